@@ -1,0 +1,118 @@
+//! The command line. `docs/command-line.md` describes it.
+
+mod simulate;
+mod solve;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::flowsheet::Flowsheet;
+use crate::model::{Problem, Severity};
+
+/// A process simulator. Without a subcommand it opens the editor.
+#[derive(Parser)]
+#[command(name = "tieline", version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    /// A project to open in the editor
+    file: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Find the steady state
+    Solve(Common),
+    /// Run the flowsheet in time
+    Simulate(simulate::Options),
+}
+
+#[derive(Args)]
+struct Common {
+    /// The project
+    file: PathBuf,
+    /// Change an input first: a named variable or a path, as in purge=0.02 or "Feed.T=80 degC"
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Print the table as CSV
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    /// Do the numerical work N times from cold, and report the median time
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    repeat: Option<u32>,
+}
+
+/// What a subcommand has to say.
+struct Outcome {
+    output: String,
+    problems: Vec<Problem>,
+}
+
+/// Runs a subcommand, or hands the file, if any, to `editor`.
+pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        Some(Command::Solve(options)) => solve::run(&options),
+        Some(Command::Simulate(options)) => simulate::run(&options),
+        None => editor(arguments.file).map(|()| Outcome { output: String::new(), problems: Vec::new() }),
+    };
+    let written = outcome.and_then(|Outcome { output, problems }| {
+        for problem in &problems {
+            eprintln!("{}: {problem}", if problem.is_error() { "error" } else { "warning" });
+        }
+        match std::io::stdout().write_all(output.as_bytes()) {
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(format!("cannot write the output: {error}")),
+            _ => Ok(problems.iter().map(|problem| problem.severity).min()),
+        }
+    });
+    ExitCode::from(match written.inspect_err(|message| eprintln!("error: {message}")) {
+        Ok(None | Some(Severity::Warning)) => 0,
+        Ok(Some(Severity::Missing | Severity::Failed)) => 1,
+        Ok(Some(Severity::Invalid)) | Err(_) => 2,
+    })
+}
+
+impl Common {
+    fn flowsheet(&self) -> Result<Flowsheet, String> {
+        let mut sheet = crate::project::open(&self.file)?.sheet;
+        self.set.iter().try_for_each(|change| assign(&mut sheet, change).map_err(|cause| format!("--set {change}: {cause}")))?;
+        Ok(sheet)
+    }
+
+    /// Does `work` once, or as often as `--repeat` asks. It times itself, and the median is returned in seconds.
+    fn repeated<T>(&self, mut work: impl FnMut() -> (T, Duration)) -> (T, Option<f64>) {
+        let (result, time) = work();
+        let median = self.repeat.map(|count| {
+            let mut times: Vec<Duration> = (1..count).map(|_| work().1).chain([time]).collect();
+            times.sort();
+            times[times.len() / 2].as_secs_f64()
+        });
+        if let Some(seconds) = median.filter(|_| !self.json) {
+            eprintln!("median time: {} s", crate::measure::format_digits(seconds, 3));
+        }
+        (result, median)
+    }
+}
+
+fn assign(sheet: &mut Flowsheet, change: &str) -> Result<(), String> {
+    let (name, value) = change.split_once('=').filter(|(_, value)| !value.trim().is_empty()).ok_or("write it as NAME=VALUE")?;
+    sheet.set(name.trim(), value)
+}
+
+fn json_output(mut object: serde_json::Value, problems: &[Problem], seconds: Option<f64>) -> String {
+    let problem = |problem: &Problem| {
+        serde_json::json!({"severity": problem.severity, "subject": problem.subject.name(), "field": problem.key, "message": problem.message})
+    };
+    object["problems"] = problems.iter().map(problem).collect();
+    if let Some(seconds) = seconds {
+        object["seconds"] = seconds.into();
+    }
+    format!("{object}\n")
+}

@@ -1,0 +1,126 @@
+//! `tieline simulate`
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use serde_json::{Map, Value, json};
+
+use super::{Common, Outcome, assign, json_output};
+use crate::flowsheet::{Context, Flowsheet};
+use crate::measure::quantity::TIME;
+use crate::measure::{Measure, UnitSet, parse_value, with_unit};
+use crate::model::Surroundings;
+use crate::numerics::{Effort, Work};
+use crate::report::{Cell, Table};
+use crate::solve::{Change, Run, Series, Solver, simulate};
+
+/// s
+const DEFAULT_LENGTH: f64 = 3600.0;
+const DEFAULT_INTERVALS: f64 = 20.0;
+const MAX_SAMPLES: f64 = 1e6;
+
+#[derive(Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    common: Common,
+    /// How long to run [default: the last of --times, or 1h]
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    until: Option<f64>,
+    /// The interval between samples [default: a twentieth of the run]
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    every: Option<f64>,
+    /// The times of the samples, as in 0s,90s,1.5h
+    #[arg(long, value_name = "TIMES", value_parser = time, value_delimiter = ',', conflicts_with = "every")]
+    times: Vec<f64>,
+    /// Change an input during the run, as in 600s:setpoint=340
+    #[arg(long, value_name = "TIME:NAME=VALUE")]
+    at: Vec<String>,
+}
+
+/// A bare number is in seconds.
+fn time(text: &str) -> Result<f64, String> {
+    let seconds = parse_value(&with_unit(text, &UnitSet::Si.measure(TIME)), TIME).map_err(|error| error.to_string())?;
+    (0.0..=1e15).contains(&seconds).then_some(seconds).ok_or("a time must be from 0 to 1e15 s".to_owned())
+}
+
+impl Options {
+    /// The end of the run, and the sample times.
+    fn schedule(&self) -> Result<(f64, Vec<f64>), String> {
+        let end = self.until.or(self.times.last().copied()).unwrap_or(DEFAULT_LENGTH);
+        if !self.times.is_empty() {
+            let in_order = self.times.iter().chain([&end]).is_sorted();
+            return in_order.then(|| (end, self.times.clone())).ok_or("--times must rise, and not pass --until".to_owned());
+        }
+        let interval = self.every.unwrap_or(end / DEFAULT_INTERVALS);
+        if end / interval > MAX_SAMPLES {
+            return Err(format!("--every would give more than {MAX_SAMPLES} samples; make it longer"));
+        }
+        let times = (0..).map(|i| f64::from(i) * interval).take_while(|&time| time < end * (1.0 - 1e-12));
+        Ok((end, times.chain([end]).collect()))
+    }
+
+    fn changes(&self, sheet: &Flowsheet, end: f64) -> Result<Vec<Change>, String> {
+        let split = |text| split_change(text, end).map_err(|cause| format!("--at {text}: {cause}"));
+        let mut steps = self.at.iter().map(|text| split(text)).collect::<Result<Vec<_>, _>>()?;
+        steps.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut sheet = sheet.clone();
+        let mut changes = Vec::new();
+        for together in steps.chunk_by(|a, b| a.0 == b.0) {
+            together.iter().try_for_each(|(_, change)| assign(&mut sheet, change).map_err(|cause| format!("--at {change}: {cause}")))?;
+            changes.push(Change { time: together[0].0, sheet: Arc::new(sheet.clone()) });
+        }
+        Ok(changes)
+    }
+}
+
+fn split_change(text: &str, end: f64) -> Result<(f64, &str), String> {
+    let (when, change) = text.split_once(':').ok_or("write it as TIME:NAME=VALUE")?;
+    Some((time(when)?, change)).filter(|step| step.0 <= end).ok_or("that is after the end of the run; raise --until".to_owned())
+}
+
+pub(super) fn run(options: &Options) -> Result<Outcome, String> {
+    let context = Context::new(Arc::new(options.common.flowsheet()?));
+    let sheet = &context.sheet;
+    let (end, times) = options.schedule()?;
+    let changes = options.changes(sheet, end)?;
+    let paths = sheet.named.keys().chain(sheet.trends.iter().filter(|path| !sheet.named.contains_key(*path)));
+    let (paths, measures): (Vec<String>, Vec<Measure>) =
+        paths.filter_map(|path| Some((path.clone(), context.reference(path).ok()?.measure))).unzip();
+
+    let mut solver = Solver::new(sheet.clone());
+    let ((series, work), seconds) = options.common.repeated(|| match Run::start(&mut solver, &mut Effort::default()) {
+        Ok(mut run) => {
+            let start = Instant::now();
+            ((simulate(&mut run, &changes, &times, end, &paths), run.work()), start.elapsed())
+        }
+        Err(solution) => ((Series { rows: Vec::new(), problems: solution.problems }, Work::default()), Duration::ZERO),
+    });
+    let times = &times[..series.rows.len()];
+
+    let output = if options.common.json {
+        let (mut named, mut trends) = (Map::new(), Map::new());
+        for (i, path) in paths.iter().enumerate() {
+            let column = series.rows.iter().map(|row| row[i]);
+            match sheet.named.contains_key(path) {
+                true => named.insert(path.clone(), column.map(|si| measures[i].express(si)).collect::<Value>()),
+                false => trends.insert(path.clone(), column.collect()),
+            };
+        }
+        json_output(json!({"time": times, "named": named, "trends": trends, "work": work}), &series.problems, seconds)
+    } else if times.is_empty() {
+        String::new()
+    } else {
+        let title = |(path, measure): (&String, &Measure)| match measure.symbol().is_empty() {
+            true => Cell::Text(path.clone()),
+            false => Cell::Text(format!("{path} ({})", measure.text)),
+        };
+        let header = ["time (s)".into()].into_iter().chain(paths.iter().zip(&measures).map(title)).collect();
+        let rows = times.iter().zip(&series.rows).map(|(&time, row)| {
+            [time].into_iter().chain(row.iter().zip(&measures).map(|(&si, unit)| unit.express(si))).map(Cell::Number).collect()
+        });
+        let table = Table([header].into_iter().chain(rows).collect());
+        if options.common.csv { table.to_csv() } else { table.to_text() }
+    };
+    Ok(Outcome { output, problems: series.problems })
+}

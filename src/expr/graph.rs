@@ -1,0 +1,308 @@
+//! A hash-consed expression graph, built with ordinary operators.
+//!
+//! An [`Expr`] is only an index. It belongs to the [`Graph`] that was entered on this thread when it
+//! was made, which lets equations be written as on paper, without a context argument.
+
+use std::cell::RefCell;
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A node of the current graph. A node's operands always have lower indices than it has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Expr(u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Unary {
+    Neg,
+    Sqrt,
+    Exp,
+    Ln,
+    Sin,
+    Cos,
+    Tanh,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Binary {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Pow,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Node {
+    /// The bits of an `f64`.
+    Constant(u64),
+    /// A place in the vector of values that a tape reads.
+    Slot(usize),
+    Unary(Unary, Expr),
+    Binary(Binary, Expr, Expr),
+    /// The second operand where the first is above zero, else the third.
+    Select(Expr, Expr, Expr),
+}
+
+impl Unary {
+    pub(super) fn apply(self, a: f64) -> f64 {
+        match self {
+            Self::Neg => -a,
+            Self::Sqrt => a.sqrt(),
+            Self::Exp => a.exp(),
+            Self::Ln => a.ln(),
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tanh => a.tanh(),
+        }
+    }
+}
+
+impl Binary {
+    pub(super) fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Sub => a - b,
+            Self::Mul => a * b,
+            Self::Div => a / b,
+            // `powf` turns an unknown operand into 1 when the other is 0 or 1.
+            Self::Pow if a.is_nan() || b.is_nan() => f64::NAN,
+            Self::Pow => a.powf(b),
+        }
+    }
+}
+
+/// An unknown condition gives an unknown result, so that no NaN is ever hidden by a limit.
+pub(super) fn select(condition: f64, above: f64, otherwise: f64) -> f64 {
+    match condition {
+        _ if condition > 0.0 => above,
+        _ if condition <= 0.0 => otherwise,
+        unknown => unknown,
+    }
+}
+
+impl Node {
+    pub(super) fn operands(self) -> impl Iterator<Item = Expr> {
+        match self {
+            Self::Constant(_) | Self::Slot(_) => [None; 3],
+            Self::Unary(_, a) => [Some(a), None, None],
+            Self::Binary(_, a, b) => [Some(a), Some(b), None],
+            Self::Select(c, a, b) => [Some(c), Some(a), Some(b)],
+        }
+        .into_iter()
+        .flatten()
+    }
+}
+
+struct Nodes {
+    list: Vec<Node>,
+    index: FxHashMap<Node, Expr>,
+}
+
+/// The store of a model's expressions. Clones share it.
+#[derive(Clone)]
+pub struct Graph(Rc<RefCell<Nodes>>);
+
+thread_local!(static CURRENT: RefCell<Graph> = RefCell::new(Graph::default()));
+
+/// Keeps a graph current until it is dropped.
+pub struct Entered(Graph);
+
+impl Default for Graph {
+    fn default() -> Self {
+        let list = [0.0, 1.0, f64::NAN].map(|value| Node::Constant(value.to_bits())).to_vec();
+        let index = list.iter().copied().zip([Expr::ZERO, Expr::ONE, Expr::UNKNOWN]).collect();
+        Self(Rc::new(RefCell::new(Nodes { list, index })))
+    }
+}
+
+impl Graph {
+    #[must_use = "the graph is current only while the guard lives"]
+    pub fn enter(&self) -> Entered {
+        Entered(CURRENT.replace(self.clone()))
+    }
+}
+
+impl Drop for Entered {
+    fn drop(&mut self) {
+        CURRENT.replace(self.0.clone());
+    }
+}
+
+fn intern(node: Node) -> Expr {
+    CURRENT.with_borrow(|graph| {
+        let Nodes { list, index } = &mut *graph.0.borrow_mut();
+        *index.entry(node).or_insert_with(|| {
+            list.push(node);
+            Expr(list.len() as u32 - 1)
+        })
+    })
+}
+
+/// Every node that `roots` depend on, operands first, not looking past those that are `done`.
+pub(super) fn reachable(roots: &[Expr], done: impl Fn(Expr) -> bool) -> Vec<Expr> {
+    let mut seen = FxHashSet::default();
+    let mut stack = roots.to_vec();
+    while let Some(expr) = stack.pop() {
+        if !done(expr) && seen.insert(expr) {
+            stack.extend(expr.node().operands());
+        }
+    }
+    let mut nodes: Vec<Expr> = seen.into_iter().collect();
+    nodes.sort_unstable_by_key(|expr| expr.0);
+    nodes
+}
+
+impl Expr {
+    pub const ZERO: Self = Self(0);
+    pub const ONE: Self = Self(1);
+    /// Stands for a value that the user has not given. Whatever depends on it is unknown too.
+    pub const UNKNOWN: Self = Self(2);
+
+    pub fn slot(index: usize) -> Self {
+        intern(Node::Slot(index))
+    }
+
+    pub(super) fn node(self) -> Node {
+        CURRENT.with_borrow(|graph| graph.0.borrow().list[self.0 as usize])
+    }
+
+    pub fn as_constant(self) -> Option<f64> {
+        if let Node::Constant(bits) = self.node() { Some(f64::from_bits(bits)) } else { None }
+    }
+
+    pub fn as_slot(self) -> Option<usize> {
+        if let Node::Slot(index) = self.node() { Some(index) } else { None }
+    }
+
+    /// The slots that this expression reads.
+    pub fn slots(self) -> Vec<usize> {
+        reachable(&[self], |_| false).into_iter().filter_map(Self::as_slot).collect()
+    }
+
+    pub(super) fn unary(self, op: Unary) -> Self {
+        match (op, self.node()) {
+            (_, Node::Constant(bits)) => op.apply(f64::from_bits(bits)).into(),
+            (Unary::Neg, Node::Unary(Unary::Neg, inner)) => inner,
+            _ => intern(Node::Unary(op, self)),
+        }
+    }
+
+    pub(super) fn binary(self, op: Binary, other: Self) -> Self {
+        use Binary::*;
+        match (op, self, other) {
+            (Add | Sub, a, Self::ZERO) | (Add, Self::ZERO, a) => a,
+            (Mul | Div | Pow, a, Self::ONE) | (Mul, Self::ONE, a) => a,
+            (Mul, Self::ZERO, _) | (Mul, _, Self::ZERO) => Self::ZERO,
+            (Sub, Self::ZERO, b) => -b,
+            (Pow, _, Self::ZERO) => Self::ONE,
+            (_, a, b) => match (a.as_constant(), b.as_constant()) {
+                (Some(a), Some(b)) => op.apply(a, b).into(),
+                (Some(0.0), None) if op == Div => Self::ZERO,
+                (None, Some(2.0)) if op == Pow => a * a,
+                _ if matches!(op, Add | Mul) && b.0 < a.0 => intern(Node::Binary(op, b, a)),
+                _ => intern(Node::Binary(op, a, b)),
+            },
+        }
+    }
+
+    /// `above` where this is above zero, else `otherwise`.
+    pub fn select(self, above: impl Into<Self>, otherwise: impl Into<Self>) -> Self {
+        let (above, otherwise) = (above.into(), otherwise.into());
+        match self.as_constant() {
+            _ if above == otherwise => above,
+            Some(condition) if condition.is_nan() => Self::UNKNOWN,
+            Some(condition) if condition > 0.0 => above,
+            Some(_) => otherwise,
+            None => intern(Node::Select(self, above, otherwise)),
+        }
+    }
+
+    /// At a tie the slope is that of `self`, so Newton's method can leave a limit that it starts on.
+    pub fn max(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        (other - self).select(other, self)
+    }
+
+    /// At a tie the slope is that of `self`.
+    pub fn min(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        (self - other).select(other, self)
+    }
+
+    pub fn abs(self) -> Self {
+        (-self).select(-self, self)
+    }
+
+    pub fn pow(self, power: impl Into<Self>) -> Self {
+        self.binary(Binary::Pow, power.into())
+    }
+
+    pub fn sqrt(self) -> Self {
+        self.unary(Unary::Sqrt)
+    }
+
+    pub fn exp(self) -> Self {
+        self.unary(Unary::Exp)
+    }
+
+    pub fn ln(self) -> Self {
+        self.unary(Unary::Ln)
+    }
+}
+
+impl From<f64> for Expr {
+    fn from(value: f64) -> Self {
+        match value {
+            0.0 => Self::ZERO,
+            _ if value.is_nan() => Self::UNKNOWN,
+            _ => intern(Node::Constant(value.to_bits())),
+        }
+    }
+}
+
+macro_rules! operators {
+    ($($op:ident $method:ident),*) => {$(
+        impl<T: Into<Expr>> $op<T> for Expr {
+            type Output = Expr;
+            fn $method(self, other: T) -> Expr {
+                self.binary(Binary::$op, other.into())
+            }
+        }
+
+        impl $op<Expr> for f64 {
+            type Output = Expr;
+            fn $method(self, other: Expr) -> Expr {
+                Expr::from(self).binary(Binary::$op, other)
+            }
+        }
+    )*};
+}
+
+operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl AddAssign for Expr {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Neg for Expr {
+    type Output = Self;
+    fn neg(self) -> Self {
+        self.unary(Unary::Neg)
+    }
+}
+
+impl std::iter::Sum for Expr {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(Self::ZERO, Add::add)
+    }
+}
+
+impl<'a> std::iter::Sum<&'a Self> for Expr {
+    fn sum<I: Iterator<Item = &'a Self>>(terms: I) -> Self {
+        terms.copied().sum()
+    }
+}

@@ -1,0 +1,211 @@
+//! A flowsheet as its units see it: their forms, and what each path refers to.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::{Flowsheet, Named, Source, Unit};
+use crate::expr::formula::{self, Scope};
+use crate::expr::{Expr, Graph, lexer::Path};
+use crate::measure::{Measure, Quantity, suggestion, with_unit};
+use crate::model::*;
+use crate::thermo::Fluid;
+
+/// How long a chain of definitions that refer to one another may be.
+const MAX_DEPTH: usize = 32;
+
+/// Answers questions about one snapshot of a flowsheet without solving it, and remembers the answers.
+pub struct Context {
+    pub sheet: Arc<Flowsheet>,
+    pub fluid: Fluid,
+    /// The controller that sets each input, by the input's path.
+    drivers: HashMap<String, String>,
+    forms: RefCell<HashMap<String, Rc<Form>>>,
+    named: RefCell<HashMap<String, Result<Reference, String>>>,
+    /// The definitions now being worked out, to catch one that refers to itself.
+    open: RefCell<Vec<String>>,
+}
+
+impl Flowsheet {
+    pub fn path(&self, text: &str) -> Option<Path> {
+        Path::parse(text, &|name| self.has_item(name))
+    }
+
+    /// The path that `text` stands for in the end, through any names that are only other names.
+    pub fn target(&self, text: &str) -> Option<Path> {
+        let alias = |path: &Path| match &self.named.get(&path.to_string())?.source {
+            Source::Formula(formula) => self.path(formula),
+            Source::Value(_) => None,
+        };
+        std::iter::successors(self.path(text), alias).take(MAX_DEPTH).last()
+    }
+}
+
+impl Context {
+    pub fn new(sheet: Arc<Flowsheet>) -> Self {
+        let mut drivers = HashMap::new();
+        for unit in sheet.units() {
+            let driven = unit.signals().filter(|signal| signal.1 == Direction::Out).filter_map(|signal| sheet.target(signal.0));
+            drivers.extend(driven.map(|path| (path.to_string(), unit.name.clone())));
+        }
+        let (forms, named, open) = Default::default();
+        Self { fluid: sheet.fluid(), sheet, drivers, forms, named, open }
+    }
+
+    /// The controller that sets the input at this path.
+    pub fn driver(&self, path: &str) -> Option<&str> {
+        self.drivers.get(path).map(String::as_str)
+    }
+
+    /// Adds a stream to `model`, with its results.
+    pub fn write_stream(&self, model: &mut Model, name: &str, recycle: bool) -> (Stream, Form) {
+        let data = Data::new();
+        let mut writer = Writer::new(model, &self.fluid, self, name, &data, &[]);
+        let stream = writer.stream(true, recycle);
+        writer.heading("Results", "");
+        writer.describe(&stream.material);
+        (stream, writer.finish())
+    }
+
+    /// Adds a unit to `model`. A port that lacks its stream is reported, and gets a stand-in.
+    pub fn write_unit(&self, model: &mut Model, unit: &Unit, mut stream: impl FnMut(&mut Model, &str) -> Stream) -> Form {
+        let mut ports = Vec::new();
+        for port in unit.kind.ports {
+            let connected = self.sheet.streams_at(&unit.name, port.name);
+            ports.extend(connected.iter().map(|connection| (port.name, stream(model, connection.name))));
+            if connected.is_empty() && !port.optional {
+                let message = format!("connect a stream to its {}", port.name);
+                model.problems.push(Problem::of_item(Severity::Missing, &unit.name, message));
+                let (name, data) = (format!("its {}", port.name), Data::new());
+                let mut writer = Writer::new(model, &self.fluid, self, &name, &data, &[]);
+                ports.push((port.name, writer.stream(port.direction == Direction::Out, false)));
+            }
+        }
+        let mut writer = Writer::new(model, &self.fluid, self, &unit.name, &unit.data, &ports);
+        (unit.kind.write)(&mut writer);
+        writer.finish()
+    }
+
+    /// The fields that every stream has.
+    pub fn stream_form(&self) -> Rc<Form> {
+        self.remembered("", |model| self.write_stream(model, "", false).1)
+    }
+
+    /// The fields of a unit or a stream.
+    pub fn form(&self, name: &str) -> Result<Rc<Form>, String> {
+        match self.sheet.unit(name) {
+            Some(unit) => self.guarded(format!("{name}."), || {
+                Ok(self.remembered(name, |model| self.write_unit(model, unit, |model, s| self.write_stream(model, s, false).0)))
+            }),
+            None if self.sheet.has_item(name) => Ok(self.stream_form()),
+            None => Err(self.sheet.no_such_item(name)),
+        }
+    }
+
+    fn remembered(&self, name: &str, write: impl FnOnce(&mut Model) -> Form) -> Rc<Form> {
+        if let Some(form) = self.forms.borrow().get(name) {
+            return form.clone();
+        }
+        let _scratch = Graph::default().enter();
+        let form = Rc::new(write(&mut Model::default()));
+        self.forms.borrow_mut().insert(name.to_owned(), form.clone());
+        form
+    }
+
+    fn guarded<T>(&self, name: String, work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+        if self.open.borrow().contains(&name) || self.open.borrow().len() > MAX_DEPTH {
+            return Err(format!("{} is defined by way of itself, or of more than {MAX_DEPTH} others", name.trim_end_matches('.')));
+        }
+        self.open.borrow_mut().push(name);
+        let outcome = work();
+        self.open.borrow_mut().pop();
+        outcome
+    }
+
+    /// What a formula measures, or what is wrong with it.
+    pub fn quantity_of(&self, formula: &str) -> Result<Quantity, String> {
+        let _scratch = Graph::default().enter();
+        formula::parse(formula, &mut &*self).map(|(_, quantity)| quantity).map_err(|error| error.to_string())
+    }
+
+    /// What a named variable measures and, if it is an input, may be given.
+    pub fn named_reference(&self, name: &str) -> Result<Reference, String> {
+        if let Some(known) = self.named.borrow().get(name) {
+            return known.clone();
+        }
+        let unknown = || format!("there is no variable `{name}`{}", suggestion(name, self.sheet.named.keys()));
+        let named = self.sheet.named.get(name).ok_or_else(unknown)?;
+        self.guarded(name.to_owned(), || {
+            let reference = self.work_out(named);
+            self.named.borrow_mut().insert(name.to_owned(), reference.clone());
+            reference
+        })
+    }
+
+    fn work_out(&self, named: &Named) -> Result<Reference, String> {
+        let mut reference = match &named.source {
+            Source::Value(text) => {
+                let measure = Measure::parse(&named.unit).map_err(|error| error.to_string())?;
+                let quantity = Quantity::of(measure.dimension);
+                let range = if measure.has_offset() { Range::natural(quantity) } else { Range::ANY };
+                let input = Input { quantity, range, default: None };
+                let entered = Some(input.read(&with_unit(text, &measure))?);
+                return Ok(Reference { quantity, measure, input: Some(input), entered });
+            }
+            Source::Formula(formula) if self.sheet.path(formula).is_some() => self.reference(formula)?,
+            Source::Formula(formula) => {
+                let quantity = self.quantity_of(formula)?;
+                Reference { quantity, measure: self.sheet.unit_set.measure(quantity), input: None, entered: None }
+            }
+        };
+        if !named.unit.is_empty() {
+            reference.measure = Measure::parse_for(&named.unit, reference.quantity).map_err(|error| error.to_string())?;
+        }
+        Ok(reference)
+    }
+}
+
+impl Surroundings for Context {
+    fn is_owner(&self, name: &str) -> bool {
+        self.sheet.has_item(name)
+    }
+
+    fn reference(&self, text: &str) -> Result<Reference, String> {
+        let path = self.sheet.path(text).ok_or_else(|| match text.split_once('.') {
+            Some((owner, _)) if !self.sheet.has_item(owner) => self.sheet.no_such_item(owner),
+            _ => format!("`{text}` is not a name or a path such as R-101.T"),
+        })?;
+        let key = path.key();
+        let Some(owner) = &path.owner else {
+            let in_variable = |cause| if self.sheet.named.contains_key(&key) { format!("in {key}, {cause}") } else { cause };
+            return self.named_reference(&key).map_err(in_variable);
+        };
+        let form = self.form(owner)?;
+        let variables = || form.fields.iter().filter(|field| field.quantity().is_some());
+        let field = variables().find(|field| field.key == key);
+        let (field, quantity) = field.and_then(|field| Some((field, field.quantity()?))).ok_or_else(|| {
+            format!("{owner} has no variable `{key}`{}", suggestion(&key, variables().map(|field| &field.key)))
+        })?;
+        let input = if let FieldKind::Input(input) = field.kind { Some(input) } else { None };
+        let entry = self.sheet.unit(owner).and_then(|unit| unit.data.get(&key));
+        let entered = input.and_then(|input| entry.map_or(input.default, |text| input.read(text).ok()));
+        let entered = entered.filter(|value| value.is_finite());
+        Ok(Reference { quantity, measure: self.sheet.unit_set.measure(quantity), input, entered })
+    }
+
+    fn is_driven(&self, path: &str) -> bool {
+        self.drivers.contains_key(path)
+    }
+}
+
+/// Checks a formula's names and dimensions. Every variable is given the same stand-in value.
+impl Scope for &Context {
+    fn is_owner(&self, name: &str) -> bool {
+        self.sheet.has_item(name)
+    }
+
+    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
+        Ok((Expr::slot(0), self.reference(&path.to_string())?.quantity))
+    }
+}

@@ -1,0 +1,142 @@
+//! Changing what is typed into units, and keeping their entries in step with their forms.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::{Context, Flowsheet, Source};
+use crate::measure::{format_digits, with_unit};
+use crate::model::{FieldKind, Form, Surroundings, split_key};
+use crate::thermo::Method;
+
+/// A calculated value that becomes an entry keeps this many digits.
+const KEPT_DIGITS: usize = 10;
+
+impl Flowsheet {
+    pub(super) fn context(&self) -> Context {
+        Context::new(Arc::new(self.clone()))
+    }
+
+    /// Makes an edit that can change the forms of `units`, and drops the entries for which it leaves no place.
+    pub(super) fn reshape(&mut self, units: &[String], edit: impl FnOnce(&mut Self) -> Result<(), String>) -> Result<(), String> {
+        let before = self.context();
+        let forms: Vec<(&String, Rc<Form>)> = units.iter().filter_map(|name| Some((name, before.form(name).ok()?))).collect();
+        edit(self)?;
+        // Dropping a choice can change the form once more.
+        loop {
+            let (after, mut dropped) = (self.context(), false);
+            for (name, old) in &forms {
+                let (Ok(new), Ok(unit)) = (after.form(name), self.unit_mut(name)) else { continue };
+                let stale = |key: &str, text: &str| match new.field(key) {
+                    _ if !old.field(key).is_some_and(|field| field.is_stored()) => false,
+                    _ if split_key(key).2.is_some_and(|index| !after.sheet.has_compound(index) && !after.sheet.has_item(index)) => true,
+                    _ if new.partial => false,
+                    Some(field) => match &field.kind {
+                        FieldKind::Choice { chosen, .. } => !chosen.eq_ignore_ascii_case(text.trim()),
+                        _ => !field.is_stored(),
+                    },
+                    None => true,
+                };
+                if unit.data.iter().any(|(key, text)| stale(key, text)) {
+                    Arc::make_mut(&mut unit.data).retain(|key, text| !stale(key, text));
+                    dropped = true;
+                }
+            }
+            if !dropped {
+                return Ok(());
+            }
+        }
+    }
+
+    fn reshape_all(&mut self, edit: impl FnOnce(&mut Self)) -> Result<(), String> {
+        self.reshape(&self.nodes.keys().cloned().collect::<Vec<_>>(), |sheet| {
+            edit(sheet);
+            Ok(())
+        })
+    }
+
+    pub fn set_method(&mut self, method: Method) -> Result<(), String> {
+        self.reshape_all(|sheet| sheet.method = method)
+    }
+
+    pub fn remove_compound(&mut self, name: &str) -> Result<(), String> {
+        self.trends.retain(|path| split_key(path).2 != Some(name));
+        self.reshape_all(|sheet| sheet.compounds.retain(|compound| compound.name != name))
+    }
+
+    pub fn remove_named(&mut self, name: &str) {
+        self.trends.retain(|path| path != name);
+        self.named.shift_remove(name);
+    }
+
+    /// Stores an entry as it is. An empty text clears it.
+    pub fn store(&mut self, unit: &str, key: &str, text: &str) -> Result<(), String> {
+        let data = Arc::make_mut(&mut self.unit_mut(unit)?.data);
+        match text.trim() {
+            "" => data.shift_remove(key),
+            text => data.insert(key.to_owned(), text.to_owned()),
+        };
+        Ok(())
+    }
+
+    /// Stores an option or a text, which may change the unit's form. A value that was calculated and
+    /// must now be given is taken from `solved`, so that the answer stays as it was.
+    pub fn configure(&mut self, unit: &str, key: &str, text: &str, solved: impl Fn(&str) -> Option<f64>) -> Result<(), String> {
+        let old = self.context().form(unit)?;
+        self.reshape(&[unit.to_owned()], |sheet| sheet.store(unit, key, text))?;
+        for field in &self.context().form(unit)?.fields {
+            if let FieldKind::Input(input) = field.kind
+                && old.field(&field.key).is_some_and(|old| old.kind == FieldKind::Output(input.quantity))
+                && let Some(value) = solved(&format!("{unit}.{}", field.key)).filter(|&value| input.range.contains(value))
+                && (value != 0.0 || input.default != Some(0.0))
+            {
+                let measure = self.unit_set.measure(input.quantity);
+                self.store(unit, &field.key, &with_unit(&format_digits(measure.express(value), KEPT_DIGITS), &measure))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds `reaction1`, or the next number that is free, to the list `reaction`.
+    pub fn add_part(&mut self, unit: &str, list: &str) -> Result<(), String> {
+        let data = Arc::make_mut(&mut self.unit_mut(unit)?.data);
+        let free = (1..).map(|number| format!("{list}{number}")).find(|part| !data.contains_key(part));
+        data.extend(free.map(|part| (part, String::new())));
+        Ok(())
+    }
+
+    pub fn remove_part(&mut self, unit: &str, part: &str) -> Result<(), String> {
+        self.reshape(&[unit.to_owned()], |sheet| {
+            Arc::make_mut(&mut sheet.unit_mut(unit)?.data).retain(|key, _| key != part && split_key(key).0 != Some(part));
+            Ok(())
+        })
+    }
+
+    /// Gives a value to the input with this name or path. A bare number is in the unit that it is
+    /// shown in; a text that starts with `=` is a formula; an empty one restores the default.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<(), String> {
+        let context = self.context();
+        let (reference, target) = (context.reference(name)?, self.target(name));
+        let (Some(input), Some(target)) = (reference.input, target) else {
+            return Err(format!("{name} is calculated, so it cannot be set"));
+        };
+        if let Some(controller) = context.driver(&target.to_string()) {
+            return Err(format!("{name} is set by {controller}; change that controller's set point instead"));
+        }
+        let text = with_unit(text, &reference.measure);
+        match text.strip_prefix('=') {
+            None if text.is_empty() && target.owner.is_some() => {}
+            Some(formula) if target.owner.is_some() => {
+                let given = context.quantity_of(formula)?;
+                if given.dimension != input.quantity.dimension {
+                    return Err(format!("the formula gives {}, where {} is needed", given.name(), input.quantity.name()));
+                }
+            }
+            _ => _ = input.read(&text)?,
+        }
+        match &target.owner {
+            Some(unit) => self.store(unit, &target.key(), &text)?,
+            None => self.named[&target.key()].source = Source::Value(text),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! Undo and redo, as snapshots of the whole document.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::Flowsheet;
+
+const MAX_STEPS: usize = 500;
+
+pub struct History {
+    past: VecDeque<Arc<Flowsheet>>,
+    present: Arc<Flowsheet>,
+    future: Vec<Arc<Flowsheet>>,
+    /// A drag is under way, and its edits so far are the last step.
+    in_gesture: bool,
+}
+
+impl History {
+    pub fn new(sheet: Flowsheet) -> Self {
+        Self { past: VecDeque::new(), present: Arc::new(sheet), future: Vec::new(), in_gesture: false }
+    }
+
+    pub fn present(&self) -> &Arc<Flowsheet> {
+        &self.present
+    }
+
+    /// Makes an edit whole or not at all. Edits that are `dragging` make one step until [`Self::end_gesture`].
+    pub fn edit<T>(&mut self, dragging: bool, edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>) -> Result<T, String> {
+        let mut sheet = Flowsheet::clone(&self.present);
+        let outcome = edit(&mut sheet)?;
+        if sheet != *self.present {
+            let before = std::mem::replace(&mut self.present, Arc::new(sheet));
+            if !(dragging && self.in_gesture) {
+                self.past.push_back(before);
+            }
+            self.past.drain(..self.past.len().saturating_sub(MAX_STEPS));
+            self.future.clear();
+            self.in_gesture = dragging;
+        }
+        Ok(outcome)
+    }
+
+    pub fn end_gesture(&mut self) {
+        self.in_gesture = false;
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.past.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.future.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        self.end_gesture();
+        self.future.extend(self.past.pop_back().map(|sheet| std::mem::replace(&mut self.present, sheet)));
+    }
+
+    pub fn redo(&mut self) {
+        self.end_gesture();
+        self.past.extend(self.future.pop().map(|sheet| std::mem::replace(&mut self.present, sheet)));
+    }
+}

@@ -1,0 +1,172 @@
+//! Kinds of quantity, and the unit that each set of units shows them in.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Dimension, Measure};
+
+/// What a variable measures.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Quantity {
+    pub dimension: Dimension,
+    /// A difference of two temperatures or pressures, to which no scale's offset applies.
+    pub difference: bool,
+    /// The denominator of a gain, kept apart so that it reads `(kg/h)/m` rather than `kg/(m h)`.
+    per: Dimension,
+}
+
+/// A family of units in which results are shown and bare numbers are read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum UnitSet {
+    Si,
+    #[default]
+    Metric,
+    Us,
+}
+
+struct Known {
+    quantity: Quantity,
+    name: &'static str,
+    /// An ordinary size in SI, against which "nearly zero" is judged.
+    typical: f64,
+    /// In the order of [`UnitSet::ALL`].
+    units: [&'static str; 3],
+}
+
+macro_rules! quantities {
+    ($($constant:ident $name:literal ($($power:literal),*) $typical:literal $units:expr;)*) => {
+        $(pub const $constant: Quantity = Quantity::of(Dimension::new($($power),*));)*
+        const KNOWN: &[Known] = &[$(Known { quantity: $constant, name: $name, typical: $typical, units: $units }),*];
+    };
+}
+
+quantities! {
+    NUMBER "a pure number" (0, 0, 0, 0, 0) 1.0 ["", "", ""];
+    MASS "mass" (1, 0, 0, 0, 0) 100.0 ["kg", "kg", "lb"];
+    LENGTH "length" (0, 1, 0, 0, 0) 1.0 ["m", "m", "ft"];
+    AREA "area" (0, 2, 0, 0, 0) 1.0 ["m2", "m2", "ft2"];
+    VOLUME "volume" (0, 3, 0, 0, 0) 1.0 ["m3", "m3", "ft3"];
+    TIME "time" (0, 0, 1, 0, 0) 100.0 ["s", "min", "min"];
+    TEMPERATURE "temperature" (0, 0, 0, 1, 0) 300.0 ["K", "degC", "degF"];
+    AMOUNT "amount of substance" (0, 0, 0, 0, 1) 1e3 ["mol", "kmol", "lbmol"];
+    PRESSURE "pressure" (1, -1, -2, 0, 0) 1e5 ["Pa", "bar", "psia"];
+    ENERGY "energy" (1, 2, -2, 0, 0) 1e7 ["J", "MJ", "Btu"];
+    POWER "heat flow or power" (1, 2, -3, 0, 0) 1e4 ["W", "kW", "Btu/h"];
+    MOLE_FLOW "mole flow" (0, 0, -1, 0, 1) 1.0 ["mol/s", "kmol/h", "lbmol/h"];
+    MASS_FLOW "mass flow" (1, 0, -1, 0, 0) 0.1 ["kg/s", "kg/h", "lb/h"];
+    VOLUME_FLOW "volume flow" (0, 3, -1, 0, 0) 1e-4 ["m3/s", "m3/h", "ft3/h"];
+    MOLAR_MASS "molar mass" (1, 0, 0, 0, -1) 0.05 ["kg/mol", "kg/kmol", "lb/lbmol"];
+    DENSITY "density" (1, -3, 0, 0, 0) 1e3 ["kg/m3", "kg/m3", "lb/ft3"];
+    CONCENTRATION "concentration" (0, -3, 0, 0, 1) 1e3 ["mol/m3", "kmol/m3", "lbmol/ft3"];
+    REACTION_RATE "reaction rate" (0, -3, -1, 0, 1) 1.0 ["mol/(m3 s)", "kmol/(m3 h)", "lbmol/(ft3 h)"];
+    MOLAR_ENERGY "energy per mole" (1, 2, -2, 0, -1) 1e4 ["J/mol", "kJ/mol", "Btu/lbmol"];
+    SPECIFIC_ENERGY "energy per mass" (0, 2, -2, 0, 0) 1e5 ["J/kg", "kJ/kg", "Btu/lb"];
+    MOLAR_HEAT_CAPACITY "molar heat capacity" (1, 2, -2, -1, -1) 100.0 ["J/(mol K)", "kJ/(kmol K)", "Btu/(lbmol degF)"];
+    SPECIFIC_HEAT "specific heat" (0, 2, -2, -1, 0) 2e3 ["J/(kg K)", "kJ/(kg K)", "Btu/(lb degF)"];
+    CONDUCTANCE "heat flow per degree" (1, 2, -3, -1, 0) 1e3 ["W/K", "kW/K", "Btu/(h degF)"];
+    HEAT_TRANSFER "heat transfer coefficient" (1, 0, -3, -1, 0) 500.0 ["W/(m2 K)", "W/(m2 K)", "Btu/(h ft2 degF)"];
+}
+
+impl Quantity {
+    pub const fn of(dimension: Dimension) -> Self {
+        Self { dimension, difference: false, per: Dimension::NONE }
+    }
+
+    pub const fn difference(self) -> Self {
+        Self { difference: true, ..self }
+    }
+
+    /// A change in this quantity for each unit of change in `other`.
+    pub fn per(self, other: Self) -> Self {
+        Self { dimension: self.dimension / other.dimension, difference: true, per: other.dimension }
+    }
+
+    fn known(self) -> Option<&'static Known> {
+        KNOWN.iter().find(|known| known.quantity.dimension == self.dimension)
+    }
+
+    pub fn name(self) -> String {
+        self.known().map_or_else(|| UnitSet::Si.text(self), |known| known.name.to_owned())
+    }
+
+    pub(super) fn example(self) -> String {
+        Some(UnitSet::Metric.text(self)).filter(|unit| !unit.is_empty()).unwrap_or_else(|| "%, or none".to_owned())
+    }
+
+    pub fn typical(self) -> f64 {
+        self.known().map_or(1e-3, |known| known.typical)
+    }
+}
+
+impl UnitSet {
+    pub const ALL: [Self; 3] = [Self::Si, Self::Metric, Self::Us];
+
+    pub fn label(self) -> &'static str {
+        ["K, Pa, mol/s", "°C, bar, kmol/h", "°F, psia, lbmol/h"][self as usize]
+    }
+
+    /// The unit in which this set shows `quantity`.
+    pub fn measure(self, quantity: Quantity) -> Measure {
+        // Only an exponent too extreme to convert can fail; the SI unit needs no conversion.
+        Measure::parse_for(&self.text(quantity), quantity)
+            .unwrap_or_else(|_| Measure::si(Self::Si.text(quantity), quantity.dimension))
+    }
+
+    fn text(self, quantity: Quantity) -> String {
+        if quantity.per != Dimension::NONE {
+            let part = |dimension| match self.text(Quantity::of(dimension).difference()) {
+                text if text.is_empty() => "1".to_owned(),
+                text if text.contains(['/', ' ']) => format!("({text})"),
+                text => text,
+            };
+            return format!("{}/{}", part(quantity.dimension * quantity.per), part(quantity.per));
+        }
+        match quantity.known().map(|known| known.units[self as usize]) {
+            Some("degC") if quantity.difference => "K".to_owned(),
+            Some("psia") if quantity.difference => "psi".to_owned(),
+            Some(unit) => unit.to_owned(),
+            None => self.compose(quantity.dimension),
+        }
+    }
+
+    fn compose(self, dimension: Dimension) -> String {
+        let bases = [["kg", "m", "s", "K", "mol"], ["kg", "m", "h", "K", "kmol"], ["lb", "ft", "h", "degR", "lbmol"]];
+        let side = |sign: f64| -> Vec<String> {
+            let powers = [4, 0, 1, 2, 3].map(|i| (bases[self as usize][i], dimension.exponents()[i] * sign));
+            let written = |(base, power): (&str, f64)| match power {
+                1.0 => base.to_owned(),
+                _ if power.fract() == 0.0 => format!("{base}{power}"),
+                _ => format!("{base}^{}", super::format_digits(power, 7)),
+            };
+            powers.into_iter().filter(|(_, power)| *power > 0.0).map(written).collect()
+        };
+        let above = Some(side(1.0).join(" ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "1".to_owned());
+        match side(-1.0).as_slice() {
+            [] => above,
+            [one] => format!("{above}/{one}"),
+            many => format!("{above}/({})", many.join(" ")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_set_has_a_unit_of_the_right_dimension_for_every_quantity() {
+        let odd = [Quantity::of(VOLUME_FLOW.dimension / LENGTH.dimension.pow(0.5)), MASS_FLOW.per(TEMPERATURE)];
+        for quantity in KNOWN.iter().map(|known| known.quantity).chain(odd).chain([NUMBER.per(LENGTH)]) {
+            for set in UnitSet::ALL {
+                Measure::parse_for(&set.text(quantity), quantity).unwrap();
+            }
+            assert_eq!(UnitSet::Si.measure(quantity).to_si(1.0), 1.0);
+        }
+    }
+
+    #[test]
+    fn a_gain_reads_as_a_ratio() {
+        assert_eq!(UnitSet::Us.measure(MASS_FLOW.per(LENGTH)).text, "(lb/h)/ft");
+        assert_eq!(UnitSet::Metric.measure(TEMPERATURE.per(TEMPERATURE)).text, "K/K");
+    }
+}

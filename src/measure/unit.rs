@@ -1,0 +1,318 @@
+//! Units of measure and their parser.
+
+use super::quantity::*;
+use super::{Dimension, MeasureError, suggestion};
+
+const POUND: f64 = 0.453_592_37;
+const FOOT: f64 = 0.3048;
+const INCH: f64 = 0.0254;
+const PSI: f64 = POUND * 9.806_65 / (INCH * INCH);
+const ATMOSPHERE: f64 = 101_325.0;
+const GALLON: f64 = 231.0 * INCH * INCH * INCH;
+/// International Table Btu and thermochemical calorie.
+const BTU: f64 = 1_055.055_852_62;
+const CALORIE: f64 = 4.184;
+const RANKINE: f64 = 5.0 / 9.0;
+const FORCE: Quantity = Quantity::of(Dimension::new(1, 1, -2, 0, 0));
+const MAX_NESTING: usize = 8;
+
+/// Spellings, size in SI, and what is measured.
+const UNITS: &[(&str, f64, Quantity)] = &[
+    ("%", 0.01, NUMBER),
+    ("ppm", 1e-6, NUMBER),
+    ("ppb", 1e-9, NUMBER),
+    ("kg", 1.0, MASS),
+    ("g", 1e-3, MASS),
+    ("mg", 1e-6, MASS),
+    ("t tonne", 1e3, MASS),
+    ("lb lbm lbs", POUND, MASS),
+    ("m", 1.0, LENGTH),
+    ("km", 1e3, LENGTH),
+    ("dm", 0.1, LENGTH),
+    ("cm", 0.01, LENGTH),
+    ("mm", 1e-3, LENGTH),
+    ("um µm μm", 1e-6, LENGTH),
+    ("ft", FOOT, LENGTH),
+    ("in", INCH, LENGTH),
+    ("L l litre liter", 1e-3, VOLUME),
+    ("mL ml", 1e-6, VOLUME),
+    ("gal", GALLON, VOLUME),
+    ("bbl", 42.0 * GALLON, VOLUME),
+    ("gpm", GALLON / 60.0, VOLUME_FLOW),
+    ("s sec", 1.0, TIME),
+    ("ms", 1e-3, TIME),
+    ("min", 60.0, TIME),
+    ("h hr hour hours", 3600.0, TIME),
+    ("d day days", 86_400.0, TIME),
+    ("K", 1.0, TEMPERATURE),
+    ("degC °C ℃ C", 1.0, TEMPERATURE),
+    ("degF °F ℉ F", RANKINE, TEMPERATURE),
+    ("degR °R R", RANKINE, TEMPERATURE),
+    ("mol gmol", 1.0, AMOUNT),
+    ("mmol", 1e-3, AMOUNT),
+    ("kmol kgmol", 1e3, AMOUNT),
+    ("lbmol lbmole", 1e3 * POUND, AMOUNT),
+    ("N", 1.0, FORCE),
+    ("Pa", 1.0, PRESSURE),
+    ("mPa", 1e-3, PRESSURE),
+    ("kPa kPag", 1e3, PRESSURE),
+    ("MPa", 1e6, PRESSURE),
+    ("bar bara barg", 1e5, PRESSURE),
+    ("mbar", 100.0, PRESSURE),
+    ("atm", ATMOSPHERE, PRESSURE),
+    ("psi psia psig", PSI, PRESSURE),
+    ("mmHg torr", ATMOSPHERE / 760.0, PRESSURE),
+    ("J", 1.0, ENERGY),
+    ("mJ", 1e-3, ENERGY),
+    ("kJ", 1e3, ENERGY),
+    ("MJ", 1e6, ENERGY),
+    ("GJ", 1e9, ENERGY),
+    ("kWh", 3.6e6, ENERGY),
+    ("cal", CALORIE, ENERGY),
+    ("kcal", 1e3 * CALORIE, ENERGY),
+    ("Btu", BTU, ENERGY),
+    ("MMBtu", 1e6 * BTU, ENERGY),
+    ("W", 1.0, POWER),
+    ("mW", 1e-3, POWER),
+    ("kW", 1e3, POWER),
+    ("MW", 1e6, POWER),
+    ("hp", 550.0 * FOOT * POUND * 9.806_65, POWER),
+];
+
+/// Scales whose zero is not the absolute zero: spellings, and that zero in SI.
+const ZEROS: &[(&str, f64)] =
+    &[("degC °C ℃ C", 273.15), ("degF °F ℉ F", 459.67 * RANKINE), ("barg psig kPag", ATMOSPHERE)];
+
+/// A unit of measure as it was written, with its conversion to SI.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Measure {
+    pub text: String,
+    pub dimension: Dimension,
+    factor: f64,
+    /// The SI value of this scale's zero. Only a lone `degC`, `degF` or gauge pressure has one.
+    zero: f64,
+}
+
+impl Measure {
+    /// Reads `kJ/(kg K)`, `m3/h`, `m^2.5/s`, `wt %` and the like. A product binds tighter than a
+    /// slash, so `kJ/kg K` is per kilogram and per kelvin.
+    pub fn parse(text: &str) -> Result<Self, MeasureError> {
+        let text = text.trim();
+        let plain = without_basis(text);
+        let mut measure = Self { text: text.to_owned(), dimension: Dimension::NONE, factor: 1.0, zero: 0.0 };
+        if plain.is_empty() || plain == "-" {
+            return Ok(measure);
+        }
+        let spelt = spell_out(plain);
+        let mut parser = Parser { rest: &spelt, whole: text };
+        (measure.factor, measure.dimension) = parser.quotient(0)?;
+        if !parser.rest.trim().is_empty() || !measure.factor.is_normal() {
+            return Err(parser.malformed());
+        }
+        if let Some((name, ..)) = lookup(spelt.trim()) {
+            let scale = ZEROS.iter().find(|(names, _)| names.split(' ').any(|other| other == name));
+            measure.zero = scale.map_or(0.0, |(_, zero)| *zero);
+        }
+        Ok(measure)
+    }
+
+    /// Reads a unit for `quantity`. For a difference, `degC` is as large as a kelvin and has no offset.
+    pub fn parse_for(text: &str, quantity: Quantity) -> Result<Self, MeasureError> {
+        let mut measure = Self::parse(text)?;
+        if measure.dimension != quantity.dimension {
+            return Err(MeasureError::WrongDimension {
+                unit: measure.text,
+                wanted: quantity.name(),
+                example: quantity.example(),
+            });
+        }
+        if quantity.difference {
+            measure.zero = 0.0;
+        }
+        Ok(measure)
+    }
+
+    /// The SI unit of `dimension`, under the name `text`.
+    pub(super) fn si(text: String, dimension: Dimension) -> Self {
+        Self { text, dimension, factor: 1.0, zero: 0.0 }
+    }
+
+    pub fn has_offset(&self) -> bool {
+        self.zero != 0.0
+    }
+
+    /// Converts a number, or an expression, in this unit to SI.
+    pub fn to_si<T: std::ops::Mul<f64, Output = T> + std::ops::Add<f64, Output = T>>(&self, value: T) -> T {
+        value * self.factor + self.zero
+    }
+
+    /// Converts an SI number, or expression, to this unit.
+    pub fn express<T: std::ops::Div<f64, Output = T> + std::ops::Sub<f64, Output = T>>(&self, si: T) -> T {
+        (si - self.zero) / self.factor
+    }
+
+    /// The unit as typeset for reading: `m³/h`, `°C`, and nothing for a pure number.
+    pub fn symbol(&self) -> String {
+        let text = if self.text == "-" { "" } else { &self.text };
+        let letters: Vec<char> = text.replace("deg", "°").chars().collect();
+        let raised = |i: usize| {
+            i > 0 && letters[i - 1].is_alphabetic() && !letters.get(i + 1).is_some_and(|c| *c == '.' || c.is_numeric())
+        };
+        let typeset = |(i, letter): (usize, &char)| match letter {
+            '2' if raised(i) => '²',
+            '3' if raised(i) => '³',
+            other => *other,
+        };
+        letters.iter().enumerate().map(typeset).collect()
+    }
+
+    /// An SI value as a reader sees it in this unit: `84.3 °C`.
+    pub fn show(&self, si: f64) -> String {
+        format!("{} {}", super::format_number(self.express(si)), self.symbol()).trim_end().to_owned()
+    }
+}
+
+/// `mol %` and `wt%` are percentages: the basis is a note for the reader.
+fn without_basis(text: &str) -> &str {
+    let percentage = |basis: &&str| text.strip_prefix(*basis).map(str::trim).filter(|rest| ["%", "ppm"].contains(rest));
+    ["mol", "wt", "mass", "vol"].iter().find_map(percentage).unwrap_or(text)
+}
+
+fn spell_out(text: &str) -> String {
+    let text = text.replace(" per ", "/").replace("deg ", "deg").replace("° ", "°").replace('º', "°");
+    text.replace('²', "2").replace('³', "3").replace('¹', "1").replace('⁻', "^-").replace('−', "-")
+}
+
+fn spellings() -> impl Iterator<Item = (&'static str, f64, Dimension)> {
+    UNITS.iter().flat_map(|(names, factor, of)| names.split(' ').map(|name| (name, *factor, of.dimension)))
+}
+
+/// Letter case is forgiven unless it matters, as between `mPa` and `MPa`, or `mm` and `mM`.
+fn lookup(name: &str) -> Option<(&'static str, f64, Dimension)> {
+    spellings().find(|(known, ..)| *known == name).or_else(|| {
+        let could_be_mega_or_molar = name.contains('M') && name.len() <= 2;
+        let mut alike = spellings().filter(|(known, ..)| known.eq_ignore_ascii_case(name) && !could_be_mega_or_molar);
+        let first = alike.next()?;
+        alike.all(|other| other.1 == first.1).then_some(first)
+    })
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+    whole: &'a str,
+}
+
+type Parsed = Result<(f64, Dimension), MeasureError>;
+
+impl Parser<'_> {
+    fn malformed(&self) -> MeasureError {
+        MeasureError::UnknownUnit { unit: self.whole.to_owned(), hint: String::new() }
+    }
+
+    fn eat(&mut self, marks: &[char]) -> bool {
+        self.rest.trim_start().strip_prefix(marks).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn quotient(&mut self, depth: usize) -> Parsed {
+        let starts_with_slash = self.rest.trim_start().starts_with('/');
+        let (mut factor, mut dimension) = if starts_with_slash { (1.0, Dimension::NONE) } else { self.product(depth)? };
+        while self.eat(&['/']) {
+            let below = self.product(depth)?;
+            (factor, dimension) = (factor / below.0, dimension / below.1);
+        }
+        Ok((factor, dimension))
+    }
+
+    fn product(&mut self, depth: usize) -> Parsed {
+        let (mut factor, mut dimension) = self.power(depth)?;
+        while self.eat(&['*', '·', '⋅', '.', '-']) || self.rest.trim_start().starts_with(|c| c != '/' && c != ')') {
+            let next = self.power(depth)?;
+            (factor, dimension) = (factor * next.0, dimension * next.1);
+        }
+        Ok((factor, dimension))
+    }
+
+    fn power(&mut self, depth: usize) -> Parsed {
+        let (factor, dimension) = self.base(depth)?;
+        let marked = self.eat(&['^']);
+        let negative = self.rest.strip_prefix('-').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+        let digits = negative.unwrap_or(self.rest);
+        let number = digits[..digits.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(digits.len())]
+            .trim_end_matches('.');
+        if number.is_empty() && !marked {
+            return Ok((factor, dimension));
+        }
+        let size: f64 = number.parse().map_err(|_| self.malformed())?;
+        let power = if negative.is_some() { -size } else { size };
+        self.rest = &digits[number.len()..];
+        Ok((factor.powf(power), dimension.pow(power)))
+    }
+
+    fn base(&mut self, depth: usize) -> Parsed {
+        if depth < MAX_NESTING && self.eat(&['(']) {
+            let inner = self.quotient(depth + 1)?;
+            return if self.eat(&[')']) { Ok(inner) } else { Err(self.malformed()) };
+        }
+        self.rest = self.rest.trim_start();
+        if let Some(rest) = self.rest.strip_prefix('1').filter(|rest| rest.trim_start().starts_with('/')) {
+            self.rest = rest;
+            return Ok((1.0, Dimension::NONE));
+        }
+        let end = self.rest.find(|c: char| !c.is_alphabetic() && !"°%℃℉".contains(c)).unwrap_or(self.rest.len());
+        let (name, rest) = self.rest.split_at(end);
+        self.rest = rest;
+        match lookup(name) {
+            Some((_, factor, dimension)) => Ok((factor, dimension)),
+            None if name.is_empty() => Err(self.malformed()),
+            None => Err(MeasureError::UnknownUnit {
+                unit: name.to_owned(),
+                hint: suggestion(name, spellings().map(|(known, ..)| known)),
+            }),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn units_convert_by_their_definitions() {
+        for (unit, value, si) in [
+            ("degF", 212.0, 373.15),
+            ("°C", 25.0, 298.15),
+            ("psig", 0.0, 101_325.0),
+            ("psia", 14.695_948_775_5, 101_325.0),
+            ("lbmol/h", 3600.0, 453.592_37),
+            ("L/min", 60.0, 1e-3),
+            ("m³/h", 3600.0, 1.0),
+            ("Btu/(lb degF)", 1.0, 4186.8),
+            ("kJ/kg K", 2.0, 2000.0),
+            ("kJ/kg-K", 2.0, 2000.0),
+            ("W/m2.K", 3.0, 3.0),
+            ("kcal/(m2 h K)", 3600.0, 4184.0),
+            ("m3/h per m^0.5", 3600.0, 1.0),
+            ("(lb/h)/ft", 3600.0 * 0.3048, 0.453_592_37),
+            ("h-1", 3600.0, 1.0),
+            ("1/min", 60.0, 1.0),
+            ("wt %", 40.0, 0.4),
+            ("KG/HR", 3600.0, 1.0),
+        ] {
+            let got = Measure::parse(unit).unwrap().to_si(value);
+            assert!((got / si - 1.0).abs() < 1e-10, "{value} {unit} gave {got}");
+        }
+    }
+
+    #[test]
+    fn a_difference_has_no_offset() {
+        assert_eq!(Measure::parse_for("degC", TEMPERATURE.difference()).unwrap().to_si(5.0), 5.0);
+    }
+
+    #[test]
+    fn doubtful_units_are_refused() {
+        for unit in ["mpa", "M", "mM", "Mg", "kg/", "(kg", "m^", "000 kg", "furlong", "km^999", "1"] {
+            assert!(Measure::parse(unit).is_err(), "{unit}");
+        }
+        assert!(Measure::parse_for("bar", TEMPERATURE).unwrap_err().to_string().contains("temperature"));
+    }
+}

@@ -1,0 +1,101 @@
+//! Everything that the units of a flowsheet have written.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::{Input, Problem};
+use crate::expr::Expr;
+use crate::measure::Quantity;
+use crate::measure::quantity::NUMBER;
+use crate::numerics::{Slot, System};
+
+/// A value with a path.
+#[derive(Debug, Clone)]
+pub struct Variable {
+    pub expr: Expr,
+    pub quantity: Quantity,
+    /// For an input: its slot, and what may be entered.
+    pub input: Option<(usize, Input)>,
+}
+
+/// A reference to another unit's variable, which is resolved once all units have been written.
+#[derive(Debug, Clone)]
+pub struct Link {
+    pub owner: Arc<str>,
+    /// The entry that holds the reference.
+    pub key: String,
+    pub text: String,
+    pub kind: LinkKind,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum LinkKind {
+    /// The slot takes the value of the formula. `guess` is its place in [`Model::guesses`].
+    Read { slot: usize, guess: usize },
+    /// The input of this path takes the value.
+    Drive(Expr),
+}
+
+/// A condition on the answer.
+#[derive(Debug, Clone)]
+pub struct Check {
+    /// The condition holds where this is not negative.
+    pub margin: Expr,
+    /// What to report otherwise. `{}` in its message stands for `shown`.
+    pub problem: Problem,
+    pub shown: (Expr, Quantity),
+}
+
+/// How material or energy reaches a unit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Term {
+    /// In a stream from another unit.
+    Stream,
+    /// With material that crosses the edge of the flowsheet.
+    Boundary,
+    /// By reaction or heating, or out of the unit's own holdup.
+    Source,
+}
+
+/// One unit's gains, signed. At any answer they add up to nothing.
+#[derive(Debug, Clone)]
+pub struct Ledger {
+    pub owner: Arc<str>,
+    /// Each has a mole flow for every compound, then an energy flow.
+    pub entries: Vec<(Term, Vec<Expr>)>,
+}
+
+pub struct Model {
+    pub system: System,
+    /// By path.
+    pub variables: IndexMap<String, Variable>,
+    /// First guesses, to be made in order. A state's guess is also its initial value.
+    pub guesses: Vec<(usize, Expr)>,
+    pub links: Vec<Link>,
+    pub checks: Vec<Check>,
+    pub ledgers: Vec<Ledger>,
+    pub problems: Vec<Problem>,
+    /// A slot that is 1 while the steady solver looks for an answer as if nothing had limits, and otherwise 0.
+    pub unlimited: usize,
+    /// There may be several steady states, so the answer must come from the first guesses and not from an earlier one.
+    pub guess_decides: bool,
+}
+
+impl Default for Model {
+    fn default() -> Self {
+        let mut system = System::default();
+        let unlimited = system.add_slot(Slot { given: true, ..Slot::unknown("".into(), "unlimited".into(), NUMBER) });
+        Self {
+            system,
+            variables: IndexMap::new(),
+            guesses: Vec::new(),
+            links: Vec::new(),
+            checks: Vec::new(),
+            ledgers: Vec::new(),
+            problems: Vec::new(),
+            unlimited,
+            guess_decides: false,
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! A unit's declarations as plain data: all that the editor, the command line and the manual know of it.
+
+use super::Range;
+use crate::measure::{Measure, Quantity, UnitSet, parse_value, split_value};
+
+#[derive(Debug, Clone, Default)]
+pub struct Form {
+    pub fields: Vec<Field>,
+    /// More fields will follow once these are filled in.
+    pub partial: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Field {
+    /// The path within the unit: `volume`, `x[argon]`, `reaction1.conversion`.
+    pub key: String,
+    pub label: &'static str,
+    pub help: &'static str,
+    pub tab: &'static str,
+    pub section: &'static str,
+    pub kind: FieldKind,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum FieldKind {
+    Input(Input),
+    Output(Quantity),
+    /// Pairs of stored word and label. With `names`, the words are compounds or streams.
+    Choice { options: Vec<(String, String)>, chosen: String, names: bool },
+    Text { kind: TextKind, default: String },
+    /// The place to add a part, such as a reaction. The key is the stem of the parts' names.
+    List,
+    /// The start of one part's fields.
+    Part,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum TextKind {
+    Reaction,
+    Formula,
+    /// A unit of measure for this quantity.
+    Measure(Quantity),
+    /// A number that shapes the equations, so that it cannot change during a run.
+    Number,
+    /// The path of any variable.
+    Measured,
+    /// The path of an input, whose value this unit then sets.
+    Manipulated,
+}
+
+/// A value that the user specifies.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Input {
+    pub quantity: Quantity,
+    pub range: Range,
+    /// The value when left empty. It is infinite for a limit that is off, and NaN where the unit does without.
+    pub default: Option<f64>,
+}
+
+impl Input {
+    /// The SI value of an entry that is not a formula.
+    pub fn read(&self, text: &str) -> Result<f64, String> {
+        let value = parse_value(text, self.quantity).map_err(|error| error.to_string())?;
+        if self.range.contains(value) {
+            return Ok(value);
+        }
+        let typed = split_value(text).and_then(|(_, unit)| Measure::parse_for(unit, self.quantity));
+        let measure = typed.unwrap_or_else(|_| UnitSet::Si.measure(self.quantity));
+        Err(format!("it must be {}, not {}", self.range.describe(&measure), text.trim()))
+    }
+}
+
+/// The part, name and index of `reaction1.order[A]`.
+pub fn split_key(key: &str) -> (Option<&str>, &str, Option<&str>) {
+    let indexed = key.strip_suffix(']').and_then(|key| key.split_once('['));
+    let (stem, index) = indexed.map_or((key, None), |(stem, index)| (stem, Some(index)));
+    stem.split_once('.').map_or((None, stem, index), |(part, name)| (Some(part), name, index))
+}
+
+impl Field {
+    pub fn quantity(&self) -> Option<Quantity> {
+        match self.kind {
+            FieldKind::Input(Input { quantity, .. }) | FieldKind::Output(quantity) => Some(quantity),
+            _ => None,
+        }
+    }
+
+    /// Whether the project stores an entry for it.
+    pub fn is_stored(&self) -> bool {
+        !matches!(self.kind, FieldKind::Output(_) | FieldKind::List)
+    }
+
+    /// The label, with the compound or stream if it has one.
+    pub fn title(&self) -> String {
+        split_key(&self.key).2.map_or_else(|| self.label.to_owned(), |index| format!("{}, {index}", self.label))
+    }
+}
+
+impl Form {
+    pub fn field(&self, key: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| field.key == key)
+    }
+}

@@ -1,0 +1,68 @@
+//! What is missing or wrong, and where.
+
+use std::fmt;
+
+/// In order of precedence: the first that a flowsheet has decides its status.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    /// An entry that cannot be read or is out of range.
+    Invalid,
+    /// Something is still to be drawn or typed.
+    Missing,
+    /// All is given, and there is no sound answer.
+    Failed,
+    Warning,
+}
+
+/// The part of a project that a problem is about.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Subject {
+    Project,
+    Compound(Option<String>),
+    /// A unit or a stream.
+    Item(String),
+    Named(String),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Problem {
+    pub severity: Severity,
+    pub subject: Subject,
+    /// The field of a unit, if one is to blame.
+    pub key: Option<String>,
+    pub message: String,
+}
+
+impl Subject {
+    pub fn name(&self) -> Option<&str> {
+        match self {
+            Self::Project | Self::Compound(None) => None,
+            Self::Compound(Some(name)) | Self::Item(name) | Self::Named(name) => Some(name),
+        }
+    }
+}
+
+impl Problem {
+    pub fn new(severity: Severity, subject: Subject, message: impl Into<String>) -> Self {
+        Self { severity, subject, key: None, message: message.into() }
+    }
+
+    pub fn of_item(severity: Severity, name: &str, message: impl Into<String>) -> Self {
+        Self::new(severity, Subject::Item(name.to_owned()), message)
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity != Severity::Warning
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.subject.name(), &self.key) {
+            (Some(name), Some(key)) => write!(f, "{name}.{key}: {}", self.message),
+            (Some(name), None) => write!(f, "{name}: {}", self.message),
+            (None, _) => f.write_str(&self.message),
+        }
+    }
+}

@@ -1,0 +1,286 @@
+//! Flowing material.
+//!
+//! A stream carries compound flows, pressure and molar enthalpy, and its mole fractions besides. The
+//! fractions are set by the unit that sends it, so a stream of zero flow still has a composition and
+//! a temperature: those of what would flow. An absent compound is simply a zero.
+
+use std::sync::Arc;
+
+use super::{Severity, Term, Var, Writer, var};
+use crate::expr::Expr;
+use crate::measure::quantity::*;
+use crate::thermo::{ATMOSPHERE, Fluid, REFERENCE_TEMPERATURE};
+
+/// mol/s. Below this total flow, a stream's make-up fades into that of what would flow.
+const NO_FLOW: f64 = 1e-13;
+/// A negative flow of less than this share of the total is rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// In a flowsheet without energy balances, pressure and enthalpy are zero.
+#[derive(Debug, Clone)]
+pub struct Material {
+    /// mol/s
+    pub flows: Vec<Expr>,
+    pub fractions: Vec<Expr>,
+    /// Pa
+    pub pressure: Expr,
+    /// J/mol
+    pub enthalpy: Expr,
+}
+
+/// Material whose every value is a slot, on its way from one unit to another.
+#[derive(Debug, Clone)]
+pub struct Stream {
+    pub name: Arc<str>,
+    pub material: Material,
+    /// It returns to a unit that lies upstream.
+    pub recycle: bool,
+}
+
+/// `part / whole`. As `whole` falls below `least` the result fades into `fallback`; above, it is exact.
+pub(super) fn share(part: Expr, whole: Expr, least: Expr, fallback: Expr) -> Expr {
+    let shortfall = (least - whole).select(least - whole, 0.0);
+    (part + shortfall * fallback) / whole.max(least)
+}
+
+fn share_of_flow(part: Expr, whole: Expr, fallback: Expr) -> Expr {
+    share(part, whole, NO_FLOW.into(), fallback)
+}
+
+impl Material {
+    /// No flow, of equal parts of every compound at the reference state.
+    pub fn nothing(fluid: &Fluid) -> Self {
+        let n = fluid.compounds.len();
+        let nothing = Self::of_fractions(Expr::ZERO, vec![Expr::from(1.0 / n as f64); n]);
+        nothing.at(fluid, REFERENCE_TEMPERATURE.into(), ATMOSPHERE.into())
+    }
+
+    pub fn of_fractions(total: Expr, fractions: Vec<Expr>) -> Self {
+        let flows = fractions.iter().map(|&x| total * x).collect();
+        Self { flows, fractions, pressure: Expr::ZERO, enthalpy: Expr::ZERO }
+    }
+
+    /// Other flows in this one's state. Where they are all zero, the composition stays this one's.
+    pub fn with_flows(&self, flows: Vec<Expr>) -> Self {
+        let present: Vec<Expr> = flows.iter().map(|flow| flow.max(0.0)).collect();
+        let total = present.iter().sum();
+        let fractions = present.iter().zip(&self.fractions).map(|(&f, &x)| share_of_flow(f, total, x)).collect();
+        Self { flows, fractions, ..*self }
+    }
+
+    pub fn scaled(&self, factor: Expr) -> Self {
+        Self { flows: self.flows.iter().map(|&flow| flow * factor).collect(), ..self.clone() }
+    }
+
+    /// The same flows at this temperature and pressure.
+    pub fn at(self, fluid: &Fluid, temperature: Expr, pressure: Expr) -> Self {
+        if !fluid.has_energy() {
+            return self;
+        }
+        Self { enthalpy: fluid.enthalpy(&self.fractions, temperature), pressure, ..self }
+    }
+
+    /// The same flows, carrying `enthalpy_flow`. Where there is no flow the state stays as it is.
+    pub fn carrying(self, enthalpy_flow: Expr) -> Self {
+        let total = self.total();
+        Self { enthalpy: (total - NO_FLOW).select(enthalpy_flow / total, self.enthalpy), ..self }
+    }
+
+    pub fn total(&self) -> Expr {
+        self.flows.iter().sum()
+    }
+
+    pub fn enthalpy_flow(&self) -> Expr {
+        self.total() * self.enthalpy
+    }
+
+    pub fn temperature(&self, fluid: &Fluid) -> Expr {
+        fluid.temperature(&self.fractions, self.enthalpy)
+    }
+}
+
+/// The declarations that streams, feeds and vessels share, so that a name means the same everywhere.
+pub mod common {
+    use super::*;
+
+    pub fn temperature() -> Var {
+        var("T", "Temperature", TEMPERATURE, "Temperature.")
+    }
+
+    pub fn pressure() -> Var {
+        var("P", "Pressure", PRESSURE, "Absolute pressure.")
+    }
+
+    pub fn mole_flow() -> Var {
+        var("F", "Mole flow", MOLE_FLOW, "All compounds together.").non_negative()
+    }
+
+    pub fn mass_flow() -> Var {
+        var("mass_flow", "Mass flow", MASS_FLOW, "All compounds together.").non_negative()
+    }
+
+    pub fn volume_flow() -> Var {
+        var("volume_flow", "Volume flow", VOLUME_FLOW, "From the compounds' densities.").non_negative()
+    }
+
+    pub fn mole_flows() -> Var {
+        var("f", "Mole flows", MOLE_FLOW, "The mole flow of one compound.").non_negative()
+    }
+
+    pub fn mass_flows() -> Var {
+        var("m", "Mass flows", MASS_FLOW, "The mass flow of one compound.").non_negative()
+    }
+
+    pub fn mole_fractions() -> Var {
+        var("x", "Mole fractions", NUMBER, "One compound's share of the moles.").fraction()
+    }
+
+    pub fn mass_fractions() -> Var {
+        var("w", "Mass fractions", NUMBER, "One compound's share of the mass.").fraction()
+    }
+
+    pub fn concentrations() -> Var {
+        var("C", "Concentrations", CONCENTRATION, "Moles of one compound in each unit of volume.").non_negative()
+    }
+}
+
+impl<'a> Writer<'a> {
+    /// Makes this writer's owner a stream. Unless `sent`, no unit gives its values and they stay unknown.
+    pub fn stream(&mut self, sent: bool, recycle: bool) -> Stream {
+        let fluid = self.fluid;
+        let mut slot = |var: Var, start: f64| {
+            let index = self.new_slot(&var);
+            let slot = &mut self.model.system.slots[index];
+            (slot.given, slot.start) = (!sent, if sent { start } else { f64::NAN });
+            Expr::slot(index)
+        };
+        let even = 1.0 / fluid.compounds.len() as f64;
+        let flows = fluid.names().map(|name| slot(common::mole_flows().of(name), 0.0)).collect();
+        let fractions = fluid.names().map(|name| slot(common::mole_fractions().of(name), even)).collect();
+        let mut material = Material { flows, fractions, pressure: Expr::ZERO, enthalpy: Expr::ZERO };
+        if fluid.has_energy() {
+            material.pressure = slot(common::pressure(), ATMOSPHERE);
+            material.enthalpy = slot(enthalpy(), Material::nothing(fluid).enthalpy.as_constant().unwrap_or(0.0));
+        }
+        Stream { name: self.owner.clone(), material, recycle }
+    }
+
+    /// All that enters at a port, mixed. The pressure is the lowest of the inlets that are not
+    /// recycles, since a pressure that depends on itself round a loop would have no single value.
+    pub fn receive(&mut self, port: &str) -> Material {
+        let streams = self.streams(port);
+        let inlets: Vec<&Material> = streams.iter().map(|stream| &stream.material).collect();
+        inlets.iter().for_each(|inlet| self.account(Term::Stream, 1.0, &inlet.flows, inlet.enthalpy_flow()));
+        match inlets[..] {
+            [] => return Material::nothing(self.fluid),
+            [only] => return only.clone(),
+            _ => {}
+        }
+        let weights: Vec<Expr> = inlets.iter().map(|inlet| inlet.total().max(0.0)).collect();
+        let mean = |value: &dyn Fn(&Material) -> Expr| {
+            let weighted = inlets.iter().zip(&weights).map(|(inlet, &weight)| weight * value(inlet)).sum();
+            let plain = inlets.iter().map(|inlet| value(inlet)).sum::<Expr>() / inlets.len() as f64;
+            share_of_flow(weighted, weights.iter().sum(), plain)
+        };
+        let fresh = streams.iter().filter(|stream| !stream.recycle).map(|stream| stream.material.pressure);
+        let compounds = 0..self.fluid.compounds.len();
+        Material {
+            flows: compounds.clone().map(|i| inlets.iter().map(|inlet| inlet.flows[i]).sum()).collect(),
+            fractions: compounds.map(|i| mean(&|inlet| inlet.fractions[i])).collect(),
+            pressure: fresh.reduce(Expr::min).unwrap_or(inlets[0].pressure),
+            enthalpy: mean(&|inlet| inlet.enthalpy),
+        }
+    }
+
+    /// Warns of a recycle that could not flow into `pressure`.
+    pub fn check_recycle_pressures(&mut self, port: &str, pressure: Expr) {
+        for stream in self.streams(port).into_iter().filter(|stream| stream.recycle && self.fluid.has_energy()).collect::<Vec<_>>() {
+            let lack = pressure - stream.material.pressure;
+            let message = format!("the recycle {} arrives {{}} too low in pressure to enter unaided", stream.name);
+            self.check(Severity::Warning, pressure * ROUNDING - lack, message, (lack, PRESSURE.difference()));
+        }
+    }
+
+    /// Sends `material` out of a port that takes one stream.
+    pub fn send(&mut self, port: &str, material: &Material) {
+        self.streams(port).into_iter().for_each(|stream| self.send_into(stream, material));
+    }
+
+    pub fn send_into(&mut self, stream: &Stream, material: &Material) {
+        let (fluid, outlet) = (self.fluid, &stream.material);
+        let mut set = |what: &str, slot: Expr, value: Expr| {
+            self.model.guesses.extend(slot.as_slot().map(|slot| (slot, value)));
+            self.equation(format!("{what} {}", stream.name), slot, value);
+        };
+        for (i, name) in fluid.names().enumerate() {
+            set(&format!("flow of {name} in"), outlet.flows[i], material.flows[i]);
+            set(&format!("fraction of {name} in"), outlet.fractions[i], material.fractions[i]);
+        }
+        if fluid.has_energy() {
+            set("pressure of", outlet.pressure, material.pressure);
+            set("enthalpy of", outlet.enthalpy, material.enthalpy);
+            let (temperature, name) = (outlet.temperature(fluid), &stream.name);
+            let cold = format!("{name} would leave at {{}}, below absolute zero; check the duty and the heat of reaction");
+            self.check(Severity::Failed, temperature, cold, (temperature, TEMPERATURE));
+            let vacuum = format!("{name} would leave at {{}}; the pressure drop is more than the inlet pressure");
+            self.check(Severity::Failed, outlet.pressure - f64::MIN_POSITIVE, vacuum, (outlet.pressure, PRESSURE));
+        }
+        self.account(Term::Stream, -1.0, &outlet.flows, outlet.enthalpy_flow());
+    }
+
+    /// Fails the answer if a compound's flow is negative by more than the rounding of `throughput`.
+    pub fn check_flows(&mut self, flows: &[Expr], throughput: Expr, message: impl Fn(&str) -> String) {
+        for (name, &flow) in self.fluid.names().zip(flows) {
+            self.check(Severity::Failed, flow + ROUNDING * throughput.abs() + NO_FLOW, message(name), (flow, MOLE_FLOW));
+        }
+    }
+
+    /// Declares every result that a stream has.
+    pub fn describe(&mut self, material: &Material) {
+        let (fluid, x) = (self.fluid, &material.fractions);
+        if fluid.has_energy() {
+            self.output(common::temperature(), material.temperature(fluid));
+            self.output(common::pressure(), material.pressure);
+        }
+        self.output(common::mole_flow(), material.total());
+        self.output(common::mass_flow(), fluid.mass(&material.flows));
+        if fluid.has_volumes() {
+            self.output(common::volume_flow(), fluid.volume(&material.flows));
+            self.output(var("density", "Density", DENSITY, "Volumes add on mixing."), fluid.mass(x) / fluid.volume(x));
+        }
+        self.output(var("molar_mass", "Molar mass", MOLAR_MASS, "The mean of the mixture."), fluid.mass(x));
+        if fluid.has_energy() {
+            self.output(enthalpy(), material.enthalpy);
+            let flow = var("enthalpy_flow", "Enthalpy flow", POWER, "Mole flow times molar enthalpy.");
+            self.output(flow, material.enthalpy_flow());
+        }
+        self.outputs(common::mole_flows(), |i| material.flows[i]);
+        self.outputs(common::mass_flows(), |i| material.flows[i] * fluid.compounds[i].molar_mass);
+        self.describe_composition(x);
+    }
+
+    /// Declares the mole fractions `x` on every basis.
+    pub fn describe_composition(&mut self, x: &[Expr]) {
+        let fluid = self.fluid;
+        let (mass, volume) = (fluid.mass(x), fluid.volume(x));
+        self.outputs(common::mole_fractions(), |i| x[i]);
+        self.outputs(common::mass_fractions(), |i| x[i] * fluid.compounds[i].molar_mass / mass);
+        if fluid.has_volumes() {
+            self.outputs(common::concentrations(), |i| x[i] / volume);
+        }
+    }
+
+    /// One input for each compound.
+    pub fn inputs(&mut self, family: Var) -> Vec<Expr> {
+        self.fluid.names().map(|name| self.input(family.of(name))).collect()
+    }
+
+    /// One result for each compound.
+    pub fn outputs(&mut self, family: Var, value: impl Fn(usize) -> Expr) {
+        self.fluid.names().enumerate().for_each(|(i, name)| _ = self.output(family.of(name), value(i)));
+    }
+}
+
+fn enthalpy() -> Var {
+    var("h", "Molar enthalpy", MOLAR_ENERGY, "At 25 °C it is the heat of formation, or zero where none is given.")
+}

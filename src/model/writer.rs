@@ -1,0 +1,366 @@
+//! The pen with which a unit declares its variables and states its equations.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::*;
+use crate::expr::Expr;
+use crate::measure::quantity::{NUMBER, TEMPERATURE};
+use crate::measure::{Measure, Quantity, suggestion};
+use crate::numerics::{Equation, Slot};
+use crate::thermo::Fluid;
+
+/// K. Rates grow exponentially with temperature, so Newton's method may not change one by more.
+const MAX_TEMPERATURE_STEP: f64 = 25.0;
+
+/// A unit's entries by key, as the user typed them. One that starts with `=` is a formula.
+pub type Data = IndexMap<String, String>;
+
+/// What a unit may know about a variable elsewhere.
+#[derive(Debug, Clone)]
+pub struct Reference {
+    pub quantity: Quantity,
+    /// The unit that it is shown in.
+    pub measure: Measure,
+    /// If it is an input: what may be entered.
+    pub input: Option<Input>,
+    /// The number that is entered for it, or its default.
+    pub entered: Option<f64>,
+}
+
+/// The rest of the flowsheet.
+pub trait Surroundings {
+    fn is_owner(&self, name: &str) -> bool;
+    fn reference(&self, path: &str) -> Result<Reference, String>;
+    /// Whether a controller sets the input of this path.
+    fn is_driven(&self, path: &str) -> bool;
+}
+
+pub struct Writer<'a> {
+    pub fluid: &'a Fluid,
+    pub around: &'a dyn Surroundings,
+    pub(super) model: &'a mut Model,
+    pub(super) owner: Arc<str>,
+    data: &'a Data,
+    ports: &'a [(&'static str, Stream)],
+    form: Form,
+    ledger: Vec<(Term, Vec<Expr>)>,
+    heading: (&'static str, &'static str),
+    /// `reaction1.` while a part is being written.
+    prefix: String,
+    first_equation: usize,
+    broken: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(
+        model: &'a mut Model,
+        fluid: &'a Fluid,
+        around: &'a dyn Surroundings,
+        owner: &str,
+        data: &'a Data,
+        ports: &'a [(&'static str, Stream)],
+    ) -> Self {
+        Self {
+            first_equation: model.system.equations.len(),
+            fluid,
+            around,
+            model,
+            owner: owner.into(),
+            data,
+            ports,
+            form: Form::default(),
+            ledger: Vec::new(),
+            heading: ("Design", ""),
+            prefix: String::new(),
+            broken: false,
+        }
+    }
+
+    /// Reports entries that the unit did not ask for, and gives its form.
+    pub fn finish(mut self) -> Form {
+        for key in self.data.keys().filter(|_| !self.form.partial).collect::<Vec<_>>() {
+            let message = match self.form.field(key) {
+                Some(field) if field.is_stored() => continue,
+                Some(_) => "with the options chosen it is calculated, so it cannot be given".to_owned(),
+                None => {
+                    let stored = self.form.fields.iter().filter(|field| field.is_stored());
+                    format!("with the options chosen there is no such field{}", suggestion(key, stored.map(|f| &f.key)))
+                }
+            };
+            self.refuse(Severity::Invalid, key, message);
+        }
+        if self.broken {
+            // The equations keep their shape and give no numbers.
+            self.model.system.equations[self.first_equation..].iter_mut().for_each(|e| e.right += Expr::UNKNOWN);
+        }
+        self.model.ledgers.push(Ledger { owner: self.owner, entries: self.ledger });
+        self.form
+    }
+
+    /// Says that the unit stopped before it had asked for all its entries, so the rest are not strays.
+    pub fn keep_other_entries(&mut self) {
+        self.form.partial = true;
+    }
+
+    /// Where the fields that follow are shown.
+    pub fn heading(&mut self, tab: &'static str, section: &'static str) {
+        self.heading = (tab, section);
+    }
+
+    fn key(&self, name: &str, index: Option<&str>) -> String {
+        index.map_or_else(|| format!("{}{name}", self.prefix), |index| format!("{}{name}[{index}]", self.prefix))
+    }
+
+    fn key_of(&self, var: &Var) -> String {
+        self.key(var.name, var.index.as_deref())
+    }
+
+    fn add_field(&mut self, key: &str, label: &'static str, help: &'static str, kind: FieldKind) {
+        let (tab, section) = self.heading;
+        self.form.fields.push(Field { key: key.to_owned(), label, help, tab, section, kind });
+    }
+
+    fn publish(&mut self, var: &Var, expr: Expr, input: Option<(usize, Input)>) -> Expr {
+        let key = self.key_of(var);
+        let kind = input.map_or(FieldKind::Output(var.quantity), |(_, input)| FieldKind::Input(input));
+        self.add_field(&key, var.label, var.help, kind);
+        self.model.variables.insert(format!("{}.{key}", self.owner), Variable { expr, quantity: var.quantity, input });
+        expr
+    }
+
+    pub(super) fn new_slot(&mut self, var: &Var) -> usize {
+        let mut slot = Slot::unknown(self.owner.clone(), self.key_of(var), var.quantity);
+        (slot.lower, slot.upper) = (var.range.lower, var.range.upper);
+        slot.start = if var.range.open { var.quantity.typical() } else { 0.0 };
+        if var.quantity == TEMPERATURE {
+            slot.max_step = MAX_TEMPERATURE_STEP;
+        }
+        self.model.system.add_slot(slot)
+    }
+
+    /// A value that the user specifies. A formula or a controller may stand in for the number.
+    pub fn input(&mut self, var: Var) -> Expr {
+        let (key, slot) = (self.key_of(&var), self.new_slot(&var));
+        let input = Input { quantity: var.quantity, range: var.range, default: var.default };
+        let entry = self.data.get(&key);
+        if let Some(formula) = entry.and_then(|text| text.strip_prefix('=')) {
+            self.link(&key, formula, slot);
+        } else {
+            let value = match entry.map(|text| input.read(text)).or(var.default.map(Ok)) {
+                Some(Ok(value)) => value,
+                Some(Err(cause)) => self.report(Severity::Invalid, &key, cause),
+                None if self.around.is_driven(&format!("{}.{key}", self.owner)) => self.model.system.slots[slot].start,
+                None => self.report(Severity::Missing, &key, format!("give the {}", lower_first(var.label))),
+            };
+            let slot = &mut self.model.system.slots[slot];
+            (slot.given, slot.start) = (true, value);
+        }
+        self.publish(&var, Expr::slot(slot), Some((slot, input)))
+    }
+
+    /// An input that the unit can do without.
+    pub fn optional(&mut self, var: Var) -> Option<Expr> {
+        let key = self.key_of(&var);
+        let var = var.default(f64::NAN);
+        if self.data.contains_key(&key) {
+            return Some(self.input(var));
+        }
+        let input = Input { quantity: var.quantity, range: var.range, default: var.default };
+        self.add_field(&key, var.label, var.help, FieldKind::Input(input));
+        None
+    }
+
+    /// A variable that the unit's equations determine.
+    pub fn unknown(&mut self, var: Var, guess: Expr) -> Expr {
+        let slot = self.new_slot(&var);
+        self.model.guesses.push((slot, guess));
+        self.publish(&var, Expr::slot(slot), None)
+    }
+
+    /// An unknown with the equation that gives it.
+    pub fn define(&mut self, var: Var, value: Expr) -> Expr {
+        let name = lower_first(var.label);
+        let unknown = self.unknown(var, value);
+        self.equation(name, unknown, value);
+        unknown
+    }
+
+    /// A result that costs the solver nothing. It is left out if the unit has a variable of that name.
+    pub fn output(&mut self, var: Var, value: Expr) -> Expr {
+        if self.model.variables.contains_key(&format!("{}.{}", self.owner, self.key_of(&var))) {
+            return value;
+        }
+        self.publish(&var, value, None)
+    }
+
+    /// An unknown that accumulates, and its rate of change, which is zero at steady state.
+    /// Index reduction gives up the states of the lowest `rank` first.
+    pub fn state(&mut self, var: Var, initial: Expr, size: Expr, rank: u8) -> (Expr, Expr) {
+        let slot = self.model.system.slots.len();
+        let state = self.unknown(var, initial);
+        let system = &mut self.model.system;
+        (system.slots[slot].size, system.slots[slot].state_rank) = (Some(size), rank);
+        (state, Expr::slot(system.derivative(slot)))
+    }
+
+    pub fn equation(&mut self, name: impl Into<String>, left: Expr, right: Expr) {
+        let name = format!("{}{}", self.prefix.replace('.', " "), name.into());
+        self.model.system.equations.push(Equation { owner: self.owner.clone(), name, left, right });
+    }
+
+    /// `limited`, except in the steady solver's first attempt: a limit is flat, and would give
+    /// Newton's method nothing to follow.
+    pub fn limit(&self, unlimited: impl Into<Expr>, limited: Expr) -> Expr {
+        Expr::slot(self.model.unlimited).select(unlimited, limited)
+    }
+
+    /// One of some fixed options, as pairs of stored word and label. The first is the default.
+    pub fn choice(&mut self, var: Var, options: &[(&'static str, &'static str)]) -> &'static str {
+        let owned = options.iter().map(|(word, label)| ((*word).to_owned(), (*label).to_owned())).collect();
+        options[self.choose(&var, owned, 0, false)].0
+    }
+
+    /// One of some compounds or streams, or `None` for the first option, `otherwise`.
+    pub fn pick(&mut self, var: Var, otherwise: &str, names: &[&str]) -> Option<usize> {
+        let named = names.iter().map(|name| ((*name).to_owned(), (*name).to_owned()));
+        self.choose(&var, [(String::new(), otherwise.to_owned())].into_iter().chain(named).collect(), 0, true).checked_sub(1)
+    }
+
+    /// One of `names`, of which there is at least one; the last by default.
+    pub fn pick_one(&mut self, var: Var, names: &[&str]) -> usize {
+        let options = names.iter().map(|name| ((*name).to_owned(), (*name).to_owned())).collect();
+        self.choose(&var, options, names.len() - 1, true)
+    }
+
+    fn choose(&mut self, var: &Var, options: Vec<(String, String)>, default: usize, names: bool) -> usize {
+        let key = self.key_of(var);
+        let entry = self.data.get(&key).map(|text| text.trim());
+        let found = entry.map(|entry| {
+            let exact = options.iter().position(|option| option.0 == entry);
+            exact.or_else(|| options.iter().position(|option| option.0.eq_ignore_ascii_case(entry))).ok_or(entry)
+        });
+        let chosen = found.unwrap_or(Ok(default)).unwrap_or_else(|entry| {
+            let words: Vec<&str> = options.iter().map(|option| option.0.as_str()).filter(|word| !word.is_empty()).collect();
+            self.refuse(Severity::Invalid, &key, format!("`{entry}` is not one of: {}", words.join(", ")));
+            default
+        });
+        self.add_field(&key, var.label, var.help, FieldKind::Choice { chosen: options[chosen].0.clone(), options, names });
+        chosen
+    }
+
+    /// An entry that `read` makes sense of. With an empty `default` it must be given.
+    pub fn text<T>(
+        &mut self,
+        var: Var,
+        kind: TextKind,
+        default: &str,
+        read: impl FnOnce(&mut Self, &str, &str) -> Result<T, String>,
+    ) -> Option<T> {
+        let key = self.key_of(&var);
+        self.add_field(&key, var.label, var.help, FieldKind::Text { kind, default: default.to_owned() });
+        let text = self.data.get(&key).map_or(default, String::as_str);
+        if text.is_empty() {
+            self.refuse(Severity::Missing, &key, format!("give the {}", lower_first(var.label)));
+            return None;
+        }
+        read(self, &key, text).map_err(|cause| self.refuse(Severity::Invalid, &key, cause)).ok()
+    }
+
+    /// Writes each part that the user has added under `list`: `reaction1`, `reaction2`, and so on.
+    pub fn parts<T>(&mut self, list: Var, mut write: impl FnMut(&mut Self) -> T) -> Vec<(String, T)> {
+        let (data, heading) = (self.data, self.heading);
+        let is_part = |key: &&String| key.strip_prefix(list.name).is_some_and(|number| number.parse::<u32>().is_ok());
+        let mut written = Vec::new();
+        for part in data.keys().filter(is_part) {
+            self.add_field(part, list.label, list.help, FieldKind::Part);
+            self.prefix = format!("{part}.");
+            written.push((part.clone(), write(self)));
+            self.heading = heading;
+        }
+        self.prefix.clear();
+        self.add_field(list.name, list.label, list.help, FieldKind::List);
+        written
+    }
+
+    /// Goes back to a part, to add what could not be written until the other parts were known.
+    pub fn in_part<T>(&mut self, part: &str, write: impl FnOnce(&mut Self) -> T) -> T {
+        self.prefix = format!("{part}.");
+        let written = write(self);
+        self.prefix.clear();
+        written
+    }
+
+    /// The value of the variable at `path`, on behalf of the entry `key`.
+    pub fn read(&mut self, key: &str, path: &str, quantity: Quantity) -> Expr {
+        let slot = self.model.system.add_slot(Slot::unknown(self.owner.clone(), key.to_owned(), quantity));
+        self.link(key, path, slot);
+        Expr::slot(slot)
+    }
+
+    fn link(&mut self, key: &str, formula: &str, slot: usize) {
+        let kind = LinkKind::Read { slot, guess: self.model.guesses.len() };
+        self.model.guesses.push((slot, Expr::UNKNOWN));
+        self.model.links.push(Link { owner: self.owner.clone(), key: key.to_owned(), text: formula.to_owned(), kind });
+    }
+
+    /// Sets the input at `path` to `value`, on behalf of the entry `key`.
+    pub fn drive(&mut self, key: &str, path: &str, value: Expr) {
+        let kind = LinkKind::Drive(value);
+        self.model.links.push(Link { owner: self.owner.clone(), key: key.to_owned(), text: path.to_owned(), kind });
+    }
+
+    /// Reports a fault of one entry, and gives the number that stands for "not known".
+    fn report(&mut self, severity: Severity, key: &str, message: String) -> f64 {
+        self.model.problems.push(Problem { key: Some(key.to_owned()), ..Problem::of_item(severity, &self.owner, message) });
+        f64::NAN
+    }
+
+    /// Reports a fault that leaves the whole unit without an answer.
+    pub fn refuse(&mut self, severity: Severity, key: &str, message: impl Into<String>) {
+        self.report(severity, key, message.into());
+        self.broken = true;
+    }
+
+    /// Reports `message`, with `shown` in place of its `{}`, if `margin` comes out negative.
+    pub fn check(&mut self, severity: Severity, margin: Expr, message: impl Into<String>, shown: (Expr, Quantity)) {
+        self.model.checks.push(Check { margin, problem: Problem::of_item(severity, &self.owner, message), shown });
+    }
+
+    /// A remark that does not depend on the answer.
+    pub fn warn(&mut self, message: impl Into<String>) {
+        self.check(Severity::Warning, Expr::from(-1.0), message, (Expr::ZERO, NUMBER));
+    }
+
+    /// The streams at a port, in the order in which they were connected.
+    pub fn streams(&self, port: &str) -> Vec<&'a Stream> {
+        self.ports.iter().filter(|(name, _)| *name == port).map(|(_, stream)| stream).collect()
+    }
+
+    /// Enters a gain in the unit's balances, which are checked apart from its equations.
+    pub fn account(&mut self, term: Term, sign: f64, flows: &[Expr], energy: Expr) {
+        self.ledger.push((term, flows.iter().chain([&energy]).map(|&gain| gain * sign).collect()));
+    }
+
+    /// Enters heat or work that the unit receives.
+    pub fn account_heat(&mut self, heat: Expr) {
+        self.account(Term::Source, 1.0, &vec![Expr::ZERO; self.fluid.compounds.len()], heat);
+    }
+
+    /// Asks for the density of any compound that lacks one.
+    pub fn need_volumes(&mut self) {
+        for compound in self.fluid.compounds.iter().filter(|compound| compound.molar_volume.is_nan()) {
+            let subject = Subject::Compound(Some(compound.name.clone()));
+            self.model.problems.push(Problem::new(Severity::Missing, subject, "give the density: volumes are in use"));
+        }
+    }
+}
+
+/// A label as it reads within a sentence. `UA` stays as it is.
+fn lower_first(label: &str) -> String {
+    match label.split_at_checked(1) {
+        Some((first, rest)) if !rest.starts_with(char::is_uppercase) => first.to_lowercase() + rest,
+        _ => label.to_owned(),
+    }
+}

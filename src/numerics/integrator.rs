@@ -1,0 +1,255 @@
+//! diffsol's variable-order BDF behind a small interface, for systems of index one.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use diffsol::{
+    Bdf, BdfState, ConstantOp, FaerContext, FaerSparseLU, FaerSparseMat, FaerVec, LinearOp, Matrix, NonLinearOp,
+    NonLinearOpJacobian, OdeBuilder, OdeEquations, OdeEquationsRef, OdeSolverMethod, OdeSolverProblem, OdeSolverState,
+    Op,
+};
+use faer::sparse::SymbolicSparseColMat;
+use rustc_hash::FxHashMap;
+
+use super::plan::Step;
+use super::sparse::Jacobian;
+use super::{Plan, System};
+use crate::expr::{Expr, Tape, substitute};
+
+const RELATIVE_TOLERANCE: f64 = 1e-8;
+/// As shares of a variable's natural size. Algebraic unknowns are solved again wherever they are
+/// read, so they need only be close enough not to disturb the states.
+const STATE_TOLERANCE: f64 = 1e-11;
+const ALGEBRAIC_TOLERANCE: f64 = 1e-7;
+/// In seconds. The step grows or shrinks from here.
+const FIRST_STEP: f64 = 1e-3;
+
+/// `d(states)/dt = f`, `0 = g`, with every explicit equation substituted away.
+pub struct Dae {
+    /// The states, then the algebraic unknowns.
+    unknowns: Vec<usize>,
+    states: usize,
+    rows: Tape,
+    jacobian: Jacobian,
+    sizes: Tape,
+}
+
+impl Dae {
+    /// `plan` solves `system` when the states are known.
+    pub fn new(system: &System, states: &[(usize, usize)], plan: &Plan) -> Self {
+        let mut explicit = FxHashMap::default();
+        let mut unknowns: Vec<usize> = states.iter().map(|state| state.0).collect();
+        let mut rows: Vec<Expr> = states.iter().map(|state| Expr::slot(state.1)).collect();
+        for step in &plan.steps {
+            match step {
+                Step::Assign(assignments, _) => {
+                    for assignment in assignments {
+                        let value = substitute(assignment.value, &mut explicit);
+                        explicit.insert(Expr::slot(assignment.slot), value);
+                    }
+                }
+                Step::Solve(block) => {
+                    unknowns.extend(&block.unknowns);
+                    rows.extend(block.equations.iter().map(|&i| system.equations[i].residual()));
+                }
+            }
+        }
+        let rows: Vec<Expr> = rows.into_iter().map(|row| substitute(row, &mut explicit)).collect();
+        let size = |&slot: &usize| {
+            let typical = system.slots[slot].quantity.typical();
+            system.slots[slot].size.map_or(typical.into(), |size| size.select(size, typical))
+        };
+        Self {
+            states: states.len(),
+            rows: Tape::new(&rows),
+            jacobian: Jacobian::new(&rows, &unknowns),
+            sizes: Tape::new(&unknowns.iter().map(size).collect::<Vec<_>>()),
+            unknowns,
+        }
+    }
+}
+
+/// The equations as diffsol sees them. The given values in `values` stay fixed while it runs.
+struct Equations {
+    dae: Rc<Dae>,
+    values: RefCell<Vec<f64>>,
+    context: FaerContext,
+}
+
+struct Rows<'a>(&'a Equations);
+struct Mass<'a>(&'a Equations);
+
+type Vector = FaerVec<f64>;
+type Sparse = FaerSparseMat<f64>;
+type Solver<'a> = Bdf<'a, Equations, FaerSparseLU<f64>>;
+
+impl Equations {
+    fn evaluate(&self, tape: &Tape, y: &Vector, outputs: &mut [f64]) {
+        let mut values = self.values.borrow_mut();
+        self.dae.unknowns.iter().enumerate().for_each(|(i, &slot)| values[slot] = y[i]);
+        tape.evaluate(&values, outputs);
+    }
+}
+
+macro_rules! operator {
+    ($type:ty, |$this:ident| $equations:expr) => {
+        impl Op for $type {
+            type T = f64;
+            type V = Vector;
+            type M = Sparse;
+            type C = FaerContext;
+            fn context(&self) -> &FaerContext {
+                let $this = self;
+                &$equations.context
+            }
+            fn nstates(&self) -> usize {
+                let $this = self;
+                $equations.dae.unknowns.len()
+            }
+            fn nout(&self) -> usize {
+                self.nstates()
+            }
+            fn nparams(&self) -> usize {
+                0
+            }
+        }
+    };
+}
+
+operator!(Equations, |this| this);
+operator!(Rows<'_>, |this| this.0);
+operator!(Mass<'_>, |this| this.0);
+
+impl NonLinearOp for Rows<'_> {
+    fn call_inplace(&self, y: &Vector, _: f64, f: &mut Vector) {
+        let mut rows = vec![0.0; self.nstates()];
+        self.0.evaluate(&self.0.dae.rows, y, &mut rows);
+        rows.into_iter().enumerate().for_each(|(i, row)| f[i] = row);
+    }
+}
+
+impl NonLinearOpJacobian for Rows<'_> {
+    fn jac_mul_inplace(&self, y: &Vector, t: f64, v: &Vector, product: &mut Vector) {
+        self.jacobian(y, t).gemv(1.0, v, 0.0, product);
+    }
+
+    fn jacobian_sparsity(&self) -> Option<SymbolicSparseColMat<usize>> {
+        Some(self.0.dae.jacobian.pattern.clone())
+    }
+
+    fn jacobian_inplace(&self, y: &Vector, _: f64, matrix: &mut Sparse) {
+        let entries = matrix.inner_mut()[0].val_mut();
+        self.0.evaluate(&self.0.dae.jacobian.tape, y, entries);
+        // The Jacobian only steers the iteration, and an infinite slope would end it.
+        entries.iter_mut().filter(|entry| !entry.is_finite()).for_each(|entry| *entry = 0.0);
+    }
+}
+
+impl ConstantOp for Rows<'_> {
+    fn call_inplace(&self, _: f64, y: &mut Vector) {
+        let values = self.0.values.borrow();
+        self.0.dae.unknowns.iter().enumerate().for_each(|(i, &slot)| y[i] = values[slot]);
+    }
+}
+
+impl LinearOp for Mass<'_> {
+    fn gemv_inplace(&self, x: &Vector, _: f64, beta: f64, y: &mut Vector) {
+        for i in 0..self.nstates() {
+            y[i] = if i < self.0.dae.states { x[i] } else { 0.0 } + if beta == 0.0 { 0.0 } else { beta * y[i] };
+        }
+    }
+
+    fn matrix_inplace(&self, _: f64, matrix: &mut Sparse) {
+        matrix.inner_mut()[0].val_mut().fill(1.0);
+    }
+
+    fn sparsity(&self) -> Option<SymbolicSparseColMat<usize>> {
+        let (n, states) = (self.nstates(), self.0.dae.states);
+        let starts = (0..=n).map(|column| column.min(states)).collect();
+        Some(SymbolicSparseColMat::new_checked(n, n, starts, None, (0..states).collect()))
+    }
+}
+
+impl<'a> OdeEquationsRef<'a> for Equations {
+    type Mass = Mass<'a>;
+    type Rhs = Rows<'a>;
+    type Init = Rows<'a>;
+    type Root = Rows<'a>;
+    type Out = Rows<'a>;
+    type Reset = Rows<'a>;
+}
+
+impl OdeEquations for Equations {
+    fn rhs(&self) -> Rows<'_> {
+        Rows(self)
+    }
+
+    fn mass(&self) -> Option<Mass<'_>> {
+        Some(Mass(self))
+    }
+
+    fn init(&self) -> Rows<'_> {
+        Rows(self)
+    }
+
+    fn set_params(&mut self, _: &Vector) {}
+
+    fn get_params(&self, _: &mut Vector) {}
+}
+
+self_cell::self_cell!(
+    struct Running {
+        owner: OdeSolverProblem<Equations>,
+        #[not_covariant]
+        dependent: Solver,
+    }
+);
+
+/// One stretch of a run, over which the given values do not change.
+pub struct Integrator {
+    running: Running,
+    /// The solver's own clock starts at zero, so that short first steps are not lost in rounding.
+    origin: f64,
+}
+
+impl Integrator {
+    /// Starts at `time` from `values`, which must satisfy the equations.
+    pub fn start(dae: &Rc<Dae>, values: &[f64], time: f64) -> Result<Self, diffsol::DiffsolError> {
+        let share = |i: usize| if i < dae.states { STATE_TOLERANCE } else { ALGEBRAIC_TOLERANCE };
+        let tolerances: Vec<f64> = dae.sizes.values(values).iter().enumerate().map(|(i, size)| size * share(i)).collect();
+        let equations = Equations { dae: dae.clone(), values: values.to_vec().into(), context: FaerContext::new() };
+        let builder = OdeBuilder::<Sparse>::new().rtol(RELATIVE_TOLERANCE).atol(tolerances).h0(FIRST_STEP);
+        let mut problem = builder.build_from_eqn(equations)?;
+        problem.ode_options.max_number_timesteps = usize::MAX;
+        problem.ode_options.max_nonlinear_solver_failures = 40;
+        let running = Running::try_new(problem, |problem| {
+            let mut state = BdfState::new_without_initialise(problem)?;
+            (dae.states..dae.unknowns.len()).for_each(|i| state.as_mut().dy[i] = 0.0);
+            problem.bdf_solver(state)
+        })?;
+        Ok(Self { running, origin: time })
+    }
+
+    /// How far the solver has come, which may be past the time of interest.
+    pub fn time(&self) -> f64 {
+        self.origin + self.running.with_dependent(|_, solver| solver.state().t)
+    }
+
+    pub fn step(&mut self) -> Result<(), diffsol::DiffsolError> {
+        self.running.with_dependent_mut(|_, solver| solver.step().map(drop))
+    }
+
+    /// Writes the unknowns at `time`, which must lie within the last step.
+    pub fn read(&self, time: f64, values: &mut [f64]) -> Result<(), diffsol::DiffsolError> {
+        self.running.with_dependent(|problem, solver| {
+            let y = solver.interpolate((time - self.origin).min(solver.state().t))?;
+            problem.eqn.dae.unknowns.iter().enumerate().for_each(|(i, &slot)| values[slot] = y[i]);
+            Ok(())
+        })
+    }
+
+    /// The last point that the solver tried: after a failure, where to look for the cause.
+    pub fn last_trial(&self) -> Vec<f64> {
+        self.running.borrow_owner().eqn.values.borrow().clone()
+    }
+}

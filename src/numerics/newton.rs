@@ -1,0 +1,173 @@
+//! Scaled, bounded, damped Newton's method on one block of equations.
+
+use rustc_hash::FxHashMap;
+
+use super::sparse::{Jacobian, Lu};
+use super::{Effort, Slot, System};
+use crate::expr::{Expr, Tape};
+use crate::measure::Dimension;
+
+const MAX_ITERATIONS: usize = 60;
+/// Converged when no unknown moves by more than this share of its scale.
+const STEP_TOLERANCE: f64 = 1e-10;
+/// Also converged when each residual is this share of its equation's terms: no more than rounding.
+const RESIDUAL_TOLERANCE: f64 = 1e-14;
+/// A scaled Jacobian that magnifies by more than this is singular.
+const SINGULAR_GAIN: f64 = 1e13;
+const MAX_HALVINGS: usize = 8;
+/// Steps that make no progress are taken this often, since they can carry the iterate over a kink.
+const MAX_STALLS: usize = 6;
+
+/// Why a block was not solved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    /// An equation, or its slope, gave NaN or infinity.
+    NotFinite,
+    Singular,
+    NotConverged,
+    Cancelled,
+}
+
+/// Equations that must be solved together for as many unknowns.
+pub struct Block {
+    pub equations: Vec<usize>,
+    pub unknowns: Vec<usize>,
+    residuals: Tape,
+    jacobian: Jacobian,
+    lu: Option<Lu>,
+}
+
+/// The Jacobian at one iterate, with rows and columns scaled to unit size.
+struct Scaling {
+    rows: Vec<f64>,
+    columns: Vec<f64>,
+}
+
+impl Block {
+    pub fn new(system: &System, equations: Vec<usize>, unknowns: Vec<usize>) -> Self {
+        let residuals: Vec<Expr> = equations.iter().map(|&i| system.equations[i].residual()).collect();
+        let jacobian = Jacobian::new(&residuals, &unknowns);
+        Self { lu: Lu::new(&jacobian.pattern), residuals: Tape::new(&residuals), jacobian, equations, unknowns }
+    }
+
+    /// Solves in place. Success tells whether the solution is locally unique; failure gives the
+    /// reason and the equation that is furthest from holding.
+    pub fn solve(
+        &mut self,
+        slots: &[Slot],
+        values: &mut [f64],
+        bounded: bool,
+        effort: &mut Effort,
+    ) -> Result<bool, (Stop, usize)> {
+        let mut residuals = self.residuals.values(values);
+        let (mut stalls, mut worst) = (0, self.equations[0]);
+        for _ in 0..MAX_ITERATIONS {
+            if effort.cancel.is_cancelled() {
+                return Err((Stop::Cancelled, worst));
+            }
+            if let Some(row) = residuals.iter().position(|r| !r.is_finite()) {
+                return Err((Stop::NotFinite, self.equations[row]));
+            }
+            effort.work.newton_iterations += 1;
+            let (scaling, factored) = self.linearise(slots, values);
+            let scaled: Vec<f64> = residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size).collect();
+            let (row, error) = largest(&scaled);
+            worst = self.equations[row];
+            let step = if factored { self.step(&residuals, &scaling) } else { vec![f64::NAN] };
+            let (_, reach) = largest(&step.iter().zip(&scaling.columns).map(|(dx, s)| dx / s).collect::<Vec<_>>());
+            let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
+            if reach <= STEP_TOLERANCE {
+                self.advance(slots, values, &start, &step, 1.0, bounded);
+            }
+            if reach <= STEP_TOLERANCE || error <= RESIDUAL_TOLERANCE {
+                return Ok(factored && self.is_regular(&scaling));
+            }
+            if !reach.is_finite() {
+                return Err((Stop::Singular, worst));
+            }
+
+            let limit = |(&slot, dx): (&usize, &f64)| slots[slot].max_step / dx.abs();
+            let mut damping = self.unknowns.iter().zip(&step).map(limit).fold(1.0, f64::min);
+            let spans: Vec<f64> = scaling.columns.iter().zip(&step).map(|(s, dx)| s.max(dx.abs())).collect();
+            let (distance, misfit) = (norm(&step, &spans), norm(&residuals, &scaling.rows));
+            for halvings in 0..=MAX_HALVINGS {
+                self.advance(slots, values, &start, &step, damping, bounded);
+                self.residuals.evaluate(values, &mut residuals);
+                // Either test will do. The second is Deuflhard's, which no scaling of the equations can mislead.
+                let gain = 1.0 - 0.01 * damping;
+                if norm(&residuals, &scaling.rows) < gain * misfit
+                    || norm(&self.step(&residuals, &scaling), &spans) < gain * distance
+                {
+                    break;
+                }
+                damping /= 2.0;
+                stalls += usize::from(halvings == MAX_HALVINGS);
+            }
+            if stalls > MAX_STALLS {
+                break;
+            }
+        }
+        Err((Stop::NotConverged, worst))
+    }
+
+    /// Scales and factors the Jacobian. An unknown near zero is judged against others of its dimension.
+    fn linearise(&mut self, slots: &[Slot], values: &[f64]) -> (Scaling, bool) {
+        let mut greatest: FxHashMap<Dimension, f64> = FxHashMap::default();
+        for &slot in &self.unknowns {
+            let size = greatest.entry(slots[slot].quantity.dimension).or_default();
+            *size = size.max(values[slot].abs());
+        }
+        let scale = |&slot: &usize| {
+            let quantity = slots[slot].quantity;
+            values[slot].abs().max(1e-3 * greatest[&quantity.dimension]).max(1e-6 * quantity.typical())
+        };
+        let columns: Vec<f64> = self.unknowns.iter().map(scale).collect();
+        let mut entries = self.jacobian.tape.values(values);
+        let mut rows = vec![f64::MIN_POSITIVE; columns.len()];
+        for (entry, &(row, column)) in entries.iter_mut().zip(&self.jacobian.entries) {
+            // An infinite slope, as of a square root at zero, says nothing of where the root is.
+            *entry = if entry.is_finite() { *entry * columns[column] } else { 0.0 };
+            rows[row] += entry.abs();
+        }
+        for (entry, &(row, _)) in entries.iter_mut().zip(&self.jacobian.entries) {
+            *entry /= rows[row];
+        }
+        let factored = self.lu.as_mut().is_some_and(|lu| lu.factor(&self.jacobian.pattern, &entries));
+        (Scaling { rows, columns }, factored)
+    }
+
+    /// The Newton step for these residuals, by the last factors.
+    fn step(&mut self, residuals: &[f64], scaling: &Scaling) -> Vec<f64> {
+        let mut step: Vec<f64> = residuals.iter().zip(&scaling.rows).map(|(r, size)| -r / size).collect();
+        self.lu.iter_mut().for_each(|lu| lu.solve(&mut step));
+        step.iter_mut().zip(&scaling.columns).for_each(|(dx, scale)| *dx *= scale);
+        step
+    }
+
+    /// Probes the last factors with an irregular vector, which a singular matrix would magnify without bound.
+    fn is_regular(&mut self, scaling: &Scaling) -> bool {
+        let mut probe: Vec<f64> = (1..=scaling.rows.len()).map(|i| (i as f64).sin()).collect();
+        self.lu.iter_mut().for_each(|lu| lu.solve(&mut probe));
+        largest(&probe).1 < SINGULAR_GAIN
+    }
+
+    /// An unknown that would pass a bound goes most of the way to it, or onto it if it would only just pass.
+    fn advance(&self, slots: &[Slot], values: &mut [f64], start: &[f64], step: &[f64], damping: f64, bounded: bool) {
+        for ((&slot, &from), dx) in self.unknowns.iter().zip(start).zip(step) {
+            let wanted = from + damping * dx;
+            let bound = if bounded { wanted.clamp(slots[slot].lower, slots[slot].upper) } else { wanted };
+            let only_just = (wanted - bound).abs() <= 1e-6 * (from - bound).abs();
+            values[slot] = if only_just { bound } else { bound + 0.05 * (from - bound) };
+        }
+    }
+}
+
+/// The place and size of the largest entry. NaN counts as infinite.
+fn largest(vector: &[f64]) -> (usize, f64) {
+    let sizes = vector.iter().map(|v| if v.is_nan() { f64::INFINITY } else { v.abs() });
+    sizes.enumerate().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
+}
+
+fn norm(vector: &[f64], scales: &[f64]) -> f64 {
+    vector.iter().zip(scales).map(|(v, scale)| (v / scale).powi(2)).sum::<f64>().sqrt()
+}

@@ -1,0 +1,27 @@
+//! The projects in `flowsheets/`, built into the program.
+
+pub struct Example {
+    /// The file's name without `.json`.
+    pub id: &'static str,
+    pub group: &'static str,
+    pub json: &'static str,
+}
+
+macro_rules! examples {
+    ($($group:literal: $($id:literal)*;)*) => {
+        pub const ALL: &[Example] =
+            &[$($(Example { id: $id, group: $group, json: include_str!(concat!("../../flowsheets/", $id, ".json")) },)*)*];
+    };
+}
+
+examples! {
+    "Material balances": "brine-mixer" "acid-neutralization" "methane-oxidation";
+    "Recycles": "tight-recycle" "ammonia-loop" "cyclohexane-loop";
+    "Tanks and reactors": "draining-tank" "isothermal-cstr" "jacketed-cstr";
+    "Control": "level-control" "cstr-control";
+}
+
+#[cfg(test)]
+pub fn sheet(id: &str) -> crate::flowsheet::Flowsheet {
+    super::from_json(ALL.iter().find(|example| example.id == id).unwrap().json).unwrap().sheet
+}

@@ -1,0 +1,200 @@
+//! Between a project and its JSON.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+
+use super::entries::{Entry, nest, scalar};
+use super::{Project, View, text};
+use crate::flowsheet::{Dynamics, Flowsheet, Named, Source, Unit};
+use crate::measure::{UnitSet, suggestion};
+use crate::thermo::{CompoundEntry, Method};
+use crate::units;
+
+/// The version that is written. Raise it, with a migration, for any change that an older file would not survive.
+const FORMAT: u64 = 1;
+/// Canvas points between units that a file gives no position, and the furthest that one may be from the origin.
+const SPACING: [f32; 2] = [160.0, 140.0];
+const REACH: f32 = 1e6;
+
+#[derive(Deserialize)]
+struct Version {
+    format: u64,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(default, deny_unknown_fields)]
+struct File {
+    #[serde(rename = "format")]
+    _format: u64,
+    title: String,
+    description: String,
+    display_units: UnitSet,
+    method: Method,
+    compounds: Vec<Entry>,
+    units: Vec<FileUnit>,
+    streams: Vec<FileStream>,
+    variables: Vec<FileVariable>,
+    trends: Vec<String>,
+    dynamics: Dynamics,
+    view: View,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FileUnit {
+    name: String,
+    #[serde(rename = "type")]
+    kind: String,
+    at: Option<[f32; 2]>,
+    #[serde(default)]
+    flipped: bool,
+    data: Option<Entry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FileStream {
+    name: String,
+    from: String,
+    to: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FileVariable {
+    name: String,
+    value: Option<Entry>,
+    formula: Option<String>,
+    #[serde(default)]
+    unit: String,
+    min: Option<f64>,
+    max: Option<f64>,
+    #[serde(default)]
+    description: String,
+}
+
+/// Only the file's structure can fail here. A bad entry is kept, and reported when the flowsheet is solved.
+pub fn from_json(json: &str) -> Result<Project, String> {
+    if !json.trim_start().starts_with('{') {
+        return Err("this is not a Tieline project: it must be a JSON object that starts with {".to_owned());
+    }
+    let Version { format } = parse(json)?;
+    if format != FORMAT {
+        return Err(format!("it is in format {format}, and this Tieline reads format {FORMAT}; a newer Tieline may open it"));
+    }
+    let file: File = parse(json)?;
+    if !(file.dynamics.speed > 0.0 && file.dynamics.speed <= 1e9) {
+        return Err("dynamics.speed: it must be above 0 and at most 1e9".to_owned());
+    }
+    let mut sheet = Flowsheet::default();
+    (sheet.title, sheet.description, sheet.trends) = (file.title, file.description, file.trends);
+    (sheet.unit_set, sheet.method, sheet.dynamics) = (file.display_units, file.method, file.dynamics);
+    each("compounds", file.compounds, |entry| {
+        let mut data = entry.flatten()?;
+        sheet.add_compound(CompoundEntry { name: data.shift_remove("name").ok_or("a compound needs a name")?, data })
+    })?;
+    let unplaced: Vec<String> = file.units.iter().filter(|unit| unit.at.is_none()).map(|unit| unit.name.trim().to_owned()).collect();
+    each("units", file.units, |unit| sheet.insert_unit(read_unit(unit)?))?;
+    each("streams", file.streams, |stream| {
+        let [from, to] = [&stream.from, &stream.to].map(|end| end.trim().split_once('.').unwrap_or((end.trim(), "")));
+        sheet.insert_stream(stream.name.trim(), from, to)
+    })?;
+    each("variables", file.variables, |FileVariable { name, value, formula, unit, min, max, description }| {
+        let source = match (value, formula) {
+            (Some(Entry::Text(value)), None) => Source::Value(value),
+            (None, Some(formula)) => Source::Formula(formula),
+            _ => return Err(format!("`{name}` needs either a value or a formula")),
+        };
+        sheet.add_named(name.trim(), Named { source, unit, min, max, description })
+    })?;
+    place(&mut sheet, &unplaced)?;
+    Ok(Project { sheet, view: file.view })
+}
+
+fn parse<'de, T: Deserialize<'de>>(json: &'de str) -> Result<T, String> {
+    let mut reader = serde_json::Deserializer::from_str(json);
+    let value = serde_path_to_error::deserialize(&mut reader).map_err(|error| error.to_string())?;
+    reader.end().map(|()| value).map_err(|error| error.to_string())
+}
+
+fn each<T>(list: &str, items: Vec<T>, mut add: impl FnMut(T) -> Result<(), String>) -> Result<(), String> {
+    items.into_iter().enumerate().try_for_each(|(i, item)| add(item).map_err(|cause| format!("{list}[{i}]: {cause}")))
+}
+
+fn read_unit(FileUnit { name, kind, at, flipped, data }: FileUnit) -> Result<Unit, String> {
+    let known = units::ALL.iter().map(|known| known.key);
+    let kind = units::find(&kind).ok_or_else(|| format!("{name} is of the unknown type `{kind}`{}", suggestion(&kind, known)))?;
+    let position = at.unwrap_or_default();
+    if position.iter().any(|coordinate| coordinate.abs() > REACH) {
+        return Err(format!("{name} is more than {REACH} points from the origin"));
+    }
+    let data = data.map_or_else(|| Ok(Default::default()), Entry::flatten)?;
+    Ok(Unit { name: name.trim().to_owned(), kind, position, flipped, data: Arc::new(data) })
+}
+
+/// Puts units in columns by how far downstream they are, below any that have positions.
+fn place(sheet: &mut Flowsheet, unplaced: &[String]) -> Result<(), String> {
+    let placed = sheet.units().filter(|unit| !unplaced.contains(&unit.name));
+    let top = placed.map(|unit| unit.position[1] + SPACING[1]).fold(0.0, f32::max);
+    let mut columns: HashMap<String, usize> = HashMap::new();
+    for unit in sheet.flow_order().units.into_iter().filter(|_| !unplaced.is_empty()) {
+        let streams = unit.kind.ports.iter().flat_map(|port| sheet.streams_at(&unit.name, port.name));
+        let column = streams.filter_map(|stream| Some(columns.get(&stream.from.0.name)? + 1)).max();
+        columns.insert(unit.name.clone(), column.unwrap_or(0));
+    }
+    let mut filled: HashMap<usize, f32> = HashMap::new();
+    for name in unplaced {
+        let row = filled.entry(columns[name]).or_default();
+        sheet.unit_mut(name)?.position = [columns[name] as f32 * SPACING[0], top + *row * SPACING[1]];
+        *row += 1.0;
+    }
+    Ok(())
+}
+
+pub fn to_json(Project { sheet, view }: &Project) -> String {
+    let number = |value: f64| scalar(&value.to_string()).as_number().map_or(json!(value), |short| json!(short));
+    let points = |values: &[f32]| values.iter().map(|value| number(value.to_string().parse().unwrap_or(0.0))).collect::<Vec<_>>();
+    let compounds = sheet.compounds.iter().map(|compound| {
+        Value::Object([("name".to_owned(), json!(compound.name))].into_iter().chain(nest(&compound.data)).collect())
+    });
+    let units = sheet.units().map(|unit| {
+        let (at, data) = (points(&unit.position), nest(&unit.data));
+        terse(json!({"name": unit.name, "type": unit.kind.key, "at": at, "flipped": unit.flipped, "data": data}))
+    });
+    let end = |(unit, port): (&Unit, &str)| format!("{}.{port}", unit.name);
+    let streams = sheet.streams().map(|stream| json!({"name": stream.name, "from": end(stream.from), "to": end(stream.to)}));
+    let variables = sheet.named.iter().map(|(name, named)| {
+        let (key, source) = match &named.source {
+            Source::Value(text) => ("value", scalar(text)),
+            Source::Formula(text) => ("formula", json!(text)),
+        };
+        let (min, max) = (named.min.map(number), named.max.map(number));
+        let rest = terse(json!({"unit": named.unit, "min": min, "max": max, "description": named.description}));
+        let head = [("name".to_owned(), json!(name)), (key.to_owned(), source)];
+        head.into_iter().chain(rest.as_object().cloned().unwrap_or_default()).collect::<Map<_, _>>()
+    });
+    text::pretty(&terse(json!({
+        "format": FORMAT,
+        "title": sheet.title,
+        "description": sheet.description,
+        "display_units": sheet.unit_set,
+        "method": sheet.method,
+        "compounds": compounds.collect::<Vec<_>>(),
+        "units": units.collect::<Vec<_>>(),
+        "streams": streams.collect::<Vec<_>>(),
+        "variables": variables.collect::<Vec<_>>(),
+        "trends": sheet.trends,
+        "dynamics": {"start": sheet.dynamics.start, "speed": number(sheet.dynamics.speed)},
+        "view": terse(json!({"mode": view.mode, "camera": view.camera.map(|camera| points(&camera))})),
+    })))
+}
+
+/// Leaves out the members that say nothing.
+fn terse(mut object: Value) -> Value {
+    let nothing = [json!(null), json!(false), json!(""), json!([]), json!({})];
+    object.as_object_mut().into_iter().for_each(|members| members.retain(|_, member| !nothing.contains(member)));
+    object
+}

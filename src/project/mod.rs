@@ -1,0 +1,42 @@
+//! Projects as JSON files. `docs/file-format.md` describes the format.
+
+mod disk;
+mod entries;
+pub mod examples;
+mod format;
+mod text;
+
+use serde::{Deserialize, Serialize};
+
+pub use disk::{open, save};
+pub use format::{from_json, to_json};
+
+use crate::flowsheet::Flowsheet;
+
+/// What a file holds.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Project {
+    pub sheet: Flowsheet,
+    pub view: View,
+}
+
+/// How the editor was showing the flowsheet. Changing it is not an edit.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct View {
+    pub mode: Mode,
+    /// The canvas point in the middle of the window, and the zoom. Without it the drawing is fitted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<[f32; 3]>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    #[default]
+    SteadyState,
+    Dynamics,
+}
+
+#[cfg(test)]
+mod tests;

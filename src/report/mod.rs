@@ -1,0 +1,7 @@
+//! Results laid out for reading: the stream table, and tables as text or CSV.
+
+mod stream_table;
+mod table;
+
+pub use stream_table::{Row, StreamTable};
+pub use table::{Cell, Table};

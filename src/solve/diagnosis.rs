@@ -1,0 +1,92 @@
+//! Why there is no answer, in an engineer's words.
+
+use indexmap::IndexSet;
+
+use crate::flowsheet::{Context, Flowsheet};
+use crate::measure::quantity::MOLE_FLOW;
+use crate::model::{Problem, Severity, Subject, split_key};
+use crate::numerics::{Failure, Plan, Stop, System};
+
+/// Lists in messages are cut after this many items.
+const LISTED: usize = 6;
+
+/// What is missing from the flowsheet as a whole and from its compounds.
+pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    if sheet.compounds.is_empty() {
+        problems.push(Problem::new(Severity::Missing, Subject::Compound(None), "Add the compounds"));
+    }
+    if sheet.units().next().is_none() {
+        problems.push(Problem::new(Severity::Missing, Subject::Project, "Add units: drag them from the palette"));
+    }
+    for (entry, compound) in sheet.compounds.iter().zip(&fluid.compounds) {
+        let problem = |severity, message: &str| Problem::new(severity, Subject::Compound(Some(entry.name.clone())), message);
+        problems.extend(entry.faults().iter().map(|fault| problem(Severity::Invalid, fault)));
+        if !entry.data.contains_key("molar_mass") && !entry.data.contains_key("formula") {
+            problems.push(problem(Severity::Missing, "give the molar mass or the formula"));
+        }
+        if fluid.has_energy() && !entry.data.contains_key("heat_capacity") {
+            problems.push(problem(Severity::Missing, "give the heat capacity: energy balances are in use"));
+        }
+        if compound.formula.as_ref().is_some_and(|formula| (compound.molar_mass / formula.molar_mass() - 1.0).abs() > 0.02) {
+            problems.push(problem(Severity::Warning, "its molar mass is more than 2% from that of its formula"));
+        }
+    }
+    problems
+}
+
+fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
+    let items: IndexSet<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
+    let shown: Vec<&str> = items.iter().take(LISTED).map(String::as_str).collect();
+    shown.join(", ") + if items.len() > LISTED { " and more" } else { "" }
+}
+
+fn paths<'a>(system: &'a System, slots: &'a [usize]) -> impl Iterator<Item = String> + 'a {
+    slots.iter().map(|&slot| format!("{}.{}", system.slots[slot].owner, system.slots[slot].name))
+}
+
+/// Equations that compete, and unknowns that nothing fixes.
+pub fn of_structure(system: &System, plan: &Plan) -> Vec<Problem> {
+    let conflict = plan.conflicting.first().map(|&first| {
+        let equations = list(plan.conflicting.iter().map(|&i| system.equations[i].to_string()));
+        let message = format!("these cannot all hold: {equations}. Check that each controller can move what it measures");
+        Problem::of_item(Severity::Failed, &system.equations[first].owner, message)
+    });
+    let loose = plan.undetermined.first().map(|&first| {
+        let message = format!("nothing fixes {}", list(paths(system, &plan.undetermined)));
+        Problem::of_item(Severity::Failed, &system.slots[first].owner, message)
+    });
+    conflict.into_iter().chain(loose).collect()
+}
+
+pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Problem {
+    let equation = &system.equations[failure.equation];
+    let slots = || failure.unknowns.iter().map(|&slot| &system.slots[slot]);
+    let flows = || slots().filter(|slot| slot.quantity == MOLE_FLOW && sheet.stream(&slot.owner).is_some());
+    let message = match failure.stop {
+        Stop::Cancelled => "the solve was cancelled".to_owned(),
+        Stop::NotFinite => format!(
+            "its {} is not a finite number. Look for a division by zero, or the logarithm or root of a negative value",
+            equation.name
+        ),
+        Stop::Singular if flows().count() == failure.unknowns.len() => format!(
+            "there is no steady state, because {} cannot leave the recycle {}. Purge some of it",
+            list(flows().filter_map(|slot| split_key(&slot.name).2)),
+            list(flows().map(|slot| &slot.owner)),
+        ),
+        Stop::Singular | Stop::NotConverged => format!(
+            "no answer was found for {}; its {} is furthest from holding. Check the data, or the initial values",
+            list(slots().map(|slot| &slot.owner)),
+            equation.name,
+        ),
+    };
+    Problem::of_item(Severity::Failed, &equation.owner, message)
+}
+
+pub fn of_free_solution(system: &System, block: &Failure) -> Problem {
+    let message = format!(
+        "this steady state is one of many: {} could have other values, depending on how the plant was started",
+        list(paths(system, &block.unknowns))
+    );
+    Problem::of_item(Severity::Warning, &system.equations[block.equation].owner, message)
+}

@@ -1,0 +1,138 @@
+//! An answer with its verdict: the immutable snapshot that tables, plots and files are made from.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::Closure;
+use super::assembly::Assembly;
+use crate::flowsheet::Flowsheet;
+use crate::measure::Quantity;
+use crate::model::{Model, Problem, Severity, Subject};
+use crate::numerics::Work;
+
+/// A flow or fraction below this share of its stream's total is rounding, and is shown as zero.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// The path of every variable, with what it measures and whether the user specifies it.
+#[derive(Debug, Default)]
+pub struct Catalog(IndexMap<String, (Quantity, bool)>);
+
+impl Catalog {
+    pub(super) fn new(model: &Model) -> Self {
+        let specified = |input: Option<(usize, _)>| input.is_some_and(|(slot, _)| model.system.slots[slot].given);
+        Self(model.variables.iter().map(|(path, v)| (path.clone(), (v.quantity, specified(v.input)))).collect())
+    }
+
+    pub fn paths(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
+    pub fn position(&self, path: &str) -> Option<usize> {
+        self.0.get_index_of(path)
+    }
+
+    pub fn is_specified(&self, path: &str) -> bool {
+        self.0.get(path).is_some_and(|entry| entry.1)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Solved,
+    Incomplete,
+    Invalid,
+    Failed,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Solution {
+    pub catalog: Arc<Catalog>,
+    /// In SI, in the catalog's order. NaN where there is no sound answer.
+    pub values: Vec<f64>,
+    /// The gravest first.
+    pub problems: Vec<Problem>,
+    /// Units and streams that have no answer.
+    pub unsolved: HashSet<Arc<str>>,
+    pub closure: Option<Closure>,
+    pub equations: usize,
+    pub work: Work,
+}
+
+impl Solution {
+    pub fn value(&self, path: &str) -> Option<f64> {
+        Some(self.values[self.catalog.position(path)?]).filter(|value| value.is_finite())
+    }
+
+    pub fn status(&self) -> Status {
+        match self.problems.first().map(|problem| problem.severity) {
+            Some(Severity::Invalid) => Status::Invalid,
+            Some(Severity::Missing) => Status::Incomplete,
+            Some(Severity::Failed) => Status::Failed,
+            Some(Severity::Warning) | None => Status::Solved,
+        }
+    }
+
+    /// No numbers, and the reasons.
+    pub fn of_problems(mut problems: Vec<Problem>) -> Self {
+        problems.sort_by_key(|problem| problem.severity);
+        Self { problems, ..Self::default() }
+    }
+}
+
+impl Assembly {
+    /// The checks that `values` do not pass. Of the failures only the first counts, as the rest follow from it.
+    pub fn findings(&self, sheet: &Flowsheet, values: &[f64]) -> Vec<Problem> {
+        let mut found: Vec<Problem> = Vec::new();
+        for (check, result) in self.model.checks.iter().zip(self.checks.values(values).chunks(2)) {
+            let repeated = check.problem.severity == Severity::Failed && found.iter().any(|p| p.severity == Severity::Failed);
+            if result[0] < 0.0 && !repeated {
+                let shown = sheet.unit_set.measure(check.shown.1).show(result[1]);
+                found.push(Problem { message: check.problem.message.replace("{}", &shown), ..check.problem.clone() });
+            }
+        }
+        found
+    }
+
+    /// Every variable of the catalog.
+    pub fn evaluate(&self, values: &[f64]) -> Vec<f64> {
+        let mut values = values.to_vec();
+        for slots in self.streams.iter().flatten() {
+            let total: f64 = slots.iter().map(|&slot| values[slot].abs()).sum();
+            // A negative flow beyond rounding has failed a check, and is never shown.
+            slots.iter().for_each(|&slot| values[slot] = if values[slot] <= ROUNDING * total { 0.0 } else { values[slot] });
+        }
+        self.variables.values(&values)
+    }
+
+    /// The verdict on `values`, given the `problems` that were met in finding them.
+    pub fn conclude(&self, sheet: &Flowsheet, values: &[f64], steady: bool, mut problems: Vec<Problem>) -> Solution {
+        problems.splice(0..0, self.model.problems.iter().cloned());
+        let slots = &self.model.system.slots;
+        let mut unsolved: HashSet<Arc<str>> = slots.iter().zip(values).filter(|(_, v)| v.is_nan()).map(|(s, _)| s.owner.clone()).collect();
+        let mut closure = None;
+        if !problems.iter().any(Problem::is_error) {
+            let (errors, open) = self.balances.close(values, steady);
+            let lost = || Problem::new(Severity::Failed, Subject::Project, "a formula refers to a value that is left empty");
+            closure = Some(errors);
+            problems.extend(if unsolved.is_empty() { open } else { Some(lost()) });
+        }
+        for problem in problems.iter().filter(|problem| problem.severity == Severity::Failed) {
+            match &problem.subject {
+                Subject::Item(name) => unsolved.extend(sheet.downstream(name).into_iter().map(Arc::from)),
+                _ => unsolved.extend(sheet.units().flat_map(|unit| sheet.downstream(&unit.name)).map(Arc::from)),
+            }
+        }
+        let mut results = self.evaluate(values);
+        if problems.iter().any(|problem| problem.severity == Severity::Failed) {
+            for (path, result) in self.catalog.paths().zip(&mut results) {
+                let sound = path.split_once('.').is_some_and(|(owner, _)| !unsolved.contains(owner));
+                *result = if sound || self.catalog.is_specified(path) { *result } else { f64::NAN };
+            }
+        }
+        let equations = self.model.system.equations.len();
+        Solution { catalog: self.catalog.clone(), values: results, unsolved, closure, equations, ..Solution::of_problems(problems) }
+    }
+}

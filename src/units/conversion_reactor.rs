@@ -1,0 +1,144 @@
+use crate::expr::Expr;
+use crate::measure::quantity::{MOLE_FLOW, NUMBER, PRESSURE};
+use crate::model::reaction::{self, Production, Reaction};
+use crate::model::{Material, Port, Severity, UnitType, Var, Writer, common, entry, heat, var};
+
+pub const TYPE: UnitType = UnitType {
+    key: "conversion_reactor",
+    label: "Reactor",
+    summary: "Runs reactions to a given conversion, selectivity or extent. It holds nothing, and needs no kinetics.",
+    group: "Vessels and reactors",
+    tag: "R",
+    symbol: "conversion_reactor",
+    ports: &[Port::inlet("inlet"), Port::outlet("outlet")],
+    signals: &[],
+    write,
+};
+
+/// How far a reaction goes. A key reactant of `None` is whichever is limiting.
+#[derive(Clone, Copy)]
+enum Progress {
+    Conversion(Option<usize>, Expr),
+    /// A share of what another reaction's conversion uses of the key reactant.
+    Selectivity(usize, Expr),
+    Extent(Expr),
+}
+
+fn extent() -> Var {
+    var("extent", "Extent", MOLE_FLOW, "Moles of reaction as written.")
+}
+
+fn write(u: &mut Writer) {
+    let inlet = u.receive("inlet");
+    u.heading("Reactions", "");
+    let reactions = u.parts(reaction::list(), ask_reaction);
+    if reactions.is_empty() {
+        u.refuse(Severity::Missing, "reaction", "add a reaction");
+    }
+    let help = "In parallel, every conversion is of the inlet. In series, each is of what the reactions before it leave.";
+    let in_series = reactions.len() > 1
+        && u.choice(entry("sequence", "Reactions run", help), &[("parallel", "In parallel"), ("series", "In series")]) == "series";
+
+    let extents = extents(u, &reactions, &inlet, in_series);
+    for ((part, _), &value) in reactions.iter().zip(&extents) {
+        u.in_part(part, |u| u.output(extent(), value));
+    }
+    let made = Production::of(u, reactions.iter().map(|(_, (reaction, _))| reaction).zip(extents));
+    let flows: Vec<Expr> = inlet.flows.iter().zip(&made.flows).map(|(&fed, &made)| fed + made).collect();
+    u.check_flows(&flows, inlet.total(), |name| {
+        format!("{name} runs short: its outlet flow would be {{}}. Feed more of it, or convert less")
+    });
+
+    let mut outlet = inlet.with_flows(flows);
+    if u.fluid.has_energy() {
+        outlet = balance_energy(u, &inlet, outlet, made.heat);
+    }
+    u.send("outlet", &outlet);
+}
+
+fn ask_reaction(u: &mut Writer) -> (Reaction, Progress) {
+    let reaction = Reaction::ask(u);
+    let used: Vec<usize> = reaction.reactants.keys().copied().filter(|&i| reaction.coefficients[i] < 0.0).collect();
+    let names: Vec<&str> = used.iter().map(|&i| u.fluid.compounds[i].name.as_str()).collect();
+    let key = entry("key", "Key reactant", "The reactant that the conversion or selectivity is of.");
+    let bases = [("conversion", "Conversion"), ("selectivity", "Selectivity"), ("extent", "Extent")];
+    let progress = match u.choice(entry("basis", "Given by", "What says how far the reaction goes."), &bases) {
+        "conversion" => {
+            let key = u.pick(key, "The limiting one", &names).map(|i| used[i]);
+            let help = "The share of the key reactant that is used, by this reaction and any that take a selectivity.";
+            Progress::Conversion(key, u.input(var("conversion", "Conversion", NUMBER, help).fraction()))
+        }
+        "selectivity" => {
+            let key = if used.is_empty() { 0 } else { used[u.pick_one(key, &names)] };
+            let help = "This reaction's share of the key reactant's conversion. The reaction that gives that \
+                        conversion takes the rest.";
+            Progress::Selectivity(key, u.input(var("selectivity", "Selectivity", NUMBER, help).fraction()))
+        }
+        _ => Progress::Extent(u.input(extent())),
+    };
+    (reaction, progress)
+}
+
+fn extents(u: &mut Writer, parts: &[(String, (Reaction, Progress))], inlet: &Material, in_series: bool) -> Vec<Expr> {
+    let reactions: Vec<&(Reaction, Progress)> = parts.iter().map(|(_, reaction)| reaction).collect();
+    let giver = |key: usize| reactions.iter().position(|r| matches!(r.1, Progress::Conversion(Some(k), _) if k == key));
+    let mut extents = vec![Expr::ZERO; reactions.len()];
+    let mut available = inlet.flows.clone();
+    for (j, (reaction, progress)) in reactions.iter().enumerate() {
+        let before = extents.clone();
+        let per_key = |reaction: &Reaction, key: usize| -1.0 / reaction.coefficients[key];
+        match *progress {
+            Progress::Extent(given) => extents[j] = given,
+            Progress::Conversion(None, conversion) => {
+                let used = (0..available.len()).filter(|&i| reaction.coefficients[i] < 0.0);
+                let most = used.map(|i| available[i] * per_key(reaction, i)).reduce(Expr::min);
+                extents[j] = conversion * most.unwrap_or(Expr::UNKNOWN);
+            }
+            Progress::Conversion(Some(key), conversion) => {
+                let mut shared = Expr::ZERO;
+                for (k, (other, progress)) in reactions.iter().enumerate().filter(|_| giver(key) == Some(j)) {
+                    if let Progress::Selectivity(of, share) = *progress
+                        && of == key
+                    {
+                        extents[k] = conversion * available[key] * share * per_key(other, key);
+                        shared += share;
+                    }
+                }
+                extents[j] = conversion * available[key] * (1.0 - shared) * per_key(reaction, key);
+                let message = "the selectivities add up to {}, which is more than 1";
+                u.check(Severity::Failed, 1.0 + 1e-12 - shared, message, (shared, NUMBER));
+            }
+            Progress::Selectivity(key, _) if giver(key).is_none() && !reaction.reactants.is_empty() => {
+                let name = &u.fluid.compounds[key].name;
+                let message = format!("another reaction must give the conversion of {name}, with it as the key reactant");
+                u.refuse(Severity::Missing, &format!("{}.selectivity", parts[j].0), message);
+            }
+            Progress::Selectivity(..) => {}
+        }
+        for k in (0..reactions.len()).filter(|&k| in_series && extents[k] != before[k]) {
+            available.iter_mut().zip(&reactions[k].0.coefficients).for_each(|(flow, &nu)| *flow += extents[k] * nu);
+        }
+    }
+    extents
+}
+
+fn balance_energy(u: &mut Writer, inlet: &Material, outlet: Material, reaction_heat: Expr) -> Material {
+    let fluid = u.fluid;
+    u.heading("Heat", "");
+    let drop = var("pressure_drop", "Pressure drop", PRESSURE.difference(), "From inlet to outlet.");
+    let pressure = inlet.pressure - u.input(drop.non_negative().default(0.0));
+    let supplied = inlet.enthalpy_flow() + reaction_heat;
+    let options = [("balance", "From the heat balance"), ("given", "Held at a given value")];
+    let (outlet, duty) = if u.choice(entry("temperature_law", "Outlet temperature", "What sets it."), &options) == "given" {
+        let outlet = outlet.at(fluid, u.input(common::temperature()), pressure);
+        let duty = u.output(heat::duty(), outlet.enthalpy_flow() - supplied);
+        (outlet, duty)
+    } else {
+        let duty = u.input(heat::duty().default(0.0));
+        let outlet = outlet.at(fluid, inlet.temperature(fluid), pressure).carrying(supplied + duty);
+        u.output(common::temperature(), outlet.temperature(fluid));
+        (outlet, duty)
+    };
+    u.account_heat(duty);
+    outlet
+}
