@@ -15,7 +15,9 @@ pub struct Error(String);
 
 impl Error {
     fn of(problems: &[Problem]) -> Self {
-        Self(problems.iter().filter(|problem| problem.is_error()).map(Problem::to_string).collect::<Vec<_>>().join("\n"))
+        Self(
+            problems.iter().filter(|problem| problem.is_error()).map(Problem::to_string).collect::<Vec<_>>().join("\n"),
+        )
     }
 }
 
@@ -79,7 +81,11 @@ impl Simulation {
 
 impl Results {
     fn new(solution: solve::Solution, sheet: Arc<flowsheet::Flowsheet>) -> Result<Self, Error> {
-        if solution.status() == solve::Status::Solved { Ok(Self { sheet, solution }) } else { Err(Error::of(&solution.problems)) }
+        if solution.status() == solve::Status::Solved {
+            Ok(Self { sheet, solution })
+        } else {
+            Err(Error::of(&solution.problems))
+        }
     }
 
     /// The value of a variable, given by its name or path, in `unit`: `value("S3.f[H2]", "kmol/h")`.

@@ -33,14 +33,19 @@ mod project;
 
 mod solve;
 
+mod drawing;
+
 mod report;
 
+mod worker;
+
 mod api;
+mod app;
 mod cli;
 
 pub use api::{Error, Project, Results, Simulation};
 
 /// The `tieline` program: runs what the process's arguments ask for.
 pub fn main() -> std::process::ExitCode {
-    cli::run(|_| Ok(()))
+    cli::run(app::run)
 }

@@ -68,7 +68,9 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
             eprintln!("{}: {problem}", if problem.is_error() { "error" } else { "warning" });
         }
         match std::io::stdout().write_all(output.as_bytes()) {
-            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(format!("cannot write the output: {error}")),
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                Err(format!("cannot write the output: {error}"))
+            }
             _ => Ok(problems.iter().map(|problem| problem.severity).min()),
         }
     });
@@ -82,7 +84,9 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
 impl Common {
     fn flowsheet(&self) -> Result<Flowsheet, String> {
         let mut sheet = crate::project::open(&self.file)?.sheet;
-        self.set.iter().try_for_each(|change| assign(&mut sheet, change).map_err(|cause| format!("--set {change}: {cause}")))?;
+        self.set
+            .iter()
+            .try_for_each(|change| assign(&mut sheet, change).map_err(|cause| format!("--set {change}: {cause}")))?;
         Ok(sheet)
     }
 
@@ -102,14 +106,13 @@ impl Common {
 }
 
 fn assign(sheet: &mut Flowsheet, change: &str) -> Result<(), String> {
-    let (name, value) = change.split_once('=').filter(|(_, value)| !value.trim().is_empty()).ok_or("write it as NAME=VALUE")?;
+    let (name, value) =
+        change.split_once('=').filter(|(_, value)| !value.trim().is_empty()).ok_or("write it as NAME=VALUE")?;
     sheet.set(name.trim(), value)
 }
 
 fn json_output(mut object: serde_json::Value, problems: &[Problem], seconds: Option<f64>) -> String {
-    let problem = |problem: &Problem| {
-        serde_json::json!({"severity": problem.severity, "subject": problem.subject.name(), "field": problem.key, "message": problem.message})
-    };
+    let problem = |problem: &Problem| serde_json::json!({"severity": problem.severity, "subject": problem.subject.name(), "field": problem.key, "message": problem.message});
     object["problems"] = problems.iter().map(problem).collect();
     if let Some(seconds) = seconds {
         object["seconds"] = seconds.into();

@@ -50,7 +50,9 @@ impl Options {
         let end = self.until.or(self.times.last().copied()).unwrap_or(DEFAULT_LENGTH);
         if !self.times.is_empty() {
             let in_order = self.times.iter().chain([&end]).is_sorted();
-            return in_order.then(|| (end, self.times.clone())).ok_or("--times must rise, and not pass --until".to_owned());
+            return in_order
+                .then(|| (end, self.times.clone()))
+                .ok_or("--times must rise, and not pass --until".to_owned());
         }
         let interval = self.every.unwrap_or(end / DEFAULT_INTERVALS);
         if end / interval > MAX_SAMPLES {
@@ -67,7 +69,9 @@ impl Options {
         let mut sheet = sheet.clone();
         let mut changes = Vec::new();
         for together in steps.chunk_by(|a, b| a.0 == b.0) {
-            together.iter().try_for_each(|(_, change)| assign(&mut sheet, change).map_err(|cause| format!("--at {change}: {cause}")))?;
+            together.iter().try_for_each(|(_, change)| {
+                assign(&mut sheet, change).map_err(|cause| format!("--at {change}: {cause}"))
+            })?;
             changes.push(Change { time: together[0].0, sheet: Arc::new(sheet.clone()) });
         }
         Ok(changes)
@@ -76,7 +80,9 @@ impl Options {
 
 fn split_change(text: &str, end: f64) -> Result<(f64, &str), String> {
     let (when, change) = text.split_once(':').ok_or("write it as TIME:NAME=VALUE")?;
-    Some((time(when)?, change)).filter(|step| step.0 <= end).ok_or("that is after the end of the run; raise --until".to_owned())
+    Some((time(when)?, change))
+        .filter(|step| step.0 <= end)
+        .ok_or("that is after the end of the run; raise --until".to_owned())
 }
 
 pub(super) fn run(options: &Options) -> Result<Outcome, String> {
@@ -117,7 +123,11 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
         };
         let header = ["time (s)".into()].into_iter().chain(paths.iter().zip(&measures).map(title)).collect();
         let rows = times.iter().zip(&series.rows).map(|(&time, row)| {
-            [time].into_iter().chain(row.iter().zip(&measures).map(|(&si, unit)| unit.express(si))).map(Cell::Number).collect()
+            [time]
+                .into_iter()
+                .chain(row.iter().zip(&measures).map(|(&si, unit)| unit.express(si)))
+                .map(Cell::Number)
+                .collect()
         });
         let table = Table([header].into_iter().chain(rows).collect());
         if options.common.csv { table.to_csv() } else { table.to_text() }

@@ -26,11 +26,16 @@ pub(super) fn run(options: &Common) -> Result<Outcome, String> {
         None => String::new(),
         Some(_) if options.csv => streams().to_csv(),
         Some(closure) => {
-            let row = |(name, value, unit): (&str, f64, String)| vec![name.into(), Cell::Number(value), Cell::Text(unit)];
+            let row =
+                |(name, value, unit): (&str, f64, String)| vec![name.into(), Cell::Number(value), Cell::Text(unit)];
             let named = Table(named(&context, &solution).map(row).collect()).to_text();
             let worst = format_digits(closure.compounds.max(closure.energy.unwrap_or(0.0)), 1);
             let verdict = format!("Solved {} equations. The balances close to {worst}.\n", solution.equations);
-            [streams().to_text(), named, verdict].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+            [streams().to_text(), named, verdict]
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .collect::<Vec<_>>()
+                .join("\n")
         }
     };
     Ok(Outcome { output, problems: solution.problems })

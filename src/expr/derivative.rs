@@ -79,7 +79,8 @@ mod tests {
     fn every_operation_has_the_slope_of_its_finite_difference() {
         let (x, y) = (Expr::slot(0), Expr::slot(1));
         let trigonometry = x.unary(Unary::Sin) * y.unary(Unary::Cos) + (x * y).unary(Unary::Tanh);
-        let functions = [x * y - y / x, (x + y).sqrt() * (-x).exp(), x.pow(y) + y.pow(3.0).ln(), x.min(y).abs(), trigonometry];
+        let functions =
+            [x * y - y / x, (x + y).sqrt() * (-x).exp(), x.pow(y) + y.pow(3.0).ln(), x.min(y).abs(), trigonometry];
         let at = [0.7, 1.9];
         for (f, gradient) in functions.iter().zip(gradients(&functions, |slot| Some((slot, Expr::ONE)))) {
             for (column, derivative) in gradient {

@@ -41,7 +41,10 @@ pub fn parse(text: &str, scope: &mut dyn Scope) -> Result<(Expr, Quantity), Form
         return Err(parser.error_at(parser.next, "an operator such as + or * is missing"));
     }
     let quantity = Quantity::of(value.dimension);
-    Ok((value.expr, if value.level == Level::Difference && has_scales(value.dimension) { quantity.difference() } else { quantity }))
+    Ok((
+        value.expr,
+        if value.level == Level::Difference && has_scales(value.dimension) { quantity.difference() } else { quantity },
+    ))
 }
 
 fn has_scales(dimension: Dimension) -> bool {

@@ -89,9 +89,9 @@ fn path<'a>(text: &'a str, is_owner: &dyn Fn(&str) -> bool) -> Option<(Token, &'
         Some((letters, digits)) => is_identifier(letters) && digits.parse::<u32>().is_ok() && !is_owner(digits),
         None => is_identifier(owner),
     };
-    let owned = text.split_once('.').filter(|(owner, name)| {
-        name.starts_with(starts_name) && (is_owner(owner) || like_a_tag(owner))
-    });
+    let owned = text
+        .split_once('.')
+        .filter(|(owner, name)| name.starts_with(starts_name) && (is_owner(owner) || like_a_tag(owner)));
     let (owner, rest) = owned.map_or((None, text), |(owner, rest)| (Some(owner.to_owned()), rest));
     if !rest.starts_with(starts_name) {
         return None;

@@ -46,7 +46,8 @@ impl Context {
     pub fn new(sheet: Arc<Flowsheet>) -> Self {
         let mut drivers = HashMap::new();
         for unit in sheet.units() {
-            let driven = unit.signals().filter(|signal| signal.1 == Direction::Out).filter_map(|signal| sheet.target(signal.0));
+            let driven =
+                unit.signals().filter(|signal| signal.1 == Direction::Out).filter_map(|signal| sheet.target(signal.0));
             drivers.extend(driven.map(|path| (path.to_string(), unit.name.clone())));
         }
         let (forms, named, open) = Default::default();
@@ -69,7 +70,12 @@ impl Context {
     }
 
     /// Adds a unit to `model`. A port that lacks its stream is reported, and gets a stand-in.
-    pub fn write_unit(&self, model: &mut Model, unit: &Unit, mut stream: impl FnMut(&mut Model, &str) -> Stream) -> Form {
+    pub fn write_unit(
+        &self,
+        model: &mut Model,
+        unit: &Unit,
+        mut stream: impl FnMut(&mut Model, &str) -> Stream,
+    ) -> Form {
         let mut ports = Vec::new();
         for port in unit.kind.ports {
             let connected = self.sheet.streams_at(&unit.name, port.name);
@@ -96,7 +102,9 @@ impl Context {
     pub fn form(&self, name: &str) -> Result<Rc<Form>, String> {
         match self.sheet.unit(name) {
             Some(unit) => self.guarded(format!("{name}."), || {
-                Ok(self.remembered(name, |model| self.write_unit(model, unit, |model, s| self.write_stream(model, s, false).0)))
+                Ok(self.remembered(name, |model| {
+                    self.write_unit(model, unit, |model, s| self.write_stream(model, s, false).0)
+                }))
             }),
             None if self.sheet.has_item(name) => Ok(self.stream_form()),
             None => Err(self.sheet.no_such_item(name)),
@@ -115,7 +123,10 @@ impl Context {
 
     fn guarded<T>(&self, name: String, work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
         if self.open.borrow().contains(&name) || self.open.borrow().len() > MAX_DEPTH {
-            return Err(format!("{} is defined by way of itself, or of more than {MAX_DEPTH} others", name.trim_end_matches('.')));
+            return Err(format!(
+                "{} is defined by way of itself, or of more than {MAX_DEPTH} others",
+                name.trim_end_matches('.')
+            ));
         }
         self.open.borrow_mut().push(name);
         let outcome = work();
@@ -160,7 +171,8 @@ impl Context {
             }
         };
         if !named.unit.is_empty() {
-            reference.measure = Measure::parse_for(&named.unit, reference.quantity).map_err(|error| error.to_string())?;
+            reference.measure =
+                Measure::parse_for(&named.unit, reference.quantity).map_err(|error| error.to_string())?;
         }
         Ok(reference)
     }
@@ -178,7 +190,8 @@ impl Surroundings for Context {
         })?;
         let key = path.key();
         let Some(owner) = &path.owner else {
-            let in_variable = |cause| if self.sheet.named.contains_key(&key) { format!("in {key}, {cause}") } else { cause };
+            let in_variable =
+                |cause| if self.sheet.named.contains_key(&key) { format!("in {key}, {cause}") } else { cause };
             return self.named_reference(&key).map_err(in_variable);
         };
         let form = self.form(owner)?;

@@ -15,7 +15,7 @@ pub enum Difference {
 }
 
 impl Flowsheet {
-    pub(super) fn has_streams_of(&self, other: &Self) -> bool {
+    pub fn has_streams_of(&self, other: &Self) -> bool {
         fn ends<'a>(stream: Connection<'a>) -> [&'a str; 5] {
             [stream.name, &stream.from.0.name, stream.from.1, &stream.to.0.name, stream.to.1]
         }
@@ -23,7 +23,8 @@ impl Flowsheet {
     }
 
     pub fn difference_from(&self, old: &Self) -> Difference {
-        let same_frame = (self.method, &self.compounds, self.dynamics.start) == (old.method, &old.compounds, old.dynamics.start)
+        let same_frame = (self.method, &self.compounds, self.dynamics.start)
+            == (old.method, &old.compounds, old.dynamics.start)
             && self.units().map(|unit| (&unit.name, unit.kind)).eq(old.units().map(|unit| (&unit.name, unit.kind)))
             && self.named.iter().map(|(name, v)| (name, &v.unit)).eq(old.named.iter().map(|(name, v)| (name, &v.unit)))
             && self.has_streams_of(old);
@@ -39,11 +40,17 @@ impl Flowsheet {
         for ((name, named), before) in self.named.iter().zip(old.named.values()) {
             match (&named.source, &before.source, Measure::parse(&named.unit)) {
                 (now, then, _) if now == then => {}
-                (Source::Value(text), Source::Value(_), Ok(unit)) => entries.push((name.clone(), Some(with_unit(text, &unit)))),
+                (Source::Value(text), Source::Value(_), Ok(unit)) => {
+                    entries.push((name.clone(), Some(with_unit(text, &unit))))
+                }
                 _ => return Difference::Structure,
             }
         }
         // Messages quote values in the project's units.
-        if entries.is_empty() && self.unit_set == old.unit_set { Difference::None } else { Difference::Entries(entries) }
+        if entries.is_empty() && self.unit_set == old.unit_set {
+            Difference::None
+        } else {
+            Difference::Entries(entries)
+        }
     }
 }

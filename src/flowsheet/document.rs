@@ -144,7 +144,8 @@ impl Flowsheet {
     pub fn streams_at(&self, unit: &str, port: &str) -> Vec<Connection<'_>> {
         let Some(&node) = self.nodes.get(unit) else { return Vec::new() };
         let leaving = self.graph.edges_directed(node, petgraph::Outgoing).filter(|edge| edge.weight().ports[0] == port);
-        let entering = self.graph.edges_directed(node, petgraph::Incoming).filter(|edge| edge.weight().ports[1] == port);
+        let entering =
+            self.graph.edges_directed(node, petgraph::Incoming).filter(|edge| edge.weight().ports[1] == port);
         let mut streams: Vec<_> = leaving.chain(entering).filter_map(|edge| self.connection(edge.id())).collect();
         streams.sort_by_key(|stream| self.edges.get_index_of(stream.name));
         streams
@@ -177,7 +178,11 @@ impl Flowsheet {
     }
 
     pub(super) fn check_compound_name(&self, name: &str) -> Result<(), String> {
-        check_name(name, &["[", "]", "=", ">", "<", "→", " +"], self.has_compound(name) || self.edges.contains_key(name))
+        check_name(
+            name,
+            &["[", "]", "=", ">", "<", "→", " +"],
+            self.has_compound(name) || self.edges.contains_key(name),
+        )
     }
 
     pub(super) fn check_variable_name(&self, name: &str) -> Result<(), String> {
@@ -199,7 +204,8 @@ impl Flowsheet {
 
     /// The first of `stem`, `stem2`, `stem3`... that no named variable has.
     pub fn free_variable_name(&self, stem: &str) -> String {
-        let stem: String = stem.chars().take(MAX_NAME_LENGTH - 8).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
+        let stem: String =
+            stem.chars().take(MAX_NAME_LENGTH - 8).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
         let stem = Some(stem.trim_matches('_')).filter(|stem| lexer::is_identifier(stem)).unwrap_or("value");
         let mut candidates = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{stem}{number}")));
         candidates.find(|name| self.check_variable_name(name).is_ok()).unwrap_or_default()
@@ -220,7 +226,15 @@ fn check_name(name: &str, forbidden: &[&str], taken: bool) -> Result<(), String>
 impl PartialEq for Flowsheet {
     fn eq(&self, other: &Self) -> bool {
         (&self.title, &self.description, self.unit_set, self.method, &self.compounds, &self.trends, self.dynamics)
-            == (&other.title, &other.description, other.unit_set, other.method, &other.compounds, &other.trends, other.dynamics)
+            == (
+                &other.title,
+                &other.description,
+                other.unit_set,
+                other.method,
+                &other.compounds,
+                &other.trends,
+                other.dynamics,
+            )
             && self.named.iter().eq(&other.named)
             && self.units().eq(other.units())
             && self.has_streams_of(other)

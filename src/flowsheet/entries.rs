@@ -17,9 +17,14 @@ impl Flowsheet {
     }
 
     /// Makes an edit that can change the forms of `units`, and drops the entries for which it leaves no place.
-    pub(super) fn reshape(&mut self, units: &[String], edit: impl FnOnce(&mut Self) -> Result<(), String>) -> Result<(), String> {
+    pub(super) fn reshape(
+        &mut self,
+        units: &[String],
+        edit: impl FnOnce(&mut Self) -> Result<(), String>,
+    ) -> Result<(), String> {
         let before = self.context();
-        let forms: Vec<(&String, Rc<Form>)> = units.iter().filter_map(|name| Some((name, before.form(name).ok()?))).collect();
+        let forms: Vec<(&String, Rc<Form>)> =
+            units.iter().filter_map(|name| Some((name, before.form(name).ok()?))).collect();
         edit(self)?;
         // Dropping a choice can change the form once more.
         loop {
@@ -28,7 +33,12 @@ impl Flowsheet {
                 let (Ok(new), Ok(unit)) = (after.form(name), self.unit_mut(name)) else { continue };
                 let stale = |key: &str, text: &str| match new.field(key) {
                     _ if !old.field(key).is_some_and(|field| field.is_stored()) => false,
-                    _ if split_key(key).2.is_some_and(|index| !after.sheet.has_compound(index) && !after.sheet.has_item(index)) => true,
+                    _ if split_key(key)
+                        .2
+                        .is_some_and(|index| !after.sheet.has_compound(index) && !after.sheet.has_item(index)) =>
+                    {
+                        true
+                    }
                     _ if new.partial => false,
                     Some(field) => match &field.kind {
                         FieldKind::Choice { chosen, .. } => !chosen.eq_ignore_ascii_case(text.trim()),
@@ -63,9 +73,9 @@ impl Flowsheet {
         self.reshape_all(|sheet| sheet.compounds.retain(|compound| compound.name != name))
     }
 
-    pub fn remove_named(&mut self, name: &str) {
+    pub fn remove_named(&mut self, name: &str) -> Result<(), String> {
         self.trends.retain(|path| path != name);
-        self.named.shift_remove(name);
+        self.named.shift_remove(name).map(drop).ok_or(format!("there is no variable `{name}`"))
     }
 
     /// Stores an entry as it is. An empty text clears it.
@@ -80,17 +90,28 @@ impl Flowsheet {
 
     /// Stores an option or a text, which may change the unit's form. A value that was calculated and
     /// must now be given is taken from `solved`, so that the answer stays as it was.
-    pub fn configure(&mut self, unit: &str, key: &str, text: &str, solved: impl Fn(&str) -> Option<f64>) -> Result<(), String> {
+    pub fn configure(
+        &mut self,
+        unit: &str,
+        key: &str,
+        text: &str,
+        solved: impl Fn(&str) -> Option<f64>,
+    ) -> Result<(), String> {
         let old = self.context().form(unit)?;
         self.reshape(&[unit.to_owned()], |sheet| sheet.store(unit, key, text))?;
         for field in &self.context().form(unit)?.fields {
             if let FieldKind::Input(input) = field.kind
                 && old.field(&field.key).is_some_and(|old| old.kind == FieldKind::Output(input.quantity))
-                && let Some(value) = solved(&format!("{unit}.{}", field.key)).filter(|&value| input.range.contains(value))
+                && let Some(value) =
+                    solved(&format!("{unit}.{}", field.key)).filter(|&value| input.range.contains(value))
                 && (value != 0.0 || input.default != Some(0.0))
             {
                 let measure = self.unit_set.measure(input.quantity);
-                self.store(unit, &field.key, &with_unit(&format_digits(measure.express(value), KEPT_DIGITS), &measure))?;
+                self.store(
+                    unit,
+                    &field.key,
+                    &with_unit(&format_digits(measure.express(value), KEPT_DIGITS), &measure),
+                )?;
             }
         }
         Ok(())
@@ -106,7 +127,8 @@ impl Flowsheet {
 
     pub fn remove_part(&mut self, unit: &str, part: &str) -> Result<(), String> {
         self.reshape(&[unit.to_owned()], |sheet| {
-            Arc::make_mut(&mut sheet.unit_mut(unit)?.data).retain(|key, _| key != part && split_key(key).0 != Some(part));
+            Arc::make_mut(&mut sheet.unit_mut(unit)?.data)
+                .retain(|key, _| key != part && split_key(key).0 != Some(part));
             Ok(())
         })
     }
@@ -128,7 +150,11 @@ impl Flowsheet {
             Some(formula) if target.owner.is_some() => {
                 let given = context.quantity_of(formula)?;
                 if given.dimension != input.quantity.dimension {
-                    return Err(format!("the formula gives {}, where {} is needed", given.name(), input.quantity.name()));
+                    return Err(format!(
+                        "the formula gives {}, where {} is needed",
+                        given.name(),
+                        input.quantity.name()
+                    ));
                 }
             }
             _ => _ = input.read(&text)?,

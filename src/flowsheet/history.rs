@@ -25,7 +25,11 @@ impl History {
     }
 
     /// Makes an edit whole or not at all. Edits that are `dragging` make one step until [`Self::end_gesture`].
-    pub fn edit<T>(&mut self, dragging: bool, edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>) -> Result<T, String> {
+    pub fn edit<T>(
+        &mut self,
+        dragging: bool,
+        edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>,
+    ) -> Result<T, String> {
         let mut sheet = Flowsheet::clone(&self.present);
         let outcome = edit(&mut sheet)?;
         if sheet != *self.present {

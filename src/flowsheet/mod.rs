@@ -13,8 +13,6 @@ pub use context::Context;
 pub use difference::Difference;
 pub use document::{Connection, Dynamics, Flowsheet, Named, Source, Start, Unit};
 pub use history::History;
-pub use order::FlowOrder;
-pub use topology::End;
 
 #[cfg(test)]
 mod tests;

@@ -56,11 +56,16 @@ impl Flowsheet {
     /// Rewrites every reference to `old`, which must still have that name.
     fn follow(&mut self, what: Renamed, old: &str, new: &str) -> Result<(), String> {
         let context = self.context();
-        let (is_owner, is_index) = (matches!(what, Renamed::Unit | Renamed::Stream), matches!(what, Renamed::Stream | Renamed::Compound));
+        let (is_owner, is_index) =
+            (matches!(what, Renamed::Unit | Renamed::Stream), matches!(what, Renamed::Stream | Renamed::Compound));
         let in_formula = |text: &str| {
             rewrite_paths(text, &|name| context.sheet.has_item(name), |Path { owner, name, index }| {
                 let bare = what == Renamed::Variable && owner.is_none() && index.is_none();
-                let places = [owner.as_mut().filter(|_| is_owner), index.as_mut().filter(|_| is_index), Some(name).filter(|_| bare)];
+                let places = [
+                    owner.as_mut().filter(|_| is_owner),
+                    index.as_mut().filter(|_| is_index),
+                    Some(name).filter(|_| bare),
+                ];
                 places.into_iter().flatten().filter(|place| *place == old).for_each(|place| *place = new.to_owned());
             })
         };
@@ -75,21 +80,32 @@ impl Flowsheet {
             rewritten
         };
 
-        let mentions = |unit: &&super::Unit| unit.data.iter().any(|(key, text)| key.contains(old) || text.contains(old));
+        let mentions =
+            |unit: &&super::Unit| unit.data.iter().any(|(key, text)| key.contains(old) || text.contains(old));
         for unit in context.sheet.units().filter(mentions) {
             let form = context.form(&unit.name)?;
             let rewrite = |(key, text): (&String, &String)| {
                 let text = match form.field(key).map(|field| &field.kind) {
                     Some(FieldKind::Choice { names: true, .. }) if is_index && text == old => new.to_owned(),
-                    Some(FieldKind::Text { kind: TextKind::Reaction, .. }) if what == Renamed::Compound => in_reaction(text),
+                    Some(FieldKind::Text { kind: TextKind::Reaction, .. }) if what == Renamed::Compound => {
+                        in_reaction(text)
+                    }
                     // In a rate law, T is the reactor's temperature whatever else has that name.
-                    Some(FieldKind::Text { kind: TextKind::Formula, .. }) if what == Renamed::Variable && [old, new].contains(&"T") => {
+                    Some(FieldKind::Text { kind: TextKind::Formula, .. })
+                        if what == Renamed::Variable && [old, new].contains(&"T") =>
+                    {
                         if new == "T" && in_formula(text) != *text {
-                            return Err(format!("the rate law of {} uses {old}, and there T means the temperature", unit.name));
+                            return Err(format!(
+                                "the rate law of {} uses {old}, and there T means the temperature",
+                                unit.name
+                            ));
                         }
                         text.clone()
                     }
-                    Some(FieldKind::Text { kind: TextKind::Formula | TextKind::Measured | TextKind::Manipulated, .. }) => in_formula(text),
+                    Some(FieldKind::Text {
+                        kind: TextKind::Formula | TextKind::Measured | TextKind::Manipulated,
+                        ..
+                    }) => in_formula(text),
                     _ if text.starts_with('=') => in_formula(text),
                     _ => text.clone(),
                 };

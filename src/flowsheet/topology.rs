@@ -37,12 +37,15 @@ impl Flowsheet {
             (_, []) => return Err(format!("{unit} has no {side}")),
             ("", [only]) => *only,
             ("", _) => return Err(format!("{unit} has several {side}s; add one of .{}", names.join(", ."))),
-            _ => ports.iter().find(|known| known.name.eq_ignore_ascii_case(port)).ok_or_else(|| {
-                format!("{unit} has no {side} `{port}`{}", suggestion(port, &names))
-            })?,
+            _ => ports
+                .iter()
+                .find(|known| known.name.eq_ignore_ascii_case(port))
+                .ok_or_else(|| format!("{unit} has no {side} `{port}`{}", suggestion(port, &names)))?,
         };
         match self.streams_at(unit, port.name).first() {
-            Some(other) if !port.many => Err(format!("the {} of {unit} takes one stream, and has {}", port.name, other.name)),
+            Some(other) if !port.many => {
+                Err(format!("the {} of {unit} takes one stream, and has {}", port.name, other.name))
+            }
             _ => Ok(port),
         }
     }
@@ -71,7 +74,8 @@ impl Flowsheet {
     pub fn remove(&mut self, name: &str) -> Result<(), String> {
         let gone = |stream: &super::Connection| [stream.name, &stream.from.0.name, &stream.to.0.name].contains(&name);
         let streams: Vec<String> = self.streams().filter(gone).map(|stream| stream.name.to_owned()).collect();
-        let ends: Vec<String> = self.streams().filter(gone).flat_map(|s| [s.from.0.name.clone(), s.to.0.name.clone()]).collect();
+        let ends: Vec<String> =
+            self.streams().filter(gone).flat_map(|s| [s.from.0.name.clone(), s.to.0.name.clone()]).collect();
         self.trends.retain(|path| {
             path.split_once('.').is_none_or(|(owner, _)| owner != name && !streams.iter().any(|stream| stream == owner))
         });

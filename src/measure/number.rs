@@ -81,7 +81,9 @@ pub fn format_digits(value: f64, digits: usize) -> String {
     if value == 0.0 {
         return "0".to_owned();
     }
-    let trim = |text: &str| if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned();
+    let trim = |text: &str| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
+    };
     let magnitude = value.abs().log10().floor() as i32;
     if (-4..9).contains(&magnitude) {
         return trim(&format!("{value:.*}", (digits as i32 - 1 - magnitude).max(0) as usize));

@@ -38,7 +38,8 @@ pub fn ask(u: &mut Writer, basis: &str, name: impl Fn(Var) -> Var) -> Vec<Expr> 
     let sum: Expr = entries.iter().enumerate().map(|(i, &entry)| entry * weight(i)).sum();
     if let Some(rest) = rest {
         entries[rest] = u.output(family.of(names[rest]), (1.0 - sum).max(0.0) / weight(rest));
-        let message = format!("the other compounds make up {{}} of the whole, which leaves no room for {}", names[rest]);
+        let message =
+            format!("the other compounds make up {{}} of the whole, which leaves no room for {}", names[rest]);
         u.check(Severity::Failed, 1.0 + 1e-12 - sum, message, (sum, NUMBER));
     } else {
         u.check(Severity::Missing, sum - f64::MIN_POSITIVE, "give the composition", (sum, NUMBER));

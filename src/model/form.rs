@@ -3,6 +3,11 @@
 use super::Range;
 use crate::measure::{Measure, Quantity, UnitSet, parse_value, split_value};
 
+/// The fields of this section are also shown on the dashboard.
+pub const FACEPLATE: &str = "Faceplate";
+/// A unit's variable of this name, from 0 to 1, is drawn as the liquid in its symbol.
+pub const FILL: &str = "fill";
+
 #[derive(Debug, Clone, Default)]
 pub struct Form {
     pub fields: Vec<Field>,
@@ -26,8 +31,15 @@ pub enum FieldKind {
     Input(Input),
     Output(Quantity),
     /// Pairs of stored word and label. With `names`, the words are compounds or streams.
-    Choice { options: Vec<(String, String)>, chosen: String, names: bool },
-    Text { kind: TextKind, default: String },
+    Choice {
+        options: Vec<(String, String)>,
+        chosen: String,
+        names: bool,
+    },
+    Text {
+        kind: TextKind,
+        default: String,
+    },
     /// The place to add a part, such as a reaction. The key is the stem of the parts' names.
     List,
     /// The start of one part's fields.

@@ -6,7 +6,7 @@ use super::composition::{self, CONCENTRATIONS, MASS_FRACTIONS, MOLE_FRACTIONS};
 use super::kinetics::Conditions;
 use super::reaction::Production;
 use super::stream::share;
-use super::{Material, Port, Severity, Term, Writer, common, entry, heat, var};
+use super::{FILL, Material, Port, Severity, Term, Writer, common, entry, heat, var};
 use crate::expr::Expr;
 use crate::measure::Quantity;
 use crate::measure::quantity::*;
@@ -17,6 +17,8 @@ use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 const EMPTY: f64 = 1e-6;
 /// s. What stands above the rim runs off with this time constant.
 const SPILL_TIME: f64 = 1e-3;
+/// s. A residence time beyond this is rounding in a flow of zero, and has no value.
+const LONGEST_STAY: f64 = 1e12;
 /// K. The heat that warms the contents by this much is the natural size of their enthalpy.
 const TEMPERATURE_SPAN: f64 = 100.0;
 /// Compound holdups stay states for longer than the enthalpy does.
@@ -48,7 +50,11 @@ struct Shape {
 
 /// Writes a vessel. `outflows` lists the three laws above, the default first. `react` gives what
 /// its contents make; with `None` it is a plain tank.
-pub fn write(u: &mut Writer, outflows: &[(&'static str, &'static str)], react: Option<fn(&mut Writer, &Conditions) -> Production>) {
+pub fn write(
+    u: &mut Writer,
+    outflows: &[(&'static str, &'static str)],
+    react: Option<fn(&mut Writer, &Conditions) -> Production>,
+) {
     let fluid = u.fluid;
     u.need_volumes();
     let feed = u.receive("inlet");
@@ -58,17 +64,23 @@ pub fn write(u: &mut Writer, outflows: &[(&'static str, &'static str)], react: O
     u.heading("Results", "Holdup");
     let initial: Vec<Expr> = initial.iter().map(|&x| x * shape.initial_volume / fluid.volume(&initial)).collect();
     let family = var("n", "Amounts held", AMOUNT, "The moles of one compound in the vessel.").non_negative();
-    let size = fluid.compounds.iter().map(|compound| shape.capacity / compound.molar_volume).reduce(Expr::min).unwrap_or(Expr::ONE);
+    let size = fluid
+        .compounds
+        .iter()
+        .map(|compound| shape.capacity / compound.molar_volume)
+        .reduce(Expr::min)
+        .unwrap_or(Expr::ONE);
     let (amounts, rates): (Vec<Expr>, Vec<Expr>) =
         fluid.names().zip(&initial).map(|(name, &n)| u.state(family.of(name), n, size, AMOUNT_RANK)).unzip();
     let (moles, volume) = (amounts.iter().sum(), fluid.volume(&amounts));
-    let x: Vec<Expr> = amounts.iter().zip(&feed.fractions).map(|(&n, &fed)| share(n, moles, EMPTY * size, fed)).collect();
+    let x: Vec<Expr> =
+        amounts.iter().zip(&feed.fractions).map(|(&n, &fed)| share(n, moles, EMPTY * size, fed)).collect();
     let level = volume / shape.area;
 
     u.heading("Design", "Contents");
     u.output(var("level", "Level", LENGTH, "The height of the liquid."), level.max(0.0));
     u.output(var("volume", "Volume", VOLUME, "The volume of the liquid."), volume.max(0.0));
-    u.output(var("fill", "Share full", NUMBER, "The liquid's share of the vessel."), volume.max(0.0) / shape.capacity);
+    u.output(var(FILL, "Share full", NUMBER, "The liquid's share of the vessel."), volume.max(0.0) / shape.capacity);
     u.output(var("mass", "Mass", MASS, "The mass of the liquid."), fluid.mass(&amounts).max(0.0));
     let mut contents = Material::of_fractions(Expr::ONE, x.clone());
     let mut energy = None;
@@ -97,7 +109,7 @@ pub fn write(u: &mut Writer, outflows: &[(&'static str, &'static str)], react: O
     u.send("outlet", &outlet);
     u.account(Term::Boundary, -1.0, &spilt.flows, spilt.enthalpy_flow());
     let residence = var("residence_time", "Residence time", TIME, "Liquid volume over outlet volume flow.");
-    u.output(residence, moles / outflow);
+    u.output(residence, (outflow * LONGEST_STAY - moles).select(moles / outflow, Expr::UNKNOWN));
     u.heading("Results", "Composition");
     u.describe_composition(&x);
 
@@ -107,7 +119,11 @@ pub fn write(u: &mut Writer, outflows: &[(&'static str, &'static str)], react: O
         u.check(Severity::Failed, amounts[i] + EMPTY * size, message, (amounts[i], AMOUNT));
     }
     if let Some((rate, duty)) = energy {
-        u.equation("energy balance", rate, feed.enthalpy_flow() + duty + made.heat - (outflow + spill) * contents.enthalpy);
+        u.equation(
+            "energy balance",
+            rate,
+            feed.enthalpy_flow() + duty + made.heat - (outflow + spill) * contents.enthalpy,
+        );
     }
     u.account(Term::Source, -1.0, &rates, energy.map_or(Expr::ZERO, |(rate, _)| rate));
 }
@@ -133,12 +149,14 @@ fn ask_shape(u: &mut Writer, outflows: &[(&'static str, &'static str)]) -> Shape
         _ => Outflow::ConstantVolume,
     };
     u.heading("Design", "Geometry");
-    let area = u.input(var("area", "Cross-section", AREA, "The vessel is an upright cylinder.").positive().default(1.0));
+    let area =
+        u.input(var("area", "Cross-section", AREA, "The vessel is an upright cylinder.").positive().default(1.0));
     if let Outflow::ConstantVolume = outflow {
         let volume = u.input(var("volume", "Volume", VOLUME, "The volume of the liquid.").positive().default(1.0));
         return Shape { outflow, area, capacity: volume, initial_volume: volume };
     }
-    let height = u.input(var("height", "Height", LENGTH, "Above this level the vessel spills.").positive().default(2.0));
+    let height =
+        u.input(var("height", "Height", LENGTH, "Above this level the vessel spills.").positive().default(2.0));
     u.heading("Start", "");
     let help = "The first guess at steady state, and the level from which a run from initial values starts.";
     let level = u.input(var("initial_level", "Initial level", LENGTH, help).non_negative().default(1.0));
@@ -173,7 +191,8 @@ fn ask_energy(u: &mut Writer, held: &Held, feed: &Material, contents: &mut Mater
     let fluid = u.fluid;
     u.heading("Heat", "");
     let options = [("balance", "From the heat balance"), ("given", "Held at a given value")];
-    let isothermal = u.choice(entry("temperature_law", "Temperature", "What sets the temperature."), &options) == "given";
+    let isothermal =
+        u.choice(entry("temperature_law", "Temperature", "What sets the temperature."), &options) == "given";
     let start = if isothermal {
         u.input(common::temperature())
     } else {
@@ -182,7 +201,8 @@ fn ask_energy(u: &mut Writer, held: &Held, feed: &Material, contents: &mut Mater
         u.optional(var("initial_T", "Initial temperature", TEMPERATURE, help)).unwrap_or(feed.temperature(fluid))
     };
     u.heading("Results", "Holdup");
-    let stored = var("enthalpy", "Enthalpy held", ENERGY, "Of all the liquid, on the basis of the streams' enthalpies.");
+    let stored =
+        var("enthalpy", "Enthalpy held", ENERGY, "Of all the liquid, on the basis of the streams' enthalpies.");
     let size = held.size * TEMPERATURE_SPAN * fluid.heat_capacity(&contents.fractions);
     let (enthalpy, rate) = u.state(stored, fluid.enthalpy(held.initial, start), size, ENTHALPY_RANK);
     let (temperature, duty) = if isothermal {
@@ -206,7 +226,7 @@ fn ask_energy(u: &mut Writer, held: &Held, feed: &Material, contents: &mut Mater
 fn outflows_of(u: &mut Writer, shape: &Shape, feed: &Material, volume: Expr, x: &[Expr]) -> (Expr, Expr) {
     let fluid = u.fluid;
     let (molar_volume, least) = (fluid.volume(x), EMPTY * shape.capacity);
-    let declared = var("outflow", "Outflow", MOLE_FLOW, "The mole flow through the outlet.").non_negative();
+    let declared = var("outflow", "Outflow", MOLE_FLOW, "The mole flow through the outlet.");
     let outflow = match shape.outflow {
         Outflow::ConstantVolume => {
             u.equation("constant volume", volume, shape.capacity);
@@ -221,7 +241,13 @@ fn outflows_of(u: &mut Writer, shape: &Shape, feed: &Material, volume: Expr, x: 
             coefficient * volume / (shape.area * volume.max(least)).sqrt() / molar_volume
         }
         Outflow::Commanded(flow, basis) => {
-            let per_mole = if basis == VOLUME_FLOW { molar_volume } else if basis == MASS_FLOW { fluid.mass(x) } else { Expr::ONE };
+            let per_mole = if basis == VOLUME_FLOW {
+                molar_volume
+            } else if basis == MASS_FLOW {
+                fluid.mass(x)
+            } else {
+                Expr::ONE
+            };
             let wet = (volume / least).max(0.0).min(1.0);
             let margin = flow.select(wet - 0.999, 0.0);
             u.check(Severity::Warning, margin, "it has run dry, and cannot give the {} drawn", (flow, basis));
@@ -229,7 +255,8 @@ fn outflows_of(u: &mut Writer, shape: &Shape, feed: &Material, volume: Expr, x: 
         }
     };
     let excess = (volume - shape.capacity).select(volume - shape.capacity, 0.0) / SPILL_TIME;
-    let spill = u.output(var("spill", "Spill", VOLUME_FLOW, "What runs over the rim and is lost."), u.limit(0.0, excess));
+    let spill =
+        u.output(var("spill", "Spill", VOLUME_FLOW, "What runs over the rim and is lost."), u.limit(0.0, excess));
     u.check(Severity::Warning, 1e-9 * shape.capacity - spill, "it is full, and spills {}", (spill, VOLUME_FLOW));
     (u.define(declared, outflow), spill / molar_volume)
 }

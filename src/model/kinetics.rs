@@ -43,7 +43,8 @@ pub fn ask(u: &mut Writer, at: &Conditions) -> Production {
 fn power_law(u: &mut Writer, reaction: &Reaction, at: &Conditions) -> Expr {
     let (mut product, mut overall) = (Expr::ONE, 0.0);
     for (&i, &coefficient) in &reaction.reactants {
-        let order = entry("order", "Orders", "The power of this reactant's concentration.").of(&u.fluid.compounds[i].name);
+        let order =
+            entry("order", "Orders", "The power of this reactant's concentration.").of(&u.fluid.compounds[i].name);
         let order = u.text(order, TextKind::Number, &format_number(coefficient), |_, _, text| {
             let order = parse_number(text).map_err(|error| error.to_string())?;
             (0.0..=MAX_ORDER).contains(&order).then_some(order).ok_or(format!("it must be from 0 to {MAX_ORDER}"))
@@ -68,13 +69,17 @@ fn typed_law(u: &mut Writer, at: &Conditions) -> Expr {
         u.text(entry(name, label, help), TextKind::Measure(quantity), default, read)
             .unwrap_or_else(|| UnitSet::Si.measure(quantity))
     };
-    let result = unit("rate_unit", "Unit of the rate", "The formula's result is in this unit.", REACTION_RATE, "mol/(m3 s)");
+    let result =
+        unit("rate_unit", "Unit of the rate", "The formula's result is in this unit.", REACTION_RATE, "mol/(m3 s)");
     let concentration = unit("concentration_unit", "Unit of C", "C[...] is in this unit.", CONCENTRATION, "mol/m3");
     let help = "Plain numbers: C[compound] in the unit above, T in K, and named variables in their own units. \
                 For example 0.2 * C[A] / (1 + 0.5 * C[A]).";
     let rate = u.text(entry("formula", "Rate formula", help), TextKind::Formula, "", |u, key, text| {
-        let (rate, quantity) = formula::parse(text, &mut RateScope { u, key, at, concentration }).map_err(|e| e.to_string())?;
-        (quantity.dimension == Dimension::NONE).then_some(rate).ok_or("write it in plain numbers, without units".to_owned())
+        let (rate, quantity) =
+            formula::parse(text, &mut RateScope { u, key, at, concentration }).map_err(|e| e.to_string())?;
+        (quantity.dimension == Dimension::NONE)
+            .then_some(rate)
+            .ok_or("write it in plain numbers, without units".to_owned())
     });
     result.to_si(rate.unwrap_or(Expr::UNKNOWN))
 }

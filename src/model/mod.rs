@@ -14,7 +14,7 @@ mod variable;
 mod writer;
 
 pub use equations::{Check, Ledger, Link, LinkKind, Model, Term, Variable};
-pub use form::{Field, FieldKind, Form, Input, TextKind, split_key};
+pub use form::{FACEPLATE, FILL, Field, FieldKind, Form, Input, TextKind, split_key};
 pub use problem::{Problem, Severity, Subject};
 pub use stream::{Material, Stream, common};
 pub use unit_type::{Direction, Port, UnitType};

@@ -57,7 +57,11 @@ fn side(text: &str, span: Range<usize>, sign: f64, names: &[&str]) -> Result<Vec
             });
         };
         let start = span.end - rest.len();
-        participants.push(Participant { compound, coefficient: sign * count, span: start..start + names[compound].len() });
+        participants.push(Participant {
+            compound,
+            coefficient: sign * count,
+            span: start..start + names[compound].len(),
+        });
         match rest[names[compound].len()..].trim_start().strip_prefix('+') {
             Some(more) => rest = more.trim_start(),
             None => return Ok(participants),
@@ -84,7 +88,8 @@ impl Reaction {
     /// Asks for the equation and, with energy balances, its heat. A faulty one changes nothing.
     pub fn ask(u: &mut Writer) -> Self {
         let fluid = u.fluid;
-        let mut reaction = Self { coefficients: vec![0.0; fluid.compounds.len()], reactants: BTreeMap::new(), extra_heat: Expr::ZERO };
+        let mut reaction =
+            Self { coefficients: vec![0.0; fluid.compounds.len()], reactants: BTreeMap::new(), extra_heat: Expr::ZERO };
         let equation = entry("equation", "Equation", "Such as N2 + 3 H2 -> 2 NH3, with the compounds' names.");
         let key = u.text(equation, TextKind::Reaction, "", |u, key, text| {
             for Participant { compound, coefficient, .. } in parse(text, &fluid.names().collect::<Vec<_>>())? {
@@ -106,7 +111,11 @@ impl Reaction {
             let help = "At 25 °C, per mole of reaction as written; negative if it gives off heat. \
                         Left empty, it comes from the heats of formation.";
             let changes: Vec<Expr> = reaction.coefficients.iter().map(|&nu| nu.into()).collect();
-            let lacking = fluid.compounds.iter().zip(&changes).find(|(c, nu)| c.heat_of_formation.is_none() && **nu != Expr::ZERO);
+            let lacking = fluid
+                .compounds
+                .iter()
+                .zip(&changes)
+                .find(|(c, nu)| c.heat_of_formation.is_none() && **nu != Expr::ZERO);
             match (u.optional(var("heat", "Heat of reaction", MOLAR_ENERGY, help)), lacking, key) {
                 (Some(given), ..) => reaction.extra_heat = fluid.formation(&changes) - given,
                 (None, Some((compound, _)), Some(key)) => {
@@ -138,11 +147,15 @@ fn check_balance(coefficients: &[f64], compounds: &[Compound]) -> Result<Option<
             return Err(format!("it does not balance: {left} {element} on the left, {right} on the right"));
         }
     }
-    let grams = |sign: f64| involved().filter(|(nu, _)| **nu * sign > 0.0).map(|(nu, c)| nu.abs() * c.molar_mass * 1e3).sum::<f64>();
+    let grams = |sign: f64| {
+        involved().filter(|(nu, _)| **nu * sign > 0.0).map(|(nu, c)| nu.abs() * c.molar_mass * 1e3).sum::<f64>()
+    };
     let (left, right) = (grams(-1.0), grams(1.0));
     let remark = format!("{} g on the left become {} g on the right", format_digits(left, 6), format_digits(right, 6));
     match (right / left - 1.0).abs() {
-        gap if gap > MASS_TOLERANCE => Err(format!("it does not balance: {remark}; check the coefficients and molar masses")),
+        gap if gap > MASS_TOLERANCE => {
+            Err(format!("it does not balance: {remark}; check the coefficients and molar masses"))
+        }
         gap => Ok((gap > MASS_ROUNDING).then_some(remark)),
     }
 }
@@ -183,7 +196,10 @@ mod tests {
     #[test]
     fn names_with_digits_spaces_and_signs_are_read_whole() {
         let names = ["1-butene", "acetic acid", "H+", "H2", "H2O"];
-        assert_eq!(coefficients("2 1-butene+acetic acid + H+ → 1/2H2 + 1.5 H2O", &names), Ok(vec![-2.0, -1.0, -1.0, 0.5, 1.5]));
+        assert_eq!(
+            coefficients("2 1-butene+acetic acid + H+ → 1/2H2 + 1.5 H2O", &names),
+            Ok(vec![-2.0, -1.0, -1.0, 0.5, 1.5])
+        );
     }
 
     #[test]
@@ -207,6 +223,8 @@ mod tests {
     fn without_formulas_the_masses_must_balance() {
         let compound = |molar_mass| Compound { molar_mass, ..CompoundEntry::new("A").resolve() };
         assert_eq!(check_balance(&[-2.0, 1.0], &[compound(0.03), compound(0.06)]), Ok(None));
-        assert!(check_balance(&[-1.0, 1.0], &[compound(0.03), compound(0.06)]).unwrap_err().contains("30 g on the left"));
+        assert!(
+            check_balance(&[-1.0, 1.0], &[compound(0.03), compound(0.06)]).unwrap_err().contains("30 g on the left")
+        );
     }
 }

@@ -194,7 +194,12 @@ impl<'a> Writer<'a> {
 
     /// Warns of a recycle that could not flow into `pressure`.
     pub fn check_recycle_pressures(&mut self, port: &str, pressure: Expr) {
-        for stream in self.streams(port).into_iter().filter(|stream| stream.recycle && self.fluid.has_energy()).collect::<Vec<_>>() {
+        for stream in self
+            .streams(port)
+            .into_iter()
+            .filter(|stream| stream.recycle && self.fluid.has_energy())
+            .collect::<Vec<_>>()
+        {
             let lack = pressure - stream.material.pressure;
             let message = format!("the recycle {} arrives {{}} too low in pressure to enter unaided", stream.name);
             self.check(Severity::Warning, pressure * ROUNDING - lack, message, (lack, PRESSURE.difference()));
@@ -220,7 +225,8 @@ impl<'a> Writer<'a> {
             set("pressure of", outlet.pressure, material.pressure);
             set("enthalpy of", outlet.enthalpy, material.enthalpy);
             let (temperature, name) = (outlet.temperature(fluid), &stream.name);
-            let cold = format!("{name} would leave at {{}}, below absolute zero; check the duty and the heat of reaction");
+            let cold =
+                format!("{name} would leave at {{}}, below absolute zero; check the duty and the heat of reaction");
             self.check(Severity::Failed, temperature, cold, (temperature, TEMPERATURE));
             let vacuum = format!("{name} would leave at {{}}; the pressure drop is more than the inlet pressure");
             self.check(Severity::Failed, outlet.pressure - f64::MIN_POSITIVE, vacuum, (outlet.pressure, PRESSURE));
@@ -231,7 +237,12 @@ impl<'a> Writer<'a> {
     /// Fails the answer if a compound's flow is negative by more than the rounding of `throughput`.
     pub fn check_flows(&mut self, flows: &[Expr], throughput: Expr, message: impl Fn(&str) -> String) {
         for (name, &flow) in self.fluid.names().zip(flows) {
-            self.check(Severity::Failed, flow + ROUNDING * throughput.abs() + NO_FLOW, message(name), (flow, MOLE_FLOW));
+            self.check(
+                Severity::Failed,
+                flow + ROUNDING * throughput.abs() + NO_FLOW,
+                message(name),
+                (flow, MOLE_FLOW),
+            );
         }
     }
 

@@ -56,12 +56,6 @@ pub struct UnitType {
     pub write: fn(&mut Writer),
 }
 
-impl UnitType {
-    pub fn port(&self, name: &str) -> Option<&'static Port> {
-        self.ports.iter().find(|port| port.name == name)
-    }
-}
-
 impl PartialEq for UnitType {
     fn eq(&self, other: &Self) -> bool {
         self.key == other.key

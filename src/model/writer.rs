@@ -225,7 +225,8 @@ impl<'a> Writer<'a> {
     /// One of some compounds or streams, or `None` for the first option, `otherwise`.
     pub fn pick(&mut self, var: Var, otherwise: &str, names: &[&str]) -> Option<usize> {
         let named = names.iter().map(|name| ((*name).to_owned(), (*name).to_owned()));
-        self.choose(&var, [(String::new(), otherwise.to_owned())].into_iter().chain(named).collect(), 0, true).checked_sub(1)
+        self.choose(&var, [(String::new(), otherwise.to_owned())].into_iter().chain(named).collect(), 0, true)
+            .checked_sub(1)
     }
 
     /// One of `names`, of which there is at least one; the last by default.
@@ -242,11 +243,17 @@ impl<'a> Writer<'a> {
             exact.or_else(|| options.iter().position(|option| option.0.eq_ignore_ascii_case(entry))).ok_or(entry)
         });
         let chosen = found.unwrap_or(Ok(default)).unwrap_or_else(|entry| {
-            let words: Vec<&str> = options.iter().map(|option| option.0.as_str()).filter(|word| !word.is_empty()).collect();
+            let words: Vec<&str> =
+                options.iter().map(|option| option.0.as_str()).filter(|word| !word.is_empty()).collect();
             self.refuse(Severity::Invalid, &key, format!("`{entry}` is not one of: {}", words.join(", ")));
             default
         });
-        self.add_field(&key, var.label, var.help, FieldKind::Choice { chosen: options[chosen].0.clone(), options, names });
+        self.add_field(
+            &key,
+            var.label,
+            var.help,
+            FieldKind::Choice { chosen: options[chosen].0.clone(), options, names },
+        );
         chosen
     }
 
@@ -313,7 +320,9 @@ impl<'a> Writer<'a> {
 
     /// Reports a fault of one entry, and gives the number that stands for "not known".
     fn report(&mut self, severity: Severity, key: &str, message: String) -> f64 {
-        self.model.problems.push(Problem { key: Some(key.to_owned()), ..Problem::of_item(severity, &self.owner, message) });
+        self.model
+            .problems
+            .push(Problem { key: Some(key.to_owned()), ..Problem::of_item(severity, &self.owner, message) });
         f64::NAN
     }
 

@@ -33,7 +33,8 @@ pub fn reduce_index(original: &System, values: &[f64]) -> Result<Reduced, Equati
 
     let differentiated: FxHashSet<usize> = parent.values().copied().collect();
     let mut equations: Vec<usize> = parent.keys().copied().filter(|i| !differentiated.contains(i)).collect();
-    let mut candidates: Vec<usize> = integral.keys().copied().filter(|&i| system.slots[i].derivative.is_none()).collect();
+    let mut candidates: Vec<usize> =
+        integral.keys().copied().filter(|&i| system.slots[i].derivative.is_none()).collect();
     let mut dummies = FxHashSet::default();
     while !equations.is_empty() {
         // Of equal ranks the largest holdup is demoted, since it is the one best found by difference.
@@ -68,7 +69,8 @@ fn differentiate_constraints(system: &mut System) -> Result<BTreeMap<usize, usiz
             }
             let rates: Vec<usize> = tried.iter().map(|&slot| system.derivative(slot)).collect();
             matching.equation_of.resize(system.slots.len(), None);
-            let holders = tried.iter().zip(rates).filter_map(|(&slot, rate)| Some((matching.equation_of[slot]?, Some(rate))));
+            let holders =
+                tried.iter().zip(rates).filter_map(|(&slot, rate)| Some((matching.equation_of[slot]?, Some(rate))));
             for (source, rate) in holders.chain([(equation, None)]).collect::<Vec<_>>() {
                 let added = system.equations.len();
                 let derived = time_derivative(system, &system.equations[source]);
@@ -87,19 +89,29 @@ fn differentiate_constraints(system: &mut System) -> Result<BTreeMap<usize, usiz
 }
 
 fn time_derivative(system: &System, equation: &Equation) -> Equation {
-    let sides = gradients(&[equation.left, equation.right], |slot| Some((0, Expr::slot(system.slots[slot].derivative?))));
+    let sides =
+        gradients(&[equation.left, equation.right], |slot| Some((0, Expr::slot(system.slots[slot].derivative?))));
     let [left, right] = [0, 1].map(|side| sides[side].first().map_or(Expr::ZERO, |entry| entry.1));
     Equation { owner: equation.owner.clone(), name: format!("rate of change of {}", equation.name), left, right }
 }
 
 /// The earliest `candidates` for which `equations` can be solved, by Gaussian elimination.
-fn pivot_columns(system: &System, equations: &[usize], candidates: &[usize], values: &[f64]) -> Result<Vec<usize>, Equation> {
+fn pivot_columns(
+    system: &System,
+    equations: &[usize],
+    candidates: &[usize],
+    values: &[f64],
+) -> Result<Vec<usize>, Equation> {
     let column: FxHashMap<usize, usize> = candidates.iter().copied().zip(0..).collect();
     let residuals: Vec<Expr> = equations.iter().map(|&i| system.equations[i].residual()).collect();
     let mut pivots: BTreeMap<usize, BTreeMap<usize, f64>> = BTreeMap::new();
-    for (gradient, &equation) in gradients(&residuals, |slot| Some((*column.get(&slot)?, Expr::ONE))).iter().zip(equations) {
+    for (gradient, &equation) in
+        gradients(&residuals, |slot| Some((*column.get(&slot)?, Expr::ONE))).iter().zip(equations)
+    {
         let slopes = Tape::new(&gradient.iter().map(|entry| entry.1).collect::<Vec<_>>()).values(values);
-        let scaled = |(entry, slope): (&(usize, Expr), f64)| (entry.0, slope * system.slots[candidates[entry.0]].quantity.typical());
+        let scaled = |(entry, slope): (&(usize, Expr), f64)| {
+            (entry.0, slope * system.slots[candidates[entry.0]].quantity.typical())
+        };
         let mut row: BTreeMap<usize, f64> = gradient.iter().zip(slopes).map(scaled).collect();
         let size = row.values().fold(0.0, |size: f64, entry| size.max(entry.abs()));
         loop {

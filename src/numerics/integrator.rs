@@ -216,7 +216,8 @@ impl Integrator {
     /// Starts at `time` from `values`, which must satisfy the equations.
     pub fn start(dae: &Rc<Dae>, values: &[f64], time: f64) -> Result<Self, diffsol::DiffsolError> {
         let share = |i: usize| if i < dae.states { STATE_TOLERANCE } else { ALGEBRAIC_TOLERANCE };
-        let tolerances: Vec<f64> = dae.sizes.values(values).iter().enumerate().map(|(i, size)| size * share(i)).collect();
+        let tolerances: Vec<f64> =
+            dae.sizes.values(values).iter().enumerate().map(|(i, size)| size * share(i)).collect();
         let equations = Equations { dae: dae.clone(), values: values.to_vec().into(), context: FaerContext::new() };
         let builder = OdeBuilder::<Sparse>::new().rtol(RELATIVE_TOLERANCE).atol(tolerances).h0(FIRST_STEP);
         let mut problem = builder.build_from_eqn(equations)?;

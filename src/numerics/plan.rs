@@ -93,7 +93,13 @@ impl Plan {
     }
 
     /// Solves in place, from the values there. Without `bounded`, unknowns may leave their ranges.
-    pub fn solve(&mut self, system: &System, values: &mut [f64], bounded: bool, effort: &mut Effort) -> Result<(), Failure> {
+    pub fn solve(
+        &mut self,
+        system: &System,
+        values: &mut [f64],
+        bounded: bool,
+        effort: &mut Effort,
+    ) -> Result<(), Failure> {
         self.undetermined.iter().chain(&self.contested).for_each(|&slot| values[slot] = f64::NAN);
         self.not_unique.clear();
         let mut first_failure = None;
@@ -119,7 +125,8 @@ impl Plan {
                     if inputs.all(|&slot| !values[slot].is_nan()) {
                         match block.solve(&system.slots, values, bounded, effort) {
                             Ok(unique) => {
-                                self.not_unique.extend((!unique).then(|| failure(Stop::Singular, block.equations[0], block)));
+                                self.not_unique
+                                    .extend((!unique).then(|| failure(Stop::Singular, block.equations[0], block)));
                                 continue;
                             }
                             Err((stop, equation)) => {
@@ -173,7 +180,8 @@ pub(super) mod tests {
     #[test]
     fn damping_tames_a_function_on_which_plain_newton_diverges() {
         let x = Expr::slot(0);
-        let (values, outcome, _) = solve(&system(&[9.0], &[((x - 2.0) / (1.0 + (x - 2.0).pow(2.0)).sqrt(), Expr::ZERO)]));
+        let (values, outcome, _) =
+            solve(&system(&[9.0], &[((x - 2.0) / (1.0 + (x - 2.0).pow(2.0)).sqrt(), Expr::ZERO)]));
         assert!(outcome.is_ok() && (values[0] - 2.0).abs() < 1e-12);
     }
 
@@ -188,7 +196,8 @@ pub(super) mod tests {
     #[test]
     fn a_failed_block_leaves_the_others_solved() {
         let [x, y, z] = [0, 1, 2].map(Expr::slot);
-        let (values, outcome, _) = solve(&system(&[1.0; 3], &[(x * x, (-1.0).into()), (y, x + 1.0), (z * z, 4.0.into())]));
+        let (values, outcome, _) =
+            solve(&system(&[1.0; 3], &[(x * x, (-1.0).into()), (y, x + 1.0), (z * z, 4.0.into())]));
         assert_eq!(outcome.unwrap_err().unknowns, [0]);
         assert!(values[0].is_nan() && values[1].is_nan() && (values[2] - 2.0).abs() < 1e-12);
     }

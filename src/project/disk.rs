@@ -12,7 +12,9 @@ pub fn open(path: &Path) -> Result<Project, String> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
     let project = match read {
-        Ok(length) if length as u64 > MAX_BYTES => Err(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20)),
+        Ok(length) if length as u64 > MAX_BYTES => {
+            Err(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20))
+        }
         Ok(_) => text::decode(&bytes).and_then(|json| from_json(&json)),
         Err(error) => Err(error.to_string()),
     };

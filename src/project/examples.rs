@@ -25,3 +25,16 @@ examples! {
 pub fn sheet(id: &str) -> crate::flowsheet::Flowsheet {
     super::from_json(ALL.iter().find(|example| example.id == id).unwrap().json).unwrap().sheet
 }
+
+impl Example {
+    /// Its title and description.
+    pub fn summary(&self) -> (String, String) {
+        #[derive(serde::Deserialize, Default)]
+        struct Summary {
+            title: String,
+            description: String,
+        }
+        let Summary { title, description } = serde_json::from_str(self.json).unwrap_or_default();
+        (title, description)
+    }
+}

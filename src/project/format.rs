@@ -83,7 +83,9 @@ pub fn from_json(json: &str) -> Result<Project, String> {
     }
     let Version { format } = parse(json)?;
     if format != FORMAT {
-        return Err(format!("it is in format {format}, and this Tieline reads format {FORMAT}; a newer Tieline may open it"));
+        return Err(format!(
+            "it is in format {format}, and this Tieline reads format {FORMAT}; a newer Tieline may open it"
+        ));
     }
     let file: File = parse(json)?;
     if !(file.dynamics.speed > 0.0 && file.dynamics.speed <= 1e9) {
@@ -96,7 +98,8 @@ pub fn from_json(json: &str) -> Result<Project, String> {
         let mut data = entry.flatten()?;
         sheet.add_compound(CompoundEntry { name: data.shift_remove("name").ok_or("a compound needs a name")?, data })
     })?;
-    let unplaced: Vec<String> = file.units.iter().filter(|unit| unit.at.is_none()).map(|unit| unit.name.trim().to_owned()).collect();
+    let unplaced: Vec<String> =
+        file.units.iter().filter(|unit| unit.at.is_none()).map(|unit| unit.name.trim().to_owned()).collect();
     each("units", file.units, |unit| sheet.insert_unit(read_unit(unit)?))?;
     each("streams", file.streams, |stream| {
         let [from, to] = [&stream.from, &stream.to].map(|end| end.trim().split_once('.').unwrap_or((end.trim(), "")));
@@ -126,7 +129,8 @@ fn each<T>(list: &str, items: Vec<T>, mut add: impl FnMut(T) -> Result<(), Strin
 
 fn read_unit(FileUnit { name, kind, at, flipped, data }: FileUnit) -> Result<Unit, String> {
     let known = units::ALL.iter().map(|known| known.key);
-    let kind = units::find(&kind).ok_or_else(|| format!("{name} is of the unknown type `{kind}`{}", suggestion(&kind, known)))?;
+    let kind = units::find(&kind)
+        .ok_or_else(|| format!("{name} is of the unknown type `{kind}`{}", suggestion(&kind, known)))?;
     let position = at.unwrap_or_default();
     if position.iter().any(|coordinate| coordinate.abs() > REACH) {
         return Err(format!("{name} is more than {REACH} points from the origin"));
@@ -156,7 +160,9 @@ fn place(sheet: &mut Flowsheet, unplaced: &[String]) -> Result<(), String> {
 
 pub fn to_json(Project { sheet, view }: &Project) -> String {
     let number = |value: f64| scalar(&value.to_string()).as_number().map_or(json!(value), |short| json!(short));
-    let points = |values: &[f32]| values.iter().map(|value| number(value.to_string().parse().unwrap_or(0.0))).collect::<Vec<_>>();
+    let points = |values: &[f32]| {
+        values.iter().map(|value| number(value.to_string().parse().unwrap_or(0.0))).collect::<Vec<_>>()
+    };
     let compounds = sheet.compounds.iter().map(|compound| {
         Value::Object([("name".to_owned(), json!(compound.name))].into_iter().chain(nest(&compound.data)).collect())
     });
@@ -165,7 +171,8 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
         terse(json!({"name": unit.name, "type": unit.kind.key, "at": at, "flipped": unit.flipped, "data": data}))
     });
     let end = |(unit, port): (&Unit, &str)| format!("{}.{port}", unit.name);
-    let streams = sheet.streams().map(|stream| json!({"name": stream.name, "from": end(stream.from), "to": end(stream.to)}));
+    let streams =
+        sheet.streams().map(|stream| json!({"name": stream.name, "from": end(stream.from), "to": end(stream.to)}));
     let variables = sheet.named.iter().map(|(name, named)| {
         let (key, source) = match &named.source {
             Source::Value(text) => ("value", scalar(text)),

@@ -30,11 +30,14 @@ pub fn pretty(value: &Value) -> String {
 fn write(value: &Value, depth: usize, column: usize) -> String {
     let (brackets, items): (_, Vec<(String, &Value)>) = match value {
         Value::Array(items) => (['[', ']'], items.iter().map(|item| (String::new(), item)).collect()),
-        Value::Object(map) => (['{', '}'], map.iter().map(|(key, item)| (format!("{}: ", Value::from(key.as_str())), item)).collect()),
+        Value::Object(map) => {
+            (['{', '}'], map.iter().map(|(key, item)| (format!("{}: ", Value::from(key.as_str())), item)).collect())
+        }
         scalar => return scalar.to_string(),
     };
     let indent = "  ".repeat(depth + 1);
-    let lines: Vec<String> = items.iter().map(|(key, item)| format!("{key}{}", write(item, depth + 1, indent.len() + key.len()))).collect();
+    let lines: Vec<String> =
+        items.iter().map(|(key, item)| format!("{key}{}", write(item, depth + 1, indent.len() + key.len()))).collect();
     let [open, close] = brackets;
     let inline = format!("{open}{}{close}", lines.join(", "));
     let is_table = depth < 2 && items.iter().any(|(_, item)| item.is_object());

@@ -22,7 +22,9 @@ impl StreamTable {
     /// The ways in which compounds can be listed, as name and label: `("x", "Mole fractions")`.
     pub fn bases(context: &Context) -> Vec<(String, &'static str)> {
         let form = context.stream_form();
-        let family = |field: &Field| Some(split_key(&field.key)).filter(|key| key.2.is_some()).map(|key| (key.1.to_owned(), field.label));
+        let family = |field: &Field| {
+            Some(split_key(&field.key)).filter(|key| key.2.is_some()).map(|key| (key.1.to_owned(), field.label))
+        };
         let mut bases: Vec<_> = form.fields.iter().filter_map(family).collect();
         bases.dedup();
         bases
@@ -33,20 +35,23 @@ impl StreamTable {
         let (mut rows, mut heading) = (Vec::new(), "");
         for field in &context.stream_form().fields {
             let (_, name, compound) = split_key(&field.key);
-            let Some(quantity) = field.quantity().filter(|_| TOTALS.contains(&name) || bases.contains(&name)) else { continue };
+            let Some(quantity) = field.quantity().filter(|_| TOTALS.contains(&name) || bases.contains(&name)) else {
+                continue;
+            };
             if compound.is_some() && std::mem::replace(&mut heading, field.label) != field.label {
                 rows.push(Row::Heading(field.label));
             }
-            let (label, measure) = (compound.unwrap_or(field.label).to_owned(), context.sheet.unit_set.measure(quantity));
+            let (label, measure) =
+                (compound.unwrap_or(field.label).to_owned(), context.sheet.unit_set.measure(quantity));
             rows.push(Row::Values { label, key: field.key.clone(), measure });
         }
         Self { rows }
     }
 
-    /// The path of the input that gives this result of a stream: a feed's values are its outlet's.
-    pub fn specified_at(stream: &Connection, key: &str, solution: &Solution) -> Option<String> {
+    /// Whether the user gives this value of a stream, as the value of the same name in its feed.
+    pub fn is_specified(stream: &Connection, key: &str, solution: &Solution) -> bool {
         let is_source = stream.from.0.kind.ports.iter().all(|port| port.direction == Direction::Out);
-        is_source.then(|| format!("{}.{key}", stream.from.0.name)).filter(|path| solution.catalog.is_specified(path))
+        is_source && solution.catalog.is_specified(&format!("{}.{key}", stream.from.0.name))
     }
 
     pub fn to_table(&self, context: &Context, solution: &Solution) -> Table {
@@ -55,8 +60,13 @@ impl StreamTable {
         let row = |row: &Row| match row {
             Row::Heading(label) => vec![(*label).into()],
             Row::Values { label, key, measure } => {
-                let value = |stream| Cell::Number(solution.value(&format!("{stream}.{key}")).map_or(f64::NAN, |si| measure.express(si)));
-                [label.as_str().into(), measure.text.as_str().into()].into_iter().chain(streams.iter().map(value)).collect()
+                let value = |stream| {
+                    Cell::Number(solution.value(&format!("{stream}.{key}")).map_or(f64::NAN, |si| measure.express(si)))
+                };
+                [label.as_str().into(), measure.text.as_str().into()]
+                    .into_iter()
+                    .chain(streams.iter().map(value))
+                    .collect()
             }
         };
         Table([header].into_iter().chain(self.rows.iter().map(row)).collect())

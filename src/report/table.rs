@@ -32,29 +32,45 @@ impl Table {
         };
         let layout = |column: usize| {
             let cells = || self.0.iter().filter_map(move |row| row.get(column));
-            (cells().map(|cell| text(cell).chars().count()).max().unwrap_or(0), cells().any(|cell| matches!(cell, Cell::Number(_))))
+            (
+                cells().map(|cell| text(cell).chars().count()).max().unwrap_or(0),
+                cells().any(|cell| matches!(cell, Cell::Number(_))),
+            )
         };
         let layouts: Vec<(usize, bool)> = (0..self.columns()).map(layout).collect();
         let pad = |(cell, &(width, numeric)): (&Cell, &(usize, bool))| {
             if numeric { format!("{:>width$}", text(cell)) } else { format!("{:<width$}", text(cell)) }
         };
-        let line = |row: &Vec<Cell>| row.iter().zip(&layouts).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n";
+        let line = |row: &Vec<Cell>| {
+            row.iter().zip(&layouts).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+        };
         self.0.iter().map(line).collect()
     }
 
-    /// RFC 4180. A text that a spreadsheet would run as a formula gets a leading apostrophe.
     pub fn to_csv(&self) -> String {
+        self.delimited(',')
+    }
+
+    /// Quoted as in RFC 4180. A text that a spreadsheet would run as a formula gets a leading apostrophe.
+    pub fn delimited(&self, separator: char) -> String {
         let field = |cell: Option<&Cell>| match cell {
             Some(Cell::Number(number)) if number.is_finite() => format_digits(*number, CSV_DIGITS),
             Some(Cell::Text(text)) => {
                 let guard = if text.len() > 1 && text.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
                 let text = format!("{guard}{text}");
-                if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+                if text.contains([separator, '"', '\n', '\r']) {
+                    format!("\"{}\"", text.replace('"', "\"\""))
+                } else {
+                    text
+                }
             }
             _ => String::new(),
         };
         let columns = self.columns();
-        self.0.iter().map(|row| (0..columns).map(|i| field(row.get(i))).collect::<Vec<_>>().join(",") + "\n").collect()
+        self.0
+            .iter()
+            .map(|row| (0..columns).map(|i| field(row.get(i))).collect::<Vec<_>>().join(&separator.to_string()) + "\n")
+            .collect()
     }
 }
 
@@ -64,7 +80,10 @@ mod tests {
 
     #[test]
     fn csv_keeps_names_as_text_and_rows_of_one_length() {
-        let table = Table(vec![vec!["1,3-\"diene\"".into(), "@SUM(A1)".into(), Cell::Number(-0.25)], vec![Cell::Number(f64::NAN)]]);
+        let table = Table(vec![
+            vec!["1,3-\"diene\"".into(), "@SUM(A1)".into(), Cell::Number(-0.25)],
+            vec![Cell::Number(f64::NAN)],
+        ]);
         assert_eq!(table.to_csv(), "\"1,3-\"\"diene\"\"\",'@SUM(A1),-0.25\n,,\n");
     }
 }

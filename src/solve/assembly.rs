@@ -59,7 +59,10 @@ impl Assembly {
         let checks: Vec<Expr> = model.checks.iter().flat_map(|check| [check.margin, check.shown.0]).collect();
         Self {
             catalog: Arc::new(Catalog::new(&model)),
-            streams: streams.values().map(|stream| [slots(&stream.material.flows), slots(&stream.material.fractions)]).collect(),
+            streams: streams
+                .values()
+                .map(|stream| [slots(&stream.material.flows), slots(&stream.material.fractions)])
+                .collect(),
             variables: Tape::new(&variables),
             checks: Tape::new(&checks),
             balances: Balances::new(&model.ledgers, &context.fluid),
@@ -92,7 +95,9 @@ impl Assembly {
     pub fn guess_only(&self, values: &mut [f64], wanted: impl Fn(usize) -> bool) {
         let slots = &self.model.system.slots;
         for _ in 0..GUESS_PASSES {
-            self.guesses.assign(values, |slot, value| wanted(slot) && value.is_finite() && (slots[slot].lower..=slots[slot].upper).contains(&value));
+            self.guesses.assign(values, |slot, value| {
+                wanted(slot) && value.is_finite() && (slots[slot].lower..=slots[slot].upper).contains(&value)
+            });
         }
     }
 }
@@ -102,7 +107,11 @@ fn check_streams<'s>(model: &mut Model, context: &Context, streams: impl Iterato
     for Stream { name, material, .. } in streams {
         let data = Data::new();
         let message = |compound: &str| format!("it would need a flow of {{}} of {compound}");
-        Writer::new(model, &context.fluid, context, name, &data, &[]).check_flows(&material.flows, material.total(), message);
+        Writer::new(model, &context.fluid, context, name, &data, &[]).check_flows(
+            &material.flows,
+            material.total(),
+            message,
+        );
     }
 }
 
@@ -124,7 +133,8 @@ impl Linker<'_> {
                 LinkKind::Read { slot, guess } => self.read(&link, slot, guess),
                 LinkKind::Drive(value) => self.drive(&link, value),
             };
-            let problem = |cause| Problem { key: Some(link.key), ..Problem::of_item(Severity::Invalid, &link.owner, cause) };
+            let problem =
+                |cause| Problem { key: Some(link.key), ..Problem::of_item(Severity::Invalid, &link.owner, cause) };
             self.model.problems.extend(outcome.err().map(problem));
         }
     }
@@ -139,12 +149,18 @@ impl Linker<'_> {
         let variable = match &self.context.sheet.named[name].source {
             Source::Value(_) => {
                 let start = reference.entered.unwrap_or(f64::NAN);
-                let slot = self.model.system.add_slot(Slot { given: true, start, ..Slot::unknown(name.into(), String::new(), quantity) });
+                let slot = self.model.system.add_slot(Slot {
+                    given: true,
+                    start,
+                    ..Slot::unknown(name.into(), String::new(), quantity)
+                });
                 Variable { expr: Expr::slot(slot), quantity, input: reference.input.map(|input| (slot, input)) }
             }
             Source::Formula(text) => match self.context.sheet.path(text) {
                 Some(path) => self.variable(&path)?,
-                None => Variable { expr: formula::parse(text, self).map_err(|e| e.to_string())?.0, quantity, input: None },
+                None => {
+                    Variable { expr: formula::parse(text, self).map_err(|e| e.to_string())?.0, quantity, input: None }
+                }
             },
         };
         self.model.variables.insert(name.to_owned(), variable.clone());
@@ -158,7 +174,11 @@ impl Linker<'_> {
         }
         let quantity = self.context.reference(&text)?.quantity;
         // What is declared and not in the model is an optional input that is left empty.
-        if path.owner.is_some() { Ok(Variable { expr: Expr::UNKNOWN, quantity, input: None }) } else { self.named(&text) }
+        if path.owner.is_some() {
+            Ok(Variable { expr: Expr::UNKNOWN, quantity, input: None })
+        } else {
+            self.named(&text)
+        }
     }
 
     fn read(&mut self, link: &Link, slot: usize, guess: usize) -> Result<(), String> {

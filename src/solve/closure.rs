@@ -55,7 +55,8 @@ fn add(sums: &mut [Sum], gains: &[f64]) {
 
 impl Balances {
     pub fn new(ledgers: &[Ledger], fluid: &Fluid) -> Self {
-        let gains: Vec<Expr> = ledgers.iter().flat_map(|ledger| &ledger.entries).flat_map(|entry| entry.1.clone()).collect();
+        let gains: Vec<Expr> =
+            ledgers.iter().flat_map(|ledger| &ledger.entries).flat_map(|entry| entry.1.clone()).collect();
         let terms = |ledger: &Ledger| (ledger.owner.clone(), ledger.entries.iter().map(|entry| entry.0).collect());
         Self { fluid: fluid.clone(), units: ledgers.iter().map(terms).collect(), tape: Tape::new(&gains) }
     }
@@ -104,7 +105,9 @@ impl Balances {
         let mut mass = Sum::default();
         let mut elements: BTreeMap<&str, Sum> = BTreeMap::new();
         for (sum, compound) in boundary.iter().zip(&self.fluid.compounds) {
-            let weigh = |total: &mut Sum, weight: f64| (total.net, total.gross) = (total.net + weight * sum.net, total.gross + weight * sum.gross);
+            let weigh = |total: &mut Sum, weight: f64| {
+                (total.net, total.gross) = (total.net + weight * sum.net, total.gross + weight * sum.gross)
+            };
             weigh(&mut mass, compound.molar_mass);
             let atoms = compound.formula.iter().flat_map(|formula| &formula.0);
             atoms.for_each(|(element, &count)| weigh(elements.entry(element).or_default(), count));
@@ -113,6 +116,9 @@ impl Balances {
         self.fluid.compounds.iter().all(|compound| compound.formula.is_some()).then_some(())?;
         let least = (TRACE * elements.values().map(|sum| sum.gross).sum::<f64>()).max(NEGLIGIBLE_FLOW / TOLERANCE);
         closure.elements = Some(elements.values().map(|sum| sum.error(least)).fold(0.0, f64::max));
-        elements.iter().find(|(_, sum)| sum.error(least) > TOLERANCE).map(|(element, _)| format!("balance of the element {element}"))
+        elements
+            .iter()
+            .find(|(_, sum)| sum.error(least) > TOLERANCE)
+            .map(|(element, _)| format!("balance of the element {element}"))
     }
 }

@@ -20,7 +20,8 @@ pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
         problems.push(Problem::new(Severity::Missing, Subject::Project, "Add units: drag them from the palette"));
     }
     for (entry, compound) in sheet.compounds.iter().zip(&fluid.compounds) {
-        let problem = |severity, message: &str| Problem::new(severity, Subject::Compound(Some(entry.name.clone())), message);
+        let problem =
+            |severity, message: &str| Problem::new(severity, Subject::Compound(Some(entry.name.clone())), message);
         problems.extend(entry.faults().iter().map(|fault| problem(Severity::Invalid, fault)));
         if !entry.data.contains_key("molar_mass") && !entry.data.contains_key("formula") {
             problems.push(problem(Severity::Missing, "give the molar mass or the formula"));
@@ -28,7 +29,11 @@ pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
         if fluid.has_energy() && !entry.data.contains_key("heat_capacity") {
             problems.push(problem(Severity::Missing, "give the heat capacity: energy balances are in use"));
         }
-        if compound.formula.as_ref().is_some_and(|formula| (compound.molar_mass / formula.molar_mass() - 1.0).abs() > 0.02) {
+        if compound
+            .formula
+            .as_ref()
+            .is_some_and(|formula| (compound.molar_mass / formula.molar_mass() - 1.0).abs() > 0.02)
+        {
             problems.push(problem(Severity::Warning, "its molar mass is more than 2% from that of its formula"));
         }
     }
@@ -49,7 +54,8 @@ fn paths<'a>(system: &'a System, slots: &'a [usize]) -> impl Iterator<Item = Str
 pub fn of_structure(system: &System, plan: &Plan) -> Vec<Problem> {
     let conflict = plan.conflicting.first().map(|&first| {
         let equations = list(plan.conflicting.iter().map(|&i| system.equations[i].to_string()));
-        let message = format!("these cannot all hold: {equations}. Check that each controller can move what it measures");
+        let message =
+            format!("these cannot all hold: {equations}. Check that each controller can move what it measures");
         Problem::of_item(Severity::Failed, &system.equations[first].owner, message)
     });
     let loose = plan.undetermined.first().map(|&first| {

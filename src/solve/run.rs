@@ -39,14 +39,22 @@ impl Run {
     pub fn start(solver: &mut Solver, effort: &mut Effort) -> Result<Self, Box<Solution>> {
         let mut values = solver.start.clone();
         solver.assembly.guess(&mut values);
-        if solver.sheet.dynamics.start == Start::SteadyState || solver.assembly.model.problems.iter().any(Problem::is_error) {
+        if solver.sheet.dynamics.start == Start::SteadyState
+            || solver.assembly.model.problems.iter().any(Problem::is_error)
+        {
             let steady = solver.solve(effort);
             values = solver.answer.clone().filter(|_| steady.status() == Status::Solved).ok_or(steady)?;
         }
-        Self::new(solver.sheet.clone(), solver.assembly.clone(), values, 0.0).map_err(|problems| Solution::of_problems(problems).into())
+        Self::new(solver.sheet.clone(), solver.assembly.clone(), values, 0.0)
+            .map_err(|problems| Solution::of_problems(problems).into())
     }
 
-    fn new(sheet: Arc<Flowsheet>, assembly: Rc<Assembly>, mut values: Vec<f64>, time: f64) -> Result<Self, Vec<Problem>> {
+    fn new(
+        sheet: Arc<Flowsheet>,
+        assembly: Rc<Assembly>,
+        mut values: Vec<f64>,
+        time: f64,
+    ) -> Result<Self, Vec<Problem>> {
         let _entered = assembly.graph.enter();
         let reduced = reduce_index(&assembly.model.system, &values).map_err(|equation| {
             let message = format!("its {} cannot hold in time together with the other specifications", equation.name);
@@ -60,7 +68,8 @@ impl Run {
         values.resize(system.slots.len(), 0.0);
         let dae = Rc::new(Dae::new(system, states, &plan));
         let (integrator, effort, warnings) = Default::default();
-        let mut run = Self { sheet, assembly, reduced, plan, dae, integrator, values, time, effort, checkpoint: time, warnings };
+        let mut run =
+            Self { sheet, assembly, reduced, plan, dae, integrator, values, time, effort, checkpoint: time, warnings };
         run.accept(run.values.clone(), time).map_err(|problem| vec![problem])?;
         Ok(run)
     }
@@ -91,7 +100,10 @@ impl Run {
     }
 
     pub fn solution(&self) -> Solution {
-        Solution { work: self.effort.work, ..self.assembly.conclude(&self.sheet, &self.values, false, self.warnings.clone()) }
+        Solution {
+            work: self.effort.work,
+            ..self.assembly.conclude(&self.sheet, &self.values, false, self.warnings.clone())
+        }
     }
 
     pub(super) fn at(time: f64, problem: Problem) -> Problem {
@@ -101,11 +113,14 @@ impl Run {
     /// Solves for all that follows from the states in `values`, and moves there if it is sound.
     fn accept(&mut self, mut values: Vec<f64>, time: f64) -> Result<(), Problem> {
         let outcome = self.plan.solve(&self.reduced.system, &mut values, false, &mut self.effort);
-        let (errors, warnings): (Vec<_>, Vec<_>) = self.assembly.findings(&self.sheet, &values).into_iter().partition(Problem::is_error);
+        let (errors, warnings): (Vec<_>, Vec<_>) =
+            self.assembly.findings(&self.sheet, &values).into_iter().partition(Problem::is_error);
         let failure = outcome.err().map(|failure| diagnosis::of_failure(&self.reduced.system, &self.sheet, &failure));
-        let unknown = || values.iter().any(|value| value.is_nan()).then(|| {
-            Problem::new(Severity::Failed, Subject::Project, "a formula refers to a value that is left empty")
-        });
+        let unknown = || {
+            values.iter().any(|value| value.is_nan()).then(|| {
+                Problem::new(Severity::Failed, Subject::Project, "a formula refers to a value that is left empty")
+            })
+        };
         if let Some(problem) = errors.into_iter().next().or(failure).or_else(unknown) {
             return Err(Self::at(time, problem));
         }
@@ -122,11 +137,17 @@ impl Run {
         let unable = |time, cause: String| Self::at(time, Problem::new(Severity::Failed, Subject::Project, cause));
         let mut integrator = match self.integrator.take() {
             Some(integrator) => integrator,
-            None => Integrator::start(&self.dae, &self.values, self.time).map_err(|error| unable(self.time, error.to_string()))?,
+            None => Integrator::start(&self.dae, &self.values, self.time)
+                .map_err(|error| unable(self.time, error.to_string()))?,
         };
         if integrator.time() <= self.time {
             self.effort.work.time_steps += 1;
-            let checkpoint = self.effort.work.time_steps.is_multiple_of(STALL.0).then(|| std::mem::replace(&mut self.checkpoint, self.time));
+            let checkpoint = self
+                .effort
+                .work
+                .time_steps
+                .is_multiple_of(STALL.0)
+                .then(|| std::mem::replace(&mut self.checkpoint, self.time));
             if integrator.step().is_err() || checkpoint.is_some_and(|earlier| self.time - earlier < STALL.1) {
                 return Err(self.blame(integrator.last_trial()));
             }
@@ -147,8 +168,10 @@ impl Run {
         let pace = |&(state, rate): &(usize, usize)| {
             self.values[rate].abs() / self.values[state].abs().max(JUMP * system.slots[state].quantity.typical())
         };
-        let fastest = &system.slots[states.iter().max_by(|a, b| pace(a).total_cmp(&pace(b))).map_or(0, |state| state.0)];
-        let message = format!("{} changes too abruptly to follow. Look for a runaway, or a formula that jumps", fastest.name);
+        let fastest =
+            &system.slots[states.iter().max_by(|a, b| pace(a).total_cmp(&pace(b))).map_or(0, |state| state.0)];
+        let message =
+            format!("{} changes too abruptly to follow. Look for a runaway, or a formula that jumps", fastest.name);
         Self::at(self.time, Problem::of_item(Severity::Failed, &fastest.owner, message))
     }
 
@@ -184,8 +207,11 @@ impl Run {
             let message = "A run cannot follow new compound data, or a renamed vessel or controller. Reset, or undo";
             return Err(vec![Problem::new(Severity::Failed, Subject::Project, message)]);
         }
-        let known: HashMap<_, f64> = old.slots.iter().zip(&self.values).map(|(s, &v)| ((&s.owner, &s.name, s.quantity), v)).collect();
-        let carried = |slot: usize| known.get(&(&new.slots[slot].owner, &new.slots[slot].name, new.slots[slot].quantity)).copied();
+        let known: HashMap<_, f64> =
+            old.slots.iter().zip(&self.values).map(|(s, &v)| ((&s.owner, &s.name, s.quantity), v)).collect();
+        let carried = |slot: usize| {
+            known.get(&(&new.slots[slot].owner, &new.slots[slot].name, new.slots[slot].quantity)).copied()
+        };
         let mut values = new.start_values();
         (0..values.len()).filter(|&i| !new.slots[i].given).for_each(|i| values[i] = carried(i).unwrap_or(values[i]));
         // What is new takes its first guess from the plant as it is now.
@@ -204,7 +230,8 @@ impl Run {
             before(slot).is_some_and(|before| (self.values[slot] - before).abs() > JUMP * size)
         };
         system.accumulating().into_iter().find(jumped).map_or(Ok(()), |(slot, _)| {
-            let message = "this change would alter its contents in no time, which a run cannot do. Make it before the run starts";
+            let message =
+                "this change would alter its contents in no time, which a run cannot do. Make it before the run starts";
             Err(vec![Self::at(self.time, Problem::of_item(Severity::Failed, &system.slots[slot].owner, message))])
         })
     }

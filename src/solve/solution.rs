@@ -76,9 +76,14 @@ impl Solution {
     }
 
     /// No numbers, and the reasons.
-    pub fn of_problems(mut problems: Vec<Problem>) -> Self {
-        problems.sort_by_key(|problem| problem.severity);
-        Self { problems, ..Self::default() }
+    pub fn of_problems(problems: Vec<Problem>) -> Self {
+        Self::default().with_problems(&problems)
+    }
+
+    pub fn with_problems(mut self, problems: &[Problem]) -> Self {
+        self.problems.extend_from_slice(problems);
+        self.problems.sort_by_key(|problem| problem.severity);
+        self
     }
 }
 
@@ -87,7 +92,8 @@ impl Assembly {
     pub fn findings(&self, sheet: &Flowsheet, values: &[f64]) -> Vec<Problem> {
         let mut found: Vec<Problem> = Vec::new();
         for (check, result) in self.model.checks.iter().zip(self.checks.values(values).chunks(2)) {
-            let repeated = check.problem.severity == Severity::Failed && found.iter().any(|p| p.severity == Severity::Failed);
+            let repeated =
+                check.problem.severity == Severity::Failed && found.iter().any(|p| p.severity == Severity::Failed);
             if result[0] < 0.0 && !repeated {
                 let shown = sheet.unit_set.measure(check.shown.1).show(result[1]);
                 found.push(Problem { message: check.problem.message.replace("{}", &shown), ..check.problem.clone() });
@@ -102,7 +108,9 @@ impl Assembly {
         for slots in self.streams.iter().flatten() {
             let total: f64 = slots.iter().map(|&slot| values[slot].abs()).sum();
             // A negative flow beyond rounding has failed a check, and is never shown.
-            slots.iter().for_each(|&slot| values[slot] = if values[slot] <= ROUNDING * total { 0.0 } else { values[slot] });
+            slots
+                .iter()
+                .for_each(|&slot| values[slot] = if values[slot] <= ROUNDING * total { 0.0 } else { values[slot] });
         }
         self.variables.values(&values)
     }
@@ -111,11 +119,13 @@ impl Assembly {
     pub fn conclude(&self, sheet: &Flowsheet, values: &[f64], steady: bool, mut problems: Vec<Problem>) -> Solution {
         problems.splice(0..0, self.model.problems.iter().cloned());
         let slots = &self.model.system.slots;
-        let mut unsolved: HashSet<Arc<str>> = slots.iter().zip(values).filter(|(_, v)| v.is_nan()).map(|(s, _)| s.owner.clone()).collect();
+        let mut unsolved: HashSet<Arc<str>> =
+            slots.iter().zip(values).filter(|(_, v)| v.is_nan()).map(|(s, _)| s.owner.clone()).collect();
         let mut closure = None;
         if !problems.iter().any(Problem::is_error) {
             let (errors, open) = self.balances.close(values, steady);
-            let lost = || Problem::new(Severity::Failed, Subject::Project, "a formula refers to a value that is left empty");
+            let lost =
+                || Problem::new(Severity::Failed, Subject::Project, "a formula refers to a value that is left empty");
             closure = Some(errors);
             problems.extend(if unsolved.is_empty() { open } else { Some(lost()) });
         }
@@ -133,6 +143,13 @@ impl Assembly {
             }
         }
         let equations = self.model.system.equations.len();
-        Solution { catalog: self.catalog.clone(), values: results, unsolved, closure, equations, ..Solution::of_problems(problems) }
+        Solution {
+            catalog: self.catalog.clone(),
+            values: results,
+            unsolved,
+            closure,
+            equations,
+            ..Solution::of_problems(problems)
+        }
     }
 }

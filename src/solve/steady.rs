@@ -65,10 +65,13 @@ impl Solver {
         problems.extend(assembly.findings(&self.sheet, &values));
         if !problems.iter().any(Problem::is_error) {
             // Flows that have run away satisfy singular equations to within rounding, but not the overall balance.
-            let runaway = || self.plan.not_unique.first().filter(|_| self.is_complete(&values) && !self.closes(&values));
+            let runaway =
+                || self.plan.not_unique.first().filter(|_| self.is_complete(&values) && !self.closes(&values));
             match failure.as_ref().or_else(runaway) {
                 Some(failure) => problems.push(diagnosis::of_failure(system, &self.sheet, failure)),
-                None => problems.extend(self.plan.not_unique.iter().map(|block| diagnosis::of_free_solution(system, block))),
+                None => {
+                    problems.extend(self.plan.not_unique.iter().map(|block| diagnosis::of_free_solution(system, block)))
+                }
             }
         }
         let solution = Solution { work: effort.work, ..assembly.conclude(&self.sheet, &values, true, problems) };
@@ -114,7 +117,8 @@ impl Solver {
     /// The unknowns of `values`, with the specified values `share` of the way from those of `last` to the present ones.
     fn blend(&self, last: &[f64], values: &[f64], share: f64) -> Vec<f64> {
         let slots = self.assembly.model.system.slots.iter().enumerate();
-        let given = |i: usize| Some(last[i] + share * (self.start[i] - last[i])).filter(|v| share < 1.0 && v.is_finite());
+        let given =
+            |i: usize| Some(last[i] + share * (self.start[i] - last[i])).filter(|v| share < 1.0 && v.is_finite());
         slots.map(|(i, slot)| if slot.given { given(i).unwrap_or(self.start[i]) } else { values[i] }).collect()
     }
 
@@ -126,7 +130,11 @@ impl Solver {
             values[model.unlimited] = 1.0;
             self.plan.solve(&model.system, &mut values, true, effort).ok();
             values[model.unlimited] = 0.0;
-            values.iter_mut().zip(&start).filter(|(value, _)| value.is_nan()).for_each(|(value, start)| *value = *start);
+            values
+                .iter_mut()
+                .zip(&start)
+                .filter(|(value, _)| value.is_nan())
+                .for_each(|(value, start)| *value = *start);
             if let Ok(values) = self.limited(values, effort) {
                 return Ok(values);
             }

@@ -105,7 +105,8 @@ pub struct Compound {
 impl CompoundEntry {
     /// A name that is plainly a formula, such as `NH3`, is taken as one. Letters like `B` or `AB` are not.
     pub fn new(name: &str) -> Self {
-        let plainly = name.contains(|c: char| c.is_ascii_digit() || c.is_ascii_lowercase()) || ["CO", "NO"].contains(&name);
+        let plainly =
+            name.contains(|c: char| c.is_ascii_digit() || c.is_ascii_lowercase()) || ["CO", "NO"].contains(&name);
         let formula = (plainly && Formula::parse(name).is_ok()).then(|| ("formula".to_owned(), name.to_owned()));
         Self { name: name.to_owned(), data: formula.into_iter().collect() }
     }
@@ -127,13 +128,18 @@ impl CompoundEntry {
         let from_formula = formula.as_ref().filter(|_| !self.data.contains_key("molar_mass")).map(Formula::molar_mass);
         let molar_mass = molar_mass.map(|given| given.0).or(from_formula).unwrap_or(f64::NAN);
         let per_mole = |given: Option<(f64, Quantity)>| {
-            given.map(|(value, basis)| if [SPECIFIC_HEAT, SPECIFIC_ENERGY].contains(&basis) { value * molar_mass } else { value })
+            given.map(
+                |(value, basis)| {
+                    if [SPECIFIC_HEAT, SPECIFIC_ENERGY].contains(&basis) { value * molar_mass } else { value }
+                },
+            )
         };
         Compound {
             name: self.name.clone(),
             formula,
             molar_mass,
-            molar_volume: density.map_or(f64::NAN, |(value, basis)| if basis == DENSITY { molar_mass } else { 1.0 } / value),
+            molar_volume: density
+                .map_or(f64::NAN, |(value, basis)| if basis == DENSITY { molar_mass } else { 1.0 } / value),
             heat_capacity: per_mole(heat_capacity).unwrap_or(f64::NAN),
             heat_of_formation: per_mole(heat_of_formation),
         }

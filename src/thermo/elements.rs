@@ -49,7 +49,8 @@ impl Formula {
             } else {
                 return Ok((formula, rest));
             };
-            let (digits, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len()));
+            let (digits, after) =
+                rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len()));
             let count = if digits.is_empty() { Ok(1.0) } else { crate::measure::parse_number(digits) };
             let count = count.map_err(|error| error.to_string())?;
             part.0.into_iter().for_each(|(element, atoms)| *formula.0.entry(element).or_default() += atoms * count);

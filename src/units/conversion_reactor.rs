@@ -35,9 +35,11 @@ fn write(u: &mut Writer) {
     if reactions.is_empty() {
         u.refuse(Severity::Missing, "reaction", "add a reaction");
     }
-    let help = "In parallel, every conversion is of the inlet. In series, each is of what the reactions before it leave.";
+    let help =
+        "In parallel, every conversion is of the inlet. In series, each is of what the reactions before it leave.";
     let in_series = reactions.len() > 1
-        && u.choice(entry("sequence", "Reactions run", help), &[("parallel", "In parallel"), ("series", "In series")]) == "series";
+        && u.choice(entry("sequence", "Reactions run", help), &[("parallel", "In parallel"), ("series", "In series")])
+            == "series";
 
     let extents = extents(u, &reactions, &inlet, in_series);
     for ((part, _), &value) in reactions.iter().zip(&extents) {
@@ -110,7 +112,8 @@ fn extents(u: &mut Writer, parts: &[(String, (Reaction, Progress))], inlet: &Mat
             }
             Progress::Selectivity(key, _) if giver(key).is_none() && !reaction.reactants.is_empty() => {
                 let name = &u.fluid.compounds[key].name;
-                let message = format!("another reaction must give the conversion of {name}, with it as the key reactant");
+                let message =
+                    format!("another reaction must give the conversion of {name}, with it as the key reactant");
                 u.refuse(Severity::Missing, &format!("{}.selectivity", parts[j].0), message);
             }
             Progress::Selectivity(..) => {}
@@ -129,16 +132,17 @@ fn balance_energy(u: &mut Writer, inlet: &Material, outlet: Material, reaction_h
     let pressure = inlet.pressure - u.input(drop.non_negative().default(0.0));
     let supplied = inlet.enthalpy_flow() + reaction_heat;
     let options = [("balance", "From the heat balance"), ("given", "Held at a given value")];
-    let (outlet, duty) = if u.choice(entry("temperature_law", "Outlet temperature", "What sets it."), &options) == "given" {
-        let outlet = outlet.at(fluid, u.input(common::temperature()), pressure);
-        let duty = u.output(heat::duty(), outlet.enthalpy_flow() - supplied);
-        (outlet, duty)
-    } else {
-        let duty = u.input(heat::duty().default(0.0));
-        let outlet = outlet.at(fluid, inlet.temperature(fluid), pressure).carrying(supplied + duty);
-        u.output(common::temperature(), outlet.temperature(fluid));
-        (outlet, duty)
-    };
+    let (outlet, duty) =
+        if u.choice(entry("temperature_law", "Outlet temperature", "What sets it."), &options) == "given" {
+            let outlet = outlet.at(fluid, u.input(common::temperature()), pressure);
+            let duty = u.output(heat::duty(), outlet.enthalpy_flow() - supplied);
+            (outlet, duty)
+        } else {
+            let duty = u.input(heat::duty().default(0.0));
+            let outlet = outlet.at(fluid, inlet.temperature(fluid), pressure).carrying(supplied + duty);
+            u.output(common::temperature(), outlet.temperature(fluid));
+            (outlet, duty)
+        };
     u.account_heat(duty);
     outlet
 }

@@ -24,7 +24,8 @@ fn write(u: &mut Writer) {
     });
 
     u.heading("Design", "Flow and composition");
-    let bases = [("mole_flows", "Mole flows"), ("mass_flows", "Mass flows"), MOLE_FRACTIONS, MASS_FRACTIONS, CONCENTRATIONS];
+    let bases =
+        [("mole_flows", "Mole flows"), ("mass_flows", "Mass flows"), MOLE_FRACTIONS, MASS_FRACTIONS, CONCENTRATIONS];
     let mut material = match u.choice(entry("composition", "Given as", "How the compounds are entered."), &bases) {
         "mole_flows" => Material::nothing(fluid).with_flows(u.inputs(common::mole_flows().default(0.0))),
         "mass_flows" => {

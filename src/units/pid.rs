@@ -1,6 +1,6 @@
 use crate::expr::Expr;
 use crate::measure::quantity::TIME;
-use crate::model::{Direction, Severity, TextKind, UnitType, Writer, entry, var};
+use crate::model::{Direction, FACEPLATE, Severity, TextKind, UnitType, Writer, entry, var};
 
 pub const TYPE: UnitType = UnitType {
     key: "pid",
@@ -36,26 +36,34 @@ fn write(u: &mut Writer) {
     };
     let op_kind = target.quantity;
 
-    u.heading("Design", "Faceplate");
+    u.heading("Design", FACEPLATE);
     u.output(var("PV", "Measurement", pv_kind, "The measured variable."), pv);
     let sp = u.input(var("SP", "Set point", pv_kind, "The value wanted."));
 
     u.heading("Design", "Tuning");
-    let terms = u.choice(entry("terms", "Terms", "The terms in use."), &[("pi", "PI"), ("p", "P only"), ("pid", "PID")]);
+    let terms =
+        u.choice(entry("terms", "Terms", "The terms in use."), &[("pi", "PI"), ("p", "P only"), ("pid", "PID")]);
     let help = "Reverse lowers the output as the measurement rises, as for a heater. Direct raises it, as for a drain.";
     let direct = u.choice(entry("action", "Action", help), &[("reverse", "Reverse"), ("direct", "Direct")]) == "direct";
     let gain = u.input(var("gain", "Gain", op_kind.per(pv_kind), "Change of output per unit of error.").non_negative());
     let gain = if direct { -gain } else { gain };
-    let integral_time = var("integral_time", "Integral time", TIME, "The time in which the integral repeats the error.");
+    let integral_time =
+        var("integral_time", "Integral time", TIME, "The time in which the integral repeats the error.");
     let integral_time = (terms != "p").then(|| u.input(integral_time.positive()));
     let help = "It acts on the measurement alone, through a filter of a tenth of this time.";
-    let derivative_time = (terms == "pid").then(|| u.input(var("derivative_time", "Derivative time", TIME, help).positive()));
+    let derivative_time =
+        (terms == "pid").then(|| u.input(var("derivative_time", "Derivative time", TIME, help).positive()));
 
     u.heading("Design", "Output");
-    let bias = var("bias", "Bias", op_kind, "The output at no error. Empty: the value entered for the manipulated variable.");
+    let bias =
+        var("bias", "Bias", op_kind, "The output at no error. Empty: the value entered for the manipulated variable.");
     let bias = u.input(entered.into_iter().fold(bias, |bias, value| bias.default(value)));
-    let lower = u.input(var("OP_min", "Lower limit", op_kind, "The least output.").within(target.range).default(target.range.lower));
-    let upper = u.input(var("OP_max", "Upper limit", op_kind, "The most output.").within(target.range).default(target.range.upper));
+    let lower = u.input(
+        var("OP_min", "Lower limit", op_kind, "The least output.").within(target.range).default(target.range.lower),
+    );
+    let upper = u.input(
+        var("OP_max", "Upper limit", op_kind, "The most output.").within(target.range).default(target.range.upper),
+    );
     u.check(Severity::Failed, upper - lower, "the lower limit, {}, is above the upper one", (lower, op_kind));
 
     u.heading("Results", "");
@@ -74,7 +82,7 @@ fn write(u: &mut Writer) {
         (rate, time)
     });
 
-    u.heading("Design", "Faceplate");
+    u.heading("Design", FACEPLATE);
     let op = u.define(var("OP", "Output", op_kind, "After the limits."), u.limit(wanted, wanted.max(lower).min(upper)));
     if let Some((rate, time)) = integral {
         // Back-calculation: at a limit, the integral settles where the output would just reach it.

@@ -18,7 +18,8 @@ fn write(u: &mut Writer) {
     let inlet = u.receive("inlet");
     let outlets = u.streams("outlet");
     let names: Vec<&str> = outlets.iter().map(|stream| &*stream.name).collect();
-    let rest = u.pick_one(entry("remainder", "The rest goes to", "The outlet that takes what the others leave."), &names);
+    let rest =
+        u.pick_one(entry("remainder", "The rest goes to", "The outlet that takes what the others leave."), &names);
 
     let fraction = var("fraction", "Split fractions", NUMBER, "This outlet's share of the inlet.").fraction();
     let mut taken = Expr::ZERO;
@@ -29,5 +30,10 @@ fn write(u: &mut Writer) {
     }
     let left = u.output(fraction.of(names[rest]), (1.0 - taken).max(0.0));
     u.send_into(outlets[rest], &inlet.scaled(left));
-    u.check(Severity::Failed, 1.0 + 1e-12 - taken, "the split fractions add up to {}, which is more than 1", (taken, NUMBER));
+    u.check(
+        Severity::Failed,
+        1.0 + 1e-12 - taken,
+        "the split fractions add up to {}, which is more than 1",
+        (taken, NUMBER),
+    );
 }

@@ -1,0 +1,270 @@
+//! The open project: its document, what is selected in it, and the worker's newest answer.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::canvas::Camera;
+use crate::drawing::Layout;
+use crate::flowsheet::{Context, Flowsheet, History, Named, Source};
+use crate::measure::quantity::TEMPERATURE;
+use crate::measure::{format_digits, parse_number};
+use crate::model::{Problem, Subject, Surroundings};
+use crate::project::{Mode, Project, View};
+use crate::solve::Solution;
+use crate::worker::{Request, Snapshot, Worker};
+
+/// An answer that is overdue by less than this is not drawn as stale, so that a drag does not flicker.
+const GRACE: Duration = Duration::from_millis(150);
+const NOTICE_TIME: Duration = Duration::from_secs(8);
+/// K. A temperature's new slider reaches this far each way.
+const TEMPERATURE_REACH: f64 = 30.0;
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub enum Selection {
+    #[default]
+    Project,
+    /// Units and streams; at least one.
+    Items(Vec<String>),
+    Compound(String),
+    Named(String),
+}
+
+/// The page that each tabbed panel shows. An empty name is the first page.
+#[derive(Default)]
+pub struct Tabs {
+    pub library: &'static str,
+    pub inspector: &'static str,
+    pub results: &'static str,
+    /// The family of variables by which the stream table lists compounds.
+    pub basis: String,
+}
+
+pub struct Editor {
+    history: History,
+    /// Both follow the document.
+    pub context: Rc<Context>,
+    pub layout: Rc<Layout>,
+    pub selection: Selection,
+    pub tabs: Tabs,
+    pub mode: Mode,
+    /// The quick guide is open.
+    pub guide: bool,
+    /// `None` until the drawing has been fitted to the canvas.
+    pub camera: Option<Camera>,
+    pub worker: Worker,
+    pub snapshot: Snapshot,
+    /// Since when the worker has owed an answer.
+    waiting: Option<Instant>,
+    pub path: Option<PathBuf>,
+    saved: Arc<Flowsheet>,
+    edited: bool,
+    notice: Option<(String, Instant)>,
+    ctx: egui::Context,
+}
+
+impl Editor {
+    pub fn new(ctx: &egui::Context) -> Self {
+        Self::of(ctx, Project::default(), None)
+    }
+
+    fn of(ctx: &egui::Context, Project { sheet, view }: Project, path: Option<PathBuf>) -> Self {
+        let history = History::new(sheet);
+        let (sheet, waker) = (history.present().clone(), ctx.clone());
+        let mut editor = Self {
+            history,
+            context: Rc::new(Context::new(sheet.clone())),
+            layout: Rc::new(Layout::new(&sheet)),
+            selection: Selection::Project,
+            tabs: Tabs::default(),
+            mode: view.mode,
+            guide: false,
+            camera: view.camera.and_then(Camera::restore),
+            worker: Worker::spawn(move || waker.request_repaint()),
+            snapshot: Snapshot::default(),
+            waiting: None,
+            path,
+            saved: sheet,
+            edited: false,
+            notice: None,
+            ctx: ctx.clone(),
+        };
+        editor.set_mode(view.mode);
+        editor
+    }
+
+    pub fn load(&mut self, project: Project, path: Option<PathBuf>) {
+        *self = Self::of(&self.ctx, project, path);
+    }
+
+    pub fn project(&self) -> Project {
+        Project { sheet: self.sheet().clone(), view: View { mode: self.mode, camera: self.camera.map(Camera::store) } }
+    }
+
+    pub fn mark_saved(&mut self, path: PathBuf) {
+        (self.path, self.saved, self.edited) = (Some(path), self.history.present().clone(), false);
+    }
+
+    pub fn is_edited(&self) -> bool {
+        self.edited
+    }
+
+    pub fn name(&self) -> String {
+        let file = self.path.as_ref().and_then(|path| path.file_name()).map(|name| name.to_string_lossy().into_owned());
+        file.or(Some(self.sheet().title.clone()).filter(|title| !title.is_empty())).unwrap_or("Untitled".to_owned())
+    }
+
+    pub fn caption(&self) -> String {
+        self.name() + if self.edited { "  •  edited" } else { "" }
+    }
+
+    pub fn sheet(&self) -> &Flowsheet {
+        self.history.present()
+    }
+
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    pub fn solution(&self) -> Arc<Solution> {
+        self.snapshot.solution.clone()
+    }
+
+    pub fn begin_frame(&mut self, ctx: &egui::Context) {
+        self.snapshot = self.worker.snapshot();
+        self.waiting = self.waiting.filter(|_| !self.worker.is_current(&self.snapshot));
+        self.notice.take_if(|(_, since)| since.elapsed() > NOTICE_TIME);
+        let timers =
+            [self.waiting.map(|since| (since, GRACE)), self.notice.as_ref().map(|(_, since)| (*since, NOTICE_TIME))];
+        for left in timers.into_iter().flatten().filter_map(|(since, length)| length.checked_sub(since.elapsed())) {
+            ctx.request_repaint_after(left);
+        }
+        if ctx.input(|input| input.pointer.any_pressed()) {
+            self.history.end_gesture();
+        }
+    }
+
+    /// Whether the numbers on show are for an earlier document.
+    pub fn is_stale(&self) -> bool {
+        self.snapshot.generation == 0 || self.waiting.is_some_and(|since| since.elapsed() >= GRACE)
+    }
+
+    pub fn send(&mut self, request: Request) {
+        self.waiting.get_or_insert_with(Instant::now);
+        self.worker.send(request);
+        self.ctx.request_repaint();
+    }
+
+    pub fn set_mode(&mut self, mode: Mode) {
+        self.mode = mode;
+        self.send(Request::Solve(self.history.present().clone(), mode));
+    }
+
+    /// Makes an edit as one step of undo. After an error nothing has changed.
+    pub fn edit<T>(&mut self, edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>) -> Result<T, String> {
+        self.with_history(|history| history.edit(false, edit))
+    }
+
+    /// Makes an edit that has no field to show an error beside.
+    pub fn apply<T>(&mut self, edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>) -> Option<T> {
+        self.edit(edit).map_err(|cause| self.notify(cause)).ok()
+    }
+
+    /// Makes one of the edits of a drag, which together are one step of undo.
+    pub fn drag(&mut self, edit: impl FnOnce(&mut Flowsheet) -> Result<(), String>) {
+        self.with_history(|history| history.edit(true, edit)).map_err(|cause| self.notify(cause)).ok();
+    }
+
+    pub fn with_history<T>(&mut self, change: impl FnOnce(&mut History) -> T) -> T {
+        let outcome = change(&mut self.history);
+        let sheet = self.history.present().clone();
+        if !Arc::ptr_eq(&sheet, &self.context.sheet) {
+            self.selection = match std::mem::take(&mut self.selection) {
+                Selection::Items(names) => {
+                    Selection::of(names.into_iter().filter(|name| sheet.has_item(name)).collect())
+                }
+                Selection::Compound(name) if sheet.has_compound(&name) => Selection::Compound(name),
+                Selection::Named(name) if sheet.named.contains_key(&name) => Selection::Named(name),
+                _ => Selection::Project,
+            };
+            if !Layout::is_same(&sheet, &self.context.sheet) {
+                self.layout = Rc::new(Layout::new(&sheet));
+            }
+            (self.edited, self.context) = (sheet != self.saved, Rc::new(Context::new(sheet)));
+            self.set_mode(self.mode);
+        }
+        outcome
+    }
+
+    pub fn notify(&mut self, message: impl Into<String>) {
+        self.notice = Some((super::widgets::sentence(&message.into()), Instant::now()));
+        self.ctx.request_repaint();
+    }
+
+    pub fn notice(&self) -> Option<&str> {
+        self.notice.as_ref().map(|(message, _)| message.as_str())
+    }
+
+    pub fn selected_items(&self) -> &[String] {
+        if let Selection::Items(names) = &self.selection { names } else { &[] }
+    }
+
+    pub fn select(&mut self, name: &str) {
+        self.selection = Selection::Items(vec![name.to_owned()]);
+    }
+
+    /// Shows a unit or stream in the inspector, on the page that has the field `key`.
+    pub fn go_to(&mut self, name: &str, key: Option<&str>) {
+        self.select(name);
+        let form = self.context.form(name).ok();
+        self.tabs.inspector = form.zip(key).and_then(|(form, key)| Some(form.field(key)?.tab)).unwrap_or_default();
+    }
+
+    pub fn go_to_problem(&mut self, problem: &Problem) {
+        match &problem.subject {
+            Subject::Item(name) if self.sheet().has_item(name) => self.go_to(name, problem.key.as_deref()),
+            Subject::Named(name) if self.sheet().named.contains_key(name) => {
+                self.selection = Selection::Named(name.clone())
+            }
+            Subject::Compound(name) => {
+                self.tabs.library = super::panels::library::COMPOUNDS;
+                self.selection = name.clone().map_or(Selection::Project, Selection::Compound);
+            }
+            _ => self.tabs.library = "",
+        }
+    }
+
+    pub fn add_trend(&mut self, path: &str) {
+        self.apply(|sheet| {
+            sheet.trends.extend((!sheet.trends.iter().any(|known| known == path)).then(|| path.to_owned()));
+            Ok(())
+        });
+        if self.mode == Mode::SteadyState {
+            self.notify(format!("The trend of {path} is shown in Dynamics"));
+        }
+    }
+
+    /// Names a variable, which puts it on the dashboard: as a slider if it is specified.
+    pub fn add_to_dashboard(&mut self, path: &str) {
+        let Ok(reference) = self.context.reference(path) else { return };
+        let mut named = Named::new(Source::Formula(path.to_owned()), &reference.measure.text);
+        if let Some(input) = reference.input {
+            let value = reference.entered.filter(|&value| value != 0.0).unwrap_or(reference.measure.to_si(1.0));
+            let reach = if input.quantity == TEMPERATURE { TEMPERATURE_REACH } else { value.abs() };
+            let bounded = input.range.upper.is_finite();
+            let lower =
+                if input.range.open && reach >= value { value / 10.0 } else { input.range.lower.max(value - reach) };
+            let ends = if bounded { [input.range.lower, input.range.upper] } else { [lower, value + reach] };
+            [named.min, named.max] = ends.map(|si| parse_number(&format_digits(reference.measure.express(si), 3)).ok());
+        }
+        let stem = path.rsplit_once('.').filter(|(_, key)| key.len() > 4).map_or(path, |(_, key)| key);
+        self.apply(|sheet| sheet.add_named(&sheet.free_variable_name(stem), named));
+    }
+}
+
+impl Selection {
+    pub fn of(names: Vec<String>) -> Self {
+        if names.is_empty() { Self::Project } else { Self::Items(names) }
+    }
+}

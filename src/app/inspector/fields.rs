@@ -1,0 +1,188 @@
+//! A unit's form, field by field, from its declarations.
+
+use egui::{Popup, RichText, Sense, Ui, vec2};
+
+use crate::app::editor::Editor;
+use crate::app::theme::{self, colour, size};
+use crate::app::widgets::{self, Entry, State};
+use crate::measure::{Measure, format_number};
+use crate::model::{Field, FieldKind, Problem, Severity, TextKind, split_key};
+
+/// Brings together the fields of each section, and of each part and family within it.
+pub fn arrange(fields: &mut Vec<&Field>) {
+    let group = |field: &Field| {
+        let (part, name, index) = split_key(&field.key);
+        (
+            if field.kind == FieldKind::Part { Some(name) } else { part }.map(str::to_owned),
+            index.map(|_| name.to_owned()),
+        )
+    };
+    let original = fields.clone();
+    let first = |alike: &dyn Fn(&Field) -> bool| original.iter().position(|field| alike(field));
+    fields.sort_by_cached_key(|field| {
+        let (part, family) = group(field);
+        let own = first(&|other| other.key == field.key);
+        let in_family =
+            family.as_ref().and_then(|_| first(&|other| group(other) == (part.clone(), family.clone()))).or(own);
+        let in_part = part.as_ref().and_then(|_| first(&|other| group(other).0 == part)).or(in_family);
+        (first(&|other| other.section == field.section), in_part, in_family)
+    });
+}
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, owner: &str, fields: &[&Field], problems: &[Problem]) {
+    let (mut section, mut family) = ("", "");
+    for field in fields {
+        let (part, _, index) = split_key(&field.key);
+        if std::mem::replace(&mut section, field.section) != field.section && !field.section.is_empty() {
+            widgets::section(ui, field.section);
+        }
+        let heads_family = index.is_some() && part.is_none();
+        if std::mem::replace(&mut family, if heads_family { field.label } else { "" }) != field.label && heads_family {
+            widgets::section(ui, field.label);
+        }
+        let path = format!("{owner}.{}", field.key);
+        let problem = problems.iter().find(|problem| problem.key.as_ref() == Some(&field.key));
+        let label = index.filter(|_| heads_family).map_or_else(|| field.title(), str::to_owned);
+        let stored = editor.sheet().unit(owner).and_then(|unit| unit.data.get(&field.key)).cloned().unwrap_or_default();
+        let configure = |editor: &mut Editor, text: &str| {
+            let solution = editor.solution();
+            editor.edit(|sheet| sheet.configure(owner, &field.key, text, |path| solution.value(path)))
+        };
+        match &field.kind {
+            FieldKind::Input(_) | FieldKind::Output(_) => value_row(ui, editor, owner, field, &label, &path),
+            FieldKind::Choice { options, chosen, .. } => {
+                let list = |ui: &mut Ui| widgets::choice(ui, &path, size::CHOICE, chosen, options.iter().cloned());
+                if let Some(word) = widgets::row(ui, list, |ui| _ = widgets::label(ui, &label, field.help)) {
+                    configure(editor, &word).map_err(|cause| editor.notify(cause)).ok();
+                }
+            }
+            FieldKind::Text { kind: TextKind::Number | TextKind::Measure(_), default } => {
+                let entry = Entry::text(&path, if stored.is_empty() { default } else { &stored }, size::CHOICE);
+                let entry = |ui: &mut Ui| entry.show(ui, |text| configure(editor, text));
+                widgets::row(ui, entry, |ui| _ = widgets::label(ui, &label, field.help));
+            }
+            FieldKind::Text { kind, .. } => {
+                widgets::label(ui, &label, field.help);
+                let (context, is_path) =
+                    (editor.context.clone(), matches!(kind, TextKind::Measured | TextKind::Manipulated));
+                let pick = |ui: &mut Ui| {
+                    let button = is_path.then(|| ui.button("Pick…").accessible_name(format!("Pick {path}")))?;
+                    widgets::variable_picker(&button, &context, *kind == TextKind::Manipulated)
+                };
+                let picked = widgets::row(ui, pick, |ui| {
+                    let entry = Entry::text(&path, &stored, ui.available_width())
+                        .hint(field.help.split([',', '.']).next().unwrap_or(""));
+                    entry
+                        .border(problem.map(|problem| State::from(problem.severity).colour()))
+                        .show(ui, |text| configure(editor, text));
+                });
+                picked
+                    .and_then(|picked| configure(editor, &picked).err())
+                    .into_iter()
+                    .for_each(|cause| editor.notify(cause));
+            }
+            FieldKind::Part => {
+                let number = field.key.trim_start_matches(|c: char| !c.is_ascii_digit());
+                ui.add_space(size::GAP / 2.0);
+                let remove = |ui: &mut Ui| {
+                    widgets::quiet_button(ui, "×", &format!("Remove {} {number}", field.label.to_lowercase()))
+                };
+                if widgets::row(ui, remove, |ui| _ = ui.label(theme::strong(format!("{} {number}", field.label))))
+                    .clicked()
+                {
+                    editor.apply(|sheet| sheet.remove_part(owner, &field.key));
+                }
+            }
+            FieldKind::List => {
+                ui.add_space(size::GAP / 2.0);
+                if ui.button(format!("Add {}", field.label.to_lowercase())).on_hover_text(field.help).clicked() {
+                    editor.apply(|sheet| sheet.add_part(owner, &field.key));
+                }
+            }
+        }
+        Entry::show_error(ui, &path);
+        // An empty field says for itself that it is missing.
+        let plain = |problem: &&Problem| problem.severity == Severity::Missing && !problem.message.contains(',');
+        if let Some(problem) = problem.filter(|problem| !plain(problem)) {
+            widgets::remark(ui, problem.severity.into(), &problem.message);
+        }
+    }
+}
+
+/// A variable on one line: blue and editable if it is specified. `name` is its field's name in the window.
+pub fn value_row(ui: &mut Ui, editor: &mut Editor, owner: &str, field: &Field, label: &str, name: &str) {
+    let (context, path) = (editor.context.clone(), format!("{owner}.{}", field.key));
+    let Some(quantity) = field.quantity() else { return };
+    let measure = context.sheet.unit_set.measure(quantity);
+    let driver = context.driver(&path);
+    let input = if let (FieldKind::Input(input), None) = (&field.kind, driver) { Some(input) } else { None };
+    let result = editor.snapshot.solution.value(&path);
+    let stale = editor.is_stale();
+
+    let value = |ui: &mut Ui| {
+        let menu = widgets::quiet_button(ui, "…", &format!("More for {name}"));
+        unit_label(ui, &measure, size::UNIT_LABEL);
+        let number = |si: f64| format_number(measure.express(si));
+        let Some(input) = input else {
+            let text = RichText::new(number(result.unwrap_or(f64::NAN))).color(if stale {
+                colour::FAINT
+            } else {
+                colour::INK
+            });
+            ui.add_space(size::GAP - 1.0);
+            ui.label(text);
+            return menu;
+        };
+        let stored = context.sheet.unit(owner).and_then(|unit| unit.data.get(&field.key));
+        let (text, border) = match stored.map(|text| (text, input.read(text))) {
+            Some((_, Ok(si))) => (number(si), None),
+            Some((text, Err(_))) => (text.clone(), (!text.starts_with('=')).then_some(colour::BAD)),
+            None => (
+                input.default.filter(|si| si.is_finite()).map_or_else(String::new, number),
+                input.default.is_none().then_some(colour::CAUTION),
+            ),
+        };
+        let entry =
+            Entry::value(name, text).border(border).hint(if input.default.is_some() { "none" } else { "needed" });
+        let response = entry.show(ui, |text| editor.edit(|sheet| sheet.set(&path, text)));
+        if let Some(stored) = stored {
+            response.on_hover_text(format!(
+                "{stored}{}",
+                result
+                    .filter(|_| stored.starts_with('='))
+                    .map_or_else(String::new, |si| format!(" = {}", measure.show(si)))
+            ));
+        }
+        menu
+    };
+    let mut caption = None;
+    let menu = widgets::row(ui, value, |ui| {
+        let (dot, _) = ui.allocate_exact_size(vec2(2.5 * size::DOT, size::ROW), Sense::hover());
+        let (fill, ring) =
+            if input.is_some() { (colour::ACCENT, colour::ACCENT) } else { (colour::PAPER, colour::FAINT) };
+        ui.painter().circle(dot.center(), size::DOT, fill, theme::hairline(ring));
+        let label = driver.map_or_else(|| label.to_owned(), |controller| format!("{label}, from {controller}"));
+        caption = Some(widgets::label(ui, &label, &format!("{}\n{path}", field.help)));
+    });
+    let mut actions = |ui: &mut Ui| {
+        if ui.button(if input.is_some() { "Add a slider to the dashboard" } else { "Show on the dashboard" }).clicked()
+        {
+            editor.add_to_dashboard(&path);
+        }
+        if ui.button("Plot as a trend").clicked() {
+            editor.add_trend(&path);
+        }
+        if ui.button(format!("Copy {path}")).clicked() {
+            ui.ctx().copy_text(path.clone());
+        }
+    };
+    Popup::menu(&menu).show(&mut actions);
+    caption.map(|caption| caption.context_menu(actions));
+}
+
+/// Short units line up in a column; a long one takes the room that it needs.
+pub fn unit_label(ui: &mut Ui, measure: &Measure, width: f32) {
+    let text = ui.painter().layout_no_wrap(measure.symbol(), theme::regular(size::SMALL_TEXT), colour::MUTED);
+    let (rect, _) = ui.allocate_exact_size(vec2(text.size().x.max(width) - size::GAP, size::ROW), Sense::hover());
+    ui.painter().galley(rect.left_center() - vec2(0.0, text.size().y / 2.0), text, colour::MUTED);
+}

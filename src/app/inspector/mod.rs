@@ -1,0 +1,111 @@
+//! The inspector: the details of whatever is selected.
+
+mod compound;
+mod fields;
+mod named;
+mod project;
+
+use egui::{Label, ScrollArea, Ui};
+
+pub use fields::{unit_label, value_row};
+
+use super::editor::{Editor, Selection};
+use super::theme::{self, colour, size};
+use super::widgets::{self, Entry, State};
+use crate::model::{Field, FieldKind, Problem, Subject};
+
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    match editor.selection.clone() {
+        Selection::Project => project::show(ui, editor),
+        Selection::Compound(name) => compound::show(ui, editor, &name),
+        Selection::Named(name) => named::show(ui, editor, &name),
+        Selection::Items(names) if names.len() == 1 => item(ui, editor, &names[0]),
+        Selection::Items(names) => {
+            ui.heading(format!("{} selected", names.len()));
+            ui.label(theme::muted("Drag one to move them all."));
+        }
+    }
+}
+
+/// The name, which can be typed over, with what it is and its state.
+fn title(ui: &mut Ui, name: &str, kind: &str, state: Option<State>, rename: impl FnOnce(&str) -> Result<(), String>) {
+    let field = format!("Name of {name}");
+    let details = |ui: &mut Ui| {
+        state.inspect(|state| state.pill(ui));
+        ui.label(theme::muted(kind));
+    };
+    widgets::row(ui, details, |ui| {
+        Entry::title(&field, name, ui.available_width())
+            .show(ui, |new| rename(new.trim()))
+            .on_hover_text("Click to rename");
+    });
+    Entry::show_error(ui, &field);
+}
+
+fn problems_of(editor: &Editor, subject: Subject) -> Vec<Problem> {
+    editor.snapshot.solution.problems.iter().filter(|problem| problem.subject == subject).cloned().collect()
+}
+
+fn show_problems(ui: &mut Ui, problems: &[Problem]) {
+    problems.iter().for_each(|problem| _ = widgets::remark(ui, problem.severity.into(), &problem.message));
+}
+
+fn scrolling(ui: &mut Ui, page: impl std::hash::Hash + std::fmt::Debug, contents: impl FnOnce(&mut Ui)) {
+    ScrollArea::vertical().id_salt(page).auto_shrink(false).show(ui, contents);
+}
+
+fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
+    let context = editor.context.clone();
+    let Ok(form) = context.form(name) else { return };
+    let unit = context.sheet.unit(name);
+    let problems = problems_of(editor, Subject::Item(name.to_owned()));
+    title(ui, name, unit.map_or("Stream", |unit| unit.kind.label), Some(State::of_item(editor, name)), |new| {
+        editor.edit(|sheet| sheet.rename_item(name, new)).map(|()| editor.select(new))
+    });
+
+    let mut pages: Vec<&'static str> = form.fields.iter().map(|field| field.tab).collect();
+    pages.sort_by_key(|tab| {
+        (*tab == "Results", *tab == "Start", form.fields.iter().position(|field| field.tab == *tab))
+    });
+    pages.dedup();
+    let on_page = |page: &str| {
+        problems.iter().any(|p| p.key.as_ref().and_then(|key| form.field(key)).is_some_and(|field| field.tab == page))
+    };
+    let pages: Vec<_> =
+        pages.into_iter().map(|page| (page, format!("{page}{}", if on_page(page) { " •" } else { "" }))).collect();
+    let page = ui.horizontal(|ui| widgets::tabs(ui, &mut editor.tabs.inspector, &pages)).inner;
+    ui.add_space(size::GAP / 2.0);
+
+    scrolling(ui, (name, page), |ui| {
+        let mut shown: Vec<&Field> = form.fields.iter().filter(|field| field.tab == page).collect();
+        fields::arrange(&mut shown);
+        fields::show(ui, editor, name, &shown, &problems);
+        ui.add_space(size::GAP);
+        // Problems come last, so that fields do not move from under the pointer as they are mended.
+        for problem in &problems {
+            let stray = problem.key.as_ref().filter(|key| !form.field(key).is_some_and(Field::is_stored));
+            match stray.filter(|key| unit.is_some_and(|unit| unit.data.contains_key(*key))) {
+                Some(key) => {
+                    widgets::remark(ui, problem.severity.into(), &problem.to_string());
+                    if ui.button(format!("Remove {key}")).clicked() {
+                        editor.apply(|sheet| sheet.store(name, key, ""));
+                    }
+                }
+                None if problem.key.is_none() => show_problems(ui, std::slice::from_ref(problem)),
+                None => {}
+            }
+        }
+        if shown.iter().any(|field| matches!(field.kind, FieldKind::Input(_))) {
+            ui.horizontal(|ui| {
+                ui.label(theme::note("specified").color(colour::ACCENT));
+                ui.label(theme::note("calculated").color(colour::INK));
+                ui.label(theme::note("Any unit can be typed: 80 degF"));
+            });
+        }
+        let about = match context.sheet.stream(name) {
+            Some(stream) => format!("From {} to {}.", stream.from.0.name, stream.to.0.name),
+            None => unit.map_or("", |unit| unit.kind.summary).to_owned(),
+        };
+        ui.add(Label::new(theme::note(about)).wrap());
+    });
+}

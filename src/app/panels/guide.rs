@@ -1,0 +1,35 @@
+//! The quick guide.
+
+use egui::{Id, Modal};
+
+use crate::app::theme::{self, size};
+use crate::app::widgets;
+
+const GUIDE: [(&str, &str); 6] = [
+    ("Compounds", "Add them on the Compounds page. A name such as NH3 gives its own molar mass."),
+    ("Draw", "Drag units in from the palette. Drag from a ring to another unit to join them."),
+    ("Look round", "Drag the empty canvas to pan, and turn the wheel to zoom. Shift and drag selects several units."),
+    (
+        "Specify",
+        "Click a unit, and type its blue values in any unit: 80 degF, 3,5 bar, 1200/24 kg/h. Start with = for a formula.",
+    ),
+    ("Explore", "The flowsheet is solved after every edit. The … beside a value makes a slider or a trend of it."),
+    ("Run", "Switch to Dynamics and press Run. Values that you change take effect at once."),
+];
+
+pub fn show(ctx: &egui::Context, open: &mut bool) {
+    if !*open {
+        return;
+    }
+    let modal = Modal::new(Id::unique("guide")).frame(theme::card().inner_margin(2.0 * size::GAP)).show(ctx, |ui| {
+        ui.set_width(size::DIALOG);
+        ui.heading(concat!("Tieline ", env!("CARGO_PKG_VERSION")));
+        for (title, text) in GUIDE {
+            widgets::section(ui, title);
+            ui.label(text);
+        }
+        ui.add_space(size::GAP);
+        ui.add(widgets::primary_button("Close")).clicked()
+    });
+    *open = !modal.inner && !modal.should_close();
+}

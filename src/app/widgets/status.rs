@@ -1,0 +1,102 @@
+//! How far something is from being solved, told by shape as well as by colour.
+
+use egui::{Color32, Frame, Margin, Painter, Pos2, Sense, Shape, Stroke, Ui, Vec2, vec2};
+
+use crate::app::editor::Editor;
+use crate::app::theme::{self, colour, size};
+use crate::model::{Severity, Subject};
+use crate::solve::Status;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Solved,
+    Warning,
+    Incomplete,
+    Invalid,
+    Failed,
+    /// It is complete, and something that it depends on is not.
+    Waiting,
+    Stale,
+}
+
+impl From<Severity> for State {
+    fn from(severity: Severity) -> Self {
+        match severity {
+            Severity::Invalid => Self::Invalid,
+            Severity::Missing => Self::Incomplete,
+            Severity::Failed => Self::Failed,
+            Severity::Warning => Self::Warning,
+        }
+    }
+}
+
+impl State {
+    pub fn of_project(editor: &Editor) -> Self {
+        match editor.snapshot.solution.status() {
+            _ if editor.is_stale() => Self::Stale,
+            Status::Solved => Self::Solved,
+            Status::Incomplete => Self::Incomplete,
+            Status::Invalid => Self::Invalid,
+            Status::Failed => Self::Failed,
+        }
+    }
+
+    pub fn of_item(editor: &Editor, name: &str) -> Self {
+        let solution = &editor.snapshot.solution;
+        match solution.problems.iter().find(|problem| matches!(&problem.subject, Subject::Item(item) if item == name)) {
+            _ if editor.is_stale() => Self::Stale,
+            Some(problem) => problem.severity.into(),
+            None if solution.values.is_empty() || solution.unsolved.contains(name) => Self::Waiting,
+            None => Self::Solved,
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Solved | Self::Warning => "Solved",
+            Self::Incomplete => "Incomplete",
+            Self::Invalid => "Invalid",
+            Self::Failed => "Not solved",
+            Self::Waiting => "Waiting",
+            Self::Stale => "Solving…",
+        }
+    }
+
+    pub fn colour(self) -> Color32 {
+        match self {
+            Self::Solved => colour::GOOD,
+            Self::Warning | Self::Incomplete => colour::CAUTION,
+            Self::Invalid | Self::Failed => colour::BAD,
+            Self::Waiting | Self::Stale => colour::FAINT,
+        }
+    }
+
+    pub fn paint(self, painter: &Painter, centre: Pos2, radius: f32) {
+        let stroke = Stroke::new(radius / 2.2, self.colour());
+        let line = |arm: Vec2| Shape::line_segment([centre - arm * radius, centre + arm * radius], stroke);
+        painter.extend(match self {
+            Self::Solved => vec![Shape::circle_filled(centre, radius, stroke.color)],
+            Self::Incomplete | Self::Stale => vec![Shape::circle_stroke(centre, radius * 0.85, stroke)],
+            Self::Invalid | Self::Failed => vec![line(vec2(0.9, 0.9)), line(vec2(0.9, -0.9))],
+            Self::Waiting => vec![line(Vec2::X)],
+            Self::Warning => {
+                let corners =
+                    [vec2(0.0, -1.2), vec2(1.25, 1.0), vec2(-1.25, 1.0)].map(|corner| centre + corner * radius);
+                vec![Shape::convex_polygon(corners.to_vec(), stroke.color, Stroke::NONE)]
+            }
+        });
+    }
+
+    pub fn mark(self, ui: &mut Ui) {
+        let (rect, _) = ui.allocate_exact_size(Vec2::splat(2.5 * size::DOT), Sense::hover());
+        self.paint(ui.painter(), rect.center(), size::DOT);
+    }
+
+    pub fn pill(self, ui: &mut Ui) {
+        let frame = Frame::NONE
+            .fill(colour::tint(self.colour()))
+            .corner_radius(size::ROW)
+            .inner_margin(Margin::symmetric(size::MARGIN, 0));
+        frame.show(ui, |ui| ui.label(theme::strong(self.label()).size(size::SMALL_TEXT).color(self.colour())));
+    }
+}

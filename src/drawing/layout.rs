@@ -1,0 +1,253 @@
+//! Where everything in a flowsheet's drawing is.
+
+use std::collections::HashMap;
+
+use emath::{Pos2, Rect, Vec2, vec2};
+
+use super::route::{Router, Terminal};
+use super::symbol::{Facing, Nozzle, Symbol};
+use crate::flowsheet::{Connection, Flowsheet, Unit};
+use crate::model::{Direction, Port};
+
+/// The room that a label takes: its height, the width of a letter, and its mark or margins.
+const LABEL_HEIGHT: f32 = 18.0;
+const LETTER_WIDTH: f32 = 7.2;
+const LABEL_EXTRA: f32 = 14.0;
+const LABEL_GAP: f32 = 6.0;
+
+pub struct Placed {
+    pub name: String,
+    pub symbol: &'static Symbol,
+    pub position: Pos2,
+    pub flipped: bool,
+    pub bounds: Rect,
+    pub label: Rect,
+}
+
+pub struct Route {
+    pub name: String,
+    pub points: Vec<Pos2>,
+    pub label: Rect,
+}
+
+/// A place from which a new stream can be drawn.
+#[derive(Debug, Clone)]
+pub struct PortSpot {
+    pub unit: String,
+    pub port: &'static Port,
+    pub at: Pos2,
+    /// The unit is incomplete until a stream is connected here.
+    pub needed: bool,
+}
+
+#[derive(Default)]
+pub struct Layout {
+    pub units: Vec<Placed>,
+    pub streams: Vec<Route>,
+    pub signals: Vec<Vec<Pos2>>,
+    pub ports: Vec<PortSpot>,
+}
+
+impl Placed {
+    fn new(unit: &Unit) -> Self {
+        let (symbol, position) = (Symbol::named(unit.kind.symbol), unit.position.into());
+        let mut placed = Self {
+            name: unit.name.clone(),
+            symbol,
+            position,
+            flipped: unit.flipped,
+            bounds: Rect::ZERO,
+            label: Rect::ZERO,
+        };
+        placed.bounds = Rect::from_two_pos(placed.place(symbol.bounds().min), placed.place(symbol.bounds().max));
+        placed
+    }
+
+    /// From the symbol's own coordinates to the canvas.
+    pub fn place(&self, point: Pos2) -> Pos2 {
+        self.position + vec2(if self.flipped { -point.x } else { point.x }, point.y)
+    }
+
+    fn terminals(&self, nozzles: &[Nozzle]) -> Vec<Terminal> {
+        let facing = |facing: Facing| if self.flipped && facing.vector().y == 0.0 { facing.opposite() } else { facing };
+        nozzles.iter().map(|nozzle| Terminal { at: self.place(nozzle.at()), facing: facing(nozzle.2) }).collect()
+    }
+
+    fn port(&self, port: &str) -> Vec<Terminal> {
+        self.terminals(self.symbol.nozzles.get(port).map_or(&[], Vec::as_slice))
+    }
+}
+
+fn label_size(text: &str) -> Vec2 {
+    vec2(LETTER_WIDTH * text.chars().count() as f32 + LABEL_EXTRA, LABEL_HEIGHT)
+}
+
+impl Layout {
+    pub fn new(sheet: &Flowsheet) -> Self {
+        let mut layout = Self { units: sheet.units().map(Placed::new).collect(), ..Self::default() };
+        let placed: HashMap<&str, &Placed> = layout.units.iter().map(|unit| (unit.name.as_str(), unit)).collect();
+        let mut router = Router::new(layout.units.iter().map(|unit| unit.bounds).collect());
+
+        // Short streams choose their nozzles and lanes first.
+        let mut streams: Vec<Connection> = sheet.streams().collect();
+        streams.sort_by_key(|stream| Pos2::from(stream.from.0.position).distance(stream.to.0.position.into()) as u32);
+        for Connection { name, from, to } in streams {
+            let [sources, targets] = [from, to].map(|(unit, port)| placed[unit.name.as_str()].port(port));
+            let points = router.route(&sources, &targets);
+            let longest =
+                points.windows(2).map(Rect::from_points).max_by_key(|segment| segment.size().max_elem() as u32);
+            let label = Rect::from_center_size(longest.unwrap_or(Rect::ZERO).center(), label_size(name));
+            layout.streams.push(Route { name: name.to_owned(), points, label });
+        }
+        for unit in sheet.units() {
+            let own = placed[unit.name.as_str()];
+            for (path, direction) in unit.signals() {
+                let Some(owner) = sheet.target(path).and_then(|path| path.owner).filter(|owner| *owner != unit.name)
+                else {
+                    continue;
+                };
+                let on_stream = layout.streams.iter().filter(|stream| stream.name == owner).flat_map(|stream| {
+                    Facing::ALL.map(|facing| Terminal {
+                        at: stream.label.clamp(stream.label.center() + facing.vector() * 1e3),
+                        facing,
+                    })
+                });
+                let far = placed
+                    .get(owner.as_str())
+                    .map_or_else(|| on_stream.collect(), |far| far.terminals(&far.symbol.taps()));
+                let near = own.terminals(&own.symbol.taps());
+                layout.signals.push(if direction == Direction::In {
+                    router.route(&far, &near)
+                } else {
+                    router.route(&near, &far)
+                });
+            }
+            for port in unit.kind.ports {
+                let streams = sheet.streams_at(&unit.name, port.name);
+                let in_use = |at: &Pos2| {
+                    layout
+                        .streams
+                        .iter()
+                        .any(|route| streams.iter().any(|s| s.name == route.name) && route.points.contains(at))
+                };
+                let spots: Vec<Pos2> = own.port(port.name).iter().map(|terminal| terminal.at).collect();
+                let at = spots.iter().find(|at| streams.is_empty() || !in_use(at)).or(spots.first());
+                let spot =
+                    |&at| PortSpot { unit: unit.name.clone(), port, at, needed: streams.is_empty() && !port.optional };
+                layout.ports.extend(at.filter(|_| port.many || streams.is_empty()).map(spot));
+            }
+        }
+        layout.place_unit_labels(router.segments);
+        layout
+    }
+
+    /// Whether two flowsheets are drawn alike, so that one's layout serves the other.
+    pub fn is_same(a: &Flowsheet, b: &Flowsheet) -> bool {
+        let drawn = |sheet: &Flowsheet, unit: &Unit| {
+            let signals: Vec<_> = unit.signals().map(|(path, direction)| (sheet.target(path), direction)).collect();
+            (unit.name.clone(), unit.kind, unit.position, unit.flipped, signals)
+        };
+        a.has_streams_of(b) && a.units().map(|unit| drawn(a, unit)).eq(b.units().map(|unit| drawn(b, unit)))
+    }
+
+    /// Each goes to the first place round its symbol that is clear.
+    fn place_unit_labels(&mut self, mut occupied: Vec<Rect>) {
+        occupied
+            .extend(self.units.iter().map(|unit| unit.bounds).chain(self.streams.iter().map(|stream| stream.label)));
+        for unit in &mut self.units {
+            let size = label_size(if unit.symbol.tag_inside { "" } else { &unit.name });
+            let reach = (unit.bounds.size() + size) / 2.0 + Vec2::splat(LABEL_GAP);
+            let aside = size.x / 2.0 + LABEL_GAP;
+            let offsets = [
+                (0.0, 1.0),
+                (0.0, -1.0),
+                (aside, 1.0),
+                (-aside, 1.0),
+                (aside, -1.0),
+                (-aside, -1.0),
+                (reach.x, 0.0),
+                (-reach.x, 0.0),
+            ];
+            let places =
+                offsets.map(|(x, side)| Rect::from_center_size(unit.bounds.center() + vec2(x, side * reach.y), size));
+            let clear = |place: &Rect| !occupied.iter().any(|other| other.intersects(place.expand(2.0)));
+            unit.label = match unit.symbol.tag_inside {
+                true => Rect::from_center_size(unit.bounds.right_top(), size),
+                false => places.into_iter().find(clear).unwrap_or(places[0]),
+            };
+            occupied.push(unit.label);
+        }
+    }
+
+    /// `None` for an empty drawing.
+    pub fn bounds(&self) -> Option<Rect> {
+        let lines = self
+            .streams
+            .iter()
+            .map(|stream| &stream.points)
+            .chain(&self.signals)
+            .map(|points| Rect::from_points(points));
+        self.units.iter().map(|unit| unit.bounds | unit.label).chain(lines).reduce(Rect::union)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::examples;
+
+    #[test]
+    fn every_unit_has_a_symbol_with_a_nozzle_for_each_port() {
+        for kind in crate::units::ALL {
+            let symbol = Symbol::named(kind.symbol);
+            assert!(!symbol.shapes.is_empty(), "{}", kind.key);
+            assert!(
+                kind.ports.iter().all(|port| symbol.nozzles.get(port.name).is_some_and(|n| !n.is_empty())),
+                "{}",
+                kind.key
+            );
+        }
+    }
+
+    #[test]
+    fn in_every_example_lines_are_square_and_nothing_overlaps() {
+        for example in examples::ALL {
+            let layout = Layout::new(&examples::sheet(example.id));
+            for points in layout.streams.iter().map(|stream| &stream.points).chain(&layout.signals) {
+                assert!(points.len() >= 2, "{}", example.id);
+                for (i, segment) in points.windows(2).map(Rect::from_points).enumerate() {
+                    assert!(segment.width() == 0.0 || segment.height() == 0.0, "{}", example.id);
+                    let at_an_end = |unit: &Placed| {
+                        i == 0 && unit.bounds.contains(points[0])
+                            || i + 2 == points.len() && unit.bounds.contains(points[i + 1])
+                    };
+                    assert!(
+                        layout.units.iter().all(|unit| at_an_end(unit) || !unit.bounds.intersects(segment)),
+                        "{}",
+                        example.id
+                    );
+                }
+            }
+            let labels = layout.units.iter().filter(|unit| !unit.symbol.tag_inside).map(|unit| unit.label);
+            let boxes: Vec<Rect> = labels
+                .chain(layout.units.iter().map(|u| u.bounds))
+                .chain(layout.streams.iter().map(|s| s.label))
+                .collect();
+            assert!(
+                boxes.iter().enumerate().all(|(i, a)| boxes[..i].iter().all(|b| !a.intersects(*b))),
+                "{}",
+                example.id
+            );
+        }
+    }
+
+    #[test]
+    fn a_stream_is_drawn_wherever_its_units_are() {
+        let mut sheet = examples::sheet("tight-recycle");
+        for (x, y, flipped) in (-6..6).flat_map(|x| (-4..4).flat_map(move |y| [(x, y, false), (x, y, true)])) {
+            let splitter = sheet.unit_mut("SP-101").unwrap();
+            (splitter.position, splitter.flipped) = ([130.0 + 10.0 * x as f32, 10.0 * y as f32], flipped);
+            assert!(Layout::new(&sheet).streams.iter().all(|stream| stream.points.len() >= 2), "{x} {y}");
+        }
+    }
+}

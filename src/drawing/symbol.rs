@@ -1,0 +1,141 @@
+//! Equipment symbols, from `assets/symbols`.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use emath::{Pos2, Rect, Vec2, pos2};
+use serde::Deserialize;
+
+const CURVE_PIECES: usize = 12;
+
+static SYMBOLS: LazyLock<HashMap<String, Symbol>> =
+    LazyLock::new(|| serde_json::from_str(include_str!("../../assets/symbols/equipment.json")).unwrap_or_default());
+static BLANK: LazyLock<Symbol> = LazyLock::new(Symbol::default);
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Fill {
+    Body,
+    /// A body that shows its liquid.
+    Vessel,
+    Jacket,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Facing {
+    Right,
+    Down,
+    Left,
+    Up,
+}
+
+/// Where a line meets a symbol: x, y, and the way out.
+#[derive(Debug, Clone, Copy, Deserialize)]
+pub struct Nozzle(pub f32, pub f32, pub Facing);
+
+/// An SVG path of absolute `M`, `L`, `C` and `Z` commands, flattened. One that is filled must be convex.
+#[derive(Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Outline {
+    pub points: Vec<Pos2>,
+    pub closed: bool,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Shape {
+    pub path: Outline,
+    pub fill: Option<Fill>,
+    #[serde(default)]
+    pub faint: bool,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Symbol {
+    pub shapes: Vec<Shape>,
+    /// The height of the liquid's surface when empty and when full.
+    liquid: Option<[f32; 2]>,
+    /// By port. A port for many streams has several; the first is the one that is offered.
+    pub(super) nozzles: HashMap<String, Vec<Nozzle>>,
+    /// Where signals attach. Without any, they go to the middle of a side.
+    taps: Vec<Nozzle>,
+    /// The name is written in the symbol, as in an instrument bubble.
+    pub tag_inside: bool,
+}
+
+impl Facing {
+    pub const ALL: [Self; 4] = [Self::Right, Self::Down, Self::Left, Self::Up];
+
+    pub fn vector(self) -> Vec2 {
+        [Vec2::RIGHT, Vec2::DOWN, Vec2::LEFT, Vec2::UP][self as usize]
+    }
+
+    pub fn opposite(self) -> Self {
+        Self::ALL[(self as usize + 2) % 4]
+    }
+}
+
+impl Nozzle {
+    pub fn at(self) -> Pos2 {
+        pos2(self.0, self.1)
+    }
+}
+
+impl TryFrom<String> for Outline {
+    type Error = String;
+
+    fn try_from(path: String) -> Result<Self, String> {
+        let mut points: Vec<Pos2> = Vec::new();
+        for command in path.split_inclusive(char::is_alphabetic).skip(1).zip(path.matches(char::is_alphabetic)) {
+            let numbers = command.0.split(|c: char| c.is_alphabetic() || c == ' ').filter(|word| !word.is_empty());
+            let numbers: Vec<f32> = numbers.map(str::parse).collect::<Result<_, _>>().map_err(|_| path.clone())?;
+            match (command.1, &numbers[..], points.last().copied()) {
+                ("M" | "L", &[x, y], _) => points.push(pos2(x, y)),
+                ("C", &[x1, y1, x2, y2, x, y], Some(from)) => points.extend((1..=CURVE_PIECES).map(|i| {
+                    let (t, [a, b, c, d]) =
+                        (i as f32 / CURVE_PIECES as f32, [from, pos2(x1, y1), pos2(x2, y2), pos2(x, y)]);
+                    let middle = b.lerp(c, t);
+                    a.lerp(b, t).lerp(middle, t).lerp(middle.lerp(c.lerp(d, t), t), t)
+                })),
+                _ => return Err(path.clone()),
+            }
+        }
+        if points.len() > 2 && points[0].distance(points[points.len() - 1]) < 1e-3 {
+            points.pop();
+        }
+        Ok(Self { points, closed: path.ends_with('Z') })
+    }
+}
+
+impl Symbol {
+    /// A test sees to it that every unit's symbol exists.
+    pub fn named(name: &str) -> &'static Self {
+        SYMBOLS.get(name).unwrap_or(&BLANK)
+    }
+
+    pub fn bounds(&self) -> Rect {
+        self.shapes.iter().fold(Rect::from_pos(Pos2::ZERO), |all, shape| all | Rect::from_points(&shape.path.points))
+    }
+
+    pub(super) fn taps(&self) -> Vec<Nozzle> {
+        let side = |facing: Facing| {
+            let at = self.bounds().clamp(Pos2::ZERO + facing.vector() * 1e3);
+            Nozzle(at.x, at.y, facing)
+        };
+        if self.taps.is_empty() { Facing::ALL.map(side).to_vec() } else { self.taps.clone() }
+    }
+
+    /// The part of `outline` that is under liquid when the vessel is `fill` full.
+    pub fn liquid(&self, outline: &[Pos2], fill: f32) -> Vec<Pos2> {
+        let Some([empty, full]) = self.liquid else { return Vec::new() };
+        let surface = emath::lerp(empty..=full, fill.clamp(0.0, 1.0));
+        let mut wet = Vec::new();
+        for (&a, &b) in outline.iter().zip(outline.iter().cycle().skip(1)) {
+            wet.extend((a.y > surface).then_some(a));
+            wet.extend(((a.y > surface) != (b.y > surface)).then(|| a.lerp(b, (surface - a.y) / (b.y - a.y))));
+        }
+        wet
+    }
+}

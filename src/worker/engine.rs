@@ -1,0 +1,166 @@
+//! What the worker does with its requests.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::{Message, Request, Snapshot, Trends, lock};
+use crate::flowsheet::{Difference, Flowsheet};
+use crate::model::Problem;
+use crate::numerics::{Cancel, Effort};
+use crate::project::Mode;
+use crate::solve::{Run, Solution, Solver};
+
+/// How often a run is moved on and shown, and the most that it may compute before it looks for requests.
+const TICK: Duration = Duration::from_millis(25);
+/// A run that has fallen further behind the clock than this does not try to catch up.
+const MOST_LAG: Duration = Duration::from_millis(250);
+
+enum Motion {
+    Paused,
+    /// The clock was last read at this moment.
+    Playing(Instant),
+    /// Until this simulated time.
+    Stepping(f64),
+}
+
+pub struct Engine<'a> {
+    trends: &'a Mutex<Trends>,
+    /// The newest flowsheet, and whether it is yet to be worked on.
+    wanted: (Arc<Flowsheet>, Mode),
+    pending: bool,
+    cancel: Cancel,
+    solver: Option<Solver>,
+    /// The steady state, or why a run cannot start, with the flowsheet that it is for.
+    steady: Option<(Arc<Flowsheet>, Arc<Solution>)>,
+    run: Option<Run>,
+    /// Why the run cannot go on.
+    held: Vec<Problem>,
+    motion: Motion,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(trends: &'a Mutex<Trends>) -> Self {
+        let (wanted, cancel, solver, steady, run, held) = Default::default();
+        Self { trends, wanted, pending: true, cancel, solver, steady, run, held, motion: Motion::Paused }
+    }
+
+    /// Drops all that a panic may have left half done.
+    pub fn recover(&mut self) {
+        *self = Self { wanted: self.wanted.clone(), ..Self::new(self.trends) };
+    }
+
+    /// When to call [`Self::handle`] even if no request comes.
+    pub fn next_tick(&self) -> Option<Instant> {
+        match self.motion {
+            Motion::Paused => None,
+            Motion::Playing(last) => Some(last + TICK),
+            Motion::Stepping(_) => Some(Instant::now()),
+        }
+    }
+
+    /// `None` if there is nothing to show yet: a newer flowsheet is on its way, or a step is not over.
+    pub fn handle(&mut self, batch: Vec<Message>) -> Option<Snapshot> {
+        for (request, cancel) in batch {
+            self.cancel = cancel;
+            match request {
+                Request::Solve(sheet, mode) => {
+                    if mode != self.wanted.1 {
+                        self.reset();
+                    }
+                    (self.wanted, self.pending) = ((sheet, mode), true);
+                }
+                Request::Play => self.motion = Motion::Playing(Instant::now()),
+                Request::Pause => self.motion = Motion::Paused,
+                Request::Step => {
+                    let from = if let Motion::Stepping(end) = self.motion {
+                        end
+                    } else {
+                        self.run.as_ref().map_or(0.0, Run::time)
+                    };
+                    self.motion = Motion::Stepping(from + self.wanted.0.dynamics.speed);
+                }
+                Request::Reset => self.reset(),
+                #[cfg(test)]
+                Request::Panic => panic!("on purpose"),
+            }
+        }
+        if self.pending {
+            self.follow_edit()?;
+            self.pending = false;
+        }
+        self.advance();
+        if let Motion::Stepping(_) = self.motion {
+            return None;
+        }
+        let solution = match &self.run {
+            Some(run) => Arc::new(run.solution().with_problems(&self.held)),
+            None => self.steady.as_ref()?.1.clone(),
+        };
+        let running = matches!(self.motion, Motion::Playing(_));
+        Some(Snapshot { generation: 0, solution, time: self.run.as_ref().map(Run::time), running })
+    }
+
+    fn reset(&mut self) {
+        (self.run, self.steady, self.held, self.motion, self.pending) = (None, None, Vec::new(), Motion::Paused, true);
+        *lock(self.trends) = Trends::default();
+    }
+
+    /// `None` if it was cancelled.
+    fn follow_edit(&mut self) -> Option<()> {
+        let (sheet, mode) = self.wanted.clone();
+        if let Some(run) = self.run.as_mut().filter(|run| run.time() > 0.0) {
+            let difference = sheet.difference_from(run.sheet());
+            self.held = run.update(sheet).err().unwrap_or_default();
+            let mut trends = lock(self.trends);
+            if let (Difference::Entries(entries), true) = (difference, self.held.is_empty()) {
+                entries.into_iter().for_each(|(path, text)| trends.mark(run.time(), path, text.unwrap_or_default()));
+            }
+            trends.record(run.catalog(), run.time(), &run.sample());
+            return Some(());
+        }
+        if self.steady.as_ref().is_some_and(|(solved, _)| sheet.difference_from(solved) == Difference::None) {
+            return Some(());
+        }
+        let solver = match &mut self.solver {
+            Some(solver) => solver,
+            none => none.insert(Solver::new(sheet.clone())),
+        };
+        solver.update(sheet.clone());
+        let effort = &mut Effort { cancel: self.cancel.clone(), ..Effort::default() };
+        let outcome =
+            if mode == Mode::Dynamics { Run::start(solver, effort) } else { Err(solver.solve(effort).into()) };
+        (self.run, self.steady, self.held) = (None, None, Vec::new());
+        let mut trends = lock(self.trends);
+        *trends = Trends::default();
+        match outcome {
+            Ok(run) => {
+                trends.record(run.catalog(), 0.0, &run.sample());
+                self.run = Some(run);
+            }
+            Err(solution) if self.cancel.is_cancelled() && solution.closure.is_none() => return None,
+            Err(solution) => self.steady = Some((sheet, solution.into())),
+        }
+        Some(())
+    }
+
+    fn advance(&mut self) {
+        let now = Instant::now();
+        let Some(run) = self.run.as_mut().filter(|_| self.held.is_empty()) else { return self.motion = Motion::Paused };
+        let end = match &mut self.motion {
+            Motion::Paused => return,
+            Motion::Playing(last) => {
+                let elapsed = (now - std::mem::replace(last, now)).min(MOST_LAG);
+                run.time() + self.wanted.0.dynamics.speed * elapsed.as_secs_f64()
+            }
+            Motion::Stepping(end) => *end,
+        };
+        while run.time() < end && self.held.is_empty() && now.elapsed() < TICK {
+            self.held.extend(run.step_towards(end).err());
+            let sample = run.sample();
+            lock(self.trends).record(run.catalog(), run.time(), &sample);
+        }
+        if !self.held.is_empty() || matches!(self.motion, Motion::Stepping(_)) && run.time() >= end {
+            self.motion = Motion::Paused;
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Every reference check in `tests/cases`, against its flowsheet in `flowsheets`.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use serde::Deserialize;
+
+use crate::tieline;
+
+#[derive(Deserialize)]
+struct Case {
+    flowsheet: String,
+    checks: Vec<Check>,
+}
+
+#[derive(Deserialize)]
+struct Check {
+    title: String,
+    run: String,
+    #[serde(default)]
+    set: BTreeMap<String, f64>,
+    until: Option<f64>,
+    #[serde(default)]
+    events: Vec<Event>,
+    expect: Vec<Expectation>,
+}
+
+#[derive(Deserialize)]
+struct Event {
+    at: f64,
+    set: BTreeMap<String, f64>,
+}
+
+#[derive(Deserialize)]
+struct Expectation {
+    name: String,
+    at: Option<f64>,
+    value: f64,
+    #[serde(default)]
+    abs: f64,
+    #[serde(default)]
+    rel: f64,
+}
+
+fn faults(flowsheet: &str, check: &Check) -> Vec<String> {
+    let mut times: Vec<f64> = check.expect.iter().filter_map(|expectation| expectation.at).collect();
+    times.sort_by(f64::total_cmp);
+    let mut arguments = vec![check.run.clone(), format!("flowsheets/{flowsheet}.json"), "--json".to_owned()];
+    arguments.extend(check.set.iter().map(|(name, value)| format!("--set={name}={value}")));
+    arguments.extend(check.until.map(|until| format!("--until={until}s")));
+    arguments.extend(times.iter().map(|time| format!("--times={time}s")));
+    for Event { at, set } in &check.events {
+        arguments.extend(set.iter().map(|(name, value)| format!("--at={at}s:{name}={value}")));
+    }
+    let outcome = tieline(arguments);
+    if outcome.status != 0 {
+        return vec![outcome.errors];
+    }
+    let answer = outcome.json();
+    let fault = |Expectation { name, at, value, abs, rel }: &Expectation| {
+        let named = &answer["named"][name];
+        let got = times.iter().position(|time| Some(*time) == *at).map_or(named, |sample| &named[sample]);
+        let holds = got.as_f64().is_some_and(|got| (got - value).abs() <= abs.max(rel * value.abs()));
+        (!holds).then(|| format!("{name} at {at:?} is {got}, not {value}"))
+    };
+    check.expect.iter().filter_map(fault).collect()
+}
+
+#[test]
+fn every_reference_check_holds() {
+    let mut report = Vec::new();
+    for file in fs::read_dir("flowsheets").unwrap() {
+        let checks = fs::read(std::path::Path::new("tests/cases").join(file.unwrap().file_name())).unwrap();
+        let Case { flowsheet, checks } = serde_json::from_slice(&checks).unwrap();
+        assert!(!checks.is_empty());
+        for check in &checks {
+            report
+                .extend(faults(&flowsheet, check).iter().map(|fault| format!("{flowsheet}: {}: {fault}", check.title)));
+        }
+    }
+    assert!(report.is_empty(), "{}", report.join("\n"));
+    assert_eq!(fs::read_dir("flowsheets").unwrap().count(), fs::read_dir("tests/cases").unwrap().count());
+}

@@ -1,0 +1,90 @@
+use serde_json::json;
+
+use crate::tieline;
+
+fn run(line: &str) -> crate::Outcome {
+    tieline(line.split(' ').map(|word| word.replace('~', " ")))
+}
+
+#[test]
+fn a_bare_number_is_in_the_unit_that_is_shown() {
+    let hydrogen = |change: &str| {
+        run(&format!("solve flowsheets/ammonia-loop.json --json --set {change}")).json()["streams"]["S1"]["f[H2]"]
+            .as_f64()
+    };
+    for change in [
+        "h2_feed=800",
+        "Feed.f[H2]=800",
+        "Feed.f[H2]=362.873896~kmol/h",
+        "h2_feed=1600/2",
+        "Feed.f[H2]==3.2*Feed.f[N2]",
+    ] {
+        assert!((hydrogen(change).unwrap() / (800.0 * 453.592_37 / 3600.0) - 1.0).abs() < 1e-12, "{change}");
+    }
+}
+
+#[test]
+fn samples_are_at_exactly_the_times_asked_for() {
+    let times =
+        |options: &str| run(&format!("simulate flowsheets/draining-tank.json --json {options}")).json()["time"].clone();
+    assert_eq!(times("--times 0s,90s,1.5h"), json!([0.0, 90.0, 5400.0]));
+    assert_eq!(times("--until 25 --every 10s"), json!([0.0, 10.0, 20.0, 25.0]));
+    assert_eq!(times("--until 0"), json!([0.0]));
+}
+
+#[test]
+fn csv_has_a_heading_and_one_row_for_each_sample() {
+    let csv = run("simulate flowsheets/draining-tank.json --csv --times 0,60 --at 60:inflow=16").output;
+    let lines: Vec<&str> = csv.lines().collect();
+    assert!(lines[0].starts_with("time (s),inflow (m3/h),"));
+    assert_eq!(lines[1..], ["0,12,10,1.44,2.88,12", "60,16,10,1.44,2.88,12"]);
+}
+
+#[test]
+fn repeat_adds_a_time_and_changes_no_answer() {
+    let [once, often] =
+        ["", " --repeat 3"].map(|more| run(&format!("solve flowsheets/cstr-control.json --json{more}")).json());
+    assert!(once["seconds"].is_null() && often["seconds"].is_f64());
+    assert_eq!((&once["named"], &once["work"]), (&often["named"], &often["work"]));
+}
+
+#[test]
+fn a_failure_gives_its_status_and_its_cause_and_no_table() {
+    for (line, status, cause) in [
+        ("solve flowsheets/tight-recycle.json --set recycle_fraction=1", 1, "water cannot leave the recycle"),
+        (
+            "solve flowsheets/methane-oxidation.json --set o2_feed=40",
+            1,
+            "R-101: O2 runs short: its outlet flow would be -10 lbmol/h",
+        ),
+        ("solve flowsheets/ammonia-loop.json --set purge=1.5", 2, "must be from 0 to 1"),
+        ("solve flowsheets/ammonia-loop.json --set purg=0.1", 2, "did you mean `purge`"),
+        ("solve flowsheets/ammonia-loop.json --set recycle_flow=1", 2, "is calculated"),
+        ("solve flowsheets/ammonia-loop.json --set h2_feed=1,000", 2, "ambiguous"),
+        ("solve flowsheets/cstr-control.json --set feed_T=3~bar", 2, "not a unit of temperature"),
+        ("solve flowsheets/cstr-control.json --set R-101.surface1.utility_T=20", 2, "is set by TC-101"),
+        ("solve flowsheets/none.json", 2, "cannot open flowsheets/none.json"),
+        ("solve Cargo.toml", 2, "not a Tieline project"),
+        ("simulate flowsheets/draining-tank.json --until 1h --at 2h:inflow=1", 2, "after the end"),
+        ("simulate flowsheets/draining-tank.json --every 0", 2, "--every"),
+        ("simulate flowsheets/draining-tank.json --times 5,1", 2, "must rise"),
+    ] {
+        let outcome = run(line);
+        assert!(
+            outcome.status == status && outcome.errors.contains(cause) && outcome.output.is_empty(),
+            "{line}: {}",
+            outcome.errors
+        );
+    }
+}
+
+#[test]
+fn json_of_a_failure_shows_no_number_that_is_not_sound() {
+    let answer = run("solve flowsheets/methane-oxidation.json --set o2_feed=40 --json").json();
+    assert_eq!(answer["status"], "failed");
+    assert!(
+        answer["streams"]["S1"]["F"].is_f64()
+            && answer["streams"]["S2"]["F"].is_null()
+            && answer["named"]["co_out"].is_null()
+    );
+}
