@@ -68,8 +68,8 @@ pub mod size {
     pub const CHOICE: f32 = 172.0;
     pub const DOT: f32 = 4.0;
     pub const UNDERLINE: f32 = 2.0;
-    pub const TILE: Vec2 = vec2(58.0, 70.0);
-    pub const TILE_SYMBOL: f32 = 42.0;
+    pub const TILE: Vec2 = vec2(58.0, 72.0);
+    pub const TILE_SYMBOL: f32 = 40.0;
     pub const TABLE_LABEL: f32 = 112.0;
     pub const TABLE_UNIT: f32 = 56.0;
     pub const TABLE_COLUMN: f32 = 88.0;
@@ -165,8 +165,18 @@ pub fn install(ctx: &egui::Context) {
         style.spacing.interact_size.y = size::ROW - 2.0;
         style.spacing.slider_rail_height = 4.0;
         style.spacing.tooltip_width = size::PICKER.x;
-        style.spacing.scroll =
-            egui::style::ScrollStyle { bar_width: 6.0, foreground_color: true, ..egui::style::ScrollStyle::thin() };
+        style.spacing.scroll = egui::style::ScrollStyle {
+            bar_width: 6.0,
+            foreground_color: true,
+            floating_width: 3.0,
+            floating_allocated_width: size::GAP,
+            dormant_handle_opacity: 0.2,
+            active_handle_opacity: 0.3,
+            interact_handle_opacity: 0.5,
+            dormant_background_opacity: 0.0,
+            active_background_opacity: 0.0,
+            ..egui::style::ScrollStyle::thin()
+        };
 
         let visuals = &mut style.visuals;
         (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =

@@ -17,7 +17,7 @@ const REACH: f32 = 160.0;
 const MOST_NEARBY: usize = 40;
 /// Costs, as lengths of line.
 const BEND: f32 = 30.0;
-const CROSSING: f32 = 60.0;
+const CROSSING: f32 = 200.0;
 const SHARED_NOZZLE: f32 = 600.0;
 /// Costs for each unit of length.
 const ALONG_ANOTHER: f32 = 8.0;

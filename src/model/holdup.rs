@@ -109,7 +109,7 @@ pub fn write(
     u.send("outlet", &outlet);
     u.account(Term::Boundary, -1.0, &spilt.flows, spilt.enthalpy_flow());
     let residence = var("residence_time", "Residence time", TIME, "Liquid volume over outlet volume flow.");
-    u.output(residence, (outflow * LONGEST_STAY - moles).select(moles / outflow, Expr::UNKNOWN));
+    u.output(residence, (outflow * LONGEST_STAY - moles.abs()).select(moles / outflow, Expr::UNKNOWN));
     u.heading("Results", "Composition");
     u.describe_composition(&x);
 

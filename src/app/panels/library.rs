@@ -40,7 +40,7 @@ fn tile(ui: &mut Ui, editor: &mut Editor, kind: &'static UnitType) {
         ui.painter().rect_filled(rect, size::RADIUS, colour::WELL);
     }
     let symbol = Symbol::named(kind.symbol);
-    let (bounds, middle) = (symbol.bounds(), rect.center_top() + vec2(0.0, size::TILE_SYMBOL / 2.0 + size::DOT));
+    let (bounds, middle) = (symbol.bounds(), rect.center_top() + vec2(0.0, size::TILE_SYMBOL / 2.0 + size::GAP));
     let scale = (size::TILE_SYMBOL / bounds.size().max_elem()).min(0.85);
     paint_symbol(
         ui.painter(),

@@ -107,6 +107,10 @@ pub fn choice<T: PartialEq, S: AsRef<str>>(
     let options: Vec<(T, S)> = options.into_iter().collect();
     let shown = options.iter().find(|option| option.0 == *current).map_or("", |option| option.1.as_ref()).to_owned();
     let list = ComboBox::from_id_salt(name).selected_text(shown).width(width).height(size::PICKER.y).truncate();
+    let list = list.icon(|ui, rect, _, _| {
+        let chevron = [vec2(-1.0, -0.5), vec2(0.0, 0.5), vec2(1.0, -0.5)].map(|arm| rect.center() + arm * size::DOT);
+        ui.painter().line(chevron.to_vec(), (size::THIN_LINE, colour::MUTED));
+    });
     let list = ui.allocate_ui(vec2(width, ui.spacing().interact_size.y), |ui| {
         list.show_ui(ui, |ui| {
             let mut picked = None;
