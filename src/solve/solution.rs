@@ -135,6 +135,10 @@ impl Assembly {
                 _ => unsolved.extend(sheet.units().flat_map(|unit| sheet.downstream(&unit.name)).map(Arc::from)),
             }
         }
+        // What a unit gives is in its streams, so it has no answer while one of them has none.
+        let waiting = sheet.streams().filter(|stream| unsolved.contains(stream.name));
+        let waiting: Vec<Arc<str>> = waiting.flat_map(|s| [s.from.0, s.to.0]).map(|unit| unit.name.as_str().into()).collect();
+        unsolved.extend(waiting);
         let mut results = self.evaluate(values);
         if problems.iter().any(|problem| problem.severity == Severity::Failed) {
             for (path, result) in self.catalog.paths().zip(&mut results) {

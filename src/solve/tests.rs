@@ -108,7 +108,7 @@ fn a_cancelled_solve_gives_no_answer() {
 fn an_unfinished_drawing_says_what_is_missing_and_solves_the_rest() {
     let solution = solve(&edited("acid-neutralization", &[("R-101.reaction1.conversion", "")]));
     assert_problem(&solution, Status::Incomplete, "R-101.reaction1.conversion: give the conversion");
-    assert!(solution.value("S3.F").is_some() && solution.value("S4.F").is_none() && solution.unsolved.contains("S4"));
+    assert!(solution.value("S3.F").is_some() && solution.value("S4.F").is_none() && ["S4", "Product"].iter().all(|name| solution.unsolved.contains(*name)));
 
     let mut sheet = edited("ammonia-loop", &[]);
     sheet.remove("S2").unwrap();

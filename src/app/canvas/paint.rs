@@ -148,12 +148,12 @@ impl Scene<'_> {
         for spot in &layout.ports {
             let offered = hovered_item == Some(&spot.unit) || selected.contains(&spot.unit);
             if start.map_or(spot.needed || offered, |start| can_join(start, spot)) {
-                let ring = if spot.needed && start.is_none() { colour::CAUTION } else { colour::ACCENT };
+                
                 self.painter.circle(
                     self.view * spot.at,
                     size::PORT * self.view.scaling.clamp(0.5, 1.2),
                     colour::PAPER,
-                    (size::LINE, ring),
+                    (size::LINE, colour::ACCENT),
                 );
             }
         }

@@ -22,8 +22,9 @@ fn draw_the_ammonia_loop() -> User {
         .click("N2")
         .enter("R-101.reaction1.conversion", "25 %");
     user.place("Separator", (70.0, 0.0));
-    for (compound, split) in [("H2", "0.999"), ("N2", "0,998"), ("Ar", "0.998"), ("NH3", "0.01")] {
-        user.enter(&format!("V-101.split[{compound}]"), split);
+user.click("V-101.split[H2]");
+    for split in ["0.999", "0,998", "0.998", "0.01"] {
+        user.write(split).press(Modifiers::NONE, Key::Tab);
     }
     user.place("Splitter", (180.0, -100.0)).place("Product", (320.0, 100.0)).place("Product", (320.0, -100.0));
     assert!(user.sees("M-101: connect a stream to its inlet"));

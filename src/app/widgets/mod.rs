@@ -31,9 +31,10 @@ pub fn primary_button(label: &str) -> Button<'static> {
     Button::new(theme::strong(label).color(colour::PAPER)).fill(colour::ACCENT).min_size(size::BUTTON)
 }
 
-/// A button without a frame. `name` says what it does, to a screen reader and in its tooltip.
+/// A button without a frame. `name` says what it does, to a screen reader and in its tooltip. Tab
+/// passes it by, so that a column of values can be typed without the mouse.
 pub fn quiet_button(ui: &mut Ui, text: &str, name: &str) -> Response {
-    ui.add(Button::new(theme::muted(text)).frame_when_inactive(false).small()).accessible_name(name).on_hover_text(name)
+    ui.add(Button::new(theme::muted(text)).frame_when_inactive(false).small().sense(Sense::CLICK)).accessible_name(name).on_hover_text(name)
 }
 
 pub fn section(ui: &mut Ui, title: &str) {
@@ -92,7 +93,7 @@ pub fn row<T>(ui: &mut Ui, right: impl FnOnce(&mut Ui) -> T, left: impl FnOnce(&
 }
 
 pub fn label(ui: &mut Ui, text: &str, help: &str) -> Response {
-    ui.add(Label::new(text).truncate().show_tooltip_when_elided(false).sense(Sense::click()))
+    ui.add(Label::new(text).truncate().show_tooltip_when_elided(false).sense(Sense::CLICK))
         .on_hover_text(format!("{text}\n{help}").trim())
 }
 
