@@ -39,6 +39,7 @@ pub struct Tabs {
     pub results: &'static str,
     /// The family of variables by which the stream table lists compounds.
     pub basis: String,
+    pub diagram: super::panels::diagram::DiagramPage,
 }
 
 pub struct Editor {
@@ -230,6 +231,9 @@ impl Editor {
             Subject::Compound(name) => {
                 self.tabs.library = super::panels::library::COMPOUNDS;
                 self.selection = name.clone().map_or(Selection::Project, Selection::Compound);
+            }
+            Subject::Method => {
+                (self.selection, self.tabs.results) = (Selection::Project, super::panels::results::PAIRS)
             }
             _ => self.tabs.library = "",
         }

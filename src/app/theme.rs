@@ -45,7 +45,7 @@ pub mod size {
 
     pub const WINDOW: Vec2 = vec2(1440.0, 900.0);
     pub const LEAST_WINDOW: Vec2 = vec2(960.0, 600.0);
-    pub const LEFT_PANEL: f32 = 216.0;
+    pub const LEFT_PANEL: f32 = 222.0;
     pub const RIGHT_PANEL: f32 = 350.0;
     pub const BOTTOM_PANEL: f32 = 300.0;
     pub const LEAST_PANEL: f32 = 120.0;
@@ -68,8 +68,8 @@ pub mod size {
     pub const CHOICE: f32 = 172.0;
     pub const DOT: f32 = 4.0;
     pub const UNDERLINE: f32 = 2.0;
-    pub const TILE: Vec2 = vec2(58.0, 72.0);
-    pub const TILE_SYMBOL: f32 = 40.0;
+    pub const TILE: Vec2 = vec2(57.0, 62.0);
+    pub const TILE_SYMBOL: f32 = 34.0;
     pub const TABLE_LABEL: f32 = 112.0;
     pub const TABLE_UNIT: f32 = 56.0;
     pub const TABLE_COLUMN: f32 = 88.0;

@@ -1,5 +1,6 @@
 //! The command line. `docs/command-line.md` describes it.
 
+mod flash;
 mod simulate;
 mod solve;
 
@@ -29,6 +30,8 @@ enum Command {
     Solve(Common),
     /// Run the flowsheet in time
     Simulate(simulate::Options),
+    /// Find the phases of a mixture of the databank's compounds
+    Flash(flash::Options),
 }
 
 #[derive(Args)]
@@ -38,6 +41,12 @@ struct Common {
     /// Change an input first: a named variable or a path, as in purge=0.02 or "Feed.T=80 degC"
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
+    #[command(flatten)]
+    report: Report,
+}
+
+#[derive(Args)]
+struct Report {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -61,6 +70,7 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
     let outcome = match arguments.command {
         Some(Command::Solve(options)) => solve::run(&options),
         Some(Command::Simulate(options)) => simulate::run(&options),
+        Some(Command::Flash(options)) => flash::run(&options),
         None => editor(arguments.file).map(|()| Outcome { output: String::new(), problems: Vec::new() }),
     };
     let written = outcome.and_then(|Outcome { output, problems }| {
@@ -89,7 +99,9 @@ impl Common {
             .try_for_each(|change| assign(&mut sheet, change).map_err(|cause| format!("--set {change}: {cause}")))?;
         Ok(sheet)
     }
+}
 
+impl Report {
     /// Does `work` once, or as often as `--repeat` asks. It times itself, and the median is returned in seconds.
     fn repeated<T>(&self, mut work: impl FnMut() -> (T, Duration)) -> (T, Option<f64>) {
         let (result, time) = work();

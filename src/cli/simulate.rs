@@ -95,16 +95,19 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
         paths.filter_map(|path| Some((path.clone(), context.reference(path).ok()?.measure))).unzip();
 
     let mut solver = Solver::new(sheet.clone());
-    let ((series, work), seconds) = options.common.repeated(|| match Run::start(&mut solver, &mut Effort::default()) {
-        Ok(mut run) => {
-            let start = Instant::now();
-            ((simulate(&mut run, &changes, &times, end, &paths), run.work()), start.elapsed())
-        }
-        Err(solution) => ((Series { rows: Vec::new(), problems: solution.problems }, Work::default()), Duration::ZERO),
-    });
+    let ((series, work), seconds) =
+        options.common.report.repeated(|| match Run::start(&mut solver, &mut Effort::default()) {
+            Ok(mut run) => {
+                let start = Instant::now();
+                ((simulate(&mut run, &changes, &times, end, &paths), run.work()), start.elapsed())
+            }
+            Err(solution) => {
+                ((Series { rows: Vec::new(), problems: solution.problems }, Work::default()), Duration::ZERO)
+            }
+        });
     let times = &times[..series.rows.len()];
 
-    let output = if options.common.json {
+    let output = if options.common.report.json {
         let (mut named, mut trends) = (Map::new(), Map::new());
         for (i, path) in paths.iter().enumerate() {
             let column = series.rows.iter().map(|row| row[i]);
@@ -130,7 +133,7 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
                 .collect()
         });
         let table = Table([header].into_iter().chain(rows).collect());
-        if options.common.csv { table.to_csv() } else { table.to_text() }
+        if options.common.report.csv { table.to_csv() } else { table.to_text() }
     };
     Ok(Outcome { output, problems: series.problems })
 }

@@ -15,16 +15,16 @@ use crate::solve::{Solution, Solver, Status};
 pub(super) fn run(options: &Common) -> Result<Outcome, String> {
     let context = Context::new(Arc::new(options.flowsheet()?));
     let mut solver = Solver::new(context.sheet.clone());
-    let (solution, seconds) = options.repeated(|| {
+    let (solution, seconds) = options.report.repeated(|| {
         solver.forget();
         let start = Instant::now();
         (solver.solve(&mut Effort::default()), start.elapsed())
     });
     let streams = || StreamTable::new(&context, &["f", "x"]).to_table(&context, &solution);
     let output = match solution.closure.filter(|_| solution.status() == Status::Solved) {
-        _ if options.json => json_output(to_json(&context, &solution), &solution.problems, seconds),
+        _ if options.report.json => json_output(to_json(&context, &solution), &solution.problems, seconds),
         None => String::new(),
-        Some(_) if options.csv => streams().to_csv(),
+        Some(_) if options.report.csv => streams().to_csv(),
         Some(closure) => {
             let row =
                 |(name, value, unit): (&str, f64, String)| vec![name.into(), Cell::Number(value), Cell::Text(unit)];

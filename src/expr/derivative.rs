@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Binary, Expr, Node, Unary, reachable};
+use super::call::Invocation;
+use super::graph::{Binary, Expr, Node, Unary, intern, intern_call, reachable};
 
 /// The non-zero derivatives of one expression, by column, in column order.
 pub type Gradient = Vec<(usize, Expr)>;
@@ -27,6 +28,15 @@ pub fn gradients(roots: &[Expr], seed: impl Fn(usize) -> Option<(usize, Expr)>) 
                 Binary::Pow => da * (b * a.pow(b - 1.0)) + db * a.select(y * a.ln(), 0.0),
             }),
             Node::Select(condition, a, b) => merge(&known[&a], &known[&b], |da, db| condition.select(da, db)),
+            Node::Call(_) => Vec::new(),
+            Node::Result(call, part) => {
+                let arguments = Invocation(call).call().arguments.clone();
+                let varying = arguments.iter().enumerate().filter(|(_, argument)| !known[*argument].is_empty());
+                varying.fold(Vec::new(), |sum, (j, argument)| {
+                    let slope = part.by(j).map_or(Expr::UNKNOWN, |part| intern(Node::Result(call, part)));
+                    merge(&sum, &known[argument], |sum, da| sum + slope * da)
+                })
+            }
         };
         known.insert(y, gradient);
     }
@@ -64,6 +74,11 @@ pub fn substitute(root: Expr, known: &mut FxHashMap<Expr, Expr>) -> Expr {
             Node::Unary(op, a) => known[&a].unary(op),
             Node::Binary(op, a, b) => known[&a].binary(op, known[&b]),
             Node::Select(condition, a, b) => known[&condition].select(known[&a], known[&b]),
+            Node::Call(_) => {
+                let call = Invocation(expr).call();
+                intern_call(call.procedure.clone(), call.arguments.iter().map(|argument| known[argument]).collect())
+            }
+            Node::Result(call, part) => intern(Node::Result(known[&call], part)),
         };
         known.insert(expr, rewritten);
     }

@@ -14,6 +14,11 @@ pub trait Scope {
     fn is_owner(&self, name: &str) -> bool;
     /// A variable's SI value and what it measures, or why there is no such variable.
     fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String>;
+
+    /// For a free-standing value that is not marked as a difference: whether its unit has an offset, as °C has.
+    fn has_offset(&self, _path: &Path) -> Option<bool> {
+        None
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -47,6 +52,20 @@ pub fn parse(text: &str, scope: &mut dyn Scope) -> Result<(Expr, Quantity), Form
     ))
 }
 
+/// Whether a formula's result may stand for an input.
+pub fn check_fit(given: Quantity, wanted: Quantity) -> Result<(), String> {
+    if given.dimension != wanted.dimension {
+        return Err(format!("the formula gives {}, where {} is needed", given.name(), wanted.name()));
+    }
+    if given.difference && !wanted.difference && has_scales(given.dimension) {
+        return Err(format!(
+            "the formula gives a difference, not a {}; give what it subtracts in K or bar",
+            wanted.name()
+        ));
+    }
+    Ok(())
+}
+
 fn has_scales(dimension: Dimension) -> bool {
     dimension == TEMPERATURE.dimension || dimension == PRESSURE.dimension
 }
@@ -58,6 +77,8 @@ enum Level {
     /// A constant such as `5 [K]`, which can be either.
     Either,
     Absolute,
+    /// A constant such as `5 [degC]`. It is absolute, though it may have been meant as a difference.
+    OnScale,
 }
 
 #[derive(Clone, Copy)]
@@ -129,8 +150,19 @@ impl Parser<'_> {
             let right = self.product()?;
             let dimension = self.alike(at, left, right)?;
             left = match (mark, right.level) {
+                ('+', level) if level.min(left.level) >= Level::Absolute && level.max(left.level) == Level::OnScale => {
+                    return Err(self.error_at(
+                        at,
+                        "this adds a value on a scale such as °C to another; give a difference in K or bar",
+                    ));
+                }
+                ('+', level) if level.max(left.level) == Level::Either => {
+                    Value { expr: left.expr + right.expr, dimension, level: left.level.min(level) }
+                }
                 ('+', _) => Value { expr: left.expr + right.expr, dimension, level: left.level.max(right.level) },
-                (_, Level::Absolute) => Value { expr: left.expr - right.expr, dimension, level: Level::Difference },
+                (_, Level::Absolute | Level::OnScale) => {
+                    Value { expr: left.expr - right.expr, dimension, level: Level::Difference }
+                }
                 _ => Value { expr: left.expr - right.expr, dimension, level: left.level },
             };
         }
@@ -197,7 +229,12 @@ impl Parser<'_> {
             Some(Token::Path(path)) => {
                 let (expr, quantity) = self.scope.lookup(&path).map_err(|message| self.error_at(at, message))?;
                 let absolute = has_scales(quantity.dimension) && !quantity.difference;
-                let level = if absolute { Level::Absolute } else { Level::Difference };
+                let level = match self.scope.has_offset(&path).filter(|_| absolute) {
+                    Some(true) => Level::OnScale,
+                    Some(false) => Level::Either,
+                    None if absolute => Level::Absolute,
+                    None => Level::Difference,
+                };
                 Ok(Value { expr, dimension: quantity.dimension, level })
             }
             _ => Err(self.error_at(at, "a number or a variable is missing")),
@@ -209,7 +246,7 @@ impl Parser<'_> {
         let measure = Measure::parse(unit).map_err(|error| self.error_at(self.next, error.to_string()))?;
         self.next += 1;
         let level = match measure.dimension {
-            _ if measure.has_offset() => Level::Absolute,
+            _ if measure.has_offset() => Level::OnScale,
             dimension if has_scales(dimension) => Level::Either,
             _ => Level::Difference,
         };
@@ -294,6 +331,7 @@ mod tests {
         assert_eq!(value("R-101.T-Fresh feed.T"), (50.0, TEMPERATURE.difference()));
         assert_eq!(value("(R-101.T + Fresh feed.T) / 2"), (325.0, TEMPERATURE));
         assert_eq!(value("R-101.T - 5 [K]"), (345.0, TEMPERATURE));
+        assert_eq!(value("(R-101.T - Fresh feed.T) / 2 + 5 [K]"), (30.0, TEMPERATURE.difference()));
         assert_eq!(value("-10 [degC]"), (263.15, TEMPERATURE));
     }
 
@@ -301,6 +339,7 @@ mod tests {
     fn errors_give_the_cause_and_the_place() {
         for (text, cause, position) in [
             ("R-101.T + 5", "do not match", 9),
+            ("R-101.T + 5 [degC]", "give a difference in K", 9),
             ("exp(R-101.T)", "pure number", 1),
             ("2 * (k + 1", "closing bracket", 11),
             ("2 k", "operator", 3),

@@ -7,14 +7,17 @@ use std::cell::RefCell;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 use std::rc::Rc;
 
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::call::{Call, Part, Procedure};
 
 /// A node of the current graph. A node's operands always have lower indices than it has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Expr(u32);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Unary {
+pub enum Unary {
     Neg,
     Sqrt,
     Exp,
@@ -25,7 +28,7 @@ pub(super) enum Unary {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Binary {
+pub enum Binary {
     Add,
     Sub,
     Mul,
@@ -43,6 +46,10 @@ pub(super) enum Node {
     Binary(Binary, Expr, Expr),
     /// The second operand where the first is above zero, else the third.
     Select(Expr, Expr, Expr),
+    /// A procedure with its arguments, by its place in the graph's list. It has no value of its own.
+    Call(u32),
+    /// One result of a call, or a derivative of it.
+    Result(Expr, Part),
 }
 
 impl Unary {
@@ -83,21 +90,22 @@ pub(super) fn select(condition: f64, above: f64, otherwise: f64) -> f64 {
 }
 
 impl Node {
-    pub(super) fn operands(self) -> impl Iterator<Item = Expr> {
+    fn push_operands(self, stack: &mut Vec<Expr>) {
         match self {
-            Self::Constant(_) | Self::Slot(_) => [None; 3],
-            Self::Unary(_, a) => [Some(a), None, None],
-            Self::Binary(_, a, b) => [Some(a), Some(b), None],
-            Self::Select(c, a, b) => [Some(c), Some(a), Some(b)],
+            Self::Constant(_) | Self::Slot(_) => {}
+            Self::Unary(_, a) | Self::Result(a, _) => stack.push(a),
+            Self::Binary(_, a, b) => stack.extend([a, b]),
+            Self::Select(c, a, b) => stack.extend([c, a, b]),
+            Self::Call(index) => stack.extend(&call_at(index).arguments),
         }
-        .into_iter()
-        .flatten()
     }
 }
 
 struct Nodes {
     list: Vec<Node>,
     index: FxHashMap<Node, Expr>,
+    /// By the procedure's name and the arguments.
+    calls: IndexMap<(String, Vec<Expr>), Rc<Call>>,
 }
 
 /// The store of a model's expressions. Clones share it.
@@ -113,7 +121,7 @@ impl Default for Graph {
     fn default() -> Self {
         let list = [0.0, 1.0, f64::NAN].map(|value| Node::Constant(value.to_bits())).to_vec();
         let index = list.iter().copied().zip([Expr::ZERO, Expr::ONE, Expr::UNKNOWN]).collect();
-        Self(Rc::new(RefCell::new(Nodes { list, index })))
+        Self(Rc::new(RefCell::new(Nodes { list, index, calls: IndexMap::new() })))
     }
 }
 
@@ -121,6 +129,11 @@ impl Graph {
     #[must_use = "the graph is current only while the guard lives"]
     pub fn enter(&self) -> Entered {
         Entered(CURRENT.replace(self.clone()))
+    }
+
+    /// Makes every procedure start from cold.
+    pub fn forget_calls(&self) {
+        self.0.borrow().calls.values().for_each(|call| call.forget());
     }
 }
 
@@ -130,9 +143,24 @@ impl Drop for Entered {
     }
 }
 
-fn intern(node: Node) -> Expr {
+pub(super) fn call_at(index: u32) -> Rc<Call> {
+    CURRENT.with_borrow(|graph| graph.0.borrow().calls[index as usize].clone())
+}
+
+pub(super) fn intern_call(procedure: Rc<dyn Procedure>, arguments: Vec<Expr>) -> Expr {
+    let index = CURRENT.with_borrow(|graph| {
+        let calls = &mut graph.0.borrow_mut().calls;
+        let entry = calls.entry((procedure.name(), arguments.clone()));
+        let index = entry.index();
+        entry.or_insert_with(|| Rc::new(Call::new(procedure, arguments)));
+        index
+    });
+    intern(Node::Call(index as u32))
+}
+
+pub(super) fn intern(node: Node) -> Expr {
     CURRENT.with_borrow(|graph| {
-        let Nodes { list, index } = &mut *graph.0.borrow_mut();
+        let Nodes { list, index, .. } = &mut *graph.0.borrow_mut();
         *index.entry(node).or_insert_with(|| {
             list.push(node);
             Expr(list.len() as u32 - 1)
@@ -146,7 +174,7 @@ pub(super) fn reachable(roots: &[Expr], done: impl Fn(Expr) -> bool) -> Vec<Expr
     let mut stack = roots.to_vec();
     while let Some(expr) = stack.pop() {
         if !done(expr) && seen.insert(expr) {
-            stack.extend(expr.node().operands());
+            expr.node().push_operands(&mut stack);
         }
     }
     let mut nodes: Vec<Expr> = seen.into_iter().collect();

@@ -1,10 +1,13 @@
 //! Expressions compiled to a flat list of instructions.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Binary, Expr, Node, Unary, reachable, select};
+use super::call::{Call, Part};
+use super::graph::{Binary, Expr, Node, Unary, call_at, reachable, select};
+use super::scalar::Scalar;
 
 type Register = u32;
 
@@ -14,6 +17,9 @@ enum Instruction {
     Unary(Unary, Register),
     Binary(Binary, Register, Register),
     Select(Register, Register, Register),
+    /// Both are by the place of the call in the tape's list.
+    Call(u32),
+    Result(u32, Part),
 }
 
 /// Evaluates expressions from a vector of slot values. It no longer needs the graph.
@@ -23,6 +29,8 @@ pub struct Tape {
     code: Vec<(Register, Instruction)>,
     /// Constants are put in their registers once, when the tape is compiled.
     registers: RefCell<Vec<f64>>,
+    /// Each call with the registers of its arguments.
+    calls: Vec<(Rc<Call>, Vec<Register>)>,
     outputs: Vec<Register>,
     /// For a tape of assignments: each one's slot, and the length of the code that it needs.
     stores: Vec<(usize, usize)>,
@@ -64,6 +72,14 @@ impl Tape {
                 Node::Unary(op, a) => Some(Instruction::Unary(op, placed[&a])),
                 Node::Binary(op, a, b) => Some(Instruction::Binary(op, placed[&a], placed[&b])),
                 Node::Select(c, a, b) => Some(Instruction::Select(placed[&c], placed[&a], placed[&b])),
+                Node::Call(index) => {
+                    let call = call_at(index);
+                    // A call's register is never written, and holds its place in the list.
+                    registers[register as usize] = self.calls.len() as f64;
+                    self.calls.push((call.clone(), call.arguments.iter().map(|argument| placed[argument]).collect()));
+                    Some(Instruction::Call(self.calls.len() as u32 - 1))
+                }
+                Node::Result(call, part) => Some(Instruction::Result(registers[placed[&call] as usize] as u32, part)),
             };
             self.code.extend(instruction.map(|instruction| (register, instruction)));
             placed.insert(expr, register);
@@ -72,7 +88,7 @@ impl Tape {
 
     pub fn evaluate(&self, slots: &[f64], outputs: &mut [f64]) {
         let registers = &mut self.registers.borrow_mut();
-        run(&self.code, slots, registers);
+        self.run(&self.code, slots, registers);
         for (output, &register) in outputs.iter_mut().zip(&self.outputs) {
             *output = registers[register as usize];
         }
@@ -89,24 +105,46 @@ impl Tape {
         let registers = &mut self.registers.borrow_mut();
         let mut start = 0;
         for (&(slot, end), &register) in self.stores.iter().zip(&self.outputs) {
-            run(&self.code[start..end], slots, registers);
+            self.run(&self.code[start..end], slots, registers);
             if keep(slot, registers[register as usize]) {
                 slots[slot] = registers[register as usize];
             }
             start = end;
         }
     }
-}
 
-fn run(code: &[(Register, Instruction)], slots: &[f64], registers: &mut [f64]) {
-    for &(target, instruction) in code {
-        let read = |register: Register| registers[register as usize];
-        registers[target as usize] = match instruction {
-            Instruction::Load(slot) => slots[slot as usize],
-            Instruction::Unary(op, a) => op.apply(read(a)),
-            Instruction::Binary(op, a, b) => op.apply(read(a), read(b)),
-            Instruction::Select(c, a, b) => select(read(c), read(a), read(b)),
-        };
+    fn run(&self, code: &[(Register, Instruction)], slots: &[f64], registers: &mut [f64]) {
+        for &(target, instruction) in code {
+            let read = |register: Register| registers[register as usize];
+            registers[target as usize] = match instruction {
+                Instruction::Load(slot) => slots[slot as usize],
+                Instruction::Unary(op, a) => op.apply(read(a)),
+                Instruction::Binary(op, a, b) => op.apply(read(a), read(b)),
+                Instruction::Select(c, a, b) => select(read(c), read(a), read(b)),
+                Instruction::Call(place) => {
+                    let (call, arguments) = &self.calls[place as usize];
+                    call.load(arguments.iter().map(|&register| read(register)));
+                    continue;
+                }
+                Instruction::Result(place, part) => self.calls[place as usize].0.read(part),
+            };
+        }
+    }
+
+    /// The first output of a tape without calls, over any kind of number.
+    pub fn value_of<S: Scalar>(&self, slots: &[S]) -> S {
+        let mut registers: Vec<S> = self.registers.borrow().iter().map(|&constant| constant.into()).collect();
+        for &(target, instruction) in &self.code {
+            let read = |register: Register| registers[register as usize];
+            registers[target as usize] = match instruction {
+                Instruction::Load(slot) => slots[slot as usize],
+                Instruction::Unary(op, a) => read(a).unary(op),
+                Instruction::Binary(op, a, b) => read(a).binary(op, read(b)),
+                Instruction::Select(c, a, b) => read(c).select(read(a), read(b)),
+                Instruction::Call(_) | Instruction::Result(..) => f64::NAN.into(),
+            };
+        }
+        registers[self.outputs[0] as usize]
     }
 }
 

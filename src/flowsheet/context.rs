@@ -1,6 +1,6 @@
 //! A flowsheet as its units see it: their forms, and what each path refers to.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, Graph, lexer::Path};
 use crate::measure::{Measure, Quantity, suggestion, with_unit};
 use crate::model::*;
-use crate::thermo::Fluid;
+use crate::thermo::{Fluid, Method};
 
 /// How long a chain of definitions that refer to one another may be.
 const MAX_DEPTH: usize = 32;
@@ -23,6 +23,7 @@ pub struct Context {
     drivers: HashMap<String, String>,
     forms: RefCell<HashMap<String, Rc<Form>>>,
     named: RefCell<HashMap<String, Result<Reference, String>>>,
+    advice: OnceCell<(Vec<Method>, &'static str)>,
     /// The definitions now being worked out, to catch one that refers to itself.
     open: RefCell<Vec<String>>,
 }
@@ -50,8 +51,18 @@ impl Context {
                 unit.signals().filter(|signal| signal.1 == Direction::Out).filter_map(|signal| sheet.target(signal.0));
             drivers.extend(driven.map(|path| (path.to_string(), unit.name.clone())));
         }
-        let (forms, named, open) = Default::default();
-        Self { fluid: sheet.fluid(), sheet, drivers, forms, named, open }
+        let (forms, named, advice, open) = Default::default();
+        Self { fluid: sheet.fluid(), sheet, drivers, forms, named, advice, open }
+    }
+
+    /// The methods that suit the compounds and have their data, the best first, and why.
+    pub fn advice(&self) -> &(Vec<Method>, &'static str) {
+        let sheet = &self.sheet;
+        let has_data = |method: Method| {
+            let gaps = Fluid::new(method, sheet.options, &sheet.compounds, &sheet.pairs).gaps();
+            gaps.iter().all(|gap| !gap.blocks && (gap.compound.is_some() || method.is_equation_of_state()))
+        };
+        self.advice.get_or_init(|| Method::advice(&self.fluid.compounds, has_data))
     }
 
     /// The controller that sets the input at this path.
@@ -220,5 +231,10 @@ impl Scope for &Context {
 
     fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
         Ok((Expr::slot(0), self.reference(&path.to_string())?.quantity))
+    }
+
+    fn has_offset(&self, path: &Path) -> Option<bool> {
+        self.sheet.named.get(&path.to_string()).filter(|named| matches!(named.source, Source::Value(_)))?;
+        Some(self.named_reference(&path.name).ok()?.measure.has_offset())
     }
 }

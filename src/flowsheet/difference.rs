@@ -23,8 +23,8 @@ impl Flowsheet {
     }
 
     pub fn difference_from(&self, old: &Self) -> Difference {
-        let same_frame = (self.method, &self.compounds, self.dynamics.start)
-            == (old.method, &old.compounds, old.dynamics.start)
+        let same_frame = self.has_fluid_of(old)
+            && self.dynamics.start == old.dynamics.start
             && self.units().map(|unit| (&unit.name, unit.kind)).eq(old.units().map(|unit| (&unit.name, unit.kind)))
             && self.named.iter().map(|(name, v)| (name, &v.unit)).eq(old.named.iter().map(|(name, v)| (name, &v.unit)))
             && self.has_streams_of(old);

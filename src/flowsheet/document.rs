@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use crate::expr::{formula, lexer};
 use crate::measure::{UnitSet, suggestion};
 use crate::model::{Data, Direction, UnitType};
-use crate::thermo::{CompoundEntry, Fluid, Method};
+use crate::thermo::pairs::PairEntry;
+use crate::thermo::{CompoundEntry, Fluid, Method, Options};
 
 const MAX_NAME_LENGTH: usize = 64;
 
@@ -89,7 +90,9 @@ pub struct Flowsheet {
     pub description: String,
     pub unit_set: UnitSet,
     pub method: Method,
+    pub options: Options,
     pub compounds: Vec<CompoundEntry>,
+    pub pairs: Vec<PairEntry>,
     pub named: IndexMap<String, Named>,
     /// The paths that are plotted against time.
     pub trends: Vec<String>,
@@ -165,7 +168,12 @@ impl Flowsheet {
     }
 
     pub fn fluid(&self) -> Fluid {
-        Fluid { method: self.method, compounds: self.compounds.iter().map(CompoundEntry::resolve).collect() }
+        Fluid::new(self.method, self.options, &self.compounds, &self.pairs)
+    }
+
+    pub fn has_fluid_of(&self, other: &Self) -> bool {
+        (self.method, self.options, &self.compounds, &self.pairs)
+            == (other.method, other.options, &other.compounds, &other.pairs)
     }
 
     pub(super) fn check_unit_name(&self, name: &str) -> Result<(), String> {
@@ -225,16 +233,9 @@ fn check_name(name: &str, forbidden: &[&str], taken: bool) -> Result<(), String>
 
 impl PartialEq for Flowsheet {
     fn eq(&self, other: &Self) -> bool {
-        (&self.title, &self.description, self.unit_set, self.method, &self.compounds, &self.trends, self.dynamics)
-            == (
-                &other.title,
-                &other.description,
-                other.unit_set,
-                other.method,
-                &other.compounds,
-                &other.trends,
-                other.dynamics,
-            )
+        (&self.title, &self.description, self.unit_set, &self.trends, self.dynamics)
+            == (&other.title, &other.description, other.unit_set, &other.trends, other.dynamics)
+            && self.has_fluid_of(other)
             && self.named.iter().eq(&other.named)
             && self.units().eq(other.units())
             && self.has_streams_of(other)

@@ -4,9 +4,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Context, Flowsheet, Source};
+use crate::expr::formula;
 use crate::measure::{format_digits, with_unit};
 use crate::model::{FieldKind, Form, Surroundings, split_key};
-use crate::thermo::Method;
+use crate::thermo::pairs::PairEntry;
+use crate::thermo::{Method, Options};
 
 /// A calculated value that becomes an entry keeps this many digits.
 const KEPT_DIGITS: usize = 10;
@@ -68,7 +70,20 @@ impl Flowsheet {
         self.reshape_all(|sheet| sheet.method = method)
     }
 
+    pub fn set_options(&mut self, options: Options) -> Result<(), String> {
+        self.reshape_all(|sheet| sheet.options = options)
+    }
+
+    /// Replaces the project's own parameters for a pair under the present method. Without any, the databank's apply.
+    pub fn set_pair(&mut self, names: [&str; 2], entry: Option<PairEntry>) {
+        self.pairs.retain(|pair| {
+            pair.method != self.method || !pair.compounds.iter().all(|name| names.contains(&name.as_str()))
+        });
+        self.pairs.extend(entry);
+    }
+
     pub fn remove_compound(&mut self, name: &str) -> Result<(), String> {
+        self.pairs.retain(|pair| !pair.compounds.iter().any(|member| member == name));
         self.trends.retain(|path| split_key(path).2 != Some(name));
         self.reshape_all(|sheet| sheet.compounds.retain(|compound| compound.name != name))
     }
@@ -147,16 +162,7 @@ impl Flowsheet {
         let text = with_unit(text, &reference.measure);
         match text.strip_prefix('=') {
             None if text.is_empty() && target.owner.is_some() => {}
-            Some(formula) if target.owner.is_some() => {
-                let given = context.quantity_of(formula)?;
-                if given.dimension != input.quantity.dimension {
-                    return Err(format!(
-                        "the formula gives {}, where {} is needed",
-                        given.name(),
-                        input.quantity.name()
-                    ));
-                }
-            }
+            Some(text) if target.owner.is_some() => formula::check_fit(context.quantity_of(text)?, input.quantity)?,
             _ => _ = input.read(&text)?,
         }
         match &target.owner {

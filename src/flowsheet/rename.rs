@@ -39,6 +39,11 @@ impl Flowsheet {
         if old != new {
             self.check_compound_name(new)?;
             self.follow(Renamed::Compound, old, new)?;
+            self.pairs
+                .iter_mut()
+                .flat_map(|pair| &mut pair.compounds)
+                .filter(|name| *name == old)
+                .for_each(|name| *name = new.to_owned());
             self.compounds.iter_mut().filter(|compound| compound.name == old).for_each(|c| c.name = new.to_owned());
         }
         Ok(())

@@ -24,8 +24,8 @@ fn renaming_everything_changes_no_answer() {
         original.named.keys().for_each(|name| sheet.rename_variable(name, &format!("new_{name}")).unwrap());
         let after = solve(&sheet);
         assert_eq!(
-            (after.status(), &after.values),
-            (Status::Solved, &before.values),
+            (after.status(), format!("{:?}", after.values)),
+            (Status::Solved, format!("{:?}", before.values)),
             "{}: {:?}",
             example.id,
             after.problems

@@ -56,6 +56,7 @@ quantities! {
     MASS_FLOW "mass flow" (1, 0, -1, 0, 0) 0.1 ["kg/s", "kg/h", "lb/h"];
     VOLUME_FLOW "volume flow" (0, 3, -1, 0, 0) 1e-4 ["m3/s", "m3/h", "ft3/h"];
     MOLAR_MASS "molar mass" (1, 0, 0, 0, -1) 0.05 ["kg/mol", "kg/kmol", "lb/lbmol"];
+    MOLAR_VOLUME "molar volume" (0, 3, 0, 0, -1) 1e-4 ["m3/mol", "m3/kmol", "ft3/lbmol"];
     DENSITY "density" (1, -3, 0, 0, 0) 1e3 ["kg/m3", "kg/m3", "lb/ft3"];
     CONCENTRATION "concentration" (0, -3, 0, 0, 1) 1e3 ["mol/m3", "kmol/m3", "lbmol/ft3"];
     REACTION_RATE "reaction rate" (0, -3, -1, 0, 1) 1.0 ["mol/(m3 s)", "kmol/(m3 h)", "lbmol/(ft3 h)"];

@@ -12,8 +12,9 @@ pub const MASS_FRACTIONS: (&str, &str) = ("mass_fractions", "Mass fractions");
 pub const CONCENTRATIONS: (&str, &str) = ("concentrations", "Concentrations");
 
 /// Asks for a composition on `basis`, one of the three above, and returns its mole fractions.
-/// `name` may give the family of inputs another name than a stream has for it.
-pub fn ask(u: &mut Writer, basis: &str, name: impl Fn(Var) -> Var) -> Vec<Expr> {
+/// `name` may give the family of inputs another name than a stream has for it. Concentrations are
+/// by the mixture's `molar_volume` if that is given, and otherwise by the compounds' own volumes.
+pub fn ask(u: &mut Writer, basis: &str, molar_volume: Option<Expr>, name: impl Fn(Var) -> Var) -> Vec<Expr> {
     let fluid = u.fluid;
     let names: Vec<&str> = fluid.names().collect();
     if names.is_empty() {
@@ -22,14 +23,24 @@ pub fn ask(u: &mut Writer, basis: &str, name: impl Fn(Var) -> Var) -> Vec<Expr> 
     let (family, rest) = if basis == CONCENTRATIONS.0 {
         u.need_volumes();
         let solvent = entry("solvent", "Solvent", "The compound that fills the rest of the volume.");
-        (name(common::concentrations()), Some(u.pick_one(solvent, &names)))
+        let solvent = if names.len() == 1 { Some(0) } else { u.pick(solvent, "Choose…", &names) };
+        if solvent.is_none() {
+            u.refuse(Severity::Missing, "solvent", "choose the solvent");
+        }
+        (name(common::concentrations()), solvent)
     } else {
         let family = if basis == MASS_FRACTIONS.0 { common::mass_fractions() } else { common::mole_fractions() };
         let rest = entry("remainder", "Remainder", "The compound whose fraction makes the sum 1.");
         (name(family), u.pick(rest, "None", &names))
     };
     // Each compound's share of the whole is its entry times `weight`, and its moles are its entry times `moles`.
-    let weight = |i: usize| if basis == CONCENTRATIONS.0 { fluid.compounds[i].molar_volume } else { 1.0 };
+    let weight = |i: usize| {
+        if basis == CONCENTRATIONS.0 {
+            molar_volume.unwrap_or(fluid.compounds[i].molar_volume.into())
+        } else {
+            Expr::ONE
+        }
+    };
     let moles = |i: usize| if basis == MASS_FRACTIONS.0 { 1.0 / fluid.compounds[i].molar_mass } else { 1.0 };
 
     let alone = names.len() == 1 && rest.is_none();

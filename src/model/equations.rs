@@ -33,8 +33,8 @@ pub struct Link {
 pub enum LinkKind {
     /// The slot takes the value of the formula. `guess` is its place in [`Model::guesses`].
     Read { slot: usize, guess: usize },
-    /// The input of this path takes the value.
-    Drive(Expr),
+    /// The input of this path takes the value. Until that is known it takes the guess.
+    Drive { value: Expr, guess: Expr },
 }
 
 /// A condition on the answer.
@@ -80,6 +80,8 @@ pub struct Model {
     pub unlimited: usize,
     /// There may be several steady states, so the answer must come from the first guesses and not from an earlier one.
     pub guess_decides: bool,
+    /// Some input is set by a controller.
+    pub is_controlled: bool,
 }
 
 impl Default for Model {
@@ -96,6 +98,7 @@ impl Default for Model {
             problems: Vec::new(),
             unlimited,
             guess_decides: false,
+            is_controlled: false,
         }
     }
 }

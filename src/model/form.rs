@@ -13,6 +13,15 @@ pub struct Form {
     pub fields: Vec<Field>,
     /// More fields will follow once these are filled in.
     pub partial: bool,
+    pub charts: Vec<Chart>,
+}
+
+/// Families of results, numbered from 0, that are shown on a page of their own as lines instead of rows.
+#[derive(Debug, Clone, Copy)]
+pub struct Chart {
+    pub tab: &'static str,
+    pub across: &'static str,
+    pub lines: &'static [&'static str],
 }
 
 #[derive(Debug, Clone)]

@@ -1,22 +1,26 @@
 //! What units are written with: variable declarations, ports, streams, and the parts that units share.
 
+pub mod chemical_equilibrium;
 pub mod composition;
+pub mod conditions;
 mod equations;
 mod form;
 pub mod heat;
 pub mod holdup;
 pub mod kinetics;
+pub mod machine;
 mod problem;
 pub mod reaction;
 mod stream;
+mod thermal;
 mod unit_type;
 mod variable;
 mod writer;
 
 pub use equations::{Check, Ledger, Link, LinkKind, Model, Term, Variable};
-pub use form::{FACEPLATE, FILL, Field, FieldKind, Form, Input, TextKind, split_key};
+pub use form::{Chart, FACEPLATE, FILL, Field, FieldKind, Form, Input, TextKind, split_key};
 pub use problem::{Problem, Severity, Subject};
 pub use stream::{Material, Stream, common};
 pub use unit_type::{Direction, Port, UnitType};
 pub use variable::{Range, Var, entry, var};
-pub use writer::{Data, Reference, Surroundings, Writer};
+pub use writer::{Data, FOLLOWS_INPUTS, Reference, Surroundings, Writer};

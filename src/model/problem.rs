@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::thermo::Gap;
+
 /// In order of precedence: the first that a flowsheet has decides its status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -19,6 +21,8 @@ pub enum Severity {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Subject {
     Project,
+    /// The property method and its binary parameters.
+    Method,
     Compound(Option<String>),
     /// A unit or a stream.
     Item(String),
@@ -37,7 +41,7 @@ pub struct Problem {
 impl Subject {
     pub fn name(&self) -> Option<&str> {
         match self {
-            Self::Project | Self::Compound(None) => None,
+            Self::Project | Self::Method | Self::Compound(None) => None,
             Self::Compound(Some(name)) | Self::Item(name) | Self::Named(name) => Some(name),
         }
     }
@@ -54,6 +58,13 @@ impl Problem {
 
     pub fn is_error(&self) -> bool {
         self.severity != Severity::Warning
+    }
+}
+
+impl From<Gap> for Problem {
+    fn from(Gap { compound, message, blocks }: Gap) -> Self {
+        let subject = compound.map_or(Subject::Method, |name| Subject::Compound(Some(name)));
+        Self::new(if blocks { Severity::Missing } else { Severity::Warning }, subject, message)
     }
 }
 

@@ -9,7 +9,9 @@ use crate::measure::quantity::MOLAR_ENERGY;
 use crate::measure::{format_digits, split_value, suggestion};
 use crate::thermo::Compound;
 
-const ARROWS: [&str; 5] = ["-->", "->", "=>", "→", "="];
+const ARROWS: [&str; 8] = ["<->", "<=>", "⇌", "-->", "->", "=>", "→", "="];
+/// The first so many of those run both ways.
+const BOTH_WAYS: usize = 3;
 /// Rounded molar masses may leave the two sides this far apart: silently, and at most.
 const MASS_ROUNDING: f64 = 2e-4;
 const MASS_TOLERANCE: f64 = 5e-3;
@@ -24,9 +26,6 @@ pub struct Participant {
 }
 
 pub fn parse(text: &str, names: &[&str]) -> Result<Vec<Participant>, String> {
-    if ["<-", "<=", "⇌", "↔"].iter().any(|arrow| text.contains(arrow)) {
-        return Err("write one direction with ->, and add the reverse as a reaction of its own".to_owned());
-    }
     let arrow = ARROWS.iter().find_map(|arrow| Some((text.find(arrow)?, arrow.len())));
     let (at, length) = arrow.ok_or("write it with an arrow, as in N2 + 3 H2 -> 2 NH3")?;
     let mut participants = side(text, 0..at, -1.0, names)?;
@@ -85,13 +84,16 @@ pub fn list() -> Var {
 }
 
 impl Reaction {
-    /// Asks for the equation and, with energy balances, its heat. A faulty one changes nothing.
-    pub fn ask(u: &mut Writer) -> Self {
+    /// Asks for the equation. With it comes the key of its heat, unless it is faulty.
+    pub fn ask_equation(u: &mut Writer, reversible: bool) -> (Self, Option<String>) {
         let fluid = u.fluid;
         let mut reaction =
             Self { coefficients: vec![0.0; fluid.compounds.len()], reactants: BTreeMap::new(), extra_heat: Expr::ZERO };
         let equation = entry("equation", "Equation", "Such as N2 + 3 H2 -> 2 NH3, with the compounds' names.");
         let key = u.text(equation, TextKind::Reaction, "", |u, key, text| {
+            if !reversible && ARROWS[..BOTH_WAYS].iter().any(|arrow| text.contains(arrow)) {
+                return Err("write one direction with ->, and add the reverse as a reaction of its own".to_owned());
+            }
             for Participant { compound, coefficient, .. } in parse(text, &fluid.names().collect::<Vec<_>>())? {
                 reaction.coefficients[compound] += coefficient;
                 if coefficient < 0.0 {
@@ -107,9 +109,15 @@ impl Reaction {
             // Orders and key reactants belong to the equation, and must outlast a slip in typing it.
             u.keep_other_entries();
         }
+        (reaction, key)
+    }
+
+    /// Asks for the equation and, with energy balances, its heat.
+    pub fn ask(u: &mut Writer) -> Self {
+        let (fluid, (mut reaction, key)) = (u.fluid, Self::ask_equation(u, false));
         if fluid.has_energy() {
             let help = "At 25 °C, per mole of reaction as written; negative if it gives off heat. \
-                        Left empty, it comes from the heats of formation.";
+                        Under a method with phases it is between ideal gases. Left empty, it comes from the heats of formation.";
             let changes: Vec<Expr> = reaction.coefficients.iter().map(|&nu| nu.into()).collect();
             let lacking = fluid
                 .compounds
@@ -205,12 +213,11 @@ mod tests {
     #[test]
     fn a_faulty_reaction_says_why() {
         let names = ["N2", "H2", "NH3"];
-        let compounds = names.map(|name| CompoundEntry::new(name).resolve());
+        let compounds = names.map(|name| CompoundEntry::own(name).resolve(false));
         for (text, cause) in [
             ("N2 + 3 H2 -> 2 NH4", "did you mean `NH3`"),
             ("N2 + 3 H2 2 NH3", "arrow"),
             ("N2 + -> NH3", "missing"),
-            ("N2 + 3 H2 <=> 2 NH3", "one direction"),
             ("N2 + 2 H2 -> 2 NH3", "4 H on the left, 6 on the right"),
             ("N2 -> N2", "uses nothing"),
         ] {
@@ -221,7 +228,7 @@ mod tests {
 
     #[test]
     fn without_formulas_the_masses_must_balance() {
-        let compound = |molar_mass| Compound { molar_mass, ..CompoundEntry::new("A").resolve() };
+        let compound = |molar_mass| Compound { molar_mass, ..CompoundEntry::own("A").resolve(false) };
         assert_eq!(check_balance(&[-2.0, 1.0], &[compound(0.03), compound(0.06)]), Ok(None));
         assert!(
             check_balance(&[-1.0, 1.0], &[compound(0.03), compound(0.06)]).unwrap_err().contains("30 g on the left")

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use super::{Severity, Term, Var, Writer, var};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
-use crate::thermo::{ATMOSPHERE, Fluid, REFERENCE_TEMPERATURE};
+use crate::thermo::flash::{Fixed, Output, PhaseOutput};
+use crate::thermo::{ATMOSPHERE, Equilibrium, Fluid, REFERENCE_TEMPERATURE};
 
 /// mol/s. Below this total flow, a stream's make-up fades into that of what would flow.
 const NO_FLOW: f64 = 1e-13;
@@ -77,13 +78,28 @@ impl Material {
         if !fluid.has_energy() {
             return self;
         }
-        Self { enthalpy: fluid.enthalpy(&self.fractions, temperature), pressure, ..self }
+        Self { enthalpy: fluid.enthalpy(&self.fractions, temperature, pressure), pressure, ..self }
     }
 
     /// The same flows, carrying `enthalpy_flow`. Where there is no flow the state stays as it is.
     pub fn carrying(self, enthalpy_flow: Expr) -> Self {
-        let total = self.total();
-        Self { enthalpy: (total - NO_FLOW).select(enthalpy_flow / total, self.enthalpy), ..self }
+        Self { enthalpy: self.is_flowing().select(enthalpy_flow / self.total(), self.enthalpy), ..self }
+    }
+
+    /// `above` where `condition` is above zero, else `otherwise`.
+    pub fn select(condition: Expr, above: &Self, otherwise: &Self) -> Self {
+        let each = |a: &[Expr], b: &[Expr]| a.iter().zip(b).map(|(&a, &b)| condition.select(a, b)).collect();
+        Self {
+            flows: each(&above.flows, &otherwise.flows),
+            fractions: each(&above.fractions, &otherwise.fractions),
+            pressure: condition.select(above.pressure, otherwise.pressure),
+            enthalpy: condition.select(above.enthalpy, otherwise.enthalpy),
+        }
+    }
+
+    /// Above zero where there is a flow.
+    pub fn is_flowing(&self) -> Expr {
+        self.total() - NO_FLOW
     }
 
     pub fn total(&self) -> Expr {
@@ -95,7 +111,20 @@ impl Material {
     }
 
     pub fn temperature(&self, fluid: &Fluid) -> Expr {
-        fluid.temperature(&self.fractions, self.enthalpy)
+        fluid.temperature(&self.fractions, self.enthalpy, self.pressure)
+    }
+
+    /// Its phases. The fluid must be real.
+    pub fn state(&self, fluid: &Fluid) -> Equilibrium {
+        fluid.flash(&self.fractions, [(Fixed::Pressure, self.pressure), (Fixed::Enthalpy, self.enthalpy)])
+    }
+
+    pub fn molar_volume(&self, fluid: &Fluid) -> Expr {
+        if fluid.is_real() {
+            self.state(fluid).get(Output::Volume)
+        } else {
+            fluid.liquid(&self.fractions, Expr::ZERO, Expr::ZERO)[1]
+        }
     }
 }
 
@@ -111,6 +140,11 @@ pub mod common {
         var("P", "Pressure", PRESSURE, "Absolute pressure.")
     }
 
+    pub fn vapour_fraction() -> Var {
+        var("vapour_fraction", "Vapour fraction", NUMBER, "By moles: 0 at the bubble point, and 1 at the dew point.")
+            .fraction()
+    }
+
     pub fn mole_flow() -> Var {
         var("F", "Mole flow", MOLE_FLOW, "All compounds together.").non_negative()
     }
@@ -120,7 +154,7 @@ pub mod common {
     }
 
     pub fn volume_flow() -> Var {
-        var("volume_flow", "Volume flow", VOLUME_FLOW, "From the compounds' densities.").non_negative()
+        var("volume_flow", "Volume flow", VOLUME_FLOW, "At its own temperature and pressure.").non_negative()
     }
 
     pub fn mole_flows() -> Var {
@@ -160,7 +194,8 @@ impl<'a> Writer<'a> {
         let mut material = Material { flows, fractions, pressure: Expr::ZERO, enthalpy: Expr::ZERO };
         if fluid.has_energy() {
             material.pressure = slot(common::pressure(), ATMOSPHERE);
-            material.enthalpy = slot(enthalpy(), Material::nothing(fluid).enthalpy.as_constant().unwrap_or(0.0));
+            material.enthalpy =
+                slot(enthalpy(), fluid.formation(&Material::nothing(fluid).fractions).as_constant().unwrap_or(0.0));
         }
         Stream { name: self.owner.clone(), material, recycle }
     }
@@ -177,17 +212,19 @@ impl<'a> Writer<'a> {
             _ => {}
         }
         let weights: Vec<Expr> = inlets.iter().map(|inlet| inlet.total().max(0.0)).collect();
+        let fresh: Vec<&Material> =
+            streams.iter().filter(|stream| !stream.recycle).map(|stream| &stream.material).collect();
+        let fresh = if fresh.is_empty() { &inlets } else { &fresh };
         let mean = |value: &dyn Fn(&Material) -> Expr| {
             let weighted = inlets.iter().zip(&weights).map(|(inlet, &weight)| weight * value(inlet)).sum();
-            let plain = inlets.iter().map(|inlet| value(inlet)).sum::<Expr>() / inlets.len() as f64;
+            let plain = fresh.iter().map(|inlet| value(inlet)).sum::<Expr>() / fresh.len() as f64;
             share_of_flow(weighted, weights.iter().sum(), plain)
         };
-        let fresh = streams.iter().filter(|stream| !stream.recycle).map(|stream| stream.material.pressure);
         let compounds = 0..self.fluid.compounds.len();
         Material {
             flows: compounds.clone().map(|i| inlets.iter().map(|inlet| inlet.flows[i]).sum()).collect(),
             fractions: compounds.map(|i| mean(&|inlet| inlet.fractions[i])).collect(),
-            pressure: fresh.reduce(Expr::min).unwrap_or(inlets[0].pressure),
+            pressure: fresh.iter().map(|inlet| inlet.pressure).reduce(Expr::min).unwrap_or(inlets[0].pressure),
             enthalpy: mean(&|inlet| inlet.enthalpy),
         }
     }
@@ -246,18 +283,29 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Declares the temperature, pressure and vapour fraction, as far as the flowsheet has them.
+    pub fn describe_state(&mut self, material: &Material) {
+        if self.fluid.has_energy() {
+            self.output(common::temperature(), material.temperature(self.fluid));
+            self.output(common::pressure(), material.pressure);
+        }
+        if self.fluid.is_real() {
+            self.output(common::vapour_fraction(), material.state(self.fluid).get(Output::VAPOUR_FRACTION));
+        }
+    }
+
     /// Declares every result that a stream has.
     pub fn describe(&mut self, material: &Material) {
         let (fluid, x) = (self.fluid, &material.fractions);
-        if fluid.has_energy() {
-            self.output(common::temperature(), material.temperature(fluid));
-            self.output(common::pressure(), material.pressure);
-        }
+        self.describe_state(material);
         self.output(common::mole_flow(), material.total());
         self.output(common::mass_flow(), fluid.mass(&material.flows));
-        if fluid.has_volumes() {
-            self.output(common::volume_flow(), fluid.volume(&material.flows));
-            self.output(var("density", "Density", DENSITY, "Volumes add on mixing."), fluid.mass(x) / fluid.volume(x));
+        // With phases but no temperatures, a stream may be a vapour of any volume.
+        let volume =
+            (fluid.has_volumes() && fluid.is_real() == fluid.method.has_phases()).then(|| material.molar_volume(fluid));
+        if let Some(volume) = volume {
+            self.output(common::volume_flow(), material.total() * volume);
+            self.output(var("density", "Density", DENSITY, "Of all its phases together."), fluid.mass(x) / volume);
         }
         self.output(var("molar_mass", "Molar mass", MOLAR_MASS, "The mean of the mixture."), fluid.mass(x));
         if fluid.has_energy() {
@@ -265,20 +313,42 @@ impl<'a> Writer<'a> {
             let flow = var("enthalpy_flow", "Enthalpy flow", POWER, "Mole flow times molar enthalpy.");
             self.output(flow, material.enthalpy_flow());
         }
+        let state = fluid.is_real().then(|| material.state(fluid));
+        if let Some(state) = state {
+            self.output(
+                var("s", "Molar entropy", MOLAR_HEAT_CAPACITY, "From the elements at 25 °C."),
+                state.get(Output::Entropy),
+            );
+            let second = var(
+                "second_liquid",
+                "Second liquid",
+                NUMBER,
+                "The share of the moles in liquids other than that of the lowest molar mass.",
+            );
+            self.output(second, state.get(Output::Phase(2, PhaseOutput::Share)));
+        }
         self.outputs(common::mole_flows(), |i| material.flows[i]);
         self.outputs(common::mass_flows(), |i| material.flows[i] * fluid.compounds[i].molar_mass);
-        self.describe_composition(x);
+        self.describe_composition(x, volume);
+        let phases = [
+            ("x_vapour", "Vapour mole fractions"),
+            ("x_liquid", "Liquid mole fractions"),
+            ("x_second_liquid", "Second liquid's mole fractions"),
+        ];
+        for ((k, (name, label)), state) in phases.into_iter().enumerate().zip(state.iter().cycle()) {
+            let get = |output| state.get(Output::Phase(k, output));
+            self.outputs(var(name, label, NUMBER, "Within that phase."), |i| {
+                get(PhaseOutput::Share).select(get(PhaseOutput::Fraction(i)), Expr::UNKNOWN)
+            });
+        }
     }
 
     /// Declares the mole fractions `x` on every basis.
-    pub fn describe_composition(&mut self, x: &[Expr]) {
-        let fluid = self.fluid;
-        let (mass, volume) = (fluid.mass(x), fluid.volume(x));
+    pub fn describe_composition(&mut self, x: &[Expr], molar_volume: Option<Expr>) {
+        let (fluid, mass) = (self.fluid, self.fluid.mass(x));
         self.outputs(common::mole_fractions(), |i| x[i]);
         self.outputs(common::mass_fractions(), |i| x[i] * fluid.compounds[i].molar_mass / mass);
-        if fluid.has_volumes() {
-            self.outputs(common::concentrations(), |i| x[i] / volume);
-        }
+        molar_volume.inspect(|&volume| self.outputs(common::concentrations(), |i| x[i] / volume));
     }
 
     /// One input for each compound.
@@ -293,5 +363,5 @@ impl<'a> Writer<'a> {
 }
 
 fn enthalpy() -> Var {
-    var("h", "Molar enthalpy", MOLAR_ENERGY, "At 25 °C it is the heat of formation, or zero where none is given.")
+    var("h", "Molar enthalpy", MOLAR_ENERGY, "From the elements at 25 °C, where heats of formation are given.")
 }

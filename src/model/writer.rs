@@ -14,6 +14,10 @@ use crate::thermo::Fluid;
 /// K. Rates grow exponentially with temperature, so Newton's method may not change one by more.
 const MAX_TEMPERATURE_STEP: f64 = 25.0;
 
+/// The rank of a holdup that its inputs set outright, such as the enthalpy of a vessel whose temperature is
+/// held. It is the first to be given up as a state, and may jump when they do.
+pub const FOLLOWS_INPUTS: u8 = 0;
+
 /// A unit's entries by key, as the user typed them. One that starts with `=` is a formula.
 pub type Data = IndexMap<String, String>;
 
@@ -278,9 +282,9 @@ impl<'a> Writer<'a> {
     /// Writes each part that the user has added under `list`: `reaction1`, `reaction2`, and so on.
     pub fn parts<T>(&mut self, list: Var, mut write: impl FnMut(&mut Self) -> T) -> Vec<(String, T)> {
         let (data, heading) = (self.data, self.heading);
-        let is_part = |key: &&String| key.strip_prefix(list.name).is_some_and(|number| number.parse::<u32>().is_ok());
+        let numbered = data.keys().filter_map(|key| Some((key.strip_prefix(list.name)?.parse::<u32>().ok()?, key)));
         let mut written = Vec::new();
-        for part in data.keys().filter(is_part) {
+        for (_, part) in numbered.collect::<std::collections::BTreeSet<_>>() {
             self.add_field(part, list.label, list.help, FieldKind::Part);
             self.prefix = format!("{part}.");
             written.push((part.clone(), write(self)));
@@ -312,9 +316,10 @@ impl<'a> Writer<'a> {
         self.model.links.push(Link { owner: self.owner.clone(), key: key.to_owned(), text: formula.to_owned(), kind });
     }
 
-    /// Sets the input at `path` to `value`, on behalf of the entry `key`.
-    pub fn drive(&mut self, key: &str, path: &str, value: Expr) {
-        let kind = LinkKind::Drive(value);
+    /// Sets the input at `path` to `value`, on behalf of the entry `key`. Vessels start as if it were `guess`.
+    pub fn drive(&mut self, key: &str, path: &str, value: Expr, guess: Expr) {
+        let kind = LinkKind::Drive { value, guess };
+        self.model.is_controlled = true;
         self.model.links.push(Link { owner: self.owner.clone(), key: key.to_owned(), text: path.to_owned(), kind });
     }
 
@@ -357,12 +362,40 @@ impl<'a> Writer<'a> {
         self.account(Term::Source, 1.0, &vec![Expr::ZERO; self.fluid.compounds.len()], heat);
     }
 
+    /// Asks for something that belongs to another part of the project.
+    pub fn need(&mut self, subject: Subject, message: &str) {
+        self.model.problems.push(Problem::new(Severity::Missing, subject, message));
+    }
+
     /// Asks for the density of any compound that lacks one.
     pub fn need_volumes(&mut self) {
-        for compound in self.fluid.compounds.iter().filter(|compound| compound.molar_volume.is_nan()) {
-            let subject = Subject::Compound(Some(compound.name.clone()));
-            self.model.problems.push(Problem::new(Severity::Missing, subject, "give the density: volumes are in use"));
+        for compound in self.fluid.compounds.iter().filter(|compound| self.fluid.lacks_volume(compound)) {
+            self.need(Subject::Compound(Some(compound.name.clone())), "give the liquid density: volumes are in use");
         }
+    }
+
+    /// Whether the flowsheet has phases, and energy balances if those are needed too. If not, the unit has no answer.
+    pub fn need_phases(&mut self, energy: bool) -> bool {
+        let met = if energy { self.fluid.is_real() } else { self.fluid.method.has_phases() };
+        if !met {
+            let message = format!(
+                "it needs a property method with phases{}; choose one on the Compounds page",
+                if energy { " and energy balances" } else { "" }
+            );
+            self.need(Subject::Item(self.owner.to_string()), &message);
+            (self.broken, self.form.partial) = (true, true);
+        }
+        met
+    }
+
+    /// Whether the user has typed something for an input, or a controller sets it.
+    pub fn is_entered(&self, var: &Var) -> bool {
+        let key = self.key_of(var);
+        self.data.contains_key(&key) || self.around.is_driven(&format!("{}.{key}", self.owner))
+    }
+
+    pub fn chart(&mut self, chart: Chart) {
+        self.form.charts.push(chart);
     }
 }
 

@@ -27,11 +27,11 @@ const FIRST_STEP: f64 = 1e-3;
 /// `d(states)/dt = f`, `0 = g`, with every explicit equation substituted away.
 pub struct Dae {
     /// The states, then the algebraic unknowns.
-    unknowns: Vec<usize>,
-    states: usize,
+    pub(super) unknowns: Vec<usize>,
+    pub(super) states: usize,
     rows: Tape,
-    jacobian: Jacobian,
-    sizes: Tape,
+    pub(super) jacobian: Jacobian,
+    pub(super) sizes: Tape,
 }
 
 impl Dae {

@@ -1,11 +1,13 @@
 //! Solvers for systems of equations. Nothing here knows any chemistry.
 
+pub mod dense;
 mod index_reduction;
 mod integrator;
 mod newton;
 mod plan;
 mod pseudo_time;
 mod sparse;
+mod stability;
 mod structure;
 mod system;
 

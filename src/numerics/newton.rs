@@ -76,6 +76,13 @@ impl Block {
             let step = if factored { self.step(&residuals, &scaling) } else { vec![f64::NAN] };
             let (_, reach) = largest(&step.iter().zip(&scaling.columns).map(|(dx, s)| dx / s).collect::<Vec<_>>());
             let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
+            // Where holdups are not fixed by the steady equations, as in a batch, a step could wander among the
+            // answers. Only following them in time finds the one that they lead to.
+            if self.unknowns.iter().any(|&slot| slots[slot].derivative.is_some())
+                && !(factored && self.is_regular(&scaling))
+            {
+                return if error <= 100.0 * RESIDUAL_TOLERANCE { Ok(false) } else { Err((Stop::Singular, worst)) };
+            }
             if reach <= STEP_TOLERANCE {
                 self.advance(slots, values, &start, &step, 1.0, bounded);
             }

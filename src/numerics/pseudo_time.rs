@@ -25,6 +25,7 @@ impl PseudoTime {
     /// `None` if nothing in the system accumulates.
     pub fn new(original: &System) -> Option<Self> {
         let mut system = original.clone();
+        system.slots.iter_mut().for_each(|slot| slot.derivative = None);
         let step = system.add_slot(Slot { given: true, ..Slot::unknown("".into(), "time step".to_owned(), TIME) });
         let mut history = Vec::new();
         for (slot, rate) in original.accumulating() {

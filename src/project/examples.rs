@@ -16,7 +16,9 @@ macro_rules! examples {
 
 examples! {
     "Material balances": "brine-mixer" "acid-neutralization" "methane-oxidation";
-    "Recycles": "tight-recycle" "ammonia-loop" "cyclohexane-loop";
+    "Recycles": "tight-recycle" "ammonia-loop" "cyclohexane-loop" "cavett" "cavett-rosen";
+    "Flashes": "shortcut-flash" "isothermal-flash" "isothermal-flash-srk" "adiabatic-flash" "adiabatic-flash-srk";
+    "Heat and pressure": "lmtd-heat-exchanger" "gas-plant-chiller";
     "Tanks and reactors": "draining-tank" "isothermal-cstr" "jacketed-cstr";
     "Control": "level-control" "cstr-control";
 }

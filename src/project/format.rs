@@ -9,8 +9,9 @@ use serde_json::{Map, Value, json};
 use super::entries::{Entry, nest, scalar};
 use super::{Project, View, text};
 use crate::flowsheet::{Dynamics, Flowsheet, Named, Source, Unit};
-use crate::measure::{UnitSet, suggestion};
-use crate::thermo::{CompoundEntry, Method};
+use crate::measure::{UnitSet, parse_number, suggestion};
+use crate::thermo::pairs::PairEntry;
+use crate::thermo::{CompoundEntry, Method, Options, databank};
 use crate::units;
 
 /// The version that is written. Raise it, with a migration, for any change that an older file would not survive.
@@ -33,7 +34,9 @@ struct File {
     description: String,
     display_units: UnitSet,
     method: Method,
+    method_options: Options,
     compounds: Vec<Entry>,
+    pairs: Vec<FilePair>,
     units: Vec<FileUnit>,
     streams: Vec<FileStream>,
     variables: Vec<FileVariable>,
@@ -52,6 +55,16 @@ struct FileUnit {
     #[serde(default)]
     flipped: bool,
     data: Option<Entry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FilePair {
+    method: Method,
+    compounds: [String; 2],
+    values: Entry,
+    #[serde(default)]
+    estimated: bool,
 }
 
 #[derive(Deserialize)]
@@ -94,10 +107,15 @@ pub fn from_json(json: &str) -> Result<Project, String> {
     let mut sheet = Flowsheet::default();
     (sheet.title, sheet.description, sheet.trends) = (file.title, file.description, file.trends);
     (sheet.unit_set, sheet.method, sheet.dynamics) = (file.display_units, file.method, file.dynamics);
+    sheet.options = file.method_options;
     each("compounds", file.compounds, |entry| {
+        if let Entry::Text(name) = &entry {
+            return sheet.add_compound(CompoundEntry::from_databank(name, databank::find(name)?));
+        }
         let mut data = entry.flatten()?;
         sheet.add_compound(CompoundEntry { name: data.shift_remove("name").ok_or("a compound needs a name")?, data })
     })?;
+    each("pairs", file.pairs, |pair| read_pair(pair, &sheet).map(|pair| sheet.pairs.push(pair)))?;
     let unplaced: Vec<String> =
         file.units.iter().filter(|unit| unit.at.is_none()).map(|unit| unit.name.trim().to_owned()).collect();
     each("units", file.units, |unit| sheet.insert_unit(read_unit(unit)?))?;
@@ -139,6 +157,36 @@ fn read_unit(FileUnit { name, kind, at, flipped, data }: FileUnit) -> Result<Uni
     Ok(Unit { name: name.trim().to_owned(), kind, position, flipped, data: Arc::new(data) })
 }
 
+fn read_pair(
+    FilePair { method, compounds, values, estimated }: FilePair,
+    sheet: &Flowsheet,
+) -> Result<PairEntry, String> {
+    let [first, second] = &compounds;
+    if let Some(name) = compounds.iter().find(|name| !sheet.has_compound(name)) {
+        return Err(format!("`{name}` is not one of the compounds"));
+    }
+    if first == second
+        || sheet
+            .pairs
+            .iter()
+            .any(|pair| pair.method == method && pair.compounds.contains(first) && pair.compounds.contains(second))
+    {
+        return Err(format!("{first} with {second} is not a new pair"));
+    }
+    let value = |(key, text): (String, String)| match parse_number(&text) {
+        _ if !method.pair_keys().contains(&key.as_str()) => {
+            Err(format!("{} has no parameter `{key}`; it has: {}", method.label(), method.pair_keys().join(", ")))
+        }
+        number => Ok((key, number.map_err(|error| error.to_string())?)),
+    };
+    Ok(PairEntry {
+        method,
+        compounds,
+        values: values.flatten()?.into_iter().map(value).collect::<Result<_, _>>()?,
+        estimated,
+    })
+}
+
 /// Puts units in columns by how far downstream they are, below any that have positions.
 fn place(sheet: &mut Flowsheet, unplaced: &[String]) -> Result<(), String> {
     let placed = sheet.units().filter(|unit| !unplaced.contains(&unit.name));
@@ -163,8 +211,23 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
     let points = |values: &[f32]| {
         values.iter().map(|value| number(value.to_string().parse().unwrap_or(0.0))).collect::<Vec<_>>()
     };
-    let compounds = sheet.compounds.iter().map(|compound| {
-        Value::Object([("name".to_owned(), json!(compound.name))].into_iter().chain(nest(&compound.data)).collect())
+    let compounds = sheet.compounds.iter().map(|compound| match compound.data.get("databank") {
+        Some(name)
+            if compound.data.len() == 1
+                && *name == compound.name
+                && databank::find(name).is_ok_and(|record| record.name == *name) =>
+        {
+            json!(name)
+        }
+        _ => {
+            Value::Object([("name".to_owned(), json!(compound.name))].into_iter().chain(nest(&compound.data)).collect())
+        }
+    });
+    let pairs = sheet.pairs.iter().map(|PairEntry { method, compounds, values, estimated }| {
+        let values: Map<String, Value> = values.iter().map(|(key, &value)| (key.clone(), number(value))).collect();
+        let mut pair = terse(json!({"method": method, "compounds": compounds, "estimated": estimated}));
+        pair["values"] = values.into();
+        pair
     });
     let units = sheet.units().map(|unit| {
         let (at, data) = (points(&unit.position), nest(&unit.data));
@@ -189,7 +252,9 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
         "description": sheet.description,
         "display_units": sheet.unit_set,
         "method": sheet.method,
+        "method_options": Some(sheet.options).filter(|options| *options != Options::default()),
         "compounds": compounds.collect::<Vec<_>>(),
+        "pairs": pairs.collect::<Vec<_>>(),
         "units": units.collect::<Vec<_>>(),
         "streams": streams.collect::<Vec<_>>(),
         "variables": variables.collect::<Vec<_>>(),

@@ -1,17 +1,19 @@
 //! One system of equations from all the units of a flowsheet.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::closure::Balances;
 use super::{Catalog, diagnosis};
 use crate::expr::formula::{self, Scope};
 use crate::expr::lexer::Path;
-use crate::expr::{Expr, Graph, Tape};
+use crate::expr::{Call, Expr, Graph, Invocation, Tape};
 use crate::flowsheet::{Context, Difference, Flowsheet, Source};
 use crate::measure::Quantity;
 use crate::model::*;
 use crate::numerics::{Equation, Slot};
+use crate::thermo::Fluid;
 
 /// Passes over the first guesses, so that they travel round recycles and along signals.
 const GUESS_PASSES: usize = 3;
@@ -30,7 +32,12 @@ pub struct Assembly {
     /// Each check's margin, then the value that it shows.
     pub checks: Tape,
     pub balances: Balances,
+    pub fluid: Fluid,
+    /// Every procedure that is called, with the first unit or stream that needs it, and a tape that calls them.
+    pub calls: (Vec<(Arc<str>, Rc<Call>)>, Tape),
     guesses: Tape,
+    /// The slots of the flows in recycles.
+    recycled: HashSet<usize>,
 }
 
 impl Assembly {
@@ -54,7 +61,7 @@ impl Assembly {
         let mut seen = HashSet::new();
         model.problems.retain(|problem| seen.insert(problem.clone()));
 
-        let slots = |exprs: &[Expr]| exprs.iter().filter_map(|expr| expr.as_slot()).collect();
+        let slots = |exprs: &[Expr]| -> Vec<usize> { exprs.iter().filter_map(|expr| expr.as_slot()).collect() };
         let variables: Vec<Expr> = model.variables.values().map(|variable| variable.expr).collect();
         let checks: Vec<Expr> = model.checks.iter().flat_map(|check| [check.margin, check.shown.0]).collect();
         Self {
@@ -66,7 +73,14 @@ impl Assembly {
             variables: Tape::new(&variables),
             checks: Tape::new(&checks),
             balances: Balances::new(&model.ledgers, &context.fluid),
+            fluid: context.fluid.clone(),
+            calls: calls_of(&model),
             guesses: Tape::assignments(&model.guesses),
+            recycled: streams
+                .values()
+                .filter(|stream| stream.recycle)
+                .flat_map(|stream| slots(&stream.material.flows))
+                .collect(),
             graph: graph.clone(),
             model,
         }
@@ -94,12 +108,36 @@ impl Assembly {
 
     pub fn guess_only(&self, values: &mut [f64], wanted: impl Fn(usize) -> bool) {
         let slots = &self.model.system.slots;
-        for _ in 0..GUESS_PASSES {
+        // Vessels take their initial contents while nothing is recycled, so "as the feed" means the fresh feed.
+        let held = [&|slot| self.recycled.contains(&slot), &|slot: usize| slots[slot].derivative.is_some()]
+            as [&dyn Fn(usize) -> bool; 2];
+        for is_held in held
+            .into_iter()
+            .take(1 + usize::from(!self.recycled.is_empty()))
+            .flat_map(|is_held| [is_held; GUESS_PASSES])
+        {
             self.guesses.assign(values, |slot, value| {
-                wanted(slot) && value.is_finite() && (slots[slot].lower..=slots[slot].upper).contains(&value)
+                wanted(slot)
+                    && !is_held(slot)
+                    && value.is_finite()
+                    && (slots[slot].lower..=slots[slot].upper).contains(&value)
             });
         }
     }
+}
+
+fn calls_of(model: &Model) -> (Vec<(Arc<str>, Rc<Call>)>, Tape) {
+    let variables =
+        model.variables.iter().filter_map(|(path, variable)| Some((path.split_once('.')?.0, variable.expr)));
+    let equations = model.system.equations.iter().map(|equation| (&*equation.owner, equation.residual()));
+    let checks = model.checks.iter().filter_map(|check| Some((check.problem.subject.name()?, check.margin)));
+    let mut seen = Default::default();
+    let mut calls = Vec::new();
+    for (owner, root) in variables.chain(equations).chain(checks) {
+        calls.extend(Invocation::within(root, &mut seen).into_iter().map(|call| (owner, call)));
+    }
+    let tape = Tape::new(&calls.iter().map(|(_, call)| call.result(0)).collect::<Vec<_>>());
+    (calls.into_iter().map(|(owner, call)| (owner.into(), call.call())).collect(), tape)
 }
 
 /// Comes after the units' own checks, which can say more about the cause.
@@ -128,15 +166,17 @@ impl Linker<'_> {
                 self.model.problems.push(Problem::new(Severity::Invalid, Subject::Named(name.clone()), cause));
             }
         }
+        let mut driven = Vec::new();
         for link in std::mem::take(&mut self.model.links) {
             let outcome = match link.kind {
                 LinkKind::Read { slot, guess } => self.read(&link, slot, guess),
-                LinkKind::Drive(value) => self.drive(&link, value),
+                LinkKind::Drive { value, guess } => self.drive(&link, value).map(|slot| driven.push((slot, guess))),
             };
             let problem =
                 |cause| Problem { key: Some(link.key), ..Problem::of_item(Severity::Invalid, &link.owner, cause) };
             self.model.problems.extend(outcome.err().map(problem));
         }
+        self.model.guesses.splice(0..0, driven);
     }
 
     fn named(&mut self, name: &str) -> Result<Variable, String> {
@@ -183,16 +223,15 @@ impl Linker<'_> {
 
     fn read(&mut self, link: &Link, slot: usize, guess: usize) -> Result<(), String> {
         let wanted = self.model.system.slots[slot].quantity;
-        let value = formula::parse(&link.text, self).map_err(|error| error.to_string()).and_then(|(value, given)| {
-            let mismatch = || format!("the formula gives {}, where {} is needed", given.name(), wanted.name());
-            (given.dimension == wanted.dimension).then_some(value).ok_or_else(mismatch)
-        });
+        let value = formula::parse(&link.text, self)
+            .map_err(|error| error.to_string())
+            .and_then(|(value, given)| formula::check_fit(given, wanted).map(|()| value));
         self.model.guesses[guess].1 = value.clone().unwrap_or(Expr::UNKNOWN);
         self.equate(link, slot, self.model.guesses[guess].1);
         value.map(drop)
     }
 
-    fn drive(&mut self, link: &Link, value: Expr) -> Result<(), String> {
+    fn drive(&mut self, link: &Link, value: Expr) -> Result<usize, String> {
         let text = &link.text;
         let path = self.context.sheet.path(text).ok_or_else(|| format!("`{text}` is not a path"))?;
         let (slot, _) = self.variable(&path)?.input.ok_or_else(|| format!("give {text} a value first"))?;
@@ -201,7 +240,7 @@ impl Linker<'_> {
         }
         self.model.system.slots[slot].given = false;
         self.equate(link, slot, value);
-        Ok(())
+        Ok(slot)
     }
 
     /// A value that arrives by a link must keep to the range that a typed one would.
@@ -226,5 +265,9 @@ impl Scope for Linker<'_> {
 
     fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
         self.variable(path).map(|variable| (variable.expr, variable.quantity))
+    }
+
+    fn has_offset(&self, path: &Path) -> Option<bool> {
+        Scope::has_offset(&self.context, path)
     }
 }

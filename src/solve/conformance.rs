@@ -2,7 +2,7 @@
 //! ports, and filled in from its form, once for every option of every choice.
 
 use std::collections::HashSet;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::{Run, Solution, Solver, Status};
 use crate::expr::{Expr, Tape, gradients};
@@ -26,9 +26,35 @@ const PLANT: &str = r#"{"format": 1, "compounds": [
     {"name": "Drain", "type": "product"}],
   "streams": [{"name": "In", "from": "Supply", "to": "Rig"}, {"name": "Out", "from": "Rig", "to": "Drain"}]}"#;
 
+/// One method of each kind.
+const METHODS: [Method; 4] = [Method::Material, Method::Constant, Method::Pr, Method::Raoult];
+/// What A, B and W are under a method with phases.
+const REAL: [&str; 3] = ["cyclopentane", "n-butylcyclohexane", "n-decane"];
+
+/// Every unit under each method that it can work with.
+fn rigs() -> impl Iterator<Item = (&'static UnitType, Method, Flowsheet, String)> {
+    let pairs = units::ALL.iter().flat_map(|kind| METHODS.map(|method| (*kind, method)));
+    pairs.filter_map(|(kind, method)| {
+        let (mut sheet, name) = rig(kind, method);
+        fill(&mut sheet, &name);
+        (!lacks(&solve(&sheet), "it needs a property method")).then_some((kind, method, sheet, name))
+    })
+}
+
+fn solve(sheet: &Flowsheet) -> Solution {
+    Solver::new(Arc::new(sheet.clone())).solve(&mut Effort::default())
+}
+
+fn lacks(solution: &Solution, start: &str) -> bool {
+    solution.problems.iter().any(|problem| problem.message.starts_with(start))
+}
+
 fn rig(kind: &'static UnitType, method: Method) -> (Flowsheet, String) {
     let mut sheet = from_json(PLANT).unwrap().sheet;
     sheet.method = method;
+    for (entry, name) in sheet.compounds.iter_mut().zip(REAL).filter(|_| method.has_phases()) {
+        entry.data = [("databank".to_owned(), name.to_owned())].into();
+    }
     let name = sheet.add_unit(kind, [0.0; 2]).unwrap();
     for (i, port) in kind.ports.iter().flat_map(|port| vec![port; 1 + usize::from(port.many)]).enumerate() {
         if port.direction == Direction::In {
@@ -36,7 +62,8 @@ fn rig(kind: &'static UnitType, method: Method) -> (Flowsheet, String) {
             sheet.connect((&feed, ""), (&name, port.name)).unwrap();
             sheet.set(&format!("{feed}.f[A]"), &format!("{} mol/s", 1.0 + i as f64)).unwrap();
             sheet.set(&format!("{feed}.f[W]"), "2 mol/s").unwrap();
-            sheet.set(&format!("{feed}.T"), &format!("{} K", 300 + 20 * i)).ok();
+            sheet.set(&format!("{feed}.T"), &format!("{} K", 320 - 10 * i)).ok();
+            sheet.set(&format!("{feed}.P"), "1 bar").ok();
         } else {
             let product = sheet.add_unit(units::find("product").unwrap(), [0.0; 2]).unwrap();
             sheet.connect((&name, port.name), (&product, "")).unwrap();
@@ -86,20 +113,24 @@ fn fill(sheet: &mut Flowsheet, name: &str) {
     }
 }
 
-/// The filled rig of every unit under every method, and each of those with one choice changed, and with two.
-fn variants() -> Vec<(String, Flowsheet)> {
+/// Each rig, and each of those with one choice changed, and with two.
+fn variants() -> &'static [(String, Flowsheet)] {
+    static ALL: LazyLock<Vec<(String, Flowsheet)>> = LazyLock::new(vary);
+    &ALL
+}
+
+fn vary() -> Vec<(String, Flowsheet)> {
     let mut all = Vec::new();
-    for (kind, method) in units::ALL.iter().flat_map(|kind| Method::ALL.map(|method| (kind, method))) {
-        let (mut sheet, name) = rig(kind, method);
-        fill(&mut sheet, &name);
+    for (kind, method, sheet, name) in rigs() {
         let (mut queue, mut tried) = (vec![(format!("{} {method:?}", kind.key), sheet)], HashSet::new());
         while let Some((title, sheet)) = queue.pop() {
+            let solution = solve(&sheet);
             for field in fields(&sheet, &name) {
                 let FieldKind::Choice { options, chosen, .. } = &field.kind else { continue };
                 tried.insert((field.key.clone(), chosen.clone()));
                 for (word, _) in options.iter().filter(|(word, _)| tried.insert((field.key.clone(), word.clone()))) {
                     let mut changed = sheet.clone();
-                    changed.configure(&name, &field.key, word, |_| None).unwrap();
+                    changed.configure(&name, &field.key, word, |path| solution.value(path)).unwrap();
                     // A value of one basis is no value on another.
                     let unfit = |f: &&Field| matches!((&f.kind, changed.unit(&name).unwrap().data.get(&f.key)), (FieldKind::Input(i), Some(t)) if i.read(t).is_err());
                     let stale: Vec<Field> = fields(&changed, &name).iter().filter(unfit).cloned().collect();
@@ -185,31 +216,31 @@ fn check_run(title: &str, solver: &mut Solver, steady: &Solution) {
 #[test]
 fn every_unit_conforms() {
     for (title, sheet) in variants() {
-        // A selectivity needs a partner reaction with a key reactant, which no single choice gives.
-        let incomplete = Solver::new(Arc::new(sheet.clone())).solve(&mut Effort::default());
-        if incomplete.problems.iter().any(|problem| problem.message.starts_with("another reaction must")) {
+        // No single choice gives a selectivity its partner, concentrations their solvent, or a drum two phases.
+        if ["another reaction must", "choose the solvent", "it has one phase"]
+            .iter()
+            .any(|start| lacks(&solve(sheet), start))
+        {
             continue;
         }
-        let (mut solver, solution) = solved(&title, &sheet);
+        let (mut solver, solution) = solved(title, sheet);
         let closure = solution.closure.unwrap();
         assert!(
             closure.mass.max(closure.elements.unwrap()).max(closure.energy.unwrap_or(0.0)) < 1e-8,
             "{title}: {closure:?}"
         );
-        check_jacobian(&title, &solver);
-        check_run(&title, &mut solver, &solution);
+        check_jacobian(title, &solver);
+        check_run(title, &mut solver, &solution);
 
         let reloaded = from_json(&to_json(&Project { sheet: sheet.clone(), ..Project::default() })).unwrap().sheet;
-        assert_eq!(reloaded, sheet, "{title}");
-        assert_eq!(format!("{:?}", solved(&title, &reloaded).1.values), format!("{:?}", solution.values), "{title}");
+        assert_eq!(&reloaded, sheet, "{title}");
+        assert_eq!(format!("{:?}", solved(title, &reloaded).1.values), format!("{:?}", solution.values), "{title}");
     }
 }
 
 #[test]
 fn every_unit_takes_zero_flow() {
-    for (kind, method) in units::ALL.iter().flat_map(|kind| Method::ALL.map(|method| (kind, method))) {
-        let (mut sheet, name) = rig(kind, method);
-        fill(&mut sheet, &name);
+    for (kind, method, mut sheet, name) in rigs() {
         let feeds: Vec<String> =
             sheet.units().map(|unit| unit.name.clone()).filter(|name| name.starts_with("Feed")).collect();
         feeds
@@ -234,7 +265,7 @@ fn every_unit_takes_zero_flow() {
 #[test]
 fn every_field_has_help_and_a_key_that_the_file_format_can_nest() {
     for (title, sheet) in variants() {
-        for field in sheet.units().flat_map(|unit| fields(&sheet, &unit.name)) {
+        for field in sheet.units().flat_map(|unit| fields(sheet, &unit.name)) {
             assert!(field.help.ends_with('.'), "{title}: {}", field.key);
             assert_eq!(
                 split_key(&field.key).1.ends_with(|c: char| c.is_ascii_digit()),

@@ -23,11 +23,10 @@ pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
         let problem =
             |severity, message: &str| Problem::new(severity, Subject::Compound(Some(entry.name.clone())), message);
         problems.extend(entry.faults().iter().map(|fault| problem(Severity::Invalid, fault)));
-        if !entry.data.contains_key("molar_mass") && !entry.data.contains_key("formula") {
+        if compound.molar_mass.is_nan()
+            && !["molar_mass", "formula", "databank"].iter().any(|key| entry.data.contains_key(*key))
+        {
             problems.push(problem(Severity::Missing, "give the molar mass or the formula"));
-        }
-        if fluid.has_energy() && !entry.data.contains_key("heat_capacity") {
-            problems.push(problem(Severity::Missing, "give the heat capacity: energy balances are in use"));
         }
         if compound
             .formula
@@ -37,10 +36,11 @@ pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
             problems.push(problem(Severity::Warning, "its molar mass is more than 2% from that of its formula"));
         }
     }
+    problems.extend(fluid.gaps().into_iter().map(Problem::from));
     problems
 }
 
-fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
+pub fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
     let items: IndexSet<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
     let shown: Vec<&str> = items.iter().take(LISTED).map(String::as_str).collect();
     shown.join(", ") + if items.len() > LISTED { " and more" } else { "" }

@@ -3,6 +3,7 @@
 mod assembly;
 mod closure;
 mod diagnosis;
+mod ranges;
 mod run;
 mod schedule;
 mod solution;

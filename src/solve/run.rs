@@ -8,19 +8,42 @@ use super::assembly::Assembly;
 use super::{Catalog, Solution, Solver, Status, diagnosis};
 use crate::flowsheet::{Flowsheet, Start};
 use crate::measure::format_number;
-use crate::model::{Problem, Severity, Subject};
-use crate::numerics::{Dae, Effort, Integrator, Plan, Reduced, Work, reduce_index};
+use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
+use crate::numerics::{Dae, Effort, Integrator, Plan, Reduced, System, Work, reduce_index};
 
 /// A run has stalled if this many steps together cover less than this many seconds.
 const STALL: (usize, f64) = (20_000, 1.0);
 /// A change of inputs may not move a holdup by more than this share of it.
 const JUMP: f64 = 1e-6;
 
+/// A system made ready to run.
+pub(super) struct InTime {
+    pub reduced: Reduced,
+    /// Gives every unknown from the states.
+    plan: Plan,
+    pub dae: Rc<Dae>,
+}
+
+impl InTime {
+    /// States are chosen at the point `values`.
+    pub fn new(original: &System, values: &[f64]) -> Result<Self, Vec<Problem>> {
+        let reduced = reduce_index(original, values).map_err(|equation| {
+            let message = format!("its {} cannot hold in time together with the other specifications", equation.name);
+            vec![Problem::of_item(Severity::Failed, &equation.owner, message)]
+        })?;
+        let Reduced { system, states } = &reduced;
+        let plan = Plan::new(system, &system.known(states.iter().map(|&(state, _)| state)));
+        if !plan.is_square() {
+            return Err(diagnosis::of_structure(system, &plan));
+        }
+        Ok(Self { dae: Rc::new(Dae::new(system, states, &plan)), reduced, plan })
+    }
+}
+
 pub struct Run {
     sheet: Arc<Flowsheet>,
     assembly: Rc<Assembly>,
     reduced: Reduced,
-    /// Gives every unknown from the states.
     plan: Plan,
     dae: Rc<Dae>,
     /// Started when it is first needed after each change.
@@ -37,16 +60,21 @@ pub struct Run {
 impl Run {
     /// Starts at time zero, in the way that the flowsheet asks for. The error is the solution that says why it cannot.
     pub fn start(solver: &mut Solver, effort: &mut Effort) -> Result<Self, Box<Solution>> {
-        let mut values = solver.start.clone();
+        let (mut values, mut remarks) = (solver.start.clone(), Vec::new());
         solver.assembly.guess(&mut values);
         if solver.sheet.dynamics.start == Start::SteadyState
             || solver.assembly.model.problems.iter().any(Problem::is_error)
         {
             let steady = solver.solve(effort);
+            remarks.clone_from(&steady.problems);
             values = solver.answer.clone().filter(|_| steady.status() == Status::Solved).ok_or(steady)?;
         }
-        Self::new(solver.sheet.clone(), solver.assembly.clone(), values, 0.0)
-            .map_err(|problems| Solution::of_problems(problems).into())
+        let mut run =
+            Self::new(solver.sheet.clone(), solver.assembly.clone(), values, 0.0).map_err(Solution::of_problems)?;
+        // What was said of the steady state holds until the run leaves it.
+        let repeated = run.solution().problems;
+        run.warnings.extend(remarks.into_iter().filter(|remark| !repeated.contains(remark)));
+        Ok(run)
     }
 
     fn new(
@@ -56,17 +84,8 @@ impl Run {
         time: f64,
     ) -> Result<Self, Vec<Problem>> {
         let _entered = assembly.graph.enter();
-        let reduced = reduce_index(&assembly.model.system, &values).map_err(|equation| {
-            let message = format!("its {} cannot hold in time together with the other specifications", equation.name);
-            vec![Problem::of_item(Severity::Failed, &equation.owner, message)]
-        })?;
-        let Reduced { system, states } = &reduced;
-        let plan = Plan::new(system, &system.known(states.iter().map(|&(state, _)| state)));
-        if !plan.is_square() {
-            return Err(diagnosis::of_structure(system, &plan));
-        }
-        values.resize(system.slots.len(), 0.0);
-        let dae = Rc::new(Dae::new(system, states, &plan));
+        let InTime { reduced, plan, dae } = InTime::new(&assembly.model.system, &values)?;
+        values.resize(reduced.system.slots.len(), 0.0);
         let (integrator, effort, warnings) = Default::default();
         let mut run =
             Self { sheet, assembly, reduced, plan, dae, integrator, values, time, effort, checkpoint: time, warnings };
@@ -201,7 +220,7 @@ impl Run {
             return Err(assembly.model.problems.clone());
         }
         let vessel_lost = old.accumulating().iter().any(|&(slot, _)| sheet.unit(&old.slots[slot].owner).is_none());
-        if (sheet.method, &sheet.compounds) != (self.sheet.method, &self.sheet.compounds)
+        if !sheet.has_fluid_of(&self.sheet)
             || vessel_lost && sheet.units().any(|unit| self.sheet.unit(&unit.name).is_none())
         {
             let message = "A run cannot follow new compound data, or a renamed vessel or controller. Reset, or undo";
@@ -227,7 +246,8 @@ impl Run {
         let system = &self.assembly.model.system;
         let jumped = |&(slot, _): &(usize, usize)| {
             let size = self.values[slot].abs().max(system.slots[slot].quantity.typical() * JUMP);
-            before(slot).is_some_and(|before| (self.values[slot] - before).abs() > JUMP * size)
+            system.slots[slot].state_rank != FOLLOWS_INPUTS
+                && before(slot).is_some_and(|before| (self.values[slot] - before).abs() > JUMP * size)
         };
         system.accumulating().into_iter().find(jumped).map_or(Ok(()), |(slot, _)| {
             let message =

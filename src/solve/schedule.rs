@@ -22,7 +22,7 @@ pub struct Series {
 
 /// Runs to `end`. `changes` and `times` are in order of time. A sample at the time of a change comes after it.
 pub fn simulate(run: &mut Run, changes: &[Change], times: &[f64], end: f64, paths: &[String]) -> Series {
-    let mut series = Series::default();
+    let mut series = Series { rows: Vec::new(), problems: run.solution().problems };
     let mut changes = changes.iter().peekable();
     let mut go = || {
         for (i, &time) in times.iter().chain([&end]).enumerate() {

@@ -99,6 +99,15 @@ impl Assembly {
                 found.push(Problem { message: check.problem.message.replace("{}", &shown), ..check.problem.clone() });
             }
         }
+        if !found.iter().any(Problem::is_error) {
+            self.calls.1.values(values);
+            let fault = self
+                .calls
+                .0
+                .iter()
+                .find_map(|(owner, call)| Some(Problem::of_item(Severity::Failed, owner, call.fault()?)));
+            found.extend(fault);
+        }
         found
     }
 
@@ -137,7 +146,8 @@ impl Assembly {
         }
         // What a unit gives is in its streams, so it has no answer while one of them has none.
         let waiting = sheet.streams().filter(|stream| unsolved.contains(stream.name));
-        let waiting: Vec<Arc<str>> = waiting.flat_map(|s| [s.from.0, s.to.0]).map(|unit| unit.name.as_str().into()).collect();
+        let waiting: Vec<Arc<str>> =
+            waiting.flat_map(|s| [s.from.0, s.to.0]).map(|unit| unit.name.as_str().into()).collect();
         unsolved.extend(waiting);
         let mut results = self.evaluate(values);
         if problems.iter().any(|problem| problem.severity == Severity::Failed) {
@@ -147,13 +157,15 @@ impl Assembly {
             }
         }
         let equations = self.model.system.equations.len();
-        Solution {
+        let solution = Solution {
             catalog: self.catalog.clone(),
             values: results,
             unsolved,
             closure,
             equations,
             ..Solution::of_problems(problems)
-        }
+        };
+        let extrapolated = super::ranges::warnings(sheet, &self.fluid, &solution);
+        solution.with_problems(&extrapolated)
     }
 }

@@ -4,9 +4,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::assembly::Assembly;
+use super::run::InTime;
 use super::{Solution, diagnosis};
 use crate::flowsheet::Flowsheet;
-use crate::model::Problem;
+use crate::model::{Problem, Severity, Subject};
 use crate::numerics::{Effort, Failure, Plan, PseudoTime, Stop};
 
 /// Continuation gives up on steps below this share of the way.
@@ -21,6 +22,8 @@ pub struct Solver {
     plan: Plan,
     /// Made when it is first needed.
     pseudo_time: Option<PseudoTime>,
+    /// The same equations in time, to test stability. `Some(None)` if they cannot run.
+    in_time: Option<Option<InTime>>,
     /// The last sound answer.
     pub(super) answer: Option<Vec<f64>>,
 }
@@ -34,7 +37,15 @@ impl Solver {
         let _entered = assembly.graph.enter();
         let system = &assembly.model.system;
         let plan = Plan::new(system, &system.known(system.accumulating().into_iter().map(|(_, rate)| rate)));
-        Self { sheet, start: system.start_values(), plan, assembly: assembly.clone(), pseudo_time: None, answer: None }
+        Self {
+            sheet,
+            start: system.start_values(),
+            plan,
+            assembly: assembly.clone(),
+            pseudo_time: None,
+            in_time: None,
+            answer: None,
+        }
     }
 
     /// Follows an edit. If only numbers changed, nothing is rebuilt.
@@ -51,6 +62,7 @@ impl Solver {
     /// Makes the next solve start from cold.
     pub fn forget(&mut self) {
         self.answer = None;
+        self.assembly.graph.forget_calls();
     }
 
     pub fn solve(&mut self, effort: &mut Effort) -> Solution {
@@ -63,7 +75,7 @@ impl Solver {
         };
         let mut problems = diagnosis::of_structure(system, &self.plan);
         problems.extend(assembly.findings(&self.sheet, &values));
-        if !problems.iter().any(Problem::is_error) {
+        if !problems.iter().chain(&assembly.model.problems).any(Problem::is_error) {
             // Flows that have run away satisfy singular equations to within rounding, but not the overall balance.
             let runaway =
                 || self.plan.not_unique.first().filter(|_| self.is_complete(&values) && !self.closes(&values));
@@ -72,6 +84,10 @@ impl Solver {
                 None => {
                     problems.extend(self.plan.not_unique.iter().map(|block| diagnosis::of_free_solution(system, block)))
                 }
+            }
+            if failure.is_none() && self.is_unstable(&values) {
+                let message = "This steady state is unstable: in a run, the least disturbance grows. Check any controller's action and gain";
+                problems.push(Problem::new(Severity::Warning, Subject::Project, message));
             }
         }
         let solution = Solution { work: effort.work, ..assembly.conclude(&self.sheet, &values, true, problems) };
@@ -83,6 +99,19 @@ impl Solver {
 
     fn is_complete(&self, values: &[f64]) -> bool {
         !values.iter().any(|value| value.is_nan())
+    }
+
+    fn is_unstable(&mut self, values: &[f64]) -> bool {
+        let model = &self.assembly.model;
+        if !(model.guess_decides || model.is_controlled) || !self.is_complete(values) {
+            return false;
+        }
+        let in_time = self.in_time.get_or_insert_with(|| InTime::new(&model.system, values).ok());
+        in_time.as_ref().is_some_and(|InTime { reduced, dae, .. }| {
+            let mut values = values.to_vec();
+            values.resize(reduced.system.slots.len(), 0.0);
+            dae.is_unstable(&values)
+        })
     }
 
     fn closes(&self, values: &[f64]) -> bool {
@@ -103,9 +132,20 @@ impl Solver {
         assembly.guess(&mut guess);
         let stuck = match self.newton(guess.clone(), effort) {
             Err(stuck) if stuck.1.stop != Stop::Cancelled => stuck,
+            // Left to itself a plant would not stay there, so the state that it would go to is preferred.
+            Ok(values) if !assembly.model.is_controlled && self.is_unstable(&values) => {
+                let not_unique = std::mem::take(&mut self.plan.not_unique);
+                return Ok(self.settle(&guess, true, effort).unwrap_or_else(|| {
+                    self.plan.not_unique = not_unique;
+                    values
+                }));
+            }
             done => return done,
         };
-        let found = self.settle(&guess, effort).or_else(|| self.continue_from(&last?, effort));
+        let found = self
+            .settle(&guess, true, effort)
+            .or_else(|| self.settle(&guess, false, effort))
+            .or_else(|| self.continue_from(&last?, effort));
         // An answer outside the bounds is no answer, but its checks can say what runs short.
         let unbounded = |solver: &mut Self| {
             solver.plan.solve(&assembly.model.system, &mut guess, false, effort).ok();
@@ -150,12 +190,12 @@ impl Solver {
     }
 
     /// Lets the vessels run from `start` towards where they would come to rest.
-    fn settle(&mut self, start: &[f64], effort: &mut Effort) -> Option<Vec<f64>> {
+    fn settle(&mut self, start: &[f64], only_stable: bool, effort: &mut Effort) -> Option<Vec<f64>> {
         let mut pseudo_time = self.pseudo_time.take().or_else(|| PseudoTime::new(&self.assembly.model.system))?;
         let rates = self.assembly.model.system.accumulating();
         let found = pseudo_time.follow(start, effort, |mut values, effort| {
             rates.iter().for_each(|&(_, rate)| values[rate] = 0.0);
-            self.limited(values, effort).ok()
+            self.limited(values, effort).ok().filter(|values| !only_stable || !self.is_unstable(values))
         });
         self.pseudo_time = Some(pseudo_time);
         found

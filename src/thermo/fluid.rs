@@ -1,49 +1,120 @@
-//! The properties of mixtures.
+//! The properties of mixtures, as a flowsheet's equations see them.
+
+use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Compound, REFERENCE_TEMPERATURE};
-use crate::expr::Expr;
+use super::flash::{Fixed, Flash, Liquid, Output, Reacting};
+use super::method::PERMANENT_GAS;
+use super::pairs::{self, Pair, PairEntry};
+use super::phase::Mixture;
+use super::{Compound, CompoundEntry, Method, REFERENCE_TEMPERATURE, Role};
+use crate::expr::{Expr, Invocation};
 
-/// How a flowsheet finds its properties.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Method {
-    /// No temperature, pressure or enthalpy is asked for.
-    #[default]
-    Material,
-    /// One phase that mixes ideally, with constant densities and heat capacities.
-    Constant,
+/// The choices that go with a method.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Options {
+    /// Without them streams have no temperature or pressure, and only drums do.
+    pub energy_balances: bool,
+    pub databank_pairs: bool,
+    pub poynting: bool,
+    /// Streams of pure water use IAPWS-IF97, whatever the method.
+    pub steam_tables: bool,
+    /// Wohl's constant C, for every three compounds.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub margules_ternary: f64,
 }
 
-impl Method {
-    pub const ALL: [Self; 2] = [Self::Material, Self::Constant];
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
+}
 
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Material => "Material only",
-            Self::Constant => "Energy, constant properties",
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            energy_balances: true,
+            databank_pairs: true,
+            poynting: false,
+            steam_tables: false,
+            margules_ternary: 0.0,
         }
     }
 }
 
 /// The compounds of a flowsheet under its method.
 ///
-/// Each property takes `moles` of every compound. Mole fractions give the property per mole, mole
+/// What takes `moles` of every compound is extensive: mole fractions give the property per mole, mole
 /// flows give it per second, and holdups give the total.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Fluid {
     pub method: Method,
+    pub options: Options,
     pub compounds: Vec<Compound>,
+    pub pairs: Vec<Pair>,
+    pub mixture: Rc<Mixture>,
+    steam: Option<(usize, Rc<Mixture>)>,
+    /// The method has all the data that it needs. Otherwise no flash is tried.
+    is_complete: bool,
+}
+
+/// A flash in the equations.
+#[derive(Debug, Clone, Copy)]
+pub struct Equilibrium(Invocation, usize);
+
+impl Equilibrium {
+    pub fn get(self, output: Output) -> Expr {
+        self.0.result(output.place(self.1))
+    }
 }
 
 impl Fluid {
+    pub fn new(method: Method, options: Options, entries: &[CompoundEntry], pairs: &[PairEntry]) -> Self {
+        let mut compounds: Vec<Compound> = entries.iter().map(|entry| entry.resolve(method.has_phases())).collect();
+        let water = compounds.iter().position(Compound::is_water);
+        for compound in &mut compounds {
+            let is_gas = compound.critical_temperature.is_some_and(|tc| tc < PERMANENT_GAS);
+            if !method.uses_vapour_pressures() {
+                compound.role.take_if(|role| *role == Role::Henry);
+            } else if is_gas && water.is_some() && compound.henry_constant.is_some() {
+                compound.role.get_or_insert(Role::Henry);
+            }
+        }
+        let pairs = pairs::resolve(method, &compounds, pairs, options.databank_pairs);
+        let tables = |water: usize| (water, Rc::new(Mixture::new(Method::Steam, compounds.clone(), &[], options)));
+        let steam = water.filter(|_| options.steam_tables && method.has_temperatures()).map(tables);
+        let mixture = Rc::new(Mixture::new(method, compounds.clone(), &pairs, options));
+        let mut fluid = Self { method, options, compounds, pairs, mixture, steam, is_complete: false };
+        fluid.is_complete = !entries.is_empty() && fluid.gaps().iter().all(|gap| !gap.blocks);
+        fluid
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
     pub fn has_energy(&self) -> bool {
-        self.method != Method::Material
+        self.method == Method::Constant || self.method.has_temperatures() && self.options.energy_balances
+    }
+
+    /// Streams have a state, which a flash gives.
+    pub fn is_real(&self) -> bool {
+        self.has_energy() && self.method.has_phases()
+    }
+
+    pub fn lacks_volume(&self, compound: &Compound) -> bool {
+        match self.is_real() {
+            true => {
+                !self.method.is_equation_of_state()
+                    && compound.density.is_none()
+                    && compound.role != Some(Role::Insoluble)
+            }
+            false => compound.molar_volume.is_nan(),
+        }
     }
 
     pub fn has_volumes(&self) -> bool {
-        self.compounds.iter().all(|compound| compound.molar_volume.is_finite())
+        !self.compounds.iter().any(|compound| self.lacks_volume(compound))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -58,24 +129,85 @@ impl Fluid {
         self.total(moles, |compound| compound.molar_mass)
     }
 
-    pub fn volume(&self, moles: &[Expr]) -> Expr {
-        self.total(moles, |compound| compound.molar_volume)
-    }
-
+    /// At 25 °C.
     pub fn heat_capacity(&self, moles: &[Expr]) -> Expr {
         self.total(moles, |compound| compound.heat_capacity)
     }
 
-    /// The enthalpy at the reference temperature.
+    /// The sum of the heats of formation.
     pub fn formation(&self, moles: &[Expr]) -> Expr {
         self.total(moles, |compound| compound.heat_of_formation.unwrap_or(0.0))
     }
 
-    pub fn enthalpy(&self, moles: &[Expr], temperature: Expr) -> Expr {
-        self.formation(moles) + self.heat_capacity(moles) * (temperature - REFERENCE_TEMPERATURE)
+    pub fn procedure(&self, fixed: [Fixed; 2]) -> Flash {
+        Flash {
+            mixture: self.mixture.clone(),
+            steam: self.steam.clone(),
+            fixed,
+            caloric: self.has_energy(),
+            optional: false,
+        }
     }
 
-    pub fn temperature(&self, moles: &[Expr], enthalpy: Expr) -> Expr {
-        REFERENCE_TEMPERATURE + (enthalpy - self.formation(moles)) / self.heat_capacity(moles)
+    fn arguments(&self, values: [Expr; 2], moles: &[Expr]) -> Vec<Expr> {
+        let first = if self.is_complete { values[0] } else { Expr::UNKNOWN };
+        [first, values[1]].iter().chain(moles).copied().collect()
+    }
+
+    pub fn flash(&self, z: &[Expr], mut specs: [(Fixed, Expr); 2]) -> Equilibrium {
+        specs.sort_by_key(|spec| spec.0);
+        Equilibrium(
+            Invocation::new(self.procedure(specs.map(|spec| spec.0)), self.arguments(specs.map(|spec| spec.1), z)),
+            z.len(),
+        )
+    }
+
+    /// The bubble point (0) or the dew point (1). Where there is none it has no phases, and that is no fault.
+    pub fn saturation(&self, z: &[Expr], pressure: Expr, fraction: f64) -> Equilibrium {
+        let flash = Flash { optional: true, ..self.procedure([Fixed::Pressure, Fixed::VapourFraction]) };
+        Equilibrium(Invocation::new(flash, self.arguments([pressure, fraction.into()], z)), z.len())
+    }
+
+    /// The molar enthalpy at equilibrium.
+    pub fn enthalpy(&self, z: &[Expr], temperature: Expr, pressure: Expr) -> Expr {
+        match self.is_real() {
+            true => {
+                self.flash(z, [(Fixed::Temperature, temperature), (Fixed::Pressure, pressure)]).get(Output::Enthalpy)
+            }
+            false => self.liquid(z, temperature, pressure)[0],
+        }
+    }
+
+    pub fn temperature(&self, z: &[Expr], enthalpy: Expr, pressure: Expr) -> Expr {
+        match self.is_real() {
+            true => self.flash(z, [(Fixed::Enthalpy, enthalpy), (Fixed::Pressure, pressure)]).get(Output::Temperature),
+            false => REFERENCE_TEMPERATURE + (enthalpy - self.formation(z)) / self.heat_capacity(z),
+        }
+    }
+
+    /// The enthalpy and the volume of `moles` as one liquid.
+    pub fn liquid(&self, moles: &[Expr], temperature: Expr, pressure: Expr) -> [Expr; 2] {
+        if self.is_real() {
+            let call = Invocation::new(
+                Liquid(self.procedure([Fixed::Temperature, Fixed::Pressure])),
+                self.arguments([temperature, pressure], moles),
+            );
+            return [0, 1].map(|result| call.result(result));
+        }
+        let sensible = self.heat_capacity(moles) * (temperature - REFERENCE_TEMPERATURE);
+        [self.formation(moles) + sensible, self.total(moles, |compound| compound.molar_volume)]
+    }
+
+    /// The moles of each compound that one mole of `z` becomes when `reactions` reach equilibrium.
+    pub fn react(&self, z: &[Expr], reactions: &[Vec<f64>], temperature: Expr, pressure: Expr) -> Vec<Expr> {
+        let reacting = Reacting { mixture: self.mixture.clone(), reactions: reactions.to_vec(), adiabatic: false };
+        let call = Invocation::new(reacting, self.arguments([temperature, pressure], z));
+        (0..z.len()).map(|i| call.result(i)).collect()
+    }
+
+    /// A first guess of the temperature at which that equilibrium has `enthalpy` for each mole of `z`.
+    pub fn reaction_temperature(&self, z: &[Expr], reactions: &[Vec<f64>], enthalpy: Expr, pressure: Expr) -> Expr {
+        let reacting = Reacting { mixture: self.mixture.clone(), reactions: reactions.to_vec(), adiabatic: true };
+        Invocation::new(reacting, self.arguments([enthalpy, pressure], z)).result(0)
     }
 }

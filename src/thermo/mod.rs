@@ -1,12 +1,23 @@
-//! Compounds and their properties.
+//! Compounds, their properties, and phase and chemical equilibrium. `docs/thermodynamics.md` has the models.
 
 mod compound;
+mod curve;
+pub mod databank;
 mod elements;
+pub mod flash;
 mod fluid;
+mod gaps;
+mod method;
+pub mod pairs;
+mod phase;
+pub mod property;
 
-pub use compound::{Compound, CompoundEntry, PROPERTIES};
+pub use compound::{Compound, CompoundEntry, Role};
 pub use elements::Formula;
-pub use fluid::{Fluid, Method};
+pub use fluid::{Equilibrium, Fluid, Options};
+pub use gaps::Gap;
+pub use method::Method;
+pub use property::PROPERTIES;
 
 /// J/(mol K).
 pub const GAS_CONSTANT: f64 = 8.314_462_618;
@@ -14,3 +25,6 @@ pub const GAS_CONSTANT: f64 = 8.314_462_618;
 pub const REFERENCE_TEMPERATURE: f64 = 298.15;
 /// Pa.
 pub const ATMOSPHERE: f64 = 101_325.0;
+
+#[cfg(test)]
+mod tests;

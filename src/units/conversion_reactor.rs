@@ -1,7 +1,8 @@
 use crate::expr::Expr;
-use crate::measure::quantity::{MOLE_FLOW, NUMBER, PRESSURE};
+use crate::measure::quantity::{MOLE_FLOW, NUMBER};
+use crate::model::conditions::{self, OUTLET_PRESSURE, PRESSURE_DROP};
 use crate::model::reaction::{self, Production, Reaction};
-use crate::model::{Material, Port, Severity, UnitType, Var, Writer, common, entry, heat, var};
+use crate::model::{Material, Port, Severity, UnitType, Var, Writer, entry, var};
 
 pub const TYPE: UnitType = UnitType {
     key: "conversion_reactor",
@@ -53,7 +54,9 @@ fn write(u: &mut Writer) {
 
     let mut outlet = inlet.with_flows(flows);
     if u.fluid.has_energy() {
-        outlet = balance_energy(u, &inlet, outlet, made.heat);
+        u.heading("Heat", "");
+        let pressure = conditions::ask_pressure(u, inlet.pressure, &[PRESSURE_DROP, OUTLET_PRESSURE]);
+        outlet = conditions::ask_heating(u, outlet, pressure, inlet.enthalpy_flow() + made.heat, false);
     }
     u.send("outlet", &outlet);
 }
@@ -123,26 +126,4 @@ fn extents(u: &mut Writer, parts: &[(String, (Reaction, Progress))], inlet: &Mat
         }
     }
     extents
-}
-
-fn balance_energy(u: &mut Writer, inlet: &Material, outlet: Material, reaction_heat: Expr) -> Material {
-    let fluid = u.fluid;
-    u.heading("Heat", "");
-    let drop = var("pressure_drop", "Pressure drop", PRESSURE.difference(), "From inlet to outlet.");
-    let pressure = inlet.pressure - u.input(drop.non_negative().default(0.0));
-    let supplied = inlet.enthalpy_flow() + reaction_heat;
-    let options = [("balance", "From the heat balance"), ("given", "Held at a given value")];
-    let (outlet, duty) =
-        if u.choice(entry("temperature_law", "Outlet temperature", "What sets it."), &options) == "given" {
-            let outlet = outlet.at(fluid, u.input(common::temperature()), pressure);
-            let duty = u.output(heat::duty(), outlet.enthalpy_flow() - supplied);
-            (outlet, duty)
-        } else {
-            let duty = u.input(heat::duty().default(0.0));
-            let outlet = outlet.at(fluid, inlet.temperature(fluid), pressure).carrying(supplied + duty);
-            u.output(common::temperature(), outlet.temperature(fluid));
-            (outlet, duty)
-        };
-    u.account_heat(duty);
-    outlet
 }

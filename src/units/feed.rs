@@ -1,8 +1,9 @@
 use crate::expr::Expr;
-use crate::measure::quantity::MOLE_FLOW;
+use crate::measure::quantity::{MOLAR_VOLUME, MOLE_FLOW};
 use crate::model::composition::{self, CONCENTRATIONS, MASS_FRACTIONS, MOLE_FRACTIONS};
-use crate::model::{Material, Port, Severity, Term, UnitType, Writer, common, entry};
-use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
+use crate::model::{Material, Port, Severity, Term, UnitType, Var, Writer, common, entry, var};
+use crate::thermo::flash::{Fixed, Output};
+use crate::thermo::{ATMOSPHERE, Compound, REFERENCE_TEMPERATURE};
 
 pub const TYPE: UnitType = UnitType {
     key: "feed",
@@ -16,38 +17,78 @@ pub const TYPE: UnitType = UnitType {
     write,
 };
 
+/// m³/mol. No liquid's is less than water's.
+const LEAST_VOLUME: f64 = 1.8e-5;
+
 fn write(u: &mut Writer) {
     let fluid = u.fluid;
     u.heading("Design", "Conditions");
-    let conditions = fluid.has_energy().then(|| {
-        (u.input(common::temperature().default(REFERENCE_TEMPERATURE)), u.input(common::pressure().default(ATMOSPHERE)))
-    });
+    let conditions = fluid.has_energy().then(|| ask_conditions(u));
+    let conditioned = |material: Material| match conditions {
+        Some([(Fixed::Temperature, temperature), (Fixed::Pressure, pressure)]) => {
+            material.at(fluid, temperature, pressure)
+        }
+        Some(specs) => {
+            let state = fluid.flash(&material.fractions, specs);
+            Material { pressure: state.get(Output::Pressure), enthalpy: state.get(Output::Enthalpy), ..material }
+        }
+        None => material,
+    };
 
     u.heading("Design", "Flow and composition");
     let bases =
         [("mole_flows", "Mole flows"), ("mass_flows", "Mass flows"), MOLE_FRACTIONS, MASS_FRACTIONS, CONCENTRATIONS];
-    let mut material = match u.choice(entry("composition", "Given as", "How the compounds are entered."), &bases) {
-        "mole_flows" => Material::nothing(fluid).with_flows(u.inputs(common::mole_flows().default(0.0))),
-        "mass_flows" => {
-            let masses = u.inputs(common::mass_flows().default(0.0));
-            let flows = masses.into_iter().zip(&fluid.compounds).map(|(mass, compound)| mass / compound.molar_mass);
-            Material::nothing(fluid).with_flows(flows.collect())
-        }
-        basis => by_total_flow(u, basis),
+    let material = match u.choice(entry("composition", "Given as", "How the compounds are entered."), &bases) {
+        "mole_flows" => conditioned(by_compound(u, common::mole_flows(), |_| 1.0)),
+        "mass_flows" => conditioned(by_compound(u, common::mass_flows(), |compound| compound.molar_mass)),
+        basis => by_total_flow(u, basis, conditioned),
     };
-    if let Some((temperature, pressure)) = conditions {
-        material = material.at(fluid, temperature, pressure);
-    }
     let total = material.total();
     u.check(Severity::Warning, total - f64::MIN_POSITIVE, "its flow is zero", (total, MOLE_FLOW));
 
     u.send("outlet", &material);
     u.account(Term::Boundary, 1.0, &material.flows, material.enthalpy_flow());
+    u.heading("Design", "Conditions");
+    u.describe_state(&material);
     u.heading("Results", "");
     u.describe(&material);
 }
 
-fn by_total_flow(u: &mut Writer, composition: &str) -> Material {
+fn ask_conditions(u: &mut Writer) -> [(Fixed, Expr); 2] {
+    let ways = [
+        ("T_P", "Temperature, pressure"),
+        ("P_vapour", "Pressure, vapour fraction"),
+        ("T_vapour", "Temperature, vapour fraction"),
+    ];
+    let way = if u.fluid.is_real() {
+        u.choice(entry("state", "Specify", "The two values that fix its state."), &ways)
+    } else {
+        "T_P"
+    };
+    let temperature =
+        |u: &mut Writer| (Fixed::Temperature, u.input(common::temperature().default(REFERENCE_TEMPERATURE)));
+    let pressure = |u: &mut Writer| (Fixed::Pressure, u.input(common::pressure().default(ATMOSPHERE)));
+    let first = if way == "P_vapour" { pressure(u) } else { temperature(u) };
+    [first, if way == "T_P" { pressure(u) } else { (Fixed::VapourFraction, u.input(common::vapour_fraction())) }]
+}
+
+/// With no flow at all it is made of the compounds that have an entry, in equal parts.
+fn by_compound(u: &mut Writer, family: Var, per_mole: fn(&Compound) -> f64) -> Material {
+    let any = u.fluid.names().any(|name| u.is_entered(&family.of(name)));
+    let entered: Vec<f64> = u.fluid.names().map(|name| f64::from(!any || u.is_entered(&family.of(name)))).collect();
+    let at_rest = Material::of_fractions(
+        Expr::ZERO,
+        entered.iter().map(|share| (share / entered.iter().sum::<f64>()).into()).collect(),
+    );
+    let flows = u
+        .inputs(family.default(0.0))
+        .into_iter()
+        .zip(&u.fluid.compounds)
+        .map(|(flow, compound)| flow / per_mole(compound));
+    at_rest.with_flows(flows.collect())
+}
+
+fn by_total_flow(u: &mut Writer, composition: &str, conditioned: impl Fn(Material) -> Material) -> Material {
     let fluid = u.fluid;
     let bases = [("mole", "Mole flow"), ("mass", "Mass flow"), ("volume", "Volume flow")];
     let basis = u.choice(entry("flow_basis", "Total given as", "The basis of the total flow."), &bases);
@@ -56,14 +97,20 @@ fn by_total_flow(u: &mut Writer, composition: &str) -> Material {
         "mass" => common::mass_flow(),
         _ => common::volume_flow(),
     });
-    let x = composition::ask(u, composition, |family| family);
+    // A real fluid's composition and volume depend on each other.
+    let volume = (composition == CONCENTRATIONS.0 && fluid.is_real()).then(|| {
+        u.unknown(var("molar_volume", "Molar volume", MOLAR_VOLUME, "Of the mixture.").positive(), LEAST_VOLUME.into())
+    });
+    let mole =
+        conditioned(Material::of_fractions(Expr::ONE, composition::ask(u, composition, volume, |family| family)));
+    volume.inspect(|&volume| u.equation("molar volume", volume, mole.molar_volume(fluid)));
     let per_mole = match basis {
         "mole" => Expr::ONE,
-        "mass" => fluid.mass(&x),
+        "mass" => fluid.mass(&mole.fractions),
         _ => {
             u.need_volumes();
-            fluid.volume(&x)
+            mole.molar_volume(fluid)
         }
     };
-    Material::of_fractions(total / per_mole, x)
+    mole.scaled(total / per_mole)
 }

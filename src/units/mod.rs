@@ -1,29 +1,41 @@
 //! The unit operations. Each states its variables and equations once, in its own file.
 
+use crate::model::UnitType;
+
+macro_rules! register {
+    ($($unit:ident)*) => {
+        /// Every kind of unit, in the order of the palette. Being listed here is all that a unit needs.
+        pub const ALL: &[&UnitType] = &[$(&$unit::TYPE),*];
+    };
+}
+
+mod compressor;
 mod conversion_reactor;
+mod equilibrium_reactor;
+mod exchanger;
+mod expander;
 mod feed;
+mod flash_drum;
+mod gibbs_reactor;
+mod heater;
 mod mixer;
 mod pid;
 mod product;
+mod pump;
 mod separator;
 mod splitter;
 mod stirred_reactor;
 mod tank;
+mod valve;
 
-use crate::model::UnitType;
-
-/// Every kind of unit, in the order of the palette. Being listed here is all that a unit needs.
-pub const ALL: &[&UnitType] = &[
-    &feed::TYPE,
-    &product::TYPE,
-    &mixer::TYPE,
-    &splitter::TYPE,
-    &tank::TYPE,
-    &stirred_reactor::TYPE,
-    &conversion_reactor::TYPE,
-    &separator::TYPE,
-    &pid::TYPE,
-];
+register! {
+    feed product mixer splitter
+    tank stirred_reactor conversion_reactor equilibrium_reactor gibbs_reactor
+    flash_drum separator
+    heater exchanger
+    valve pump compressor expander
+    pid
+}
 
 pub fn find(key: &str) -> Option<&'static UnitType> {
     ALL.iter().copied().find(|kind| kind.key.eq_ignore_ascii_case(key.trim()))

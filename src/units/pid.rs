@@ -90,5 +90,5 @@ fn write(u: &mut Writer) {
     }
     let beyond = (op - wanted).abs() - 1e-9 * op.abs();
     u.check(Severity::Warning, -beyond, "its output is at a limit, {}", (op, op_kind));
-    u.drive("manipulated", &path, op);
+    u.drive("manipulated", &path, op, bias.max(lower).min(upper));
 }

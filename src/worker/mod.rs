@@ -1,6 +1,7 @@
 //! The thread that does all solving. The editor sends it snapshots, and never waits for it.
 
 mod engine;
+mod job;
 mod trend;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -9,6 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use engine::Engine;
+pub use job::Job;
 pub use trend::Trends;
 
 use crate::flowsheet::Flowsheet;

@@ -4,6 +4,7 @@
 
 mod cases;
 mod command_line;
+mod flashes;
 
 use std::process::Command;
 

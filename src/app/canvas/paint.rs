@@ -148,7 +148,6 @@ impl Scene<'_> {
         for spot in &layout.ports {
             let offered = hovered_item == Some(&spot.unit) || selected.contains(&spot.unit);
             if start.map_or(spot.needed || offered, |start| can_join(start, spot)) {
-                
                 self.painter.circle(
                     self.view * spot.at,
                     size::PORT * self.view.scaling.clamp(0.5, 1.2),
@@ -220,9 +219,11 @@ impl Scene<'_> {
     }
 
     fn unit(&self, unit: &Placed, hovered: bool) {
-        let fill = self.editor.snapshot.solution.value(&format!("{}.{FILL}", unit.name)).unwrap_or(0.0);
+        // A drum that has no level is drawn part full, and a vessel whose level is not known, empty.
+        let (solution, path) = (&self.editor.snapshot.solution, format!("{}.{FILL}", unit.name));
+        let fill = solution.catalog.position(&path).map(|_| solution.value(&path).unwrap_or(0.0) as f32);
         let stroke = self.stroke(size::LINE, if hovered { colour::ACCENT } else { colour::INK });
-        paint_symbol(&self.painter, unit.symbol, |point| self.view * unit.place(point), stroke, Some(fill as f32));
+        paint_symbol(&self.painter, unit.symbol, |point| self.view * unit.place(point), stroke, fill);
         let radius = self.zoomed(size::DOT * 0.85);
         let mark = if unit.symbol.tag_inside {
             let (letters, number) = unit.name.split_once(['-', ' ']).unwrap_or((&unit.name, ""));

@@ -1,7 +1,9 @@
 //! The inspector: the details of whatever is selected.
 
+mod chart;
 mod compound;
 mod fields;
+mod method;
 mod named;
 mod project;
 
@@ -78,6 +80,10 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
 
     scrolling(ui, (name, page), |ui| {
         let mut shown: Vec<&Field> = form.fields.iter().filter(|field| field.tab == page).collect();
+        if let Some(chart) = form.charts.iter().find(|chart| chart.tab == page) {
+            chart::show(ui, editor, name, &form, chart);
+            shown.clear();
+        }
         fields::arrange(&mut shown);
         fields::show(ui, editor, name, &shown, &problems);
         ui.add_space(size::GAP);

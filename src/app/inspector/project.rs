@@ -6,7 +6,6 @@ use crate::app::editor::Editor;
 use crate::app::theme::size;
 use crate::app::widgets::{self, Entry};
 use crate::flowsheet::{Flowsheet, Start};
-use crate::thermo::Method;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let sheet = editor.context.sheet.clone();
@@ -23,11 +22,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             Entry::text("Description", &sheet.description, ui.available_width()).hint("Description").multiline();
         description.show(ui, |text| change(editor, &|sheet| sheet.description = text.trim().to_owned()));
 
-        widgets::section(ui, "Balances");
-        let methods = Method::ALL.map(|method| (method, method.label()));
-        if let Some(method) = widgets::choice(ui, "Balances", ui.available_width(), &sheet.method, methods) {
-            editor.apply(|sheet| sheet.set_method(method));
-        }
+        widgets::section(ui, "Property method");
+        super::method::show(ui, editor);
         widgets::section(ui, "A dynamic run starts from");
         let starts = [(Start::SteadyState, "The steady state"), (Start::InitialValues, "Each vessel's initial values")];
         if let Some(start) = widgets::choice(ui, "Start", ui.available_width(), &sheet.dynamics.start, starts) {

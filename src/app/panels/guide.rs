@@ -6,7 +6,10 @@ use crate::app::theme::{self, size};
 use crate::app::widgets;
 
 const GUIDE: [(&str, &str); 6] = [
-    ("Compounds", "Add them on the Compounds page. A name such as NH3 gives its own molar mass."),
+    (
+        "Compounds",
+        "Find them on the Compounds page, or define your own. Then click the empty canvas to choose a property method.",
+    ),
     ("Draw", "Drag units in from the palette. Drag from a ring to another unit to join them."),
     ("Look round", "Drag the empty canvas to pan, and turn the wheel to zoom. Shift and drag selects several units."),
     (

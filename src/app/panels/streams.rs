@@ -20,12 +20,14 @@ pub fn options(ui: &mut Ui, editor: &mut Editor) {
     if bases.is_empty() {
         return;
     }
-    if ui.button("Copy").on_hover_text("Copy the table, to paste into a spreadsheet").clicked() {
+    if ui.available_width() > size::CHOICE + size::BUTTON.x
+        && ui.button("Copy").on_hover_text("Copy the table, to paste into a spreadsheet").clicked()
+    {
         let table = StreamTable::new(&editor.context, &[&current]).to_table(&editor.context, &editor.solution());
         ui.ctx().copy_text(table.delimited('\t'));
         editor.notify("The table is on the clipboard");
     }
-    if let Some(basis) = widgets::choice(ui, "Compounds as", size::CHOICE * 0.8, &current, bases) {
+    if let Some(basis) = widgets::choice(ui, "Compounds as", size::CHOICE.min(ui.available_width()), &current, bases) {
         editor.tabs.basis = basis;
     }
 }

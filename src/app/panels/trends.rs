@@ -1,7 +1,7 @@
 //! Trends: one pane for each variable, against a common time.
 
 use egui::{Align2, Color32, ScrollArea, Ui, vec2};
-use egui_plot::{AxisHints, GridMark, Line, LineStyle, Plot, PlotPoint, Text, VLine};
+use egui_plot::{Line, LineStyle, PlotPoint, Text, VLine};
 
 use crate::app::editor::Editor;
 use crate::app::theme::{self, colour, size};
@@ -15,25 +15,6 @@ const TIME_UNITS: [(f64, &str); 3] = [(3600.0, "h"), (60.0, "min"), (1.0, "s")];
 const LEAST_SPAN: f64 = 10.0;
 /// The value axis covers at least this share of the value, so that rounding does not look like a response.
 const LEAST_RANGE: f64 = 1e-3;
-
-/// The most marks on each axis.
-const TIME_MARKS: f64 = 6.0;
-const VALUE_MARKS: f64 = 5.0;
-
-/// Marks at multiples of 1, 2 or 5 times a power of ten.
-fn round_marks((from, to): (f64, f64), most: f64) -> Vec<GridMark> {
-    let least = (to - from) / most;
-    let decade = 10f64.powf(least.log10().floor());
-    let step_size =
-        [1.0, 2.0, 5.0, 10.0].map(|factor| factor * decade).into_iter().find(|&step| step >= least).unwrap_or(least);
-    let marks = (0..=most as u32)
-        .map(|i| GridMark { value: ((from / step_size).ceil() + f64::from(i)) * step_size, step_size });
-    marks.filter(|mark| mark.value <= to).collect()
-}
-
-fn muted(axis: AxisHints) -> AxisHints {
-    axis.label_spacing(1.0..=2.0).tick_label_color(colour::MUTED).tick_label_font(theme::regular(size::SMALL_TEXT))
-}
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let context = editor.context.clone();
@@ -89,26 +70,10 @@ fn pane(ui: &mut Ui, editor: &mut Editor, path: &str, ink: Color32, height: f32,
         points.iter().fold((f64::MAX, f64::MIN), |(least, most), point| (least.min(point[1]), most.max(point[1])));
     let (middle, range) = if points.is_empty() { (0.0, 0.0) } else { ((least + most) / 2.0, most - least) };
     let reach = Some(0.62 * range.max(LEAST_RANGE * middle.abs())).filter(|&reach| reach > 1e-30).unwrap_or(1.0);
-    let plot = Plot::new(("trend", path))
+    let plot = widgets::plot(path, Default::default(), time_unit)
         .height(height - if last { size::DOT } else { size::ROW })
-        .show_background(false)
         .show_axes([last, true])
         .show_grid([false, true])
-        .grid_color(colour::WELL)
-        .grid_spacing(1.0..=2.0)
-        .x_grid_spacer(|axis| round_marks(axis.bounds, TIME_MARKS))
-        .y_grid_spacer(|axis| round_marks(axis.bounds, VALUE_MARKS))
-        .custom_x_axes(vec![
-            muted(AxisHints::new_x()).formatter(|mark, _| format!("{} {time_unit}", format_number(mark.value))),
-        ])
-        .custom_y_axes(vec![
-            muted(AxisHints::new_y()).min_thickness(size::PLOT_AXIS).formatter(|mark, _| format_number(mark.value)),
-        ])
-        .allow_drag(false)
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_boxed_zoom(false)
-        .allow_axis_zoom_drag(false)
         .show_y(false)
         .link_cursor(egui::Id::unique("trends"), [true, false]);
     let shown = plot.show(ui, |plot| {

@@ -22,7 +22,7 @@ fn draw_the_ammonia_loop() -> User {
         .click("N2")
         .enter("R-101.reaction1.conversion", "25 %");
     user.place("Separator", (70.0, 0.0));
-user.click("V-101.split[H2]");
+    user.click("V-101.split[H2]");
     for split in ["0.999", "0,998", "0.998", "0.01"] {
         user.write(split).press(Modifiers::NONE, Key::Tab);
     }

@@ -2,6 +2,7 @@
 
 mod editing;
 mod first_steps;
+mod fluids;
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};

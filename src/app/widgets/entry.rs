@@ -68,6 +68,11 @@ impl<'a> Entry<'a> {
         Self { border: border.unwrap_or(self.border), ..self }
     }
 
+    /// As a number in a table's column.
+    pub fn number_in(self, width: f32) -> Self {
+        Self { width, align: Align::Max, ..self }
+    }
+
     pub fn multiline(self) -> Self {
         Self { multiline: true, ..self }
     }

@@ -2,6 +2,7 @@
 
 mod entry;
 mod picker;
+mod plot;
 mod slider;
 mod status;
 
@@ -9,6 +10,7 @@ use egui::{Align, Button, ComboBox, Frame, Label, Layout, Response, RichText, Ro
 
 pub use entry::{Entry, stop_typing};
 pub use picker::variable_picker;
+pub use plot::{legend, plot};
 pub use slider::slider;
 pub use status::State;
 
@@ -34,7 +36,9 @@ pub fn primary_button(label: &str) -> Button<'static> {
 /// A button without a frame. `name` says what it does, to a screen reader and in its tooltip. Tab
 /// passes it by, so that a column of values can be typed without the mouse.
 pub fn quiet_button(ui: &mut Ui, text: &str, name: &str) -> Response {
-    ui.add(Button::new(theme::muted(text)).frame_when_inactive(false).small().sense(Sense::CLICK)).accessible_name(name).on_hover_text(name)
+    ui.add(Button::new(theme::muted(text)).frame_when_inactive(false).small().sense(Sense::CLICK))
+        .accessible_name(name)
+        .on_hover_text(name)
 }
 
 pub fn section(ui: &mut Ui, title: &str) {

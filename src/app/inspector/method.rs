@@ -1,0 +1,82 @@
+//! The property method, with advice on which to choose.
+
+use egui::Ui;
+
+use crate::app::editor::Editor;
+use crate::app::theme::{self, size};
+use crate::app::widgets::{self, Entry};
+use crate::measure::{format_number, parse_number};
+use crate::model::Subject;
+use crate::thermo::Method;
+
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    let context = editor.context.clone();
+    let (sheet, (suited, reason)) = (&context.sheet, context.advice());
+    let label = |method: Method| format!("{}{}", method.label(), if suited.contains(&method) { "  ✓" } else { "" });
+    let mut chosen = widgets::choice(
+        ui,
+        "Property method",
+        ui.available_width(),
+        &sheet.method,
+        Method::ALL.iter().map(|&method| (method, label(method))),
+    );
+    ui.label(theme::note(sheet.method.texts().2));
+
+    let (method, mut options) = (sheet.method, sheet.options);
+    let has_water = context.fluid.compounds.iter().any(|compound| compound.is_water());
+    for (shown, value, label, help) in [
+        (
+            method.has_phases() && method.has_temperatures(),
+            &mut options.energy_balances,
+            "Energy balances",
+            "Without them, only drums have a temperature and a pressure.",
+        ),
+        (
+            !method.pair_keys().is_empty(),
+            &mut options.databank_pairs,
+            "The databank's binary parameters",
+            "Without them, a pair that you do not give is taken as zero.",
+        ),
+        (
+            method.uses_vapour_pressures(),
+            &mut options.poynting,
+            "Poynting factor",
+            "The effect of pressure on the liquid's fugacity and enthalpy.",
+        ),
+        (
+            context.fluid.is_real() && has_water && method != Method::Steam,
+            &mut options.steam_tables,
+            "Steam tables for pure water",
+            "Streams of nothing but water use IAPWS-IF97.",
+        ),
+    ] {
+        if shown {
+            ui.checkbox(value, label).on_hover_text(help);
+        }
+    }
+    if method == Method::Margules && sheet.compounds.len() > 2 {
+        let (name, help) = ("Ternary constant", "Wohl's C, for every three compounds.");
+        let entry = Entry::value(name, format_number(options.margules_ternary));
+        let store =
+            |text: &str| parse_number(text).map(|c| options.margules_ternary = c).map_err(|error| error.to_string());
+        widgets::row(ui, |ui| entry.show(ui, store), |ui| _ = widgets::label(ui, name, help));
+        Entry::show_error(ui, name);
+    }
+    if options != sheet.options {
+        editor.apply(|sheet| sheet.set_options(options));
+    }
+
+    widgets::section(ui, "What suits these compounds");
+    ui.label(*reason);
+    ui.horizontal_wrapped(|ui| {
+        for &suited in suited {
+            let button = ui.add_enabled(suited != method, egui::Button::new(format!("Use {}", suited.label())));
+            chosen = chosen.or(button.on_hover_text(suited.texts().2).clicked().then_some(suited));
+        }
+    });
+    if let Some(method) = chosen {
+        editor.apply(|sheet| sheet.set_method(method));
+    }
+    ui.add_space(size::GAP / 2.0);
+    super::show_problems(ui, &super::problems_of(editor, Subject::Method));
+}

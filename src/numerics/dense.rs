@@ -1,0 +1,72 @@
+//! Small dense linear systems.
+
+use faer::Mat;
+use faer::linalg::solvers::{PartialPivLu, Solve};
+
+/// A factored matrix whose rows were first scaled to unit size.
+pub struct DenseLu {
+    lu: PartialPivLu<f64>,
+    sizes: Vec<f64>,
+}
+
+impl DenseLu {
+    pub fn of_columns(columns: &[Vec<f64>]) -> Self {
+        let n = columns.len();
+        let sizes: Vec<f64> =
+            (0..n).map(|i| columns.iter().fold(f64::MIN_POSITIVE, |size, column| size.max(column[i].abs()))).collect();
+        Self { lu: Mat::from_fn(n, n, |i, j| columns[j][i] / sizes[i]).partial_piv_lu(), sizes }
+    }
+
+    /// The step that cancels `residuals`. It is not finite if the matrix is singular.
+    pub fn cancel(&self, residuals: &[f64]) -> Vec<f64> {
+        let mut side = Mat::from_fn(self.sizes.len(), 1, |i, _| -residuals[i] / self.sizes[i]);
+        self.lu.solve_in_place(&mut side);
+        side.col_as_slice(0).to_vec()
+    }
+}
+
+/// Newton's step towards a minimum, with the diagonal raised until it leads downhill. Multiplying rows and columns
+/// by `sizes` should bring the diagonal to about 1.
+pub fn descent_step(curvature: impl Fn(usize, usize) -> f64, slopes: &[f64], sizes: &[f64]) -> Option<Vec<f64>> {
+    let n = slopes.len();
+    let scaled = Mat::from_fn(n, n, |i, j| curvature(i, j) * sizes[i] * sizes[j]);
+    let raised = |shift: f64| Mat::from_fn(n, n, |i, j| scaled[(i, j)] + if i == j { shift } else { 0.0 });
+    let factors = (0..26).find_map(|power| raised(1e-13 * 4f64.powi(power)).llt(faer::Side::Lower).ok())?;
+    let step = factors.solve(Mat::from_fn(n, 1, |i, _| -slopes[i] * sizes[i]));
+    Some((0..n).map(|i| step[(i, 0)] * sizes[i]).collect())
+}
+
+/// Gauss-Jordan elimination that takes its pivots from `columns` in that order. Rows that come to
+/// nothing are dropped. Returns each remaining row's pivot column.
+pub fn reduce_rows(rows: &mut Vec<Vec<f64>>, columns: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    const NOTHING: f64 = 1e-9;
+    let mut pivots = Vec::new();
+    for column in columns {
+        let done = pivots.len();
+        let best = (done..rows.len()).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
+        let Some(best) = best.filter(|&row| rows[row][column].abs() > NOTHING) else { continue };
+        rows.swap(done, best);
+        let pivot: Vec<f64> = rows[done].iter().map(|entry| entry / rows[done][column]).collect();
+        for row in rows.iter_mut() {
+            let factor = row[column];
+            row.iter_mut()
+                .zip(&pivot)
+                .for_each(|(entry, p)| *entry = Some(*entry - factor * p).filter(|e| e.abs() > NOTHING).unwrap_or(0.0));
+        }
+        rows[done] = pivot;
+        pivots.push(column);
+    }
+    rows.truncate(pivots.len());
+    pivots
+}
+
+/// A basis of the vectors of this `length` that are at right angles to every one of `rows`.
+pub fn null_space(mut rows: Vec<Vec<f64>>, length: usize) -> Vec<Vec<f64>> {
+    let pivots = reduce_rows(&mut rows, 0..length);
+    let vector = |free: usize| {
+        let mut vector: Vec<f64> = (0..length).map(|i| f64::from(i == free)).collect();
+        pivots.iter().zip(&rows).for_each(|(&pivot, row)| vector[pivot] = -row[free]);
+        vector
+    };
+    (0..length).filter(|column| !pivots.contains(column)).map(vector).collect()
+}

@@ -1,0 +1,31 @@
+//! Whether a steady state would last.
+
+use faer::Mat;
+use faer::linalg::solvers::Solve;
+
+use super::Dae;
+
+/// The test is dense, and is not made on larger systems.
+const MOST_UNKNOWNS: usize = 300;
+/// A growth rate below this share of the fastest rate is rounding.
+const ROUNDING: f64 = 1e-10;
+
+impl Dae {
+    /// Whether some small disturbance of the steady state `values` would grow.
+    pub fn is_unstable(&self, values: &[f64]) -> bool {
+        let (all, n) = (self.unknowns.len(), self.states);
+        if n == 0 || all > MOST_UNKNOWNS {
+            return false;
+        }
+        let (mut jacobian, sizes) = (Mat::<f64>::zeros(all, all), self.sizes.values(values));
+        for (&(row, column), entry) in self.jacobian.entries.iter().zip(self.jacobian.tape.values(values)) {
+            jacobian[(row, column)] = entry * sizes[column] / sizes[row];
+        }
+        // With the algebraic unknowns eliminated, A = f_x - f_z g_z⁻¹ g_x.
+        let (f_x, f_z, g_x, g_z) = jacobian.split_at(n, n);
+        let a = if all == n { f_x.to_owned() } else { f_x - f_z * g_z.partial_piv_lu().solve(g_x) };
+        let rates = if a.is_all_finite() { a.eigenvalues().unwrap_or_default() } else { Vec::new() };
+        let fastest = rates.iter().map(|rate| rate.re.hypot(rate.im)).fold(0.0, f64::max);
+        rates.iter().any(|rate| rate.re > ROUNDING * fastest + 1e-12)
+    }
+}

@@ -1,0 +1,79 @@
+//! Answers against closed forms, and the failures that must not pass for answers.
+
+mod balances;
+mod equipment;
+mod vessels;
+
+use std::sync::Arc;
+
+use super::*;
+use crate::flowsheet::{Flowsheet, Named, Source, Start};
+use crate::numerics::Effort;
+use crate::project::{examples, from_json};
+use crate::thermo::Method;
+
+/// An example with some entries replaced. Its named variables go, since they may refer to what is replaced.
+fn edited(id: &str, entries: &[(&str, &str)]) -> Flowsheet {
+    let mut sheet = examples::sheet(id);
+    sheet.named.clear();
+    for (path, text) in entries {
+        let (unit, key) = path.split_once('.').unwrap();
+        match text {
+            &"+" => sheet.add_part(unit, key).unwrap(),
+            _ => sheet.configure(unit, key, text, |_| None).unwrap(),
+        }
+    }
+    sheet
+}
+
+fn solve(sheet: &Flowsheet) -> Solution {
+    Solver::new(Arc::new(sheet.clone())).solve(&mut Effort::default())
+}
+
+fn start(sheet: &Flowsheet) -> Run {
+    Run::start(&mut Solver::new(Arc::new(sheet.clone())), &mut Effort::default()).unwrap()
+}
+
+fn run_to(run: &mut Run, end: f64) -> Solution {
+    while run.time() < end {
+        run.step_towards(end).unwrap();
+    }
+    run.solution()
+}
+
+fn step(run: &mut Run, name: &str, value: &str) {
+    let mut sheet = Flowsheet::clone(run.sheet());
+    sheet.set(name, value).unwrap();
+    run.update(Arc::new(sheet)).unwrap();
+}
+
+#[track_caller]
+fn assert_near(solution: &Solution, path: &str, expected: f64, tolerance: f64) {
+    assert_eq!(solution.status(), Status::Solved, "{:?}", solution.problems);
+    let value = solution.value(path).unwrap();
+    assert!((value - expected).abs() <= tolerance * expected.abs().max(1e-3), "{path} is {value}, not {expected}");
+}
+
+#[track_caller]
+fn assert_problem(solution: &Solution, status: Status, words: &str) {
+    assert!(
+        solution.status() == status && solution.problems.iter().any(|p| p.to_string().contains(words)),
+        "{:?}",
+        solution.problems
+    );
+}
+
+/// `units` in a row between a feed and a product, joined by S1, S2 and so on. Each has a type and its data as JSON.
+fn train(method: &str, compounds: &str, feed: &str, units: &[(&str, &str)]) -> Flowsheet {
+    let all: Vec<_> = [("feed", feed)].into_iter().chain(units.iter().copied()).chain([("product", "")]).collect();
+    let unit = |(i, (kind, data)): (usize, &(&str, &str))| {
+        format!(r#"{{"name": "U{i}", "type": "{kind}", "data": {{{data}}}}}"#)
+    };
+    let stream = |i: usize| format!(r#"{{"name": "S{i}", "from": "U{}", "to": "U{i}"}}"#, i - 1);
+    let [units, streams] = [all.iter().enumerate().map(unit).collect::<Vec<_>>(), (1..all.len()).map(stream).collect()]
+        .map(|list| list.join(","));
+    let json = format!(
+        r#"{{"format": 1, "method": "{method}", "compounds": [{compounds}], "units": [{units}], "streams": [{streams}]}}"#
+    );
+    from_json(&json).unwrap().sheet
+}

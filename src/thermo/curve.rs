@@ -1,0 +1,264 @@
+//! Pure-compound correlations in temperature, each continued sensibly beyond its range.
+
+use std::rc::Rc;
+
+use super::REFERENCE_TEMPERATURE;
+use crate::expr::formula::{self, Scope};
+use crate::expr::lexer::Path;
+use crate::expr::{Dual, Expr, Graph, Scalar, Tape};
+use crate::measure::quantity::{NUMBER, PRESSURE, TEMPERATURE};
+use crate::measure::{Dimension, Measure, Quantity, UnitSet, parse_number};
+
+/// Eight-point Gauss-Legendre quadrature: the positive nodes, and their weights.
+const GAUSS: [(f64, f64); 4] = [
+    (0.183_434_642_495_649_8, 0.362_683_783_378_362),
+    (0.525_532_409_916_329, 0.313_706_645_877_887_3),
+    (0.796_666_477_413_626_7, 0.222_381_034_453_374_5),
+    (0.960_289_856_497_536_3, 0.101_228_536_290_376_3),
+];
+const WATSON_EXPONENT: f64 = 0.38;
+/// K. Antoine's equation has a pole, and is used only this far above it.
+const ANTOINE_MARGIN: f64 = 30.0;
+
+#[derive(Clone)]
+enum Shape {
+    Constant(f64),
+    /// A DIPPR or ChemSep equation by its number, with A to E, the critical temperature, and a factor to SI.
+    Numbered(u16, [f64; 5], f64, f64),
+    /// Critical temperature and pressure, and the four constants.
+    Wagner(f64, f64, [f64; 4]),
+    /// Critical temperature and pressure, and the acentric factor.
+    LeeKesler(f64, f64, f64),
+    /// Of T and P in SI, and a factor.
+    Typed(Rc<Tape>, f64),
+}
+
+#[derive(Clone)]
+pub struct Curve {
+    shape: Shape,
+    /// K
+    pub range: [f64; 2],
+}
+
+const EVERYWHERE: [f64; 2] = [0.0, f64::INFINITY];
+
+/// ln(Psat/Pc) = f0 + ω f1, by Lee and Kesler (1975).
+fn lee_kesler<S: Scalar>(tr: S) -> [S; 2] {
+    [[5.92714, 6.09648, 1.28862, 0.169347], [15.2518, 15.6875, 13.4721, 0.43577]]
+        .map(|[a, b, c, d]| -tr.recip() * b - tr.ln() * c + tr.powf(6.0) * d + a)
+}
+
+/// The acentric factor with which Lee and Kesler's equation gives the normal boiling point.
+pub fn acentric_factor(tb: f64, tc: f64, pc: f64) -> f64 {
+    let [f0, f1] = lee_kesler(tb / tc);
+    ((super::ATMOSPHERE / pc).ln() - f0) / f1
+}
+
+impl Curve {
+    pub fn constant(value: f64) -> Self {
+        Self { shape: Shape::Constant(value), range: EVERYWHERE }
+    }
+
+    pub fn numbered([number, a, b, c, d, e, lower, upper]: [f64; 8], tc: f64, factor: f64) -> Self {
+        Self { shape: Shape::Numbered(number as u16, [a, b, c, d, e], tc, factor), range: [lower, upper] }
+    }
+
+    pub fn lee_kesler(tc: f64, pc: f64, omega: f64) -> Self {
+        Self { shape: Shape::LeeKesler(tc, pc, omega), range: [0.3 * tc, tc] }
+    }
+
+    /// The molar density of a saturated liquid by Rackett's equation, with Yamada and Gunn's (1973) constant.
+    pub fn rackett(tc: f64, pc: f64, omega: f64) -> Self {
+        Self::numbered(
+            [105.0, pc / (super::GAS_CONSTANT * tc), 0.29056 - 0.08775 * omega, tc, 2.0 / 7.0, 0.0, 0.0, tc],
+            tc,
+            1.0,
+        )
+    }
+
+    /// Reads `FORMULA; in UNIT; T in UNIT; P in UNIT`, where the clauses may be left out and mean SI.
+    /// In place of a formula, `antoine A B C`, `antoine10 A B C` and `wagner A B C D` are known.
+    /// The result is in SI, of whichever of `quantities` its unit measures.
+    pub fn parse(
+        text: &str,
+        quantities: &[Quantity],
+        critical: Option<(f64, f64)>,
+    ) -> Result<(Self, Quantity), String> {
+        let (mut body, mut units) = (text.trim().trim_start_matches('='), [None, None, None]);
+        while let Some((rest, clause)) = body.rsplit_once(';')
+            && let Some((place, unit)) = ["in ", "T in ", "P in "]
+                .iter()
+                .enumerate()
+                .find_map(|(i, start)| Some((i, clause.trim().strip_prefix(start)?)))
+        {
+            (body, units[place]) = (rest, Some(unit));
+        }
+        let mut words = body.split([' ', '\t']).filter(|word| !word.is_empty()).map(|word| word.trim_end_matches(','));
+        let form = words.next().unwrap_or("").to_lowercase();
+        let numbers = || {
+            words
+                .clone()
+                .map(|word| parse_number(word).map_err(|error| error.to_string()))
+                .collect::<Result<Vec<f64>, _>>()
+        };
+        let stated = |place: usize, quantity| match units[place] {
+            Some(unit) => Measure::parse_for(unit, quantity).map_err(|error| error.to_string()),
+            None => Ok(UnitSet::Si.measure(quantity)),
+        };
+        let given =
+            units[0].map(Measure::parse).transpose().map_err(|error| error.to_string())?.map(|unit| unit.dimension);
+        let quantity = *quantities.iter().find(|quantity| Some(quantity.dimension) == given).unwrap_or(&quantities[0]);
+        let (result, temperature, pressure) = (stated(0, quantity)?, stated(1, TEMPERATURE)?, stated(2, PRESSURE)?);
+
+        let _scratch = Graph::default().enter();
+        let mut symbols =
+            Symbols([temperature.express(Expr::slot(0)), pressure.express(Expr::slot(1))], quantity == NUMBER);
+        let (value, range) = match form.as_str() {
+            "wagner" if quantity == PRESSURE => {
+                let (tc, pc) = critical.ok_or("Wagner's equation needs the critical temperature and pressure")?;
+                let constants = numbers()?.try_into().map_err(|_| "write it as wagner A B C D")?;
+                return Ok((
+                    Self { shape: Shape::Wagner(tc, pc, constants), range: [0.3 * tc, tc * (1.0 - 1e-9)] },
+                    quantity,
+                ));
+            }
+            _ if units[0].is_none() && quantity != NUMBER => {
+                return Err(format!(
+                    "end a formula with the unit of its result, as in `; in {}`",
+                    UnitSet::Si.measure(quantity).text
+                ));
+            }
+            "antoine" | "antoine10" if quantity == PRESSURE => {
+                let [a, b, c] = numbers()?.try_into().map_err(|_| format!("write it as {form} A B C"))?;
+                let base = if form == "antoine" { 1.0 } else { std::f64::consts::LN_10 };
+                (
+                    ((a - b / (symbols.0[0] + c)) * base).exp(),
+                    [temperature.to_si(-c).max(0.0) + ANTOINE_MARGIN, f64::INFINITY],
+                )
+            }
+            _ => match formula::parse(body, &mut symbols).map_err(|error| error.to_string())? {
+                (value, quantity) if quantity.dimension == Dimension::NONE => (value, EVERYWHERE),
+                _ => return Err("write it in plain numbers, and give the units after it".to_owned()),
+            },
+        };
+        Ok((Self { shape: Shape::Typed(Rc::new(Tape::new(&[result.to_si(value)])), 1.0), range }, quantity))
+    }
+
+    /// From per mass to per mole, say.
+    pub fn scaled(mut self, by: f64) -> Self {
+        if let Shape::Constant(factor) | Shape::Numbered(.., factor) | Shape::Typed(_, factor) = &mut self.shape {
+            *factor *= by;
+        }
+        self
+    }
+
+    pub fn is_constant(&self) -> bool {
+        matches!(self.shape, Shape::Constant(_))
+    }
+
+    /// The equation itself, in or out of its range. Only a typed K can depend on `p`.
+    pub fn at<S: Scalar>(&self, t: S, p: S) -> S {
+        match self.shape {
+            Shape::Constant(value) => value.into(),
+            Shape::Typed(ref tape, factor) => tape.value_of(&[t, p]) * factor,
+            Shape::Wagner(tc, pc, [a, b, c, d]) => {
+                let tau = -t / tc + 1.0;
+                ((tau * a + tau.powf(1.5) * b + tau.powf(3.0) * c + tau.powf(6.0) * d) * tc / t).exp() * pc
+            }
+            Shape::LeeKesler(tc, pc, omega) => {
+                let [f0, f1] = lee_kesler(t / tc);
+                (f0 + f1 * omega).exp() * pc
+            }
+            Shape::Numbered(number, [a, b, c, d, e], tc, factor) => {
+                let value = match number {
+                    10 => (-(t + c).recip() * b + a).exp(),
+                    16 => (t.recip() * b + (t * e + d) * t + c).exp() + a,
+                    101 => (t.recip() * b + t.ln() * c + t.powf(e) * d + a).exp(),
+                    105 => (((-t / c + 1.0).powf(d) + 1.0) * -b.ln()).exp() * a,
+                    106 => {
+                        let tr = t / tc;
+                        ((-tr + 1.0).ln() * (((tr * e + d) * tr + c) * tr + b)).exp() * a
+                    }
+                    _ => (((t * e + d) * t + c) * t + b) * t + a,
+                };
+                value * factor
+            }
+        }
+    }
+
+    /// Outside its range it keeps the value at the nearer end.
+    pub fn held<S: Scalar>(&self, t: S) -> S {
+        // A liquid's density has an infinite slope at the critical point.
+        let upper = match self.shape {
+            Shape::Numbered(105, [_, _, tc, ..], ..) | Shape::Numbered(106, _, tc, _) => self.range[1].min(0.999 * tc),
+            _ => self.range[1],
+        };
+        self.at(t.within(self.range[0], upper), 0.0.into())
+    }
+
+    /// The logarithm of a pressure, continued outside its range as a straight line in 1/T.
+    pub fn ln_pressure<S: Scalar>(&self, t: S) -> S {
+        match t.value().clamp(self.range[0], self.range[1]) {
+            inside if inside == t.value() => self.at(t, 0.0.into()).ln(),
+            end => {
+                let Dual(value, slope) = self.at(Dual::variable(end), 0.0.into()).ln();
+                (-t.recip() * end + 1.0) * (slope * end) + value
+            }
+        }
+    }
+
+    /// A heat of vaporization: outside its range by Watson's rule, and zero above the critical point.
+    pub fn latent<S: Scalar>(&self, t: S) -> S {
+        let Shape::Numbered(106, [_, b, c, d, e], tc, _) = self.shape else { return self.held(t) };
+        // A few fits do not fall to zero at the critical point.
+        let trusted = self.range[1].min(tc * if b + c + d + e < 0.1 { 0.9 } else { 1.0 });
+        match t.value().min(trusted).max(self.range[0]) {
+            _ if t.value() >= tc => 0.0.into(),
+            inside if inside == t.value() => self.at(t, 0.0.into()),
+            end => ((-t + tc) / (tc - end)).powf(WATSON_EXPONENT) * self.at(end, 0.0),
+        }
+    }
+
+    /// Of a heat capacity: the integrals of Cp and of Cp/T from 25 °C. Above its range Cp is held. Below
+    /// it the equation is kept, since many ranges start at 25 °C, unless it would turn negative or grow without bound.
+    pub fn integrals<S: Scalar>(&self, t: S) -> [S; 2] {
+        let start = REFERENCE_TEMPERATURE.ln();
+        let (lower, upper) = match self.shape {
+            Shape::Constant(cp) => return [(t - REFERENCE_TEMPERATURE) * cp, (t.ln() - start) * cp],
+            Shape::Numbered(16, [a, b, ..], ..) if a <= 0.0 || b > 0.0 => (self.range[0], self.range[1]),
+            _ => (0.0, self.range[1]),
+        };
+        let end = t.within(lower, upper);
+        let half = (end.ln() - start) / 2.0;
+        let [mut h, mut s] = [S::from(0.0); 2];
+        for (node, weight) in GAUSS.into_iter().flat_map(|(node, weight)| [(node, weight), (-node, weight)]) {
+            let t = (half * (1.0 + node) + start).exp();
+            let share = self.at(t, 0.0.into()) * half * weight;
+            (h, s) = (h + share * t, s + share);
+        }
+        if end.value() == t.value() {
+            return [h, s];
+        }
+        let cp = self.at(end, 0.0.into());
+        [h + cp * (t - end), s + cp * (t / end).ln()]
+    }
+}
+
+/// T and P in their stated units, and whether P may be used.
+struct Symbols([Expr; 2], bool);
+
+impl Scope for Symbols {
+    fn is_owner(&self, _: &str) -> bool {
+        false
+    }
+
+    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
+        match path.to_string().as_str() {
+            "T" => Ok((self.0[0], NUMBER)),
+            "P" if self.1 => Ok((self.0[1], NUMBER)),
+            other => {
+                Err(format!("`{other}` is not known here; the formula is in T{}", if self.1 { " and P" } else { "" }))
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+use crate::model::{Port, UnitType, machine};
+
+pub const TYPE: UnitType = UnitType {
+    key: "compressor",
+    label: "Compressor",
+    summary: "Raises the pressure of a gas, with an isentropic efficiency.",
+    group: "Pressure",
+    tag: "K",
+    symbol: "compressor",
+    ports: &[Port::inlet("inlet"), Port::outlet("outlet")],
+    signals: &[],
+    write: |u| machine::write_gas_machine(u, false),
+};

@@ -1,0 +1,13 @@
+use crate::model::{Port, UnitType, machine};
+
+pub const TYPE: UnitType = UnitType {
+    key: "expander",
+    label: "Expander",
+    summary: "Takes work from a gas as it falls in pressure, with an isentropic efficiency.",
+    group: "Pressure",
+    tag: "KT",
+    symbol: "expander",
+    ports: &[Port::inlet("inlet"), Port::outlet("outlet")],
+    signals: &[],
+    write: |u| machine::write_gas_machine(u, true),
+};

@@ -1,0 +1,130 @@
+use crate::expr::Expr;
+use crate::measure::quantity::{self, NUMBER};
+use crate::model::{Material, Port, Severity, UnitType, Writer, common, conditions, entry, heat, var};
+use crate::thermo::flash::{Fixed, Output, PhaseOutput};
+use crate::thermo::{Equilibrium, REFERENCE_TEMPERATURE};
+
+pub const TYPE: UnitType = UnitType {
+    key: "flash_drum",
+    label: "Flash",
+    summary: "Parts vapour from liquid at equilibrium. Of two liquids, the denser leaves by `liquid2` if that is connected.",
+    group: "Separation",
+    tag: "V",
+    symbol: "flash_drum",
+    ports: &[
+        Port::inlet("inlet").many(),
+        Port::outlet("vapour"),
+        Port::outlet("liquid"),
+        Port::outlet("liquid2").optional(),
+    ],
+    signals: &[],
+    write,
+};
+
+const DROP: (&str, &str) = ("pressure_drop", "Pressure drop");
+const PRESSURE: (&str, &str) = ("P", "Pressure");
+const TEMPERATURE: (&str, &str) = ("T", "Temperature");
+const DUTY: (&str, &str) = ("duty", "Duty");
+const FRACTION: (&str, &str) = ("vapour_fraction", "Vapour fraction");
+const RECOVERY: (&str, &str) = ("recovery", "Recovery of a compound");
+
+fn write(u: &mut Writer) {
+    let (fluid, inlet) = (u.fluid, u.receive("inlet"));
+    if !u.need_phases(false) || fluid.compounds.is_empty() {
+        return ["vapour", "liquid", "liquid2"].into_iter().for_each(|port| u.send(port, &inlet));
+    }
+    let (specs, given_duty) = ask_specifications(u, &inlet);
+    let state = fluid.flash(&inlet.fractions, specs);
+    if specs.map(|spec| spec.0) == [Fixed::Temperature, Fixed::Enthalpy] && !fluid.method.is_equation_of_state() {
+        let message = "it has one phase at {}, so the duty does not fix its pressure; give the pressure instead";
+        u.check(Severity::Failed, state.get(Output::Phases) - 1.5, message, (specs[0].1, quantity::TEMPERATURE));
+    }
+    let [vapour, first, second, liquids] = [0, 1, 2, 3].map(|k| phase(u, &inlet, state, k));
+    let share = |k| state.get(Output::Phase(k, PhaseOutput::Share));
+
+    u.send("vapour", &vapour);
+    if u.streams("liquid2").is_empty() {
+        u.send("liquid", &liquids);
+        u.check(
+            Severity::Warning,
+            -share(2),
+            "two liquids form, and leave together; connect liquid2 to part them",
+            (share(2), NUMBER),
+        );
+    } else {
+        let density =
+            |k, liquid: &Material| fluid.mass(&liquid.fractions) / state.get(Output::Phase(k, PhaseOutput::Volume));
+        let has_densities = fluid.compounds.iter().all(|compound| compound.density.is_some());
+        let swapped =
+            if has_densities { share(2).select(density(1, &first) - density(2, &second), 0.0) } else { Expr::ZERO };
+        u.send("liquid", &Material::select(swapped, &second, &first));
+        u.send("liquid2", &Material::select(swapped, &first, &second));
+    }
+
+    if fluid.method.has_temperatures() {
+        u.output(common::temperature(), state.get(Output::Temperature));
+        u.output(common::pressure(), state.get(Output::Pressure));
+    }
+    u.output(common::vapour_fraction(), share(0));
+    if fluid.has_energy() {
+        let duty = u.output(heat::duty(), inlet.total() * (state.get(Output::Enthalpy) - inlet.enthalpy));
+        u.account_heat(given_duty.unwrap_or(duty));
+    }
+    u.heading("Results", "");
+    let both = |value: Expr| (state.get(Output::Phases) - 1.5).select(value, Expr::UNKNOWN);
+    u.outputs(var("K", "K values", NUMBER, "The vapour's mole fraction over the liquid's."), |i| {
+        both(vapour.fractions[i] / liquids.fractions[i])
+    });
+    u.outputs(recoveries(), |i| share(0) * vapour.fractions[i] / inlet.fractions[i]);
+}
+
+fn recoveries() -> crate::model::Var {
+    var("recovery", "Recoveries", NUMBER, "The share of a compound that leaves as vapour.").fraction()
+}
+
+fn phase(u: &Writer, inlet: &Material, state: Equilibrium, k: usize) -> Material {
+    let get = |output| state.get(Output::Phase(k, output));
+    let fractions = (0..inlet.flows.len()).map(|i| get(PhaseOutput::Fraction(i))).collect();
+    let material = Material::of_fractions(inlet.total() * get(PhaseOutput::Share), fractions);
+    match u.fluid.has_energy() {
+        true => Material { pressure: state.get(Output::Pressure), enthalpy: get(PhaseOutput::Enthalpy), ..material },
+        false => material,
+    }
+}
+
+/// The two specifications, and the duty if it is one of them.
+fn ask_specifications(u: &mut Writer, inlet: &Material) -> ([(Fixed, Expr); 2], Option<Expr>) {
+    let fluid = u.fluid;
+    let (firsts, mut seconds) = match (fluid.has_energy(), fluid.method.has_temperatures()) {
+        (true, _) => (vec![DROP, PRESSURE, TEMPERATURE, FRACTION], vec![DUTY, TEMPERATURE, FRACTION, RECOVERY]),
+        (_, true) => (vec![PRESSURE, TEMPERATURE, FRACTION], vec![TEMPERATURE, FRACTION, RECOVERY]),
+        _ => (vec![], vec![FRACTION, RECOVERY]),
+    };
+    let first = (!firsts.is_empty())
+        .then(|| u.choice(entry("first", "Specify", "One of the two values that fix the drum."), &firsts));
+    seconds.retain(|second| Some(second.0) != first);
+    let second = u.choice(
+        entry("second", if first.is_some() { "And" } else { "Specify" }, "The other value that fixes the drum."),
+        &seconds,
+    );
+
+    let mut duty = None;
+    let mut ask = |word: &str| match word {
+        "pressure_drop" => (Fixed::Pressure, inlet.pressure - u.input(conditions::pressure_drop().default(0.0))),
+        "P" => (Fixed::Pressure, u.input(common::pressure())),
+        "T" => (Fixed::Temperature, u.input(common::temperature())),
+        "vapour_fraction" => (Fixed::VapourFraction, u.input(common::vapour_fraction())),
+        "duty" => {
+            let given = *duty.insert(u.input(heat::duty().default(0.0)));
+            conditions::check_heat_has_flow(u, given, inlet);
+            (Fixed::Enthalpy, inlet.clone().carrying(inlet.enthalpy_flow() + given).enthalpy)
+        }
+        _ => {
+            let names: Vec<&str> = fluid.names().collect();
+            let key = u.pick_one(entry("key", "Key compound", "The compound whose recovery is given."), &names);
+            (Fixed::Recovery(key), u.input(recoveries().of(names[key])))
+        }
+    };
+    // Relative volatilities hold at any temperature.
+    ([first.map_or((Fixed::Temperature, REFERENCE_TEMPERATURE.into()), &mut ask), ask(second)], duty)
+}

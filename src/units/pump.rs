@@ -1,0 +1,42 @@
+use crate::measure::quantity::{LENGTH, NUMBER};
+use crate::model::conditions::{self, OUTLET_PRESSURE, PRESSURE_RISE};
+use crate::model::machine::{self, SATURATED};
+use crate::model::{Port, Severity, UnitType, Writer, var};
+use crate::thermo::flash::Output;
+
+pub const TYPE: UnitType = UnitType {
+    key: "pump",
+    label: "Pump",
+    summary: "Raises the pressure of a liquid. Its power is the volume flow times the rise, over the efficiency.",
+    group: "Pressure",
+    tag: "P",
+    symbol: "pump",
+    ports: &[Port::inlet("inlet"), Port::outlet("outlet")],
+    signals: &[],
+    write,
+};
+
+/// m/s²
+const GRAVITY: f64 = 9.806_65;
+
+fn write(u: &mut Writer) {
+    let (fluid, inlet) = (u.fluid, u.receive("inlet"));
+    if !fluid.has_energy() {
+        return u.send("outlet", &inlet);
+    }
+    u.need_volumes();
+    let pressure = conditions::ask_pressure(u, inlet.pressure, &[OUTLET_PRESSURE, PRESSURE_RISE]);
+    let efficiency = machine::ask_efficiency(u, "The losses warm the liquid.");
+    let mut volume = inlet.molar_volume(fluid);
+    if fluid.is_real() {
+        let vapour = inlet.state(fluid).get(Output::VAPOUR_FRACTION);
+        let message = "its inlet has a vapour fraction of {}; a pump needs a liquid";
+        u.check(Severity::Failed, inlet.is_flowing().select(SATURATED - vapour, 0.0), message, (vapour, NUMBER));
+        // The work must agree with the method's own enthalpies, which a corrected density would not.
+        volume = inlet.state(fluid).get(Output::ModelVolume);
+    }
+    let rise = pressure - inlet.pressure;
+    let head = rise * inlet.molar_volume(fluid) / (fluid.mass(&inlet.fractions) * GRAVITY);
+    u.output(var("head", "Head", LENGTH, "The rise as a height of the liquid."), head);
+    machine::discharge(u, inlet, pressure, volume * rise / efficiency);
+}
