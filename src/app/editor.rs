@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use super::canvas::Camera;
 use crate::drawing::Layout;
-use crate::flowsheet::{Context, Flowsheet, History, Named, Source};
+use crate::flowsheet::{Context, Flowsheet, History, Named, Role, Source};
 use crate::measure::quantity::TEMPERATURE;
 use crate::measure::{format_digits, parse_number};
-use crate::model::{Problem, Subject, Surroundings};
+use crate::model::{Problem, Severity, Subject};
 use crate::project::{Mode, Project, View};
 use crate::solve::Solution;
 use crate::worker::{Request, Snapshot, Worker};
@@ -39,6 +39,12 @@ pub struct Tabs {
     pub results: &'static str,
     /// The family of variables by which the stream table lists compounds.
     pub basis: String,
+    /// The path of the stream table's cell that is being typed in.
+    pub cell: Option<String>,
+    /// The streams that the Recycles page is pointing at.
+    pub pointed: Vec<String>,
+    /// The matrix is shown in the order in which its equations were written.
+    pub as_written: bool,
     pub diagram: super::panels::diagram::DiagramPage,
 }
 
@@ -52,6 +58,8 @@ pub struct Editor {
     pub mode: Mode,
     /// The quick guide is open.
     pub guide: bool,
+    /// The flow whose new value is being asked for, to scale the flowsheet to.
+    pub scaling: Option<String>,
     /// `None` until the drawing has been fitted to the canvas.
     pub camera: Option<Camera>,
     pub worker: Worker,
@@ -81,6 +89,7 @@ impl Editor {
             tabs: Tabs::default(),
             mode: view.mode,
             guide: false,
+            scaling: None,
             camera: view.camera.and_then(Camera::restore),
             worker: Worker::spawn(move || waker.request_repaint()),
             snapshot: Snapshot::default(),
@@ -222,6 +231,11 @@ impl Editor {
         self.tabs.inspector = form.zip(key).and_then(|(form, key)| Some(form.field(key)?.tab)).unwrap_or_default();
     }
 
+    /// Shows the variable of this name or path.
+    pub fn go_to_path(&mut self, path: &str) {
+        self.go_to_problem(&Problem::of_path(Severity::Warning, path, ""));
+    }
+
     pub fn go_to_problem(&mut self, problem: &Problem) {
         match &problem.subject {
             Subject::Item(name) if self.sheet().has_item(name) => self.go_to(name, problem.key.as_deref()),
@@ -251,16 +265,18 @@ impl Editor {
 
     /// Names a variable, which puts it on the dashboard: as a slider if it is specified.
     pub fn add_to_dashboard(&mut self, path: &str) {
-        let Ok(reference) = self.context.reference(path) else { return };
-        let mut named = Named::new(Source::Formula(path.to_owned()), &reference.measure.text);
-        if let Some(input) = reference.input {
-            let value = reference.entered.filter(|&value| value != 0.0).unwrap_or(reference.measure.to_si(1.0));
+        let Ok(setting) = self.context.setting(path) else { return };
+        let mut named = Named::new(Source::Formula(path.to_owned()), &setting.measure.text);
+        if matches!(setting.role, Role::Given | Role::Specified) {
+            let input = setting.input;
+            let entered = setting.entry.as_ref().map_or(input.default, |text| input.read(text).ok());
+            let value = entered.filter(|value| value.is_normal()).unwrap_or(setting.measure.to_si(1.0));
             let reach = if input.quantity == TEMPERATURE { TEMPERATURE_REACH } else { value.abs() };
             let bounded = input.range.upper.is_finite();
             let lower =
                 if input.range.open && reach >= value { value / 10.0 } else { input.range.lower.max(value - reach) };
             let ends = if bounded { [input.range.lower, input.range.upper] } else { [lower, value + reach] };
-            [named.min, named.max] = ends.map(|si| parse_number(&format_digits(reference.measure.express(si), 3)).ok());
+            [named.min, named.max] = ends.map(|si| parse_number(&format_digits(setting.measure.express(si), 3)).ok());
         }
         let stem = path.rsplit_once('.').filter(|(_, key)| key.len() > 4).map_or(path, |(_, key)| key);
         self.apply(|sheet| sheet.add_named(&sheet.free_variable_name(stem), named));

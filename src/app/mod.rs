@@ -107,6 +107,7 @@ impl eframe::App for App {
             self.files.request(&mut self.editor, Next::OpenPath(path));
         }
         self.files.show(&mut self.editor);
+        panels::scaling::show(&ctx, &mut self.editor);
         panels::guide::show(&ctx, &mut self.editor.guide);
 
         let title = format!("{} – Tieline", self.editor.caption());

@@ -68,8 +68,8 @@ pub mod size {
     pub const CHOICE: f32 = 172.0;
     pub const DOT: f32 = 4.0;
     pub const UNDERLINE: f32 = 2.0;
-    pub const TILE: Vec2 = vec2(57.0, 62.0);
-    pub const TILE_SYMBOL: f32 = 34.0;
+    pub const TILE: Vec2 = vec2(57.0, 58.0);
+    pub const TILE_SYMBOL: f32 = 32.0;
     pub const TABLE_LABEL: f32 = 112.0;
     pub const TABLE_UNIT: f32 = 56.0;
     pub const TABLE_COLUMN: f32 = 88.0;

@@ -1,5 +1,6 @@
 //! The command line. `docs/command-line.md` describes it.
 
+mod check;
 mod flash;
 mod simulate;
 mod solve;
@@ -27,7 +28,9 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Find the steady state
-    Solve(Common),
+    Solve(solve::Options),
+    /// Count the degrees of freedom and find the tears, without solving
+    Check(Common),
     /// Run the flowsheet in time
     Simulate(simulate::Options),
     /// Find the phases of a mixture of the databank's compounds
@@ -69,6 +72,7 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
         Some(Command::Solve(options)) => solve::run(&options),
+        Some(Command::Check(options)) => check::run(&options),
         Some(Command::Simulate(options)) => simulate::run(&options),
         Some(Command::Flash(options)) => flash::run(&options),
         None => editor(arguments.file).map(|()| Outcome { output: String::new(), problems: Vec::new() }),
@@ -124,7 +128,7 @@ fn assign(sheet: &mut Flowsheet, change: &str) -> Result<(), String> {
 }
 
 fn json_output(mut object: serde_json::Value, problems: &[Problem], seconds: Option<f64>) -> String {
-    let problem = |problem: &Problem| serde_json::json!({"severity": problem.severity, "subject": problem.subject.name(), "field": problem.key, "message": problem.message});
+    let problem = |problem: &Problem| serde_json::json!({"severity": problem.severity, "subject": problem.subject.name(), "field": problem.key, "message": problem.message, "related": problem.related});
     object["problems"] = problems.iter().map(problem).collect();
     if let Some(seconds) = seconds {
         object["seconds"] = seconds.into();

@@ -6,14 +6,39 @@ use std::time::Instant;
 use serde_json::{Map, Value, json};
 
 use super::{Common, Outcome, json_output};
-use crate::flowsheet::Context;
+use crate::flowsheet::{Context, Strategy};
 use crate::measure::format_digits;
 use crate::numerics::Effort;
 use crate::report::{Cell, StreamTable, Table};
 use crate::solve::{Solution, Solver, Status};
 
-pub(super) fn run(options: &Common) -> Result<Outcome, String> {
-    let context = Context::new(Arc::new(options.flowsheet()?));
+#[derive(clap::Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    common: Common,
+    /// auto, simultaneous, direct, wegstein or broyden [default: the project's]
+    #[arg(long, value_parser = strategy)]
+    method: Option<Strategy>,
+    /// A stream to tear, in place of those that the project chooses
+    #[arg(long, value_name = "STREAM")]
+    tear: Vec<String>,
+}
+
+fn strategy(word: &str) -> Result<Strategy, String> {
+    serde_json::from_value(word.to_lowercase().into())
+        .map_err(|_| "it must be auto, simultaneous, direct, wegstein or broyden".to_owned())
+}
+
+pub(super) fn run(Options { common: options, method, tear }: &Options) -> Result<Outcome, String> {
+    let mut sheet = options.flowsheet()?;
+    if let Some(name) = tear.iter().find(|name| sheet.stream(name).is_none()) {
+        return Err(format!("--tear {name}: there is no such stream"));
+    }
+    sheet.solver.method = method.unwrap_or(sheet.solver.method);
+    if !tear.is_empty() {
+        sheet.solver.tears.clone_from(tear);
+    }
+    let context = Context::new(Arc::new(sheet));
     let mut solver = Solver::new(context.sheet.clone());
     let (solution, seconds) = options.report.repeated(|| {
         solver.forget();
@@ -30,7 +55,9 @@ pub(super) fn run(options: &Common) -> Result<Outcome, String> {
                 |(name, value, unit): (&str, f64, String)| vec![name.into(), Cell::Number(value), Cell::Text(unit)];
             let named = Table(named(&context, &solution).map(row).collect()).to_text();
             let worst = format_digits(closure.compounds.max(closure.energy.unwrap_or(0.0)), 1);
-            let verdict = format!("Solved {} equations. The balances close to {worst}.\n", solution.equations);
+            let passes =
+                if solution.work.passes > 0 { format!(" in {} passes", solution.work.passes) } else { String::new() };
+            let verdict = format!("Solved {} equations{passes}. The balances close to {worst}.\n", solution.equations);
             [streams().to_text(), named, verdict]
                 .into_iter()
                 .filter(|part| !part.is_empty())
@@ -65,5 +92,6 @@ fn to_json(context: &Context, solution: &Solution) -> Value {
         "closure": solution.closure,
         "equations": solution.equations,
         "work": solution.work,
+        "history": solution.history,
     })
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Expr, Node, call_at, intern, intern_call, reachable};
+use super::scalar::{Dual, lift};
 
 /// The relative step of the central difference that gives second derivatives.
 const CURVATURE_STEP: f64 = 1e-5;
@@ -21,6 +22,27 @@ pub struct Evaluation {
     pub results: Vec<f64>,
     /// Gives the exact derivatives of all the results by each argument in turn. It is called only if they are needed.
     pub slopes: Box<dyn Fn() -> Vec<Vec<f64>>>,
+}
+
+/// A procedure that is written over dual numbers, so that its derivatives follow. The text is its name.
+pub struct Smooth<F>(pub String, pub F);
+
+impl<F: Fn(&[Dual]) -> Result<Vec<Dual>, String> + Clone + 'static> Procedure for Smooth<F> {
+    fn name(&self) -> String {
+        self.0.clone()
+    }
+
+    fn evaluate(&self, arguments: &[f64], _: Option<&[f64]>) -> Result<Evaluation, String> {
+        let (function, arguments) = (self.1.clone(), arguments.to_vec());
+        let results: Vec<f64> = function(&lift(&arguments, None))?.into_iter().map(|result| result.0).collect();
+        let count = results.len();
+        let slopes = move || {
+            let by =
+                |j| function(&lift(&arguments, Some(j))).map(|results| results.iter().map(|result| result.1).collect());
+            (0..arguments.len()).map(|j| by(j).unwrap_or_else(|_| vec![f64::NAN; count])).collect()
+        };
+        Ok(Evaluation { results, slopes: Box::new(slopes) })
+    }
 }
 
 /// A result of a call, differentiated by up to two of its arguments.

@@ -8,7 +8,7 @@ pub mod lexer;
 mod scalar;
 mod tape;
 
-pub use call::{Call, Evaluation, Invocation, Procedure};
+pub use call::{Call, Evaluation, Invocation, Procedure, Smooth};
 pub use derivative::{gradients, substitute};
 pub use graph::{Expr, Graph};
 pub use scalar::{Dual, Scalar, dot, lift};

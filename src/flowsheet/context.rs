@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Flowsheet, Named, Source, Unit};
+use super::{Decomposition, Flowsheet, Named, Source, Unit};
 use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, Graph, lexer::Path};
 use crate::measure::{Measure, Quantity, suggestion, with_unit};
@@ -24,6 +24,7 @@ pub struct Context {
     forms: RefCell<HashMap<String, Rc<Form>>>,
     named: RefCell<HashMap<String, Result<Reference, String>>>,
     advice: OnceCell<(Vec<Method>, &'static str)>,
+    decomposition: OnceCell<Decomposition>,
     /// The definitions now being worked out, to catch one that refers to itself.
     open: RefCell<Vec<String>>,
 }
@@ -51,8 +52,8 @@ impl Context {
                 unit.signals().filter(|signal| signal.1 == Direction::Out).filter_map(|signal| sheet.target(signal.0));
             drivers.extend(driven.map(|path| (path.to_string(), unit.name.clone())));
         }
-        let (forms, named, advice, open) = Default::default();
-        Self { fluid: sheet.fluid(), sheet, drivers, forms, named, advice, open }
+        let (forms, named, advice, decomposition, open) = Default::default();
+        Self { fluid: sheet.fluid(), sheet, drivers, forms, named, advice, decomposition, open }
     }
 
     /// The methods that suit the compounds and have their data, the best first, and why.
@@ -63,6 +64,10 @@ impl Context {
             gaps.iter().all(|gap| !gap.blocks && (gap.compound.is_some() || method.is_equation_of_state()))
         };
         self.advice.get_or_init(|| Method::advice(&self.fluid.compounds, has_data))
+    }
+
+    pub fn decomposition(&self) -> &Decomposition {
+        self.decomposition.get_or_init(|| self.sheet.decompose())
     }
 
     /// The controller that sets the input at this path.
@@ -101,6 +106,7 @@ impl Context {
         }
         let mut writer = Writer::new(model, &self.fluid, self, &unit.name, &unit.data, &ports);
         (unit.kind.write)(&mut writer);
+        writer.check_steam_tables(unit.kind.ports);
         writer.finish()
     }
 
@@ -172,7 +178,10 @@ impl Context {
                 let quantity = Quantity::of(measure.dimension);
                 let range = if measure.has_offset() { Range::natural(quantity) } else { Range::ANY };
                 let input = Input { quantity, range, default: None };
-                let entered = Some(input.read(&with_unit(text, &measure))?);
+                let entered = match text.strip_prefix(FREE) {
+                    Some(guess) => input.guess(&with_unit(guess, &measure)).map(|_| None)?,
+                    None => Some(input.read(&with_unit(text, &measure))?),
+                };
                 return Ok(Reference { quantity, measure, input: Some(input), entered });
             }
             Source::Formula(formula) if self.sheet.path(formula).is_some() => self.reference(formula)?,

@@ -27,6 +27,8 @@ impl Flowsheet {
             && self.dynamics.start == old.dynamics.start
             && self.units().map(|unit| (&unit.name, unit.kind)).eq(old.units().map(|unit| (&unit.name, unit.kind)))
             && self.named.iter().map(|(name, v)| (name, &v.unit)).eq(old.named.iter().map(|(name, v)| (name, &v.unit)))
+            && self.specifications.keys().eq(old.specifications.keys())
+            && self.solver == old.solver
             && self.has_streams_of(old);
         if !same_frame {
             return Difference::Structure;
@@ -46,6 +48,8 @@ impl Flowsheet {
                 _ => return Difference::Structure,
             }
         }
+        let respecified = self.specifications.iter().filter(|(path, text)| old.specifications[*path] != **text);
+        entries.extend(respecified.map(|(path, text)| (path.clone(), Some(text.clone()))));
         // Messages quote values in the project's units.
         if entries.is_empty() && self.unit_set == old.unit_set {
             Difference::None

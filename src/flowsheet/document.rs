@@ -84,6 +84,35 @@ impl Default for Dynamics {
     }
 }
 
+/// How the steady state is found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Strategy {
+    #[default]
+    Auto,
+    Simultaneous,
+    Direct,
+    Wegstein,
+    Broyden,
+}
+
+impl Strategy {
+    pub const ALL: [Self; 5] = [Self::Auto, Self::Simultaneous, Self::Direct, Self::Wegstein, Self::Broyden];
+
+    pub fn label(self) -> &'static str {
+        ["Automatic", "Simultaneous Newton", "Direct substitution", "Bounded Wegstein", "Broyden"][self as usize]
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SolverSettings {
+    pub method: Strategy,
+    /// Streams that the user has chosen to tear. Others are added as they are needed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tears: Vec<String>,
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Flowsheet {
     pub title: String,
@@ -94,6 +123,9 @@ pub struct Flowsheet {
     pub compounds: Vec<CompoundEntry>,
     pub pairs: Vec<PairEntry>,
     pub named: IndexMap<String, Named>,
+    /// The values that calculated variables must have at steady state, as typed, by name or path.
+    pub specifications: IndexMap<String, String>,
+    pub solver: SolverSettings,
     /// The paths that are plotted against time.
     pub trends: Vec<String>,
     pub dynamics: Dynamics,
@@ -237,6 +269,8 @@ impl PartialEq for Flowsheet {
             == (&other.title, &other.description, other.unit_set, &other.trends, other.dynamics)
             && self.has_fluid_of(other)
             && self.named.iter().eq(&other.named)
+            && self.specifications.iter().eq(&other.specifications)
+            && self.solver == other.solver
             && self.units().eq(other.units())
             && self.has_streams_of(other)
     }

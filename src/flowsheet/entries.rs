@@ -3,8 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Context, Flowsheet, Source};
-use crate::expr::formula;
+use super::{Context, Flowsheet};
 use crate::measure::{format_digits, with_unit};
 use crate::model::{FieldKind, Form, Surroundings, split_key};
 use crate::thermo::pairs::PairEntry;
@@ -54,6 +53,12 @@ impl Flowsheet {
                 }
             }
             if !dropped {
+                // A specification goes with its variable, and gives way if that has become an input.
+                let is_calculated =
+                    |context: &Context, path: &str| context.reference(path).is_ok_and(|it| it.input.is_none());
+                self.specifications.retain(|path, _| {
+                    !path.contains('.') || is_calculated(&after, path) || !is_calculated(&before, path)
+                });
                 return Ok(());
             }
         }
@@ -90,6 +95,7 @@ impl Flowsheet {
 
     pub fn remove_named(&mut self, name: &str) -> Result<(), String> {
         self.trends.retain(|path| path != name);
+        self.specifications.shift_remove(name);
         self.named.shift_remove(name).map(drop).ok_or(format!("there is no variable `{name}`"))
     }
 
@@ -146,29 +152,5 @@ impl Flowsheet {
                 .retain(|key, _| key != part && split_key(key).0 != Some(part));
             Ok(())
         })
-    }
-
-    /// Gives a value to the input with this name or path. A bare number is in the unit that it is
-    /// shown in; a text that starts with `=` is a formula; an empty one restores the default.
-    pub fn set(&mut self, name: &str, text: &str) -> Result<(), String> {
-        let context = self.context();
-        let (reference, target) = (context.reference(name)?, self.target(name));
-        let (Some(input), Some(target)) = (reference.input, target) else {
-            return Err(format!("{name} is calculated, so it cannot be set"));
-        };
-        if let Some(controller) = context.driver(&target.to_string()) {
-            return Err(format!("{name} is set by {controller}; change that controller's set point instead"));
-        }
-        let text = with_unit(text, &reference.measure);
-        match text.strip_prefix('=') {
-            None if text.is_empty() && target.owner.is_some() => {}
-            Some(text) if target.owner.is_some() => formula::check_fit(context.quantity_of(text)?, input.quantity)?,
-            _ => _ = input.read(&text)?,
-        }
-        match &target.owner {
-            Some(unit) => self.store(unit, &target.key(), &text)?,
-            None => self.named[&target.key()].source = Source::Value(text),
-        }
-        Ok(())
     }
 }

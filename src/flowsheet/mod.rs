@@ -1,18 +1,23 @@
 //! The document: units and streams in a graph, compounds, named variables, and the edits that change them.
 
 mod context;
+mod decomposition;
 mod difference;
 mod document;
 mod entries;
 mod history;
 mod order;
 mod rename;
+mod scale;
+mod setting;
 mod topology;
 
 pub use context::Context;
+pub use decomposition::Decomposition;
 pub use difference::Difference;
-pub use document::{Connection, Dynamics, Flowsheet, Named, Source, Start, Unit};
+pub use document::{Connection, Dynamics, Flowsheet, Named, SolverSettings, Source, Start, Strategy, Unit};
 pub use history::History;
+pub use setting::Role;
 
 #[cfg(test)]
 mod tests;

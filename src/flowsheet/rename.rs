@@ -124,6 +124,15 @@ impl Flowsheet {
                 *formula = in_formula(formula);
             }
         }
+        let specification = |(path, text): (&String, &String)| {
+            (in_formula(path), if text.starts_with('=') { in_formula(text) } else { text.clone() })
+        };
+        self.specifications = self.specifications.iter().map(specification).collect();
+        self.solver
+            .tears
+            .iter_mut()
+            .filter(|tear| what == Renamed::Stream && *tear == old)
+            .for_each(|tear| *tear = new.to_owned());
         self.trends.iter_mut().for_each(|path| *path = in_formula(path));
         Ok(())
     }

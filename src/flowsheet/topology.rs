@@ -79,6 +79,7 @@ impl Flowsheet {
         self.trends.retain(|path| {
             path.split_once('.').is_none_or(|(owner, _)| owner != name && !streams.iter().any(|stream| stream == owner))
         });
+        self.solver.tears.retain(|tear| !streams.contains(tear));
         self.reshape(&ends, |sheet| {
             for edge in streams.iter().filter_map(|stream| sheet.edges.shift_remove(stream)) {
                 sheet.graph.remove_edge(edge);

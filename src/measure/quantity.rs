@@ -94,6 +94,20 @@ impl Quantity {
         Some(UnitSet::Metric.text(self)).filter(|unit| !unit.is_empty()).unwrap_or_else(|| "%, or none".to_owned())
     }
 
+    pub fn is_flow(self) -> bool {
+        [MOLE_FLOW, MASS_FLOW, VOLUME_FLOW].iter().any(|flow| flow.dimension == self.dimension)
+    }
+
+    /// The power of a plant's size that it grows with: 1 for a flow, 0 for a temperature, and -1 for a gain per flow.
+    pub fn extent(self) -> i32 {
+        let extent = |dimension: Dimension| {
+            let sizes = [MOLE_FLOW, MASS_FLOW, VOLUME_FLOW, AMOUNT, MASS, VOLUME, AREA, ENERGY, POWER, CONDUCTANCE];
+            let outlet_coefficient = VOLUME_FLOW.dimension / LENGTH.dimension.pow(0.5);
+            i32::from(dimension == outlet_coefficient || sizes.iter().any(|size| size.dimension == dimension))
+        };
+        extent(self.dimension * self.per) - extent(self.per)
+    }
+
     pub fn typical(self) -> f64 {
         self.known().map_or(1e-3, |known| known.typical)
     }

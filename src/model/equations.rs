@@ -66,6 +66,32 @@ pub struct Ledger {
     pub entries: Vec<(Term, Vec<Expr>)>,
 }
 
+/// An input that has no value, so that specifications may fix it. Its slot is given, as NaN.
+#[derive(Debug, Clone)]
+pub struct Open {
+    pub slot: usize,
+    pub guess: Option<f64>,
+    /// What to report if nothing fixes it.
+    pub problem: Problem,
+}
+
+/// A value that a calculated variable must have at steady state.
+#[derive(Debug, Clone)]
+pub struct Specification {
+    pub path: String,
+    pub variable: Expr,
+    /// The slot of the value, and what may be entered for it.
+    pub value: (usize, Input),
+    /// The slot of a shift of that value, which is zero except on the way to the answer.
+    pub offset: usize,
+}
+
+impl Specification {
+    pub fn miss(&self) -> Expr {
+        self.variable - Expr::slot(self.value.0)
+    }
+}
+
 pub struct Model {
     pub system: System,
     /// By path.
@@ -73,6 +99,8 @@ pub struct Model {
     /// First guesses, to be made in order. A state's guess is also its initial value.
     pub guesses: Vec<(usize, Expr)>,
     pub links: Vec<Link>,
+    pub open: Vec<Open>,
+    pub specifications: Vec<Specification>,
     pub checks: Vec<Check>,
     pub ledgers: Vec<Ledger>,
     pub problems: Vec<Problem>,
@@ -93,6 +121,8 @@ impl Default for Model {
             variables: IndexMap::new(),
             guesses: Vec::new(),
             links: Vec::new(),
+            open: Vec::new(),
+            specifications: Vec::new(),
             checks: Vec::new(),
             ledgers: Vec::new(),
             problems: Vec::new(),

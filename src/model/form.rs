@@ -8,6 +8,9 @@ pub const FACEPLATE: &str = "Faceplate";
 /// A unit's variable of this name, from 0 to 1, is drawn as the liquid in its symbol.
 pub const FILL: &str = "fill";
 
+/// An entry that starts with this is to be calculated. What follows it is a first guess.
+pub const FREE: &str = "?";
+
 #[derive(Debug, Clone, Default)]
 pub struct Form {
     pub fields: Vec<Field>,
@@ -79,6 +82,16 @@ pub struct Input {
 }
 
 impl Input {
+    /// What a calculated value can be specified as.
+    pub fn any(quantity: Quantity) -> Self {
+        Self { quantity, range: Range::natural(quantity), default: None }
+    }
+
+    /// The first guess in what follows [`FREE`].
+    pub fn guess(&self, text: &str) -> Result<Option<f64>, String> {
+        (!text.trim().is_empty()).then(|| self.read(text)).transpose()
+    }
+
     /// The SI value of an entry that is not a formula.
     pub fn read(&self, text: &str) -> Result<f64, String> {
         let value = parse_value(text, self.quantity).map_err(|error| error.to_string())?;

@@ -24,7 +24,7 @@ pub fn ask(u: &mut Writer, at: &Conditions) -> Production {
     u.model.guess_decides = true;
     u.heading("Reactions", "");
     let reactions = u.parts(reaction::list(), |u| {
-        let reaction = Reaction::ask(u);
+        let reaction = Reaction::ask(u, false);
         let law = entry("law", "Rate law", "How the rate depends on temperature and concentrations.");
         let rate = match u.choice(law, &[("power", "Power law"), ("formula", "Typed formula")]) {
             "power" => power_law(u, &reaction, at),

@@ -9,6 +9,7 @@ pub mod heat;
 pub mod holdup;
 pub mod kinetics;
 pub mod machine;
+pub mod mass_action;
 mod problem;
 pub mod reaction;
 mod stream;
@@ -17,8 +18,8 @@ mod unit_type;
 mod variable;
 mod writer;
 
-pub use equations::{Check, Ledger, Link, LinkKind, Model, Term, Variable};
-pub use form::{Chart, FACEPLATE, FILL, Field, FieldKind, Form, Input, TextKind, split_key};
+pub use equations::{Check, Ledger, Link, LinkKind, Model, Open, Specification, Term, Variable};
+pub use form::{Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, TextKind, split_key};
 pub use problem::{Problem, Severity, Subject};
 pub use stream::{Material, Stream, common};
 pub use unit_type::{Direction, Port, UnitType};

@@ -36,6 +36,8 @@ pub struct Problem {
     /// The field of a unit, if one is to blame.
     pub key: Option<String>,
     pub message: String,
+    /// The paths of values that could be given instead of a missing one, or freed to end a conflict.
+    pub related: Vec<String>,
 }
 
 impl Subject {
@@ -49,11 +51,24 @@ impl Subject {
 
 impl Problem {
     pub fn new(severity: Severity, subject: Subject, message: impl Into<String>) -> Self {
-        Self { severity, subject, key: None, message: message.into() }
+        Self { severity, subject, key: None, message: message.into(), related: Vec::new() }
     }
 
     pub fn of_item(severity: Severity, name: &str, message: impl Into<String>) -> Self {
         Self::new(severity, Subject::Item(name.to_owned()), message)
+    }
+
+    /// About the variable of this name or path.
+    pub fn of_path(severity: Severity, path: &str, message: impl Into<String>) -> Self {
+        match path.split_once('.') {
+            Some((owner, key)) => Self { key: Some(key.to_owned()), ..Self::of_item(severity, owner, message) },
+            None => Self::new(severity, Subject::Named(path.to_owned()), message),
+        }
+    }
+
+    /// The units and streams that its related values belong to.
+    pub fn related_items(&self) -> impl Iterator<Item = &str> {
+        self.related.iter().filter_map(|path| Some(path.split_once('.')?.0))
     }
 
     pub fn is_error(&self) -> bool {

@@ -113,8 +113,8 @@ impl Reaction {
     }
 
     /// Asks for the equation and, with energy balances, its heat.
-    pub fn ask(u: &mut Writer) -> Self {
-        let (fluid, (mut reaction, key)) = (u.fluid, Self::ask_equation(u, false));
+    pub fn ask(u: &mut Writer, reversible: bool) -> Self {
+        let (fluid, (mut reaction, key)) = (u.fluid, Self::ask_equation(u, reversible));
         if fluid.has_energy() {
             let help = "At 25 °C, per mole of reaction as written; negative if it gives off heat. \
                         Under a method with phases it is between ideal gases. Left empty, it comes from the heats of formation.";

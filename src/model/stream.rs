@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use super::{Severity, Term, Var, Writer, var};
+use super::{Direction, Port, Severity, Term, Var, Writer, var};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
-use crate::thermo::flash::{Fixed, Output, PhaseOutput};
+use crate::thermo::flash::{Fixed, Output, PURE, PhaseOutput};
 use crate::thermo::{ATMOSPHERE, Equilibrium, Fluid, REFERENCE_TEMPERATURE};
 
 /// mol/s. Below this total flow, a stream's make-up fades into that of what would flow.
@@ -211,7 +211,7 @@ impl<'a> Writer<'a> {
             [only] => return only.clone(),
             _ => {}
         }
-        let weights: Vec<Expr> = inlets.iter().map(|inlet| inlet.total().max(0.0)).collect();
+        let weights: Vec<Expr> = inlets.iter().map(|inlet| inlet.total()).collect();
         let fresh: Vec<&Material> =
             streams.iter().filter(|stream| !stream.recycle).map(|stream| &stream.material).collect();
         let fresh = if fresh.is_empty() { &inlets } else { &fresh };
@@ -241,6 +241,29 @@ impl<'a> Writer<'a> {
             let message = format!("the recycle {} arrives {{}} too low in pressure to enter unaided", stream.name);
             self.check(Severity::Warning, pressure * ROUNDING - lack, message, (lack, PRESSURE.difference()));
         }
+    }
+
+    /// The steam tables and the method give the same water different enthalpies, so none may pass from one to the other.
+    pub fn check_steam_tables(&mut self, ports: &[Port]) {
+        let has = |direction| ports.iter().any(|port| port.direction == direction);
+        let Some(water) = self.fluid.tabled_water().filter(|_| has(Direction::In) && has(Direction::Out)) else {
+            return;
+        };
+        let (mut joining, mut pure, mut mixed) = (Expr::ZERO, Expr::ZERO, Expr::ZERO);
+        for (port, stream) in
+            ports.iter().flat_map(|port| self.streams(port.name).into_iter().map(move |stream| (port, stream)))
+        {
+            let (flow, is_pure) = (stream.material.total(), stream.material.fractions[water] - (1.0 - PURE));
+            joining += is_pure.select(if port.direction == Direction::In { flow } else { -flow }, 0.0);
+            (pure, mixed) = (pure + is_pure.select(flow, 0.0), mixed + is_pure.select(0.0, flow));
+        }
+        let message = "{} of pure water joins or leaves a mixture here, where the steam tables would give a false temperature. Switch them off";
+        self.check(
+            Severity::Failed,
+            mixed.select(1e-6 * pure - joining.abs(), 0.0),
+            message,
+            (joining.abs(), MOLE_FLOW),
+        );
     }
 
     /// Sends `material` out of a port that takes one stream.

@@ -4,7 +4,7 @@ use super::stream::share;
 use super::{Material, Severity, Writer, common, entry, heat, machine, var};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
-use crate::thermo::flash::{Fixed, Output};
+use crate::thermo::flash::{Fixed, Output, PhaseOutput};
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 
 /// J/mol. The heat that warms a liquid by some 100 K is the natural size of its enthalpy.
@@ -93,6 +93,9 @@ impl Thermal {
         };
         if fluid.is_real() {
             let state = fluid.flash(held.fractions, [(Fixed::Temperature, temperature), (Fixed::Pressure, pressure)]);
+            let second = state.get(Output::Phase(2, PhaseOutput::Share));
+            let message = "a share of {} of its contents would form a second liquid, and it holds only one";
+            u.check(Severity::Failed, machine::SATURATED - second, message, (second, NUMBER));
             let message = "its contents would boil at {}, and it holds only liquid; raise its pressure, or cool it";
             u.check(
                 Severity::Failed,

@@ -152,11 +152,18 @@ impl<'a> Writer<'a> {
         if let Some(formula) = entry.and_then(|text| text.strip_prefix('=')) {
             self.link(&key, formula, slot);
         } else {
-            let value = match entry.map(|text| input.read(text)).or(var.default.map(Ok)) {
-                Some(Ok(value)) => value,
-                Some(Err(cause)) => self.report(Severity::Invalid, &key, cause),
-                None if self.around.is_driven(&format!("{}.{key}", self.owner)) => self.model.system.slots[slot].start,
-                None => self.report(Severity::Missing, &key, format!("give the {}", lower_first(var.label))),
+            let path = format!("{}.{key}", self.owner);
+            let guess = entry.and_then(|text| text.strip_prefix(FREE)).map(|text| input.guess(text));
+            let value = match (guess, entry.map(|text| input.read(text)).or(var.default.map(Ok))) {
+                (None, Some(Ok(value))) => value,
+                (Some(Err(cause)), _) | (None, Some(Err(cause))) => self.report(Severity::Invalid, &key, cause),
+                _ if self.around.is_driven(&path) => self.model.system.slots[slot].start,
+                (guess, _) => {
+                    let problem =
+                        Problem::of_path(Severity::Missing, &path, format!("give the {}", lower_first(var.label)));
+                    self.model.open.push(Open { slot, guess: guess.and_then(Result::ok).flatten(), problem });
+                    f64::NAN
+                }
             };
             let slot = &mut self.model.system.slots[slot];
             (slot.given, slot.start) = (true, value);

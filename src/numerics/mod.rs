@@ -1,15 +1,18 @@
 //! Solvers for systems of equations. Nothing here knows any chemistry.
 
 pub mod dense;
+pub mod fixed_point;
 mod index_reduction;
 mod integrator;
 mod newton;
 mod plan;
 mod pseudo_time;
+mod sensitivity;
 mod sparse;
 mod stability;
 mod structure;
 mod system;
+pub mod tearing;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -19,6 +22,7 @@ pub use integrator::{Dae, Integrator};
 pub use newton::Stop;
 pub use plan::{Failure, Plan};
 pub use pseudo_time::PseudoTime;
+pub use sensitivity::{Response, Sensitivity};
 pub use system::{Equation, Slot, System};
 
 /// Lets another thread stop a solve. Clones share the flag.
@@ -40,6 +44,8 @@ impl Cancel {
 pub struct Work {
     pub newton_iterations: usize,
     pub time_steps: usize,
+    /// Through a flowsheet whose recycles are torn.
+    pub passes: usize,
 }
 
 /// What every solver is handed: where to count its work, and how to learn that it should stop.
@@ -47,4 +53,15 @@ pub struct Work {
 pub struct Effort {
     pub work: Work,
     pub cancel: Cancel,
+    /// Every iteration, if they are to be kept.
+    pub history: Option<Vec<Progress>>,
+}
+
+/// How far one iteration was from the answer.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+pub struct Progress {
+    /// After a pass, the worst balance; in Newton's method, the worst scaled residual.
+    pub error: f64,
+    /// After a pass, the greatest relative change of a torn flow.
+    pub change: Option<f64>,
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::sparse::{Jacobian, Lu};
-use super::{Effort, Slot, System};
+use super::{Effort, Progress, Slot, System};
 use crate::expr::{Expr, Tape};
 use crate::measure::Dimension;
 
@@ -73,6 +73,7 @@ impl Block {
             let scaled: Vec<f64> = residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size).collect();
             let (row, error) = largest(&scaled);
             worst = self.equations[row];
+            effort.history.iter_mut().for_each(|history| history.push(Progress { error, change: None }));
             let step = if factored { self.step(&residuals, &scaling) } else { vec![f64::NAN] };
             let (_, reach) = largest(&step.iter().zip(&scaling.columns).map(|(dx, s)| dx / s).collect::<Vec<_>>());
             let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();

@@ -33,7 +33,7 @@ pub struct Failure {
 pub struct Plan {
     pub(super) steps: Vec<Step>,
     /// Every slot that each equation reads, known or not.
-    reads: Vec<Vec<usize>>,
+    pub reads: Vec<Vec<usize>>,
     /// Unknowns that no equation is left to give.
     pub undetermined: Vec<usize>,
     /// Equations that compete for too few unknowns, with those unknowns.
@@ -85,6 +85,16 @@ impl Plan {
 
     pub fn is_square(&self) -> bool {
         self.undetermined.is_empty() && self.conflicting.is_empty()
+    }
+
+    /// Each block's equations and unknowns, in the order of solution.
+    pub fn blocks(&self) -> impl Iterator<Item = (Vec<usize>, Vec<usize>)> {
+        self.steps.iter().flat_map(|step| match step {
+            Step::Assign(assignments, _) => {
+                assignments.iter().map(|one| (vec![one.equation], vec![one.slot])).collect()
+            }
+            Step::Solve(block) => vec![(block.equations.clone(), block.unknowns.clone())],
+        })
     }
 
     /// Whether any equation depends on this slot.

@@ -61,6 +61,18 @@ impl Lu {
         self.symbolic.factorize_numeric_lu(&mut self.numeric, matrix, Par::Seq, stack, Default::default()).is_ok()
     }
 
+    /// Replaces the right-hand side by the solution for the transposed matrix.
+    pub fn solve_transposed(&mut self, side: &mut [f64]) {
+        let (n, stack) = (side.len(), MemStack::new(&mut self.scratch));
+        let side = MatMut::from_column_major_slice_mut(side, n, 1);
+        LuRef::new_unchecked(&self.symbolic, &self.numeric).solve_transpose_in_place_with_conj(
+            Conj::No,
+            side,
+            Par::Seq,
+            stack,
+        );
+    }
+
     /// Replaces the right-hand side by the solution.
     pub fn solve(&mut self, side: &mut [f64]) {
         let n = side.len();

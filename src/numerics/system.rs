@@ -30,6 +30,10 @@ pub struct Slot {
 }
 
 impl Slot {
+    pub fn path(&self) -> String {
+        if self.name.is_empty() { self.owner.to_string() } else { format!("{}.{}", self.owner, self.name) }
+    }
+
     pub fn unknown(owner: Arc<str>, name: String, quantity: Quantity) -> Self {
         Self {
             owner,

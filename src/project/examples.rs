@@ -17,6 +17,8 @@ macro_rules! examples {
 examples! {
     "Material balances": "brine-mixer" "acid-neutralization" "methane-oxidation";
     "Recycles": "tight-recycle" "ammonia-loop" "cyclohexane-loop" "cavett" "cavett-rosen";
+    "Specifications": "caustic-dilution" "salt-mixing" "isobutane-flash-balance" "ammonia-loop-spec" "methanol-loop" "ethanol-process";
+    "Shortcut columns": "fenske-split" "kremser-absorber" "shortcut-absorber" "absorber-stripper";
     "Flashes": "shortcut-flash" "isothermal-flash" "isothermal-flash-srk" "adiabatic-flash" "adiabatic-flash-srk";
     "Heat and pressure": "lmtd-heat-exchanger" "gas-plant-chiller";
     "Tanks and reactors": "draining-tank" "isothermal-cstr" "jacketed-cstr";

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::entries::{Entry, nest, scalar};
 use super::{Project, View, text};
-use crate::flowsheet::{Dynamics, Flowsheet, Named, Source, Unit};
+use crate::flowsheet::{Dynamics, Flowsheet, Named, SolverSettings, Source, Unit};
 use crate::measure::{UnitSet, parse_number, suggestion};
 use crate::thermo::pairs::PairEntry;
 use crate::thermo::{CompoundEntry, Method, Options, databank};
@@ -40,6 +40,8 @@ struct File {
     units: Vec<FileUnit>,
     streams: Vec<FileStream>,
     variables: Vec<FileVariable>,
+    specifications: Option<Entry>,
+    solver: SolverSettings,
     trends: Vec<String>,
     dynamics: Dynamics,
     view: View,
@@ -131,6 +133,14 @@ pub fn from_json(json: &str) -> Result<Project, String> {
         };
         sheet.add_named(name.trim(), Named { source, unit, min, max, description })
     })?;
+    sheet.specifications = file
+        .specifications
+        .map_or(Ok(Default::default()), Entry::flatten)
+        .map_err(|cause| format!("specifications: {cause}"))?;
+    if let Some(tear) = file.solver.tears.iter().find(|tear| sheet.stream(tear).is_none()) {
+        return Err(format!("solver.tears: there is no stream `{tear}`"));
+    }
+    sheet.solver = file.solver;
     place(&mut sheet, &unplaced)?;
     Ok(Project { sheet, view: file.view })
 }
@@ -258,6 +268,8 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
         "units": units.collect::<Vec<_>>(),
         "streams": streams.collect::<Vec<_>>(),
         "variables": variables.collect::<Vec<_>>(),
+        "specifications": sheet.specifications.iter().map(|(path, text)| (path.clone(), scalar(text))).collect::<Map<_, _>>(),
+        "solver": Some(&sheet.solver).filter(|solver| **solver != SolverSettings::default()),
         "trends": sheet.trends,
         "dynamics": {"start": sheet.dynamics.start, "speed": number(sheet.dynamics.speed)},
         "view": terse(json!({"mode": view.mode, "camera": view.camera.map(|camera| points(&camera))})),

@@ -1,9 +1,9 @@
 //! The stream table: one column for each stream.
 
 use super::{Cell, Table};
-use crate::flowsheet::{Connection, Context};
+use crate::flowsheet::Context;
 use crate::measure::Measure;
-use crate::model::{Direction, Field, split_key};
+use crate::model::{Field, split_key};
 use crate::solve::Solution;
 
 /// The results of a whole stream that the table shows.
@@ -46,12 +46,6 @@ impl StreamTable {
             rows.push(Row::Values { label, key: field.key.clone(), measure });
         }
         Self { rows }
-    }
-
-    /// Whether the user gives this value of a stream, as the value of the same name in its feed.
-    pub fn is_specified(stream: &Connection, key: &str, solution: &Solution) -> bool {
-        let is_source = stream.from.0.kind.ports.iter().all(|port| port.direction == Direction::Out);
-        is_source && solution.catalog.is_specified(&format!("{}.{key}", stream.from.0.name))
     }
 
     pub fn to_table(&self, context: &Context, solution: &Solution) -> Table {

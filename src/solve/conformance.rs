@@ -85,6 +85,11 @@ fn fill(sheet: &mut Flowsheet, name: &str) {
             TextKind::Manipulated => "Supply.f[W]".to_owned(),
             _ => "1e-5 * C[A] * T / (300 + C[A])".to_owned(),
         }),
+        FieldKind::Choice { options, chosen, .. } if chosen.is_empty() && options[0].1.starts_with("Choose") => {
+            Some(options[if field.key.starts_with("light") { 1 } else { options.len() - 1 }].0.clone())
+        }
+        FieldKind::Input(_) if field.key.starts_with("light") => Some("0.95".to_owned()),
+        FieldKind::Input(_) if field.key == "alpha[A]" => Some("0.6".to_owned()),
         FieldKind::Input(input)
             if input.default.is_none() || input.default == Some(0.0) && split_key(&field.key).2.is_some() =>
         {
@@ -216,10 +221,9 @@ fn check_run(title: &str, solver: &mut Solver, steady: &Solution) {
 #[test]
 fn every_unit_conforms() {
     for (title, sheet) in variants() {
-        // No single choice gives a selectivity its partner, concentrations their solvent, or a drum two phases.
-        if ["another reaction must", "choose the solvent", "it has one phase"]
-            .iter()
-            .any(|start| lacks(&solve(sheet), start))
+        // No single choice gives a selectivity its partner, a drum two phases, or a column two sound keys.
+        if ["another reaction must", "it has one phase"].iter().any(|start| lacks(&solve(sheet), start))
+            || title.contains("_key=")
         {
             continue;
         }

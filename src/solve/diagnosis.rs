@@ -47,7 +47,7 @@ pub fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
 }
 
 fn paths<'a>(system: &'a System, slots: &'a [usize]) -> impl Iterator<Item = String> + 'a {
-    slots.iter().map(|&slot| format!("{}.{}", system.slots[slot].owner, system.slots[slot].name))
+    slots.iter().map(|&slot| system.slots[slot].path())
 }
 
 /// Equations that compete, and unknowns that nothing fixes.
@@ -72,7 +72,7 @@ pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Prob
     let message = match failure.stop {
         Stop::Cancelled => "the solve was cancelled".to_owned(),
         Stop::NotFinite => format!(
-            "its {} is not a finite number. Look for a division by zero, or the logarithm or root of a negative value",
+            "its {} is not a finite number. Look for a division by zero, the logarithm or root of a negative value, or a state beyond the range of the method",
             equation.name
         ),
         Stop::Singular if flows().count() == failure.unknowns.len() => format!(

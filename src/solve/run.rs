@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::assembly::Assembly;
-use super::{Catalog, Solution, Solver, Status, diagnosis};
+use super::{Catalog, Freedom, Solution, Solver, Status, diagnosis};
 use crate::flowsheet::{Flowsheet, Start};
 use crate::measure::format_number;
 use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
@@ -61,13 +61,21 @@ impl Run {
     /// Starts at time zero, in the way that the flowsheet asks for. The error is the solution that says why it cannot.
     pub fn start(solver: &mut Solver, effort: &mut Effort) -> Result<Self, Box<Solution>> {
         let (mut values, mut remarks) = (solver.start.clone(), Vec::new());
-        solver.assembly.guess(&mut values);
-        if solver.sheet.dynamics.start == Start::SteadyState
-            || solver.assembly.model.problems.iter().any(Problem::is_error)
+        let (model, from_rest) = (&solver.assembly.model, solver.sheet.dynamics.start == Start::SteadyState);
+        let freed: Vec<usize> = model.open.iter().map(|open| open.slot).collect();
+        if from_rest
+            || !freed.is_empty()
+            || !model.specifications.is_empty()
+            || model.problems.iter().any(Problem::is_error)
         {
             let steady = solver.solve(effort);
-            remarks.clone_from(&steady.problems);
-            values = solver.answer.clone().filter(|_| steady.status() == Status::Solved).ok_or(steady)?;
+            remarks.extend(steady.problems.iter().filter(|_| from_rest).cloned());
+            let answer = solver.answer.clone().filter(|_| steady.status() == Status::Solved).ok_or(steady)?;
+            freed.into_iter().for_each(|slot| values[slot] = answer[slot]);
+            values = if from_rest { answer } else { values };
+        }
+        if !from_rest {
+            solver.assembly.guess(&mut values);
         }
         let mut run =
             Self::new(solver.sheet.clone(), solver.assembly.clone(), values, 0.0).map_err(Solution::of_problems)?;
@@ -216,8 +224,9 @@ impl Run {
     fn rebuild(&mut self, sheet: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
         let assembly = Rc::new(Assembly::new(&sheet));
         let (old, new) = (&self.assembly.model.system, &assembly.model.system);
-        if assembly.model.problems.iter().any(Problem::is_error) {
-            return Err(assembly.model.problems.clone());
+        let problems = [assembly.model.problems.clone(), Freedom::new(&assembly, &sheet, None).problems].concat();
+        if problems.iter().any(Problem::is_error) {
+            return Err(problems);
         }
         let vessel_lost = old.accumulating().iter().any(|&(slot, _)| sheet.unit(&old.slots[slot].owner).is_none());
         if !sheet.has_fluid_of(&self.sheet)
@@ -232,7 +241,10 @@ impl Run {
             known.get(&(&new.slots[slot].owner, &new.slots[slot].name, new.slots[slot].quantity)).copied()
         };
         let mut values = new.start_values();
-        (0..values.len()).filter(|&i| !new.slots[i].given).for_each(|i| values[i] = carried(i).unwrap_or(values[i]));
+        // Freed values are held, as they were when the run started.
+        (0..values.len())
+            .filter(|&i| !new.slots[i].given || new.slots[i].start.is_nan())
+            .for_each(|i| values[i] = carried(i).unwrap_or(values[i]));
         // What is new takes its first guess from the plant as it is now.
         assembly.guess_only(&mut values, |slot| carried(slot).is_none());
         let run = Self::new(sheet, assembly.clone(), values, self.time)?;

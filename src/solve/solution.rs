@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::Closure;
 use super::assembly::Assembly;
+use super::{Closure, Freedom, Structure};
 use crate::flowsheet::Flowsheet;
 use crate::measure::Quantity;
 use crate::model::{Model, Problem, Severity, Subject};
-use crate::numerics::Work;
+use crate::numerics::{Progress, Work};
 
 /// A flow or fraction below this share of its stream's total is rounding, and is shown as zero.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -21,7 +21,8 @@ pub struct Catalog(IndexMap<String, (Quantity, bool)>);
 
 impl Catalog {
     pub(super) fn new(model: &Model) -> Self {
-        let specified = |input: Option<(usize, _)>| input.is_some_and(|(slot, _)| model.system.slots[slot].given);
+        let is_given = |slot: usize| model.system.slots[slot].given && !model.system.slots[slot].start.is_nan();
+        let specified = |input: Option<(usize, _)>| input.is_some_and(|(slot, _)| is_given(slot));
         Self(model.variables.iter().map(|(path, v)| (path.clone(), (v.quantity, specified(v.input)))).collect())
     }
 
@@ -59,6 +60,12 @@ pub struct Solution {
     pub closure: Option<Closure>,
     pub equations: usize,
     pub work: Work,
+    /// The rest is given only for a steady state.
+    pub history: Vec<Progress>,
+    pub freedom: Arc<Freedom>,
+    pub structure: Arc<Structure>,
+    /// The left and right side of each equation of the structure, in SI.
+    pub sides: Vec<f64>,
 }
 
 impl Solution {
@@ -114,7 +121,7 @@ impl Assembly {
     /// Every variable of the catalog.
     pub fn evaluate(&self, values: &[f64]) -> Vec<f64> {
         let mut values = values.to_vec();
-        for slots in self.streams.iter().flatten() {
+        for slots in self.streams.values().flat_map(|stream| [&stream.flows, &stream.fractions]) {
             let total: f64 = slots.iter().map(|&slot| values[slot].abs()).sum();
             // A negative flow beyond rounding has failed a check, and is never shown.
             slots
@@ -139,6 +146,7 @@ impl Assembly {
             problems.extend(if unsolved.is_empty() { open } else { Some(lost()) });
         }
         for problem in problems.iter().filter(|problem| problem.severity == Severity::Failed) {
+            unsolved.extend(problem.related_items().flat_map(|name| sheet.downstream(name)).map(Arc::from));
             match &problem.subject {
                 Subject::Item(name) => unsolved.extend(sheet.downstream(name).into_iter().map(Arc::from)),
                 _ => unsolved.extend(sheet.units().flat_map(|unit| sheet.downstream(&unit.name)).map(Arc::from)),

@@ -1,17 +1,22 @@
 //! The steady state: every rate of change is zero.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::assembly::Assembly;
 use super::run::InTime;
-use super::{Solution, diagnosis};
-use crate::flowsheet::Flowsheet;
+use super::search::{Attempt, Search};
+use super::sequential::Torn;
+use super::{Freedom, Solution, Status, Structure, design, diagnosis};
+use crate::expr::Tape;
+use crate::flowsheet::{Flowsheet, Strategy};
 use crate::model::{Problem, Severity, Subject};
-use crate::numerics::{Effort, Failure, Plan, PseudoTime, Stop};
+use crate::numerics::fixed_point::Update;
+use crate::numerics::{Effort, Work};
 
-/// Continuation gives up on steps below this share of the way.
-const SHORTEST_STRIDE: f64 = 1.0 / 256.0;
+/// When Newton's method fails from the first guesses, it is tried again after so many passes through the units.
+const NEWTON_AFTER: [usize; 6] = [4, 10, 20, 40, 80, 160];
 
 /// Solves one flowsheet again and again as it is edited.
 pub struct Solver {
@@ -19,31 +24,58 @@ pub struct Solver {
     pub(super) assembly: Rc<Assembly>,
     /// The specified values, and a neutral start for every unknown.
     pub(super) start: Vec<f64>,
-    plan: Plan,
-    /// Made when it is first needed.
-    pseudo_time: Option<PseudoTime>,
-    /// The same equations in time, to test stability. `Some(None)` if they cannot run.
-    in_time: Option<Option<InTime>>,
+    /// With every input given.
+    plain: Search,
+    /// With the specifications in place of the open inputs, if there are any.
+    pub(super) designed: Option<Search>,
+    torn: Option<Torn>,
+    stability: Stability,
+    /// As the structure alone shows it.
+    pub(super) freedom: Arc<Freedom>,
+    structure: (Arc<Structure>, Tape),
     /// The last sound answer.
     pub(super) answer: Option<Vec<f64>>,
 }
 
-/// Where an attempt ended, with NaN for what it could not find, and why.
-type Stuck = (Vec<f64>, Failure);
+/// The same equations in time, made when they are first needed. `None` if they cannot run.
+#[derive(Default)]
+struct Stability(OnceCell<Option<InTime>>);
+
+impl Stability {
+    fn is_unstable(&self, Assembly { model, .. }: &Assembly, values: &[f64]) -> bool {
+        if !(model.guess_decides || model.is_controlled) || values.iter().any(|value| value.is_nan()) {
+            return false;
+        }
+        self.0.get_or_init(|| InTime::new(&model.system, values).ok()).as_ref().is_some_and(
+            |InTime { reduced, dae, .. }| {
+                let mut values = values.to_vec();
+                values.resize(reduced.system.slots.len(), 0.0);
+                dae.is_unstable(&values)
+            },
+        )
+    }
+}
 
 impl Solver {
     pub fn new(sheet: Arc<Flowsheet>) -> Self {
         let assembly = Rc::new(Assembly::new(&sheet));
         let _entered = assembly.graph.enter();
-        let system = &assembly.model.system;
-        let plan = Plan::new(system, &system.known(system.accumulating().into_iter().map(|(_, rate)| rate)));
+        let model = &assembly.model;
+        let plain = Search::new(model.system.clone(), model.unlimited);
+        let designed = design::system(model).map(|system| Search::new(system, model.unlimited));
+        let whole = designed.as_ref().unwrap_or(&plain);
+        let sides: Vec<_> =
+            whole.system.equations.iter().flat_map(|equation| [equation.left, equation.right]).collect();
         Self {
-            sheet,
-            start: system.start_values(),
-            plan,
+            structure: (Arc::new(Structure::new(whole)), Tape::new(&sides)),
+            freedom: Arc::new(Freedom::new(&assembly, &sheet, None)),
+            start: model.system.start_values(),
             assembly: assembly.clone(),
-            pseudo_time: None,
-            in_time: None,
+            sheet,
+            plain,
+            designed,
+            torn: None,
+            stability: Stability::default(),
             answer: None,
         }
     }
@@ -65,153 +97,145 @@ impl Solver {
         self.assembly.graph.forget_calls();
     }
 
+    /// All that can be said without solving.
+    pub fn check(&self) -> Solution {
+        let structural = diagnosis::of_structure(&self.plain.system, &self.plain.plan);
+        let problems = [&self.assembly.model.problems[..], &self.freedom.problems, &structural].concat();
+        Solution {
+            freedom: self.freedom.clone(),
+            structure: self.structure.0.clone(),
+            ..Solution::of_problems(problems)
+        }
+    }
+
     pub fn solve(&mut self, effort: &mut Effort) -> Solution {
+        let _entered = self.assembly.graph.enter();
+        // An unfinished flowsheet has no balances to judge passes by.
+        let is_finished = self.freedom.is_balanced() && !self.assembly.model.problems.iter().any(Problem::is_error);
+        let strategy = if is_finished { self.sheet.solver.method } else { Strategy::Auto };
+        effort.history = Some(Vec::new());
+        let mut solution = self.solve_by(strategy, effort);
+        let (history, work) = (effort.history.take().unwrap_or_default(), effort.work);
+        if strategy != Strategy::Auto && solution.status() != Status::Solved {
+            // The automatic search can tell a fault of the flowsheet from one of the method.
+            solution = self.solve_by(Strategy::Auto, effort);
+            if solution.status() == Status::Solved {
+                let problem = Problem::new(Severity::Failed, Subject::Project, not_converged(strategy, work));
+                let blank = self.assembly.conclude(&self.sheet, &self.start, true, vec![problem]);
+                solution = Solution { freedom: solution.freedom, ..blank };
+            }
+        }
+        Solution {
+            work,
+            history,
+            structure: self.structure.0.clone(),
+            equations: self.structure.0.equations.len(),
+            ..solution
+        }
+    }
+
+    fn solve_by(&mut self, strategy: Strategy, effort: &mut Effort) -> Solution {
         let assembly = self.assembly.clone();
-        let _entered = assembly.graph.enter();
-        let system = &assembly.model.system;
-        let (values, failure) = match self.search(effort) {
-            Ok(values) => (values, None),
-            Err((values, failure)) => (values, Some(failure)),
-        };
-        let mut problems = diagnosis::of_structure(system, &self.plan);
-        problems.extend(assembly.findings(&self.sheet, &values));
+        let design::Outcome { attempt, freedom, mut problems } = self.design(strategy, effort);
+        let Attempt { values, failure, not_unique } = &attempt;
+        let system = &self.designed.as_ref().unwrap_or(&self.plain).system;
+        problems.extend(freedom.problems.iter().cloned().chain(diagnosis::of_structure(system, &self.plain.plan)));
+        problems.extend(assembly.findings(&self.sheet, values));
         if !problems.iter().chain(&assembly.model.problems).any(Problem::is_error) {
             // Flows that have run away satisfy singular equations to within rounding, but not the overall balance.
-            let runaway =
-                || self.plan.not_unique.first().filter(|_| self.is_complete(&values) && !self.closes(&values));
-            match failure.as_ref().or_else(runaway) {
+            let is_open =
+                || !values.iter().any(|value| value.is_nan()) && assembly.balances.close(values, true).1.is_some();
+            match failure.as_ref().or_else(|| not_unique.first().filter(|_| is_open())) {
                 Some(failure) => problems.push(diagnosis::of_failure(system, &self.sheet, failure)),
-                None => {
-                    problems.extend(self.plan.not_unique.iter().map(|block| diagnosis::of_free_solution(system, block)))
-                }
+                None => problems.extend(not_unique.iter().map(|block| diagnosis::of_free_solution(system, block))),
             }
-            if failure.is_none() && self.is_unstable(&values) {
+            if failure.is_none() && self.stability.is_unstable(&assembly, values) {
                 let message = "This steady state is unstable: in a run, the least disturbance grows. Check any controller's action and gain";
                 problems.push(Problem::new(Severity::Warning, Subject::Project, message));
             }
         }
-        let solution = Solution { work: effort.work, ..assembly.conclude(&self.sheet, &values, true, problems) };
-        if !solution.problems.iter().any(Problem::is_error) {
-            self.answer = Some(values);
+        let solution = Solution {
+            freedom,
+            sides: self.structure.1.values(values),
+            ..assembly.conclude(&self.sheet, values, true, problems)
+        };
+        if solution.status() == Status::Solved {
+            self.answer = Some(attempt.values);
         }
         solution
     }
 
-    fn is_complete(&self, values: &[f64]) -> bool {
-        !values.iter().any(|value| value.is_nan())
+    /// Whether no check fails at `values`.
+    pub(super) fn is_sound(&self, values: &[f64]) -> bool {
+        !self.assembly.findings(&self.sheet, values).iter().any(Problem::is_error)
     }
 
-    fn is_unstable(&mut self, values: &[f64]) -> bool {
-        let model = &self.assembly.model;
-        if !(model.guess_decides || model.is_controlled) || !self.is_complete(values) {
-            return false;
-        }
-        let in_time = self.in_time.get_or_insert_with(|| InTime::new(&model.system, values).ok());
-        in_time.as_ref().is_some_and(|InTime { reduced, dae, .. }| {
-            let mut values = values.to_vec();
-            values.resize(reduced.system.slots.len(), 0.0);
-            dae.is_unstable(&values)
-        })
-    }
-
-    fn closes(&self, values: &[f64]) -> bool {
-        self.assembly.balances.close(values, true).1.is_none()
-    }
-
-    fn search(&mut self, effort: &mut Effort) -> Result<Vec<f64>, Stuck> {
-        let assembly = self.assembly.clone();
-        let last = self.answer.clone();
-        if let Some(last) = last.as_ref().filter(|_| !assembly.model.guess_decides)
-            && let Ok(values) = self.newton(self.blend(last, last, 1.0), effort)
-            && self.plan.not_unique.is_empty()
-            && !assembly.findings(&self.sheet, &values).iter().any(Problem::is_error)
+    /// Solves for the inputs in `start`, from the answer `last` if there is one.
+    pub(super) fn rate(
+        &mut self,
+        start: &[f64],
+        last: Option<&[f64]>,
+        strategy: Strategy,
+        effort: &mut Effort,
+    ) -> Attempt {
+        let (assembly, mut guess) = (self.assembly.clone(), start.to_vec());
+        if let Some(last) = last.filter(|_| strategy == Strategy::Auto && !assembly.model.guess_decides)
+            && let Some(found) = self.plain.newton(self.plain.blend(last, [last, start], 1.0), effort).ok()
+            && found.not_unique.is_empty()
+            && self.is_sound(&found.values)
         {
-            return Ok(values);
+            return found;
         }
-        let mut guess = self.start.clone();
         assembly.guess(&mut guess);
-        let stuck = match self.newton(guess.clone(), effort) {
-            Err(stuck) if stuck.1.stop != Stop::Cancelled => stuck,
-            // Left to itself a plant would not stay there, so the state that it would go to is preferred.
-            Ok(values) if !assembly.model.is_controlled && self.is_unstable(&values) => {
-                let not_unique = std::mem::take(&mut self.plan.not_unique);
-                return Ok(self.settle(&guess, true, effort).unwrap_or_else(|| {
-                    self.plan.not_unique = not_unique;
-                    values
-                }));
-            }
-            done => return done,
+        let update = match strategy {
+            Strategy::Auto => return self.search(guess, last, effort),
+            Strategy::Simultaneous => return self.plain.newton(guess, effort),
+            Strategy::Direct => Update::Direct,
+            Strategy::Wegstein => Update::Wegstein,
+            Strategy::Broyden => Update::Broyden,
         };
-        let found = self
-            .settle(&guess, true, effort)
-            .or_else(|| self.settle(&guess, false, effort))
-            .or_else(|| self.continue_from(&last?, effort));
-        // An answer outside the bounds is no answer, but its checks can say what runs short.
-        let unbounded = |solver: &mut Self| {
-            solver.plan.solve(&assembly.model.system, &mut guess, false, effort).ok();
-            assembly.findings(&solver.sheet, &guess).iter().any(Problem::is_error).then_some(guess)
-        };
-        found.or_else(|| unbounded(self)).ok_or(stuck)
+        let torn = self.torn.get_or_insert_with(|| Torn::new(&assembly, &self.sheet));
+        let found = torn.converge(&assembly, &guess, update, effort, |_, _, _| None);
+        found.unwrap_or_else(|| Attempt { values: vec![f64::NAN; start.len()], ..Attempt::default() })
     }
 
-    /// The unknowns of `values`, with the specified values `share` of the way from those of `last` to the present ones.
-    fn blend(&self, last: &[f64], values: &[f64], share: f64) -> Vec<f64> {
-        let slots = self.assembly.model.system.slots.iter().enumerate();
-        let given =
-            |i: usize| Some(last[i] + share * (self.start[i] - last[i])).filter(|v| share < 1.0 && v.is_finite());
-        slots.map(|(i, slot)| if slot.given { given(i).unwrap_or(self.start[i]) } else { values[i] }).collect()
-    }
-
-    /// Newton's method without limits first, so that a controller holds its set point if it can, and then with them.
-    fn newton(&mut self, start: Vec<f64>, effort: &mut Effort) -> Result<Vec<f64>, Stuck> {
-        let model = &self.assembly.model;
-        if self.plan.reads(model.unlimited) {
-            let mut values = start.clone();
-            values[model.unlimited] = 1.0;
-            self.plan.solve(&model.system, &mut values, true, effort).ok();
-            values[model.unlimited] = 0.0;
-            values
-                .iter_mut()
-                .zip(&start)
-                .filter(|(value, _)| value.is_nan())
-                .for_each(|(value, start)| *value = *start);
-            if let Ok(values) = self.limited(values, effort) {
-                return Ok(values);
-            }
+    fn search(&mut self, guess: Vec<f64>, last: Option<&[f64]>, effort: &mut Effort) -> Attempt {
+        let Self { assembly, sheet, plain, torn, stability, .. } = self;
+        let is_stable = |found: &Attempt| !stability.is_unstable(assembly, &found.values);
+        let is_sound = |found: &Attempt| !assembly.findings(sheet, &found.values).iter().any(Problem::is_error);
+        let first = plain.newton(guess.clone(), effort);
+        if first.failure.is_none() && (assembly.model.is_controlled || is_stable(&first))
+            || effort.cancel.is_cancelled()
+        {
+            return first;
         }
-        self.limited(start, effort)
-    }
-
-    fn limited(&mut self, mut values: Vec<f64>, effort: &mut Effort) -> Result<Vec<f64>, Stuck> {
-        match self.plan.solve(&self.assembly.model.system, &mut values, true, effort) {
-            Ok(()) => Ok(values),
-            Err(failure) => Err((values, failure)),
-        }
-    }
-
-    /// Lets the vessels run from `start` towards where they would come to rest.
-    fn settle(&mut self, start: &[f64], only_stable: bool, effort: &mut Effort) -> Option<Vec<f64>> {
-        let mut pseudo_time = self.pseudo_time.take().or_else(|| PseudoTime::new(&self.assembly.model.system))?;
-        let rates = self.assembly.model.system.accumulating();
-        let found = pseudo_time.follow(start, effort, |mut values, effort| {
-            rates.iter().for_each(|&(_, rate)| values[rate] = 0.0);
-            self.limited(values, effort).ok().filter(|values| !only_stable || !self.is_unstable(values))
+        // Left to itself a plant would not stay at an unstable state, so the one that it would go to is preferred.
+        let found = plain
+            .settle(&guess, effort, is_stable)
+            .or_else(|| first.clone().ok())
+            .or_else(|| plain.settle(&guess, effort, |_| true));
+        let found = found.or_else(|| {
+            let torn = Some(torn.get_or_insert_with(|| Torn::new(assembly, sheet))).filter(|torn| torn.has_tears())?;
+            let shortcut = |pass: usize, values: &[f64], effort: &mut Effort| {
+                let found = NEWTON_AFTER.contains(&pass).then(|| plain.newton(values.to_vec(), effort).ok())?;
+                (found.is_some() || Some(&pass) == NEWTON_AFTER.last()).then_some(found)
+            };
+            let found = torn.converge(assembly, &guess, Update::Wegstein, effort, shortcut)?;
+            plain.newton(found.values, effort).ok()
         });
-        self.pseudo_time = Some(pseudo_time);
-        found
+        let found = found.or_else(|| plain.follow(last?, &guess, effort, |_| true).ok());
+        // An answer outside the bounds is no answer, but its checks can say what runs short.
+        found.or_else(|| Some(plain.solve(guess, false, effort)).filter(|found| !is_sound(found))).unwrap_or(first)
     }
+}
 
-    /// Moves the specified values from those of the last answer to the present ones by stages.
-    fn continue_from(&mut self, last: &[f64], effort: &mut Effort) -> Option<Vec<f64>> {
-        let (mut values, mut done, mut stride) = (last.to_vec(), 0.0, 0.5_f64);
-        while done < 1.0 {
-            let next = f64::min(done + stride, 1.0);
-            match self.limited(self.blend(last, &values, next), effort) {
-                Ok(reached) => (values, done) = (reached, next),
-                Err(_) if stride > SHORTEST_STRIDE => stride /= 2.0,
-                Err(_) => return None,
-            }
-        }
-        Some(values)
-    }
+fn not_converged(strategy: Strategy, work: Work) -> String {
+    let count = match strategy {
+        Strategy::Simultaneous => format!("{} iterations", work.newton_iterations),
+        _ => format!("{} passes", work.passes),
+    };
+    format!(
+        "{} did not converge in {count}, though there is an answer. Choose the automatic method, or other tears",
+        strategy.label()
+    )
 }

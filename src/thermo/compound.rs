@@ -211,18 +211,27 @@ impl Compound {
         }
     }
 
+    /// The heat capacity of the liquid at 25 °C that the gas's and the heat of vaporization imply.
+    pub(super) fn implied_heat_capacity(&self) -> Option<f64> {
+        let t = Dual::variable(REFERENCE_TEMPERATURE);
+        let is_liquid = self.boiling_point.is_some_and(|tb| tb > t.0)
+            && self.heat_of_vaporization.is_some()
+            && self.role != Some(Role::Henry);
+        is_liquid.then(|| (self.ideal_gas(t)[0] - self.latent_heat(t)).1)
+    }
+
     /// m³/mol of the pure liquid.
     pub(super) fn liquid_volume<S: Scalar>(&self, t: S) -> S {
         self.density.as_ref().map_or(f64::NAN.into(), |density| density.held(t).recip())
     }
 
     /// The number that is in use for a property, in SI and on the basis of `quantity`; a correlation's at 25 °C.
-    pub fn value(&self, key: &str, quantity: Quantity) -> Option<f64> {
+    pub fn value(&self, key: &str, quantity: Quantity, phases: bool) -> Option<f64> {
         let t = REFERENCE_TEMPERATURE;
         let per_mole = match key {
             "molar_mass" => Some(self.molar_mass),
             "density" => Some(1.0 / self.molar_volume),
-            "heat_capacity" => Some(self.heat_capacity),
+            "heat_capacity" => self.implied_heat_capacity().filter(|_| phases).or(Some(self.heat_capacity)),
             "gas_heat_capacity" => self.gas_heat_capacity.as_ref().map(|cp| cp.held(t)),
             "heat_of_vaporization" => self.heat_of_vaporization.as_ref().map(|latent| latent.latent(t)),
             "vapour_pressure" => {

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::flash::{Fixed, Flash, Liquid, Output, Reacting};
+use super::flash::{Fixed, Flash, Output, Reacting};
 use super::method::PERMANENT_GAS;
 use super::pairs::{self, Pair, PairEntry};
 use super::phase::Mixture;
 use super::{Compound, CompoundEntry, Method, REFERENCE_TEMPERATURE, Role};
-use crate::expr::{Expr, Invocation};
+use crate::expr::{Dual, Expr, Invocation, Smooth};
 
 /// The choices that go with a method.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -162,10 +162,20 @@ impl Fluid {
         )
     }
 
-    /// The bubble point (0) or the dew point (1). Where there is none it has no phases, and that is no fault.
+    /// A flash at `pressure` that may have no answer. It then has no phases, and that is no fault.
+    pub fn try_flash(&self, z: &[Expr], pressure: Expr, (fixed, value): (Fixed, Expr)) -> Equilibrium {
+        let flash = Flash { optional: true, ..self.procedure([Fixed::Pressure, fixed]) };
+        Equilibrium(Invocation::new(flash, self.arguments([pressure, value], z)), z.len())
+    }
+
+    /// The bubble point (0) or the dew point (1), likewise.
     pub fn saturation(&self, z: &[Expr], pressure: Expr, fraction: f64) -> Equilibrium {
-        let flash = Flash { optional: true, ..self.procedure([Fixed::Pressure, Fixed::VapourFraction]) };
-        Equilibrium(Invocation::new(flash, self.arguments([pressure, fraction.into()], z)), z.len())
+        self.try_flash(z, pressure, (Fixed::VapourFraction, fraction.into()))
+    }
+
+    /// The place of water, if its pure streams use other tables than the mixtures do.
+    pub fn tabled_water(&self) -> Option<usize> {
+        self.steam.as_ref().filter(|_| self.is_real() && self.method != Method::Steam).map(|steam| steam.0)
     }
 
     /// The molar enthalpy at equilibrium.
@@ -188,14 +198,21 @@ impl Fluid {
     /// The enthalpy and the volume of `moles` as one liquid.
     pub fn liquid(&self, moles: &[Expr], temperature: Expr, pressure: Expr) -> [Expr; 2] {
         if self.is_real() {
-            let call = Invocation::new(
-                Liquid(self.procedure([Fixed::Temperature, Fixed::Pressure])),
-                self.arguments([temperature, pressure], moles),
-            );
+            let flash = self.procedure([Fixed::Temperature, Fixed::Pressure]);
+            let liquid = Smooth("liquid".to_owned(), move |arguments: &[Dual]| Ok(flash.liquid(arguments)));
+            let call = Invocation::new(liquid, self.arguments([temperature, pressure], moles));
             return [0, 1].map(|result| call.result(result));
         }
         let sensible = self.heat_capacity(moles) * (temperature - REFERENCE_TEMPERATURE);
         [self.formation(moles) + sensible, self.total(moles, |compound| compound.molar_volume)]
+    }
+
+    /// Each compound's ln K between the liquid `x` and the vapour `y`, whether or not they are in equilibrium.
+    pub fn ln_k(&self, x: &[Expr], y: &[Expr], temperature: Expr, pressure: Expr) -> Vec<Expr> {
+        let flash = self.procedure([Fixed::Temperature, Fixed::Pressure]);
+        let ratios = Smooth("ln K".to_owned(), move |arguments: &[Dual]| Ok(flash.ln_k(arguments)));
+        let call = Invocation::new(ratios, self.arguments([temperature, pressure], &[x, y].concat()));
+        (0..x.len()).map(|i| call.result(i)).collect()
     }
 
     /// The moles of each compound that one mole of `z` becomes when `reactions` reach equilibrium.

@@ -1,5 +1,6 @@
 //! What a method lacks for its compounds, and where its correlations are used outside their ranges.
 
+use super::curve::Curve;
 use super::method::PERMANENT_GAS;
 use super::pairs::Source;
 use super::{Compound, Fluid, Method, Role};
@@ -9,6 +10,9 @@ use crate::measure::{Measure, format_digits};
 const LISTED: usize = 4;
 /// A compound with a smaller mole fraction than this is no reason for a warning.
 const TRACE: f64 = 1e-6;
+/// A liquid heat capacity, and a vapour pressure near the critical point, may be off by these shares without a warning.
+const DOUBTFUL_CAPACITY: f64 = 0.2;
+const DOUBTFUL_PRESSURE: f64 = 0.1;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Gap {
@@ -91,6 +95,21 @@ impl Fluid {
             {
                 note(false, "its vapour pressure is no measure of its solubility. Give Henry's constant, make it insoluble, or use an equation of state".to_owned());
             }
+            let implied = c
+                .implied_heat_capacity()
+                .filter(|_| self.is_real() && method.uses_vapour_pressures() && c.liquid_heat_capacity.is_none());
+            if let Some(implied) = implied.filter(|implied| {
+                c.record.is_some_and(|it| it.curves.contains_key("heat_capacity"))
+                    && (implied / c.heat_capacity - 1.0).abs() > DOUBTFUL_CAPACITY
+            }) {
+                let [implied, measured] = [implied, c.heat_capacity].map(|cp| format_digits(cp, 3));
+                note(
+                    false,
+                    format!(
+                        "its heat of vaporization implies a liquid heat capacity of {implied} J/(mol K), where {measured} is measured. Give the heat capacity if duties matter"
+                    ),
+                );
+            }
             let in_water_only = c.henry_constant.as_ref().is_some_and(|henry| henry.range[1].is_finite());
             if c.role == Some(Role::Henry) && in_water_only && solvents.iter().any(|solvent| !solvent.is_water()) {
                 note(
@@ -165,6 +184,14 @@ impl Fluid {
                 ("Henry's constant", &c.henry_constant, dissolved && c.role == Some(Role::Henry)),
                 ("gas heat capacity", &c.gas_heat_capacity, self.is_real()),
             ];
+            // Some of the databank's fits drift away from their own critical points.
+            if let (true, Some(curve), Some(tc), Some(pc), Some(omega)) =
+                (used[0].2, &c.vapour_pressure, c.critical_temperature, c.critical_pressure, c.acentric_factor)
+                && (0.75 * tc..curve.range[1].min(tc)).contains(&t)
+                && (curve.ln_pressure(t) - Curve::lee_kesler(tc, pc, omega).ln_pressure(t)).abs() > DOUBTFUL_PRESSURE
+            {
+                found.push((i, used[0].0, "it is over 10% from what its critical constants give".to_owned()));
+            }
             for (what, curve, _) in used.into_iter().filter(|used| used.2) {
                 // Ranges are given to about a degree.
                 let range =

@@ -103,14 +103,10 @@ impl Method {
             }
             0 => (&[Self::Pr, Self::Srk, Self::Raoult], "Hydrocarbons mix almost ideally."),
             _ if compounds.len() == 1 => (&[Self::Raoult, Self::Pr], "A pure liquid boils at its vapour pressure."),
-            polar
-                if 2 * compounds.iter().filter(|compound| is_gas(compound)).count() > compounds.len() && polar == 1 =>
-            {
-                (
-                    &[Self::Pr, Self::Srk, Self::Nrtl],
-                    "Mostly gases: an equation of state suits them, though it gives only rough solubilities in a polar liquid.",
-                )
-            }
+            polar if polar == 1 && compounds.iter().filter(|compound| is_gas(compound)).count() > 1 => (
+                &[Self::Pr, Self::Srk, Self::Nrtl],
+                "An equation of state suits the gases, though it gives only rough solubilities in a polar liquid.",
+            ),
             _ => (
                 &[Self::Nrtl, Self::Uniquac, Self::Wilson, Self::Unifac],
                 "Polar liquids need activity coefficients: fitted ones where every pair has them, else UNIFAC. Keep below about 10 bar.",

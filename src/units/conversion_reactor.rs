@@ -1,13 +1,14 @@
 use crate::expr::Expr;
 use crate::measure::quantity::{MOLE_FLOW, NUMBER};
 use crate::model::conditions::{self, OUTLET_PRESSURE, PRESSURE_DROP};
+use crate::model::mass_action;
 use crate::model::reaction::{self, Production, Reaction};
 use crate::model::{Material, Port, Severity, UnitType, Var, Writer, entry, var};
 
 pub const TYPE: UnitType = UnitType {
     key: "conversion_reactor",
     label: "Reactor",
-    summary: "Runs reactions to a given conversion, selectivity or extent. It holds nothing, and needs no kinetics.",
+    summary: "Runs reactions to a given conversion, selectivity, extent or equilibrium constant. It holds nothing, and needs no kinetics.",
     group: "Vessels and reactors",
     tag: "R",
     symbol: "conversion_reactor",
@@ -23,6 +24,8 @@ enum Progress {
     /// A share of what another reaction's conversion uses of the key reactant.
     Selectivity(usize, Expr),
     Extent(Expr),
+    /// The constant, and whether it is in partial pressures rather than mole fractions.
+    Equilibrium(Expr, bool),
 }
 
 fn extent() -> Var {
@@ -42,7 +45,12 @@ fn write(u: &mut Writer) {
         && u.choice(entry("sequence", "Reactions run", help), &[("parallel", "In parallel"), ("series", "In series")])
             == "series";
 
-    let extents = extents(u, &reactions, &inlet, in_series);
+    let mut extents = extents(u, &reactions, &inlet, in_series);
+    u.heading("Heat", "");
+    let pressure =
+        u.fluid.has_energy().then(|| conditions::ask_pressure(u, inlet.pressure, &[PRESSURE_DROP, OUTLET_PRESSURE]));
+    u.heading("Reactions", "");
+    equilibrate(u, &reactions, &inlet, pressure, &mut extents);
     for ((part, _), &value) in reactions.iter().zip(&extents) {
         u.in_part(part, |u| u.output(extent(), value));
     }
@@ -53,20 +61,24 @@ fn write(u: &mut Writer) {
     });
 
     let mut outlet = inlet.with_flows(flows);
-    if u.fluid.has_energy() {
+    if let Some(pressure) = pressure {
         u.heading("Heat", "");
-        let pressure = conditions::ask_pressure(u, inlet.pressure, &[PRESSURE_DROP, OUTLET_PRESSURE]);
         outlet = conditions::ask_heating(u, outlet, pressure, inlet.enthalpy_flow() + made.heat, false);
     }
     u.send("outlet", &outlet);
 }
 
 fn ask_reaction(u: &mut Writer) -> (Reaction, Progress) {
-    let reaction = Reaction::ask(u);
+    let reaction = Reaction::ask(u, true);
     let used: Vec<usize> = reaction.reactants.keys().copied().filter(|&i| reaction.coefficients[i] < 0.0).collect();
     let names: Vec<&str> = used.iter().map(|&i| u.fluid.compounds[i].name.as_str()).collect();
     let key = entry("key", "Key reactant", "The reactant that the conversion or selectivity is of.");
-    let bases = [("conversion", "Conversion"), ("selectivity", "Selectivity"), ("extent", "Extent")];
+    let bases = [
+        ("conversion", "Conversion"),
+        ("selectivity", "Selectivity"),
+        ("extent", "Extent"),
+        ("equilibrium", "Equilibrium constant"),
+    ];
     let progress = match u.choice(entry("basis", "Given by", "What says how far the reaction goes."), &bases) {
         "conversion" => {
             let key = u.pick(key, "The limiting one", &names).map(|i| used[i]);
@@ -79,7 +91,15 @@ fn ask_reaction(u: &mut Writer) -> (Reaction, Progress) {
                         conversion takes the rest.";
             Progress::Selectivity(key, u.input(var("selectivity", "Selectivity", NUMBER, help).fraction()))
         }
-        _ => Progress::Extent(u.input(extent())),
+        "extent" => Progress::Extent(u.input(extent())),
+        _ => {
+            let bases = [("mole_fractions", "Mole fractions"), ("bar", "Partial pressures in bar")];
+            let basis = entry("K_basis", "Constant is in", "What the equilibrium constant is a product of.");
+            let in_bar = u.fluid.has_energy() && u.choice(basis, &bases) == "bar";
+            let help =
+                "It holds at the outlet, after the other reactions. A formula can make it follow the temperature.";
+            Progress::Equilibrium(u.input(var("K", "Equilibrium constant", NUMBER, help).positive()), in_bar)
+        }
     };
     (reaction, progress)
 }
@@ -119,11 +139,40 @@ fn extents(u: &mut Writer, parts: &[(String, (Reaction, Progress))], inlet: &Mat
                     format!("another reaction must give the conversion of {name}, with it as the key reactant");
                 u.refuse(Severity::Missing, &format!("{}.selectivity", parts[j].0), message);
             }
-            Progress::Selectivity(..) => {}
+            Progress::Selectivity(..) | Progress::Equilibrium(..) => {}
         }
         for k in (0..reactions.len()).filter(|&k| in_series && extents[k] != before[k]) {
             available.iter_mut().zip(&reactions[k].0.coefficients).for_each(|(flow, &nu)| *flow += extents[k] * nu);
         }
     }
     extents
+}
+
+/// Fills in the extents of the reactions at equilibrium, each of which starts from what all the others leave.
+fn equilibrate(
+    u: &mut Writer,
+    parts: &[(String, (Reaction, Progress))],
+    inlet: &Material,
+    pressure: Option<Expr>,
+    extents: &mut [Expr],
+) {
+    let reached = |j: usize, extents: &[Expr]| {
+        let (Reaction { coefficients, .. }, Progress::Equilibrium(constant, in_bar)) = &parts[j].1 else { return None };
+        let others = |i: usize| {
+            (0..parts.len()).filter(|&k| k != j).map(|k| extents[k] * parts[k].1.0.coefficients[i]).sum::<Expr>()
+        };
+        let flows: Vec<Expr> = inlet.flows.iter().enumerate().map(|(i, &fed)| fed + others(i)).collect();
+        let bars = pressure.filter(|_| *in_bar).map_or(Expr::ONE, |pressure| pressure / 1e5);
+        Some(mass_action::extent(coefficients, &flows, *constant / bars.pow(coefficients.iter().sum::<f64>())))
+    };
+    for (j, (part, _)) in parts.iter().enumerate() {
+        if let Some(guess) = reached(j, extents) {
+            extents[j] = u.in_part(part, |u| u.unknown(extent(), guess));
+        }
+    }
+    for (j, (part, _)) in parts.iter().enumerate() {
+        if let Some(reached) = reached(j, extents) {
+            u.in_part(part, |u| u.equation("equilibrium", extents[j], reached));
+        }
+    }
 }

@@ -2,7 +2,7 @@ use crate::expr::Expr;
 use crate::measure::quantity::{CONDUCTANCE, NUMBER, POWER, TEMPERATURE};
 use crate::model::{Chart, Material, Port, Severity, UnitType, Var, Writer, conditions, entry, var};
 use crate::thermo::Fluid;
-use crate::thermo::flash::Output;
+use crate::thermo::flash::{Fixed, Output};
 
 pub const TYPE: UnitType = UnitType {
     key: "exchanger",
@@ -30,6 +30,8 @@ const PINCH: f64 = 1e-6;
 const CROSS: f64 = 1e-3;
 /// W. If less than this can be passed, one side has no flow or the inlets are equally warm.
 const NO_HEAT: f64 = 1e-9;
+/// J/mol. More than any stream can give or take.
+const NO_LIMIT: f64 = 1e6;
 
 struct Side<'f> {
     fluid: &'f Fluid,
@@ -54,6 +56,16 @@ impl Side<'_> {
         self.sign
             * self.inlet.total()
             * (self.fluid.enthalpy(&self.inlet.fractions, temperature, self.pressure) - self.inlet.enthalpy)
+    }
+
+    /// The same, but without limit if the method has no state there, as water has none below freezing.
+    fn most_to(&self, temperature: Expr, direction: Expr) -> Expr {
+        if !self.fluid.is_real() {
+            return (self.duty_to(temperature) * direction).max(0.0);
+        }
+        let state = self.fluid.try_flash(&self.inlet.fractions, self.pressure, (Fixed::Temperature, temperature));
+        let duty = self.sign * self.inlet.total() * (state.get(Output::Enthalpy) - self.inlet.enthalpy);
+        state.get(Output::Phases).select((duty * direction).max(0.0), self.inlet.total() * NO_LIMIT)
     }
 
     /// The share of the way at which it passes its bubble (0) or dew (1) point, or 0 if it does not.
@@ -152,7 +164,7 @@ fn write(u: &mut Writer) {
     let (hot_in, cold_in) = (hot.inlet.temperature(fluid), cold.inlet.temperature(fluid));
     // Under a given UA heat flows from whichever side is the warmer.
     let direction = (cold_in - hot_in).select(-1.0, 1.0);
-    let most = [hot.duty_to(cold_in), cold.duty_to(hot_in)].map(|duty| (duty * direction).max(0.0));
+    let most = [hot.most_to(cold_in, direction), cold.most_to(hot_in, direction)];
     let (least, ratio) = (most[0].min(most[1]), most[0].min(most[1]) / most[0].max(most[1]));
 
     u.heading("Results", "");

@@ -72,7 +72,7 @@ fn ask_conditions(u: &mut Writer) -> [(Fixed, Expr); 2] {
     [first, if way == "T_P" { pressure(u) } else { (Fixed::VapourFraction, u.input(common::vapour_fraction())) }]
 }
 
-/// With no flow at all it is made of the compounds that have an entry, in equal parts.
+/// Once one compound has an entry, the others are zero. With no flow at all it is made of the compounds that have an entry, in equal parts.
 fn by_compound(u: &mut Writer, family: Var, per_mole: fn(&Compound) -> f64) -> Material {
     let any = u.fluid.names().any(|name| u.is_entered(&family.of(name)));
     let entered: Vec<f64> = u.fluid.names().map(|name| f64::from(!any || u.is_entered(&family.of(name)))).collect();
@@ -81,7 +81,7 @@ fn by_compound(u: &mut Writer, family: Var, per_mole: fn(&Compound) -> f64) -> M
         entered.iter().map(|share| (share / entered.iter().sum::<f64>()).into()).collect(),
     );
     let flows = u
-        .inputs(family.default(0.0))
+        .inputs(if any { family.default(0.0) } else { family })
         .into_iter()
         .zip(&u.fluid.compounds)
         .map(|(flow, compound)| flow / per_mole(compound));

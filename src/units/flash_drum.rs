@@ -69,6 +69,13 @@ fn write(u: &mut Writer) {
     if fluid.has_energy() {
         let duty = u.output(heat::duty(), inlet.total() * (state.get(Output::Enthalpy) - inlet.enthalpy));
         u.account_heat(given_duty.unwrap_or(duty));
+        let rise = state.get(Output::Pressure) - inlet.pressure;
+        u.check(
+            Severity::Warning,
+            1e-6 * inlet.pressure - rise,
+            "its pressure is {} above its inlet's, with no pump or compressor",
+            (rise, quantity::PRESSURE.difference()),
+        );
     }
     u.heading("Results", "");
     let both = |value: Expr| (state.get(Output::Phases) - 1.5).select(value, Expr::UNKNOWN);

@@ -18,11 +18,13 @@ mod feed;
 mod flash_drum;
 mod gibbs_reactor;
 mod heater;
+mod kremser;
 mod mixer;
 mod pid;
 mod product;
 mod pump;
 mod separator;
+mod shortcut_column;
 mod splitter;
 mod stirred_reactor;
 mod tank;
@@ -31,7 +33,7 @@ mod valve;
 register! {
     feed product mixer splitter
     tank stirred_reactor conversion_reactor equilibrium_reactor gibbs_reactor
-    flash_drum separator
+    flash_drum separator shortcut_column kremser
     heater exchanger
     valve pump compressor expander
     pid

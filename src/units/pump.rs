@@ -2,12 +2,13 @@ use crate::measure::quantity::{LENGTH, NUMBER};
 use crate::model::conditions::{self, OUTLET_PRESSURE, PRESSURE_RISE};
 use crate::model::machine::{self, SATURATED};
 use crate::model::{Port, Severity, UnitType, Writer, var};
+use crate::thermo::GAS_CONSTANT;
 use crate::thermo::flash::Output;
 
 pub const TYPE: UnitType = UnitType {
     key: "pump",
     label: "Pump",
-    summary: "Raises the pressure of a liquid. Its power is the volume flow times the rise, over the efficiency.",
+    summary: "Raises the pressure of a liquid. Its power is the volume flow times the rise, over the efficiency. A cubic's own volume is used, to agree with its enthalpies.",
     group: "Pressure",
     tag: "P",
     symbol: "pump",
@@ -16,6 +17,8 @@ pub const TYPE: UnitType = UnitType {
     write,
 };
 
+/// A compressibility factor below that of any vapour.
+const DENSE: f64 = 0.3;
 /// m/s²
 const GRAVITY: f64 = 9.806_65;
 
@@ -29,11 +32,15 @@ fn write(u: &mut Writer) {
     let efficiency = machine::ask_efficiency(u, "The losses warm the liquid.");
     let mut volume = inlet.molar_volume(fluid);
     if fluid.is_real() {
-        let vapour = inlet.state(fluid).get(Output::VAPOUR_FRACTION);
+        let state = inlet.state(fluid);
+        volume = state.get(Output::ModelVolume);
+        // Above its critical point a dense fluid counts as a vapour, and can be pumped all the same.
+        let compressibility = inlet.pressure * volume / (GAS_CONSTANT * state.get(Output::Temperature));
+        let vapour = (DENSE - compressibility)
+            .min(1.5 - state.get(Output::Phases))
+            .select(0.0, state.get(Output::VAPOUR_FRACTION));
         let message = "its inlet has a vapour fraction of {}; a pump needs a liquid";
         u.check(Severity::Failed, inlet.is_flowing().select(SATURATED - vapour, 0.0), message, (vapour, NUMBER));
-        // The work must agree with the method's own enthalpies, which a corrected density would not.
-        volume = inlet.state(fluid).get(Output::ModelVolume);
     }
     let rise = pressure - inlet.pressure;
     let head = rise * inlet.molar_volume(fluid) / (fluid.mass(&inlet.fractions) * GRAVITY);

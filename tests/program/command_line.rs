@@ -88,3 +88,33 @@ fn json_of_a_failure_shows_no_number_that_is_not_sound() {
             && answer["named"]["co_out"].is_null()
     );
 }
+
+#[test]
+fn check_counts_and_tears_without_solving() {
+    let checked = run("check flowsheets/ethanol-process.json --json");
+    let answer = checked.json();
+    assert_eq!((checked.status, &answer["degrees_of_freedom"], &answer["tears"]), (0, &json!(0), &json!(["S1"])));
+    let lacking = run("check flowsheets/isobutane-flash-balance.json --set feed_flow=?");
+    assert!(
+        lacking.status == 1
+            && lacking.output.contains("1 more value needed")
+            && lacking.errors.contains("lacks a basis")
+    );
+    assert_eq!(run("check flowsheets/ammonia-loop-spec.json --set purge=0.1 --json").json()["surplus"], 1);
+}
+
+#[test]
+fn a_specification_that_cannot_be_met_gives_status_1() {
+    for (line, cause) in [
+        ("salt-mixing.json --set mgcl2_1=3 --set nacl_2=3", "negative flow: Brine 2.mass_flow = -9.091 kg/h"),
+        ("isobutane-flash-balance.json --set feed_flow=?", "lacks a basis"),
+        ("methanol-loop.json --set ethane_target=? --set purge=0 --method wegstein", "cannot leave"),
+    ] {
+        let outcome = run(&format!("solve flowsheets/{line}"));
+        assert!(
+            outcome.status == 1 && outcome.errors.contains(cause) && outcome.output.is_empty(),
+            "{line}: {}",
+            outcome.errors
+        );
+    }
+}

@@ -1,6 +1,7 @@
 //! The canvas: what the pointer does on it.
 
 mod camera;
+mod overlay;
 mod paint;
 
 use egui::emath::TSTransform;

@@ -46,11 +46,11 @@ pub(super) struct Scene<'a> {
 }
 
 impl Scene<'_> {
-    fn zoomed(&self, length: f32) -> f32 {
+    pub fn zoomed(&self, length: f32) -> f32 {
         length * self.view.scaling
     }
 
-    fn stroke(&self, width: f32, colour: Color32) -> Stroke {
+    pub fn stroke(&self, width: f32, colour: Color32) -> Stroke {
         Stroke::new(self.zoomed(width).max(0.8), colour)
     }
 
@@ -58,7 +58,7 @@ impl Scene<'_> {
         self.painter.clip_rect().intersects(self.view * area.expand(size::GRID_SPACING))
     }
 
-    fn text(
+    pub fn text(
         &self,
         at: Pos2,
         align: Align2,
@@ -81,6 +81,7 @@ impl Scene<'_> {
             Hit::Nothing => None,
         };
         self.grid();
+        self.partitions();
         if layout.units.is_empty() {
             let hint = "Drag units here from the palette, and join their ports.\nOr start from File › Examples.";
             self.painter.text(
@@ -120,10 +121,18 @@ impl Scene<'_> {
             self.painter.add(Shape::line(self.arrow(&stream.points, ink), self.stroke(size::LINE, ink)));
         }
         for stream in streams().filter(|_| self.view.scaling >= LEAST_TEXT_ZOOM) {
-            let (border, text) = if selected.contains(&stream.name) {
-                (colour::ACCENT, colour::ACCENT)
-            } else {
-                (colour::BORDER, colour::MUTED)
+            // A stream that has a specification is named in the colour of specified values.
+            let is_specified = self
+                .editor
+                .sheet()
+                .specifications
+                .keys()
+                .any(|path| path.split_once('.').is_some_and(|(owner, _)| owner == stream.name));
+            let (border, text) = match ink(&stream.name) {
+                colour::BAD => (colour::BAD, colour::BAD),
+                _ if selected.contains(&stream.name) => (colour::ACCENT, colour::ACCENT),
+                _ if is_specified => (colour::SELECTED_TEXT, colour::ACCENT),
+                _ => (colour::BORDER, colour::MUTED),
             };
             self.painter.rect(
                 self.view * stream.label,
@@ -142,6 +151,7 @@ impl Scene<'_> {
             );
         }
 
+        self.order_and_tears();
         let start = if let Gesture::Connect(start) = gesture { Some(start) } else { None };
         let end = start.zip(pointer).and_then(|(start, at)| landing(layout, start, at, reach));
         let pointed = end.or(if let (Hit::Port(spot), Gesture::None) = (hovered, gesture) { Some(spot) } else { None });

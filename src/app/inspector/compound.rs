@@ -39,7 +39,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, name: &str) {
         };
         PROPERTIES.iter().filter(is_shown).for_each(|property| row(ui, editor, place, property));
         ui.add_space(size::GAP);
-        super::show_problems(ui, &super::problems_of(editor, Subject::Compound(Some(name.to_owned()))));
+        super::show_problems(ui, editor, Subject::Compound(Some(name.to_owned())));
         for key in data.keys().filter(|key| property(key).is_err()) {
             if ui.button(format!("Remove {key}")).clicked() {
                 store(editor, place, key, "").ok();
@@ -72,7 +72,9 @@ fn row(ui: &mut Ui, editor: &mut Editor, place: usize, property: &Property) {
         }
         (_, Some(quantity)) if given.is_some() || stored.is_empty() => {
             let measure = context.sheet.unit_set.measure(quantity);
-            let hint = compound.value(property.key, quantity).map(|si| format_number(measure.express(si)));
+            let hint = compound
+                .value(property.key, quantity, context.fluid.method.has_phases())
+                .map(|si| format_number(measure.express(si)));
             let entry =
                 Entry::value(&field, given.map(|(si, _)| format_number(measure.express(si))).unwrap_or_default());
             let entry = |ui: &mut Ui| {

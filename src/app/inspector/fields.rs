@@ -1,11 +1,12 @@
 //! A unit's form, field by field, from its declarations.
 
-use egui::{Popup, RichText, Sense, Ui, vec2};
+use egui::{Popup, Sense, Ui, vec2};
 
+use super::value::{is_specified, value_actions, value_entry};
 use crate::app::editor::Editor;
 use crate::app::theme::{self, colour, size};
 use crate::app::widgets::{self, Entry, State};
-use crate::measure::{Measure, format_number};
+use crate::measure::Measure;
 use crate::model::{Field, FieldKind, Problem, Severity, TextKind, split_key};
 
 /// Brings together the fields of each section, and of each part and family within it.
@@ -104,7 +105,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, owner: &str, fields: &[&Field], pr
         // An empty field says for itself that it is missing.
         let plain = |problem: &&Problem| problem.severity == Severity::Missing && !problem.message.contains(',');
         if let Some(problem) = problem.filter(|problem| !plain(problem)) {
-            widgets::remark(ui, problem.severity.into(), &problem.message);
+            super::show_problem(ui, editor, problem);
         }
     }
 }
@@ -115,67 +116,22 @@ pub fn value_row(ui: &mut Ui, editor: &mut Editor, owner: &str, field: &Field, l
     let Some(quantity) = field.quantity() else { return };
     let measure = context.sheet.unit_set.measure(quantity);
     let driver = context.driver(&path);
-    let input = if let (FieldKind::Input(input), None) = (&field.kind, driver) { Some(input) } else { None };
-    let result = editor.snapshot.solution.value(&path);
-    let stale = editor.is_stale();
-
+    let specified = is_specified(editor, &path);
     let value = |ui: &mut Ui| {
         let menu = widgets::quiet_button(ui, "…", &format!("More for {name}"));
         unit_label(ui, &measure, size::UNIT_LABEL);
-        let number = |si: f64| format_number(measure.express(si));
-        let Some(input) = input else {
-            let text = RichText::new(number(result.unwrap_or(f64::NAN))).color(if stale {
-                colour::FAINT
-            } else {
-                colour::INK
-            });
-            ui.add_space(size::GAP - 1.0);
-            ui.label(text);
-            return menu;
-        };
-        let stored = context.sheet.unit(owner).and_then(|unit| unit.data.get(&field.key));
-        let (text, border) = match stored.map(|text| (text, input.read(text))) {
-            Some((_, Ok(si))) => (number(si), None),
-            Some((text, Err(_))) => (text.clone(), (!text.starts_with('=')).then_some(colour::BAD)),
-            None => (
-                input.default.filter(|si| si.is_finite()).map_or_else(String::new, number),
-                input.default.is_none().then_some(colour::CAUTION),
-            ),
-        };
-        let entry =
-            Entry::value(name, text).border(border).hint(if input.default.is_some() { "none" } else { "needed" });
-        let response = entry.show(ui, |text| editor.edit(|sheet| sheet.set(&path, text)));
-        if let Some(stored) = stored {
-            response.on_hover_text(format!(
-                "{stored}{}",
-                result
-                    .filter(|_| stored.starts_with('='))
-                    .map_or_else(String::new, |si| format!(" = {}", measure.show(si)))
-            ));
-        }
+        value_entry(ui, editor, &path, name);
         menu
     };
     let mut caption = None;
     let menu = widgets::row(ui, value, |ui| {
         let (dot, _) = ui.allocate_exact_size(vec2(2.5 * size::DOT, size::ROW), Sense::hover());
-        let (fill, ring) =
-            if input.is_some() { (colour::ACCENT, colour::ACCENT) } else { (colour::PAPER, colour::FAINT) };
+        let (fill, ring) = if specified { (colour::ACCENT, colour::ACCENT) } else { (colour::PAPER, colour::FAINT) };
         ui.painter().circle(dot.center(), size::DOT, fill, theme::hairline(ring));
         let label = driver.map_or_else(|| label.to_owned(), |controller| format!("{label}, from {controller}"));
         caption = Some(widgets::label(ui, &label, &format!("{}\n{path}", field.help)));
     });
-    let mut actions = |ui: &mut Ui| {
-        if ui.button(if input.is_some() { "Add a slider to the dashboard" } else { "Show on the dashboard" }).clicked()
-        {
-            editor.add_to_dashboard(&path);
-        }
-        if ui.button("Plot as a trend").clicked() {
-            editor.add_trend(&path);
-        }
-        if ui.button(format!("Copy {path}")).clicked() {
-            ui.ctx().copy_text(path.clone());
-        }
-    };
+    let mut actions = |ui: &mut Ui| value_actions(ui, editor, &path);
     Popup::menu(&menu).show(&mut actions);
     caption.map(|caption| caption.context_menu(actions));
 }

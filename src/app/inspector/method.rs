@@ -78,5 +78,5 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         editor.apply(|sheet| sheet.set_method(method));
     }
     ui.add_space(size::GAP / 2.0);
-    super::show_problems(ui, &super::problems_of(editor, Subject::Method));
+    super::show_problems(ui, editor, Subject::Method);
 }

@@ -2,14 +2,17 @@
 
 mod chart;
 mod compound;
+mod equations;
 mod fields;
 mod method;
 mod named;
 mod project;
+mod value;
 
 use egui::{Label, ScrollArea, Ui};
 
 pub use fields::{unit_label, value_row};
+pub use value::{is_specified, value_actions, value_entry};
 
 use super::editor::{Editor, Selection};
 use super::theme::{self, colour, size};
@@ -48,8 +51,13 @@ fn problems_of(editor: &Editor, subject: Subject) -> Vec<Problem> {
     editor.snapshot.solution.problems.iter().filter(|problem| problem.subject == subject).cloned().collect()
 }
 
-fn show_problems(ui: &mut Ui, problems: &[Problem]) {
-    problems.iter().for_each(|problem| _ = widgets::remark(ui, problem.severity.into(), &problem.message));
+fn show_problem(ui: &mut Ui, editor: &mut Editor, problem: &Problem) {
+    widgets::remark(ui, problem.severity.into(), &problem.message);
+    super::panels::problems::remedies(ui, editor, problem);
+}
+
+fn show_problems(ui: &mut Ui, editor: &mut Editor, subject: Subject) {
+    problems_of(editor, subject).iter().for_each(|problem| show_problem(ui, editor, problem));
 }
 
 fn scrolling(ui: &mut Ui, page: impl std::hash::Hash + std::fmt::Debug, contents: impl FnOnce(&mut Ui)) {
@@ -70,6 +78,7 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
         (*tab == "Results", *tab == "Start", form.fields.iter().position(|field| field.tab == *tab))
     });
     pages.dedup();
+    pages.extend(unit.map(|_| equations::PAGE));
     let on_page = |page: &str| {
         problems.iter().any(|p| p.key.as_ref().and_then(|key| form.field(key)).is_some_and(|field| field.tab == page))
     };
@@ -84,6 +93,9 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
             chart::show(ui, editor, name, &form, chart);
             shown.clear();
         }
+        if page == equations::PAGE {
+            equations::show(ui, editor, name);
+        }
         fields::arrange(&mut shown);
         fields::show(ui, editor, name, &shown, &problems);
         ui.add_space(size::GAP);
@@ -97,7 +109,7 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
                         editor.apply(|sheet| sheet.store(name, key, ""));
                     }
                 }
-                None if problem.key.is_none() => show_problems(ui, std::slice::from_ref(problem)),
+                None if problem.key.is_none() => show_problem(ui, editor, problem),
                 None => {}
             }
         }

@@ -5,15 +5,16 @@ use egui::Ui;
 use crate::app::editor::{Editor, Selection};
 use crate::app::theme::{self, size};
 use crate::app::widgets::{self, Entry};
-use crate::flowsheet::{Named, Source};
+use crate::flowsheet::{Named, Role, Source};
 use crate::measure::{Measure, format_number, parse_number, split_value, with_unit};
-use crate::model::Subject;
+use crate::model::{FREE, Subject};
 
 /// A text that is a number, with or without a unit, makes an input. Any other is a formula.
 fn define(named: &mut Named, text: &str) -> Result<(), String> {
     let value = split_value(text).ok().and_then(|(_, unit)| Measure::parse(unit).ok());
     named.source = match value {
         _ if text.is_empty() => return Err("it cannot be empty".to_owned()),
+        None if text.starts_with(FREE) => Source::Value(text.to_owned()),
         None => Source::Formula(text.trim_start_matches('=').trim().to_owned()),
         Some(typed) => {
             let fits = Measure::parse(&named.unit)
@@ -70,7 +71,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, name: &str) {
         field(ui, "Value or formula", definition, "", &define);
         ui.label(theme::note("A value, 0.5 1/h; a path, S3.x[argon]; or a formula, S3.F / S1.F"));
         field(ui, "Unit", &named.unit, "as the project shows it", &change_unit);
-        if context.named_reference(name).is_ok_and(|reference| reference.input.is_some()) {
+        if context.setting(name).is_ok_and(|setting| setting.role != Role::Calculated) {
             let end = |text: &str| {
                 (!text.is_empty()).then(|| parse_number(text).map_err(|error| error.to_string())).transpose()
             };
@@ -87,7 +88,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, name: &str) {
             Ok(())
         });
         ui.add_space(size::GAP);
-        super::show_problems(ui, &super::problems_of(editor, Subject::Named(name.to_owned())));
+        super::show_problems(ui, editor, Subject::Named(name.to_owned()));
         if ui.button("Remove from the project").clicked() {
             editor.apply(|sheet| sheet.remove_named(name));
         }

@@ -10,6 +10,7 @@ use crate::app::widgets::{self, State};
 use crate::measure::{UnitSet, format_number, format_time};
 use crate::project::{Mode, examples};
 
+const GROUPS_IN_COLUMN: usize = 3;
 const SPEEDS: [f64; 9] = [1.0, 10.0, 60.0, 300.0, 600.0, 3600.0, 10_000.0, 36_000.0, 100_000.0];
 
 pub fn menus(ui: &mut Ui, editor: &mut Editor, files: &mut Files, asked: &mut Vec<Command>) {
@@ -35,21 +36,33 @@ pub fn menus(ui: &mut Ui, editor: &mut Editor, files: &mut Files, asked: &mut Ve
     );
 }
 
+/// In columns, so that they all fit in a small window.
 fn example_menu(ui: &mut Ui, editor: &mut Editor, files: &mut Files) {
-    for group in examples::ALL.chunk_by(|a, b| a.group == b.group) {
-        widgets::section(ui, group[0].group);
-        for example in group {
-            let (title, description) = example.summary();
-            if ui
-                .add(Button::new(title).shortcut_text(example.id))
-                .accessible_name(example.id)
-                .on_hover_text(description)
-                .clicked()
-            {
-                files.request(editor, Next::Example(example));
-            }
+    let groups: Vec<_> = examples::ALL.chunk_by(|a, b| a.group == b.group).collect();
+    ui.horizontal_top(|ui| {
+        for column in groups.chunks(GROUPS_IN_COLUMN) {
+            ui.allocate_ui_with_layout(
+                vec2(size::LEFT_PANEL, 0.0),
+                egui::Layout::top_down_justified(egui::Align::Min),
+                |ui| {
+                    for group in column {
+                        widgets::section(ui, group[0].group);
+                        for example in *group {
+                            let (title, description) = example.summary();
+                            if ui
+                                .button(title)
+                                .accessible_name(example.id)
+                                .on_hover_text(format!("{}\n{description}", example.id))
+                                .clicked()
+                            {
+                                files.request(editor, Next::Example(example));
+                            }
+                        }
+                    }
+                },
+            );
         }
-    }
+    });
 }
 
 pub fn toolbar(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
@@ -133,6 +146,7 @@ pub fn status(ui: &mut Ui, editor: &mut Editor) {
                 .to_owned(),
         );
     }
+    parts.extend((!solution.freedom.is_balanced()).then(|| solution.freedom.verdict()));
     parts.extend(solution.problems.first().map(ToString::to_string));
     let show_notice =
         |ui: &mut Ui| notice.map(|notice| ui.add(Label::new(theme::note(notice).color(colour::ACCENT)).truncate()));

@@ -3,11 +3,11 @@
 use egui::{ScrollArea, Ui};
 
 use crate::app::editor::{Editor, Selection};
-use crate::app::inspector::{unit_label, value_row};
-use crate::app::theme::{self, colour, size};
+use crate::app::inspector::{is_specified, unit_label, value_actions, value_entry, value_row};
+use crate::app::theme::{self, size};
 use crate::app::widgets::{self, Entry, State};
 use crate::flowsheet::{Named, Source};
-use crate::measure::{format_digits, format_number};
+use crate::measure::format_digits;
 use crate::model::FACEPLATE;
 
 /// A slider's value is stored to this many digits, which rounding in its conversion does not reach.
@@ -58,42 +58,33 @@ fn add_buttons(ui: &mut Ui, editor: &mut Editor) {
 }
 
 fn variable(ui: &mut Ui, editor: &mut Editor, name: &str, named: &Named) {
-    let context = editor.context.clone();
-    let reference = context.named_reference(name).ok();
-    let is_driven = context.sheet.target(name).is_some_and(|path| context.driver(&path.to_string()).is_some());
-    let result = editor.snapshot.solution.value(name);
-    // An input that follows a formula has no number entered, and is shown as a result.
-    let input =
-        reference.as_ref().filter(|it| it.input.is_some() && !is_driven && (it.entered.is_some() || result.is_none()));
+    let setting = editor.context.setting(name).ok();
     let field = format!("Value of {name}");
-
-    let value = |ui: &mut Ui| match (&reference, input) {
-        (None, _) => State::Invalid.pill(ui),
-        (_, Some(input)) => {
-            unit_label(ui, &input.measure, size::UNIT_LABEL + size::GAP);
-            let text = input.entered.map(|si| format_number(input.measure.express(si))).unwrap_or_default();
-            Entry::value(&field, text).show(ui, |text| editor.edit(|sheet| sheet.set(name, text)));
-        }
-        (Some(output), None) => {
-            unit_label(ui, &output.measure, size::UNIT_LABEL + size::GAP);
-            let text = format_number(output.measure.express(result.unwrap_or(f64::NAN)));
-            ui.add_space(size::GAP - 1.0);
-            ui.label(theme::strong(text).color(if editor.is_stale() { colour::FAINT } else { colour::INK }));
+    let value = |ui: &mut Ui| match &setting {
+        None => State::Invalid.pill(ui),
+        Some(setting) => {
+            unit_label(ui, &setting.measure, size::UNIT_LABEL + size::GAP);
+            value_entry(ui, editor, name, &field);
         }
     };
     let (Source::Value(definition) | Source::Formula(definition)) = &named.source;
-    let mut clicked = false;
+    let mut label = None;
     widgets::row(ui, value, |ui| {
-        clicked = widgets::label(ui, name, &format!("{}\n{definition}\nClick to edit", named.description)).clicked()
+        label = Some(widgets::label(ui, name, &format!("{}\n{definition}\nClick to edit", named.description)))
     });
     Entry::show_error(ui, &field);
-    if clicked {
-        editor.selection = Selection::Named(name.to_owned());
+    if let Some(label) = label {
+        label.context_menu(|ui| value_actions(ui, editor, name));
+        if label.clicked() {
+            editor.selection = Selection::Named(name.to_owned());
+        }
     }
-    if let (Some(input), Some(min), Some(max)) = (input, named.min, named.max)
+    // An input that follows a formula has no number to slide.
+    if let (Some(setting), Some(min), Some(max)) =
+        (setting.filter(|_| is_specified(editor, name)), named.min, named.max)
         && min < max
-        && let Some(moved) =
-            widgets::slider(ui, name, input.entered.map_or(min, |si| input.measure.express(si)), min..=max)
+        && let Some(si) = setting.entry.map_or(setting.input.default, |text| setting.input.read(&text).ok())
+        && let Some(moved) = widgets::slider(ui, name, setting.measure.express(si), min..=max)
     {
         editor.drag(|sheet| sheet.set(name, &format_digits(moved, SLIDER_DIGITS)));
     }

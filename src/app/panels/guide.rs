@@ -5,7 +5,7 @@ use egui::{Id, Modal};
 use crate::app::theme::{self, size};
 use crate::app::widgets;
 
-const GUIDE: [(&str, &str); 6] = [
+const GUIDE: [(&str, &str); 7] = [
     (
         "Compounds",
         "Find them on the Compounds page, or define your own. Then click the empty canvas to choose a property method.",
@@ -16,6 +16,7 @@ const GUIDE: [(&str, &str); 6] = [
         "Specify",
         "Click a unit, and type its blue values in any unit: 80 degF, 3,5 bar, 1200/24 kg/h. Start with = for a formula.",
     ),
+    ("Swap", "Type over a calculated value to specify it, and choose which input to free. Typing ? frees one too."),
     ("Explore", "The flowsheet is solved after every edit. The … beside a value makes a slider or a trend of it."),
     ("Run", "Switch to Dynamics and press Run. Values that you change take effect at once."),
 ];

@@ -1,15 +1,18 @@
-//! The lower panel: the stream table, the list of problems, and the pages about the fluid.
+//! The lower panel, and which of its pages is shown.
 
-use egui::{Button, ScrollArea, Ui};
+use egui::Ui;
 
 use crate::app::editor::Editor;
-use crate::app::theme::{self, size};
-use crate::app::widgets::{self, State};
+use crate::app::widgets;
 use crate::model::Subject;
+use crate::project::Mode;
 
 const STREAMS: &str = "Streams";
 pub const PROBLEMS: &str = "Problems";
 pub const PAIRS: &str = "Pairs";
+pub const FREEDOM: &str = "Freedom";
+pub const RECYCLES: &str = "Recycles";
+const MATRIX: &str = "Matrix";
 const DIAGRAM: &str = "Phase diagram";
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -18,6 +21,18 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let fluid = &editor.context.fluid;
     let gaps = solution.problems.iter().any(|problem| problem.subject == Subject::Method);
     let mut pages = vec![(STREAMS, STREAMS.to_owned()), (PROBLEMS, format!("{PROBLEMS}{count}"))];
+    let left = if solution.freedom.is_balanced() {
+        String::new()
+    } else {
+        format!(" ({:+})", solution.freedom.total().left())
+    };
+    if editor.mode == Mode::SteadyState {
+        pages.extend([
+            (FREEDOM, format!("{FREEDOM}{left}")),
+            (RECYCLES, RECYCLES.to_owned()),
+            (MATRIX, MATRIX.to_owned()),
+        ]);
+    }
     pages.extend((!fluid.pairs.is_empty()).then(|| (PAIRS, format!("{PAIRS}{}", if gaps { " •" } else { "" }))));
     pages.extend(fluid.method.has_phases().then(|| (DIAGRAM, DIAGRAM.to_owned())));
     let page = widgets::header(ui, |ui| {
@@ -25,6 +40,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         widgets::on_the_right(ui, |ui| match page {
             STREAMS => super::streams::options(ui, editor),
             PAIRS => super::pairs::options(ui, editor),
+            RECYCLES => super::recycles::options(ui, editor),
+            MATRIX => super::matrix::options(ui, editor),
             _ => {}
         });
         page
@@ -35,26 +52,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         STREAMS if has_table => super::streams::table(ui, editor),
         PAIRS => super::pairs::table(ui, editor),
         DIAGRAM => super::diagram::show(ui, editor),
-        _ => problems(ui, editor),
+        FREEDOM => super::freedom::show(ui, editor),
+        RECYCLES => super::recycles::show(ui, editor),
+        MATRIX => super::matrix::show(ui, editor),
+        _ => super::problems::show(ui, editor),
     }
-}
-
-fn problems(ui: &mut Ui, editor: &mut Editor) {
-    let solution = editor.solution();
-    ScrollArea::vertical().id_salt(PROBLEMS).auto_shrink(false).content_margin(size::GAP).show(ui, |ui| {
-        if solution.problems.is_empty() {
-            ui.label(theme::muted("Nothing is missing or wrong."));
-        }
-        for problem in &solution.problems {
-            ui.horizontal(|ui| {
-                State::from(problem.severity).mark(ui);
-                let subject = problem.subject.name().map(|name| format!("{name}: ")).unwrap_or_default();
-                let text =
-                    if subject.is_empty() { widgets::sentence(&problem.message) } else { subject + &problem.message };
-                if ui.add(Button::new(text).frame_when_inactive(false).wrap()).clicked() {
-                    editor.go_to_problem(problem);
-                }
-            });
-        }
-    });
 }

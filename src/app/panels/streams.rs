@@ -3,8 +3,9 @@
 use egui::{Align2, Color32, FontId, Id, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use crate::app::editor::Editor;
+use crate::app::inspector::{is_specified, value_actions, value_entry};
 use crate::app::theme::{self, colour, size};
-use crate::app::widgets;
+use crate::app::widgets::{self, Entry};
 use crate::flowsheet::Connection;
 use crate::measure::format_number;
 use crate::report::{Row, StreamTable};
@@ -58,6 +59,7 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
             painter.text(cell.right_center() - vec2(size::DOT, 0.0), Align2::RIGHT_CENTER, text, font, colour);
         };
 
+        let mut edited = None;
         for i in in_view(viewport.top(), viewport.height(), size::ROW, table.rows.len()) {
             let line = Rect::from_min_size(
                 pos2(view.left(), origin.y + (i + 1) as f32 * size::ROW),
@@ -91,29 +93,34 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
             caption(size::TABLE_LABEL, left, &measure.symbol(), size::SMALL_TEXT, colour::MUTED);
             for (column, stream) in columns.clone().map(|column| (column, &streams[column])) {
                 let (path, area) = (format!("{}.{key}", stream.name), cell(column, line.top()));
-                let text = format_number(solution.value(&path).map_or(f64::NAN, |si| measure.express(si)));
-                let input = StreamTable::is_specified(stream, key, &solution);
-                write(
-                    area,
-                    &text,
-                    theme::regular(size::TEXT),
-                    if stale {
-                        colour::FAINT
-                    } else if input {
-                        colour::ACCENT
-                    } else {
-                        colour::INK
-                    },
-                );
+                if editor.tabs.cell.as_ref() == Some(&path) {
+                    edited = Some((path, area));
+                    continue;
+                }
+                let setting = context.setting(&path).ok().filter(|_| is_specified(editor, &path));
+                let given = setting.as_ref().and_then(|it| it.input.read(it.entry.as_ref()?).ok());
+                let text = format_number(given.or(solution.value(&path)).map_or(f64::NAN, |si| measure.express(si)));
+                let ink = if setting.is_some() {
+                    colour::ACCENT
+                } else if stale {
+                    colour::FAINT
+                } else {
+                    colour::INK
+                };
+                write(area, &text, theme::regular(size::TEXT), ink);
                 let response =
                     ui.interact(area.intersect(cells.clip_rect()), Id::unique(("cell", &path)), Sense::click());
                 response.widget_info(|| WidgetInfo::labeled(Role::Cell, true, format!("{path} = {text}")));
-                if response.clicked() {
-                    editor.go_to(if input { &stream.from.0.name } else { stream.name }, Some(key));
+                response.context_menu(|ui| value_actions(ui, editor, &path));
+                if response.double_clicked() {
+                    ui.memory_mut(|memory| memory.request_focus(Entry::id(&format!("Cell {path}"))));
+                    (editor.tabs.cell, edited) = (Some(path.clone()), Some((path, area)));
+                } else if response.clicked() {
+                    editor.go_to_path(setting.as_ref().map_or(&path, |it| &it.path));
                 }
             }
         }
-
+        editor.tabs.cell = edited.and_then(|(path, area)| edit(ui, editor, path, area));
         ui.painter().rect_filled(view.with_max_y(view.top() + size::ROW), 0.0, colour::PAPER);
         for (column, name) in columns.map(|column| (column, streams[column].name)) {
             let (area, selected) = (cell(column, view.top()), editor.selected_items().iter().any(|item| item == name));
@@ -126,4 +133,13 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
             }
         }
     });
+}
+
+/// Shows a cell as a field, and returns its path for as long as it has the keyboard.
+fn edit(ui: &mut Ui, editor: &mut Editor, path: String, area: Rect) -> Option<String> {
+    let name = format!("Cell {path}");
+    let builder = egui::UiBuilder::new().max_rect(area).layout(egui::Layout::right_to_left(egui::Align::Center));
+    let field = value_entry(&mut ui.new_child(builder), editor, &path, &name)?;
+    Entry::error(ui, &name).into_iter().for_each(|cause| editor.notify(format!("Not stored: {cause}")));
+    field.has_focus().then_some(path)
 }

@@ -3,6 +3,7 @@
 mod editing;
 mod first_steps;
 mod fluids;
+mod specifying;
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};

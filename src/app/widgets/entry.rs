@@ -60,6 +60,11 @@ impl<'a> Entry<'a> {
         Self { font: theme::bold(size::TITLE), border: Color32::TRANSPARENT, ..Self::text(name, text, width) }
     }
 
+    /// A value that is calculated: plain, until it is typed over.
+    pub fn calculated(self, colour: Color32) -> Self {
+        Self { colour, font: theme::regular(size::TEXT), border: Color32::TRANSPARENT, ..self }
+    }
+
     pub fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: hint.into(), ..self }
     }

@@ -10,7 +10,7 @@ use egui::{Align, Button, ComboBox, Frame, Label, Layout, Response, RichText, Ro
 
 pub use entry::{Entry, stop_typing};
 pub use picker::variable_picker;
-pub use plot::{legend, plot};
+pub use plot::{legend, plot, powers_of_ten};
 pub use slider::slider;
 pub use status::State;
 
@@ -49,7 +49,7 @@ pub fn section(ui: &mut Ui, title: &str) {
 /// A row of page names, each with the text that it is shown as. Returns the page to show.
 pub fn tabs(ui: &mut Ui, current: &mut &'static str, pages: &[(&'static str, String)]) -> &'static str {
     let shown = pages.iter().find(|page| page.0 == *current).or(pages.first()).map_or("", |page| page.0);
-    ui.spacing_mut().item_spacing.x = 1.7 * size::GAP;
+    ui.spacing_mut().item_spacing.x = if pages.len() > 4 { 1.2 } else { 1.7 } * size::GAP;
     for (page, text) in pages {
         let text = if *page == shown { theme::strong(text) } else { theme::muted(text) };
         let response = ui.add(Label::new(text).sense(Sense::click()).extend());
@@ -111,7 +111,7 @@ pub fn choice<T: PartialEq, S: AsRef<str>>(
 ) -> Option<T> {
     let options: Vec<(T, S)> = options.into_iter().collect();
     let shown = options.iter().find(|option| option.0 == *current).map_or("", |option| option.1.as_ref()).to_owned();
-    let list = ComboBox::from_id_salt(name).selected_text(shown).width(width).height(size::PICKER.y).truncate();
+    let list = ComboBox::from_id_salt(name).selected_text(shown).width(width).height(1.5 * size::PICKER.y).truncate();
     let list = list.icon(|ui, rect, _, _| {
         let chevron = [vec2(-1.0, -0.5), vec2(0.0, 0.5), vec2(1.0, -0.5)].map(|arm| rect.center() + arm * size::DOT);
         ui.painter().line(chevron.to_vec(), (size::THIN_LINE, colour::MUTED));

@@ -3,7 +3,7 @@
 use egui_plot::{AxisHints, GridMark, Plot};
 
 use crate::app::theme::{self, colour, size};
-use crate::measure::format_number;
+use crate::measure::{format_digits, format_number};
 
 /// The most marks on each axis.
 const MARKS: [f64; 2] = [6.0, 5.0];
@@ -19,15 +19,21 @@ fn round_marks((from, to): (f64, f64), most: f64) -> Vec<GridMark> {
     marks.filter(|mark| mark.value <= to).collect()
 }
 
+fn axis(axis: AxisHints<'_>, label: String) -> AxisHints<'_> {
+    let axis =
+        axis.label_spacing(1.0..=2.0).tick_label_color(colour::MUTED).tick_label_font(theme::regular(size::SMALL_TEXT));
+    if label.is_empty() { axis } else { axis.label(theme::note(label)) }
+}
+
+/// A y axis for values that are logarithms to base 10.
+pub fn powers_of_ten() -> AxisHints<'static> {
+    axis(AxisHints::new_y(), String::new())
+        .min_thickness(size::PLOT_AXIS)
+        .formatter(|mark, _| format_digits(10f64.powf(mark.value), 2))
+}
+
 /// A plot that shows all its data, and cannot be dragged away from it. `suffix` follows each number of the x axis.
 pub fn plot<'a>(name: &str, [x, y]: [String; 2], suffix: &'a str) -> Plot<'a> {
-    let axis = |axis: AxisHints<'a>, label: String| {
-        let axis = axis
-            .label_spacing(1.0..=2.0)
-            .tick_label_color(colour::MUTED)
-            .tick_label_font(theme::regular(size::SMALL_TEXT));
-        if label.is_empty() { axis } else { axis.label(theme::note(label)) }
-    };
     Plot::new(name)
         .show_background(false)
         .grid_color(colour::WELL)

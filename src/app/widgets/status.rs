@@ -43,8 +43,11 @@ impl State {
 
     pub fn of_item(editor: &Editor, name: &str) -> Self {
         let solution = &editor.snapshot.solution;
+        let related = solution.problems.iter().find(|problem| problem.related_items().any(|item| item == name));
         match solution.problems.iter().find(|problem| matches!(&problem.subject, Subject::Item(item) if item == name)) {
             _ if editor.is_stale() => Self::Stale,
+            Some(problem) if problem.is_error() => problem.severity.into(),
+            _ if related.is_some() => related.map_or(Self::Waiting, |problem| problem.severity.into()),
             Some(problem) => problem.severity.into(),
             None if solution.values.is_empty() || solution.unsolved.contains(name) => Self::Waiting,
             None => Self::Solved,

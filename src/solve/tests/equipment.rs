@@ -1,6 +1,9 @@
 //! Equipment with real fluids, against hand calculations and tables.
 
 use super::*;
+use crate::expr::Procedure;
+use crate::thermo::flash::Fixed;
+use crate::thermo::{CompoundEntry, databank};
 
 fn exchanger(data: &str) -> Flowsheet {
     let json = format!(
@@ -135,4 +138,54 @@ fn gaps_in_the_data_and_extrapolation_are_pointed_out() {
     assert_problem(&solved("nrtl", "300 K"), Status::Solved, "no parameters for water with acetic acid");
     assert_problem(&solved("unifac", "250 K"), Status::Solved, "vapour pressure is used beyond its fitted range");
     assert_problem(&solved("bwr", "300 K"), Status::Incomplete, "give the BWR constants");
+}
+
+#[test]
+fn a_drum_at_a_given_temperature_and_duty_boils_rather_than_being_compressed() {
+    let propane = fluid_at("pr", "propane", [(Fixed::Temperature, 313.15), (Fixed::Pressure, 2e6)]);
+    let state = fluid_at("pr", "propane", [(Fixed::Temperature, 283.15), (Fixed::Enthalpy, propane[2])]);
+    assert!((state[1] / 6.36e5 - 1.0).abs() < 0.01, "{state:?}");
+}
+
+fn fluid_at(method: &str, compound: &str, specs: [(Fixed, f64); 2]) -> Vec<f64> {
+    let fluid = train(method, &format!("{compound:?}"), "", &[]).fluid();
+    fluid.procedure(specs.map(|spec| spec.0)).evaluate(&[specs[0].1, specs[1].1, 1.0], None).unwrap().results
+}
+
+#[test]
+fn steam_tables_serve_a_utility_and_refuse_to_be_mixed() {
+    let mut sheet = exchanger(r#""UA": "100 W/K""#);
+    sheet.add_compound(CompoundEntry::from_databank("N2", databank::find("N2").unwrap())).unwrap();
+    (sheet.method, sheet.options.steam_tables) = (Method::Pr, true);
+    [("Water.f[water]", "0"), ("Water.f[N2]", "50 mol/s"), ("Water.T", "-5 degC")]
+        .iter()
+        .for_each(|(path, text)| sheet.set(path, text).unwrap());
+    assert_eq!(solve(&sheet).status(), Status::Solved, "{:?}", solve(&sheet).problems);
+    ["Hot", "Cold"].iter().for_each(|name| sheet.remove(name).unwrap());
+    let [mixer, product] =
+        ["mixer", "product"].map(|kind| sheet.add_unit(crate::units::find(kind).unwrap(), [0.0; 2]).unwrap());
+    [(("E", "hot_outlet"), &mixer), (("E", "cold_outlet"), &mixer), ((&mixer, ""), &product)]
+        .into_iter()
+        .for_each(|(from, to)| _ = sheet.connect(from, (to, "")).unwrap());
+    assert_problem(&solve(&sheet), Status::Failed, "pure water joins or leaves a mixture");
+}
+
+#[test]
+fn what_a_model_cannot_represent_is_said() {
+    let tank = train(
+        "unifac",
+        r#""water", "toluene""#,
+        r#""f": {"water": "1 mol/s", "toluene": "1 mol/s"}"#,
+        &[("tank", r#""outflow_law": "constant_volume""#)],
+    );
+    assert_problem(&solve(&tank), Status::Failed, "second liquid");
+    let pure = |name: &str, state: &str| {
+        solve(&train("ideal", &format!("{name:?}"), &format!(r#""f": {{{name:?}: "1 mol/s"}} {state}"#), &[]))
+    };
+    assert_problem(&pure("acetic acid", ""), Status::Solved, "implies a liquid heat capacity");
+    assert_problem(
+        &pure("n-decane", r#", "T": "580 K", "P": "20 bar""#),
+        Status::Solved,
+        "from what its critical constants give",
+    );
 }

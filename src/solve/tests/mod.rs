@@ -2,12 +2,15 @@
 
 mod balances;
 mod equipment;
+mod methods;
+mod shortcuts;
+mod specifications;
 mod vessels;
 
 use std::sync::Arc;
 
 use super::*;
-use crate::flowsheet::{Flowsheet, Named, Source, Start};
+use crate::flowsheet::{Flowsheet, Named, Source, Start, Strategy};
 use crate::numerics::Effort;
 use crate::project::{examples, from_json};
 use crate::thermo::Method;
@@ -23,6 +26,13 @@ fn edited(id: &str, entries: &[(&str, &str)]) -> Flowsheet {
             _ => sheet.configure(unit, key, text, |_| None).unwrap(),
         }
     }
+    sheet
+}
+
+/// An example with some values set or specified.
+fn specified(id: &str, values: &[(&str, &str)]) -> Flowsheet {
+    let mut sheet = examples::sheet(id);
+    values.iter().for_each(|(name, text)| sheet.specify(name, text).unwrap());
     sheet
 }
 

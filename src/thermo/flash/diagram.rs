@@ -42,8 +42,9 @@ pub fn binary_diagram(mixture: &Mixture, pair: [usize; 2], held: Spec, cancel: &
 
 /// The lines on which the feed `z` first boils and first condenses.
 pub fn envelope(mixture: &Mixture, z: &[f64], cancel: &Cancel) -> Diagram {
-    let at =
-        |p: f64, fraction: f64| mixture.flash(z, [(Fixed::Pressure, p), (Fixed::VapourFraction, fraction)], None).ok();
+    let at = |p: f64, fraction: f64| {
+        mixture.search(z, [(Fixed::Pressure, p), (Fixed::VapourFraction, fraction)], None, false).ok()
+    };
     let mut diagram = Diagram::default();
     if mixture.is_equation_of_state() && z.iter().filter(|&&z| z > 0.0).count() > 1 {
         for fraction in [1.0, 0.0] {

@@ -13,7 +13,7 @@ mod split;
 mod stability;
 
 pub use diagram::{Diagram, binary_diagram, envelope};
-pub use outputs::{Flash, Liquid, Output, PhaseOutput};
+pub use outputs::{Flash, Output, PURE, PhaseOutput};
 pub use reacting::Reacting;
 
 use super::phase::Kind;

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::conditions::{Conditions, Layout, Tables};
 use super::{Fixed, Spec, State};
-use crate::expr::{Dual, Evaluation, Procedure, Scalar, dot, lift};
+use crate::expr::{Dual, Evaluation, Procedure, Scalar};
 use crate::thermo::phase::{Kind, Mixture};
 use crate::thermo::{ATMOSPHERE, GAS_CONSTANT as R};
 
 /// A feed with less than this of everything but water is pure water.
-const PURE: f64 = 1e-14;
+pub const PURE: f64 = 1e-14;
 
 /// The results of a flash. All are per mole, in SI.
 #[derive(Debug, Clone, Copy)]
@@ -75,7 +75,7 @@ fn results<S: Scalar>(mixture: &Mixture, tables: &Tables<S>, layout: &Layout<S>,
     let mut results = vec![t, layout.p, h, s, v, layout.total(|k| model[k]), (count as f64).into()];
     for wanted in [0..1, 1..2, 2..3, 1..3] {
         let members: Vec<usize> = (0..count).filter(|&k| wanted.contains(&groups[k])).collect();
-        let share: S = members.iter().map(|&k| layout.shares[k]).sum();
+        let share: S = members.iter().fold(0.0.into(), |sum: S, &k| sum + layout.shares[k]);
         let mean = |of: &dyn Fn(usize) -> S, whole: S| match members[..] {
             [] => whole,
             [first, ..] if members.len() == 1 || share.value() <= 0.0 => of(first),
@@ -166,18 +166,19 @@ impl Procedure for Flash {
     }
 
     fn evaluate(&self, arguments: &[f64], last: Option<&[f64]>) -> Result<Evaluation, String> {
+        let count = arguments.len() - 2;
+        self.find(arguments, last).or_else(|cause| {
+            let zeros = self.optional.then(|| vec![0.0; Output::Potential(count).place(count)]).ok_or(cause)?;
+            Ok(Evaluation { results: zeros.clone(), slopes: Box::new(move || vec![zeros.clone(); count + 2]) })
+        })
+    }
+}
+
+impl Flash {
+    fn find(&self, arguments: &[f64], last: Option<&[f64]>) -> Result<Evaluation, String> {
         let (specs, (z, total)) = ([0, 1].map(|k| (self.fixed[k], arguments[k])), fractions(&arguments[2..]));
         let (mixture, count) = (self.mixture_for(&z), z.len());
-        let state = match mixture.flash(&z, specs, last.map(|last| (last[0], last[1])).filter(|near| near.0 > 0.0)) {
-            Err(_) if self.optional => {
-                let zeros = vec![0.0; Output::Potential(count).place(count)];
-                return Ok(Evaluation {
-                    results: zeros.clone(),
-                    slopes: Box::new(move || vec![zeros.clone(); count + 2]),
-                });
-            }
-            state => state?,
-        };
+        let state = mixture.flash(&z, specs, last.map(|last| (last[0], last[1])).filter(|near| near.0 > 0.0))?;
         let Evaluation { results, slopes } = evaluation(mixture.clone(), z, specs, state, self.caloric);
         if self.caloric && !results[Output::Enthalpy.place(count)].is_finite() {
             return Err(format!(
@@ -193,36 +194,33 @@ impl Procedure for Flash {
         };
         Ok(Evaluation { results, slopes: Box::new(per_amount) })
     }
-}
 
-/// The enthalpy and volume of some amounts as one liquid, stable or not. The arguments are T, P and the amounts.
-pub struct Liquid(pub Flash);
-
-impl Liquid {
-    fn properties<S: Scalar>(mixture: &Mixture, caloric: bool, arguments: &[S]) -> [S; 2] {
+    /// The enthalpy and volume of some amounts as one liquid, stable or not. The arguments are T, P and the amounts.
+    pub fn liquid(&self, arguments: &[Dual]) -> Vec<Dual> {
         let (t, p, amounts) = (arguments[0], arguments[1], &arguments[2..]);
-        // An empty vessel has no composition, and then any will do.
-        let present: Vec<S> = amounts.iter().map(|&amount| (-amount).select(0.0.into(), amount) + 1e-60).collect();
-        let total = dot(&present, &vec![1.0; present.len()]);
-        let x: Vec<S> = present.iter().map(|&amount| amount / total).collect();
-        let h = if caloric { mixture.caloric(t).phase(p, &x, Kind::Liquid)[0] } else { 0.0.into() };
+        let x = composition(amounts);
+        let mixture = self.mixture_for(&x.iter().map(|x| x.0).collect::<Vec<_>>());
+        let h = if self.caloric { mixture.caloric(t).phase(p, &x, Kind::Liquid)[0] } else { 0.0.into() };
         let v = mixture.at(t).volume(p, &x, Kind::Liquid) + mixture.liquid_shift(t, &x);
-        [h, v].map(|molar| molar * amounts.iter().copied().sum::<S>())
+        [h, v].map(|molar| molar * amounts.iter().copied().sum::<Dual>()).into()
+    }
+
+    /// Each compound's ln K between a liquid and a vapour that need not be in equilibrium. The arguments are T, P,
+    /// the amounts in the liquid, and those in the vapour.
+    pub fn ln_k(&self, arguments: &[Dual]) -> Vec<Dual> {
+        let (isotherm, (x, y)) = (self.mixture.at(arguments[0]), arguments[2..].split_at(self.mixture.compounds.len()));
+        let ln_phi = |amounts, kind| isotherm.fugacity(arguments[1], &composition(amounts), kind).0;
+        ln_phi(x, Kind::Liquid)
+            .into_iter()
+            .zip(ln_phi(y, Kind::Vapour))
+            .map(|(liquid, vapour)| liquid - vapour)
+            .collect()
     }
 }
 
-impl Procedure for Liquid {
-    fn name(&self) -> String {
-        "liquid".to_owned()
-    }
-
-    fn evaluate(&self, arguments: &[f64], _: Option<&[f64]>) -> Result<Evaluation, String> {
-        let (mixture, caloric, arguments) =
-            (self.0.mixture_for(&fractions(&arguments[2..]).0).clone(), self.0.caloric, arguments.to_vec());
-        let results = Self::properties(&mixture, caloric, &arguments).to_vec();
-        let by = move |j: usize, arguments: &[f64]| {
-            Self::properties(&mixture, caloric, &lift(arguments, Some(j))).map(|result| result.1).to_vec()
-        };
-        Ok(Evaluation { results, slopes: Box::new(move || (0..arguments.len()).map(|j| by(j, &arguments)).collect()) })
-    }
+/// An empty vessel has no composition, and then any will do.
+fn composition(amounts: &[Dual]) -> Vec<Dual> {
+    let present: Vec<Dual> = amounts.iter().map(|&amount| (-amount).select(0.0.into(), amount) + 1e-60).collect();
+    let total: Dual = present.iter().copied().sum();
+    present.into_iter().map(|amount| amount / total).collect()
 }

@@ -13,10 +13,11 @@ use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 struct Axis {
     range: [f64; 2],
     first_step: f64,
+    place: fn(&State) -> f64,
 }
 
-const TEMPERATURES: Axis = Axis { range: [1.0, 6000.0], first_step: 0.05 };
-const PRESSURES: Axis = Axis { range: [1e-10, 1e9], first_step: 0.4 };
+const TEMPERATURES: Axis = Axis { range: [1.0, 6000.0], first_step: 0.05, place: |state| state.t };
+const PRESSURES: Axis = Axis { range: [1e-10, 1e9], first_step: 0.4, place: |state| state.p };
 const MAX_TRIALS: usize = 120;
 /// A phase with a smaller share than this is rounding.
 const NO_SHARE: f64 = 1e-10;
@@ -49,11 +50,24 @@ struct Search<'a> {
     z: &'a [f64],
     /// The first holds in every trial, and the second is searched for.
     specs: [Spec; 2],
+    /// Pa. No answer above this is taken.
+    ceiling: f64,
 }
 
 impl Mixture {
     /// The equilibrium of the feed `z` under two specifications. `near` is a temperature and pressure to look at first.
-    pub fn flash(&self, z: &[f64], mut specs: [Spec; 2], near: Option<(f64, f64)>) -> Result<State, String> {
+    pub fn flash(&self, z: &[f64], specs: [Spec; 2], near: Option<(f64, f64)>) -> Result<State, String> {
+        self.search(z, specs, near, true)
+    }
+
+    /// The same, with the last resort only if `may_scan`. That needs an envelope, which so cannot use it.
+    pub(super) fn search(
+        &self,
+        z: &[f64],
+        mut specs: [Spec; 2],
+        near: Option<(f64, f64)>,
+        may_scan: bool,
+    ) -> Result<State, String> {
         specs.sort_by_key(|spec| spec.0);
         let asked = || format!("{} and {}", specs[1].0.describe(specs[1].1), specs[0].0.describe(specs[0].1));
         let is_sound = |&(fixed, value): &Spec| match fixed {
@@ -64,10 +78,20 @@ impl Mixture {
         if specs[0].0 == specs[1].0 || !specs.iter().all(is_sound) {
             return Err(format!("there is no state at {}", asked()));
         }
-        let search = Search { mixture: self, z, specs };
-        // Where a vapour fraction has two states, the answer must not depend on which was last.
-        let near = near.filter(|_| !specs[1].0.is_split());
-        search.run(near).or_else(|| near.and_then(|_| search.run(None))).ok_or_else(|| match specs[1].0 {
+        let mut search = Search { mixture: self, z, specs, ceiling: PRESSURES.range[1] };
+        // A compressed liquid can have the enthalpy of a boiling one at the same temperature. The boiling one is meant.
+        if specs.map(|spec| spec.0) == [Fixed::Temperature, Fixed::Enthalpy]
+            && let Ok(bubble) = self.flash(z, [specs[0], (Fixed::VapourFraction, 0.0)], None)
+            && search.excess(&bubble) < 0.0
+        {
+            search.ceiling = bubble.p * (1.0 + 1e-9);
+            if let Some(state) = search.finish(&bubble) {
+                return Ok(state);
+            }
+        }
+        // Where there can be two states, the answer must not depend on which was last.
+        let near = near.filter(|_| !specs[1].0.is_split() && specs[0].0 != Fixed::Temperature);
+        search.run(near).or_else(|| near.and_then(|_| search.run(None))).or_else(|| may_scan.then(|| search.scan())?).ok_or_else(|| match specs[1].0 {
             Fixed::Temperature => format!("the phases at {} could not be found; that may be outside the range of the method", asked()),
             fixed if fixed.is_split() => format!(
                 "no state was found with {}. The mixture may be beyond its critical point there, or hold something that cannot boil or condense",
@@ -89,10 +113,13 @@ impl Search<'_> {
         let (t, p) = rough.map_or((t, p), |state| (state.t, state.p));
         match (held, sought) {
             ((Fixed::Pressure, p), (Fixed::Temperature, t)) => mixture.split(z, t, p),
-            ((Fixed::Pressure, p), _) => self.along(&TEMPERATURES, t, 1.0, |state| state.t, |t| mixture.split(z, t, p)),
-            ((Fixed::Temperature, t), _) => {
-                self.along(&PRESSURES, p, -1.0, |state| state.p, |p| mixture.split(z, t, p))
-            }
+            ((Fixed::Pressure, p), _) => self.along(&TEMPERATURES, t, 1.0, |t| mixture.split(z, t, p)),
+            ((Fixed::Temperature, t), _) => self.along(
+                &Axis { range: [PRESSURES.range[0], self.ceiling * (1.0 + 1e-6)], ..PRESSURES },
+                p.min(self.ceiling / 2.0),
+                -1.0,
+                |p| mixture.split(z, t, p),
+            ),
             _ => {
                 let last = std::cell::Cell::new(t);
                 let inner = |p: f64| {
@@ -101,7 +128,7 @@ impl Search<'_> {
                         .ok()
                         .inspect(|state| last.set(state.t))
                 };
-                self.along(&PRESSURES, p, -1.0, |state| state.p, inner)
+                self.along(&PRESSURES, p, -1.0, inner)
             }
         }
     }
@@ -179,9 +206,9 @@ impl Search<'_> {
 
     fn accept(&self, mut state: State) -> Option<State> {
         let point = Point::new(self.mixture, state.t, state.p);
-        let in_range = |axis: &Axis, value| (axis.range[0]..=axis.range[1]).contains(&value);
-        let sound = in_range(&TEMPERATURES, state.t)
-            && in_range(&PRESSURES, state.p)
+
+        let sound = (TEMPERATURES.range[0]..=TEMPERATURES.range[1]).contains(&state.t)
+            && (PRESSURES.range[0]..=self.ceiling).contains(&state.p)
             && state.phases.iter().all(|phase| phase.share > -NO_SHARE && phase.x.iter().all(|&x| x >= 0.0))
             && (state.phases.len() == 1 || self.mixture.can_boil(state.t))
             && point.twins(&state.phases, 100.0 * SAME).is_none();
@@ -204,71 +231,115 @@ impl Search<'_> {
         Conditions::new(self.mixture, self.z, state, self.specs).excess()[1]
     }
 
-    /// Searches `axis` from `start`. The sought quantity usually rises along it if `sign` is 1, and falls if -1.
-    fn along(
-        &self,
-        axis: &Axis,
-        start: f64,
-        sign: f64,
-        place: fn(&State) -> f64,
-        trial: impl Fn(f64) -> Option<State>,
-    ) -> Option<State> {
-        let range = axis.range.map(f64::ln);
+    fn trial(&self, u: f64, flash: &dyn Fn(f64) -> Option<State>) -> Option<Trial> {
         // At a bubble point every liquid meets the specification, and must count as falling short of it.
         let nudge = if self.specs[1].0.is_split() { 1e-12 * (self.specs[1].1 - 0.5) } else { 0.0 };
-        let try_at = |u: f64| {
-            trial(u.exp()).map(|state| (u, self.excess(&state) + nudge, state)).filter(|trial| trial.1.is_finite())
-        };
-        let first: Trial = [0.0, 1.0, -1.0, 5.0, -5.0, 15.0]
-            .into_iter()
-            .find_map(|steps| try_at(start.ln() + steps * axis.first_step))?;
+        flash(u.exp()).map(|state| (u, self.excess(&state) + nudge, state)).filter(|trial| trial.1.is_finite())
+    }
 
+    /// Searches `axis` from `start`. The sought quantity usually rises along it if `sign` is 1, and falls if -1.
+    fn along(&self, axis: &Axis, start: f64, sign: f64, flash: impl Fn(f64) -> Option<State>) -> Option<State> {
+        let first = [0.0, 1.0, -1.0, 5.0, -5.0, 15.0]
+            .into_iter()
+            .find_map(|steps| self.trial(start.ln() + steps * axis.first_step, &flash))?;
         let toward = -sign * first.1.signum();
-        for direction in [toward, -toward] {
-            let (mut near, mut far, mut step) = (first.clone(), None::<Trial>, axis.first_step);
-            let mut newest = first.clone();
-            for round in 0..MAX_TRIALS {
-                let reached = self.newton(&newest.2);
-                let hint = reached.as_ref().map(|state| place(state).ln());
-                let between = || self.finish(&merged(&near, far.as_ref()?, self.mixture)?);
-                if let Some(state) = reached.and_then(|state| self.accept(state)).or_else(between) {
-                    return Some(state);
-                }
-                let next = match &far {
-                    Some(far) if (far.0 - near.0).abs() < 1e-13 => {
-                        // At a critical point, or where a model has a seam, Newton's method can fail at the very answer.
-                        let closest =
-                            [&near, far].into_iter().find(|trial| trial.1.abs() < 1e-9 && !self.specs[1].0.is_split());
-                        return closest.map(|trial| trial.2.clone());
-                    }
-                    Some(far) => {
-                        let share = |u: f64| (u - near.0) / (far.0 - near.0);
-                        let inside = hint.map(share).filter(|share| round % 2 == 0 && (0.02..0.98).contains(share));
-                        near.0 + inside.unwrap_or(0.5) * (far.0 - near.0)
-                    }
-                    None => {
-                        let ahead = hint.map(|u| (u - near.0) * direction).filter(|&ahead| ahead > 0.0);
-                        (near.0 + direction * ahead.map_or(step, |ahead| ahead.clamp(step / 20.0, 4.0 * step)))
-                            .clamp(range[0], range[1])
-                    }
-                };
-                // A trial that fails is beyond the range of the method, or on a spot that a neighbour can stand in for.
-                let Some(found) =
-                    [1.0, 0.7, 0.3, 0.05].into_iter().find_map(|share| try_at(near.0 + share * (next - near.0)))
-                else {
-                    break;
-                };
-                if far.is_none() && (found.0 - near.0).abs() < 1e-9 {
-                    break;
-                }
-                (step, newest) = (if found.0 == next { 1.6 * step } else { step / 4.0 }, found.clone());
-                if found.1.signum() == near.1.signum() { near = found } else { far = Some(found) }
+        [toward, -toward]
+            .into_iter()
+            .find_map(|direction| self.close_in(axis, first.clone(), None, direction, &flash))?
+    }
+
+    /// The last resort for a split, which near a critical point exists only in a narrow band, and with a light gas
+    /// need not rise with the temperature: a grid of trials, dense between the lines of the envelope.
+    fn scan(&self) -> Option<State> {
+        const POINTS: u32 = 30;
+        let [(held, value), (sought, _)] = self.specs;
+        (sought.is_split() && self.mixture.is_equation_of_state() && !self.z.contains(&1.0)).then_some(())?;
+        let (axis, across, usual) = match held {
+            Fixed::Pressure => (&TEMPERATURES, 3, [60.0, 1000.0]),
+            Fixed::Temperature => (&PRESSURES, 2, [1e4, 2e8]),
+            _ => return None,
+        };
+        let lines = super::envelope(self.mixture, self.z, &Default::default());
+        let crossing = |ends: &[[f64; 4]]| {
+            let share = (value - ends[0][across]) / (ends[1][across] - ends[0][across]);
+            (-2.0..=3.0).contains(&share).then(|| [ends[0][5 - across], ends[1][5 - across]])
+        };
+        let near: Vec<f64> =
+            lines.bubble.windows(2).chain(lines.dew.windows(2)).filter_map(crossing).flatten().collect();
+        let band = near.iter().copied().reduce(f64::min).zip(near.iter().copied().reduce(f64::max)).map(Into::into);
+        let grid = |[low, high]: [f64; 2]| {
+            (0..=POINTS).map(move |i| low.ln() + (high / low).ln() * f64::from(i) / f64::from(POINTS))
+        };
+        let mut places: Vec<f64> = band.into_iter().chain([usual]).flat_map(grid).collect();
+        places.sort_by(f64::total_cmp);
+        let flash = |at: f64| {
+            if held == Fixed::Pressure {
+                self.mixture.split(self.z, at, value)
+            } else {
+                self.mixture.split(self.z, value, at)
             }
-            if far.is_some() {
+        };
+        let trials: Vec<Trial> = places.into_iter().filter_map(|u| self.trial(u, &flash)).collect();
+        let mut brackets = trials.windows(2).filter(|pair| pair[0].1.signum() != pair[1].1.signum());
+        let bracketed =
+            brackets.find_map(|pair| self.close_in(axis, pair[0].clone(), Some(pair[1].clone()), 1.0, &flash)?);
+        bracketed.or_else(|| trials.iter().find_map(|trial| self.finish(&trial.2)))
+    }
+
+    /// Steps in `direction` until the specification is passed, unless `far` is past it already, and then narrows the
+    /// bracket. `None` if it is never passed, and `Some(None)` if it is passed by a jump.
+    fn close_in(
+        &self,
+        axis: &Axis,
+        mut near: Trial,
+        mut far: Option<Trial>,
+        direction: f64,
+        flash: &dyn Fn(f64) -> Option<State>,
+    ) -> Option<Option<State>> {
+        let (range, mut step, mut newest) = (axis.range.map(f64::ln), axis.first_step, near.clone());
+        for round in 0..MAX_TRIALS {
+            let reached = self.newton(&newest.2);
+            let hint = reached.as_ref().map(|state| (axis.place)(state).ln());
+            let between = || self.finish(&merged(&near, far.as_ref()?, self.mixture)?);
+            if let Some(state) = reached.and_then(|state| self.accept(state)).or_else(between) {
+                return Some(Some(state));
+            }
+            let next = match &far {
+                Some(far) if (far.0 - near.0).abs() < 1e-13 => {
+                    // At a critical point, or where a model has a seam, Newton's method can fail at the very answer.
+                    let is_met = |trial: &&Trial| {
+                        if self.specs[1].0.is_split() {
+                            trial.1.abs() < 1e-7 && trial.2.phases.len() > 1 && trial.2.phases[0].is_vapour
+                        } else {
+                            trial.1.abs() < 1e-9
+                        }
+                    };
+                    return Some([&near, far].into_iter().find(is_met).map(|trial| trial.2.clone()));
+                }
+                Some(far) => {
+                    let share = |u: f64| (u - near.0) / (far.0 - near.0);
+                    let inside = hint.map(share).filter(|share| round % 2 == 0 && (0.02..0.98).contains(share));
+                    near.0 + inside.unwrap_or(0.5) * (far.0 - near.0)
+                }
+                None => {
+                    let ahead = hint.map(|u| (u - near.0) * direction).filter(|&ahead| ahead > 0.0);
+                    (near.0 + direction * ahead.map_or(step, |ahead| ahead.clamp(step / 20.0, 4.0 * step)))
+                        .clamp(range[0], range[1])
+                }
+            };
+            // A trial that fails is beyond the range of the method, or on a spot that a neighbour can stand in for.
+            let Some(found) =
+                [1.0, 0.7, 0.3, 0.05].into_iter().find_map(|share| self.trial(near.0 + share * (next - near.0), flash))
+            else {
+                break;
+            };
+            if far.is_none() && (found.0 - near.0).abs() < 1e-9 {
                 break;
             }
+            (step, newest) = (if found.0 == next { 1.6 * step } else { step / 4.0 }, found.clone());
+            if found.1.signum() == near.1.signum() { near = found } else { far = Some(found) }
         }
-        None
+        far.map(|_| None)
     }
 }
 

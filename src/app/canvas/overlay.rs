@@ -1,0 +1,82 @@
+//! The decomposition, drawn on the canvas while its page is open.
+
+use std::collections::HashMap;
+
+use egui::{Align2, Rect, Shape, vec2};
+
+use super::paint::Scene;
+use crate::app::panels::results::RECYCLES;
+use crate::app::theme::{self, colour, size};
+use crate::flowsheet::Decomposition;
+use crate::project::Mode;
+
+impl Scene<'_> {
+    fn decomposition(&self) -> Option<&Decomposition> {
+        (self.editor.tabs.results == RECYCLES && self.editor.mode == Mode::SteadyState)
+            .then(|| self.editor.context.decomposition())
+    }
+
+    /// Beneath the drawing: a band of colour along each partition, and another along the cycle that is pointed at.
+    pub(super) fn partitions(&self) {
+        let (Some(parts), layout) = (self.decomposition(), &self.editor.layout) else { return };
+        let inks = parts.loops().zip(colour::LINES[1..].iter().cycle());
+        let ink_of: HashMap<&str, _> = inks
+            .flat_map(|(partition, &ink)| parts.unit_names(&partition.nodes).into_iter().map(move |name| (name, ink)))
+            .collect();
+        let place: HashMap<&str, usize> = parts
+            .loops()
+            .enumerate()
+            .flat_map(|(i, it)| parts.unit_names(&it.nodes).into_iter().map(move |name| (name, i)))
+            .collect();
+        for (unit, &ink) in layout.units.iter().filter_map(|unit| Some((unit, ink_of.get(unit.name.as_str())?))) {
+            self.painter.rect_filled(self.view * unit.bounds.expand(size::GAP), size::GAP, colour::tint(ink));
+        }
+        for (route, stream) in
+            layout.streams.iter().filter_map(|route| Some((route, self.editor.sheet().stream(&route.name)?)))
+        {
+            let [from, to] = [stream.from, stream.to].map(|end| end.0.name.as_str());
+            if let Some(&ink) = ink_of.get(from).filter(|_| place.get(from) == place.get(to)) {
+                let band = if self.editor.tabs.pointed.contains(&route.name) {
+                    colour::PAPER.lerp_to_gamma(ink, 0.6)
+                } else {
+                    colour::tint(ink)
+                };
+                self.painter.add(Shape::line(
+                    route.points.iter().map(|&point| self.view * point).collect(),
+                    self.stroke(1.5 * size::GAP, band),
+                ));
+            }
+        }
+    }
+
+    /// Over the drawing: each unit's turn, and a double stroke through each tear.
+    pub(super) fn order_and_tears(&self) {
+        let (Some(parts), layout) = (self.decomposition(), &self.editor.layout) else { return };
+        let (turns, tears) = (parts.order().into_iter().zip(1..).collect::<HashMap<&str, usize>>(), parts.tears());
+        for (unit, turn) in layout.units.iter().filter_map(|unit| Some((unit, turns.get(unit.name.as_str())?))) {
+            let centre = unit.bounds.left_top() - vec2(size::DOT, size::DOT);
+            self.painter.circle_filled(self.view * centre, self.zoomed(size::GAP * 1.15), colour::MUTED);
+            self.text(centre, Align2::CENTER_CENTER, &turn.to_string(), theme::bold, size::SMALL_TEXT, colour::PAPER);
+        }
+        for route in layout.streams.iter().filter(|route| tears.contains(&route.name.as_str())) {
+            // The mark goes on the longest stretch, beside the label if that is there.
+            let Some(ends) = route.points.windows(2).max_by_key(|ends| ends[0].distance(ends[1]).to_bits()) else {
+                continue;
+            };
+            let along = (ends[1] - ends[0]).normalized();
+            let is_clear = |at: &egui::Pos2| !route.label.intersects(Rect::from_pos(*at).expand(size::DOT * 1.5));
+            let at = [0.5, 0.35, 0.25, 0.18]
+                .map(|share| ends[0].lerp(ends[1], share))
+                .into_iter()
+                .find(is_clear)
+                .unwrap_or(ends[0] + along * size::GAP);
+            let arm = (along.rot90() + along * 0.4) * size::GAP * 1.2;
+            for shift in [-0.7, 0.7].map(|side| along * side * size::DOT) {
+                self.painter.line_segment(
+                    [at + shift - arm, at + shift + arm].map(|end| self.view * end),
+                    self.stroke(size::PLOT_LINE, colour::BAD),
+                );
+            }
+        }
+    }
+}

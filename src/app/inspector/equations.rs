@@ -1,0 +1,30 @@
+//! A unit's equations by name, with how well each holds.
+
+use egui::Ui;
+
+use crate::app::editor::Editor;
+use crate::app::theme::{self, colour};
+use crate::app::widgets;
+use crate::measure::{format_digits, format_number};
+
+pub const PAGE: &str = "Equations";
+
+pub fn show(ui: &mut Ui, editor: &Editor, unit: &str) {
+    let solution = &editor.snapshot.solution;
+    if solution.sides.is_empty() {
+        ui.label(theme::muted("The equations are shown at steady state."));
+        return;
+    }
+    widgets::row(ui, |ui| ui.label(theme::note("Residual, in SI")), |ui| _ = ui.label(theme::note("Equation")));
+    for ((_, name), sides) in
+        solution.structure.equations.iter().zip(solution.sides.chunks(2)).filter(|((owner, _), _)| **owner == *unit)
+    {
+        let residual = egui::RichText::new(format_digits(sides[0] - sides[1], 2)).color(if editor.is_stale() {
+            colour::FAINT
+        } else {
+            colour::INK
+        });
+        let both = format!("{} = {}", format_number(sides[0]), format_number(sides[1]));
+        widgets::row(ui, |ui| ui.label(residual), |ui| _ = widgets::label(ui, &widgets::sentence(name), &both));
+    }
+}

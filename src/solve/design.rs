@@ -1,0 +1,283 @@
+//! Specifications, met by solving for the open inputs together with everything else.
+
+use std::sync::Arc;
+
+use super::search::{Attempt, Search};
+use super::{Freedom, Solver, diagnosis};
+use crate::expr::{Expr, Tape};
+use crate::flowsheet::{Context, Strategy};
+use crate::measure::format_digits;
+use crate::model::{Model, Problem, Severity, Surroundings};
+use crate::numerics::dense::DenseLu;
+use crate::numerics::{Effort, Equation, Response, Slot, System};
+
+/// A search from cold starts each open input at these places in its range, or at these multiples of a usual value.
+const STARTS: [(f64, f64); 4] = [(0.3, 1.0), (0.7, 3.0), (0.05, 0.2), (0.95, 30.0)];
+/// A specification is met to this share of its size, where the recycles are converged inside it.
+const TOLERANCE: f64 = 3e-8;
+const MOST_ITERATIONS: usize = 40;
+
+pub struct Outcome {
+    pub attempt: Attempt,
+    pub freedom: Arc<Freedom>,
+    pub problems: Vec<Problem>,
+}
+
+/// The steady equations with the specifications in place of the open inputs, if there are any specifications.
+pub fn system(model: &Model) -> Option<System> {
+    let mut system = (!model.specifications.is_empty()).then(|| model.system.clone())?;
+    model.open.iter().for_each(|open| system.slots[open.slot].given = false);
+    for specification in &model.specifications {
+        let Slot { owner, name, .. } = &system.slots[specification.offset];
+        let (owner, name) =
+            (owner.clone(), format!("specification of {}", if name.is_empty() { owner } else { name.as_str() }));
+        let right = Expr::slot(specification.value.0) + Expr::slot(specification.offset);
+        system.equations.push(Equation { owner, name, left: specification.variable, right });
+    }
+    Some(system)
+}
+
+fn distance(responses: &[Response], sizes: &[Response]) -> f64 {
+    responses.iter().zip(sizes).map(|(response, scale)| (response.value / scale.size).powi(2)).sum::<f64>().sqrt()
+}
+
+impl Solver {
+    pub(super) fn design(&mut self, strategy: Strategy, effort: &mut Effort) -> Outcome {
+        let Some(mut designed) = self.designed.take() else {
+            let attempt = self.rate(&self.start.clone(), self.answer.clone().as_deref(), strategy, effort);
+            return self.outcome(attempt);
+        };
+        let outcome = self.meet(&mut designed, strategy, effort);
+        self.designed = Some(designed);
+        outcome
+    }
+
+    fn outcome(&self, attempt: Attempt) -> Outcome {
+        Outcome { attempt, freedom: self.freedom.clone(), problems: Vec::new() }
+    }
+
+    fn responses(&self, values: &[f64]) -> Option<Vec<Response>> {
+        self.assembly.sensitivity.as_ref()?.at(&self.assembly.model.system, values)
+    }
+
+    /// The degrees of freedom by the numbers at `values`, if they do not balance.
+    fn imbalance(&self, values: &[f64]) -> Option<Arc<Freedom>> {
+        let by_numbers =
+            |responses: Vec<Response>| Arc::new(Freedom::new(&self.assembly, &self.sheet, Some((values, &responses))));
+        Some(self.responses(values).map_or_else(|| self.freedom.clone(), by_numbers))
+            .filter(|freedom| !freedom.is_balanced())
+    }
+
+    /// The first open input that is out of its range.
+    fn strayed(&self, values: &[f64]) -> Option<usize> {
+        let model = &self.assembly.model;
+        let is_out = |&slot: &usize| {
+            let Slot { lower, upper, quantity, .. } = &model.system.slots[slot];
+            let slack = 1e-12 * quantity.typical();
+            values[slot] < lower - slack || values[slot] > upper + slack
+        };
+        model.open.iter().map(|open| open.slot).find(is_out)
+    }
+
+    fn is_answer(&self, found: &Attempt) -> bool {
+        let is_specification = |block: &crate::numerics::Failure| {
+            self.assembly.model.open.iter().any(|open| block.unknowns.contains(&open.slot))
+        };
+        found.failure.is_none()
+            && !found.not_unique.iter().any(is_specification)
+            && self.strayed(&found.values).is_none()
+            && self.is_sound(&found.values)
+    }
+
+    /// The inputs, with a guess for each open one: the user's own first. No two are quite alike, which could make them look dependent.
+    fn guessed(&self, round: usize) -> Vec<f64> {
+        let (model, mut start) = (&self.assembly.model, self.start.clone());
+        let (place, multiple) = STARTS[round];
+        for (k, open) in model.open.iter().enumerate() {
+            let Slot { lower, upper, quantity, owner, .. } = &model.system.slots[open.slot];
+            let variety = 1.0 - 0.05 * (k as f64 * 0.618).fract();
+            let siblings = model.open.iter().filter(|other| model.system.slots[other.slot].owner == *owner).count();
+            let peers = model
+                .system
+                .slots
+                .iter()
+                .zip(&self.start)
+                .filter(|(slot, value)| slot.given && slot.quantity == *quantity && value.is_normal());
+            let peer = peers
+                .map(|(_, value)| value.abs())
+                .reduce(f64::max)
+                .filter(|_| quantity.dimension != crate::measure::Dimension::NONE);
+            let usual = open.guess.filter(|&guess| guess != 0.0).or(peer).unwrap_or(quantity.typical());
+            start[open.slot] = match open.guess {
+                Some(guess) if round == 0 => guess,
+                _ if (upper - lower).is_finite() => {
+                    lower + (upper - lower) * place * variety / if round == 1 { 1.0 } else { siblings as f64 }
+                }
+                _ if *quantity == crate::measure::quantity::TEMPERATURE => usual * multiple.powf(0.1) * variety,
+                _ => usual * multiple * variety,
+            };
+        }
+        start
+    }
+
+    fn meet(&mut self, designed: &mut Search, strategy: Strategy, effort: &mut Effort) -> Outcome {
+        let (assembly, is_square) = (self.assembly.clone(), self.freedom.is_balanced());
+        if let Some(last) = self.answer.clone().filter(|_| strategy == Strategy::Auto && !assembly.model.guess_decides)
+        {
+            let found = designed.newton(designed.blend(&last, [&last, &self.start], 1.0), effort);
+            if self.is_answer(&found) && found.not_unique.is_empty() {
+                return self.outcome(found);
+            }
+        }
+        // What each start led to: where the degrees of freedom did not balance, how near it came, or how it failed.
+        let (mut unbalanced, mut nearest, mut failed) = (None, Vec::new(), None);
+        let mut was_balanced = false;
+        for round in 0..if is_square { STARTS.len() } else { 1 } {
+            let start = self.guessed(round);
+            let rated = self.rate(&start, None, strategy, effort);
+            if !matches!(strategy, Strategy::Auto | Strategy::Simultaneous) {
+                match self.adjust(rated, strategy, effort) {
+                    Some(found) if self.imbalance(&found.values).is_none() => return self.outcome(found),
+                    _ => continue,
+                }
+            }
+            let mut from = rated.values.clone();
+            if rated.failure.is_some() {
+                from = start;
+                assembly.guess(&mut from);
+            }
+            let mut found = designed.newton(from.clone(), effort);
+            let imbalance = self.imbalance(if is_square && self.is_answer(&found) { &found.values } else { &from });
+            was_balanced |= imbalance.is_none() && rated.failure.is_none();
+            if let Some(freedom) = imbalance {
+                unbalanced.get_or_insert((freedom, found));
+                continue;
+            }
+            if !self.is_answer(&found) && rated.failure.is_none() && self.is_sound(&from) && strategy == Strategy::Auto
+            {
+                // The specifications are moved by stages, from what this start gives to what is wanted.
+                let misses = Tape::new(&assembly.model.specifications.iter().map(|it| it.miss()).collect::<Vec<_>>())
+                    .values(&from);
+                assembly.model.specifications.iter().zip(misses).for_each(|(it, miss)| from[it.offset] = miss);
+                match designed.follow(&from, &self.start, effort, |found| self.is_answer(found)) {
+                    Ok(reached) => found = reached,
+                    Err(values) => nearest.push(values),
+                }
+            }
+            if self.is_answer(&found) || effort.cancel.is_cancelled() {
+                return self.outcome(found);
+            }
+            failed.get_or_insert(if self.is_sound(&rated.values) && rated.failure.is_none() { found } else { rated });
+        }
+
+        // No number may be shown that rests on a guess.
+        let unknown =
+            |solver: &mut Self, effort: &mut Effort| solver.rate(&solver.start.clone(), None, Strategy::Auto, effort);
+        if let Some((freedom, found)) = unbalanced.filter(|_| !was_balanced) {
+            let attempt = if freedom.surplus == 0 && freedom.lacking == self.freedom.lacking {
+                found
+            } else {
+                unknown(self, effort)
+            };
+            return Outcome { freedom, ..self.outcome(attempt) };
+        }
+        let problem = self.out_of_reach(designed, nearest, effort).or_else(|| {
+            let Attempt { values, failure, .. } = failed?;
+            let finding = assembly.findings(&self.sheet, &values).into_iter().find(Problem::is_error);
+            finding.or(failure.map(|failure| diagnosis::of_failure(&designed.system, &self.sheet, &failure)))
+        });
+        let path = &assembly.model.specifications[0].path;
+        let problem =
+            problem.unwrap_or_else(|| Problem::of_path(Severity::Failed, path, "no way to meet it was found"));
+        let attempt = unknown(self, effort);
+        Outcome { problems: vec![problem], ..self.outcome(attempt) }
+    }
+
+    /// Newton's method on the open inputs alone, with the recycles converged for each trial.
+    fn adjust(&mut self, mut here: Attempt, strategy: Strategy, effort: &mut Effort) -> Option<Attempt> {
+        let assembly = self.assembly.clone();
+        let (open, slots) = (&assembly.model.open, &assembly.model.system.slots);
+        for _ in 0..MOST_ITERATIONS {
+            let responses = self.responses(&here.values)?;
+            let error = distance(&responses, &responses);
+            if error < TOLERANCE {
+                return Some(here).filter(|found| self.is_answer(found));
+            }
+            let columns: Vec<Vec<f64>> =
+                open.iter().map(|open| responses.iter().map(|it| it.slopes[open.slot]).collect()).collect();
+            let step = DenseLu::of_columns(&columns).cancel(&responses.iter().map(|it| it.value).collect::<Vec<_>>());
+            let room = |(open, step): (&crate::model::Open, &f64)| {
+                let bound = if *step < 0.0 { slots[open.slot].lower } else { slots[open.slot].upper };
+                let share = (bound - here.values[open.slot]) / step;
+                if share < 1.0 - 1e-6 { 0.8 * share } else { share }
+            };
+            let longest = open.iter().zip(&step).map(room).fold(1.0, f64::min);
+            (longest > 1e-6 && step.iter().all(|step| step.is_finite())).then_some(())?;
+            let was_sound = self.is_sound(&here.values);
+            here = (0..8).find_map(|halvings| {
+                let mut start = self.start.clone();
+                open.iter().zip(&step).for_each(|(open, step)| {
+                    start[open.slot] = here.values[open.slot] + step * longest * 0.5f64.powi(halvings)
+                });
+                let trial = self.rate(&start, None, strategy, effort);
+                (distance(&self.responses(&trial.values)?, &responses) < error
+                    && (!was_sound || self.is_sound(&trial.values)))
+                .then_some(trial)
+            })?;
+        }
+        None
+    }
+
+    /// Says how near the best of `reached` came, and what it would take to go the whole way.
+    fn out_of_reach(&self, designed: &mut Search, reached: Vec<Vec<f64>>, effort: &mut Effort) -> Option<Problem> {
+        let (model, context) = (&self.assembly.model, Context::new(self.sheet.clone()));
+        let sides = Tape::new(
+            &model.specifications.iter().flat_map(|it| [it.variable, Expr::slot(it.value.0)]).collect::<Vec<_>>(),
+        );
+        let gaps = |values: &[f64]| -> Vec<f64> {
+            sides.values(values).chunks(2).map(|pair| (pair[0] - pair[1]).abs() / pair[1].abs().max(1e-12)).collect()
+        };
+        let values = reached.into_iter().min_by(|a, b| gaps(a).iter().sum::<f64>().total_cmp(&gaps(b).iter().sum()))?;
+        let show = |path: &str, si: f64| {
+            let measure = context.reference(path).map(|it| it.measure).ok();
+            measure.map_or(String::new(), |unit| {
+                format!("{} {}", format_digits(unit.express(si), 4), unit.symbol()).trim().to_owned()
+            })
+        };
+        let (sides, gaps) = (sides.values(&values), gaps(&values));
+        let worst = (0..gaps.len()).max_by(|&a, &b| gaps[a].total_cmp(&gaps[b]))?;
+        let path = &model.specifications[worst].path;
+
+        let beyond = designed
+            .solve(designed.blend(&values, [&values, &self.start], 1.0), false, effort)
+            .ok()
+            .map(|found| found.values);
+        let cause = beyond.and_then(|beyond| {
+            match self.strayed(&beyond).map(|slot| (&model.system.slots[slot], beyond[slot])) {
+                Some((slot, value)) if slot.quantity.is_flow() => {
+                    Some(format!("It would need a negative flow: {} = {}. ", slot.path(), show(&slot.path(), value)))
+                }
+                Some((slot, value)) => Some(format!(
+                    "It would need {} = {}, which is out of range. ",
+                    slot.path(),
+                    show(&slot.path(), value)
+                )),
+                None => self
+                    .assembly
+                    .findings(&self.sheet, &beyond)
+                    .into_iter()
+                    .find(Problem::is_error)
+                    .map(|problem| format!("There, {problem}. ")),
+            }
+        });
+        let paths = || model.open.iter().map(|open| (model.system.slots[open.slot].path(), values[open.slot]));
+        let message = format!(
+            "{} is out of reach. {}The nearest reached is {}, with {}",
+            show(path, sides[2 * worst + 1]),
+            cause.unwrap_or_default(),
+            show(path, sides[2 * worst]),
+            diagnosis::list(paths().map(|(path, value)| format!("{path} = {}", show(&path, value)))),
+        );
+        Some(Problem::of_path(Severity::Failed, path, message))
+    }
+}

@@ -1,0 +1,110 @@
+//! The ways of solving one system of steady equations.
+
+use super::assembly::known_at_rest;
+use crate::numerics::{Effort, Failure, Plan, PseudoTime, System};
+
+/// Continuation gives up on steps below this share of the way, or after this many.
+const SHORTEST_STRIDE: f64 = 1e-5;
+const MOST_STRIDES: usize = 60;
+
+/// Where an attempt ended, with NaN for what it could not find.
+#[derive(Clone, Default)]
+pub struct Attempt {
+    pub values: Vec<f64>,
+    pub failure: Option<Failure>,
+    /// The blocks whose solution is not the only one nearby.
+    pub not_unique: Vec<Failure>,
+}
+
+impl Attempt {
+    pub fn ok(self) -> Option<Self> {
+        self.failure.is_none().then_some(self)
+    }
+}
+
+pub struct Search {
+    pub system: System,
+    pub plan: Plan,
+    /// The slot that switches limits off.
+    unlimited: usize,
+    /// Made when it is first needed.
+    pseudo_time: Option<PseudoTime>,
+}
+
+impl Search {
+    pub fn new(system: System, unlimited: usize) -> Self {
+        Self { plan: Plan::new(&system, &known_at_rest(&system)), system, unlimited, pseudo_time: None }
+    }
+
+    /// The unknowns of `values`, with the given values `share` of the way from those of `from` to those of `to`.
+    pub fn blend(&self, values: &[f64], [from, to]: [&[f64]; 2], share: f64) -> Vec<f64> {
+        let given = |i: usize| Some(from[i] + share * (to[i] - from[i])).filter(|v| share < 1.0 && v.is_finite());
+        self.system
+            .slots
+            .iter()
+            .enumerate()
+            .map(|(i, slot)| if slot.given { given(i).unwrap_or(to[i]) } else { values[i] })
+            .collect()
+    }
+
+    /// Without `bounded`, unknowns may leave their ranges.
+    pub fn solve(&mut self, mut values: Vec<f64>, bounded: bool, effort: &mut Effort) -> Attempt {
+        let failure = self.plan.solve(&self.system, &mut values, bounded, effort).err();
+        Attempt { values, failure, not_unique: std::mem::take(&mut self.plan.not_unique) }
+    }
+
+    /// Newton's method without limits first, so that a controller holds its set point if it can, and then with them.
+    pub fn newton(&mut self, start: Vec<f64>, effort: &mut Effort) -> Attempt {
+        if self.plan.reads(self.unlimited) {
+            let mut values = start.clone();
+            values[self.unlimited] = 1.0;
+            values = self.solve(values, true, effort).values;
+            values[self.unlimited] = 0.0;
+            values
+                .iter_mut()
+                .zip(&start)
+                .filter(|(value, _)| value.is_nan())
+                .for_each(|(value, start)| *value = *start);
+            if let Some(found) = self.solve(values, true, effort).ok() {
+                return found;
+            }
+        }
+        self.solve(start, true, effort)
+    }
+
+    /// Lets the vessels run from `start` towards where they would come to rest.
+    pub fn settle(&mut self, start: &[f64], effort: &mut Effort, accept: impl Fn(&Attempt) -> bool) -> Option<Attempt> {
+        let mut pseudo_time = self.pseudo_time.take().or_else(|| PseudoTime::new(&self.system))?;
+        let rates = self.system.accumulating();
+        let found = pseudo_time.follow(start, effort, |mut values, effort| {
+            rates.iter().for_each(|&(_, rate)| values[rate] = 0.0);
+            self.solve(values, true, effort).ok().filter(&accept)
+        });
+        self.pseudo_time = Some(pseudo_time);
+        found
+    }
+
+    /// Moves the given values from those of the answer `from` to those of `to` by stages. The error is as far as it came.
+    pub fn follow(
+        &mut self,
+        from: &[f64],
+        to: &[f64],
+        effort: &mut Effort,
+        accept: impl Fn(&Attempt) -> bool,
+    ) -> Result<Attempt, Vec<f64>> {
+        let (mut values, mut done, mut stride, mut may_grow) = (from.to_vec(), 0.0, 0.5_f64, false);
+        for _ in 0..MOST_STRIDES {
+            let next = f64::min(done + stride, 1.0);
+            match self.solve(self.blend(&values, [from, to], next), true, effort).ok().filter(&accept) {
+                Some(found) if next == 1.0 => return Ok(found),
+                Some(found) => {
+                    (values, done, stride, may_grow) =
+                        (found.values, next, if may_grow { 2.0 * stride } else { stride }, true)
+                }
+                None if stride > SHORTEST_STRIDE => (stride, may_grow) = ((next - done) / 2.0, false),
+                None => break,
+            }
+        }
+        Err(values)
+    }
+}
