@@ -79,7 +79,9 @@ impl Flowsheet {
             Role::Driven(controller) => {
                 return Err(format!("{name} is set by {controller}; change that controller's set point instead"));
             }
-            Role::Calculated if !may_specify => return Err(format!("{name} is calculated, so it cannot be set")),
+            Role::Calculated if !may_specify => {
+                return Err(format!("{name} is calculated, so it cannot be set. Make it a specification first"));
+            }
             role => matches!(role, Role::Given | Role::Freed),
         };
         let (owner, mut text) = (path.split_once('.'), with_unit(text, &measure));

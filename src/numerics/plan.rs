@@ -113,6 +113,9 @@ impl Plan {
         self.undetermined.iter().chain(&self.contested).for_each(|&slot| values[slot] = f64::NAN);
         self.not_unique.clear();
         let mut first_failure = None;
+        // Only the largest block's iterations are kept, so that they read as one convergence.
+        let size = |step: &Step| if let Step::Solve(block) = step { block.unknowns.len() } else { 0 };
+        let mut largest = self.steps.iter().map(size).max().filter(|_| effort.history.is_some());
         for step in &mut self.steps {
             match step {
                 Step::Assign(assignments, tape) => {
@@ -133,7 +136,14 @@ impl Plan {
                     }
                     let mut inputs = block.equations.iter().flat_map(|&equation| &self.reads[equation]);
                     if inputs.all(|&slot| !values[slot].is_nan()) {
-                        match block.solve(&system.slots, values, bounded, effort) {
+                        let paused = largest
+                            .take_if(|size| *size == block.unknowns.len())
+                            .is_none()
+                            .then(|| effort.history.take())
+                            .flatten();
+                        let outcome = block.solve(&system.slots, values, bounded, effort);
+                        effort.history = effort.history.take().or(paused);
+                        match outcome {
                             Ok(unique) => {
                                 self.not_unique
                                     .extend((!unique).then(|| failure(Stop::Singular, block.equations[0], block)));

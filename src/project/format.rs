@@ -133,10 +133,17 @@ pub fn from_json(json: &str) -> Result<Project, String> {
         };
         sheet.add_named(name.trim(), Named { source, unit, min, max, description })
     })?;
-    sheet.specifications = file
+    for (name, text) in file
         .specifications
         .map_or(Ok(Default::default()), Entry::flatten)
-        .map_err(|cause| format!("specifications: {cause}"))?;
+        .map_err(|cause| format!("specifications: {cause}"))?
+    {
+        // A specification is kept under the path that its name stands for.
+        let path = sheet.target(&name).map_or(name.clone(), |path| path.to_string());
+        if sheet.specifications.insert(path.clone(), text).is_some() {
+            return Err(format!("specifications: {path} is given twice"));
+        }
+    }
     if let Some(tear) = file.solver.tears.iter().find(|tear| sheet.stream(tear).is_none()) {
         return Err(format!("solver.tears: there is no stream `{tear}`"));
     }

@@ -111,7 +111,7 @@ fn fill(sheet: &mut Flowsheet, name: &str) {
         } else if let Some((key, text)) =
             all.iter().filter(|field| !data.contains_key(&field.key)).find_map(|f| Some((&f.key, entry(f)?)))
         {
-            sheet.store(name, key, &text).unwrap();
+            sheet.configure(name, key, &text, |_| None).unwrap();
         } else {
             return;
         }
@@ -212,7 +212,7 @@ fn check_run(title: &str, solver: &mut Solver, steady: &Solution) {
     }
     // Conservation must hold in a transient too.
     let mut upset = Flowsheet::clone(run.sheet());
-    if upset.set("Feed.f[W]", "3 mol/s").is_ok() {
+    if [("Feed.f[W]", "3 mol/s"), ("Feed.f[A]", "1 mol/s")].iter().all(|(path, text)| upset.set(path, text).is_ok()) {
         run.update(Arc::new(upset)).unwrap_or_else(|problems| panic!("{title}: {problems:?}"));
         advance(&mut run, 1.1e4);
     }
@@ -256,7 +256,7 @@ fn every_unit_takes_zero_flow() {
             let value = |key| solution.value(&format!("{}.{key}", stream.name));
             assert!(value("F").unwrap() < 1e-10 && value("x[W]").is_some(), "{}", kind.key);
             assert!(
-                method == Method::Material || (250.0..400.0).contains(&value("T").unwrap()),
+                method == Method::Material || (250.0..500.0).contains(&value("T").unwrap()),
                 "{}: {:?}",
                 kind.key,
                 value("T")

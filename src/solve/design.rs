@@ -3,16 +3,14 @@
 use std::sync::Arc;
 
 use super::search::{Attempt, Search};
+use super::starts::STARTS;
 use super::{Freedom, Solver, diagnosis};
 use crate::expr::{Expr, Tape};
-use crate::flowsheet::{Context, Strategy};
-use crate::measure::format_digits;
-use crate::model::{Model, Problem, Severity, Surroundings};
+use crate::flowsheet::Strategy;
+use crate::model::{Model, Open, Problem, Severity};
 use crate::numerics::dense::DenseLu;
-use crate::numerics::{Effort, Equation, Response, Slot, System};
+use crate::numerics::{Effort, Equation, Failure, Response, Slot, System};
 
-/// A search from cold starts each open input at these places in its range, or at these multiples of a usual value.
-const STARTS: [(f64, f64); 4] = [(0.3, 1.0), (0.7, 3.0), (0.05, 0.2), (0.95, 30.0)];
 /// A specification is met to this share of its size, where the recycles are converged inside it.
 const TOLERANCE: f64 = 3e-8;
 const MOST_ITERATIONS: usize = 40;
@@ -61,7 +59,7 @@ impl Solver {
     }
 
     /// The degrees of freedom by the numbers at `values`, if they do not balance.
-    fn imbalance(&self, values: &[f64]) -> Option<Arc<Freedom>> {
+    pub(super) fn imbalance(&self, values: &[f64]) -> Option<Arc<Freedom>> {
         let by_numbers =
             |responses: Vec<Response>| Arc::new(Freedom::new(&self.assembly, &self.sheet, Some((values, &responses))));
         Some(self.responses(values).map_or_else(|| self.freedom.clone(), by_numbers))
@@ -69,7 +67,7 @@ impl Solver {
     }
 
     /// The first open input that is out of its range.
-    fn strayed(&self, values: &[f64]) -> Option<usize> {
+    pub(super) fn strayed(&self, values: &[f64]) -> Option<usize> {
         let model = &self.assembly.model;
         let is_out = |&slot: &usize| {
             let Slot { lower, upper, quantity, .. } = &model.system.slots[slot];
@@ -79,45 +77,13 @@ impl Solver {
         model.open.iter().map(|open| open.slot).find(is_out)
     }
 
-    fn is_answer(&self, found: &Attempt) -> bool {
-        let is_specification = |block: &crate::numerics::Failure| {
-            self.assembly.model.open.iter().any(|open| block.unknowns.contains(&open.slot))
-        };
+    pub(super) fn is_answer(&self, found: &Attempt) -> bool {
+        let is_specification =
+            |block: &Failure| self.assembly.model.open.iter().any(|open| block.unknowns.contains(&open.slot));
         found.failure.is_none()
             && !found.not_unique.iter().any(is_specification)
             && self.strayed(&found.values).is_none()
             && self.is_sound(&found.values)
-    }
-
-    /// The inputs, with a guess for each open one: the user's own first. No two are quite alike, which could make them look dependent.
-    fn guessed(&self, round: usize) -> Vec<f64> {
-        let (model, mut start) = (&self.assembly.model, self.start.clone());
-        let (place, multiple) = STARTS[round];
-        for (k, open) in model.open.iter().enumerate() {
-            let Slot { lower, upper, quantity, owner, .. } = &model.system.slots[open.slot];
-            let variety = 1.0 - 0.05 * (k as f64 * 0.618).fract();
-            let siblings = model.open.iter().filter(|other| model.system.slots[other.slot].owner == *owner).count();
-            let peers = model
-                .system
-                .slots
-                .iter()
-                .zip(&self.start)
-                .filter(|(slot, value)| slot.given && slot.quantity == *quantity && value.is_normal());
-            let peer = peers
-                .map(|(_, value)| value.abs())
-                .reduce(f64::max)
-                .filter(|_| quantity.dimension != crate::measure::Dimension::NONE);
-            let usual = open.guess.filter(|&guess| guess != 0.0).or(peer).unwrap_or(quantity.typical());
-            start[open.slot] = match open.guess {
-                Some(guess) if round == 0 => guess,
-                _ if (upper - lower).is_finite() => {
-                    lower + (upper - lower) * place * variety / if round == 1 { 1.0 } else { siblings as f64 }
-                }
-                _ if *quantity == crate::measure::quantity::TEMPERATURE => usual * multiple.powf(0.1) * variety,
-                _ => usual * multiple * variety,
-            };
-        }
-        start
     }
 
     fn meet(&mut self, designed: &mut Search, strategy: Strategy, effort: &mut Effort) -> Outcome {
@@ -131,10 +97,15 @@ impl Solver {
         }
         // What each start led to: where the degrees of freedom did not balance, how near it came, or how it failed.
         let (mut unbalanced, mut nearest, mut failed) = (None, Vec::new(), None);
-        let mut was_balanced = false;
-        for round in 0..if is_square { STARTS.len() } else { 1 } {
-            let start = self.guessed(round);
+        let (mut was_balanced, mut tried) = (false, Vec::new());
+        for round in 0..if is_square { STARTS.len() + 1 } else { 1 } {
+            let Some(start) =
+                (if round < STARTS.len() { Some(self.guessed(round)) } else { self.between(&tried, effort) })
+            else {
+                break;
+            };
             let rated = self.rate(&start, None, strategy, effort);
+            tried.extend(Some(rated.values.clone()).filter(|values| !values.iter().any(|value| value.is_nan())));
             if !matches!(strategy, Strategy::Auto | Strategy::Simultaneous) {
                 match self.adjust(rated, strategy, effort) {
                     Some(found) if self.imbalance(&found.values).is_none() => return self.outcome(found),
@@ -153,15 +124,23 @@ impl Solver {
                 unbalanced.get_or_insert((freedom, found));
                 continue;
             }
-            if !self.is_answer(&found) && rated.failure.is_none() && self.is_sound(&from) && strategy == Strategy::Auto
-            {
+            if !self.is_answer(&found) && rated.failure.is_none() && strategy == Strategy::Auto {
                 // The specifications are moved by stages, from what this start gives to what is wanted.
                 let misses = Tape::new(&assembly.model.specifications.iter().map(|it| it.miss()).collect::<Vec<_>>())
                     .values(&from);
                 assembly.model.specifications.iter().zip(misses).for_each(|(it, miss)| from[it.offset] = miss);
-                match designed.follow(&from, &self.start, effort, |found| self.is_answer(found)) {
+                // A start that fails a check may pass through others that do, until it reaches one that does not.
+                let is_sound = std::cell::Cell::new(self.is_sound(&from));
+                let accept = |found: &Attempt| match self.is_answer(found) {
+                    true => {
+                        is_sound.set(true);
+                        true
+                    }
+                    false => !is_sound.get() && self.strayed(&found.values).is_none(),
+                };
+                match designed.follow(&from, &self.start, effort, accept) {
                     Ok(reached) => found = reached,
-                    Err(values) => nearest.push(values),
+                    Err(values) => nearest.extend(is_sound.get().then_some(values)),
                 }
             }
             if self.is_answer(&found) || effort.cancel.is_cancelled() {
@@ -206,7 +185,7 @@ impl Solver {
             let columns: Vec<Vec<f64>> =
                 open.iter().map(|open| responses.iter().map(|it| it.slopes[open.slot]).collect()).collect();
             let step = DenseLu::of_columns(&columns).cancel(&responses.iter().map(|it| it.value).collect::<Vec<_>>());
-            let room = |(open, step): (&crate::model::Open, &f64)| {
+            let room = |(open, step): (&Open, &f64)| {
                 let bound = if *step < 0.0 { slots[open.slot].lower } else { slots[open.slot].upper };
                 let share = (bound - here.values[open.slot]) / step;
                 if share < 1.0 - 1e-6 { 0.8 * share } else { share }
@@ -226,58 +205,5 @@ impl Solver {
             })?;
         }
         None
-    }
-
-    /// Says how near the best of `reached` came, and what it would take to go the whole way.
-    fn out_of_reach(&self, designed: &mut Search, reached: Vec<Vec<f64>>, effort: &mut Effort) -> Option<Problem> {
-        let (model, context) = (&self.assembly.model, Context::new(self.sheet.clone()));
-        let sides = Tape::new(
-            &model.specifications.iter().flat_map(|it| [it.variable, Expr::slot(it.value.0)]).collect::<Vec<_>>(),
-        );
-        let gaps = |values: &[f64]| -> Vec<f64> {
-            sides.values(values).chunks(2).map(|pair| (pair[0] - pair[1]).abs() / pair[1].abs().max(1e-12)).collect()
-        };
-        let values = reached.into_iter().min_by(|a, b| gaps(a).iter().sum::<f64>().total_cmp(&gaps(b).iter().sum()))?;
-        let show = |path: &str, si: f64| {
-            let measure = context.reference(path).map(|it| it.measure).ok();
-            measure.map_or(String::new(), |unit| {
-                format!("{} {}", format_digits(unit.express(si), 4), unit.symbol()).trim().to_owned()
-            })
-        };
-        let (sides, gaps) = (sides.values(&values), gaps(&values));
-        let worst = (0..gaps.len()).max_by(|&a, &b| gaps[a].total_cmp(&gaps[b]))?;
-        let path = &model.specifications[worst].path;
-
-        let beyond = designed
-            .solve(designed.blend(&values, [&values, &self.start], 1.0), false, effort)
-            .ok()
-            .map(|found| found.values);
-        let cause = beyond.and_then(|beyond| {
-            match self.strayed(&beyond).map(|slot| (&model.system.slots[slot], beyond[slot])) {
-                Some((slot, value)) if slot.quantity.is_flow() => {
-                    Some(format!("It would need a negative flow: {} = {}. ", slot.path(), show(&slot.path(), value)))
-                }
-                Some((slot, value)) => Some(format!(
-                    "It would need {} = {}, which is out of range. ",
-                    slot.path(),
-                    show(&slot.path(), value)
-                )),
-                None => self
-                    .assembly
-                    .findings(&self.sheet, &beyond)
-                    .into_iter()
-                    .find(Problem::is_error)
-                    .map(|problem| format!("There, {problem}. ")),
-            }
-        });
-        let paths = || model.open.iter().map(|open| (model.system.slots[open.slot].path(), values[open.slot]));
-        let message = format!(
-            "{} is out of reach. {}The nearest reached is {}, with {}",
-            show(path, sides[2 * worst + 1]),
-            cause.unwrap_or_default(),
-            show(path, sides[2 * worst]),
-            diagnosis::list(paths().map(|(path, value)| format!("{path} = {}", show(&path, value)))),
-        );
-        Some(Problem::of_path(Severity::Failed, path, message))
     }
 }

@@ -65,20 +65,38 @@ pub fn of_structure(system: &System, plan: &Plan) -> Vec<Problem> {
     conflict.into_iter().chain(loose).collect()
 }
 
+fn has_only_flows(system: &System, sheet: &Flowsheet, failure: &Failure) -> bool {
+    failure
+        .unknowns
+        .iter()
+        .map(|&slot| &system.slots[slot])
+        .all(|slot| slot.quantity == MOLE_FLOW && sheet.stream(&slot.owner).is_some())
+}
+
+/// Whether the failure proves that something has no way out.
+pub fn is_closed_loop(system: &System, sheet: &Flowsheet, failure: &Failure) -> bool {
+    failure.stop == Stop::Singular && has_only_flows(system, sheet, failure)
+}
+
 pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Problem {
     let equation = &system.equations[failure.equation];
     let slots = || failure.unknowns.iter().map(|&slot| &system.slots[slot]);
-    let flows = || slots().filter(|slot| slot.quantity == MOLE_FLOW && sheet.stream(&slot.owner).is_some());
+    let compounds = || list(slots().filter_map(|slot| split_key(&slot.name).2));
     let message = match failure.stop {
         Stop::Cancelled => "the solve was cancelled".to_owned(),
         Stop::NotFinite => format!(
             "its {} is not a finite number. Look for a division by zero, the logarithm or root of a negative value, or a state beyond the range of the method",
             equation.name
         ),
-        Stop::Singular if flows().count() == failure.unknowns.len() => format!(
+        Stop::Singular if has_only_flows(system, sheet, failure) => format!(
             "there is no steady state, because {} cannot leave the recycle {}. Purge some of it",
-            list(flows().filter_map(|slot| split_key(&slot.name).2)),
-            list(flows().map(|slot| &slot.owner)),
+            compounds(),
+            list(slots().map(|slot| &slot.owner))
+        ),
+        Stop::NotConverged if has_only_flows(system, sheet, failure) => format!(
+            "no steady state was found: the recycle {} keeps building up {}. Purge some, or make it easier to leave",
+            list(slots().map(|slot| &slot.owner)),
+            compounds()
         ),
         Stop::Singular | Stop::NotConverged => format!(
             "no answer was found for {}; its {} is furthest from holding. Check the data, or the initial values",

@@ -161,21 +161,29 @@ impl Freedom {
         let mut problems = shortfalls(assembly, &rows, &pivots, &columns[open..]);
         for (i, row) in rows.iter().enumerate().filter(|(i, _)| pivots[*i].is_none()) {
             let mut levers: Vec<usize> = (open..columns.len()).filter(|&j| row.responses[j] != 0.0).collect();
-            levers.sort_by(|&a, &b| {
-                numbers.map_or(a.cmp(&b), |_| row.responses[b].abs().total_cmp(&row.responses[a].abs()))
-            });
+            // First come those with the most effect in the room that they have: a split of 0.999 has little.
+            let effect = |j: usize| {
+                numbers.map_or(0.0, |(values, _)| {
+                    let (value, upper) = (values[columns[j]], slots[columns[j]].upper);
+                    row.responses[j].abs() * if value == 0.0 { 0.0 } else { ((upper - value) / value.abs()).min(1.0) }
+                })
+            };
+            levers.sort_by(|&a, &b| effect(b).total_cmp(&effect(a)));
             let others: Vec<String> =
                 (0..i).filter(|&k| row.made_of[k] != 0.0).map(|k| model.specifications[k].path.clone()).collect();
             let related: Vec<String> =
                 others.iter().cloned().chain(levers.into_iter().map(|j| slots[columns[j]].path())).collect();
             let specification = &model.specifications[i];
             let message = match numbers {
-                _ if related.is_empty() => "no input changes it, so it cannot be specified".to_owned(),
+                _ if related.is_empty() => "no input was found that changes it".to_owned(),
                 Some(_) if count <= open && !others.is_empty() => {
-                    format!("it is not independent: it follows from {}. Specify something else", list(&related))
+                    format!(
+                        "it is not independent: it is already fixed by {}, and so repeats or contradicts that. Specify something else",
+                        list(&related)
+                    )
                 }
                 Some(_) if count <= open => format!(
-                    "the values to be calculated do not change it. Free one of these instead: {}",
+                    "the inputs to be calculated changed it at none of the values tried. Give a better guess, or free one of these instead: {}",
                     list(&related)
                 ),
                 Some((values, _)) if open == 0 && others.is_empty() => {
@@ -223,7 +231,7 @@ fn shortfalls(
             message = "no flow is given anywhere, so the problem lacks a basis. Give any one flow".to_owned();
         } else if !related.is_empty() {
             message += &format!(", or one of {}; or specify a result that depends on them", list(&related));
-        } else if open.guess.is_some() {
+        } else if open.guess.is_some() || !model.specifications.is_empty() {
             message += ", or specify a result that depends on it";
         }
         if seen.insert((open.problem.subject.clone(), message.clone())) {

@@ -7,11 +7,13 @@ mod diagnosis;
 mod freedom;
 mod linker;
 mod ranges;
+mod reach;
 mod run;
 mod schedule;
 mod search;
 mod sequential;
 mod solution;
+mod starts;
 mod steady;
 mod structure;
 

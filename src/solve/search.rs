@@ -5,7 +5,9 @@ use crate::numerics::{Effort, Failure, Plan, PseudoTime, System};
 
 /// Continuation gives up on steps below this share of the way, or after this many.
 const SHORTEST_STRIDE: f64 = 1e-5;
-const MOST_STRIDES: usize = 60;
+const MOST_STRIDES: usize = 120;
+/// An end that lies on a bound can only be approached. This near to it is as good as there, if nothing still moves.
+const AS_GOOD: f64 = 1e-11;
 
 /// Where an attempt ended, with NaN for what it could not find.
 #[derive(Clone, Default)]
@@ -93,15 +95,20 @@ impl Search {
         accept: impl Fn(&Attempt) -> bool,
     ) -> Result<Attempt, Vec<f64>> {
         let (mut values, mut done, mut stride, mut may_grow) = (from.to_vec(), 0.0, 0.5_f64, false);
+        let is_still = |before: &[f64], after: &[f64]| {
+            !before.iter().zip(after).any(|(a, b)| (a - b).abs() > 1e-6 * (a.abs() + 1.0))
+        };
         for _ in 0..MOST_STRIDES {
             let next = f64::min(done + stride, 1.0);
             match self.solve(self.blend(&values, [from, to], next), true, effort).ok().filter(&accept) {
-                Some(found) if next == 1.0 => return Ok(found),
+                Some(found) if next == 1.0 || next > 1.0 - AS_GOOD && is_still(&values, &found.values) => {
+                    return Ok(found);
+                }
                 Some(found) => {
                     (values, done, stride, may_grow) =
                         (found.values, next, if may_grow { 2.0 * stride } else { stride }, true)
                 }
-                None if stride > SHORTEST_STRIDE => (stride, may_grow) = ((next - done) / 2.0, false),
+                None if stride > SHORTEST_STRIDE || next == 1.0 => (stride, may_grow) = ((next - done) / 2.0, false),
                 None => break,
             }
         }

@@ -54,6 +54,17 @@ impl Torn {
         Self { search: Search::new(system, assembly.model.unlimited), tears, formation }
     }
 
+    /// The slots of the torn flows that are many times larger in `late` than in `early`.
+    pub fn grown(&self, early: &[f64], late: &[f64]) -> Vec<usize> {
+        const MANY: f64 = 8.0;
+        self.tears
+            .iter()
+            .flat_map(|tear| &tear.flows)
+            .map(|slots| slots[0])
+            .filter(|&slot| late[slot] > MANY * early[slot].abs() + 1e-12)
+            .collect()
+    }
+
     pub fn has_tears(&self) -> bool {
         !self.tears.is_empty()
     }

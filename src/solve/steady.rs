@@ -13,7 +13,7 @@ use crate::expr::Tape;
 use crate::flowsheet::{Flowsheet, Strategy};
 use crate::model::{Problem, Severity, Subject};
 use crate::numerics::fixed_point::Update;
-use crate::numerics::{Effort, Work};
+use crate::numerics::{Effort, Stop, Work};
 
 /// When Newton's method fails from the first guesses, it is tried again after so many passes through the units.
 const NEWTON_AFTER: [usize; 6] = [4, 10, 20, 40, 80, 160];
@@ -113,6 +113,14 @@ impl Solver {
         // An unfinished flowsheet has no balances to judge passes by.
         let is_finished = self.freedom.is_balanced() && !self.assembly.model.problems.iter().any(Problem::is_error);
         let strategy = if is_finished { self.sheet.solver.method } else { Strategy::Auto };
+        // Passes could take very long to find that a specification is out of reach.
+        if strategy != Strategy::Auto && self.designed.is_some() {
+            let automatic =
+                self.solve_by(Strategy::Auto, &mut Effort { cancel: effort.cancel.clone(), ..Effort::default() });
+            if automatic.status() != Status::Solved {
+                return Solution { structure: self.structure.0.clone(), ..automatic };
+            }
+        }
         effort.history = Some(Vec::new());
         let mut solution = self.solve_by(strategy, effort);
         let (history, work) = (effort.history.take().unwrap_or_default(), effort.work);
@@ -203,7 +211,7 @@ impl Solver {
         let Self { assembly, sheet, plain, torn, stability, .. } = self;
         let is_stable = |found: &Attempt| !stability.is_unstable(assembly, &found.values);
         let is_sound = |found: &Attempt| !assembly.findings(sheet, &found.values).iter().any(Problem::is_error);
-        let first = plain.newton(guess.clone(), effort);
+        let mut first = plain.newton(guess.clone(), effort);
         if first.failure.is_none() && (assembly.model.is_controlled || is_stable(&first))
             || effort.cancel.is_cancelled()
         {
@@ -216,12 +224,22 @@ impl Solver {
             .or_else(|| plain.settle(&guess, effort, |_| true));
         let found = found.or_else(|| {
             let torn = Some(torn.get_or_insert_with(|| Torn::new(assembly, sheet))).filter(|torn| torn.has_tears())?;
+            let mut tried = Vec::new();
             let shortcut = |pass: usize, values: &[f64], effort: &mut Effort| {
+                tried.extend(NEWTON_AFTER.contains(&pass).then(|| values.to_vec()));
                 let found = NEWTON_AFTER.contains(&pass).then(|| plain.newton(values.to_vec(), effort).ok())?;
                 (found.is_some() || Some(&pass) == NEWTON_AFTER.last()).then_some(found)
             };
-            let found = torn.converge(assembly, &guess, Update::Wegstein, effort, shortcut)?;
-            plain.newton(found.values, effort).ok()
+            let found = torn.converge(assembly, &guess, Update::Wegstein, effort, shortcut);
+            if let (Some(failure), [_, early, .., late]) =
+                (first.failure.as_mut().filter(|it| !diagnosis::is_closed_loop(&plain.system, sheet, it)), &tried[..])
+            {
+                let grown = torn.grown(early, late);
+                if !grown.is_empty() {
+                    (failure.stop, failure.unknowns) = (Stop::NotConverged, grown);
+                }
+            }
+            plain.newton(found?.values, effort).ok()
         });
         let found = found.or_else(|| plain.follow(last?, &guess, effort, |_| true).ok());
         // An answer outside the bounds is no answer, but its checks can say what runs short.
@@ -230,12 +248,12 @@ impl Solver {
 }
 
 fn not_converged(strategy: Strategy, work: Work) -> String {
-    let count = match strategy {
-        Strategy::Simultaneous => format!("{} iterations", work.newton_iterations),
-        _ => format!("{} passes", work.passes),
+    let (count, or) = match strategy {
+        Strategy::Simultaneous => (format!("{} iterations", work.newton_iterations), ""),
+        _ => (format!("{} passes", work.passes), ", or other tears"),
     };
     format!(
-        "{} did not converge in {count}, though there is an answer. Choose the automatic method, or other tears",
+        "{} did not converge in {count}, though there is an answer. Choose the automatic method{or}",
         strategy.label()
     )
 }

@@ -4,7 +4,7 @@ pub const TYPE: UnitType = UnitType {
     key: "compressor",
     label: "Compressor",
     summary: "Raises the pressure of a gas, with an isentropic efficiency.",
-    group: "Pressure",
+    group: "Heat and pressure",
     tag: "K",
     symbol: "compressor",
     ports: &[Port::inlet("inlet"), Port::outlet("outlet")],

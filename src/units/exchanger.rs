@@ -8,7 +8,7 @@ pub const TYPE: UnitType = UnitType {
     key: "exchanger",
     label: "Exchanger",
     summary: "Passes heat between two streams, following their boiling and condensing along the way.",
-    group: "Heat",
+    group: "Heat and pressure",
     tag: "E",
     symbol: "exchanger",
     ports: &[

@@ -4,7 +4,7 @@ pub const TYPE: UnitType = UnitType {
     key: "expander",
     label: "Expander",
     summary: "Takes work from a gas as it falls in pressure, with an isentropic efficiency.",
-    group: "Pressure",
+    group: "Heat and pressure",
     tag: "KT",
     symbol: "expander",
     ports: &[Port::inlet("inlet"), Port::outlet("outlet")],

@@ -44,7 +44,7 @@ fn write(u: &mut Writer) {
         basis => by_total_flow(u, basis, conditioned),
     };
     let total = material.total();
-    u.check(Severity::Warning, total - f64::MIN_POSITIVE, "its flow is zero", (total, MOLE_FLOW));
+    u.check(Severity::Warning, material.is_flowing(), "its flow is zero", (total, MOLE_FLOW));
 
     u.send("outlet", &material);
     u.account(Term::Boundary, 1.0, &material.flows, material.enthalpy_flow());

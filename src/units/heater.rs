@@ -5,7 +5,7 @@ pub const TYPE: UnitType = UnitType {
     key: "heater",
     label: "Heater",
     summary: "Heats or cools a stream to a temperature or a vapour fraction, or by a duty.",
-    group: "Heat",
+    group: "Heat and pressure",
     tag: "E",
     symbol: "heater",
     ports: &[Port::inlet("inlet"), Port::outlet("outlet")],

@@ -1,6 +1,6 @@
 use crate::expr::Expr;
 use crate::measure::quantity::NUMBER;
-use crate::model::{Port, Range, UnitType, Writer, common, entry, heat, var};
+use crate::model::{Material, Port, Range, Severity, UnitType, Writer, common, entry, heat, var};
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 
 pub const TYPE: UnitType = UnitType {
@@ -22,6 +22,8 @@ pub const TYPE: UnitType = UnitType {
 
 /// Stands for a K value or a flow of zero, whose logarithm is needed.
 const NONE: f64 = 1e-30;
+/// A flow may change by this share without a warning.
+const DILUTE: f64 = 0.2;
 
 /// (eˣ - 1) / x
 fn growth(x: Expr) -> Expr {
@@ -73,6 +75,17 @@ fn write(u: &mut Writer) {
         .map(|outlet| outlet.at(fluid, temperature, pressure));
     u.send("gas_outlet", &outlets[0]);
     u.send("liquid_outlet", &outlets[1]);
+
+    let change = |inlet: &Material, outlet: &Material| {
+        inlet.is_flowing().select((outlet.total() / inlet.total() - 1.0).abs(), 0.0)
+    };
+    let change = change(&gas, &outlets[0]).max(change(&liquid, &outlets[1]));
+    u.check(
+        Severity::Warning,
+        DILUTE - change,
+        "a flow changes by a share of {} within it, and Kremser's equation takes them as constant",
+        (change, NUMBER),
+    );
 
     u.heading("Results", "");
     if fluid.has_energy() {

@@ -9,7 +9,7 @@ pub const TYPE: UnitType = UnitType {
     key: "pump",
     label: "Pump",
     summary: "Raises the pressure of a liquid. Its power is the volume flow times the rise, over the efficiency. A cubic's own volume is used, to agree with its enthalpies.",
-    group: "Pressure",
+    group: "Heat and pressure",
     tag: "P",
     symbol: "pump",
     ports: &[Port::inlet("inlet"), Port::outlet("outlet")],

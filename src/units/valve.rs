@@ -5,7 +5,7 @@ pub const TYPE: UnitType = UnitType {
     key: "valve",
     label: "Valve",
     summary: "Lets a stream down in pressure, at constant enthalpy.",
-    group: "Pressure",
+    group: "Heat and pressure",
     tag: "FV",
     symbol: "valve",
     ports: &[Port::inlet("inlet"), Port::outlet("outlet")],

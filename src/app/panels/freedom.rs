@@ -6,7 +6,7 @@ use crate::app::editor::Editor;
 use crate::app::inspector::{unit_label, value_entry};
 use crate::app::theme::{self, colour, size};
 use crate::app::widgets::{self, Entry, State};
-use crate::model::FREE;
+use crate::model::{FREE, Severity};
 use crate::solve::Freedom;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -70,7 +70,12 @@ fn verdict(ui: &mut Ui, editor: &mut Editor) {
         State::Solved
     };
     widgets::remark(ui, state, &freedom.verdict());
-    freedom.problems.iter().for_each(|problem| super::problems::line(ui, editor, problem));
+    let solution = editor.solution();
+    let errors = solution
+        .problems
+        .iter()
+        .filter(|problem| problem.severity == Severity::Failed || freedom.problems.contains(problem));
+    errors.for_each(|problem| super::problems::line(ui, editor, problem));
 
     widgets::section(ui, "Specifications");
     if context.sheet.specifications.is_empty() {

@@ -8,7 +8,7 @@ use crate::app::widgets::{self, State};
 use crate::model::{FREE, Problem, Severity};
 
 /// The inputs with the most effect come first, and the rest are in a menu.
-const MOST_OFFERED: usize = 6;
+const MOST_OFFERED: usize = 8;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let solution = editor.solution();

@@ -59,7 +59,7 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
             painter.text(cell.right_center() - vec2(size::DOT, 0.0), Align2::RIGHT_CENTER, text, font, colour);
         };
 
-        let mut edited = None;
+        let (mut edited, mut opened) = (None, None);
         for i in in_view(viewport.top(), viewport.height(), size::ROW, table.rows.len()) {
             let line = Rect::from_min_size(
                 pos2(view.left(), origin.y + (i + 1) as f32 * size::ROW),
@@ -113,14 +113,18 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
                 response.widget_info(|| WidgetInfo::labeled(Role::Cell, true, format!("{path} = {text}")));
                 response.context_menu(|ui| value_actions(ui, editor, &path));
                 if response.double_clicked() {
-                    ui.memory_mut(|memory| memory.request_focus(Entry::id(&format!("Cell {path}"))));
-                    (editor.tabs.cell, edited) = (Some(path.clone()), Some((path, area)));
+                    opened = Some(path);
                 } else if response.clicked() {
                     editor.go_to_path(setting.as_ref().map_or(&path, |it| &it.path));
                 }
             }
         }
-        editor.tabs.cell = edited.and_then(|(path, area)| edit(ui, editor, path, area));
+        // The field appears in the next frame, since the press of this one would take the keyboard from it.
+        if let Some(path) = &opened {
+            ui.data_mut(|data| data.insert_temp(Id::unique(path), ()));
+            ui.ctx().request_repaint();
+        }
+        editor.tabs.cell = opened.or(edited.and_then(|(path, area)| edit(ui, editor, path, area)));
         ui.painter().rect_filled(view.with_max_y(view.top() + size::ROW), 0.0, colour::PAPER);
         for (column, name) in columns.map(|column| (column, streams[column].name)) {
             let (area, selected) = (cell(column, view.top()), editor.selected_items().iter().any(|item| item == name));
@@ -138,6 +142,9 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
 /// Shows a cell as a field, and returns its path for as long as it has the keyboard.
 fn edit(ui: &mut Ui, editor: &mut Editor, path: String, area: Rect) -> Option<String> {
     let name = format!("Cell {path}");
+    if ui.data_mut(|data| data.remove_temp::<()>(Id::unique(&path))).is_some() {
+        ui.memory_mut(|memory| memory.request_focus(Entry::id(&name)));
+    }
     let builder = egui::UiBuilder::new().max_rect(area).layout(egui::Layout::right_to_left(egui::Align::Center));
     let field = value_entry(&mut ui.new_child(builder), editor, &path, &name)?;
     Entry::error(ui, &name).into_iter().for_each(|cause| editor.notify(format!("Not stored: {cause}")));

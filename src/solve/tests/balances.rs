@@ -22,7 +22,8 @@ fn cold_warm_and_repeated_solves_agree() {
                     assert!(warm.values.iter().zip(&cold.values).all(agree), "{} {name} {end:?}", example.id);
                 }
                 let physical = |problem: &crate::model::Problem| {
-                    !problem.is_error() || ["runs short", "cannot leave"].iter().any(|w| problem.message.contains(w))
+                    !problem.is_error()
+                        || ["runs short", "cannot leave", "out of reach"].iter().any(|w| problem.message.contains(w))
                 };
                 assert!(cold.problems.iter().all(physical), "{} {name} {end:?}: {:?}", example.id, cold.problems);
             }

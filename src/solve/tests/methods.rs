@@ -81,9 +81,25 @@ fn a_fault_of_the_flowsheet_is_told_from_one_of_the_method() {
 
 #[test]
 fn passes_through_the_units_lead_newton_to_a_distant_answer() {
-    for (id, name, value) in [("cavett", "p4", "12"), ("cavett-rosen", "p3", "100")] {
+    for (id, name, value) in [("cavett", "p4", "13"), ("cavett-rosen", "p3", "100")] {
         assert_eq!(solve(&specified(id, &[(name, value)])).status(), Status::Solved, "{id}");
     }
+}
+
+#[test]
+fn a_gas_that_a_drum_keeps_sending_back_is_named() {
+    let mut sheet = train(
+        "ideal",
+        r#""water", {"name": "Ar", "databank": "argon", "volatility": "insoluble"}"#,
+        r#""f": {"water": "1 mol/s", "Ar": "0.1 mol/s"}"#,
+        &[("mixer", "")],
+    );
+    sheet.remove("S2").unwrap();
+    let drum = sheet.add_unit(units::find("flash_drum").unwrap(), [0.0; 2]).unwrap();
+    for (from, to) in [(("U1", ""), drum.as_str()), ((&drum, "vapour"), "U1"), ((&drum, "liquid"), "U2")] {
+        sheet.connect(from, (to, "")).unwrap();
+    }
+    assert_problem(&solve(&sheet), Status::Failed, "keeps building up water, Ar");
 }
 
 /// A row of stages, each a mixer, a unit and a splitter that sends a share back to any mixer so far. Every compound

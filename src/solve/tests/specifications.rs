@@ -68,7 +68,11 @@ fn too_few_specifications_leave_no_number_that_rests_on_a_guess() {
 fn specifications_that_say_the_same_thing_are_named_whether_or_not_they_agree() {
     for water in ["0.6", "0.5"] {
         let solution = solve(&specified("caustic-dilution", &[("product_flow", "?"), ("S3.w[water]", water)]));
-        assert_problem(&solution, Status::Incomplete, "S3.w[water]: it is not independent: it follows from S3.w[NaOH]");
+        assert_problem(
+            &solution,
+            Status::Incomplete,
+            "S3.w[water]: it is not independent: it is already fixed by S3.w[NaOH]",
+        );
         assert_eq!(solution.value("stock_flow"), None);
     }
     let alike = solve(&specified("salt-mixing", &[("nacl_2", "10"), ("mgcl2_2", "2")]));
@@ -84,7 +88,7 @@ fn a_specification_out_of_reach_gives_the_nearest_value_and_what_it_would_take()
     assert_problem(
         &solve(&specified("ammonia-loop-spec", &[("argon_target", "0.5")])),
         Status::Failed,
-        "The nearest reached is 0.009901",
+        "The nearest reached is 0.9901",
     );
     assert_problem(
         &solve(&specified("caustic-dilution", &[("target_percent", "70")])),
@@ -164,4 +168,39 @@ fn a_specification_goes_with_what_it_is_about() {
     assert_eq!(sheet.specifications.len(), 2);
     sheet.remove("Seawater").unwrap();
     assert!(sheet.specifications.is_empty());
+}
+
+#[test]
+fn a_narrow_two_phase_range_is_found_without_a_guess() {
+    let feed = r#""f": {"benzene": "10 mol/s", "toluene": "10 mol/s"}"#;
+    for heater in [r#""T": "?""#, r#""temperature_law": "balance", "duty": "?""#] {
+        let mut sheet = train("ideal", r#""benzene", "toluene""#, feed, &[("heater", heater)]);
+        sheet.specify("S2.vapour_fraction", "0.45").unwrap();
+        assert_near(&solve(&sheet), "S2.x_liquid[benzene]", 0.4, 2e-3);
+    }
+}
+
+#[test]
+fn a_column_is_designed_from_its_purities_and_its_stages() {
+    let freed =
+        ["light_recovery", "heavy_recovery", "reflux_factor"].into_iter().flat_map(|name| [(name, ""), (name, "?")]);
+    let wanted = [("S2.x[ethanol]", "0.4"), ("S3.x[ethanol]", "0.001"), ("stages", "25")];
+    let solution = solve(&specified("fenske-split", &freed.chain(wanted).collect::<Vec<_>>()));
+    assert_near(&solution, "stages", 25.0, 1e-9);
+}
+
+#[test]
+fn a_target_on_a_bound_is_met_and_only_the_specification_at_fault_is_blamed() {
+    let burner = [(
+        "conversion_reactor",
+        r#""reaction1": {"equation": "CH4 + 2 O2 -> CO2 + 2 H2O", "key": "CH4", "conversion": 1}"#,
+    )];
+    let mut sheet =
+        train("material", r#""CH4", "O2", "CO2", "H2O""#, r#""f": {"CH4": "1 mol/s", "O2": "? 5 mol/s"}"#, &burner);
+    sheet.specify("S2.x[O2]", "0").unwrap();
+    assert_near(&solve(&sheet), "S1.f[O2]", 2.0, 1e-9);
+    let solution = solve(&specified("caustic-dilution", &[("target_percent", "70")]));
+    assert_problem(&solution, Status::Failed, "S3.w[NaOH]: 70 wt % is out of reach");
+    assert_problem(&solution, Status::Failed, "nearest reached is 60 wt %, with");
+    assert_problem(&solution, Status::Failed, "Stock.mass_flow = 100 kg/h");
 }

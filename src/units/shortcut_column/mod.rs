@@ -20,6 +20,8 @@ pub const TYPE: UnitType = UnitType {
 
 /// Keeps a recovery's odds finite while it is being solved for.
 const LEAST_SHARE: f64 = 1e-15;
+/// The reflux ratio of a split that has no minimum to multiply.
+const TOKEN_REFLUX: f64 = 0.1;
 
 fn saturated(fluid: &Fluid, z: &[Expr], pressure: Expr, fraction: f64) -> Equilibrium {
     fluid.flash(z, [(Fixed::Pressure, pressure), (Fixed::VapourFraction, fraction.into())])
@@ -145,7 +147,7 @@ fn write(u: &mut Writer) {
 
     let min_reflux = underwood::minimum_reflux(&alpha, z, q, [(light, top), (heavy, bottom)]);
     let (min_reflux, is_easy) = (min_reflux.max(0.0), -min_reflux);
-    let reflux = if by_factor { given * min_reflux } else { given };
+    let reflux = if by_factor { min_reflux.select(given * min_reflux, TOKEN_REFLUX) } else { given };
     // Gilliland's correlation in the form of Molokanov et al. (1972), and Kirkbride's (1944) ratio of the two sections.
     let x = ((reflux - min_reflux) / (reflux + 1.0)).max(1e-9);
     let spare = ((1.0 + 54.4 * x) / (11.0 + 117.2 * x) * (x - 1.0) / x.sqrt()).exp();
@@ -190,13 +192,7 @@ fn write(u: &mut Writer) {
         format!("its feed must hold both {light_name} and {heavy_name}"),
         z[light],
     );
-    if by_factor {
-        fail(
-            -is_easy,
-            "this split needs no reflux, so there is no minimum to multiply; give the reflux ratio".to_owned(),
-            min_reflux,
-        );
-    } else {
+    if !by_factor {
         fail(
             reflux - min_reflux * (1.0 + 1e-9),
             "its reflux ratio must be above the minimum, {}".to_owned(),
@@ -208,6 +204,10 @@ fn write(u: &mut Writer) {
         "its feed brings more vapour than the condenser takes; raise the reflux, or cool the feed".to_owned(),
         boil_up,
     );
+
+    if by_factor {
+        u.check(Severity::Warning, -is_easy, "this split needs no reflux, so a ratio of {} is taken", (reflux, NUMBER));
+    }
 
     let products = condition(u, &feed, [distillate, bottoms], has_ends.then_some(pressure), reflux);
     u.send("distillate", &products[0]);
