@@ -62,7 +62,7 @@ impl Project {
 impl Simulation {
     /// Steps an input at the present time.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        let mut sheet = flowsheet::Flowsheet::clone(self.0.sheet());
+        let mut sheet = flowsheet::Flowsheet::clone(self.0.document());
         sheet.set(name, value).map_err(Error)?;
         self.0.update(Arc::new(sheet)).map_err(|problems| Error::of(&problems))
     }
@@ -75,7 +75,7 @@ impl Simulation {
         while self.0.time() < seconds {
             self.0.step_towards(seconds).map_err(|problem| Error::of(&[problem]))?;
         }
-        Results::new(self.0.solution(), self.0.sheet().clone())
+        Results::new(self.0.solution(), self.0.document().clone())
     }
 }
 

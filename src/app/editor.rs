@@ -45,6 +45,9 @@ pub struct Tabs {
     pub pointed: Vec<String>,
     /// The matrix is shown in the order in which its equations were written.
     pub as_written: bool,
+    /// The span of time that the trends are zoomed to, and whether they leave out the earlier run.
+    pub zoom: Option<[f64; 2]>,
+    pub hides_earlier: bool,
     pub diagram: super::panels::diagram::DiagramPage,
 }
 
@@ -60,6 +63,8 @@ pub struct Editor {
     pub guide: bool,
     /// The flow whose new value is being asked for, to scale the flowsheet to.
     pub scaling: Option<String>,
+    /// CSV that is waiting for a file.
+    pub export: Option<String>,
     /// `None` until the drawing has been fitted to the canvas.
     pub camera: Option<Camera>,
     pub worker: Worker,
@@ -90,6 +95,7 @@ impl Editor {
             mode: view.mode,
             guide: false,
             scaling: None,
+            export: None,
             camera: view.camera.and_then(Camera::restore),
             worker: Worker::spawn(move || waker.request_repaint()),
             snapshot: Snapshot::default(),
@@ -207,6 +213,21 @@ impl Editor {
         outcome
     }
 
+    /// Sets an option or a text of a unit.
+    pub fn configure(&mut self, owner: &str, key: &str, text: &str) -> Result<(), String> {
+        let solution = self.solution();
+        self.edit(|sheet| sheet.configure(owner, key, text, |path| solution.value(path)))?;
+        self.take_back(&format!("{owner}.{key}"));
+        Ok(())
+    }
+
+    /// After an edit at `path`, makes it count even if it left the document as it was and an event has changed the run.
+    pub fn take_back(&mut self, path: &str) {
+        if self.snapshot.overridden(path).is_some() {
+            self.send(Request::Release(path.to_owned()));
+        }
+    }
+
     pub fn notify(&mut self, message: impl Into<String>) {
         self.notice = Some((super::widgets::sentence(&message.into()), Instant::now()));
         self.ctx.request_repaint();
@@ -249,6 +270,7 @@ impl Editor {
             Subject::Method => {
                 (self.selection, self.tabs.results) = (Selection::Project, super::panels::results::PAIRS)
             }
+            Subject::Events => self.tabs.results = super::panels::results::EVENTS,
             _ => self.tabs.library = "",
         }
     }

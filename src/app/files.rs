@@ -34,14 +34,17 @@ pub enum Answer {
 pub type Dialog = Box<dyn Fn(bool, PathBuf) -> Box<dyn FnOnce() -> Answer + Send>>;
 
 pub fn native_dialog(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> Answer + Send> {
-    let mut dialog = rfd::AsyncFileDialog::new().add_filter("Tieline project", &["json"]);
+    let is_table = suggested.extension().is_some_and(|extension| extension == "csv");
+    let (kind, extension, title) =
+        if is_table { ("Table", "csv", "Export") } else { ("Tieline project", "json", "Save the project") };
+    let mut dialog = rfd::AsyncFileDialog::new().add_filter(kind, &[extension]);
     if let Some(folder) = suggested.parent() {
         dialog = dialog.set_directory(folder);
     }
     let name = suggested.file_name().unwrap_or_default().to_string_lossy();
     // Some desktops require that a dialog be started on the main thread.
     let chosen: std::pin::Pin<Box<dyn Future<Output = _> + Send>> = match saving {
-        true => Box::pin(dialog.set_title("Save the project").set_file_name(name).save_file()),
+        true => Box::pin(dialog.set_title(title).set_file_name(name).save_file()),
         false => Box::pin(dialog.set_title("Open a project").pick_file()),
     };
     let started = Instant::now();
@@ -56,6 +59,8 @@ pub fn native_dialog(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> An
 enum Purpose {
     Open,
     Save(Option<Next>),
+    /// This CSV.
+    Export(String),
 }
 
 #[derive(Default)]
@@ -65,7 +70,7 @@ enum State {
     Unsaved(Next),
     Choosing(Purpose, Receiver<Answer>),
     Typing(Purpose, String),
-    Replacing(PathBuf, Option<Next>),
+    Replacing(PathBuf, Purpose),
     Error(String),
     Quitting,
 }
@@ -133,14 +138,15 @@ impl Files {
         next.into_iter().for_each(|next| self.proceed(editor, next));
     }
 
-    fn suggested(editor: &Editor) -> PathBuf {
+    fn suggested(editor: &Editor, purpose: &Purpose) -> PathBuf {
         let stem = editor.name().to_lowercase().split(|c: char| !c.is_alphanumeric()).collect::<Vec<_>>().join("-");
         let path = editor.path.clone().unwrap_or_else(|| format!("{stem}.json").into());
+        let path = if let Purpose::Export(_) = purpose { path.with_extension("csv") } else { path };
         std::path::absolute(&path).unwrap_or(path)
     }
 
     fn choose(&mut self, editor: &Editor, purpose: Purpose) {
-        let wait = (self.dialog)(matches!(purpose, Purpose::Save(_)), Self::suggested(editor));
+        let wait = (self.dialog)(!matches!(purpose, Purpose::Open), Self::suggested(editor, &purpose));
         let ((answer, answers), ctx) = (mpsc::channel(), self.ctx.clone());
         std::thread::spawn(move || {
             answer.send(wait()).ok();
@@ -151,18 +157,34 @@ impl Files {
 
     /// `confirmed` says that the user has already agreed to replace a file of this very name.
     fn take_path(&mut self, editor: &mut Editor, purpose: Purpose, path: PathBuf, confirmed: bool) {
-        let Purpose::Save(next) = purpose else { return self.open_path(editor, path) };
-        let complete = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-        let path = if complete { path } else { path.with_added_extension("json") };
+        let wanted = match purpose {
+            Purpose::Open => return self.finish(editor, purpose, path),
+            Purpose::Save(_) => "json",
+            Purpose::Export(_) => "csv",
+        };
+        let complete = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
+        let path = if complete { path } else { path.with_added_extension(wanted) };
         if path.exists() && !(confirmed && complete) {
-            self.state = State::Replacing(path, next)
+            self.state = State::Replacing(path, purpose)
         } else {
-            self.write(editor, path, next)
+            self.finish(editor, purpose, path)
+        }
+    }
+
+    fn finish(&mut self, editor: &mut Editor, purpose: Purpose, path: PathBuf) {
+        match purpose {
+            Purpose::Open => self.open_path(editor, path),
+            Purpose::Save(next) => self.write(editor, path, next),
+            Purpose::Export(text) => match std::fs::write(&path, text) {
+                Ok(()) => editor.notify(format!("Exported {}", path.display())),
+                Err(cause) => self.state = State::Error(format!("{} cannot be written: {cause}", path.display())),
+            },
         }
     }
 
     /// Shows whatever question is open, and acts on its answer.
     pub fn show(&mut self, editor: &mut Editor) {
+        editor.export.take().into_iter().for_each(|text| self.choose(editor, Purpose::Export(text)));
         let ctx = self.ctx.clone();
         let text = |text: String| move |ui: &mut Ui| _ = ui.label(text);
         match std::mem::take(&mut self.state) {
@@ -179,7 +201,8 @@ impl Files {
                 Ok(Answer::Path(path)) => self.take_path(editor, purpose, path, true),
                 Ok(Answer::Cancelled) => {}
                 Ok(Answer::Unavailable) | Err(TryRecvError::Disconnected) => {
-                    self.state = State::Typing(purpose, Self::suggested(editor).display().to_string());
+                    let suggested = Self::suggested(editor, &purpose);
+                    self.state = State::Typing(purpose, suggested.display().to_string());
                 }
                 Err(TryRecvError::Empty) => {
                     match ask(&ctx, "Choose a file", text("The file dialog is open.".into()), &["Cancel"]) {
@@ -196,22 +219,27 @@ impl Files {
                         .accessible_name("Path")
                         .request_focus();
                 };
-                match ask(&ctx, &format!("{verb} a project"), field, &[verb, "Cancel"]) {
+                match ask(
+                    &ctx,
+                    &format!("{verb} a {}", if let Purpose::Export(_) = purpose { "table" } else { "project" }),
+                    field,
+                    &[verb, "Cancel"],
+                ) {
                     Some("Cancel") => {}
                     Some(_) if !path.trim().is_empty() => self.take_path(editor, purpose, path.trim().into(), false),
                     _ => self.state = State::Typing(purpose, path),
                 }
             }
-            State::Replacing(path, next) => {
+            State::Replacing(path, purpose) => {
                 match ask(
                     &ctx,
                     "Replace the file?",
                     text(format!("{} already exists.", path.display())),
                     &["Cancel", "Replace"],
                 ) {
-                    Some("Replace") => self.write(editor, path, next),
+                    Some("Replace") => self.finish(editor, purpose, path),
                     Some(_) => {}
-                    None => self.state = State::Replacing(path, next),
+                    None => self.state = State::Replacing(path, purpose),
                 }
             }
             State::Error(cause) => {

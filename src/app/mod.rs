@@ -62,7 +62,9 @@ impl App {
         let side = |panel: Panel, width: f32| {
             panel.frame(theme::panel()).resizable(true).default_size(width).min_size(width * 0.9)
         };
-        side(Panel::left("library"), size::LEFT_PANEL).show(ui, |ui| panels::library::show(ui, editor));
+        side(Panel::left("library"), size::PALETTE)
+            .min_size(size::LEFT_PANEL)
+            .show(ui, |ui| panels::library::show(ui, editor));
         side(Panel::right("details"), size::RIGHT_PANEL).frame(egui::Frame::NONE).show(ui, |ui| {
             let lower =
                 Panel::bottom("dashboard").frame(theme::panel()).resizable(true).default_size(size::BOTTOM_PANEL);

@@ -46,6 +46,8 @@ pub mod size {
     pub const WINDOW: Vec2 = vec2(1440.0, 900.0);
     pub const LEAST_WINDOW: Vec2 = vec2(960.0, 600.0);
     pub const LEFT_PANEL: f32 = 222.0;
+    /// Four tiles wide, so that the whole palette shows.
+    pub const PALETTE: f32 = 287.0;
     pub const RIGHT_PANEL: f32 = 350.0;
     pub const BOTTOM_PANEL: f32 = 300.0;
     pub const LEAST_PANEL: f32 = 120.0;
@@ -74,7 +76,7 @@ pub mod size {
     pub const TABLE_UNIT: f32 = 56.0;
     pub const TABLE_COLUMN: f32 = 88.0;
     pub const PLOT_AXIS: f32 = 52.0;
-    pub const LEAST_PLOT: f32 = 90.0;
+    pub const LEAST_PLOT: f32 = 78.0;
 
     pub const LINE: f32 = 1.7;
     pub const THIN_LINE: f32 = 1.2;

@@ -11,7 +11,7 @@ use crate::flowsheet::{Context, Flowsheet};
 use crate::measure::quantity::TIME;
 use crate::measure::{Measure, UnitSet, parse_value, with_unit};
 use crate::model::Surroundings;
-use crate::numerics::{Effort, Work};
+use crate::numerics::{Effort, Scheme, Work};
 use crate::report::{Cell, Table};
 use crate::solve::{Change, Run, Series, Solver, simulate};
 
@@ -36,6 +36,16 @@ pub(super) struct Options {
     /// Change an input during the run, as in 600s:setpoint=340
     #[arg(long, value_name = "TIME:NAME=VALUE")]
     at: Vec<String>,
+    /// bdf, tr_bdf2, esdirk34, euler, implicit_euler, heun, rk4 or adams [default: the project's]
+    #[arg(long, value_parser = scheme)]
+    integrator: Option<Scheme>,
+    /// The step of the last five
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    step: Option<f64>,
+}
+
+fn scheme(word: &str) -> Result<Scheme, String> {
+    serde_json::from_value(word.to_lowercase().replace('-', "_").into()).map_err(|error| error.to_string())
 }
 
 /// A bare number is in seconds.
@@ -86,7 +96,10 @@ fn split_change(text: &str, end: f64) -> Result<(f64, &str), String> {
 }
 
 pub(super) fn run(options: &Options) -> Result<Outcome, String> {
-    let context = Context::new(Arc::new(options.common.flowsheet()?));
+    let mut sheet = options.common.flowsheet()?;
+    sheet.dynamics.integrator = options.integrator.unwrap_or(sheet.dynamics.integrator);
+    sheet.dynamics.step = crate::flowsheet::Dynamics::checked_step(options.step.unwrap_or(sheet.dynamics.step))?;
+    let context = Context::new(Arc::new(sheet));
     let sheet = &context.sheet;
     let (end, times) = options.schedule()?;
     let changes = options.changes(sheet, end)?;

@@ -36,8 +36,19 @@ pub struct PortSpot {
     pub unit: String,
     pub port: &'static Port,
     pub at: Pos2,
-    /// The unit is incomplete until a stream is connected here.
+    /// It is one of the main ports, and has no stream yet.
     pub needed: bool,
+}
+
+/// A place from which a block's signal can be drawn.
+#[derive(Debug, Clone)]
+pub struct WireSpot {
+    pub unit: String,
+    /// The entry that it fills.
+    pub key: &'static str,
+    pub direction: Direction,
+    pub at: Pos2,
+    pub is_wired: bool,
 }
 
 #[derive(Default)]
@@ -46,6 +57,7 @@ pub struct Layout {
     pub streams: Vec<Route>,
     pub signals: Vec<Vec<Pos2>>,
     pub ports: Vec<PortSpot>,
+    pub wires: Vec<WireSpot>,
 }
 
 impl Placed {
@@ -101,11 +113,7 @@ impl Layout {
         }
         for unit in sheet.units() {
             let own = placed[unit.name.as_str()];
-            for (path, direction) in unit.signals() {
-                let Some(owner) = sheet.target(path).and_then(|path| path.owner).filter(|owner| *owner != unit.name)
-                else {
-                    continue;
-                };
+            for (owner, direction) in sheet.signals(unit) {
                 let on_stream = layout.streams.iter().filter(|stream| stream.name == owner).flat_map(|stream| {
                     Facing::ALL.map(|facing| Terminal {
                         at: stream.label.clamp(stream.label.center() + facing.vector() * 1e3),
@@ -122,6 +130,14 @@ impl Layout {
                     router.route(&near, &far)
                 });
             }
+            layout.wires.extend(unit.kind.signals.iter().map(|&(key, direction)| {
+                let at = if (direction == Direction::In) != unit.flipped {
+                    own.bounds.left_center()
+                } else {
+                    own.bounds.right_center()
+                };
+                WireSpot { unit: unit.name.clone(), key, direction, at, is_wired: unit.data.contains_key(key) }
+            }));
             for port in unit.kind.ports {
                 let streams = sheet.streams_at(&unit.name, port.name);
                 let in_use = |at: &Pos2| {
@@ -133,7 +149,7 @@ impl Layout {
                 let spots: Vec<Pos2> = own.port(port.name).iter().map(|terminal| terminal.at).collect();
                 let at = spots.iter().find(|at| streams.is_empty() || !in_use(at)).or(spots.first());
                 let spot =
-                    |&at| PortSpot { unit: unit.name.clone(), port, at, needed: streams.is_empty() && !port.optional };
+                    |&at| PortSpot { unit: unit.name.clone(), port, at, needed: streams.is_empty() && !port.auxiliary };
                 layout.ports.extend(at.filter(|_| port.many || streams.is_empty()).map(spot));
             }
         }
@@ -144,8 +160,7 @@ impl Layout {
     /// Whether two flowsheets are drawn alike, so that one's layout serves the other.
     pub fn is_same(a: &Flowsheet, b: &Flowsheet) -> bool {
         let drawn = |sheet: &Flowsheet, unit: &Unit| {
-            let signals: Vec<_> = unit.signals().map(|(path, direction)| (sheet.target(path), direction)).collect();
-            (unit.name.clone(), unit.kind, unit.position, unit.flipped, signals)
+            (unit.name.clone(), unit.kind, unit.position, unit.flipped, sheet.signals(unit), unit.signals().count())
         };
         a.has_streams_of(b) && a.units().map(|unit| drawn(a, unit)).eq(b.units().map(|unit| drawn(b, unit)))
     }

@@ -4,7 +4,7 @@ mod layout;
 mod route;
 mod symbol;
 
-pub use layout::{Layout, Placed, PortSpot};
+pub use layout::{Layout, Placed, PortSpot, WireSpot};
 pub use symbol::{Fill, Symbol};
 
 /// Positions snap to multiples of this, and so do the nozzles in the symbols.

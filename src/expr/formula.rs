@@ -2,9 +2,11 @@
 
 use super::graph::{Expr, Unary};
 use super::lexer::{Path, Token, tokens};
-use crate::measure::quantity::{NUMBER, PRESSURE, TEMPERATURE};
+use crate::measure::quantity::{NUMBER, PRESSURE, TEMPERATURE, TIME};
 use crate::measure::{Dimension, Measure, Quantity, suggestion};
 
+/// The name of the time since the start of a run.
+pub const CLOCK: &str = "time";
 const MAX_LENGTH: usize = 10_000;
 const MAX_NESTING: usize = 64;
 const FUNCTIONS: [&str; 11] = ["sqrt", "exp", "ln", "log10", "sin", "cos", "tanh", "abs", "min", "max", "if"];
@@ -19,6 +21,11 @@ pub trait Scope {
     fn has_offset(&self, _path: &Path) -> Option<bool> {
         None
     }
+
+    /// The rate of change of a variable, where `der` may be used.
+    fn derivative(&mut self, _of: Expr) -> Option<Expr> {
+        None
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -31,7 +38,7 @@ pub struct FormulaError {
 
 /// Whether a name is taken by the formula language.
 pub fn is_reserved(name: &str) -> bool {
-    name == "pi" || FUNCTIONS.contains(&name)
+    ["pi", "der", CLOCK].contains(&name) || FUNCTIONS.contains(&name)
 }
 
 /// Parses `text` into an SI expression and the quantity that it measures.
@@ -272,6 +279,10 @@ impl Parser<'_> {
         };
         match (name, arguments.as_slice()) {
             ("sqrt", &[a]) => Ok(Value { expr: a.expr.sqrt(), dimension: a.dimension.pow(0.5), ..a }),
+            ("der", &[a]) => match self.scope.derivative(a.expr) {
+                Some(expr) => Ok(Value { expr, dimension: a.dimension / TIME.dimension, level: Level::Difference }),
+                None => Err(self.error_at(at, "der is for the states of an equation unit")),
+            },
             ("abs", &[a]) => Ok(Value { expr: a.expr.abs(), ..a }),
             ("exp", &[a]) => of_number(a, a.expr.exp()),
             ("ln", &[a]) => of_number(a, a.expr.ln()),

@@ -271,6 +271,10 @@ impl Expr {
         self.unary(Unary::Sqrt)
     }
 
+    pub fn sin(self) -> Self {
+        self.unary(Unary::Sin)
+    }
+
     pub fn exp(self) -> Self {
         self.unary(Unary::Exp)
     }

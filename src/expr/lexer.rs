@@ -71,6 +71,13 @@ pub fn rewrite_paths(text: &str, is_owner: &dyn Fn(&str) -> bool, change: impl F
     rewritten
 }
 
+pub fn paths_in(text: &str, is_owner: &dyn Fn(&str) -> bool) -> Vec<Path> {
+    tokens(text, is_owner)
+        .into_iter()
+        .filter_map(|(token, _)| if let Token::Path(path) = token { Some(path) } else { None })
+        .collect()
+}
+
 pub fn is_identifier(text: &str) -> bool {
     text.starts_with(starts_name) && text.chars().all(in_name)
 }

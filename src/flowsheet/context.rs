@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::{Decomposition, Flowsheet, Named, Source, Unit};
 use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, Graph, lexer::Path};
+use crate::measure::quantity::TIME;
 use crate::measure::{Measure, Quantity, suggestion, with_unit};
 use crate::model::*;
 use crate::thermo::{Fluid, Method};
@@ -79,7 +80,7 @@ impl Context {
     pub fn write_stream(&self, model: &mut Model, name: &str, recycle: bool) -> (Stream, Form) {
         let data = Data::new();
         let mut writer = Writer::new(model, &self.fluid, self, name, &data, &[]);
-        let stream = writer.stream(true, recycle);
+        let stream = writer.stream(true, recycle, self.sheet.line(name));
         writer.heading("Results", "");
         writer.describe(&stream.material);
         (stream, writer.finish())
@@ -101,7 +102,7 @@ impl Context {
                 model.problems.push(Problem::of_item(Severity::Missing, &unit.name, message));
                 let (name, data) = (format!("its {}", port.name), Data::new());
                 let mut writer = Writer::new(model, &self.fluid, self, &name, &data, &[]);
-                ports.push((port.name, writer.stream(port.direction == Direction::Out, false)));
+                ports.push((port.name, writer.stream(port.direction == Direction::Out, false, Line::default())));
             }
         }
         let mut writer = Writer::new(model, &self.fluid, self, &unit.name, &unit.data, &ports);
@@ -159,6 +160,14 @@ impl Context {
 
     /// What a named variable measures and, if it is an input, may be given.
     pub fn named_reference(&self, name: &str) -> Result<Reference, String> {
+        if name == formula::CLOCK {
+            return Ok(Reference {
+                quantity: TIME,
+                measure: self.sheet.unit_set.measure(TIME),
+                input: None,
+                entered: None,
+            });
+        }
         if let Some(known) = self.named.borrow().get(name) {
             return known.clone();
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Connection, Flowsheet, Source};
+use super::{Connection, Dynamics, Flowsheet, Source};
 use crate::measure::{Measure, with_unit};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -24,7 +24,8 @@ impl Flowsheet {
 
     pub fn difference_from(&self, old: &Self) -> Difference {
         let same_frame = self.has_fluid_of(old)
-            && self.dynamics.start == old.dynamics.start
+            && Dynamics { speed: old.dynamics.speed, ..self.dynamics } == old.dynamics
+            && self.events == old.events
             && self.units().map(|unit| (&unit.name, unit.kind)).eq(old.units().map(|unit| (&unit.name, unit.kind)))
             && self.named.iter().map(|(name, v)| (name, &v.unit)).eq(old.named.iter().map(|(name, v)| (name, &v.unit)))
             && self.specifications.keys().eq(old.specifications.keys())

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::expr::{formula, lexer};
 use crate::measure::{UnitSet, suggestion};
 use crate::model::{Data, Direction, UnitType};
+use crate::numerics::Scheme;
 use crate::thermo::pairs::PairEntry;
 use crate::thermo::{CompoundEntry, Fluid, Method, Options};
 
@@ -76,12 +77,32 @@ pub struct Dynamics {
     pub start: Start,
     /// Simulated seconds for each real one, in the editor.
     pub speed: f64,
+    pub integrator: Scheme,
+    /// s, for an integrator that takes fixed steps.
+    pub step: f64,
 }
 
 impl Default for Dynamics {
     fn default() -> Self {
-        Self { start: Start::default(), speed: 60.0 }
+        Self { start: Start::default(), speed: 60.0, integrator: Scheme::default(), step: 1.0 }
     }
+}
+
+impl Dynamics {
+    pub fn checked_step(step: f64) -> Result<f64, String> {
+        (1e-6..=1e9).contains(&step).then_some(step).ok_or("the step must be from 1e-6 to 1e9 seconds".to_owned())
+    }
+}
+
+/// A change that a run makes by itself, once. All three are as typed.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Event {
+    /// A time, or a condition.
+    pub when: String,
+    /// The name or path of an input or an option.
+    pub set: String,
+    pub to: String,
 }
 
 /// How the steady state is found.
@@ -129,6 +150,7 @@ pub struct Flowsheet {
     /// The paths that are plotted against time.
     pub trends: Vec<String>,
     pub dynamics: Dynamics,
+    pub events: Vec<Event>,
     pub(super) graph: StableDiGraph<Unit, Edge>,
     /// By name, in the order in which they were added, which the graph's indices do not keep.
     pub(super) nodes: IndexMap<String, NodeIndex>,
@@ -270,7 +292,7 @@ impl PartialEq for Flowsheet {
             && self.has_fluid_of(other)
             && self.named.iter().eq(&other.named)
             && self.specifications.iter().eq(&other.specifications)
-            && self.solver == other.solver
+            && (&self.solver, &self.events) == (&other.solver, &other.events)
             && self.units().eq(other.units())
             && self.has_streams_of(other)
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Context, Flowsheet};
+use super::{Context, Flowsheet, Named, Source};
 use crate::measure::{format_digits, with_unit};
 use crate::model::{FieldKind, Form, Surroundings, split_key};
 use crate::thermo::pairs::PairEntry;
@@ -34,7 +34,7 @@ impl Flowsheet {
                 let (Ok(new), Ok(unit)) = (after.form(name), self.unit_mut(name)) else { continue };
                 let stale = |key: &str, text: &str| match new.field(key) {
                     _ if !old.field(key).is_some_and(|field| field.is_stored()) => false,
-                    _ if split_key(key)
+                    None if split_key(key)
                         .2
                         .is_some_and(|index| !after.sheet.has_compound(index) && !after.sheet.has_item(index)) =>
                     {
@@ -136,6 +136,46 @@ impl Flowsheet {
             }
         }
         Ok(())
+    }
+
+    /// What is typed at a path that [`Flowsheet::difference_from`] gives.
+    pub fn entry(&self, path: &str) -> Option<String> {
+        let in_unit = || path.split_once('.').and_then(|(unit, key)| self.unit(unit)?.data.get(key));
+        let named = || {
+            self.named
+                .get(path)
+                .and_then(|named| if let Source::Value(text) = &named.source { Some(text) } else { None })
+        };
+        self.specifications.get(path).or_else(in_unit).or_else(named).cloned()
+    }
+
+    /// Puts such an entry back, if it still has a place.
+    pub fn restore(&mut self, path: &str, text: Option<&str>) {
+        match (self.specifications.get_mut(path), self.named.get_mut(path), path.split_once('.'), text) {
+            (Some(value), .., Some(text)) | (_, Some(Named { source: Source::Value(value), .. }), _, Some(text)) => {
+                *value = text.to_owned()
+            }
+            (None, _, Some((unit, key)), _) => _ = self.store(unit, key, text.unwrap_or("")),
+            _ => {}
+        }
+    }
+
+    /// The unit and key of an option, if that is what `path` names.
+    pub fn option<'p>(&self, path: &'p str) -> Option<(&'p str, &'p str)> {
+        let is_option = |(unit, key): &(&str, &str)| {
+            self.context()
+                .form(unit)
+                .is_ok_and(|form| form.field(key).is_some_and(|field| matches!(field.kind, FieldKind::Choice { .. })))
+        };
+        path.split_once('.').filter(is_option)
+    }
+
+    /// Sets an input or an option, as an event does.
+    pub fn operate(&mut self, path: &str, text: &str, solved: impl Fn(&str) -> Option<f64>) -> Result<(), String> {
+        match self.option(path) {
+            Some((unit, key)) => self.configure(unit, key, text, solved),
+            None => self.set(path, text),
+        }
     }
 
     /// Adds `reaction1`, or the next number that is free, to the list `reaction`.

@@ -6,6 +6,7 @@ mod difference;
 mod document;
 mod entries;
 mod history;
+mod lines;
 mod order;
 mod rename;
 mod scale;
@@ -15,7 +16,7 @@ mod topology;
 pub use context::Context;
 pub use decomposition::Decomposition;
 pub use difference::Difference;
-pub use document::{Connection, Dynamics, Flowsheet, Named, SolverSettings, Source, Start, Strategy, Unit};
+pub use document::{Connection, Dynamics, Event, Flowsheet, Named, SolverSettings, Source, Start, Strategy, Unit};
 pub use history::History;
 pub use setting::Role;
 

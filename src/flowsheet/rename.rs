@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Flowsheet, Source};
+use super::{Event, Flowsheet, Source};
 use crate::expr::lexer::{Path, rewrite_paths};
+use crate::measure::split_value;
 use crate::model::{FieldKind, TextKind, reaction, split_key};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -108,9 +109,18 @@ impl Flowsheet {
                         text.clone()
                     }
                     Some(FieldKind::Text {
-                        kind: TextKind::Formula | TextKind::Measured | TextKind::Manipulated,
+                        kind: TextKind::Formula | TextKind::Expression | TextKind::Measured | TextKind::Manipulated,
                         ..
                     }) => in_formula(text),
+                    // Its ports and variables hide the flowsheet's names, so only compounds are sure to be meant.
+                    Some(FieldKind::Text { kind: TextKind::Equations, .. }) if what == Renamed::Compound => {
+                        text.replace(&format!("[{old}]"), &format!("[{new}]"))
+                    }
+                    Some(FieldKind::Text { kind: TextKind::Equations, .. })
+                        if !text.lines().any(|line| line.split([' ', '=']).nth(1) == Some(old)) =>
+                    {
+                        in_formula(text)
+                    }
                     _ if text.starts_with('=') => in_formula(text),
                     _ => text.clone(),
                 };
@@ -133,6 +143,14 @@ impl Flowsheet {
             .iter_mut()
             .filter(|tear| what == Renamed::Stream && *tear == old)
             .for_each(|tear| *tear = new.to_owned());
+        for Event { when, set, to } in &mut self.events {
+            let is_formula = [split_value(when).is_err() || when.contains(['<', '>']), true, to.starts_with('=')];
+            [when, set, to]
+                .into_iter()
+                .zip(is_formula)
+                .filter(|part| part.1)
+                .for_each(|(text, _)| *text = in_formula(text));
+        }
         self.trends.iter_mut().for_each(|path| *path = in_formula(path));
         Ok(())
     }

@@ -1,15 +1,8 @@
-use std::sync::Arc;
-
 use super::*;
 use crate::model::Surroundings;
-use crate::numerics::Effort;
 use crate::project::examples;
-use crate::solve::{Solution, Solver, Status};
+use crate::solve::{Status, first_answer as solve};
 use crate::thermo::Method;
-
-fn solve(sheet: &Flowsheet) -> Solution {
-    Solver::new(Arc::new(sheet.clone())).solve(&mut Effort::default())
-}
 
 #[test]
 fn renaming_everything_changes_no_answer() {

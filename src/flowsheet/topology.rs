@@ -36,6 +36,7 @@ impl Flowsheet {
         let port = match (port, &ports[..]) {
             (_, []) => return Err(format!("{unit} has no {side}")),
             ("", [only]) => *only,
+            ("", [first, others @ ..]) if others.iter().all(|port| port.auxiliary) => *first,
             ("", _) => return Err(format!("{unit} has several {side}s; add one of .{}", names.join(", ."))),
             _ => ports
                 .iter()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Input, Problem};
+use super::{Input, Problem, Timing};
 use crate::expr::Expr;
 use crate::measure::Quantity;
 use crate::measure::quantity::NUMBER;
@@ -34,7 +34,7 @@ pub enum LinkKind {
     /// The slot takes the value of the formula. `guess` is its place in [`Model::guesses`].
     Read { slot: usize, guess: usize },
     /// The input of this path takes the value. Until that is known it takes the guess.
-    Drive { value: Expr, guess: Expr },
+    Drive { value: Expr, quantity: Quantity, guess: Expr },
 }
 
 /// A condition on the answer.
@@ -110,12 +110,14 @@ pub struct Model {
     pub guess_decides: bool,
     /// Some input is set by a controller.
     pub is_controlled: bool,
+    pub timing: Timing,
 }
 
 impl Default for Model {
     fn default() -> Self {
         let mut system = System::default();
         let unlimited = system.add_slot(Slot { given: true, ..Slot::unknown("".into(), "unlimited".into(), NUMBER) });
+        let timing = Timing::new(&mut system);
         Self {
             system,
             variables: IndexMap::new(),
@@ -129,6 +131,7 @@ impl Default for Model {
             unlimited,
             guess_decides: false,
             is_controlled: false,
+            timing,
         }
     }
 }

@@ -61,7 +61,14 @@ pub enum FieldKind {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum TextKind {
     Reaction,
+    /// A rate law, in plain numbers.
     Formula,
+    /// A formula whose dimensions are checked, or an equation between two.
+    Expression,
+    /// Declarations and equations, one on each line.
+    Equations,
+    /// Rows of a time and a value.
+    Table,
     /// A unit of measure for this quantity.
     Measure(Quantity),
     /// A number that shapes the equations, so that it cannot change during a run.

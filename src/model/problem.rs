@@ -23,6 +23,7 @@ pub enum Subject {
     Project,
     /// The property method and its binary parameters.
     Method,
+    Events,
     Compound(Option<String>),
     /// A unit or a stream.
     Item(String),
@@ -43,7 +44,7 @@ pub struct Problem {
 impl Subject {
     pub fn name(&self) -> Option<&str> {
         match self {
-            Self::Project | Self::Method | Self::Compound(None) => None,
+            Self::Project | Self::Method | Self::Events | Self::Compound(None) => None,
             Self::Compound(Some(name)) | Self::Item(name) | Self::Named(name) => Some(name),
         }
     }

@@ -74,6 +74,11 @@ pub struct Reaction {
     pub coefficients: Vec<f64>,
     /// The compounds left of the arrow, with their coefficients there.
     pub reactants: BTreeMap<usize, f64>,
+    pub products: BTreeMap<usize, f64>,
+    /// Its compounds, in the order in which they are written.
+    pub written: Vec<usize>,
+    /// Its arrow points both ways.
+    pub is_reversible: bool,
     /// J/mol released beyond what the heats of formation account for.
     extra_heat: Expr,
 }
@@ -85,20 +90,34 @@ pub fn list() -> Var {
 
 impl Reaction {
     /// Asks for the equation. With it comes the key of its heat, unless it is faulty.
-    pub fn ask_equation(u: &mut Writer, reversible: bool) -> (Self, Option<String>) {
+    pub fn ask_equation(u: &mut Writer) -> (Self, Option<String>) {
         let fluid = u.fluid;
-        let mut reaction =
-            Self { coefficients: vec![0.0; fluid.compounds.len()], reactants: BTreeMap::new(), extra_heat: Expr::ZERO };
-        let equation = entry("equation", "Equation", "Such as N2 + 3 H2 -> 2 NH3, with the compounds' names.");
+        let mut reaction = Self {
+            coefficients: vec![0.0; fluid.compounds.len()],
+            reactants: BTreeMap::new(),
+            products: BTreeMap::new(),
+            written: Vec::new(),
+            is_reversible: false,
+            extra_heat: Expr::ZERO,
+        };
+        let bases = [("mole", "Moles"), ("mass", "Masses, as yields are")];
+        let help = "By mass, one mole of reaction uses one mole of the first reactant.";
+        let by_mass = u.choice(entry("coefficients", "Coefficients are", help), &bases) == "mass";
+        let equation = entry(
+            "equation",
+            "Equation",
+            "Such as N2 + 3 H2 -> 2 NH3, with the compounds' names. With <-> a rate law runs both ways.",
+        );
         let key = u.text(equation, TextKind::Reaction, "", |u, key, text| {
-            if !reversible && ARROWS[..BOTH_WAYS].iter().any(|arrow| text.contains(arrow)) {
-                return Err("write one direction with ->, and add the reverse as a reaction of its own".to_owned());
-            }
-            for Participant { compound, coefficient, .. } in parse(text, &fluid.names().collect::<Vec<_>>())? {
-                reaction.coefficients[compound] += coefficient;
-                if coefficient < 0.0 {
-                    *reaction.reactants.entry(compound).or_default() -= coefficient;
-                }
+            reaction.is_reversible = ARROWS[..BOTH_WAYS].iter().any(|arrow| text.contains(arrow));
+            let terms = parse(text, &fluid.names().collect::<Vec<_>>())?;
+            let moles = |term: &Participant| term.coefficient / fluid.compounds[term.compound].molar_mass;
+            for term in &terms {
+                let coefficient = if by_mass { -moles(term) / moles(&terms[0]) } else { term.coefficient };
+                reaction.coefficients[term.compound] += coefficient;
+                let side = if coefficient < 0.0 { &mut reaction.reactants } else { &mut reaction.products };
+                *side.entry(term.compound).or_default() += coefficient.abs();
+                reaction.written.push(term.compound);
             }
             if let Some(remark) = check_balance(&reaction.coefficients, &fluid.compounds)? {
                 u.warn(format!("in {text}, {remark}"));
@@ -113,8 +132,8 @@ impl Reaction {
     }
 
     /// Asks for the equation and, with energy balances, its heat.
-    pub fn ask(u: &mut Writer, reversible: bool) -> Self {
-        let (fluid, (mut reaction, key)) = (u.fluid, Self::ask_equation(u, reversible));
+    pub fn ask(u: &mut Writer) -> Self {
+        let (fluid, (mut reaction, key)) = (u.fluid, Self::ask_equation(u));
         if fluid.has_energy() {
             let help = "At 25 °C, per mole of reaction as written; negative if it gives off heat. \
                         Under a method with phases it is between ideal gases. Left empty, it comes from the heats of formation.";

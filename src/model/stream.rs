@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::{Direction, Port, Severity, Term, Var, Writer, var};
+use super::{Direction, Line, Port, Range, Severity, Subject, Term, Var, Writer, var};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::thermo::flash::{Fixed, Output, PURE, PhaseOutput};
@@ -36,6 +36,9 @@ pub struct Stream {
     pub material: Material,
     /// It returns to a unit that lies upstream.
     pub recycle: bool,
+    pub line: Line,
+    /// If its line can reverse into a vessel: one mole of what would flow forwards, and of what would come back.
+    pub ways: Option<[Material; 2]>,
 }
 
 /// `part / whole`. As `whole` falls below `least` the result fades into `fallback`; above, it is exact.
@@ -180,7 +183,7 @@ pub mod common {
 
 impl<'a> Writer<'a> {
     /// Makes this writer's owner a stream. Unless `sent`, no unit gives its values and they stay unknown.
-    pub fn stream(&mut self, sent: bool, recycle: bool) -> Stream {
+    pub fn stream(&mut self, sent: bool, recycle: bool, line: Line) -> Stream {
         let fluid = self.fluid;
         let mut slot = |var: Var, start: f64| {
             let index = self.new_slot(&var);
@@ -189,7 +192,8 @@ impl<'a> Writer<'a> {
             Expr::slot(index)
         };
         let even = 1.0 / fluid.compounds.len() as f64;
-        let flows = fluid.names().map(|name| slot(common::mole_flows().of(name), 0.0)).collect();
+        let family = if line.is_driven { common::mole_flows().within(Range::ANY) } else { common::mole_flows() };
+        let flows = fluid.names().map(|name| slot(family.of(name), 0.0)).collect();
         let fractions = fluid.names().map(|name| slot(common::mole_fractions().of(name), even)).collect();
         let mut material = Material { flows, fractions, pressure: Expr::ZERO, enthalpy: Expr::ZERO };
         if fluid.has_energy() {
@@ -197,12 +201,24 @@ impl<'a> Writer<'a> {
             material.enthalpy =
                 slot(enthalpy(), fluid.formation(&Material::nothing(fluid).fractions).as_constant().unwrap_or(0.0));
         }
-        Stream { name: self.owner.clone(), material, recycle }
+        let way = |[x, p, h]: [&'static str; 3]| {
+            let fractions =
+                fluid.names().map(|name| slot(common::mole_fractions().named(x, "").of(name), even)).collect();
+            let pressure = slot(common::pressure().named(p, ""), crate::thermo::ATMOSPHERE);
+            Material {
+                pressure,
+                enthalpy: slot(enthalpy().named(h, ""), 0.0),
+                ..Material::of_fractions(Expr::ONE, fractions)
+            }
+        };
+        let ways = (line.returns_contents && fluid.has_energy())
+            .then(|| [["x_forth", "P_forth", "h_forth"], ["x_back", "P_back", "h_back"]].map(way));
+        Stream { name: self.owner.clone(), material, recycle, line, ways }
     }
 
     /// All that enters at a port, mixed. The pressure is the lowest of the inlets that are not
     /// recycles, since a pressure that depends on itself round a loop would have no single value.
-    pub fn receive(&mut self, port: &str) -> Material {
+    pub fn gather(&mut self, port: &str) -> Material {
         let streams = self.streams(port);
         let inlets: Vec<&Material> = streams.iter().map(|stream| &stream.material).collect();
         inlets.iter().for_each(|inlet| self.account(Term::Stream, 1.0, &inlet.flows, inlet.enthalpy_flow()));
@@ -227,6 +243,15 @@ impl<'a> Writer<'a> {
             pressure: fresh.iter().map(|inlet| inlet.pressure).reduce(Expr::min).unwrap_or(inlets[0].pressure),
             enthalpy: mean(&|inlet| inlet.enthalpy),
         }
+    }
+
+    /// What enters by an optional inlet, if it or the outlet that goes with it is connected. Then both must be.
+    pub fn paired(&mut self, ports: [&str; 2]) -> Option<Material> {
+        let loose: Vec<&str> = ports.into_iter().filter(|port| self.streams(port).is_empty()).collect();
+        if let [port] = loose[..] {
+            self.need(Subject::Item(self.owner.to_string()), &format!("connect a stream to its {port}"));
+        }
+        (loose.len() < 2).then(|| self.receive(ports[0]))
     }
 
     /// Warns of a recycle that could not flow into `pressure`.
@@ -371,7 +396,11 @@ impl<'a> Writer<'a> {
         let (fluid, mass) = (self.fluid, self.fluid.mass(x));
         self.outputs(common::mole_fractions(), |i| x[i]);
         self.outputs(common::mass_fractions(), |i| x[i] * fluid.compounds[i].molar_mass / mass);
-        molar_volume.inspect(|&volume| self.outputs(common::concentrations(), |i| x[i] / volume));
+        let Some(volume) = molar_volume else { return };
+        self.outputs(common::concentrations(), |i| x[i] / volume);
+        if let Some(ph) = fluid.ph(&x.iter().map(|&x| x / volume).collect::<Vec<_>>()) {
+            self.output(var("pH", "pH", NUMBER, "As a dilute solution in water at 25 °C."), ph);
+        }
     }
 
     /// One input for each compound.

@@ -17,16 +17,45 @@ pub struct Port {
     pub many: bool,
     /// The unit is complete without a stream here.
     pub optional: bool,
+    /// Such as a jacket's: it is offered only when the pointer is near it.
+    pub auxiliary: bool,
+    pub passage: Passage,
+}
+
+/// What a port does in a line whose flow is set by a control valve.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Passage {
+    /// An outlet that sets its own flow, or an inlet at which the line ends.
+    Fixed,
+    /// An outlet that gives whatever flow the line takes.
+    Yields,
+    /// An inlet whose flow goes on unchanged, through this outlet.
+    Through(&'static str),
+    /// The same, for a control valve.
+    Throttles(&'static str),
+    /// An inlet that flow can come back out of: with a vessel's contents, or else as it went in.
+    Returns { contents: bool },
 }
 
 impl Port {
     pub const fn inlet(name: &'static str) -> Self {
-        Self { name, direction: Direction::In, many: false, optional: false }
+        Self { name, direction: Direction::In, many: false, optional: false, auxiliary: false, passage: Passage::Fixed }
     }
 
     pub const fn outlet(name: &'static str) -> Self {
         Self { direction: Direction::Out, ..Self::inlet(name) }
     }
+
+    pub const fn passage(self, passage: Passage) -> Self {
+        Self { passage, ..self }
+    }
+
+    pub const fn auxiliary(self) -> Self {
+        Self { auxiliary: true, ..self.optional() }
+    }
+
+    /// The inlet and outlet of a unit that a line runs through.
+    pub const IN_LINE: &[Self] = &[Self::inlet("inlet").passage(Passage::Through("outlet")), Self::outlet("outlet")];
 
     pub const fn many(self) -> Self {
         Self { many: true, ..self }

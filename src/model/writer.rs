@@ -268,6 +268,18 @@ impl<'a> Writer<'a> {
         chosen
     }
 
+    /// Says that this unit feeds back, and so may hold a state that would not last without it.
+    pub fn closes_a_loop(&mut self) {
+        self.model.is_controlled = true;
+    }
+
+    /// A text that the unit can do without.
+    pub fn optional_text(&mut self, var: Var, kind: TextKind) -> Option<&'a str> {
+        let key = self.key_of(&var);
+        self.add_field(&key, var.label, var.help, FieldKind::Text { kind, default: String::new() });
+        self.data.get(&key).map(String::as_str)
+    }
+
     /// An entry that `read` makes sense of. With an empty `default` it must be given.
     pub fn text<T>(
         &mut self,
@@ -324,9 +336,8 @@ impl<'a> Writer<'a> {
     }
 
     /// Sets the input at `path` to `value`, on behalf of the entry `key`. Vessels start as if it were `guess`.
-    pub fn drive(&mut self, key: &str, path: &str, value: Expr, guess: Expr) {
-        let kind = LinkKind::Drive { value, guess };
-        self.model.is_controlled = true;
+    pub fn drive(&mut self, key: &str, path: &str, (value, quantity): (Expr, Quantity), guess: Expr) {
+        let kind = LinkKind::Drive { value, quantity, guess };
         self.model.links.push(Link { owner: self.owner.clone(), key: key.to_owned(), text: path.to_owned(), kind });
     }
 

@@ -89,8 +89,9 @@ fn differentiate_constraints(system: &mut System) -> Result<BTreeMap<usize, usiz
 }
 
 fn time_derivative(system: &System, equation: &Equation) -> Equation {
-    let sides =
-        gradients(&[equation.left, equation.right], |slot| Some((0, Expr::slot(system.slots[slot].derivative?))));
+    let sides = gradients(&[equation.left, equation.right], |slot| {
+        Some((0, if system.clock == Some(slot) { Expr::ONE } else { Expr::slot(system.slots[slot].derivative?) }))
+    });
     let [left, right] = [0, 1].map(|side| sides[side].first().map_or(Expr::ZERO, |entry| entry.1));
     Equation { owner: equation.owner.clone(), name: format!("rate of change of {}", equation.name), left, right }
 }
@@ -132,7 +133,7 @@ mod tests {
     use std::rc::Rc;
 
     use super::super::plan::tests::system;
-    use super::super::{Dae, Effort, Integrator, Plan};
+    use super::super::{Dae, Effort, Integrator, Plan, Scheme};
     use super::*;
 
     /// The pendulum in Cartesian coordinates is the classic problem of index three.
@@ -152,10 +153,11 @@ mod tests {
         let mut plan = Plan::new(&system, &system.known(states.iter().map(|state| state.0)));
         let mut values = system.start_values();
         plan.solve(&system, &mut values, true, &mut Effort::default()).unwrap();
-        let mut integrator = Integrator::start(&Rc::new(Dae::new(&system, &states, &plan)), &values, 0.0).unwrap();
+        let mut integrator =
+            Integrator::start(&Rc::new(Dae::new(&system, &states, &plan)), &values, 0.0, Scheme::Bdf).unwrap();
         let period = std::f64::consts::TAU * (1.0 + angle.powi(2) / 16.0 + 11.0 * angle.powi(4) / 3072.0);
-        while integrator.time() < 0.75 * period {
-            integrator.step().unwrap();
+        while integrator.time < 0.75 * period {
+            integrator.step(f64::INFINITY).unwrap();
         }
         integrator.read(0.75 * period, &mut values).unwrap();
         assert!(values[0].abs() < 1e-5 && (values[1] + 1.0).abs() < 1e-6, "{values:?}");

@@ -1,19 +1,19 @@
-//! diffsol's variable-order BDF behind a small interface, for systems of index one.
+//! diffsol's stiff solvers behind a small interface, for systems of index one.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use diffsol::{
     Bdf, BdfState, ConstantOp, FaerContext, FaerSparseLU, FaerSparseMat, FaerVec, LinearOp, Matrix, NonLinearOp,
     NonLinearOpJacobian, OdeBuilder, OdeEquations, OdeEquationsRef, OdeSolverMethod, OdeSolverProblem, OdeSolverState,
-    Op,
+    Op, RkState, Sdirk,
 };
 use faer::sparse::SymbolicSparseColMat;
 use rustc_hash::FxHashMap;
 
 use super::plan::Step;
 use super::sparse::Jacobian;
-use super::{Plan, System};
+use super::{Plan, Scheme, System};
 use crate::expr::{Expr, Tape, substitute};
 
 const RELATIVE_TOLERANCE: f64 = 1e-8;
@@ -29,6 +29,7 @@ pub struct Dae {
     /// The states, then the algebraic unknowns.
     pub(super) unknowns: Vec<usize>,
     pub(super) states: usize,
+    clock: Option<usize>,
     rows: Tape,
     pub(super) jacobian: Jacobian,
     pub(super) sizes: Tape,
@@ -61,6 +62,7 @@ impl Dae {
         };
         Self {
             states: states.len(),
+            clock: system.clock,
             rows: Tape::new(&rows),
             jacobian: Jacobian::new(&rows, &unknowns),
             sizes: Tape::new(&unknowns.iter().map(size).collect::<Vec<_>>()),
@@ -74,6 +76,10 @@ struct Equations {
     dae: Rc<Dae>,
     values: RefCell<Vec<f64>>,
     context: FaerContext,
+    /// The solver's own clock starts at zero, so that short first steps are not lost in rounding.
+    origin: f64,
+    /// The equations see no later time than this, since they may jump just after it.
+    latest: Cell<f64>,
 }
 
 struct Rows<'a>(&'a Equations);
@@ -81,11 +87,25 @@ struct Mass<'a>(&'a Equations);
 
 type Vector = FaerVec<f64>;
 type Sparse = FaerSparseMat<f64>;
-type Solver<'a> = Bdf<'a, Equations, FaerSparseLU<f64>>;
+
+enum Solver<'a> {
+    Bdf(Box<Bdf<'a, Equations, FaerSparseLU<f64>>>),
+    RungeKutta(Box<Sdirk<'a, Equations, FaerSparseLU<f64>>>),
+}
+
+macro_rules! either {
+    ($solver:expr, |$name:ident| $body:expr) => {
+        match $solver {
+            Solver::Bdf($name) => $body,
+            Solver::RungeKutta($name) => $body,
+        }
+    };
+}
 
 impl Equations {
-    fn evaluate(&self, tape: &Tape, y: &Vector, outputs: &mut [f64]) {
+    fn evaluate(&self, tape: &Tape, y: &Vector, t: f64, outputs: &mut [f64]) {
         let mut values = self.values.borrow_mut();
+        self.dae.clock.inspect(|&slot| values[slot] = (self.origin + t).min(self.latest.get()));
         self.dae.unknowns.iter().enumerate().for_each(|(i, &slot)| values[slot] = y[i]);
         tape.evaluate(&values, outputs);
     }
@@ -121,9 +141,9 @@ operator!(Rows<'_>, |this| this.0);
 operator!(Mass<'_>, |this| this.0);
 
 impl NonLinearOp for Rows<'_> {
-    fn call_inplace(&self, y: &Vector, _: f64, f: &mut Vector) {
+    fn call_inplace(&self, y: &Vector, t: f64, f: &mut Vector) {
         let mut rows = vec![0.0; self.nstates()];
-        self.0.evaluate(&self.0.dae.rows, y, &mut rows);
+        self.0.evaluate(&self.0.dae.rows, y, t, &mut rows);
         rows.into_iter().enumerate().for_each(|(i, row)| f[i] = row);
     }
 }
@@ -137,9 +157,9 @@ impl NonLinearOpJacobian for Rows<'_> {
         Some(self.0.dae.jacobian.pattern.clone())
     }
 
-    fn jacobian_inplace(&self, y: &Vector, _: f64, matrix: &mut Sparse) {
+    fn jacobian_inplace(&self, y: &Vector, t: f64, matrix: &mut Sparse) {
         let entries = matrix.inner_mut()[0].val_mut();
-        self.0.evaluate(&self.0.dae.jacobian.tape, y, entries);
+        self.0.evaluate(&self.0.dae.jacobian.tape, y, t, entries);
         // The Jacobian only steers the iteration, and an infinite slope would end it.
         entries.iter_mut().filter(|entry| !entry.is_finite()).for_each(|entry| *entry = 0.0);
     }
@@ -208,42 +228,63 @@ self_cell::self_cell!(
 /// One stretch of a run, over which the given values do not change.
 pub struct Integrator {
     running: Running,
-    /// The solver's own clock starts at zero, so that short first steps are not lost in rounding.
-    origin: f64,
+    /// How far the solver has come, which may be past the time of interest.
+    pub time: f64,
 }
 
 impl Integrator {
     /// Starts at `time` from `values`, which must satisfy the equations.
-    pub fn start(dae: &Rc<Dae>, values: &[f64], time: f64) -> Result<Self, diffsol::DiffsolError> {
+    pub fn start(dae: &Rc<Dae>, values: &[f64], time: f64, scheme: Scheme) -> Result<Self, diffsol::DiffsolError> {
         let share = |i: usize| if i < dae.states { STATE_TOLERANCE } else { ALGEBRAIC_TOLERANCE };
         let tolerances: Vec<f64> =
             dae.sizes.values(values).iter().enumerate().map(|(i, size)| size * share(i)).collect();
-        let equations = Equations { dae: dae.clone(), values: values.to_vec().into(), context: FaerContext::new() };
+        let equations = Equations {
+            dae: dae.clone(),
+            values: values.to_vec().into(),
+            context: FaerContext::new(),
+            origin: time,
+            latest: f64::INFINITY.into(),
+        };
         let builder = OdeBuilder::<Sparse>::new().rtol(RELATIVE_TOLERANCE).atol(tolerances).h0(FIRST_STEP);
         let mut problem = builder.build_from_eqn(equations)?;
         problem.ode_options.max_number_timesteps = usize::MAX;
         problem.ode_options.max_nonlinear_solver_failures = 40;
         let running = Running::try_new(problem, |problem| {
-            let mut state = BdfState::new_without_initialise(problem)?;
+            if scheme == Scheme::Bdf {
+                let mut state = BdfState::new_without_initialise(problem)?;
+                (dae.states..dae.unknowns.len()).for_each(|i| state.as_mut().dy[i] = 0.0);
+                return problem.bdf_solver(state).map(|solver| Solver::Bdf(Box::new(solver)));
+            }
+            let mut state = RkState::new_without_initialise(problem)?;
             (dae.states..dae.unknowns.len()).for_each(|i| state.as_mut().dy[i] = 0.0);
-            problem.bdf_solver(state)
+            let solver =
+                if scheme == Scheme::TrBdf2 { problem.tr_bdf2_solver(state) } else { problem.esdirk34_solver(state) };
+            solver.map(|solver| Solver::RungeKutta(Box::new(solver)))
         })?;
-        Ok(Self { running, origin: time })
+        Ok(Self { running, time })
     }
 
-    /// How far the solver has come, which may be past the time of interest.
-    pub fn time(&self) -> f64 {
-        self.origin + self.running.with_dependent(|_, solver| solver.state().t)
-    }
-
-    pub fn step(&mut self) -> Result<(), diffsol::DiffsolError> {
-        self.running.with_dependent_mut(|_, solver| solver.step().map(drop))
+    /// Takes one step, which ends at `stop` if it would pass it.
+    pub fn step(&mut self, stop: f64) -> Result<(), diffsol::DiffsolError> {
+        self.time = self.running.with_dependent_mut(|problem, solver| {
+            let Equations { origin, latest, .. } = &problem.eqn;
+            latest.set(stop.next_down());
+            either!(solver, |solver| {
+                // It refuses only a stop that is within rounding of where it is.
+                if solver.set_stop_time((stop - origin).min(1e300)).is_err() {
+                    return Ok(stop);
+                }
+                let has_stopped = matches!(solver.step()?, diffsol::OdeSolverStopReason::TstopReached);
+                Ok::<_, diffsol::DiffsolError>(if has_stopped { stop } else { (origin + solver.state().t).min(stop) })
+            })
+        })?;
+        Ok(())
     }
 
     /// Writes the unknowns at `time`, which must lie within the last step.
     pub fn read(&self, time: f64, values: &mut [f64]) -> Result<(), diffsol::DiffsolError> {
         self.running.with_dependent(|problem, solver| {
-            let y = solver.interpolate((time - self.origin).min(solver.state().t))?;
+            let y = either!(solver, |solver| solver.interpolate((time - problem.eqn.origin).min(solver.state().t)))?;
             problem.eqn.dae.unknowns.iter().enumerate().for_each(|(i, &slot)| values[slot] = y[i]);
             Ok(())
         })

@@ -187,7 +187,11 @@ pub(super) mod tests {
     pub fn system(starts: &[f64], equations: &[(Expr, Expr)]) -> System {
         let slot = |&start| Slot { start, ..Slot::unknown("test".into(), String::new(), NUMBER) };
         let equation = |&(left, right)| Equation { owner: "test".into(), name: String::new(), left, right };
-        System { slots: starts.iter().map(slot).collect(), equations: equations.iter().map(equation).collect() }
+        System {
+            slots: starts.iter().map(slot).collect(),
+            equations: equations.iter().map(equation).collect(),
+            clock: None,
+        }
     }
 
     fn solve(system: &System) -> (Vec<f64>, Result<(), Failure>, Plan) {

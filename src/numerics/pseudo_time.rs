@@ -1,6 +1,6 @@
 //! Backward-Euler steps of growing length, which lead a hard start towards a steady state.
 
-use super::{Effort, Equation, Plan, Slot, System};
+use super::{Effort, Equation, Plan, Slot, Stop, System};
 use crate::expr::Expr;
 use crate::measure::quantity::TIME;
 
@@ -9,6 +9,8 @@ const FIRST_STEP: f64 = 1.0;
 const SHORTEST_STEP: f64 = 1e-9;
 const LONGEST_STEP: f64 = 1e16;
 const MAX_STEPS: usize = 400;
+/// Steps to where the equations have no value are dear, and many of them mean that the plant has run into a wall.
+const MAX_FAILURES: usize = 10;
 /// The steady equations are tried again after this many steps.
 const STEPS_BETWEEN_TRIES: usize = 4;
 
@@ -50,16 +52,21 @@ impl PseudoTime {
     ) -> Option<T> {
         let mut values = start.to_vec();
         values.resize(self.system.slots.len(), 0.0);
-        let (mut length, mut taken) = (FIRST_STEP, 0);
+        let (mut length, mut taken, mut first) = (FIRST_STEP, 0, None);
+        let mut failures = 0;
         for _ in 0..MAX_STEPS {
-            if effort.cancel.is_cancelled() || !(SHORTEST_STEP..LONGEST_STEP).contains(&length) {
+            if effort.cancel.is_cancelled()
+                || failures > MAX_FAILURES
+                || !(SHORTEST_STEP..LONGEST_STEP).contains(&length)
+            {
                 break;
             }
             let mut trial = values.clone();
             trial[self.step] = length;
             self.history.iter().for_each(|&(slot, before)| trial[before] = values[slot]);
             effort.work.time_steps += 1;
-            if self.plan.solve(&self.system, &mut trial, true, effort).is_err() {
+            if let Err(failure) = self.plan.solve(&self.system, &mut trial, true, effort) {
+                failures += usize::from(failure.stop == Stop::NotFinite);
                 length /= 4.0;
                 continue;
             }
@@ -67,9 +74,13 @@ impl PseudoTime {
             if taken % STEPS_BETWEEN_TRIES == 0
                 && let Some(answer) = finish(values[..start.len()].to_vec(), effort)
             {
-                return Some(answer);
+                // The first may only just pass, and the next is much nearer to rest.
+                if first.is_some() {
+                    return Some(answer);
+                }
+                first = Some(answer);
             }
         }
-        None
+        first
     }
 }

@@ -76,6 +76,8 @@ impl std::fmt::Display for Equation {
 pub struct System {
     pub slots: Vec<Slot>,
     pub equations: Vec<Equation>,
+    /// The given slot that holds the time, if there is one.
+    pub clock: Option<usize>,
 }
 
 impl System {

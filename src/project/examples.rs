@@ -21,13 +21,21 @@ examples! {
     "Shortcut columns": "fenske-split" "kremser-absorber" "shortcut-absorber" "absorber-stripper";
     "Flashes": "shortcut-flash" "isothermal-flash" "isothermal-flash-srk" "adiabatic-flash" "adiabatic-flash-srk";
     "Heat and pressure": "lmtd-heat-exchanger" "gas-plant-chiller";
-    "Tanks and reactors": "draining-tank" "isothermal-cstr" "jacketed-cstr";
-    "Control": "level-control" "cstr-control";
+    "Tanks": "draining-tank" "surge-tank" "salt-batch" "mixing-tank-response" "tank-between-valves" "steam-heated-tank" "stirred-tank-heater" "mixing-process" "ph-neutralization";
+    "Gas and two-phase vessels": "gas-holder" "dynamic-flash-drum" "vaporizer" "separator-control";
+    "Reactors": "isothermal-cstr" "jacketed-cstr" "van-de-vusse" "semi-batch-reactor" "fed-batch-bioreactor" "gas-phase-cstr" "gas-liquid-reactor" "two-phase-reactor";
+    "Control": "level-control" "gravity-tank" "stirred-tank-heater-control" "cstr-control" "batch-reactor";
 }
 
 #[cfg(test)]
 pub fn sheet(id: &str) -> crate::flowsheet::Flowsheet {
     super::from_json(ALL.iter().find(|example| example.id == id).unwrap().json).unwrap().sheet
+}
+
+/// Those that have a steady state.
+#[cfg(test)]
+pub fn steady() -> impl Iterator<Item = &'static Example> {
+    ALL.iter().filter(|example| sheet(example.id).dynamics.start == crate::flowsheet::Start::SteadyState)
 }
 
 impl Example {

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::entries::{Entry, nest, scalar};
 use super::{Project, View, text};
-use crate::flowsheet::{Dynamics, Flowsheet, Named, SolverSettings, Source, Unit};
+use crate::flowsheet::{Dynamics, Event, Flowsheet, Named, SolverSettings, Source, Unit};
 use crate::measure::{UnitSet, parse_number, suggestion};
 use crate::thermo::pairs::PairEntry;
 use crate::thermo::{CompoundEntry, Method, Options, databank};
@@ -44,6 +44,7 @@ struct File {
     solver: SolverSettings,
     trends: Vec<String>,
     dynamics: Dynamics,
+    events: Vec<Event>,
     view: View,
 }
 
@@ -106,10 +107,11 @@ pub fn from_json(json: &str) -> Result<Project, String> {
     if !(file.dynamics.speed > 0.0 && file.dynamics.speed <= 1e9) {
         return Err("dynamics.speed: it must be above 0 and at most 1e9".to_owned());
     }
+    Dynamics::checked_step(file.dynamics.step).map_err(|cause| format!("dynamics.step: {cause}"))?;
     let mut sheet = Flowsheet::default();
     (sheet.title, sheet.description, sheet.trends) = (file.title, file.description, file.trends);
     (sheet.unit_set, sheet.method, sheet.dynamics) = (file.display_units, file.method, file.dynamics);
-    sheet.options = file.method_options;
+    (sheet.options, sheet.events) = (file.method_options, file.events);
     each("compounds", file.compounds, |entry| {
         if let Entry::Text(name) = &entry {
             return sheet.add_compound(CompoundEntry::from_databank(name, databank::find(name)?));
@@ -263,6 +265,7 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
         let head = [("name".to_owned(), json!(name)), (key.to_owned(), source)];
         head.into_iter().chain(rest.as_object().cloned().unwrap_or_default()).collect::<Map<_, _>>()
     });
+    let usual = Dynamics::default();
     text::pretty(&terse(json!({
         "format": FORMAT,
         "title": sheet.title,
@@ -278,7 +281,13 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
         "specifications": sheet.specifications.iter().map(|(path, text)| (path.clone(), scalar(text))).collect::<Map<_, _>>(),
         "solver": Some(&sheet.solver).filter(|solver| **solver != SolverSettings::default()),
         "trends": sheet.trends,
-        "dynamics": {"start": sheet.dynamics.start, "speed": number(sheet.dynamics.speed)},
+        "dynamics": terse(json!({
+            "start": sheet.dynamics.start,
+            "speed": number(sheet.dynamics.speed),
+            "integrator": Some(sheet.dynamics.integrator).filter(|scheme| *scheme != usual.integrator),
+            "step": Some(sheet.dynamics.step).filter(|step| *step != usual.step).map(number),
+        })),
+        "events": sheet.events,
         "view": terse(json!({"mode": view.mode, "camera": view.camera.map(|camera| points(&camera))})),
     })))
 }

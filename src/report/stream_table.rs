@@ -7,7 +7,7 @@ use crate::model::{Field, split_key};
 use crate::solve::Solution;
 
 /// The results of a whole stream that the table shows.
-const TOTALS: [&str; 8] = ["T", "P", "vapour_fraction", "F", "mass_flow", "volume_flow", "density", "h"];
+const TOTALS: [&str; 9] = ["pH", "T", "P", "vapour_fraction", "F", "mass_flow", "volume_flow", "density", "h"];
 
 pub enum Row {
     Heading(&'static str),

@@ -23,6 +23,7 @@ pub struct StreamSlots {
     pub fractions: Vec<usize>,
     /// Pressure and enthalpy, if it has them.
     pub state: Vec<usize>,
+    pub reverses: bool,
 }
 
 /// The equations of a flowsheet. They stay the same for as long as only its numbers change.
@@ -61,14 +62,19 @@ impl Assembly {
             for unit in order.units {
                 context.write_unit(&mut model, unit, |_, name| streams[name].clone());
             }
-            check_streams(&mut model, &context, sheet.streams().map(|stream| &streams[stream.name]));
+            check_streams(
+                &mut model,
+                &context,
+                sheet.streams().map(|stream| &streams[stream.name]).filter(|stream| !stream.line.reverses),
+            );
         }
         Linker { model: &mut model, context: &context }.link_all();
         let mut seen = HashSet::new();
         model.problems.retain(|problem| seen.insert(problem.clone()));
 
         let slots = |exprs: &[Expr]| -> Vec<usize> { exprs.iter().filter_map(|expr| expr.as_slot()).collect() };
-        let slots_of = |material: &Material| StreamSlots {
+        let slots_of = |Stream { material, line, .. }: &Stream| StreamSlots {
+            reverses: line.reverses,
             flows: slots(&material.flows),
             fractions: slots(&material.fractions),
             state: slots(&[material.pressure, material.enthalpy]),
@@ -78,7 +84,7 @@ impl Assembly {
         let checks: Vec<Expr> = model.checks.iter().flat_map(|check| [check.margin, check.shown.0]).collect();
         Self {
             catalog: Arc::new(Catalog::new(&model)),
-            streams: streams.values().map(|stream| (stream.name.clone(), slots_of(&stream.material))).collect(),
+            streams: streams.values().map(|stream| (stream.name.clone(), slots_of(stream))).collect(),
             sensitivity: (!misses.is_empty())
                 .then(|| Sensitivity::new(&model.system, &known_at_rest(&model.system), misses)),
             variables: Tape::new(&variables),

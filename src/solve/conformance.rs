@@ -31,38 +31,56 @@ const METHODS: [Method; 4] = [Method::Material, Method::Constant, Method::Pr, Me
 /// What A, B and W are under a method with phases.
 const REAL: [&str; 3] = ["cyclopentane", "n-butylcyclohexane", "n-decane"];
 
-/// Every unit under each method that it can work with.
+/// Every unit under each method that it can work with, without its auxiliary ports and with them.
 fn rigs() -> impl Iterator<Item = (&'static UnitType, Method, Flowsheet, String)> {
-    let pairs = units::ALL.iter().flat_map(|kind| METHODS.map(|method| (*kind, method)));
-    pairs.filter_map(|(kind, method)| {
-        let (mut sheet, name) = rig(kind, method);
-        fill(&mut sheet, &name);
-        (!lacks(&solve(&sheet), "it needs a property method")).then_some((kind, method, sheet, name))
-    })
+    let pairs = units::ALL
+        .iter()
+        .flat_map(|kind| METHODS.into_iter().flat_map(|method| [(*kind, method, false), (*kind, method, true)]));
+    pairs.filter(|(kind, _, whole)| !whole || kind.ports.iter().any(|port| port.auxiliary)).filter_map(
+        |(kind, method, whole)| {
+            let (mut sheet, name) = rig(kind, method, whole);
+            fill(&mut sheet, &name);
+            (!lacks(&solve(&sheet), "it needs a property method")).then_some((kind, method, sheet, name))
+        },
+    )
 }
 
 fn solve(sheet: &Flowsheet) -> Solution {
-    Solver::new(Arc::new(sheet.clone())).solve(&mut Effort::default())
+    super::first_answer(sheet)
 }
 
 fn lacks(solution: &Solution, start: &str) -> bool {
     solution.problems.iter().any(|problem| problem.message.starts_with(start))
 }
 
-fn rig(kind: &'static UnitType, method: Method) -> (Flowsheet, String) {
+fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, String) {
     let mut sheet = from_json(PLANT).unwrap().sheet;
     sheet.method = method;
+    if is_closed(kind.key) {
+        sheet.dynamics.start = crate::flowsheet::Start::InitialValues;
+    }
     for (entry, name) in sheet.compounds.iter_mut().zip(REAL).filter(|_| method.has_phases()) {
         entry.data = [("databank".to_owned(), name.to_owned())].into();
     }
     let name = sheet.add_unit(kind, [0.0; 2]).unwrap();
-    for (i, port) in kind.ports.iter().flat_map(|port| vec![port; 1 + usize::from(port.many)]).enumerate() {
+    for (i, port) in kind
+        .ports
+        .iter()
+        .filter(|port| whole || !port.auxiliary)
+        .flat_map(|port| vec![port; 1 + usize::from(port.many)])
+        .enumerate()
+    {
         if port.direction == Direction::In {
             let feed = sheet.add_unit(units::find("feed").unwrap(), [0.0; 2]).unwrap();
             sheet.connect((&feed, ""), (&name, port.name)).unwrap();
             sheet.set(&format!("{feed}.f[A]"), &format!("{} mol/s", 1.0 + i as f64)).unwrap();
             sheet.set(&format!("{feed}.f[W]"), "2 mol/s").unwrap();
-            sheet.set(&format!("{feed}.T"), &format!("{} K", 320 - 10 * i)).ok();
+            sheet
+                .set(
+                    &format!("{feed}.T"),
+                    &format!("{} K", if (kind.key, port.name) == ("gas_vessel", "inlet") { 500 } else { 320 } - 10 * i),
+                )
+                .ok();
             sheet.set(&format!("{feed}.P"), "1 bar").ok();
         } else {
             let product = sheet.add_unit(units::find("product").unwrap(), [0.0; 2]).unwrap();
@@ -76,12 +94,34 @@ fn fields(sheet: &Flowsheet, name: &str) -> Vec<Field> {
     Context::new(Arc::new(sheet.clone())).form(name).unwrap().fields.clone()
 }
 
+/// Equations that pass each of two inlets to an outlet, beside a state.
+fn swapping_lag(has_energy: bool) -> String {
+    let keys = ["f[A]", "f[B]", "f[W]", "T", "P"].into_iter().take(if has_energy { 5 } else { 3 });
+    let passing: String = keys.map(|key| format!("c.{key} = b.{key}\nd.{key} = a.{key}\n")).collect();
+    format!(
+        "inlet a\ninlet b\noutlet c\noutlet d\ninput lag = 9 s\nstate seen = 1 mol/s\n{passing}lag * der(seen) = a.F - seen"
+    )
+}
+
 /// Gives every list two parts, and every empty field a plausible entry.
 fn fill(sheet: &mut Flowsheet, name: &str) {
+    let (kind, has_energy) = (sheet.unit(name).unwrap().kind.key, sheet.method != Method::Material);
     let entry = |field: &Field| match &field.kind {
+        FieldKind::Input(_) if kind == "formula" => Some(if field.key == "from" { "0" } else { "100" }.to_owned()),
+        FieldKind::Input(_) if kind == "source" && field.key == "start" => Some("1 d".to_owned()),
+        FieldKind::Input(_) if field.key == "henry" || field.key.ends_with(".henry") => {
+            Some("1e3 Pa m3/mol".to_owned())
+        }
+        FieldKind::Input(_) if field.key.ends_with(".kL") => Some("1e-6 m/s".to_owned()),
+        FieldKind::Input(_) if kind == "control_valve" && field.key == "Kv" => Some("10 m3/h".to_owned()),
+        FieldKind::Text { kind: TextKind::Manipulated, .. } if kind == "formula" => None,
         FieldKind::Text { kind, default } if default.is_empty() => Some(match kind {
             TextKind::Reaction => "2 A -> B".to_owned(),
             TextKind::Measured => "Rig.level".to_owned(),
+            TextKind::Expression if field.key == "formula" => "2 * Rig.level".to_owned(),
+            TextKind::Expression => "x * exp(x) = Rig.level / 1 [m]".to_owned(),
+            TextKind::Table => "90000 50\n99000 60".to_owned(),
+            TextKind::Equations => swapping_lag(has_energy),
             TextKind::Manipulated => "Supply.f[W]".to_owned(),
             _ => "1e-5 * C[A] * T / (300 + C[A])".to_owned(),
         }),
@@ -136,6 +176,9 @@ fn vary() -> Vec<(String, Flowsheet)> {
                 for (word, _) in options.iter().filter(|(word, _)| tried.insert((field.key.clone(), word.clone()))) {
                     let mut changed = sheet.clone();
                     changed.configure(&name, &field.key, word, |path| solution.value(path)).unwrap();
+                    if let Some(part) = field.key.strip_suffix("coefficients") {
+                        changed.store(&name, &format!("{part}equation"), "A -> B").unwrap();
+                    }
                     // A value of one basis is no value on another.
                     let unfit = |f: &&Field| matches!((&f.kind, changed.unit(&name).unwrap().data.get(&f.key)), (FieldKind::Input(i), Some(t)) if i.read(t).is_err());
                     let stale: Vec<Field> = fields(&changed, &name).iter().filter(unfit).cloned().collect();
@@ -153,16 +196,45 @@ fn vary() -> Vec<(String, Flowsheet)> {
 fn solved(title: &str, sheet: &Flowsheet) -> (Solver, Solution) {
     let mut solver = Solver::new(Arc::new(sheet.clone()));
     let solution = solver.solve(&mut Effort::default());
-    assert_eq!(solution.status(), Status::Solved, "{title}: {:?}", solution.problems);
+    let file = || to_json(&Project { sheet: sheet.clone(), ..Project::default() });
+    assert_eq!(solution.status(), Status::Solved, "{title}: {:?}\n{}", solution.problems, file());
     (solver, solution)
+}
+
+/// A closed vessel whose flows are all given has no steady state, so it is started from its initial values.
+fn check_filling(title: &str, sheet: &Flowsheet) {
+    let mut solver = Solver::new(Arc::new(sheet.clone()));
+    let mut run = Run::start(&mut solver, &mut Effort::default())
+        .unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
+    while run.time() < 1.0 {
+        run.step_towards(1.0).unwrap_or_else(|problem| panic!("{title}: {problem}"));
+    }
+    assert_eq!(run.solution().status(), Status::Solved, "{title}: {:?}", run.solution().problems);
+}
+
+fn is_closed(title: &str) -> bool {
+    title.starts_with("drum") || title.starts_with("gas_vessel")
+}
+
+/// Reports every fault, and not only the first.
+fn check_all<T>(cases: impl IntoIterator<Item = T>, check: impl Fn(T)) {
+    let fails = |case: T| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(case))).is_err();
+    assert_eq!(cases.into_iter().map(fails).filter(|failed| *failed).count(), 0);
 }
 
 fn check_jacobian(title: &str, solver: &Solver) {
     let _entered = solver.assembly.graph.enter();
     let (system, answer) = (&solver.assembly.model.system, solver.answer.as_ref().unwrap());
     // The answer itself may lie on a kink, where a derivative has two values.
-    let at: Vec<f64> = answer.iter().enumerate().map(|(i, value)| value * (1.0 + 0.01 * (i as f64).sin())).collect();
     let residuals: Vec<Expr> = system.equations.iter().map(|equation| equation.residual()).collect();
+    let near = |turn: usize| {
+        answer.iter().enumerate().map(|(i, value)| value * (1.0 + 0.01 * ((i + turn) as f64).sin())).collect::<Vec<_>>()
+    };
+    // Not every point near it has a state.
+    let at = (0..8)
+        .map(near)
+        .find(|at| Tape::new(&residuals).values(at).iter().all(|value| value.is_finite()))
+        .expect(title);
     let free = |slot: usize| at[slot].is_normal();
     for ((residual, gradient), equation) in
         residuals.iter().zip(gradients(&residuals, |slot| Some((slot, Expr::ONE)))).zip(&system.equations)
@@ -211,7 +283,7 @@ fn check_run(title: &str, solver: &mut Solver, steady: &Solution) {
         );
     }
     // Conservation must hold in a transient too.
-    let mut upset = Flowsheet::clone(run.sheet());
+    let mut upset = Flowsheet::clone(run.document());
     if [("Feed.f[W]", "3 mol/s"), ("Feed.f[A]", "1 mol/s")].iter().all(|(path, text)| upset.set(path, text).is_ok()) {
         run.update(Arc::new(upset)).unwrap_or_else(|problems| panic!("{title}: {problems:?}"));
         advance(&mut run, 1.1e4);
@@ -220,12 +292,15 @@ fn check_run(title: &str, solver: &mut Solver, steady: &Solution) {
 
 #[test]
 fn every_unit_conforms() {
-    for (title, sheet) in variants() {
+    check_all(variants(), |(title, sheet)| {
+        if is_closed(title) {
+            return check_filling(title, sheet);
+        }
         // No single choice gives a selectivity its partner, a drum two phases, or a column two sound keys.
         if ["another reaction must", "it has one phase"].iter().any(|start| lacks(&solve(sheet), start))
             || title.contains("_key=")
         {
-            continue;
+            return;
         }
         let (mut solver, solution) = solved(title, sheet);
         let closure = solution.closure.unwrap();
@@ -239,18 +314,21 @@ fn every_unit_conforms() {
         let reloaded = from_json(&to_json(&Project { sheet: sheet.clone(), ..Project::default() })).unwrap().sheet;
         assert_eq!(&reloaded, sheet, "{title}");
         assert_eq!(format!("{:?}", solved(title, &reloaded).1.values), format!("{:?}", solution.values), "{title}");
-    }
+    });
 }
 
 #[test]
 fn every_unit_takes_zero_flow() {
-    for (kind, method, mut sheet, name) in rigs() {
+    check_all(rigs(), |(kind, method, mut sheet, name)| {
         let feeds: Vec<String> =
             sheet.units().map(|unit| unit.name.clone()).filter(|name| name.starts_with("Feed")).collect();
         feeds
             .iter()
             .flat_map(|feed| ["A", "B", "W"].map(|c| format!("{feed}.f[{c}]")))
             .for_each(|path| sheet.set(&path, "0").unwrap());
+        if is_closed(kind.key) {
+            return check_filling(kind.key, &sheet);
+        }
         let (mut solver, solution) = solved(kind.key, &sheet);
         for stream in sheet.streams().filter(|stream| stream.from.0.name == name) {
             let value = |key| solution.value(&format!("{}.{key}", stream.name));
@@ -263,7 +341,7 @@ fn every_unit_takes_zero_flow() {
             );
         }
         check_run(kind.key, &mut solver, &solution);
-    }
+    });
 }
 
 #[test]

@@ -98,6 +98,10 @@ pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Prob
             list(slots().map(|slot| &slot.owner)),
             compounds()
         ),
+        Stop::Singular | Stop::NotConverged if slots().any(|slot| slot.derivative.is_some()) => format!(
+            "no steady state was found; its {} is furthest from holding. A vessel whose flows are all given has none: let a valve or a controller set its outflow, or start a run from initial values",
+            equation.name
+        ),
         Stop::Singular | Stop::NotConverged => format!(
             "no answer was found for {}; its {} is furthest from holding. Check the data, or the initial values",
             list(slots().map(|slot| &slot.owner)),

@@ -2,8 +2,9 @@
 
 use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, lexer::Path};
-use crate::flowsheet::{Context, Source};
-use crate::measure::{Quantity, with_unit};
+use crate::flowsheet::{Context, Event, Flowsheet, Role, Source};
+use crate::measure::quantity::TIME;
+use crate::measure::{Quantity, parse_value, with_unit};
 use crate::model::*;
 use crate::numerics::{Equation, Slot};
 
@@ -35,15 +36,49 @@ impl Linker<'_> {
         for link in std::mem::take(&mut self.model.links) {
             let outcome = match link.kind {
                 LinkKind::Read { slot, guess } => self.read(&link, slot, guess),
-                LinkKind::Drive { value, guess } => self.drive(&link, value).map(|slot| driven.push((slot, guess))),
+                LinkKind::Drive { value, quantity, guess } => {
+                    self.drive(&link, value, quantity).map(|slot| driven.push((slot, guess)))
+                }
             };
             let problem = |cause| {
                 Problem::of_path(Severity::Invalid, format!("{}.{}", link.owner, link.key).trim_end_matches('.'), cause)
             };
             self.model.problems.extend(outcome.err().map(problem));
         }
+        for (number, event) in (1..).zip(&self.context.sheet.events) {
+            let trigger = self.trigger(event).map_err(|cause| {
+                self.model.problems.push(Problem::new(
+                    Severity::Invalid,
+                    Subject::Events,
+                    format!("event {number}: {cause}"),
+                ))
+            });
+            self.model.timing.triggers.push(trigger.unwrap_or(Ok(f64::INFINITY)));
+        }
         self.model.open.retain(|open| self.model.system.slots[open.slot].given);
         self.model.guesses.splice(0..0, driven);
+    }
+
+    /// An event that is still being filled in never happens.
+    fn trigger(&mut self, Event { when, set, to }: &Event) -> Result<Result<f64, Expr>, String> {
+        if [when, set, to].iter().any(|text| text.is_empty()) {
+            return Ok(Ok(f64::INFINITY));
+        }
+        let sheet = &self.context.sheet;
+        // An earlier event may change an option, and so make this an input.
+        let may_become_input = sheet.events.iter().any(|event| sheet.option(&event.set).is_some());
+        if sheet.option(set).is_none() && !(may_become_input && self.context.setting(set)?.role == Role::Calculated) {
+            Flowsheet::clone(sheet).set(set, to)?;
+        }
+        if !when.contains(['<', '>']) {
+            if when.starts_with('-') {
+                return Err("its time is before the start of the run".to_owned());
+            }
+            return parse_value(when, TIME).map(Ok).map_err(|error| {
+                format!("{error}. Give a time such as 10 min, or a condition such as T-101.level > 2 [m]")
+            });
+        }
+        formula::parse(when, self).map(|(condition, _)| Err(condition)).map_err(|error| error.to_string())
     }
 
     fn specification(&mut self, text_of_path: &str, text: &str) -> Result<(), String> {
@@ -76,6 +111,10 @@ impl Linker<'_> {
     fn named(&mut self, name: &str) -> Result<Variable, String> {
         if let Some(variable) = self.model.variables.get(name) {
             return Ok(variable.clone());
+        }
+        if name == formula::CLOCK {
+            self.model.timing.is_read = true;
+            return Ok(Variable { expr: Expr::slot(self.model.timing.clock), quantity: TIME, input: None });
         }
         // This also refuses a definition by way of itself, so the recursion below ends.
         let reference = self.context.named_reference(name)?;
@@ -133,13 +172,15 @@ impl Linker<'_> {
         value.map(drop)
     }
 
-    fn drive(&mut self, link: &Link, value: Expr) -> Result<usize, String> {
+    fn drive(&mut self, link: &Link, value: Expr, quantity: Quantity) -> Result<usize, String> {
         let text = &link.text;
         let path = self.context.sheet.path(text).ok_or_else(|| format!("`{text}` is not a path"))?;
-        let (slot, _) = self.variable(&path)?.input.ok_or_else(|| format!("give {text} a value first"))?;
+        let (slot, _) =
+            self.variable(&path)?.input.ok_or_else(|| format!("{text} is not an input that has a value"))?;
         if !self.model.system.slots[slot].given {
             return Err(format!("{text} is already set by a formula or by another controller"));
         }
+        formula::check_fit(quantity, self.model.system.slots[slot].quantity)?;
         self.model.system.slots[slot].given = false;
         self.equate(link, slot, value);
         Ok(slot)

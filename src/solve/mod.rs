@@ -1,6 +1,7 @@
 //! From a flowsheet to answers: assembly, steady state, dynamic runs, and their verdicts.
 
 mod assembly;
+mod clock;
 mod closure;
 mod design;
 mod diagnosis;
@@ -15,11 +16,12 @@ mod sequential;
 mod solution;
 mod starts;
 mod steady;
+mod stepper;
 mod structure;
 
 pub use closure::Closure;
 pub use freedom::Freedom;
-pub use run::Run;
+pub use run::{Bookmark, Run};
 pub use schedule::{Change, Series, simulate};
 pub use solution::{Catalog, Solution, Status};
 pub use steady::Solver;
@@ -29,3 +31,15 @@ pub use structure::Structure;
 mod conformance;
 #[cfg(test)]
 mod tests;
+
+/// What a run of `sheet` starts from.
+#[cfg(test)]
+pub fn first_answer(sheet: &crate::flowsheet::Flowsheet) -> Solution {
+    let (mut solver, effort) = (Solver::new(sheet.clone().into()), &mut Default::default());
+    match sheet.dynamics.start {
+        crate::flowsheet::Start::SteadyState => solver.solve(effort),
+        crate::flowsheet::Start::InitialValues => {
+            Run::start(&mut solver, effort).map_or_else(|failed| *failed, |run| run.solution())
+        }
+    }
+}

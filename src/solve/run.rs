@@ -5,22 +5,26 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::assembly::Assembly;
+use super::clock::{Clock, Histories};
+use super::stepper::Stepper;
 use super::{Catalog, Freedom, Solution, Solver, Status, diagnosis};
-use crate::flowsheet::{Flowsheet, Start};
+use crate::flowsheet::{Difference, Event, Flowsheet, Start};
 use crate::measure::format_number;
 use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
-use crate::numerics::{Dae, Effort, Integrator, Plan, Reduced, System, Work, reduce_index};
+use crate::numerics::{Dae, Effort, Plan, Reduced, System, Work, reduce_index};
 
 /// A run has stalled if this many steps together cover less than this many seconds.
-const STALL: (usize, f64) = (20_000, 1.0);
+const STALL: (usize, f64) = (20_000, 0.01);
 /// A change of inputs may not move a holdup by more than this share of it.
 const JUMP: f64 = 1e-6;
+/// The moment at which a condition comes true is found by halving a step this often.
+const HALVINGS: usize = 36;
 
 /// A system made ready to run.
 pub(super) struct InTime {
     pub reduced: Reduced,
     /// Gives every unknown from the states.
-    plan: Plan,
+    pub plan: Plan,
     pub dae: Rc<Dae>,
 }
 
@@ -40,73 +44,112 @@ impl InTime {
     }
 }
 
-pub struct Run {
-    sheet: Arc<Flowsheet>,
-    assembly: Rc<Assembly>,
-    reduced: Reduced,
-    plan: Plan,
-    dae: Rc<Dae>,
-    /// Started when it is first needed after each change.
-    integrator: Option<Integrator>,
-    values: Vec<f64>,
+/// Where a run is, and all that it needs to go on from there.
+#[derive(Clone)]
+pub struct Bookmark {
     /// s
-    time: f64,
+    pub time: f64,
+    /// The flowsheet as the user has it, and with what the events have changed.
+    pub document: Arc<Flowsheet>,
+    sheet: Arc<Flowsheet>,
+    /// The paths that the events have changed, and the events that are past.
+    overridden: Vec<String>,
+    past: Vec<Event>,
+    assembly: Rc<Assembly>,
+    values: Vec<f64>,
+    /// Up to date only in a bookmark that has been taken.
+    histories: Histories,
+}
+
+pub struct Run {
+    now: Bookmark,
+    equations: InTime,
+    clock: Clock,
+    /// Started when it is first needed after each change.
+    stepper: Option<Stepper>,
     effort: Effort,
     /// The time at the last multiple of the steps in [`STALL`].
     checkpoint: f64,
     warnings: Vec<Problem>,
+    /// The events that have happened since these were last taken, with their times.
+    pub happened: Vec<(f64, Event)>,
+}
+
+fn failed(message: impl Into<String>) -> Problem {
+    Problem::new(Severity::Failed, Subject::Project, message)
 }
 
 impl Run {
     /// Starts at time zero, in the way that the flowsheet asks for. The error is the solution that says why it cannot.
     pub fn start(solver: &mut Solver, effort: &mut Effort) -> Result<Self, Box<Solution>> {
+        let (assembly, sheet) = (solver.assembly.clone(), solver.sheet.clone());
+        let (model, from_rest) = (&assembly.model, sheet.dynamics.start == Start::SteadyState);
         let (mut values, mut remarks) = (solver.start.clone(), Vec::new());
-        let (model, from_rest) = (&solver.assembly.model, solver.sheet.dynamics.start == Start::SteadyState);
-        let freed: Vec<usize> = model.open.iter().map(|open| open.slot).collect();
         if from_rest
-            || !freed.is_empty()
+            || !model.open.is_empty()
             || !model.specifications.is_empty()
             || model.problems.iter().any(Problem::is_error)
         {
             let steady = solver.solve(effort);
             remarks.extend(steady.problems.iter().filter(|_| from_rest).cloned());
             let answer = solver.answer.clone().filter(|_| steady.status() == Status::Solved).ok_or(steady)?;
-            freed.into_iter().for_each(|slot| values[slot] = answer[slot]);
+            model.open.iter().for_each(|open| values[open.slot] = answer[open.slot]);
             values = if from_rest { answer } else { values };
         }
         if !from_rest {
-            solver.assembly.guess(&mut values);
+            assembly.guess(&mut values);
         }
-        let mut run =
-            Self::new(solver.sheet.clone(), solver.assembly.clone(), values, 0.0).map_err(Solution::of_problems)?;
+        let (overridden, past, histories) = Default::default();
+        let now = Bookmark { time: 0.0, document: sheet.clone(), sheet, overridden, past, assembly, values, histories };
+        let mut run = Self::new(now, |_| true).map_err(Solution::of_problems)?;
         // What was said of the steady state holds until the run leaves it.
         let repeated = run.solution().problems;
         run.warnings.extend(remarks.into_iter().filter(|remark| !repeated.contains(remark)));
         Ok(run)
     }
 
-    fn new(
-        sheet: Arc<Flowsheet>,
-        assembly: Rc<Assembly>,
-        mut values: Vec<f64>,
-        time: f64,
-    ) -> Result<Self, Vec<Problem>> {
-        let _entered = assembly.graph.enter();
-        let InTime { reduced, plan, dae } = InTime::new(&assembly.model.system, &values)?;
-        values.resize(reduced.system.slots.len(), 0.0);
-        let (integrator, effort, warnings) = Default::default();
+    /// `fresh` says which samplers have nothing held.
+    fn new(mut now: Bookmark, fresh: impl Fn(usize) -> bool) -> Result<Self, Vec<Problem>> {
+        let assembly = now.assembly.clone();
+        let (_entered, timing) = (assembly.graph.enter(), &assembly.model.timing);
+        now.values.truncate(assembly.model.system.slots.len());
+        let (equations, clock) = (InTime::new(&assembly.model.system, &now.values)?, Clock::new(timing));
+        now.values.resize(equations.reduced.system.slots.len(), 0.0);
+        clock.restore(timing, &now.histories, &now.values, now.time);
+        clock.sample(timing, &mut now.values, now.time, fresh);
+        timing.delays.first().inspect(|_| assembly.graph.forget_calls());
+        now.values[timing.running] = 1.0;
+        let (values, time, (stepper, effort, warnings, happened)) = (now.values.clone(), now.time, Default::default());
         let mut run =
-            Self { sheet, assembly, reduced, plan, dae, integrator, values, time, effort, checkpoint: time, warnings };
-        run.accept(run.values.clone(), time).map_err(|problem| vec![problem])?;
+            Self { now, equations, clock, stepper, effort, checkpoint: f64::NEG_INFINITY, warnings, happened };
+        run.accept(values, time).map_err(|problem| vec![problem])?;
         Ok(run)
     }
 
-    pub fn time(&self) -> f64 {
-        self.time
+    pub fn bookmark(&self) -> Bookmark {
+        Bookmark { histories: Clock::histories(&self.now.assembly.model.timing), ..self.now.clone() }
     }
 
-    pub fn sheet(&self) -> &Arc<Flowsheet> {
-        &self.sheet
+    pub fn resume(bookmark: &Bookmark) -> Result<Self, Vec<Problem>> {
+        Self::new(bookmark.clone(), |_| false)
+    }
+
+    pub fn time(&self) -> f64 {
+        self.now.time
+    }
+
+    pub fn document(&self) -> &Arc<Flowsheet> {
+        &self.now.document
+    }
+
+    /// The flowsheet with what the events have changed.
+    pub fn operated(&self) -> &Arc<Flowsheet> {
+        &self.now.sheet
+    }
+
+    /// The entries that the events have changed, as they now are.
+    pub fn overrides(&self) -> Vec<(String, Option<String>)> {
+        self.now.overridden.iter().map(|path| (path.clone(), self.now.sheet.entry(path))).collect()
     }
 
     pub fn work(&self) -> Work {
@@ -118,18 +161,18 @@ impl Run {
     }
 
     pub fn catalog(&self) -> &Arc<Catalog> {
-        &self.assembly.catalog
+        &self.now.assembly.catalog
     }
 
     /// Every variable of the catalog, now.
     pub fn sample(&self) -> Vec<f64> {
-        self.assembly.evaluate(&self.values)
+        self.now.assembly.evaluate(&self.now.values)
     }
 
     pub fn solution(&self) -> Solution {
         Solution {
             work: self.effort.work,
-            ..self.assembly.conclude(&self.sheet, &self.values, false, self.warnings.clone())
+            ..self.now.assembly.conclude(&self.now.sheet, &self.now.values, false, self.warnings.clone())
         }
     }
 
@@ -137,134 +180,239 @@ impl Run {
         Problem { message: format!("at {} s, {}", format_number(time), problem.message), ..problem }
     }
 
-    /// Solves for all that follows from the states in `values`, and moves there if it is sound.
+    /// Solves for all that follows from the states in `values`.
+    fn complete(&mut self, values: &mut [f64], time: f64) -> Option<Problem> {
+        let InTime { reduced, plan, .. } = &mut self.equations;
+        values[self.now.assembly.model.timing.clock] = time;
+        let failure = plan.solve(&reduced.system, values, false, &mut self.effort).err()?;
+        Some(diagnosis::of_failure(&reduced.system, &self.now.sheet, &failure))
+    }
+
+    /// Completes `values`, and moves there if they are sound.
     fn accept(&mut self, mut values: Vec<f64>, time: f64) -> Result<(), Problem> {
-        let outcome = self.plan.solve(&self.reduced.system, &mut values, false, &mut self.effort);
+        let failure = self.complete(&mut values, time);
         let (errors, warnings): (Vec<_>, Vec<_>) =
-            self.assembly.findings(&self.sheet, &values).into_iter().partition(Problem::is_error);
-        let failure = outcome.err().map(|failure| diagnosis::of_failure(&self.reduced.system, &self.sheet, &failure));
+            self.now.assembly.findings(&self.now.sheet, &values).into_iter().partition(Problem::is_error);
         let unknown = || {
-            values.iter().any(|value| value.is_nan()).then(|| {
-                Problem::new(Severity::Failed, Subject::Project, "a formula refers to a value that is left empty")
-            })
+            values.iter().any(|value| value.is_nan()).then(|| failed("a formula refers to a value that is left empty"))
         };
         if let Some(problem) = errors.into_iter().next().or(failure).or_else(unknown) {
             return Err(Self::at(time, problem));
         }
-        (self.values, self.time, self.warnings) = (values, time, warnings);
+        self.clock.record(&self.now.assembly.model.timing, &values, time);
+        (self.now.values, self.now.time, self.warnings) = (values, time, warnings);
         Ok(())
     }
 
-    /// Moves on by at most one step of the integrator, and not past `end`. After an error the run is where it was.
+    fn due(&self, values: &[f64], time: f64) -> Vec<Event> {
+        let events = self
+            .clock
+            .due(&self.now.assembly.model.timing, values, time)
+            .into_iter()
+            .map(|i| &self.now.sheet.events[i]);
+        events.filter(|event| !self.now.past.contains(event)).cloned().collect()
+    }
+
+    /// Moves on by at most one step of the integrator, and not past `end`. After an error the run is at its last sound state.
     pub fn step_towards(&mut self, end: f64) -> Result<(), Problem> {
-        if self.reduced.states.is_empty() || end <= self.time {
-            self.time = self.time.max(end);
+        self.fire_events()?;
+        let (assembly, start) = (self.now.assembly.clone(), self.now.time);
+        if end <= start {
             return Ok(());
         }
-        let unable = |time, cause: String| Self::at(time, Problem::new(Severity::Failed, Subject::Project, cause));
-        let mut integrator = match self.integrator.take() {
-            Some(integrator) => integrator,
-            None => Integrator::start(&self.dae, &self.values, self.time)
-                .map_err(|error| unable(self.time, error.to_string()))?,
+        let (timing, unable) = (&assembly.model.timing, |cause: String| Self::at(start, failed(cause)));
+        let stop = self.clock.next_break(timing, &self.now.values, start);
+        let mut stepper = match self.stepper.take() {
+            Some(stepper) => stepper,
+            None => {
+                Stepper::start(&self.equations, &self.now.values, start, self.now.sheet.dynamics).map_err(unable)?
+            }
         };
-        if integrator.time() <= self.time {
+        if stepper.time() <= start {
             self.effort.work.time_steps += 1;
             let checkpoint = self
                 .effort
                 .work
                 .time_steps
                 .is_multiple_of(STALL.0)
-                .then(|| std::mem::replace(&mut self.checkpoint, self.time));
-            if integrator.step().is_err() || checkpoint.is_some_and(|earlier| self.time - earlier < STALL.1) {
-                return Err(self.blame(integrator.last_trial()));
+                .then(|| std::mem::replace(&mut self.checkpoint, start));
+            let longest = self.clock.longest_step(timing, &self.now.values, start);
+            let outcome = stepper.step(&mut self.equations, &self.now.values, [stop, longest], &mut self.effort);
+            if let Some(trial) = outcome
+                .err()
+                .or(checkpoint.filter(|earlier| start - earlier < STALL.1).map(|_| self.now.values.clone()))
+            {
+                return Err(self.blame(trial));
             }
         }
-        let (mut values, time) = (self.values.clone(), integrator.time().min(end));
-        integrator.read(time, &mut values).map_err(|error| unable(time, error.to_string()))?;
-        self.accept(values, time)?;
-        self.integrator = Some(integrator);
+        let mut time = stepper.time().min(end).min(start + self.clock.record_interval(&self.now.values));
+        let read = |run: &Self, time: f64| {
+            let mut values = run.now.values.clone();
+            stepper.read(&run.equations, time, &mut values).map(|()| values).map_err(unable)
+        };
+        if timing.triggers.iter().any(Result::is_err) {
+            let is_due = |run: &mut Self, time: f64| {
+                read(run, time)
+                    .map(|mut values| run.complete(&mut values, time).is_none() && !run.due(&values, start).is_empty())
+            };
+            let mut before = start;
+            for _ in 0..if is_due(self, time)? { HALVINGS } else { 0 } {
+                let middle = (before + time) / 2.0;
+                *(if is_due(self, middle)? { &mut time } else { &mut before }) = middle;
+            }
+        }
+        if time < stop {
+            self.accept(read(self, time)?, time)?;
+            self.stepper = Some(stepper);
+        } else {
+            self.accept(read(self, stop)?, stop.next_down())?;
+            let mut values = self.now.values.clone();
+            self.clock.sample(timing, &mut values, stop, |_| false);
+            self.jump(values, stop).map_err(|mut problems| problems.remove(0))?;
+        }
+        self.fire_events()
+    }
+
+    /// Moves to new given values, unless that would alter a holdup.
+    fn jump(&mut self, values: Vec<f64>, time: f64) -> Result<(), Vec<Problem>> {
+        let (before, warnings) = (self.now.clone(), self.warnings.clone());
+        self.accept(values, time).map_err(|problem| vec![problem])?;
+        if let Err(problems) = self.check_no_jump(|slot| Some(before.values[slot])) {
+            (self.now, self.warnings) = (before, warnings);
+            return Err(problems);
+        }
+        self.stepper = None;
+        Ok(())
+    }
+
+    fn fire_events(&mut self) -> Result<(), Problem> {
+        while let Some(event) = self.due(&self.now.values, self.now.time).into_iter().next() {
+            let (mut sheet, solution) = (Flowsheet::clone(&self.now.sheet), self.solution());
+            let refused = |cause| {
+                Self::at(
+                    self.now.time,
+                    Problem::new(Severity::Failed, Subject::Events, format!("{} cannot be set: {cause}", event.set)),
+                )
+            };
+            sheet.operate(&event.set, &event.to, |path| solution.value(path)).map_err(refused)?;
+            let difference = sheet.difference_from(&self.now.sheet);
+            self.follow(Arc::new(sheet)).map_err(|mut problems| problems.remove(0))?;
+            if let Difference::Entries(entries) = difference {
+                self.now.overridden.extend(entries.into_iter().map(|(path, _)| path));
+            }
+            self.now.past.push(event.clone());
+            self.happened.push((self.now.time, event));
+        }
         Ok(())
     }
 
     /// Names the equation that gave no number at the integrator's last trial, or else the state that changes fastest.
     fn blame(&mut self, mut trial: Vec<f64>) -> Problem {
-        let Reduced { system, states } = &self.reduced;
-        if let Err(failure) = self.plan.solve(system, &mut trial, false, &mut self.effort) {
-            return Self::at(self.time, diagnosis::of_failure(system, &self.sheet, &failure));
+        let time = trial[self.now.assembly.model.timing.clock];
+        if let Some(problem) = self.complete(&mut trial, time) {
+            let cause = self.now.assembly.findings(&self.now.sheet, &trial).into_iter().find(Problem::is_error);
+            return Self::at(self.now.time, cause.unwrap_or(problem));
         }
+        let (Reduced { system, states }, values) = (&self.equations.reduced, &self.now.values);
         let pace = |&(state, rate): &(usize, usize)| {
-            self.values[rate].abs() / self.values[state].abs().max(JUMP * system.slots[state].quantity.typical())
+            values[rate].abs() / values[state].abs().max(JUMP * system.slots[state].quantity.typical())
         };
         let fastest =
             &system.slots[states.iter().max_by(|a, b| pace(a).total_cmp(&pace(b))).map_or(0, |state| state.0)];
-        let message =
-            format!("{} changes too abruptly to follow. Look for a runaway, or a formula that jumps", fastest.name);
-        Self::at(self.time, Problem::of_item(Severity::Failed, &fastest.owner, message))
+        let remedy = if self.now.sheet.dynamics.integrator.is_fixed() {
+            "Shorten the step"
+        } else {
+            "Look for a runaway, or a formula that jumps"
+        };
+        Self::at(
+            self.now.time,
+            Problem::of_item(
+                Severity::Failed,
+                &fastest.owner,
+                format!("{} changes too abruptly to follow. {remedy}", fastest.name),
+            ),
+        )
     }
 
-    /// Goes on with an edited flowsheet, from the present contents of every vessel and controller.
-    /// After an error the run is as it was.
-    pub fn update(&mut self, sheet: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
-        let Some(changes) = self.assembly.changes(&self.sheet, &sheet) else { return self.rebuild(sheet) };
+    /// Makes the user's entry at `path` count again, after an event has changed it.
+    pub fn release(&mut self, path: &str) {
+        self.now.overridden.retain(|overridden| overridden != path);
+    }
+
+    /// Goes on with an edited flowsheet, from the present contents of every vessel and controller. What the events have
+    /// changed stays so, unless it is edited. After an error the run is as it was.
+    pub fn update(&mut self, document: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
+        let mut overridden = self.now.overridden.clone();
+        overridden.retain(|path| document.entry(path) == self.now.document.entry(path));
+        let mut sheet = document.clone();
+        overridden
+            .iter()
+            .for_each(|path| Arc::make_mut(&mut sheet).restore(path, self.now.sheet.entry(path).as_deref()));
+        self.follow(sheet)?;
+        (self.now.document, self.now.overridden) = (document, overridden);
+        Ok(())
+    }
+
+    fn follow(&mut self, sheet: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
+        let Some(changes) = self.now.assembly.changes(&self.now.sheet, &sheet) else { return self.rebuild(sheet) };
         if !changes.is_empty() {
-            let (before, warnings) = (self.values.clone(), self.warnings.clone());
-            let mut values = before.clone();
+            let mut values = self.now.values.clone();
             changes.into_iter().for_each(|(slot, value)| values[slot] = value);
-            self.accept(values, self.time).map_err(|problem| vec![problem])?;
-            if let Err(problems) = self.check_no_jump(|slot| Some(before[slot])) {
-                (self.values, self.warnings) = (before, warnings);
-                return Err(problems);
-            }
-            (self.integrator, self.checkpoint) = (None, f64::NEG_INFINITY);
+            self.jump(values, self.now.time)?;
+            self.checkpoint = f64::NEG_INFINITY;
         }
-        self.sheet = sheet;
+        self.now.sheet = sheet;
         Ok(())
     }
 
     fn rebuild(&mut self, sheet: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
-        let assembly = Rc::new(Assembly::new(&sheet));
-        let (old, new) = (&self.assembly.model.system, &assembly.model.system);
+        let (assembly, before) = (Rc::new(Assembly::new(&sheet)), self.bookmark());
+        let (old, new) = (&before.assembly.model.system, &assembly.model.system);
         let problems = [assembly.model.problems.clone(), Freedom::new(&assembly, &sheet, None).problems].concat();
         if problems.iter().any(Problem::is_error) {
-            return Err(problems);
+            return Err(problems.into_iter().filter(Problem::is_error).collect());
         }
         let vessel_lost = old.accumulating().iter().any(|&(slot, _)| sheet.unit(&old.slots[slot].owner).is_none());
-        if !sheet.has_fluid_of(&self.sheet)
-            || vessel_lost && sheet.units().any(|unit| self.sheet.unit(&unit.name).is_none())
+        if !sheet.has_fluid_of(&before.sheet)
+            || vessel_lost && sheet.units().any(|unit| before.sheet.unit(&unit.name).is_none())
         {
-            let message = "A run cannot follow new compound data, or a renamed vessel or controller. Reset, or undo";
-            return Err(vec![Problem::new(Severity::Failed, Subject::Project, message)]);
+            return Err(vec![failed(
+                "A run cannot follow new compound data, or a renamed vessel or controller. Reset, or undo",
+            )]);
         }
         let known: HashMap<_, f64> =
-            old.slots.iter().zip(&self.values).map(|(s, &v)| ((&s.owner, &s.name, s.quantity), v)).collect();
+            old.slots.iter().zip(&before.values).map(|(s, &v)| ((&s.owner, &s.name, s.quantity), v)).collect();
         let carried = |slot: usize| {
             known.get(&(&new.slots[slot].owner, &new.slots[slot].name, new.slots[slot].quantity)).copied()
         };
         let mut values = new.start_values();
         // Freed values are held, as they were when the run started.
-        (0..values.len())
+        let timing = &assembly.model.timing;
+        let kept = (0..values.len())
             .filter(|&i| !new.slots[i].given || new.slots[i].start.is_nan())
-            .for_each(|i| values[i] = carried(i).unwrap_or(values[i]));
+            .chain(timing.samplers.iter().map(|it| it.held));
+        kept.chain([timing.clock]).for_each(|i| values[i] = carried(i).unwrap_or(values[i]));
         // What is new takes its first guess from the plant as it is now.
         assembly.guess_only(&mut values, |slot| carried(slot).is_none());
-        let run = Self::new(sheet, assembly.clone(), values, self.time)?;
+        let run = Self::new(Bookmark { sheet, assembly: assembly.clone(), values, ..before.clone() }, |slot| {
+            carried(slot).is_none()
+        })?;
         run.check_no_jump(carried)?;
-        *self = Self { effort: self.effort.clone(), ..run };
+        *self = Self { effort: self.effort.clone(), happened: std::mem::take(&mut self.happened), ..run };
         Ok(())
     }
 
     /// A step in a value that ties holdups together, such as a fixed volume, would make matter or energy from nothing.
     fn check_no_jump(&self, before: impl Fn(usize) -> Option<f64>) -> Result<(), Vec<Problem>> {
-        let system = &self.assembly.model.system;
+        let (system, values) = (&self.now.assembly.model.system, &self.now.values);
         let jumped = |&(slot, _): &(usize, usize)| {
-            let size = self.values[slot].abs().max(system.slots[slot].quantity.typical() * JUMP);
+            let size = values[slot].abs().max(system.slots[slot].quantity.typical() * JUMP);
             system.slots[slot].state_rank != FOLLOWS_INPUTS
-                && before(slot).is_some_and(|before| (self.values[slot] - before).abs() > JUMP * size)
+                && before(slot).is_some_and(|before| (values[slot] - before).abs() > JUMP * size)
         };
         system.accumulating().into_iter().find(jumped).map_or(Ok(()), |(slot, _)| {
-            let message =
-                "this change would alter its contents in no time, which a run cannot do. Make it before the run starts";
-            Err(vec![Self::at(self.time, Problem::of_item(Severity::Failed, &system.slots[slot].owner, message))])
+            let message = "this change would alter its contents in no time, which a run cannot do. Ramp it, or make it before the run starts";
+            Err(vec![Self::at(self.now.time, Problem::of_item(Severity::Failed, &system.slots[slot].owner, message))])
         })
     }
 }

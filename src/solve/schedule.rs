@@ -48,7 +48,8 @@ fn advance(run: &mut Run, to: f64, warnings: &mut Vec<Problem>) -> Result<(), Ve
             }
         }
         if run.time() >= to {
-            return Ok(());
+            // Events at this very time come before a sample.
+            return run.step_towards(to).map_err(|problem| vec![problem]);
         }
         run.step_towards(to).map_err(|problem| vec![problem])?;
     }

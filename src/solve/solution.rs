@@ -121,7 +121,12 @@ impl Assembly {
     /// Every variable of the catalog.
     pub fn evaluate(&self, values: &[f64]) -> Vec<f64> {
         let mut values = values.to_vec();
-        for slots in self.streams.values().flat_map(|stream| [&stream.flows, &stream.fractions]) {
+        for slots in self
+            .streams
+            .values()
+            .filter(|stream| !stream.reverses)
+            .flat_map(|stream| [&stream.flows, &stream.fractions])
+        {
             let total: f64 = slots.iter().map(|&slot| values[slot].abs()).sum();
             // A negative flow beyond rounding has failed a check, and is never shown.
             slots

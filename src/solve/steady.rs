@@ -218,10 +218,12 @@ impl Solver {
             return first;
         }
         // Left to itself a plant would not stay at an unstable state, so the one that it would go to is preferred.
-        let found = plain
-            .settle(&guess, effort, is_stable)
-            .or_else(|| first.clone().ok())
-            .or_else(|| plain.settle(&guess, effort, |_| true));
+        let earliest = std::cell::OnceCell::new();
+        let keep = |found: &Attempt| {
+            earliest.get_or_init(|| found.clone());
+            is_stable(found)
+        };
+        let found = plain.settle(&guess, effort, keep).or_else(|| first.clone().ok()).or(earliest.into_inner());
         let found = found.or_else(|| {
             let torn = Some(torn.get_or_insert_with(|| Torn::new(assembly, sheet))).filter(|torn| torn.has_tears())?;
             let mut tried = Vec::new();

@@ -64,6 +64,8 @@ pub struct Compound {
     pub solubility_parameter: Option<f64>,
     pub solution_volume: Option<f64>,
     pub bwr: Option<[f64; 8]>,
+    pub base_equivalents: f64,
+    pub pka: Vec<f64>,
 }
 
 impl CompoundEntry {
@@ -161,6 +163,8 @@ impl CompoundEntry {
                 .unwrap_or_default(),
             solubility_parameter: number("solubility_parameter"),
             solution_volume: number("solution_volume"),
+            base_equivalents: number("base_equivalents").unwrap_or(0.0),
+            pka: text("pka").and_then(|text| property::numbers(text).ok()).unwrap_or_default(),
             bwr: text("bwr_constants")
                 .map_or(record.and_then(Record::bwr), |text| property::numbers(text).ok()?.try_into().ok()),
         };

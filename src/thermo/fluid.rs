@@ -139,6 +139,18 @@ impl Fluid {
         self.total(moles, |compound| compound.heat_of_formation.unwrap_or(0.0))
     }
 
+    /// Under constant properties: Σ x1 x2 (h12 x2 + h21 x1) / (x1 + x2) for each mole.
+    fn heat_of_mixing(&self, moles: &[Expr]) -> Expr {
+        const NONE: f64 = 1e-30;
+        let one = |Pair { between, values, .. }: &Pair| {
+            let [first, second] = between.map(|i| moles[i].max(0.0));
+            first * second * (second * values[0] + first * values[1]) / (first + second + NONE)
+        };
+        let pairs =
+            self.pairs.iter().filter(|pair| self.method == Method::Constant && pair.source != pairs::Source::Missing);
+        pairs.map(one).sum::<Expr>() / moles.iter().sum::<Expr>().max(NONE)
+    }
+
     pub fn procedure(&self, fixed: [Fixed; 2]) -> Flash {
         Flash {
             mixture: self.mixture.clone(),
@@ -191,7 +203,9 @@ impl Fluid {
     pub fn temperature(&self, z: &[Expr], enthalpy: Expr, pressure: Expr) -> Expr {
         match self.is_real() {
             true => self.flash(z, [(Fixed::Enthalpy, enthalpy), (Fixed::Pressure, pressure)]).get(Output::Temperature),
-            false => REFERENCE_TEMPERATURE + (enthalpy - self.formation(z)) / self.heat_capacity(z),
+            false => {
+                REFERENCE_TEMPERATURE + (enthalpy - self.formation(z) - self.heat_of_mixing(z)) / self.heat_capacity(z)
+            }
         }
     }
 
@@ -204,7 +218,10 @@ impl Fluid {
             return [0, 1].map(|result| call.result(result));
         }
         let sensible = self.heat_capacity(moles) * (temperature - REFERENCE_TEMPERATURE);
-        [self.formation(moles) + sensible, self.total(moles, |compound| compound.molar_volume)]
+        [
+            self.formation(moles) + sensible + self.heat_of_mixing(moles),
+            self.total(moles, |compound| compound.molar_volume),
+        ]
     }
 
     /// Each compound's ln K between the liquid `x` and the vapour `y`, whether or not they are in equilibrium.

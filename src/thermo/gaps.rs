@@ -135,8 +135,13 @@ impl Fluid {
         let expected = |pair: &&super::pairs::Pair| {
             !method.is_equation_of_state() || self.options.databank_pairs && !pair.between.iter().all(is_hydrocarbon)
         };
-        let missing: Vec<String> =
-            self.pairs.iter().filter(|pair| pair.source == Source::Missing).filter(expected).map(names).collect();
+        let missing: Vec<String> = self
+            .pairs
+            .iter()
+            .filter(|pair| pair.source == Source::Missing && method.has_phases())
+            .filter(expected)
+            .map(names)
+            .collect();
         if !missing.is_empty() {
             let more =
                 if missing.len() > LISTED { format!(" and {} more", missing.len() - LISTED) } else { String::new() };

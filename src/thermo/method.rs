@@ -72,6 +72,7 @@ impl Method {
     /// The keys of the parameters that it has for each pair of compounds.
     pub fn pair_keys(self) -> &'static [&'static str] {
         match self {
+            Self::Constant => &["h12", "h21"],
             Self::Rk | Self::Srk | Self::Pr => &["kij"],
             Self::Margules | Self::VanLaar => &["A12", "A21"],
             Self::Wilson | Self::Uniquac => &["a12", "a21", "b12", "b21"],

@@ -1,5 +1,6 @@
 //! Compounds, their properties, and phase and chemical equilibrium. `docs/thermodynamics.md` has the models.
 
+mod acidity;
 mod compound;
 mod curve;
 pub mod databank;
@@ -23,6 +24,8 @@ pub use property::PROPERTIES;
 pub const GAS_CONSTANT: f64 = 8.314_462_618;
 /// K. Heats of formation and of reaction are given at this temperature.
 pub const REFERENCE_TEMPERATURE: f64 = 298.15;
+/// m/s².
+pub const STANDARD_GRAVITY: f64 = 9.806_65;
 /// Pa.
 pub const ATMOSPHERE: f64 = 101_325.0;
 

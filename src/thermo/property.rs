@@ -25,7 +25,7 @@ pub enum Kind {
     /// One of [`ROLES`].
     Role,
     Groups,
-    /// So many numbers.
+    /// So many numbers, or with 0 any number of them.
     List(usize),
 }
 
@@ -95,6 +95,9 @@ properties! {
     "solubility_parameter" "Solubility parameter" Kind::Number(&[NUMBER]), |m, _| m == Method::RegularSolution, "In Pa^0.5.";
     "solution_volume" "Molar volume" Kind::Number(&[MOLAR_VOLUME]), |m, _| m == Method::RegularSolution,
         "Of the liquid at 25 °C. Left empty, it comes from the density.";
+    "base_equivalents" "Base equivalents" Kind::Number(&[NUMBER]), always,
+        "For pH: the strong base in one mole, or if negative the strong acid. NaOH and NaHCO3 have 1, and HCl has -1.";
+    "pka" "pKa values" Kind::List(0), always, "For pH: of its weak acid, or of a weak base's conjugate acid, such as 6.35 10.33.";
     "bwr_constants" "BWR constants" Kind::List(8), |m, _| m == Method::Bwr, "A0 B0 C0 a b c alpha gamma, in SI.";
 }
 
@@ -114,7 +117,7 @@ impl Property {
         let given = split_value(text).and_then(|(_, unit)| Measure::parse(unit)).map_err(|error| error.to_string())?;
         let basis = self.quantities().iter().find(|quantity| quantity.dimension == given.dimension);
         let quantity = *basis.or(self.quantities().first()).ok_or("it is not a number")?;
-        let signed = self.key.ends_with("_formation") || self.key == "acentric_factor";
+        let signed = self.key.ends_with("_formation") || ["acentric_factor", "base_equivalents"].contains(&self.key);
         match parse_value(text, quantity).map_err(|error| error.to_string())? {
             value if !signed && value <= 0.0 => Err("it must be above zero".to_owned()),
             value => Ok((value, quantity)),
@@ -141,7 +144,7 @@ impl Property {
             Kind::Role if ROLES.iter().any(|role| role.0 == text) => Ok(()),
             Kind::Role => Err(format!("`{text}` is not one of: {}", ROLES.map(|role| role.0).join(", "))),
             Kind::Groups => groups(text).map(drop),
-            Kind::List(count) if numbers(text)?.len() == count => Ok(()),
+            Kind::List(count) if numbers(text)?.len() == count || count == 0 => Ok(()),
             Kind::List(count) => Err(format!("it takes {count} numbers")),
         }
     }

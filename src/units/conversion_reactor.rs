@@ -12,7 +12,7 @@ pub const TYPE: UnitType = UnitType {
     group: "Vessels and reactors",
     tag: "R",
     symbol: "conversion_reactor",
-    ports: &[Port::inlet("inlet"), Port::outlet("outlet")],
+    ports: Port::IN_LINE,
     signals: &[],
     write,
 };
@@ -69,7 +69,7 @@ fn write(u: &mut Writer) {
 }
 
 fn ask_reaction(u: &mut Writer) -> (Reaction, Progress) {
-    let reaction = Reaction::ask(u, true);
+    let reaction = Reaction::ask(u);
     let used: Vec<usize> = reaction.reactants.keys().copied().filter(|&i| reaction.coefficients[i] < 0.0).collect();
     let names: Vec<&str> = used.iter().map(|&i| u.fluid.compounds[i].name.as_str()).collect();
     let key = entry("key", "Key reactant", "The reactant that the conversion or selectivity is of.");

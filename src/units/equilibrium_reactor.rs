@@ -16,7 +16,7 @@ pub const TYPE: UnitType = UnitType {
 fn write(u: &mut Writer) {
     let inlet = u.receive("inlet");
     u.heading("Reactions", "");
-    let reactions = u.parts(reaction::list(), |u| Reaction::ask_equation(u, true).0.coefficients);
+    let reactions = u.parts(reaction::list(), |u| Reaction::ask_equation(u).0.coefficients);
     if reactions.is_empty() {
         u.refuse(Severity::Missing, "reaction", "add a reaction");
     }

@@ -1,6 +1,6 @@
 use crate::expr::Expr;
 use crate::measure::quantity::{CONDUCTANCE, NUMBER, POWER, TEMPERATURE};
-use crate::model::{Chart, Material, Port, Severity, UnitType, Var, Writer, conditions, entry, var};
+use crate::model::{Chart, Material, Passage, Port, Severity, UnitType, Var, Writer, conditions, entry, var};
 use crate::thermo::Fluid;
 use crate::thermo::flash::{Fixed, Output};
 
@@ -12,9 +12,9 @@ pub const TYPE: UnitType = UnitType {
     tag: "E",
     symbol: "exchanger",
     ports: &[
-        Port::inlet("hot_inlet"),
+        Port::inlet("hot_inlet").passage(Passage::Through("hot_outlet")),
         Port::outlet("hot_outlet"),
-        Port::inlet("cold_inlet"),
+        Port::inlet("cold_inlet").passage(Passage::Through("cold_outlet")),
         Port::outlet("cold_outlet"),
     ],
     signals: &[],

@@ -7,7 +7,7 @@ pub const TYPE: UnitType = UnitType {
     group: "Heat and pressure",
     tag: "KT",
     symbol: "expander",
-    ports: &[Port::inlet("inlet"), Port::outlet("outlet")],
+    ports: Port::IN_LINE,
     signals: &[],
     write: |u| machine::write_gas_machine(u, true),
 };

@@ -1,18 +1,18 @@
 use crate::expr::Expr;
 use crate::measure::quantity::{MOLAR_VOLUME, MOLE_FLOW};
 use crate::model::composition::{self, CONCENTRATIONS, MASS_FRACTIONS, MOLE_FRACTIONS};
-use crate::model::{Material, Port, Severity, Term, UnitType, Var, Writer, common, entry, var};
+use crate::model::{Material, Passage, Port, Severity, Term, UnitType, Var, Writer, common, entry, var};
 use crate::thermo::flash::{Fixed, Output};
 use crate::thermo::{ATMOSPHERE, Compound, REFERENCE_TEMPERATURE};
 
 pub const TYPE: UnitType = UnitType {
     key: "feed",
     label: "Feed",
-    summary: "Material that enters the flowsheet.",
+    summary: "Material that enters the flowsheet. Before a control valve it gives whatever the valve takes, and its flows serve only as proportions.",
     group: "Streams",
     tag: "",
     symbol: "feed",
-    ports: &[Port::outlet("outlet")],
+    ports: &[Port::outlet("outlet").passage(Passage::Yields)],
     signals: &[],
     write,
 };
@@ -38,15 +38,18 @@ fn write(u: &mut Writer) {
     u.heading("Design", "Flow and composition");
     let bases =
         [("mole_flows", "Mole flows"), ("mass_flows", "Mass flows"), MOLE_FRACTIONS, MASS_FRACTIONS, CONCENTRATIONS];
-    let material = match u.choice(entry("composition", "Given as", "How the compounds are entered."), &bases) {
+    let mut material = match u.choice(entry("composition", "Given as", "How the compounds are entered."), &bases) {
         "mole_flows" => conditioned(by_compound(u, common::mole_flows(), |_| 1.0)),
         "mass_flows" => conditioned(by_compound(u, common::mass_flows(), |compound| compound.molar_mass)),
         basis => by_total_flow(u, basis, conditioned),
     };
-    let total = material.total();
-    u.check(Severity::Warning, material.is_flowing(), "its flow is zero", (total, MOLE_FLOW));
-
-    u.send("outlet", &material);
+    if u.is_driven("outlet") {
+        let mole = Material { flows: material.fractions.clone(), ..material };
+        material = u.send_as_drawn("outlet", &mole, common::mole_flow());
+    } else {
+        u.check(Severity::Warning, material.is_flowing(), "its flow is zero", (material.total(), MOLE_FLOW));
+        u.send("outlet", &material);
+    }
     u.account(Term::Boundary, 1.0, &material.flows, material.enthalpy_flow());
     u.heading("Design", "Conditions");
     u.describe_state(&material);
@@ -91,12 +94,17 @@ fn by_compound(u: &mut Writer, family: Var, per_mole: fn(&Compound) -> f64) -> M
 fn by_total_flow(u: &mut Writer, composition: &str, conditioned: impl Fn(Material) -> Material) -> Material {
     let fluid = u.fluid;
     let bases = [("mole", "Mole flow"), ("mass", "Mass flow"), ("volume", "Volume flow")];
-    let basis = u.choice(entry("flow_basis", "Total given as", "The basis of the total flow."), &bases);
-    let total = u.input(match basis {
-        "mole" => common::mole_flow(),
-        "mass" => common::mass_flow(),
-        _ => common::volume_flow(),
-    });
+    let basis = if u.is_driven("outlet") {
+        ""
+    } else {
+        u.choice(entry("flow_basis", "Total given as", "The basis of the total flow."), &bases)
+    };
+    let total = match basis {
+        "mole" => u.input(common::mole_flow()),
+        "mass" => u.input(common::mass_flow()),
+        "volume" => u.input(common::volume_flow()),
+        _ => Expr::ONE,
+    };
     // A real fluid's composition and volume depend on each other.
     let volume = (composition == CONCENTRATIONS.0 && fluid.is_real()).then(|| {
         u.unknown(var("molar_volume", "Molar volume", MOLAR_VOLUME, "Of the mixture.").positive(), LEAST_VOLUME.into())
@@ -105,7 +113,7 @@ fn by_total_flow(u: &mut Writer, composition: &str, conditioned: impl Fn(Materia
         conditioned(Material::of_fractions(Expr::ONE, composition::ask(u, composition, volume, |family| family)));
     volume.inspect(|&volume| u.equation("molar volume", volume, mole.molar_volume(fluid)));
     let per_mole = match basis {
-        "mole" => Expr::ONE,
+        "mole" | "" => Expr::ONE,
         "mass" => fluid.mass(&mole.fractions),
         _ => {
             u.need_volumes();

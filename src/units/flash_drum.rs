@@ -15,7 +15,7 @@ pub const TYPE: UnitType = UnitType {
         Port::inlet("inlet").many(),
         Port::outlet("vapour"),
         Port::outlet("liquid"),
-        Port::outlet("liquid2").optional(),
+        Port::outlet("liquid2").auxiliary(),
     ],
     signals: &[],
     write,

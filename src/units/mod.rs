@@ -10,12 +10,17 @@ macro_rules! register {
 }
 
 mod compressor;
+mod control_valve;
 mod conversion_reactor;
+mod drum;
+mod equations;
 mod equilibrium_reactor;
 mod exchanger;
 mod expander;
 mod feed;
 mod flash_drum;
+mod formula;
+mod gas_vessel;
 mod gibbs_reactor;
 mod heater;
 mod kremser;
@@ -25,18 +30,20 @@ mod product;
 mod pump;
 mod separator;
 mod shortcut_column;
+mod source;
 mod splitter;
 mod stirred_reactor;
 mod tank;
+mod transmitter;
 mod valve;
 
 register! {
     feed product mixer splitter
-    tank stirred_reactor conversion_reactor equilibrium_reactor gibbs_reactor
+    tank gas_vessel drum stirred_reactor conversion_reactor equilibrium_reactor gibbs_reactor
     flash_drum separator shortcut_column kremser
     heater exchanger
-    valve pump compressor expander
-    pid
+    valve control_valve pump compressor expander
+    pid transmitter source formula equations
 }
 
 pub fn find(key: &str) -> Option<&'static UnitType> {

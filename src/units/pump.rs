@@ -2,8 +2,8 @@ use crate::measure::quantity::{LENGTH, NUMBER};
 use crate::model::conditions::{self, OUTLET_PRESSURE, PRESSURE_RISE};
 use crate::model::machine::{self, SATURATED};
 use crate::model::{Port, Severity, UnitType, Writer, var};
-use crate::thermo::GAS_CONSTANT;
 use crate::thermo::flash::Output;
+use crate::thermo::{GAS_CONSTANT, STANDARD_GRAVITY};
 
 pub const TYPE: UnitType = UnitType {
     key: "pump",
@@ -12,15 +12,13 @@ pub const TYPE: UnitType = UnitType {
     group: "Heat and pressure",
     tag: "P",
     symbol: "pump",
-    ports: &[Port::inlet("inlet"), Port::outlet("outlet")],
+    ports: Port::IN_LINE,
     signals: &[],
     write,
 };
 
 /// A compressibility factor below that of any vapour.
 const DENSE: f64 = 0.3;
-/// m/s²
-const GRAVITY: f64 = 9.806_65;
 
 fn write(u: &mut Writer) {
     let (fluid, inlet) = (u.fluid, u.receive("inlet"));
@@ -43,7 +41,7 @@ fn write(u: &mut Writer) {
         u.check(Severity::Failed, inlet.is_flowing().select(SATURATED - vapour, 0.0), message, (vapour, NUMBER));
     }
     let rise = pressure - inlet.pressure;
-    let head = rise * inlet.molar_volume(fluid) / (fluid.mass(&inlet.fractions) * GRAVITY);
+    let head = rise * inlet.molar_volume(fluid) / (fluid.mass(&inlet.fractions) * STANDARD_GRAVITY);
     u.output(var("head", "Head", LENGTH, "The rise as a height of the liquid."), head);
     machine::discharge(u, inlet, pressure, volume * rise / efficiency);
 }

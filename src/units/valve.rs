@@ -8,7 +8,7 @@ pub const TYPE: UnitType = UnitType {
     group: "Heat and pressure",
     tag: "FV",
     symbol: "valve",
-    ports: &[Port::inlet("inlet"), Port::outlet("outlet")],
+    ports: Port::IN_LINE,
     signals: &[],
     write,
 };

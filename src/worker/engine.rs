@@ -8,12 +8,16 @@ use crate::flowsheet::{Difference, Flowsheet};
 use crate::model::Problem;
 use crate::numerics::{Cancel, Effort};
 use crate::project::Mode;
-use crate::solve::{Run, Solution, Solver};
+use crate::solve::{Bookmark, Run, Solution, Solver};
 
 /// How often a run is moved on and shown, and the most that it may compute before it looks for requests.
 const TICK: Duration = Duration::from_millis(25);
 /// A run that has fallen further behind the clock than this does not try to catch up.
 const MOST_LAG: Duration = Duration::from_millis(250);
+
+/// A new moment to return to pushes out the oldest beyond this many.
+const MOST_REMEMBERED: usize = 8;
+const LEAST_SAMPLES: f64 = 400.0;
 
 enum Motion {
     Paused,
@@ -21,6 +25,8 @@ enum Motion {
     Playing(Instant),
     /// Until this simulated time.
     Stepping(f64),
+    /// The same, and shown as it goes.
+    Racing(f64),
 }
 
 pub struct Engine<'a> {
@@ -36,12 +42,13 @@ pub struct Engine<'a> {
     /// Why the run cannot go on.
     held: Vec<Problem>,
     motion: Motion,
+    remembered: Vec<(Bookmark, Trends)>,
 }
 
 impl<'a> Engine<'a> {
     pub fn new(trends: &'a Mutex<Trends>) -> Self {
-        let (wanted, cancel, solver, steady, run, held) = Default::default();
-        Self { trends, wanted, pending: true, cancel, solver, steady, run, held, motion: Motion::Paused }
+        let (wanted, cancel, solver, steady, run, held, remembered) = Default::default();
+        Self { trends, wanted, pending: true, cancel, solver, steady, run, held, remembered, motion: Motion::Paused }
     }
 
     /// Drops all that a panic may have left half done.
@@ -54,7 +61,7 @@ impl<'a> Engine<'a> {
         match self.motion {
             Motion::Paused => None,
             Motion::Playing(last) => Some(last + TICK),
-            Motion::Stepping(_) => Some(Instant::now()),
+            Motion::Stepping(_) | Motion::Racing(_) => Some(Instant::now()),
         }
     }
 
@@ -79,7 +86,28 @@ impl<'a> Engine<'a> {
                     };
                     self.motion = Motion::Stepping(from + self.wanted.0.dynamics.speed);
                 }
+                Request::RunTo(end) => self.motion = Motion::Racing(end),
                 Request::Reset => self.reset(),
+                Request::Remember => {
+                    self.remembered.extend(self.run.iter().map(|run| {
+                        let mut trends = lock(self.trends).clone();
+                        trends.earlier = None;
+                        (run.bookmark(), trends)
+                    }));
+                    self.remembered.drain(..self.remembered.len().saturating_sub(MOST_REMEMBERED));
+                }
+                Request::Return(place) => {
+                    if let Some((Ok(run), trends)) =
+                        self.remembered.get(place).map(|(bookmark, trends)| (Run::resume(bookmark), trends))
+                    {
+                        lock(self.trends).replace(trends.clone());
+                        (self.run, self.steady, self.motion, self.pending) = (Some(run), None, Motion::Paused, true);
+                    }
+                }
+                Request::Release(path) => {
+                    self.run.iter_mut().for_each(|run| run.release(&path));
+                    self.pending = true;
+                }
                 #[cfg(test)]
                 Request::Panic => panic!("on purpose"),
             }
@@ -96,23 +124,36 @@ impl<'a> Engine<'a> {
             Some(run) => Arc::new(run.solution().with_problems(&self.held)),
             None => self.steady.as_ref()?.1.clone(),
         };
-        let running = matches!(self.motion, Motion::Playing(_));
-        Some(Snapshot { generation: 0, solution, time: self.run.as_ref().map(Run::time), running })
+        Some(Snapshot {
+            generation: 0,
+            solution,
+            time: self.run.as_ref().map(Run::time),
+            running: matches!(self.motion, Motion::Playing(_) | Motion::Racing(_)),
+            overrides: self.run.as_ref().map(Run::overrides).unwrap_or_default(),
+            remembered: self
+                .remembered
+                .iter()
+                .map(|(bookmark, _)| (bookmark.time, bookmark.document.clone()))
+                .collect(),
+        })
     }
 
     fn reset(&mut self) {
         (self.run, self.steady, self.held, self.motion, self.pending) = (None, None, Vec::new(), Motion::Paused, true);
-        *lock(self.trends) = Trends::default();
+        lock(self.trends).replace(Trends::default());
     }
 
     /// `None` if it was cancelled.
     fn follow_edit(&mut self) -> Option<()> {
         let (sheet, mode) = self.wanted.clone();
         if let Some(run) = self.run.as_mut().filter(|run| run.time() > 0.0) {
-            let difference = sheet.difference_from(run.sheet());
+            let (document, mut before) = (run.document().clone(), Flowsheet::clone(run.operated()));
             self.held = run.update(sheet).err().unwrap_or_default();
-            let mut trends = lock(self.trends);
-            if let (Difference::Entries(entries), true) = (difference, self.held.is_empty()) {
+            // An edit of the schedule is no change to the plant.
+            before.events.clone_from(&run.operated().events);
+            let (difference, mut trends) = (run.operated().difference_from(&before), lock(self.trends));
+            trends.log.add(run.time(), &difference, &document);
+            if let Difference::Entries(entries) = difference {
                 entries.into_iter().for_each(|(path, text)| trends.mark(run.time(), path, text.unwrap_or_default()));
             }
             trends.record(run.catalog(), run.time(), &run.sample());
@@ -131,7 +172,7 @@ impl<'a> Engine<'a> {
             if mode == Mode::Dynamics { Run::start(solver, effort) } else { Err(solver.solve(effort).into()) };
         (self.run, self.steady, self.held) = (None, None, Vec::new());
         let mut trends = lock(self.trends);
-        *trends = Trends::default();
+        trends.replace(Trends::default());
         match outcome {
             Ok(run) => {
                 trends.record(run.catalog(), 0.0, &run.sample());
@@ -152,14 +193,17 @@ impl<'a> Engine<'a> {
                 let elapsed = (now - std::mem::replace(last, now)).min(MOST_LAG);
                 run.time() + self.wanted.0.dynamics.speed * elapsed.as_secs_f64()
             }
-            Motion::Stepping(end) => *end,
+            Motion::Stepping(end) | Motion::Racing(end) => *end,
         };
         while run.time() < end && self.held.is_empty() && now.elapsed() < TICK {
-            self.held.extend(run.step_towards(end).err());
+            // The trends need points between the integrator's longest steps.
+            let near = run.time() + end / LEAST_SAMPLES;
+            self.held.extend(run.step_towards(if near * (1.0 + 1e-6) < end { near } else { end }).err());
+            run.happened.drain(..).for_each(|(time, event)| lock(self.trends).mark(time, event.set, event.to));
             let sample = run.sample();
             lock(self.trends).record(run.catalog(), run.time(), &sample);
         }
-        if !self.held.is_empty() || matches!(self.motion, Motion::Stepping(_)) && run.time() >= end {
+        if !self.held.is_empty() || !matches!(self.motion, Motion::Playing(_)) && run.time() >= end {
             self.motion = Motion::Paused;
         }
     }

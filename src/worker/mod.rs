@@ -2,6 +2,7 @@
 
 mod engine;
 mod job;
+mod log;
 mod trend;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -26,7 +27,14 @@ pub enum Request {
     Pause,
     /// Run for one real second's worth of simulated time.
     Step,
+    /// Run as fast as possible, until this time.
+    RunTo(f64),
     Reset,
+    /// Keep the run as it now is, or go back to one that was kept.
+    Remember,
+    Return(usize),
+    /// Let the user's entry at this path count again, after an event has changed it.
+    Release(String),
     #[cfg(test)]
     Panic,
 }
@@ -40,6 +48,16 @@ pub struct Snapshot {
     /// The time in seconds, if there is a run.
     pub time: Option<f64>,
     pub running: bool,
+    /// The entries that events have changed, as they now are.
+    pub overrides: Vec<(String, Option<String>)>,
+    /// The time and the flowsheet of each moment that can be returned to.
+    pub remembered: Vec<(f64, Arc<Flowsheet>)>,
+}
+
+impl Snapshot {
+    pub fn overridden(&self, path: &str) -> Option<&Option<String>> {
+        self.overrides.iter().find(|known| known.0 == path).map(|known| &known.1)
+    }
 }
 
 #[derive(Default)]

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::log::Log;
 use crate::solve::Catalog;
 
 /// The history holds about this many numbers, within these limits on its samples.
@@ -12,6 +13,7 @@ const MOST_MARKS: usize = 200;
 const GESTURE: usize = 80;
 
 /// A change that was made during the run.
+#[derive(Clone)]
 pub struct Mark {
     pub time: f64,
     pub path: String,
@@ -19,7 +21,7 @@ pub struct Mark {
 }
 
 /// All variables are kept, so that a trend that is added during a run shows its past too.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Trends {
     catalog: Arc<Catalog>,
     times: Vec<f64>,
@@ -27,9 +29,34 @@ pub struct Trends {
     columns: Vec<Vec<f64>>,
     pub marks: Vec<Mark>,
     samples_since_mark: usize,
+    pub log: Log,
+    /// The last run before this one that got anywhere.
+    pub earlier: Option<Arc<Trends>>,
 }
 
 impl Trends {
+    /// Goes on from `next`, and keeps the present run to compare with.
+    pub fn replace(&mut self, next: Self) {
+        let mut past = std::mem::replace(self, next);
+        let older = past.earlier.take();
+        self.earlier = if past.end() > 0.0 { Some(Arc::new(past)) } else { older };
+    }
+
+    pub fn end(&self) -> f64 {
+        self.times.last().copied().unwrap_or(0.0)
+    }
+
+    /// Each sample's time, and then the SI value of each of `paths`.
+    pub fn rows(&self, paths: &[String]) -> Vec<Vec<f64>> {
+        let columns: Vec<_> = paths.iter().map(|path| self.catalog.position(path).map(|i| &self.columns[i])).collect();
+        let row = |(i, &time): (usize, &f64)| {
+            [time].into_iter().chain(columns.iter().map(|column| column.map_or(f64::NAN, |column| column[i]))).collect()
+        };
+        let mut rows: Vec<Vec<f64>> = self.times.iter().enumerate().map(row).collect();
+        rows.dedup();
+        rows
+    }
+
     pub fn record(&mut self, catalog: &Arc<Catalog>, time: f64, values: &[f64]) {
         if !Arc::ptr_eq(catalog, &self.catalog) {
             let past = |path| self.catalog.position(path).map(|i| std::mem::take(&mut self.columns[i]));
@@ -61,12 +88,14 @@ impl Trends {
         self.marks.drain(..self.marks.len().saturating_sub(MOST_MARKS));
     }
 
-    /// Time and SI value, thinned to two points for each of `width` intervals, with every peak kept.
-    pub fn line(&self, path: &str, width: usize) -> Vec<[f64; 2]> {
+    /// Time and SI value within a span of time and just beyond, thinned to two points for each of `width` intervals, with every peak kept.
+    pub fn line(&self, path: &str, [from, to]: [f64; 2], width: usize) -> Vec<[f64; 2]> {
         let Some(column) = self.catalog.position(path).map(|i| &self.columns[i]) else { return Vec::new() };
-        let buckets = buckets(&self.times, width);
-        let points =
-            extremes(column, &buckets).chain(self.times.len().checked_sub(1)).map(|i| [self.times[i], column[i]]);
+        let [first, last] = [from, to].map(|end| self.times.partition_point(|&time| time < end));
+        let within = first.saturating_sub(1)..self.times.len().min(last + 1);
+        let (times, column) = (&self.times[within.clone()], &column[within]);
+        let buckets = buckets(times, width);
+        let points = extremes(column, &buckets).chain(times.len().checked_sub(1)).map(|i| [times[i], column[i]]);
         let mut points: Vec<_> = points.filter(|point| point[1].is_finite()).collect();
         points.dedup();
         points
@@ -75,7 +104,7 @@ impl Trends {
 
 /// The samples in each of `count` equal intervals of time that has any.
 fn buckets(times: &[f64], count: usize) -> Vec<std::ops::Range<usize>> {
-    let interval = |time: f64| (time / times[times.len() - 1] * count as f64) as usize;
+    let interval = |time: f64| ((time - times[0]) / (times[times.len() - 1] - times[0]) * count as f64) as usize;
     let mut start = 0;
     let range = |chunk: &[f64]| {
         start += chunk.len();
@@ -115,7 +144,7 @@ mod tests {
             };
             trends.record(&solution.catalog, f64::from(i), &values);
         }
-        let line = trends.line(solution.catalog.paths().next().unwrap(), 300);
+        let line = trends.line(solution.catalog.paths().next().unwrap(), [0.0, 2e5], 300);
         assert!(trends.times.len() <= SAMPLES.1 && line.len() <= 603);
         for (time, peak) in [(1_234.0, 9.0), (77_777.0, -7.0)] {
             assert!(line.iter().any(|point| point[1] == peak && (point[0] - time).abs() < 200.0));

@@ -3,6 +3,7 @@
 mod camera;
 mod overlay;
 mod paint;
+mod wiring;
 
 use egui::emath::TSTransform;
 use egui::{CursorIcon, Key, PointerButton, Pos2, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo};
@@ -13,7 +14,7 @@ pub use paint::paint_symbol;
 use super::commands::Command;
 use super::editor::{Editor, Selection};
 use super::theme::size;
-use crate::drawing::{Layout, PortSpot, distance_to_line, snap};
+use crate::drawing::{Layout, PortSpot, WireSpot, distance_to_line, snap};
 use crate::model::{Direction, UnitType};
 
 /// The wheel zooms by this power of e for each point that it would scroll.
@@ -23,8 +24,21 @@ const WHEEL_ZOOM: f32 = 0.003;
 #[derive(Debug, Clone)]
 enum Hit {
     Port(PortSpot),
+    Wire(WireSpot),
     Item(String),
     Nothing,
+}
+
+impl Hit {
+    /// The unit or stream that it belongs to.
+    fn item(&self) -> Option<&String> {
+        match self {
+            Self::Item(name) | Self::Port(PortSpot { unit: name, .. }) | Self::Wire(WireSpot { unit: name, .. }) => {
+                Some(name)
+            }
+            Self::Nothing => None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -38,11 +52,13 @@ enum Gesture {
     /// The point that was grabbed, and where each unit was.
     Move(Pos2, Vec<(String, Pos2)>),
     Connect(PortSpot),
+    Wire(WireSpot),
 }
 
 #[derive(Default)]
 pub struct Canvas {
     gesture: Gesture,
+    wiring: Option<wiring::Question>,
 }
 
 fn hit(layout: &Layout, at: Pos2, reach: f32) -> Hit {
@@ -59,7 +75,12 @@ fn hit(layout: &Layout, at: Pos2, reach: f32) -> Hit {
     let stream =
         layout.streams.iter().find(|stream| stream.label.contains(at) || distance_to_line(at, &stream.points) < reach);
     let item = unit.map(|unit| &unit.name).or(stream.map(|stream| &stream.name));
-    port.cloned().map(Hit::Port).or(item.cloned().map(Hit::Item)).unwrap_or(Hit::Nothing)
+    let wire = layout.wires.iter().find(|spot| spot.at.distance(at) < reach);
+    port.cloned()
+        .map(Hit::Port)
+        .or(wire.cloned().map(Hit::Wire))
+        .or(item.cloned().map(Hit::Item))
+        .unwrap_or(Hit::Nothing)
 }
 
 fn can_join(a: &PortSpot, b: &PortSpot) -> bool {
@@ -69,8 +90,11 @@ fn can_join(a: &PortSpot, b: &PortSpot) -> bool {
 /// The port at which a stream from `start` would end: one near the pointer, or the nearest of the unit under it.
 fn landing<'a>(layout: &'a Layout, start: &PortSpot, at: Pos2, reach: f32) -> Option<&'a PortSpot> {
     let under = layout.units.iter().rev().find(|unit| unit.bounds.contains(at)).map(|unit| &unit.name);
-    let near =
-        |spot: &&PortSpot| can_join(start, spot) && (Some(&spot.unit) == under || spot.at.distance(at) < 2.0 * reach);
+    let near = |spot: &&PortSpot| {
+        can_join(start, spot)
+            && (Some(&spot.unit) == under && !spot.port.auxiliary
+                || spot.at.distance(at) < if spot.port.auxiliary { reach } else { 2.0 * reach })
+    };
     layout.ports.iter().filter(near).min_by_key(|spot| spot.at.distance(at).to_bits())
 }
 
@@ -104,6 +128,10 @@ impl Canvas {
         self.begin_gesture(ui, editor, &response, view, reach);
         if let Some(at) = pointer {
             self.follow_gesture(editor, &response, at, reach);
+            if let (Gesture::Wire(spot), true) = (&self.gesture, response.drag_stopped()) {
+                let target = hit(&editor.layout, at, reach).item().filter(|&name| *name != spot.unit).cloned();
+                self.wiring = target.map(|target| wiring::Question::new(spot.clone(), target, view * at));
+            }
         }
         if !response.dragged() || ui.input(|input| input.key_pressed(Key::Escape)) {
             self.gesture = Gesture::None;
@@ -126,10 +154,13 @@ impl Canvas {
         });
         match (&self.gesture, &hovered) {
             (Gesture::Pan(_) | Gesture::Move(..), _) => ui.ctx().set_cursor_icon(CursorIcon::Grabbing),
-            (Gesture::Connect(_), _) | (_, Hit::Port(_)) => ui.ctx().set_cursor_icon(CursorIcon::Crosshair),
+            (Gesture::Connect(_) | Gesture::Wire(_), _) | (_, Hit::Port(_) | Hit::Wire(_)) => {
+                ui.ctx().set_cursor_icon(CursorIcon::Crosshair)
+            }
             _ => {}
         }
 
+        self.wiring.take_if(|question| question.is_over(ui, editor));
         let scene = paint::Scene { painter: ui.painter_at(rect), view, editor };
         scene.drawing(&hovered, &self.gesture, pointer, reach);
         if let (Some(kind), Some(at)) = (response.dnd_hover_payload::<&'static UnitType>(), pointer) {
@@ -146,6 +177,7 @@ impl Canvas {
         self.gesture = match hit(&editor.layout, at, reach) {
             _ if !response.dragged_by(PointerButton::Primary) => Gesture::Pan(at),
             Hit::Port(spot) => Gesture::Connect(spot),
+            Hit::Wire(spot) => Gesture::Wire(spot),
             Hit::Item(name) if editor.sheet().unit(&name).is_some() => {
                 if !editor.selected_items().contains(&name) {
                     editor.select(&name);
@@ -193,15 +225,14 @@ impl Canvas {
 
 fn click(editor: &mut Editor, hit: &Hit, toggle: bool, for_menu: bool) {
     let mut selected = editor.selected_items().to_vec();
-    match hit {
-        Hit::Item(name) | Hit::Port(PortSpot { unit: name, .. }) => match selected.iter().position(|item| item == name)
-        {
+    match hit.item() {
+        Some(name) => match selected.iter().position(|item| item == name) {
             Some(_) if for_menu => {}
             Some(place) if toggle => _ = selected.remove(place),
             None if toggle => selected.push(name.clone()),
             _ => selected = vec![name.clone()],
         },
-        Hit::Nothing => selected.clear(),
+        None => selected.clear(),
     }
     editor.selection = Selection::of(selected);
 }
@@ -214,7 +245,13 @@ fn describe(ui: &Ui, layout: &Layout, view: TSTransform, canvas: Rect) {
         .ports
         .iter()
         .map(|spot| (format!("{} {}", spot.unit, spot.port.name), Rect::from_pos(spot.at).expand(size::PORT)));
-    for (name, area) in units.chain(streams).chain(ports).filter(|(_, area)| canvas.intersects(view * *area)) {
+    let wires = layout
+        .wires
+        .iter()
+        .map(|spot| (format!("{} {} signal", spot.unit, spot.key), Rect::from_pos(spot.at).expand(size::PORT)));
+    for (name, area) in
+        units.chain(streams).chain(ports).chain(wires).filter(|(_, area)| canvas.intersects(view * *area))
+    {
         let response = ui.interact(view * area, egui::Id::unique(("drawn", &name)), Sense::hover());
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, &name));
     }

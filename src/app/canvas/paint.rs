@@ -7,7 +7,7 @@ use super::{Gesture, Hit, can_join, landing};
 use crate::app::editor::Editor;
 use crate::app::theme::{self, colour, size};
 use crate::app::widgets::State;
-use crate::drawing::{Fill, Placed, PortSpot, Symbol};
+use crate::drawing::{Fill, Placed, Symbol};
 use crate::model::{FILL, UnitType};
 
 /// Below this zoom, text is too small to read and is left out.
@@ -76,10 +76,7 @@ impl Scene<'_> {
 
     pub fn drawing(&self, hovered: &Hit, gesture: &Gesture, pointer: Option<Pos2>, reach: f32) {
         let (layout, selected) = (&self.editor.layout, self.editor.selected_items());
-        let hovered_item = match hovered {
-            Hit::Item(name) | Hit::Port(PortSpot { unit: name, .. }) => Some(name),
-            Hit::Nothing => None,
-        };
+        let hovered_item = hovered.item();
         self.grid();
         self.partitions();
         if layout.units.is_empty() {
@@ -152,6 +149,7 @@ impl Scene<'_> {
         }
 
         self.order_and_tears();
+        self.wires(hovered, gesture, pointer);
         let start = if let Gesture::Connect(start) = gesture { Some(start) } else { None };
         let end = start.zip(pointer).and_then(|(start, at)| landing(layout, start, at, reach));
         let pointed = end.or(if let (Hit::Port(spot), Gesture::None) = (hovered, gesture) { Some(spot) } else { None });

@@ -92,7 +92,7 @@ fn row(ui: &mut Ui, editor: &mut Editor, place: usize, property: &Property) {
             let hint = match kind {
                 Kind::Formula => compound.record.and_then(|record| record.formula.clone()).unwrap_or_default(),
                 Kind::Groups => compound.groups.iter().filter_map(group).collect::<Vec<_>>().join(", "),
-                Kind::List(_) => {
+                Kind::List(8) => {
                     compound.bwr.iter().flatten().map(|&value| format_digits(value, 3)).collect::<Vec<_>>().join(" ")
                 }
                 _ => "none".to_owned(),

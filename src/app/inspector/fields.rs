@@ -45,17 +45,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, owner: &str, fields: &[&Field], pr
         let problem = problems.iter().find(|problem| problem.key.as_ref() == Some(&field.key));
         let label = index.filter(|_| heads_family).map_or_else(|| field.title(), str::to_owned);
         let stored = editor.sheet().unit(owner).and_then(|unit| unit.data.get(&field.key)).cloned().unwrap_or_default();
-        let configure = |editor: &mut Editor, text: &str| {
-            let solution = editor.solution();
-            editor.edit(|sheet| sheet.configure(owner, &field.key, text, |path| solution.value(path)))
-        };
+        let configure = |editor: &mut Editor, text: &str| editor.configure(owner, &field.key, text);
         match &field.kind {
             FieldKind::Input(_) | FieldKind::Output(_) => value_row(ui, editor, owner, field, &label, &path),
-            FieldKind::Choice { options, chosen, .. } => {
-                let list = |ui: &mut Ui| widgets::choice(ui, &path, size::CHOICE, chosen, options.iter().cloned());
-                if let Some(word) = widgets::row(ui, list, |ui| _ = widgets::label(ui, &label, field.help)) {
-                    configure(editor, &word).map_err(|cause| editor.notify(cause)).ok();
-                }
+            FieldKind::Choice { .. } => choice_row(ui, editor, owner, field, &label, &path),
+            FieldKind::Text { kind: TextKind::Equations | TextKind::Table, .. } => {
+                widgets::label(ui, &label, field.help);
+                let entry = Entry::text(&path, &stored, ui.available_width()).hint(field.help).multiline();
+                entry
+                    .border(problem.map(|problem| State::from(problem.severity).colour()))
+                    .show(ui, |text| configure(editor, text));
+                ui.label(theme::note("Click elsewhere to apply."));
             }
             FieldKind::Text { kind: TextKind::Number | TextKind::Measure(_), default } => {
                 let entry = Entry::text(&path, if stored.is_empty() { default } else { &stored }, size::CHOICE);
@@ -107,6 +107,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, owner: &str, fields: &[&Field], pr
         if let Some(problem) = problem.filter(|problem| !plain(problem)) {
             super::show_problem(ui, editor, problem);
         }
+    }
+}
+
+/// An option on one line, as an event may have set it.
+pub fn choice_row(ui: &mut Ui, editor: &mut Editor, owner: &str, field: &Field, label: &str, name: &str) {
+    let FieldKind::Choice { options, chosen, .. } = &field.kind else { return };
+    let chosen =
+        editor.snapshot.overridden(&format!("{owner}.{}", field.key)).and_then(Option::as_ref).unwrap_or(chosen);
+    let list = |ui: &mut Ui| widgets::choice(ui, name, size::CHOICE, chosen, options.iter().cloned());
+    if let Some(word) = widgets::row(ui, list, |ui| _ = widgets::label(ui, label, field.help)) {
+        editor.configure(owner, &field.key, &word).map_err(|cause| editor.notify(cause)).ok();
     }
 }
 

@@ -11,7 +11,7 @@ mod value;
 
 use egui::{Label, ScrollArea, Ui};
 
-pub use fields::{unit_label, value_row};
+pub use fields::{choice_row, unit_label, value_row};
 pub use value::{is_specified, value_actions, value_entry};
 
 use super::editor::{Editor, Selection};

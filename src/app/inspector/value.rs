@@ -24,7 +24,8 @@ pub fn is_specified(editor: &Editor, path: &str) -> bool {
 
 /// The field for the variable at `path`. `name` is its name in the window.
 pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> Option<Response> {
-    let setting = editor.context.setting(path).ok()?;
+    let mut setting = editor.context.setting(path).ok()?;
+    setting.entry = editor.snapshot.overridden(&setting.path).cloned().unwrap_or(setting.entry);
     let (input, result) = (setting.input, editor.snapshot.solution.value(path));
     let number = |si: f64| format_number(setting.measure.express(si));
     let ink = if editor.is_stale() { colour::FAINT } else { colour::INK };
@@ -51,7 +52,8 @@ pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> 
             return Some(ui.label(RichText::new(number(result.unwrap_or(f64::NAN))).color(ink)));
         }
     };
-    let response = entry.show(ui, |text| editor.edit(|sheet| sheet.specify(path, text)));
+    let response =
+        entry.show(ui, |text| editor.edit(|sheet| sheet.specify(path, text)).map(|()| editor.take_back(&setting.path)));
     Some(match (setting.entry, result) {
         (Some(formula), Some(si)) if formula.starts_with('=') => {
             response.on_hover_text(format!("{formula} = {}", setting.measure.show(si)))

@@ -6,11 +6,15 @@ use crate::app::commands::Command;
 use crate::app::editor::Editor;
 use crate::app::files::{Files, Next};
 use crate::app::theme::{self, colour, size};
-use crate::app::widgets::{self, State};
-use crate::measure::{UnitSet, format_number, format_time};
+use crate::app::widgets::{self, Entry, State};
+use crate::measure::quantity::TIME;
+use crate::measure::{UnitSet, format_number, format_time, parse_value};
 use crate::project::{Mode, examples};
+use crate::worker::Request;
 
-const GROUPS_IN_COLUMN: usize = 3;
+/// Of the menu of examples, headings included.
+const LINES_IN_COLUMN: usize = 21;
+const RUN_TO: &str = "Run to";
 const SPEEDS: [f64; 9] = [1.0, 10.0, 60.0, 300.0, 600.0, 3600.0, 10_000.0, 36_000.0, 100_000.0];
 
 pub fn menus(ui: &mut Ui, editor: &mut Editor, files: &mut Files, asked: &mut Vec<Command>) {
@@ -39,8 +43,19 @@ pub fn menus(ui: &mut Ui, editor: &mut Editor, files: &mut Files, asked: &mut Ve
 /// In columns, so that they all fit in a small window.
 fn example_menu(ui: &mut Ui, editor: &mut Editor, files: &mut Files) {
     let groups: Vec<_> = examples::ALL.chunk_by(|a, b| a.group == b.group).collect();
+    let mut columns: Vec<Vec<&[examples::Example]>> = Vec::new();
+    for group in groups {
+        match columns.last_mut() {
+            Some(column)
+                if column.iter().map(|group| group.len() + 1).sum::<usize>() + group.len() < LINES_IN_COLUMN =>
+            {
+                column.push(group)
+            }
+            _ => columns.push(vec![group]),
+        }
+    }
     ui.horizontal_top(|ui| {
-        for column in groups.chunks(GROUPS_IN_COLUMN) {
+        for column in &columns {
             ui.allocate_ui_with_layout(
                 vec2(size::LEFT_PANEL, 0.0),
                 egui::Layout::top_down_justified(egui::Align::Min),
@@ -127,6 +142,16 @@ fn run_controls(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
     ) {
         editor.apply(|sheet| Ok(std::mem::replace(&mut sheet.dynamics.speed, speed)));
     }
+    let entry = Entry::text(RUN_TO, "", size::FIELD).hint("Run to…");
+    ui.spacing_mut().interact_size.y = size::ROW;
+    let field = entry.show(ui, |text| {
+        let end = parse_value(text, TIME).map_err(|error| error.to_string());
+        let later = |end| {
+            (end > editor.snapshot.time.unwrap_or(0.0)).then_some(end).ok_or(format!("the run is already past {text}"))
+        };
+        end.and_then(later).map(|end| editor.send(Request::RunTo(end))).inspect_err(|cause| editor.notify(cause))
+    });
+    field.on_hover_text("Type a time, such as 2 h, to get there as fast as possible");
     ui.label(theme::strong(format!("t = {}", format_time(editor.snapshot.time.unwrap_or(0.0)))));
 }
 

@@ -3,12 +3,11 @@
 use egui::{ScrollArea, Ui};
 
 use crate::app::editor::{Editor, Selection};
-use crate::app::inspector::{is_specified, unit_label, value_actions, value_entry, value_row};
+use crate::app::inspector::{is_specified, unit_label, value_actions, value_entry};
 use crate::app::theme::{self, size};
 use crate::app::widgets::{self, Entry, State};
 use crate::flowsheet::{Named, Source};
 use crate::measure::format_digits;
-use crate::model::FACEPLATE;
 
 /// A slider's value is stored to this many digits, which rounding in its conversion does not reach.
 const SLIDER_DIGITS: usize = 10;
@@ -17,21 +16,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let context = editor.context.clone();
     widgets::row(ui, |ui| add_buttons(ui, editor), |ui| _ = ui.label(theme::strong("Dashboard")));
     ScrollArea::vertical().id_salt("dashboard").auto_shrink(false).show(ui, |ui| {
-        for unit in context.sheet.units().filter(|unit| !unit.kind.signals.is_empty()) {
-            let form = context.form(&unit.name).unwrap_or_default();
-            let mut fields = form.fields.iter().filter(|field| field.section == FACEPLATE).peekable();
-            if fields.peek().is_some() {
-                theme::card().show(ui, |ui| {
-                    ui.spacing_mut().item_spacing.y = 0.0;
-                    ui.label(theme::strong(&unit.name));
-                    for field in fields {
-                        let name = format!("{} faceplate {}", unit.name, field.key);
-                        value_row(ui, editor, &unit.name, field, field.label, &name);
-                        Entry::show_error(ui, &name);
-                    }
-                });
-            }
-        }
+        context
+            .sheet
+            .units()
+            .filter(|unit| !unit.kind.signals.is_empty())
+            .for_each(|unit| super::faceplate::show(ui, editor, &unit.name));
         context.sheet.named.iter().for_each(|(name, named)| variable(ui, editor, name, named));
         if context.sheet.named.is_empty() {
             ui.label(theme::note("Add a specified value to get a slider for it, or a result to keep it in view."));
@@ -83,7 +72,12 @@ fn variable(ui: &mut Ui, editor: &mut Editor, name: &str, named: &Named) {
     if let (Some(setting), Some(min), Some(max)) =
         (setting.filter(|_| is_specified(editor, name)), named.min, named.max)
         && min < max
-        && let Some(si) = setting.entry.map_or(setting.input.default, |text| setting.input.read(&text).ok())
+        && let Some(si) = editor
+            .snapshot
+            .overridden(&setting.path)
+            .cloned()
+            .unwrap_or(setting.entry)
+            .map_or(setting.input.default, |text| setting.input.read(&text).ok())
         && let Some(moved) = widgets::slider(ui, name, setting.measure.express(si), min..=max)
     {
         editor.drag(|sheet| sheet.set(name, &format_digits(moved, SLIDER_DIGITS)));

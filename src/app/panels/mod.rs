@@ -4,6 +4,8 @@ pub mod bars;
 mod compounds;
 pub mod dashboard;
 pub mod diagram;
+mod events;
+mod faceplate;
 mod freedom;
 pub mod guide;
 pub mod library;

@@ -55,7 +55,11 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
                         .into_iter()
                         .for_each(|title| cell(ui, name_width, left, |ui| _ = ui.label(theme::strong(title))));
                     let title = |key: &str| {
-                        theme::strong(if key.starts_with('b') { format!("{key} (K)") } else { key.to_owned() })
+                        theme::strong(match &key[..1] {
+                            "b" => format!("{key} (K)"),
+                            "h" => format!("{key} (J/mol)"),
+                            _ => key.to_owned(),
+                        })
                     };
                     keys.iter().for_each(|key| cell(ui, value_width, right, |ui| _ = ui.label(title(key))));
                     ui.label(theme::strong("Source"));
@@ -101,6 +105,7 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
 fn source(ui: &mut Ui, editor: &mut Editor, fluid: &Fluid, pair: &Pair) {
     let names = names(fluid, pair);
     match pair.source {
+        Source::Missing if !editor.context.fluid.method.has_phases() => _ = ui.label("No heat of mixing"),
         Source::Missing => {
             State::Warning.mark(ui);
             ui.label(theme::strong("Missing").color(colour::CAUTION));

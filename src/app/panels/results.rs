@@ -12,6 +12,7 @@ pub const PROBLEMS: &str = "Problems";
 pub const PAIRS: &str = "Pairs";
 pub const FREEDOM: &str = "Freedom";
 pub const RECYCLES: &str = "Recycles";
+pub const EVENTS: &str = "Events";
 const MATRIX: &str = "Matrix";
 const DIAGRAM: &str = "Phase diagram";
 
@@ -33,6 +34,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             (MATRIX, MATRIX.to_owned()),
         ]);
     }
+    pages.extend(
+        (editor.mode == Mode::Dynamics || !editor.sheet().events.is_empty()).then(|| (EVENTS, EVENTS.to_owned())),
+    );
     pages.extend((!fluid.pairs.is_empty()).then(|| (PAIRS, format!("{PAIRS}{}", if gaps { " •" } else { "" }))));
     pages.extend(fluid.method.has_phases().then(|| (DIAGRAM, DIAGRAM.to_owned())));
     let page = widgets::header(ui, |ui| {
@@ -42,6 +46,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             PAIRS => super::pairs::options(ui, editor),
             RECYCLES => super::recycles::options(ui, editor),
             MATRIX => super::matrix::options(ui, editor),
+
             _ => {}
         });
         page
@@ -55,6 +60,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         FREEDOM => super::freedom::show(ui, editor),
         RECYCLES => super::recycles::show(ui, editor),
         MATRIX => super::matrix::show(ui, editor),
+        EVENTS => super::events::show(ui, editor),
         _ => super::problems::show(ui, editor),
     }
 }

@@ -1,6 +1,6 @@
 //! Trends: one pane for each variable, against a common time.
 
-use egui::{Align2, Color32, ScrollArea, Ui, vec2};
+use egui::{Align, Align2, Color32, ScrollArea, Ui, vec2};
 use egui_plot::{Line, LineStyle, PlotPoint, Text, VLine};
 
 use crate::app::editor::Editor;
@@ -8,6 +8,8 @@ use crate::app::theme::{self, colour, size};
 use crate::app::widgets;
 use crate::measure::{format_digits, format_number};
 use crate::model::Surroundings;
+use crate::report::{Cell, Table};
+use crate::worker::Trends;
 
 /// Seconds in each unit of the time axis.
 const TIME_UNITS: [(f64, &str); 3] = [(3600.0, "h"), (60.0, "min"), (1.0, "s")];
@@ -20,8 +22,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let context = editor.context.clone();
     widgets::header(ui, |ui| {
         widgets::tabs(ui, &mut "", &[("Trends", "Trends".to_owned())]);
-        let button = widgets::on_the_right(ui, |ui| ui.button("Add…").accessible_name("Add a trend"));
-        widgets::variable_picker(&button, &context, false).inspect(|path| editor.add_trend(path));
+        widgets::on_the_right(ui, |ui| options(ui, editor));
     });
     let paths = &context.sheet.trends;
     let height = ((ui.available_height() - size::ROW) / paths.len().max(1) as f32).max(size::LEAST_PLOT);
@@ -34,6 +35,43 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             pane(ui, editor, path, colour::LINES[i % colour::LINES.len()], height, [i == 0, i + 1 == paths.len()]);
         }
     });
+}
+
+fn options(ui: &mut Ui, editor: &mut Editor) {
+    let button = ui.button("Add…").accessible_name("Add a trend");
+    widgets::variable_picker(&button, &editor.context, false).inspect(|path| editor.add_trend(path));
+    if ui.button("Export…").on_hover_text("Save these trends as CSV").clicked() {
+        editor.export = Some(table(editor).to_csv());
+    }
+    if editor.worker.trends().earlier.is_some() {
+        let mut shown = !editor.tabs.hides_earlier;
+        ui.checkbox(&mut shown, "Earlier run").on_hover_text("In grey: the run before the last reset or return");
+        editor.tabs.hides_earlier = !shown;
+    }
+    editor.tabs.zoom.take_if(|_| ui.button("Zoom out").clicked());
+}
+
+fn table(editor: &Editor) -> Table {
+    let known = |path: &String| Some((path.clone(), editor.context.reference(path).ok()?.measure));
+    let (paths, measures): (Vec<_>, Vec<_>) = editor.sheet().trends.iter().filter_map(known).unzip();
+    let titles = paths
+        .iter()
+        .zip(&measures)
+        .map(|(path, measure)| Cell::Text(format!("{path} [{}]", measure.text).replace(" []", "")));
+    let row = |row: Vec<f64>| {
+        [row[0]]
+            .into_iter()
+            .chain(row[1..].iter().zip(&measures).map(|(&si, measure)| measure.express(si)))
+            .map(Cell::Number)
+            .collect()
+    };
+    let rows = editor.worker.trends().rows(&paths);
+    Table(
+        [["time [s]".into()].into_iter().chain(titles).collect()]
+            .into_iter()
+            .chain(rows.into_iter().map(row))
+            .collect(),
+    )
 }
 
 fn pane(ui: &mut Ui, editor: &mut Editor, path: &str, ink: Color32, height: f32, [first, last]: [bool; 2]) {
@@ -57,45 +95,80 @@ fn pane(ui: &mut Ui, editor: &mut Editor, path: &str, ink: Color32, height: f32,
     }
     let Ok(measure) = reference.map(|reference| reference.measure) else { return };
 
-    let span = editor.snapshot.time.unwrap_or(0.0).max(LEAST_SPAN * editor.sheet().dynamics.speed);
-    let (seconds, time_unit) = TIME_UNITS.into_iter().find(|unit| span >= 3.0 * unit.0).unwrap_or(TIME_UNITS[2]);
     let trends = editor.worker.trends();
-    let points = trends.line(path, ui.available_width() as usize);
-    let points: Vec<[f64; 2]> = points.into_iter().map(|[time, si]| [time / seconds, measure.express(si)]).collect();
+    let earlier = trends.earlier.as_deref().filter(|_| !editor.tabs.hides_earlier);
+    let longest = trends.end().max(earlier.map_or(0.0, Trends::end));
+    let least =
+        if editor.snapshot.running || longest == 0.0 { LEAST_SPAN * editor.sheet().dynamics.speed } else { 0.0 };
+    let [from, to] = editor.tabs.zoom.unwrap_or([0.0, 1.06 * longest.max(least)]);
+    let (seconds, time_unit) = TIME_UNITS.into_iter().find(|unit| to - from >= 3.0 * unit.0).unwrap_or(TIME_UNITS[2]);
+    let line = |trends: &Trends| -> Vec<[f64; 2]> {
+        trends
+            .line(path, [from, to], ui.available_width() as usize)
+            .into_iter()
+            .map(|[time, si]| [time / seconds, measure.express(si)])
+            .collect()
+    };
+    let (points, earlier) = (line(&trends), earlier.map(line).unwrap_or_default());
     let marks: Vec<(f64, String)> =
         trends.marks.iter().map(|mark| (mark.time / seconds, format!(" {} → {}", mark.path, mark.text))).collect();
     drop(trends);
 
-    let (least, most) =
-        points.iter().fold((f64::MAX, f64::MIN), |(least, most), point| (least.min(point[1]), most.max(point[1])));
-    let (middle, range) = if points.is_empty() { (0.0, 0.0) } else { ((least + most) / 2.0, most - least) };
+    let (least, most) = points
+        .iter()
+        .chain(&earlier)
+        .fold((f64::MAX, f64::MIN), |(least, most), point| (least.min(point[1]), most.max(point[1])));
+    let (middle, range) = if least > most { (0.0, 0.0) } else { ((least + most) / 2.0, most - least) };
     let reach = Some(0.62 * range.max(LEAST_RANGE * middle.abs())).filter(|&reach| reach > 1e-30).unwrap_or(1.0);
     let plot = widgets::plot(path, Default::default(), time_unit)
         .height(height - if last { size::DOT } else { size::ROW })
         .show_axes([last, true])
         .show_grid([false, true])
         .show_y(false)
+        .sense(egui::Sense::click_and_drag())
         .link_cursor(egui::Id::unique("trends"), [true, false]);
     let shown = plot.show(ui, |plot| {
-        plot.set_plot_bounds_x(0.0..=1.06 * span / seconds);
+        plot.set_plot_bounds_x(from / seconds..=to / seconds);
         plot.set_plot_bounds_y(middle - reach..=middle + reach);
         for (i, (time, text)) in marks.iter().enumerate() {
             plot.vline(VLine::new("", *time).color(colour::FAINT).style(LineStyle::dashed_dense()).allow_hover(false));
             if first && i + 1 == marks.len() {
-                let anchor = if *time * seconds > 0.6 * span { Align2::RIGHT_TOP } else { Align2::LEFT_TOP };
+                // It goes on the side that has room, in the half that the line is not in.
+                let is_late = *time * seconds > 0.4 * from + 0.6 * to;
+                let beside = time + if is_late { -0.15 } else { 0.15 } * (to - from) / seconds;
+                let is_high = points
+                    .iter()
+                    .find(|point| point[0] >= beside)
+                    .or(points.last())
+                    .is_some_and(|point| point[1] > middle);
+                let (edge, height) = if is_high { (Align::Max, middle - reach) } else { (Align::Min, middle + reach) };
+                let anchor = Align2([if is_late { Align::Max } else { Align::Min }, edge]);
                 plot.text(
-                    Text::new("", PlotPoint::new(*time, middle + reach), theme::note(text))
-                        .anchor(anchor)
-                        .allow_hover(false),
+                    Text::new("", PlotPoint::new(*time, height), theme::note(text)).anchor(anchor).allow_hover(false),
                 );
             }
         }
         let pointed =
             plot.pointer_coordinate().and_then(|pointer| points.iter().find(|point| point[0] >= pointer.x).copied());
+        plot.line(Line::new("", earlier).color(colour::FAINT).width(size::LINE).allow_hover(false));
         plot.line(Line::new(path, points).color(ink).width(size::PLOT_LINE).allow_hover(false));
         pointed
     });
     let response = shown.response.accessible_name(format!("Trend of {path}"));
+    // A drag along a pane zooms them all to that span of time.
+    let start = response.id.with("zoom from");
+    if let Some(origin) = ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started()) {
+        ui.data_mut(|data| data.insert_temp(start, origin));
+    }
+    if let Some((a, b)) = ui.data(|data| data.get_temp::<egui::Pos2>(start)).zip(response.interact_pointer_pos()) {
+        let band = egui::Rect::from_x_y_ranges(a.x.min(b.x)..=a.x.max(b.x), response.rect.y_range());
+        if response.dragged() {
+            ui.painter().rect_filled(band, 0.0, colour::ACCENT.gamma_multiply(0.1));
+        } else if response.drag_stopped() && band.width() > size::GAP {
+            editor.tabs.zoom =
+                Some([band.min, band.max].map(|end| shown.transform.value_from_position(end).x * seconds));
+        }
+    }
     if let Some([time, value]) = shown.inner {
         response.on_hover_text_at_pointer(format!(
             "{} {} at {} {time_unit}",

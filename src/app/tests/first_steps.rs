@@ -85,14 +85,17 @@ fn a_controller_follows_a_set_point_that_is_changed_during_a_run() {
     assert!((user.value("T") - 339.1).abs() < 1e-6);
     user.enter("Value of setpoint", "339.2").click("Speed").click("36000×");
     user.wait_until(|user| (user.value("T") - 339.2).abs() < 0.005).click("Pause");
-    let (paused, trend) = (user.time(), user.editor().worker.trends().line("T", 500));
+    let (paused, trend) = (user.time(), user.editor().worker.trends().line("T", [0.0, f64::MAX], 500));
     assert!(user.sees("Trend of T") && user.sees("Paused") && user.editor().worker.trends().marks.len() == 1);
     assert!((trend[0][1] - 339.1).abs() < 1e-6 && trend.last() == Some(&[paused, user.value("T")]));
 
     assert_eq!(user.settle().time(), paused);
     assert_eq!(user.click("Step").time(), paused + 36_000.0);
     assert_eq!(user.click("Reset").time(), 0.0);
-    assert!(user.editor().worker.trends().line("T", 500).len() == 1 && (user.value("T") - 339.2).abs() < 1e-6);
+    assert!(
+        user.editor().worker.trends().line("T", [0.0, f64::MAX], 500).len() == 1
+            && (user.value("T") - 339.2).abs() < 1e-6
+    );
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod editing;
 mod first_steps;
 mod fluids;
+mod operating;
 mod specifying;
 
 use std::collections::VecDeque;

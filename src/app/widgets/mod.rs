@@ -9,7 +9,7 @@ mod status;
 use egui::{Align, Button, ComboBox, Frame, Label, Layout, Response, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 
 pub use entry::{Entry, stop_typing};
-pub use picker::variable_picker;
+pub use picker::{variable_list, variable_picker};
 pub use plot::{legend, plot, powers_of_ten};
 pub use slider::slider;
 pub use status::State;

@@ -31,35 +31,48 @@ fn variables(context: &Context, inputs_only: bool) -> impl Iterator<Item = (Stri
 /// Opens under `button` when that is clicked, and returns the path that is picked.
 pub fn variable_picker(button: &Response, context: &Context, inputs_only: bool) -> Option<String> {
     let popup = Popup::from_toggle_button_response(button).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-    let shown = popup.width(size::PICKER.x).show(|ui| {
-        let id = Id::unique("variable search");
-        let mut query: String = ui.data(|data| data.get_temp(id)).filter(|_| !button.clicked()).unwrap_or_default();
-        let search =
-            TextEdit::singleline(&mut query).hint_text("Search by unit, stream or name").desired_width(size::PICKER.x);
-        ui.add(search).accessible_name("Search variables").request_focus();
-        let words: Vec<String> = query.split_whitespace().map(str::to_lowercase).collect();
-        ui.data_mut(|data| data.insert_temp(id, query));
+    popup.width(size::PICKER.x).show(|ui| variable_list(ui, context, (inputs_only, None), button.clicked()))?.inner
+}
 
-        let matches = |(path, label): &(String, String)| {
-            let text = format!("{path} {label}").to_lowercase();
-            words.iter().all(|word| text.contains(word))
-        };
-        let mut found: Vec<_> = variables(context, inputs_only).filter(matches).take(MOST_LISTED).collect();
-        found.sort_by_key(|(path, _)| path.to_lowercase() != words.join(" "));
-        let mut picked =
-            found.first().filter(|_| ui.input(|input| input.key_pressed(Key::Enter))).map(|first| first.0.clone());
-        ScrollArea::vertical().min_scrolled_height(size::PICKER.y).max_height(size::PICKER.y).auto_shrink(false).show(
-            ui,
-            |ui| {
-                for (path, label) in found {
-                    let item = Button::new(&path).right_text(theme::note(label)).frame_when_inactive(false).truncate();
-                    if ui.add_sized([ui.available_width(), size::ROW], item).accessible_name(&path).clicked() {
-                        picked = Some(path);
-                    }
-                }
-            },
-        );
-        picked.inspect(|_| ui.close())
+/// The list itself, of one unit or stream if `owner` is given. It starts with an empty search if it `is_new`.
+pub fn variable_list(
+    ui: &mut egui::Ui,
+    context: &Context,
+    (inputs_only, owner): (bool, Option<&str>),
+    is_new: bool,
+) -> Option<String> {
+    let id = Id::unique("variable search");
+    let mut query: String = ui.data(|data| data.get_temp(id)).filter(|_| !is_new).unwrap_or_default();
+    let search =
+        TextEdit::singleline(&mut query).hint_text("Search by unit, stream or name").desired_width(size::PICKER.x);
+    ui.add(search).accessible_name("Search variables").request_focus();
+    let words: Vec<String> = query.split_whitespace().map(str::to_lowercase).collect();
+    ui.data_mut(|data| data.insert_temp(id, query));
+
+    let matches = |(path, label): &(String, String)| {
+        let text = format!("{path} {label}").to_lowercase();
+        words.iter().all(|word| text.contains(word))
+            && owner.is_none_or(|owner| path.split_once('.').is_some_and(|parts| parts.0 == owner))
+    };
+    let mut found: Vec<_> = variables(context, inputs_only).filter(matches).take(MOST_LISTED).collect();
+    let query_text = &words.join(" ");
+    found.sort_by_key(|(path, _)| {
+        ![path.as_str(), path.split_once('.').map_or("", |parts| parts.1)]
+            .iter()
+            .any(|name| name.eq_ignore_ascii_case(query_text))
     });
-    shown?.inner
+    let mut picked =
+        found.first().filter(|_| ui.input(|input| input.key_pressed(Key::Enter))).map(|first| first.0.clone());
+    ScrollArea::vertical().min_scrolled_height(size::PICKER.y).max_height(size::PICKER.y).auto_shrink(false).show(
+        ui,
+        |ui| {
+            for (path, label) in found {
+                let item = Button::new(&path).right_text(theme::note(label)).frame_when_inactive(false).truncate();
+                if ui.add_sized([ui.available_width(), size::ROW], item).accessible_name(&path).clicked() {
+                    picked = Some(path);
+                }
+            }
+        },
+    );
+    picked.inspect(|_| ui.close())
 }

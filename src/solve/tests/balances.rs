@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn cold_warm_and_repeated_solves_agree() {
-    for example in examples::ALL {
+    for example in examples::steady() {
         let sheet = examples::sheet(example.id);
         let mut solver = Solver::new(Arc::new(sheet.clone()));
         for (name, named) in sheet.named.iter().filter(|(_, named)| named.min.is_some()) {

@@ -30,7 +30,7 @@ fn agrees(method: Strategy, sheet: &Flowsheet, answer: &Solution, title: &str) -
 
 #[test]
 fn every_method_solves_every_example_alike() {
-    for example in examples::ALL {
+    for example in examples::steady() {
         let sheet = examples::sheet(example.id);
         let answer = solve(&sheet);
         for method in Strategy::ALL {

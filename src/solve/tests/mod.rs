@@ -2,8 +2,11 @@
 
 mod balances;
 mod equipment;
+mod holdups;
 mod methods;
+mod operating;
 mod shortcuts;
+mod signals;
 mod specifications;
 mod vessels;
 
@@ -52,7 +55,7 @@ fn run_to(run: &mut Run, end: f64) -> Solution {
 }
 
 fn step(run: &mut Run, name: &str, value: &str) {
-    let mut sheet = Flowsheet::clone(run.sheet());
+    let mut sheet = Flowsheet::clone(run.document());
     sheet.set(name, value).unwrap();
     run.update(Arc::new(sheet)).unwrap();
 }

@@ -120,7 +120,7 @@ fn a_run_holds_the_freed_value_and_lets_the_specified_one_go() {
         let mut run = start(&sheet);
         assert_near(&run_to(&mut run, 1e5), "T-101.level", 1.0, 1e-7);
         step(&mut run, "inflow", "6");
-        sheet = Flowsheet::clone(run.sheet());
+        sheet = Flowsheet::clone(run.document());
         sheet.add_named("twice", Named::new(Source::Formula("2 * inflow".into()), "")).unwrap();
         run.update(Arc::new(sheet)).unwrap();
         assert_near(&run_to(&mut run, 2e5), "T-101.level", 0.25, 1e-6);

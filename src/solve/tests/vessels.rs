@@ -123,7 +123,7 @@ fn retuning_or_rebuilding_during_a_run_keeps_the_state() {
     step(&mut run, "feed_T", "300");
     let before = run_to(&mut run, 3600.0);
     step(&mut run, "integral_time", "5");
-    let mut sheet = Flowsheet::clone(run.sheet());
+    let mut sheet = Flowsheet::clone(run.document());
     sheet.add_named("rise", Named::new(Source::Formula("R-101.T - Feed.T".into()), "degC")).unwrap();
     run.update(Arc::new(sheet.clone())).unwrap();
     ["TC-101.OP", "R-101.T", "R-101.C[A]"]
@@ -161,7 +161,7 @@ fn a_held_temperature_can_be_stepped() {
     sheet.remove("TC-101").unwrap();
     let mut run = start(&sheet);
     step(&mut run, "R-101.T", "320 K");
-    assert_near(&run_to(&mut run, 1e6), "R-101.C[A]", solve(run.sheet()).value("R-101.C[A]").unwrap(), 1e-6);
+    assert_near(&run_to(&mut run, 1e6), "R-101.C[A]", solve(run.document()).value("R-101.C[A]").unwrap(), 1e-6);
 }
 
 #[test]

@@ -36,6 +36,7 @@ pub enum PhaseOutput {
     Share,
     Enthalpy,
     Volume,
+    ModelVolume,
     Fraction(usize),
 }
 
@@ -44,7 +45,7 @@ impl Output {
 
     /// Its place among the results, for so many compounds.
     pub fn place(self, compounds: usize) -> usize {
-        let phase = |k: usize| 7 + k * (3 + compounds);
+        let phase = |k: usize| 7 + k * (4 + compounds);
         match self {
             Self::Temperature => 0,
             Self::Pressure => 1,
@@ -56,7 +57,8 @@ impl Output {
             Self::Phase(k, PhaseOutput::Share) => phase(k),
             Self::Phase(k, PhaseOutput::Enthalpy) => phase(k) + 1,
             Self::Phase(k, PhaseOutput::Volume) => phase(k) + 2,
-            Self::Phase(k, PhaseOutput::Fraction(i)) => phase(k) + 3 + i,
+            Self::Phase(k, PhaseOutput::ModelVolume) => phase(k) + 3,
+            Self::Phase(k, PhaseOutput::Fraction(i)) => phase(k) + 4 + i,
             Self::Potential(i) => phase(4) + i,
         }
     }
@@ -81,7 +83,7 @@ fn results<S: Scalar>(mixture: &Mixture, tables: &Tables<S>, layout: &Layout<S>,
             [first, ..] if members.len() == 1 || share.value() <= 0.0 => of(first),
             _ => members.iter().map(|&k| layout.shares[k] * of(k)).sum::<S>() / share,
         };
-        results.extend([share, mean(&|k| caloric[k][0], h), mean(&|k| volumes[k], v)]);
+        results.extend([share, mean(&|k| caloric[k][0], h), mean(&|k| volumes[k], v), mean(&|k| model[k], results[5])]);
         results.extend((0..z.len()).map(|i| mean(&|k| layout.x[k][i], z[i])));
     }
     let ln_phi = tables.isotherm.fugacity(layout.p, &layout.x[0], layout.phases[0].kind).0;

@@ -52,6 +52,8 @@ struct Search<'a> {
     specs: [Spec; 2],
     /// Pa. No answer above this is taken.
     ceiling: f64,
+    /// No answer without a vapour is taken.
+    needs_vapour: bool,
 }
 
 impl Mixture {
@@ -78,7 +80,7 @@ impl Mixture {
         if specs[0].0 == specs[1].0 || !specs.iter().all(is_sound) {
             return Err(format!("there is no state at {}", asked()));
         }
-        let mut search = Search { mixture: self, z, specs, ceiling: PRESSURES.range[1] };
+        let mut search = Search { mixture: self, z, specs, ceiling: PRESSURES.range[1], needs_vapour: false };
         // A compressed liquid can have the enthalpy of a boiling one at the same temperature. The boiling one is meant.
         if specs.map(|spec| spec.0) == [Fixed::Temperature, Fixed::Enthalpy]
             && let Ok(bubble) = self.flash(z, [specs[0], (Fixed::VapourFraction, 0.0)], None)
@@ -90,7 +92,15 @@ impl Mixture {
             }
         }
         // Where there can be two states, the answer must not depend on which was last.
-        let near = near.filter(|_| !specs[1].0.is_split() && specs[0].0 != Fixed::Temperature);
+        let near = near
+            .filter(|_| !specs[1].0.is_split() && specs.map(|spec| spec.0) != [Fixed::Temperature, Fixed::Enthalpy]);
+        // A liquid that cannot be compressed, made hot and put under great pressure, has the energy and the volume of one
+        // that boils. The boiling one is meant.
+        search.needs_vapour = specs.map(|spec| spec.0).contains(&Fixed::Energy) && !self.is_equation_of_state();
+        if let Some(state) = search.needs_vapour.then(|| search.run(near)).flatten() {
+            return Ok(state);
+        }
+        search.needs_vapour = false;
         search.run(near).or_else(|| near.and_then(|_| search.run(None))).or_else(|| may_scan.then(|| search.scan())?).ok_or_else(|| match specs[1].0 {
             Fixed::Temperature => format!("the phases at {} could not be found; that may be outside the range of the method", asked()),
             fixed if fixed.is_split() => format!(
@@ -223,6 +233,7 @@ impl Search<'_> {
             .iter_mut()
             .for_each(|phase| phase.share = if phase.share < 1e-15 { 0.0 } else { phase.share.min(1.0) });
         let state = self.mixture.labelled(state);
+        (state.phases[0].is_vapour || !self.needs_vapour).then_some(())?;
         let is_mixed = state.phases.len() > 1 && state.phases[0].is_vapour;
         (!self.specs[1].0.is_split() || is_mixed && self.excess(&state).abs() < 1e-8).then_some(state)
     }
@@ -243,8 +254,11 @@ impl Search<'_> {
             .into_iter()
             .find_map(|steps| self.trial(start.ln() + steps * axis.first_step, &flash))?;
         let toward = -sign * first.1.signum();
+        // A volume only ever falls as the pressure rises.
+        let ways = if self.specs[1].0 == Fixed::Volume && sign < 0.0 { 1 } else { 2 };
         [toward, -toward]
             .into_iter()
+            .take(ways)
             .find_map(|direction| self.close_in(axis, first.clone(), None, direction, &flash))?
     }
 

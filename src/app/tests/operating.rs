@@ -1,0 +1,60 @@
+//! Operating a run: events, replay, snapshots, export and wiring.
+
+use super::*;
+
+impl User {
+    fn run_to(&mut self, seconds: f64) -> &mut Self {
+        self.enter("Run to", &format!("{seconds} s")).wait_until(|user| user.time() >= seconds).settle()
+    }
+}
+
+#[test]
+fn changes_made_by_hand_are_replayed() {
+    let mut user = User::with_example("gravity-tank");
+    user.run_to(100.0)
+        .enter("Value of feed_flow", "0.02")
+        .run_to(300.0)
+        .enter("Value of level_setpoint", "2")
+        .run_to(600.0);
+    let level = user.value("level_2");
+    user.click("Events").click("Replay").wait_until(|user| user.time() == 600.0 && !user.editor().snapshot.running);
+    assert_eq!(user.editor().sheet().events.len(), 2);
+    assert!((user.value("level_2") / level - 1.0).abs() < 1e-6 && user.sees("Earlier run"));
+    // The document has its first values again, and typing one of them takes it back from the event.
+    user.enter("Value of feed_flow", "0.015");
+    assert_eq!(user.value("feed_flow"), 0.015);
+}
+
+#[test]
+fn a_snapshot_brings_back_the_plant_and_its_settings() {
+    let mut user = User::with_example("surge-tank");
+    user.click("Events").click("Add an event");
+    user.enter("Event 1 when", "1 min")
+        .enter("Event 1 set", "inflow")
+        .enter("Event 1 to", "0")
+        .run_to(240.0)
+        .click("Take a snapshot");
+    let level = user.value("level");
+    assert!((level - 4.0 * 0.3048).abs() < 1e-6);
+    user.enter("Value of demand", "20000")
+        .run_to(400.0)
+        .click(&format!("Return to {}", crate::measure::format_time(240.0)));
+    assert_eq!((user.time(), user.value("level")), (240.0, level));
+    assert!((user.run_to(420.0).value("level") - 3.0 * 0.3048).abs() < 1e-6);
+
+    let path = std::env::temp_dir().join(format!("tieline-trends-{}.csv", std::process::id()));
+    user.dialogs.lock().unwrap().push_back(Answer::Path(path.clone()));
+    user.click("Export…").wait_until(|_| path.exists());
+    let text = std::fs::read_to_string(&path).unwrap();
+    std::fs::remove_file(path).unwrap();
+    assert!(text.starts_with("time [s],level [ft],") && text.lines().last().unwrap().starts_with("420,"), "{text}");
+}
+
+#[test]
+fn a_signal_is_wired_by_dragging() {
+    let mut user = User::with_example("stirred-tank-heater");
+    user.place("PID", [0.0, -90.0]).join("C-101 measured signal", "Unit T-101").click("T-101.level");
+    user.join("C-101 manipulated signal", "Unit Feed").click("Feed.volume_flow");
+    assert_eq!(user.editor().layout.signals.len(), 2);
+    assert!(user.sees("C-101.gain"));
+}

@@ -1,0 +1,82 @@
+//! One interface to every method of integration.
+
+use super::run::InTime;
+use crate::flowsheet::Dynamics;
+use crate::numerics::{Effort, FixedStep, Integrator};
+
+pub enum Stepper {
+    Adaptive(Integrator),
+    Fixed(FixedStep),
+    /// There are no states, so only the clock moves. It has come to this time.
+    Still(f64),
+}
+
+impl Stepper {
+    pub fn start(
+        equations: &InTime,
+        values: &[f64],
+        time: f64,
+        Dynamics { integrator, step, .. }: Dynamics,
+    ) -> Result<Self, String> {
+        let states = &equations.reduced.states;
+        Ok(match integrator {
+            _ if states.is_empty() => Self::Still(time),
+            scheme if scheme.is_fixed() => {
+                Self::Fixed(FixedStep::new(scheme, step, time, states.iter().map(|state| values[state.0]).collect()))
+            }
+            scheme => Self::Adaptive(
+                Integrator::start(&equations.dae, values, time, scheme).map_err(|error| error.to_string())?,
+            ),
+        })
+    }
+
+    pub fn time(&self) -> f64 {
+        match self {
+            Self::Adaptive(integrator) => integrator.time,
+            Self::Fixed(fixed) => fixed.time(),
+            Self::Still(time) => *time,
+        }
+    }
+
+    /// One step, to no later than `stop`, where the equations may jump. A method that chooses its steps also keeps
+    /// them within `longest`. The error is the last point that was tried.
+    pub fn step(
+        &mut self,
+        InTime { reduced, plan, .. }: &mut InTime,
+        values: &[f64],
+        [stop, longest]: [f64; 2],
+        effort: &mut Effort,
+    ) -> Result<(), Vec<f64>> {
+        // A stop just short of the real one would leave a sliver of a step.
+        let near = if self.time() + 1.01 * longest < stop { self.time() + longest } else { stop };
+        match self {
+            Self::Adaptive(integrator) => integrator.step(near).map_err(|_| integrator.last_trial()),
+            Self::Still(time) => {
+                *time = near;
+                Ok(())
+            }
+            Self::Fixed(fixed) => {
+                let mut trial = values.to_vec();
+                let mut rates = |time: f64, x: &[f64]| {
+                    reduced.states.iter().zip(x).for_each(|(state, &x)| trial[state.0] = x);
+                    reduced.system.clock.inspect(|&clock| trial[clock] = time.min(stop.next_down()));
+                    plan.solve(&reduced.system, &mut trial, false, effort).ok()?;
+                    Some(reduced.states.iter().map(|state| trial[state.1]).collect())
+                };
+                fixed.step(stop, &mut rates).ok_or(trial)
+            }
+        }
+    }
+
+    /// Writes the states at `time`, which must lie within the last step.
+    pub fn read(&self, equations: &InTime, time: f64, values: &mut [f64]) -> Result<(), String> {
+        match self {
+            Self::Adaptive(integrator) => return integrator.read(time, values).map_err(|error| error.to_string()),
+            Self::Fixed(fixed) => {
+                equations.reduced.states.iter().zip(fixed.read(time)).for_each(|(state, x)| values[state.0] = x)
+            }
+            Self::Still(_) => {}
+        }
+        Ok(())
+    }
+}
