@@ -38,6 +38,8 @@ CURVES = [
     ("IdealGasHeatCapacityCp", "gas_heat_capacity"),
     ("LiquidDensity", "density"),
     ("LiquidHeatCapacityCp", "heat_capacity"),
+    ("LiquidViscosity", "viscosity"),
+    ("VaporViscosity", "gas_viscosity"),
 ]
 
 # A, B and C of the IAPWS guideline G7-04 (Fernandez-Prini, Alvarez and Harvey, 2003), for the gases

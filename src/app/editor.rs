@@ -10,7 +10,7 @@ use crate::drawing::Layout;
 use crate::flowsheet::{Context, Flowsheet, History, Named, Role, Source};
 use crate::measure::quantity::TEMPERATURE;
 use crate::measure::{format_digits, parse_number};
-use crate::model::{Problem, Severity, Subject};
+use crate::model::{PROFILE, Problem, Severity, Subject};
 use crate::project::{Mode, Project, View};
 use crate::solve::Solution;
 use crate::worker::{Request, Snapshot, Worker};
@@ -41,6 +41,8 @@ pub struct Tabs {
     pub basis: String,
     /// The path of the stream table's cell that is being typed in.
     pub cell: Option<String>,
+    /// The key of the variable of a profile that the inspector shows.
+    pub picked: Option<String>,
     /// The streams that the Recycles page is pointing at.
     pub pointed: Vec<String>,
     /// The matrix is shown in the order in which its equations were written.
@@ -49,6 +51,7 @@ pub struct Tabs {
     pub zoom: Option<[f64; 2]>,
     pub hides_earlier: bool,
     pub diagram: super::panels::diagram::DiagramPage,
+    pub profiles: super::panels::profiles::ProfilePage,
 }
 
 pub struct Editor {
@@ -86,10 +89,11 @@ impl Editor {
     fn of(ctx: &egui::Context, Project { sheet, view }: Project, path: Option<PathBuf>) -> Self {
         let history = History::new(sheet);
         let (sheet, waker) = (history.present().clone(), ctx.clone());
+        let context = Rc::new(Context::new(sheet.clone()));
         let mut editor = Self {
             history,
-            context: Rc::new(Context::new(sheet.clone())),
-            layout: Rc::new(Layout::new(&sheet)),
+            layout: Rc::new(Layout::new(&context)),
+            context,
             selection: Selection::Project,
             tabs: Tabs::default(),
             mode: view.mode,
@@ -204,10 +208,11 @@ impl Editor {
                 Selection::Named(name) if sheet.named.contains_key(&name) => Selection::Named(name),
                 _ => Selection::Project,
             };
-            if !Layout::is_same(&sheet, &self.context.sheet) {
-                self.layout = Rc::new(Layout::new(&sheet));
-            }
+            let is_drawn_alike = Layout::is_same(&sheet, &self.context.sheet);
             (self.edited, self.context) = (sheet != self.saved, Rc::new(Context::new(sheet)));
+            if !is_drawn_alike {
+                self.layout = Rc::new(Layout::new(&self.context));
+            }
             self.set_mode(self.mode);
         }
         outcome
@@ -250,6 +255,7 @@ impl Editor {
         self.select(name);
         let form = self.context.form(name).ok();
         self.tabs.inspector = form.zip(key).and_then(|(form, key)| Some(form.field(key)?.tab)).unwrap_or_default();
+        self.tabs.picked = key.filter(|_| self.tabs.inspector == PROFILE).map(str::to_owned);
     }
 
     /// Shows the variable of this name or path.

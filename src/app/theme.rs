@@ -32,7 +32,18 @@ pub mod colour {
     pub const GOOD: Color32 = rgb(0x168a50);
     pub const CAUTION: Color32 = rgb(0xb86e00);
     pub const BAD: Color32 = rgb(0xcf3b3b);
-    pub const LINES: [Color32; 5] = [ACCENT, rgb(0xd98600), GOOD, rgb(0x8a4fd1), BAD];
+    pub const LINES: [Color32; 10] = [
+        ACCENT,
+        rgb(0xd98600),
+        GOOD,
+        rgb(0x8a4fd1),
+        BAD,
+        rgb(0x0e93a8),
+        rgb(0x8a5a2b),
+        rgb(0xc9479b),
+        rgb(0x76831a),
+        MUTED,
+    ];
 
     /// A pale background for text of this colour.
     pub fn tint(colour: Color32) -> Color32 {
@@ -76,6 +87,7 @@ pub mod size {
     pub const TABLE_UNIT: f32 = 56.0;
     pub const TABLE_COLUMN: f32 = 88.0;
     pub const PLOT_AXIS: f32 = 52.0;
+    pub const NARROWEST_PLOT: f32 = 230.0;
     pub const LEAST_PLOT: f32 = 78.0;
 
     pub const LINE: f32 = 1.7;

@@ -1,12 +1,13 @@
 //! Where everything in a flowsheet's drawing is.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use emath::{Pos2, Rect, Vec2, vec2};
 
 use super::route::{Router, Terminal};
 use super::symbol::{Facing, Nozzle, Symbol};
-use crate::flowsheet::{Connection, Flowsheet, Unit};
+use crate::flowsheet::{Connection, Context, Flowsheet, Unit};
 use crate::model::{Direction, Port};
 
 /// The room that a label takes: its height, the width of a letter, and its mark or margins.
@@ -17,7 +18,7 @@ const LABEL_GAP: f32 = 6.0;
 
 pub struct Placed {
     pub name: String,
-    pub symbol: &'static Symbol,
+    pub symbol: Cow<'static, Symbol>,
     pub position: Pos2,
     pub flipped: bool,
     pub bounds: Rect,
@@ -61,8 +62,11 @@ pub struct Layout {
 }
 
 impl Placed {
-    fn new(unit: &Unit) -> Self {
+    fn new(unit: &Unit, context: &Context) -> Self {
         let (symbol, position) = (Symbol::named(unit.kind.symbol), unit.position.into());
+        let symbol =
+            symbol.fitted(symbol.follows_entries().then(|| context.form(&unit.name).ok()).flatten().as_deref());
+        let own = symbol.bounds();
         let mut placed = Self {
             name: unit.name.clone(),
             symbol,
@@ -71,7 +75,7 @@ impl Placed {
             bounds: Rect::ZERO,
             label: Rect::ZERO,
         };
-        placed.bounds = Rect::from_two_pos(placed.place(symbol.bounds().min), placed.place(symbol.bounds().max));
+        placed.bounds = Rect::from_two_pos(placed.place(own.min), placed.place(own.max));
         placed
     }
 
@@ -95,8 +99,10 @@ fn label_size(text: &str) -> Vec2 {
 }
 
 impl Layout {
-    pub fn new(sheet: &Flowsheet) -> Self {
-        let mut layout = Self { units: sheet.units().map(Placed::new).collect(), ..Self::default() };
+    pub fn new(context: &Context) -> Self {
+        let sheet = &context.sheet;
+        let mut layout =
+            Self { units: sheet.units().map(|unit| Placed::new(unit, context)).collect(), ..Self::default() };
         let placed: HashMap<&str, &Placed> = layout.units.iter().map(|unit| (unit.name.as_str(), unit)).collect();
         let mut router = Router::new(layout.units.iter().map(|unit| unit.bounds).collect());
 
@@ -104,11 +110,30 @@ impl Layout {
         let mut streams: Vec<Connection> = sheet.streams().collect();
         streams.sort_by_key(|stream| Pos2::from(stream.from.0.position).distance(stream.to.0.position.into()) as u32);
         for Connection { name, from, to } in streams {
-            let [sources, targets] = [from, to].map(|(unit, port)| placed[unit.name.as_str()].port(port));
+            let [sources, targets] = [from, to].map(|(unit, port)| {
+                let placed = placed[unit.name.as_str()];
+                let form = placed.symbol.follows_entries().then(|| context.form(&unit.name).ok()).flatten();
+                match form.and_then(|form| placed.symbol.nozzle_on_scale(port, name, &form, &unit.data)) {
+                    Some(nozzle) => placed.terminals(&[nozzle]),
+                    None => Some(placed.port(port))
+                        .filter(|own| !own.is_empty())
+                        .unwrap_or_else(|| placed.terminals(&placed.symbol.taps())),
+                }
+            });
             let points = router.route(&sources, &targets);
-            let longest =
-                points.windows(2).map(Rect::from_points).max_by_key(|segment| segment.size().max_elem() as u32);
-            let label = Rect::from_center_size(longest.unwrap_or(Rect::ZERO).center(), label_size(name));
+            // Its name goes on the longest piece where it is clear of symbols and of other names.
+            let mut pieces: Vec<Rect> = points.windows(2).map(Rect::from_points).collect();
+            pieces.sort_by_key(|piece| piece.size().max_elem() as u32);
+            let along = |piece: &Rect| {
+                [0.5, 0.25, 0.75]
+                    .map(|share| Rect::from_center_size(piece.min.lerp(piece.max, share), label_size(name)))
+            };
+            let mut places = pieces.iter().rev().flat_map(along).peekable();
+            let (first, taken) = (places.peek().copied(), || {
+                layout.streams.iter().map(|it| it.label).chain(layout.units.iter().map(|it| it.bounds))
+            });
+            let label =
+                places.find(|place| !taken().any(|other| other.intersects(*place))).or(first).unwrap_or(Rect::ZERO);
             layout.streams.push(Route { name: name.to_owned(), points, label });
         }
         for unit in sheet.units() {
@@ -160,7 +185,16 @@ impl Layout {
     /// Whether two flowsheets are drawn alike, so that one's layout serves the other.
     pub fn is_same(a: &Flowsheet, b: &Flowsheet) -> bool {
         let drawn = |sheet: &Flowsheet, unit: &Unit| {
-            (unit.name.clone(), unit.kind, unit.position, unit.flipped, sheet.signals(unit), unit.signals().count())
+            let entries = Symbol::named(unit.kind.symbol).follows_entries().then(|| unit.data.clone());
+            (
+                unit.name.clone(),
+                unit.kind,
+                unit.position,
+                unit.flipped,
+                sheet.signals(unit),
+                unit.signals().count(),
+                entries,
+            )
         };
         a.has_streams_of(b) && a.units().map(|unit| drawn(a, unit)).eq(b.units().map(|unit| drawn(b, unit)))
     }
@@ -216,18 +250,15 @@ mod tests {
         for kind in crate::units::ALL {
             let symbol = Symbol::named(kind.symbol);
             assert!(!symbol.shapes.is_empty(), "{}", kind.key);
-            assert!(
-                kind.ports.iter().all(|port| symbol.nozzles.get(port.name).is_some_and(|n| !n.is_empty())),
-                "{}",
-                kind.key
-            );
+            assert!(kind.ports.iter().all(|port| symbol.has_nozzle(port.name)), "{}", kind.key);
         }
     }
 
     #[test]
     fn in_every_example_lines_are_square_and_nothing_overlaps() {
+        let mut faults = Vec::new();
         for example in examples::ALL {
-            let layout = Layout::new(&examples::sheet(example.id));
+            let layout = Layout::new(&Context::new(examples::sheet(example.id).into()));
             for points in layout.streams.iter().map(|stream| &stream.points).chain(&layout.signals) {
                 assert!(points.len() >= 2, "{}", example.id);
                 for (i, segment) in points.windows(2).map(Rect::from_points).enumerate() {
@@ -236,11 +267,9 @@ mod tests {
                         i == 0 && unit.bounds.contains(points[0])
                             || i + 2 == points.len() && unit.bounds.contains(points[i + 1])
                     };
-                    assert!(
-                        layout.units.iter().all(|unit| at_an_end(unit) || !unit.bounds.intersects(segment)),
-                        "{}",
-                        example.id
-                    );
+                    let crossed =
+                        layout.units.iter().filter(|unit| !at_an_end(unit) && unit.bounds.intersects(segment));
+                    faults.extend(crossed.map(|unit| format!("{}: {segment:?} crosses {}", example.id, unit.name)));
                 }
             }
             let labels = layout.units.iter().filter(|unit| !unit.symbol.tag_inside).map(|unit| unit.label);
@@ -248,12 +277,27 @@ mod tests {
                 .chain(layout.units.iter().map(|u| u.bounds))
                 .chain(layout.streams.iter().map(|s| s.label))
                 .collect();
-            assert!(
-                boxes.iter().enumerate().all(|(i, a)| boxes[..i].iter().all(|b| !a.intersects(*b))),
-                "{}",
-                example.id
-            );
+            let pairs = boxes.iter().enumerate().flat_map(|(i, a)| boxes[..i].iter().map(move |b| (a, b)));
+            faults.extend(pairs.filter(|(a, b)| a.intersects(**b)).map(|pair| format!("{}: {pair:?}", example.id)));
         }
+        assert!(faults.is_empty(), "{faults:#?}");
+    }
+
+    #[test]
+    fn a_column_is_drawn_as_it_is_configured() {
+        let mut sheet = examples::sheet("ethanol-water-column");
+        let mut drawn = |key: &str, text: &str| {
+            sheet.configure("T-101", key, text, |_| None).unwrap();
+            let layout = Layout::new(&Context::new(sheet.clone().into()));
+            let feed = layout.streams.iter().find(|stream| stream.name == "S1").unwrap();
+            (
+                feed.points.last().unwrap().y,
+                layout.units.iter().find(|unit| unit.name == "T-101").unwrap().bounds.height(),
+            )
+        };
+        let (low, high, bare) =
+            (drawn("feed_stage[S1]", "11"), drawn("feed_stage[S1]", "2"), drawn("condenser", "none"));
+        assert!(high.0 < low.0 - 100.0 && bare.1 < high.1 - 30.0);
     }
 
     #[test]
@@ -262,7 +306,10 @@ mod tests {
         for (x, y, flipped) in (-6..6).flat_map(|x| (-4..4).flat_map(move |y| [(x, y, false), (x, y, true)])) {
             let splitter = sheet.unit_mut("SP-101").unwrap();
             (splitter.position, splitter.flipped) = ([130.0 + 10.0 * x as f32, 10.0 * y as f32], flipped);
-            assert!(Layout::new(&sheet).streams.iter().all(|stream| stream.points.len() >= 2), "{x} {y}");
+            assert!(
+                Layout::new(&Context::new(sheet.clone().into())).streams.iter().all(|stream| stream.points.len() >= 2),
+                "{x} {y}"
+            );
         }
     }
 }

@@ -1,10 +1,13 @@
 //! Equipment symbols, from `assets/symbols`.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use emath::{Pos2, Rect, Vec2, pos2};
 use serde::Deserialize;
+
+use crate::model::{Data, FieldKind, Form};
 
 const CURVE_PIECES: usize = 12;
 
@@ -35,14 +38,14 @@ pub enum Facing {
 pub struct Nozzle(pub f32, pub f32, pub Facing);
 
 /// An SVG path of absolute `M`, `L`, `C` and `Z` commands, flattened. One that is filled must be convex.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Outline {
     pub points: Vec<Pos2>,
     pub closed: bool,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Shape {
     pub path: Outline,
@@ -51,7 +54,7 @@ pub struct Shape {
     pub faint: bool,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Symbol {
     pub shapes: Vec<Shape>,
@@ -63,6 +66,23 @@ pub struct Symbol {
     taps: Vec<Nozzle>,
     /// The name is written in the symbol, as in an instrument bubble.
     pub tag_inside: bool,
+    /// What is added under certain options. Its nozzles replace those of the same port.
+    extras: Vec<Symbol>,
+    /// Of an extra: the options, as key and word, of which any calls for it, and whether the palette shows it.
+    when: Vec<[String; 2]>,
+    usual: bool,
+    /// By port: the entries that say how far down the scale each of its streams joins.
+    scales: HashMap<String, String>,
+    scale: Option<Scale>,
+}
+
+/// The heights of the first and the last of some places, and the entry that says how many there are.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Scale {
+    count: String,
+    from: f32,
+    to: f32,
 }
 
 impl Facing {
@@ -113,6 +133,48 @@ impl Symbol {
     /// A test sees to it that every unit's symbol exists.
     pub fn named(name: &str) -> &'static Self {
         SYMBOLS.get(name).unwrap_or(&BLANK)
+    }
+
+    /// Whether it is drawn from its unit's entries.
+    pub(super) fn follows_entries(&self) -> bool {
+        !self.extras.is_empty() || self.scale.is_some()
+    }
+
+    /// As a unit with this form has it, or without one as the palette shows it.
+    pub fn fitted(&'static self, form: Option<&Form>) -> Cow<'static, Self> {
+        let is_chosen = |form: &Form, [key, word]: &[String; 2]| {
+            form.field(key)
+                .is_some_and(|field| matches!(&field.kind, FieldKind::Choice { chosen, .. } if chosen == word))
+        };
+        let is_wanted =
+            |extra: &&Self| form.map_or(extra.usual, |form| extra.when.iter().any(|option| is_chosen(form, option)));
+        let mut fitted = Cow::Borrowed(self);
+        for extra in self.extras.iter().filter(is_wanted).cloned() {
+            fitted.to_mut().shapes.extend(extra.shapes);
+            fitted.to_mut().nozzles.extend(extra.nozzles);
+            fitted.to_mut().taps.extend(extra.taps);
+        }
+        fitted
+    }
+
+    /// Where a stream joins a port, if its unit's entries say so.
+    pub(super) fn nozzle_on_scale(&self, port: &str, stream: &str, form: &Form, data: &Data) -> Option<Nozzle> {
+        let number = |key: &str| {
+            let FieldKind::Text { default, .. } = &form.field(key)?.kind else { return None };
+            crate::measure::parse_number(data.get(key).unwrap_or(default)).ok().map(|number| number as f32)
+        };
+        let (scale, &Nozzle(x, _, facing)) = (self.scale.as_ref()?, self.nozzles.get(port)?.first()?);
+        let (place, count) = (number(&format!("{}[{stream}]", self.scales.get(port)?))?, number(&scale.count)?);
+        let share = ((place - 1.0) / (count - 1.0)).clamp(0.0, 1.0);
+        share
+            .is_finite()
+            .then(|| Nozzle(x, super::snap(pos2(0.0, emath::lerp(scale.from..=scale.to, share))).y, facing))
+    }
+
+    #[cfg(test)]
+    pub(super) fn has_nozzle(&self, port: &str) -> bool {
+        self.nozzles.get(port).is_some_and(|own| !own.is_empty())
+            || self.extras.iter().any(|extra| extra.has_nozzle(port))
     }
 
     pub fn bounds(&self) -> Rect {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Input, Problem, Timing};
+use super::{Expert, Input, Problem, Timing};
 use crate::expr::Expr;
 use crate::measure::Quantity;
 use crate::measure::quantity::NUMBER;
@@ -102,6 +102,7 @@ pub struct Model {
     pub open: Vec<Open>,
     pub specifications: Vec<Specification>,
     pub checks: Vec<Check>,
+    pub experts: Vec<Expert>,
     pub ledgers: Vec<Ledger>,
     pub problems: Vec<Problem>,
     /// A slot that is 1 while the steady solver looks for an answer as if nothing had limits, and otherwise 0.
@@ -126,6 +127,7 @@ impl Default for Model {
             open: Vec::new(),
             specifications: Vec::new(),
             checks: Vec::new(),
+            experts: Vec::new(),
             ledgers: Vec::new(),
             problems: Vec::new(),
             unlimited,

@@ -17,6 +17,25 @@ pub struct Form {
     /// More fields will follow once these are filled in.
     pub partial: bool,
     pub charts: Vec<Chart>,
+    pub profile: Option<Profile>,
+}
+
+/// The fields of this tab are shown by the unit's [`Profile`], and in the inspector only singly.
+pub const PROFILE: &str = "Profile";
+
+/// Variables along a unit, in numbered parts: `stage3.T`, `stage3.x[water]`.
+#[derive(Debug, Clone)]
+pub struct Profile {
+    pub stem: &'static str,
+    /// What a part is called.
+    pub label: &'static str,
+    pub numbers: std::ops::Range<usize>,
+    /// The variable that says where a part is. Without one, its number does.
+    pub position: Option<&'static str>,
+    /// The variables, or families of them, that are drawn together.
+    pub plots: Vec<Vec<&'static str>>,
+    /// The two phases' fractions, the vapour flow and the pressure, if the parts can be stepped off as McCabe and Thiele did.
+    pub staircase: Option<[&'static str; 4]>,
 }
 
 /// Families of results, numbered from 0, that are shown on a page of their own as lines instead of rows.

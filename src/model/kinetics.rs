@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::reaction::{self, Production, Reaction};
 use super::{Severity, TextKind, Writer, entry, var};
 use crate::expr::formula::{self, Scope};
-use crate::expr::{Expr, lexer::Path};
+use crate::expr::{Expr, lexer::Path, substitute};
 use crate::measure::quantity::*;
 use crate::measure::{Dimension, Measure, Quantity, format_number, parse_number, suggestion};
 use crate::thermo::GAS_CONSTANT;
@@ -25,7 +25,24 @@ pub struct Conditions<'c> {
 
 /// Asks for any number of reactions with their rate laws, and gives what they make.
 pub fn ask(u: &mut Writer, at: &Conditions, needed: bool) -> Production {
+    ask_everywhere(u, std::slice::from_ref(at), needed).remove(0)
+}
+
+/// The same for many places. Each law is written once, over stand-ins that each place's values then replace.
+pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Vec<Production> {
     u.heading("Reactions", "");
+    let count = u.fluid.compounds.len();
+    let stand_ins: Vec<Expr> = (0..=2 * count).map(|k| Expr::slot(usize::MAX - k)).collect();
+    let at = &Conditions {
+        volume: Expr::ONE,
+        temperature: stand_ins[0],
+        concentrations: &stand_ins[1..=count],
+        partial_pressures: places.first().and_then(|place| place.partial_pressures).map(|_| &stand_ins[count + 1..]),
+    };
+    let rate_at = |rate: Expr, place: &Conditions| {
+        let values = [&[place.temperature], place.concentrations, place.partial_pressures.unwrap_or_default()].concat();
+        substitute(rate, &mut stand_ins.iter().copied().zip(values).collect())
+    };
     let reactions = u.parts(reaction::list(), |u| {
         let reaction = Reaction::ask(u);
         let law = entry("law", "Rate law", "How the rate depends on temperature and concentrations.");
@@ -41,14 +58,20 @@ pub fn ask(u: &mut Writer, at: &Conditions, needed: bool) -> Production {
             "monod" => monod(u, &reaction, at),
             _ => typed_law(u, &reaction, at),
         };
-        let rate = u.output(var("rate", "Rate", REACTION_RATE, "Moles of reaction as written, per volume."), rate);
-        (reaction, rate * at.volume)
+        let rates: Vec<Expr> = places.iter().map(|place| rate_at(rate, place)).collect();
+        let extents: Vec<Expr> = rates.iter().zip(places).map(|(&rate, place)| rate * place.volume).collect();
+        let volume: Expr = places.iter().map(|place| place.volume).sum();
+        let mean = if let [only] = rates[..] { only } else { extents.iter().sum::<Expr>() / volume };
+        u.output(var("rate", "Rate", REACTION_RATE, "Moles of reaction as written, per volume."), mean);
+        (reaction, extents)
     });
     u.model.guess_decides |= !reactions.is_empty();
     if reactions.is_empty() && needed {
         u.refuse(Severity::Missing, "reaction", "add a reaction");
     }
-    Production::of(u, reactions.iter().map(|(_, (reaction, extent))| (reaction, *extent)))
+    (0..places.len())
+        .map(|k| Production::of(u, reactions.iter().map(|(_, (reaction, extents))| (reaction, extents[k]))))
+        .collect()
 }
 
 /// r = k exp(-E/R (1/T - 1/T_ref)) Π C^order, less the same for the products if the reaction runs both ways.

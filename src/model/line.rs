@@ -54,7 +54,12 @@ impl<'a> Writer<'a> {
 
     /// Fixes the pressure of the lines that end at `port`, and says what would flow back into them.
     pub fn hold_back(&mut self, port: &str, pressure: Expr, contents: &Material) {
-        for stream in self.ending_at(port) {
+        self.streams(port).into_iter().for_each(|stream| self.hold_back_stream(stream, pressure, contents));
+    }
+
+    /// The same for one stream, if a line ends with it.
+    pub fn hold_back_stream(&mut self, stream: &Stream, pressure: Expr, contents: &Material) {
+        if stream.line.is_driven && stream.line.ends && self.fluid.has_energy() {
             self.equation(format!("pressure of {}", stream.name), stream.material.pressure, pressure);
             self.pass(stream, BACK, &Material { pressure, ..contents.clone() });
         }

@@ -7,6 +7,7 @@ mod equations;
 mod form;
 pub mod heat;
 pub mod holdup;
+mod inquiry;
 pub mod kinetics;
 mod line;
 pub mod machine;
@@ -21,7 +22,8 @@ mod variable;
 mod writer;
 
 pub use equations::{Check, Ledger, Link, LinkKind, Model, Open, Specification, Term, Variable};
-pub use form::{Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, TextKind, split_key};
+pub use form::{Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, PROFILE, Profile, TextKind, split_key};
+pub use inquiry::{Expert, Inquiry};
 pub use line::Line;
 pub use problem::{Problem, Severity, Subject};
 pub use stream::{Material, Stream, common};

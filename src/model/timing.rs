@@ -15,6 +15,8 @@ pub struct Timing {
     /// Given slots: the time, and what is 1 in a run and 0 at steady state.
     pub clock: usize,
     pub running: usize,
+    /// A given slot that is 1 while the first guesses are taken as initial values.
+    pub starting: usize,
     /// Some formula reads the time, and may change at any moment.
     pub is_read: bool,
     /// The times at which something jumps or bends.
@@ -50,11 +52,11 @@ fn given(system: &mut System, owner: Arc<str>, name: &str, quantity: Quantity) -
 
 impl Timing {
     pub(super) fn new(system: &mut System) -> Self {
-        let [clock, running] =
-            [("time", TIME), ("running", NUMBER)].map(|(name, quantity)| given(system, "".into(), name, quantity));
+        let [clock, running, starting] = [("time", TIME), ("running", NUMBER), ("starting", NUMBER)]
+            .map(|(name, quantity)| given(system, "".into(), name, quantity));
         system.clock = Some(clock);
         let (breaks, longest_steps, delays, samplers, triggers) = Default::default();
-        Self { clock, running, is_read: false, breaks, longest_steps, delays, samplers, triggers }
+        Self { clock, running, starting, is_read: false, breaks, longest_steps, delays, samplers, triggers }
     }
 }
 
@@ -66,6 +68,11 @@ impl Writer<'_> {
 
     pub fn in_run(&self, running: Expr, steady: Expr) -> Expr {
         Expr::slot(self.model.timing.running).select(running, steady)
+    }
+
+    /// A guess that differs between the start of a run from initial values and the search for a steady state.
+    pub fn at_start(&self, initial: Expr, steady: Expr) -> Expr {
+        Expr::slot(self.model.timing.starting).select(initial, steady)
     }
 
     /// `after` from the time `at` of a run onwards. The integrator stops there and starts afresh.

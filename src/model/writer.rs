@@ -108,6 +108,10 @@ impl<'a> Writer<'a> {
         self.form.partial = true;
     }
 
+    pub fn owner(&self) -> &str {
+        &self.owner
+    }
+
     /// Where the fields that follow are shown.
     pub fn heading(&mut self, tab: &'static str, section: &'static str) {
         self.heading = (tab, section);
@@ -216,6 +220,11 @@ impl<'a> Writer<'a> {
         (state, Expr::slot(system.derivative(slot)))
     }
 
+    /// Gives a state a natural size that was not known when it was declared.
+    pub fn resize(&mut self, state: Expr, size: Expr) {
+        state.as_slot().inspect(|&slot| self.model.system.slots[slot].size = Some(size));
+    }
+
     pub fn equation(&mut self, name: impl Into<String>, left: Expr, right: Expr) {
         let name = format!("{}{}", self.prefix.replace('.', " "), name.into());
         self.model.system.equations.push(Equation { owner: self.owner.clone(), name, left, right });
@@ -314,6 +323,10 @@ impl<'a> Writer<'a> {
         written
     }
 
+    pub fn has_parts(&self, list: &Var) -> bool {
+        self.data.keys().any(|key| key.strip_prefix(list.name).is_some_and(|number| number.parse::<u32>().is_ok()))
+    }
+
     /// Goes back to a part, to add what could not be written until the other parts were known.
     pub fn in_part<T>(&mut self, part: &str, write: impl FnOnce(&mut Self) -> T) -> T {
         self.prefix = format!("{part}.");
@@ -352,6 +365,11 @@ impl<'a> Writer<'a> {
     /// Reports a fault that leaves the whole unit without an answer.
     pub fn refuse(&mut self, severity: Severity, key: &str, message: impl Into<String>) {
         self.report(severity, key, message.into());
+        self.give_up();
+    }
+
+    /// Leaves the unit without an answer, for a reason that has been reported.
+    pub fn give_up(&mut self) {
         self.broken = true;
     }
 
@@ -410,6 +428,10 @@ impl<'a> Writer<'a> {
     pub fn is_entered(&self, var: &Var) -> bool {
         let key = self.key_of(var);
         self.data.contains_key(&key) || self.around.is_driven(&format!("{}.{key}", self.owner))
+    }
+
+    pub fn profile(&mut self, profile: Profile) {
+        self.form.profile = Some(profile);
     }
 
     pub fn chart(&mut self, chart: Chart) {

@@ -16,6 +16,9 @@ const MAX_DIFFERENTIATIONS: usize = 3;
 /// A pivot below this share of its row's largest entry counts as zero.
 const SMALLEST_PIVOT: f64 = 1e-9;
 
+/// Of states that are equally dear, one with less than this share of another's pivot is kept: it would be poorly fixed.
+const WEAK_PIVOT: f64 = 1e-4;
+
 /// A system of index one.
 pub struct Reduced {
     pub system: System,
@@ -40,7 +43,8 @@ pub fn reduce_index(original: &System, values: &[f64]) -> Result<Reduced, Equati
         // Of equal ranks the largest holdup is demoted, since it is the one best found by difference.
         let preference = |rate: usize| (system.slots[integral[&rate]].state_rank, -values[integral[&rate]].abs(), rate);
         candidates.sort_by(|&a, &b| preference(a).partial_cmp(&preference(b)).unwrap_or(std::cmp::Ordering::Equal));
-        let chosen = pivot_columns(&system, &equations, &candidates, &values)?;
+        let ranks: Vec<u8> = candidates.iter().map(|&rate| preference(rate).0).collect();
+        let chosen = pivot_columns(&system, &equations, (&candidates, &ranks), &values)?;
         candidates = chosen.iter().map(|rate| integral[rate]).filter(|slot| integral.contains_key(slot)).collect();
         equations = equations.iter().map(|i| parent[i]).filter(|i| parent.contains_key(i)).collect();
         dummies.extend(chosen);
@@ -100,12 +104,12 @@ fn time_derivative(system: &System, equation: &Equation) -> Equation {
 fn pivot_columns(
     system: &System,
     equations: &[usize],
-    candidates: &[usize],
+    (candidates, ranks): (&[usize], &[u8]),
     values: &[f64],
 ) -> Result<Vec<usize>, Equation> {
     let column: FxHashMap<usize, usize> = candidates.iter().copied().zip(0..).collect();
     let residuals: Vec<Expr> = equations.iter().map(|&i| system.equations[i].residual()).collect();
-    let mut pivots: BTreeMap<usize, BTreeMap<usize, f64>> = BTreeMap::new();
+    let mut pivots: indexmap::IndexMap<usize, BTreeMap<usize, f64>> = Default::default();
     for (gradient, &equation) in
         gradients(&residuals, |slot| Some((*column.get(&slot)?, Expr::ONE))).iter().zip(equations)
     {
@@ -115,15 +119,18 @@ fn pivot_columns(
         };
         let mut row: BTreeMap<usize, f64> = gradient.iter().zip(slopes).map(scaled).collect();
         let size = row.values().fold(0.0, |size: f64, entry| size.max(entry.abs()));
-        loop {
-            let (first, entry) = row.pop_first().ok_or_else(|| system.equations[equation].clone())?;
-            if let Some(pivot) = pivots.get(&first) {
-                pivot.iter().for_each(|(&column, ratio)| *row.entry(column).or_default() -= entry * ratio);
-            } else if entry.abs() > SMALLEST_PIVOT * size {
-                pivots.insert(first, row.into_iter().map(|(column, other)| (column, other / entry)).collect());
-                break;
-            }
+        while let Some(oldest) = row.keys().filter_map(|column| pivots.get_index_of(column)).min() {
+            let entry = pivots.get_index(oldest).and_then(|(column, _)| row.remove(column)).unwrap_or(0.0);
+            pivots[oldest].iter().for_each(|(&column, ratio)| *row.entry(column).or_default() -= entry * ratio);
         }
+        let is_strong = |&(&column, entry): &(&usize, &f64)| {
+            let kind = |column: usize| (ranks[column], system.slots[candidates[column]].quantity);
+            let mut peers = row.iter().filter(|(other, _)| ranks[column] > 0 && kind(**other) == kind(column));
+            entry.abs() > SMALLEST_PIVOT * size && peers.all(|(_, other)| entry.abs() > WEAK_PIVOT * other.abs())
+        };
+        let (&column, &entry) = row.iter().find(is_strong).ok_or_else(|| system.equations[equation].clone())?;
+        row.remove(&column);
+        pivots.insert(column, row.into_iter().map(|(column, other)| (column, other / entry)).collect());
     }
     Ok(pivots.into_keys().map(|column| candidates[column]).collect())
 }

@@ -19,6 +19,9 @@ examples! {
     "Recycles": "tight-recycle" "ammonia-loop" "cyclohexane-loop" "cavett" "cavett-rosen";
     "Specifications": "caustic-dilution" "salt-mixing" "isobutane-flash-balance" "ammonia-loop-spec" "methanol-loop" "ethanol-process";
     "Shortcut columns": "fenske-split" "kremser-absorber" "shortcut-absorber" "absorber-stripper";
+    "Columns": "ethanol-water-column" "btx-train" "debutanizer" "binary-continuous-column" "compartmental-column" "ideal-binary-column" "tray-absorber" "extraction-cascade";
+    "Columns under control": "column-a" "debutanizer-control" "reactor-column";
+    "Batch columns": "binary-batch-column" "multicomponent-batch-column" "batch-cuts" "batch-reactive-column" "batch-reactive-control";
     "Flashes": "shortcut-flash" "isothermal-flash" "isothermal-flash-srk" "adiabatic-flash" "adiabatic-flash-srk";
     "Heat and pressure": "lmtd-heat-exchanger" "gas-plant-chiller";
     "Tanks": "draining-tank" "surge-tank" "salt-batch" "mixing-tank-response" "tank-between-valves" "steam-heated-tank" "stirred-tank-heater" "mixing-process" "ph-neutralization";

@@ -7,9 +7,10 @@ use super::starts::STARTS;
 use super::{Freedom, Solver, diagnosis};
 use crate::expr::{Expr, Tape};
 use crate::flowsheet::Strategy;
+use crate::measure::quantity::NUMBER;
 use crate::model::{Model, Open, Problem, Severity};
 use crate::numerics::dense::DenseLu;
-use crate::numerics::{Effort, Equation, Failure, Response, Slot, System};
+use crate::numerics::{Effort, Equation, Failure, Response, Slot};
 
 /// A specification is met to this share of its size, where the recycles are converged inside it.
 const TOLERANCE: f64 = 3e-8;
@@ -22,7 +23,7 @@ pub struct Outcome {
 }
 
 /// The steady equations with the specifications in place of the open inputs, if there are any specifications.
-pub fn system(model: &Model) -> Option<System> {
+pub fn search(model: &Model) -> Option<Search> {
     let mut system = (!model.specifications.is_empty()).then(|| model.system.clone())?;
     model.open.iter().for_each(|open| system.slots[open.slot].given = false);
     for specification in &model.specifications {
@@ -32,7 +33,12 @@ pub fn system(model: &Model) -> Option<System> {
         let right = Expr::slot(specification.value.0) + Expr::slot(specification.offset);
         system.equations.push(Equation { owner, name, left: specification.variable, right });
     }
-    Some(system)
+    let numbers =
+        model.specifications.iter().filter(|it| it.value.1.quantity == NUMBER && system.slots[it.value.0].given);
+    let fractions = numbers.map(|it| [it.value.0, it.offset]).collect();
+    let mut search = Search::new(system, model.unlimited);
+    search.fractions = fractions;
+    Some(search)
 }
 
 fn distance(responses: &[Response], sizes: &[Response]) -> f64 {

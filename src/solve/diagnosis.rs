@@ -99,7 +99,7 @@ pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Prob
             compounds()
         ),
         Stop::Singular | Stop::NotConverged if slots().any(|slot| slot.derivative.is_some()) => format!(
-            "no steady state was found; its {} is furthest from holding. A vessel whose flows are all given has none: let a valve or a controller set its outflow, or start a run from initial values",
+            "no steady state was found; its {} is furthest from holding. Check that the flows and duties given can be met together. A holdup whose flows are all given has none: let a valve or a controller set its outflow, or start a run from initial values",
             equation.name
         ),
         Stop::Singular | Stop::NotConverged => format!(

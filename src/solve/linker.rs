@@ -78,7 +78,12 @@ impl Linker<'_> {
                 format!("{error}. Give a time such as 10 min, or a condition such as T-101.level > 2 [m]")
             });
         }
-        formula::parse(when, self).map(|(condition, _)| Err(condition)).map_err(|error| error.to_string())
+        let mut condition = |text: &str| match formula::parse(text, self) {
+            Ok(_) if !text.contains(['<', '>']) => Err(format!("`{}` needs a < or a >", text.trim())),
+            parsed => parsed.map(|(condition, _)| condition).map_err(|error| error.to_string()),
+        };
+        let all: Vec<Expr> = when.split(" and ").map(&mut condition).collect::<Result<_, _>>()?;
+        Ok(Err(all.into_iter().reduce(Expr::min).unwrap_or(Expr::ZERO)))
     }
 
     fn specification(&mut self, text_of_path: &str, text: &str) -> Result<(), String> {

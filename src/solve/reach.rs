@@ -54,11 +54,10 @@ impl Solver {
         let worst = (0..gaps.len()).max_by(|&a, &b| gaps[a].total_cmp(&gaps[b]))?;
         let path = &model.specifications[worst].path;
 
-        let beyond = designed
-            .solve(designed.blend(&values, [&values, &self.start], 1.0), false, effort)
-            .ok()
-            .map(|found| found.values);
-        let cause = beyond.and_then(|beyond| {
+        let account = self.assembly.inquire(&self.sheet, &values, Some((path, sides[2 * worst + 1])));
+        let cause = account.map(|account| format!("{}. ", account.message)).or_else(|| {
+            let beyond =
+                designed.solve(designed.blend(&values, [&values, &self.start], 1.0), false, effort).ok()?.values;
             match self.strayed(&beyond).map(|slot| (&model.system.slots[slot], beyond[slot])) {
                 Some((slot, value)) if slot.quantity.is_flow() => {
                     Some(format!("It would need a negative flow: {}. ", equals(&slot.path(), value)))

@@ -97,6 +97,7 @@ impl Run {
             values = if from_rest { answer } else { values };
         }
         if !from_rest {
+            values[model.timing.starting] = 1.0;
             assembly.guess(&mut values);
         }
         let (overridden, past, histories) = Default::default();

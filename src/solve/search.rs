@@ -1,6 +1,6 @@
 //! The ways of solving one system of steady equations.
 
-use super::assembly::known_at_rest;
+use super::assembly::{Assembly, known_at_rest};
 use crate::numerics::{Effort, Failure, Plan, PseudoTime, System};
 
 /// Continuation gives up on steps below this share of the way, or after this many.
@@ -19,6 +19,12 @@ pub struct Attempt {
 }
 
 impl Attempt {
+    /// Values that have run away satisfy singular equations to within rounding, but not the balances.
+    pub fn has_run_away(&self, assembly: &Assembly) -> bool {
+        let is_whole = !self.values.iter().any(|value| value.is_nan());
+        !self.not_unique.is_empty() && is_whole && assembly.balances.close(&self.values, true).1.is_some()
+    }
+
     pub fn ok(self) -> Option<Self> {
         self.failure.is_none().then_some(self)
     }
@@ -27,6 +33,8 @@ impl Attempt {
 pub struct Search {
     pub system: System,
     pub plan: Plan,
+    /// The slots of the value and the offset of each specification that may be of a fraction.
+    pub fractions: Vec<[usize; 2]>,
     /// The slot that switches limits off.
     unlimited: usize,
     /// Made when it is first needed.
@@ -35,7 +43,13 @@ pub struct Search {
 
 impl Search {
     pub fn new(system: System, unlimited: usize) -> Self {
-        Self { plan: Plan::new(&system, &known_at_rest(&system)), system, unlimited, pseudo_time: None }
+        Self {
+            plan: Plan::new(&system, &known_at_rest(&system)),
+            system,
+            fractions: Vec::new(),
+            unlimited,
+            pseudo_time: None,
+        }
     }
 
     /// The unknowns of `values`, with the given values `share` of the way from those of `from` to those of `to`.
@@ -74,6 +88,30 @@ impl Search {
         self.solve(start, true, effort)
     }
 
+    /// The same, and after a failure again with new first guesses from what has been solved. The last start comes too.
+    pub fn newton_afresh(
+        &mut self,
+        assembly: &Assembly,
+        mut start: Vec<f64>,
+        effort: &mut Effort,
+    ) -> (Attempt, Vec<f64>) {
+        let mut failed_at: Option<Vec<usize>> = None;
+        loop {
+            let found = self.newton(start.clone(), effort);
+            let place = found.failure.as_ref().map(|failure| failure.unknowns.clone());
+            let Some(unknowns) = place.filter(|place| failed_at.as_ref().is_none_or(|last| last < place)) else {
+                return (found, start);
+            };
+            let mut fresh: Vec<f64> =
+                found.values.iter().zip(&start).map(|(&new, &old)| if new.is_nan() { old } else { new }).collect();
+            assembly.guess_only(&mut fresh, |slot| found.values[slot].is_nan());
+            if unknowns.iter().all(|&slot| (fresh[slot] - start[slot]).abs() <= 1e-6 * start[slot].abs()) {
+                return (found, start);
+            }
+            (start, failed_at) = (fresh, Some(unknowns));
+        }
+    }
+
     /// Lets the vessels run from `start` towards where they would come to rest.
     pub fn settle(&mut self, start: &[f64], effort: &mut Effort, accept: impl Fn(&Attempt) -> bool) -> Option<Attempt> {
         let mut pseudo_time = self.pseudo_time.take().or_else(|| PseudoTime::new(&self.system))?;
@@ -100,7 +138,16 @@ impl Search {
         };
         for _ in 0..MOST_STRIDES {
             let next = f64::min(done + stride, 1.0);
-            match self.solve(self.blend(&values, [from, to], next), true, effort).ok().filter(&accept) {
+            let mut trial = self.blend(&values, [from, to], next);
+            // A purity is approached by equal factors in its odds, since each nine costs about the same.
+            for &[value, offset] in self.fractions.iter().filter(|_| next < 1.0) {
+                let [first, last] = [from, to].map(|end| end[value] + end[offset]).map(|x| (x / (1.0 - x)).ln());
+                let fraction = 1.0 / (1.0 + (-first - next * (last - first)).exp());
+                if first.is_finite() && last.is_finite() {
+                    trial[offset] = fraction - trial[value];
+                }
+            }
+            match self.solve(trial, true, effort).ok().filter(&accept) {
                 Some(found) if next == 1.0 || next > 1.0 - AS_GOOD && is_still(&values, &found.values) => {
                     return Ok(found);
                 }

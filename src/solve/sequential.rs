@@ -110,11 +110,11 @@ impl Torn {
         values
     }
 
-    fn pass(&mut self, values: Vec<f64>, effort: &mut Effort) -> Option<Attempt> {
+    fn pass(&mut self, assembly: &Assembly, values: Vec<f64>, effort: &mut Effort) -> Option<Attempt> {
         effort.work.passes += 1;
         let history = effort.history.take();
-        let found =
-            self.search.newton(values.clone(), effort).ok().or_else(|| self.search.settle(&values, effort, |_| true));
+        let (found, values) = self.search.newton_afresh(assembly, values, effort);
+        let found = found.ok().or_else(|| self.search.settle(&values, effort, |_| true));
         effort.history = history;
         found.filter(|found| {
             self.read(&found.values, 1).0.iter().all(|value| value.is_finite()) && !effort.cancel.is_cancelled()
@@ -135,7 +135,7 @@ impl Torn {
         start.resize(self.search.system.slots.len(), 0.0);
         let mut empty = start.clone();
         self.tears.iter().flat_map(|tear| &tear.flows).for_each(|slots| empty[slots[0]] = 0.0);
-        let mut here = self.pass(empty, effort).or_else(|| self.pass(start, effort))?;
+        let mut here = self.pass(assembly, empty, effort).or_else(|| self.pass(assembly, start, effort))?;
         let (mut method, mut best) = (FixedPoint::new(update), (0, f64::INFINITY));
         for pass in 1.. {
             let ((x, _), (g, scales)) = (self.read(&here.values, 0), self.read(&here.values, 1));
@@ -156,11 +156,11 @@ impl Torn {
             if let Some(outcome) = shortcut(pass, &here.values[..guess.len()], effort) {
                 return outcome;
             }
-            here = match self.pass(self.write(here.values.clone(), &method.next(&x, &g, &scales)), effort) {
+            here = match self.pass(assembly, self.write(here.values.clone(), &method.next(&x, &g, &scales)), effort) {
                 Some(next) => next,
                 None => {
                     method = FixedPoint::new(update);
-                    self.pass(self.write(here.values, &g), effort)?
+                    self.pass(assembly, self.write(here.values, &g), effort)?
                 }
             };
         }

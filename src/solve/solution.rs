@@ -9,7 +9,7 @@ use super::assembly::Assembly;
 use super::{Closure, Freedom, Structure};
 use crate::flowsheet::Flowsheet;
 use crate::measure::Quantity;
-use crate::model::{Model, Problem, Severity, Subject};
+use crate::model::{Inquiry, Model, Problem, Severity, Subject};
 use crate::numerics::{Progress, Work};
 
 /// A flow or fraction below this share of its stream's total is rounding, and is shown as zero.
@@ -97,11 +97,12 @@ impl Solution {
 impl Assembly {
     /// The checks that `values` do not pass. Of the failures only the first counts, as the rest follow from it.
     pub fn findings(&self, sheet: &Flowsheet, values: &[f64]) -> Vec<Problem> {
-        let mut found: Vec<Problem> = Vec::new();
+        let (mut found, mut raised): (Vec<Problem>, Vec<&Problem>) = Default::default();
         for (check, result) in self.model.checks.iter().zip(self.checks.values(values).chunks(2)) {
             let repeated =
                 check.problem.severity == Severity::Failed && found.iter().any(|p| p.severity == Severity::Failed);
-            if result[0] < 0.0 && !repeated {
+            if result[0] < 0.0 && !repeated && !raised.contains(&&check.problem) {
+                raised.push(&check.problem);
                 let shown = sheet.unit_set.measure(check.shown.1).show(result[1]);
                 found.push(Problem { message: check.problem.message.replace("{}", &shown), ..check.problem.clone() });
             }
@@ -116,6 +117,15 @@ impl Assembly {
             found.extend(fault);
         }
         found
+    }
+
+    /// What a unit says of a failure, or of the specification that is `unmet`.
+    pub fn inquire(&self, sheet: &Flowsheet, values: &[f64], unmet: Option<(&str, f64)>) -> Option<Problem> {
+        let (_entered, inquiry) = (self.graph.enter(), Inquiry { values, unit_set: sheet.unit_set, unmet });
+        self.model
+            .experts
+            .iter()
+            .find_map(|(owner, account)| Some(Problem::of_item(Severity::Failed, owner, account(&inquiry)?)))
     }
 
     /// Every variable of the catalog.

@@ -66,14 +66,17 @@ impl Solver {
         let own = side(tried.first()?);
         tried.iter().filter(|far| side(far) != own).take(3).find_map(|far| {
             let (mut near, mut far) = (tried[0].clone(), far.clone());
-            for _ in 0..HALVINGS {
+            // A lone specification that is bracketed is followed to the end, since it may change almost in a step.
+            let is_bracketed = assembly.model.specifications.len() == 1 && side(&far)[0] != own[0];
+            for left in (0..HALVINGS).rev() {
                 let mut start = self.start.clone();
                 assembly.model.open.iter().for_each(|open| start[open.slot] = (near[open.slot] + far[open.slot]) / 2.0);
                 let middle = self.rate(&start, None, Strategy::Auto, effort).ok()?.values;
-                if self.imbalance(&middle).is_none() {
+                if is_bracketed && left == 0 || !is_bracketed && self.imbalance(&middle).is_none() {
                     return Some(start);
                 }
-                *(if side(&middle) == own { &mut near } else { &mut far }) = middle.clone();
+                let compared = if is_bracketed { 1 } else { own.len() };
+                *(if side(&middle)[..compared] == own[..compared] { &mut near } else { &mut far }) = middle.clone();
             }
             None
         })

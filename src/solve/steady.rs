@@ -62,7 +62,7 @@ impl Solver {
         let _entered = assembly.graph.enter();
         let model = &assembly.model;
         let plain = Search::new(model.system.clone(), model.unlimited);
-        let designed = design::system(model).map(|system| Search::new(system, model.unlimited));
+        let designed = design::search(model);
         let whole = designed.as_ref().unwrap_or(&plain);
         let sides: Vec<_> =
             whole.system.equations.iter().flat_map(|equation| [equation.left, equation.right]).collect();
@@ -148,12 +148,10 @@ impl Solver {
         let Attempt { values, failure, not_unique } = &attempt;
         let system = &self.designed.as_ref().unwrap_or(&self.plain).system;
         problems.extend(freedom.problems.iter().cloned().chain(diagnosis::of_structure(system, &self.plain.plan)));
-        problems.extend(assembly.findings(&self.sheet, values));
+        let account = failure.as_ref().and_then(|_| assembly.inquire(&self.sheet, values, None));
+        problems.extend(account.map_or_else(|| assembly.findings(&self.sheet, values), |account| vec![account]));
         if !problems.iter().chain(&assembly.model.problems).any(Problem::is_error) {
-            // Flows that have run away satisfy singular equations to within rounding, but not the overall balance.
-            let is_open =
-                || !values.iter().any(|value| value.is_nan()) && assembly.balances.close(values, true).1.is_some();
-            match failure.as_ref().or_else(|| not_unique.first().filter(|_| is_open())) {
+            match failure.as_ref().or_else(|| not_unique.first().filter(|_| attempt.has_run_away(&assembly))) {
                 Some(failure) => problems.push(diagnosis::of_failure(system, &self.sheet, failure)),
                 None => problems.extend(not_unique.iter().map(|block| diagnosis::of_free_solution(system, block))),
             }
@@ -211,7 +209,13 @@ impl Solver {
         let Self { assembly, sheet, plain, torn, stability, .. } = self;
         let is_stable = |found: &Attempt| !stability.is_unstable(assembly, &found.values);
         let is_sound = |found: &Attempt| !assembly.findings(sheet, &found.values).iter().any(Problem::is_error);
-        let mut first = plain.newton(guess.clone(), effort);
+        let (mut first, guess) = plain.newton_afresh(assembly, guess, effort);
+        if first.failure.is_some() && assembly.inquire(sheet, &first.values, None).is_some() {
+            return first;
+        }
+        if first.has_run_away(assembly) {
+            first.failure = first.not_unique.first().cloned();
+        }
         if first.failure.is_none() && (assembly.model.is_controlled || is_stable(&first))
             || effort.cancel.is_cancelled()
         {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::flash::{Fixed, Flash, Output, Reacting};
 use super::method::PERMANENT_GAS;
 use super::pairs::{self, Pair, PairEntry};
-use super::phase::Mixture;
+use super::phase::{Kind, Mixture};
 use super::{Compound, CompoundEntry, Method, REFERENCE_TEMPERATURE, Role};
 use crate::expr::{Dual, Expr, Invocation, Smooth};
 
@@ -19,6 +19,9 @@ pub struct Options {
     pub energy_balances: bool,
     pub databank_pairs: bool,
     pub poynting: bool,
+    /// Activity models give the liquid their excess enthalpy.
+    #[serde(skip_serializing_if = "Clone::clone")]
+    pub heat_of_mixing: bool,
     /// Streams of pure water use IAPWS-IF97, whatever the method.
     pub steam_tables: bool,
     /// Wohl's constant C, for every three compounds.
@@ -36,6 +39,7 @@ impl Default for Options {
             energy_balances: true,
             databank_pairs: true,
             poynting: false,
+            heat_of_mixing: true,
             steam_tables: false,
             margules_ternary: 0.0,
         }
@@ -224,12 +228,19 @@ impl Fluid {
         ]
     }
 
+    /// Each compound's ln φ in one phase of these `moles`, stable or not, and its molar enthalpy.
+    pub fn phase(&self, kind: Kind, moles: &[Expr], temperature: Expr, pressure: Expr) -> (Vec<Expr>, Expr) {
+        let flash = self.procedure([Fixed::Temperature, Fixed::Pressure]);
+        let phase = Smooth(format!("{kind:?} phase"), move |arguments: &[Dual]| Ok(flash.phase(kind, arguments)));
+        let call = Invocation::new(phase, self.arguments([temperature, pressure], moles));
+        ((0..moles.len()).map(|i| call.result(i)).collect(), call.result(moles.len()))
+    }
+
     /// Each compound's ln K between the liquid `x` and the vapour `y`, whether or not they are in equilibrium.
     pub fn ln_k(&self, x: &[Expr], y: &[Expr], temperature: Expr, pressure: Expr) -> Vec<Expr> {
-        let flash = self.procedure([Fixed::Temperature, Fixed::Pressure]);
-        let ratios = Smooth("ln K".to_owned(), move |arguments: &[Dual]| Ok(flash.ln_k(arguments)));
-        let call = Invocation::new(ratios, self.arguments([temperature, pressure], &[x, y].concat()));
-        (0..x.len()).map(|i| call.result(i)).collect()
+        let [liquid, vapour] =
+            [(Kind::Liquid, x), (Kind::Vapour, y)].map(|(kind, z)| self.phase(kind, z, temperature, pressure).0);
+        liquid.into_iter().zip(vapour).map(|(liquid, vapour)| liquid - vapour).collect()
     }
 
     /// The moles of each compound that one mole of `z` becomes when `reactions` reach equilibrium.

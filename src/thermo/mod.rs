@@ -18,6 +18,7 @@ pub use elements::Formula;
 pub use fluid::{Equilibrium, Fluid, Options};
 pub use gaps::Gap;
 pub use method::Method;
+pub use phase::{Kind as PhaseKind, Mixture};
 pub use property::PROPERTIES;
 
 /// J/(mol K).

@@ -9,6 +9,7 @@ macro_rules! register {
     };
 }
 
+mod column;
 mod compressor;
 mod control_valve;
 mod conversion_reactor;
@@ -40,7 +41,7 @@ mod valve;
 register! {
     feed product mixer splitter
     tank gas_vessel drum stirred_reactor conversion_reactor equilibrium_reactor gibbs_reactor
-    flash_drum separator shortcut_column kremser
+    flash_drum separator column shortcut_column kremser
     heater exchanger
     valve control_valve pump compressor expander
     pid transmitter source formula equations

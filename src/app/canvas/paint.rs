@@ -231,7 +231,7 @@ impl Scene<'_> {
         let (solution, path) = (&self.editor.snapshot.solution, format!("{}.{FILL}", unit.name));
         let fill = solution.catalog.position(&path).map(|_| solution.value(&path).unwrap_or(0.0) as f32);
         let stroke = self.stroke(size::LINE, if hovered { colour::ACCENT } else { colour::INK });
-        paint_symbol(&self.painter, unit.symbol, |point| self.view * unit.place(point), stroke, fill);
+        paint_symbol(&self.painter, &unit.symbol, |point| self.view * unit.place(point), stroke, fill);
         let radius = self.zoomed(size::DOT * 0.85);
         let mark = if unit.symbol.tag_inside {
             let (letters, number) = unit.name.split_once(['-', ' ']).unwrap_or((&unit.name, ""));
@@ -251,6 +251,12 @@ impl Scene<'_> {
     /// A unit that is being dragged in from the palette.
     pub fn ghost(&self, kind: &UnitType, at: Pos2) {
         let place = |point: Pos2| self.view * (at + point.to_vec2());
-        paint_symbol(&self.painter, Symbol::named(kind.symbol), place, self.stroke(size::LINE, colour::ACCENT), None);
+        paint_symbol(
+            &self.painter,
+            &Symbol::named(kind.symbol).fitted(None),
+            place,
+            self.stroke(size::LINE, colour::ACCENT),
+            None,
+        );
     }
 }

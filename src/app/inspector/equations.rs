@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour};
+use crate::app::theme::{self, colour, size};
 use crate::app::widgets;
 use crate::measure::{format_digits, format_number};
 
@@ -19,6 +19,11 @@ pub fn show(ui: &mut Ui, editor: &Editor, unit: &str) {
     for ((_, name), sides) in
         solution.structure.equations.iter().zip(solution.sides.chunks(2)).filter(|((owner, _), _)| **owner == *unit)
     {
+        // A column has thousands.
+        if !ui.is_rect_visible(egui::Rect::from_min_size(ui.cursor().min, egui::Vec2::splat(size::ROW))) {
+            ui.allocate_space(egui::Vec2::splat(size::ROW));
+            continue;
+        }
         let residual = egui::RichText::new(format_digits(sides[0] - sides[1], 2)).color(if editor.is_stale() {
             colour::FAINT
         } else {

@@ -44,6 +44,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             "The effect of pressure on the liquid's fugacity and enthalpy.",
         ),
         (
+            context.fluid.is_real() && method.uses_vapour_pressures() && method != Method::Raoult,
+            &mut options.heat_of_mixing,
+            "Heat of mixing",
+            "The excess enthalpy that follows from the activity coefficients.",
+        ),
+        (
             context.fluid.is_real() && has_water && method != Method::Steam,
             &mut options.steam_tables,
             "Steam tables for pure water",

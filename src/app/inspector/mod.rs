@@ -17,7 +17,7 @@ pub use value::{is_specified, value_actions, value_entry};
 use super::editor::{Editor, Selection};
 use super::theme::{self, colour, size};
 use super::widgets::{self, Entry, State};
-use crate::model::{Field, FieldKind, Problem, Subject};
+use crate::model::{Field, FieldKind, PROFILE, Problem, Subject};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     match editor.selection.clone() {
@@ -73,7 +73,9 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
         editor.edit(|sheet| sheet.rename_item(name, new)).map(|()| editor.select(new))
     });
 
-    let mut pages: Vec<&'static str> = form.fields.iter().map(|field| field.tab).collect();
+    let mut pages: Vec<&'static str> =
+        form.fields.iter().map(|field| field.tab).filter(|tab| *tab != PROFILE).collect();
+    pages.dedup();
     pages.sort_by_key(|tab| {
         (*tab == "Results", *tab == "Start", form.fields.iter().position(|field| field.tab == *tab))
     });
@@ -84,7 +86,7 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
     };
     let pages: Vec<_> =
         pages.into_iter().map(|page| (page, format!("{page}{}", if on_page(page) { " •" } else { "" }))).collect();
-    let page = ui.horizontal(|ui| widgets::tabs(ui, &mut editor.tabs.inspector, &pages)).inner;
+    let page = ui.horizontal_wrapped(|ui| widgets::tabs(ui, &mut editor.tabs.inspector, &pages)).inner;
     ui.add_space(size::GAP / 2.0);
 
     scrolling(ui, (name, page), |ui| {
@@ -95,6 +97,23 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
         }
         if page == equations::PAGE {
             equations::show(ui, editor, name);
+        }
+        let is_wanted = |field: &&Field| {
+            editor.tabs.picked.as_ref() == Some(&field.key)
+                || context.sheet.specifications.contains_key(&format!("{name}.{}", field.key))
+        };
+        for field in form
+            .fields
+            .iter()
+            .filter(|field| field.tab == PROFILE && page == pages[0].0)
+            .filter(is_wanted)
+            .collect::<Vec<_>>()
+        {
+            let path = format!("{name}.{}", field.key);
+            value_row(ui, editor, name, field, &field.key, &path);
+            Entry::show_error(ui, &path);
+            let own = problems.iter().filter(|problem| problem.key.as_ref() == Some(&field.key));
+            own.for_each(|problem| show_problem(ui, editor, problem));
         }
         fields::arrange(&mut shown);
         fields::show(ui, editor, name, &shown, &problems);

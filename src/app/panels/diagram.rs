@@ -49,6 +49,27 @@ impl DiagramPage {
     pub fn diagram(&self) -> Option<&Diagram> {
         self.job.as_ref()?.2.result()
     }
+
+    fn request(&mut self, ui: &Ui, sheet: &Arc<Flowsheet>, request: &Request) {
+        if !self.job.as_ref().is_some_and(|(of, asked, _)| asked == request && of.has_fluid_of(sheet)) {
+            self.job = Some((sheet.clone(), request.clone(), start(ui.ctx().clone(), sheet.clone(), request.clone())));
+        }
+    }
+
+    /// The vapour against the liquid for two compounds, once that has been worked out. Some methods need no `pressure`.
+    pub fn equilibrium_line(
+        &mut self,
+        ui: &Ui,
+        sheet: &Arc<Flowsheet>,
+        pair: [usize; 2],
+        pressure: Option<f64>,
+    ) -> Vec<[f64; 2]> {
+        let held = pressure.map_or((Fixed::Temperature, REFERENCE_TEMPERATURE), |pressure| {
+            (Fixed::Pressure, f64::from(pressure as f32))
+        });
+        self.request(ui, sheet, &Request::Binary(pair, held));
+        self.diagram().iter().flat_map(|diagram| &diagram.bubble).map(|point| [point[0], point[1]]).collect()
+    }
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -85,11 +106,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     });
     CentralPanel::default().frame(theme::panel().fill(colour::PAPER)).show(ui, |ui| match request.inner {
         Ok(request) => {
-            let sheet = &editor.context.sheet;
-            if !page.job.as_ref().is_some_and(|(of, asked, _)| *asked == request && of.has_fluid_of(sheet)) {
-                page.job =
-                    Some((sheet.clone(), request.clone(), start(ui.ctx().clone(), sheet.clone(), request.clone())));
-            }
+            page.request(ui, &editor.context.sheet, &request);
             match page.diagram() {
                 None => _ = ui.label(theme::muted("Working it out…")),
                 Some(diagram) if diagram.bubble.is_empty() && diagram.dew.is_empty() => {

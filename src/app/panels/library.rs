@@ -37,7 +37,7 @@ fn tile(ui: &mut Ui, editor: &mut Editor, kind: &'static UnitType) {
     if response.hovered() || response.dragged() {
         ui.painter().rect_filled(rect, size::RADIUS, colour::WELL);
     }
-    let symbol = Symbol::named(kind.symbol);
+    let symbol = &*Symbol::named(kind.symbol).fitted(None);
     let (bounds, middle) = (symbol.bounds(), rect.center_top() + vec2(0.0, size::TILE_SYMBOL / 2.0 + size::GAP));
     let scale = (size::TILE_SYMBOL / bounds.size().max_elem()).min(0.85);
     paint_symbol(

@@ -12,6 +12,7 @@ pub mod library;
 mod matrix;
 mod pairs;
 pub mod problems;
+pub mod profiles;
 mod recycles;
 pub mod results;
 pub mod scaling;

@@ -13,6 +13,7 @@ pub const PAIRS: &str = "Pairs";
 pub const FREEDOM: &str = "Freedom";
 pub const RECYCLES: &str = "Recycles";
 pub const EVENTS: &str = "Events";
+pub const PROFILES: &str = "Profiles";
 const MATRIX: &str = "Matrix";
 const DIAGRAM: &str = "Phase diagram";
 
@@ -22,6 +23,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let fluid = &editor.context.fluid;
     let gaps = solution.problems.iter().any(|problem| problem.subject == Subject::Method);
     let mut pages = vec![(STREAMS, STREAMS.to_owned()), (PROBLEMS, format!("{PROBLEMS}{count}"))];
+    pages.extend((!super::profiles::units(editor).is_empty()).then(|| (PROFILES, PROFILES.to_owned())));
     let left = if solution.freedom.is_balanced() {
         String::new()
     } else {
@@ -56,6 +58,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     match page {
         STREAMS if has_table => super::streams::table(ui, editor),
         PAIRS => super::pairs::table(ui, editor),
+        PROFILES => super::profiles::show(ui, editor),
         DIAGRAM => super::diagram::show(ui, editor),
         FREEDOM => super::freedom::show(ui, editor),
         RECYCLES => super::recycles::show(ui, editor),

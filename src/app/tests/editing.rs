@@ -115,7 +115,9 @@ fn every_page_of_every_unit_of_every_example_can_be_shown_and_the_window_then_re
             user.click(&format!("Unit {}", unit.name));
             let pages: indexmap::IndexSet<_> =
                 context.form(&unit.name).unwrap().fields.iter().map(|field| field.tab).collect();
-            pages.into_iter().for_each(|page| _ = user.click(page));
+            pages
+                .into_iter()
+                .for_each(|page| _ = user.click(if page == crate::model::PROFILE { "Profiles" } else { page }));
         }
         user.click("Dynamics").harness.remove_cursor();
         assert!(user.sees("Ready to run") && !user.editor().is_edited(), "{}", example.id);

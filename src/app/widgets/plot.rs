@@ -55,7 +55,7 @@ pub fn plot<'a>(name: &str, [x, y]: [String; 2], suffix: &'a str) -> Plot<'a> {
 
 /// The names of a plot's lines, in their colours.
 pub fn legend<'a>(ui: &mut egui::Ui, names: impl IntoIterator<Item = &'a str>) {
-    for (name, ink) in names.into_iter().zip(colour::LINES) {
+    for (name, ink) in names.into_iter().zip(colour::LINES.into_iter().cycle()) {
         ui.label(theme::strong(name).size(size::SMALL_TEXT).color(ink));
     }
 }

@@ -1,10 +1,12 @@
 //! Answers against closed forms, and the failures that must not pass for answers.
 
 mod balances;
+mod columns;
 mod equipment;
 mod holdups;
 mod methods;
 mod operating;
+mod random_columns;
 mod shortcuts;
 mod signals;
 mod specifications;

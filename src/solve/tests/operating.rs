@@ -17,7 +17,9 @@ fn in_every_example_accumulation_is_in_minus_out_plus_generation() {
     const PIECES: u32 = 600;
     for example in examples::ALL {
         let sheet = examples::sheet(example.id);
-        if sheet.units().all(|unit| !["tank", "stirred_reactor", "gas_vessel", "drum"].contains(&unit.kind.key)) {
+        let has = |kinds: &[&str]| sheet.units().any(|unit| kinds.contains(&unit.kind.key));
+        // A column holds its liquid by stages, and has a test of its own.
+        if !has(&["tank", "stirred_reactor", "gas_vessel", "drum", "evaporator"]) || has(&["column"]) {
             continue;
         }
         let mut run = start(&sheet);

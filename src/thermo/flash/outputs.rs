@@ -207,16 +207,12 @@ impl Flash {
         [h, v].map(|molar| molar * amounts.iter().copied().sum::<Dual>()).into()
     }
 
-    /// Each compound's ln K between a liquid and a vapour that need not be in equilibrium. The arguments are T, P,
-    /// the amounts in the liquid, and those in the vapour.
-    pub fn ln_k(&self, arguments: &[Dual]) -> Vec<Dual> {
-        let (isotherm, (x, y)) = (self.mixture.at(arguments[0]), arguments[2..].split_at(self.mixture.compounds.len()));
-        let ln_phi = |amounts, kind| isotherm.fugacity(arguments[1], &composition(amounts), kind).0;
-        ln_phi(x, Kind::Liquid)
-            .into_iter()
-            .zip(ln_phi(y, Kind::Vapour))
-            .map(|(liquid, vapour)| liquid - vapour)
-            .collect()
+    /// Each compound's ln φ in one phase, and then its molar enthalpy. The arguments are the same.
+    pub fn phase(&self, kind: Kind, arguments: &[Dual]) -> Vec<Dual> {
+        let (t, p, x) = (arguments[0], arguments[1], composition(&arguments[2..]));
+        let mut results = self.mixture.at(t).fugacity(p, &x, kind).0;
+        results.push(if self.caloric { self.mixture.caloric(t).phase(p, &x, kind)[0] } else { 0.0.into() });
+        results
     }
 }
 

@@ -30,8 +30,8 @@ pub enum Kind {
 }
 
 enum Model {
-    /// An ideal gas over a liquid. The flag adds the Poynting factor.
-    Solution(Activity, bool),
+    /// An ideal gas over a liquid.
+    Solution(Activity, Options),
     KValues,
     /// K is the relative volatility over the pressure in atmospheres, which is then only a scale.
     Volatility,
@@ -92,7 +92,7 @@ impl Mixture {
             (Method::Steam, Some(water)) => Model::Steam(Steam::new(water)),
             _ => Model::Solution(
                 Activity::new(method, &compounds, pairs).with_ternary(options.margules_ternary),
-                options.poynting,
+                options,
             ),
         };
         Self { compounds, model }
@@ -122,11 +122,11 @@ impl Mixture {
 
     pub fn at<S: Scalar>(&self, t: S) -> Isotherm<'_, S> {
         let prepared = match &self.model {
-            Model::Solution(activity, poynting) => {
+            Model::Solution(activity, options) => {
                 let corrected = |c: &Compound| {
                     if matches!(c.role, None | Some(Role::Volatile)) { c.liquid_volume(t) } else { 0.0.into() }
                 };
-                let volumes = self.compounds.iter().filter(|_| *poynting).map(corrected).collect();
+                let volumes = self.compounds.iter().filter(|_| options.poynting).map(corrected).collect();
                 Prepared::Solution(
                     activity.at(t),
                     self.compounds.iter().map(|compound| ln_volatility(compound, t)).collect(),
@@ -297,7 +297,10 @@ impl<S: Scalar> Caloric<'_, S> {
             _ if mixture.is_equation_of_state() => -gibbs.1 * rt * *t,
             _ if kind == Kind::Vapour => 0.0.into(),
             Prepared::Solution(activity, ln_saturation, volumes) => {
-                let excess = -dot::<Dual<S>, Dual<S>>(&fixed, &self.warming.ln_gamma(activity, &fixed)).1 * rt * *t;
+                let excess = match mixture.model {
+                    Model::Solution(_, Options { heat_of_mixing: false, .. }) => 0.0.into(),
+                    _ => -dot::<Dual<S>, Dual<S>>(&fixed, &self.warming.ln_gamma(activity, &fixed)).1 * rt * *t,
+                };
                 let work = volumes
                     .iter()
                     .enumerate()

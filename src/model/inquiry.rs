@@ -1,0 +1,40 @@
+//! Asking a unit why there is no answer.
+
+use std::sync::Arc;
+
+use super::Writer;
+use crate::expr::{Expr, Tape};
+use crate::measure::{Quantity, UnitSet};
+
+pub struct Inquiry<'a> {
+    /// As far as they were found, with NaN for the rest.
+    pub values: &'a [f64],
+    pub unit_set: UnitSet,
+    /// The path and the value of a specification that is out of reach. The values are then the nearest to it.
+    pub unmet: Option<(&'a str, f64)>,
+}
+
+/// A unit's name, and its account of what cannot be done, if it has one.
+pub type Expert = (Arc<str>, Box<dyn Fn(&Inquiry) -> Option<String>>);
+
+impl Inquiry<'_> {
+    pub fn value(&self, expr: Expr) -> f64 {
+        Tape::new(&[expr]).values(self.values)[0]
+    }
+
+    pub fn show(&self, si: f64, quantity: Quantity) -> String {
+        self.unit_set.measure(quantity).show(si)
+    }
+}
+
+impl Writer<'_> {
+    /// `account` is asked only after a failure, and must speak only if it is sure of the cause.
+    pub fn explain(&mut self, account: impl Fn(&Inquiry) -> Option<String> + 'static) {
+        self.model.experts.push((self.owner.clone(), Box::new(account)));
+    }
+
+    /// Whether an input is left for a specification to fix.
+    pub fn is_open(&self, input: Expr) -> bool {
+        self.model.open.iter().any(|open| input.as_slot() == Some(open.slot))
+    }
+}

@@ -1,0 +1,176 @@
+//! What must hold for every unit. A unit is tested by being registered: its rig is built from its
+//! ports, and filled in from its form, once for every option of every choice.
+
+mod manual;
+mod rigs;
+
+use std::sync::Arc;
+
+use super::{Run, Solution, Solver, Status};
+use crate::expr::{Expr, Tape, gradients};
+use crate::flowsheet::Flowsheet;
+use crate::numerics::Effort;
+use crate::project::{Project, from_json, to_json};
+use crate::thermo::Method;
+use rigs::{is_closed, lacks, rigs, solve, variants};
+
+fn solved(title: &str, sheet: &Flowsheet) -> (Solver, Solution) {
+    let mut solver = Solver::new(Arc::new(sheet.clone()));
+    let solution = solver.solve(&mut Effort::default());
+    let file = || to_json(&Project { sheet: sheet.clone(), ..Project::default() });
+    assert_eq!(solution.status(), Status::Solved, "{title}: {:?}\n{}", solution.problems, file());
+    (solver, solution)
+}
+
+/// A closed vessel whose flows are all given has no steady state, so it is started from its initial values.
+fn check_filling(title: &str, sheet: &Flowsheet) {
+    let mut solver = Solver::new(Arc::new(sheet.clone()));
+    let mut run = Run::start(&mut solver, &mut Effort::default())
+        .unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
+    while run.time() < 1.0 {
+        run.step_towards(1.0).unwrap_or_else(|problem| panic!("{title}: {problem}"));
+    }
+    assert_eq!(run.solution().status(), Status::Solved, "{title}: {:?}", run.solution().problems);
+}
+
+/// Reports every fault, and not only the first.
+fn check_all<T>(cases: impl IntoIterator<Item = T>, check: impl Fn(T)) {
+    let fails = |case: T| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(case))).is_err();
+    assert_eq!(cases.into_iter().map(fails).filter(|failed| *failed).count(), 0);
+}
+
+fn check_jacobian(title: &str, solver: &Solver) {
+    let _entered = solver.assembly.graph.enter();
+    let (system, answer) = (&solver.assembly.model.system, solver.answer.as_ref().unwrap());
+    // The answer itself may lie on a kink, where a derivative has two values.
+    let residuals: Vec<Expr> = system.equations.iter().map(|equation| equation.residual()).collect();
+    let near = |turn: usize| {
+        let moved = |(i, value): (usize, &f64)| {
+            let shift = 0.01 * value * ((i + turn) as f64).sin();
+            if value + shift > system.slots[i].upper { value - shift } else { value + shift }
+        };
+        answer.iter().enumerate().map(moved).collect::<Vec<_>>()
+    };
+    // Not every point near it has a state.
+    let at = (0..8)
+        .map(near)
+        .find(|at| Tape::new(&residuals).values(at).iter().all(|value| value.is_finite()))
+        .expect(title);
+    let free = |slot: usize| at[slot].is_normal();
+    for ((residual, gradient), equation) in
+        residuals.iter().zip(gradients(&residuals, |slot| Some((slot, Expr::ONE)))).zip(&system.equations)
+    {
+        let tape = Tape::new(&[*residual]);
+        let exact = |slot: usize| {
+            gradient.iter().find(|entry| entry.0 == slot).map_or(0.0, |entry| Tape::new(&[entry.1]).values(&at)[0])
+        };
+        let slots: Vec<usize> = residual.slots().into_iter().filter(|&slot| free(slot)).collect();
+        let size: f64 = slots.iter().map(|&slot| (exact(slot) * at[slot]).abs()).sum();
+        for slot in slots {
+            let shifted = |by: f64| {
+                tape.values(
+                    &at.iter()
+                        .enumerate()
+                        .map(|(i, v)| if i == slot { v * (1.0 + by) } else { *v })
+                        .collect::<Vec<_>>(),
+                )[0]
+            };
+            let estimate = (shifted(1e-6) - shifted(-1e-6)) / 2e-6;
+            assert!(
+                (estimate - exact(slot) * at[slot]).abs() <= 1e-6 * size + 1e-9,
+                "{title}: {equation} by {}",
+                system.slots[slot].name
+            );
+        }
+    }
+}
+
+fn check_run(title: &str, solver: &mut Solver, steady: &Solution) {
+    let mut run =
+        Run::start(solver, &mut Effort::default()).unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
+    let advance = |run: &mut Run, end: f64| {
+        while run.time() < end {
+            run.step_towards(end).unwrap_or_else(|problem| panic!("{title}: {problem}"));
+        }
+        let solution = run.solution();
+        assert_eq!(solution.status(), Status::Solved, "{title}: {:?}", solution.problems);
+        solution
+    };
+    let later = advance(&mut run, 1e4);
+    for (path, (now, then)) in steady.catalog.paths().zip(later.values.iter().zip(&steady.values)) {
+        assert!(
+            now == then || now.is_nan() && then.is_nan() || (now - then).abs() <= 1e-6 * then.abs() + 1e-6,
+            "{title}: {path} went from {then} to {now}"
+        );
+    }
+    // Conservation must hold in a transient too.
+    let mut upset = Flowsheet::clone(run.document());
+    if [("Feed.f[W]", "3 mol/s"), ("Feed.f[A]", "1 mol/s")].iter().all(|(path, text)| upset.set(path, text).is_ok()) {
+        run.update(Arc::new(upset)).unwrap_or_else(|problems| panic!("{title}: {problems:?}"));
+        advance(&mut run, 1.1e4);
+    }
+}
+
+#[test]
+fn every_unit_conforms() {
+    check_all(variants(), |(title, sheet)| {
+        // No single choice gives a selectivity its partner, a drum two phases, a condensate its condenser, a shortcut
+        // column two sound keys, or an extractor liquids that do not mix.
+        let first = solve(sheet);
+        if ["another reaction must", "it has one phase", "only a partial"].iter().any(|start| lacks(&first, start))
+            || title.contains("_key=")
+            || title.ends_with("Pr service=extraction")
+        {
+            return;
+        }
+        if is_closed(title) {
+            return check_filling(title, sheet);
+        }
+        let (mut solver, solution) = solved(title, sheet);
+        let closure = solution.closure.unwrap();
+        assert!(
+            closure.mass.max(closure.elements.unwrap()).max(closure.energy.unwrap_or(0.0)) < 1e-8,
+            "{title}: {closure:?}"
+        );
+        check_jacobian(title, &solver);
+        check_run(title, &mut solver, &solution);
+
+        let reloaded = from_json(&to_json(&Project { sheet: sheet.clone(), ..Project::default() })).unwrap().sheet;
+        assert_eq!(&reloaded, sheet, "{title}");
+        assert_eq!(format!("{:?}", solved(title, &reloaded).1.values), format!("{:?}", solution.values), "{title}");
+    });
+}
+
+#[test]
+fn every_unit_takes_zero_flow() {
+    check_all(rigs(), |(kind, method, mut sheet, name)| {
+        let feeds: Vec<String> =
+            sheet.units().map(|unit| unit.name.clone()).filter(|name| name.starts_with("Feed")).collect();
+        feeds
+            .iter()
+            .flat_map(|feed| ["A", "B", "W"].map(|c| format!("{feed}.f[{c}]")))
+            .for_each(|path| sheet.set(&path, "0").unwrap());
+        // A column's draws, side duties and reactions need something to act on.
+        let idle = sheet.unit(&name).unwrap().data.keys().filter(|_| kind.key == "column").cloned().collect::<Vec<_>>();
+        for key in idle.iter().filter(|key| {
+            key.contains("side_flow") || key.ends_with(".duty") || key.ends_with(".k") || key.ends_with("distillate")
+        }) {
+            sheet.set(&format!("{name}.{key}"), "0").unwrap();
+        }
+        if is_closed(kind.key) {
+            return check_filling(kind.key, &sheet);
+        }
+        let (mut solver, solution) = solved(kind.key, &sheet);
+        for stream in sheet.streams().filter(|stream| stream.from.0.name == name) {
+            let value = |key| solution.value(&format!("{}.{key}", stream.name));
+            assert!(value("F").unwrap() < 1e-10 && value("x[W]").is_some(), "{}", kind.key);
+            assert!(
+                method == Method::Material || (250.0..500.0).contains(&value("T").unwrap()),
+                "{}: {:?}",
+                kind.key,
+                value("T")
+            );
+        }
+        check_run(kind.key, &mut solver, &solution);
+    });
+}

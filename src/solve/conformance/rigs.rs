@@ -1,0 +1,238 @@
+//! A flowsheet round each unit, built from its ports and filled in from its form.
+
+use std::collections::HashSet;
+use std::sync::{Arc, LazyLock};
+
+use crate::flowsheet::{Context, Flowsheet, Start};
+use crate::measure::quantity::{CONCENTRATION, NUMBER};
+use crate::measure::{UnitSet, with_unit};
+use crate::model::{Direction, Field, FieldKind, TextKind, UnitType, split_key};
+use crate::project::from_json;
+use crate::solve::Solution;
+use crate::thermo::Method;
+use crate::units;
+
+/// The tank is there for controllers to control.
+const PLANT: &str = r#"{"format": 1, "compounds": [
+    {"name": "A", "formula": "C4H8", "density": "700 kg/m3", "heat_capacity": "2.1 kJ/(kg K)", "heat_of_formation": "-20 kJ/mol"},
+    {"name": "B", "formula": "C8H16", "density": "800 kg/m3", "heat_capacity": "1.9 kJ/(kg K)", "heat_of_formation": "-45 kJ/mol"},
+    {"name": "W", "formula": "H2O", "density": "1000 kg/m3", "heat_capacity": "4.2 kJ/(kg K)", "heat_of_formation": "-286 kJ/mol"}],
+  "units": [
+    {"name": "Supply", "type": "feed", "data": {"f": {"W": "50 mol/s"}}},
+    {"name": "Rig", "type": "tank", "data": {"outlet_coefficient": "0.001 m^2.5/s"}},
+    {"name": "Drain", "type": "product"}],
+  "streams": [{"name": "In", "from": "Supply", "to": "Rig"}, {"name": "Out", "from": "Rig", "to": "Drain"}]}"#;
+
+/// One method of each kind.
+const METHODS: [Method; 4] = [Method::Material, Method::Constant, Method::Pr, Method::Raoult];
+/// What A, B and W are under a method with phases.
+const REAL: [&str; 3] = ["cyclopentane", "n-butylcyclohexane", "n-decane"];
+
+/// Entries that a unit needs to work in its rig, by its kind and their key, for whenever its form has them.
+const ENTRIES: &[(&str, &str, &str)] = &[
+    ("column", "trays", "4"),
+    ("column", "reflux_ratio", "5"),
+    ("column", "second", "distillate"),
+    ("column", "distillate", "4 mol/s"),
+    ("column", "reaction1.k", "1e-10 m3/(mol s)"),
+    ("column", "reaction2.k", "1e-10 m3/(mol s)"),
+    ("column", "reflux_fraction", "1"),
+    ("column", "reboiler_duty", "800 kW"),
+    ("column", "vapour_distillate", "1 mol/s"),
+    ("column", "efficiency", "0.8"),
+    ("column", "reference_flow", "20 mol/s"),
+    ("column", "K[A]", "4"),
+    ("column", "K[W]", "0.2"),
+    ("column", "T", "390 K"),
+    ("column", "initial_base_holdup", "5 kmol"),
+    ("column", "diameter", "1 m"),
+];
+
+/// K. Most feeds are liquid, and each is a little colder than the one before.
+fn feed_temperature(kind: &str, port: &str, i: usize) -> usize {
+    match (kind, port, i) {
+        ("gas_vessel", "inlet", _) => 500 - 10 * i,
+        ("column", _, 1) => 450,
+        _ => 320 - 10 * i,
+    }
+}
+
+/// Every unit under each method that it can work with, without its auxiliary ports and with them.
+pub fn rigs() -> impl Iterator<Item = (&'static UnitType, Method, Flowsheet, String)> {
+    let pairs = units::ALL
+        .iter()
+        .flat_map(|kind| METHODS.into_iter().flat_map(|method| [(*kind, method, false), (*kind, method, true)]));
+    pairs.filter(|(kind, _, whole)| !whole || kind.ports.iter().any(|port| port.auxiliary)).filter_map(
+        |(kind, method, whole)| {
+            let (mut sheet, name) = rig(kind, method, whole);
+            fill(&mut sheet, &name);
+            (!lacks(&solve(&sheet), "it needs a property method")).then_some((kind, method, sheet, name))
+        },
+    )
+}
+
+pub fn solve(sheet: &Flowsheet) -> Solution {
+    crate::solve::first_answer(sheet)
+}
+
+pub fn lacks(solution: &Solution, start: &str) -> bool {
+    solution.problems.iter().any(|problem| problem.message.starts_with(start))
+}
+
+fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, String) {
+    let mut sheet = from_json(PLANT).unwrap().sheet;
+    sheet.method = method;
+    if is_closed(kind.key) {
+        sheet.dynamics.start = Start::InitialValues;
+    }
+    for (entry, name) in sheet.compounds.iter_mut().zip(REAL).filter(|_| method.has_phases()) {
+        entry.data = [("databank".to_owned(), name.to_owned())].into();
+    }
+    let name = sheet.add_unit(kind, [0.0; 2]).unwrap();
+    for (i, port) in kind
+        .ports
+        .iter()
+        .filter(|port| whole || !port.auxiliary)
+        .flat_map(|port| vec![port; 1 + usize::from(port.many)])
+        .enumerate()
+    {
+        if port.direction == Direction::In {
+            let feed = sheet.add_unit(units::find("feed").unwrap(), [0.0; 2]).unwrap();
+            sheet.connect((&feed, ""), (&name, port.name)).unwrap();
+            sheet.set(&format!("{feed}.f[A]"), &format!("{} mol/s", 1.0 + i as f64)).unwrap();
+            sheet.set(&format!("{feed}.f[W]"), "2 mol/s").unwrap();
+            sheet.set(&format!("{feed}.T"), &format!("{} K", feed_temperature(kind.key, port.name, i))).ok();
+            sheet.set(&format!("{feed}.P"), "1 bar").ok();
+        } else {
+            let product = sheet.add_unit(units::find("product").unwrap(), [0.0; 2]).unwrap();
+            sheet.connect((&name, port.name), (&product, "")).unwrap();
+        }
+    }
+    if !sheet.streams_at(&name, "condensate").is_empty() && kind.key == "column" {
+        sheet.store(&name, "condenser", "partial").unwrap();
+    }
+    (sheet, name)
+}
+
+pub fn fields(sheet: &Flowsheet, name: &str) -> Vec<Field> {
+    Context::new(Arc::new(sheet.clone())).form(name).unwrap().fields.clone()
+}
+
+/// Equations that pass each of two inlets to an outlet, beside a state.
+fn swapping_lag(has_energy: bool) -> String {
+    let keys = ["f[A]", "f[B]", "f[W]", "T", "P"].into_iter().take(if has_energy { 5 } else { 3 });
+    let passing: String = keys.map(|key| format!("c.{key} = b.{key}\nd.{key} = a.{key}\n")).collect();
+    format!(
+        "inlet a\ninlet b\noutlet c\noutlet d\ninput lag = 9 s\nstate seen = 1 mol/s\n{passing}lag * der(seen) = a.F - seen"
+    )
+}
+
+fn fits(field: &Field, text: &str) -> bool {
+    match &field.kind {
+        FieldKind::Input(input) => input.read(text).is_ok(),
+        FieldKind::Choice { options, .. } => options.iter().any(|option| option.0 == text),
+        _ => field.is_stored(),
+    }
+}
+
+/// Gives every list two parts, and every empty field a plausible entry.
+fn fill(sheet: &mut Flowsheet, name: &str) {
+    let (kind, has_energy) = (sheet.unit(name).unwrap().kind.key, sheet.method != Method::Material);
+    let own =
+        |field: &Field| ENTRIES.iter().find(|entry| (entry.0, entry.1) == (kind, &field.key) && fits(field, entry.2));
+    let entry = |field: &Field| match &field.kind {
+        _ if own(field).is_some() => own(field).map(|entry| entry.2.to_owned()),
+        FieldKind::Input(_) if kind == "formula" => Some(if field.key == "from" { "0" } else { "100" }.to_owned()),
+        FieldKind::Input(_) if kind == "source" && field.key == "start" => Some("1 d".to_owned()),
+        FieldKind::Input(_) if field.key == "henry" || field.key.ends_with(".henry") => {
+            Some("1e3 Pa m3/mol".to_owned())
+        }
+        FieldKind::Input(_) if field.key.ends_with(".kL") => Some("1e-6 m/s".to_owned()),
+        FieldKind::Input(_) if kind == "control_valve" && field.key == "Kv" => Some("10 m3/h".to_owned()),
+        FieldKind::Text { kind: TextKind::Manipulated, .. } if kind == "formula" => None,
+        FieldKind::Text { kind, default } if default.is_empty() => Some(match kind {
+            TextKind::Reaction => "2 A -> B".to_owned(),
+            TextKind::Measured => "Rig.level".to_owned(),
+            TextKind::Expression if field.key == "formula" => "2 * Rig.level".to_owned(),
+            TextKind::Expression => "x * exp(x) = Rig.level / 1 [m]".to_owned(),
+            TextKind::Table => "90000 50\n99000 60".to_owned(),
+            TextKind::Equations => swapping_lag(has_energy),
+            TextKind::Manipulated => "Supply.f[W]".to_owned(),
+            _ => "1e-5 * C[A] * T / (300 + C[A])".to_owned(),
+        }),
+        FieldKind::Choice { options, chosen, .. } if chosen.is_empty() && options[0].1.starts_with("Choose") => {
+            Some(options[if field.key.starts_with("light") { 1 } else { options.len() - 1 }].0.clone())
+        }
+        FieldKind::Input(_) if field.key.starts_with("light") => Some("0.95".to_owned()),
+        FieldKind::Input(_) if field.key == "alpha[A]" => Some("0.6".to_owned()),
+        FieldKind::Input(input)
+            if input.default.is_none() || input.default == Some(0.0) && split_key(&field.key).2.is_some() =>
+        {
+            let share = match input.quantity {
+                _ if input.quantity == NUMBER => 0.25,
+                quantity if quantity == CONCENTRATION || input.range.open => 1.0,
+                _ => 0.2,
+            };
+            Some(with_unit(&(share * input.quantity.typical()).to_string(), &UnitSet::Si.measure(input.quantity)))
+        }
+        _ => None,
+    };
+    loop {
+        let (all, data) = (fields(sheet, name), sheet.unit(name).unwrap().data.clone());
+        if let Some(list) =
+            all.iter().find(|field| field.kind == FieldKind::List && !data.contains_key(&format!("{}2", field.key)))
+        {
+            sheet.add_part(name, &list.key).unwrap();
+        } else if let Some((key, text)) =
+            all.iter().filter(|field| !data.contains_key(&field.key)).find_map(|f| Some((&f.key, entry(f)?)))
+        {
+            sheet.configure(name, key, &text, |_| None).unwrap();
+        } else {
+            return;
+        }
+    }
+}
+
+/// Each rig, and each of those with one choice changed, and with two.
+pub fn variants() -> &'static [(String, Flowsheet)] {
+    static ALL: LazyLock<Vec<(String, Flowsheet)>> = LazyLock::new(vary);
+    &ALL
+}
+
+fn vary() -> Vec<(String, Flowsheet)> {
+    let mut all = Vec::new();
+    for (kind, method, sheet, name) in rigs() {
+        let (mut queue, mut tried) = (vec![(format!("{} {method:?}", kind.key), sheet)], HashSet::new());
+        while let Some((title, sheet)) = queue.pop() {
+            let solution = solve(&sheet);
+            for field in fields(&sheet, &name) {
+                let FieldKind::Choice { options, chosen, .. } = &field.kind else { continue };
+                tried.insert((field.key.clone(), chosen.clone()));
+                for (word, _) in options.iter().filter(|(word, _)| tried.insert((field.key.clone(), word.clone()))) {
+                    let mut changed = sheet.clone();
+                    changed.configure(&name, &field.key, word, |path| solution.value(path)).unwrap();
+                    if let Some(part) = field.key.strip_suffix("coefficients") {
+                        changed.store(&name, &format!("{part}equation"), "A -> B").unwrap();
+                    }
+                    // A value of one basis is no value on another.
+                    let unfit = |f: &&Field| matches!((&f.kind, changed.unit(&name).unwrap().data.get(&f.key)), (FieldKind::Input(i), Some(t)) if i.read(t).is_err());
+                    let stale: Vec<Field> = fields(&changed, &name).iter().filter(unfit).cloned().collect();
+                    stale.iter().for_each(|field| changed.store(&name, &field.key, "").unwrap());
+                    fill(&mut changed, &name);
+                    let title = format!("{title} {}={word}", field.key);
+                    changed.dynamics.start = if is_closed(&title) { Start::InitialValues } else { Start::SteadyState };
+                    queue.push((title, changed));
+                }
+            }
+            all.push((title, sheet));
+        }
+    }
+    all
+}
+
+pub fn is_closed(title: &str) -> bool {
+    title.starts_with("drum")
+        || title.starts_with("gas_vessel")
+        || title.contains("_law=free")
+        || title.contains("=batch")
+}
