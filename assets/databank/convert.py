@@ -175,7 +175,7 @@ def convert_compound(compound: ElementTree.Element, subgroups: dict[int, Any], h
     curves = {}
     for tag, key in CURVES:
         curve = compound.find(tag)
-        if curve is not None and value(curve, "eqno") != "200":
+        if curve is not None and value(curve, "eqno") not in ("118", "200"):
             curves[key] = [float(value(curve, part) or 0) for part in ("eqno", *"ABCDE", "Tmin", "Tmax")]
     if f"{cas} {WATER}" in henry:
         curves["henry_constant"] = henry_curve(cas, henry[f"{cas} {WATER}"])

@@ -45,6 +45,14 @@ pub mod colour {
         MUTED,
     ];
 
+    /// From 0 to 1, in steps of even lightness: points of van der Walt and Smith's viridis, which is in the public domain.
+    pub fn ramp(share: f32) -> Color32 {
+        const STOPS: [Color32; 5] = [rgb(0x440154), rgb(0x3b528b), rgb(0x21918c), rgb(0x5ec962), rgb(0xfde725)];
+        let place = share.clamp(0.0, 1.0) * 4.0;
+        let k = (place as usize).min(3);
+        STOPS[k].lerp_to_gamma(STOPS[k + 1], place - k as f32)
+    }
+
     /// A pale background for text of this colour.
     pub fn tint(colour: Color32) -> Color32 {
         PAPER.lerp_to_gamma(colour, 0.13)

@@ -217,6 +217,11 @@ impl Flowsheet {
         format!("there is no unit or stream `{name}`{}", suggestion(name, self.nodes.keys().chain(self.edges.keys())))
     }
 
+    /// Units that have no ports, such as a solid body, can do without compounds.
+    pub fn lacks_compounds(&self) -> bool {
+        self.compounds.is_empty() && (self.nodes.is_empty() || self.units().any(|unit| !unit.kind.ports.is_empty()))
+    }
+
     pub fn has_compound(&self, name: &str) -> bool {
         self.compounds.iter().any(|compound| compound.name == name)
     }

@@ -119,7 +119,7 @@ impl Flowsheet {
         solved: impl Fn(&str) -> Option<f64>,
     ) -> Result<(), String> {
         let old = self.context().form(unit)?;
-        self.reshape(&[unit.to_owned()], |sheet| sheet.store(unit, key, text))?;
+        self.reshape(&self.with_their_lines(&[unit]), |sheet| sheet.store(unit, key, text))?;
         for field in &self.context().form(unit)?.fields {
             if let FieldKind::Input(input) = field.kind
                 && old.field(&field.key).is_some_and(|old| old.kind == FieldKind::Output(input.quantity))

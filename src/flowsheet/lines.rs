@@ -5,18 +5,22 @@ use crate::expr::lexer::paths_in;
 use crate::model::{Direction, Line, Passage};
 
 fn passage((unit, port): (&Unit, &str)) -> Passage {
-    unit.kind.ports.iter().find(|known| known.name == port).map_or(Passage::Fixed, |port| port.passage)
+    unit.kind.ports.iter().find(|known| known.name == port).map_or(Passage::Fixed, |port| port.passage_for(&unit.data))
 }
 
 fn outlet_of(passage: Passage) -> Option<&'static str> {
-    if let Passage::Through(outlet) | Passage::Throttles(outlet) = passage { Some(outlet) } else { None }
+    if let Passage::Through(outlet) | Passage::Throttles(outlet) | Passage::Resists(outlet) = passage {
+        Some(outlet)
+    } else {
+        None
+    }
 }
 
 impl Flowsheet {
     pub fn line(&self, stream: &str) -> Line {
         let at = |unit: &Unit, port: &str| self.streams_at(&unit.name, port).first().copied();
         let before = |&Connection { from: (unit, outlet), .. }: &Connection| {
-            at(unit, unit.kind.ports.iter().find(|port| outlet_of(port.passage) == Some(outlet))?.name)
+            at(unit, unit.kind.ports.iter().find(|port| outlet_of(port.passage_for(&unit.data)) == Some(outlet))?.name)
         };
         let after = |stream: &Connection| at(stream.to.0, outlet_of(passage(stream.to))?);
         // A line may be drawn in a ring.
@@ -28,9 +32,11 @@ impl Flowsheet {
         let passages: Vec<Passage> =
             std::iter::successors(first, after).take(most).map(|stream| passage(stream.to)).collect();
         let is_valve = |passage: &Passage| matches!(passage, Passage::Throttles(_));
+        let sets_flow =
+            |passage: &Passage| matches!(passage, Passage::Throttles(_) | Passage::Resists(_) | Passage::Draws);
         // A line that is not yet drawn to its end is left alone.
         let Some((end, inner)) =
-            passages.split_last().filter(|(end, inner)| inner.iter().any(is_valve) && outlet_of(**end).is_none())
+            passages.split_last().filter(|(end, _)| passages.iter().any(sets_flow) && outlet_of(**end).is_none())
         else {
             return Line::default();
         };
@@ -41,6 +47,24 @@ impl Flowsheet {
             reverses,
             returns_contents: reverses && *end == Passage::Returns { contents: true },
         }
+    }
+
+    /// These units, and all those on the lines through them, whose forms depend on what else is on the line.
+    pub(super) fn with_their_lines(&self, units: &[&str]) -> Vec<String> {
+        let mut found: Vec<String> = units.iter().map(|&name| name.to_owned()).collect();
+        let passes = |unit: &Unit| {
+            unit.kind.ports.iter().any(|port| outlet_of(port.passage).is_some() || !port.otherwise.is_empty())
+        };
+        let mut next = 0;
+        while let Some(name) = found.get(next).cloned() {
+            for port in self.unit(&name).filter(|unit| passes(unit)).into_iter().flat_map(|unit| unit.kind.ports) {
+                for end in self.streams_at(&name, port.name).iter().flat_map(|stream| [stream.from.0, stream.to.0]) {
+                    found.extend((!found.contains(&end.name)).then(|| end.name.clone()));
+                }
+            }
+            next += 1;
+        }
+        found
     }
 
     /// The units and streams that a unit reads from or sets: by its connections, and by formulas in or about a block.

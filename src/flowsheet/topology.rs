@@ -55,7 +55,7 @@ impl Flowsheet {
     pub fn connect(&mut self, from: End, to: End) -> Result<String, String> {
         let name = (1..).map(|number| format!("S{number}")).find(|name| self.check_stream_name(name).is_ok());
         let name = name.unwrap_or_default();
-        self.reshape(&[from.0.to_owned(), to.0.to_owned()], |sheet| sheet.insert_stream(&name, from, to))?;
+        self.reshape(&self.with_their_lines(&[from.0, to.0]), |sheet| sheet.insert_stream(&name, from, to))?;
         Ok(name)
     }
 
@@ -81,7 +81,7 @@ impl Flowsheet {
             path.split_once('.').is_none_or(|(owner, _)| owner != name && !streams.iter().any(|stream| stream == owner))
         });
         self.solver.tears.retain(|tear| !streams.contains(tear));
-        self.reshape(&ends, |sheet| {
+        self.reshape(&self.with_their_lines(&ends.iter().map(String::as_str).collect::<Vec<_>>()), |sheet| {
             for edge in streams.iter().filter_map(|stream| sheet.edges.shift_remove(stream)) {
                 sheet.graph.remove_edge(edge);
             }

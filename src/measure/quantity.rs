@@ -65,6 +65,12 @@ quantities! {
     MOLAR_HEAT_CAPACITY "molar heat capacity" (1, 2, -2, -1, -1) 100.0 ["J/(mol K)", "kJ/(kmol K)", "Btu/(lbmol degF)"];
     SPECIFIC_HEAT "specific heat" (0, 2, -2, -1, 0) 2e3 ["J/(kg K)", "kJ/(kg K)", "Btu/(lb degF)"];
     CONDUCTANCE "heat flow per degree" (1, 2, -3, -1, 0) 1e3 ["W/K", "kW/K", "Btu/(h degF)"];
+    VELOCITY "velocity" (0, 1, -1, 0, 0) 1.0 ["m/s", "m/s", "ft/s"];
+    VISCOSITY "viscosity" (1, -1, -1, 0, 0) 1e-3 ["Pa s", "cP", "cP"];
+    DIFFUSIVITY "diffusivity" (0, 2, -1, 0, 0) 1e-4 ["m2/s", "m2/s", "ft2/h"];
+    CONDUCTIVITY "thermal conductivity" (1, 1, -3, -1, 0) 1.0 ["W/(m K)", "W/(m K)", "Btu/(h ft degF)"];
+    HEAT_FLUX "heat flux" (1, 0, -3, 0, 0) 1e3 ["W/m2", "kW/m2", "Btu/(h ft2)"];
+    MOLE_FLUX "mole flux" (0, -2, -1, 0, 1) 1e-3 ["mol/(m2 s)", "mol/(m2 s)", "lbmol/(ft2 h)"];
     HEAT_TRANSFER "heat transfer coefficient" (1, 0, -3, -1, 0) 500.0 ["W/(m2 K)", "W/(m2 K)", "Btu/(h ft2 degF)"];
 }
 

@@ -62,6 +62,7 @@ const UNITS: &[(&str, f64, Quantity)] = &[
     ("atm", ATMOSPHERE, PRESSURE),
     ("psi psia psig", PSI, PRESSURE),
     ("mmHg torr", ATMOSPHERE / 760.0, PRESSURE),
+    ("cP", 1e-3, VISCOSITY),
     ("J", 1.0, ENERGY),
     ("mJ", 1e-3, ENERGY),
     ("kJ", 1e3, ENERGY),

@@ -2,7 +2,7 @@
 
 use super::{Material, Severity, Var, Writer, common, entry, heat, var};
 use crate::expr::Expr;
-use crate::measure::quantity::{NUMBER, POWER, PRESSURE};
+use crate::measure::quantity::{NUMBER, POWER, PRESSURE, VISCOSITY};
 use crate::thermo::flash::{Fixed, Output};
 
 pub const OUTLET_PRESSURE: (&str, &str) = ("outlet", "Outlet pressure");
@@ -12,6 +12,10 @@ pub const PRESSURE_RATIO: (&str, &str) = ("ratio", "Pressure ratio");
 
 pub fn pressure_drop() -> Var {
     var("pressure_drop", "Pressure drop", PRESSURE.difference(), "From inlet to outlet.").non_negative()
+}
+
+pub fn viscosity() -> Var {
+    var("viscosity", "Viscosity", VISCOSITY, "Empty: from the compounds' data.").positive()
 }
 
 /// Asks for the outlet pressure in one of `ways`, the default first, and shows it in the others.

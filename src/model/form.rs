@@ -34,6 +34,8 @@ pub struct Profile {
     pub position: Option<&'static str>,
     /// The variables, or families of them, that are drawn together.
     pub plots: Vec<Vec<&'static str>>,
+    /// The first family has a member for each ring, with its share of the radius as its index.
+    pub has_rings: bool,
     /// The two phases' fractions, the vapour flow and the pressure, if the parts can be stepped off as McCabe and Thiele did.
     pub staircase: Option<[&'static str; 4]>,
 }

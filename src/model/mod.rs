@@ -1,10 +1,12 @@
 //! What units are written with: variable declarations, ports, streams, and the parts that units share.
 
+pub mod channel;
 pub mod chemical_equilibrium;
 pub mod composition;
 pub mod conditions;
 mod equations;
 mod form;
+pub mod grid;
 pub mod heat;
 pub mod holdup;
 mod inquiry;
@@ -12,9 +14,11 @@ pub mod kinetics;
 mod line;
 pub mod machine;
 pub mod mass_action;
+mod options;
 mod problem;
 pub mod reaction;
 pub mod signal;
+pub mod steam_chest;
 mod stream;
 mod timing;
 mod unit_type;

@@ -1,6 +1,6 @@
 //! What there is to know about a kind of unit.
 
-use super::Writer;
+use super::{Data, Writer};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -20,6 +20,8 @@ pub struct Port {
     /// Such as a jacket's: it is offered only when the pointer is near it.
     pub auxiliary: bool,
     pub passage: Passage,
+    /// Other passages, each with the key and the word of the option that calls for it.
+    pub otherwise: &'static [(&'static str, &'static str, Passage)],
 }
 
 /// What a port does in a line whose flow is set by a control valve.
@@ -33,13 +35,25 @@ pub enum Passage {
     Through(&'static str),
     /// The same, for a control valve.
     Throttles(&'static str),
+    /// The same, for a pipe, through which the flow cannot reverse.
+    Resists(&'static str),
+    /// An inlet that ends the line, and takes from it whatever condenses.
+    Draws,
     /// An inlet that flow can come back out of: with a vessel's contents, or else as it went in.
     Returns { contents: bool },
 }
 
 impl Port {
     pub const fn inlet(name: &'static str) -> Self {
-        Self { name, direction: Direction::In, many: false, optional: false, auxiliary: false, passage: Passage::Fixed }
+        Self {
+            name,
+            direction: Direction::In,
+            many: false,
+            optional: false,
+            auxiliary: false,
+            passage: Passage::Fixed,
+            otherwise: &[],
+        }
     }
 
     pub const fn outlet(name: &'static str) -> Self {
@@ -48,6 +62,18 @@ impl Port {
 
     pub const fn passage(self, passage: Passage) -> Self {
         Self { passage, ..self }
+    }
+
+    pub const fn or(self, otherwise: &'static [(&'static str, &'static str, Passage)]) -> Self {
+        Self { otherwise, ..self }
+    }
+
+    /// In a unit with these entries.
+    pub fn passage_for(&self, data: &Data) -> Passage {
+        let is_chosen = |(key, word, _): &&(&str, &str, Passage)| {
+            data.get(*key).is_some_and(|text| text.trim().eq_ignore_ascii_case(word))
+        };
+        self.otherwise.iter().find(is_chosen).map_or(self.passage, |other| other.2)
     }
 
     pub const fn auxiliary(self) -> Self {

@@ -62,6 +62,10 @@ impl Var {
         Self { name, label, ..self }
     }
 
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
     /// One of a family, by compound or by stream: `name[index]`.
     pub fn of(&self, index: &str) -> Self {
         Self { index: Some(index.to_owned()), ..self.clone() }

@@ -46,13 +46,13 @@ pub struct Writer<'a> {
     pub around: &'a dyn Surroundings,
     pub(super) model: &'a mut Model,
     pub(super) owner: Arc<str>,
-    data: &'a Data,
+    pub(super) data: &'a Data,
     ports: &'a [(&'static str, Stream)],
     form: Form,
     ledger: Vec<(Term, Vec<Expr>)>,
-    heading: (&'static str, &'static str),
+    pub(super) heading: (&'static str, &'static str),
     /// `reaction1.` while a part is being written.
-    prefix: String,
+    pub(super) prefix: String,
     first_equation: usize,
     broken: bool,
 }
@@ -121,11 +121,11 @@ impl<'a> Writer<'a> {
         index.map_or_else(|| format!("{}{name}", self.prefix), |index| format!("{}{name}[{index}]", self.prefix))
     }
 
-    fn key_of(&self, var: &Var) -> String {
+    pub(super) fn key_of(&self, var: &Var) -> String {
         self.key(var.name, var.index.as_deref())
     }
 
-    fn add_field(&mut self, key: &str, label: &'static str, help: &'static str, kind: FieldKind) {
+    pub(super) fn add_field(&mut self, key: &str, label: &'static str, help: &'static str, kind: FieldKind) {
         let (tab, section) = self.heading;
         self.form.fields.push(Field { key: key.to_owned(), label, help, tab, section, kind });
     }
@@ -236,103 +236,9 @@ impl<'a> Writer<'a> {
         Expr::slot(self.model.unlimited).select(unlimited, limited)
     }
 
-    /// One of some fixed options, as pairs of stored word and label. The first is the default.
-    pub fn choice(&mut self, var: Var, options: &[(&'static str, &'static str)]) -> &'static str {
-        let owned = options.iter().map(|(word, label)| ((*word).to_owned(), (*label).to_owned())).collect();
-        options[self.choose(&var, owned, 0, false)].0
-    }
-
-    /// One of some compounds or streams, or `None` for the first option, `otherwise`.
-    pub fn pick(&mut self, var: Var, otherwise: &str, names: &[&str]) -> Option<usize> {
-        let named = names.iter().map(|name| ((*name).to_owned(), (*name).to_owned()));
-        self.choose(&var, [(String::new(), otherwise.to_owned())].into_iter().chain(named).collect(), 0, true)
-            .checked_sub(1)
-    }
-
-    /// One of `names`, of which there is at least one; the last by default.
-    pub fn pick_one(&mut self, var: Var, names: &[&str]) -> usize {
-        let options = names.iter().map(|name| ((*name).to_owned(), (*name).to_owned())).collect();
-        self.choose(&var, options, names.len() - 1, true)
-    }
-
-    fn choose(&mut self, var: &Var, options: Vec<(String, String)>, default: usize, names: bool) -> usize {
-        let key = self.key_of(var);
-        let entry = self.data.get(&key).map(|text| text.trim());
-        let found = entry.map(|entry| {
-            let exact = options.iter().position(|option| option.0 == entry);
-            exact.or_else(|| options.iter().position(|option| option.0.eq_ignore_ascii_case(entry))).ok_or(entry)
-        });
-        let chosen = found.unwrap_or(Ok(default)).unwrap_or_else(|entry| {
-            let words: Vec<&str> =
-                options.iter().map(|option| option.0.as_str()).filter(|word| !word.is_empty()).collect();
-            self.refuse(Severity::Invalid, &key, format!("`{entry}` is not one of: {}", words.join(", ")));
-            default
-        });
-        self.add_field(
-            &key,
-            var.label,
-            var.help,
-            FieldKind::Choice { chosen: options[chosen].0.clone(), options, names },
-        );
-        chosen
-    }
-
     /// Says that this unit feeds back, and so may hold a state that would not last without it.
     pub fn closes_a_loop(&mut self) {
         self.model.is_controlled = true;
-    }
-
-    /// A text that the unit can do without.
-    pub fn optional_text(&mut self, var: Var, kind: TextKind) -> Option<&'a str> {
-        let key = self.key_of(&var);
-        self.add_field(&key, var.label, var.help, FieldKind::Text { kind, default: String::new() });
-        self.data.get(&key).map(String::as_str)
-    }
-
-    /// An entry that `read` makes sense of. With an empty `default` it must be given.
-    pub fn text<T>(
-        &mut self,
-        var: Var,
-        kind: TextKind,
-        default: &str,
-        read: impl FnOnce(&mut Self, &str, &str) -> Result<T, String>,
-    ) -> Option<T> {
-        let key = self.key_of(&var);
-        self.add_field(&key, var.label, var.help, FieldKind::Text { kind, default: default.to_owned() });
-        let text = self.data.get(&key).map_or(default, String::as_str);
-        if text.is_empty() {
-            self.refuse(Severity::Missing, &key, format!("give the {}", lower_first(var.label)));
-            return None;
-        }
-        read(self, &key, text).map_err(|cause| self.refuse(Severity::Invalid, &key, cause)).ok()
-    }
-
-    /// Writes each part that the user has added under `list`: `reaction1`, `reaction2`, and so on.
-    pub fn parts<T>(&mut self, list: Var, mut write: impl FnMut(&mut Self) -> T) -> Vec<(String, T)> {
-        let (data, heading) = (self.data, self.heading);
-        let numbered = data.keys().filter_map(|key| Some((key.strip_prefix(list.name)?.parse::<u32>().ok()?, key)));
-        let mut written = Vec::new();
-        for (_, part) in numbered.collect::<std::collections::BTreeSet<_>>() {
-            self.add_field(part, list.label, list.help, FieldKind::Part);
-            self.prefix = format!("{part}.");
-            written.push((part.clone(), write(self)));
-            self.heading = heading;
-        }
-        self.prefix.clear();
-        self.add_field(list.name, list.label, list.help, FieldKind::List);
-        written
-    }
-
-    pub fn has_parts(&self, list: &Var) -> bool {
-        self.data.keys().any(|key| key.strip_prefix(list.name).is_some_and(|number| number.parse::<u32>().is_ok()))
-    }
-
-    /// Goes back to a part, to add what could not be written until the other parts were known.
-    pub fn in_part<T>(&mut self, part: &str, write: impl FnOnce(&mut Self) -> T) -> T {
-        self.prefix = format!("{part}.");
-        let written = write(self);
-        self.prefix.clear();
-        written
     }
 
     /// The value of the variable at `path`, on behalf of the entry `key`.
@@ -440,7 +346,7 @@ impl<'a> Writer<'a> {
 }
 
 /// A label as it reads within a sentence. `UA` stays as it is.
-fn lower_first(label: &str) -> String {
+pub(super) fn lower_first(label: &str) -> String {
     match label.split_at_checked(1) {
         Some((first, rest)) if !rest.starts_with(char::is_uppercase) => first.to_lowercase() + rest,
         _ => label.to_owned(),

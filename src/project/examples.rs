@@ -23,7 +23,9 @@ examples! {
     "Columns under control": "column-a" "debutanizer-control" "reactor-column";
     "Batch columns": "binary-batch-column" "multicomponent-batch-column" "batch-cuts" "batch-reactive-column" "batch-reactive-control";
     "Flashes": "shortcut-flash" "isothermal-flash" "isothermal-flash-srk" "adiabatic-flash" "adiabatic-flash-srk";
-    "Heat and pressure": "lmtd-heat-exchanger" "gas-plant-chiller";
+    "Heat and pressure": "lmtd-heat-exchanger" "gas-plant-chiller" "pipe-flow" "laminar-profile";
+    "Exchangers and evaporators in time": "lumped-heat-exchanger" "counter-current-exchanger" "steam-heated-exchanger" "distributed-heat-exchanger" "steam-heated-tube" "double-effect-evaporator" "evaporator-control" "triple-effect-evaporator";
+    "Profiles": "isothermal-pfr" "nonisothermal-pfr" "packed-bed-reactor" "packed-absorber" "catalyst-slab" "heated-rod" "heated-rod-2d";
     "Tanks": "draining-tank" "surge-tank" "salt-batch" "mixing-tank-response" "tank-between-valves" "steam-heated-tank" "stirred-tank-heater" "mixing-process" "ph-neutralization";
     "Gas and two-phase vessels": "gas-holder" "dynamic-flash-drum" "vaporizer" "separator-control";
     "Reactors": "isothermal-cstr" "jacketed-cstr" "van-de-vusse" "semi-batch-reactor" "fed-batch-bioreactor" "gas-phase-cstr" "gas-liquid-reactor" "two-phase-reactor";

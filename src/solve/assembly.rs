@@ -54,7 +54,7 @@ impl Assembly {
         let context = Context::new(sheet.clone());
         let mut model = Model { problems: diagnosis::of_document(&context), ..Model::default() };
         let mut streams: HashMap<&str, Stream> = HashMap::new();
-        if !sheet.compounds.is_empty() {
+        if !sheet.lacks_compounds() {
             let order = sheet.flow_order();
             for name in sheet.streams().map(|stream| stream.name) {
                 streams.insert(name, context.write_stream(&mut model, name, order.recycles.contains(name)).0);

@@ -13,7 +13,7 @@ const LISTED: usize = 6;
 /// What is missing from the flowsheet as a whole and from its compounds.
 pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
     let mut problems = Vec::new();
-    if sheet.compounds.is_empty() {
+    if sheet.lacks_compounds() {
         problems.push(Problem::new(Severity::Missing, Subject::Compound(None), "Add the compounds"));
     }
     if sheet.units().next().is_none() {

@@ -58,6 +58,8 @@ pub struct Compound {
     /// Only if the user gave it: the databank's would disagree with its heat of vaporization.
     pub liquid_heat_capacity: Option<Curve>,
     pub heat_of_vaporization: Option<Curve>,
+    /// Pa s, of the liquid and of the gas.
+    pub viscosities: [Option<Curve>; 2],
     /// r and q
     pub uniquac: [Option<f64>; 2],
     pub groups: Vec<(u32, f64)>,
@@ -156,6 +158,7 @@ impl CompoundEntry {
                 .or(typed("heat_capacity")),
             liquid_heat_capacity: typed("heat_capacity"),
             heat_of_vaporization: typed("heat_of_vaporization").or(listed("heat_of_vaporization", 1e-3)),
+            viscosities: ["viscosity", "gas_viscosity"].map(|key| typed(key).or(listed(key, 1.0))),
             uniquac: [number("uniquac_r"), number("uniquac_q")],
             groups: text("unifac_groups")
                 .map(|text| property::groups(text).unwrap_or_default())
@@ -242,6 +245,9 @@ impl Compound {
                 self.vapour_pressure.as_ref().filter(|curve| curve.range[1] > t).map(|curve| curve.ln_pressure(t).exp())
             }
             "henry_constant" => self.henry_constant.as_ref().map(|curve| curve.ln_pressure(t).exp()),
+            "viscosity" | "gas_viscosity" => {
+                self.viscosities[usize::from(key != "viscosity")].as_ref().map(|curve| curve.held(t))
+            }
             "heat_of_formation" => self.heat_of_formation,
             "acentric_factor" => self.acentric_factor,
             _ => self.record?.constants.get(key).copied(),

@@ -174,6 +174,7 @@ impl Curve {
                     10 => (-(t + c).recip() * b + a).exp(),
                     16 => (t.recip() * b + (t * e + d) * t + c).exp() + a,
                     101 => (t.recip() * b + t.ln() * c + t.powf(e) * d + a).exp(),
+                    102 => t.powf(b) * a / ((t.recip() * d + c) / t + 1.0),
                     105 => (((-t / c + 1.0).powf(d) + 1.0) * -b.ln()).exp() * a,
                     106 => {
                         let tr = t / tc;

@@ -76,6 +76,8 @@ properties! {
         "At 25 °C: of the ideal gas, or under constant properties of the one phase. A reaction whose heat is given does not need it.";
     "gibbs_energy_of_formation" "Gibbs energy of formation" Kind::Number(&[MOLAR_ENERGY, SPECIFIC_ENERGY]), real_energy,
         "Of the ideal gas at 25 °C and 1 atm. Equilibrium and Gibbs reactors need it.";
+    "viscosity" "Liquid viscosity" Kind::Curve(&[VISCOSITY]), |_, energy| energy, "Pipes and packed beds need it.";
+    "gas_viscosity" "Gas viscosity" Kind::Curve(&[VISCOSITY]), |_, energy| energy, "At low pressure. Pipes and packed beds need it.";
     "boiling_point" "Boiling point" Kind::Number(&[TEMPERATURE]), |m, e| critical(m, e) || latent(m, e), "At 1 atm.";
     "critical_temperature" "Critical temperature" Kind::Number(&[TEMPERATURE]), critical, "Equations of state need it.";
     "critical_pressure" "Critical pressure" Kind::Number(&[PRESSURE]), critical, "Equations of state need it.";

@@ -9,6 +9,7 @@ macro_rules! register {
     };
 }
 
+mod body;
 mod column;
 mod compressor;
 mod control_valve;
@@ -16,6 +17,7 @@ mod conversion_reactor;
 mod drum;
 mod equations;
 mod equilibrium_reactor;
+mod evaporator;
 mod exchanger;
 mod expander;
 mod feed;
@@ -26,7 +28,9 @@ mod gibbs_reactor;
 mod heater;
 mod kremser;
 mod mixer;
+mod packed_column;
 mod pid;
+mod pipe;
 mod product;
 mod pump;
 mod separator;
@@ -36,14 +40,15 @@ mod splitter;
 mod stirred_reactor;
 mod tank;
 mod transmitter;
+mod tubular_reactor;
 mod valve;
 
 register! {
     feed product mixer splitter
-    tank gas_vessel drum stirred_reactor conversion_reactor equilibrium_reactor gibbs_reactor
-    flash_drum separator column shortcut_column kremser
+    tank gas_vessel drum stirred_reactor tubular_reactor conversion_reactor equilibrium_reactor gibbs_reactor body
+    flash_drum separator column shortcut_column kremser packed_column evaporator
     heater exchanger
-    valve control_valve pump compressor expander
+    valve control_valve pipe pump compressor expander
     pid transmitter source formula equations
 }
 

@@ -57,6 +57,21 @@ impl Trends {
         rows
     }
 
+    /// The SI values of one variable at these rising times, along straight lines between its samples.
+    pub fn at(&self, path: &str, times: &[f64]) -> Vec<f64> {
+        let column = self.catalog.position(path).map(|i| &self.columns[i]).filter(|column| !column.is_empty());
+        let value = |&time: &f64| {
+            let after = self.times.partition_point(|&sampled| sampled < time).min(column?.len() - 1);
+            let before = after.saturating_sub(1);
+            let share = (time - self.times[before]) / (self.times[after] - self.times[before]);
+            Some(
+                column?[before]
+                    + (column?[after] - column?[before]) * if share.is_finite() { share.min(1.0) } else { 1.0 },
+            )
+        };
+        times.iter().map(|time| value(time).unwrap_or(f64::NAN)).collect()
+    }
+
     pub fn record(&mut self, catalog: &Arc<Catalog>, time: f64, values: &[f64]) {
         if !Arc::ptr_eq(catalog, &self.catalog) {
             let past = |path| self.catalog.position(path).map(|i| std::mem::take(&mut self.columns[i]));

@@ -24,6 +24,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let gaps = solution.problems.iter().any(|problem| problem.subject == Subject::Method);
     let mut pages = vec![(STREAMS, STREAMS.to_owned()), (PROBLEMS, format!("{PROBLEMS}{count}"))];
     pages.extend((!super::profiles::units(editor).is_empty()).then(|| (PROFILES, PROFILES.to_owned())));
+    // A solid body has no streams.
+    if pages.len() > 2 && editor.sheet().units().all(|unit| unit.kind.ports.is_empty()) {
+        pages.swap_remove(0);
+    }
     let left = if solution.freedom.is_balanced() {
         String::new()
     } else {

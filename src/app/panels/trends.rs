@@ -37,6 +37,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     });
 }
 
+/// The unit that suits a span of so many seconds.
+pub fn time_unit(span: f64) -> (f64, &'static str) {
+    TIME_UNITS.into_iter().find(|unit| span >= 3.0 * unit.0).unwrap_or(TIME_UNITS[2])
+}
+
 fn options(ui: &mut Ui, editor: &mut Editor) {
     let button = ui.button("Add…").accessible_name("Add a trend");
     widgets::variable_picker(&button, &editor.context, false).inspect(|path| editor.add_trend(path));
@@ -101,7 +106,7 @@ fn pane(ui: &mut Ui, editor: &mut Editor, path: &str, ink: Color32, height: f32,
     let least =
         if editor.snapshot.running || longest == 0.0 { LEAST_SPAN * editor.sheet().dynamics.speed } else { 0.0 };
     let [from, to] = editor.tabs.zoom.unwrap_or([0.0, 1.06 * longest.max(least)]);
-    let (seconds, time_unit) = TIME_UNITS.into_iter().find(|unit| to - from >= 3.0 * unit.0).unwrap_or(TIME_UNITS[2]);
+    let (seconds, time_unit) = time_unit(to - from);
     let line = |trends: &Trends| -> Vec<[f64; 2]> {
         trends
             .line(path, [from, to], ui.available_width() as usize)

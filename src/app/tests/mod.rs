@@ -4,6 +4,7 @@ mod editing;
 mod first_steps;
 mod fluids;
 mod operating;
+mod profiles;
 mod specifying;
 
 use std::collections::VecDeque;

@@ -1,6 +1,7 @@
 //! The editor's own small widgets.
 
 mod entry;
+mod heat_map;
 mod picker;
 mod plot;
 mod slider;
@@ -9,6 +10,7 @@ mod status;
 use egui::{Align, Button, ComboBox, Frame, Label, Layout, Response, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 
 pub use entry::{Entry, stop_typing};
+pub use heat_map::HeatMap;
 pub use picker::{variable_list, variable_picker};
 pub use plot::{legend, plot, powers_of_ten};
 pub use slider::slider;

@@ -136,7 +136,7 @@ fn ask_temperature(u: &mut Writer) -> (Option<Expr>, Option<Expr>) {
 }
 
 /// `None` if they are those of the feed.
-fn ask_initial_fractions(u: &mut Writer) -> Option<Vec<Expr>> {
+pub fn ask_initial_fractions(u: &mut Writer) -> Option<Vec<Expr>> {
     u.heading("Start", "");
     let help = "The first guess at steady state, and what a run from initial values starts with.";
     let mut bases = vec![("feed", "As the feed"), MOLE_FRACTIONS, MASS_FRACTIONS];

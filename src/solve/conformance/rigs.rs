@@ -46,13 +46,31 @@ const ENTRIES: &[(&str, &str, &str)] = &[
     ("column", "T", "390 K"),
     ("column", "initial_base_holdup", "5 kmol"),
     ("column", "diameter", "1 m"),
+    ("exchanger", "cells", "3"),
+    ("exchanger", "steam_compound", "W"),
+    ("exchanger", "UA", "200 W/K"),
+    ("evaporator", "steam_compound", "W"),
+    ("evaporator", "area", "8 m2"),
+    ("evaporator", "P", "0.8 bar"),
+    ("tubular_reactor", "cells", "4"),
+    ("tubular_reactor", "dispersion", "0.001 m2/s"),
+    ("tubular_reactor", "viscosity", "1 cP"),
+    ("tubular_reactor", "particle_diameter", "5 mm"),
+    ("tubular_reactor", "reaction1.k", "1e-8 m3/(mol s)"),
+    ("tubular_reactor", "reaction2.k", "1e-8 m3/(mol s)"),
+    ("packed_column", "cells", "4"),
+    ("packed_column", "Kya[A]", "0.2 mol/(m3 s)"),
+    ("pipe", "diameter", "20 mm"),
+    ("pipe", "viscosity", "1 cP"),
+    ("body", "cells", "4"),
+    ("body", "rings", "3"),
 ];
 
 /// K. Most feeds are liquid, and each is a little colder than the one before.
 fn feed_temperature(kind: &str, port: &str, i: usize) -> usize {
     match (kind, port, i) {
         ("gas_vessel", "inlet", _) => 500 - 10 * i,
-        ("column", _, 1) => 450,
+        ("column", _, 1) | ("evaporator", "steam", _) => 450,
         _ => 320 - 10 * i,
     }
 }
@@ -99,7 +117,9 @@ fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, Stri
         if port.direction == Direction::In {
             let feed = sheet.add_unit(units::find("feed").unwrap(), [0.0; 2]).unwrap();
             sheet.connect((&feed, ""), (&name, port.name)).unwrap();
-            sheet.set(&format!("{feed}.f[A]"), &format!("{} mol/s", 1.0 + i as f64)).unwrap();
+            sheet
+                .set(&format!("{feed}.f[A]"), &format!("{} mol/s", if port.name == "steam" { 0 } else { 1 + i }))
+                .unwrap();
             sheet.set(&format!("{feed}.f[W]"), "2 mol/s").unwrap();
             sheet.set(&format!("{feed}.T"), &format!("{} K", feed_temperature(kind.key, port.name, i))).ok();
             sheet.set(&format!("{feed}.P"), "1 bar").ok();
@@ -199,6 +219,20 @@ pub fn variants() -> &'static [(String, Flowsheet)] {
     &ALL
 }
 
+/// Gives the feed what an option needs: a pure vapour to condense, a gas, or a pressure to drive it.
+fn prepare(sheet: &mut Flowsheet, name: &str, key: &str, word: &str) {
+    let entries: &[(&str, &str)] = match (key, word) {
+        ("hot_side", _) => &[("Feed.f[A]", "0"), ("Feed.f[W]", "0.5 mol/s"), ("Feed.T", "450 K")],
+        ("phase", "gas") => &[("Feed.T", "550 K"), ("T", "550 K"), ("utility_T", "550 K")],
+        ("flow_law", "pressures") => &[("Feed.P", "1.05 bar")],
+        ("steam_law", _) => &[("Feed 2.f[W]", "2 mol/s")],
+        _ => &[],
+    };
+    for (path, text) in entries {
+        sheet.set(&if path.contains('.') { (*path).to_owned() } else { format!("{name}.{path}") }, text).ok();
+    }
+}
+
 fn vary() -> Vec<(String, Flowsheet)> {
     let mut all = Vec::new();
     for (kind, method, sheet, name) in rigs() {
@@ -214,6 +248,7 @@ fn vary() -> Vec<(String, Flowsheet)> {
                     if let Some(part) = field.key.strip_suffix("coefficients") {
                         changed.store(&name, &format!("{part}equation"), "A -> B").unwrap();
                     }
+                    prepare(&mut changed, &name, &field.key, word);
                     // A value of one basis is no value on another.
                     let unfit = |f: &&Field| matches!((&f.kind, changed.unit(&name).unwrap().data.get(&f.key)), (FieldKind::Input(i), Some(t)) if i.read(t).is_err());
                     let stale: Vec<Field> = fields(&changed, &name).iter().filter(unfit).cloned().collect();

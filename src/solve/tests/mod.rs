@@ -2,6 +2,7 @@
 
 mod balances;
 mod columns;
+mod distributed;
 mod equipment;
 mod holdups;
 mod methods;

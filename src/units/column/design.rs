@@ -1,11 +1,10 @@
 //! What kind of column it is, and where material enters and leaves it.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use crate::expr::Expr;
-use crate::measure::parse_number;
 use crate::measure::quantity::*;
-use crate::model::{Material, Severity, Stream, Subject, TextKind, Var, Writer, common, entry, var};
+use crate::model::{Material, Severity, Stream, Subject, Var, Writer, common, entry, var};
 use crate::thermo::REFERENCE_TEMPERATURE;
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
 
@@ -64,15 +63,6 @@ pub struct Design {
     pub draws: Vec<Draw>,
 }
 
-/// A whole number that shapes the equations.
-pub fn ask_count(u: &mut Writer, declared: Var, default: usize, range: RangeInclusive<usize>) -> Option<usize> {
-    u.text(declared, TextKind::Number, &default.to_string(), |_, _, text| {
-        let number = parse_number(text).map_err(|error| error.to_string())?;
-        let whole = Some(number as usize).filter(|&whole| whole as f64 == number && range.contains(&whole));
-        whole.ok_or(format!("it must be a whole number from {} to {}", range.start(), range.end()))
-    })
-}
-
 impl Design {
     pub fn ask(u: &mut Writer, mixed: &Material) -> Option<Self> {
         let (fluid, method) = (u.fluid, u.fluid.method);
@@ -104,7 +94,7 @@ impl Design {
         }
         let most = MOST_TRAYS.min(MOST_CELLS / fluid.compounds.len());
         let trays = entry("trays", "Trays", "Without the condenser and the reboiler.");
-        let trays = ask_count(u, trays, 10, usize::from(!has_reboiler)..=most)?;
+        let trays = u.count(trays, 10, usize::from(!has_reboiler)..=most)?;
 
         let has_ends = has_reboiler || condenser != Condenser::None;
         let sources = [("method", "The property method"), ("given", "Values given here")];
@@ -173,16 +163,13 @@ impl Design {
 
     /// Asks for a stage by its number, and gives its place.
     pub fn ask_place(&self, u: &mut Writer, declared: Var, default: usize) -> Option<usize> {
-        Some(
-            ask_count(u, declared, self.number(default), self.number(0)..=self.number(self.count() - 1))?
-                - self.number(0),
-        )
+        Some(u.count(declared, self.number(default), self.number(0)..=self.number(self.count() - 1))? - self.number(0))
     }
 
     pub fn ask_places(&self, u: &mut Writer, [first, last]: [Var; 2], usual: Range<usize>) -> Range<usize> {
         let first = self.ask_place(u, first, usual.start).unwrap_or(0);
         let (least, most) = (self.number(first), self.number(self.count() - 1));
-        let last = ask_count(u, last, self.number(usual.end.max(first + 1) - 1), least..=most).unwrap_or(least);
+        let last = u.count(last, self.number(usual.end.max(first + 1) - 1), least..=most).unwrap_or(least);
         first..last + 1 - self.number(0)
     }
 

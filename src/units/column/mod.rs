@@ -115,6 +115,7 @@ fn describe(u: &mut Writer, design: &Design, stages: &[Stage], totals: &Totals<E
         label: "Stage",
         numbers: design.number(0)..design.number(stages.len()),
         position: None,
+        has_rings: false,
         plots,
         staircase: (design.law != Law::Isothermal).then_some(["x", "y", "V", "P"]),
     });

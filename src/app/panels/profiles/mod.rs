@@ -1,5 +1,6 @@
-//! Profiles along a unit: as plots that follow a run, as a table, and as McCabe and Thiele's steps.
+//! Profiles along a unit: as plots that follow a run, as heat maps, as a table, and as McCabe and Thiele's steps.
 
+mod maps;
 mod staircase;
 mod table;
 
@@ -10,6 +11,7 @@ use super::diagram::DiagramPage;
 use crate::app::editor::Editor;
 use crate::app::theme::{self, colour, size};
 use crate::app::widgets;
+use crate::project::Mode;
 use crate::report::{Profiles, Series};
 
 /// Up to this many parts are marked on their line.
@@ -23,6 +25,8 @@ enum View {
     Plot(usize),
     Table,
     Staircase,
+    /// Of one series, by its place among them all.
+    InTime(usize),
 }
 
 #[derive(Default)]
@@ -56,6 +60,14 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
                 _ if profiles.plots.iter().flatten().all(|series| series.values[0].is_nan()) => {
                     ui.label(theme::muted(format!("{} is not solved yet.", page.unit)));
                 }
+                View::Overview if profiles.declared.has_rings => maps::in_section(ui, &profiles),
+                View::InTime(k) => profiles
+                    .plots
+                    .iter()
+                    .flatten()
+                    .nth(k)
+                    .into_iter()
+                    .for_each(|series| maps::in_time(ui, editor, &page.unit, &profiles, series)),
                 View::Overview => {
                     let count =
                         ((ui.available_width() / size::NARROWEST_PLOT) as usize).clamp(1, profiles.plots.len().min(3));
@@ -83,6 +95,8 @@ fn controls(ui: &mut Ui, editor: &mut Editor, page: &mut ProfilePage, units: &[S
     views.push((View::Table, format!("{} table", profiles.declared.label)));
     let is_binary = editor.sheet().compounds.len() == 2 && profiles.declared.staircase.is_some();
     views.extend(is_binary.then(|| (View::Staircase, "McCabe-Thiele".to_owned())));
+    let in_time = profiles.plots.iter().flatten().enumerate().filter(|_| editor.mode == Mode::Dynamics);
+    views.extend(in_time.map(|(k, series)| (View::InTime(k), format!("Map in time: {}", series.key))));
     let current = Some(page.view).filter(|view| views.iter().any(|known| known.0 == *view)).unwrap_or_default();
     page.view = widgets::choice(ui, "Profile view", size::CHOICE, &current, views).unwrap_or(current);
     if ui

@@ -1,25 +1,10 @@
+//! An exchanger that holds nothing, by its T-Q profile.
+
 use crate::expr::Expr;
 use crate::measure::quantity::{CONDUCTANCE, NUMBER, POWER, TEMPERATURE};
-use crate::model::{Chart, Material, Passage, Port, Severity, UnitType, Var, Writer, conditions, entry, var};
+use crate::model::{Chart, Material, Severity, Var, Writer, conditions, entry, var};
 use crate::thermo::Fluid;
 use crate::thermo::flash::{Fixed, Output};
-
-pub const TYPE: UnitType = UnitType {
-    key: "exchanger",
-    label: "Exchanger",
-    summary: "Passes heat between two streams, following their boiling and condensing along the way.",
-    group: "Heat and pressure",
-    tag: "E",
-    symbol: "exchanger",
-    ports: &[
-        Port::inlet("hot_inlet").passage(Passage::Through("hot_outlet")),
-        Port::outlet("hot_outlet"),
-        Port::inlet("cold_inlet").passage(Passage::Through("cold_outlet")),
-        Port::outlet("cold_outlet"),
-    ],
-    signals: &[],
-    write,
-};
 
 /// With real fluids the duty is cut into this many equal parts, and again at every bubble and dew point.
 const INTERVALS: u32 = 10;
@@ -109,17 +94,8 @@ fn temperature(name: &'static str, label: &'static str) -> Var {
     var(name, label, TEMPERATURE, "Of that side.")
 }
 
-fn write(u: &mut Writer) {
-    let fluid = u.fluid;
-    let inlets = ["hot_inlet", "cold_inlet"].map(|port| u.receive(port));
-    if !fluid.has_energy() {
-        u.send("hot_outlet", &inlets[0]);
-        return u.send("cold_outlet", &inlets[1]);
-    }
-    let counter_current = u.choice(
-        entry("arrangement", "Flow", "How the two sides run."),
-        &[("counter", "Counter-current"), ("co", "Co-current")],
-    ) == "counter";
+pub fn write(u: &mut Writer, counter_current: bool) {
+    let (fluid, inlets) = (u.fluid, ["hot_inlet", "cold_inlet"].map(|port| u.receive(port)));
     let ways = [
         ("UA", "UA"),
         ("duty", "Duty"),

@@ -1,0 +1,135 @@
+use crate::expr::Expr;
+use crate::measure::quantity::*;
+use crate::model::channel::{self, Channel, Dispersion, Duct, Room};
+use crate::model::grid::{self, Trace};
+use crate::model::reaction::Production;
+use crate::model::{Port, UnitType, Writer, common, conditions, entry, heat, var};
+use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
+
+pub const TYPE: UnitType = UnitType {
+    key: "packed_column",
+    label: "Packed",
+    summary: "A gas and a liquid in counter-current plug flow at one temperature. Each compound passes between them at the rate Kya (y - K x).",
+    group: "Separation",
+    tag: "T",
+    symbol: "packed_column",
+    ports: &[
+        Port::inlet("gas_inlet"),
+        Port::inlet("liquid_inlet"),
+        Port::outlet("gas_outlet"),
+        Port::outlet("liquid_outlet"),
+    ],
+    signals: &[],
+    write,
+};
+
+fn write(u: &mut Writer) {
+    let (fluid, feeds) = (u.fluid, ["gas_inlet", "liquid_inlet"].map(|port| u.receive(port)));
+    if fluid.compounds.is_empty() {
+        return ["gas_outlet", "liquid_outlet"].into_iter().zip(&feeds).for_each(|(port, feed)| u.send(port, feed));
+    }
+    u.heading("Design", "Packing");
+    let height = u.input(var("height", "Height", LENGTH, "Of the packing.").positive());
+    let volume = height * u.input(var("area", "Cross-section", AREA, "Of the empty column.").positive());
+    let count = grid::ask_cells(u, 40);
+    let holdups =
+        [("gas_holdup", "Gas holdup", 35.0), ("liquid_holdup", "Liquid holdup", 3000.0)].map(|(name, label, usual)| {
+            volume
+                * u.input(
+                    var(name, label, CONCENTRATION, "Per volume of packing. It changes no steady state.")
+                        .positive()
+                        .default(usual),
+                )
+        });
+    u.heading("Design", "Conditions");
+    let sources = [("method", "The property method"), ("given", "Values given here")];
+    let by_method = fluid.method.has_phases()
+        && fluid.method.has_temperatures()
+        && u.choice(entry("K_law", "K values from", "What gives the K values."), &sources) == "method";
+    let declared = [
+        (common::temperature(), REFERENCE_TEMPERATURE),
+        (common::pressure().named("P", "Top pressure"), ATMOSPHERE),
+        (conditions::pressure_drop(), 0.0),
+    ];
+    let [temperature, top, drop] =
+        declared.map(
+            |(declared, usual)| {
+                if by_method || fluid.has_energy() { u.input(declared.default(usual)) } else { usual.into() }
+            },
+        );
+
+    u.heading("Transfer", "");
+    let help =
+        "The overall coefficient on the gas side, per volume of packing. Empty: the compound stays in its phase.";
+    let coefficient = var("Kya", "Transfer coefficients", REACTION_RATE, help).non_negative();
+    let coefficients: Vec<Option<Expr>> = fluid.names().map(|name| u.optional(coefficient.of(name))).collect();
+    let ratio = var("K", "K values", NUMBER, "y / x at equilibrium.").non_negative();
+    let given: Vec<Option<Expr>> = fluid
+        .names()
+        .zip(&coefficients)
+        .map(|(name, passes)| (passes.is_some() && !by_method).then(|| u.input(ratio.of(name))))
+        .collect();
+    if coefficients.iter().all(Option::is_none) {
+        u.warn("nothing passes between its phases until a compound has a transfer coefficient");
+    }
+
+    let upwards = channel::falling(top + drop, drop, count);
+    let pressures = [upwards.clone(), upwards.into_iter().rev().collect()];
+    let [gas, liquid] = [0, 1].map(|side| {
+        let (name, room) = (["gas_cell", "liquid_cell"][side], Room::Moles(holdups[side]));
+        let duct =
+            Duct { name, room, pressures: &pressures[side], temperature: Some(temperature), start: &feeds[side] };
+        Channel::new(u, &duct, &feeds[side])
+    });
+    // What is absorbed in each cell, from the bottom up.
+    let absorb = |(gas, liquid): (&channel::Cell, &channel::Cell)| -> Vec<Expr> {
+        let (y, x) = (&gas.contents.fractions, &liquid.contents.fractions);
+        let ln_k = if by_method { fluid.ln_k(x, y, temperature, gas.contents.pressure) } else { Vec::new() };
+        let rate = |i: usize| Some(coefficients[i]? * (y[i] - given[i].unwrap_or_else(|| ln_k[i].exp()) * x[i]));
+        (0..x.len()).map(|i| rate(i).unwrap_or(Expr::ZERO) * volume / count as f64).collect()
+    };
+    let absorbed: Vec<Vec<Expr>> = gas.cells.iter().zip(liquid.cells.iter().rev()).map(absorb).collect();
+    let gain = |flows: &Vec<Expr>, sign: f64| Production {
+        flows: flows.iter().map(|&flow| flow * sign).collect(),
+        heat: Expr::ZERO,
+    };
+    let gas =
+        gas.balance(u, &absorbed.iter().map(|flows| gain(flows, -1.0)).collect::<Vec<_>>(), Dispersion::default());
+    let liquid = liquid.balance(
+        u,
+        &absorbed.iter().rev().map(|flows| gain(flows, 1.0)).collect::<Vec<_>>(),
+        Dispersion::default(),
+    );
+    u.send("gas_outlet", &gas.outlet);
+    u.send("liquid_outlet", &liquid.outlet);
+
+    u.heading("Results", "");
+    if fluid.has_energy() {
+        let duty = gas.outlet.enthalpy_flow() + liquid.outlet.enthalpy_flow()
+            - feeds[0].enthalpy_flow()
+            - feeds[1].enthalpy_flow();
+        u.account_heat(duty);
+        u.output(heat::duty(), duty);
+    }
+    u.outputs(var("absorbed", "Absorbed", MOLE_FLOW, "From the gas into the liquid."), |i| {
+        absorbed.iter().map(|flows| flows[i]).sum()
+    });
+    let mut traces = Vec::new();
+    for (i, name) in fluid
+        .names()
+        .enumerate()
+        .filter(|(i, _)| coefficients[*i].is_some() || coefficients.iter().all(Option::is_none))
+    {
+        traces.push(Trace::new(var("y", "In the gas", NUMBER, "A mole fraction.").of(name), gas.fractions[i].clone()));
+        traces.push(Trace::new(
+            var("x", "In the liquid", NUMBER, "A mole fraction.").of(name),
+            liquid.fractions[i].iter().rev().copied().collect(),
+        ));
+    }
+    grid::publish(
+        u,
+        (var("z", "Height", LENGTH, "From the bottom of the packing."), height),
+        &traces,
+        vec![vec!["y"], vec!["x"]],
+    );
+}
