@@ -131,6 +131,25 @@ impl Tape {
         }
     }
 
+    /// For each output, how large it would be if none of its terms cancelled. Its rounding error is in proportion.
+    pub fn term_sizes(&self, slots: &[f64]) -> Vec<f64> {
+        let registers = &mut self.registers.borrow_mut();
+        self.run(&self.code, slots, registers);
+        let mut sizes: Vec<f64> = registers.iter().map(|value| value.abs()).collect();
+        for &(target, instruction) in &self.code {
+            let (size, value) = (|it: Register| sizes[it as usize], |it: Register| registers[it as usize].abs());
+            sizes[target as usize] = match instruction {
+                Instruction::Unary(Unary::Neg, a) => size(a),
+                Instruction::Binary(Binary::Add | Binary::Sub, a, b) => size(a) + size(b),
+                Instruction::Binary(Binary::Mul, a, b) => f64::max(size(a) * value(b), value(a) * size(b)),
+                Instruction::Binary(Binary::Div, a, b) => size(a) / value(b),
+                Instruction::Select(c, a, b) => select(registers[c as usize], size(a), size(b)),
+                _ => continue,
+            };
+        }
+        self.outputs.iter().map(|&register| sizes[register as usize]).collect()
+    }
+
     /// The first output of a tape without calls, over any kind of number.
     pub fn value_of<S: Scalar>(&self, slots: &[S]) -> S {
         let mut registers: Vec<S> = self.registers.borrow().iter().map(|&constant| constant.into()).collect();

@@ -38,7 +38,7 @@ impl SteamChest {
             format!("only pure {} can condense in it, and a share of {{}} of its supply is something else", names[key]);
         u.check(
             Severity::Failed,
-            supply.fractions[key] - (1.0 - IMPURE),
+            supply.flows[key] - (1.0 - IMPURE) * supply.total(),
             message,
             (1.0 - supply.fractions[key], NUMBER),
         );

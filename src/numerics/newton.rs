@@ -108,6 +108,9 @@ impl Block {
                 {
                     break;
                 }
+                if halvings == 0 && self.is_rounding(values, &start) {
+                    return Ok(self.is_regular(&scaling));
+                }
                 damping /= 2.0;
                 stalls += usize::from(halvings == MAX_HALVINGS);
             }
@@ -116,6 +119,18 @@ impl Block {
             }
         }
         Err((Stop::NotConverged, worst))
+    }
+
+    /// Moves to `start`, and says whether the residuals there are lost in the rounding of their terms. An unknown
+    /// near zero, in an equation whose known terms are large, can be found no better than that.
+    fn is_rounding(&self, values: &mut [f64], start: &[f64]) -> bool {
+        self.unknowns.iter().zip(start).for_each(|(&slot, &value)| values[slot] = value);
+        let sizes = self.residuals.term_sizes(values);
+        self.residuals
+            .values(values)
+            .iter()
+            .zip(sizes)
+            .all(|(r, size)| size.is_finite() && r.abs() <= RESIDUAL_TOLERANCE * size)
     }
 
     /// Scales and factors the Jacobian. An unknown near zero is judged against others of its dimension.

@@ -210,6 +210,13 @@ pub(super) mod tests {
     }
 
     #[test]
+    fn an_unknown_near_zero_is_found_among_large_known_terms() {
+        let x = Expr::slot(0);
+        let (values, outcome, _) = solve(&system(&[0.0], &[((x + 1e6) - 1e6, 3e-11.into())]));
+        assert!(outcome.is_ok() && values[0].abs() < 1e-9);
+    }
+
+    #[test]
     fn a_bound_picks_the_root() {
         let x = Expr::slot(0);
         let mut system = system(&[3.0], &[(x.ln(), Expr::from(-8.0))]);

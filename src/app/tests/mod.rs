@@ -104,6 +104,8 @@ impl User {
     /// Clicks a field, types over what is there, and presses Enter.
     #[track_caller]
     fn enter(&mut self, field: &str, text: &str) -> &mut Self {
+        self.node(field).scroll_to_me();
+        self.harness.run_steps(8);
         self.click(field).write(text).press(Modifiers::NONE, Key::Enter)
     }
 

@@ -31,7 +31,7 @@ fn profiles_follow_a_run_and_a_binary_has_its_steps() {
     assert!(user.sees("The McCabe-Thiele diagram"));
     user.click("Profile view").click("Stage table").click("Dynamics");
     let before = user.cell("T-101.stage2.x[ethanol]");
-    user.click("Step").enter("feed_z", "0.7").click("Step");
+    user.click("Step").enter("Value of feed_z", "0.7").click("Step").click("Step").click("Step");
     assert!(user.cell("T-101.stage2.x[ethanol]") > before + 0.05);
     user.click("Profile view").click("Map in time: x[ethanol]");
     assert!(user.sees("Heat map of x[ethanol]"));

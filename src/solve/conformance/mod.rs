@@ -46,16 +46,15 @@ fn check_jacobian(title: &str, solver: &Solver) {
     let residuals: Vec<Expr> = system.equations.iter().map(|equation| equation.residual()).collect();
     let near = |turn: usize| {
         let moved = |(i, value): (usize, &f64)| {
-            let shift = 0.01 * value * ((i + turn) as f64).sin();
-            if value + shift > system.slots[i].upper { value - shift } else { value + shift }
+            let shift = 0.01 * ((i + turn) as f64).sin();
+            value * if value * (1.0 + shift) > system.slots[i].upper { 1.0 - shift } else { 1.0 + shift }
         };
         answer.iter().enumerate().map(moved).collect::<Vec<_>>()
     };
     // Not every point near it has a state.
-    let at = (0..8)
-        .map(near)
-        .find(|at| Tape::new(&residuals).values(at).iter().all(|value| value.is_finite()))
-        .expect(title);
+    let fault = |at: &Vec<f64>| Tape::new(&residuals).values(at).iter().position(|value| !value.is_finite());
+    let at = (0..8).map(near).find(|at| fault(at).is_none());
+    let at = at.unwrap_or_else(|| panic!("{title}: {} has no value", system.equations[fault(&near(0)).unwrap()]));
     let free = |slot: usize| at[slot].is_normal();
     for ((residual, gradient), equation) in
         residuals.iter().zip(gradients(&residuals, |slot| Some((slot, Expr::ONE)))).zip(&system.equations)
@@ -85,7 +84,9 @@ fn check_jacobian(title: &str, solver: &Solver) {
     }
 }
 
-fn check_run(title: &str, solver: &mut Solver, steady: &Solution) {
+const UPSET: [(&str, &str); 2] = [("Feed.f[W]", "3 mol/s"), ("Feed.f[A]", "1 mol/s")];
+
+fn check_run(title: &str, solver: &mut Solver, steady: &Solution, changes: &[(&str, &str)]) {
     let mut run =
         Run::start(solver, &mut Effort::default()).unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
     let advance = |run: &mut Run, end: f64| {
@@ -105,7 +106,7 @@ fn check_run(title: &str, solver: &mut Solver, steady: &Solution) {
     }
     // Conservation must hold in a transient too.
     let mut upset = Flowsheet::clone(run.document());
-    if [("Feed.f[W]", "3 mol/s"), ("Feed.f[A]", "1 mol/s")].iter().all(|(path, text)| upset.set(path, text).is_ok()) {
+    if changes.iter().all(|(path, text)| upset.set(path, text).is_ok()) {
         run.update(Arc::new(upset)).unwrap_or_else(|problems| panic!("{title}: {problems:?}"));
         advance(&mut run, 1.1e4);
     }
@@ -115,9 +116,11 @@ fn check_run(title: &str, solver: &mut Solver, steady: &Solution) {
 fn every_unit_conforms() {
     check_all(variants(), |(title, sheet)| {
         // No single choice gives a selectivity its partner, a drum two phases, a condensate its condenser, a shortcut
-        // column two sound keys, or an extractor liquids that do not mix.
+        // column two sound keys, a steam chest another vapour, or an extractor liquids that do not mix.
         let first = solve(sheet);
-        if ["another reaction must", "it has one phase", "only a partial"].iter().any(|start| lacks(&first, start))
+        if ["another reaction must", "it has one phase", "only a partial", "only pure"]
+            .iter()
+            .any(|start| lacks(&first, start))
             || title.contains("_key=")
             || title.ends_with("Pr service=extraction")
         {
@@ -133,7 +136,9 @@ fn every_unit_conforms() {
             "{title}: {closure:?}"
         );
         check_jacobian(title, &solver);
-        check_run(title, &mut solver, &solution);
+        // Steam must stay pure.
+        let is_steam = title.contains("hot_side=steam");
+        check_run(title, &mut solver, &solution, if is_steam { &[("Feed.f[W]", "0.6 mol/s")] } else { &UPSET });
 
         let reloaded = from_json(&to_json(&Project { sheet: sheet.clone(), ..Project::default() })).unwrap().sheet;
         assert_eq!(&reloaded, sheet, "{title}");
@@ -144,17 +149,19 @@ fn every_unit_conforms() {
 #[test]
 fn every_unit_takes_zero_flow() {
     check_all(rigs(), |(kind, method, mut sheet, name)| {
-        let feeds: Vec<String> =
-            sheet.units().map(|unit| unit.name.clone()).filter(|name| name.starts_with("Feed")).collect();
-        feeds
-            .iter()
-            .flat_map(|feed| ["A", "B", "W"].map(|c| format!("{feed}.f[{c}]")))
+        let rig = sheet.clone();
+        // Steam is drawn as it condenses, so it is stopped by stopping the heat.
+        let is_steam = |feed: &str| rig.streams_at(&name, "steam").iter().any(|stream| stream.from.0.name == feed);
+        rig.units()
+            .filter(|unit| unit.name.starts_with("Feed") && !is_steam(&unit.name))
+            .flat_map(|feed| ["A", "B", "W"].map(|c| format!("{}.f[{c}]", feed.name)))
             .for_each(|path| sheet.set(&path, "0").unwrap());
-        // A column's draws, side duties and reactions need something to act on.
-        let idle = sheet.unit(&name).unwrap().data.keys().filter(|_| kind.key == "column").cloned().collect::<Vec<_>>();
-        for key in idle.iter().filter(|key| {
-            key.contains("side_flow") || key.ends_with(".duty") || key.ends_with(".k") || key.ends_with("distillate")
-        }) {
+        // A column's draws, side duties and reactions need something to act on, and so does an evaporator's heat.
+        let is_idle = |key: &&String| match kind.key {
+            "column" => key.contains("side_flow") || [".duty", ".k", "distillate"].iter().any(|end| key.ends_with(end)),
+            other => other == "evaporator" && *key == "U",
+        };
+        for key in rig.unit(&name).unwrap().data.keys().filter(is_idle) {
             sheet.set(&format!("{name}.{key}"), "0").unwrap();
         }
         if is_closed(kind.key) {
@@ -171,6 +178,9 @@ fn every_unit_takes_zero_flow() {
                 value("T")
             );
         }
-        check_run(kind.key, &mut solver, &solution);
+        // Neither can be fed while it is idle.
+        let started = [("T-101.distillate", "1 mol/s"), ("EV-101.U", "100 W/(m2 K)")];
+        let drawn = started.into_iter().filter(|(path, _)| path.starts_with(&name) && rig.entry(path).is_some());
+        check_run(kind.key, &mut solver, &solution, &UPSET.into_iter().chain(drawn).collect::<Vec<_>>());
     });
 }

@@ -38,7 +38,7 @@ const ENTRIES: &[(&str, &str, &str)] = &[
     ("column", "reaction2.k", "1e-10 m3/(mol s)"),
     ("column", "reflux_fraction", "1"),
     ("column", "reboiler_duty", "800 kW"),
-    ("column", "vapour_distillate", "1 mol/s"),
+    ("column", "vapour_distillate", "0.3 mol/s"),
     ("column", "efficiency", "0.8"),
     ("column", "reference_flow", "20 mol/s"),
     ("column", "K[A]", "4"),
@@ -268,6 +268,7 @@ fn vary() -> Vec<(String, Flowsheet)> {
 pub fn is_closed(title: &str) -> bool {
     title.starts_with("drum")
         || title.starts_with("gas_vessel")
+        || title.starts_with("evaporator") && title.contains("outflow_law=given")
         || title.contains("_law=free")
         || title.contains("=batch")
 }

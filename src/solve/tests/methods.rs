@@ -34,7 +34,10 @@ fn every_method_solves_every_example_alike() {
         let sheet = examples::sheet(example.id);
         let answer = solve(&sheet);
         for method in Strategy::ALL {
-            assert!(agrees(method, &sheet, &answer, example.id), "{} {method:?}", example.id);
+            // Its controllers act across every tear, so no unit can be solved alone, and the passes must say so.
+            let is_refused =
+                example.id == "evaporator-control" && ![Strategy::Auto, Strategy::Simultaneous].contains(&method);
+            assert_eq!(agrees(method, &sheet, &answer, example.id), !is_refused, "{} {method:?}", example.id);
         }
     }
 }
