@@ -37,6 +37,8 @@ mod drawing;
 
 mod report;
 
+mod studies;
+
 mod worker;
 
 mod api;

@@ -49,7 +49,8 @@ commands! {
     Fit "View" "Zoom to fit" [CTRL Num0] "Show the whole drawing";
     SteadyState "Simulate" "Steady state" [] "Solve for the state at which nothing changes, after every edit";
     Dynamics "Simulate" "Dynamics" [] "Run the same flowsheet in time";
-    RunOrPause "Simulate" "Run or pause" [PLAIN F5] "Let time run, or hold it";
+    Studies "Simulate" "Studies" [] "Sweep, optimise, reconcile, find every steady state, linearise and tune";
+    RunOrPause "Simulate" "Run or pause" [PLAIN F5] "Let time run, or hold it; run a study, or cancel it";
     Step "Simulate" "Step" [PLAIN F6] "Advance by as much as one second at the chosen speed";
     Reset "Simulate" "Reset" [PLAIN F7] "Go back to time zero, with the values as they are now";
     Guide "Help" "Quick guide" [PLAIN F1] "How to draw, specify and run";
@@ -81,6 +82,7 @@ impl Command {
             Self::Redo => editor.history().can_redo(),
             Self::Delete => editor.selection != Selection::Project,
             Self::Flip => editor.selected_items().iter().any(|name| editor.sheet().unit(name).is_some()),
+            Self::RunOrPause if editor.mode == Mode::Studies => true,
             Self::RunOrPause | Self::Step => editor.snapshot.time.is_some(),
             Self::Reset => editor.mode == Mode::Dynamics,
             _ => true,
@@ -131,7 +133,8 @@ impl Command {
             Self::Fit => editor.camera = None,
             Self::SteadyState => editor.set_mode(Mode::SteadyState),
             Self::Dynamics => editor.set_mode(Mode::Dynamics),
-            Self::RunOrPause => editor.send(if editor.snapshot.running { Request::Pause } else { Request::Play }),
+            Self::Studies => editor.set_mode(Mode::Studies),
+            Self::RunOrPause => editor.run_or_stop(),
             Self::Step => editor.send(Request::Step),
             Self::Reset => editor.send(Request::Reset),
             Self::Guide => editor.guide = true,

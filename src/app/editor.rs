@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::canvas::Camera;
+use super::studies::Studies;
 use crate::drawing::Layout;
 use crate::flowsheet::{Context, Flowsheet, History, Named, Role, Source};
 use crate::measure::quantity::TEMPERATURE;
@@ -68,6 +69,9 @@ pub struct Editor {
     pub scaling: Option<String>,
     /// CSV that is waiting for a file.
     pub export: Option<String>,
+    /// A file is wanted, for the open study to read.
+    pub wants_table: bool,
+    pub studies: Studies,
     /// `None` until the drawing has been fitted to the canvas.
     pub camera: Option<Camera>,
     pub worker: Worker,
@@ -100,6 +104,8 @@ impl Editor {
             guide: false,
             scaling: None,
             export: None,
+            wants_table: false,
+            studies: Studies::new(&sheet),
             camera: view.camera.and_then(Camera::restore),
             worker: Worker::spawn(move || waker.request_repaint()),
             snapshot: Snapshot::default(),
@@ -179,6 +185,14 @@ impl Editor {
     pub fn set_mode(&mut self, mode: Mode) {
         self.mode = mode;
         self.send(Request::Solve(self.history.present().clone(), mode));
+    }
+
+    /// Starts or stops what the mode runs: time, or the open study.
+    pub fn run_or_stop(&mut self) {
+        match self.mode {
+            Mode::Studies => self.studies.run_or_cancel(&self.context.sheet, &self.ctx),
+            _ => self.send(if self.snapshot.running { Request::Pause } else { Request::Play }),
+        }
     }
 
     /// Makes an edit as one step of undo. After an error nothing has changed.
@@ -286,7 +300,7 @@ impl Editor {
             sheet.trends.extend((!sheet.trends.iter().any(|known| known == path)).then(|| path.to_owned()));
             Ok(())
         });
-        if self.mode == Mode::SteadyState {
+        if self.mode != Mode::Dynamics {
             self.notify(format!("The trend of {path} is shown in Dynamics"));
         }
     }

@@ -35,17 +35,20 @@ pub type Dialog = Box<dyn Fn(bool, PathBuf) -> Box<dyn FnOnce() -> Answer + Send
 
 pub fn native_dialog(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> Answer + Send> {
     let is_table = suggested.extension().is_some_and(|extension| extension == "csv");
-    let (kind, extension, title) =
-        if is_table { ("Table", "csv", "Export") } else { ("Tieline project", "json", "Save the project") };
-    let mut dialog = rfd::AsyncFileDialog::new().add_filter(kind, &[extension]);
+    let (kind, extensions, titles) = if is_table {
+        ("Table", &["csv", "tsv", "txt"][..], ["Read a table", "Export"])
+    } else {
+        ("Tieline project", &["json"][..], ["Open a project", "Save the project"])
+    };
+    let mut dialog = rfd::AsyncFileDialog::new().add_filter(kind, extensions).set_title(titles[usize::from(saving)]);
     if let Some(folder) = suggested.parent() {
         dialog = dialog.set_directory(folder);
     }
     let name = suggested.file_name().unwrap_or_default().to_string_lossy();
     // Some desktops require that a dialog be started on the main thread.
     let chosen: std::pin::Pin<Box<dyn Future<Output = _> + Send>> = match saving {
-        true => Box::pin(dialog.set_title(title).set_file_name(name).save_file()),
-        false => Box::pin(dialog.set_title("Open a project").pick_file()),
+        true => Box::pin(dialog.set_file_name(name).save_file()),
+        false => Box::pin(dialog.pick_file()),
     };
     let started = Instant::now();
     Box::new(move || match pollster::block_on(chosen) {
@@ -61,6 +64,18 @@ enum Purpose {
     Save(Option<Next>),
     /// This CSV.
     Export(String),
+    /// A table for the open study.
+    Import,
+}
+
+impl Purpose {
+    fn reads(&self) -> bool {
+        matches!(self, Self::Open | Self::Import)
+    }
+
+    fn is_table(&self) -> bool {
+        matches!(self, Self::Export(_) | Self::Import)
+    }
 }
 
 #[derive(Default)]
@@ -141,12 +156,12 @@ impl Files {
     fn suggested(editor: &Editor, purpose: &Purpose) -> PathBuf {
         let stem = editor.name().to_lowercase().split(|c: char| !c.is_alphanumeric()).collect::<Vec<_>>().join("-");
         let path = editor.path.clone().unwrap_or_else(|| format!("{stem}.json").into());
-        let path = if let Purpose::Export(_) = purpose { path.with_extension("csv") } else { path };
+        let path = if purpose.is_table() { path.with_extension("csv") } else { path };
         std::path::absolute(&path).unwrap_or(path)
     }
 
     fn choose(&mut self, editor: &Editor, purpose: Purpose) {
-        let wait = (self.dialog)(!matches!(purpose, Purpose::Open), Self::suggested(editor, &purpose));
+        let wait = (self.dialog)(!purpose.reads(), Self::suggested(editor, &purpose));
         let ((answer, answers), ctx) = (mpsc::channel(), self.ctx.clone());
         std::thread::spawn(move || {
             answer.send(wait()).ok();
@@ -158,7 +173,7 @@ impl Files {
     /// `confirmed` says that the user has already agreed to replace a file of this very name.
     fn take_path(&mut self, editor: &mut Editor, purpose: Purpose, path: PathBuf, confirmed: bool) {
         let wanted = match purpose {
-            Purpose::Open => return self.finish(editor, purpose, path),
+            Purpose::Open | Purpose::Import => return self.finish(editor, purpose, path),
             Purpose::Save(_) => "json",
             Purpose::Export(_) => "csv",
         };
@@ -174,6 +189,12 @@ impl Files {
     fn finish(&mut self, editor: &mut Editor, purpose: Purpose, path: PathBuf) {
         match purpose {
             Purpose::Open => self.open_path(editor, path),
+            Purpose::Import => {
+                let import = |rows: Vec<_>| {
+                    super::studies::setup::import(editor, &rows).map_err(|cause| format!("{}: {cause}", path.display()))
+                };
+                project::table::open(&path).and_then(import).unwrap_or_else(|cause| self.state = State::Error(cause));
+            }
             Purpose::Save(next) => self.write(editor, path, next),
             Purpose::Export(text) => match std::fs::write(&path, text) {
                 Ok(()) => editor.notify(format!("Exported {}", path.display())),
@@ -185,6 +206,7 @@ impl Files {
     /// Shows whatever question is open, and acts on its answer.
     pub fn show(&mut self, editor: &mut Editor) {
         editor.export.take().into_iter().for_each(|text| self.choose(editor, Purpose::Export(text)));
+        std::mem::take(&mut editor.wants_table).then(|| self.choose(editor, Purpose::Import));
         let ctx = self.ctx.clone();
         let text = |text: String| move |ui: &mut Ui| _ = ui.label(text);
         match std::mem::take(&mut self.state) {
@@ -212,7 +234,7 @@ impl Files {
                 }
             },
             State::Typing(purpose, mut path) => {
-                let verb = if matches!(purpose, Purpose::Open) { "Open" } else { "Save" };
+                let verb = if purpose.reads() { "Open" } else { "Save" };
                 let field = |ui: &mut Ui| {
                     ui.label("This desktop has no file dialog. Type the path of the file.");
                     ui.add(TextEdit::singleline(&mut path).desired_width(f32::INFINITY))
@@ -221,7 +243,7 @@ impl Files {
                 };
                 match ask(
                     &ctx,
-                    &format!("{verb} a {}", if let Purpose::Export(_) = purpose { "table" } else { "project" }),
+                    &format!("{verb} a {}", if purpose.is_table() { "table" } else { "project" }),
                     field,
                     &[verb, "Cancel"],
                 ) {

@@ -6,6 +6,7 @@ mod editor;
 mod files;
 mod inspector;
 mod panels;
+mod studies;
 mod theme;
 mod widgets;
 
@@ -62,17 +63,27 @@ impl App {
         let side = |panel: Panel, width: f32| {
             panel.frame(theme::panel()).resizable(true).default_size(width).min_size(width * 0.9)
         };
-        side(Panel::left("library"), size::PALETTE)
-            .min_size(size::LEFT_PANEL)
-            .show(ui, |ui| panels::library::show(ui, editor));
+        let is_studying = editor.mode == Mode::Studies;
+        if is_studying {
+            side(Panel::left("study"), size::RIGHT_PANEL).show(ui, |ui| studies::setup::show(ui, editor));
+        } else {
+            let library = side(Panel::left("library"), size::PALETTE).min_size(size::LEFT_PANEL);
+            library.show(ui, |ui| panels::library::show(ui, editor));
+        }
         side(Panel::right("details"), size::RIGHT_PANEL).frame(egui::Frame::NONE).show(ui, |ui| {
             let lower =
                 Panel::bottom("dashboard").frame(theme::panel()).resizable(true).default_size(size::BOTTOM_PANEL);
             lower.min_size(size::LEAST_PANEL).show(ui, |ui| panels::dashboard::show(ui, editor));
             CentralPanel::default().frame(theme::panel()).show(ui, |ui| inspector::show(ui, editor));
         });
-        let lower = Panel::bottom("results").frame(egui::Frame::NONE).resizable(true).default_size(size::BOTTOM_PANEL);
+        let (name, height) =
+            if is_studying { ("findings", 0.58 * ui.available_height()) } else { ("results", size::BOTTOM_PANEL) };
+        let lower = Panel::bottom(name).frame(theme::paper()).resizable(true).default_size(height);
         lower.min_size(size::LEAST_PANEL).show(ui, |ui| {
+            if is_studying {
+                editor.studies.follow(&editor.context.sheet, ui.ctx());
+                return studies::findings::show(ui, editor);
+            }
             if editor.mode == Mode::Dynamics {
                 let half = ui.available_width() / 2.0;
                 let trends = Panel::right("trends").frame(theme::paper()).resizable(true).default_size(half);

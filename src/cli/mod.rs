@@ -4,6 +4,7 @@ mod check;
 mod flash;
 mod simulate;
 mod solve;
+mod study;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -33,6 +34,8 @@ enum Command {
     Check(Common),
     /// Run the flowsheet in time
     Simulate(simulate::Options),
+    #[command(flatten)]
+    Study(study::Command),
     /// Find the phases of a mixture of the databank's compounds
     Flash(flash::Options),
 }
@@ -74,6 +77,7 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
         Some(Command::Solve(options)) => solve::run(&options),
         Some(Command::Check(options)) => check::run(&options),
         Some(Command::Simulate(options)) => simulate::run(&options),
+        Some(Command::Study(command)) => study::run(&command),
         Some(Command::Flash(options)) => flash::run(&options),
         None => editor(arguments.file).map(|()| Outcome { output: String::new(), problems: Vec::new() }),
     };

@@ -158,6 +158,14 @@ impl Context {
         formula::parse(formula, &mut &*self).map(|(_, quantity)| quantity).map_err(|error| error.to_string())
     }
 
+    /// What a name, a path or a formula measures, and the unit that it is shown in.
+    pub fn measure_of(&self, text: &str) -> Result<(Quantity, Measure), String> {
+        match self.reference(text.trim()) {
+            Ok(reference) => Ok((reference.quantity, reference.measure)),
+            Err(_) => self.quantity_of(text).map(|quantity| (quantity, self.sheet.unit_set.measure(quantity))),
+        }
+    }
+
     /// What a named variable measures and, if it is an input, may be given.
     pub fn named_reference(&self, name: &str) -> Result<Reference, String> {
         if name == formula::CLOCK {

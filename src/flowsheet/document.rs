@@ -7,6 +7,7 @@ use petgraph::stable_graph::{EdgeIndex, NodeIndex, StableDiGraph};
 use petgraph::visit::EdgeRef;
 use serde::{Deserialize, Serialize};
 
+use super::studies::Studies;
 use crate::expr::{formula, lexer};
 use crate::measure::{UnitSet, suggestion};
 use crate::model::{Data, Direction, UnitType};
@@ -132,6 +133,9 @@ pub struct SolverSettings {
     /// Streams that the user has chosen to tear. Others are added as they are needed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tears: Vec<String>,
+    /// First guesses in SI, by path, which lead to the steady state that the user has picked.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub near: IndexMap<String, f64>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -151,6 +155,7 @@ pub struct Flowsheet {
     pub trends: Vec<String>,
     pub dynamics: Dynamics,
     pub events: Vec<Event>,
+    pub studies: Studies,
     pub(super) graph: StableDiGraph<Unit, Edge>,
     /// By name, in the order in which they were added, which the graph's indices do not keep.
     pub(super) nodes: IndexMap<String, NodeIndex>,
@@ -297,7 +302,7 @@ impl PartialEq for Flowsheet {
             && self.has_fluid_of(other)
             && self.named.iter().eq(&other.named)
             && self.specifications.iter().eq(&other.specifications)
-            && (&self.solver, &self.events) == (&other.solver, &other.events)
+            && (&self.solver, &self.events, &self.studies) == (&other.solver, &other.events, &other.studies)
             && self.units().eq(other.units())
             && self.has_streams_of(other)
     }

@@ -11,6 +11,7 @@ mod order;
 mod rename;
 mod scale;
 mod setting;
+pub mod studies;
 mod topology;
 
 pub use context::Context;

@@ -152,6 +152,11 @@ impl Flowsheet {
                 .for_each(|(text, _)| *text = in_formula(text));
         }
         self.trends.iter_mut().for_each(|path| *path = in_formula(path));
+        self.solver.near = self.solver.near.iter().map(|(path, &value)| (in_formula(path), value)).collect();
+        self.studies.rewrite(in_formula);
+        if what == Renamed::Unit && self.studies.linearization.controller == old {
+            new.clone_into(&mut self.studies.linearization.controller);
+        }
         Ok(())
     }
 }

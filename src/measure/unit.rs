@@ -21,6 +21,7 @@ const UNITS: &[(&str, f64, Quantity)] = &[
     ("%", 0.01, NUMBER),
     ("ppm", 1e-6, NUMBER),
     ("ppb", 1e-9, NUMBER),
+    ("$ € £", 1.0, NUMBER),
     ("kg", 1.0, MASS),
     ("g", 1e-3, MASS),
     ("mg", 1e-6, MASS),
@@ -136,6 +137,11 @@ impl Measure {
     /// The SI unit of `dimension`, under the name `text`.
     pub(super) fn si(text: String, dimension: Dimension) -> Self {
         Self { text, dimension, factor: 1.0, zero: 0.0 }
+    }
+
+    /// Of a change by one of it, in SI.
+    pub fn size(&self) -> f64 {
+        self.factor
     }
 
     pub fn has_offset(&self) -> bool {
@@ -259,7 +265,7 @@ impl Parser<'_> {
             self.rest = rest;
             return Ok((1.0, Dimension::NONE));
         }
-        let end = self.rest.find(|c: char| !c.is_alphabetic() && !"°%℃℉".contains(c)).unwrap_or(self.rest.len());
+        let end = self.rest.find(|c: char| !c.is_alphabetic() && !"°%℃℉$€£".contains(c)).unwrap_or(self.rest.len());
         let (name, rest) = self.rest.split_at(end);
         self.rest = rest;
         match lookup(name) {

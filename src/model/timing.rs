@@ -25,6 +25,7 @@ pub struct Timing {
     pub longest_steps: Vec<Expr>,
     pub delays: Vec<Delay>,
     pub samplers: Vec<Sampler>,
+    pub lags: Vec<Lag>,
     /// For each of the flowsheet's events: its time, or else what is above zero once its condition holds.
     pub triggers: Vec<Result<f64, Expr>>,
 }
@@ -35,6 +36,13 @@ pub struct Delay {
     pub length: Expr,
     /// Past values of the input, each after the time at which it comes out, which the run fills in and the equations read.
     pub history: Rc<RefCell<VecDeque<[f64; 2]>>>,
+}
+
+/// A dead time, as a linear model sees it. Out of a run its output is its input plus the given `slot`, which is zero.
+pub struct Lag {
+    pub slot: usize,
+    pub input: Expr,
+    pub length: Expr,
 }
 
 pub struct Sampler {
@@ -55,8 +63,8 @@ impl Timing {
         let [clock, running, starting] = [("time", TIME), ("running", NUMBER), ("starting", NUMBER)]
             .map(|(name, quantity)| given(system, "".into(), name, quantity));
         system.clock = Some(clock);
-        let (breaks, longest_steps, delays, samplers, triggers) = Default::default();
-        Self { clock, running, starting, is_read: false, breaks, longest_steps, delays, samplers, triggers }
+        let (breaks, longest_steps, delays, samplers, lags, triggers) = Default::default();
+        Self { clock, running, starting, is_read: false, breaks, longest_steps, delays, samplers, lags, triggers }
     }
 }
 
@@ -99,13 +107,20 @@ impl Writer<'_> {
             }])
         };
         let past = Invocation::new(Smooth(format!("past of {}", self.owner), recall), vec![self.time()]).result(0);
-        self.in_run(past, input)
+        self.lagging(past, input, length)
+    }
+
+    fn lagging(&mut self, running: Expr, input: Expr, length: Expr) -> Expr {
+        let slot = given(&mut self.model.system, self.owner.clone(), "lag of its input", NUMBER);
+        self.model.timing.lags.push(Lag { slot, input, length });
+        self.in_run(running, input + Expr::slot(slot))
     }
 
     /// `input` as it was at the last multiple of `period`, with noise.
     pub fn sampled(&mut self, (input, quantity): (Expr, Quantity), period: Expr, noise: [Expr; 2]) -> Expr {
         let held = given(&mut self.model.system, self.owner.clone(), "sample", quantity);
         self.model.timing.samplers.push(Sampler { held, input, period, noise });
-        self.in_run(Expr::slot(held), input)
+        // A held sample is on average half a period old.
+        self.lagging(Expr::slot(held), input, period / 2.0)
     }
 }

@@ -1,5 +1,6 @@
 //! Solvers for systems of equations. Nothing here knows any chemistry.
 
+pub mod continuation;
 pub mod dense;
 pub mod fixed_point;
 mod fixed_step;
@@ -8,9 +9,13 @@ mod integrator;
 mod newton;
 mod plan;
 mod pseudo_time;
+mod quadratic;
 mod sensitivity;
 mod sparse;
+pub mod sqp;
 mod stability;
+pub mod state_space;
+pub mod statistics;
 mod structure;
 mod system;
 pub mod tearing;

@@ -97,6 +97,14 @@ impl Plan {
         })
     }
 
+    /// The unknowns that need a first guess.
+    pub fn iterated(&self) -> impl Iterator<Item = usize> {
+        self.steps
+            .iter()
+            .flat_map(|step| if let Step::Solve(block) = step { &block.unknowns[..] } else { &[] })
+            .copied()
+    }
+
     /// Whether any equation depends on this slot.
     pub fn reads(&self, slot: usize) -> bool {
         self.reads.iter().any(|slots| slots.contains(&slot))

@@ -1,5 +1,7 @@
 //! How some results of a solved system respond to each of its known values, by the adjoint method.
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashMap;
 
 use super::System;
@@ -26,6 +28,24 @@ pub struct Sensitivity {
     /// Those that the results depend on.
     residuals: Vec<Expr>,
     unknowns: Vec<usize>,
+    /// The residuals' slopes and the results', with the results' values. They are compiled when first needed.
+    compiled: OnceCell<([Slopes; 2], Jacobian, Tape)>,
+}
+
+/// The gradients of some expressions: the slots of each, and a tape for all their entries.
+struct Slopes(Vec<Vec<usize>>, Tape);
+
+impl Slopes {
+    fn new(rows: &[Expr]) -> Self {
+        let gradients = gradients(rows, |slot| Some((slot, Expr::ONE)));
+        let tape = Tape::new(&gradients.iter().flatten().map(|entry| entry.1).collect::<Vec<_>>());
+        Self(gradients.iter().map(|row| row.iter().map(|entry| entry.0).collect()).collect(), tape)
+    }
+
+    fn at(&self, values: &[f64]) -> Vec<Vec<(usize, f64)>> {
+        let mut slopes = self.1.values(values).into_iter().map(|slope| if slope.is_finite() { slope } else { 0.0 });
+        self.0.iter().map(|row| row.iter().copied().zip(&mut slopes).collect()).collect()
+    }
 }
 
 impl Sensitivity {
@@ -47,25 +67,27 @@ impl Sensitivity {
         let needed = (0..known.len()).filter(|&slot| reaches.iter().any(|reached| reached[slot]));
         let (unknowns, residuals) =
             needed.filter_map(|slot| Some((slot, system.equations[giver[slot]?].residual()))).unzip();
-        Self { reaches, results, residuals, unknowns }
+        Self { reaches, results, residuals, unknowns, compiled: OnceCell::new() }
     }
 
     /// `None` if the equations are singular at `values`, or have no value there.
     pub fn at(&self, system: &System, values: &[f64]) -> Option<Vec<Response>> {
+        self.respond(system, values, |slopes| slopes)
+    }
+
+    /// The same, with the slopes by these slots alone.
+    pub fn by(&self, slots: &[usize], system: &System, values: &[f64]) -> Option<Vec<Response>> {
+        self.respond(system, values, |slopes| slots.iter().map(|&slot| slopes[slot]).collect())
+    }
+
+    fn respond(&self, system: &System, values: &[f64], keep: impl Fn(Vec<f64>) -> Vec<f64>) -> Option<Vec<Response>> {
         let scale = |slot: usize| values[slot].abs().max(1e-3 * system.slots[slot].quantity.typical());
-        let slopes_of = |rows: &[Expr]| -> Vec<Vec<(usize, f64)>> {
-            let gradients = gradients(rows, |slot| Some((slot, Expr::ONE)));
-            let mut slopes = Tape::new(&gradients.iter().flatten().map(|entry| entry.1).collect::<Vec<_>>())
-                .values(values)
-                .into_iter();
-            let finite = |slope: f64| if slope.is_finite() { slope } else { 0.0 };
-            gradients
-                .iter()
-                .map(|row| row.iter().zip(&mut slopes).map(|(entry, slope)| (entry.0, finite(slope))).collect())
-                .collect()
-        };
+        let ([of_residuals, of_results], jacobian, results) = self.compiled.get_or_init(|| {
+            let slopes = [&self.residuals, &self.results].map(|rows| Slopes::new(rows));
+            (slopes, Jacobian::new(&self.residuals, &self.unknowns), Tape::new(&self.results))
+        });
         let place: FxHashMap<usize, usize> = self.unknowns.iter().copied().zip(0..).collect();
-        let rows = slopes_of(&self.residuals);
+        let rows = of_residuals.at(values);
         let size = |row: &Vec<(usize, f64)>| {
             row.iter()
                 .filter(|entry| place.contains_key(&entry.0))
@@ -74,7 +96,6 @@ impl Sensitivity {
         };
         let sizes: Vec<f64> = rows.iter().map(size).collect();
 
-        let jacobian = Jacobian::new(&self.residuals, &self.unknowns);
         let scaled = |&(row, column): &(usize, usize)| {
             let slot = self.unknowns[column];
             rows[row].iter().find(|entry| entry.0 == slot).map_or(0.0, |entry| entry.1 * scale(slot) / sizes[row])
@@ -101,8 +122,8 @@ impl Sensitivity {
                 row.iter().for_each(|&(slot, slope)| slopes[slot] -= weight * slope / row_size);
             }
             let is_regular = adjoint.iter().all(|weight| weight.abs() <= SINGULAR * size.max(1e9 * least));
-            (is_regular && value.is_finite()).then_some(Response { value, size, slopes })
+            (is_regular && value.is_finite()).then(|| Response { value, size, slopes: keep(slopes) })
         };
-        slopes_of(&self.results).into_iter().zip(Tape::new(&self.results).values(values)).map(respond).collect()
+        of_results.at(values).into_iter().zip(results.values(values)).map(respond).collect()
     }
 }

@@ -8,16 +8,19 @@ use super::{Project, from_json, text, to_json};
 
 const MAX_BYTES: u64 = 64 << 20;
 
-pub fn open(path: &Path) -> Result<Project, String> {
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
-    let project = match read {
+    match File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)) {
         Ok(length) if length as u64 > MAX_BYTES => {
             Err(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20))
         }
-        Ok(_) => text::decode(&bytes).and_then(|json| from_json(&json)),
+        Ok(_) => Ok(bytes),
         Err(error) => Err(error.to_string()),
-    };
+    }
+}
+
+pub fn open(path: &Path) -> Result<Project, String> {
+    let project = read(path).and_then(|bytes| from_json(&text::decode(&bytes)?));
     project.map_err(|cause| format!("cannot open {}: {cause}", path.display()))
 }
 

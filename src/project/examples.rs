@@ -30,6 +30,8 @@ examples! {
     "Gas and two-phase vessels": "gas-holder" "dynamic-flash-drum" "vaporizer" "separator-control";
     "Reactors": "isothermal-cstr" "jacketed-cstr" "van-de-vusse" "semi-batch-reactor" "fed-batch-bioreactor" "gas-phase-cstr" "gas-liquid-reactor" "two-phase-reactor";
     "Control": "level-control" "gravity-tank" "stirred-tank-heater-control" "cstr-control" "batch-reactor";
+    "Blending and plant data": "salt-blend" "meter-reconciliation" "flash-reconciliation" "recycle-reconciliation";
+    "Several steady states": "cstr-multiplicity" "nonisothermal-cstr" "two-feed-cstr" "bioreactor";
 }
 
 #[cfg(test)]

@@ -45,6 +45,7 @@ struct File {
     trends: Vec<String>,
     dynamics: Dynamics,
     events: Vec<Event>,
+    studies: Option<Value>,
     view: View,
 }
 
@@ -150,6 +151,10 @@ pub fn from_json(json: &str) -> Result<Project, String> {
         return Err(format!("solver.tears: there is no stream `{tear}`"));
     }
     sheet.solver = file.solver;
+    if let Some(studies) = file.studies {
+        sheet.studies =
+            serde_path_to_error::deserialize(as_typed(studies)).map_err(|error| format!("studies.{error}"))?;
+    }
     place(&mut sheet, &unplaced)?;
     Ok(Project { sheet, view: file.view })
 }
@@ -288,6 +293,7 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
             "step": Some(sheet.dynamics.step).filter(|step| *step != usual.step).map(number),
         })),
         "events": sheet.events,
+        "studies": as_stored(json!(sheet.studies)),
         "view": terse(json!({"mode": view.mode, "camera": view.camera.map(|camera| points(&camera))})),
     })))
 }
@@ -297,4 +303,23 @@ fn terse(mut object: Value) -> Value {
     let nothing = [json!(null), json!(false), json!(""), json!([]), json!({})];
     object.as_object_mut().into_iter().for_each(|members| members.retain(|_, member| !nothing.contains(member)));
     object
+}
+
+/// A study keeps its numbers as texts.
+fn as_typed(value: Value) -> Value {
+    match value {
+        Value::Number(number) => number.to_string().into(),
+        Value::Array(items) => items.into_iter().map(as_typed).collect(),
+        Value::Object(members) => members.into_iter().map(|(key, member)| (key, as_typed(member))).collect(),
+        other => other,
+    }
+}
+
+fn as_stored(value: Value) -> Value {
+    match value {
+        Value::String(text) => scalar(&text),
+        Value::Array(items) => items.into_iter().map(as_stored).collect(),
+        Value::Object(members) => terse(members.into_iter().map(|(key, member)| (key, as_stored(member))).collect()),
+        other => other,
+    }
 }

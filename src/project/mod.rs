@@ -4,6 +4,7 @@ mod disk;
 mod entries;
 pub mod examples;
 mod format;
+pub mod table;
 mod text;
 
 use serde::{Deserialize, Serialize};
@@ -36,6 +37,8 @@ pub enum Mode {
     #[default]
     SteadyState,
     Dynamics,
+    /// At steady state, with the studies open.
+    Studies,
 }
 
 #[cfg(test)]

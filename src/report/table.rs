@@ -5,6 +5,7 @@ use crate::measure::{format_digits, format_number};
 /// Digits in a CSV number: as many as the solver's tolerances can stand behind.
 const CSV_DIGITS: usize = 12;
 
+#[derive(Clone)]
 pub enum Cell {
     Text(String),
     Number(f64),
@@ -16,7 +17,23 @@ impl From<&str> for Cell {
     }
 }
 
+impl From<f64> for Cell {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl Cell {
+    pub fn text(&self) -> String {
+        match self {
+            Self::Text(text) => text.clone(),
+            Self::Number(number) => format_number(*number),
+        }
+    }
+}
+
 /// Rows, which need not all be of one length.
+#[derive(Clone)]
 pub struct Table(pub Vec<Vec<Cell>>);
 
 impl Table {
@@ -26,20 +43,16 @@ impl Table {
 
     /// A column that holds numbers is aligned on the right.
     pub fn to_text(&self) -> String {
-        let text = |cell: &Cell| match cell {
-            Cell::Text(text) => text.clone(),
-            Cell::Number(number) => format_number(*number),
-        };
         let layout = |column: usize| {
             let cells = || self.0.iter().filter_map(move |row| row.get(column));
             (
-                cells().map(|cell| text(cell).chars().count()).max().unwrap_or(0),
+                cells().map(|cell| cell.text().chars().count()).max().unwrap_or(0),
                 cells().any(|cell| matches!(cell, Cell::Number(_))),
             )
         };
         let layouts: Vec<(usize, bool)> = (0..self.columns()).map(layout).collect();
         let pad = |(cell, &(width, numeric)): (&Cell, &(usize, bool))| {
-            if numeric { format!("{:>width$}", text(cell)) } else { format!("{:<width$}", text(cell)) }
+            if numeric { format!("{:>width$}", cell.text()) } else { format!("{:<width$}", cell.text()) }
         };
         let line = |row: &Vec<Cell>| {
             row.iter().zip(&layouts).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"

@@ -47,6 +47,9 @@ fn distance(responses: &[Response], sizes: &[Response]) -> f64 {
 
 impl Solver {
     pub(super) fn design(&mut self, strategy: Strategy, effort: &mut Effort) -> Outcome {
+        if let Some(found) = self.picked(effort) {
+            return self.outcome(found);
+        }
         let Some(mut designed) = self.designed.take() else {
             let attempt = self.rate(&self.start.clone(), self.answer.clone().as_deref(), strategy, effort);
             return self.outcome(attempt);
@@ -54,6 +57,19 @@ impl Solver {
         let outcome = self.meet(&mut designed, strategy, effort);
         self.designed = Some(designed);
         outcome
+    }
+
+    /// The answer that follows on from the steady state that the user has picked, if there is one.
+    fn picked(&mut self, effort: &mut Effort) -> Option<Attempt> {
+        (!self.sheet.solver.near.is_empty() && self.freedom.is_balanced()).then_some(())?;
+        let mut values = self.guessed(0);
+        self.assembly.guess(&mut values);
+        let search = self.designed.as_mut().unwrap_or(&mut self.plain);
+        for (value, slot) in values.iter_mut().zip(&search.system.slots).filter(|(_, slot)| !slot.given) {
+            *value =
+                self.sheet.solver.near.get(&slot.path()).map_or(*value, |near| near.max(slot.lower).min(slot.upper));
+        }
+        Some(search.solve(values, true, effort)).filter(|found| self.is_answer(found) && found.not_unique.is_empty())
     }
 
     fn outcome(&self, attempt: Attempt) -> Outcome {

@@ -7,6 +7,8 @@ mod design;
 mod diagnosis;
 mod freedom;
 mod linker;
+mod motion;
+mod probe;
 mod ranges;
 mod reach;
 mod run;
@@ -21,6 +23,8 @@ mod structure;
 
 pub use closure::Closure;
 pub use freedom::Freedom;
+pub use motion::{Linear, Motion};
+pub use probe::{Knob, Probe, Term};
 pub use run::{Bookmark, Run};
 pub use schedule::{Change, Series, simulate};
 pub use solution::{Catalog, Solution, Status};

@@ -9,6 +9,7 @@ use super::assembly::Assembly;
 use super::{Closure, Freedom, Structure};
 use crate::flowsheet::Flowsheet;
 use crate::measure::Quantity;
+use crate::measure::quantity::TEMPERATURE;
 use crate::model::{Inquiry, Model, Problem, Severity, Subject};
 use crate::numerics::{Progress, Work};
 
@@ -80,6 +81,16 @@ impl Solution {
             Some(Severity::Failed) => Status::Failed,
             Some(Severity::Warning) | None => Status::Solved,
         }
+    }
+
+    /// Whether the two are the same steady state, for inputs that differ by no more than rounding.
+    pub fn is_near(&self, other: &Self) -> bool {
+        let is_near = |((path, (quantity, _)), value): ((&String, &(Quantity, bool)), &f64)| {
+            let slack = 1e-3 * value.abs().max(1e-3 * quantity.typical());
+            !(quantity.is_flow() || *quantity == TEMPERATURE)
+                || other.value(path).is_none_or(|theirs| !value.is_finite() || (theirs - value).abs() <= slack)
+        };
+        self.status() == other.status() && self.catalog.0.iter().zip(&self.values).all(is_near)
     }
 
     /// No numbers, and the reasons.

@@ -25,7 +25,7 @@ pub struct Solver {
     /// The specified values, and a neutral start for every unknown.
     pub(super) start: Vec<f64>,
     /// With every input given.
-    plain: Search,
+    pub(super) plain: Search,
     /// With the specifications in place of the open inputs, if there are any.
     pub(super) designed: Option<Search>,
     torn: Option<Torn>,

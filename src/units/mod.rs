@@ -55,3 +55,8 @@ register! {
 pub fn find(key: &str) -> Option<&'static UnitType> {
     ALL.iter().copied().find(|kind| kind.key.eq_ignore_ascii_case(key.trim()))
 }
+
+/// Whether it has the fields that a study tunes.
+pub fn is_tunable(kind: &UnitType) -> bool {
+    kind.key == pid::TYPE.key
+}

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 
 use serde::Deserialize;
+use serde_json::Value;
 
 use crate::tieline;
 
@@ -23,6 +24,8 @@ struct Check {
     #[serde(default)]
     events: Vec<Event>,
     expect: Vec<Expectation>,
+    /// The head of the list.
+    suspects: Option<Vec<String>>,
 }
 
 #[derive(Deserialize)]
@@ -35,7 +38,11 @@ struct Event {
 struct Expectation {
     name: String,
     at: Option<f64>,
-    value: f64,
+    value: Option<f64>,
+    /// Or one for each steady state, in rising order, with its stability.
+    #[serde(default)]
+    values: Vec<f64>,
+    stable: Option<Vec<bool>>,
     #[serde(default)]
     abs: f64,
     #[serde(default)]
@@ -57,13 +64,26 @@ fn faults(flowsheet: &str, check: &Check) -> Vec<String> {
         return vec![outcome.errors];
     }
     let answer = outcome.json();
-    let fault = |Expectation { name, at, value, abs, rel }: &Expectation| {
+    let fault = |Expectation { name, at, value, values, stable, abs, rel }: &Expectation| {
+        let holds =
+            |got: &Value, value: f64| got.as_f64().is_some_and(|got| (got - value).abs() <= abs.max(rel * value.abs()));
+        let Some(value) = value else {
+            let mut states: Vec<_> =
+                answer["states"].as_array().unwrap().iter().map(|it| (&it["named"][name], &it["stable"])).collect();
+            states.sort_by(|a, b| a.0.as_f64().partial_cmp(&b.0.as_f64()).unwrap());
+            let agrees = |(k, state): (usize, &(&Value, &Value))| {
+                holds(state.0, values[k]) && stable.as_ref().is_none_or(|it| *state.1 == it[k])
+            };
+            return (states.len() != values.len() || !states.iter().enumerate().all(agrees))
+                .then(|| format!("the states of {name} are {states:?}"));
+        };
         let named = &answer["named"][name];
         let got = times.iter().position(|time| Some(*time) == *at).map_or(named, |sample| &named[sample]);
-        let holds = got.as_f64().is_some_and(|got| (got - value).abs() <= abs.max(rel * value.abs()));
-        (!holds).then(|| format!("{name} at {at:?} is {got}, not {value}"))
+        (!holds(got, *value)).then(|| format!("{name} at {at:?} is {got}, not {value}"))
     };
-    check.expect.iter().filter_map(fault).collect()
+    let is_wrong = |head: &&Vec<String>| head.iter().enumerate().any(|(k, name)| answer["suspects"][k] != *name);
+    let suspects = check.suspects.iter().filter(is_wrong).map(|_| format!("the suspects are {}", answer["suspects"]));
+    check.expect.iter().filter_map(fault).chain(suspects).collect()
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The decomposition, drawn on the canvas while its page is open.
+//! What is drawn on the canvas while a page is open: the decomposition, and a study's marks.
 
 use std::collections::HashMap;
 
@@ -45,6 +45,34 @@ impl Scene<'_> {
                     route.points.iter().map(|&point| self.view * point).collect(),
                     self.stroke(1.5 * size::GAP, band),
                 ));
+            }
+        }
+    }
+
+    /// A flag over each unit or stream that the open study has a note on.
+    pub(super) fn marks(&self) {
+        let found = self.editor.studies.findings(self.editor.sheet()).filter(|_| self.editor.mode == Mode::Studies);
+        let (Some((findings, _)), layout) =
+            (found.filter(|it| it.1 || self.editor.studies.is_running()), &self.editor.layout)
+        else {
+            return;
+        };
+        let units = layout.units.iter().map(|unit| (&unit.name, unit.bounds));
+        for (name, bounds) in units.chain(layout.streams.iter().map(|route| (&route.name, route.label))) {
+            let notes: Vec<&str> =
+                findings.marks.iter().filter(|mark| mark.0 == *name).map(|mark| mark.1.as_str()).collect();
+            if !notes.is_empty() {
+                let outline = self.view * bounds.expand(size::DOT);
+                self.painter.rect_stroke(
+                    outline,
+                    size::RADIUS,
+                    (size::PLOT_LINE, colour::BAD),
+                    egui::StrokeKind::Middle,
+                );
+                let text = self.painter.layout_no_wrap(notes.join("\n"), theme::bold(size::SMALL_TEXT), colour::PAPER);
+                let flag = Align2::CENTER_BOTTOM.anchor_size(outline.center_top() - vec2(0.0, size::DOT), text.size());
+                self.painter.rect_filled(flag.expand2(vec2(size::DOT, size::UNDERLINE)), size::RADIUS, colour::BAD);
+                self.painter.galley(flag.min, text, colour::PAPER);
             }
         }
     }

@@ -149,6 +149,7 @@ impl Scene<'_> {
         }
 
         self.order_and_tears();
+        self.marks();
         self.wires(hovered, gesture, pointer);
         let start = if let Gesture::Connect(start) = gesture { Some(start) } else { None };
         let end = start.zip(pointer).and_then(|(start, at)| landing(layout, start, at, reach));

@@ -17,7 +17,7 @@ const KEPT_DIGITS: usize = 8;
 pub fn is_specified(editor: &Editor, path: &str) -> bool {
     editor.context.setting(path).is_ok_and(|setting| match setting.role {
         Role::Given => true,
-        Role::Specified => editor.mode == Mode::SteadyState,
+        Role::Specified => editor.mode != Mode::Dynamics,
         _ => false,
     })
 }
@@ -46,7 +46,7 @@ pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> 
         Some((text, Err(_))) if is_specified(editor, path) => {
             Entry::value(name, text).border((!text.starts_with('=')).then_some(colour::BAD))
         }
-        _ if setting.role == Role::Calculated && editor.mode == Mode::SteadyState => calculated().hint("–"),
+        _ if setting.role == Role::Calculated && editor.mode != Mode::Dynamics => calculated().hint("–"),
         _ => {
             ui.add_space(size::GAP - 1.0);
             return Some(ui.label(RichText::new(number(result.unwrap_or(f64::NAN))).color(ink)));
@@ -68,7 +68,7 @@ pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> 
 pub fn value_actions(ui: &mut Ui, editor: &mut Editor, path: &str) {
     let Ok(setting) = editor.context.setting(path) else { return };
     let (result, specified) = (editor.snapshot.solution.value(path), is_specified(editor, path));
-    if editor.mode == Mode::SteadyState {
+    if editor.mode != Mode::Dynamics {
         let shown = result.map(|si| format_digits(setting.measure.express(si), KEPT_DIGITS));
         let swap = if specified {
             Some(("Calculate it instead", FREE.to_owned()))

@@ -86,15 +86,21 @@ pub fn toolbar(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
         ui.spacing_mut().interact_size.y = size::BUTTON.y;
         Frame::NONE.fill(colour::WELL).corner_radius(size::RADIUS + 2).inner_margin(size::UNDERLINE).show(ui, |ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
-            for (mode, command) in [(Mode::SteadyState, Command::SteadyState), (Mode::Dynamics, Command::Dynamics)] {
+            for (mode, command) in [
+                (Mode::SteadyState, Command::SteadyState),
+                (Mode::Dynamics, Command::Dynamics),
+                (Mode::Studies, Command::Studies),
+            ] {
                 let (label, chosen) = (command.texts().1, editor.mode == mode);
                 let button = Button::new(if chosen { theme::strong(label) } else { theme::muted(label) })
                     .frame_when_inactive(chosen);
-                command.button(ui, button.min_size(vec2(size::RUN_BUTTON + 2.0 * size::GAP, size::ROW)), editor, asked);
+                command.button(ui, button.min_size(vec2(size::RUN_BUTTON, size::ROW)), editor, asked);
             }
         });
-        if editor.mode == Mode::Dynamics {
-            run_controls(ui, editor, asked);
+        match editor.mode {
+            Mode::SteadyState => {}
+            Mode::Dynamics => run_controls(ui, editor, asked),
+            Mode::Studies => crate::app::studies::controls(ui, editor, asked),
         }
         widgets::on_the_right(ui, |ui| {
             let sets = UnitSet::ALL.map(|set| (set, set.label()));
@@ -179,6 +185,7 @@ pub fn status(ui: &mut Ui, editor: &mut Editor) {
         state.mark(ui);
         if ui.add(Label::new(theme::note(parts.join("   ·   "))).truncate().sense(Sense::click())).clicked() {
             editor.tabs.results = super::results::PROBLEMS;
+            (editor.mode == Mode::Studies).then(|| editor.set_mode(Mode::SteadyState));
         }
     });
 }

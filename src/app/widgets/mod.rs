@@ -1,20 +1,24 @@
 //! The editor's own small widgets.
 
 mod entry;
+mod figure;
 mod heat_map;
 mod picker;
 mod plot;
 mod slider;
 mod status;
+mod table;
 
 use egui::{Align, Button, ComboBox, Frame, Label, Layout, Response, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 
 pub use entry::{Entry, stop_typing};
+pub use figure::figure;
 pub use heat_map::HeatMap;
 pub use picker::{variable_list, variable_picker};
 pub use plot::{legend, plot, powers_of_ten};
 pub use slider::slider;
 pub use status::State;
+pub use table::table;
 
 use super::theme::{self, colour, size};
 

@@ -1,6 +1,6 @@
 //! The look that all plots share.
 
-use egui_plot::{AxisHints, GridMark, Plot};
+use egui_plot::{AxisHints, GridMark, HoverPosition, Plot};
 
 use crate::app::theme::{self, colour, size};
 use crate::measure::{format_digits, format_number};
@@ -9,7 +9,7 @@ use crate::measure::{format_digits, format_number};
 const MARKS: [f64; 2] = [6.0, 5.0];
 
 /// Marks at multiples of 1, 2 or 5 times a power of ten.
-fn round_marks((from, to): (f64, f64), most: f64) -> Vec<GridMark> {
+pub(super) fn round_marks((from, to): (f64, f64), most: f64) -> Vec<GridMark> {
     let least = (to - from) / most;
     let decade = 10f64.powf(least.log10().floor());
     let step_size =
@@ -34,17 +34,40 @@ pub fn powers_of_ten() -> AxisHints<'static> {
 
 /// A plot that shows all its data, and cannot be dragged away from it. `suffix` follows each number of the x axis.
 pub fn plot<'a>(name: &str, [x, y]: [String; 2], suffix: &'a str) -> Plot<'a> {
+    scaled(name, [x, y], suffix, [false; 2])
+}
+
+/// The same, where the values on either axis may be logarithms to base 10.
+pub(super) fn scaled<'a>(name: &str, [x, y]: [String; 2], suffix: &'a str, is_logarithmic: [bool; 2]) -> Plot<'a> {
+    let marks = move |k: usize, bounds: (f64, f64)| {
+        round_marks(
+            bounds,
+            if is_logarithmic[k] && bounds.1 - bounds.0 > 2.0 {
+                MARKS[k].min(bounds.1 - bounds.0 + 1e-9)
+            } else {
+                MARKS[k]
+            },
+        )
+    };
+    let shown = move |k: usize, value: f64| {
+        if is_logarithmic[k] { format_digits(10f64.powf(value), 3) } else { format_number(value) }
+    };
     Plot::new(name)
+        .label_formatter(
+            move |(HoverPosition::NearDataPoint { position, .. } | HoverPosition::Elsewhere { position })| {
+                Some(format!("{}, {}", shown(0, position.x), shown(1, position.y)))
+            },
+        )
         .show_background(false)
         .grid_color(colour::WELL)
         .grid_spacing(1.0..=2.0)
-        .x_grid_spacer(|axis| round_marks(axis.bounds, MARKS[0]))
-        .y_grid_spacer(|axis| round_marks(axis.bounds, MARKS[1]))
+        .x_grid_spacer(move |axis| marks(0, axis.bounds))
+        .y_grid_spacer(move |axis| marks(1, axis.bounds))
         .custom_x_axes(vec![
-            axis(AxisHints::new_x(), x).formatter(move |mark, _| format!("{} {suffix}", format_number(mark.value))),
+            axis(AxisHints::new_x(), x).formatter(move |mark, _| format!("{} {suffix}", shown(0, mark.value))),
         ])
         .custom_y_axes(vec![
-            axis(AxisHints::new_y(), y).min_thickness(size::PLOT_AXIS).formatter(|mark, _| format_number(mark.value)),
+            axis(AxisHints::new_y(), y).min_thickness(size::PLOT_AXIS).formatter(move |mark, _| shown(1, mark.value)),
         ])
         .allow_drag(false)
         .allow_zoom(false)

@@ -42,7 +42,12 @@ fn the_manual_lists_every_unit_as_it_is_declared() {
         let rigs = variants.iter().rev().filter(|(title, _)| title.split(' ').next() == Some(kind.key));
         for field in rigs.flat_map(|(_, sheet)| fields(sheet, &sheet.units().nth(3).unwrap().name)) {
             let (part, name, index) = split_key(&field.key);
-            let part = part.map(|part| format!("{}N.", part.trim_end_matches(char::is_numeric))).unwrap_or_default();
+            let part = part
+                .map(|part| {
+                    let stem = part.trim_end_matches(char::is_numeric);
+                    format!("{stem}{}.", if stem == part { "" } else { "N" })
+                })
+                .unwrap_or_default();
             let entries: Vec<String> = match &field.kind {
                 FieldKind::Input(input) => {
                     let default = input.default.filter(|value| value.is_finite() && kind.signals.is_empty());

@@ -37,8 +37,14 @@ pub fn in_time(ui: &mut Ui, editor: &Editor, unit: &str, profiles: &Profiles, se
     let (seconds, symbol) = time_unit(to - from);
     let titles =
         [series.with_unit(&series.key), format!("Time ({symbol})"), profiles.across.with_unit(&profiles.across.key)];
-    HeatMap { titles, across: &times.iter().map(|time| time / seconds).collect::<Vec<_>>(), up: &up, rows: &rows }
-        .show(ui);
+    HeatMap {
+        has_contours: false,
+        titles,
+        across: &times.iter().map(|time| time / seconds).collect::<Vec<_>>(),
+        up: &up,
+        rows: &rows,
+    }
+    .show(ui);
 }
 
 pub fn in_section(ui: &mut Ui, profiles: &Profiles) {
@@ -46,5 +52,5 @@ pub fn in_section(ui: &mut Ui, profiles: &Profiles) {
     let up: Vec<f64> = rings.iter().map(|ring| parse_number(ring.name()).unwrap_or(0.0)).collect();
     let rows: Vec<Vec<f64>> = rings.iter().map(|ring| ring.values.clone()).collect();
     let titles = [rings[0].with_unit(rings[0].label), across.with_unit(across.label), "Share of the radius".to_owned()];
-    HeatMap { titles, across: &across.values, up: &up, rows: &rows }.show(ui);
+    HeatMap { has_contours: false, titles, across: &across.values, up: &up, rows: &rows }.show(ui);
 }

@@ -1,0 +1,125 @@
+//! The fields of a study's set-up. They edit a copy, which is stored if it has changed.
+
+use egui::Ui;
+
+use crate::app::theme::{self, size};
+use crate::app::widgets::{self, Entry};
+use crate::flowsheet::Context;
+use crate::flowsheet::studies::Span;
+use crate::measure::{Measure, format_number, with_unit};
+
+/// What a quiet button takes of a row.
+pub const BUTTON: f32 = size::ROW + size::DOT;
+
+/// A bare number takes the unit of `measure`.
+pub fn text(
+    ui: &mut Ui,
+    name: &str,
+    text: &mut String,
+    (width, hint): (f32, &str),
+    measure: Option<&Measure>,
+) -> egui::Response {
+    Entry::text(name, text.as_str(), width).hint(hint).show(ui, |typed| {
+        *text = measure.map_or(typed.trim().to_owned(), |measure| with_unit(typed, measure));
+        Ok(())
+    })
+}
+
+/// A name, path or formula, with a button to pick one. It leaves `spare` of the row's width.
+pub fn variable(ui: &mut Ui, context: &Context, name: &str, entry: &mut String, (is_input, spare): (bool, f32)) {
+    let hint = if is_input { "an input" } else { "a variable or a formula" };
+    text(ui, name, entry, (ui.available_width() - spare - BUTTON - size::DOT, hint), None);
+    let button = widgets::quiet_button(ui, "…", &format!("Pick {name}"));
+    widgets::variable_picker(&button, context, is_input).into_iter().for_each(|path| *entry = path);
+}
+
+/// A heading, with a button that picks a variable to add under it.
+pub fn adding(ui: &mut Ui, context: &Context, title: &str, is_input: bool) -> Option<String> {
+    ui.add_space(size::GAP);
+    let add = |ui: &mut Ui| {
+        let button = ui.button("Add…").accessible_name(format!("Add to {title}"));
+        widgets::variable_picker(&button, context, is_input)
+    };
+    widgets::row(ui, add, |ui| _ = ui.label(theme::strong(title)))
+}
+
+/// Shows each item by `show`, which is given its name and says whether to keep it.
+pub fn each<T>(noun: &str, items: &mut Vec<T>, mut show: impl FnMut(&str, &mut T) -> bool) {
+    let mut numbers = 1..;
+    items.retain_mut(|item| show(&format!("{noun} {}", numbers.next().unwrap_or(0)), item));
+}
+
+/// Whether the item is to stay.
+pub fn removal(ui: &mut Ui, name: &str) -> bool {
+    !widgets::quiet_button(ui, "×", &format!("Remove {name}")).clicked()
+}
+
+pub fn line<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
+    let line = ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = size::DOT;
+        contents(ui)
+    });
+    line.inner
+}
+
+pub fn list(ui: &mut Ui, context: &Context, (title, noun): (&str, &str), items: &mut Vec<String>, is_input: bool) {
+    items.extend(adding(ui, context, title, is_input));
+    each(noun, items, |name, item| {
+        line(ui, |ui| {
+            variable(ui, context, name, item, (is_input, BUTTON));
+            removal(ui, name)
+        })
+    });
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ends {
+    /// Empty ones are the slider's, and there is a count of points between them.
+    Grid,
+    Range,
+    /// Empty ones are the input's own limits.
+    Bounds,
+}
+
+/// An input on one line, and its range on the next. Returns whether it is to stay.
+pub fn span(ui: &mut Ui, context: &Context, name: &str, span: &mut Span, ends: Ends) -> bool {
+    let stays = line(ui, |ui| {
+        variable(ui, context, name, &mut span.input, (true, BUTTON));
+        removal(ui, name)
+    });
+    let measure = context.setting(&span.input).ok().map(|setting| setting.measure);
+    let slider = context.sheet.named.get(&span.input).map_or([None; 2], |named| [named.min, named.max]);
+    let unit = measure.as_ref().map(Measure::symbol).unwrap_or_default();
+    line(ui, |ui| {
+        for ((word, entry), end) in [("from", &mut span.from), ("to", &mut span.to)].into_iter().zip(slider) {
+            let hint = if ends == Ends::Bounds {
+                "no bound".to_owned()
+            } else {
+                format!("{} {unit}", end.map(format_number).unwrap_or_default())
+            };
+            ui.label(theme::note(word));
+            text(ui, &format!("{name} {word}"), entry, (size::FIELD, hint.trim()), measure.as_ref());
+        }
+        if ends == Ends::Grid {
+            ui.label(theme::note("points"));
+            text(
+                ui,
+                &format!("{name} points"),
+                &mut span.points,
+                (size::UNIT_LABEL, &crate::studies::sweep::USUAL_POINTS.to_string()),
+                None,
+            );
+        }
+    });
+    ui.add_space(size::DOT);
+    stays
+}
+
+pub fn spans(ui: &mut Ui, context: &Context, (title, noun): (&str, &str), spans: &mut Vec<Span>, ends: Ends) {
+    spans.extend(adding(ui, context, title, true).map(|input| Span { input, ..Span::default() }));
+    each(noun, spans, |name, item| span(ui, context, name, item, ends));
+}
+
+pub fn help(ui: &mut Ui, text: &str) {
+    ui.add(egui::Label::new(theme::note(text)).wrap());
+}

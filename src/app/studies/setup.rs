@@ -1,0 +1,199 @@
+//! The left panel while studies are open: which one, and how it is set up.
+
+use std::sync::Arc;
+
+use egui::{Button, ScrollArea, TextEdit, Ui};
+
+use super::fields::{self, BUTTON, Ends, help, line};
+use crate::app::editor::Editor;
+use crate::app::theme::{self, size};
+use crate::app::widgets;
+use crate::flowsheet::Context;
+use crate::flowsheet::studies::{Linearization, Meter, Optimization, Reconciliation, SteadyStates, Sweep};
+use crate::measure::quantity::TIME;
+use crate::project::table;
+use crate::studies::{Study, readings, sweep};
+
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    let context = editor.context.clone();
+    for row in Study::ALL.chunks(3) {
+        ui.columns(3, |cells| {
+            for (ui, &study) in cells.iter_mut().zip(row) {
+                let (label, purpose) = study.texts();
+                let text = if study.is_set_up(&context.sheet) { theme::strong(label) } else { theme::muted(label) };
+                let button = Button::new(text).selected(study == editor.studies.open);
+                if ui.add_sized([ui.available_width(), size::BUTTON.y], button).on_hover_text(purpose).clicked() {
+                    editor.studies.open = study;
+                }
+            }
+        });
+    }
+    let (study, mut setup) = (editor.studies.open, context.sheet.studies.clone());
+    help(ui, study.texts().1);
+    ScrollArea::vertical().id_salt(study.texts().0).auto_shrink(false).show(ui, |ui| match study {
+        Study::Sweep => sweep(ui, editor, &mut setup.sweep),
+        Study::Sensitivity => {
+            title(ui, "Result");
+            line(ui, |ui| fields::variable(ui, &context, "Result", &mut setup.sensitivity.output, (false, 0.0)));
+        }
+        Study::Optimization => optimization(ui, &context, &mut setup.optimization),
+        Study::Reconciliation => reconciliation(ui, editor, &mut setup.reconciliation),
+        Study::SteadyStates => steady_states(ui, editor, &mut setup.steady_states),
+        Study::Linearization => linearization(ui, &context, &mut setup.linearization),
+    });
+    if setup != context.sheet.studies {
+        editor.apply(|sheet| Ok(std::mem::replace(&mut sheet.studies, setup)));
+    }
+}
+
+fn title(ui: &mut Ui, text: &str) {
+    ui.add_space(size::GAP);
+    ui.label(theme::strong(text));
+}
+
+/// Takes a table into the open study: a sweep's cases, or else readings.
+pub fn import(editor: &mut Editor, rows: &[Vec<String>]) -> Result<(), String> {
+    let study = editor.studies.open;
+    let note = editor.edit(|sheet| match study {
+        Study::Sweep => {
+            sheet.studies.sweep.cases = sweep::read_cases(&Context::new(Arc::new(sheet.clone())), rows)?;
+            Ok("Read the cases".to_owned())
+        }
+        _ => readings::import(sheet, rows),
+    })?;
+    editor.notify(note);
+    Ok(())
+}
+
+fn importing(ui: &mut Ui, editor: &mut Editor, what: &str) {
+    line(ui, |ui| {
+        editor.wants_table |= ui.button("Read a file…").accessible_name(format!("Read {what}")).clicked();
+        let mut pasted = String::new();
+        let field = TextEdit::multiline(&mut pasted).desired_rows(1).desired_width(ui.available_width());
+        ui.add(
+            field
+                .frame(theme::field(theme::colour::BORDER))
+                .hint_text(theme::note("or click here, and paste from a spreadsheet")),
+        )
+        .accessible_name(format!("Paste {what}"));
+        if pasted.chars().count() > 1
+            && let Err(cause) = table::parse(&pasted).and_then(|rows| import(editor, &rows))
+        {
+            editor.notify(format!("The table was not read: {cause}"));
+        }
+    });
+}
+
+fn sweep(ui: &mut Ui, editor: &mut Editor, setup: &mut Sweep) {
+    let context = editor.context.clone();
+    fields::spans(ui, &context, ("Inputs to vary", "Input"), &mut setup.vary, Ends::Grid);
+    help(ui, "One gives lines, and two a contour map as well.");
+    fields::list(ui, &context, ("Outputs", "Output"), &mut setup.outputs, false);
+    help(ui, "With none, the results on the dashboard.");
+    title(ui, "Table of cases");
+    if let Some((inputs, cases)) = setup.cases.split_first() {
+        let text = format!("{} cases of {}", cases.len(), inputs.join(", "));
+        if !widgets::row(ui, |ui| fields::removal(ui, "the cases"), |ui| _ = widgets::label(ui, &text, "")) {
+            setup.cases.clear();
+        }
+    }
+    importing(ui, editor, "cases");
+    help(ui, "A row of inputs' names, and then a row for each case.");
+}
+
+fn optimization(ui: &mut Ui, context: &Context, setup: &mut Optimization) {
+    title(ui, "Objective");
+    line(ui, |ui| {
+        let goals = [(false, "Minimise"), (true, "Maximise")];
+        setup.maximize =
+            widgets::choice(ui, "Goal", size::FIELD + size::GAP, &setup.maximize, goals).unwrap_or(setup.maximize);
+        fields::variable(ui, context, "Objective", &mut setup.objective, (false, 0.0));
+    });
+    fields::spans(ui, context, ("Decisions", "Decision"), &mut setup.decisions, Ends::Bounds);
+    let added = fields::adding(ui, context, "Constraints", false);
+    fields::each("Constraint", &mut setup.constraints, |name, text| {
+        line(ui, |ui| {
+            fields::text(ui, name, text, (ui.available_width() - BUTTON - size::DOT, ""), None);
+            fields::removal(ui, name)
+        })
+    });
+    setup.constraints.extend(added.map(|path| format!("{path} >= 0")));
+    help(ui, "Such as S4.mass_flow = 1000 kg/h, or 2 % <= S4.w[NaCl] <= 3 %. Either side may be a formula.");
+}
+
+fn reconciliation(ui: &mut Ui, editor: &mut Editor, setup: &mut Reconciliation) {
+    let context = editor.context.clone();
+    let added = fields::adding(ui, &context, "Meters", false);
+    setup.meters.extend(added.map(|measures| Meter { measures, ..Meter::default() }));
+    importing(ui, editor, "readings");
+    fields::each("Meter", &mut setup.meters, |name, meter| {
+        ui.add_space(size::DOT);
+        let stays = line(ui, |ui| {
+            let mut is_on = !meter.off;
+            ui.checkbox(&mut is_on, "").accessible_name(format!("Use {name}")).on_hover_text("Use its reading");
+            meter.off = !is_on;
+            fields::text(ui, &format!("{name} name"), &mut meter.name, (size::FIELD, "tag"), None);
+            fields::variable(ui, &context, name, &mut meter.measures, (false, BUTTON));
+            fields::removal(ui, name)
+        });
+        let measure = context.measure_of(&meter.measures).ok().map(|it| it.1);
+        let unit = measure.as_ref().map(|it| it.symbol()).unwrap_or_default();
+        line(ui, |ui| {
+            ui.add_space(BUTTON);
+            ui.label(theme::note("reads"));
+            fields::text(
+                ui,
+                &format!("{name} reading"),
+                &mut meter.reading,
+                (size::TABLE_LABEL, &unit),
+                measure.as_ref(),
+            );
+            ui.label(theme::note("±"));
+            let sigma =
+                fields::text(ui, &format!("{name} sigma"), &mut meter.sigma, (size::FIELD, &unit), measure.as_ref());
+            sigma.on_hover_text("Its standard deviation. Unless it reads a fraction, 2 % is that share of the reading");
+        });
+        stays
+    });
+    fields::list(ui, &context, ("Inputs to estimate", "Estimate"), &mut setup.estimate, true);
+    help(ui, "Those that a meter reads, or that are ?, are estimated too. All others are taken as exact.");
+}
+
+fn steady_states(ui: &mut Ui, editor: &mut Editor, setup: &mut SteadyStates) {
+    let context = editor.context.clone();
+    title(ui, "Trace along");
+    if !fields::span(ui, &context, "Input", &mut setup.vary, Ends::Range) {
+        setup.vary = Default::default();
+    }
+    fields::list(ui, &context, ("Outputs", "Output"), &mut setup.outputs, false);
+    help(ui, "With two or more, the phase plane shows the first against the second.");
+    if !context.sheet.solver.near.is_empty() {
+        title(ui, "Picked state");
+        help(ui, "The flowsheet is solved from the state that you picked, and runs start there.");
+        if ui.button("Forget it").clicked() {
+            editor.apply(|sheet| Ok(std::mem::take(&mut sheet.solver.near)));
+        }
+    }
+}
+
+fn linearization(ui: &mut Ui, context: &Context, setup: &mut Linearization) {
+    fields::list(ui, context, ("Inputs", "Input"), &mut setup.inputs, true);
+    fields::list(ui, context, ("Outputs", "Output"), &mut setup.outputs, false);
+    help(ui, "Controllers act as they are set. Put one in manual to see the plant without it.");
+    let known = context.sheet.units().filter(|unit| crate::units::is_tunable(unit.kind)).map(|unit| unit.name.as_str());
+    let mut names: Vec<&str> = [""].into_iter().chain(known).collect();
+    names.extend((!names.contains(&setup.controller.as_str())).then_some(setup.controller.as_str()));
+    if names.len() > 1 {
+        title(ui, "Tune a controller");
+        let options = names.iter().map(|&name| (name, if name.is_empty() { "None" } else { name }));
+        let (measure, mut time) = (context.sheet.unit_set.measure(TIME), setup.response_time.clone());
+        let picked = line(ui, |ui| {
+            let picked = widgets::choice(ui, "Controller", size::TABLE_LABEL, &setup.controller.as_str(), options);
+            ui.label(theme::note("response time"));
+            fields::text(ui, "Response time", &mut time, (size::FIELD, &measure.symbol()), Some(&measure))
+                .on_hover_text("The time constant that SIMC gives the loop. Empty: as long as the plant's dead time");
+            picked.map(str::to_owned)
+        });
+        (setup.controller, setup.response_time) = (picked.unwrap_or(setup.controller.clone()), time);
+    }
+}

@@ -1,0 +1,259 @@
+//! The subcommands of the studies. Each runs what the project has set up, with whatever its options replace.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use clap::{Args, Subcommand};
+
+use super::{Common, Outcome, json_output};
+use crate::flowsheet::studies::Span;
+use crate::flowsheet::{Context, Flowsheet};
+use crate::project::table;
+use crate::report::Exhibit;
+use crate::studies::{Findings, Study, Watch, readings, sweep};
+
+/// Progress is shown on a terminal this often, once a study has lasted so long.
+const PROGRESS: Duration = Duration::from_millis(500);
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Solve over a grid of inputs, or for a table of cases
+    Sweep {
+        #[command(flatten)]
+        options: Options,
+        /// An input and its values, as in purge=0.01..0.1:10. Repeat it for a grid
+        #[arg(long, value_name = "NAME=FROM..TO:COUNT", value_parser = span)]
+        vary: Vec<Span>,
+        /// A CSV file with a column for each input and a row for each case
+        #[arg(long, value_name = "FILE")]
+        cases: Option<PathBuf>,
+        /// A name, path or formula to tabulate [default: the named results]
+        #[arg(long, value_name = "NAME")]
+        output: Vec<String>,
+        /// Solve only the Kth of N shares of the rows. Only the first has the heading, so that CSV files join
+        #[arg(long, value_name = "K/N", value_parser = shard)]
+        shard: Option<[usize; 2]>,
+    },
+    /// Rank every input by how much it moves one result
+    Sensitivity {
+        #[command(flatten)]
+        options: Options,
+        /// A name, path or formula
+        #[arg(long, value_name = "NAME")]
+        output: Option<String>,
+    },
+    /// Find the inputs that make a result least or greatest
+    Optimize {
+        #[command(flatten)]
+        options: Options,
+        /// The objective: a name, path or formula
+        #[arg(long, value_name = "FORMULA")]
+        minimize: Option<String>,
+        /// The same, to be made greatest
+        #[arg(long, value_name = "FORMULA", conflicts_with = "minimize")]
+        maximize: Option<String>,
+        /// A decision and its bounds, either of which may be left out
+        #[arg(long, value_name = "NAME=FROM..TO", value_parser = span)]
+        vary: Vec<Span>,
+        /// A constraint, as in "S4.x[A] <= 2 %"
+        #[arg(long, value_name = "CONSTRAINT")]
+        subject_to: Vec<String>,
+    },
+    /// Fit the flowsheet to plant readings, and test the meters
+    Reconcile {
+        #[command(flatten)]
+        options: Options,
+        /// A CSV file of readings, by the meters' names
+        #[arg(long, value_name = "FILE")]
+        readings: Option<PathBuf>,
+        /// Switch a meter off
+        #[arg(long, value_name = "METER")]
+        off: Vec<String>,
+    },
+    /// Look for every steady state, and give its stability
+    SteadyStates {
+        #[command(flatten)]
+        options: Options,
+        /// Trace them along an input, and find the turning points
+        #[arg(long, value_name = "NAME=FROM..TO", value_parser = span)]
+        vary: Option<Span>,
+        /// A name, path or formula to show first
+        #[arg(long, value_name = "NAME")]
+        output: Vec<String>,
+    },
+    /// Give the linear model at the steady state, and a PID's margins and settings
+    Linearize {
+        #[command(flatten)]
+        options: Options,
+        /// An input, by name or path
+        #[arg(long, value_name = "NAME")]
+        input: Vec<String>,
+        /// A name, path or formula
+        #[arg(long, value_name = "NAME")]
+        output: Vec<String>,
+        /// A PID whose loop is to be judged
+        #[arg(long, value_name = "UNIT")]
+        controller: Option<String>,
+        /// The time constant that SIMC is to give that loop
+        #[arg(long, value_name = "TIME")]
+        response_time: Option<String>,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    common: Common,
+    /// Print only this page of the results, such as bode or poles. A plot is given as its points
+    #[arg(long, value_name = "PAGE", conflicts_with = "json")]
+    page: Option<String>,
+}
+
+fn span(text: &str) -> Result<Span, String> {
+    let (input, range) = text.split_once('=').unwrap_or((text, ".."));
+    let (range, points) = range.split_once(':').unwrap_or((range, ""));
+    let (from, to) =
+        range.split_once("..").filter(|_| !input.trim().is_empty()).ok_or("write the range as NAME=FROM..TO")?;
+    // In 20..80 degC, the unit is that of both ends.
+    let unit = |text| crate::measure::split_value(text).map(|it| it.1);
+    let from = if let (Ok(""), Ok(unit)) = (unit(from), unit(to)) { format!("{from} {unit}") } else { from.to_owned() };
+    let [input, from, to, points] = [input, &from, to, points].map(|part| part.trim().to_owned());
+    Ok(Span { input, from, to, points })
+}
+
+fn shard(text: &str) -> Result<[usize; 2], String> {
+    let numbers = text.split_once('/').and_then(|(k, n)| Some([k.trim().parse().ok()?, n.trim().parse().ok()?]));
+    numbers.filter(|[k, n]| (1..=*n).contains(k)).ok_or("write it as K/N, with K from 1 to N".to_owned())
+}
+
+fn replace<T: Clone>(stored: &mut Vec<T>, given: &[T]) {
+    if !given.is_empty() {
+        *stored = given.to_vec();
+    }
+}
+
+impl Command {
+    fn options(&self) -> (Study, &Options) {
+        match self {
+            Self::Sweep { options, .. } => (Study::Sweep, options),
+            Self::Sensitivity { options, .. } => (Study::Sensitivity, options),
+            Self::Optimize { options, .. } => (Study::Optimization, options),
+            Self::Reconcile { options, .. } => (Study::Reconciliation, options),
+            Self::SteadyStates { options, .. } => (Study::SteadyStates, options),
+            Self::Linearize { options, .. } => (Study::Linearization, options),
+        }
+    }
+
+    fn set_up(&self, sheet: &mut Flowsheet) -> Result<(), String> {
+        let context = Context::new(Arc::new(sheet.clone()));
+        match self {
+            Self::Sweep { vary, cases, output, .. } => {
+                let setup = &mut sheet.studies.sweep;
+                let read = |path: &PathBuf| {
+                    sweep::read_cases(&context, &table::open(path)?)
+                        .map_err(|cause| format!("{}: {cause}", path.display()))
+                };
+                if !vary.is_empty() || cases.is_some() {
+                    (setup.vary, setup.cases) =
+                        (vary.clone(), cases.as_ref().map(read).transpose()?.unwrap_or_default());
+                }
+                replace(&mut setup.outputs, output);
+            }
+            Self::Sensitivity { output, .. } => {
+                output.iter().for_each(|it| sheet.studies.sensitivity.output.clone_from(it))
+            }
+            Self::Optimize { minimize, maximize, vary, subject_to, .. } => {
+                let setup = &mut sheet.studies.optimization;
+                if let Some(objective) = minimize.as_ref().or(maximize.as_ref()) {
+                    (setup.objective, setup.maximize) = (objective.clone(), maximize.is_some());
+                }
+                replace(&mut setup.decisions, vary);
+                replace(&mut setup.constraints, subject_to);
+            }
+            Self::Reconcile { readings, off, .. } => {
+                if let Some(path) = readings {
+                    eprintln!(
+                        "{}",
+                        readings::import(sheet, &table::open(path)?)
+                            .map_err(|cause| format!("{}: {cause}", path.display()))?
+                    );
+                }
+                let meters = &mut sheet.studies.reconciliation.meters;
+                for name in off {
+                    let hint = crate::measure::suggestion(name, meters.iter().map(|meter| meter.title()));
+                    let meter = meters.iter_mut().find(|meter| meter.title() == name);
+                    meter.ok_or(format!("--off {name}: there is no such meter{hint}"))?.off = true;
+                }
+            }
+            Self::SteadyStates { vary, output, .. } => {
+                vary.iter().for_each(|span| sheet.studies.steady_states.vary = span.clone());
+                replace(&mut sheet.studies.steady_states.outputs, output);
+            }
+            Self::Linearize { input, output, controller, response_time, .. } => {
+                let setup = &mut sheet.studies.linearization;
+                replace(&mut setup.inputs, input);
+                replace(&mut setup.outputs, output);
+                controller.iter().for_each(|name| setup.controller.clone_from(name));
+                response_time.iter().for_each(|time| setup.response_time.clone_from(time));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Does the work, with its progress on standard error if that is a terminal.
+fn watched(work: impl FnOnce(&Watch) -> Findings) -> Findings {
+    let (watch, (running, ended)) = (&Watch::default(), mpsc::channel::<()>());
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while ended.recv_timeout(PROGRESS) == Err(mpsc::RecvTimeoutError::Timeout)
+                && std::io::stderr().is_terminal()
+            {
+                eprint!("{:3.0} %\r", 100.0 * watch.progress());
+            }
+        });
+        let _running = running;
+        work(watch)
+    })
+}
+
+pub(super) fn run(command: &Command) -> Result<Outcome, String> {
+    let (study, Options { common, page }) = command.options();
+    let (mut sheet, report) = (common.flowsheet()?, &common.report);
+    command.set_up(&mut sheet)?;
+    let (sheet, shard) = (Arc::new(sheet), if let Command::Sweep { shard, .. } = command { *shard } else { None });
+    let (Findings { summary, problems, exhibits, data, .. }, seconds) = report.repeated(|| {
+        let start = Instant::now();
+        let findings = watched(|watch| {
+            shard.map_or_else(|| study.run(sheet.clone(), watch), |shard| sweep::run(sheet.clone(), shard, watch))
+        });
+        (findings, start.elapsed())
+    });
+    if report.json {
+        return Ok(Outcome { output: json_output(data, &problems, seconds), problems });
+    }
+    let key = |title: &str| title.to_lowercase().replace([' ', '-', '_'], "");
+    let is_wanted = |(title, exhibit): &&(&str, Exhibit)| match page {
+        Some(page) => key(page) == key(title),
+        None => matches!(exhibit, Exhibit::Table(_)) && key(title) != "abcd",
+    };
+    let wanted: Vec<_> = exhibits.iter().filter(is_wanted).collect();
+    if let Some(page) = page.as_ref().filter(|_| wanted.is_empty() && !exhibits.is_empty()) {
+        let known: Vec<String> = exhibits.iter().map(|it| it.0.to_lowercase().replace(' ', "-")).collect();
+        return Err(format!("--page {page}: the pages are {}", known.join(", ")));
+    }
+    let output = if report.csv {
+        let csv = wanted.first().map(|it| it.1.to_table().to_csv()).unwrap_or_default();
+        if shard.is_some_and(|shard| shard[0] > 1) {
+            csv.split_once('\n').unwrap_or_default().1.to_owned()
+        } else {
+            csv
+        }
+    } else {
+        let table = |(title, exhibit): &&(&str, Exhibit)| if wanted.len() > 1 { format!("{title}\n") } else { String::new() } + &exhibit.to_table().to_text();
+        wanted.iter().map(table).chain((!summary.is_empty()).then(|| summary + "\n")).collect::<Vec<_>>().join("\n")
+    };
+    Ok(Outcome { output, problems })
+}

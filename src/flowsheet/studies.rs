@@ -1,0 +1,139 @@
+//! How each study is set up. Every entry is kept as it was typed, and is read when the study runs.
+
+use serde::{Deserialize, Serialize};
+
+use crate::measure::split_value;
+
+macro_rules! stored {
+    ($($item:item)*) => {
+        $(#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        $item)*
+    };
+}
+
+stored! {
+    pub struct Studies {
+        pub sweep: Sweep,
+        pub sensitivity: Sensitivity,
+        pub optimization: Optimization,
+        pub reconciliation: Reconciliation,
+        pub steady_states: SteadyStates,
+        pub linearization: Linearization,
+    }
+
+    /// An input and a range of it. An empty end is its slider's.
+    pub struct Span {
+        pub input: String,
+        pub from: String,
+        pub to: String,
+        /// In a sweep, how many values it takes.
+        pub points: String,
+    }
+
+    pub struct Sweep {
+        pub vary: Vec<Span>,
+        /// A row of inputs, and then a row of values for each case. Each case is run over the whole grid.
+        pub cases: Vec<Vec<String>>,
+        /// With none, the named results.
+        pub outputs: Vec<String>,
+    }
+
+    pub struct Sensitivity {
+        pub output: String,
+    }
+
+    pub struct Optimization {
+        pub objective: String,
+        pub maximize: bool,
+        pub decisions: Vec<Span>,
+        pub constraints: Vec<String>,
+    }
+
+    pub struct Meter {
+        pub name: String,
+        pub measures: String,
+        pub reading: String,
+        pub sigma: String,
+        pub off: bool,
+    }
+
+    pub struct Reconciliation {
+        pub meters: Vec<Meter>,
+        /// Inputs to fit, besides those that are open or that a meter reads.
+        pub estimate: Vec<String>,
+    }
+
+    pub struct SteadyStates {
+        /// The input along which the curve is traced.
+        pub vary: Span,
+        /// The curve plots these, and the phase plane the first against the second.
+        pub outputs: Vec<String>,
+    }
+
+    pub struct Linearization {
+        pub inputs: Vec<String>,
+        pub outputs: Vec<String>,
+        /// A PID whose loop is to be judged, and the time constant wanted of that loop.
+        pub controller: String,
+        pub response_time: String,
+    }
+}
+
+/// The sides of a constraint such as `a <= b <= c`, each with the sign that follows it, as typed.
+pub fn sides(constraint: &str) -> Vec<(&str, &str)> {
+    let is_sign = |c: char| "<>=≤≥".contains(c);
+    let (mut found, mut depth, mut start) = (Vec::new(), 0, 0);
+    for (at, letter) in constraint.char_indices() {
+        depth += i32::from("([".contains(letter)) - i32::from(")]".contains(letter));
+        if depth == 0 && at >= start && is_sign(letter) {
+            let end = constraint.len() - constraint[at..].trim_start_matches(is_sign).len();
+            found.push((&constraint[start..at], &constraint[at..end]));
+            start = end;
+        }
+    }
+    found.push((&constraint[start..], ""));
+    found
+}
+
+/// Whether a text is a number with a unit or none, and so not a formula.
+pub fn is_value(text: &str) -> bool {
+    split_value(text)
+        .is_ok_and(|(_, unit)| !unit.starts_with(['/', '*']) && crate::measure::Measure::parse(unit).is_ok())
+}
+
+impl Meter {
+    /// Its name, or else what it measures.
+    pub fn title(&self) -> &str {
+        if self.name.trim().is_empty() { self.measures.trim() } else { self.name.trim() }
+    }
+}
+
+impl Studies {
+    /// Passes every formula, name and path through `rewrite`.
+    pub(super) fn rewrite(&mut self, rewrite: impl Fn(&str) -> String) {
+        let Self { sweep, sensitivity, optimization, reconciliation, steady_states, linearization } = self;
+        let spans = sweep.vary.iter_mut().chain(&mut optimization.decisions).chain([&mut steady_states.vary]);
+        let lists = [
+            &mut sweep.outputs,
+            &mut reconciliation.estimate,
+            &mut steady_states.outputs,
+            &mut linearization.inputs,
+            &mut linearization.outputs,
+        ];
+        let texts = (spans.flat_map(|Span { input, from, to, .. }| [input, from, to]))
+            .chain(
+                reconciliation
+                    .meters
+                    .iter_mut()
+                    .flat_map(|Meter { measures, reading, sigma, .. }| [measures, reading, sigma]),
+            )
+            .chain(lists.into_iter().chain(sweep.cases.first_mut()).flatten())
+            .chain([&mut sensitivity.output, &mut optimization.objective, &mut linearization.response_time]);
+        let rewritten = |text: &str| if is_value(text) || text.is_empty() { text.to_owned() } else { rewrite(text) };
+        texts.for_each(|text| *text = rewritten(text));
+        for constraint in &mut optimization.constraints {
+            *constraint = sides(constraint).into_iter().map(|(side, sign)| rewritten(side) + sign).collect();
+        }
+    }
+}
