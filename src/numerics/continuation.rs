@@ -9,14 +9,15 @@ use crate::expr::{Expr, Tape, gradients};
 use crate::measure::Dimension;
 
 /// Steps are in shares of the scale of whatever moves most.
-const SHORTEST_STEP: f64 = 1e-7;
+const SHORTEST_STEP: f64 = 1e-6;
+/// What is not allowed is approached as near as this.
+const NEAREST: f64 = 3e-4;
 /// A step this short may turn a corner, as at a limit.
 const CORNER_STEP: f64 = 1e-4;
 /// The cosine of the sharpest bend in any longer one.
 const STRAIGHT: f64 = 0.985;
 const TOLERANCE: f64 = 1e-9;
 const MOST_CORRECTIONS: usize = 7;
-const MOST_STEPS: usize = 600;
 /// The curve has run away when a value is this many times the greatest of its kind at the start.
 const RUNAWAY: f64 = 100.0;
 const HALVINGS: usize = 30;
@@ -42,6 +43,8 @@ pub struct Course<'a> {
     pub parameter: usize,
     pub range: [f64; 2],
     pub longest_step: f64,
+    /// Each way.
+    pub most_steps: usize,
     pub allows: &'a dyn Fn(&[f64]) -> bool,
 }
 
@@ -166,7 +169,10 @@ impl<'a> Continuation<'a> {
         let (n, mut here, mut length) = (self.rows.len(), start.to_vec(), course.longest_step / 4.0);
         let mut points = vec![Point { values: here.clone(), is_turn: false }];
         let (mut was_refused, mut has_left) = (false, false);
-        while points.len() < MOST_STEPS && length > SHORTEST_STEP && !effort.cancel.is_cancelled() {
+        while points.len() < course.most_steps
+            && length > if was_refused { NEAREST } else { SHORTEST_STEP }
+            && !effort.cancel.is_cancelled()
+        {
             let next = self.advance(&here, &tangent, length, effort);
             let next = next.filter(|[_, onward]| length <= CORNER_STEP || dot(onward, &tangent) > STRAIGHT);
             let is_allowed = |[values, _]: &[Vec<f64>; 2]| {
@@ -206,7 +212,7 @@ impl<'a> Continuation<'a> {
             tangent = onward.iter().map(|entry| entry / norm).collect();
             (here, length) = (next, course.longest_step.min(1.6 * length));
         }
-        Branch { points, is_complete: was_refused && length <= SHORTEST_STEP }
+        Branch { points, is_complete: was_refused && length <= NEAREST }
     }
 
     /// The point within a step at which the parameter stands still.
@@ -233,7 +239,7 @@ mod tests {
     fn turns(curve: Expr, start: [f64; 2]) -> (Vec<f64>, bool) {
         let (system, course) = (
             system(&start, &[(curve, Expr::ZERO)]),
-            Course { parameter: 1, range: [-3.0, 3.0], longest_step: 0.05, allows: &|_| true },
+            Course { parameter: 1, range: [-3.0, 3.0], longest_step: 0.05, most_steps: 600, allows: &|_| true },
         );
         let [_, rising] =
             Continuation::new(&system, &[false, true]).unwrap().trace(&start, &course, &mut Effort::default()).unwrap();

@@ -9,6 +9,8 @@ const MOST_ITERATIONS: usize = 300;
 /// In the variables' scales. A shorter step is the last, and a variable that goes further has no bound.
 const SHORTEST_STEP: f64 = 1e-10;
 const FURTHEST: f64 = 1e7;
+/// A step this short, to where the functions have no value, ends the search.
+const WALL: f64 = 1e-7;
 /// A point is feasible if its constraints are together no further from holding than this, in the same scales.
 const FEASIBLE: f64 = 1e-7;
 /// At an optimum, no more than this share of the greatest slope that was met is left unbalanced.
@@ -198,6 +200,7 @@ impl Program {
         let (n, mut raw) = (x.len(), sample(&x)?);
         let (mut radius, mut penalty, mut steepest, mut learnt) = (1.0, 0.0, 0.0_f64, Vec::new());
         let (mut may_restart, mut sizes) = (true, vec![0.0; self.equalities.len()]);
+        let mut is_walled = false;
         for iterations in 1.. {
             // A constraint is measured by its steepest slope here, so that a poor start leaves no lax test behind.
             for (size, it) in sizes.iter_mut().zip(&raw.constraints) {
@@ -227,7 +230,8 @@ impl Program {
             let promised = penalty * gain - cost;
 
             let is_stuck = violation > FEASIBLE && gain <= 1e-7 * radius.min(violation);
-            let is_still = length <= SHORTEST_STEP * (1.0 + place) || promised <= 1e-15 * here.objective.value.abs();
+            let is_still =
+                is_walled || length <= SHORTEST_STEP * (1.0 + place) || promised <= 1e-15 * here.objective.value.abs();
             let travel = (0..n).map(|i| (x[i] - start[i]).abs() / self.scales[i]).fold(0.0, f64::max);
             let has_escaped = travel > FURTHEST && violation <= FEASIBLE * place;
             if !is_solved && radius > SHORTEST_STEP && iterations < MOST_ITERATIONS {
@@ -243,7 +247,8 @@ impl Program {
                     true => End::Optimal,
                     false => End::Stalled,
                 };
-                if end > End::Optimal && iterations < MOST_ITERATIONS && std::mem::take(&mut may_restart) {
+                if end > End::Optimal && iterations < MOST_ITERATIONS && !is_walled && std::mem::take(&mut may_restart)
+                {
                     (radius, learnt) = (0.1, Vec::new());
                     continue;
                 }
@@ -276,7 +281,7 @@ impl Program {
                 Some(((merit(&here) - merit(&there)) / promised, to, raw, there))
             };
             let Some(mut trial) = attempt(&change) else {
-                radius = length / 4.0;
+                (radius, is_walled) = (length / 4.0, length < WALL);
                 continue;
             };
             // A start that is already the optimum has no slope of its own to judge by.

@@ -67,7 +67,7 @@ impl Probe {
 
     /// The steady equations, with the specifications in place of the open inputs.
     pub fn system(&self) -> &System {
-        &self.solver.designed.as_ref().unwrap_or(&self.solver.plain).system
+        &self.solver.whole().system
     }
 
     pub fn known(&self) -> Vec<bool> {
@@ -175,26 +175,51 @@ impl Probe {
 
     /// The isolated steady state that Newton's method finds from `values`, whose inputs count too.
     pub fn polish(&mut self, values: Vec<f64>, effort: &mut Effort) -> Option<Vec<f64>> {
-        let found = self.solver.designed.as_mut().unwrap_or(&mut self.solver.plain).solve(values, true, effort);
+        let mut found = self.solver.whole_mut().solve(values, true, effort);
+        // Newton's method leaves a trace of what is absent.
+        found.values.iter_mut().filter(|value| value.abs() < 1e-60).for_each(|value| *value = 0.0);
         (self.solver.is_answer(&found)
             && found.not_unique.is_empty()
             && self.verdict(&found.values).status() == Status::Solved)
             .then_some(found.values)
     }
 
-    /// The steady state for other values of some inputs: that which follows on from `near`, if there is one.
+    /// The first check that `values` fail, with its margin.
+    fn wall(&self, values: &[f64]) -> Option<(Problem, Option<Expr>)> {
+        let assembly = &self.solver.assembly;
+        let margins = assembly.checks.values(values);
+        let failed = assembly
+            .model
+            .checks
+            .iter()
+            .zip(margins.chunks(2))
+            .find(|(check, it)| check.problem.is_error() && it[0] < 0.0)?;
+        Some((
+            assembly.findings(&self.context.sheet, values).into_iter().find(Problem::is_error)?,
+            Some(failed.0.margin),
+        ))
+    }
+
+    /// The steady state for other values of some inputs: that which follows on from `near`, if there is one. The error has
+    /// the margin of a check, if that state goes on but fails it.
     pub fn solve_with(
         &mut self,
         changes: &[(usize, f64)],
         near: Option<&[f64]>,
         effort: &mut Effort,
-    ) -> Result<Vec<f64>, Problem> {
+    ) -> Result<Vec<f64>, (Problem, Option<Expr>)> {
         let mut start = self.solver.start.clone();
         changes.iter().for_each(|&(slot, value)| start[slot] = value);
-        let near = near
-            .map(|near| self.solver.designed.as_ref().unwrap_or(&self.solver.plain).blend(near, [near, &start], 1.0));
-        if let Some(values) = near.and_then(|near| self.polish(near, effort)) {
-            return Ok(values);
+        if let Some(near) = near {
+            let search = self.solver.whole_mut();
+            let near = search.blend(near, [near, &start], 1.0);
+            if let Some(values) = self.polish(near.clone(), effort) {
+                return Ok(values);
+            }
+            let beyond = self.solver.whole_mut().solve(near, false, effort).ok();
+            if let Some(wall) = beyond.and_then(|beyond| self.wall(&beyond.values)) {
+                return Err(wall);
+            }
         }
         let entered = std::mem::replace(&mut self.solver.start, start);
         let outcome = self.solver.design(Strategy::Auto, effort);
@@ -206,15 +231,15 @@ impl Probe {
             outcome.problems.into_iter().chain(findings).chain(failure).chain(self.verdict(&values).problems);
         let unknown = || Problem::new(Severity::Failed, Subject::Project, "there is no steady state");
         match { problems }.find(Problem::is_error) {
-            None if values.iter().any(|value| value.is_nan()) => Err(unknown()),
+            None if values.iter().any(|value| value.is_nan()) => Err((unknown(), None)),
             None => Ok(values),
-            Some(problem) => Err(problem),
+            Some(problem) => Err((problem, None)),
         }
     }
 
     /// What a project keeps so that it is solved to this steady state: the unknowns that are iterated on, by path.
     pub fn seeds(&self, values: &[f64]) -> IndexMap<String, f64> {
-        let search = self.solver.designed.as_ref().unwrap_or(&self.solver.plain);
+        let search = self.solver.whole();
         search.plan.iterated().map(|slot| (search.system.slots[slot].path(), values[slot])).collect()
     }
 }

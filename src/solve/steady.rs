@@ -91,6 +91,15 @@ impl Solver {
         }
     }
 
+    /// With the specifications, if there are any.
+    pub(super) fn whole(&self) -> &Search {
+        self.designed.as_ref().unwrap_or(&self.plain)
+    }
+
+    pub(super) fn whole_mut(&mut self) -> &mut Search {
+        self.designed.as_mut().unwrap_or(&mut self.plain)
+    }
+
     /// Makes the next solve start from cold.
     pub fn forget(&mut self) {
         self.answer = None;
@@ -146,7 +155,7 @@ impl Solver {
         let assembly = self.assembly.clone();
         let design::Outcome { attempt, freedom, mut problems } = self.design(strategy, effort);
         let Attempt { values, failure, not_unique } = &attempt;
-        let system = &self.designed.as_ref().unwrap_or(&self.plain).system;
+        let system = &self.whole().system;
         problems.extend(freedom.problems.iter().cloned().chain(diagnosis::of_structure(system, &self.plain.plan)));
         let account = failure.as_ref().and_then(|_| assembly.inquire(&self.sheet, values, None));
         problems.extend(account.map_or_else(|| assembly.findings(&self.sheet, values), |account| vec![account]));

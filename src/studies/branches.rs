@@ -39,7 +39,13 @@ pub fn add(
     else {
         return;
     };
-    let course = Course { parameter: knob.slot, range, longest_step: STEP, allows: &|values| probe.is_sound(values) };
+    let course = Course {
+        parameter: knob.slot,
+        range,
+        longest_step: STEP,
+        most_steps: 600,
+        allows: &|values| probe.is_sound(values),
+    };
     let (mut curves, mut is_complete): (Vec<Vec<Point>>, _) = (Vec::new(), true);
     for state in states {
         let is_drawn = |curve: &Vec<Point>| {

@@ -10,6 +10,7 @@ mod reconcile;
 mod sensitivity;
 mod steady_states;
 pub mod sweep;
+mod trials;
 mod tuning;
 
 use std::sync::Arc;

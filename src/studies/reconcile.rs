@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::entries::{self, change, filled, heading};
-use super::optimize::{Trials, applying, limits, other_state};
+use super::trials::{Trials, applying, limits, other_state};
 use super::{Findings, Refusal, Watch, counted, refuse, remark};
 use crate::flowsheet::studies::{Meter, Studies};
 use crate::measure::quantity::NUMBER;
@@ -157,18 +157,13 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
     named_values.entry("chi_square").or_insert(tests.chi_square.into());
     let mut findings = tests.findings(&gauges, &results, &fit);
 
-    let mut seen: Vec<_> = gauges.iter().map(|gauge| gauge.term.expr).collect();
-    let mut listed = estimates
-        .iter()
-        .filter(|it| {
-            !seen.contains(&it.0.expr) && {
-                seen.push(it.0.expr);
-                true
-            }
-        })
-        .peekable();
+    // Each variable is listed once, whatever names it has.
+    let mut seen = std::collections::HashSet::new();
+    let mut is_new = |term: &Term| seen.insert(probe.knob(&term.text).map_or(term.expr, |knob| knob.term.expr));
+    gauges.iter().for_each(|gauge| _ = is_new(&gauge.term));
+    let listed: Vec<_> = estimates.iter().filter(|it| is_new(it.0)).collect();
     let (mut rows, mut data) = (vec![heading(["variable", "estimate", "±", "unit", ""])], Vec::new());
-    let any = listed.peek().is_some();
+    let any = !listed.is_empty();
     for (Term { text, measure, .. }, value, sigma) in listed {
         let [value, spread] = sigma.map_or([f64::NAN; 2], |sigma| [measure.express(*value), change(sigma, measure)]);
         let note = if sigma.is_some() { "" } else { "cannot be observed" };

@@ -17,8 +17,10 @@ use crate::solve::{Motion, Probe};
 
 const MOST_STATES: usize = 25;
 const STEP: f64 = 0.08;
-/// Balances and inputs are followed up to this many of each, and fewer as this many unknowns are shared among them.
-const MOST_CURVES: (usize, usize) = (12, 4000);
+/// Balances and inputs are followed up to this many of each, and fewer as this many equations are shared among them.
+const MOST_CURVES: (usize, usize) = (12, 2000);
+/// The same, of the steps each way along a curve.
+const MOST_STEPS: (usize, usize) = (400, 30_000);
 
 pub struct State {
     pub values: Vec<f64>,
@@ -95,7 +97,13 @@ impl Search {
                 if passed.contains(&(next, parameter)) || effort.cancel.is_cancelled() {
                     continue;
                 }
-                let course = Course { parameter, range, longest_step: STEP, allows: &|values| probe.is_sound(values) };
+                let course = Course {
+                    parameter,
+                    range,
+                    longest_step: STEP,
+                    most_steps: (MOST_STEPS.1 / system.equations.len()).clamp(25, MOST_STEPS.0),
+                    allows: &|values| probe.is_sound(values),
+                };
                 let traced = continuation.trace(&start, &course, effort);
                 self.curves += 1;
                 self.unfinished +=

@@ -118,7 +118,12 @@ fn margins(open: &Response) -> [(&'static str, &'static str, f64); 6] {
         (
             "peak_sensitivity",
             "peak sensitivity",
-            1.0 / least(&mut around.iter().map(|&it| ((open.at)(it) + 1.0).norm())),
+            1.0 / least(
+                &mut around
+                    .iter()
+                    .chain(&[1e3 * open.band[open.band.len() - 1]])
+                    .map(|&it| ((open.at)(it) + 1.0).norm()),
+            ),
         ),
         ("delay_margin", "delay margin", least(&mut unit.iter().map(|at| (-at.1).arg().rem_euclid(TAU) / at.0))),
         ("crossover", "crossover frequency", nearest.map_or(f64::NAN, |at| at.0)),

@@ -5,7 +5,7 @@ use egui::{Id, Modal};
 use crate::app::theme::{self, size};
 use crate::app::widgets;
 
-const GUIDE: [(&str, &str); 7] = [
+const GUIDE: [(&str, &str); 8] = [
     (
         "Compounds",
         "Find them on the Compounds page, or define your own. Then click the empty canvas to choose a property method.",
@@ -19,6 +19,7 @@ const GUIDE: [(&str, &str); 7] = [
     ("Swap", "Type over a calculated value to specify it, and choose which input to free. Typing ? frees one too."),
     ("Explore", "The flowsheet is solved after every edit. The … beside a value makes a slider or a trend of it."),
     ("Run", "Switch to Dynamics and press Run. Values that you change take effect at once."),
+    ("Study", "Switch to Studies to sweep, optimise, reconcile readings, find other steady states or tune a loop."),
 ];
 
 pub fn show(ctx: &egui::Context, open: &mut bool) {

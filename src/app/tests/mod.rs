@@ -6,6 +6,7 @@ mod fluids;
 mod operating;
 mod profiles;
 mod specifying;
+mod studying;
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};

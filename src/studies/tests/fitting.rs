@@ -1,0 +1,80 @@
+//! Reconciliation, and the reading of plant data.
+
+use super::*;
+use crate::project::table;
+
+#[test]
+fn the_bad_meter_is_marked_and_without_it_the_others_are_averaged() {
+    let mut sheet = examples::sheet("meter-reconciliation");
+    let Findings { data, marks, .. } = run(Study::Reconciliation, &sheet);
+    assert_eq!(marks[0], ("S1".to_owned(), "suspect: reading_3".to_owned()));
+    assert_near(&data["meters"][2]["test"], 1875.0 / (100.0 * (2.0f64 / 3.0).sqrt()), 1e-7);
+    sheet.studies.reconciliation.meters[2].off = true;
+    let data = found(Study::Reconciliation, &sheet);
+    assert_near(&data["named"]["inflow"], 10_012.5, 1e-9);
+    assert_near(&data["meters"][2]["sigma"], 100.0 / 2f64.sqrt(), 1e-7);
+    assert_eq!(data["suspects"], json!([]));
+    sheet.set("reading_1", "11050").unwrap();
+    assert_says(&run(Study::Reconciliation, &sheet), Severity::Warning, "cannot be told apart: reading_1, reading_2");
+}
+
+#[test]
+fn what_the_readings_do_not_fix_gets_no_number() {
+    let mut sheet = examples::sheet("recycle-reconciliation");
+    [3, 4].into_iter().for_each(|k| sheet.studies.reconciliation.meters[k].off = true);
+    let data = found(Study::Reconciliation, &sheet);
+    assert!(data["meters"][7]["redundant"] == false && data["named"]["flow_7"].is_number());
+    assert_near(&data["named"]["flow_9"], 29.6, 1e-8);
+    sheet.studies.reconciliation.meters[7].off = true;
+    let findings = run(Study::Reconciliation, &sheet);
+    assert_says(&findings, Severity::Warning, "do not fix these");
+    assert!(findings.data["named"]["flow_7"].is_null() && findings.data["degrees_of_freedom"] == 2);
+    assert_near(&findings.data["named"]["flow_2"], 299.8, 1e-8);
+}
+
+#[test]
+fn inputs_that_are_open_are_estimated_from_no_guess() {
+    let open = ["Feed.mass_flow", "Feed.x[N2]", "V-101.split[N2]", "V-101.split[H2O]"].map(|path| (path, "?"));
+    let mut sheet = examples::sheet("flash-reconciliation");
+    let wanted = found(Study::Reconciliation, &sheet)["chi_square"].as_f64().unwrap();
+    open.iter().for_each(|(path, _)| sheet.restore(path, Some("?")));
+    sheet.studies.reconciliation.estimate.clear();
+    assert_near(&found(Study::Reconciliation, &sheet)["chi_square"], wanted, 1e-7);
+}
+
+#[test]
+fn readings_are_found_however_a_plant_lays_them_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    for bytes in [
+        b"reading_1,10100.5\nreading_2,9900\n".to_vec(),
+        b"Export \xB0 north;;\r\n\r\nTime;Tag;Value;Unit\r\n23.12.2026 08:00;READING_1;10.100,5;lb/h\r\n23.12.2026 08:00;reading_2;165;lb/min\r\n23.12.2026 08:00;reading_3;Bad;\r\n".to_vec(),
+        utf16("\u{feff}Shift report\ntime\treading_1\treading_2 (lb/min)\treading_3\n08:00\t10100\t\t#N/A\n09:00\t10101,0\t165\t\n"),
+        utf16("time,reading_1,reading_2\n,[lb/h],[lb/min]\n2026-12-23,\"10,100.5\",165\n"),
+    ] {
+        let (path, mut sheet) = (folder.path().join("readings.csv"), examples::sheet("meter-reconciliation"));
+        std::fs::write(&path, bytes).unwrap();
+        let note = readings::import(&mut sheet, &table::open(&path).unwrap()).unwrap();
+        assert!(note.ends_with("no reading for reading_3"), "{note}");
+        assert_near(&found(Study::Reconciliation, &sheet)["named"]["inflow"], 10_000.25, 1e-9);
+    }
+    let import = |text: &str| {
+        readings::import(&mut examples::sheet("meter-reconciliation"), &table::parse(text).unwrap()).unwrap_err()
+    };
+    assert!(
+        import("reading_1;10,050").contains("ambiguous")
+            && import("reading_1;10;bar").contains("not a unit of mass flow")
+    );
+    assert!(import("FI-7;10").contains("no reading for any meter"));
+}
+
+#[test]
+fn a_pasted_table_can_add_meters_by_their_paths() {
+    let mut sheet = example("meter-reconciliation", &[], json!({"reconciliation": {"estimate": ["Feed.m[water]"]}}));
+    readings::import(
+        &mut sheet,
+        &table::parse("what\treading (kg/h)\tsigma\nS1.mass_flow\t100\t1 %\nS2.mass_flow\t105\t2").unwrap(),
+    )
+    .unwrap();
+    assert_near(&found(Study::Reconciliation, &sheet)["named"]["inflow"], 101.0 / 0.453_592_37, 1e-9);
+}
