@@ -70,7 +70,10 @@ fn settings(plant: &Response, wanted: Option<f64>) -> Vec<Setting> {
     let lag_at = |(frequency, size): (f64, f64)| ((gain / size).powi(2) - 1.0).max(0.0).sqrt() / frequency;
     let fitted =
         plant.lagging(FITTED_LAG).map(|at| (lag_at(at), (FITTED_LAG.to_radians() - (at.0 * lag_at(at)).atan()) / at.0));
-    let halved = || plant.crossings(|it| it.norm() - 0.5 * gain).first().map(|at| (lag_at((at.0, at.1.norm())), 0.0));
+    let halved = || match plant.values[0].arg().to_degrees() < -45.0 {
+        true => Some((1.0 / plant.band[0], 0.0)),
+        false => plant.crossings(|it| it.norm() - 0.5 * gain).first().map(|at| (lag_at((at.0, at.1.norm())), 0.0)),
+    };
     let simc = fitted.or_else(halved).and_then(|(lag, delay)| {
         let has_corner = lag * plant.band[0] < 0.1;
         let time = delay + wanted.or((delay > 0.0).then_some(delay)).or(has_corner.then_some(lag / 4.0))?;
