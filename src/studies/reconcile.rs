@@ -167,7 +167,7 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
     for (Term { text, measure, .. }, value, sigma) in listed {
         let [value, spread] = sigma.map_or([f64::NAN; 2], |sigma| [measure.express(*value), change(sigma, measure)]);
         let note = if sigma.is_some() { "" } else { "cannot be observed" };
-        rows.push(vec![text.as_str().into(), value.into(), spread.into(), Cell::Text(measure.symbol()), note.into()]);
+        rows.push(vec![text.as_str().into(), value.into(), rough(spread), Cell::Text(measure.symbol()), note.into()]);
         data.push(json!({"name": text, "estimate": value, "sigma": spread, "observable": sigma.is_some()}));
     }
     findings.exhibits.extend(any.then_some(("Not measured", Exhibit::Table(Table(rows)))));
@@ -220,6 +220,11 @@ fn unmeasured<'t>(
     all.map(|((term, it), _)| (term, it.value, fit.deviation(&it.slopes, it.size))).collect()
 }
 
+/// An uncertainty or a test is worth three digits in a table. The JSON keeps them all.
+fn rough(value: f64) -> Cell {
+    Cell::Number(format!("{value:.2e}").parse().unwrap_or(value))
+}
+
 /// The global test, and the measurement test of each reading.
 struct Tests {
     chi_square: f64,
@@ -262,9 +267,9 @@ impl Tests {
                 name.as_str().into(),
                 read.into(),
                 value.into(),
-                spread.into(),
+                rough(spread),
                 Cell::Text(measure.symbol()),
-                test.into(),
+                rough(test),
                 note.into(),
             ]);
             data.push(json!({"name": name, "reading": read, "reconciled": value, "sigma": spread, "test": test, "redundant": score.is_some()}));

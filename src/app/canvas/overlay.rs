@@ -2,13 +2,28 @@
 
 use std::collections::HashMap;
 
-use egui::{Align2, Rect, Shape, vec2};
+use egui::{Align2, Rect, Shape, Vec2, vec2};
 
 use super::paint::Scene;
 use crate::app::panels::results::RECYCLES;
 use crate::app::theme::{self, colour, size};
 use crate::flowsheet::Decomposition;
 use crate::project::Mode;
+
+const FLAG_MARGIN: Vec2 = vec2(size::DOT, size::UNDERLINE);
+
+/// The nearest place above or below `owner` for a flag that covers least of what is `taken`.
+fn clearest_place(owner: Rect, flag: Vec2, taken: &[Rect]) -> Rect {
+    let at = |rows: f32| {
+        let reach = 0.5 * (owner.height() - flag.y) + rows.abs() * (flag.y + size::DOT);
+        Rect::from_center_size(owner.center() + vec2(0.0, reach.copysign(rows)), flag)
+    };
+    let covered = |place: &Rect| -> f32 {
+        taken.iter().map(|it| it.intersect(*place)).filter(Rect::is_positive).map(|it| it.area()).sum()
+    };
+    let places = [-1.0, 1.0, -2.0, 2.0, -3.0, 3.0].map(at);
+    places.into_iter().min_by(|a, b| covered(a).total_cmp(&covered(b))).unwrap_or(places[0])
+}
 
 impl Scene<'_> {
     fn decomposition(&self) -> Option<&Decomposition> {
@@ -58,7 +73,9 @@ impl Scene<'_> {
             return;
         };
         let units = layout.units.iter().map(|unit| (&unit.name, unit.bounds));
-        for (name, bounds) in units.chain(layout.streams.iter().map(|route| (&route.name, route.label))) {
+        let all = units.chain(layout.streams.iter().map(|route| (&route.name, route.label)));
+        let mut taken: Vec<Rect> = all.clone().map(|(_, bounds)| self.view * bounds).collect();
+        for (name, bounds) in all {
             let notes: Vec<&str> =
                 findings.marks.iter().filter(|mark| mark.0 == *name).map(|mark| mark.1.as_str()).collect();
             if !notes.is_empty() {
@@ -70,9 +87,12 @@ impl Scene<'_> {
                     egui::StrokeKind::Middle,
                 );
                 let text = self.painter.layout_no_wrap(notes.join("\n"), theme::bold(size::SMALL_TEXT), colour::PAPER);
-                let flag = Align2::CENTER_BOTTOM.anchor_size(outline.center_top() - vec2(0.0, size::DOT), text.size());
-                self.painter.rect_filled(flag.expand2(vec2(size::DOT, size::UNDERLINE)), size::RADIUS, colour::BAD);
-                self.painter.galley(flag.min, text, colour::PAPER);
+                let flag = clearest_place(outline, text.size() + 2.0 * FLAG_MARGIN, &taken);
+                taken.push(flag);
+                self.painter
+                    .line_segment([outline.clamp(flag.center()), flag.center()], (size::PLOT_LINE, colour::BAD));
+                self.painter.rect_filled(flag, size::RADIUS, colour::BAD);
+                self.painter.galley(flag.min + FLAG_MARGIN, text, colour::PAPER);
             }
         }
     }

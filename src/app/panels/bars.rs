@@ -12,8 +12,6 @@ use crate::measure::{UnitSet, format_number, format_time, parse_value};
 use crate::project::{Mode, examples};
 use crate::worker::Request;
 
-/// Of the menu of examples, headings included.
-const LINES_IN_COLUMN: usize = 21;
 const RUN_TO: &str = "Run to";
 const SPEEDS: [f64; 9] = [1.0, 10.0, 60.0, 300.0, 600.0, 3600.0, 10_000.0, 36_000.0, 100_000.0];
 
@@ -40,44 +38,19 @@ pub fn menus(ui: &mut Ui, editor: &mut Editor, files: &mut Files, asked: &mut Ve
     );
 }
 
-/// In columns, so that they all fit in a small window.
+/// A menu for each group, so that they all fit in a small window.
 fn example_menu(ui: &mut Ui, editor: &mut Editor, files: &mut Files) {
-    let groups: Vec<_> = examples::ALL.chunk_by(|a, b| a.group == b.group).collect();
-    let mut columns: Vec<Vec<&[examples::Example]>> = Vec::new();
-    for group in groups {
-        match columns.last_mut() {
-            Some(column)
-                if column.iter().map(|group| group.len() + 1).sum::<usize>() + group.len() < LINES_IN_COLUMN =>
-            {
-                column.push(group)
+    for group in examples::ALL.chunk_by(|a, b| a.group == b.group) {
+        ui.menu_button(group[0].group, |ui| {
+            for example in group {
+                let (title, description) = example.summary();
+                let button = ui.button(title).accessible_name(example.id);
+                if button.on_hover_text(format!("{}\n{description}", example.id)).clicked() {
+                    files.request(editor, Next::Example(example));
+                }
             }
-            _ => columns.push(vec![group]),
-        }
+        });
     }
-    ui.horizontal_top(|ui| {
-        for column in &columns {
-            ui.allocate_ui_with_layout(
-                vec2(size::LEFT_PANEL, 0.0),
-                egui::Layout::top_down_justified(egui::Align::Min),
-                |ui| {
-                    for group in column {
-                        widgets::section(ui, group[0].group);
-                        for example in *group {
-                            let (title, description) = example.summary();
-                            if ui
-                                .button(title)
-                                .accessible_name(example.id)
-                                .on_hover_text(format!("{}\n{description}", example.id))
-                                .clicked()
-                            {
-                                files.request(editor, Next::Example(example));
-                            }
-                        }
-                    }
-                },
-            );
-        }
-    });
 }
 
 pub fn toolbar(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {

@@ -18,6 +18,7 @@ use egui_kittest::{Harness, Node};
 use super::files::Answer;
 use super::{App, Editor, theme::size};
 use crate::measure::parse_number;
+use crate::project::examples;
 
 struct User {
     harness: Harness<'static, App>,
@@ -42,8 +43,13 @@ impl User {
 
     fn with_example(id: &str) -> Self {
         let mut user = Self::new();
-        user.click("File").click("Examples").click(id);
+        user.open_example(id);
         user
+    }
+
+    fn open_example(&mut self, id: &str) -> &mut Self {
+        let example = examples::ALL.iter().find(|example| example.id == id).unwrap();
+        self.click("File").click("Examples").click(example.group).click(id)
     }
 
     fn editor(&self) -> &Editor {
