@@ -204,7 +204,11 @@ impl Solver {
         assembly.guess(&mut guess);
         let update = match strategy {
             Strategy::Auto => return self.search(guess, last, effort),
-            Strategy::Simultaneous => return self.plain.newton(guess, effort),
+            Strategy::Simultaneous => {
+                // Newton's method stalls on the near side of an ignition, as it does within one unit in the passes.
+                let first = self.plain.newton(guess.clone(), effort);
+                return first.clone().ok().or_else(|| self.plain.settle(&guess, effort, |_| true)).unwrap_or(first);
+            }
             Strategy::Direct => Update::Direct,
             Strategy::Wegstein => Update::Wegstein,
             Strategy::Broyden => Update::Broyden,

@@ -1,7 +1,9 @@
 //! Every reference check in `tests/cases`, against its flowsheet in `flowsheets`.
 
 use std::collections::BTreeMap;
-use std::fs;
+use std::path::Path;
+use std::sync::Mutex;
+use std::{fs, iter, thread};
 
 use serde::Deserialize;
 use serde_json::Value;
@@ -86,17 +88,21 @@ fn faults(flowsheet: &str, check: &Check) -> Vec<String> {
     check.expect.iter().filter_map(fault).chain(suspects).collect()
 }
 
+fn faults_of_case(file: &Path) -> Vec<String> {
+    let Case { flowsheet, checks } = serde_json::from_slice(&fs::read(file).unwrap()).unwrap();
+    assert!(!checks.is_empty());
+    let all = checks.iter().flat_map(|check| faults(&flowsheet, check).into_iter().map(move |fault| (check, fault)));
+    all.map(|(check, fault)| format!("{flowsheet}: {}: {fault}", check.title)).collect()
+}
+
 #[test]
 fn every_reference_check_holds() {
-    let mut report = Vec::new();
-    for file in fs::read_dir("tests/cases").unwrap() {
-        let checks = fs::read(file.unwrap().path()).unwrap();
-        let Case { flowsheet, checks } = serde_json::from_slice(&checks).unwrap();
-        assert!(!checks.is_empty());
-        for check in &checks {
-            report
-                .extend(faults(&flowsheet, check).iter().map(|fault| format!("{flowsheet}: {}: {fault}", check.title)));
-        }
-    }
+    let files = Mutex::new(fs::read_dir("tests/cases").unwrap());
+    let next = || files.lock().unwrap().next();
+    let work = || iter::from_fn(next).flat_map(|file| faults_of_case(&file.unwrap().path())).collect::<Vec<_>>();
+    let report: Vec<String> = thread::scope(|scope| {
+        let workers: Vec<_> = (0..thread::available_parallelism().unwrap().get()).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    });
     assert!(report.is_empty(), "{}", report.join("\n"));
 }

@@ -41,7 +41,7 @@ pub fn menus(ui: &mut Ui, editor: &mut Editor, files: &mut Files, asked: &mut Ve
 /// A menu for each group, so that they all fit in a small window.
 fn example_menu(ui: &mut Ui, editor: &mut Editor, files: &mut Files) {
     for group in examples::ALL.chunk_by(|a, b| a.group == b.group) {
-        ui.menu_button(group[0].group, |ui| {
+        let menu = ui.menu_button(group[0].group, |ui| {
             for example in group {
                 let (title, description) = example.summary();
                 let button = ui.button(title).accessible_name(example.id);
@@ -50,6 +50,7 @@ fn example_menu(ui: &mut Ui, editor: &mut Editor, files: &mut Files) {
                 }
             }
         });
+        menu.response.accessible_name(format!("Examples: {}", group[0].group));
     }
 }
 

@@ -49,7 +49,7 @@ impl User {
 
     fn open_example(&mut self, id: &str) -> &mut Self {
         let example = examples::ALL.iter().find(|example| example.id == id).unwrap();
-        self.click("File").click("Examples").click(example.group).click(id)
+        self.click("File").click("Examples").click(&format!("Examples: {}", example.group)).click(id)
     }
 
     fn editor(&self) -> &Editor {
