@@ -13,10 +13,14 @@ use crate::thermo::GAS_CONSTANT;
 const PROMPTNESS: f64 = 100.0;
 /// s. It is no longer than this, even with no flow.
 const LONGEST_LAG: f64 = 100.0;
+/// 1/s. So much of a cell may flow backwards, or rounding would have every cell of a stopped flow chatter on its limit.
+const SEEPAGE: f64 = 1e-14;
 /// J/mol. The natural size of an enthalpy.
 const ENERGY_SPAN: f64 = 1e4;
-/// The least differences that give a slope: of a mole fraction, a molar enthalpy and a temperature.
-const LEAST: [f64; 3] = [1e-10, 1e-2, 1e-4];
+/// The least differences that give a slope: of a mole fraction and of a molar enthalpy.
+const LEAST: [f64; 2] = [1e-10, 1e-2];
+/// mol/s. A flow below this is as none.
+const STILL: f64 = 1e-9;
 const RANK: u8 = 3;
 
 /// How much the whole channel holds.
@@ -161,13 +165,42 @@ impl Channel {
         }
     }
 
+    /// The mole flow through each face.
+    fn flows(&self, u: &mut Writer, gains: &[Production]) -> Vec<Expr> {
+        let fed = self.feed.total();
+        let mut flows = vec![fed];
+        for (k, (cell, gain)) in self.cells.iter().zip(gains).enumerate() {
+            u.in_part(&format!("{}{}", self.name, k + 1), |u| {
+                let pace = PROMPTNESS * fed.abs() / cell.fitting + 1.0 / LONGEST_LAG;
+                let passed = flows[k] + gain.flows.iter().sum::<Expr>() + pace * (cell.moles - cell.fitting);
+                let flow = u.unknown(var("F", "Mole flow", MOLE_FLOW, "Into the next cell."), fed);
+                // As an unknown of its own, it keeps every cell from depending on all those before it.
+                let least = if k + 1 == self.cells.len() { Expr::ZERO } else { -SEEPAGE * cell.fitting };
+                u.equation("outflow", flow - u.in_run(passed.max(least), passed), Expr::ZERO);
+                u.resize(flow, 1e3 * fed.abs());
+                flows.push(flow);
+            });
+        }
+        flows
+    }
+
     /// States the balances, with what each cell `gains` from reactions, walls or another phase.
     pub fn balance(&self, u: &mut Writer, gains: &[Production], dispersion: Dispersion) -> Passing {
         let (fluid, feed, first, last) = (u.fluid, &self.feed, &self.cells[0], &self.cells[self.cells.len() - 1]);
+        u.heading(PROFILE, "");
+        let flows = self.flows(u, gains);
+        let carried = |inlet: Expr, values: Vec<Expr>, gained: &dyn Fn(&Production) -> Expr, least: f64| {
+            let rise = |((&value, gain), ends): ((&Expr, &Production), &[Expr])| {
+                let flow = (ends[0] + ends[1]) / 2.0;
+                (gained(gain) - value * gain.flows.iter().sum::<Expr>()) * flow / (flow * flow + STILL * STILL)
+            };
+            let rises: Vec<Expr> = values.iter().zip(gains).zip(flows.windows(2)).map(rise).collect();
+            grid::carried(inlet, &values, &rises, least)
+        };
         let mixing = dispersion.mass.map(|mass| mass / first.molar_volume);
         let carry = |i: usize| {
             let inlet = Self::inside(feed.fractions[i], first.contents.fractions[i], mixing, feed.total());
-            grid::carried(inlet, &self.each(|cell| cell.contents.fractions[i]), LEAST[0])
+            carried(inlet, self.each(|cell| cell.contents.fractions[i]), &|gain| gain.flows[i], LEAST[0])
         };
         let limited: Vec<Vec<Expr>> = (0..feed.flows.len()).map(carry).collect();
         let at_face = |k: usize| {
@@ -180,23 +213,16 @@ impl Channel {
         let sensible = |material: &Material| material.enthalpy - fluid.formation(&material.fractions);
         let inside =
             |fed, first| Self::inside(fed, first, dispersion.heat, feed.total() * fluid.heat_capacity(&feed.fractions));
-        let heats = grid::carried(
+        let heats = carried(
             inside(sensible(feed), sensible(&first.contents)),
-            &self.each(|cell| sensible(&cell.contents)),
+            self.each(|cell| sensible(&cell.contents)),
+            &|gain| gain.heat - fluid.formation(&gain.flows),
             LEAST[1],
         );
 
-        u.heading(PROFILE, "");
-        let (mut flow, mut entering) =
-            (feed.total(), Production { flows: feed.flows.clone(), heat: feed.enthalpy_flow() });
-        for (k, (cell, gain)) in self.cells.iter().zip(gains).enumerate() {
+        let mut entering = Production { flows: feed.flows.clone(), heat: feed.enthalpy_flow() };
+        for (k, ((cell, gain), &flow)) in self.cells.iter().zip(gains).zip(&flows[1..]).enumerate() {
             u.in_part(&format!("{}{}", self.name, k + 1), |u| {
-                let pace = PROMPTNESS * feed.total().abs() / cell.fitting + 1.0 / LONGEST_LAG;
-                let passed = flow + gain.flows.iter().sum::<Expr>() + pace * (cell.moles - cell.fitting);
-                flow = u.unknown(var("F", "Mole flow", MOLE_FLOW, "Into the next cell."), feed.total());
-                // As an unknown of its own, it keeps every cell from depending on all those before it.
-                u.equation("outflow", flow - u.in_run(passed.max(0.0), passed), Expr::ZERO);
-                u.resize(flow, 1e3 * feed.total().abs());
                 let mut leaving = match self.cells.get(k + 1) {
                     Some(next) => Self::dispersed(u, [cell, next], dispersion),
                     None => Production::of(u, []),
@@ -219,15 +245,12 @@ impl Channel {
         }
         let mut outlet = Material {
             pressure: if fluid.has_energy() { self.outlet_pressure } else { Expr::ZERO },
-            ..last.contents.scaled(flow)
+            ..last.contents.scaled(flows[self.cells.len()])
         };
         let mut temperatures = vec![last.temperature; self.cells.len() + 1];
         if last.energy_rate.is_some() {
-            temperatures = grid::carried(
-                inside(feed.temperature(fluid), first.temperature),
-                &self.each(|cell| cell.temperature),
-                LEAST[2],
-            );
+            let inlet = inside(feed.temperature(fluid), first.temperature);
+            temperatures = grid::following(inlet, &self.each(|cell| cell.temperature));
         } else {
             outlet = outlet.at(fluid, last.temperature, self.outlet_pressure);
         }

@@ -11,6 +11,8 @@ const MOST_CELLS: usize = 2000;
 const MOST_STATES: usize = 20_000;
 /// Differences below this share of a value are the integrator's noise, and give no slope.
 const NOISE: f64 = 1e-6;
+/// A source that would make a profile this many times steeper than it is fills the cell, as with no flow, and gives no slope.
+const STEEPEST: f64 = 100.0;
 
 pub fn ask_cells(u: &mut Writer, default: usize) -> usize {
     let help = "Twice as many cut the error about fourfold. One is a mixed volume.";
@@ -18,18 +20,46 @@ pub fn ask_cells(u: &mut Writer, default: usize) -> usize {
     u.count(entry("cells", "Cells", help), default, 1..=most).unwrap_or(1)
 }
 
-/// The values that a flow carries through the faces, from `inlet` at the first. Slopes are limited as by van Albada
-/// (1982), which keeps second order and adds no new extreme. Differences below `least` count as none.
+/// The values that a flow carries through the faces, from `inlet` at the first. Differences below `least` count as none.
+///
+/// `rises` are the changes that sources would make across each cell at steady state. Only what departs from them is
+/// limited, as by van Albada (1982). That keeps second order, and a front does not overshoot even where it runs over a slope.
 ///
 /// The last cell is mixed, and so stands for the outlet itself: any extrapolation there would overshoot at a front.
-pub fn carried(inlet: Expr, cells: &[Expr], least: f64) -> Vec<Expr> {
+pub fn carried(inlet: Expr, cells: &[Expr], rises: &[Expr], least: f64) -> Vec<Expr> {
+    let squares = |[a, b]: [Expr; 2]| a * a + b * b;
     let inner = (0..cells.len() - 1).map(|k| {
-        let behind = if k == 0 { 2.0 * (cells[0] - inlet) } else { cells[k] - cells[k - 1] };
-        let ahead = (cells[k + 1] - cells[k]) / if k + 2 == cells.len() { 1.5 } else { 1.0 };
-        let squares = behind * behind + ahead * ahead + (NOISE * cells[k]).pow(2.0) + least * least;
-        cells[k] + 0.5 * (behind * ahead).max(0.0) * (behind + ahead) / squares
+        let (rise, noise) = (rises[k], (NOISE * cells[k]).pow(2.0) + least * least);
+        let [behind, rise_behind] = match k {
+            0 => [2.0 * (cells[0] - inlet), rise],
+            _ => [cells[k] - cells[k - 1], (rises[k - 1] + rise) / 2.0],
+        };
+        let [ahead, rise_ahead] = match k + 2 == cells.len() {
+            true => [(cells[k + 1] - cells[k]) / 1.5, (0.5 * rise + rises[k + 1]) / 1.5],
+            false => [cells[k + 1] - cells[k], (rise + rises[k + 1]) / 2.0],
+        };
+        // A rise is trusted while the cell's Damköhler number, or its number of transfer units, is below about one.
+        let spread = squares([if k == 0 { Expr::ZERO } else { behind }, ahead]) + noise;
+        let stiffness = 4.0 * squares([rise_behind - rise, rise_ahead - rise]) / spread;
+        let trust = 1.0 / (1.0 + (rise / STEEPEST).pow(2.0) / spread + stiffness * stiffness);
+        let (base, [a, b]) = (trust * rise, [behind - trust * rise_behind, ahead - trust * rise_ahead]);
+        // On a slope, departures within the noise are averaged, so that a linear model is of second order too.
+        let averaged = 0.5 * noise * base * base / (base * base + noise);
+        let limited = ((a * b).max(0.0) + averaged) * (a + b) / (squares([a, b]) + noise);
+        // Where a profile dies away within a few cells the limiter leans downstream, which would make it ring.
+        let slope = base + limited / (1.0 + stiffness);
+        cells[k] + 0.5 * slope.max(base.min(2.0 * ahead).min(0.0)).min(base.max(2.0 * ahead).max(0.0))
     });
     [inlet].into_iter().chain(inner).chain(cells.last().copied()).collect()
+}
+
+/// The values at the faces of what goes with a flow but is not itself conserved. The last cell stands for the outlet.
+pub fn following(inlet: Expr, cells: &[Expr]) -> Vec<Expr> {
+    let mut points = between([inlet, cells[cells.len() - 1]], cells);
+    if let [.., before, last] = *cells {
+        points[cells.len() - 1] = (2.0 * before + last) / 3.0;
+    }
+    points
 }
 
 /// The values at the faces of what does not flow, given those at the two ends.

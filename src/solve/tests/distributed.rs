@@ -2,10 +2,15 @@
 
 use super::*;
 
-/// The errors of `path` at 20, 40 and 80 cells must each be about a quarter of the last, or less.
 #[track_caller]
 fn assert_second_order(sheet: &Flowsheet, unit: &str, path: &str, exact: f64) {
-    let errors = [20, 40, 80].map(|cells| {
+    assert_second_order_from(20, sheet, unit, path, exact);
+}
+
+/// As the `fewest` cells are doubled twice, each error of `path` must be about a quarter of the last, or less.
+#[track_caller]
+fn assert_second_order_from(fewest: usize, sheet: &Flowsheet, unit: &str, path: &str, exact: f64) {
+    let errors = [fewest, 2 * fewest, 4 * fewest].map(|cells| {
         let mut sheet = sheet.clone();
         sheet.store(unit, "cells", &cells.to_string()).unwrap();
         if sheet.unit(unit).unwrap().data.contains_key("rings") {
@@ -38,7 +43,9 @@ fn halving_the_cells_cuts_the_error_fourfold() {
     // Wehner and Wilhelm (1956), at a Peclet number of 20 and a Damköhler number of 2.
     let a = (1.0 + 4.0 * 2.0 / 20.0f64).sqrt();
     let left = 4.0 * a * 10f64.exp() / ((1.0 + a).powi(2) * (10.0 * a).exp() - (1.0 - a).powi(2) * (-10.0 * a).exp());
-    assert_second_order(&examples::sheet("isothermal-pfr"), "R-101", "ca_out", 1000.0 * left);
+    // The error changes sign near 35 cells, so ratios mean nothing there.
+    assert_second_order_from(160, &examples::sheet("isothermal-pfr"), "R-101", "ca_out", 1000.0 * left);
+    assert_near(&solve(&examples::sheet("isothermal-pfr")), "ca_out", 1000.0 * left, 5e-5);
     let units = 1200.0 * std::f64::consts::PI * 0.025 * 12.0 / (0.25 * 4180.0);
     assert_second_order(
         &examples::sheet("distributed-heat-exchanger"),
@@ -87,6 +94,48 @@ fn a_front_passes_without_overshoot_and_nothing_is_lost() {
     }
     // The mean of the residence times is the volume over the flow.
     assert!((400.0 - left / 1000.0 - 200.0).abs() < 0.1, "{left}");
+}
+
+#[test]
+fn a_front_on_a_slope_neither_dips_nor_overshoots() {
+    let tube = examples::sheet("distributed-heat-exchanger");
+    let reactor = specified("isothermal-pfr", &[("dispersion", "0"), ("feed_ca", "1000")]);
+    for (sheet, input, value, output, end) in [
+        (&tube, "inlet_temperature", "310", "t_mid", 20.0),
+        (&tube, "inlet_temperature", "294.15", "t_out", 35.0),
+        (&tube, "inlet_temperature", "292", "t_mid", 20.0),
+        (&reactor, "feed_ca", "1050", "ca_out", 300.0),
+    ] {
+        let mut run = start(sheet);
+        step(&mut run, input, value);
+        let read = |k: i32| run_to(&mut run, end * f64::from(k) / 100.0).value(output).unwrap();
+        let readings: Vec<f64> = (1..=100).map(read).collect();
+        for share in readings.iter().map(|it| (it - readings[0]) / (readings[99] - readings[0])) {
+            assert!((-0.003..=1.003).contains(&share), "{input} = {value}: {share}");
+        }
+    }
+}
+
+#[test]
+fn a_tube_that_comes_to_equilibrium_within_a_few_cells_is_stable() {
+    for temperature in ["560", "620", "680"] {
+        let solution = solve(&specified("packed-bed-reactor", &[("feed_temperature", temperature)]));
+        assert_eq!(solution.status(), Status::Solved);
+        assert!(!solution.problems.iter().any(|it| it.message.contains("unstable")), "{temperature} K");
+    }
+}
+
+#[test]
+fn a_tube_whose_flow_slows_or_stops_gets_no_hotter_than_its_steam() {
+    for flow in ["0.003", "0.0005", "0"] {
+        let mut run = start(&examples::sheet("distributed-heat-exchanger"));
+        step(&mut run, "liquid_flow", flow);
+        for seconds in [2.0, 10.0, 30.0, 100.0, 300.0, 1000.0] {
+            let solution = run_to(&mut run, seconds);
+            let [least, most] = ["E-101.min.T", "E-101.max.T"].map(|path| solution.value(path).unwrap());
+            assert!(least > 293.149 && most < 390.001, "{flow} kg/s, {seconds} s: {least} {most}");
+        }
+    }
 }
 
 #[test]
