@@ -6,13 +6,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::canvas::Camera;
+use super::selection::Selection;
 use super::studies::Studies;
 use crate::drawing::Layout;
 use crate::flowsheet::{Context, Flowsheet, History, Named, Role, Source};
 use crate::measure::quantity::TEMPERATURE;
 use crate::measure::{format_digits, parse_number};
-use crate::model::{PROFILE, Problem, Severity, Subject};
 use crate::project::{Mode, Project, View};
+use crate::report::Format;
 use crate::solve::Solution;
 use crate::worker::{Request, Snapshot, Worker};
 
@@ -22,26 +23,20 @@ const NOTICE_TIME: Duration = Duration::from_secs(8);
 /// K. A temperature's new slider reaches this far each way.
 const TEMPERATURE_REACH: f64 = 30.0;
 
-#[derive(Debug, Clone, PartialEq, Default)]
-pub enum Selection {
-    #[default]
-    Project,
-    /// Units and streams; at least one.
-    Items(Vec<String>),
-    Compound(String),
-    Named(String),
-}
-
 /// The page that each tabbed panel shows. An empty name is the first page.
 #[derive(Default)]
 pub struct Tabs {
     pub library: &'static str,
     pub inspector: &'static str,
     pub results: &'static str,
-    /// The family of variables by which the stream table lists compounds.
-    pub basis: String,
+    /// The row and column of the two corners of the stream table's range, while the keyboard is for that.
+    pub cells: Option<[[usize; 2]; 2]>,
+    /// Which of the summary's tables.
+    pub summary: usize,
     /// The path of the stream table's cell that is being typed in.
     pub cell: Option<String>,
+    /// The path of the field that the inspector is to scroll to.
+    pub sought: Option<String>,
     /// The key of the variable of a profile that the inspector shows.
     pub picked: Option<String>,
     /// The streams that the Recycles page is pointing at.
@@ -55,6 +50,24 @@ pub struct Tabs {
     pub profiles: super::panels::profiles::ProfilePage,
 }
 
+/// A file that is waiting for its path.
+pub struct Export {
+    /// What is added to the project's name.
+    pub suffix: String,
+    pub format: Format,
+    pub bytes: Vec<u8>,
+}
+
+/// What is open over the editor.
+#[derive(PartialEq)]
+pub enum Overlay {
+    Start,
+    Guide,
+    UnitSet,
+    /// The flow whose new value is being asked for, to scale the flowsheet to.
+    Scaling(String),
+}
+
 pub struct Editor {
     history: History,
     /// Both follow the document.
@@ -63,12 +76,10 @@ pub struct Editor {
     pub selection: Selection,
     pub tabs: Tabs,
     pub mode: Mode,
-    /// The quick guide is open.
-    pub guide: bool,
-    /// The flow whose new value is being asked for, to scale the flowsheet to.
-    pub scaling: Option<String>,
-    /// CSV that is waiting for a file.
-    pub export: Option<String>,
+    /// The selection and its page as the frame began. A field must store its text before it goes from the inspector.
+    pub inspected: (Selection, &'static str),
+    pub overlay: Option<Overlay>,
+    pub export: Option<Export>,
     /// A file is wanted, for the open study to read.
     pub wants_table: bool,
     pub studies: Studies,
@@ -85,24 +96,32 @@ pub struct Editor {
     ctx: egui::Context,
 }
 
+/// Routes the streams that need it, and stores their courses.
+fn draw(sheet: &mut Flowsheet) -> Layout {
+    let layout = Layout::new(&Context::new(Arc::new(sheet.clone())));
+    layout.record(sheet);
+    layout
+}
+
 impl Editor {
     pub fn new(ctx: &egui::Context) -> Self {
         Self::of(ctx, Project::default(), None)
     }
 
-    fn of(ctx: &egui::Context, Project { sheet, view }: Project, path: Option<PathBuf>) -> Self {
+    fn of(ctx: &egui::Context, Project { mut sheet, view }: Project, path: Option<PathBuf>) -> Self {
+        let layout = Rc::new(draw(&mut sheet));
         let history = History::new(sheet);
         let (sheet, waker) = (history.present().clone(), ctx.clone());
         let context = Rc::new(Context::new(sheet.clone()));
         let mut editor = Self {
             history,
-            layout: Rc::new(Layout::new(&context)),
+            layout,
             context,
             selection: Selection::Project,
             tabs: Tabs::default(),
             mode: view.mode,
-            guide: false,
-            scaling: None,
+            inspected: Default::default(),
+            overlay: None,
             export: None,
             wants_table: false,
             studies: Studies::new(&sheet),
@@ -158,7 +177,7 @@ impl Editor {
     }
 
     pub fn begin_frame(&mut self, ctx: &egui::Context) {
-        self.snapshot = self.worker.snapshot();
+        (self.snapshot, self.inspected) = (self.worker.snapshot(), (self.selection.clone(), self.tabs.inspector));
         self.waiting = self.waiting.filter(|_| !self.worker.is_current(&self.snapshot));
         self.notice.take_if(|(_, since)| since.elapsed() > NOTICE_TIME);
         let timers =
@@ -197,7 +216,7 @@ impl Editor {
 
     /// Makes an edit as one step of undo. After an error nothing has changed.
     pub fn edit<T>(&mut self, edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>) -> Result<T, String> {
-        self.with_history(|history| history.edit(false, edit))
+        self.change(false, edit)
     }
 
     /// Makes an edit that has no field to show an error beside.
@@ -207,35 +226,61 @@ impl Editor {
 
     /// Makes one of the edits of a drag, which together are one step of undo.
     pub fn drag(&mut self, edit: impl FnOnce(&mut Flowsheet) -> Result<(), String>) {
-        self.with_history(|history| history.edit(true, edit)).map_err(|cause| self.notify(cause)).ok();
+        self.change(true, edit).map_err(|cause| self.notify(cause)).ok();
     }
 
-    pub fn with_history<T>(&mut self, change: impl FnOnce(&mut History) -> T) -> T {
-        let outcome = change(&mut self.history);
-        let sheet = self.history.present().clone();
-        if !Arc::ptr_eq(&sheet, &self.context.sheet) {
-            self.selection = match std::mem::take(&mut self.selection) {
-                Selection::Items(names) => {
-                    Selection::of(names.into_iter().filter(|name| sheet.has_item(name)).collect())
-                }
-                Selection::Compound(name) if sheet.has_compound(&name) => Selection::Compound(name),
-                Selection::Named(name) if sheet.named.contains_key(&name) => Selection::Named(name),
-                _ => Selection::Project,
-            };
-            let is_drawn_alike = Layout::is_same(&sheet, &self.context.sheet);
-            (self.edited, self.context) = (sheet != self.saved, Rc::new(Context::new(sheet)));
-            if !is_drawn_alike {
-                self.layout = Rc::new(Layout::new(&self.context));
-            }
-            self.set_mode(self.mode);
-        }
+    /// Makes an edit that cannot fail.
+    pub fn alter(&mut self, edit: impl FnOnce(&mut Flowsheet)) {
+        self.apply(|sheet| {
+            edit(sheet);
+            Ok(())
+        });
+    }
+
+    fn change<T>(
+        &mut self,
+        dragging: bool,
+        edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>,
+    ) -> Result<T, String> {
+        let (old, mut redrawn) = (self.context.sheet.clone(), None);
+        let outcome = self.history.edit(dragging, |sheet| {
+            edit(sheet).inspect(|_| redrawn = (!Layout::is_same(sheet, &old)).then(|| draw(sheet)))
+        });
+        self.follow(redrawn);
         outcome
     }
 
-    /// Sets an option or a text of a unit.
+    /// Undoes or redoes.
+    pub fn travel(&mut self, step: fn(&mut History)) {
+        step(&mut self.history);
+        let sheet = self.history.present();
+        self.follow((!Layout::is_same(sheet, &self.context.sheet)).then(|| Layout::new(&Context::new(sheet.clone()))));
+    }
+
+    fn follow(&mut self, redrawn: Option<Layout>) {
+        let sheet = self.history.present().clone();
+        if !Arc::ptr_eq(&sheet, &self.context.sheet) {
+            self.selection = std::mem::take(&mut self.selection).within(&sheet);
+            (self.edited, self.context) = (sheet != self.saved, Rc::new(Context::new(sheet)));
+            if let Some(layout) = redrawn {
+                self.layout = Rc::new(layout);
+                self.camera.iter_mut().for_each(Camera::hold);
+            }
+            self.set_mode(self.mode);
+        }
+    }
+
+    /// Sets an option or a text of a unit. An instrument that is first wired takes its tag from that.
     pub fn configure(&mut self, owner: &str, key: &str, text: &str) -> Result<(), String> {
         let solution = self.solution();
-        self.edit(|sheet| sheet.configure(owner, key, text, |path| solution.value(path)))?;
+        let name = self.edit(|sheet| {
+            sheet.configure(owner, key, text, |path| solution.value(path))?;
+            let is_signal = sheet.unit(owner).is_some_and(|unit| unit.kind.signals.iter().any(|it| it.0 == key));
+            if is_signal { sheet.tag_instrument(owner) } else { Ok(owner.to_owned()) }
+        })?;
+        if name != owner {
+            self.select(&name);
+        }
         self.take_back(&format!("{owner}.{key}"));
         Ok(())
     }
@@ -256,50 +301,8 @@ impl Editor {
         self.notice.as_ref().map(|(message, _)| message.as_str())
     }
 
-    pub fn selected_items(&self) -> &[String] {
-        if let Selection::Items(names) = &self.selection { names } else { &[] }
-    }
-
-    pub fn select(&mut self, name: &str) {
-        self.selection = Selection::Items(vec![name.to_owned()]);
-    }
-
-    /// Shows a unit or stream in the inspector, on the page that has the field `key`.
-    pub fn go_to(&mut self, name: &str, key: Option<&str>) {
-        self.select(name);
-        let form = self.context.form(name).ok();
-        self.tabs.inspector = form.zip(key).and_then(|(form, key)| Some(form.field(key)?.tab)).unwrap_or_default();
-        self.tabs.picked = key.filter(|_| self.tabs.inspector == PROFILE).map(str::to_owned);
-    }
-
-    /// Shows the variable of this name or path.
-    pub fn go_to_path(&mut self, path: &str) {
-        self.go_to_problem(&Problem::of_path(Severity::Warning, path, ""));
-    }
-
-    pub fn go_to_problem(&mut self, problem: &Problem) {
-        match &problem.subject {
-            Subject::Item(name) if self.sheet().has_item(name) => self.go_to(name, problem.key.as_deref()),
-            Subject::Named(name) if self.sheet().named.contains_key(name) => {
-                self.selection = Selection::Named(name.clone())
-            }
-            Subject::Compound(name) => {
-                self.tabs.library = super::panels::library::COMPOUNDS;
-                self.selection = name.clone().map_or(Selection::Project, Selection::Compound);
-            }
-            Subject::Method => {
-                (self.selection, self.tabs.results) = (Selection::Project, super::panels::results::PAIRS)
-            }
-            Subject::Events => self.tabs.results = super::panels::results::EVENTS,
-            _ => self.tabs.library = "",
-        }
-    }
-
     pub fn add_trend(&mut self, path: &str) {
-        self.apply(|sheet| {
-            sheet.trends.extend((!sheet.trends.iter().any(|known| known == path)).then(|| path.to_owned()));
-            Ok(())
-        });
+        self.alter(|sheet| sheet.trends.extend((!sheet.trends.iter().any(|it| it == path)).then(|| path.to_owned())));
         if self.mode != Mode::Dynamics {
             self.notify(format!("The trend of {path} is shown in Dynamics"));
         }
@@ -322,11 +325,5 @@ impl Editor {
         }
         let stem = path.rsplit_once('.').filter(|(_, key)| key.len() > 4).map_or(path, |(_, key)| key);
         self.apply(|sheet| sheet.add_named(&sheet.free_variable_name(stem), named));
-    }
-}
-
-impl Selection {
-    pub fn of(names: Vec<String>) -> Self {
-        if names.is_empty() { Self::Project } else { Self::Items(names) }
     }
 }

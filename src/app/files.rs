@@ -6,15 +6,17 @@ use std::time::{Duration, Instant};
 
 use egui::{Id, Key, Modal, TextEdit, Ui, ViewportCommand};
 
-use super::editor::Editor;
+use super::editor::{Editor, Export};
 use super::theme::{self, size};
 use super::widgets;
 use crate::project::{self, Project, examples::Example};
+use crate::report::Format;
 
 /// A dialog that closes sooner than this was never shown: the desktop has no dialog service.
 const TOO_QUICK: Duration = Duration::from_millis(400);
 
 /// What is to happen once the present work is saved or given up.
+#[derive(Clone)]
 pub enum Next {
     New,
     Open,
@@ -34,13 +36,12 @@ pub enum Answer {
 pub type Dialog = Box<dyn Fn(bool, PathBuf) -> Box<dyn FnOnce() -> Answer + Send>>;
 
 pub fn native_dialog(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> Answer + Send> {
-    let is_table = suggested.extension().is_some_and(|extension| extension == "csv");
-    let (kind, extensions, titles) = if is_table {
-        ("Table", &["csv", "tsv", "txt"][..], ["Read a table", "Export"])
-    } else {
-        ("Tieline project", &["json"][..], ["Open a project", "Save the project"])
+    let (kind, extensions, title) = match Format::of(&suggested) {
+        Some(format) if saving => (format.label(), vec![format.extension()], "Export"),
+        Some(_) => ("Table", vec!["csv", "tsv", "txt"], "Read a table"),
+        None => ("Tieline project", vec!["json"], if saving { "Save the project" } else { "Open a project" }),
     };
-    let mut dialog = rfd::AsyncFileDialog::new().add_filter(kind, extensions).set_title(titles[usize::from(saving)]);
+    let mut dialog = rfd::AsyncFileDialog::new().add_filter(kind, &extensions).set_title(title);
     if let Some(folder) = suggested.parent() {
         dialog = dialog.set_directory(folder);
     }
@@ -62,8 +63,7 @@ pub fn native_dialog(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> An
 enum Purpose {
     Open,
     Save(Option<Next>),
-    /// This CSV.
-    Export(String),
+    Export(Export),
     /// A table for the open study.
     Import,
 }
@@ -73,8 +73,12 @@ impl Purpose {
         matches!(self, Self::Open | Self::Import)
     }
 
-    fn is_table(&self) -> bool {
-        matches!(self, Self::Export(_) | Self::Import)
+    fn extension(&self) -> &'static str {
+        match self {
+            Self::Open | Self::Save(_) => "json",
+            Self::Export(export) => export.format.extension(),
+            Self::Import => "csv",
+        }
     }
 }
 
@@ -154,9 +158,14 @@ impl Files {
     }
 
     fn suggested(editor: &Editor, purpose: &Purpose) -> PathBuf {
-        let stem = editor.name().to_lowercase().split(|c: char| !c.is_alphanumeric()).collect::<Vec<_>>().join("-");
-        let path = editor.path.clone().unwrap_or_else(|| format!("{stem}.json").into());
-        let path = if purpose.is_table() { path.with_extension("csv") } else { path };
+        let plain =
+            |text: &str| text.to_lowercase().split(|c: char| !c.is_alphanumeric()).collect::<Vec<_>>().join("-");
+        let path = editor.path.clone().unwrap_or_else(|| format!("{}.json", plain(&editor.name())).into());
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        if let Purpose::Export(Export { suffix, .. }) = purpose {
+            name.push(format!("-{}", plain(suffix)).trim_end_matches('-'));
+        }
+        let path = path.with_file_name(name).with_added_extension(purpose.extension());
         std::path::absolute(&path).unwrap_or(path)
     }
 
@@ -172,11 +181,10 @@ impl Files {
 
     /// `confirmed` says that the user has already agreed to replace a file of this very name.
     fn take_path(&mut self, editor: &mut Editor, purpose: Purpose, path: PathBuf, confirmed: bool) {
-        let wanted = match purpose {
-            Purpose::Open | Purpose::Import => return self.finish(editor, purpose, path),
-            Purpose::Save(_) => "json",
-            Purpose::Export(_) => "csv",
-        };
+        if purpose.reads() {
+            return self.finish(editor, purpose, path);
+        }
+        let wanted = purpose.extension();
         let complete = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
         let path = if complete { path } else { path.with_added_extension(wanted) };
         if path.exists() && !(confirmed && complete) {
@@ -196,16 +204,16 @@ impl Files {
                 project::table::open(&path).and_then(import).unwrap_or_else(|cause| self.state = State::Error(cause));
             }
             Purpose::Save(next) => self.write(editor, path, next),
-            Purpose::Export(text) => match std::fs::write(&path, text) {
+            Purpose::Export(export) => match project::write(&path, &export.bytes) {
                 Ok(()) => editor.notify(format!("Exported {}", path.display())),
-                Err(cause) => self.state = State::Error(format!("{} cannot be written: {cause}", path.display())),
+                Err(cause) => self.state = State::Error(cause),
             },
         }
     }
 
     /// Shows whatever question is open, and acts on its answer.
     pub fn show(&mut self, editor: &mut Editor) {
-        editor.export.take().into_iter().for_each(|text| self.choose(editor, Purpose::Export(text)));
+        editor.export.take().into_iter().for_each(|export| self.choose(editor, Purpose::Export(export)));
         std::mem::take(&mut editor.wants_table).then(|| self.choose(editor, Purpose::Import));
         let ctx = self.ctx.clone();
         let text = |text: String| move |ui: &mut Ui| _ = ui.label(text);
@@ -241,12 +249,8 @@ impl Files {
                         .accessible_name("Path")
                         .request_focus();
                 };
-                match ask(
-                    &ctx,
-                    &format!("{verb} a {}", if purpose.is_table() { "table" } else { "project" }),
-                    field,
-                    &[verb, "Cancel"],
-                ) {
+                match ask(&ctx, &format!("{verb} as {}", purpose.extension().to_uppercase()), field, &[verb, "Cancel"])
+                {
                     Some("Cancel") => {}
                     Some(_) if !path.trim().is_empty() => self.take_path(editor, purpose, path.trim().into(), false),
                     _ => self.state = State::Typing(purpose, path),
@@ -277,7 +281,7 @@ impl Files {
 
 /// The button that was chosen. Enter chooses the first, and Escape "Cancel".
 fn ask<'a>(ctx: &egui::Context, title: &str, body: impl FnOnce(&mut Ui), buttons: &[&'a str]) -> Option<&'a str> {
-    let modal = Modal::new(Id::unique(title)).frame(theme::card().inner_margin(2.0 * size::GAP)).show(ctx, |ui| {
+    let modal = Modal::new(Id::unique(title)).frame(theme::dialog()).show(ctx, |ui| {
         ui.set_width(size::DIALOG);
         ui.heading(title);
         ui.add_space(size::GAP);

@@ -1,33 +1,42 @@
 //! The editor. Only this folder knows egui; it holds no physics, and names no particular unit's fields.
 
 mod canvas;
+mod clipboard;
 mod commands;
+mod dock;
 mod editor;
+mod exports;
 mod files;
+mod icon;
 mod inspector;
 mod panels;
+mod preferences;
+mod selection;
+mod sketching;
+mod start;
 mod studies;
 mod theme;
 mod widgets;
 
 use std::path::PathBuf;
 
-use egui::{CentralPanel, Panel, Ui, ViewportBuilder, ViewportCommand};
+use egui::{CentralPanel, Event, Panel, Ui, ViewportBuilder, ViewportCommand};
 
 use commands::Command;
-use editor::Editor;
+use dock::Pane;
+use editor::{Editor, Overlay};
 use files::{Dialog, Files, Next};
+use preferences::Preferences;
 use theme::size;
-
-use crate::project::Mode;
 
 pub fn run(file: Option<PathBuf>) -> Result<(), String> {
     let window = ViewportBuilder::default()
         .with_app_id("tieline")
+        .with_icon(icon::data())
         .with_inner_size(size::WINDOW)
         .with_min_inner_size(size::LEAST_WINDOW);
     let create = |creation: &eframe::CreationContext| {
-        let mut app = App::new(&creation.egui_ctx, Box::new(files::native_dialog));
+        let mut app = App::new(&creation.egui_ctx, Box::new(files::native_dialog), preferences::usual_folder());
         if let Some(path) = file {
             app.files.open_path(&mut app.editor, path);
         }
@@ -40,92 +49,120 @@ pub fn run(file: Option<PathBuf>) -> Result<(), String> {
 struct App {
     editor: Editor,
     files: Files,
+    preferences: Preferences,
     canvas: canvas::Canvas,
+    start: start::StartPage,
     /// What was asked for during this frame. It is done at the end, when the fields have stored what was typed.
     commands: Vec<Command>,
     title: String,
 }
 
 impl App {
-    fn new(ctx: &egui::Context, dialog: Dialog) -> Self {
+    /// `folder` is where the preferences are kept.
+    fn new(ctx: &egui::Context, dialog: Dialog, folder: Option<PathBuf>) -> Self {
         theme::install(ctx);
-        let (canvas, commands, title) = Default::default();
-        Self { editor: Editor::new(ctx), files: Files::new(ctx, dialog), canvas, commands, title }
+        let ((canvas, start, commands, title), mut editor) = (Default::default(), Editor::new(ctx));
+        let mut preferences = Preferences::load(folder);
+        preferences.apply(ctx);
+        editor.overlay = Some(Overlay::Start);
+        Self { editor, files: Files::new(ctx, dialog), preferences, canvas, start, commands, title }
     }
 
     fn show_panels(&mut self, ui: &mut Ui) {
-        let editor = &mut self.editor;
+        let Self { editor, canvas, commands, preferences, .. } = self;
+        let is_starting = editor.overlay == Some(Overlay::Start);
         Panel::top("bars").frame(theme::bar()).show(ui, |ui| {
-            panels::bars::menus(ui, editor, &mut self.files, &mut self.commands);
-            panels::bars::toolbar(ui, editor, &mut self.commands);
+            panels::bars::menus(ui, editor, commands);
+            (!is_starting).then(|| panels::bars::toolbar(ui, editor, commands));
         });
-        Panel::bottom("status").frame(theme::bar()).show(ui, |ui| panels::bars::status(ui, editor));
-        let side = |panel: Panel, width: f32| {
-            panel.frame(theme::panel()).resizable(true).default_size(width).min_size(width * 0.9)
-        };
-        let is_studying = editor.mode == Mode::Studies;
-        if is_studying {
-            side(Panel::left("study"), size::RIGHT_PANEL).show(ui, |ui| studies::setup::show(ui, editor));
-        } else {
-            let library = side(Panel::left("library"), size::PALETTE).min_size(size::LEFT_PANEL);
-            library.show(ui, |ui| panels::library::show(ui, editor));
+        if is_starting {
+            return self
+                .start
+                .show(ui, editor, &preferences.recent)
+                .into_iter()
+                .for_each(|next| self.files.request(editor, next));
         }
-        side(Panel::right("details"), size::RIGHT_PANEL).frame(egui::Frame::NONE).show(ui, |ui| {
-            let lower =
-                Panel::bottom("dashboard").frame(theme::panel()).resizable(true).default_size(size::BOTTOM_PANEL);
-            lower.min_size(size::LEAST_PANEL).show(ui, |ui| panels::dashboard::show(ui, editor));
-            CentralPanel::default().frame(theme::panel()).show(ui, |ui| inspector::show(ui, editor));
-        });
-        let (name, height) =
-            if is_studying { ("findings", 0.58 * ui.available_height()) } else { ("results", size::BOTTOM_PANEL) };
-        let lower = Panel::bottom(name).frame(theme::paper()).resizable(true).default_size(height);
-        lower.min_size(size::LEAST_PANEL).show(ui, |ui| {
-            if is_studying {
-                editor.studies.follow(&editor.context.sheet, ui.ctx());
-                return studies::findings::show(ui, editor);
-            }
-            if editor.mode == Mode::Dynamics {
-                let half = ui.available_width() / 2.0;
-                let trends = Panel::right("trends").frame(theme::paper()).resizable(true).default_size(half);
-                trends.size_range(size::LEAST_PANEL..=half * 1.6).show(ui, |ui| panels::trends::show(ui, editor));
-            }
-            CentralPanel::default().frame(theme::paper()).show(ui, |ui| panels::results::show(ui, editor));
-        });
-        CentralPanel::default().frame(theme::paper()).show(ui, |ui| self.canvas.show(ui, editor, &mut self.commands));
+        self.start = Default::default();
+        Panel::bottom("status").frame(theme::bar()).show(ui, |ui| panels::bars::status(ui, editor));
+        let (mode, is_alone) = (editor.mode, canvas.is_alone);
+        let mut contents = |ui: &mut Ui, pane: Pane| {
+            let is_paper = matches!(pane, Pane::Canvas | Pane::Results | Pane::Trends | Pane::Findings);
+            CentralPanel::default().frame(if is_paper { theme::paper() } else { theme::panel() }).show(ui, |ui| {
+                match pane {
+                    Pane::Library => panels::library::show(ui, editor),
+                    Pane::Canvas => canvas.show(ui, editor, commands),
+                    Pane::Results => panels::results::show(ui, editor),
+                    Pane::Trends => panels::trends::show(ui, editor),
+                    Pane::Inspector => inspector::show(ui, editor, commands),
+                    Pane::Dashboard => panels::dashboard::show(ui, editor),
+                    Pane::Study => studies::setup::show(ui, editor),
+                    Pane::Findings => studies::findings::show(ui, editor),
+                }
+            });
+        };
+        if is_alone {
+            contents(ui, Pane::Canvas);
+        } else if preferences.docks.show(ui, mode, &mut contents) {
+            preferences.change();
+        }
     }
-}
 
-impl eframe::App for App {
-    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
-        let ctx = ui.ctx().clone();
-        self.editor.begin_frame(&ctx);
+    fn take_input(&mut self, ctx: &egui::Context) {
         if !self.files.is_asking() {
-            self.commands.extend(Command::pressed(&ctx));
+            self.commands.extend(Command::pressed(ctx));
+        }
+        self.canvas.has_keyboard = !self.files.is_asking()
+            && self.editor.overlay.is_none()
+            && !ctx.text_edit_focused()
+            && !egui::Popup::is_any_open(ctx);
+        let pasted = |event: &Event| if let Event::Paste(text) = event { Some(text.clone()) } else { None };
+        if let Some(text) = ctx.input(|input| input.events.iter().find_map(pasted)).filter(|_| self.canvas.has_keyboard)
+        {
+            let at = self.canvas.aim(&self.editor);
+            clipboard::paste(&mut self.editor, &text, at);
         }
         if ctx.input(|input| input.viewport().close_requested()) && !self.files.is_quitting() {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             self.commands.push(Command::Quit);
         }
         if self.commands.iter().any(|command| command.ends_typing()) {
-            widgets::stop_typing(&ctx);
+            widgets::stop_typing(ctx);
         }
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        let ctx = ui.ctx().clone();
+        theme::begin_frame(&ctx);
+        self.editor.begin_frame(&ctx);
+        self.take_input(&ctx);
         self.show_panels(ui);
         for command in std::mem::take(&mut self.commands) {
             if command.is_enabled(&self.editor) {
-                command.run(self);
+                command.run(&ctx, self);
                 ctx.request_repaint();
             }
         }
         if let Some(path) = ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
             self.files.request(&mut self.editor, Next::OpenPath(path));
         }
+        match &self.editor.overlay {
+            Some(Overlay::Scaling(path)) => panels::scaling::show(&ctx, path.clone(), &mut self.editor),
+            Some(Overlay::Guide) => panels::guide::show(&ctx, &mut self.editor),
+            Some(Overlay::UnitSet) => panels::unit_set::show(&ctx, &mut self.editor),
+            Some(Overlay::Start) | None => {}
+        }
         self.files.show(&mut self.editor);
-        panels::scaling::show(&ctx, &mut self.editor);
-        panels::guide::show(&ctx, &mut self.editor.guide);
 
         let title = format!("{} – Tieline", self.editor.caption());
         if std::mem::replace(&mut self.title, title.clone()) != title {
             ctx.send_viewport_cmd(ViewportCommand::Title(title));
+        }
+        self.editor.path.iter().for_each(|path| self.preferences.remember(path));
+        self.preferences.apply(&ctx);
+        if (&self.editor.inspected.0, self.editor.inspected.1) != (&self.editor.selection, self.editor.tabs.inspector) {
+            ctx.request_repaint();
         }
     }
 }

@@ -1,62 +1,30 @@
-//! Every colour, size and font of the editor.
+//! The look of the editor: its sizes, fonts and frames, and which palette is in use.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use egui::{
     Color32, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, RichText, Stroke, TextStyle,
-    vec2,
+    Theme, vec2,
 };
 
-pub mod colour {
-    use egui::Color32;
+use crate::drawing::{Palette, font};
 
-    const fn rgb(hex: u32) -> Color32 {
-        Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
-    }
+thread_local! {
+    static PALETTE: Cell<&'static Palette> = const { Cell::new(&Palette::LIGHT) };
+}
 
-    pub const PAPER: Color32 = Color32::WHITE;
-    pub const PANEL: Color32 = rgb(0xf5f6f8);
-    pub const STRIPE: Color32 = rgb(0xf8f9fb);
-    pub const WELL: Color32 = rgb(0xe7eaee);
-    pub const BORDER: Color32 = rgb(0xdde1e7);
-    pub const GRID: Color32 = rgb(0xd3d8df);
-    pub const FAINT: Color32 = rgb(0x9aa3af);
-    pub const MUTED: Color32 = rgb(0x667080);
-    pub const INK: Color32 = rgb(0x1f2733);
-    /// Also the colour of specified values.
-    pub const ACCENT: Color32 = rgb(0x1a63d8);
-    pub const ACCENT_TINT: Color32 = rgb(0xe9f0fd);
-    pub const SELECTED_TEXT: Color32 = rgb(0xcfe0fb);
-    pub const LIQUID: Color32 = rgb(0xcfe2fb);
-    pub const JACKET: Color32 = rgb(0xe9f3ec);
-    pub const GOOD: Color32 = rgb(0x168a50);
-    pub const CAUTION: Color32 = rgb(0xb86e00);
-    pub const BAD: Color32 = rgb(0xcf3b3b);
-    pub const LINES: [Color32; 10] = [
-        ACCENT,
-        rgb(0xd98600),
-        GOOD,
-        rgb(0x8a4fd1),
-        BAD,
-        rgb(0x0e93a8),
-        rgb(0x8a5a2b),
-        rgb(0xc9479b),
-        rgb(0x76831a),
-        MUTED,
-    ];
+/// Those of the theme that the window has in this frame.
+pub fn colours() -> &'static Palette {
+    PALETTE.get()
+}
 
-    /// From 0 to 1, in steps of even lightness: points of van der Walt and Smith's viridis, which is in the public domain.
-    pub fn ramp(share: f32) -> Color32 {
-        const STOPS: [Color32; 5] = [rgb(0x440154), rgb(0x3b528b), rgb(0x21918c), rgb(0x5ec962), rgb(0xfde725)];
-        let place = share.clamp(0.0, 1.0) * 4.0;
-        let k = (place as usize).min(3);
-        STOPS[k].lerp_to_gamma(STOPS[k + 1], place - k as f32)
-    }
+fn palette(theme: Theme) -> &'static Palette {
+    if theme == Theme::Dark { &Palette::DARK } else { &Palette::LIGHT }
+}
 
-    /// A pale background for text of this colour.
-    pub fn tint(colour: Color32) -> Color32 {
-        PAPER.lerp_to_gamma(colour, 0.13)
-    }
+pub fn begin_frame(ctx: &egui::Context) {
+    PALETTE.set(palette(ctx.theme()));
 }
 
 pub mod size {
@@ -102,12 +70,15 @@ pub mod size {
     pub const THIN_LINE: f32 = 1.2;
     pub const PLOT_LINE: f32 = 2.0;
     pub const DASH: [f32; 2] = [5.0, 4.0];
-    pub const ARROW: f32 = 9.0;
     pub const PORT: f32 = 4.5;
     /// How near the pointer must be to a port or a line to take it.
     pub const REACH: f32 = 8.0;
     pub const GRID_SPACING: f32 = 20.0;
-    pub const FIT_MARGIN: f32 = 48.0;
+    pub const FIT_MARGIN: f32 = 32.0;
+    pub const MINIMAP: Vec2 = vec2(170.0, 110.0);
+    pub const THUMBNAIL: Vec2 = vec2(212.0, 108.0);
+    /// By which a panel is dragged to another place.
+    pub const GRIP: Vec2 = vec2(44.0, 9.0);
 }
 
 const BOLD: &str = "bold";
@@ -125,7 +96,7 @@ pub fn strong(text: impl Into<String>) -> RichText {
 }
 
 pub fn muted(text: impl Into<String>) -> RichText {
-    RichText::new(text).color(colour::MUTED)
+    RichText::new(text).color(colours().muted)
 }
 
 pub fn note(text: impl Into<String>) -> RichText {
@@ -137,7 +108,7 @@ pub fn hairline(colour: Color32) -> Stroke {
 }
 
 pub fn panel() -> Frame {
-    Frame::NONE.fill(colour::PANEL).inner_margin(Margin::symmetric(size::MARGIN, size::GAP as i8))
+    Frame::NONE.fill(colours().panel).inner_margin(Margin::symmetric(size::MARGIN, size::GAP as i8))
 }
 
 pub fn bar() -> Frame {
@@ -145,11 +116,15 @@ pub fn bar() -> Frame {
 }
 
 pub fn paper() -> Frame {
-    Frame::NONE.fill(colour::PAPER)
+    Frame::NONE.fill(colours().paper)
 }
 
 pub fn card() -> Frame {
-    paper().stroke(hairline(colour::BORDER)).corner_radius(size::RADIUS).inner_margin(size::GAP)
+    paper().stroke(hairline(colours().border)).corner_radius(size::RADIUS).inner_margin(size::GAP)
+}
+
+pub fn dialog() -> Frame {
+    card().inner_margin(2.0 * size::GAP)
 }
 
 pub fn field(border: Color32) -> Frame {
@@ -162,61 +137,60 @@ pub fn install(ctx: &egui::Context) {
         fonts.font_data.insert(name.to_owned(), Arc::new(FontData::from_static(bytes)));
         families.iter().for_each(|family| _ = fonts.families.insert(family.clone(), vec![name.to_owned()]));
     };
-    add(
-        "regular",
-        include_bytes!("../../assets/fonts/Inter-Regular.otf"),
-        &[FontFamily::Proportional, FontFamily::Monospace],
-    );
-    add(BOLD, include_bytes!("../../assets/fonts/Inter-SemiBold.otf"), &[FontFamily::Name(BOLD.into())]);
+    add("regular", font::REGULAR, &[FontFamily::Proportional, FontFamily::Monospace]);
+    add(BOLD, font::BOLD, &[FontFamily::Name(BOLD.into())]);
     ctx.set_fonts(fonts);
-    ctx.set_theme(egui::Theme::Light);
     ctx.options_mut(|options| {
         // A field must store its text before a press elsewhere changes what is shown.
         options.input_options.surrender_focus_on = egui::SurrenderFocusOn::Presses;
         options.zoom_with_keyboard = false;
+        options.fallback_theme = Theme::Light;
     });
-    ctx.all_styles_mut(|style| {
-        let text = [TextStyle::Body, TextStyle::Button, TextStyle::Monospace].map(|style| (style, regular(size::TEXT)));
-        style.text_styles.extend(
-            text.into_iter()
-                .chain([(TextStyle::Small, regular(size::SMALL_TEXT)), (TextStyle::Heading, bold(size::TITLE))]),
-        );
-        style.interaction.selectable_labels = false;
-        style.spacing.item_spacing = vec2(size::GAP, size::GAP / 2.0);
-        style.spacing.button_padding = vec2(size::GAP, 3.0);
-        style.spacing.interact_size.y = size::ROW - 2.0;
-        style.spacing.slider_rail_height = 4.0;
-        style.spacing.tooltip_width = size::PICKER.x;
-        style.spacing.scroll = egui::style::ScrollStyle {
-            bar_width: 6.0,
-            foreground_color: true,
-            floating_width: 3.0,
-            floating_allocated_width: size::GAP,
-            dormant_handle_opacity: 0.2,
-            active_handle_opacity: 0.3,
-            interact_handle_opacity: 0.5,
-            dormant_background_opacity: 0.0,
-            active_background_opacity: 0.0,
-            ..egui::style::ScrollStyle::thin()
-        };
+    for theme in [Theme::Light, Theme::Dark] {
+        ctx.style_mut_of(theme, |style| restyle(style, palette(theme)));
+    }
+}
 
-        let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-            (colour::PANEL, colour::PAPER, colour::PAPER);
-        (visuals.weak_text_color, visuals.window_stroke) = (Some(colour::FAINT), hairline(colour::BORDER));
-        visuals.selection = egui::style::Selection { bg_fill: colour::SELECTED_TEXT, stroke: hairline(colour::ACCENT) };
-        visuals.text_cursor.blink = false;
-        let widgets = &mut visuals.widgets;
-        for (widget, fill, border) in [
-            (&mut widgets.noninteractive, colour::PANEL, colour::BORDER),
-            (&mut widgets.inactive, colour::PAPER, colour::BORDER),
-            (&mut widgets.hovered, colour::ACCENT_TINT, colour::GRID),
-            (&mut widgets.active, colour::SELECTED_TEXT, colour::ACCENT),
-            (&mut widgets.open, colour::ACCENT_TINT, colour::GRID),
-        ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) = (fill, fill, hairline(border));
-            (widget.fg_stroke, widget.corner_radius, widget.expansion) =
-                (hairline(colour::INK), CornerRadius::same(size::RADIUS), 0.0);
-        }
-    });
+fn restyle(style: &mut egui::Style, colours: &Palette) {
+    let text = [TextStyle::Body, TextStyle::Button, TextStyle::Monospace].map(|style| (style, regular(size::TEXT)));
+    style.text_styles.extend(
+        text.into_iter()
+            .chain([(TextStyle::Small, regular(size::SMALL_TEXT)), (TextStyle::Heading, bold(size::TITLE))]),
+    );
+    style.interaction.selectable_labels = false;
+    style.spacing.item_spacing = vec2(size::GAP, size::GAP / 2.0);
+    style.spacing.button_padding = vec2(size::GAP, 3.0);
+    style.spacing.interact_size.y = size::ROW - 2.0;
+    style.spacing.slider_rail_height = 4.0;
+    style.spacing.tooltip_width = size::PICKER.x;
+    style.spacing.scroll = egui::style::ScrollStyle {
+        bar_width: 6.0,
+        foreground_color: true,
+        floating_width: 3.0,
+        floating_allocated_width: size::GAP,
+        dormant_handle_opacity: 0.2,
+        active_handle_opacity: 0.3,
+        interact_handle_opacity: 0.5,
+        dormant_background_opacity: 0.0,
+        active_background_opacity: 0.0,
+        ..egui::style::ScrollStyle::thin()
+    };
+
+    let visuals = &mut style.visuals;
+    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (colours.panel, colours.paper, colours.paper);
+    (visuals.weak_text_color, visuals.window_stroke) = (Some(colours.faint), hairline(colours.border));
+    visuals.selection = egui::style::Selection { bg_fill: colours.selected_text, stroke: hairline(colours.accent) };
+    visuals.text_cursor.blink = false;
+    let widgets = &mut visuals.widgets;
+    for (widget, fill, border) in [
+        (&mut widgets.noninteractive, colours.panel, colours.border),
+        (&mut widgets.inactive, colours.paper, colours.border),
+        (&mut widgets.hovered, colours.accent_tint, colours.grid),
+        (&mut widgets.active, colours.selected_text, colours.accent),
+        (&mut widgets.open, colours.accent_tint, colours.grid),
+    ] {
+        (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) = (fill, fill, hairline(border));
+        (widget.fg_stroke, widget.corner_radius, widget.expansion) =
+            (hairline(colours.ink), CornerRadius::same(size::RADIUS), 0.0);
+    }
 }

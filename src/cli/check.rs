@@ -11,7 +11,7 @@ use crate::report::{Cell, Table};
 use crate::solve::{Freedom, Solver};
 
 pub(super) fn run(options: &Common) -> Result<Outcome, String> {
-    let sheet = Arc::new(options.flowsheet()?);
+    let sheet = Arc::new(options.source.flowsheet()?);
     let (parts, checked) = (sheet.decompose(), Solver::new(sheet).check());
     let freedom = &checked.freedom;
     let output = match (options.report.json, options.report.csv) {

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::{Outcome, Report, json_output};
 use crate::expr::Procedure;
 use crate::measure::quantity::*;
-use crate::measure::{Quantity, parse_number, parse_value, suggestion, with_unit};
+use crate::measure::{Quantity, UnitSet, parse_number, parse_value, suggestion, with_unit};
 use crate::model::{Problem, Severity, Subject};
 use crate::report::{Cell, Table};
 use crate::thermo::flash::{Fixed, Output, PhaseOutput, Spec};

@@ -1,6 +1,7 @@
 //! The command line. `docs/command-line.md` describes it.
 
 mod check;
+mod export;
 mod flash;
 mod simulate;
 mod solve;
@@ -36,17 +37,25 @@ enum Command {
     Simulate(simulate::Options),
     #[command(flatten)]
     Study(study::Command),
+    /// Write the diagram, tables, plots or a whole report to a file
+    Export(export::Options),
     /// Find the phases of a mixture of the databank's compounds
     Flash(flash::Options),
 }
 
 #[derive(Args)]
-struct Common {
+struct Source {
     /// The project
     file: PathBuf,
     /// Change an input first: a named variable or a path, as in purge=0.02 or "Feed.T=80 degC"
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
+}
+
+#[derive(Args)]
+struct Common {
+    #[command(flatten)]
+    source: Source,
     #[command(flatten)]
     report: Report,
 }
@@ -78,6 +87,7 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
         Some(Command::Check(options)) => check::run(&options),
         Some(Command::Simulate(options)) => simulate::run(&options),
         Some(Command::Study(command)) => study::run(&command),
+        Some(Command::Export(options)) => export::run(&options),
         Some(Command::Flash(options)) => flash::run(&options),
         None => editor(arguments.file).map(|()| Outcome { output: String::new(), problems: Vec::new() }),
     };
@@ -99,7 +109,7 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
     })
 }
 
-impl Common {
+impl Source {
     fn flowsheet(&self) -> Result<Flowsheet, String> {
         let mut sheet = crate::project::open(&self.file)?.sheet;
         self.set

@@ -9,10 +9,9 @@ use serde_json::{Map, Value, json};
 use super::{Common, Outcome, assign, json_output};
 use crate::flowsheet::{Context, Flowsheet};
 use crate::measure::quantity::TIME;
-use crate::measure::{Measure, UnitSet, parse_value, with_unit};
-use crate::model::Surroundings;
+use crate::measure::{UnitSet, parse_value, with_unit};
 use crate::numerics::{Effort, Scheme, Work};
-use crate::report::{Cell, Table};
+use crate::report::trend::Columns;
 use crate::solve::{Change, Run, Series, Solver, simulate};
 
 /// s
@@ -49,7 +48,7 @@ fn scheme(word: &str) -> Result<Scheme, String> {
 }
 
 /// A bare number is in seconds.
-fn time(text: &str) -> Result<f64, String> {
+pub(super) fn time(text: &str) -> Result<f64, String> {
     let seconds = parse_value(&with_unit(text, &UnitSet::Si.measure(TIME)), TIME).map_err(|error| error.to_string())?;
     (0.0..=1e15).contains(&seconds).then_some(seconds).ok_or("a time must be from 0 to 1e15 s".to_owned())
 }
@@ -71,21 +70,21 @@ impl Options {
         let times = (0..).map(|i| f64::from(i) * interval).take_while(|&time| time < end * (1.0 - 1e-12));
         Ok((end, times.chain([end]).collect()))
     }
+}
 
-    fn changes(&self, sheet: &Flowsheet, end: f64) -> Result<Vec<Change>, String> {
-        let split = |text| split_change(text, end).map_err(|cause| format!("--at {text}: {cause}"));
-        let mut steps = self.at.iter().map(|text| split(text)).collect::<Result<Vec<_>, _>>()?;
-        steps.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut sheet = sheet.clone();
-        let mut changes = Vec::new();
-        for together in steps.chunk_by(|a, b| a.0 == b.0) {
-            together.iter().try_for_each(|(_, change)| {
-                assign(&mut sheet, change).map_err(|cause| format!("--at {change}: {cause}"))
-            })?;
-            changes.push(Change { time: together[0].0, sheet: Arc::new(sheet.clone()) });
-        }
-        Ok(changes)
+/// The flowsheet after each group of `--at` steps.
+pub(super) fn changes(steps: &[String], sheet: &Flowsheet, end: f64) -> Result<Vec<Change>, String> {
+    let split = |text| split_change(text, end).map_err(|cause| format!("--at {text}: {cause}"));
+    let mut steps = steps.iter().map(|text| split(text)).collect::<Result<Vec<_>, _>>()?;
+    steps.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut sheet, mut changes) = (sheet.clone(), Vec::new());
+    for together in steps.chunk_by(|a, b| a.0 == b.0) {
+        together.iter().try_for_each(|(_, change)| {
+            assign(&mut sheet, change).map_err(|cause| format!("--at {change}: {cause}"))
+        })?;
+        changes.push(Change { time: together[0].0, sheet: Arc::new(sheet.clone()) });
     }
+    Ok(changes)
 }
 
 fn split_change(text: &str, end: f64) -> Result<(f64, &str), String> {
@@ -96,23 +95,23 @@ fn split_change(text: &str, end: f64) -> Result<(f64, &str), String> {
 }
 
 pub(super) fn run(options: &Options) -> Result<Outcome, String> {
-    let mut sheet = options.common.flowsheet()?;
+    let mut sheet = options.common.source.flowsheet()?;
     sheet.dynamics.integrator = options.integrator.unwrap_or(sheet.dynamics.integrator);
     sheet.dynamics.step = crate::flowsheet::Dynamics::checked_step(options.step.unwrap_or(sheet.dynamics.step))?;
     let context = Context::new(Arc::new(sheet));
     let sheet = &context.sheet;
     let (end, times) = options.schedule()?;
-    let changes = options.changes(sheet, end)?;
+    let changes = changes(&options.at, sheet, end)?;
     let paths = sheet.named.keys().chain(sheet.trends.iter().filter(|path| !sheet.named.contains_key(*path)));
-    let (paths, measures): (Vec<String>, Vec<Measure>) =
-        paths.filter_map(|path| Some((path.clone(), context.reference(path).ok()?.measure))).unzip();
+    let columns = Columns::new(&context, paths);
+    let Columns { paths, measures } = &columns;
 
     let mut solver = Solver::new(sheet.clone());
     let ((series, work), seconds) =
         options.common.report.repeated(|| match Run::start(&mut solver, &mut Effort::default()) {
             Ok(mut run) => {
                 let start = Instant::now();
-                ((simulate(&mut run, &changes, &times, end, &paths), run.work()), start.elapsed())
+                ((simulate(&mut run, &changes, &times, end, paths), run.work()), start.elapsed())
             }
             Err(solution) => {
                 ((Series { rows: Vec::new(), problems: solution.problems }, Work::default()), Duration::ZERO)
@@ -133,19 +132,7 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
     } else if times.is_empty() {
         String::new()
     } else {
-        let title = |(path, measure): (&String, &Measure)| match measure.symbol().is_empty() {
-            true => Cell::Text(path.clone()),
-            false => Cell::Text(format!("{path} ({})", measure.text)),
-        };
-        let header = ["time (s)".into()].into_iter().chain(paths.iter().zip(&measures).map(title)).collect();
-        let rows = times.iter().zip(&series.rows).map(|(&time, row)| {
-            [time]
-                .into_iter()
-                .chain(row.iter().zip(&measures).map(|(&si, unit)| unit.express(si)))
-                .map(Cell::Number)
-                .collect()
-        });
-        let table = Table([header].into_iter().chain(rows).collect());
+        let table = columns.table(times, &series.rows);
         if options.common.report.csv { table.to_csv() } else { table.to_text() }
     };
     Ok(Outcome { output, problems: series.problems })

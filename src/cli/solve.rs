@@ -30,7 +30,7 @@ fn strategy(word: &str) -> Result<Strategy, String> {
 }
 
 pub(super) fn run(Options { common: options, method, tear }: &Options) -> Result<Outcome, String> {
-    let mut sheet = options.flowsheet()?;
+    let mut sheet = options.source.flowsheet()?;
     if let Some(name) = tear.iter().find(|name| sheet.stream(name).is_none()) {
         return Err(format!("--tear {name}: there is no such stream"));
     }
@@ -45,7 +45,7 @@ pub(super) fn run(Options { common: options, method, tear }: &Options) -> Result
         let start = Instant::now();
         (solver.solve(&mut Effort::default()), start.elapsed())
     });
-    let streams = || StreamTable::new(&context, &["f", "x"]).to_table(&context, &solution);
+    let streams = || StreamTable::new(&context, &StreamTable::usual(&["f", "x"])).to_table(&context, &solution);
     let output = match solution.closure.filter(|_| solution.status() == Status::Solved) {
         _ if options.report.json => json_output(to_json(&context, &solution), &solution.problems, seconds),
         None => String::new(),

@@ -221,7 +221,7 @@ fn watched(work: impl FnOnce(&Watch) -> Findings) -> Findings {
 
 pub(super) fn run(command: &Command) -> Result<Outcome, String> {
     let (study, Options { common, page }) = command.options();
-    let (mut sheet, report) = (common.flowsheet()?, &common.report);
+    let (mut sheet, report) = (common.source.flowsheet()?, &common.report);
     command.set_up(&mut sheet)?;
     let (sheet, shard) = (Arc::new(sheet), if let Command::Sweep { shard, .. } = command { *shard } else { None });
     let (Findings { summary, problems, exhibits, data, .. }, seconds) = report.repeated(|| {

@@ -1,33 +1,22 @@
 //! Where everything in a flowsheet's drawing is.
 
-use std::borrow::Cow;
-use std::collections::HashMap;
+use emath::{Pos2, Rect};
+use rustc_hash::FxHashMap;
 
-use emath::{Pos2, Rect, Vec2, vec2};
-
+use super::index::Index;
 use super::route::{Router, Terminal};
-use super::symbol::{Facing, Nozzle, Symbol};
-use crate::flowsheet::{Connection, Context, Flowsheet, Unit};
+use super::symbol::{Facing, Symbol};
+use super::{Placed, course, labels};
+use crate::flowsheet::{Connection, Context, Course, Flowsheet, Unit};
 use crate::model::{Direction, Port};
-
-/// The room that a label takes: its height, the width of a letter, and its mark or margins.
-const LABEL_HEIGHT: f32 = 18.0;
-const LETTER_WIDTH: f32 = 7.2;
-const LABEL_EXTRA: f32 = 14.0;
-const LABEL_GAP: f32 = 6.0;
-
-pub struct Placed {
-    pub name: String,
-    pub symbol: Cow<'static, Symbol>,
-    pub position: Pos2,
-    pub flipped: bool,
-    pub bounds: Rect,
-    pub label: Rect,
-}
 
 pub struct Route {
     pub name: String,
+    /// Its corners.
     pub points: Vec<Pos2>,
+    /// The same, with its hops.
+    pub drawn: Vec<Pos2>,
+    pub by_hand: bool,
     pub label: Rect,
 }
 
@@ -54,262 +43,178 @@ pub struct WireSpot {
 
 #[derive(Default)]
 pub struct Layout {
+    /// Both in the document's order.
     pub units: Vec<Placed>,
     pub streams: Vec<Route>,
     pub signals: Vec<Vec<Pos2>>,
     pub ports: Vec<PortSpot>,
     pub wires: Vec<WireSpot>,
-}
-
-impl Placed {
-    fn new(unit: &Unit, context: &Context) -> Self {
-        let (symbol, position) = (Symbol::named(unit.kind.symbol), unit.position.into());
-        let symbol =
-            symbol.fitted(symbol.follows_entries().then(|| context.form(&unit.name).ok()).flatten().as_deref());
-        let own = symbol.bounds();
-        let mut placed = Self {
-            name: unit.name.clone(),
-            symbol,
-            position,
-            flipped: unit.flipped,
-            bounds: Rect::ZERO,
-            label: Rect::ZERO,
-        };
-        placed.bounds = Rect::from_two_pos(placed.place(own.min), placed.place(own.max));
-        placed
-    }
-
-    /// From the symbol's own coordinates to the canvas.
-    pub fn place(&self, point: Pos2) -> Pos2 {
-        self.position + vec2(if self.flipped { -point.x } else { point.x }, point.y)
-    }
-
-    fn terminals(&self, nozzles: &[Nozzle]) -> Vec<Terminal> {
-        let facing = |facing: Facing| if self.flipped && facing.vector().y == 0.0 { facing.opposite() } else { facing };
-        nozzles.iter().map(|nozzle| Terminal { at: self.place(nozzle.at()), facing: facing(nozzle.2) }).collect()
-    }
-
-    fn port(&self, port: &str) -> Vec<Terminal> {
-        self.terminals(self.symbol.nozzles.get(port).map_or(&[], Vec::as_slice))
-    }
-}
-
-fn label_size(text: &str) -> Vec2 {
-    vec2(LETTER_WIDTH * text.chars().count() as f32 + LABEL_EXTRA, LABEL_HEIGHT)
+    /// For each of the sketch's notes, its text, and for each of its readouts, its box.
+    pub notes: Vec<Rect>,
+    pub frames: Vec<Option<Rect>>,
+    pub readouts: Vec<Rect>,
+    /// Of each unit and stream in its list, by name.
+    places: FxHashMap<String, usize>,
 }
 
 impl Layout {
     pub fn new(context: &Context) -> Self {
         let sheet = &context.sheet;
-        let mut layout =
-            Self { units: sheet.units().map(|unit| Placed::new(unit, context)).collect(), ..Self::default() };
-        let placed: HashMap<&str, &Placed> = layout.units.iter().map(|unit| (unit.name.as_str(), unit)).collect();
-        let mut router = Router::new(layout.units.iter().map(|unit| unit.bounds).collect());
-
-        // Short streams choose their nozzles and lanes first.
-        let mut streams: Vec<Connection> = sheet.streams().collect();
-        streams.sort_by_key(|stream| Pos2::from(stream.from.0.position).distance(stream.to.0.position.into()) as u32);
-        for Connection { name, from, to } in streams {
-            let [sources, targets] = [from, to].map(|(unit, port)| {
-                let placed = placed[unit.name.as_str()];
-                let form = placed.symbol.follows_entries().then(|| context.form(&unit.name).ok()).flatten();
-                match form.and_then(|form| placed.symbol.nozzle_on_scale(port, name, &form, &unit.data)) {
-                    Some(nozzle) => placed.terminals(&[nozzle]),
-                    None => Some(placed.port(port))
-                        .filter(|own| !own.is_empty())
-                        .unwrap_or_else(|| placed.terminals(&placed.symbol.taps())),
-                }
-            });
-            let points = router.route(&sources, &targets);
-            // Its name goes on the longest piece where it is clear of symbols and of other names.
-            let mut pieces: Vec<Rect> = points.windows(2).map(Rect::from_points).collect();
-            pieces.sort_by_key(|piece| piece.size().max_elem() as u32);
-            let along = |piece: &Rect| {
-                [0.5, 0.25, 0.75]
-                    .map(|share| Rect::from_center_size(piece.min.lerp(piece.max, share), label_size(name)))
-            };
-            let mut places = pieces.iter().rev().flat_map(along).peekable();
-            let (first, taken) = (places.peek().copied(), || {
-                layout.streams.iter().map(|it| it.label).chain(layout.units.iter().map(|it| it.bounds))
-            });
-            let label =
-                places.find(|place| !taken().any(|other| other.intersects(*place))).or(first).unwrap_or(Rect::ZERO);
-            layout.streams.push(Route { name: name.to_owned(), points, label });
-        }
+        let names = sheet.units().map(|unit| unit.name.as_str()).enumerate();
+        let names = names.chain(sheet.streams().map(|stream| stream.name).enumerate());
+        let mut layout = Self {
+            units: sheet.units().map(|unit| Placed::new(unit, context)).collect(),
+            notes: sheet.sketch.notes.iter().map(labels::of_note).collect(),
+            frames: sheet
+                .sketch
+                .notes
+                .iter()
+                .map(|it| Some(Rect::from_min_size(it.at.into(), it.frame?.into())))
+                .collect(),
+            places: names.map(|(k, name)| (name.to_owned(), k)).collect(),
+            ..Self::default()
+        };
+        let symbols = || layout.units.iter().map(|unit| unit.bounds).collect::<Index>();
+        let (mut router, mut taken) = (Router::new(symbols()), symbols());
+        taken.extend(layout.notes.iter().copied());
+        layout.route_streams(context, &mut router, &mut taken);
+        router.obstacles.extend(layout.streams.iter().map(|stream| stream.label));
         for unit in sheet.units() {
-            let own = placed[unit.name.as_str()];
-            for (owner, direction) in sheet.signals(unit) {
-                let on_stream = layout.streams.iter().filter(|stream| stream.name == owner).flat_map(|stream| {
-                    Facing::ALL.map(|facing| Terminal {
-                        at: stream.label.clamp(stream.label.center() + facing.vector() * 1e3),
-                        facing,
-                    })
-                });
-                let far = placed
-                    .get(owner.as_str())
-                    .map_or_else(|| on_stream.collect(), |far| far.terminals(&far.symbol.taps()));
-                let near = own.terminals(&own.symbol.taps());
-                layout.signals.push(if direction == Direction::In {
-                    router.route(&far, &near)
-                } else {
-                    router.route(&near, &far)
-                });
-            }
-            layout.wires.extend(unit.kind.signals.iter().map(|&(key, direction)| {
-                let at = if (direction == Direction::In) != unit.flipped {
-                    own.bounds.left_center()
-                } else {
-                    own.bounds.right_center()
-                };
-                WireSpot { unit: unit.name.clone(), key, direction, at, is_wired: unit.data.contains_key(key) }
-            }));
-            for port in unit.kind.ports {
-                let streams = sheet.streams_at(&unit.name, port.name);
-                let in_use = |at: &Pos2| {
-                    layout
-                        .streams
-                        .iter()
-                        .any(|route| streams.iter().any(|s| s.name == route.name) && route.points.contains(at))
-                };
-                let spots: Vec<Pos2> = own.port(port.name).iter().map(|terminal| terminal.at).collect();
-                let at = spots.iter().find(|at| streams.is_empty() || !in_use(at)).or(spots.first());
-                let spot =
-                    |&at| PortSpot { unit: unit.name.clone(), port, at, needed: streams.is_empty() && !port.auxiliary };
-                layout.ports.extend(at.filter(|_| port.many || streams.is_empty()).map(spot));
+            layout.route_signals(sheet, unit, &mut router);
+            layout.add_spots(sheet, unit);
+        }
+        let lines = layout.streams.iter().map(|stream| &stream.points).chain(&layout.signals);
+        taken.extend(lines.flat_map(|line| line.windows(2).map(Rect::from_points)));
+        layout.units.iter_mut().for_each(|unit| unit.label = labels::of_unit(unit, &mut taken));
+        let readout = |it: &crate::flowsheet::Readout| {
+            labels::of_readout(&it.show, layout.place_of(&it.of).unwrap_or(Rect::ZERO), it.offset, &mut taken)
+        };
+        layout.readouts = sheet.sketch.readouts.iter().map(readout).collect();
+        layout
+    }
+
+    pub fn unit(&self, name: &str) -> Option<&Placed> {
+        self.units.get(*self.places.get(name)?).filter(|unit| unit.name == name)
+    }
+
+    pub fn stream(&self, name: &str) -> Option<&Route> {
+        self.streams.get(*self.places.get(name)?).filter(|stream| stream.name == name)
+    }
+
+    /// A unit's symbol, or a stream's label.
+    pub fn place_of(&self, name: &str) -> Option<Rect> {
+        self.unit(name).map(|unit| unit.bounds).or(self.stream(name).map(|stream| stream.label))
+    }
+
+    /// A stream keeps its course while that still joins its nozzles and is clear. One that was shaped by hand stretches.
+    fn route_streams(&mut self, context: &Context, router: &mut Router, taken: &mut Index) {
+        let streams: Vec<Connection> = context.sheet.streams().collect();
+        let joints = |stream: &Connection| {
+            [stream.from, stream.to].map(|end| self.units[self.places[&end.0.name]].joints(context, end, stream.name))
+        };
+        let kept = |stream: &Connection| {
+            let (old, [sources, targets]) =
+                (stream.course.points.iter().map(Pos2::from).collect::<Vec<_>>(), joints(stream));
+            let line = course::fitted(&old, &sources, &targets)?;
+            (stream.course.by_hand || line == old && !router.is_blocked(&line)).then_some((line, stream.course.by_hand))
+        };
+        let mut lines: Vec<(Vec<Pos2>, bool)> = streams.iter().map(kept).map(Option::unwrap_or_default).collect();
+        lines.iter().for_each(|line| router.keep(&line.0));
+        // Short streams choose their nozzles, lanes and labels first.
+        let mut order: Vec<usize> = (0..streams.len()).collect();
+        order.sort_by_key(|&k| Pos2::from(streams[k].from.0.position).distance(streams[k].to.0.position.into()) as u32);
+        for &k in &order {
+            if lines[k].0.is_empty() {
+                let [sources, targets] = joints(&streams[k]);
+                lines[k].0 = router.route(&sources, &targets);
             }
         }
-        layout.place_unit_labels(router.segments);
-        layout
+        let route = |(stream, (points, by_hand)): (&Connection, (Vec<Pos2>, bool))| {
+            let drawn = course::with_hops(&points, &router.segments);
+            Route { name: stream.name.to_owned(), points, drawn, by_hand, label: Rect::ZERO }
+        };
+        self.streams = streams.iter().zip(lines).map(route).collect();
+        for k in order {
+            let route = &mut self.streams[k];
+            route.label = labels::of_stream(&route.name, &route.points, &router.segments, taken);
+        }
+    }
+
+    fn route_signals(&mut self, sheet: &Flowsheet, unit: &Unit, router: &mut Router) {
+        for (owner, direction) in sheet.signals(unit) {
+            let round = |label: Rect| {
+                Facing::ALL.map(|facing| Terminal { at: label.clamp(label.center() + facing.vector() * 1e3), facing })
+            };
+            let taps = |name: &str| {
+                self.unit(name).map(Placed::taps).or(self.stream(name).map(|stream| round(stream.label).to_vec()))
+            };
+            let ends = if direction == Direction::In { [&owner, &unit.name] } else { [&unit.name, &owner] };
+            let [from, to] = ends.map(|name| taps(name).unwrap_or_default());
+            self.signals.push(router.route(&from, &to));
+        }
+    }
+
+    fn add_spots(&mut self, sheet: &Flowsheet, unit: &Unit) {
+        let own = &self.units[self.places[&unit.name]];
+        self.wires.extend(unit.kind.signals.iter().map(|&(key, direction)| {
+            let is_left = (direction == Direction::In) != unit.flipped;
+            let at = if is_left { own.bounds.left_center() } else { own.bounds.right_center() };
+            WireSpot { unit: unit.name.clone(), key, direction, at, is_wired: unit.data.contains_key(key) }
+        }));
+        for port in unit.kind.ports {
+            let streams = sheet.streams_at(&unit.name, port.name);
+            let in_use =
+                |at: &Pos2| streams.iter().filter_map(|it| self.stream(it.name)).any(|it| it.points.contains(at));
+            let spots: Vec<Pos2> = own.port(port.name).iter().map(|terminal| terminal.at).collect();
+            let at = spots.iter().find(|at| !in_use(at)).or(spots.first());
+            let spot =
+                |&at| PortSpot { unit: unit.name.clone(), port, at, needed: streams.is_empty() && !port.auxiliary };
+            self.ports.extend(at.filter(|_| port.many || streams.is_empty()).map(spot));
+        }
+    }
+
+    /// Stores each stream's line in the flowsheet that this is the layout of, so that it stays put.
+    pub fn record(&self, sheet: &mut Flowsheet) {
+        for Route { name, points, by_hand, .. } in &self.streams {
+            sheet.set_course(name, Course { points: points.iter().map(Into::into).collect(), by_hand: *by_hand });
+        }
     }
 
     /// Whether two flowsheets are drawn alike, so that one's layout serves the other.
     pub fn is_same(a: &Flowsheet, b: &Flowsheet) -> bool {
-        let drawn = |sheet: &Flowsheet, unit: &Unit| {
-            let entries = Symbol::named(unit.kind.symbol).follows_entries().then(|| unit.data.clone());
-            (
-                unit.name.clone(),
-                unit.kind,
-                unit.position,
-                unit.flipped,
-                sheet.signals(unit),
-                unit.signals().count(),
-                entries,
-            )
+        let is_alike = |(x, y): (&Unit, &Unit)| {
+            (&x.name, x.kind, x.position, x.flipped, x.turns) == (&y.name, y.kind, y.position, y.flipped, y.turns)
+                && (x.data == y.data || !Symbol::named(x.kind.symbol).follows_entries())
+                && (x.data == y.data && a.named == b.named
+                    || (a.signals(x), x.signals().count()) == (b.signals(y), y.signals().count()))
         };
-        a.has_streams_of(b) && a.units().map(|unit| drawn(a, unit)).eq(b.units().map(|unit| drawn(b, unit)))
-    }
-
-    /// Each goes to the first place round its symbol that is clear.
-    fn place_unit_labels(&mut self, mut occupied: Vec<Rect>) {
-        occupied
-            .extend(self.units.iter().map(|unit| unit.bounds).chain(self.streams.iter().map(|stream| stream.label)));
-        for unit in &mut self.units {
-            let size = label_size(if unit.symbol.tag_inside { "" } else { &unit.name });
-            let reach = (unit.bounds.size() + size) / 2.0 + Vec2::splat(LABEL_GAP);
-            let aside = size.x / 2.0 + LABEL_GAP;
-            let offsets = [
-                (0.0, 1.0),
-                (0.0, -1.0),
-                (aside, 1.0),
-                (-aside, 1.0),
-                (aside, -1.0),
-                (-aside, -1.0),
-                (reach.x, 0.0),
-                (-reach.x, 0.0),
-            ];
-            let places =
-                offsets.map(|(x, side)| Rect::from_center_size(unit.bounds.center() + vec2(x, side * reach.y), size));
-            let clear = |place: &Rect| !occupied.iter().any(|other| other.intersects(place.expand(2.0)));
-            unit.label = match unit.symbol.tag_inside {
-                true => Rect::from_center_size(unit.bounds.right_top(), size),
-                false => places.into_iter().find(clear).unwrap_or(places[0]),
-            };
-            occupied.push(unit.label);
-        }
+        a.units().count() == b.units().count()
+            && a.units().zip(b.units()).all(is_alike)
+            && a.has_streams_of(b)
+            && a.has_courses_of(b)
+            && (&a.sketch.notes, &a.sketch.readouts) == (&b.sketch.notes, &b.sketch.readouts)
     }
 
     /// `None` for an empty drawing.
     pub fn bounds(&self) -> Option<Rect> {
-        let lines = self
-            .streams
+        let lines =
+            self.streams.iter().map(|stream| &stream.points).chain(&self.signals).map(|it| Rect::from_points(it));
+        let texts = self.notes.iter().chain(self.frames.iter().flatten()).chain(&self.readouts).copied();
+        let labels = self.streams.iter().map(|stream| stream.label);
+        self.units
             .iter()
-            .map(|stream| &stream.points)
-            .chain(&self.signals)
-            .map(|points| Rect::from_points(points));
-        self.units.iter().map(|unit| unit.bounds | unit.label).chain(lines).reduce(Rect::union)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::project::examples;
-
-    #[test]
-    fn every_unit_has_a_symbol_with_a_nozzle_for_each_port() {
-        for kind in crate::units::ALL {
-            let symbol = Symbol::named(kind.symbol);
-            assert!(!symbol.shapes.is_empty(), "{}", kind.key);
-            assert!(kind.ports.iter().all(|port| symbol.has_nozzle(port.name)), "{}", kind.key);
-        }
+            .map(|unit| unit.bounds | unit.label)
+            .chain(lines)
+            .chain(texts)
+            .chain(labels)
+            .reduce(Rect::union)
     }
 
-    #[test]
-    fn in_every_example_lines_are_square_and_nothing_overlaps() {
-        let mut faults = Vec::new();
-        for example in examples::ALL {
-            let layout = Layout::new(&Context::new(examples::sheet(example.id).into()));
-            for points in layout.streams.iter().map(|stream| &stream.points).chain(&layout.signals) {
-                assert!(points.len() >= 2, "{}", example.id);
-                for (i, segment) in points.windows(2).map(Rect::from_points).enumerate() {
-                    assert!(segment.width() == 0.0 || segment.height() == 0.0, "{}", example.id);
-                    let at_an_end = |unit: &Placed| {
-                        i == 0 && unit.bounds.contains(points[0])
-                            || i + 2 == points.len() && unit.bounds.contains(points[i + 1])
-                    };
-                    let crossed =
-                        layout.units.iter().filter(|unit| !at_an_end(unit) && unit.bounds.intersects(segment));
-                    faults.extend(crossed.map(|unit| format!("{}: {segment:?} crosses {}", example.id, unit.name)));
-                }
-            }
-            let labels = layout.units.iter().filter(|unit| !unit.symbol.tag_inside).map(|unit| unit.label);
-            let boxes: Vec<Rect> = labels
-                .chain(layout.units.iter().map(|u| u.bounds))
-                .chain(layout.streams.iter().map(|s| s.label))
-                .collect();
-            let pairs = boxes.iter().enumerate().flat_map(|(i, a)| boxes[..i].iter().map(move |b| (a, b)));
-            faults.extend(pairs.filter(|(a, b)| a.intersects(**b)).map(|pair| format!("{}: {pair:?}", example.id)));
-        }
-        assert!(faults.is_empty(), "{faults:#?}");
-    }
-
-    #[test]
-    fn a_column_is_drawn_as_it_is_configured() {
-        let mut sheet = examples::sheet("ethanol-water-column");
-        let mut drawn = |key: &str, text: &str| {
-            sheet.configure("T-101", key, text, |_| None).unwrap();
-            let layout = Layout::new(&Context::new(sheet.clone().into()));
-            let feed = layout.streams.iter().find(|stream| stream.name == "S1").unwrap();
-            (
-                feed.points.last().unwrap().y,
-                layout.units.iter().find(|unit| unit.name == "T-101").unwrap().bounds.height(),
-            )
-        };
-        let (low, high, bare) =
-            (drawn("feed_stage[S1]", "11"), drawn("feed_stage[S1]", "2"), drawn("condenser", "none"));
-        assert!(high.0 < low.0 - 100.0 && bare.1 < high.1 - 30.0);
-    }
-
-    #[test]
-    fn a_stream_is_drawn_wherever_its_units_are() {
-        let mut sheet = examples::sheet("tight-recycle");
-        for (x, y, flipped) in (-6..6).flat_map(|x| (-4..4).flat_map(move |y| [(x, y, false), (x, y, true)])) {
-            let splitter = sheet.unit_mut("SP-101").unwrap();
-            (splitter.position, splitter.flipped) = ([130.0 + 10.0 * x as f32, 10.0 * y as f32], flipped);
-            assert!(
-                Layout::new(&Context::new(sheet.clone().into())).streams.iter().all(|stream| stream.points.len() >= 2),
-                "{x} {y}"
-            );
-        }
+    /// The units and the notes that go with a note: itself, and whatever is in its frame.
+    pub fn with_note(&self, note: usize) -> (Vec<String>, Vec<usize>) {
+        let frame = self.frames.get(note).copied().flatten().unwrap_or(Rect::NOTHING);
+        let units = self.units.iter().filter(|unit| frame.contains_rect(unit.bounds)).map(|unit| unit.name.clone());
+        let is_inside = |&k: &usize| k == note || frame.contains_rect(self.frames[k].unwrap_or(self.notes[k]));
+        (units.collect(), (0..self.notes.len()).filter(is_inside).collect())
     }
 }

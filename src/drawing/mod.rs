@@ -1,11 +1,29 @@
 //! The drawing as plain geometry, in canvas points with y downwards.
 
+pub mod align;
+mod arrange;
+pub mod course;
+mod diagram;
+pub mod font;
+mod index;
+mod labels;
 mod layout;
+mod palette;
+mod picture;
+mod placed;
+pub mod placing;
+mod raster;
 mod route;
+mod svg;
 mod symbol;
 
-pub use layout::{Layout, Placed, PortSpot, WireSpot};
-pub use symbol::{Fill, Symbol};
+pub use arrange::arrange;
+pub use diagram::{Diagram, Look, symbol_marks};
+pub use layout::{Layout, PortSpot, Route, WireSpot};
+pub use palette::Palette;
+pub use picture::{Mark, Pen, Picture, Text};
+pub use placed::Placed;
+pub use svg::escaped;
 
 /// Positions snap to multiples of this, and so do the nozzles in the symbols.
 pub const GRID: f32 = 10.0;
@@ -15,9 +33,5 @@ pub fn snap(point: emath::Pos2) -> emath::Pos2 {
     emath::pos2((point.x / GRID).round() * GRID + 0.0, (point.y / GRID).round() * GRID + 0.0)
 }
 
-/// The distance from `point` to the nearest of a polyline's segments.
-pub fn distance_to_line(point: emath::Pos2, line: &[emath::Pos2]) -> f32 {
-    line.windows(2)
-        .map(|ends| emath::Rect::from_two_pos(ends[0], ends[1]).distance_to_pos(point))
-        .fold(f32::INFINITY, f32::min)
-}
+#[cfg(test)]
+mod tests;

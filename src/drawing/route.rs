@@ -6,8 +6,9 @@ use std::collections::BinaryHeap;
 use emath::{Pos2, Rect, pos2};
 use rustc_hash::FxHashMap;
 
-use super::GRID;
+use super::index::Index;
 use super::symbol::Facing;
+use super::{GRID, course};
 
 /// The gap kept between a line and a symbol.
 pub const CLEARANCE: f32 = 20.0;
@@ -32,10 +33,10 @@ pub struct Terminal {
 }
 
 pub struct Router {
-    obstacles: Vec<Rect>,
-    /// The lines so far, as rectangles of no width.
-    pub segments: Vec<Rect>,
-    taken: Vec<Pos2>,
+    pub obstacles: Index,
+    /// The lines so far, as rectangles of no width, and their ends.
+    pub segments: Index,
+    taken: Index,
 }
 
 /// A crossing of two grid lines, and the direction in which it was reached.
@@ -58,33 +59,39 @@ fn length_inside(segment: Rect, area: Rect) -> f32 {
 }
 
 impl Router {
-    pub fn new(obstacles: Vec<Rect>) -> Self {
-        Self { obstacles, segments: Vec::new(), taken: Vec::new() }
+    pub fn new(obstacles: Index) -> Self {
+        Self { obstacles, segments: Index::default(), taken: Index::default() }
     }
 
     /// The corners of the best line from any of `sources` to any of `targets`. Later lines keep clear of it.
     pub fn route(&mut self, sources: &[Terminal], targets: &[Terminal]) -> Vec<Pos2> {
-        let found = self.search(sources, targets).unwrap_or_default();
-        let mut corners: Vec<Pos2> = Vec::new();
-        for point in found {
-            if let [.., a, b] = corners[..]
-                && (a.x == b.x && b.x == point.x || a.y == b.y && b.y == point.y)
-            {
-                corners.pop();
-            }
-            corners.push(point);
-        }
-        self.taken.extend(corners.first().into_iter().chain(corners.last()));
-        self.segments.extend(corners.windows(2).map(Rect::from_points));
+        let corners = course::corners(self.search(sources, targets).unwrap_or_default());
+        self.keep(&corners);
         corners
+    }
+
+    /// Has later lines keep clear of this one.
+    pub fn keep(&mut self, corners: &[Pos2]) {
+        self.taken.extend(corners.first().into_iter().chain(corners.last()).copied().map(Rect::from_pos));
+        self.segments.extend(corners.windows(2).map(Rect::from_points));
+    }
+
+    /// Whether a line runs through a symbol, other than on its way from or to a nozzle.
+    pub fn is_blocked(&self, corners: &[Pos2]) -> bool {
+        corners.windows(2).enumerate().any(|(k, ends)| {
+            let is_own = |symbol: &Rect| {
+                k == 0 && symbol.contains(ends[0]) || k + 2 == corners.len() && symbol.contains(ends[1])
+            };
+            !self.obstacles.touching(Rect::from_points(ends)).iter().all(is_own)
+        })
     }
 
     fn search(&self, sources: &[Terminal], targets: &[Terminal]) -> Option<Vec<Pos2>> {
         let stubs: Vec<Pos2> = sources.iter().chain(targets).map(|terminal| terminal.stub()).collect();
         let (start, end) = (sources.first()?.stub(), targets.first()?.stub());
-        let nearby = |all: &[Rect]| {
+        let nearby = |all: &Index| {
             let region = Rect::from_points(&stubs).expand(REACH);
-            let mut near: Vec<Rect> = all.iter().copied().filter(|rect| rect.intersects(region)).collect();
+            let mut near = all.touching(region);
             near.sort_by_key(|rect| rect.distance_to_pos(start).min(rect.distance_to_pos(end)) as u32);
             near.truncate(MOST_NEARBY);
             near
@@ -120,7 +127,8 @@ impl Router {
             let centred = from.x == to.x && from.x == middle.x || from.y == to.y && from.y == middle.y;
             length * if centred { 1.0 } else { 1.01 } + symbols.chain(lines).sum::<f32>()
         };
-        let penalty = |terminal: &Terminal| if self.taken.contains(&terminal.at) { SHARED_NOZZLE } else { 0.0 };
+        let penalty =
+            |terminal: &Terminal| if self.taken.is_clear(Rect::from_pos(terminal.at)) { 0.0 } else { SHARED_NOZZLE };
         let remaining =
             |from: Pos2| targets.iter().map(|t| (t.stub() - from).abs().dot([1.0; 2].into())).fold(f32::MAX, f32::min);
 

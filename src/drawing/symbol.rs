@@ -59,7 +59,7 @@ pub struct Shape {
 pub struct Symbol {
     pub shapes: Vec<Shape>,
     /// The height of the liquid's surface when empty and when full.
-    liquid: Option<[f32; 2]>,
+    pub(super) liquid: Option<[f32; 2]>,
     /// By port. A port for many streams has several; the first is the one that is offered.
     pub(super) nozzles: HashMap<String, Vec<Nozzle>>,
     /// Where signals attach. Without any, they go to the middle of a side.
@@ -187,17 +187,5 @@ impl Symbol {
             Nozzle(at.x, at.y, facing)
         };
         if self.taps.is_empty() { Facing::ALL.map(side).to_vec() } else { self.taps.clone() }
-    }
-
-    /// The part of `outline` that is under liquid when the vessel is `fill` full.
-    pub fn liquid(&self, outline: &[Pos2], fill: f32) -> Vec<Pos2> {
-        let Some([empty, full]) = self.liquid else { return Vec::new() };
-        let surface = emath::lerp(empty..=full, fill.clamp(0.0, 1.0));
-        let mut wet = Vec::new();
-        for (&a, &b) in outline.iter().zip(outline.iter().cycle().skip(1)) {
-            wet.extend((a.y > surface).then_some(a));
-            wet.extend(((a.y > surface) != (b.y > surface)).then(|| a.lerp(b, (surface - a.y) / (b.y - a.y))));
-        }
-        wet
     }
 }

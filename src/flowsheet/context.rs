@@ -98,7 +98,7 @@ impl Context {
             let connected = self.sheet.streams_at(&unit.name, port.name);
             ports.extend(connected.iter().map(|connection| (port.name, stream(model, connection.name))));
             if connected.is_empty() && !port.optional {
-                let message = format!("connect a stream to its {}", port.name);
+                let message = format!("connect a stream to its {}", port.name.replace('_', " "));
                 model.problems.push(Problem::of_item(Severity::Missing, &unit.name, message));
                 let (name, data) = (format!("its {}", port.name), Data::new());
                 let mut writer = Writer::new(model, &self.fluid, self, &name, &data, &[]);

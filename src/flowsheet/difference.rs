@@ -22,6 +22,10 @@ impl Flowsheet {
         self.streams().map(ends).eq(other.streams().map(ends))
     }
 
+    pub fn has_courses_of(&self, other: &Self) -> bool {
+        self.streams().map(|stream| stream.course).eq(other.streams().map(|stream| stream.course))
+    }
+
     pub fn difference_from(&self, old: &Self) -> Difference {
         let same_frame = self.has_fluid_of(old)
             && Dynamics { speed: old.dynamics.speed, ..self.dynamics } == old.dynamics

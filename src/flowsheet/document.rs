@@ -8,6 +8,7 @@ use petgraph::visit::EdgeRef;
 use serde::{Deserialize, Serialize};
 
 use super::studies::Studies;
+use super::{Course, Sketch};
 use crate::expr::{formula, lexer};
 use crate::measure::{UnitSet, suggestion};
 use crate::model::{Data, Direction, UnitType};
@@ -25,6 +26,8 @@ pub struct Unit {
     pub position: [f32; 2],
     /// Mirrored, so that it runs from right to left.
     pub flipped: bool,
+    /// Quarter turns clockwise, after any mirroring.
+    pub turns: u8,
     /// Shared between snapshots until it changes.
     pub data: Arc<Data>,
 }
@@ -33,6 +36,7 @@ pub struct Unit {
 pub(super) struct Edge {
     pub name: String,
     pub ports: [&'static str; 2],
+    pub course: Course,
 }
 
 /// A stream, with the unit and port at each end.
@@ -41,6 +45,7 @@ pub struct Connection<'a> {
     pub name: &'a str,
     pub from: (&'a Unit, &'static str),
     pub to: (&'a Unit, &'static str),
+    pub course: &'a Course,
 }
 
 /// Where a named variable gets its value.
@@ -156,6 +161,7 @@ pub struct Flowsheet {
     pub dynamics: Dynamics,
     pub events: Vec<Event>,
     pub studies: Studies,
+    pub sketch: Sketch,
     pub(super) graph: StableDiGraph<Unit, Edge>,
     /// By name, in the order in which they were added, which the graph's indices do not keep.
     pub(super) nodes: IndexMap<String, NodeIndex>,
@@ -198,8 +204,12 @@ impl Flowsheet {
     }
 
     fn connection(&self, edge: EdgeIndex) -> Option<Connection<'_>> {
-        let ((from, to), Edge { name, ports }) = (self.graph.edge_endpoints(edge)?, &self.graph[edge]);
-        Some(Connection { name, from: (&self.graph[from], ports[0]), to: (&self.graph[to], ports[1]) })
+        let ((from, to), Edge { name, ports, course }) = (self.graph.edge_endpoints(edge)?, &self.graph[edge]);
+        Some(Connection { name, from: (&self.graph[from], ports[0]), to: (&self.graph[to], ports[1]), course })
+    }
+
+    pub fn set_course(&mut self, stream: &str, course: Course) {
+        self.edges.get(stream).inspect(|&&edge| self.graph[edge].course = course);
     }
 
     /// The streams at one port of a unit, in the order in which they were added.
@@ -297,13 +307,14 @@ fn check_name(name: &str, forbidden: &[&str], taken: bool) -> Result<(), String>
 
 impl PartialEq for Flowsheet {
     fn eq(&self, other: &Self) -> bool {
-        (&self.title, &self.description, self.unit_set, &self.trends, self.dynamics)
-            == (&other.title, &other.description, other.unit_set, &other.trends, other.dynamics)
+        (&self.title, &self.description, &self.unit_set, &self.trends, self.dynamics, &self.sketch)
+            == (&other.title, &other.description, &other.unit_set, &other.trends, other.dynamics, &other.sketch)
             && self.has_fluid_of(other)
             && self.named.iter().eq(&other.named)
             && self.specifications.iter().eq(&other.specifications)
             && (&self.solver, &self.events, &self.studies) == (&other.solver, &other.events, &other.studies)
             && self.units().eq(other.units())
             && self.has_streams_of(other)
+            && self.has_courses_of(other)
     }
 }

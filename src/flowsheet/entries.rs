@@ -90,6 +90,10 @@ impl Flowsheet {
     pub fn remove_compound(&mut self, name: &str) -> Result<(), String> {
         self.pairs.retain(|pair| !pair.compounds.iter().any(|member| member == name));
         self.trends.retain(|path| split_key(path).2 != Some(name));
+        self.sketch.readouts.retain_mut(|readout| {
+            readout.show.retain(|key| split_key(key).2 != Some(name));
+            !readout.show.is_empty()
+        });
         self.reshape_all(|sheet| sheet.compounds.retain(|compound| compound.name != name))
     }
 

@@ -44,8 +44,11 @@ impl History {
         Ok(outcome)
     }
 
+    /// A drag that ended where it began is no step.
     pub fn end_gesture(&mut self) {
-        self.in_gesture = false;
+        if std::mem::take(&mut self.in_gesture) && self.past.back() == Some(&self.present) {
+            self.past.pop_back();
+        }
     }
 
     pub fn can_undo(&self) -> bool {

@@ -5,13 +5,16 @@ mod decomposition;
 mod difference;
 mod document;
 mod entries;
+mod excerpt;
 mod history;
 mod lines;
 mod order;
 mod rename;
 mod scale;
 mod setting;
+mod sketch;
 pub mod studies;
+mod tags;
 mod topology;
 
 pub use context::Context;
@@ -20,6 +23,7 @@ pub use difference::Difference;
 pub use document::{Connection, Dynamics, Event, Flowsheet, Named, SolverSettings, Source, Start, Strategy, Unit};
 pub use history::History;
 pub use setting::Role;
+pub use sketch::{Course, Note, Readout, Sketch};
 
 #[cfg(test)]
 mod tests;

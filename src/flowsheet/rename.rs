@@ -154,6 +154,10 @@ impl Flowsheet {
         self.trends.iter_mut().for_each(|path| *path = in_formula(path));
         self.solver.near = self.solver.near.iter().map(|(path, &value)| (in_formula(path), value)).collect();
         self.studies.rewrite(in_formula);
+        self.sketch.rewrite(in_formula);
+        for key in [&mut self.sketch.width_by, &mut self.sketch.colour_by].into_iter().filter(|_| is_index) {
+            *key = key.replace(&format!("[{old}]"), &format!("[{new}]"));
+        }
         if what == Renamed::Unit && self.studies.linearization.controller == old {
             new.clone_into(&mut self.studies.linearization.controller);
         }

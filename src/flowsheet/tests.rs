@@ -49,7 +49,7 @@ fn removing_something_leaves_no_entry_behind_for_it() {
     let mut sheet = examples::sheet("ammonia-loop");
     sheet.named.clear();
     sheet.remove_compound("Ar").unwrap();
-    sheet.remove("Purge").unwrap();
+    sheet.remove(&["Purge"]).unwrap();
     assert!(sheet.unit("SP-101").unwrap().data.is_empty());
     assert_eq!(solve(&sheet).status(), Status::Solved);
 
@@ -102,7 +102,7 @@ fn a_drag_is_one_step_and_a_refused_edit_is_none() {
     let mut history = History::new(original.clone());
     ["0.1", "0.11", "0.12"].iter().for_each(|value| history.edit(true, |sheet| sheet.set("purge", value)).unwrap());
     let dragged = history.present().clone();
-    assert!(history.edit(false, |sheet| sheet.remove("R-101").and_then(|()| sheet.set("purge", "7"))).is_err());
+    assert!(history.edit(false, |sheet| sheet.remove(&["R-101"]).and_then(|()| sheet.set("purge", "7"))).is_err());
     history.undo();
     assert!(**history.present() == original && !history.can_undo());
     history.redo();
@@ -116,4 +116,22 @@ fn moving_a_unit_is_no_change_to_the_solver() {
     sheet.unit_mut("R-101").unwrap().position = [1.0, 2.0];
     assert_eq!(sheet.difference_from(&original), Difference::None);
     assert_eq!(original.flow_order().recycles, ["S7"].into());
+}
+
+#[test]
+fn a_pasted_variable_of_the_same_name_and_another_value_keeps_its_own() {
+    let plant = |rate: &str| {
+        let mut sheet = examples::sheet("tight-recycle");
+        sheet.add_named("rate", Named::new(Source::Value(rate.to_owned()), "kmol/h")).unwrap();
+        sheet.add_named("twice", Named::new(Source::Formula("2 * rate".to_owned()), "")).unwrap();
+        sheet.set("Feed.f[water]", "= twice").unwrap();
+        sheet
+    };
+    let (mut sheet, part) = (plant("1"), plant("5").excerpt(&["Feed".to_owned()], &[]).unwrap());
+    assert_eq!(sheet.merge(part, [0.0; 2]).unwrap(), ["Feed 2"]);
+    assert_eq!(sheet.entry("Feed 2.f[water]").unwrap(), "= twice2");
+    assert_eq!(
+        (sheet.entry("rate2").unwrap().as_str(), &sheet.named["twice2"].source),
+        ("5", &Source::Formula("2 * rate2".to_owned()))
+    );
 }

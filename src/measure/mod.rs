@@ -7,11 +7,13 @@ mod dimension;
 mod number;
 pub mod quantity;
 mod unit;
+mod unit_set;
 
 pub use dimension::Dimension;
 pub use number::{format_digits, format_number, format_time, parse_number, parse_value, split_value, with_unit};
-pub use quantity::{Quantity, UnitSet};
+pub use quantity::Quantity;
 pub use unit::Measure;
+pub use unit_set::UnitSet;
 
 /// Why a text is not a number, a unit, or a value of the wanted kind.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

@@ -1,8 +1,6 @@
 //! Kinds of quantity, and the unit that each set of units shows them in.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Dimension, Measure};
+use super::{Dimension, UnitSet};
 
 /// What a variable measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -11,32 +9,22 @@ pub struct Quantity {
     /// A difference of two temperatures or pressures, to which no scale's offset applies.
     pub difference: bool,
     /// The denominator of a gain, kept apart so that it reads `(kg/h)/m` rather than `kg/(m h)`.
-    per: Dimension,
+    pub(super) per: Dimension,
 }
 
-/// A family of units in which results are shown and bare numbers are read.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum UnitSet {
-    Si,
-    #[default]
-    Metric,
-    Us,
-}
-
-struct Known {
-    quantity: Quantity,
-    name: &'static str,
+pub(super) struct Known {
+    pub quantity: Quantity,
+    pub name: &'static str,
     /// An ordinary size in SI, against which "nearly zero" is judged.
     typical: f64,
     /// In the order of [`UnitSet::ALL`].
-    units: [&'static str; 3],
+    pub units: [&'static str; 3],
 }
 
 macro_rules! quantities {
     ($($constant:ident $name:literal ($($power:literal),*) $typical:literal $units:expr;)*) => {
         $(pub const $constant: Quantity = Quantity::of(Dimension::new($($power),*));)*
-        const KNOWN: &[Known] = &[$(Known { quantity: $constant, name: $name, typical: $typical, units: $units }),*];
+        pub(super) const KNOWN: &[Known] = &[$(Known { quantity: $constant, name: $name, typical: $typical, units: $units }),*];
     };
 }
 
@@ -88,7 +76,7 @@ impl Quantity {
         Self { dimension: self.dimension / other.dimension, difference: true, per: other.dimension }
     }
 
-    fn known(self) -> Option<&'static Known> {
+    pub(super) fn known(self) -> Option<&'static Known> {
         KNOWN.iter().find(|known| known.quantity.dimension == self.dimension)
     }
 
@@ -116,78 +104,5 @@ impl Quantity {
 
     pub fn typical(self) -> f64 {
         self.known().map_or(1e-3, |known| known.typical)
-    }
-}
-
-impl UnitSet {
-    pub const ALL: [Self; 3] = [Self::Si, Self::Metric, Self::Us];
-
-    pub fn label(self) -> &'static str {
-        ["K, Pa, mol/s", "°C, bar, kmol/h", "°F, psia, lbmol/h"][self as usize]
-    }
-
-    /// The unit in which this set shows `quantity`.
-    pub fn measure(self, quantity: Quantity) -> Measure {
-        // Only an exponent too extreme to convert can fail; the SI unit needs no conversion.
-        Measure::parse_for(&self.text(quantity), quantity)
-            .unwrap_or_else(|_| Measure::si(Self::Si.text(quantity), quantity.dimension))
-    }
-
-    fn text(self, quantity: Quantity) -> String {
-        if quantity.per != Dimension::NONE {
-            let part = |dimension| match self.text(Quantity::of(dimension).difference()) {
-                text if text.is_empty() => "1".to_owned(),
-                text if text.contains(['/', ' ']) => format!("({text})"),
-                text => text,
-            };
-            return format!("{}/{}", part(quantity.dimension * quantity.per), part(quantity.per));
-        }
-        match quantity.known().map(|known| known.units[self as usize]) {
-            Some("degC") if quantity.difference => "K".to_owned(),
-            Some("psia") if quantity.difference => "psi".to_owned(),
-            Some(unit) => unit.to_owned(),
-            None => self.compose(quantity.dimension),
-        }
-    }
-
-    fn compose(self, dimension: Dimension) -> String {
-        let bases = [["kg", "m", "s", "K", "mol"], ["kg", "m", "h", "K", "kmol"], ["lb", "ft", "h", "degR", "lbmol"]];
-        let side = |sign: f64| -> Vec<String> {
-            let powers = [4, 0, 1, 2, 3].map(|i| (bases[self as usize][i], dimension.exponents()[i] * sign));
-            let written = |(base, power): (&str, f64)| match power {
-                1.0 => base.to_owned(),
-                _ if power.fract() == 0.0 => format!("{base}{power}"),
-                _ => format!("{base}^{}", super::format_digits(power, 7)),
-            };
-            powers.into_iter().filter(|(_, power)| *power > 0.0).map(written).collect()
-        };
-        let above = Some(side(1.0).join(" ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "1".to_owned());
-        match side(-1.0).as_slice() {
-            [] => above,
-            [one] => format!("{above}/{one}"),
-            many => format!("{above}/({})", many.join(" ")),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_set_has_a_unit_of_the_right_dimension_for_every_quantity() {
-        let odd = [Quantity::of(VOLUME_FLOW.dimension / LENGTH.dimension.pow(0.5)), MASS_FLOW.per(TEMPERATURE)];
-        for quantity in KNOWN.iter().map(|known| known.quantity).chain(odd).chain([NUMBER.per(LENGTH)]) {
-            for set in UnitSet::ALL {
-                Measure::parse_for(&set.text(quantity), quantity).unwrap();
-            }
-            assert_eq!(UnitSet::Si.measure(quantity).to_si(1.0), 1.0);
-        }
-    }
-
-    #[test]
-    fn a_gain_reads_as_a_ratio() {
-        assert_eq!(UnitSet::Us.measure(MASS_FLOW.per(LENGTH)).text, "(lb/h)/ft");
-        assert_eq!(UnitSet::Metric.measure(TEMPERATURE.per(TEMPERATURE)).text, "K/K");
     }
 }

@@ -5,6 +5,8 @@ use crate::measure::{Measure, Quantity, UnitSet, parse_value, split_value};
 
 /// The fields of this section are also shown on the dashboard.
 pub const FACEPLATE: &str = "Faceplate";
+/// This section comes first on its page, wherever it is declared.
+pub const OPERATION: &str = "Operation";
 /// A unit's variable of this name, from 0 to 1, is drawn as the liquid in its symbol.
 pub const FILL: &str = "fill";
 

@@ -7,7 +7,7 @@ use super::{Severity, TextKind, Writer, entry, var};
 use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, lexer::Path, substitute};
 use crate::measure::quantity::*;
-use crate::measure::{Dimension, Measure, Quantity, format_number, parse_number, suggestion};
+use crate::measure::{Dimension, Measure, Quantity, UnitSet, format_number, parse_number, suggestion};
 use crate::thermo::GAS_CONSTANT;
 
 /// mol/m³. Below this a power law turns linear, so that any order stops when a reactant runs out.

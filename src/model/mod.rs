@@ -26,7 +26,9 @@ mod variable;
 mod writer;
 
 pub use equations::{Check, Ledger, Link, LinkKind, Model, Open, Specification, Term, Variable};
-pub use form::{Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, PROFILE, Profile, TextKind, split_key};
+pub use form::{
+    Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Profile, TextKind, split_key,
+};
 pub use inquiry::{Expert, Inquiry};
 pub use line::Line;
 pub use problem::{Problem, Severity, Subject};

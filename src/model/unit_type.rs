@@ -8,6 +8,12 @@ pub enum Direction {
     Out,
 }
 
+impl Direction {
+    pub fn opposite(self) -> Self {
+        if self == Self::In { Self::Out } else { Self::In }
+    }
+}
+
 /// A place where streams connect.
 #[derive(Debug, Clone, Copy)]
 pub struct Port {
@@ -109,6 +115,27 @@ pub struct UnitType {
     pub signals: &'static [(&'static str, Direction)],
     /// Declares the unit's variables and states its equations, for every mode at once.
     pub write: fn(&mut Writer),
+}
+
+impl UnitType {
+    /// The names that its units take, in turn.
+    pub fn tags(&self) -> impl Iterator<Item = String> {
+        (1..).map(|number: usize| match (self.tag, number) {
+            ("", 1) => self.label.to_owned(),
+            ("", _) => format!("{} {number}", self.label),
+            (letters, _) => format!("{letters}-{}", 100 + number),
+        })
+    }
+
+    /// The inlet or outlet that a stream takes unless another is chosen.
+    pub fn main_port(&self, direction: Direction) -> Option<&'static Port> {
+        self.ports.iter().find(|port| port.direction == direction && !port.auxiliary)
+    }
+
+    /// Its main inlet and outlet, if it has both.
+    pub fn through(&self) -> Option<[&'static Port; 2]> {
+        Some([self.main_port(Direction::In)?, self.main_port(Direction::Out)?])
+    }
 }
 
 impl PartialEq for UnitType {

@@ -25,8 +25,12 @@ pub fn open(path: &Path) -> Result<Project, String> {
 }
 
 /// Writes a new file beside the old one and renames it, so that a failure leaves the old one whole.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    replace(path, bytes).map_err(|error| format!("cannot save {}: {error}", path.display()))
+}
+
 pub fn save(project: &Project, path: &Path) -> Result<(), String> {
-    replace(path, to_json(project).as_bytes()).map_err(|error| format!("cannot save {}: {error}", path.display()))
+    write(path, to_json(project).as_bytes())
 }
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {

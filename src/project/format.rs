@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::entries::{Entry, nest, scalar};
 use super::{Project, View, text};
-use crate::flowsheet::{Dynamics, Event, Flowsheet, Named, SolverSettings, Source, Unit};
+use crate::flowsheet::{Course, Dynamics, Event, Flowsheet, Named, Sketch, SolverSettings, Source, Unit};
 use crate::measure::{UnitSet, parse_number, suggestion};
 use crate::thermo::pairs::PairEntry;
 use crate::thermo::{CompoundEntry, Method, Options, databank};
@@ -46,6 +46,7 @@ struct File {
     dynamics: Dynamics,
     events: Vec<Event>,
     studies: Option<Value>,
+    drawing: Sketch,
     view: View,
 }
 
@@ -58,6 +59,8 @@ struct FileUnit {
     at: Option<[f32; 2]>,
     #[serde(default)]
     flipped: bool,
+    #[serde(default)]
+    turns: u8,
     data: Option<Entry>,
 }
 
@@ -77,6 +80,10 @@ struct FileStream {
     name: String,
     from: String,
     to: String,
+    #[serde(default)]
+    route: Vec<[f32; 2]>,
+    #[serde(default)]
+    by_hand: bool,
 }
 
 #[derive(Deserialize)]
@@ -126,7 +133,10 @@ pub fn from_json(json: &str) -> Result<Project, String> {
     each("units", file.units, |unit| sheet.insert_unit(read_unit(unit)?))?;
     each("streams", file.streams, |stream| {
         let [from, to] = [&stream.from, &stream.to].map(|end| end.trim().split_once('.').unwrap_or((end.trim(), "")));
-        sheet.insert_stream(stream.name.trim(), from, to)
+        sheet.insert_stream(stream.name.trim(), from, to)?;
+        within_reach(&stream.name, stream.route.as_flattened())?;
+        sheet.set_course(stream.name.trim(), Course { points: stream.route.into(), by_hand: stream.by_hand });
+        Ok(())
     })?;
     each("variables", file.variables, |FileVariable { name, value, formula, unit, min, max, description }| {
         let source = match (value, formula) {
@@ -151,6 +161,14 @@ pub fn from_json(json: &str) -> Result<Project, String> {
         return Err(format!("solver.tears: there is no stream `{tear}`"));
     }
     sheet.solver = file.solver;
+    each("drawing.notes", file.drawing.notes.iter().collect(), |note| {
+        within_reach("it", [note.at, note.frame.unwrap_or_default()].as_flattened())
+    })?;
+    each("drawing.readouts", file.drawing.readouts.iter().collect(), |readout| match sheet.has_item(&readout.of) {
+        true => within_reach("it", &readout.offset.unwrap_or_default()),
+        false => Err(sheet.no_such_item(&readout.of)),
+    })?;
+    sheet.sketch = file.drawing;
     if let Some(studies) = file.studies {
         sheet.studies =
             serde_path_to_error::deserialize(as_typed(studies)).map_err(|error| format!("studies.{error}"))?;
@@ -169,16 +187,19 @@ fn each<T>(list: &str, items: Vec<T>, mut add: impl FnMut(T) -> Result<(), Strin
     items.into_iter().enumerate().try_for_each(|(i, item)| add(item).map_err(|cause| format!("{list}[{i}]: {cause}")))
 }
 
-fn read_unit(FileUnit { name, kind, at, flipped, data }: FileUnit) -> Result<Unit, String> {
+fn within_reach(name: &str, coordinates: &[f32]) -> Result<(), String> {
+    let is_near = coordinates.iter().all(|coordinate| coordinate.abs() <= REACH);
+    is_near.then_some(()).ok_or_else(|| format!("{name} is more than {REACH} points from the origin"))
+}
+
+fn read_unit(FileUnit { name, kind, at, flipped, turns, data }: FileUnit) -> Result<Unit, String> {
     let known = units::ALL.iter().map(|known| known.key);
     let kind = units::find(&kind)
         .ok_or_else(|| format!("{name} is of the unknown type `{kind}`{}", suggestion(&kind, known)))?;
     let position = at.unwrap_or_default();
-    if position.iter().any(|coordinate| coordinate.abs() > REACH) {
-        return Err(format!("{name} is more than {REACH} points from the origin"));
-    }
+    within_reach(&name, &position)?;
     let data = data.map_or_else(|| Ok(Default::default()), Entry::flatten)?;
-    Ok(Unit { name: name.trim().to_owned(), kind, position, flipped, data: Arc::new(data) })
+    Ok(Unit { name: name.trim().to_owned(), kind, position, flipped, turns: turns % 4, data: Arc::new(data) })
 }
 
 fn read_pair(
@@ -255,11 +276,15 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
     });
     let units = sheet.units().map(|unit| {
         let (at, data) = (points(&unit.position), nest(&unit.data));
-        terse(json!({"name": unit.name, "type": unit.kind.key, "at": at, "flipped": unit.flipped, "data": data}))
+        let (kind, flipped, turns) = (unit.kind.key, unit.flipped, Some(unit.turns).filter(|&turns| turns > 0));
+        terse(json!({"name": unit.name, "type": kind, "at": at, "flipped": flipped, "turns": turns, "data": data}))
     });
     let end = |(unit, port): (&Unit, &str)| format!("{}.{port}", unit.name);
-    let streams =
-        sheet.streams().map(|stream| json!({"name": stream.name, "from": end(stream.from), "to": end(stream.to)}));
+    let streams = sheet.streams().map(|stream| {
+        let route: Vec<_> = stream.course.points.iter().map(|corner| points(corner)).collect();
+        let (from, to, by_hand) = (end(stream.from), end(stream.to), stream.course.by_hand);
+        terse(json!({"name": stream.name, "from": from, "to": to, "route": route, "by_hand": by_hand}))
+    });
     let variables = sheet.named.iter().map(|(name, named)| {
         let (key, source) = match &named.source {
             Source::Value(text) => ("value", scalar(text)),
@@ -294,6 +319,7 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
         })),
         "events": sheet.events,
         "studies": as_stored(json!(sheet.studies)),
+        "drawing": terse(shortened(json!(sheet.sketch))),
         "view": terse(json!({"mode": view.mode, "camera": view.camera.map(|camera| points(&camera))})),
     })))
 }
@@ -303,6 +329,16 @@ fn terse(mut object: Value) -> Value {
     let nothing = [json!(null), json!(false), json!(""), json!([]), json!({})];
     object.as_object_mut().into_iter().for_each(|members| members.retain(|_, member| !nothing.contains(member)));
     object
+}
+
+/// Canvas points with no more digits than they have.
+fn shortened(value: Value) -> Value {
+    match value {
+        Value::Number(number) => number.as_f64().map_or(Value::Null, |long| scalar(&(long as f32).to_string())),
+        Value::Array(items) => items.into_iter().map(shortened).collect(),
+        Value::Object(members) => members.into_iter().map(|(key, member)| (key, shortened(member))).collect(),
+        other => other,
+    }
 }
 
 /// A study keeps its numbers as texts.

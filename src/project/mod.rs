@@ -9,7 +9,7 @@ mod text;
 
 use serde::{Deserialize, Serialize};
 
-pub use disk::{open, save};
+pub use disk::{open, save, write};
 pub use format::{from_json, to_json};
 
 use crate::flowsheet::Flowsheet;

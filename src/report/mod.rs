@@ -1,11 +1,23 @@
-//! Results laid out for reading: the stream table, and tables as text or CSV.
+//! Results laid out for reading: tables and plots as plain data, and the files that they are exported as.
 
+mod axis;
 mod exhibit;
+mod export;
+mod html;
+mod plot;
 mod profile;
 mod stream_table;
+pub mod summary;
 mod table;
+pub mod trend;
+mod workbook;
 
+pub use axis::round_marks;
 pub use exhibit::{Curve, Exhibit, Figure, Map, Style};
-pub use profile::{Profiles, Series};
+pub use export::{Format, Part, Report};
+pub use profile::{Profiles, Series, chart};
 pub use stream_table::{Row, StreamTable};
 pub use table::{Cell, Table};
+
+#[cfg(test)]
+mod tests;

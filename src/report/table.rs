@@ -17,6 +17,12 @@ impl From<&str> for Cell {
     }
 }
 
+impl From<String> for Cell {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
 impl From<f64> for Cell {
     fn from(number: f64) -> Self {
         Self::Number(number)
@@ -37,7 +43,11 @@ impl Cell {
 pub struct Table(pub Vec<Vec<Cell>>);
 
 impl Table {
-    fn columns(&self) -> usize {
+    pub fn new(heading: impl IntoIterator<Item = impl Into<Cell>>, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+        Self([heading.into_iter().map(Into::into).collect()].into_iter().chain(rows).collect())
+    }
+
+    pub(super) fn columns(&self) -> usize {
         self.0.iter().map(Vec::len).max().unwrap_or(0)
     }
 

@@ -132,7 +132,7 @@ impl Assembly {
 
     /// What a unit says of a failure, or of the specification that is `unmet`.
     pub fn inquire(&self, sheet: &Flowsheet, values: &[f64], unmet: Option<(&str, f64)>) -> Option<Problem> {
-        let (_entered, inquiry) = (self.graph.enter(), Inquiry { values, unit_set: sheet.unit_set, unmet });
+        let (_entered, inquiry) = (self.graph.enter(), Inquiry { values, unit_set: sheet.unit_set.clone(), unmet });
         self.model
             .experts
             .iter()

@@ -23,7 +23,7 @@ use crate::flowsheet::studies::Studies;
 use crate::flowsheet::{Difference, Flowsheet, Start};
 use crate::model::{Problem, Severity, Subject};
 use crate::numerics::{Cancel, Effort};
-use crate::report::Exhibit;
+use crate::report::{Exhibit, Part, Table};
 use crate::solve::Probe;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -100,6 +100,18 @@ fn refuse<T>(severity: Severity, message: impl Into<String>) -> Result<T, Refusa
 /// `3 meters`, `1 meter`
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Findings {
+    /// For a report: its verdict, and then each of its exhibits.
+    pub fn parts(&self, study: Study) -> Vec<Part> {
+        let (name, problems) = (study.texts().0, self.problems.iter().map(Problem::to_string));
+        let lines = [self.summary.clone()].into_iter().chain(problems).filter(|line| !line.is_empty());
+        let verdict = Part::of_table(name, Table::new(["Findings"], lines.map(|line| vec![line.into()])));
+        let exhibits =
+            self.exhibits.iter().map(|(title, it)| Part::new(format!("{name} {}", title.to_lowercase()), [it.clone()]));
+        [verdict].into_iter().chain(exhibits).collect()
+    }
 }
 
 impl Watch {

@@ -46,15 +46,14 @@ impl Trends {
         self.times.last().copied().unwrap_or(0.0)
     }
 
-    /// Each sample's time, and then the SI value of each of `paths`.
-    pub fn rows(&self, paths: &[String]) -> Vec<Vec<f64>> {
+    /// The samples' times, and at each the SI value of each of `paths`.
+    pub fn rows(&self, paths: &[String]) -> (Vec<f64>, Vec<Vec<f64>>) {
         let columns: Vec<_> = paths.iter().map(|path| self.catalog.position(path).map(|i| &self.columns[i])).collect();
-        let row = |(i, &time): (usize, &f64)| {
-            [time].into_iter().chain(columns.iter().map(|column| column.map_or(f64::NAN, |column| column[i]))).collect()
-        };
-        let mut rows: Vec<Vec<f64>> = self.times.iter().enumerate().map(row).collect();
+        let row =
+            |(i, &time): (usize, &f64)| (time, columns.iter().map(|it| it.map_or(f64::NAN, |it| it[i])).collect());
+        let mut rows: Vec<(f64, Vec<f64>)> = self.times.iter().enumerate().map(row).collect();
         rows.dedup();
-        rows
+        rows.into_iter().unzip()
     }
 
     /// The SI values of one variable at these rising times, along straight lines between its samples.

@@ -118,3 +118,31 @@ fn a_specification_that_cannot_be_met_gives_status_1() {
         );
     }
 }
+
+#[test]
+fn an_export_is_chosen_by_its_extension_and_its_part() {
+    let folder = tempfile::tempdir().unwrap();
+    let export = |id: &str, name: &str, more: &[&str]| {
+        let (file, out) = (format!("flowsheets/{id}.json"), folder.path().join(name));
+        let outcome = tieline(["export", &file, out.to_str().unwrap()].iter().chain(more));
+        (outcome, String::from_utf8_lossy(&std::fs::read(out).unwrap_or_default()).into_owned())
+    };
+    let (done, csv) = export("ammonia-loop", "streams.CSV", &["--set", "purge=0.05"]);
+    assert!(done.status == 0 && csv.contains("\nAr,lbmol/h,10,192.678"), "{csv}");
+    assert!(export("ammonia-loop", "a.svg", &[]).1.contains(">SP-101</text>"));
+    let trends = export("draining-tank", "run.csv", &["--until", "30h", "--at", "0s:inflow=16 m3/h"]).1;
+    assert!(trends.lines().count() == 502 && trends.lines().last().unwrap().starts_with("108000,2.5"), "{trends}");
+    assert!(export("salt-blend", "a.html", &["--studies"]).1.contains("<h2>Optimise</h2>"));
+    assert!(export("salt-batch", "b.html", &[]).1.contains("Solved at t = 00:00:00"));
+    for (name, more, cause) in [
+        ("a.pdf", &[][..], "must end in .svg"),
+        ("b.png", &["--part", "balance"], "Balance has no plot"),
+        ("b.csv", &["--part", "nothing"], "the parts are streams, variables"),
+        ("none/a.csv", &[], "no such folder"),
+    ] {
+        let (refused, written) = export("ammonia-loop", name, more);
+        assert!(refused.status == 2 && refused.errors.contains(cause) && written.is_empty(), "{}", refused.errors);
+    }
+    let (unsolved, html) = export("ammonia-loop", "c.html", &["--set", "purge=?"]);
+    assert!(unsolved.status == 1 && html.contains("Not solved"));
+}

@@ -1,6 +1,10 @@
-//! The canvas: what the pointer does on it.
+//! The canvas: what the pointer and the keys do on it.
 
+pub mod adding;
 mod camera;
+mod drag;
+mod hit;
+mod minimap;
 mod overlay;
 mod paint;
 mod wiring;
@@ -9,37 +13,22 @@ use egui::emath::TSTransform;
 use egui::{CursorIcon, Key, PointerButton, Pos2, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo};
 
 pub use camera::Camera;
-pub use paint::paint_symbol;
 
 use super::commands::Command;
-use super::editor::{Editor, Selection};
+use super::editor::Editor;
+use super::selection::Selection;
 use super::theme::size;
-use crate::drawing::{Layout, PortSpot, WireSpot, distance_to_line, snap};
+use super::{sketching, widgets};
+use crate::drawing::{GRID, PortSpot, WireSpot, align, course};
 use crate::model::{Direction, UnitType};
+use adding::Site;
+use drag::Drag;
+use hit::{Hit, Wanted};
 
 /// The wheel zooms by this power of e for each point that it would scroll.
 const WHEEL_ZOOM: f32 = 0.003;
-
-/// What is under the pointer.
-#[derive(Debug, Clone)]
-enum Hit {
-    Port(PortSpot),
-    Wire(WireSpot),
-    Item(String),
-    Nothing,
-}
-
-impl Hit {
-    /// The unit or stream that it belongs to.
-    fn item(&self) -> Option<&String> {
-        match self {
-            Self::Item(name) | Self::Port(PortSpot { unit: name, .. }) | Self::Wire(WireSpot { unit: name, .. }) => {
-                Some(name)
-            }
-            Self::Nothing => None,
-        }
-    }
-}
+/// A stream that is let go nearer to its port than this is given up.
+const SHORTEST_STREAM: f32 = 3.0 * GRID;
 
 #[derive(Default)]
 enum Gesture {
@@ -47,69 +36,95 @@ enum Gesture {
     None,
     /// This point of the drawing stays under the pointer.
     Pan(Pos2),
-    /// From this point of the drawing.
-    Frame(Pos2),
-    /// The point that was grabbed, and where each unit was.
-    Move(Pos2, Vec<(String, Pos2)>),
+    /// From this point of the drawing, adding to these.
+    Select(Pos2, Vec<String>),
+    Edit(Box<Drag>),
     Connect(PortSpot),
+    /// A stream, the end that stays, and where the other may go.
+    Reconnect(String, Pos2, Wanted),
     Wire(WireSpot),
+}
+
+impl Gesture {
+    /// Where a stream that is being drawn starts, and where it may end.
+    fn loose_end(&self) -> Option<(Pos2, Wanted)> {
+        match self {
+            Self::Connect(start) => Some((start.at, Wanted(start.port.direction.opposite(), start.unit.clone()))),
+            Self::Reconnect(_, fixed, wanted) => Some((*fixed, wanted.clone())),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
 pub struct Canvas {
+    /// No field, menu or dialog is taking keys.
+    pub has_keyboard: bool,
+    /// The panels are hidden.
+    pub is_alone: bool,
     gesture: Gesture,
     wiring: Option<wiring::Question>,
-}
-
-fn hit(layout: &Layout, at: Pos2, reach: f32) -> Hit {
-    let port = layout
-        .ports
-        .iter()
-        .filter(|spot| spot.at.distance(at) < reach)
-        .min_by_key(|spot| spot.at.distance(at).to_bits());
-    let unit = layout
-        .units
-        .iter()
-        .rev()
-        .find(|unit| unit.bounds.contains(at) || !unit.symbol.tag_inside && unit.label.contains(at));
-    let stream =
-        layout.streams.iter().find(|stream| stream.label.contains(at) || distance_to_line(at, &stream.points) < reach);
-    let item = unit.map(|unit| &unit.name).or(stream.map(|stream| &stream.name));
-    let wire = layout.wires.iter().find(|spot| spot.at.distance(at) < reach);
-    port.cloned()
-        .map(Hit::Port)
-        .or(wire.cloned().map(Hit::Wire))
-        .or(item.cloned().map(Hit::Item))
-        .unwrap_or(Hit::Nothing)
-}
-
-fn can_join(a: &PortSpot, b: &PortSpot) -> bool {
-    a.port.direction != b.port.direction && a.unit != b.unit
-}
-
-/// The port at which a stream from `start` would end: one near the pointer, or the nearest of the unit under it.
-fn landing<'a>(layout: &'a Layout, start: &PortSpot, at: Pos2, reach: f32) -> Option<&'a PortSpot> {
-    let under = layout.units.iter().rev().find(|unit| unit.bounds.contains(at)).map(|unit| &unit.name);
-    let near = |spot: &&PortSpot| {
-        can_join(start, spot)
-            && (Some(&spot.unit) == under && !spot.port.auxiliary
-                || spot.at.distance(at) < if spot.port.auxiliary { reach } else { 2.0 * reach })
-    };
-    layout.ports.iter().filter(near).min_by_key(|spot| spot.at.distance(at).to_bits())
-}
-
-/// Adds a unit at a point of the drawing, and shows it in the inspector.
-pub fn place(editor: &mut Editor, kind: &'static UnitType, at: Pos2) {
-    if let Some(name) = editor.apply(|sheet| sheet.add_unit(kind, snap(at).into())) {
-        editor.go_to(&name, None);
-    }
+    adding: Option<adding::Question>,
+    /// The point of the drawing that the pointer is on, or that its menu was opened at.
+    pointed: Option<Pos2>,
 }
 
 impl Canvas {
+    /// Where a command puts what it adds.
+    pub fn aim(&self, editor: &Editor) -> Pos2 {
+        self.pointed.or(editor.camera.map(|camera| camera.centre)).unwrap_or_default()
+    }
+
+    pub fn ask_for_unit(&mut self, editor: &Editor, typed: String) {
+        self.adding = Some(adding::Question::new(Site::of_selection(editor, self.aim(editor)), typed));
+    }
+
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor, commands: &mut Vec<Command>) {
-        let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
+        let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Canvas"));
-        let camera = editor.camera.get_or_insert_with(|| Camera::fit(editor.layout.bounds(), rect));
+        let view = self.look(ui, editor, &response);
+        let (seen, reach) = (view.inverse() * rect, size::REACH / view.scaling.min(1.0));
+        let pointer = ui.input(|input| input.pointer.latest_pos()).map(|pointer| view.inverse() * pointer);
+        let hovered = pointer.filter(|_| response.hovered()).map_or(Hit::Nothing, |at| Hit::at(editor, at, reach));
+        if response.hovered() || !response.context_menu_opened() && ui.input(|input| input.pointer.is_moving()) {
+            self.pointed = pointer.filter(|_| response.hovered());
+        }
+        editor.tabs.cells.take_if(|_| response.is_pointer_button_down_on() || response.clicked());
+
+        self.adding.take_if(|question| question.is_over(ui, editor, |point| view * point));
+        self.wiring.take_if(|question| question.is_over(ui, editor));
+        if let Some(origin) = ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started()) {
+            self.gesture = begin(ui, editor, &response, view.inverse() * origin, (seen, reach)).unwrap_or_default();
+        }
+        self.follow_gesture(ui, editor, &response, pointer, (view, reach));
+        self.take_clicks(ui, editor, &response, &hovered);
+        self.take_keys(ui, editor);
+        if let (Some(kind), Some(at)) = (response.dnd_release_payload::<&'static UnitType>(), pointer) {
+            adding::add(editor, *kind, &Site::of_drop(editor, *kind, at, reach));
+        }
+        response.context_menu(|ui| Command::menu(ui, &offered(editor), editor, commands));
+        self.cursor(editor, &hovered, pointer).inspect(|&icon| ui.ctx().set_cursor_icon(icon));
+
+        let dropping = response.dnd_hover_payload::<&'static UnitType>().zip(pointer);
+        let hovered = match dropping.as_ref().map(|(kind, at)| Site::of_drop(editor, kind, *at, reach)) {
+            Some(Site::In(stream, _)) => Hit::Stream(stream),
+            _ => hovered,
+        };
+        let scene = paint::Scene { painter: ui.painter_at(rect), view, editor };
+        scene.drawing(&hovered);
+        scene.handles(&hovered, &self.gesture, pointer, reach);
+        dropping.inspect(|(kind, at)| scene.ghost(kind, *at));
+        if let Some(Site::After(spot, Some(at))) = self.adding.as_ref().map(|question| &question.site) {
+            scene.thread([spot.at, *at]);
+        }
+        describe(ui, editor, view, seen);
+        minimap::show(ui, editor, rect, seen);
+    }
+
+    /// Pans and zooms.
+    fn look(&self, ui: &Ui, editor: &mut Editor, response: &Response) -> TSTransform {
+        let rect = response.rect;
+        let camera = editor.camera.insert(Camera::follow(editor.camera, || editor.layout.bounds(), rect));
         if let Some(pointer) = response.hover_pos() {
             let (pinch, wheel) = ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
             if pinch != 1.0 || wheel != Vec2::ZERO {
@@ -118,141 +133,174 @@ impl Canvas {
             }
         }
         if let (Gesture::Pan(grabbed), Some(pointer)) = (&self.gesture, response.interact_pointer_pos()) {
-            camera.centre = *grabbed - (pointer - rect.center()) / camera.zoom;
+            camera.look_at(*grabbed - (pointer - rect.center()) / camera.zoom);
         }
-        let view = camera.transform(rect);
-        let pointer = ui.input(|input| input.pointer.latest_pos()).map(|pointer| view.inverse() * pointer);
-        let reach = size::REACH / view.scaling.min(1.0);
-        let hovered = pointer.filter(|_| response.hovered()).map_or(Hit::Nothing, |at| hit(&editor.layout, at, reach));
+        camera.transform(rect)
+    }
 
-        self.begin_gesture(ui, editor, &response, view, reach);
-        if let Some(at) = pointer {
-            self.follow_gesture(editor, &response, at, reach);
-            if let (Gesture::Wire(spot), true) = (&self.gesture, response.drag_stopped()) {
-                let target = hit(&editor.layout, at, reach).item().filter(|&name| *name != spot.unit).cloned();
+    fn follow_gesture(
+        &mut self,
+        ui: &Ui,
+        editor: &mut Editor,
+        response: &Response,
+        at: Option<Pos2>,
+        (view, reach): (TSTransform, f32),
+    ) {
+        let (is_cancelled, is_dropped) = (ui.input(|input| input.key_pressed(Key::Escape)), response.drag_stopped());
+        let loose_end = self.gesture.loose_end();
+        match (&mut self.gesture, at) {
+            (Gesture::Edit(drag), _) if !drag.is_live(editor) => self.gesture = Gesture::None,
+            (Gesture::Edit(drag), _) if is_cancelled => drag.cancel(editor),
+            _ if is_cancelled => {}
+            (Gesture::Edit(drag), Some(at)) => drag.follow(editor, at, reach),
+            (Gesture::Select(from, kept), Some(at)) => {
+                let area = Rect::from_two_pos(*from, at);
+                let inside =
+                    editor.layout.units.iter().filter(|it| area.intersects(it.bounds) && !kept.contains(&it.name));
+                editor.selection = Selection::of(kept.iter().chain(inside.map(|unit| &unit.name)).cloned().collect());
+            }
+            (Gesture::Wire(spot), Some(at)) if is_dropped => {
+                let target = Hit::at(editor, at, reach).item().filter(|&name| *name != spot.unit).cloned();
                 self.wiring = target.map(|target| wiring::Question::new(spot.clone(), target, view * at));
             }
+            (_, Some(at)) if is_dropped && response.rect.contains(view * at) => {
+                loose_end.inspect(|(_, wanted)| self.land(editor, wanted, at, reach));
+            }
+            _ => {}
         }
-        if !response.dragged() || ui.input(|input| input.key_pressed(Key::Escape)) {
+        if !response.dragged() || is_cancelled {
             self.gesture = Gesture::None;
         }
-        if response.clicked() || response.secondary_clicked() {
-            click(
-                editor,
-                &hovered,
-                ui.input(|input| input.modifiers.shift || input.modifiers.command),
-                response.secondary_clicked(),
-            );
-        }
-        if let (Some(kind), Some(at)) = (response.dnd_release_payload::<&'static UnitType>(), pointer) {
-            place(editor, *kind, at);
-        }
-        response.context_menu(|ui| {
-            let offered =
-                [Command::Flip, Command::Delete, Command::Undo, Command::Redo, Command::SelectAll, Command::Fit];
-            offered.into_iter().for_each(|command| command.menu_item(ui, editor, commands));
-        });
-        match (&self.gesture, &hovered) {
-            (Gesture::Pan(_) | Gesture::Move(..), _) => ui.ctx().set_cursor_icon(CursorIcon::Grabbing),
-            (Gesture::Connect(_) | Gesture::Wire(_), _) | (_, Hit::Port(_) | Hit::Wire(_)) => {
-                ui.ctx().set_cursor_icon(CursorIcon::Crosshair)
-            }
-            _ => {}
-        }
-
-        self.wiring.take_if(|question| question.is_over(ui, editor));
-        let scene = paint::Scene { painter: ui.painter_at(rect), view, editor };
-        scene.drawing(&hovered, &self.gesture, pointer, reach);
-        if let (Some(kind), Some(at)) = (response.dnd_hover_payload::<&'static UnitType>(), pointer) {
-            scene.ghost(*kind, snap(at));
-        }
-        describe(ui, &editor.layout, view, rect);
     }
 
-    fn begin_gesture(&mut self, ui: &Ui, editor: &mut Editor, response: &Response, view: TSTransform, reach: f32) {
-        let Some(origin) = ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started()) else {
-            return;
-        };
-        let at = view.inverse() * origin;
-        self.gesture = match hit(&editor.layout, at, reach) {
-            _ if !response.dragged_by(PointerButton::Primary) => Gesture::Pan(at),
-            Hit::Port(spot) => Gesture::Connect(spot),
-            Hit::Wire(spot) => Gesture::Wire(spot),
-            Hit::Item(name) if editor.sheet().unit(&name).is_some() => {
-                if !editor.selected_items().contains(&name) {
-                    editor.select(&name);
-                }
-                let units = editor.selected_items().iter().filter_map(|name| editor.sheet().unit(name));
-                Gesture::Move(at, units.map(|unit| (unit.name.clone(), unit.position.into())).collect())
-            }
-            _ if ui.input(|input| input.modifiers.shift) => Gesture::Frame(at),
-            _ => Gesture::Pan(at),
-        };
-    }
-
-    fn follow_gesture(&self, editor: &mut Editor, response: &Response, at: Pos2, reach: f32) {
+    /// The end of a stream is let go.
+    fn land(&mut self, editor: &mut Editor, wanted: &Wanted, at: Pos2, reach: f32) {
         let layout = editor.layout.clone();
-        match &self.gesture {
-            Gesture::Move(grabbed, units) => editor.drag(|sheet| {
-                units.iter().try_for_each(|(name, from)| {
-                    sheet.unit_mut(name).map(|unit| unit.position = snap(*from + (at - *grabbed)).into())
-                })
-            }),
-            Gesture::Frame(from) => {
-                let inside = layout.units.iter().filter(|unit| Rect::from_two_pos(*from, at).intersects(unit.bounds));
-                editor.selection = Selection::of(inside.map(|unit| unit.name.clone()).collect());
+        let end = wanted.landing(&layout, at, reach).map(|spot| (spot.unit.as_str(), spot.port.name));
+        match (&self.gesture, end, Hit::at(editor, at, reach)) {
+            (Gesture::Reconnect(stream, ..), Some(end), _) => {
+                _ = editor.apply(|sheet| sheet.reconnect(stream, wanted.0, end))
             }
-            Gesture::Connect(start) if response.drag_stopped() => {
-                match (landing(&layout, start, at, reach), hit(&layout, at, reach)) {
-                    (Some(end), _) => {
-                        let (from, to) =
-                            if start.port.direction == Direction::Out { (start, end) } else { (end, start) };
-                        editor.apply(|sheet| sheet.connect((&from.unit, from.port.name), (&to.unit, to.port.name)));
-                    }
-                    (None, Hit::Item(name) | Hit::Port(PortSpot { unit: name, .. })) if name != start.unit => {
-                        let wanted = if start.port.direction == Direction::Out { "inlet" } else { "outlet" };
-                        editor.notify(format!(
-                            "{name} has no free {wanted}. A mixer joins streams, and a splitter divides one"
-                        ));
-                    }
-                    _ => {}
-                }
+            (Gesture::Connect(start), Some(end), _) => {
+                let start = (start.unit.as_str(), start.port.name);
+                editor.apply(|sheet| {
+                    if wanted.0 == Direction::In { sheet.connect(start, end) } else { sheet.connect(end, start) }
+                });
+            }
+            (_, _, Hit::Unit(name) | Hit::Port(PortSpot { unit: name, .. })) if name != wanted.1 => {
+                let side = if wanted.0 == Direction::In { "inlet" } else { "outlet" };
+                editor.notify(format!("{name} has no free {side}. A mixer joins streams, and a splitter divides one"));
+            }
+            (Gesture::Connect(start), _, hit)
+                if hit.item() != Some(&start.unit) && start.at.distance(at) > SHORTEST_STREAM =>
+            {
+                self.adding = Some(adding::Question::new(Site::After(start.clone(), Some(at)), String::new()));
             }
             _ => {}
         }
+    }
+
+    fn take_clicks(&mut self, ui: &Ui, editor: &mut Editor, response: &Response, hit: &Hit) {
+        if !response.clicked() && !response.secondary_clicked() {
+            return;
+        }
+        let (mut selected, toggles) =
+            (editor.selected_items().to_vec(), ui.input(|it| it.modifiers.shift || it.modifiers.command));
+        match hit.item() {
+            Some(name) => match selected.iter().position(|item| item == name) {
+                Some(_) if response.secondary_clicked() => {}
+                Some(place) if toggles => _ = selected.remove(place),
+                None if toggles => selected.push(name.clone()),
+                _ => selected = vec![name.clone()],
+            },
+            None => selected.clear(),
+        }
+        editor.selection = Selection::of(selected);
+        match hit {
+            Hit::Note(k) if response.double_clicked() => sketching::edit_note(ui.ctx(), editor, *k),
+            Hit::Note(k) | Hit::Corner(k) => editor.selection = Selection::Note(*k),
+            Hit::Nothing if response.double_clicked() => self.ask_for_unit(editor, String::new()),
+            _ => {}
+        }
+    }
+
+    /// Typing asks for a unit, and the arrows move what is selected.
+    fn take_keys(&mut self, ui: &Ui, editor: &mut Editor) {
+        if !self.has_keyboard || self.adding.is_some() || editor.tabs.cells.is_some() {
+            return;
+        }
+        if let Some(typed) = widgets::take_typed(ui, char::is_alphabetic) {
+            return self.ask_for_unit(editor, typed);
+        }
+        let step = widgets::arrow_keys(ui);
+        if step != Vec2::ZERO {
+            let (units, notes) = editor.selected_parts();
+            editor.alter(|sheet| align::shift(sheet, &units, &notes, step * GRID));
+        }
+    }
+
+    fn cursor(&self, editor: &Editor, hovered: &Hit, pointer: Option<Pos2>) -> Option<CursorIcon> {
+        Some(match (&self.gesture, hovered) {
+            (Gesture::Pan(_) | Gesture::Edit(_), _) => CursorIcon::Grabbing,
+            (Gesture::Select(..), _) => return None,
+            (Gesture::None, Hit::Corner(_)) => CursorIcon::ResizeNwSe,
+            (Gesture::None, Hit::Stream(name)) => {
+                let line = &editor.layout.stream(name)?.points;
+                let ends = line.windows(2).nth(course::nearest(line, pointer?).0)?;
+                if ends[0].y == ends[1].y { CursorIcon::ResizeVertical } else { CursorIcon::ResizeHorizontal }
+            }
+            (Gesture::None, Hit::Unit(_) | Hit::Note(_) | Hit::Readout(..) | Hit::Nothing) => return None,
+            _ => CursorIcon::Crosshair,
+        })
     }
 }
 
-fn click(editor: &mut Editor, hit: &Hit, toggle: bool, for_menu: bool) {
-    let mut selected = editor.selected_items().to_vec();
-    match hit.item() {
-        Some(name) => match selected.iter().position(|item| item == name) {
-            Some(_) if for_menu => {}
-            Some(place) if toggle => _ = selected.remove(place),
-            None if toggle => selected.push(name.clone()),
-            _ => selected = vec![name.clone()],
-        },
-        None => selected.clear(),
-    }
-    editor.selection = Selection::of(selected);
+fn begin(ui: &Ui, editor: &mut Editor, response: &Response, at: Pos2, (seen, reach): (Rect, f32)) -> Option<Gesture> {
+    let (pans, adds) = ui.input(|input| (input.key_down(Key::Space), input.modifiers.shift || input.modifiers.command));
+    Some(match Hit::at(editor, at, reach) {
+        _ if pans || !response.dragged_by(PointerButton::Primary) => Gesture::Pan(at),
+        Hit::Port(spot) => Gesture::Connect(spot),
+        Hit::Wire(spot) => Gesture::Wire(spot),
+        Hit::End(name, side) => {
+            let (stream, fixed) =
+                (editor.sheet().stream(&name)?, hit::ends(editor.layout.stream(&name)?).find(|end| end.1 != side)?);
+            let other = if side == Direction::In { stream.from } else { stream.to };
+            Gesture::Reconnect(name.clone(), fixed.0, Wanted(side, other.0.name.clone()))
+        }
+        Hit::Nothing => Gesture::Select(at, if adds { editor.selected_items().to_vec() } else { Vec::new() }),
+        hit => Gesture::Edit(Drag::begin(editor, hit, at, seen)?.into()),
+    })
+}
+
+/// The commands of the right mouse button.
+fn offered(editor: &Editor) -> Vec<Command> {
+    use Command::*;
+    let is_editing = |command: &&Command| ["Edit", "Draw"].iter().any(|menu| command.texts().0.starts_with(menu));
+    let for_blank = [AddUnit, AddNote, AddFrame, Paste, Undo, Redo, SelectAll, Arrange, Fit];
+    let for_selection = Command::ALL
+        .iter()
+        .filter(is_editing)
+        .filter(|it| ![Undo, Redo, SelectAll, Arrange, Renumber, AddNote].contains(it));
+    let all =
+        if editor.selection == Selection::Project { for_blank.to_vec() } else { for_selection.copied().collect() };
+    all.into_iter().filter(|command| command.is_enabled(editor)).collect()
 }
 
 /// Tells screen readers, and tests, what is where.
-fn describe(ui: &Ui, layout: &Layout, view: TSTransform, canvas: Rect) {
-    let units = layout.units.iter().map(|unit| (format!("Unit {}", unit.name), unit.bounds));
-    let streams = layout.streams.iter().map(|stream| (format!("Stream {}", stream.name), stream.label));
-    let ports = layout
-        .ports
-        .iter()
-        .map(|spot| (format!("{} {}", spot.unit, spot.port.name), Rect::from_pos(spot.at).expand(size::PORT)));
-    let wires = layout
-        .wires
-        .iter()
-        .map(|spot| (format!("{} {} signal", spot.unit, spot.key), Rect::from_pos(spot.at).expand(size::PORT)));
-    for (name, area) in
-        units.chain(streams).chain(ports).chain(wires).filter(|(_, area)| canvas.intersects(view * *area))
-    {
-        let response = ui.interact(view * area, egui::Id::unique(("drawn", &name)), Sense::hover());
+fn describe(ui: &Ui, editor: &Editor, view: TSTransform, seen: Rect) {
+    if ui.ctx().accesskit_node_builder(ui.unique_id(), |_| ()).is_none() {
+        return;
+    }
+    let (layout, sketch, spot) =
+        (&editor.layout, &editor.sheet().sketch, |at: Pos2| Rect::from_pos(at).expand(size::PORT));
+    let all = (layout.units.iter().map(|unit| (format!("Unit {}", unit.name), unit.bounds)))
+        .chain(layout.streams.iter().map(|stream| (format!("Stream {}", stream.name), stream.label)))
+        .chain(layout.ports.iter().map(|it| (format!("{} {}", it.unit, it.port.name), spot(it.at))))
+        .chain(layout.wires.iter().map(|it| (format!("{} {} signal", it.unit, it.key), spot(it.at))))
+        .chain(sketch.notes.iter().zip(&layout.notes).map(|(note, area)| (format!("Note: {}", note.text), *area)))
+        .chain(sketch.readouts.iter().zip(&layout.readouts).map(|(it, area)| (format!("Readout of {}", it.of), *area)));
+    for (k, (name, area)) in all.enumerate().filter(|(_, (_, area))| seen.intersects(*area)) {
+        let response = ui.interact(view * area, egui::Id::unique(("drawn", k, &name)), Sense::hover());
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, &name));
     }
 }

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use egui::{Align2, Rect, Shape, Vec2, vec2};
+use egui::{Align, Rect, Shape, Vec2, vec2};
 
 use super::paint::Scene;
 use crate::app::panels::results::RECYCLES;
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
+use crate::drawing::Text;
 use crate::flowsheet::Decomposition;
 use crate::project::Mode;
 
@@ -34,9 +35,9 @@ impl Scene<'_> {
     /// Beneath the drawing: a band of colour along each partition, and another along the cycle that is pointed at.
     pub(super) fn partitions(&self) {
         let (Some(parts), layout) = (self.decomposition(), &self.editor.layout) else { return };
-        let inks = parts.loops().zip(colour::LINES[1..].iter().cycle());
+        let inks = parts.loops().zip((1..).map(|k| colours().line(k)));
         let ink_of: HashMap<&str, _> = inks
-            .flat_map(|(partition, &ink)| parts.unit_names(&partition.nodes).into_iter().map(move |name| (name, ink)))
+            .flat_map(|(partition, ink)| parts.unit_names(&partition.nodes).into_iter().map(move |name| (name, ink)))
             .collect();
         let place: HashMap<&str, usize> = parts
             .loops()
@@ -44,7 +45,7 @@ impl Scene<'_> {
             .flat_map(|(i, it)| parts.unit_names(&it.nodes).into_iter().map(move |name| (name, i)))
             .collect();
         for (unit, &ink) in layout.units.iter().filter_map(|unit| Some((unit, ink_of.get(unit.name.as_str())?))) {
-            self.painter.rect_filled(self.view * unit.bounds.expand(size::GAP), size::GAP, colour::tint(ink));
+            self.painter.rect_filled(self.view * unit.bounds.expand(size::GAP), size::GAP, colours().tint(ink));
         }
         for (route, stream) in
             layout.streams.iter().filter_map(|route| Some((route, self.editor.sheet().stream(&route.name)?)))
@@ -52,9 +53,9 @@ impl Scene<'_> {
             let [from, to] = [stream.from, stream.to].map(|end| end.0.name.as_str());
             if let Some(&ink) = ink_of.get(from).filter(|_| place.get(from) == place.get(to)) {
                 let band = if self.editor.tabs.pointed.contains(&route.name) {
-                    colour::PAPER.lerp_to_gamma(ink, 0.6)
+                    colours().paper.lerp_to_gamma(ink, 0.6)
                 } else {
-                    colour::tint(ink)
+                    colours().tint(ink)
                 };
                 self.painter.add(Shape::line(
                     route.points.iter().map(|&point| self.view * point).collect(),
@@ -83,16 +84,17 @@ impl Scene<'_> {
                 self.painter.rect_stroke(
                     outline,
                     size::RADIUS,
-                    (size::PLOT_LINE, colour::BAD),
+                    (size::PLOT_LINE, colours().bad),
                     egui::StrokeKind::Middle,
                 );
-                let text = self.painter.layout_no_wrap(notes.join("\n"), theme::bold(size::SMALL_TEXT), colour::PAPER);
+                let text =
+                    self.painter.layout_no_wrap(notes.join("\n"), theme::bold(size::SMALL_TEXT), colours().paper);
                 let flag = clearest_place(outline, text.size() + 2.0 * FLAG_MARGIN, &taken);
                 taken.push(flag);
                 self.painter
-                    .line_segment([outline.clamp(flag.center()), flag.center()], (size::PLOT_LINE, colour::BAD));
-                self.painter.rect_filled(flag, size::RADIUS, colour::BAD);
-                self.painter.galley(flag.min + FLAG_MARGIN, text, colour::PAPER);
+                    .line_segment([outline.clamp(flag.center()), flag.center()], (size::PLOT_LINE, colours().bad));
+                self.painter.rect_filled(flag, size::RADIUS, colours().bad);
+                self.painter.galley(flag.min + FLAG_MARGIN, text, colours().paper);
             }
         }
     }
@@ -103,8 +105,10 @@ impl Scene<'_> {
         let (turns, tears) = (parts.order().into_iter().zip(1..).collect::<HashMap<&str, usize>>(), parts.tears());
         for (unit, turn) in layout.units.iter().filter_map(|unit| Some((unit, turns.get(unit.name.as_str())?))) {
             let centre = unit.bounds.left_top() - vec2(size::DOT, size::DOT);
-            self.painter.circle_filled(self.view * centre, self.zoomed(size::GAP * 1.15), colour::MUTED);
-            self.text(centre, Align2::CENTER_CENTER, &turn.to_string(), theme::bold, size::SMALL_TEXT, colour::PAPER);
+            self.painter.circle_filled(self.view * centre, self.zoomed(size::GAP * 1.15), colours().muted);
+            self.paint([Text::new(centre, Align::Center, turn.to_string(), size::SMALL_TEXT, colours().paper)
+                .bold()
+                .into()]);
         }
         for route in layout.streams.iter().filter(|route| tears.contains(&route.name.as_str())) {
             // The mark goes on the longest stretch, beside the label if that is there.
@@ -122,7 +126,7 @@ impl Scene<'_> {
             for shift in [-0.7, 0.7].map(|side| along * side * size::DOT) {
                 self.painter.line_segment(
                     [at + shift - arm, at + shift + arm].map(|end| self.view * end),
-                    self.stroke(size::PLOT_LINE, colour::BAD),
+                    self.stroke(size::PLOT_LINE, colours().bad),
                 );
             }
         }

@@ -1,11 +1,11 @@
 //! Drawing a signal: a drag from a block to a unit or stream, and then the choice of its variable.
 
-use egui::{Align2, Id, Popup, PopupCloseBehavior, Pos2, Rect, Shape, StrokeKind, Ui, vec2};
+use egui::{Id, Popup, PopupCloseBehavior, Pos2, Ui};
 
 use super::paint::Scene;
 use super::{Gesture, Hit};
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::size;
 use crate::app::widgets;
 use crate::drawing::WireSpot;
 use crate::model::Direction;
@@ -34,8 +34,8 @@ impl Question {
         else {
             return !is_open;
         };
-        editor.configure(&self.spot.unit, self.spot.key, &path).map_err(|cause| editor.notify(cause)).ok();
         editor.go_to(&self.spot.unit, None);
+        editor.configure(&self.spot.unit, self.spot.key, &path).map_err(|cause| editor.notify(cause)).ok();
         true
     }
 }
@@ -46,29 +46,10 @@ impl Scene<'_> {
         let is_offered = |spot: &&WireSpot| {
             !spot.is_wired || hovered.item() == Some(&spot.unit) || self.editor.selected_items().contains(&spot.unit)
         };
-        for spot in self.editor.layout.wires.iter().filter(is_offered) {
-            let square = Rect::from_pos(self.view * spot.at).expand(size::PORT * self.view.scaling.clamp(0.5, 1.2));
-            self.painter.rect(square, 0.0, colour::PAPER, (size::LINE, colour::ACCENT), StrokeKind::Middle);
-        }
+        self.editor.layout.wires.iter().filter(is_offered).for_each(|spot| self.square(spot.at));
         match (gesture, hovered, pointer) {
-            (Gesture::Wire(spot), _, Some(at)) => {
-                self.painter.extend(Shape::dashed_line(
-                    &[self.view * spot.at, self.view * at],
-                    (size::LINE, colour::ACCENT),
-                    size::DASH[0],
-                    size::DASH[1],
-                ));
-            }
-            (_, Hit::Wire(spot), _) => {
-                let corner = self.view * spot.at + vec2(size::GAP, -size::GAP);
-                self.painter.text(
-                    corner,
-                    Align2::LEFT_BOTTOM,
-                    spot.key,
-                    theme::regular(size::SMALL_TEXT),
-                    colour::ACCENT,
-                );
-            }
+            (Gesture::Wire(spot), _, Some(at)) => self.thread([spot.at, at]),
+            (_, Hit::Wire(spot), _) => self.caption(spot.at, spot.key),
             _ => {}
         }
     }

@@ -1,38 +1,16 @@
-//! A unit's profile, as lines.
+//! A unit's chart, such as an exchanger's temperatures against its heat.
 
-use egui::Ui;
-use egui_plot::Line;
+use egui::{Ui, vec2};
 
 use crate::app::editor::Editor;
-use crate::app::theme::{colour, size};
-use crate::app::widgets;
-use crate::model::{Chart, Form};
+use crate::app::theme::size;
+use crate::app::{exports, widgets};
+use crate::model::Chart;
+use crate::report::{self, Exhibit, Part};
 
-pub fn show(ui: &mut Ui, editor: &Editor, owner: &str, form: &Form, chart: &Chart) {
-    let solution = &editor.snapshot.solution;
-    // A family's label, unit and values.
-    let family = |name: &str| {
-        let field = form.field(&format!("{name}[0]"))?;
-        let measure = editor.sheet().unit_set.measure(field.quantity()?);
-        let values: Vec<f64> = (0..)
-            .map_while(|i| solution.value(&format!("{owner}.{name}[{i}]")))
-            .map(|si| measure.express(si))
-            .collect();
-        Some((field.label, measure.symbol(), values))
-    };
-    let (Some(across), lines) =
-        (family(chart.across), chart.lines.iter().filter_map(|name| family(name)).collect::<Vec<_>>())
-    else {
-        return;
-    };
-    ui.horizontal(|ui| widgets::legend(ui, lines.iter().map(|line| line.0)));
-    let axes = [format!("{} ({})", across.0, across.1), lines.first().map(|line| line.1.clone()).unwrap_or_default()];
+pub fn show(ui: &mut Ui, editor: &mut Editor, owner: &str, chart: &Chart) {
+    let Some(figure) = report::chart(&editor.context, &editor.snapshot.solution, owner, chart) else { return };
     let name = format!("{} of {owner}", chart.tab);
-    let shown = widgets::plot(&name, axes, "").height(size::BOTTOM_PANEL).show(ui, |plot| {
-        for ((label, _, values), ink) in lines.iter().zip(colour::LINES) {
-            let points: Vec<[f64; 2]> = across.2.iter().zip(values).map(|(&x, &y)| [x, y]).collect();
-            plot.line(Line::new(*label, points).color(ink).width(size::PLOT_LINE));
-        }
-    });
-    shown.response.accessible_name(name);
+    ui.allocate_ui(vec2(ui.available_width(), size::BOTTOM_PANEL), |ui| widgets::figure(ui, &name, &figure));
+    exports::button(ui, editor, "the chart", true, |_| Part::new(&name, [Exhibit::Figures(vec![figure.clone()])]));
 }

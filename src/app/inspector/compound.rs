@@ -3,7 +3,8 @@
 use egui::Ui;
 
 use super::fields::unit_label;
-use crate::app::editor::{Editor, Selection};
+use crate::app::editor::Editor;
+use crate::app::selection::Selection;
 use crate::app::theme::{self, size};
 use crate::app::widgets::{self, Entry};
 use crate::measure::{format_digits, format_number, with_unit};
@@ -64,9 +65,11 @@ fn row(ui: &mut Ui, editor: &mut Editor, place: usize, property: &Property) {
             let automatic = format!("Auto: {}", ROLES[compound.role.map_or(0, |role| role as usize)].1.to_lowercase());
             let options =
                 [("", if stored.is_empty() { automatic.as_str() } else { "Automatic" })].into_iter().chain(ROLES);
-            if let Some(word) =
-                widgets::row(ui, |ui| widgets::choice(ui, &field, size::CHOICE, &stored.as_str(), options), label)
-            {
+            if let Some(word) = widgets::row(
+                ui,
+                |ui| widgets::choice(ui, (&field, property.help), size::CHOICE, &stored.as_str(), options),
+                label,
+            ) {
                 store(editor, place, property.key, word).map_err(|cause| editor.notify(cause)).ok();
             }
         }
@@ -81,7 +84,7 @@ fn row(ui: &mut Ui, editor: &mut Editor, place: usize, property: &Property) {
                 unit_label(ui, &measure, size::FIELD - size::GAP);
                 entry
                     .hint(hint.unwrap_or_default())
-                    .show(ui, |text| store(editor, place, property.key, &with_unit(text, &measure)));
+                    .show(ui, property.help, |text| store(editor, place, property.key, &with_unit(text, &measure)));
             };
             widgets::row(ui, entry, label);
         }
@@ -98,7 +101,11 @@ fn row(ui: &mut Ui, editor: &mut Editor, place: usize, property: &Property) {
                 _ => "none".to_owned(),
             };
             let entry = Entry::text(&field, stored, size::CHOICE).hint(hint);
-            widgets::row(ui, |ui| entry.show(ui, |text| store(editor, place, property.key, text.trim())), label);
+            widgets::row(
+                ui,
+                |ui| entry.show(ui, property.help, |text| store(editor, place, property.key, text.trim())),
+                label,
+            );
         }
     }
     Entry::show_error(ui, &field);

@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::app::widgets;
 use crate::measure::{format_digits, format_number};
 
@@ -25,9 +25,9 @@ pub fn show(ui: &mut Ui, editor: &Editor, unit: &str) {
             continue;
         }
         let residual = egui::RichText::new(format_digits(sides[0] - sides[1], 2)).color(if editor.is_stale() {
-            colour::FAINT
+            colours().faint
         } else {
-            colour::INK
+            colours().ink
         });
         let both = format!("{} = {}", format_number(sides[0]), format_number(sides[1]));
         widgets::row(ui, |ui| ui.label(residual), |ui| _ = widgets::label(ui, &widgets::sentence(name), &both));

@@ -4,10 +4,10 @@ use egui::{Popup, Sense, Ui, vec2};
 
 use super::value::{is_specified, value_actions, value_entry};
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::app::widgets::{self, Entry, State};
 use crate::measure::Measure;
-use crate::model::{Field, FieldKind, Problem, Severity, TextKind, split_key};
+use crate::model::{Field, FieldKind, OPERATION, Problem, Severity, TextKind, split_key};
 
 /// Brings together the fields of each section, and of each part and family within it.
 pub fn arrange(fields: &mut Vec<&Field>) {
@@ -26,7 +26,7 @@ pub fn arrange(fields: &mut Vec<&Field>) {
         let in_family =
             family.as_ref().and_then(|_| first(&|other| group(other) == (part.clone(), family.clone()))).or(own);
         let in_part = part.as_ref().and_then(|_| first(&|other| group(other).0 == part)).or(in_family);
-        (first(&|other| other.section == field.section), in_part, in_family)
+        (field.section != OPERATION, first(&|other| other.section == field.section), in_part, in_family)
     });
 }
 
@@ -34,10 +34,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, owner: &str, fields: &[&Field], pr
     let (mut section, mut family) = ("", "");
     for field in fields {
         let (part, _, index) = split_key(&field.key);
-        if std::mem::replace(&mut section, field.section) != field.section && !field.section.is_empty() {
+        let heads_family = index.is_some() && part.is_none();
+        // A family's heading serves for a section that starts with it.
+        if std::mem::replace(&mut section, field.section) != field.section && !field.section.is_empty() && !heads_family
+        {
             widgets::section(ui, field.section);
         }
-        let heads_family = index.is_some() && part.is_none();
         if std::mem::replace(&mut family, if heads_family { field.label } else { "" }) != field.label && heads_family {
             widgets::section(ui, field.label);
         }
@@ -52,14 +54,16 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, owner: &str, fields: &[&Field], pr
             FieldKind::Text { kind: TextKind::Equations | TextKind::Table, .. } => {
                 widgets::label(ui, &label, field.help);
                 let entry = Entry::text(&path, &stored, ui.available_width()).hint(field.help).multiline();
-                entry
-                    .border(problem.map(|problem| State::from(problem.severity).colour()))
-                    .show(ui, |text| configure(editor, text));
+                entry.border(problem.map(|problem| State::from(problem.severity).colour())).show(
+                    ui,
+                    field.help,
+                    |text| configure(editor, text),
+                );
                 ui.label(theme::note("Click elsewhere to apply."));
             }
             FieldKind::Text { kind: TextKind::Number | TextKind::Measure(_), default } => {
                 let entry = Entry::text(&path, if stored.is_empty() { default } else { &stored }, size::CHOICE);
-                let entry = |ui: &mut Ui| entry.show(ui, |text| configure(editor, text));
+                let entry = |ui: &mut Ui| entry.show(ui, field.help, |text| configure(editor, text));
                 widgets::row(ui, entry, |ui| _ = widgets::label(ui, &label, field.help));
             }
             FieldKind::Text { kind, .. } => {
@@ -73,9 +77,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, owner: &str, fields: &[&Field], pr
                 let picked = widgets::row(ui, pick, |ui| {
                     let entry = Entry::text(&path, &stored, ui.available_width())
                         .hint(field.help.split([',', '.']).next().unwrap_or(""));
-                    entry
-                        .border(problem.map(|problem| State::from(problem.severity).colour()))
-                        .show(ui, |text| configure(editor, text));
+                    entry.border(problem.map(|problem| State::from(problem.severity).colour())).show(
+                        ui,
+                        field.help,
+                        |text| configure(editor, text),
+                    );
                 });
                 picked
                     .and_then(|picked| configure(editor, &picked).err())
@@ -101,6 +107,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, owner: &str, fields: &[&Field], pr
                 }
             }
         }
+        if editor.inspected.0 == editor.selection && editor.tabs.sought.take_if(|sought| *sought == path).is_some() {
+            ui.scroll_to_cursor(Some(egui::Align::Center));
+        }
         Entry::show_error(ui, &path);
         // An empty field says for itself that it is missing.
         let plain = |problem: &&Problem| problem.severity == Severity::Missing && !problem.message.contains(',');
@@ -115,7 +124,7 @@ pub fn choice_row(ui: &mut Ui, editor: &mut Editor, owner: &str, field: &Field, 
     let FieldKind::Choice { options, chosen, .. } = &field.kind else { return };
     let chosen =
         editor.snapshot.overridden(&format!("{owner}.{}", field.key)).and_then(Option::as_ref).unwrap_or(chosen);
-    let list = |ui: &mut Ui| widgets::choice(ui, name, size::CHOICE, chosen, options.iter().cloned());
+    let list = |ui: &mut Ui| widgets::choice(ui, (name, field.help), size::CHOICE, chosen, options.iter().cloned());
     if let Some(word) = widgets::row(ui, list, |ui| _ = widgets::label(ui, label, field.help)) {
         editor.configure(owner, &field.key, &word).map_err(|cause| editor.notify(cause)).ok();
     }
@@ -137,7 +146,8 @@ pub fn value_row(ui: &mut Ui, editor: &mut Editor, owner: &str, field: &Field, l
     let mut caption = None;
     let menu = widgets::row(ui, value, |ui| {
         let (dot, _) = ui.allocate_exact_size(vec2(2.5 * size::DOT, size::ROW), Sense::hover());
-        let (fill, ring) = if specified { (colour::ACCENT, colour::ACCENT) } else { (colour::PAPER, colour::FAINT) };
+        let (fill, ring) =
+            if specified { (colours().accent, colours().accent) } else { (colours().paper, colours().faint) };
         ui.painter().circle(dot.center(), size::DOT, fill, theme::hairline(ring));
         let label = driver.map_or_else(|| label.to_owned(), |controller| format!("{label}, from {controller}"));
         caption = Some(widgets::label(ui, &label, &format!("{}\n{path}", field.help)));
@@ -149,7 +159,7 @@ pub fn value_row(ui: &mut Ui, editor: &mut Editor, owner: &str, field: &Field, l
 
 /// Short units line up in a column; a long one takes the room that it needs.
 pub fn unit_label(ui: &mut Ui, measure: &Measure, width: f32) {
-    let text = ui.painter().layout_no_wrap(measure.symbol(), theme::regular(size::SMALL_TEXT), colour::MUTED);
+    let text = ui.painter().layout_no_wrap(measure.symbol(), theme::regular(size::SMALL_TEXT), colours().muted);
     let (rect, _) = ui.allocate_exact_size(vec2(text.size().x.max(width) - size::GAP, size::ROW), Sense::hover());
-    ui.painter().galley(rect.left_center() - vec2(0.0, text.size().y / 2.0), text, colour::MUTED);
+    ui.painter().galley(rect.left_center() - vec2(0.0, text.size().y / 2.0), text, colours().muted);
 }

@@ -11,11 +11,11 @@ use crate::thermo::Method;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let context = editor.context.clone();
-    let (sheet, (suited, reason)) = (&context.sheet, context.advice());
+    let (sheet, (suited, _)) = (&context.sheet, context.advice());
     let label = |method: Method| format!("{}{}", method.label(), if suited.contains(&method) { "  ✓" } else { "" });
-    let mut chosen = widgets::choice(
+    let chosen = widgets::choice(
         ui,
-        "Property method",
+        ("Property method", "How phases and enthalpies are worked out. A tick marks those that suit the compounds"),
         ui.available_width(),
         &sheet.method,
         Method::ALL.iter().map(|&method| (method, label(method))),
@@ -65,24 +65,30 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         let entry = Entry::value(name, format_number(options.margules_ternary));
         let store =
             |text: &str| parse_number(text).map(|c| options.margules_ternary = c).map_err(|error| error.to_string());
-        widgets::row(ui, |ui| entry.show(ui, store), |ui| _ = widgets::label(ui, name, help));
+        widgets::row(ui, |ui| entry.show(ui, help, store), |ui| _ = widgets::label(ui, name, help));
         Entry::show_error(ui, name);
     }
     if options != sheet.options {
         editor.apply(|sheet| sheet.set_options(options));
     }
 
+    chosen.inspect(|&method| _ = editor.apply(|sheet| sheet.set_method(method)));
+    advice(ui, editor);
+    ui.add_space(size::GAP / 2.0);
+    super::show_problems(ui, editor, Subject::Method);
+}
+
+/// A button for each method that suits the compounds.
+pub fn advice(ui: &mut Ui, editor: &mut Editor) {
+    let context = editor.context.clone();
+    let (suited, reason) = context.advice();
     widgets::section(ui, "What suits these compounds");
     ui.label(*reason);
     ui.horizontal_wrapped(|ui| {
-        for &suited in suited {
-            let button = ui.add_enabled(suited != method, egui::Button::new(format!("Use {}", suited.label())));
-            chosen = chosen.or(button.on_hover_text(suited.texts().2).clicked().then_some(suited));
+        for &method in suited {
+            let button = egui::Button::new(format!("Use {}", method.label())).wrap_mode(egui::TextWrapMode::Extend);
+            let button = ui.add_enabled(method != context.sheet.method, button).on_hover_text(method.texts().2);
+            button.clicked().then(|| editor.apply(|sheet| sheet.set_method(method)));
         }
     });
-    if let Some(method) = chosen {
-        editor.apply(|sheet| sheet.set_method(method));
-    }
-    ui.add_space(size::GAP / 2.0);
-    super::show_problems(ui, editor, Subject::Method);
 }

@@ -9,27 +9,59 @@ mod named;
 mod project;
 mod value;
 
-use egui::{Label, ScrollArea, Ui};
+use egui::{Button, Label, ScrollArea, TextWrapMode, Ui};
 
 pub use fields::{choice_row, unit_label, value_row};
+pub use method::advice;
 pub use value::{is_specified, value_actions, value_entry};
 
-use super::editor::{Editor, Selection};
-use super::theme::{self, colour, size};
+use super::commands::Command;
+use super::editor::Editor;
+use super::selection::Selection;
+use super::theme::{self, colours, size};
 use super::widgets::{self, Entry, State};
 use crate::model::{Field, FieldKind, PROFILE, Problem, Subject};
 
-pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    match editor.selection.clone() {
+pub const NOTE_FIELD: &str = "Text of the note";
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
+    match editor.inspected.0.clone().within(editor.sheet()) {
         Selection::Project => project::show(ui, editor),
         Selection::Compound(name) => compound::show(ui, editor, &name),
         Selection::Named(name) => named::show(ui, editor, &name),
+        Selection::Note(k) => note(ui, editor, k),
         Selection::Items(names) if names.len() == 1 => item(ui, editor, &names[0]),
         Selection::Items(names) => {
             ui.heading(format!("{} selected", names.len()));
             ui.label(theme::muted("Drag one to move them all."));
+            let aligning = Command::ALL.iter().filter(|command| command.texts().0 == "Draw/Align");
+            let offered = aligning.chain(&[Command::Rotate, Command::Flip, Command::Duplicate, Command::AddFrame]);
+            ui.horizontal_wrapped(|ui| {
+                offered.for_each(|it| {
+                    _ = it.button(ui, Button::new(it.texts().1).wrap_mode(TextWrapMode::Extend), editor, asked)
+                })
+            });
         }
     }
+}
+
+fn note(ui: &mut Ui, editor: &mut Editor, k: usize) {
+    let note = editor.sheet().sketch.notes[k].clone();
+    let entry = Entry::text(NOTE_FIELD, note.text, ui.available_width());
+    let (title, entry, about) = match note.frame {
+        Some(_) => (
+            "Frame",
+            entry,
+            "Drag its label to move it with all that is in it, and its lower right corner to resize it.",
+        ),
+        None => ("Note", entry.multiline(), "Enter starts a new line. Click elsewhere to apply."),
+    };
+    ui.heading(title);
+    entry.show(ui, "Shown on the drawing and in its exports", |text| {
+        editor.alter(|sheet| text.trim().clone_into(&mut sheet.sketch.notes[k].text));
+        Ok(())
+    });
+    ui.label(theme::note(about));
 }
 
 /// The name, which can be typed over, with what it is and its state.
@@ -41,8 +73,7 @@ fn title(ui: &mut Ui, name: &str, kind: &str, state: Option<State>, rename: impl
     };
     widgets::row(ui, details, |ui| {
         Entry::title(&field, name, ui.available_width())
-            .show(ui, |new| rename(new.trim()))
-            .on_hover_text("Click to rename");
+            .show(ui, "Click to rename. Every reference follows", |new| rename(new.trim()));
     });
     Entry::show_error(ui, &field);
 }
@@ -80,19 +111,25 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
         (*tab == "Results", *tab == "Start", form.fields.iter().position(|field| field.tab == *tab))
     });
     pages.dedup();
+    // A unit that cannot yet be written has only its problems to show.
+    pages.extend(pages.is_empty().then_some("Design"));
     pages.extend(unit.map(|_| equations::PAGE));
     let on_page = |page: &str| {
         problems.iter().any(|p| p.key.as_ref().and_then(|key| form.field(key)).is_some_and(|field| field.tab == page))
     };
     let pages: Vec<_> =
         pages.into_iter().map(|page| (page, format!("{page}{}", if on_page(page) { " •" } else { "" }))).collect();
-    let page = ui.horizontal_wrapped(|ui| widgets::tabs(ui, &mut editor.tabs.inspector, &pages)).inner;
+    let mut picked = editor.inspected.1;
+    let page = ui.horizontal_wrapped(|ui| widgets::tabs(ui, &mut picked, &pages)).inner;
+    if picked != editor.inspected.1 {
+        editor.tabs.inspector = picked;
+    }
     ui.add_space(size::GAP / 2.0);
 
     scrolling(ui, (name, page), |ui| {
         let mut shown: Vec<&Field> = form.fields.iter().filter(|field| field.tab == page).collect();
         if let Some(chart) = form.charts.iter().find(|chart| chart.tab == page) {
-            chart::show(ui, editor, name, &form, chart);
+            chart::show(ui, editor, name, chart);
             shown.clear();
         }
         if page == equations::PAGE {
@@ -134,14 +171,14 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
         }
         if shown.iter().any(|field| matches!(field.kind, FieldKind::Input(_))) {
             ui.horizontal(|ui| {
-                ui.label(theme::note("specified").color(colour::ACCENT));
-                ui.label(theme::note("calculated").color(colour::INK));
+                ui.label(theme::note("specified").color(colours().accent));
+                ui.label(theme::note("calculated").color(colours().ink));
                 ui.label(theme::note("Any unit can be typed: 80 degF"));
             });
         }
         let about = match context.sheet.stream(name) {
             Some(stream) => format!("From {} to {}.", stream.from.0.name, stream.to.0.name),
-            None => unit.map_or("", |unit| unit.kind.summary).to_owned(),
+            None => unit.map_or("", |unit| unit.kind.summary).replace('`', ""),
         };
         ui.add(Label::new(theme::note(about)).wrap());
     });

@@ -2,12 +2,15 @@
 
 use egui::Ui;
 
-use crate::app::editor::{Editor, Selection};
+use crate::app::editor::Editor;
+use crate::app::selection::Selection;
 use crate::app::theme::{self, size};
 use crate::app::widgets::{self, Entry};
 use crate::flowsheet::{Named, Role, Source};
 use crate::measure::{Measure, format_number, parse_number, split_value, with_unit};
 use crate::model::{FREE, Subject};
+
+const DEFINITION: &str = "A value, 0.5 1/h; a path, S3.x[argon]; or a formula, S3.F / S1.F";
 
 /// A text that is a number, with or without a unit, makes an input. Any other is a formula.
 fn define(named: &mut Named, text: &str) -> Result<(), String> {
@@ -62,28 +65,28 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, name: &str) {
             let field = format!("{label} of {name}");
             widgets::section(ui, label);
             let entry = Entry::text(&field, text, ui.available_width()).hint(hint);
-            entry.show(ui, |text| {
+            entry.show(ui, hint, |text| {
                 editor.edit(|sheet| sheet.named.get_mut(name).map_or(Ok(()), |named| change(named, text.trim())))
             });
             Entry::show_error(ui, &field);
         };
         let (Source::Value(definition) | Source::Formula(definition)) = &named.source;
-        field(ui, "Value or formula", definition, "", &define);
-        ui.label(theme::note("A value, 0.5 1/h; a path, S3.x[argon]; or a formula, S3.F / S1.F"));
-        field(ui, "Unit", &named.unit, "as the project shows it", &change_unit);
+        field(ui, "Value or formula", definition, DEFINITION, &define);
+        ui.label(theme::note(DEFINITION));
+        field(ui, "Unit", &named.unit, "Any unit; empty, as the project shows it", &change_unit);
         if context.setting(name).is_ok_and(|setting| setting.role != Role::Calculated) {
             let end = |text: &str| {
                 (!text.is_empty()).then(|| parse_number(text).map_err(|error| error.to_string())).transpose()
             };
             let shown = |end: Option<f64>| end.map(format_number).unwrap_or_default();
-            field(ui, "Slider from", &shown(named.min), "in that unit", &|named, text| {
+            field(ui, "Slider from", &shown(named.min), "The slider's end, in that unit", &|named, text| {
                 end(text).map(|end| named.min = end)
             });
-            field(ui, "Slider to", &shown(named.max), "in that unit", &|named, text| {
+            field(ui, "Slider to", &shown(named.max), "The slider's end, in that unit", &|named, text| {
                 end(text).map(|end| named.max = end)
             });
         }
-        field(ui, "Description", &named.description, "", &|named, text| {
+        field(ui, "Description", &named.description, "Shown as its help, and in the report", &|named, text| {
             text.clone_into(&mut named.description);
             Ok(())
         });

@@ -2,8 +2,8 @@
 
 use egui::{Response, RichText, Ui};
 
-use crate::app::editor::Editor;
-use crate::app::theme::{colour, size};
+use crate::app::editor::{Editor, Overlay};
+use crate::app::theme::{colours, size};
 use crate::app::widgets::Entry;
 use crate::flowsheet::Role;
 use crate::measure::{format_digits, format_number};
@@ -28,15 +28,15 @@ pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> 
     setting.entry = editor.snapshot.overridden(&setting.path).cloned().unwrap_or(setting.entry);
     let (input, result) = (setting.input, editor.snapshot.solution.value(path));
     let number = |si: f64| format_number(setting.measure.express(si));
-    let ink = if editor.is_stale() { colour::FAINT } else { colour::INK };
+    let ink = if editor.is_stale() { colours().faint } else { colours().ink };
     let calculated = || Entry::value(name, result.map(number).unwrap_or_default()).calculated(ink);
     let entry = match setting.entry.as_ref().map(|text| (text, input.read(text))) {
         _ if is_specified(editor, path) && setting.entry.is_none() && input.default.is_some() => {
             Entry::value(name, input.default.filter(|si| si.is_finite()).map_or_else(String::new, number)).hint("none")
         }
         _ if setting.role == Role::Freed || setting.role == Role::Given && setting.entry.is_none() => match result {
-            Some(_) => calculated().border(Some(colour::BORDER)),
-            None => calculated().border(Some(colour::CAUTION)).hint(if setting.role == Role::Freed {
+            Some(_) => calculated().border(Some(colours().border)),
+            None => calculated().border(Some(colours().caution)).hint(if setting.role == Role::Freed {
                 "unknown"
             } else {
                 "needed"
@@ -44,7 +44,7 @@ pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> 
         },
         Some((_, Ok(si))) if is_specified(editor, path) => Entry::value(name, number(si)),
         Some((text, Err(_))) if is_specified(editor, path) => {
-            Entry::value(name, text).border((!text.starts_with('=')).then_some(colour::BAD))
+            Entry::value(name, text).border((!text.starts_with('=')).then_some(colours().bad))
         }
         _ if setting.role == Role::Calculated && editor.mode != Mode::Dynamics => calculated().hint("–"),
         _ => {
@@ -52,16 +52,22 @@ pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> 
             return Some(ui.label(RichText::new(number(result.unwrap_or(f64::NAN))).color(ink)));
         }
     };
-    let response =
-        entry.show(ui, |text| editor.edit(|sheet| sheet.specify(path, text)).map(|()| editor.take_back(&setting.path)));
-    Some(match (setting.entry, result) {
-        (Some(formula), Some(si)) if formula.starts_with('=') => {
-            response.on_hover_text(format!("{formula} = {}", setting.measure.show(si)))
+    let state = match (&setting.entry, result) {
+        (Some(formula), Some(si)) if formula.starts_with('=') => format!("{formula} = {}", setting.measure.show(si)),
+        (Some(stored), _) if setting.role != Role::Freed => format!("Entered as {stored}"),
+        _ if setting.role == Role::Given => "Type a value in any unit, or = and a formula".to_owned(),
+        _ => "Calculated. Type a value to specify it".to_owned(),
+    };
+    let help = match setting.path.split_once('.') {
+        Some((owner, key)) => {
+            editor.context.form(owner).ok().and_then(|form| Some(form.field(key)?.help)).unwrap_or("")
         }
-        (Some(stored), _) if setting.role != Role::Freed => response.on_hover_text(stored),
-        _ if setting.role == Role::Given => response,
-        _ => response.on_hover_text("Calculated. Type a value to specify it"),
-    })
+        None => editor.sheet().named.get(&setting.path).map_or("", |named| &named.description),
+    };
+    let help = format!("{help}\n{state}");
+    Some(entry.show(ui, help.trim(), |text| {
+        editor.edit(|sheet| sheet.specify(path, text)).map(|()| editor.take_back(&setting.path))
+    }))
 }
 
 /// The menu of what can be done with a variable.
@@ -82,11 +88,16 @@ pub fn value_actions(ui: &mut Ui, editor: &mut Editor, path: &str) {
             && result.is_some()
             && ui.button("Scale the flowsheet to a new value…").clicked()
         {
-            editor.scaling = Some(path.to_owned());
+            editor.overlay = Some(Overlay::Scaling(path.to_owned()));
         }
     }
     if ui.button(if specified { "Add a slider to the dashboard" } else { "Show on the dashboard" }).clicked() {
         editor.add_to_dashboard(&setting.path);
+    }
+    if let Some(target) = editor.sheet().target(path).filter(|target| target.owner.is_some()).map(|it| it.to_string()) {
+        let label =
+            if editor.sheet().sketch.is_pinned(&target) { "Unpin from the drawing" } else { "Pin to the drawing" };
+        ui.button(label).clicked().then(|| editor.alter(|sheet| sheet.sketch.toggle_pin(&target)));
     }
     if ui.button("Plot as a trend").clicked() {
         editor.add_trend(path);

@@ -4,29 +4,22 @@ use egui::{Align2, Button, Frame, Label, MenuBar, Sense, Shape, Stroke, Ui, vec2
 
 use crate::app::commands::Command;
 use crate::app::editor::Editor;
-use crate::app::files::{Files, Next};
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::app::widgets::{self, Entry, State};
 use crate::measure::quantity::TIME;
 use crate::measure::{UnitSet, format_number, format_time, parse_value};
-use crate::project::{Mode, examples};
+use crate::project::Mode;
 use crate::worker::Request;
 
 const RUN_TO: &str = "Run to";
 const SPEEDS: [f64; 9] = [1.0, 10.0, 60.0, 300.0, 600.0, 3600.0, 10_000.0, 36_000.0, 100_000.0];
 
-pub fn menus(ui: &mut Ui, editor: &mut Editor, files: &mut Files, asked: &mut Vec<Command>) {
+pub fn menus(ui: &mut Ui, editor: &Editor, asked: &mut Vec<Command>) {
+    let title = |command: &Command| command.texts().0.split('/').next().unwrap_or("");
     let bar = MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = size::GAP;
-        for menu in Command::ALL.chunk_by(|a, b| a.texts().0 == b.texts().0) {
-            ui.menu_button(menu[0].texts().0, |ui| {
-                for command in menu {
-                    command.menu_item(ui, editor, asked);
-                    if *command == Command::Open {
-                        ui.menu_button("Examples", |ui| example_menu(ui, editor, files));
-                    }
-                }
-            });
+        for menu in Command::ALL.chunk_by(|a, b| title(a) == title(b)) {
+            ui.menu_button(title(&menu[0]), |ui| Command::menu(ui, menu, editor, asked));
         }
     });
     ui.painter().text(
@@ -34,31 +27,15 @@ pub fn menus(ui: &mut Ui, editor: &mut Editor, files: &mut Files, asked: &mut Ve
         Align2::CENTER_CENTER,
         editor.caption(),
         theme::regular(size::TEXT),
-        colour::MUTED,
+        colours().muted,
     );
-}
-
-/// A menu for each group, so that they all fit in a small window.
-fn example_menu(ui: &mut Ui, editor: &mut Editor, files: &mut Files) {
-    for group in examples::ALL.chunk_by(|a, b| a.group == b.group) {
-        let menu = ui.menu_button(group[0].group, |ui| {
-            for example in group {
-                let (title, description) = example.summary();
-                let button = ui.button(title).accessible_name(example.id);
-                if button.on_hover_text(format!("{}\n{description}", example.id)).clicked() {
-                    files.request(editor, Next::Example(example));
-                }
-            }
-        });
-        menu.response.accessible_name(format!("Examples: {}", group[0].group));
-    }
 }
 
 pub fn toolbar(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
     ui.horizontal(|ui| {
         ui.set_min_height(size::BUTTON.y + size::DOT);
         ui.spacing_mut().interact_size.y = size::BUTTON.y;
-        Frame::NONE.fill(colour::WELL).corner_radius(size::RADIUS + 2).inner_margin(size::UNDERLINE).show(ui, |ui| {
+        Frame::NONE.fill(colours().well).corner_radius(size::RADIUS + 2).inner_margin(size::UNDERLINE).show(ui, |ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
             for (mode, command) in [
                 (Mode::SteadyState, Command::SteadyState),
@@ -77,11 +54,21 @@ pub fn toolbar(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
             Mode::Studies => crate::app::studies::controls(ui, editor, asked),
         }
         widgets::on_the_right(ui, |ui| {
-            let sets = UnitSet::ALL.map(|set| (set, set.label()));
-            if let Some(set) =
-                widgets::choice(ui, "Units of measure", size::CHOICE - 2.0 * size::GAP, &editor.sheet().unit_set, sets)
-            {
-                editor.apply(|sheet| Ok(std::mem::replace(&mut sheet.unit_set, set)));
+            let current = editor.sheet().unit_set.clone();
+            let own = Some(current.clone()).filter(|set| !UnitSet::ALL.contains(set));
+            let sets = UnitSet::ALL.into_iter().chain(own).map(|set| (Some(set.clone()), set.label()));
+            let about =
+                ("Units of measure", "Results are shown, and bare numbers are read, in these. No value changes");
+            match widgets::choice(
+                ui,
+                about,
+                size::CHOICE - 2.0 * size::GAP,
+                &Some(current),
+                sets.chain([(None, "Customise…")]),
+            ) {
+                Some(Some(set)) => editor.alter(|sheet| sheet.unit_set = set),
+                Some(None) => asked.push(Command::CustomUnits),
+                None => {}
             }
             super::search::show(ui, editor, asked);
         });
@@ -104,7 +91,7 @@ fn run_controls(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
     for outline in outlines {
         ui.painter().add(Shape::convex_polygon(
             outline.iter().map(|&[x, y]| icon + vec2(x, y)).collect(),
-            colour::PAPER,
+            colours().paper,
             Stroke::NONE,
         ));
     }
@@ -115,7 +102,7 @@ fn run_controls(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
     let speeds = SPEEDS.into_iter().chain((!SPEEDS.contains(&speed)).then_some(speed));
     if let Some(speed) = widgets::choice(
         ui,
-        "Speed",
+        ("Speed", "Simulated seconds for each real one"),
         size::FIELD,
         &speed,
         speeds.map(|speed| (speed, format!("{}×", format_number(speed)))),
@@ -124,14 +111,13 @@ fn run_controls(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
     }
     let entry = Entry::text(RUN_TO, "", size::FIELD).hint("Run to…");
     ui.spacing_mut().interact_size.y = size::ROW;
-    let field = entry.show(ui, |text| {
+    entry.show(ui, "Type a time, such as 2 h, to get there as fast as possible", |text| {
         let end = parse_value(text, TIME).map_err(|error| error.to_string());
         let later = |end| {
             (end > editor.snapshot.time.unwrap_or(0.0)).then_some(end).ok_or(format!("the run is already past {text}"))
         };
         end.and_then(later).map(|end| editor.send(Request::RunTo(end))).inspect_err(|cause| editor.notify(cause))
     });
-    field.on_hover_text("Type a time, such as 2 h, to get there as fast as possible");
     ui.label(theme::strong(format!("t = {}", format_time(editor.snapshot.time.unwrap_or(0.0)))));
 }
 
@@ -154,7 +140,7 @@ pub fn status(ui: &mut Ui, editor: &mut Editor) {
     parts.extend((!solution.freedom.is_balanced()).then(|| solution.freedom.verdict()));
     parts.extend(solution.problems.first().map(ToString::to_string));
     let show_notice =
-        |ui: &mut Ui| notice.map(|notice| ui.add(Label::new(theme::note(notice).color(colour::ACCENT)).truncate()));
+        |ui: &mut Ui| notice.map(|notice| ui.add(Label::new(theme::note(notice).color(colours().accent)).truncate()));
     widgets::row(ui, show_notice, |ui| {
         state.mark(ui);
         if ui.add(Label::new(theme::note(parts.join("   ·   "))).truncate().sense(Sense::click())).clicked() {

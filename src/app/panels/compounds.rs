@@ -2,8 +2,9 @@
 
 use egui::{Button, Id, Key, TextEdit, Ui};
 
-use crate::app::editor::{Editor, Selection};
-use crate::app::theme::{self, colour, size};
+use crate::app::editor::Editor;
+use crate::app::selection::Selection;
+use crate::app::theme::{self, colours, size};
 use crate::app::widgets::{self, State};
 use crate::model::Subject;
 use crate::thermo::{CompoundEntry, databank};
@@ -35,14 +36,23 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     if ui.add_sized([ui.available_width(), size::ROW], method).accessible_name("Change the method").clicked() {
         editor.selection = Selection::Project;
     }
+    // The inspector has the same while it shows the project.
+    (editor.inspected.0 != Selection::Project).then(|| crate::app::inspector::advice(ui, editor));
+}
+
+pub fn focus(ctx: &egui::Context) {
+    ctx.memory_mut(|memory| memory.request_focus(Id::unique("compound search")));
 }
 
 /// Enter takes the compound that has exactly that name, and otherwise makes one of the user's own.
 fn search(ui: &mut Ui, editor: &mut Editor) {
     let id = Id::unique("compound search");
     let mut query: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
-    let field = TextEdit::singleline(&mut query).hint_text("Name, formula or CAS").frame(theme::field(colour::BORDER));
+    let field =
+        TextEdit::singleline(&mut query).id(id).hint_text("Name, formula or CAS").frame(theme::field(colours().border));
     let field = ui.add(field.desired_width(ui.available_width())).accessible_name("New compound");
+    let field =
+        widgets::helped(field, "Enter adds the databank's compound of exactly that name, or else one of your own");
     let name = query.trim();
     let mut picked = None;
     if !name.is_empty() {

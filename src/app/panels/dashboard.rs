@@ -2,8 +2,9 @@
 
 use egui::{ScrollArea, Ui};
 
-use crate::app::editor::{Editor, Selection};
+use crate::app::editor::Editor;
 use crate::app::inspector::{is_specified, unit_label, value_actions, value_entry};
+use crate::app::selection::Selection;
 use crate::app::theme::{self, size};
 use crate::app::widgets::{self, Entry, State};
 use crate::flowsheet::{Named, Source};

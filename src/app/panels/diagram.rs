@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use egui::{CentralPanel, Panel, ScrollArea, Ui};
-use egui_plot::{Line, LineStyle, MarkerShape, Points};
 
 use crate::app::editor::Editor;
+use crate::app::exports;
 use crate::app::inspector::unit_label;
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::app::widgets::{self, Entry};
 use crate::flowsheet::Flowsheet;
 use crate::measure::quantity::{PRESSURE, TEMPERATURE};
 use crate::measure::{format_number, with_unit};
 use crate::model::{Input, Range};
+use crate::report::{Curve, Exhibit, Figure, Part, Style};
 use crate::thermo::flash::{self, Diagram, Fixed, Spec};
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 use crate::worker::Job;
@@ -86,25 +87,35 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let kind = page.kind.or(Some(usual)).filter(|kind| kinds.iter().any(|known| known.0 == *kind)).unwrap_or(Kind::Xy);
 
     let controls = Panel::left("diagram controls")
-        .frame(theme::panel().fill(colour::PAPER))
+        .frame(theme::panel().fill(colours().paper))
         .exact_size(size::LEFT_PANEL)
         .resizable(false);
     let request = controls.show(ui, |ui| {
         let shown = ScrollArea::vertical().show(ui, |ui| {
-            page.kind = widgets::choice(ui, "Diagram", ui.available_width(), &kind, kinds).or(page.kind);
+            page.kind = widgets::choice(
+                ui,
+                ("Diagram", "The first three are of two compounds; the envelope is of a stream"),
+                ui.available_width(),
+                &kind,
+                kinds,
+            )
+            .or(page.kind);
             let request = if kind == Kind::Envelope {
                 ask_stream(ui, editor, &mut page)
             } else {
                 ask_pair(ui, editor, &mut page, kind)
             };
-            ui.horizontal(|ui| {
-                widgets::legend(ui, if kind == Kind::Xy { vec![] } else { vec!["Bubble points", "Dew points"] })
-            });
+            if let Some((request, diagram)) = request.as_ref().ok().zip(page.diagram()) {
+                let figures = |editor: &Editor| Exhibit::Figures(vec![figure(editor, &page, kind, request, diagram)]);
+                exports::button(ui, editor, "the phase diagram", true, |editor| {
+                    Part::new("Phase diagram", [figures(editor)])
+                });
+            }
             request
         });
         shown.inner
     });
-    CentralPanel::default().frame(theme::panel().fill(colour::PAPER)).show(ui, |ui| match request.inner {
+    CentralPanel::default().frame(theme::panel().fill(colours().paper)).show(ui, |ui| match request.inner {
         Ok(request) => {
             page.request(ui, &editor.context.sheet, &request);
             match page.diagram() {
@@ -112,7 +123,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
                 Some(diagram) if diagram.bubble.is_empty() && diagram.dew.is_empty() => {
                     _ = ui.label(theme::muted("No vapour and liquid were found together there."))
                 }
-                Some(diagram) => draw(ui, editor, &page, kind, &request, diagram),
+                Some(diagram) => widgets::figure(ui, "The diagram", &figure(editor, &page, kind, &request, diagram)),
             }
         }
         Err(reason) => _ = ui.label(theme::muted(reason)),
@@ -138,7 +149,7 @@ fn ask_pair(ui: &mut Ui, editor: &Editor, page: &mut DiagramPage, kind: Kind) ->
         let current = names.iter().position(|name| *name == page.pair[k]).unwrap_or(k);
         let chosen = widgets::choice(
             ui,
-            ["First compound", "Second compound"][k],
+            (["First compound", "Second compound"][k], "The axis shows the share of the first"),
             ui.available_width(),
             &current,
             names.iter().enumerate(),
@@ -157,7 +168,9 @@ fn ask_pair(ui: &mut Ui, editor: &Editor, page: &mut DiagramPage, kind: Kind) ->
         let entry = |ui: &mut Ui| {
             unit_label(ui, &measure, size::UNIT_LABEL);
             let entry = Entry::value("Diagram at", format_number(measure.express(value.unwrap_or(usual))));
-            entry.show(ui, |text| input.read(&with_unit(text, &measure)).map(|si| *value = Some(si)));
+            entry.show(ui, "What is held the same throughout the diagram", |text| {
+                input.read(&with_unit(text, &measure)).map(|si| *value = Some(si))
+            });
         };
         widgets::row(ui, entry, |ui| _ = ui.label(label));
         Entry::show_error(ui, "Diagram at");
@@ -177,7 +190,13 @@ fn ask_stream(ui: &mut Ui, editor: &Editor, page: &mut DiagramPage) -> Result<Re
     let current =
         selected.or(known(&page.stream)).or(streams.first().copied()).ok_or("This diagram needs a stream.")?;
     let list = ui.add_enabled_ui(selected.is_none(), |ui| {
-        widgets::choice(ui, "Envelope of", ui.available_width(), &current, streams.iter().map(|&name| (name, name)))
+        widgets::choice(
+            ui,
+            ("Envelope of", "It follows the stream that is selected"),
+            ui.available_width(),
+            &current,
+            streams.iter().map(|&name| (name, name)),
+        )
     });
     page.stream = list.inner.unwrap_or(current).to_owned();
     // Rounding keeps a run's least changes from starting the calculation afresh.
@@ -187,7 +206,7 @@ fn ask_stream(ui: &mut Ui, editor: &Editor, page: &mut DiagramPage) -> Result<Re
     Ok(Request::Envelope(z.iter().map(|x| x / z.iter().sum::<f64>()).collect()))
 }
 
-fn draw(ui: &mut Ui, editor: &Editor, page: &DiagramPage, kind: Kind, request: &Request, diagram: &Diagram) {
+fn figure(editor: &Editor, page: &DiagramPage, kind: Kind, request: &Request, diagram: &Diagram) -> Figure {
     let [t, p] = [TEMPERATURE, PRESSURE].map(|quantity| editor.sheet().unit_set.measure(quantity));
     let first = if let Request::Binary([first, _], _) = request {
         editor.context.fluid.compounds[*first].name.as_str()
@@ -196,10 +215,10 @@ fn draw(ui: &mut Ui, editor: &Editor, page: &DiagramPage, kind: Kind, request: &
     };
     let [temperature, pressure] =
         [("Temperature", &t), ("Pressure", &p)].map(|(name, unit)| format!("{name} ({})", unit.symbol()));
-    let axes = match kind {
+    let [x, y] = match kind {
         Kind::Txy => [format!("Mole fraction of {first}"), temperature],
         Kind::Pxy => [format!("Mole fraction of {first}"), pressure],
-        Kind::Xy => [format!("{first} in the liquid"), "in the vapour".to_owned()],
+        Kind::Xy => [format!("{first} in the liquid"), format!("{first} in the vapour")],
         Kind::Envelope => [temperature, pressure],
     };
     let place = |&[x, other, kelvin, pascal]: &[f64; 4]| match kind {
@@ -208,32 +227,20 @@ fn draw(ui: &mut Ui, editor: &Editor, page: &DiagramPage, kind: Kind, request: &
         Kind::Xy => [x, other],
         Kind::Envelope => [t.express(kelvin), p.express(pascal)],
     };
-    let shown = widgets::plot("phase diagram", axes, "").show(ui, |plot| {
-        let lines = [("Bubble point", &diagram.bubble), ("Dew point", &diagram.dew)];
-        for ((name, line), ink) in lines.into_iter().zip(colour::LINES).take(if kind == Kind::Xy { 1 } else { 2 }) {
-            plot.line(Line::new(name, line.iter().map(place).collect::<Vec<_>>()).color(ink).width(size::PLOT_LINE));
-        }
-        if kind == Kind::Xy {
-            plot.line(Line::new("", vec![[0.0; 2], [1.0; 2]]).color(colour::FAINT).style(LineStyle::dashed_dense()));
-        }
-        let value = |key: &str| {
-            editor.snapshot.solution.value(&format!("{}.{key}", page.stream)).filter(|_| kind == Kind::Envelope)
-        };
-        let marks = [
-            ("Critical point", diagram.critical, MarkerShape::Circle),
-            (page.stream.as_str(), value("T").zip(value("P")).map(Into::into), MarkerShape::Diamond),
-        ];
-        for (name, [kelvin, pascal], shape) in
-            marks.into_iter().filter_map(|(name, point, shape)| Some((name, point?, shape)))
-        {
-            let at = place(&[0.0, 0.0, kelvin, pascal]);
-            plot.points(Points::new(name, vec![at]).shape(shape).radius(size::DOT).color(colour::INK));
-            plot.text(
-                egui_plot::Text::new("", at.into(), theme::note(format!("  {name}")))
-                    .anchor(egui::Align2::LEFT_TOP)
-                    .allow_hover(false),
-            );
-        }
-    });
-    shown.response.accessible_name("The diagram");
+    let line = |name, ink, points: &[[f64; 4]]| Curve::new(name, Style::Line, ink, points.iter().map(place));
+    let mut curves = match kind {
+        Kind::Xy => vec![Curve::new("", Style::Guide, 0, [[0.0; 2], [1.0; 2]]), line("", 0, &diagram.bubble)],
+        _ => vec![line("Bubble points", 0, &diagram.bubble), line("Dew points", 1, &diagram.dew)],
+    };
+    let value = |key: &str| {
+        editor.snapshot.solution.value(&format!("{}.{key}", page.stream)).filter(|_| kind == Kind::Envelope)
+    };
+    let marks = [
+        ("Critical point", diagram.critical, Style::Dots),
+        (&page.stream, value("T").zip(value("P")).map(Into::into), Style::Crosses),
+    ];
+    curves.extend(marks.into_iter().zip(2..).filter_map(|((name, point, style), ink)| {
+        Some(Curve::new(name, style, ink, [place(&[0.0, 0.0, point?[0], point?[1]])]))
+    }));
+    Figure::new(x, y, curves)
 }

@@ -78,13 +78,14 @@ fn row(ui: &mut Ui, editor: &mut Editor, place: usize, event: &Event) {
         ui.spacing_mut().item_spacing.x = size::DOT;
         let field = |ui: &mut Ui, word: &str, text: &mut String, help: &str| {
             let name = format!("Event {number} {word}");
-            Entry::text(&name, text.as_str(), width * if word == "set" { 1.2 } else { 0.95 })
-                .hint(word)
-                .show(ui, |typed| {
+            Entry::text(&name, text.as_str(), width * if word == "set" { 1.2 } else { 0.95 }).hint(word).show(
+                ui,
+                help,
+                |typed| {
                     typed.trim().clone_into(text);
                     Ok(())
-                })
-                .on_hover_text(help);
+                },
+            );
         };
         ui.add_sized([2.0 * size::GAP, size::ROW], egui::Label::new(theme::muted(number.to_string())));
         field(ui, "when", &mut edited.when, "A time such as 10 min, or a condition such as T-101.level > 2 [m]");

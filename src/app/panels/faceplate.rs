@@ -4,7 +4,7 @@ use egui::{Color32, Rect, Sense, Ui, lerp, vec2};
 
 use crate::app::editor::Editor;
 use crate::app::inspector::{choice_row, value_row};
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::app::widgets::Entry;
 use crate::measure::quantity::TEMPERATURE;
 use crate::model::FACEPLATE;
@@ -32,10 +32,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, unit: &str) {
                 [middle - reach, middle + reach]
             };
             match field.key.as_str() {
-                "PV" => bar(ui, value("PV"), value("SP").map(round), value("SP"), colour::LINES[0]),
+                "PV" => bar(ui, value("PV"), value("SP").map(round), value("SP"), colours().accent),
                 "OP" => {
                     let limits = value("OP_min").zip(value("OP_max")).map(<[f64; 2]>::from);
-                    bar(ui, value("OP"), limits.or(value("bias").map(round)), None, colour::MUTED)
+                    bar(ui, value("OP"), limits.or(value("bias").map(round)), None, colours().muted)
                 }
                 _ => {}
             }
@@ -46,9 +46,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, unit: &str) {
 fn bar(ui: &mut Ui, value: Option<f64>, range: Option<[f64; 2]>, mark: Option<f64>, ink: Color32) {
     let (area, _) = ui.allocate_exact_size(vec2(ui.available_width(), 1.5 * size::GAP), Sense::hover());
     let track = Rect::from_center_size(area.center(), vec2(area.width(), 1.5 * size::DOT));
-    ui.painter().rect_filled(track, size::RADIUS, colour::WELL);
+    ui.painter().rect_filled(track, size::RADIUS, colours().well);
     let Some((value, [from, to])) = value.zip(range.filter(|[from, to]| from < to)) else { return };
     let x = |value: f64| lerp(track.x_range(), ((value - from) / (to - from)).clamp(0.0, 1.0) as f32);
     ui.painter().rect_filled(track.with_max_x(x(value)), size::RADIUS, ink);
-    mark.inspect(|&mark| _ = ui.painter().vline(x(mark), area.y_range(), (size::PLOT_LINE, colour::INK)));
+    mark.inspect(|&mark| _ = ui.painter().vline(x(mark), area.y_range(), (size::PLOT_LINE, colours().ink)));
 }

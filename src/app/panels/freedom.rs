@@ -4,13 +4,13 @@ use egui::{Align, Button, CentralPanel, Layout, Panel, RichText, ScrollArea, Ui,
 
 use crate::app::editor::Editor;
 use crate::app::inspector::{unit_label, value_entry};
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::app::widgets::{self, Entry, State};
 use crate::model::{FREE, Severity};
 use crate::solve::Freedom;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    let frame = theme::panel().fill(colour::PAPER);
+    let frame = theme::panel().fill(colours().paper);
     let side = Panel::right("specifications").frame(frame).resizable(false).exact_size(0.44 * ui.available_width());
     side.show(ui, |ui| ScrollArea::vertical().auto_shrink(false).show(ui, |ui| verdict(ui, editor)));
     CentralPanel::default().frame(frame).show(ui, |ui| table(ui, editor));
@@ -52,7 +52,7 @@ fn table(ui: &mut Ui, editor: &mut Editor) {
                 });
                 for (k, number) in numbers.into_iter().enumerate() {
                     let ink =
-                        if k == 4 && number != 0 && !freedom.is_balanced() { colour::CAUTION } else { colour::INK };
+                        if k == 4 && number != 0 && !freedom.is_balanced() { colours().caution } else { colours().ink };
                     cell(ui, k + 1, &mut |ui| _ = ui.label(styled(number.to_string()).color(ink)));
                 }
             });

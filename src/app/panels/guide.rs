@@ -2,6 +2,7 @@
 
 use egui::{Id, Modal};
 
+use crate::app::editor::Editor;
 use crate::app::theme::{self, size};
 use crate::app::widgets;
 
@@ -10,8 +11,14 @@ const GUIDE: [(&str, &str); 8] = [
         "Compounds",
         "Find them on the Compounds page, or define your own. Then click the empty canvas to choose a property method.",
     ),
-    ("Draw", "Drag units in from the palette. Drag from a ring to another unit to join them."),
-    ("Look round", "Drag the empty canvas to pan, and turn the wheel to zoom. Shift and drag selects several units."),
+    (
+        "Draw",
+        "Drag units in from the palette, or type their names. Drag from a ring to another unit to join them, or into space for a new one.",
+    ),
+    (
+        "Look round",
+        "Drag with the right or middle button, or with Space held, to pan. Turn the wheel to zoom. Ctrl+K finds any unit, variable or command.",
+    ),
     (
         "Specify",
         "Click a unit, and type its blue values in any unit: 80 degF, 3,5 bar, 1200/24 kg/h. Start with = for a formula.",
@@ -22,11 +29,8 @@ const GUIDE: [(&str, &str); 8] = [
     ("Study", "Switch to Studies to sweep, optimise, reconcile readings, find other steady states or tune a loop."),
 ];
 
-pub fn show(ctx: &egui::Context, open: &mut bool) {
-    if !*open {
-        return;
-    }
-    let modal = Modal::new(Id::unique("guide")).frame(theme::card().inner_margin(2.0 * size::GAP)).show(ctx, |ui| {
+pub fn show(ctx: &egui::Context, editor: &mut Editor) {
+    let modal = Modal::new(Id::unique("guide")).frame(theme::dialog()).show(ctx, |ui| {
         ui.set_width(size::DIALOG);
         ui.heading(concat!("Tieline ", env!("CARGO_PKG_VERSION")));
         for (title, text) in GUIDE {
@@ -36,5 +40,5 @@ pub fn show(ctx: &egui::Context, open: &mut bool) {
         ui.add_space(size::GAP);
         ui.add(widgets::primary_button("Close")).clicked()
     });
-    *open = !modal.inner && !modal.should_close();
+    editor.overlay.take_if(|_| modal.inner || modal.should_close());
 }

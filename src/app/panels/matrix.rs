@@ -3,19 +3,24 @@
 use egui::{CentralPanel, Mesh, Panel, Rect, Role, ScrollArea, Sense, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
 
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::app::widgets;
 use crate::solve::Structure;
 
 pub fn options(ui: &mut Ui, editor: &mut Editor) {
     let orders = [(false, "In order of solution"), (true, "As written")];
-    let chosen =
-        widgets::choice(ui, "Matrix order", size::CHOICE.min(ui.available_width()), &editor.tabs.as_written, orders);
+    let chosen = widgets::choice(
+        ui,
+        ("Matrix order", "In blocks, each can be solved from those above it"),
+        size::CHOICE.min(ui.available_width()),
+        &editor.tabs.as_written,
+        orders,
+    );
     editor.tabs.as_written = chosen.unwrap_or(editor.tabs.as_written);
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    let (structure, frame) = (editor.solution().structure.clone(), theme::panel().fill(colour::PAPER));
+    let (structure, frame) = (editor.solution().structure.clone(), theme::panel().fill(colours().paper));
     let [rows, columns] =
         structure.order.clone().map(|order| if editor.tabs.as_written { (0..order.len()).collect() } else { order });
     let side = ui.available_height().min(ui.available_width() * 0.6);
@@ -54,11 +59,11 @@ fn grid(ui: &mut Ui, editor: &mut Editor, structure: &Structure, rows: &[usize],
     };
     let (mut mesh, mut start) = (Mesh::default(), 0);
     for &count in structure.blocks.iter().filter(|_| !editor.tabs.as_written) {
-        (count > 1).then(|| mesh.add_colored_rect(square(start, start, count), colour::tint(colour::CAUTION)));
+        (count > 1).then(|| mesh.add_colored_rect(square(start, start, count), colours().tint(colours().caution)));
         start += count;
     }
     let pointed = response.hover_pos().map(|at| ((at.y - area.top()) / cell) as usize).filter(|&row| row < rows.len());
-    pointed.inspect(|&row| mesh.add_colored_rect(square(row, 0, 1).with_max_x(area.right()), colour::SELECTED_TEXT));
+    pointed.inspect(|&row| mesh.add_colored_rect(square(row, 0, 1).with_max_x(area.right()), colours().selected_text));
     let mut place = vec![0; columns.len()];
     columns.iter().enumerate().for_each(|(column, &unknown)| place[unknown] = column);
     for (row, &equation) in rows.iter().enumerate() {
@@ -66,12 +71,12 @@ fn grid(ui: &mut Ui, editor: &mut Editor, structure: &Structure, rows: &[usize],
         for &unknown in &structure.incidence[equation] {
             mesh.add_colored_rect(
                 square(row, place[unknown], 1),
-                if is_selected { colour::ACCENT } else { colour::INK },
+                if is_selected { colours().accent } else { colours().ink },
             );
         }
     }
     ui.painter().add(mesh);
-    ui.painter().rect_stroke(area, 0.0, theme::hairline(colour::BORDER), StrokeKind::Outside);
+    ui.painter().rect_stroke(area, 0.0, theme::hairline(colours().border), StrokeKind::Outside);
     let equation = rows[pointed?];
     let owner = &structure.equations[equation].0;
     if response.clicked() && editor.sheet().has_item(owner) {

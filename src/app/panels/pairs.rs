@@ -3,7 +3,7 @@
 use egui::{Align, Label, Layout, ScrollArea, Ui, vec2};
 
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::app::widgets::{self, Entry, State};
 use crate::flowsheet::Flowsheet;
 use crate::measure::{format_number, parse_number};
@@ -78,7 +78,8 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
                     } else {
                         Entry::value(&field, text)
                     };
-                    entry.number_in(value_width).hint(format_number(pair.values[k])).show(ui, |text| {
+                    let help = format!("{field}. Type over it to use your own");
+                    entry.number_in(value_width).hint(format_number(pair.values[k])).show(ui, &help, |text| {
                         let mut values = pair.values.clone();
                         values[k] = parse_number(text)
                             .map_err(|error| error.to_string())
@@ -108,7 +109,7 @@ fn source(ui: &mut Ui, editor: &mut Editor, fluid: &Fluid, pair: &Pair) {
         Source::Missing if !editor.context.fluid.method.has_phases() => _ = ui.label("No heat of mixing"),
         Source::Missing => {
             State::Warning.mark(ui);
-            ui.label(theme::strong("Missing").color(colour::CAUTION));
+            ui.label(theme::strong("Missing").color(colours().caution));
             if fluid.method.uses_vapour_pressures()
                 && ui.button("Estimate").on_hover_text("Fit this pair to UNIFAC").clicked()
             {

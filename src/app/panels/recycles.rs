@@ -1,31 +1,34 @@
 //! Partitions, cycles and tears; the choice of solver, and how it converged.
 
 use egui::{Button, CentralPanel, Panel, ScrollArea, Ui};
-use egui_plot::{Line, Points};
 
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
-use crate::app::widgets;
+use crate::app::theme::{self, colours, size};
+use crate::app::{exports, widgets};
 use crate::flowsheet::{Decomposition, Strategy};
 use crate::numerics::Progress;
 use crate::numerics::tearing::Partition;
+use crate::report::{Curve, Exhibit, Figure, Part, Style};
 
 const MOST_LISTED: usize = 30;
-const MOST_POINTS: usize = 2000;
 /// An error of zero is drawn at this.
 const FLOOR: f64 = 1e-16;
 
 pub fn options(ui: &mut Ui, editor: &mut Editor) {
     let methods = Strategy::ALL.map(|method| (method, method.label()));
-    if let Some(method) =
-        widgets::choice(ui, "Solver", size::CHOICE.min(ui.available_width()), &editor.sheet().solver.method, methods)
-    {
+    if let Some(method) = widgets::choice(
+        ui,
+        ("Solver", "How the steady state is found. Automatic needs no guesses"),
+        size::CHOICE.min(ui.available_width()),
+        &editor.sheet().solver.method,
+        methods,
+    ) {
         editor.apply(|sheet| Ok(std::mem::replace(&mut sheet.solver.method, method)));
     }
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    let (context, frame) = (editor.context.clone(), theme::panel().fill(colour::PAPER));
+    let (context, frame) = (editor.context.clone(), theme::panel().fill(colours().paper));
     let parts = context.decomposition();
     editor.tabs.pointed.clear();
     Panel::right("convergence")
@@ -109,8 +112,14 @@ fn tears(ui: &mut Ui, editor: &mut Editor, parts: &Decomposition, partition: &Pa
         .collect();
     sets.extend((!sets.iter().any(|set| set.0 == before)).then(|| (before.clone(), "My own".to_owned())));
     ui.horizontal(|ui| {
-        chosen = widgets::choice(ui, &format!("Tear set {number}"), size::CHOICE - 2.0 * size::GAP, &before, sets)
-            .unwrap_or(chosen.clone());
+        chosen = widgets::choice(
+            ui,
+            (&format!("Tear set {number}"), "The smallest sets of streams that cut every cycle"),
+            size::CHOICE - 2.0 * size::GAP,
+            &before,
+            sets,
+        )
+        .unwrap_or(chosen.clone());
         ui.add(egui::Label::new(theme::note(widgets::sentence(&Decomposition::judge(partition)))).wrap());
     });
     if chosen != before {
@@ -122,34 +131,31 @@ fn tears(ui: &mut Ui, editor: &mut Editor, parts: &Decomposition, partition: &Pa
     }
 }
 
-fn convergence(ui: &mut Ui, editor: &Editor) {
-    let solution = &editor.snapshot.solution;
+fn convergence(ui: &mut Ui, editor: &mut Editor) {
+    let solution = editor.solution();
     let (history, work) = (&solution.history, solution.work);
-    let names: &[&str] =
-        if work.passes > 0 { &["Balance error", "Change in the tears"] } else { &["Largest residual"] };
-    let count = if work.passes > 0 {
-        format!("{} passes", work.passes)
-    } else {
-        format!("{} Newton iterations", work.newton_iterations)
+    let (step, count, names): (_, _, &[&str]) = match work.passes {
+        0 => ("Newton iteration", format!("{} Newton iterations", work.newton_iterations), &["Largest residual"]),
+        passes => ("Pass", format!("{passes} passes"), &["Balance error", "Change in the tears"]),
     };
-    widgets::row(ui, |ui| ui.label(theme::note(count)), |ui| widgets::legend(ui, names.iter().copied()));
     if history.is_empty() {
         ui.label(theme::muted("No iteration was needed."));
         return;
     }
-    let plot = widgets::plot("convergence", Default::default(), "").custom_y_axes(vec![widgets::powers_of_ten()]);
-    let shown = plot.include_x(0.0).show(ui, |plot| {
-        let parts: [fn(&Progress) -> Option<f64>; 2] = [|it| Some(it.error), |it| it.change];
-        for ((name, part), ink) in names.iter().zip(parts).zip(colour::LINES) {
-            let thinned = history.iter().zip(1..).step_by(history.len().div_ceil(MOST_POINTS));
-            let points: Vec<[f64; 2]> = thinned
-                .filter_map(|(it, i)| Some([f64::from(i), part(it)?.clamp(FLOOR, 1.0 / FLOOR).log10()]))
-                .collect();
-            (points.len() < 2 * MOST_LISTED).then(|| {
-                plot.points(Points::new("", points.clone()).color(ink).radius(size::DOT * 0.7).allow_hover(false))
-            });
-            plot.line(Line::new(*name, points).color(ink).width(size::PLOT_LINE).allow_hover(false));
-        }
-    });
-    shown.response.accessible_name("The convergence");
+    let parts: [fn(&Progress) -> Option<f64>; 2] = [|it| Some(it.error), |it| it.change];
+    let curve = |(ink, name): (usize, &&str)| {
+        let point = |(it, i): (&Progress, u32)| Some([f64::from(i), parts[ink](it)?.clamp(FLOOR, 1.0 / FLOOR)]);
+        Curve::new(*name, Style::Marked, ink, history.iter().zip(1..).filter_map(point))
+    };
+    let figure = Figure {
+        is_logarithmic: [false, true],
+        ..Figure::new(step, "Error", names.iter().enumerate().map(curve).collect())
+    };
+    let part = |_: &Editor| Part::new("Convergence", [Exhibit::Figures(vec![figure.clone()])]);
+    widgets::row(
+        ui,
+        |ui| exports::button(ui, editor, "the convergence", true, part),
+        |ui| _ = ui.label(theme::note(count)),
+    );
+    widgets::figure(ui, "The convergence", &figure);
 }

@@ -3,11 +3,13 @@
 use egui::Ui;
 
 use crate::app::editor::Editor;
+use crate::app::theme::size;
 use crate::app::widgets;
 use crate::model::Subject;
 use crate::project::Mode;
 
 const STREAMS: &str = "Streams";
+const SUMMARY: &str = "Summary";
 pub const PROBLEMS: &str = "Problems";
 pub const PAIRS: &str = "Pairs";
 pub const FREEDOM: &str = "Freedom";
@@ -16,6 +18,8 @@ pub const EVENTS: &str = "Events";
 pub const PROFILES: &str = "Profiles";
 const MATRIX: &str = "Matrix";
 const DIAGRAM: &str = "Phase diagram";
+
+type Controls = fn(&mut Ui, &mut Editor);
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let solution = editor.solution();
@@ -27,6 +31,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     // A solid body has no streams.
     if pages.len() > 2 && editor.sheet().units().all(|unit| unit.kind.ports.is_empty()) {
         pages.swap_remove(0);
+    } else {
+        pages.insert(1, (SUMMARY, SUMMARY.to_owned()));
     }
     let left = if solution.freedom.is_balanced() {
         String::new()
@@ -47,19 +53,22 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     pages.extend(fluid.method.has_phases().then(|| (DIAGRAM, DIAGRAM.to_owned())));
     let page = widgets::header(ui, |ui| {
         let page = widgets::tabs(ui, &mut editor.tabs.results, &pages);
-        widgets::on_the_right(ui, |ui| match page {
-            STREAMS => super::streams::options(ui, editor),
-            PAIRS => super::pairs::options(ui, editor),
-            RECYCLES => super::recycles::options(ui, editor),
-            MATRIX => super::matrix::options(ui, editor),
-
-            _ => {}
-        });
+        let controls: Option<(f32, Controls)> = match page {
+            STREAMS => Some((size::BUTTON.x + 1.5 * size::GAP, super::streams::export)),
+            SUMMARY => Some((size::SEARCH, super::summary::options)),
+            PAIRS => Some((size::CHOICE, super::pairs::options)),
+            RECYCLES => Some((size::CHOICE, super::recycles::options)),
+            MATRIX => Some((size::CHOICE, super::matrix::options)),
+            _ => None,
+        };
+        controls.inspect(|(width, show)| widgets::header_controls(ui, *width, |ui| show(ui, editor)));
         page
     });
     // Until there is a table to show, what is missing is the more useful thing to see.
     let has_table = editor.sheet().streams().next().is_some() && !editor.sheet().compounds.is_empty();
+    editor.tabs.cells.take_if(|_| page != STREAMS || !has_table);
     match page {
+        SUMMARY => super::summary::show(ui, editor),
         STREAMS if has_table => super::streams::table(ui, editor),
         PAIRS => super::pairs::table(ui, editor),
         PROFILES => super::profiles::show(ui, editor),

@@ -4,15 +4,13 @@ use egui::{Align, Align2, Color32, ScrollArea, Ui, vec2};
 use egui_plot::{Line, LineStyle, PlotPoint, Text, VLine};
 
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
-use crate::app::widgets;
+use crate::app::theme::{self, colours, size};
+use crate::app::{exports, widgets};
 use crate::measure::{format_digits, format_number};
 use crate::model::Surroundings;
-use crate::report::{Cell, Table};
+use crate::report::trend::time_unit;
 use crate::worker::Trends;
 
-/// Seconds in each unit of the time axis.
-const TIME_UNITS: [(f64, &str); 3] = [(3600.0, "h"), (60.0, "min"), (1.0, "s")];
 /// The time axis covers at least this many real seconds at the chosen speed.
 const LEAST_SPAN: f64 = 10.0;
 /// The value axis covers at least this share of the value, so that rounding does not look like a response.
@@ -22,7 +20,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let context = editor.context.clone();
     widgets::header(ui, |ui| {
         widgets::tabs(ui, &mut "", &[("Trends", "Trends".to_owned())]);
-        widgets::on_the_right(ui, |ui| options(ui, editor));
+        widgets::header_controls(ui, size::CHOICE, |ui| options(ui, editor));
     });
     let paths = &context.sheet.trends;
     let height = ((ui.available_height() - size::ROW) / paths.len().max(1) as f32).max(size::LEAST_PLOT);
@@ -32,22 +30,15 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             ui.label(theme::muted("Add any variable to plot it against time."));
         }
         for (i, path) in paths.iter().enumerate() {
-            pane(ui, editor, path, colour::LINES[i % colour::LINES.len()], height, [i == 0, i + 1 == paths.len()]);
+            pane(ui, editor, path, colours().line(i), height, [i == 0, i + 1 == paths.len()]);
         }
     });
-}
-
-/// The unit that suits a span of so many seconds.
-pub fn time_unit(span: f64) -> (f64, &'static str) {
-    TIME_UNITS.into_iter().find(|unit| span >= 3.0 * unit.0).unwrap_or(TIME_UNITS[2])
 }
 
 fn options(ui: &mut Ui, editor: &mut Editor) {
     let button = ui.button("Add…").accessible_name("Add a trend");
     widgets::variable_picker(&button, &editor.context, false).inspect(|path| editor.add_trend(path));
-    if ui.button("Export…").on_hover_text("Save these trends as CSV").clicked() {
-        editor.export = Some(table(editor).to_csv());
-    }
+    exports::button(ui, editor, "the trends", true, exports::trends);
     if editor.worker.trends().earlier.is_some() {
         let mut shown = !editor.tabs.hides_earlier;
         ui.checkbox(&mut shown, "Earlier run").on_hover_text("In grey: the run before the last reset or return");
@@ -56,36 +47,13 @@ fn options(ui: &mut Ui, editor: &mut Editor) {
     editor.tabs.zoom.take_if(|_| ui.button("Zoom out").clicked());
 }
 
-fn table(editor: &Editor) -> Table {
-    let known = |path: &String| Some((path.clone(), editor.context.reference(path).ok()?.measure));
-    let (paths, measures): (Vec<_>, Vec<_>) = editor.sheet().trends.iter().filter_map(known).unzip();
-    let titles = paths
-        .iter()
-        .zip(&measures)
-        .map(|(path, measure)| Cell::Text(format!("{path} [{}]", measure.text).replace(" []", "")));
-    let row = |row: Vec<f64>| {
-        [row[0]]
-            .into_iter()
-            .chain(row[1..].iter().zip(&measures).map(|(&si, measure)| measure.express(si)))
-            .map(Cell::Number)
-            .collect()
-    };
-    let rows = editor.worker.trends().rows(&paths);
-    Table(
-        [["time [s]".into()].into_iter().chain(titles).collect()]
-            .into_iter()
-            .chain(rows.into_iter().map(row))
-            .collect(),
-    )
-}
-
 fn pane(ui: &mut Ui, editor: &mut Editor, path: &str, ink: Color32, height: f32, [first, last]: [bool; 2]) {
     let reference = editor.context.reference(path);
     let caption = match (&reference, editor.snapshot.solution.value(path)) {
         (Ok(reference), value) => {
             theme::strong(format!("{path}  {}", reference.measure.show(value.unwrap_or(f64::NAN)))).color(ink)
         }
-        (Err(cause), _) => theme::strong(format!("{path}: {cause}")).color(colour::BAD),
+        (Err(cause), _) => theme::strong(format!("{path}: {cause}")).color(colours().bad),
     };
     let title = |ui: &mut Ui| {
         let removed = widgets::quiet_button(ui, "×", &format!("Remove the trend of {path}")).clicked();
@@ -93,10 +61,7 @@ fn pane(ui: &mut Ui, editor: &mut Editor, path: &str, ink: Color32, height: f32,
         removed
     };
     if widgets::row(ui, title, |_| {}) {
-        editor.apply(|sheet| {
-            sheet.trends.retain(|known| known != path);
-            Ok(())
-        });
+        editor.alter(|sheet| sheet.trends.retain(|known| known != path));
     }
     let Ok(measure) = reference.map(|reference| reference.measure) else { return };
 
@@ -136,7 +101,9 @@ fn pane(ui: &mut Ui, editor: &mut Editor, path: &str, ink: Color32, height: f32,
         plot.set_plot_bounds_x(from / seconds..=to / seconds);
         plot.set_plot_bounds_y(middle - reach..=middle + reach);
         for (i, (time, text)) in marks.iter().enumerate() {
-            plot.vline(VLine::new("", *time).color(colour::FAINT).style(LineStyle::dashed_dense()).allow_hover(false));
+            plot.vline(
+                VLine::new("", *time).color(colours().faint).style(LineStyle::dashed_dense()).allow_hover(false),
+            );
             if first && i + 1 == marks.len() {
                 // It goes on the side that has room, in the half that the line is not in.
                 let is_late = *time * seconds > 0.4 * from + 0.6 * to;
@@ -155,7 +122,7 @@ fn pane(ui: &mut Ui, editor: &mut Editor, path: &str, ink: Color32, height: f32,
         }
         let pointed =
             plot.pointer_coordinate().and_then(|pointer| points.iter().find(|point| point[0] >= pointer.x).copied());
-        plot.line(Line::new("", earlier).color(colour::FAINT).width(size::LINE).allow_hover(false));
+        plot.line(Line::new("", earlier).color(colours().faint).width(size::LINE).allow_hover(false));
         plot.line(Line::new(path, points).color(ink).width(size::PLOT_LINE).allow_hover(false));
         pointed
     });
@@ -168,7 +135,7 @@ fn pane(ui: &mut Ui, editor: &mut Editor, path: &str, ink: Color32, height: f32,
     if let Some((a, b)) = ui.data(|data| data.get_temp::<egui::Pos2>(start)).zip(response.interact_pointer_pos()) {
         let band = egui::Rect::from_x_y_ranges(a.x.min(b.x)..=a.x.max(b.x), response.rect.y_range());
         if response.dragged() {
-            ui.painter().rect_filled(band, 0.0, colour::ACCENT.gamma_multiply(0.1));
+            ui.painter().rect_filled(band, 0.0, colours().accent.gamma_multiply(0.1));
         } else if response.drag_stopped() && band.width() > size::GAP {
             editor.tabs.zoom =
                 Some([band.min, band.max].map(|end| shown.transform.value_from_position(end).x * seconds));

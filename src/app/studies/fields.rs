@@ -14,12 +14,12 @@ pub const BUTTON: f32 = size::ROW + size::DOT;
 /// A bare number takes the unit of `measure`.
 pub fn text(
     ui: &mut Ui,
-    name: &str,
+    (name, help): (&str, &str),
     text: &mut String,
     (width, hint): (f32, &str),
     measure: Option<&Measure>,
 ) -> egui::Response {
-    Entry::text(name, text.as_str(), width).hint(hint).show(ui, |typed| {
+    Entry::text(name, text.as_str(), width).hint(hint).show(ui, help, |typed| {
         *text = measure.map_or(typed.trim().to_owned(), |measure| with_unit(typed, measure));
         Ok(())
     })
@@ -28,7 +28,13 @@ pub fn text(
 /// A name, path or formula, with a button to pick one. It leaves `spare` of the row's width.
 pub fn variable(ui: &mut Ui, context: &Context, name: &str, entry: &mut String, (is_input, spare): (bool, f32)) {
     let hint = if is_input { "an input" } else { "a variable or a formula" };
-    text(ui, name, entry, (ui.available_width() - spare - BUTTON - size::DOT, hint), None);
+    text(
+        ui,
+        (name, "Type its name or path, or pick it with the button beside"),
+        entry,
+        (ui.available_width() - spare - BUTTON - size::DOT, hint),
+        None,
+    );
     let button = widgets::quiet_button(ui, "…", &format!("Pick {name}"));
     widgets::variable_picker(&button, context, is_input).into_iter().for_each(|path| *entry = path);
 }
@@ -98,13 +104,19 @@ pub fn span(ui: &mut Ui, context: &Context, name: &str, span: &mut Span, ends: E
                 format!("{} {unit}", end.map(format_number).unwrap_or_default())
             };
             ui.label(theme::note(word));
-            text(ui, &format!("{name} {word}"), entry, (size::FIELD, hint.trim()), measure.as_ref());
+            text(
+                ui,
+                (&format!("{name} {word}"), "One end of the range, in any unit"),
+                entry,
+                (size::FIELD - 1.5 * size::GAP, hint.trim()),
+                measure.as_ref(),
+            );
         }
         if ends == Ends::Grid {
             ui.label(theme::note("points"));
             text(
                 ui,
-                &format!("{name} points"),
+                (&format!("{name} points"), "How many values it takes, with both ends"),
                 &mut span.points,
                 (size::UNIT_LABEL, &crate::studies::sweep::USUAL_POINTS.to_string()),
                 None,

@@ -3,14 +3,16 @@
 use egui::{CentralPanel, Ui};
 
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
-use crate::app::widgets::{self, HeatMap, State};
-use crate::report::{Exhibit, Map};
+use crate::app::exports;
+use crate::app::theme::{self, colours, size};
+use crate::app::widgets::{self, State};
+use crate::report::{Exhibit, Figure, Part};
 use crate::studies::Findings;
 
 const MOST_REMARKS: usize = 3;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    editor.studies.follow(&editor.context.sheet, ui.ctx());
     let found = editor.studies.findings(editor.sheet()).map(|(findings, is_current)| (findings.clone(), is_current));
     let (findings, is_current) = found.unwrap_or_default();
     let is_stale = !is_current && (editor.studies.progress().is_some() || !editor.studies.is_running());
@@ -19,9 +21,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let exhibit = widgets::header(ui, |ui| {
         let page = widgets::tabs(ui, &mut editor.studies.desk_mut().page, &pages);
         let exhibit = findings.exhibits.iter().find(|it| it.0 == page).map(|it| &it.1);
-        widgets::on_the_right(ui, |ui| exhibit.inspect(|exhibit| exporting(ui, editor, exhibit)))
+        if let Some(exhibit) = exhibit.filter(|_| is_current) {
+            let (title, has_plot) =
+                (format!("{} {page}", editor.studies.open.texts().0), !matches!(exhibit, Exhibit::Table(_)));
+            let button = |ui: &mut Ui| {
+                exports::button(ui, editor, "the findings", has_plot, |_| Part::new(&title, [exhibit.clone()]))
+            };
+            widgets::header_controls(ui, size::RUN_BUTTON, button);
+        }
+        exhibit
     });
-    CentralPanel::default().frame(theme::bar().fill(colour::PAPER)).show(ui, |ui| {
+    CentralPanel::default().frame(theme::bar().fill(colours().paper)).show(ui, |ui| {
         if is_stale {
             let wait = if editor.studies.is_running() { "Running…" } else { "Press Run to bring it up to date." };
             widgets::remark(
@@ -35,35 +45,16 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         let desk = editor.studies.desk_mut();
         match exhibit {
             Some(Exhibit::Table(table)) => widgets::table(ui, desk.page, table, |_, _| None, |_, _, _| {}),
-            Some(Exhibit::Figures(all)) => side_by_side(ui, &mut desk.plot, all, |it| &it.titles[1], widgets::figure),
-            Some(Exhibit::Maps(all)) => side_by_side(
-                ui,
-                &mut desk.plot,
-                all,
-                |it| &it.titles[0],
-                |ui, Map { titles, across, up, rows }| {
-                    HeatMap { titles: titles.clone(), across, up, rows, has_contours: true }.show(ui);
-                },
-            ),
+            Some(Exhibit::Figures(all)) => {
+                let draw = |ui: &mut Ui, it: &Figure| widgets::figure(ui, &format!("Plot of {}", it.titles[1]), it);
+                side_by_side(ui, &mut desk.plot, all, |it| &it.titles[1], draw);
+            }
+            Some(Exhibit::Maps(all)) => {
+                side_by_side(ui, &mut desk.plot, all, |it| &it.titles[0], |ui, it| _ = widgets::heat_map(ui, it, true))
+            }
             None => {}
         }
     });
-}
-
-fn exporting(ui: &mut Ui, editor: &mut Editor, exhibit: &Exhibit) {
-    if ui.button("Export…").accessible_name("Export the findings").on_hover_text("Save these numbers as CSV").clicked()
-    {
-        editor.export = Some(exhibit.to_table().to_csv());
-    }
-    if ui
-        .button("Copy")
-        .accessible_name("Copy the findings")
-        .on_hover_text("Copy these numbers, to paste into a spreadsheet")
-        .clicked()
-    {
-        ui.ctx().copy_text(exhibit.to_table().delimited('\t'));
-        editor.notify("The table is on the clipboard");
-    }
 }
 
 fn verdict(ui: &mut Ui, editor: &mut Editor, findings: &Findings, is_current: bool) {
@@ -106,7 +97,14 @@ fn side_by_side<T>(
     *first = (*first).min(groups.len().saturating_sub(1));
     if groups.len() > 1 {
         let names = groups.iter().map(|group| group.iter().map(|it| title(it).as_str()).collect::<Vec<_>>().join(", "));
-        *first = widgets::choice(ui, "Plots", 2.0 * size::CHOICE, first, names.enumerate()).unwrap_or(*first);
+        *first = widgets::choice(
+            ui,
+            ("Plots", "Those that there is room for"),
+            2.0 * size::CHOICE,
+            first,
+            names.enumerate(),
+        )
+        .unwrap_or(*first);
     }
     if let Some(group) = groups.get(*first) {
         ui.columns(group.len(), |panes| panes.iter_mut().zip(*group).for_each(|(ui, it)| draw(ui, it)));

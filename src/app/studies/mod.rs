@@ -74,6 +74,10 @@ impl Studies {
         self.desk().findings.as_ref().map(|(findings, theirs)| (findings, self.open.is_alike(sheet, theirs)))
     }
 
+    pub fn current_findings(&self, study: Study, sheet: &Flowsheet) -> Option<&Findings> {
+        self.desks[study as usize].findings.as_ref().filter(|it| study.is_alike(sheet, &it.1)).map(|it| &*it.0)
+    }
+
     pub fn run_or_cancel(&mut self, sheet: &Arc<Flowsheet>, ctx: &egui::Context) {
         if self.desk_mut().running.take().is_some() {
             return self.desk_mut().waits = true;

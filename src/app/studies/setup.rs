@@ -72,7 +72,7 @@ fn importing(ui: &mut Ui, editor: &mut Editor, what: &str) {
         let field = TextEdit::multiline(&mut pasted).desired_rows(1).desired_width(ui.available_width());
         ui.add(
             field
-                .frame(theme::field(theme::colour::BORDER))
+                .frame(theme::field(theme::colours().border))
                 .hint_text(theme::note("or click here, and paste from a spreadsheet")),
         )
         .accessible_name(format!("Paste {what}"));
@@ -105,15 +105,27 @@ fn optimization(ui: &mut Ui, context: &Context, setup: &mut Optimization) {
     title(ui, "Objective");
     line(ui, |ui| {
         let goals = [(false, "Minimise"), (true, "Maximise")];
-        setup.maximize =
-            widgets::choice(ui, "Goal", size::FIELD + size::GAP, &setup.maximize, goals).unwrap_or(setup.maximize);
+        setup.maximize = widgets::choice(
+            ui,
+            ("Goal", "Whether the objective is to be least or greatest"),
+            size::FIELD + size::GAP,
+            &setup.maximize,
+            goals,
+        )
+        .unwrap_or(setup.maximize);
         fields::variable(ui, context, "Objective", &mut setup.objective, (false, 0.0));
     });
     fields::spans(ui, context, ("Decisions", "Decision"), &mut setup.decisions, Ends::Bounds);
     let added = fields::adding(ui, context, "Constraints", false);
     fields::each("Constraint", &mut setup.constraints, |name, text| {
         line(ui, |ui| {
-            fields::text(ui, name, text, (ui.available_width() - BUTTON - size::DOT, ""), None);
+            fields::text(
+                ui,
+                (name, "Formulas or values, with <=, >= or = between them"),
+                text,
+                (ui.available_width() - BUTTON - size::DOT, ""),
+                None,
+            );
             fields::removal(ui, name)
         })
     });
@@ -132,7 +144,13 @@ fn reconciliation(ui: &mut Ui, editor: &mut Editor, setup: &mut Reconciliation) 
             let mut is_on = !meter.off;
             ui.checkbox(&mut is_on, "").accessible_name(format!("Use {name}")).on_hover_text("Use its reading");
             meter.off = !is_on;
-            fields::text(ui, &format!("{name} name"), &mut meter.name, (size::FIELD, "tag"), None);
+            fields::text(
+                ui,
+                (&format!("{name} name"), "As a file of readings names it"),
+                &mut meter.name,
+                (size::FIELD, "tag"),
+                None,
+            );
             fields::variable(ui, &context, name, &mut meter.measures, (false, BUTTON));
             fields::removal(ui, name)
         });
@@ -143,15 +161,20 @@ fn reconciliation(ui: &mut Ui, editor: &mut Editor, setup: &mut Reconciliation) 
             ui.label(theme::note("reads"));
             fields::text(
                 ui,
-                &format!("{name} reading"),
+                (&format!("{name} reading"), "What the meter shows, in any unit"),
                 &mut meter.reading,
                 (size::TABLE_LABEL, &unit),
                 measure.as_ref(),
             );
             ui.label(theme::note("±"));
-            let sigma =
-                fields::text(ui, &format!("{name} sigma"), &mut meter.sigma, (size::FIELD, &unit), measure.as_ref());
-            sigma.on_hover_text("Its standard deviation. Unless it reads a fraction, 2 % is that share of the reading");
+            let help = "Its standard deviation. Unless it reads a fraction, 2 % is that share of the reading";
+            fields::text(
+                ui,
+                (&format!("{name} sigma"), help),
+                &mut meter.sigma,
+                (size::FIELD, &unit),
+                measure.as_ref(),
+            );
         });
         stays
     });
@@ -188,10 +211,16 @@ fn linearization(ui: &mut Ui, context: &Context, setup: &mut Linearization) {
         let options = names.iter().map(|&name| (name, if name.is_empty() { "None" } else { name }));
         let (measure, mut time) = (context.sheet.unit_set.measure(TIME), setup.response_time.clone());
         let picked = line(ui, |ui| {
-            let picked = widgets::choice(ui, "Controller", size::TABLE_LABEL, &setup.controller.as_str(), options);
+            let picked = widgets::choice(
+                ui,
+                ("Controller", "Its loop gets margins and suggested settings"),
+                size::TABLE_LABEL,
+                &setup.controller.as_str(),
+                options,
+            );
             ui.label(theme::note("response time"));
-            fields::text(ui, "Response time", &mut time, (size::FIELD, &measure.symbol()), Some(&measure))
-                .on_hover_text("The time constant that SIMC gives the loop. Empty: as long as the plant's dead time");
+            let help = "The time constant that SIMC gives the loop. Empty: as long as the plant's dead time";
+            fields::text(ui, ("Response time", help), &mut time, (size::FIELD, &measure.symbol()), Some(&measure));
             picked.map(str::to_owned)
         });
         (setup.controller, setup.response_time) = (picked.unwrap_or(setup.controller.clone()), time);

@@ -6,13 +6,14 @@ use crate::project::examples;
 #[test]
 fn moving_and_deleting_are_each_one_step_of_undo() {
     let mut user = User::with_example("ammonia-loop");
+    let original = user.editor().sheet().clone();
     let (from, answer) = (user.at("Unit R-101"), user.editor().solution());
     user.drag(from, from + vec2(0.0, 80.0));
     assert!(user.at("Unit R-101").y > from.y + 70.0 && std::sync::Arc::ptr_eq(&answer, &user.editor().solution()));
     user.press(Modifiers::NONE, Key::Delete);
     assert!(!user.sees("Unit R-101") && !user.sees("Stream S2") && user.sees("Incomplete") | user.sees("Invalid"));
     user.press(Modifiers::COMMAND, Key::Z).press(Modifiers::COMMAND, Key::Z);
-    assert!(*user.editor().sheet() == examples::sheet("ammonia-loop") && !user.editor().is_edited());
+    assert!(*user.editor().sheet() == original && !user.editor().is_edited());
     assert!(user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z).at("Unit R-101").y > from.y + 70.0);
 }
 
@@ -20,7 +21,8 @@ fn moving_and_deleting_are_each_one_step_of_undo() {
 fn the_canvas_pans_and_zooms_about_the_pointer() {
     let mut user = User::with_example("ammonia-loop");
     let (reactor, empty) = (user.node("Unit R-101").rect(), user.node("Canvas").rect().left_top() + vec2(30.0, 30.0));
-    user.drag(empty, empty + vec2(100.0, 60.0));
+    user.harness.key_down(Key::Space);
+    user.drag(empty, empty + vec2(100.0, 60.0)).harness.key_up(Key::Space);
     let moved = user.at("Unit R-101");
     assert!((moved - reactor.center() - vec2(100.0, 60.0)).length() < 2.0, "{moved:?} {reactor:?}");
     user.harness.hover_at(moved);
@@ -58,11 +60,11 @@ fn typing_is_stored_by_a_click_elsewhere_and_dropped_by_escape() {
 fn a_controller_is_wired_with_the_pickers() {
     let mut user = User::with_example("draining-tank");
     user.place("PID", (0.0, -150.0)).click("Pick C-101.measured").write("t-101 level").click("T-101.level");
-    user.click("Pick C-101.manipulated")
-        .click("inflow")
-        .enter("C-101.SP", "2")
-        .enter("C-101.gain", "5")
-        .enter("C-101.integral_time", "10");
+    user.click("Pick LC-101.manipulated")
+        .submit("inflow")
+        .enter("LC-101.SP", "2")
+        .enter("LC-101.gain", "5")
+        .enter("LC-101.integral_time", "10");
     assert!((user.value("T-101.level") - 2.0).abs() < 1e-9 && user.editor().layout.signals.len() == 2);
 }
 
@@ -79,9 +81,10 @@ fn a_bad_file_is_explained_and_leaves_the_open_project_alone() {
     let path = folder.path().join("bad.json");
     std::fs::write(&path, "{\n\"format\": 1,\n\"units\": [}").unwrap();
     let mut user = User::with_example("brine-mixer");
+    let original = user.editor().sheet().clone();
     user.dialogs.lock().unwrap().push_back(Answer::Path(path));
     user.press(Modifiers::COMMAND, Key::O).wait_until(|user| user.sees("line 3")).click("Close");
-    assert_eq!(*user.editor().sheet(), examples::sheet("brine-mixer"));
+    assert_eq!(*user.editor().sheet(), original);
 }
 
 #[test]
@@ -115,9 +118,12 @@ fn every_page_of_every_unit_of_every_example_can_be_shown_and_the_window_then_re
             user.click(&format!("Unit {}", unit.name));
             let pages: indexmap::IndexSet<_> =
                 context.form(&unit.name).unwrap().fields.iter().map(|field| field.tab).collect();
-            pages
-                .into_iter()
-                .for_each(|page| _ = user.click(if page == crate::model::PROFILE { "Profiles" } else { page }));
+            for page in pages {
+                user.click(if page == crate::model::PROFILE { "Profiles" } else { page }).has_help_on_every_field();
+            }
+            let fields = context.form(&unit.name).unwrap().fields.clone();
+            let bare = fields.iter().find(|field| field.help.is_empty() && field.kind != crate::model::FieldKind::Part);
+            assert!(bare.is_none(), "{}: {bare:?}", unit.kind.key);
         }
         user.click("Dynamics").harness.remove_cursor();
         assert!(user.sees("Ready to run") && !user.editor().is_edited(), "{}", example.id);

@@ -1,14 +1,21 @@
 //! The editor through its real widgets, with no window.
 
+mod drawing;
 mod editing;
 mod first_steps;
 mod fluids;
 mod operating;
 mod profiles;
+mod screens;
+mod software;
 mod specifying;
 mod studying;
+mod tables;
+mod tutorials;
+mod window;
 
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use egui::{Key, Modifiers, Pos2, Vec2};
@@ -18,38 +25,78 @@ use egui_kittest::{Harness, Node};
 use super::files::Answer;
 use super::{App, Editor, theme::size};
 use crate::measure::parse_number;
-use crate::project::examples;
 
 struct User {
     harness: Harness<'static, App>,
     /// What the next file dialogs will answer. With none left, there is no dialog service.
     dialogs: Arc<Mutex<VecDeque<Answer>>>,
+    typed: Vec<String>,
 }
 
 impl User {
+    /// At a blank canvas.
     fn new() -> Self {
+        let mut user = Self::starting(size::WINDOW, None);
+        user.click("New flowsheet");
+        user
+    }
+
+    /// At the start page. `folder` keeps the preferences.
+    fn starting(window: Vec2, folder: Option<PathBuf>) -> Self {
         let dialogs = Arc::<Mutex<VecDeque<Answer>>>::default();
         let answers = dialogs.clone();
         let dialog = move |_, _| {
             let answer = answers.lock().unwrap().pop_front().unwrap_or(Answer::Unavailable);
             Box::new(|| answer) as Box<dyn FnOnce() -> Answer + Send>
         };
-        let harness = Harness::builder().with_size(size::WINDOW).with_step_dt(0.05);
-        let mut user =
-            Self { harness: harness.build_eframe(|creation| App::new(&creation.egui_ctx, Box::new(dialog))), dialogs };
+        let harness = Harness::builder().with_size(window).with_step_dt(0.05).renderer(software::Renderer::default());
+        let harness = harness.build_eframe(|creation| App::new(&creation.egui_ctx, Box::new(dialog), folder));
+        let mut user = Self { harness, dialogs, typed: Vec::new() };
         user.settle();
         user
     }
 
     fn with_example(id: &str) -> Self {
-        let mut user = Self::new();
-        user.open_example(id);
+        let mut user = Self::starting(size::WINDOW, None);
+        user.write(id).click(id);
         user
     }
 
     fn open_example(&mut self, id: &str) -> &mut Self {
-        let example = examples::ALL.iter().find(|example| example.id == id).unwrap();
-        self.click("File").click("Examples").click(&format!("Examples: {}", example.group)).click(id)
+        self.click("File").click("Start page").write(id).click(id)
+    }
+
+    /// Through the search box.
+    fn command(&mut self, label: &str) -> &mut Self {
+        self.press(Modifiers::COMMAND, Key::K).submit(label)
+    }
+
+    fn submit(&mut self, text: &str) -> &mut Self {
+        self.write(text).press(Modifiers::NONE, Key::Enter)
+    }
+
+    /// Presses Ctrl+C, and returns what that puts on the clipboard.
+    fn copy(&mut self) -> String {
+        self.harness.event(egui::Event::Copy);
+        self.harness.step();
+        let text = |command: &egui::OutputCommand| {
+            if let egui::OutputCommand::CopyText(text) = command { Some(text.clone()) } else { None }
+        };
+        self.harness.output().platform_output.commands.iter().find_map(text).unwrap()
+    }
+
+    fn paste(&mut self, text: &str) -> &mut Self {
+        self.harness.event(egui::Event::Paste(text.to_owned()));
+        self.settle()
+    }
+
+    /// The file that `ask` leads to.
+    fn exported(&mut self, extension: &str, ask: impl FnOnce(&mut Self) -> &mut Self) -> Vec<u8> {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out");
+        self.dialogs.lock().unwrap().push_back(Answer::Path(path.clone()));
+        ask(self).wait_until(|_| path.with_extension(extension).exists());
+        std::fs::read(path.with_extension(extension)).unwrap()
     }
 
     fn editor(&self) -> &Editor {
@@ -77,10 +124,14 @@ impl User {
         self
     }
 
-    /// Of several widgets with one name, the last drawn: an item of an open menu, say.
+    /// Of several widgets with one name, the last control that was drawn: an item of an open menu, say.
     #[track_caller]
     fn node<'a>(&'a self, name: &'a str) -> Node<'a> {
-        self.harness.query_all_by_label(name).last().unwrap_or_else(|| panic!("there is no `{name}` in the window"))
+        let is_control = |node: &Node| node.accesskit_node().role() != egui::accesskit::Role::Label;
+        match self.harness.query_all_by_label(name).max_by_key(is_control) {
+            Some(node) => node,
+            None => panic!("there is no `{name}` in the window"),
+        }
     }
 
     fn sees(&self, text: &str) -> bool {
@@ -104,6 +155,7 @@ impl User {
     }
 
     fn write(&mut self, text: &str) -> &mut Self {
+        self.typed.push(text.to_owned());
         self.harness.event(egui::Event::Text(text.to_owned()));
         self.settle()
     }
@@ -111,9 +163,14 @@ impl User {
     /// Clicks a field, types over what is there, and presses Enter.
     #[track_caller]
     fn enter(&mut self, field: &str, text: &str) -> &mut Self {
-        self.node(field).scroll_to_me();
+        self.reveal(field).click(field).submit(text)
+    }
+
+    #[track_caller]
+    fn reveal(&mut self, name: &str) -> &mut Self {
+        self.node(name).scroll_to_me();
         self.harness.run_steps(8);
-        self.click(field).write(text).press(Modifiers::NONE, Key::Enter)
+        self
     }
 
     fn hold_and_move(&mut self, from: Pos2, to: Pos2) -> &mut Self {
@@ -140,6 +197,15 @@ impl User {
     #[track_caller]
     fn join(&mut self, from: &str, to: &str) -> &mut Self {
         self.drag(self.at(from), self.at(to))
+    }
+
+    fn cell_at(&self, path: &str) -> Pos2 {
+        self.harness.get_by_label_contains(&format!("{path} = ")).rect().center()
+    }
+
+    fn click_cell(&mut self, path: &str) -> &mut Self {
+        self.harness.get_by_label_contains(&format!("{path} = ")).click();
+        self.settle()
     }
 
     /// The number in a cell of the stream table.

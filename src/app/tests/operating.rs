@@ -3,7 +3,7 @@
 use super::*;
 
 impl User {
-    fn run_to(&mut self, seconds: f64) -> &mut Self {
+    pub fn run_to(&mut self, seconds: f64) -> &mut Self {
         self.enter("Run to", &format!("{seconds} s")).wait_until(|user| user.time() >= seconds).settle()
     }
 }
@@ -42,19 +42,16 @@ fn a_snapshot_brings_back_the_plant_and_its_settings() {
     assert_eq!((user.time(), user.value("level")), (240.0, level));
     assert!((user.run_to(420.0).value("level") - 3.0 * 0.3048).abs() < 1e-6);
 
-    let path = std::env::temp_dir().join(format!("tieline-trends-{}.csv", std::process::id()));
-    user.dialogs.lock().unwrap().push_back(Answer::Path(path.clone()));
-    user.click("Export…").wait_until(|_| path.exists());
-    let text = std::fs::read_to_string(&path).unwrap();
-    std::fs::remove_file(path).unwrap();
-    assert!(text.starts_with("time [s],level [ft],") && text.lines().last().unwrap().starts_with("420,"), "{text}");
+    let text =
+        String::from_utf8(user.exported("csv", |user| user.click("Export the trends").click("CSV table"))).unwrap();
+    assert!(text.starts_with("time (s),level (ft),") && text.lines().last().unwrap().starts_with("420,"), "{text}");
 }
 
 #[test]
 fn a_signal_is_wired_by_dragging() {
     let mut user = User::with_example("stirred-tank-heater");
     user.place("PID", [0.0, -90.0]).join("C-101 measured signal", "Unit T-101").click("T-101.level");
-    user.join("C-101 manipulated signal", "Unit Feed").click("Feed.volume_flow");
+    user.join("LC-101 manipulated signal", "Unit Feed").click("Feed.volume_flow");
     assert_eq!(user.editor().layout.signals.len(), 2);
-    assert!(user.sees("C-101.gain"));
+    assert!(user.sees("LC-101.gain"));
 }

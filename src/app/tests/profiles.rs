@@ -41,10 +41,3 @@ fn profiles_follow_a_run_and_a_binary_has_its_steps() {
 fn a_rod_is_shown_as_a_map_of_its_section() {
     assert!(User::with_example("heated-rod-2d").sees("Heat map of Temperature"));
 }
-
-impl User {
-    fn click_cell(&mut self, path: &str) -> &mut Self {
-        self.harness.get_by_label_contains(&format!("{path} = ")).click();
-        self.settle()
-    }
-}

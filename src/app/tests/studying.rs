@@ -4,7 +4,7 @@ use super::*;
 
 impl User {
     /// Waits until the open study's findings are for the flowsheet as it is.
-    fn study(&mut self) -> &mut Self {
+    pub fn study(&mut self) -> &mut Self {
         let is_current = |user: &Self| user.editor().studies.findings(user.editor().sheet()).is_some_and(|it| it.1);
         self.wait_until(|user| !user.editor().studies.is_running());
         // On a busy machine a study may have been too slow to follow an edit by itself.

@@ -3,7 +3,7 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align, Align2, Color32, FontId, Id, Key, TextEdit, Ui};
 
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 
 /// What has been typed and not stored.
 #[derive(Clone)]
@@ -34,13 +34,13 @@ pub fn stop_typing(ctx: &egui::Context) {
 
 impl<'a> Entry<'a> {
     pub fn text(name: &'a str, text: impl Into<String>, width: f32) -> Self {
-        let (font, border) = (theme::regular(size::TEXT), colour::BORDER);
+        let (font, border) = (theme::regular(size::TEXT), colours().border);
         Self {
             name,
             text: text.into(),
             hint: String::new(),
             width,
-            colour: colour::INK,
+            colour: colours().ink,
             font,
             align: Align::Min,
             border,
@@ -52,7 +52,7 @@ impl<'a> Entry<'a> {
     pub fn value(name: &'a str, text: impl Into<String>) -> Self {
         let text = text.into();
         let align = if text.starts_with('=') { Align::Min } else { Align::Max };
-        Self { colour: colour::ACCENT, font: theme::bold(size::TEXT), align, ..Self::text(name, text, size::FIELD) }
+        Self { colour: colours().accent, font: theme::bold(size::TEXT), align, ..Self::text(name, text, size::FIELD) }
     }
 
     /// A heading that can be typed over.
@@ -86,6 +86,16 @@ impl<'a> Entry<'a> {
         Id::unique(("entry", name))
     }
 
+    /// Gives the field of this name the keyboard. Anything that was `typed` takes the place of its text.
+    pub fn open(ctx: &egui::Context, name: &str, typed: String) {
+        let id = Self::id(name);
+        ctx.memory_mut(|memory| memory.request_focus(id));
+        if !typed.is_empty() {
+            super::cursor_to_end(ctx, id, &typed);
+            ctx.data_mut(|data| data.insert_temp(id, Draft { original: String::new(), text: typed, error: None }));
+        }
+    }
+
     /// Why the text in the field of this name was refused.
     pub fn error(ui: &Ui, name: &str) -> Option<String> {
         ui.data(|data| data.get_temp::<Draft>(Self::id(name))?.error)
@@ -99,7 +109,7 @@ impl<'a> Entry<'a> {
     }
 
     /// `store` is called when the user leaves the field with a new text. Escape restores the old one.
-    pub fn show(self, ui: &mut Ui, store: impl FnOnce(&str) -> Result<(), String>) -> egui::Response {
+    pub fn show(self, ui: &mut Ui, help: &str, store: impl FnOnce(&str) -> Result<(), String>) -> egui::Response {
         let id = Self::id(self.name);
         let had_focus = ui.memory(|memory| memory.has_focus(id));
         let kept = ui.data(|data| data.get_temp::<Draft>(id)).filter(|draft| had_focus || draft.original == self.text);
@@ -108,9 +118,9 @@ impl<'a> Entry<'a> {
 
         let hovered = ui.ctx().read_response(id).is_some_and(|response| response.hovered());
         let frame = match self.border {
-            _ if draft.error.is_some() => theme::field(colour::BAD),
-            _ if had_focus => theme::field(colour::ACCENT),
-            Color32::TRANSPARENT if hovered => theme::field(colour::BORDER),
+            _ if draft.error.is_some() => theme::field(colours().bad),
+            _ if had_focus => theme::field(colours().accent),
+            Color32::TRANSPARENT if hovered => theme::field(colours().border),
             Color32::TRANSPARENT => theme::field(self.border).fill(self.border),
             border => theme::field(border),
         };
@@ -122,8 +132,8 @@ impl<'a> Entry<'a> {
         let field =
             field.id(id).frame(frame).font(self.font).text_color(self.colour).align(Align2([self.align, Align::Min]));
         let mut output =
-            field.hint_text(theme::note(self.hint).color(colour::FAINT)).desired_width(self.width).show(ui);
-        let response = output.response.response.accessible_name(self.name);
+            field.hint_text(theme::note(self.hint).color(colours().faint)).desired_width(self.width).show(ui);
+        let response = super::helped(output.response.response.accessible_name(self.name), help);
 
         if response.has_focus() {
             // The click that enters a field selects all of it, so that typing replaces the value.

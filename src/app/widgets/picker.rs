@@ -9,7 +9,7 @@ use crate::model::FieldKind;
 const MOST_LISTED: usize = 200;
 
 /// Each variable's path and label, named ones first.
-fn variables(context: &Context, inputs_only: bool) -> impl Iterator<Item = (String, String)> {
+pub fn variables(context: &Context, inputs_only: bool) -> impl Iterator<Item = (String, String)> {
     let sheet = &context.sheet;
     let named = sheet
         .named

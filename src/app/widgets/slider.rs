@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use egui::emath::{remap_clamp, smart_aim::best_in_range_f64};
 use egui::{Key, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use crate::app::theme::{colour, size};
+use crate::app::theme::{colours, size};
 
 /// An arrow key moves the handle by this share of the range.
 const KEY_STEP: f64 = 0.01;
@@ -30,13 +30,13 @@ pub fn slider(ui: &mut Ui, name: &str, value: f64, range: RangeInclusive<f64>) -
 
     let handle = pos2(place(moved.unwrap_or(value)) as f32, rect.center().y);
     let rail = Rect::from_center_size(rect.center(), vec2(rect.width(), size::DOT));
-    ui.painter().rect_filled(rail, size::DOT, colour::BORDER);
-    ui.painter().rect_filled(rail.with_max_x(handle.x), size::DOT, colour::ACCENT);
+    ui.painter().rect_filled(rail, size::DOT, colours().border);
+    ui.painter().rect_filled(rail.with_max_x(handle.x), size::DOT, colours().accent);
     let fill = if response.hovered() || response.dragged() || response.has_focus() {
-        colour::SELECTED_TEXT
+        colours().selected_text
     } else {
-        colour::PAPER
+        colours().paper
     };
-    ui.painter().circle(handle, radius - 1.0, fill, (size::UNDERLINE, colour::ACCENT));
+    ui.painter().circle(handle, radius - 1.0, fill, (size::UNDERLINE, colours().accent));
     moved.filter(|&moved| moved != value)
 }

@@ -3,7 +3,7 @@
 use egui::{Color32, Frame, Margin, Painter, Pos2, Sense, Shape, Stroke, Ui, Vec2, vec2};
 
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::model::{Severity, Subject};
 use crate::solve::Status;
 
@@ -67,10 +67,10 @@ impl State {
 
     pub fn colour(self) -> Color32 {
         match self {
-            Self::Solved => colour::GOOD,
-            Self::Warning | Self::Incomplete => colour::CAUTION,
-            Self::Invalid | Self::Failed => colour::BAD,
-            Self::Waiting | Self::Stale => colour::FAINT,
+            Self::Solved => colours().good,
+            Self::Warning | Self::Incomplete => colours().caution,
+            Self::Invalid | Self::Failed => colours().bad,
+            Self::Waiting | Self::Stale => colours().faint,
         }
     }
 
@@ -79,7 +79,10 @@ impl State {
         let line = |arm: Vec2| Shape::line_segment([centre - arm * radius, centre + arm * radius], stroke);
         painter.extend(match self {
             Self::Solved => vec![Shape::circle_filled(centre, radius, stroke.color)],
-            Self::Incomplete | Self::Stale => vec![Shape::circle_stroke(centre, radius * 0.85, stroke)],
+            Self::Incomplete => vec![Shape::circle_stroke(centre, radius * 0.85, stroke)],
+            Self::Stale => [-1.0, 0.0, 1.0]
+                .map(|k| Shape::circle_filled(centre + Vec2::X * k * radius, radius / 3.0, stroke.color))
+                .into(),
             Self::Invalid | Self::Failed => vec![line(vec2(0.9, 0.9)), line(vec2(0.9, -0.9))],
             Self::Waiting => vec![line(Vec2::X)],
             Self::Warning => {
@@ -97,7 +100,7 @@ impl State {
 
     pub fn pill(self, ui: &mut Ui) {
         let frame = Frame::NONE
-            .fill(colour::tint(self.colour()))
+            .fill(colours().tint(self.colour()))
             .corner_radius(size::ROW)
             .inner_margin(Margin::symmetric(size::MARGIN, 0));
         frame.show(ui, |ui| ui.label(theme::strong(self.label()).size(size::SMALL_TEXT).color(self.colour())));

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, FontId, Rect, Response, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use crate::app::theme::{self, colour, size};
+use crate::app::theme::{self, colours, size};
 use crate::report::{Cell, Table};
 
 /// Columns are as wide as so many of their first rows need.
@@ -19,7 +19,7 @@ pub fn table(
 ) {
     let Some((titles, rows)) = all.split_first() else { return };
     let measured = |cell: Option<&Cell>, font: FontId| {
-        cell.map_or(0.0, |cell| ui.painter().layout_no_wrap(cell.text(), font, colour::INK).size().x)
+        cell.map_or(0.0, |cell| ui.painter().layout_no_wrap(cell.text(), font, colours().ink).size().x)
     };
     let (mut columns, mut edge) = (Vec::new(), 0.0);
     for k in 0..titles.len() {
@@ -53,7 +53,7 @@ pub fn table(
         {
             let top = origin.y + (row + 1) as f32 * size::ROW;
             let stripe = Rect::from_x_y_ranges(view.x_range(), top..=top + size::ROW);
-            painter.rect_filled(stripe, 0.0, if row % 2 == 0 { colour::STRIPE } else { colour::PAPER });
+            painter.rect_filled(stripe, 0.0, if row % 2 == 0 { colours().stripe } else { colours().paper });
             let spoken = || cells.iter().map(Cell::text).collect::<Vec<_>>().join(" | ");
             ui.interact(stripe, ui.scope_id().with(("row", row)), Sense::hover())
                 .widget_info(|| WidgetInfo::labeled(Role::Row, true, spoken()));
@@ -61,7 +61,7 @@ pub fn table(
                 cells.iter().enumerate().take(columns.len()).filter(|(k, _)| view.intersects(place(*k, top)))
             {
                 let (text, about) = (cell.text(), about(row, k));
-                write(k, top, &text, theme::regular(size::TEXT), about.as_ref().map_or(colour::INK, |it| it.1));
+                write(k, top, &text, theme::regular(size::TEXT), about.as_ref().map_or(colours().ink, |it| it.1));
                 if let Some((path, _)) = about {
                     let response = ui.interact(place(k, top), ui.scope_id().with((row, k)), Sense::click());
                     response.widget_info(|| WidgetInfo::labeled(Role::Cell, true, format!("{path} = {text}")));
@@ -69,10 +69,10 @@ pub fn table(
                 }
             }
         }
-        painter.rect_filled(view.with_max_y(view.top() + size::ROW), 0.0, colour::PAPER);
+        painter.rect_filled(view.with_max_y(view.top() + size::ROW), 0.0, colours().paper);
         titles
             .iter()
             .enumerate()
-            .for_each(|(k, title)| write(k, view.top(), &title.text(), theme::bold(size::SMALL_TEXT), colour::INK));
+            .for_each(|(k, title)| write(k, view.top(), &title.text(), theme::bold(size::SMALL_TEXT), colours().ink));
     });
 }

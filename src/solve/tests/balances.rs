@@ -59,7 +59,7 @@ fn an_unfinished_drawing_says_what_is_missing_and_solves_the_rest() {
     );
 
     let mut sheet = edited("ammonia-loop", &[]);
-    sheet.remove("S2").unwrap();
+    sheet.remove(&["S2"]).unwrap();
     assert_problem(&solve(&sheet), Status::Incomplete, "R-101: connect a stream to its inlet");
     assert_problem(&solve(&Flowsheet::default()), Status::Incomplete, "Add the compounds");
 }

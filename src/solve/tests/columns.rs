@@ -129,7 +129,7 @@ fn a_simple_batch_still_follows_rayleigh() {
     let mut sheet = binary(
         r#""service": "batch", "condenser": "none", "trays": 0, "boilup": "1 mol/s", "initial_base_holdup": "1000 mol", "initial_x": {"A": 0.5, "B": 0.5}"#,
     );
-    sheet.remove("Feed0").unwrap();
+    sheet.remove(&["Feed0"]).unwrap();
     sheet.dynamics.start = Start::InitialValues;
     let mut run = start(&sheet);
     let solution = run_to(&mut run, 600.0);

@@ -161,7 +161,7 @@ fn steam_tables_serve_a_utility_and_refuse_to_be_mixed() {
         .iter()
         .for_each(|(path, text)| sheet.set(path, text).unwrap());
     assert_eq!(solve(&sheet).status(), Status::Solved, "{:?}", solve(&sheet).problems);
-    ["Hot", "Cold"].iter().for_each(|name| sheet.remove(name).unwrap());
+    ["Hot", "Cold"].iter().for_each(|name| sheet.remove(&[name]).unwrap());
     let [mixer, product] =
         ["mixer", "product"].map(|kind| sheet.add_unit(crate::units::find(kind).unwrap(), [0.0; 2]).unwrap());
     [(("E", "hot_outlet"), &mixer), (("E", "cold_outlet"), &mixer), ((&mixer, ""), &product)]

@@ -97,7 +97,7 @@ fn a_gas_that_a_drum_keeps_sending_back_is_named() {
         r#""f": {"water": "1 mol/s", "Ar": "0.1 mol/s"}"#,
         &[("mixer", "")],
     );
-    sheet.remove("S2").unwrap();
+    sheet.remove(&["S2"]).unwrap();
     let drum = sheet.add_unit(units::find("flash_drum").unwrap(), [0.0; 2]).unwrap();
     for (from, to) in [(("U1", ""), drum.as_str()), ((&drum, "vapour"), "U1"), ((&drum, "liquid"), "U2")] {
         sheet.connect(from, (to, "")).unwrap();

@@ -133,7 +133,7 @@ fn a_drum_at_rest_splits_its_feed_as_a_flash_does() {
     let drum = solve(&examples::sheet("separator-control"));
     let mut sheet = examples::sheet("separator-control");
     (sheet.named, sheet.events) = Default::default();
-    ["PC-101", "LC-101", "PV-101", "LV-101", "V-101"].into_iter().for_each(|name| sheet.remove(name).unwrap());
+    ["PC-101", "LC-101", "PV-101", "LV-101", "V-101"].into_iter().for_each(|name| sheet.remove(&[name]).unwrap());
     let flash = sheet.add_unit(crate::units::find("flash_drum").unwrap(), [0.0; 2]).unwrap();
     sheet.connect(("Well", ""), (&flash, "inlet")).unwrap();
     let gas = sheet.connect((&flash, "vapour"), ("Gas", "")).unwrap();

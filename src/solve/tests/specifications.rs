@@ -166,7 +166,7 @@ fn a_specification_goes_with_what_it_is_about() {
     let mut sheet = examples::sheet("salt-mixing");
     sheet.remove_compound("MgCl2").unwrap();
     assert_eq!(sheet.specifications.len(), 2);
-    sheet.remove("Seawater").unwrap();
+    sheet.remove(&["Seawater"]).unwrap();
     assert!(sheet.specifications.is_empty());
 }
 

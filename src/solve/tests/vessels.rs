@@ -81,7 +81,7 @@ fn a_reactor_finds_its_only_steady_state_from_a_far_guess() {
 fn a_reactor_held_at_a_temperature_needs_the_duty_that_a_jacket_would_give() {
     let jacketed = solve(&examples::sheet("cstr-control"));
     let mut sheet = edited("cstr-control", &[("R-101.temperature_law", "given"), ("R-101.T", "339.1 K")]);
-    sheet.remove("TC-101").unwrap();
+    sheet.remove(&["TC-101"]).unwrap();
     let mut run = start(&sheet);
     assert_near(&run.solution(), "R-101.duty", jacketed.value("R-101.duty").unwrap(), 1e-8);
     step(&mut run, "Feed.T", "308 K");
@@ -158,7 +158,7 @@ fn a_stable_steady_state_is_preferred_and_an_unstable_one_is_pointed_out() {
 #[test]
 fn a_held_temperature_can_be_stepped() {
     let mut sheet = edited("cstr-control", &[("R-101.temperature_law", "given"), ("R-101.T", "339.1 K")]);
-    sheet.remove("TC-101").unwrap();
+    sheet.remove(&["TC-101"]).unwrap();
     let mut run = start(&sheet);
     step(&mut run, "R-101.T", "320 K");
     assert_near(&run_to(&mut run, 1e6), "R-101.C[A]", solve(run.document()).value("R-101.C[A]").unwrap(), 1e-6);

@@ -62,7 +62,7 @@ fn column_a_has_its_slowest_time_constant_and_gains_that_its_steady_states_bear_
 /// A PI controller on the mixing tank, a lag of 600 s and gain 1, behind a dead time of 60 s.
 fn delayed_loop() -> Flowsheet {
     let mut sheet = example("mixing-tank-response", &[], json!({"linearization": {"controller": "C-101"}}));
-    sheet.remove("SG-101").unwrap();
+    sheet.remove(&["SG-101"]).unwrap();
     ["feed_fraction", "amplitude", "period"].into_iter().for_each(|name| sheet.remove_named(name).unwrap());
     for (kind, entries) in [
         ("transmitter", &[("measured", "x_out"), ("dead_time", "60 s")][..]),

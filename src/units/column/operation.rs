@@ -6,7 +6,7 @@ use super::design::{Design, Law};
 use crate::expr::Expr;
 use crate::measure::Quantity;
 use crate::measure::quantity::*;
-use crate::model::{Var, Writer, entry, var};
+use crate::model::{OPERATION, Var, Writer, entry, var};
 
 /// The flows and duties at the ends.
 #[derive(Clone, Copy)]
@@ -105,7 +105,7 @@ pub struct Operation {
 
 /// `is_free` is for the holdups of the drum and the base.
 pub fn ask(u: &mut Writer, design: &Design, is_free: [bool; 2]) -> Operation {
-    u.heading("Design", "Operation");
+    u.heading("Design", OPERATION);
     let is_free = [is_free[0], is_free[1] && !design.is_batch];
     let mut options: Vec<Given> = ALL.iter().map(|row| row.0).filter(|given| given.has_meaning(design)).collect();
     options.retain(|given| !given.is_product() || !is_free[usize::from(*given == Bottoms)]);

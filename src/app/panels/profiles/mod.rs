@@ -1,21 +1,17 @@
 //! Profiles along a unit: as plots that follow a run, as heat maps, as a table, and as McCabe and Thiele's steps.
 
-mod maps;
+mod history;
 mod staircase;
 mod table;
 
 use egui::{CentralPanel, Ui};
-use egui_plot::{Line, Points};
 
 use super::diagram::DiagramPage;
 use crate::app::editor::Editor;
-use crate::app::theme::{self, colour, size};
-use crate::app::widgets;
+use crate::app::theme::{self, colours, size};
+use crate::app::{exports, widgets};
 use crate::project::Mode;
-use crate::report::{Profiles, Series};
-
-/// Up to this many parts are marked on their line.
-const MOST_MARKED: usize = 45;
+use crate::report::{Exhibit, Part, Profiles};
 
 #[derive(Clone, Copy, PartialEq, Default)]
 enum View {
@@ -36,16 +32,17 @@ pub struct ProfilePage {
     equilibrium: DiagramPage,
 }
 
+#[cfg(test)]
+impl ProfilePage {
+    pub fn is_ready(&self) -> bool {
+        self.equilibrium.diagram().is_some()
+    }
+}
+
 /// Those that have a profile.
 pub fn units(editor: &Editor) -> Vec<String> {
     let has_profile = |name: &String| editor.context.form(name).is_ok_and(|form| form.profile.is_some());
     editor.sheet().units().map(|unit| unit.name.clone()).filter(has_profile).collect()
-}
-
-fn title(plot: &[Series]) -> String {
-    let mut labels: Vec<&str> = plot.iter().map(|series| series.label).collect();
-    labels.dedup();
-    labels.join(", ")
 }
 
 /// It follows the unit that is selected.
@@ -54,95 +51,75 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let known = editor.selected_items().iter().chain([&page.unit]).chain(&units).find(|name| units.contains(name));
     page.unit = known.cloned().unwrap_or_default();
     if let Some(profiles) = Profiles::new(&editor.context, &editor.solution(), &page.unit) {
-        CentralPanel::default().frame(theme::bar().fill(colour::PAPER)).show(ui, |ui| {
-            let view = ui.horizontal(|ui| controls(ui, editor, &mut page, &units, &profiles)).inner;
-            match view {
+        CentralPanel::default().frame(theme::bar().fill(colours().paper)).show(ui, |ui| {
+            let count = ((ui.available_width() / size::NARROWEST_PLOT) as usize).clamp(1, 3);
+            let plots = ui.horizontal_wrapped(|ui| {
+                controls(ui, editor, &mut page, &units, &profiles);
+                let plots = plots(ui, editor, &mut page, &profiles, count);
+                // The stages' numbers go with their own plots.
+                let table = (!matches!(page.view, View::InTime(_) | View::Staircase)).then_some(&profiles);
+                exports::button(ui, editor, "the profiles", plots.is_some(), |_| {
+                    Part::new(
+                        format!("{} profiles", page.unit),
+                        plots.clone().into_iter().chain(table.map(|it| Exhibit::Table(it.to_table()))),
+                    )
+                });
+                plots
+            });
+            match plots.inner {
                 _ if profiles.plots.iter().flatten().all(|series| series.values[0].is_nan()) => {
                     ui.label(theme::muted(format!("{} is not solved yet.", page.unit)));
                 }
-                View::Overview if profiles.declared.has_rings => maps::in_section(ui, &profiles),
-                View::InTime(k) => profiles
-                    .plots
-                    .iter()
-                    .flatten()
-                    .nth(k)
-                    .into_iter()
-                    .for_each(|series| maps::in_time(ui, editor, &page.unit, &profiles, series)),
-                View::Overview => {
-                    let count =
-                        ((ui.available_width() / size::NARROWEST_PLOT) as usize).clamp(1, profiles.plots.len().min(3));
-                    ui.columns(count, |panes| {
-                        panes.iter_mut().zip(&profiles.plots).for_each(|(ui, plot)| draw(ui, &profiles.across, plot))
-                    });
+                Some(Exhibit::Maps(maps)) => maps.iter().for_each(|map| _ = widgets::heat_map(ui, map, false)),
+                Some(Exhibit::Figures(figures)) if page.view == View::Staircase => {
+                    ui.set_max_width(ui.available_width().min(size::DIALOG.max(1.35 * ui.available_height())));
+                    widgets::figure(ui, "The McCabe-Thiele diagram", &figures[0]);
                 }
-                View::Plot(k) => draw(ui, &profiles.across, &profiles.plots[k]),
-                View::Table => table::show(ui, editor, &page.unit, &profiles),
-                View::Staircase => staircase::show(ui, editor, &mut page, &profiles.declared),
+                Some(Exhibit::Figures(figures)) => ui.columns(figures.len(), |panes| {
+                    for (ui, figure) in panes.iter_mut().zip(&figures) {
+                        widgets::figure(ui, &format!("Profile of {}", figure.titles[1]), figure);
+                    }
+                }),
+                _ if page.view == View::Table => table::show(ui, editor, &page.unit, &profiles),
+                _ => _ = ui.label(theme::muted("The map fills as the run goes on.")),
             }
         });
     }
     editor.tabs.profiles = page;
 }
 
-fn controls(ui: &mut Ui, editor: &mut Editor, page: &mut ProfilePage, units: &[String], profiles: &Profiles) -> View {
-    if let Some(unit) =
-        widgets::choice(ui, "Profiles of", size::FIELD, &&page.unit, units.iter().map(|name| (name, name)))
-    {
+fn controls(ui: &mut Ui, editor: &mut Editor, page: &mut ProfilePage, units: &[String], profiles: &Profiles) {
+    if let Some(unit) = widgets::choice(
+        ui,
+        ("Profiles of", "It follows the unit that is selected"),
+        size::FIELD,
+        &&page.unit,
+        units.iter().map(|name| (name, name)),
+    ) {
         editor.select(unit);
     }
     let mut views = vec![(View::Overview, "Overview".to_owned())];
-    views.extend(profiles.plots.iter().enumerate().map(|(k, plot)| (View::Plot(k), title(plot))));
+    views.extend(profiles.plots.iter().enumerate().map(|(k, plot)| (View::Plot(k), Profiles::title(plot))));
     views.push((View::Table, format!("{} table", profiles.declared.label)));
     let is_binary = editor.sheet().compounds.len() == 2 && profiles.declared.staircase.is_some();
     views.extend(is_binary.then(|| (View::Staircase, "McCabe-Thiele".to_owned())));
     let in_time = profiles.plots.iter().flatten().enumerate().filter(|_| editor.mode == Mode::Dynamics);
     views.extend(in_time.map(|(k, series)| (View::InTime(k), format!("Map in time: {}", series.key))));
     let current = Some(page.view).filter(|view| views.iter().any(|known| known.0 == *view)).unwrap_or_default();
-    page.view = widgets::choice(ui, "Profile view", size::CHOICE, &current, views).unwrap_or(current);
-    if ui
-        .button("Copy")
-        .accessible_name("Copy the profiles")
-        .on_hover_text("Copy the table, to paste into a spreadsheet")
-        .clicked()
-    {
-        ui.ctx().copy_text(profiles.to_table().delimited('\t'));
-        editor.notify("The table is on the clipboard");
-    }
-    page.view
+    page.view =
+        widgets::choice(ui, ("Profile view", "Plots along the unit, or their numbers"), size::CHOICE, &current, views)
+            .unwrap_or(current);
 }
 
-fn draw(ui: &mut Ui, across: &Series, plot: &[Series]) {
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().interact_size.y = 0.0;
-        let is_family = plot[0].name() != plot[0].label;
-        if is_family || plot.len() == 1 {
-            ui.label(theme::note(plot[0].with_unit(plot[0].label)));
+/// Those of the chosen view. An overview has room for `count`.
+fn plots(ui: &Ui, editor: &Editor, page: &mut ProfilePage, profiles: &Profiles, count: usize) -> Option<Exhibit> {
+    Some(match page.view {
+        View::Overview => profiles.overview(count),
+        View::Plot(k) => Exhibit::Figures(vec![profiles.figure(&profiles.plots[k])]),
+        View::Staircase => Exhibit::Figures(vec![staircase::figure(ui, editor, page, &profiles.declared)?]),
+        View::InTime(k) => {
+            Exhibit::Maps(vec![history::map(editor, &page.unit, profiles, profiles.plots.iter().flatten().nth(k)?)?])
         }
-        widgets::legend(ui, plot.iter().map(Series::name).filter(|_| is_family || plot.len() > 1));
-        if !is_family && plot.len() > 1 {
-            ui.label(theme::note(plot[0].with_unit("").trim()));
-        }
-    });
-    let name = format!("Profile of {}", title(plot));
-    // Rounding must not look like a slope.
-    let first = plot[0].values[0];
-    let frame = widgets::plot(&name, [across.with_unit(across.label), String::new()], "")
-        .include_y(first * 0.999)
-        .include_y(first * 1.001);
-    let shown = frame.show(ui, |frame| {
-        for (series, ink) in plot.iter().zip(colour::LINES.into_iter().cycle()) {
-            let points: Vec<[f64; 2]> = across
-                .values
-                .iter()
-                .zip(&series.values)
-                .map(|(&x, &y)| [x, y])
-                .filter(|point| point[1].is_finite())
-                .collect();
-            if points.len() <= MOST_MARKED {
-                frame.points(Points::new(series.name(), points.clone()).color(ink).radius(size::PLOT_LINE * 1.2));
-            }
-            frame.line(Line::new(series.name(), points).color(ink).width(size::LINE));
-        }
-    });
-    shown.response.accessible_name(name);
+        View::Table => return None,
+    })
 }

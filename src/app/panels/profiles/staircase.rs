@@ -1,16 +1,14 @@
 //! The McCabe-Thiele diagram of a binary column, drawn from its solved stages.
 
 use egui::Ui;
-use egui_plot::{Line, LineStyle};
 
 use super::ProfilePage;
 use crate::app::editor::Editor;
-use crate::app::theme::{colour, size};
-use crate::app::widgets;
 use crate::model::Profile;
+use crate::report::{Curve, Figure, Style};
 
-pub fn show(ui: &mut Ui, editor: &Editor, page: &mut ProfilePage, profile: &Profile) {
-    let (Some([x, y, flow, pressure]), numbers) = (profile.staircase, profile.numbers.clone()) else { return };
+pub fn figure(ui: &Ui, editor: &Editor, page: &mut ProfilePage, profile: &Profile) -> Option<Figure> {
+    let ([x, y, flow, pressure], numbers) = (profile.staircase?, profile.numbers.clone());
     let value = |number: usize, key: &str| editor.snapshot.solution.value(&profile.path(&page.unit, number, key));
     let fraction =
         |number: usize, phase: &str, i: usize| value(number, &format!("{phase}[{}]", editor.sheet().compounds[i].name));
@@ -28,18 +26,7 @@ pub fn show(ui: &mut Ui, editor: &Editor, page: &mut ProfilePage, profile: &Prof
     let equilibrium =
         page.equilibrium.equilibrium_line(ui, &editor.context.sheet, [light, 1 - light], value(middle, pressure));
     let lines = [("Equilibrium", equilibrium), ("Operating line", operating), ("Stages", steps)];
-    let axes = [format!("{} in the liquid", editor.sheet().compounds[light].name), "in the vapour".to_owned()];
-    ui.horizontal_top(|ui| {
-        let width = ui.available_width().min(1.35 * ui.available_height());
-        let shown = widgets::plot("McCabe-Thiele", axes, "").width(width).show(ui, |plot| {
-            plot.line(Line::new("", vec![[0.0; 2], [1.0; 2]]).color(colour::FAINT).style(LineStyle::dashed_dense()));
-            for ((name, points), ink) in lines.iter().zip(colour::LINES) {
-                plot.line(Line::new(*name, points.clone()).color(ink).width(size::LINE));
-            }
-        });
-        shown.response.accessible_name("The McCabe-Thiele diagram");
-        if ui.available_width() > size::FIELD {
-            ui.vertical(|ui| widgets::legend(ui, lines.iter().map(|line| line.0)));
-        }
-    });
+    let lines = lines.into_iter().enumerate().map(|(ink, (name, points))| Curve::new(name, Style::Line, ink, points));
+    let [x, y] = ["liquid", "vapour"].map(|phase| format!("{} in the {phase}", editor.sheet().compounds[light].name));
+    Some(Figure::new(x, y, [Curve::new("", Style::Guide, 0, [[0.0; 2], [1.0; 2]])].into_iter().chain(lines).collect()))
 }

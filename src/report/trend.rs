@@ -1,0 +1,55 @@
+//! Variables against time, as a table and as plots.
+
+use super::{Cell, Curve, Exhibit, Figure, Part, Style, Table};
+use crate::flowsheet::Context;
+use crate::measure::Measure;
+use crate::model::Surroundings;
+
+/// Seconds in each unit of a time axis.
+const TIME_UNITS: [(f64, &str); 3] = [(3600.0, "h"), (60.0, "min"), (1.0, "s")];
+
+/// The unit that suits a span of so many seconds.
+pub fn time_unit(span: f64) -> (f64, &'static str) {
+    TIME_UNITS.into_iter().find(|unit| span >= 3.0 * unit.0).unwrap_or(TIME_UNITS[2])
+}
+
+/// Those of some names and paths that exist, each with the unit that it is shown in.
+pub struct Columns {
+    pub paths: Vec<String>,
+    pub measures: Vec<Measure>,
+}
+
+impl Columns {
+    pub fn new<'a>(context: &Context, paths: impl IntoIterator<Item = &'a String>) -> Self {
+        let known = |path: &String| Some((path.clone(), context.reference(path).ok()?.measure));
+        let (paths, measures) = paths.into_iter().filter_map(known).unzip();
+        Self { paths, measures }
+    }
+
+    fn titles(&self) -> impl Iterator<Item = String> {
+        let title = |(path, measure): (&String, &Measure)| {
+            if measure.symbol().is_empty() { path.clone() } else { format!("{path} ({})", measure.text) }
+        };
+        self.paths.iter().zip(&self.measures).map(title)
+    }
+
+    /// Each of `rows` has the SI values at one of `times`.
+    pub fn table(&self, times: &[f64], rows: &[Vec<f64>]) -> Table {
+        let row = |(&time, row): (&f64, &Vec<f64>)| {
+            let values = row.iter().zip(&self.measures).map(|(&si, measure)| measure.express(si));
+            [time].into_iter().chain(values).map(Cell::Number).collect()
+        };
+        Table::new(["time (s)".to_owned()].into_iter().chain(self.titles()), times.iter().zip(rows).map(row))
+    }
+
+    pub fn part(&self, times: &[f64], rows: &[Vec<f64>]) -> Part {
+        let (seconds, symbol) = time_unit(times.last().copied().unwrap_or(0.0));
+        let figure = |(k, (path, measure)): (usize, (&String, &Measure))| {
+            let points = times.iter().zip(rows).map(|(time, row)| [time / seconds, measure.express(row[k])]);
+            let title = format!("{path} ({})", measure.symbol()).replace(" ()", "");
+            Figure::new(format!("Time ({symbol})"), title, vec![Curve::new("", Style::Line, k, points)])
+        };
+        let figures = self.paths.iter().zip(&self.measures).enumerate().map(figure).collect();
+        Part::new("Trends", [Exhibit::Figures(figures), Exhibit::Table(self.table(times, rows))])
+    }
+}
