@@ -45,6 +45,10 @@ mod api;
 mod app;
 mod cli;
 
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod bench;
+
 pub use api::{Error, Project, Results, Simulation};
 
 /// The `tieline` program: runs what the process's arguments ask for.

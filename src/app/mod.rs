@@ -1,5 +1,7 @@
 //! The editor. Only this folder knows egui; it holds no physics, and names no particular unit's fields.
 
+#[cfg(feature = "internals")]
+pub mod bench;
 mod canvas;
 mod clipboard;
 mod commands;
@@ -129,10 +131,8 @@ impl App {
             widgets::stop_typing(ctx);
         }
     }
-}
 
-impl eframe::App for App {
-    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+    fn show(&mut self, ui: &mut Ui) {
         let ctx = ui.ctx().clone();
         theme::begin_frame(&ctx);
         self.editor.begin_frame(&ctx);
@@ -164,6 +164,12 @@ impl eframe::App for App {
         if (&self.editor.inspected.0, self.editor.inspected.1) != (&self.editor.selection, self.editor.tabs.inspector) {
             ctx.request_repaint();
         }
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.show(ui);
     }
 }
 

@@ -4,6 +4,8 @@ mod disk;
 mod entries;
 pub mod examples;
 mod format;
+#[cfg(any(test, feature = "internals"))]
+pub mod plant;
 pub mod table;
 mod text;
 

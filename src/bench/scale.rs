@@ -1,0 +1,92 @@
+//! Large flowsheets and long runs: time, memory, and how soon they stop.
+
+use std::process::Command;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Outcome, example, from_cold, report, timed};
+use crate::flowsheet::Flowsheet;
+use crate::project::Mode;
+use crate::project::plant::plant;
+use crate::worker::{Request, Worker};
+
+/// The argument with which one flowsheet is solved in a process of its own, so that the memory is all its own.
+pub const ALONE: &str = "alone";
+
+/// In megabytes, as Linux tells it: `VmHWM` for the most so far, and `VmRSS` for the present.
+fn memory(key: &str) -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find(|line| line.starts_with(key));
+    line.and_then(|line| line.split_whitespace().nth(1)?.parse::<f64>().ok()).map_or(f64::NAN, |size| size / 1e3)
+}
+
+fn sized(name: &str, size: usize) -> Result<Flowsheet, String> {
+    let with = |id: &str, unit: &str, entries: &[(&str, usize)]| {
+        let mut sheet = example(id)?;
+        entries.iter().try_for_each(|(key, number)| sheet.store(unit, key, &number.to_string())).map(|()| sheet)
+    };
+    match name {
+        "units" => plant(size / 10, false),
+        "coupled units" => plant(size / 10, true),
+        "stages" => with("ethanol-water-column", "T-101", &[("trays", size), ("feed_stage[S1]", size * 3 / 4)]),
+        "cells" => with("nonisothermal-pfr", "R-101", &[("cells", size)]),
+        id => example(id),
+    }
+}
+
+pub fn alone(name: &str, size: &str) -> Outcome {
+    let sheet = sized(name, size.parse().map_err(|_| "the size must be a number")?)?;
+    let (solution, time) = timed(|| from_cold(sheet));
+    println!("{time} {} {:?}", memory("VmHWM"), solution?.work);
+    Ok(())
+}
+
+pub fn growth(_: &str) -> Outcome {
+    for (name, least) in [("units", 100), ("coupled units", 100), ("stages", 20), ("cells", 100)] {
+        for size in [least, 10 * least] {
+            let done = std::env::current_exe()
+                .and_then(|own| Command::new(own).args([ALONE, name, &size.to_string()]).output());
+            let done = done.map_err(|error| error.to_string())?;
+            let figures: Vec<f64> =
+                String::from_utf8_lossy(&done.stdout).split(' ').filter_map(|it| it.parse().ok()).collect();
+            let [time, memory, ..] = figures[..] else {
+                return Err(String::from_utf8_lossy(&done.stderr).into_owned());
+            };
+            report(&format!("{size} {name}, written and solved"), time, &format!("ms, {memory:.0} MB"));
+        }
+    }
+    Ok(())
+}
+
+fn wait_for(worker: &Worker) {
+    while !worker.is_current(&worker.snapshot()) {
+        std::thread::sleep(Duration::from_micros(200));
+    }
+}
+
+/// From a new, empty flowsheet to its answer, while the worker is at some moment of a large one.
+pub fn cancel(_: &str) -> Outcome {
+    for name in ["units", "coupled units", "btx-train"] {
+        let (sheet, mut longest) = (Arc::new(sized(name, 1000)?), 0.0_f64);
+        for delay in [10, 30, 60, 100, 200, 300, 450, 600, 900, 1200] {
+            let mut worker = Worker::spawn(|| ());
+            worker.send(Request::Solve(sheet.clone(), Mode::SteadyState));
+            std::thread::sleep(Duration::from_millis(delay));
+            worker.send(Request::Solve(Arc::default(), Mode::SteadyState));
+            longest = longest.max(timed(|| wait_for(&worker)).1);
+        }
+        report(&format!("the slowest of ten cancels: {name}"), longest, "ms");
+    }
+    Ok(())
+}
+
+pub fn long_run(_: &str) -> Outcome {
+    let mut worker = Worker::spawn(|| ());
+    worker.send(Request::Solve(Arc::new(example("mixing-tank-response")?), Mode::Dynamics));
+    worker.send(Request::RunTo(1e15));
+    for seconds in [5, 10, 15, 20] {
+        std::thread::sleep(Duration::from_secs(5));
+        report(&format!("memory {seconds} s into a run at full speed"), memory("VmRSS"), "MB");
+    }
+    Ok(())
+}
