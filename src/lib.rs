@@ -48,6 +48,9 @@ mod cli;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod bench;
+#[cfg(any(test, feature = "internals"))]
+#[doc(hidden)]
+pub mod fuzz;
 
 pub use api::{Error, Project, Results, Simulation};
 

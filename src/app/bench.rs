@@ -18,8 +18,8 @@ struct Window(egui::Context, App);
 impl Window {
     fn new(sheet: Flowsheet) -> Self {
         let ctx = egui::Context::default();
-        let mut app = App::new(&ctx, Box::new(super::files::native_dialog), None);
-        app.editor.load(Project { sheet, ..Project::default() }, None);
+        let mut app = App::new(&ctx, Box::new(super::dialogs::native), None);
+        app.editor.load(Project { sheet, ..Project::default() }, Default::default());
         let mut window = Self(ctx, app);
         window.settle();
         window

@@ -1,6 +1,5 @@
 //! The open project: its document, what is selected in it, and the worker's newest answer.
 
-use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -12,6 +11,7 @@ use crate::drawing::Layout;
 use crate::flowsheet::{Context, Flowsheet, History, Named, Role, Source};
 use crate::measure::quantity::TEMPERATURE;
 use crate::measure::{format_digits, parse_number};
+use crate::project::recovery::{Draft, Origin};
 use crate::project::{Mode, Project, View};
 use crate::report::Format;
 use crate::solve::Solution;
@@ -89,8 +89,9 @@ pub struct Editor {
     pub snapshot: Snapshot,
     /// Since when the worker has owed an answer.
     waiting: Option<Instant>,
-    pub path: Option<PathBuf>,
-    saved: Arc<Flowsheet>,
+    pub origin: Origin,
+    /// `None` for recovered work, which differs from its file whatever is undone.
+    saved: Option<Arc<Flowsheet>>,
     edited: bool,
     notice: Option<(String, Instant)>,
     ctx: egui::Context,
@@ -105,10 +106,10 @@ fn draw(sheet: &mut Flowsheet) -> Layout {
 
 impl Editor {
     pub fn new(ctx: &egui::Context) -> Self {
-        Self::of(ctx, Project::default(), None)
+        Self::of(ctx, Project::default(), Origin::default())
     }
 
-    fn of(ctx: &egui::Context, Project { mut sheet, view }: Project, path: Option<PathBuf>) -> Self {
+    fn of(ctx: &egui::Context, Project { mut sheet, view }: Project, origin: Origin) -> Self {
         let layout = Rc::new(draw(&mut sheet));
         let history = History::new(sheet);
         let (sheet, waker) = (history.present().clone(), ctx.clone());
@@ -129,8 +130,8 @@ impl Editor {
             worker: Worker::spawn(move || waker.request_repaint()),
             snapshot: Snapshot::default(),
             waiting: None,
-            path,
-            saved: sheet,
+            origin,
+            saved: Some(sheet),
             edited: false,
             notice: None,
             ctx: ctx.clone(),
@@ -139,16 +140,34 @@ impl Editor {
         editor
     }
 
-    pub fn load(&mut self, project: Project, path: Option<PathBuf>) {
-        *self = Self::of(&self.ctx, project, path);
+    pub fn load(&mut self, project: Project, origin: Origin) {
+        *self = Self::of(&self.ctx, project, origin);
+    }
+
+    pub fn recover(&mut self, project: Project, origin: Origin) {
+        self.load(project, origin);
+        (self.saved, self.edited) = (None, true);
+    }
+
+    fn view(&self) -> View {
+        View { mode: self.mode, camera: self.camera.map(Camera::store) }
     }
 
     pub fn project(&self) -> Project {
-        Project { sheet: self.sheet().clone(), view: View { mode: self.mode, camera: self.camera.map(Camera::store) } }
+        Project { sheet: self.sheet().clone(), view: self.view() }
     }
 
-    pub fn mark_saved(&mut self, path: PathBuf) {
-        (self.path, self.saved, self.edited) = (Some(path), self.history.present().clone(), false);
+    /// The work that is not saved, if there is any.
+    pub fn draft(&self) -> Option<Draft> {
+        self.edited.then(|| Draft {
+            sheet: self.history.present().clone(),
+            view: self.view(),
+            origin: self.origin.clone(),
+        })
+    }
+
+    pub fn mark_saved(&mut self, origin: Origin) {
+        (self.origin, self.saved, self.edited) = (origin, Some(self.history.present().clone()), false);
     }
 
     pub fn is_edited(&self) -> bool {
@@ -156,7 +175,8 @@ impl Editor {
     }
 
     pub fn name(&self) -> String {
-        let file = self.path.as_ref().and_then(|path| path.file_name()).map(|name| name.to_string_lossy().into_owned());
+        let file =
+            self.origin.path.as_ref().and_then(|path| path.file_name()).map(|name| name.to_string_lossy().into_owned());
         file.or(Some(self.sheet().title.clone()).filter(|title| !title.is_empty())).unwrap_or("Untitled".to_owned())
     }
 
@@ -261,7 +281,7 @@ impl Editor {
         let sheet = self.history.present().clone();
         if !Arc::ptr_eq(&sheet, &self.context.sheet) {
             self.selection = std::mem::take(&mut self.selection).within(&sheet);
-            (self.edited, self.context) = (sheet != self.saved, Rc::new(Context::new(sheet)));
+            (self.edited, self.context) = (Some(&sheet) != self.saved.as_ref(), Rc::new(Context::new(sheet)));
             if let Some(layout) = redrawn {
                 self.layout = Rc::new(layout);
                 self.camera.iter_mut().for_each(Camera::hold);

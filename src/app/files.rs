@@ -2,18 +2,14 @@
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
-use std::time::{Duration, Instant};
 
-use egui::{Id, Key, Modal, TextEdit, Ui, ViewportCommand};
+use egui::{TextEdit, Ui, ViewportCommand};
 
+use super::dialogs::{Answer, Dialog, ask};
 use super::editor::{Editor, Export};
-use super::theme::{self, size};
 use super::widgets;
-use crate::project::{self, Project, examples::Example};
-use crate::report::Format;
-
-/// A dialog that closes sooner than this was never shown: the desktop has no dialog service.
-const TOO_QUICK: Duration = Duration::from_millis(400);
+use crate::project::recovery::Origin;
+use crate::project::{self, Project, Stamp, examples::Example};
 
 /// What is to happen once the present work is saved or given up.
 #[derive(Clone)]
@@ -23,40 +19,6 @@ pub enum Next {
     OpenPath(PathBuf),
     Example(&'static Example),
     Quit,
-}
-
-pub enum Answer {
-    Path(PathBuf),
-    Cancelled,
-    /// No dialog could be shown.
-    Unavailable,
-}
-
-/// Starts a dialog, to save if the flag is set, at the suggested path. What it returns waits for the answer.
-pub type Dialog = Box<dyn Fn(bool, PathBuf) -> Box<dyn FnOnce() -> Answer + Send>>;
-
-pub fn native_dialog(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> Answer + Send> {
-    let (kind, extensions, title) = match Format::of(&suggested) {
-        Some(format) if saving => (format.label(), vec![format.extension()], "Export"),
-        Some(_) => ("Table", vec!["csv", "tsv", "txt"], "Read a table"),
-        None => ("Tieline project", vec!["json"], if saving { "Save the project" } else { "Open a project" }),
-    };
-    let mut dialog = rfd::AsyncFileDialog::new().add_filter(kind, &extensions).set_title(title);
-    if let Some(folder) = suggested.parent() {
-        dialog = dialog.set_directory(folder);
-    }
-    let name = suggested.file_name().unwrap_or_default().to_string_lossy();
-    // Some desktops require that a dialog be started on the main thread.
-    let chosen: std::pin::Pin<Box<dyn Future<Output = _> + Send>> = match saving {
-        true => Box::pin(dialog.set_file_name(name).save_file()),
-        false => Box::pin(dialog.pick_file()),
-    };
-    let started = Instant::now();
-    Box::new(move || match pollster::block_on(chosen) {
-        Some(file) => Answer::Path(file.path().to_owned()),
-        None if started.elapsed() < TOO_QUICK => Answer::Unavailable,
-        None => Answer::Cancelled,
-    })
 }
 
 /// What a path is wanted for.
@@ -90,6 +52,8 @@ enum State {
     Choosing(Purpose, Receiver<Answer>),
     Typing(Purpose, String),
     Replacing(PathBuf, Purpose),
+    /// The project's file is not as it was when it was opened or saved.
+    Changed(PathBuf, Option<Next>),
     Error(String),
     Quitting,
 }
@@ -119,10 +83,10 @@ impl Files {
 
     fn proceed(&mut self, editor: &mut Editor, next: Next) {
         match next {
-            Next::New => editor.load(Project::default(), None),
+            Next::New => editor.load(Project::default(), Origin::default()),
             Next::Open => self.choose(editor, Purpose::Open),
             Next::OpenPath(path) => self.open_path(editor, path),
-            Next::Example(example) => self.load(editor, project::from_json(example.json), None),
+            Next::Example(example) => self.load(editor, project::from_json(example.json), Origin::default()),
             Next::Quit => {
                 self.state = State::Quitting;
                 self.ctx.send_viewport_cmd(ViewportCommand::Close);
@@ -131,36 +95,45 @@ impl Files {
     }
 
     pub fn open_path(&mut self, editor: &mut Editor, path: PathBuf) {
-        self.load(editor, project::open(&path), Some(path));
+        if let Some(example) = project::examples::named(&path) {
+            return self.load(editor, example.and_then(|it| project::from_json(it.json)), Origin::default());
+        }
+        // Taken first, so that a change in between is noticed later.
+        let stamp = Stamp::of(&path);
+        self.load(editor, project::open(&path), Origin { path: Some(path), stamp });
     }
 
-    fn load(&mut self, editor: &mut Editor, project: Result<Project, String>, path: Option<PathBuf>) {
+    fn load(&mut self, editor: &mut Editor, project: Result<Project, String>, origin: Origin) {
         match project {
-            Ok(project) => editor.load(project, path),
+            Ok(project) => editor.load(project, origin),
             Err(cause) => self.state = State::Error(cause),
         }
     }
 
     pub fn save(&mut self, editor: &mut Editor, as_new: bool, next: Option<Next>) {
-        match editor.path.clone().filter(|_| !as_new) {
+        match editor.origin.path.clone().filter(|_| !as_new) {
+            Some(path) if path.exists() && Stamp::of(&path) != editor.origin.stamp => {
+                self.state = State::Changed(path, next)
+            }
             Some(path) => self.write(editor, path, next),
             None => self.choose(editor, Purpose::Save(next)),
         }
     }
 
     fn write(&mut self, editor: &mut Editor, path: PathBuf, next: Option<Next>) {
-        if let Err(cause) = project::save(&editor.project(), &path) {
-            return self.state = State::Error(cause);
-        }
+        let stamp = match project::save(&editor.project(), &path) {
+            Ok(stamp) => Some(stamp),
+            Err(cause) => return self.state = State::Error(cause),
+        };
         editor.notify(format!("Saved {}", path.display()));
-        editor.mark_saved(path);
+        editor.mark_saved(Origin { path: Some(path), stamp });
         next.into_iter().for_each(|next| self.proceed(editor, next));
     }
 
     fn suggested(editor: &Editor, purpose: &Purpose) -> PathBuf {
         let plain =
             |text: &str| text.to_lowercase().split(|c: char| !c.is_alphanumeric()).collect::<Vec<_>>().join("-");
-        let path = editor.path.clone().unwrap_or_else(|| format!("{}.json", plain(&editor.name())).into());
+        let path = editor.origin.path.clone().unwrap_or_else(|| format!("{}.json", plain(&editor.name())).into());
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         if let Purpose::Export(Export { suffix, .. }) = purpose {
             name.push(format!("-{}", plain(suffix)).trim_end_matches('-'));
@@ -268,6 +241,16 @@ impl Files {
                     None => self.state = State::Replacing(path, purpose),
                 }
             }
+            State::Changed(path, next) => {
+                let question =
+                    format!("Another program has changed {} since it was opened or saved here.", path.display());
+                match ask(&ctx, "The file has changed", text(question), &["Save as", "Overwrite", "Cancel"]) {
+                    Some("Save as") => self.choose(editor, Purpose::Save(next)),
+                    Some("Overwrite") => self.write(editor, path, next),
+                    Some(_) => {}
+                    None => self.state = State::Changed(path, next),
+                }
+            }
             State::Error(cause) => {
                 let message = text(format!("{}.\n\nThe open project has not changed.", widgets::sentence(&cause)));
                 if ask(&ctx, "That did not work", message, &["Close"]).is_none() {
@@ -277,26 +260,4 @@ impl Files {
             state @ (State::Idle | State::Quitting) => self.state = state,
         }
     }
-}
-
-/// The button that was chosen. Enter chooses the first, and Escape "Cancel".
-fn ask<'a>(ctx: &egui::Context, title: &str, body: impl FnOnce(&mut Ui), buttons: &[&'a str]) -> Option<&'a str> {
-    let modal = Modal::new(Id::unique(title)).frame(theme::dialog()).show(ctx, |ui| {
-        ui.set_width(size::DIALOG);
-        ui.heading(title);
-        ui.add_space(size::GAP);
-        body(ui);
-        ui.add_space(size::GAP);
-        let mut chosen = None;
-        ui.horizontal(|ui| {
-            for (i, &label) in buttons.iter().enumerate() {
-                let button = if i == 0 { widgets::primary_button(label) } else { widgets::button(label) };
-                chosen = chosen.or(ui.add(button).clicked().then_some(label));
-            }
-        });
-        chosen
-    });
-    let pressed = |key| ctx.input_mut(|input| input.consume_key(egui::Modifiers::NONE, key));
-    let chosen = modal.inner.or(pressed(Key::Enter).then_some(buttons[0])).or(pressed(Key::Escape).then_some("Cancel"));
-    chosen.inspect(|_| ctx.request_repaint())
 }

@@ -5,6 +5,7 @@ pub mod bench;
 mod canvas;
 mod clipboard;
 mod commands;
+mod dialogs;
 mod dock;
 mod editor;
 mod exports;
@@ -13,6 +14,7 @@ mod icon;
 mod inspector;
 mod panels;
 mod preferences;
+mod recovery;
 mod selection;
 mod sketching;
 mod start;
@@ -25,10 +27,12 @@ use std::path::PathBuf;
 use egui::{CentralPanel, Event, Panel, Ui, ViewportBuilder, ViewportCommand};
 
 use commands::Command;
+use dialogs::Dialog;
 use dock::Pane;
 use editor::{Editor, Overlay};
-use files::{Dialog, Files, Next};
+use files::{Files, Next};
 use preferences::Preferences;
+use recovery::Recovery;
 use theme::size;
 
 pub fn run(file: Option<PathBuf>) -> Result<(), String> {
@@ -38,20 +42,26 @@ pub fn run(file: Option<PathBuf>) -> Result<(), String> {
         .with_inner_size(size::WINDOW)
         .with_min_inner_size(size::LEAST_WINDOW);
     let create = |creation: &eframe::CreationContext| {
-        let mut app = App::new(&creation.egui_ctx, Box::new(files::native_dialog), preferences::usual_folder());
+        let mut app = App::new(&creation.egui_ctx, Box::new(dialogs::native), preferences::usual_folder());
         if let Some(path) = file {
             app.files.open_path(&mut app.editor, path);
         }
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
     eframe::run_native("Tieline", eframe::NativeOptions { viewport: window, ..Default::default() }, Box::new(create))
-        .map_err(|error| format!("cannot open a window: {error}. `tieline solve` and `tieline simulate` need none"))
+        .map_err(|error| {
+            // The window library puts the place in its own source before the cause.
+            let cause = error.to_string().rsplit(".rs:").next().unwrap_or_default().to_owned();
+            let cause = cause.trim_start_matches(|c: char| !c.is_alphabetic()).trim_end_matches('.');
+            format!("cannot open a window: {cause}. The subcommands need none: see `tieline --help`")
+        })
 }
 
 struct App {
     editor: Editor,
     files: Files,
     preferences: Preferences,
+    recovery: Recovery,
     canvas: canvas::Canvas,
     start: start::StartPage,
     /// What was asked for during this frame. It is done at the end, when the fields have stored what was typed.
@@ -60,14 +70,15 @@ struct App {
 }
 
 impl App {
-    /// `folder` is where the preferences are kept.
+    /// `folder` is where the preferences and unsaved work are kept.
     fn new(ctx: &egui::Context, dialog: Dialog, folder: Option<PathBuf>) -> Self {
         theme::install(ctx);
         let ((canvas, start, commands, title), mut editor) = (Default::default(), Editor::new(ctx));
+        let recovery = Recovery::new(folder.as_ref().map(|folder| folder.join("unsaved")));
         let mut preferences = Preferences::load(folder);
         preferences.apply(ctx);
         editor.overlay = Some(Overlay::Start);
-        Self { editor, files: Files::new(ctx, dialog), preferences, canvas, start, commands, title }
+        Self { editor, files: Files::new(ctx, dialog), preferences, recovery, canvas, start, commands, title }
     }
 
     fn show_panels(&mut self, ui: &mut Ui) {
@@ -109,11 +120,15 @@ impl App {
         }
     }
 
+    fn is_asking(&self) -> bool {
+        self.files.is_asking() || self.recovery.is_asking()
+    }
+
     fn take_input(&mut self, ctx: &egui::Context) {
-        if !self.files.is_asking() {
+        if !self.is_asking() {
             self.commands.extend(Command::pressed(ctx));
         }
-        self.canvas.has_keyboard = !self.files.is_asking()
+        self.canvas.has_keyboard = !self.is_asking()
             && self.editor.overlay.is_none()
             && !ctx.text_edit_focused()
             && !egui::Popup::is_any_open(ctx);
@@ -144,7 +159,9 @@ impl App {
                 ctx.request_repaint();
             }
         }
-        if let Some(path) = ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
+        if let Some(path) = ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
+            && !self.is_asking()
+        {
             self.files.request(&mut self.editor, Next::OpenPath(path));
         }
         match &self.editor.overlay {
@@ -154,12 +171,16 @@ impl App {
             Some(Overlay::Start) | None => {}
         }
         self.files.show(&mut self.editor);
+        if !self.files.is_asking() {
+            self.recovery.offer(&ctx, &mut self.editor);
+        }
+        self.recovery.follow(self.editor.draft().filter(|_| !self.files.is_quitting()), &mut self.editor);
 
         let title = format!("{} – Tieline", self.editor.caption());
         if std::mem::replace(&mut self.title, title.clone()) != title {
             ctx.send_viewport_cmd(ViewportCommand::Title(title));
         }
-        self.editor.path.iter().for_each(|path| self.preferences.remember(path));
+        self.editor.origin.path.iter().for_each(|path| self.preferences.remember(path));
         self.preferences.apply(&ctx);
         if (&self.editor.inspected.0, self.editor.inspected.1) != (&self.editor.selection, self.editor.tabs.inspector) {
             ctx.request_repaint();

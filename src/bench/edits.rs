@@ -8,11 +8,11 @@ use crate::measure::format_number;
 use crate::project::examples;
 use crate::solve::Solver;
 
-/// In milliseconds: after a change of an input, and of the structure.
-const AIMS: [f64; 2] = [16.0, 200.0];
+/// In milliseconds: after a change of an input, until it is first shown and until it is final; and of the structure.
+const AIMS: [(&str, f64); 3] = [("an input, first shown", 16.0), ("an input, final", 16.0), ("the structure", 200.0)];
 
 /// The median time after each of its named inputs is moved by 1 % and back, for the slowest of those inputs.
-fn after_inputs(context: &Context) -> Result<f64, String> {
+fn after_inputs(context: &Context, may_preview: bool) -> Result<f64, String> {
     let (sheet, mut slowest) = (&context.sheet, 0.0_f64);
     let mut solver = Solver::new(sheet.clone());
     solved(&mut solver)?;
@@ -27,7 +27,10 @@ fn after_inputs(context: &Context) -> Result<f64, String> {
         let once = |k: usize| {
             let (outcome, time) = timed(|| {
                 solver.update(sheets[k % 2].clone());
-                solved(&mut solver)
+                may_preview
+                    .then(|| solver.preview(&mut Default::default()))
+                    .flatten()
+                    .map_or_else(|| solved(&mut solver), Ok)
             });
             outcome.map(|_| time)
         };
@@ -45,15 +48,17 @@ fn after_inputs(context: &Context) -> Result<f64, String> {
 
 /// A change of structure is timed as the worst that it can be: writing and solving everything from cold.
 pub fn all(_: &str) -> Outcome {
-    let mut times: [Vec<(f64, &str)>; 2] = Default::default();
+    let mut times: [Vec<(f64, &str)>; 3] = Default::default();
     for id in examples::ALL.iter().map(|example| example.id) {
         let sheet = example(id)?;
         if sheet.dynamics.start == Start::SteadyState {
-            times[0].push((after_inputs(&Context::new(Arc::new(sheet.clone())))?, id));
-            times[1].push((timed(|| from_cold(sheet)).1, id));
+            let context = Context::new(Arc::new(sheet.clone()));
+            times[0].push((after_inputs(&context, true)?, id));
+            times[1].push((after_inputs(&context, false)?, id));
+            times[2].push((timed(|| from_cold(sheet)).1, id));
         }
     }
-    for ((mut times, aim), what) in times.into_iter().zip(AIMS).zip(["an input", "the structure"]) {
+    for (mut times, (what, aim)) in times.into_iter().zip(AIMS) {
         times.sort_by(|a, b| b.0.total_cmp(&a.0));
         let slow = times.iter().filter(|it| it.0 > aim).count();
         report(&format!("a change of {what}: the median of {} examples", times.len()), times[times.len() / 2].0, "ms");

@@ -16,8 +16,7 @@ const CAVETT: &str = "flowsheets/cavett.json";
 type Outcome = Result<(), String>;
 
 fn example(id: &str) -> Result<Flowsheet, String> {
-    let example = examples::ALL.iter().find(|example| example.id == id).ok_or(format!("there is no example {id}"))?;
-    project::from_json(example.json).map(|project| project.sheet)
+    project::from_json(examples::find(id)?.json).map(|project| project.sheet)
 }
 
 fn report(name: &str, figure: f64, unit: &str) {

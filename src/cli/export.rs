@@ -46,7 +46,9 @@ fn run_to(context: &Context, end: f64, steps: &[String]) -> Result<(Solution, Op
     let paths = if sheet.trends.is_empty() { sheet.named.keys().cloned().collect() } else { sheet.trends.clone() };
     let times: Vec<f64> = (0..=INTERVALS).map(|k| end * f64::from(k) / f64::from(INTERVALS)).collect();
     let columns = Columns::new(context, &paths);
-    let series = simulate(&mut run, &changes, &times, end, &columns.paths);
+    super::simulate::check_size(sheet, end, times.len() * paths.len())?;
+    let mut series = simulate(&mut run, &changes, &times, end, &columns.paths);
+    series.problems.extend(columns.problems.clone());
     let trends = (end > 0.0).then(|| columns.part(&times[..series.rows.len()], &series.rows));
     let state = Some(run.solution()).filter(|_| !series.problems.iter().any(|it| it.is_error())).unwrap_or_default();
     let errors: Vec<_> = state.problems.iter().filter(|problem| problem.is_error()).cloned().collect();

@@ -107,6 +107,7 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
     let mut problems: Vec<Problem> = fluid.gaps().into_iter().map(Problem::from).collect();
     let arguments: Vec<f64> = specs.iter().map(|spec| spec.1).chain(z.iter().copied()).collect();
     let (answer, seconds) = options.report.repeated(|| {
+        fluid.procedure(specs.map(|spec| spec.0)).forget();
         let start = Instant::now();
         let flash = || {
             fluid.procedure(specs.map(|spec| spec.0)).evaluate(&arguments, None).map(|evaluation| evaluation.results)

@@ -12,10 +12,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::flowsheet::Flowsheet;
 use crate::model::{Problem, Severity};
+use crate::project::{self, examples};
 
 /// A process simulator. Without a subcommand it opens the editor.
 #[derive(Parser)]
@@ -41,11 +42,15 @@ enum Command {
     Export(export::Options),
     /// Find the phases of a mixture of the databank's compounds
     Flash(flash::Options),
+    /// Print the JSON Schema of a project file
+    Schema,
+    /// List the built-in examples, or print one as a project file
+    Examples { name: Option<String> },
 }
 
 #[derive(Args)]
 struct Source {
-    /// The project
+    /// The project's file, or a built-in one such as example:ammonia-loop
     file: PathBuf,
     /// Change an input first: a named variable or a path, as in purge=0.02 or "Feed.T=80 degC"
     #[arg(long, value_name = "NAME=VALUE")]
@@ -89,7 +94,11 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
         Some(Command::Study(command)) => study::run(&command),
         Some(Command::Export(options)) => export::run(&options),
         Some(Command::Flash(options)) => flash::run(&options),
-        None => editor(arguments.file).map(|()| Outcome { output: String::new(), problems: Vec::new() }),
+        Some(Command::Examples { name }) => list_examples(name).map(|output| Outcome { output, problems: Vec::new() }),
+        Some(Command::Schema) => Ok(Outcome { output: project::json_schema(), problems: Vec::new() }),
+        None => check_file(arguments.file)
+            .and_then(editor)
+            .map(|()| Outcome { output: String::new(), problems: Vec::new() }),
     };
     let written = outcome.and_then(|Outcome { output, problems }| {
         for problem in &problems {
@@ -109,9 +118,29 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
     })
 }
 
+/// A word that names no file and is nearly a subcommand is a slip.
+fn check_file(file: Option<PathBuf>) -> Result<Option<PathBuf>, String> {
+    let Some(word) = file.as_ref().filter(|file| !file.exists()).and_then(|file| file.to_str()) else {
+        return Ok(file);
+    };
+    let hint = crate::measure::suggestion(word, Arguments::command().get_subcommands().map(clap::Command::get_name));
+    if hint.is_empty() { Ok(file) } else { Err(format!("there is no file or subcommand `{word}`{hint}")) }
+}
+
+fn list_examples(name: Option<String>) -> Result<String, String> {
+    let row = |example: &examples::Example| vec![example.id.into(), example.group.into(), example.summary().0.into()];
+    match name {
+        Some(name) => examples::find(name.trim_start_matches("example:")).map(|example| example.json.to_owned()),
+        None => Ok(crate::report::Table(examples::ALL.iter().map(row).collect()).to_text()),
+    }
+}
+
 impl Source {
     fn flowsheet(&self) -> Result<Flowsheet, String> {
-        let mut sheet = crate::project::open(&self.file)?.sheet;
+        let mut sheet = match examples::named(&self.file) {
+            Some(example) => project::from_json(example?.json)?.sheet,
+            None => project::open(&self.file)?.sheet,
+        };
         self.set
             .iter()
             .try_for_each(|change| assign(&mut sheet, change).map_err(|cause| format!("--set {change}: {cause}")))?;

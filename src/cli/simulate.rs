@@ -11,6 +11,7 @@ use crate::flowsheet::{Context, Flowsheet};
 use crate::measure::quantity::TIME;
 use crate::measure::{UnitSet, parse_value, with_unit};
 use crate::numerics::{Effort, Scheme, Work};
+use crate::report::MOST_VALUES;
 use crate::report::trend::Columns;
 use crate::solve::{Change, Run, Series, Solver, simulate};
 
@@ -18,6 +19,7 @@ use crate::solve::{Change, Run, Series, Solver, simulate};
 const DEFAULT_LENGTH: f64 = 3600.0;
 const DEFAULT_INTERVALS: f64 = 20.0;
 const MAX_SAMPLES: f64 = 1e6;
+const MOST_STEPS: f64 = 1e8;
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -41,6 +43,9 @@ pub(super) struct Options {
     /// The step of the last five
     #[arg(long, value_name = "TIME", value_parser = time)]
     step: Option<f64>,
+    /// The relative tolerance of the first three [default: the project's]
+    #[arg(long)]
+    tolerance: Option<f64>,
 }
 
 fn scheme(word: &str) -> Result<Scheme, String> {
@@ -72,16 +77,30 @@ impl Options {
     }
 }
 
+/// Refuses a run that would not fit in memory, or not end within hours.
+pub(super) fn check_size(sheet: &Flowsheet, end: f64, values: usize) -> Result<(), String> {
+    match sheet.dynamics {
+        _ if values > MOST_VALUES => Err(format!("a run may give {MOST_VALUES} values; take fewer samples or trends")),
+        dynamics if dynamics.integrator.is_fixed() && end / dynamics.step > MOST_STEPS => {
+            Err(format!("a run may take {MOST_STEPS:e} fixed steps; make the step longer"))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// The flowsheet after each group of `--at` steps.
 pub(super) fn changes(steps: &[String], sheet: &Flowsheet, end: f64) -> Result<Vec<Change>, String> {
     let split = |text| split_change(text, end).map_err(|cause| format!("--at {text}: {cause}"));
     let mut steps = steps.iter().map(|text| split(text)).collect::<Result<Vec<_>, _>>()?;
     steps.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut sheet, mut changes) = (sheet.clone(), Vec::new());
+    let (specified, mut sheet, mut changes) = (sheet.specifications.clone(), sheet.clone(), Vec::new());
     for together in steps.chunk_by(|a, b| a.0 == b.0) {
         together.iter().try_for_each(|(_, change)| {
             assign(&mut sheet, change).map_err(|cause| format!("--at {change}: {cause}"))
         })?;
+        if sheet.specifications != specified {
+            return Err("--at cannot change a specification, which holds only at steady state".to_owned());
+        }
         changes.push(Change { time: together[0].0, sheet: Arc::new(sheet.clone()) });
     }
     Ok(changes)
@@ -98,16 +117,19 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
     let mut sheet = options.common.source.flowsheet()?;
     sheet.dynamics.integrator = options.integrator.unwrap_or(sheet.dynamics.integrator);
     sheet.dynamics.step = crate::flowsheet::Dynamics::checked_step(options.step.unwrap_or(sheet.dynamics.step))?;
+    sheet.dynamics.tolerance =
+        crate::flowsheet::Dynamics::checked_tolerance(options.tolerance.unwrap_or(sheet.dynamics.tolerance))?;
     let context = Context::new(Arc::new(sheet));
     let sheet = &context.sheet;
     let (end, times) = options.schedule()?;
     let changes = changes(&options.at, sheet, end)?;
     let paths = sheet.named.keys().chain(sheet.trends.iter().filter(|path| !sheet.named.contains_key(*path)));
     let columns = Columns::new(&context, paths);
-    let Columns { paths, measures } = &columns;
+    let Columns { paths, measures, .. } = &columns;
+    check_size(sheet, end, times.len() * paths.len())?;
 
     let mut solver = Solver::new(sheet.clone());
-    let ((series, work), seconds) =
+    let ((mut series, work), seconds) =
         options.common.report.repeated(|| match Run::start(&mut solver, &mut Effort::default()) {
             Ok(mut run) => {
                 let start = Instant::now();
@@ -117,6 +139,7 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
                 ((Series { rows: Vec::new(), problems: solution.problems }, Work::default()), Duration::ZERO)
             }
         });
+    series.problems.extend(columns.problems.clone());
     let times = &times[..series.rows.len()];
 
     let output = if options.common.report.json {

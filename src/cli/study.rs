@@ -152,7 +152,7 @@ impl Command {
             Self::Sweep { vary, cases, output, .. } => {
                 let setup = &mut sheet.studies.sweep;
                 let read = |path: &PathBuf| {
-                    sweep::read_cases(&context, &table::open(path)?)
+                    crate::studies::cases::read(&context, &table::open(path)?)
                         .map_err(|cause| format!("{}: {cause}", path.display()))
                 };
                 if !vary.is_empty() || cases.is_some() {

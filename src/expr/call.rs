@@ -6,7 +6,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Expr, Node, call_at, intern, intern_call, reachable};
-use super::scalar::{Dual, lift};
+use super::lanes::slopes_of;
+use super::scalar::{Dual, Scalar, lift};
 
 /// The relative step of the central difference that gives second derivatives.
 const CURVATURE_STEP: f64 = 1e-5;
@@ -16,6 +17,9 @@ pub trait Procedure {
     fn name(&self) -> String;
     /// `last` holds the results for the call's previous arguments, as a place to start. It must not change the answer.
     fn evaluate(&self, arguments: &[f64], last: Option<&[f64]>) -> Result<Evaluation, String>;
+
+    /// Drops whatever else it keeps as places to start.
+    fn forget(&self) {}
 }
 
 pub struct Evaluation {
@@ -41,6 +45,27 @@ impl<F: Fn(&[Dual]) -> Result<Vec<Dual>, String> + Clone + 'static> Procedure fo
                 |j| function(&lift(&arguments, Some(j))).map(|results| results.iter().map(|result| result.1).collect());
             (0..arguments.len()).map(|j| by(j).unwrap_or_else(|_| vec![f64::NAN; count])).collect()
         };
+        Ok(Evaluation { results, slopes: Box::new(slopes) })
+    }
+}
+
+/// A function that is written over any kind of number.
+pub trait Model: Clone + 'static {
+    fn name(&self) -> String;
+    fn apply<S: Scalar>(&self, arguments: &[S]) -> Vec<S>;
+}
+
+/// As [`Smooth`], but faster: its values need no duals, and its derivatives come several at a time.
+pub struct Generic<M>(pub M);
+
+impl<M: Model> Procedure for Generic<M> {
+    fn name(&self) -> String {
+        self.0.name()
+    }
+
+    fn evaluate(&self, arguments: &[f64], _: Option<&[f64]>) -> Result<Evaluation, String> {
+        let (results, model, arguments) = (self.0.apply(arguments), self.0.clone(), arguments.to_vec());
+        let slopes = move || slopes_of(arguments.len(), |seed| model.apply(&seed.variables(&arguments)));
         Ok(Evaluation { results, slopes: Box::new(slopes) })
     }
 }
@@ -84,6 +109,7 @@ impl Call {
     pub(super) fn load(&self, arguments: impl Iterator<Item = f64> + Clone) {
         let mut memo = self.last.borrow_mut();
         if !arguments.clone().eq(memo.arguments.iter().copied()) {
+            super::interrupt::checkpoint();
             let arguments: Vec<f64> = arguments.collect();
             let last = memo.outcome.as_ref().and_then(|outcome| outcome.as_ref().ok()).map(|last| &last.results[..]);
             let outcome =
@@ -92,6 +118,7 @@ impl Call {
         }
     }
 
+    #[inline]
     pub(super) fn read(&self, Part { result, by }: Part) -> f64 {
         let Memo { arguments, outcome: Some(Ok(evaluation)), slopes, curvatures } = &mut *self.last.borrow_mut() else {
             return f64::NAN;
@@ -129,6 +156,7 @@ impl Call {
     /// Drops what it last gave, so that the next evaluation starts from cold.
     pub fn forget(&self) {
         self.last.take();
+        self.procedure.forget();
     }
 }
 

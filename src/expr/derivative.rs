@@ -4,43 +4,132 @@ use rustc_hash::FxHashMap;
 
 use super::call::Invocation;
 use super::graph::{Binary, Expr, Node, Unary, intern, intern_call, reachable};
+use super::numbering::Numbering;
 
 /// The non-zero derivatives of one expression, by column, in column order.
 pub type Gradient = Vec<(usize, Expr)>;
 
-/// The gradient of each root, by forward accumulation.
+/// The operands through which a change can reach a node.
+fn operands(y: Expr) -> impl Iterator<Item = Expr> {
+    let (pair, arguments) = match y.node() {
+        Node::Constant(_) | Node::Slot(_) => ([None; 2], Vec::new()),
+        Node::Unary(_, a) | Node::Result(a, _) => ([Some(a), None], Vec::new()),
+        Node::Binary(_, a, b) | Node::Select(_, a, b) => ([Some(a), Some(b)], Vec::new()),
+        Node::Call(_) => ([None; 2], Invocation(y).call().arguments.clone()),
+    };
+    pair.into_iter().flatten().chain(arguments)
+}
+
+/// A term of a sum, and whether it is to be taken away.
+type Signed = (Expr, bool);
+
+fn add((a, is_a_taken): Signed, (b, is_b_taken): Signed) -> Signed {
+    match (is_a_taken, is_b_taken) {
+        (false, true) => (a - b, false),
+        (true, false) => (b - a, false),
+        _ => (a + b, is_a_taken),
+    }
+}
+
+/// One term for each key, in the order of the keys.
+fn collect(terms: &mut Vec<(usize, Signed)>) {
+    terms.sort_by_key(|term| term.0);
+    terms.dedup_by(|next, sum| (next.0 == sum.0).then(|| sum.1 = add(sum.1, next.1)).is_some());
+}
+
+/// The gradient of each root.
 ///
 /// `seed` gives a slot's column and its derivative in that column, or `None` for a constant. One
 /// column for each unknown gives a Jacobian; one column with `der(x)` as seeds gives d/dt.
+///
+/// Gradients are carried forwards only between nodes that are used more than once. The tree in between is swept
+/// backwards, once for all columns: the preaccumulation of Griewank and Walther, *Evaluating Derivatives* (2008).
 pub fn gradients(roots: &[Expr], seed: impl Fn(usize) -> Option<(usize, Expr)>) -> Vec<Gradient> {
-    let mut known: FxHashMap<Expr, Gradient> = FxHashMap::default();
+    const SHARED: u8 = 2;
+    let (mut places, mut nodes) = (Numbering::default(), Vec::new());
     for y in reachable(roots, |_| false) {
-        let gradient = match y.node() {
-            Node::Constant(_) => Vec::new(),
+        if y.as_slot().map_or_else(|| operands(y).any(|a| places.has(a)), |slot| seed(slot).is_some()) {
+            places.set(y, nodes.len() as u32);
+            nodes.push(y);
+        }
+    }
+    let place = |y: Expr| places.has(y).then(|| places.of(y) as usize);
+    let mut uses = vec![0; nodes.len()];
+    roots.iter().filter_map(|&root| place(root)).for_each(|k| uses[k] = SHARED);
+    for (k, &y) in nodes.iter().enumerate().rev() {
+        // A branch that is not taken may have no slope, so it must not be swept with a weight of zero.
+        let is_barrier = matches!(y.node(), Node::Select(..) | Node::Slot(_) | Node::Call(_));
+        if uses[k] > 0 {
+            uses[k] = if is_barrier { SHARED } else { uses[k] };
+            operands(y).filter_map(place).for_each(|a| uses[a] = SHARED.min(uses[a] + 1 + u8::from(is_barrier)));
+        }
+    }
+
+    let mut known: Vec<Gradient> = vec![Vec::new(); nodes.len()];
+    let (mut stack, mut leaves, mut terms) = (Vec::new(), Vec::new(), Vec::new());
+    for (k, &y) in nodes.iter().enumerate().filter(|&(k, _)| uses[k] == SHARED) {
+        let of = |a: Expr| place(a).map_or(&[][..], |a| &known[a]);
+        known[k] = match y.node() {
             Node::Slot(slot) => seed(slot).into_iter().collect(),
-            Node::Unary(op, a) => merge(&known[&a], &[], |da, _| da * slope(op, a, y)),
-            Node::Binary(op, a, b) => merge(&known[&a], &known[&b], |da, db| match op {
-                Binary::Add => da + db,
-                Binary::Sub => da - db,
-                Binary::Mul => da * b + a * db,
-                Binary::Div => (da - y * db) / b,
-                Binary::Pow if db == Expr::ZERO => da * (b * a.pow(b - 1.0)),
-                Binary::Pow => da * (b * a.pow(b - 1.0)) + db * a.select(y * a.ln(), 0.0),
-            }),
-            Node::Select(condition, a, b) => merge(&known[&a], &known[&b], |da, db| condition.select(da, db)),
-            Node::Call(_) => Vec::new(),
-            Node::Result(call, part) => {
-                let arguments = Invocation(call).call().arguments.clone();
-                let varying = arguments.iter().enumerate().filter(|(_, argument)| !known[*argument].is_empty());
-                varying.fold(Vec::new(), |sum, (j, argument)| {
-                    let slope = part.by(j).map_or(Expr::UNKNOWN, |part| intern(Node::Result(call, part)));
-                    merge(&sum, &known[argument], |sum, da| sum + slope * da)
-                })
+            Node::Select(condition, a, b) => merge(of(a), of(b), |da, db| condition.select(da, db)),
+            Node::Call(_) => continue,
+            _ => {
+                stack.push((y, (Expr::ONE, false)));
+                while let Some((y, weight)) = stack.pop() {
+                    pass_back(
+                        y,
+                        weight,
+                        |a| places.has(a),
+                        |a, weight| match places.of(a) as usize {
+                            a if uses[a] == SHARED => leaves.push((a, weight)),
+                            _ => stack.push((a, weight)),
+                        },
+                    );
+                }
+                collect(&mut leaves);
+                for (a, (weight, is_taken)) in leaves.drain(..) {
+                    terms.extend(known[a].iter().map(|&(column, slope)| (column, (weight * slope, is_taken))));
+                }
+                collect(&mut terms);
+                let entries =
+                    terms.drain(..).map(|(column, (sum, is_taken))| (column, if is_taken { -sum } else { sum }));
+                entries.filter(|entry| entry.1 != Expr::ZERO).collect()
             }
         };
-        known.insert(y, gradient);
     }
-    roots.iter().map(|root| known[root].clone()).collect()
+    roots.iter().map(|&root| place(root).map_or_else(Vec::new, |k| known[k].clone())).collect()
+}
+
+/// Gives `take` each operand of `y` that `varies`, with `weight` times the slope of `y` by it.
+fn pass_back(y: Expr, (w, is_taken): Signed, varies: impl Fn(Expr) -> bool, mut take: impl FnMut(Expr, Signed)) {
+    let mut pass =
+        |a: Expr, flips: bool, weight: &dyn Fn() -> Expr| varies(a).then(|| take(a, (weight(), is_taken != flips)));
+    match y.node() {
+        Node::Unary(Unary::Neg, a) => _ = pass(a, true, &|| w),
+        Node::Unary(op, a) => _ = pass(a, false, &|| w * slope(op, a, y)),
+        Node::Binary(op, a, b) => {
+            let w = if op == Binary::Div { w / b } else { w };
+            pass(a, false, &|| match op {
+                Binary::Mul => w * b,
+                Binary::Pow => w * (b * a.pow(b - 1.0)),
+                _ => w,
+            });
+            pass(b, matches!(op, Binary::Sub | Binary::Div), &|| match op {
+                Binary::Add | Binary::Sub => w,
+                Binary::Mul => w * a,
+                Binary::Div => w * y,
+                Binary::Pow => w * a.select(y * a.ln(), 0.0),
+            });
+        }
+        Node::Result(call, part) => {
+            for (j, &argument) in Invocation(call).call().arguments.iter().enumerate() {
+                pass(argument, false, &|| {
+                    w * part.by(j).map_or(Expr::UNKNOWN, |part| intern(Node::Result(call, part)))
+                });
+            }
+        }
+        Node::Constant(_) | Node::Slot(_) | Node::Select(..) | Node::Call(_) => {}
+    }
 }
 
 /// dy/da for y = op(a).

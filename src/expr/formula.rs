@@ -1,5 +1,7 @@
 //! Typed formulas: parsed into the graph, with their dimensions checked.
 
+use std::cell::Cell;
+
 use super::graph::{Expr, Unary};
 use super::lexer::{Path, Token, tokens};
 use crate::measure::quantity::{NUMBER, PRESSURE, TEMPERATURE, TIME};
@@ -8,7 +10,7 @@ use crate::measure::{Dimension, Measure, Quantity, suggestion};
 /// The name of the time since the start of a run.
 pub const CLOCK: &str = "time";
 const MAX_LENGTH: usize = 10_000;
-const MAX_NESTING: usize = 64;
+const MAX_NESTING: usize = 128;
 const FUNCTIONS: [&str; 11] = ["sqrt", "exp", "ln", "log10", "sin", "cos", "tanh", "abs", "min", "max", "if"];
 
 /// What the names in a formula mean.
@@ -47,7 +49,7 @@ pub fn parse(text: &str, scope: &mut dyn Scope) -> Result<(Expr, Quantity), Form
         return Err(FormulaError { message: format!("a formula may be {MAX_LENGTH} characters long"), position: 1 });
     }
     let tokens = tokens(text, &|name| scope.is_owner(name));
-    let mut parser = Parser { text, tokens, next: 0, depth: 0, scope };
+    let mut parser = Parser { text, tokens, next: 0, scope };
     let value = parser.comparison()?;
     if parser.next < parser.tokens.len() {
         return Err(parser.error_at(parser.next, "an operator such as + or * is missing"));
@@ -101,11 +103,27 @@ impl Value {
     }
 }
 
+thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
+
+/// One level of the parser's recursion. A name may lead to another formula, so the count is the thread's.
+struct Nesting;
+
+impl Nesting {
+    fn enter() -> Option<Self> {
+        (DEPTH.get() < MAX_NESTING).then(|| DEPTH.set(DEPTH.get() + 1)).map(|()| Self)
+    }
+}
+
+impl Drop for Nesting {
+    fn drop(&mut self) {
+        DEPTH.set(DEPTH.get() - 1);
+    }
+}
+
 struct Parser<'a> {
     text: &'a str,
     tokens: Vec<(Token, std::ops::Range<usize>)>,
     next: usize,
-    depth: usize,
     scope: &'a mut dyn Scope,
 }
 
@@ -191,10 +209,12 @@ impl Parser<'_> {
     }
 
     fn signed(&mut self) -> Parsed {
-        self.depth += 1;
-        if self.depth > MAX_NESTING {
-            return Err(self.error_at(self.next, format!("a formula may be nested {MAX_NESTING} deep")));
-        }
+        let _deeper = Nesting::enter().ok_or_else(|| {
+            self.error_at(
+                self.next,
+                format!("a formula may be nested {MAX_NESTING} deep, with the formulas that it uses"),
+            )
+        })?;
         let value = match self.mark("+-−") {
             Some('+') => self.signed()?,
             // The sign of `-10 [degC]` belongs to the number, not to 283.15 K.
@@ -202,7 +222,6 @@ impl Parser<'_> {
             Some(_) => self.signed().map(|value| Value { expr: -value.expr, ..value })?,
             None => self.power()?,
         };
-        self.depth -= 1;
         Ok(value)
     }
 

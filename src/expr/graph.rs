@@ -8,9 +8,11 @@ use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::call::{Call, Part, Procedure};
+use super::interrupt::checkpoint;
+use super::numbering::Numbering;
 
 /// A node of the current graph. A node's operands always have lower indices than it has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -53,6 +55,7 @@ pub(super) enum Node {
 }
 
 impl Unary {
+    #[inline]
     pub(super) fn apply(self, a: f64) -> f64 {
         match self {
             Self::Neg => -a,
@@ -67,6 +70,7 @@ impl Unary {
 }
 
 impl Binary {
+    #[inline]
     pub(super) fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Add => a + b,
@@ -81,6 +85,7 @@ impl Binary {
 }
 
 /// An unknown condition gives an unknown result, so that no NaN is ever hidden by a limit.
+#[inline]
 pub(super) fn select(condition: f64, above: f64, otherwise: f64) -> f64 {
     match condition {
         _ if condition > 0.0 => above,
@@ -89,23 +94,13 @@ pub(super) fn select(condition: f64, above: f64, otherwise: f64) -> f64 {
     }
 }
 
-impl Node {
-    fn push_operands(self, stack: &mut Vec<Expr>) {
-        match self {
-            Self::Constant(_) | Self::Slot(_) => {}
-            Self::Unary(_, a) | Self::Result(a, _) => stack.push(a),
-            Self::Binary(_, a, b) => stack.extend([a, b]),
-            Self::Select(c, a, b) => stack.extend([c, a, b]),
-            Self::Call(index) => stack.extend(&call_at(index).arguments),
-        }
-    }
-}
-
 struct Nodes {
     list: Vec<Node>,
     index: FxHashMap<Node, Expr>,
     /// By the procedure's name and the arguments.
     calls: IndexMap<(String, Vec<Expr>), Rc<Call>>,
+    /// New nodes will soon be dropped, and are not shared.
+    is_passing: bool,
 }
 
 /// The store of a model's expressions. Clones share it.
@@ -121,7 +116,7 @@ impl Default for Graph {
     fn default() -> Self {
         let list = [0.0, 1.0, f64::NAN].map(|value| Node::Constant(value.to_bits())).to_vec();
         let index = list.iter().copied().zip([Expr::ZERO, Expr::ONE, Expr::UNKNOWN]).collect();
-        Self(Rc::new(RefCell::new(Nodes { list, index, calls: IndexMap::new() })))
+        Self(Rc::new(RefCell::new(Nodes { list, index, calls: IndexMap::new(), is_passing: false })))
     }
 }
 
@@ -129,6 +124,10 @@ impl Graph {
     #[must_use = "the graph is current only while the guard lives"]
     pub fn enter(&self) -> Entered {
         Entered(CURRENT.replace(self.clone()))
+    }
+
+    pub fn size(&self) -> usize {
+        self.0.borrow().list.len()
     }
 
     /// Makes every procedure start from cold.
@@ -159,25 +158,58 @@ pub(super) fn intern_call(procedure: Rc<dyn Procedure>, arguments: Vec<Expr>) ->
 }
 
 pub(super) fn intern(node: Node) -> Expr {
-    CURRENT.with_borrow(|graph| {
-        let Nodes { list, index, .. } = &mut *graph.0.borrow_mut();
-        *index.entry(node).or_insert_with(|| {
+    let expr = CURRENT.with_borrow(|graph| {
+        let Nodes { list, index, is_passing, .. } = &mut *graph.0.borrow_mut();
+        let mut add = || {
             list.push(node);
             Expr(list.len() as u32 - 1)
-        })
-    })
+        };
+        match node {
+            _ if !*is_passing => *index.entry(node).or_insert_with(add),
+            Node::Constant(_) | Node::Slot(_) => index.get(&node).copied().unwrap_or_else(add),
+            _ => add(),
+        }
+    });
+    (expr.0 % 1024 == 1023).then(checkpoint);
+    expr
 }
 
-/// Every node that `roots` depend on, operands first, not looking past those that are `done`.
-pub(super) fn reachable(roots: &[Expr], done: impl Fn(Expr) -> bool) -> Vec<Expr> {
-    let mut seen = FxHashSet::default();
-    let mut stack = roots.to_vec();
-    while let Some(expr) = stack.pop() {
-        if !done(expr) && seen.insert(expr) {
-            expr.node().push_operands(&mut stack);
+/// For expressions that only go onto a tape: they are made several times faster, and none outlives `work`.
+pub fn in_passing<T>(work: impl FnOnce() -> T) -> T {
+    struct Restore(Graph, usize, bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            let nodes = &mut *self.0.0.borrow_mut();
+            nodes.list.truncate(self.1);
+            nodes.is_passing = self.2;
         }
     }
-    let mut nodes: Vec<Expr> = seen.into_iter().collect();
+    let graph = CURRENT.with_borrow(Graph::clone);
+    let was_passing = std::mem::replace(&mut graph.0.borrow_mut().is_passing, true);
+    let _restore = Restore(graph.clone(), graph.size(), was_passing);
+    work()
+}
+
+/// Every node that `roots` depend on, operands first, not looking past those that are `done`, which must not use the graph.
+pub(super) fn reachable(roots: &[Expr], done: impl Fn(Expr) -> bool) -> Vec<Expr> {
+    checkpoint();
+    let (mut nodes, mut stack, mut met) = (Vec::new(), roots.to_vec(), Numbering::default());
+    CURRENT.with_borrow(|graph| {
+        let Nodes { list, calls, .. } = &*graph.0.borrow();
+        while let Some(expr) = stack.pop() {
+            if !met.has(expr) && !done(expr) {
+                met.set(expr, 0);
+                nodes.push(expr);
+                match list[expr.index()] {
+                    Node::Constant(_) | Node::Slot(_) => {}
+                    Node::Unary(_, a) | Node::Result(a, _) => stack.push(a),
+                    Node::Binary(_, a, b) => stack.extend([a, b]),
+                    Node::Select(c, a, b) => stack.extend([c, a, b]),
+                    Node::Call(index) => stack.extend(&calls[index as usize].arguments),
+                }
+            }
+        }
+    });
     nodes.sort_unstable_by_key(|expr| expr.0);
     nodes
 }
@@ -192,8 +224,13 @@ impl Expr {
         intern(Node::Slot(index))
     }
 
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+
     pub(super) fn node(self) -> Node {
-        CURRENT.with_borrow(|graph| graph.0.borrow().list[self.0 as usize])
+        CURRENT.with_borrow(|graph| graph.0.borrow().list[self.index()])
     }
 
     pub fn as_constant(self) -> Option<f64> {

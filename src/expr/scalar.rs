@@ -19,6 +19,9 @@ pub trait Scalar:
     + Mul<f64, Output = Self>
     + Div<f64, Output = Self>
 {
+    /// Of the highest derivatives that it carries.
+    const ORDER: usize;
+
     /// The plain number, without derivatives.
     fn value(self) -> f64;
     fn unary(self, op: Unary) -> Self;
@@ -69,6 +72,8 @@ pub trait Scalar:
 }
 
 impl Scalar for f64 {
+    const ORDER: usize = 0;
+
     #[inline]
     fn value(self) -> f64 {
         self
@@ -109,6 +114,8 @@ pub fn dot<S: Scalar + Mul<T, Output = S>, T: Copy>(a: &[S], b: &[T]) -> S {
 }
 
 impl<S: Scalar> Scalar for Dual<S> {
+    const ORDER: usize = S::ORDER + 1;
+
     #[inline]
     fn value(self) -> f64 {
         self.0.value()

@@ -1,94 +1,69 @@
 //! Expressions compiled to a flat list of instructions.
 
 use std::cell::RefCell;
-use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::call::{Call, Part};
-use super::graph::{Binary, Expr, Node, Unary, call_at, reachable, select};
+use super::graph::{Binary, Expr, Unary, select};
 use super::scalar::Scalar;
-
-type Register = u32;
-
-#[derive(Clone, Copy)]
-enum Instruction {
-    Load(u32),
-    Unary(Unary, Register),
-    Binary(Binary, Register, Register),
-    Select(Register, Register, Register),
-    /// Both are by the place of the call in the tape's list.
-    Call(u32),
-    Result(u32, Part),
-}
+use super::schedule::{Code, Kind, Register, Schedule};
 
 /// Evaluates expressions from a vector of slot values. It no longer needs the graph.
 #[derive(Default)]
 pub struct Tape {
-    /// Each instruction with the register that it fills.
-    code: Vec<(Register, Instruction)>,
+    code: Code,
     /// Constants are put in their registers once, when the tape is compiled.
     registers: RefCell<Vec<f64>>,
-    /// Each call with the registers of its arguments.
-    calls: Vec<(Rc<Call>, Vec<Register>)>,
     outputs: Vec<Register>,
     /// For a tape of assignments: each one's slot, and the length of the code that it needs.
     stores: Vec<(usize, usize)>,
 }
 
+#[inline(always)]
+fn fill(targets: &mut [f64], operands: &[[u32; 2]], value: impl Fn(usize, usize) -> f64) {
+    targets.iter_mut().zip(operands).for_each(|(target, &[a, b])| *target = value(a as usize, b as usize));
+}
+
 impl Tape {
+    fn of(schedule: Schedule, mut outputs: Vec<Register>, stores: Vec<(usize, usize)>) -> Self {
+        let (code, registers) = schedule.finish(&mut outputs);
+        Self { code, registers: registers.into(), outputs, stores }
+    }
+
     pub fn new(outputs: &[Expr]) -> Self {
-        let mut tape = Self::default();
-        let mut placed = FxHashMap::default();
-        tape.compile(outputs, &mut placed);
-        tape.outputs = outputs.iter().map(|expr| placed[expr]).collect();
-        tape
+        let mut schedule = Schedule::default();
+        schedule.add(outputs);
+        let outputs = outputs.iter().map(|expr| schedule.placed.of(*expr)).collect();
+        Self::of(schedule, outputs, Vec::new())
     }
 
     /// A tape for [`Tape::assign`]: each expression sees the slots that were assigned before it.
     pub fn assignments(list: &[(usize, Expr)]) -> Self {
-        let mut tape = Self::default();
-        let mut placed = FxHashMap::default();
+        let (mut schedule, mut outputs, mut stores) = (Schedule::default(), Vec::new(), Vec::new());
         for &(slot, expr) in list {
-            tape.compile(&[expr], &mut placed);
-            tape.outputs.push(placed[&expr]);
-            tape.stores.push((slot, tape.code.len()));
-            if placed.contains_key(&Expr::slot(slot)) {
+            schedule.add(&[expr]);
+            outputs.push(schedule.placed.of(expr));
+            stores.push((slot, schedule.fence()));
+            if schedule.placed.has(Expr::slot(slot)) {
                 // Registers hold results of the slot's old value.
-                placed.clear();
+                schedule.placed = Default::default();
             }
         }
-        tape
+        Self::of(schedule, outputs, stores)
     }
 
-    fn compile(&mut self, roots: &[Expr], placed: &mut FxHashMap<Expr, Register>) {
-        let registers = self.registers.get_mut();
-        for expr in reachable(roots, |expr| placed.contains_key(&expr)) {
-            let register = registers.len() as Register;
-            registers.push(expr.as_constant().unwrap_or(0.0));
-            let instruction = match expr.node() {
-                Node::Constant(_) => None,
-                Node::Slot(slot) => Some(Instruction::Load(slot as u32)),
-                Node::Unary(op, a) => Some(Instruction::Unary(op, placed[&a])),
-                Node::Binary(op, a, b) => Some(Instruction::Binary(op, placed[&a], placed[&b])),
-                Node::Select(c, a, b) => Some(Instruction::Select(placed[&c], placed[&a], placed[&b])),
-                Node::Call(index) => {
-                    let call = call_at(index);
-                    // A call's register is never written, and holds its place in the list.
-                    registers[register as usize] = self.calls.len() as f64;
-                    self.calls.push((call.clone(), call.arguments.iter().map(|argument| placed[argument]).collect()));
-                    Some(Instruction::Call(self.calls.len() as u32 - 1))
-                }
-                Node::Result(call, part) => Some(Instruction::Result(registers[placed[&call] as usize] as u32, part)),
-            };
-            self.code.extend(instruction.map(|instruction| (register, instruction)));
-            placed.insert(expr, register);
+    /// The same but faster, where every value is to be stored and no slot is read before it is assigned.
+    pub fn definitions(list: &[(usize, Expr)]) -> Self {
+        let (mut schedule, mut outputs) = (Schedule::default(), Vec::new());
+        for &(slot, expr) in list {
+            schedule.add(&[expr]);
+            outputs.push(schedule.placed.of(expr));
+            schedule.placed.set(Expr::slot(slot), schedule.placed.of(expr));
         }
+        Self::of(schedule, outputs, list.iter().map(|&(slot, _)| (slot, usize::MAX)).collect())
     }
 
     pub fn evaluate(&self, slots: &[f64], outputs: &mut [f64]) {
         let registers = &mut self.registers.borrow_mut();
-        self.run(&self.code, slots, registers);
+        self.run(&self.code.runs, 0, slots, registers);
         for (output, &register) in outputs.iter_mut().zip(&self.outputs) {
             *output = registers[register as usize];
         }
@@ -102,48 +77,70 @@ impl Tape {
 
     /// Carries out the assignments in order. `keep` decides, from a slot and its new value, whether to store it.
     pub fn assign(&self, slots: &mut [f64], keep: impl Fn(usize, f64) -> bool) {
-        let registers = &mut self.registers.borrow_mut();
-        let mut start = 0;
+        let (registers, mut runs, mut start) = (&mut self.registers.borrow_mut(), &self.code.runs[..], 0);
         for (&(slot, end), &register) in self.stores.iter().zip(&self.outputs) {
-            self.run(&self.code[start..end], slots, registers);
+            if end > start {
+                let (now, later) = runs.split_at(runs.iter().take_while(|run| run.1 <= end).count());
+                self.run(now, start, slots, registers);
+                (runs, start) = (later, end);
+            }
             if keep(slot, registers[register as usize]) {
                 slots[slot] = registers[register as usize];
+            }
+        }
+    }
+
+    fn run(&self, runs: &[(Kind, usize)], mut start: usize, slots: &[f64], registers: &mut [f64]) {
+        let Code { operands, choices, parts, calls, .. } = &self.code;
+        for &(kind, end) in runs {
+            let ((known, targets), operands) = (registers[..end].split_at_mut(start), &operands[start..end]);
+            match kind {
+                Kind::Constant => {}
+                Kind::Load => fill(targets, operands, |slot, _| slots[slot]),
+                Kind::Binary(Binary::Add) => fill(targets, operands, |a, b| known[a] + known[b]),
+                Kind::Binary(Binary::Sub) => fill(targets, operands, |a, b| known[a] - known[b]),
+                Kind::Binary(Binary::Mul) => fill(targets, operands, |a, b| known[a] * known[b]),
+                Kind::Binary(Binary::Div) => fill(targets, operands, |a, b| known[a] / known[b]),
+                Kind::Binary(op) => fill(targets, operands, |a, b| op.apply(known[a], known[b])),
+                Kind::Unary(Unary::Neg) => fill(targets, operands, |a, _| -known[a]),
+                Kind::Unary(op) => fill(targets, operands, |a, _| op.apply(known[a])),
+                Kind::Select => fill(targets, operands, |condition, place| {
+                    let [above, otherwise] = choices[place];
+                    select(known[condition], known[above as usize], known[otherwise as usize])
+                }),
+                Kind::Call => {
+                    for (call, arguments) in operands.iter().map(|operands| &calls[operands[0] as usize]) {
+                        call.load(arguments.iter().map(|&register| known[register as usize]));
+                    }
+                }
+                Kind::Result => fill(targets, operands, |call, part| calls[call].0.read(parts[part])),
             }
             start = end;
         }
     }
 
-    fn run(&self, code: &[(Register, Instruction)], slots: &[f64], registers: &mut [f64]) {
-        for &(target, instruction) in code {
-            let read = |register: Register| registers[register as usize];
-            registers[target as usize] = match instruction {
-                Instruction::Load(slot) => slots[slot as usize],
-                Instruction::Unary(op, a) => op.apply(read(a)),
-                Instruction::Binary(op, a, b) => op.apply(read(a), read(b)),
-                Instruction::Select(c, a, b) => select(read(c), read(a), read(b)),
-                Instruction::Call(place) => {
-                    let (call, arguments) = &self.calls[place as usize];
-                    call.load(arguments.iter().map(|&register| read(register)));
-                    continue;
-                }
-                Instruction::Result(place, part) => self.calls[place as usize].0.read(part),
-            };
-        }
+    /// Each with the register that it fills.
+    fn instructions(&self) -> impl Iterator<Item = (usize, Kind, [usize; 2])> {
+        let starts = [0].into_iter().chain(self.code.runs.iter().map(|run| run.1));
+        let one = move |kind, k: usize| (k, kind, self.code.operands[k].map(|operand| operand as usize));
+        self.code.runs.iter().zip(starts).flat_map(move |(&(kind, end), start)| (start..end).map(move |k| one(kind, k)))
     }
 
     /// For each output, how large it would be if none of its terms cancelled. Its rounding error is in proportion.
     pub fn term_sizes(&self, slots: &[f64]) -> Vec<f64> {
         let registers = &mut self.registers.borrow_mut();
-        self.run(&self.code, slots, registers);
+        self.run(&self.code.runs, 0, slots, registers);
         let mut sizes: Vec<f64> = registers.iter().map(|value| value.abs()).collect();
-        for &(target, instruction) in &self.code {
-            let (size, value) = (|it: Register| sizes[it as usize], |it: Register| registers[it as usize].abs());
-            sizes[target as usize] = match instruction {
-                Instruction::Unary(Unary::Neg, a) => size(a),
-                Instruction::Binary(Binary::Add | Binary::Sub, a, b) => size(a) + size(b),
-                Instruction::Binary(Binary::Mul, a, b) => f64::max(size(a) * value(b), value(a) * size(b)),
-                Instruction::Binary(Binary::Div, a, b) => size(a) / value(b),
-                Instruction::Select(c, a, b) => select(registers[c as usize], size(a), size(b)),
+        for (target, kind, [a, b]) in self.instructions() {
+            sizes[target] = match kind {
+                Kind::Unary(Unary::Neg) => sizes[a],
+                Kind::Binary(Binary::Add | Binary::Sub) => sizes[a] + sizes[b],
+                Kind::Binary(Binary::Mul) => f64::max(sizes[a] * registers[b].abs(), registers[a].abs() * sizes[b]),
+                Kind::Binary(Binary::Div) => sizes[a] / registers[b].abs(),
+                Kind::Select => {
+                    let [above, otherwise] = self.code.choices[b].map(|register| sizes[register as usize]);
+                    select(registers[a], above, otherwise)
+                }
                 _ => continue,
             };
         }
@@ -153,14 +150,17 @@ impl Tape {
     /// The first output of a tape without calls, over any kind of number.
     pub fn value_of<S: Scalar>(&self, slots: &[S]) -> S {
         let mut registers: Vec<S> = self.registers.borrow().iter().map(|&constant| constant.into()).collect();
-        for &(target, instruction) in &self.code {
-            let read = |register: Register| registers[register as usize];
-            registers[target as usize] = match instruction {
-                Instruction::Load(slot) => slots[slot as usize],
-                Instruction::Unary(op, a) => read(a).unary(op),
-                Instruction::Binary(op, a, b) => read(a).binary(op, read(b)),
-                Instruction::Select(c, a, b) => read(c).select(read(a), read(b)),
-                Instruction::Call(_) | Instruction::Result(..) => f64::NAN.into(),
+        for (target, kind, [a, b]) in self.instructions() {
+            registers[target] = match kind {
+                Kind::Constant => continue,
+                Kind::Load => slots[a],
+                Kind::Unary(op) => registers[a].unary(op),
+                Kind::Binary(op) => registers[a].binary(op, registers[b]),
+                Kind::Select => {
+                    let [above, otherwise] = self.code.choices[b].map(|register| registers[register as usize]);
+                    registers[a].select(above, otherwise)
+                }
+                Kind::Call | Kind::Result => f64::NAN.into(),
             };
         }
         registers[self.outputs[0] as usize]

@@ -169,12 +169,7 @@ impl Context {
     /// What a named variable measures and, if it is an input, may be given.
     pub fn named_reference(&self, name: &str) -> Result<Reference, String> {
         if name == formula::CLOCK {
-            return Ok(Reference {
-                quantity: TIME,
-                measure: self.sheet.unit_set.measure(TIME),
-                input: None,
-                entered: None,
-            });
+            return Ok(Reference::calculated(TIME, self.sheet.unit_set.measure(TIME)));
         }
         if let Some(known) = self.named.borrow().get(name) {
             return known.clone();
@@ -199,15 +194,16 @@ impl Context {
                     Some(guess) => input.guess(&with_unit(guess, &measure)).map(|_| None)?,
                     None => Some(input.read(&with_unit(text, &measure))?),
                 };
-                return Ok(Reference { quantity, measure, input: Some(input), entered });
+                return Ok(Reference { quantity, measure, is_own_unit: true, range, input: Some(input), entered });
             }
             Source::Formula(formula) if self.sheet.path(formula).is_some() => self.reference(formula)?,
             Source::Formula(formula) => {
                 let quantity = self.quantity_of(formula)?;
-                Reference { quantity, measure: self.sheet.unit_set.measure(quantity), input: None, entered: None }
+                Reference::calculated(quantity, self.sheet.unit_set.measure(quantity))
             }
         };
         if !named.unit.is_empty() {
+            reference.is_own_unit = true;
             reference.measure =
                 Measure::parse_for(&named.unit, reference.quantity).map_err(|error| error.to_string())?;
         }
@@ -241,7 +237,17 @@ impl Surroundings for Context {
         let entry = self.sheet.unit(owner).and_then(|unit| unit.data.get(&key));
         let entered = input.and_then(|input| entry.map_or(input.default, |text| input.read(text).ok()));
         let entered = entered.filter(|value| value.is_finite());
-        Ok(Reference { quantity, measure: self.sheet.unit_set.measure(quantity), input, entered })
+        Ok(Reference {
+            range: field.range,
+            input,
+            entered,
+            ..Reference::calculated(quantity, self.sheet.unit_set.measure(quantity))
+        })
+    }
+
+    fn is_on_a_scale(&self, path: &Path) -> Option<bool> {
+        self.sheet.named.get(&path.to_string()).filter(|named| matches!(named.source, Source::Value(_)))?;
+        Some(self.named_reference(&path.name).ok()?.measure.has_offset())
     }
 
     fn is_driven(&self, path: &str) -> bool {
@@ -260,7 +266,6 @@ impl Scope for &Context {
     }
 
     fn has_offset(&self, path: &Path) -> Option<bool> {
-        self.sheet.named.get(&path.to_string()).filter(|named| matches!(named.source, Source::Value(_)))?;
-        Some(self.named_reference(&path.name).ok()?.measure.has_offset())
+        self.is_on_a_scale(path)
     }
 }

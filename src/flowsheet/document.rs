@@ -12,7 +12,7 @@ use super::{Course, Sketch};
 use crate::expr::{formula, lexer};
 use crate::measure::{UnitSet, suggestion};
 use crate::model::{Data, Direction, UnitType};
-use crate::numerics::Scheme;
+use crate::numerics::{Scheme, TOLERANCE};
 use crate::thermo::pairs::PairEntry;
 use crate::thermo::{CompoundEntry, Fluid, Method, Options};
 
@@ -86,15 +86,24 @@ pub struct Dynamics {
     pub integrator: Scheme,
     /// s, for an integrator that takes fixed steps.
     pub step: f64,
+    /// Relative, for one that chooses its steps.
+    pub tolerance: f64,
 }
 
 impl Default for Dynamics {
     fn default() -> Self {
-        Self { start: Start::default(), speed: 60.0, integrator: Scheme::default(), step: 1.0 }
+        Self { start: Start::default(), speed: 60.0, integrator: Scheme::default(), step: 1.0, tolerance: TOLERANCE }
     }
 }
 
 impl Dynamics {
+    pub fn checked_tolerance(tolerance: f64) -> Result<f64, String> {
+        (1e-10..=1e-4)
+            .contains(&tolerance)
+            .then_some(tolerance)
+            .ok_or("the tolerance must be from 1e-10 to 1e-4".to_owned())
+    }
+
     pub fn checked_step(step: f64) -> Result<f64, String> {
         (1e-6..=1e9).contains(&step).then_some(step).ok_or("the step must be from 1e-6 to 1e9 seconds".to_owned())
     }

@@ -177,7 +177,16 @@ impl Flowsheet {
     /// Sets an input or an option, as an event does.
     pub fn operate(&mut self, path: &str, text: &str, solved: impl Fn(&str) -> Option<f64>) -> Result<(), String> {
         match self.option(path) {
-            Some((unit, key)) => self.configure(unit, key, text, solved),
+            Some((unit, key)) => {
+                if let Some(FieldKind::Choice { options, .. }) =
+                    self.context().form(unit)?.field(key).map(|it| &it.kind)
+                    && !options.iter().any(|option| option.0.eq_ignore_ascii_case(text.trim()))
+                {
+                    let words: Vec<&str> = options.iter().map(|option| option.0.as_str()).collect();
+                    return Err(format!("`{text}` is not one of: {}", words.join(", ")));
+                }
+                self.configure(unit, key, text, solved)
+            }
             None => self.set(path, text),
         }
     }

@@ -33,6 +33,7 @@ impl History {
         let mut sheet = Flowsheet::clone(&self.present);
         let outcome = edit(&mut sheet)?;
         if sheet != *self.present {
+            sheet.check_limits()?;
             let before = std::mem::replace(&mut self.present, Arc::new(sheet));
             if !(dragging && self.in_gesture) {
                 self.past.push_back(before);

@@ -3,10 +3,12 @@
 mod context;
 mod decomposition;
 mod difference;
+mod display;
 mod document;
 mod entries;
 mod excerpt;
 mod history;
+pub mod limits;
 mod lines;
 mod order;
 mod rename;

@@ -45,7 +45,7 @@ impl Context {
         let Some(input) = reference.input else {
             let entry = sheet.specifications.get(&path).cloned();
             let role = if entry.is_some() { Role::Specified } else { Role::Calculated };
-            return Ok(Setting { path, role, input: Input::any(reference.quantity), measure, entry });
+            return Ok(Setting { path, role, input: reference.as_specification(), measure, entry });
         };
         let entry = match (&target.owner, sheet.named.get(&path).map(|named| &named.source)) {
             (None, Some(Source::Value(text))) => Some(with_unit(text, &reference.measure)),

@@ -34,6 +34,10 @@ pub enum MeasureError {
 
 /// "; did you mean `x`?" for the candidate nearest to `name`, or nothing if none is near.
 pub fn suggestion<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> String {
+    // No name is longer than this, and a distance takes time in proportion to both lengths.
+    if name.len() > 300 {
+        return String::new();
+    }
     let wanted = name.to_lowercase();
     let reach = (name.chars().count() / 3).clamp(1, 3);
     candidates

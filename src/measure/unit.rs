@@ -111,7 +111,7 @@ impl Measure {
         if !parser.rest.trim().is_empty() || !measure.factor.is_normal() {
             return Err(parser.malformed());
         }
-        if let Some((name, ..)) = lookup(spelt.trim()) {
+        if let Some((name, ..)) = lookup(spelt.trim_matches(['(', ')', ' '])) {
             let scale = ZEROS.iter().find(|(names, _)| names.split(' ').any(|other| other == name));
             measure.zero = scale.map_or(0.0, |(_, zero)| *zero);
         }

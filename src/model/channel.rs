@@ -3,6 +3,7 @@
 //! Each cell's states are its amounts and its enthalpy. It passes on what it receives, and with a short lag whatever it
 //! holds beyond what fits. Holding its volume exactly would forbid a step in pressure, and no flow could fill it at once.
 
+use super::ENERGY_SPAN;
 use super::reaction::Production;
 use super::{Material, PROFILE, Term, Writer, grid, var};
 use crate::expr::Expr;
@@ -15,8 +16,6 @@ const PROMPTNESS: f64 = 100.0;
 const LONGEST_LAG: f64 = 100.0;
 /// 1/s. So much of a cell may flow backwards, or rounding would have every cell of a stopped flow chatter on its limit.
 const SEEPAGE: f64 = 1e-14;
-/// J/mol. The natural size of an enthalpy.
-const ENERGY_SPAN: f64 = 1e4;
 /// The least differences that give a slope: of a mole fraction and of a molar enthalpy.
 const LEAST: [f64; 2] = [1e-10, 1e-2];
 /// mol/s. A flow below this is as none.

@@ -59,6 +59,8 @@ pub struct Field {
     pub tab: &'static str,
     pub section: &'static str,
     pub kind: FieldKind,
+    /// The values that it can have, if it is a variable.
+    pub range: Range,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -112,11 +114,6 @@ pub struct Input {
 }
 
 impl Input {
-    /// What a calculated value can be specified as.
-    pub fn any(quantity: Quantity) -> Self {
-        Self { quantity, range: Range::natural(quantity), default: None }
-    }
-
     /// The first guess in what follows [`FREE`].
     pub fn guess(&self, text: &str) -> Result<Option<f64>, String> {
         (!text.trim().is_empty()).then(|| self.read(text)).transpose()

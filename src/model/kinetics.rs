@@ -244,11 +244,16 @@ impl Scope for RateScope<'_, '_> {
                 match self.at.partial_pressures.zip(self.pressure.as_ref()) {
                     _ if symbol == "C" => self.concentration.express(self.at.concentrations[i].max(0.0) * per_mole),
                     Some((pressures, unit)) => unit.express(pressures[i]),
-                    None => return Err("partial pressures need a gas vessel or a drum".to_owned()),
+                    None => return Err("partial pressures need a gas vessel, a drum or a tube of gas".to_owned()),
                 }
             }
             (None, name, None) => {
                 let named = self.u.around.reference(name)?;
+                if !named.is_own_unit && named.quantity.dimension != Dimension::NONE {
+                    return Err(format!(
+                        "a rate takes {name} as a plain number, so it needs a named variable with a unit of its own"
+                    ));
+                }
                 named.measure.express(self.u.read(self.key, name, named.quantity))
             }
             _ => return Err(format!("a rate cannot use {path} directly; give it a name and a unit on the dashboard")),

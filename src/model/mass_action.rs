@@ -1,6 +1,7 @@
 //! One reaction brought to a given equilibrium constant.
 
 use crate::expr::{Dual, Expr, Invocation, Scalar, Smooth};
+use crate::numerics::bisect;
 
 /// The extent, in the unit of `flows`, at which the product of each mole fraction to the power of its coefficient is
 /// `constant`. No flow is made negative, unless one must be.
@@ -28,11 +29,7 @@ fn solve(nu: &[f64], n: &[Dual], ln_k: Dual) -> Dual {
             .sum::<Dual>()
             - ln_k
     };
-    let (mut low, mut high) = (least.0, most.0);
-    for _ in 0..120 {
-        let middle = (low + high) / 2.0;
-        *(if drive(n, ln_k, middle.into()).0 < 0.0 { &mut low } else { &mut high }) = middle;
-    }
+    let [low, _] = bisect([least.0, most.0], 120, |middle| drive(n, ln_k, middle.into()).0 < 0.0);
     let fixed: Vec<Dual> = n.iter().map(|n| n.0.into()).collect();
     let slope = -drive(n, ln_k, low.into()).1 / drive(&fixed, ln_k.0.into(), Dual::variable(low)).1;
     match slope {

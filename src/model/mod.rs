@@ -2,6 +2,7 @@
 
 pub mod channel;
 pub mod chemical_equilibrium;
+pub mod common;
 pub mod composition;
 pub mod conditions;
 mod equations;
@@ -14,6 +15,7 @@ pub mod kinetics;
 mod line;
 pub mod machine;
 pub mod mass_action;
+mod material;
 mod options;
 mod problem;
 pub mod reaction;
@@ -31,9 +33,13 @@ pub use form::{
 };
 pub use inquiry::{Expert, Inquiry};
 pub use line::Line;
+pub use material::Material;
 pub use problem::{Problem, Severity, Subject};
-pub use stream::{Material, Stream, common};
+pub use stream::Stream;
 pub use timing::Timing;
 pub use unit_type::{Direction, Passage, Port, UnitType};
 pub use variable::{Range, Var, entry, var};
 pub use writer::{Data, FOLLOWS_INPUTS, Reference, Surroundings, Writer};
+
+/// J/mol. The natural size of an enthalpy or an energy: the heat that warms a liquid by some 100 K.
+pub const ENERGY_SPAN: f64 = 1e4;

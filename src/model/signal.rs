@@ -43,6 +43,10 @@ impl Scope for Symbols<'_, '_> {
             || self.own.iter().any(|symbol| symbol.0.split_once('.').is_some_and(|(owner, _)| owner == name))
     }
 
+    fn has_offset(&self, path: &Path) -> Option<bool> {
+        self.u.around.is_on_a_scale(path)
+    }
+
     fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
         let path = path.to_string();
         if !self.own.iter().any(|symbol| symbol.0 == path) {

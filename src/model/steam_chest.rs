@@ -1,5 +1,6 @@
 //! A space in which a pure vapour condenses, and from which a trap takes the condensate as it forms.
 
+use super::ENERGY_SPAN;
 use super::{Material, Severity, Term, Writer, common, var};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
@@ -12,8 +13,6 @@ pub const AS_GIVEN: (&str, &str) = ("steam_flow", "Condenses a given flow");
 
 /// Other compounds beyond this share would blanket the surface.
 const IMPURE: f64 = 1e-6;
-/// J/mol. The natural size of the vapour's energy.
-const ENERGY_SPAN: f64 = 1e4;
 
 pub struct SteamChest {
     pub temperature: Expr,

@@ -1,33 +1,16 @@
-//! Flowing material.
-//!
-//! A stream carries compound flows, pressure and molar enthalpy, and its mole fractions besides. The
-//! fractions are set by the unit that sends it, so a stream of zero flow still has a composition and
-//! a temperature: those of what would flow. An absent compound is simply a zero.
+//! Streams: how units take and send them, and what is shown of them.
 
 use std::sync::Arc;
 
-use super::{Direction, Line, Port, Range, Severity, Subject, Term, Var, Writer, var};
+use super::material::{NO_FLOW, share_of_flow};
+use super::{Direction, Line, Material, Port, Range, Severity, Subject, Term, Var, Writer, common, var};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
-use crate::thermo::flash::{Fixed, Output, PURE, PhaseOutput};
-use crate::thermo::{ATMOSPHERE, Equilibrium, Fluid, REFERENCE_TEMPERATURE};
+use crate::thermo::ATMOSPHERE;
+use crate::thermo::flash::{Output, PURE, PhaseOutput};
 
-/// mol/s. Below this total flow, a stream's make-up fades into that of what would flow.
-const NO_FLOW: f64 = 1e-13;
 /// A negative flow of less than this share of the total is rounding.
 const ROUNDING: f64 = 1e-9;
-
-/// In a flowsheet without energy balances, pressure and enthalpy are zero.
-#[derive(Debug, Clone)]
-pub struct Material {
-    /// mol/s
-    pub flows: Vec<Expr>,
-    pub fractions: Vec<Expr>,
-    /// Pa
-    pub pressure: Expr,
-    /// J/mol
-    pub enthalpy: Expr,
-}
 
 /// Material whose every value is a slot, on its way from one unit to another.
 #[derive(Debug, Clone)]
@@ -39,146 +22,6 @@ pub struct Stream {
     pub line: Line,
     /// If its line can reverse into a vessel: one mole of what would flow forwards, and of what would come back.
     pub ways: Option<[Material; 2]>,
-}
-
-/// `part / whole`. As `whole` falls below `least` the result fades into `fallback`; above, it is exact.
-pub(super) fn share(part: Expr, whole: Expr, least: Expr, fallback: Expr) -> Expr {
-    let shortfall = (least - whole).select(least - whole, 0.0);
-    (part + shortfall * fallback) / whole.max(least)
-}
-
-fn share_of_flow(part: Expr, whole: Expr, fallback: Expr) -> Expr {
-    share(part, whole, NO_FLOW.into(), fallback)
-}
-
-impl Material {
-    /// No flow, of equal parts of every compound at the reference state.
-    pub fn nothing(fluid: &Fluid) -> Self {
-        let n = fluid.compounds.len();
-        let nothing = Self::of_fractions(Expr::ZERO, vec![Expr::from(1.0 / n as f64); n]);
-        nothing.at(fluid, REFERENCE_TEMPERATURE.into(), ATMOSPHERE.into())
-    }
-
-    pub fn of_fractions(total: Expr, fractions: Vec<Expr>) -> Self {
-        let flows = fractions.iter().map(|&x| total * x).collect();
-        Self { flows, fractions, pressure: Expr::ZERO, enthalpy: Expr::ZERO }
-    }
-
-    /// Other flows in this one's state. Where they are all zero, the composition stays this one's.
-    pub fn with_flows(&self, flows: Vec<Expr>) -> Self {
-        let present: Vec<Expr> = flows.iter().map(|flow| flow.max(0.0)).collect();
-        let total = present.iter().sum();
-        let fractions = present.iter().zip(&self.fractions).map(|(&f, &x)| share_of_flow(f, total, x)).collect();
-        Self { flows, fractions, ..*self }
-    }
-
-    pub fn scaled(&self, factor: Expr) -> Self {
-        Self { flows: self.flows.iter().map(|&flow| flow * factor).collect(), ..self.clone() }
-    }
-
-    /// The same flows at this temperature and pressure.
-    pub fn at(self, fluid: &Fluid, temperature: Expr, pressure: Expr) -> Self {
-        if !fluid.has_energy() {
-            return self;
-        }
-        Self { enthalpy: fluid.enthalpy(&self.fractions, temperature, pressure), pressure, ..self }
-    }
-
-    /// The same flows, carrying `enthalpy_flow`. Where there is no flow the state stays as it is.
-    pub fn carrying(self, enthalpy_flow: Expr) -> Self {
-        Self { enthalpy: self.is_flowing().select(enthalpy_flow / self.total(), self.enthalpy), ..self }
-    }
-
-    /// `above` where `condition` is above zero, else `otherwise`.
-    pub fn select(condition: Expr, above: &Self, otherwise: &Self) -> Self {
-        let each = |a: &[Expr], b: &[Expr]| a.iter().zip(b).map(|(&a, &b)| condition.select(a, b)).collect();
-        Self {
-            flows: each(&above.flows, &otherwise.flows),
-            fractions: each(&above.fractions, &otherwise.fractions),
-            pressure: condition.select(above.pressure, otherwise.pressure),
-            enthalpy: condition.select(above.enthalpy, otherwise.enthalpy),
-        }
-    }
-
-    /// Above zero where there is a flow.
-    pub fn is_flowing(&self) -> Expr {
-        self.total() - NO_FLOW
-    }
-
-    pub fn total(&self) -> Expr {
-        self.flows.iter().sum()
-    }
-
-    pub fn enthalpy_flow(&self) -> Expr {
-        self.total() * self.enthalpy
-    }
-
-    pub fn temperature(&self, fluid: &Fluid) -> Expr {
-        fluid.temperature(&self.fractions, self.enthalpy, self.pressure)
-    }
-
-    /// Its phases. The fluid must be real.
-    pub fn state(&self, fluid: &Fluid) -> Equilibrium {
-        fluid.flash(&self.fractions, [(Fixed::Pressure, self.pressure), (Fixed::Enthalpy, self.enthalpy)])
-    }
-
-    pub fn molar_volume(&self, fluid: &Fluid) -> Expr {
-        if fluid.is_real() {
-            self.state(fluid).get(Output::Volume)
-        } else {
-            fluid.liquid(&self.fractions, Expr::ZERO, Expr::ZERO)[1]
-        }
-    }
-}
-
-/// The declarations that streams, feeds and vessels share, so that a name means the same everywhere.
-pub mod common {
-    use super::*;
-
-    pub fn temperature() -> Var {
-        var("T", "Temperature", TEMPERATURE, "Temperature.")
-    }
-
-    pub fn pressure() -> Var {
-        var("P", "Pressure", PRESSURE, "Absolute pressure.")
-    }
-
-    pub fn vapour_fraction() -> Var {
-        var("vapour_fraction", "Vapour fraction", NUMBER, "By moles: 0 at the bubble point, and 1 at the dew point.")
-            .fraction()
-    }
-
-    pub fn mole_flow() -> Var {
-        var("F", "Mole flow", MOLE_FLOW, "All compounds together.").non_negative()
-    }
-
-    pub fn mass_flow() -> Var {
-        var("mass_flow", "Mass flow", MASS_FLOW, "All compounds together.").non_negative()
-    }
-
-    pub fn volume_flow() -> Var {
-        var("volume_flow", "Volume flow", VOLUME_FLOW, "At its own temperature and pressure.").non_negative()
-    }
-
-    pub fn mole_flows() -> Var {
-        var("f", "Mole flows", MOLE_FLOW, "The mole flow of one compound.").non_negative()
-    }
-
-    pub fn mass_flows() -> Var {
-        var("m", "Mass flows", MASS_FLOW, "The mass flow of one compound.").non_negative()
-    }
-
-    pub fn mole_fractions() -> Var {
-        var("x", "Mole fractions", NUMBER, "One compound's share of the moles.").fraction()
-    }
-
-    pub fn mass_fractions() -> Var {
-        var("w", "Mass fractions", NUMBER, "One compound's share of the mass.").fraction()
-    }
-
-    pub fn concentrations() -> Var {
-        var("C", "Concentrations", CONCENTRATION, "Moles of one compound in each unit of volume.").non_negative()
-    }
 }
 
 impl<'a> Writer<'a> {

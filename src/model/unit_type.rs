@@ -104,6 +104,9 @@ pub struct UnitType {
     pub key: &'static str,
     pub label: &'static str,
     pub summary: &'static str,
+    /// For the manual and the inspector. Each equation starts with a label and a colon.
+    pub assumptions: &'static str,
+    pub equations: &'static [&'static str],
     /// Its heading in the palette.
     pub group: &'static str,
     /// New units are tagged `R-101`, `R-102` and so on from this. Empty, they are named after the label.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::*;
-use crate::expr::Expr;
+use crate::expr::{Expr, lexer::Path};
 use crate::measure::quantity::{NUMBER, TEMPERATURE};
 use crate::measure::{Measure, Quantity, suggestion};
 use crate::numerics::{Equation, Slot};
@@ -27,16 +27,34 @@ pub struct Reference {
     pub quantity: Quantity,
     /// The unit that it is shown in.
     pub measure: Measure,
+    /// That unit stays when the project's units are changed.
+    pub is_own_unit: bool,
+    /// The values that it can have.
+    pub range: Range,
     /// If it is an input: what may be entered.
     pub input: Option<Input>,
     /// The number that is entered for it, or its default.
     pub entered: Option<f64>,
 }
 
+impl Reference {
+    /// Of a result that may have any value of its kind.
+    pub fn calculated(quantity: Quantity, measure: Measure) -> Self {
+        Self { quantity, measure, is_own_unit: false, range: Range::natural(quantity), input: None, entered: None }
+    }
+
+    /// What it can be specified as, if it is calculated.
+    pub fn as_specification(&self) -> Input {
+        Input { quantity: self.quantity, range: self.range, default: None }
+    }
+}
+
 /// The rest of the flowsheet.
 pub trait Surroundings {
     fn is_owner(&self, name: &str) -> bool;
     fn reference(&self, path: &str) -> Result<Reference, String>;
+    /// As [`crate::expr::formula::Scope::has_offset`].
+    fn is_on_a_scale(&self, path: &Path) -> Option<bool>;
     /// Whether a controller sets the input of this path.
     fn is_driven(&self, path: &str) -> bool;
 }
@@ -127,13 +145,14 @@ impl<'a> Writer<'a> {
 
     pub(super) fn add_field(&mut self, key: &str, label: &'static str, help: &'static str, kind: FieldKind) {
         let (tab, section) = self.heading;
-        self.form.fields.push(Field { key: key.to_owned(), label, help, tab, section, kind });
+        self.form.fields.push(Field { key: key.to_owned(), label, help, tab, section, kind, range: Range::ANY });
     }
 
     fn publish(&mut self, var: &Var, expr: Expr, input: Option<(usize, Input)>) -> Expr {
         let key = self.key_of(var);
         let kind = input.map_or(FieldKind::Output(var.quantity), |(_, input)| FieldKind::Input(input));
         self.add_field(&key, var.label, var.help, kind);
+        self.form.fields.last_mut().into_iter().for_each(|field| field.range = var.range);
         self.model.variables.insert(format!("{}.{key}", self.owner), Variable { expr, quantity: var.quantity, input });
         expr
     }

@@ -3,8 +3,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sparse::{Jacobian, Lu};
+use super::largest;
+use super::lu::Lu;
+use super::sparse::Jacobian;
 use super::{Effort, System};
+use crate::expr::dot;
 use crate::expr::{Expr, Tape, gradients};
 use crate::measure::Dimension;
 
@@ -61,14 +64,6 @@ pub struct Continuation<'a> {
     scales: Vec<f64>,
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-fn largest(vector: &[f64]) -> f64 {
-    vector.iter().fold(0.0, |size, entry| if entry.is_nan() { f64::INFINITY } else { size.max(entry.abs()) })
-}
-
 impl<'a> Continuation<'a> {
     /// `None` unless there are as many unknowns as equations.
     pub fn new(system: &'a System, known: &[bool]) -> Option<Self> {
@@ -76,7 +71,7 @@ impl<'a> Continuation<'a> {
         let rows: Vec<Expr> = system.equations.iter().map(|equation| equation.residual()).collect();
         let jacobian = (slots.len() == rows.len() && !rows.is_empty()).then(|| Jacobian::new(&rows, &slots))?;
         slots.push(0);
-        let (lu, residuals) = (Lu::new(&jacobian.pattern)?, Tape::new(&rows));
+        let (lu, residuals) = (Lu::new(jacobian.pattern.as_ref())?, Tape::new(&rows));
         Some(Self { system, slots, rows, residuals, jacobian, lu, pull: Tape::default(), scales: Vec::new() })
     }
 
@@ -89,7 +84,7 @@ impl<'a> Continuation<'a> {
             sizes[row] += entry.abs();
         }
         entries.iter_mut().zip(&self.jacobian.entries).for_each(|(entry, &(row, _))| *entry /= sizes[row]);
-        self.lu.factor(&self.jacobian.pattern, &entries).then_some(())?;
+        self.lu.factor(self.jacobian.pattern.as_ref(), &entries).then_some(())?;
         let sides = [(self.residuals.values(values), 1.0, 0.0), (self.pull.values(values), self.scales[n], 1.0)];
         let solved = sides.map(|(mut side, factor, last)| {
             side.iter_mut().zip(&sizes).for_each(|(entry, size)| *entry *= -factor / size);
@@ -194,7 +189,7 @@ impl<'a> Continuation<'a> {
             }
             points.push(Point { values: next.clone(), is_turn: false });
             let away = |i: usize| (next[self.slots[i]] - start[self.slots[i]]) / self.scales[i];
-            let distance = largest(&(0..=n).map(away).collect::<Vec<_>>());
+            let distance = largest((0..=n).map(away));
             if has_left && distance < 0.75 * length {
                 points.push(points[0].clone());
                 return Branch { points, is_complete: true };

@@ -1,27 +1,60 @@
 //! Small dense linear systems.
 
 use faer::Mat;
-use faer::linalg::solvers::{PartialPivLu, Solve};
+use faer::linalg::solvers::Solve;
 
-/// A factored matrix whose rows were first scaled to unit size.
+/// A factored matrix whose rows were first scaled to unit size. At a flash's sizes, faer's costs more to call than to run.
 pub struct DenseLu {
-    lu: PartialPivLu<f64>,
+    /// Column by column.
+    factors: Vec<f64>,
+    swaps: Vec<usize>,
     sizes: Vec<f64>,
+}
+
+fn subtract(from: &mut [f64], column: &[f64], times: f64) {
+    from.iter_mut().zip(column).for_each(|(entry, other)| *entry -= other * times);
 }
 
 impl DenseLu {
     pub fn of_columns(columns: &[Vec<f64>]) -> Self {
-        let n = columns.len();
-        let sizes: Vec<f64> =
-            (0..n).map(|i| columns.iter().fold(f64::MIN_POSITIVE, |size, column| size.max(column[i].abs()))).collect();
-        Self { lu: Mat::from_fn(n, n, |i, j| columns[j][i] / sizes[i]).partial_piv_lu(), sizes }
+        let (n, mut factors, mut swaps) = (columns.len(), columns.concat(), Vec::new());
+        let mut sizes = vec![f64::MIN_POSITIVE; n];
+        columns
+            .iter()
+            .for_each(|column| sizes.iter_mut().zip(column).for_each(|(size, it)| *size = size.max(it.abs())));
+        factors
+            .chunks_mut(n.max(1))
+            .for_each(|column| column.iter_mut().zip(&sizes).for_each(|(it, size)| *it /= size));
+        for k in 0..n {
+            let best = (k..n).max_by_key(|&i| factors[k * n + i].abs().to_bits()).unwrap_or(k);
+            factors.chunks_mut(n).for_each(|column| column.swap(k, best));
+            swaps.push(best);
+            let (own, later) = factors[k * n..].split_at_mut(n);
+            let pivot = own[k];
+            own[k + 1..].iter_mut().for_each(|entry| *entry /= pivot);
+            for column in later.chunks_mut(n) {
+                let times = column[k];
+                subtract(&mut column[k + 1..], &own[k + 1..], times);
+            }
+        }
+        Self { factors, swaps, sizes }
     }
 
     /// The step that cancels `residuals`. It is not finite if the matrix is singular.
     pub fn cancel(&self, residuals: &[f64]) -> Vec<f64> {
-        let mut side = Mat::from_fn(self.sizes.len(), 1, |i, _| -residuals[i] / self.sizes[i]);
-        self.lu.solve_in_place(&mut side);
-        side.col_as_slice(0).to_vec()
+        let mut side: Vec<f64> = residuals.iter().zip(&self.sizes).map(|(residual, size)| -residual / size).collect();
+        self.swaps.iter().enumerate().for_each(|(k, &other)| side.swap(k, other));
+        let columns = || self.factors.chunks(self.sizes.len().max(1)).enumerate();
+        for (k, column) in columns() {
+            let times = side[k];
+            subtract(&mut side[k + 1..], &column[k + 1..], times);
+        }
+        for (k, column) in columns().rev() {
+            side[k] /= column[k];
+            let times = side[k];
+            subtract(&mut side[..k], column, times);
+        }
+        side
     }
 }
 

@@ -160,8 +160,13 @@ mod tests {
         let mut plan = Plan::new(&system, &system.known(states.iter().map(|state| state.0)));
         let mut values = system.start_values();
         plan.solve(&system, &mut values, true, &mut Effort::default()).unwrap();
-        let mut integrator =
-            Integrator::start(&Rc::new(Dae::new(&system, &states, &plan)), &values, 0.0, Scheme::Bdf).unwrap();
+        let mut integrator = Integrator::start(
+            &Rc::new(Dae::new(&system, &states, &plan)),
+            &values,
+            0.0,
+            (Scheme::Bdf, super::super::TOLERANCE),
+        )
+        .unwrap();
         let period = std::f64::consts::TAU * (1.0 + angle.powi(2) / 16.0 + 11.0 * angle.powi(4) / 3072.0);
         while integrator.time < 0.75 * period {
             integrator.step(f64::INFINITY).unwrap();

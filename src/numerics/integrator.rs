@@ -4,20 +4,22 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use diffsol::{
-    Bdf, BdfState, ConstantOp, FaerContext, FaerSparseLU, FaerSparseMat, FaerVec, LinearOp, Matrix, NonLinearOp,
-    NonLinearOpJacobian, OdeBuilder, OdeEquations, OdeEquationsRef, OdeSolverMethod, OdeSolverProblem, OdeSolverState,
-    Op, RkState, Sdirk,
+    Bdf, BdfState, ConstantOp, FaerContext, FaerSparseMat, FaerVec, LaError, LaLinearOp, LinearOp, Matrix,
+    MatrixCommon, NonLinearOp, NonLinearOpJacobian, OdeBuilder, OdeEquations, OdeEquationsRef, OdeSolverMethod,
+    OdeSolverProblem, OdeSolverState, Op, RkState, Sdirk, Vector as _, VectorCommon,
 };
 use faer::sparse::SymbolicSparseColMat;
 use rustc_hash::FxHashMap;
 
+use super::lu::Lu;
 use super::plan::Step;
 use super::sparse::Jacobian;
 use super::{Plan, Scheme, System};
 use crate::expr::{Expr, Tape, substitute};
 
-const RELATIVE_TOLERANCE: f64 = 1e-8;
-/// As shares of a variable's natural size. Algebraic unknowns are solved again wherever they are
+/// The relative tolerance, unless a project has its own.
+pub const TOLERANCE: f64 = 1e-8;
+/// As shares of a variable's natural size, at that tolerance. Algebraic unknowns are solved again wherever they are
 /// read, so they need only be close enough not to disturb the states.
 const STATE_TOLERANCE: f64 = 1e-11;
 const ALGEBRAIC_TOLERANCE: f64 = 1e-7;
@@ -88,9 +90,46 @@ struct Mass<'a>(&'a Equations);
 type Vector = FaerVec<f64>;
 type Sparse = FaerSparseMat<f64>;
 
+/// The matrix of the implicit step, the scales of its rows, and its factors.
+#[derive(Default)]
+struct Factors(Option<(Sparse, Vec<f64>, RefCell<Lu>)>);
+
+impl diffsol_la::LinearSolver<Sparse> for Factors {
+    fn set_sparsity<C: LaLinearOp<V = Vector, T = f64, M = Sparse, C = FaerContext>>(&mut self, op: &C) {
+        let matrix = Sparse::new_from_sparsity(op.nrows(), op.ncols(), op.sparsity(), *op.context());
+        self.0 = Lu::new(matrix.inner()[0].parts().0).map(|lu| (matrix, vec![1.0; op.nrows()], lu.into()));
+    }
+
+    fn set_linearisation<C: LaLinearOp<V = Vector, T = f64, M = Sparse, C = FaerContext>>(&mut self, op: &C) {
+        let Some((matrix, scales, lu)) = &mut self.0 else { return };
+        op.matrix_inplace(matrix);
+        let (pattern, values) = matrix.inner()[0].parts();
+        scales.fill(f64::MIN_POSITIVE);
+        pattern.row_idx().iter().zip(values).for_each(|(&row, value)| scales[row] = scales[row].max(value.abs()));
+        let scaled: Vec<f64> = pattern.row_idx().iter().zip(values).map(|(&row, value)| value / scales[row]).collect();
+        lu.get_mut().factor(pattern, &scaled);
+    }
+
+    fn solve_in_place(&self, side: &mut Vector) -> Result<(), LaError> {
+        let (_, scales, lu) = self.0.as_ref().ok_or_else(|| LaError::Other("there is not enough memory".to_owned()))?;
+        let side = side.inner_mut().col_as_slice_mut(0);
+        side.iter_mut().zip(scales).for_each(|(entry, scale)| *entry /= scale);
+        lu.borrow_mut().solve(side);
+        Ok(())
+    }
+
+    fn solve_transpose_in_place(&self, side: &mut Vector) -> Result<(), LaError> {
+        let (_, scales, lu) = self.0.as_ref().ok_or_else(|| LaError::Other("there is not enough memory".to_owned()))?;
+        let side = side.inner_mut().col_as_slice_mut(0);
+        lu.borrow_mut().solve_transposed(side);
+        side.iter_mut().zip(scales).for_each(|(entry, scale)| *entry /= scale);
+        Ok(())
+    }
+}
+
 enum Solver<'a> {
-    Bdf(Box<Bdf<'a, Equations, FaerSparseLU<f64>>>),
-    RungeKutta(Box<Sdirk<'a, Equations, FaerSparseLU<f64>>>),
+    Bdf(Box<Bdf<'a, Equations, Factors>>),
+    RungeKutta(Box<Sdirk<'a, Equations, Factors>>),
 }
 
 macro_rules! either {
@@ -106,7 +145,7 @@ impl Equations {
     fn evaluate(&self, tape: &Tape, y: &Vector, t: f64, outputs: &mut [f64]) {
         let mut values = self.values.borrow_mut();
         self.dae.clock.inspect(|&slot| values[slot] = (self.origin + t).min(self.latest.get()));
-        self.dae.unknowns.iter().enumerate().for_each(|(i, &slot)| values[slot] = y[i]);
+        self.dae.unknowns.iter().zip(y.inner().col_as_slice(0)).for_each(|(&slot, &y)| values[slot] = y);
         tape.evaluate(&values, outputs);
     }
 }
@@ -142,9 +181,7 @@ operator!(Mass<'_>, |this| this.0);
 
 impl NonLinearOp for Rows<'_> {
     fn call_inplace(&self, y: &Vector, t: f64, f: &mut Vector) {
-        let mut rows = vec![0.0; self.nstates()];
-        self.0.evaluate(&self.0.dae.rows, y, t, &mut rows);
-        rows.into_iter().enumerate().for_each(|(i, row)| f[i] = row);
+        self.0.evaluate(&self.0.dae.rows, y, t, f.inner_mut().col_as_slice_mut(0));
     }
 }
 
@@ -174,8 +211,8 @@ impl ConstantOp for Rows<'_> {
 
 impl LinearOp for Mass<'_> {
     fn gemv_inplace(&self, x: &Vector, _: f64, beta: f64, y: &mut Vector) {
-        for i in 0..self.nstates() {
-            y[i] = if i < self.0.dae.states { x[i] } else { 0.0 } + if beta == 0.0 { 0.0 } else { beta * y[i] };
+        for (i, (y, &x)) in y.inner_mut().col_as_slice_mut(0).iter_mut().zip(x.inner().col_as_slice(0)).enumerate() {
+            *y = if i < self.0.dae.states { x } else { 0.0 } + if beta == 0.0 { 0.0 } else { beta * *y };
         }
     }
 
@@ -234,10 +271,20 @@ pub struct Integrator {
 
 impl Integrator {
     /// Starts at `time` from `values`, which must satisfy the equations.
-    pub fn start(dae: &Rc<Dae>, values: &[f64], time: f64, scheme: Scheme) -> Result<Self, diffsol::DiffsolError> {
+    pub fn start(
+        dae: &Rc<Dae>,
+        values: &[f64],
+        time: f64,
+        (scheme, tolerance): (Scheme, f64),
+    ) -> Result<Self, diffsol::DiffsolError> {
         let share = |i: usize| if i < dae.states { STATE_TOLERANCE } else { ALGEBRAIC_TOLERANCE };
-        let tolerances: Vec<f64> =
-            dae.sizes.values(values).iter().enumerate().map(|(i, size)| size * share(i)).collect();
+        let tolerances: Vec<f64> = dae
+            .sizes
+            .values(values)
+            .iter()
+            .enumerate()
+            .map(|(i, size)| size * share(i) * tolerance / TOLERANCE)
+            .collect();
         let equations = Equations {
             dae: dae.clone(),
             values: values.to_vec().into(),
@@ -245,7 +292,7 @@ impl Integrator {
             origin: time,
             latest: f64::INFINITY.into(),
         };
-        let builder = OdeBuilder::<Sparse>::new().rtol(RELATIVE_TOLERANCE).atol(tolerances).h0(FIRST_STEP);
+        let builder = OdeBuilder::<Sparse>::new().rtol(tolerance).atol(tolerances).h0(FIRST_STEP);
         let mut problem = builder.build_from_eqn(equations)?;
         problem.ode_options.max_number_timesteps = usize::MAX;
         problem.ode_options.max_nonlinear_solver_failures = 40;
@@ -279,6 +326,11 @@ impl Integrator {
             })
         })?;
         Ok(())
+    }
+
+    pub fn factorisations(&self) -> usize {
+        self.running
+            .with_dependent(|_, solver| either!(solver, |it| it.get_statistics().number_of_linear_solver_setups))
     }
 
     /// Writes the unknowns at `time`, which must lie within the last step.

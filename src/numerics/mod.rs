@@ -6,11 +6,13 @@ pub mod fixed_point;
 mod fixed_step;
 mod index_reduction;
 mod integrator;
+mod lu;
 mod newton;
 mod plan;
 mod pseudo_time;
 mod quadratic;
 mod sensitivity;
+mod small;
 mod sparse;
 pub mod sqp;
 mod stability;
@@ -25,11 +27,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use fixed_step::FixedStep;
 pub use index_reduction::{Reduced, reduce_index};
-pub use integrator::{Dae, Integrator};
+pub use integrator::{Dae, Integrator, TOLERANCE};
 pub use newton::Stop;
 pub use plan::{Failure, Plan};
 pub use pseudo_time::PseudoTime;
 pub use sensitivity::{Response, Sensitivity};
+pub use small::{bisect, largest, normalised};
 pub use system::{Equation, Slot, System};
 
 /// Lets another thread stop a solve. Clones share the flag.
@@ -51,6 +54,8 @@ impl Cancel {
 pub struct Work {
     pub newton_iterations: usize,
     pub time_steps: usize,
+    /// By the integrator. Each Newton iteration has one besides.
+    pub factorisations: usize,
     /// Through a flowsheet whose recycles are torn.
     pub passes: usize,
 }

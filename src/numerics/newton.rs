@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sparse::{Jacobian, Lu};
+use super::lu::Lu;
+use super::sparse::Jacobian;
 use super::{Effort, Progress, Slot, System};
 use crate::expr::{Expr, Tape};
 use crate::measure::Dimension;
@@ -17,6 +18,10 @@ const SINGULAR_GAIN: f64 = 1e13;
 const MAX_HALVINGS: usize = 8;
 /// Steps that make no progress are taken this often, since they can carry the iterate over a kink.
 const MAX_STALLS: usize = 6;
+
+/// Old factors serve for as long as each step with them is at most this share of the one before, and for so many solves.
+const CONTRACTION: f64 = 0.1;
+const MOST_REUSES: usize = 50;
 
 /// Why a block was not solved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,6 +40,8 @@ pub struct Block {
     residuals: Tape,
     jacobian: Jacobian,
     lu: Option<Lu>,
+    /// The scaling of the factors with which it last found a unique answer, and how often they have served since.
+    kept: Option<(Scaling, usize)>,
 }
 
 /// The Jacobian at one iterate, with rows and columns scaled to unit size.
@@ -43,11 +50,52 @@ struct Scaling {
     columns: Vec<f64>,
 }
 
+impl Scaling {
+    /// The most that a step moves any unknown, as a share of its scale.
+    fn reach(&self, step: &[f64]) -> f64 {
+        largest(step.iter().zip(&self.columns).map(|(dx, scale)| dx / scale)).1
+    }
+}
+
 impl Block {
     pub fn new(system: &System, equations: Vec<usize>, unknowns: Vec<usize>) -> Self {
         let residuals: Vec<Expr> = equations.iter().map(|&i| system.equations[i].residual()).collect();
         let jacobian = Jacobian::new(&residuals, &unknowns);
-        Self { lu: Lu::new(&jacobian.pattern), residuals: Tape::new(&residuals), jacobian, equations, unknowns }
+        Self {
+            lu: Lu::new(jacobian.pattern.as_ref()),
+            residuals: Tape::new(&residuals),
+            jacobian,
+            equations,
+            unknowns,
+            kept: None,
+        }
+    }
+
+    /// Solves in place on the factors of an earlier solve, if those are still good. Otherwise nothing changes.
+    pub fn solve_on_old_factors(&mut self, values: &mut [f64]) -> bool {
+        let Some((scaling, uses)) = self.kept.take().filter(|kept| kept.1 < MOST_REUSES) else { return false };
+        let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
+        // A small step proves little if the factors are of a much steeper Jacobian, so steps must be seen to shrink.
+        let mut last = f64::NAN;
+        loop {
+            let step = self.step(&self.residuals.values(values), &scaling);
+            let reach = scaling.reach(&step);
+            if !reach.is_finite() || reach > (CONTRACTION * last).max(1e-4 * STEP_TOLERANCE) && !last.is_nan() {
+                self.unknowns.iter().zip(start).for_each(|(&slot, value)| values[slot] = value);
+                return false;
+            }
+            if reach <= 1e-4 * STEP_TOLERANCE || reach <= 1e-2 * STEP_TOLERANCE && !last.is_nan() {
+                self.kept = Some((scaling, uses + 1));
+                return true;
+            }
+            self.unknowns.iter().zip(&step).for_each(|(&slot, dx)| values[slot] += dx);
+            last = reach;
+        }
+    }
+
+    fn conclude(&mut self, scaling: Scaling, factored: bool) -> bool {
+        self.kept = (factored && self.is_regular(&scaling)).then_some((scaling, 0));
+        self.kept.is_some()
     }
 
     /// Solves in place. Success tells whether the solution is locally unique; failure gives the
@@ -60,6 +108,7 @@ impl Block {
         effort: &mut Effort,
     ) -> Result<bool, (Stop, usize)> {
         let mut residuals = self.residuals.values(values);
+        self.kept = None;
         let (mut stalls, mut worst) = (0, self.equations[0]);
         for _ in 0..MAX_ITERATIONS {
             if effort.cancel.is_cancelled() {
@@ -70,12 +119,11 @@ impl Block {
             }
             effort.work.newton_iterations += 1;
             let (scaling, factored) = self.linearise(slots, values);
-            let scaled: Vec<f64> = residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size).collect();
-            let (row, error) = largest(&scaled);
+            let (row, error) = largest(residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size));
             worst = self.equations[row];
             effort.history.iter_mut().for_each(|history| history.push(Progress { error, change: None }));
             let step = if factored { self.step(&residuals, &scaling) } else { vec![f64::NAN] };
-            let (_, reach) = largest(&step.iter().zip(&scaling.columns).map(|(dx, s)| dx / s).collect::<Vec<_>>());
+            let reach = scaling.reach(&step);
             let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
             // Where holdups are not fixed by the steady equations, as in a batch, a step could wander among the
             // answers. Only following them in time finds the one that they lead to.
@@ -88,7 +136,7 @@ impl Block {
                 self.advance(slots, values, &start, &step, 1.0, bounded);
             }
             if reach <= STEP_TOLERANCE || error <= RESIDUAL_TOLERANCE {
-                return Ok(factored && self.is_regular(&scaling));
+                return Ok(self.conclude(scaling, factored));
             }
             if !reach.is_finite() {
                 return Err((Stop::Singular, worst));
@@ -101,11 +149,18 @@ impl Block {
             for halvings in 0..=MAX_HALVINGS {
                 self.advance(slots, values, &start, &step, damping, bounded);
                 self.residuals.evaluate(values, &mut residuals);
+                // After a whole step, the same factors tell how far there is left to go.
+                let next = self.step(&residuals, &scaling);
+                if damping == 1.0 && scaling.reach(&next) <= 1e-2 * STEP_TOLERANCE && reach < 1e-3 {
+                    let here: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
+                    self.advance(slots, values, &here, &next, 1.0, bounded);
+                    let error = largest(residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size)).1;
+                    effort.history.iter_mut().for_each(|history| history.push(Progress { error, change: None }));
+                    return Ok(self.conclude(scaling, factored));
+                }
                 // Either test will do. The second is Deuflhard's, which no scaling of the equations can mislead.
                 let gain = 1.0 - 0.01 * damping;
-                if norm(&residuals, &scaling.rows) < gain * misfit
-                    || norm(&self.step(&residuals, &scaling), &spans) < gain * distance
-                {
+                if norm(&residuals, &scaling.rows) < gain * misfit || norm(&next, &spans) < gain * distance {
                     break;
                 }
                 if halvings == 0 && self.is_rounding(values, &start) {
@@ -155,7 +210,7 @@ impl Block {
         for (entry, &(row, _)) in entries.iter_mut().zip(&self.jacobian.entries) {
             *entry /= rows[row];
         }
-        let factored = self.lu.as_mut().is_some_and(|lu| lu.factor(&self.jacobian.pattern, &entries));
+        let factored = self.lu.as_mut().is_some_and(|lu| lu.factor(self.jacobian.pattern.as_ref(), &entries));
         (Scaling { rows, columns }, factored)
     }
 
@@ -169,9 +224,10 @@ impl Block {
 
     /// Probes the last factors with an irregular vector, which a singular matrix would magnify without bound.
     fn is_regular(&mut self, scaling: &Scaling) -> bool {
-        let mut probe: Vec<f64> = (1..=scaling.rows.len()).map(|i| (i as f64).sin()).collect();
+        let mut probe: Vec<f64> =
+            (1..=scaling.rows.len()).map(|i| ((i * i) as f64 * 0.618_033_988_749_895).fract() * 2.0 - 1.0).collect();
         self.lu.iter_mut().for_each(|lu| lu.solve(&mut probe));
-        largest(&probe).1 < SINGULAR_GAIN
+        largest(probe.into_iter()).1 < SINGULAR_GAIN
     }
 
     /// An unknown that would pass a bound goes most of the way to it, or onto it if it would only just pass.
@@ -186,8 +242,8 @@ impl Block {
 }
 
 /// The place and size of the largest entry. NaN counts as infinite.
-fn largest(vector: &[f64]) -> (usize, f64) {
-    let sizes = vector.iter().map(|v| if v.is_nan() { f64::INFINITY } else { v.abs() });
+fn largest(entries: impl Iterator<Item = f64>) -> (usize, f64) {
+    let sizes = entries.map(|v| if v.is_nan() { f64::INFINITY } else { v.abs() });
     sizes.enumerate().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
 }
 

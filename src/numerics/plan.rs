@@ -17,7 +17,7 @@ pub(super) struct Assignment {
 }
 
 pub(super) enum Step {
-    Assign(Vec<Assignment>, Tape),
+    Assign(Vec<Assignment>, Box<Tape>),
     Solve(Box<Block>),
 }
 
@@ -41,6 +41,8 @@ pub struct Plan {
     contested: Vec<usize>,
     /// After a solve: the blocks whose solution is not the only one nearby.
     pub not_unique: Vec<Failure>,
+    /// Each solve starts so near the last, as in a run, that its factors are worth trying first.
+    pub is_tracking: bool,
 }
 
 impl Plan {
@@ -80,7 +82,7 @@ impl Plan {
             }
         }
         steps.extend(compile(run));
-        Self { steps, reads, undetermined, conflicting, contested, not_unique: Vec::new() }
+        Self { steps, reads, undetermined, conflicting, contested, not_unique: Vec::new(), is_tracking: false }
     }
 
     pub fn is_square(&self) -> bool {
@@ -144,6 +146,9 @@ impl Plan {
                     }
                     let mut inputs = block.equations.iter().flat_map(|&equation| &self.reads[equation]);
                     if inputs.all(|&slot| !values[slot].is_nan()) {
+                        if self.is_tracking && block.solve_on_old_factors(values) {
+                            continue;
+                        }
                         let paused = largest
                             .take_if(|size| *size == block.unknowns.len())
                             .is_none()
@@ -181,8 +186,8 @@ fn as_assignment(system: &System, equation: usize, slot: usize) -> Option<Assign
 }
 
 fn compile(run: Vec<Assignment>) -> Option<Step> {
-    let tape = Tape::assignments(&run.iter().map(|assignment| (assignment.slot, assignment.value)).collect::<Vec<_>>());
-    (!run.is_empty()).then_some(Step::Assign(run, tape))
+    let tape = Tape::definitions(&run.iter().map(|assignment| (assignment.slot, assignment.value)).collect::<Vec<_>>());
+    (!run.is_empty()).then_some(Step::Assign(run, tape.into()))
 }
 
 #[cfg(test)]

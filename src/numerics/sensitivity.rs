@@ -5,7 +5,8 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::System;
-use super::sparse::{Jacobian, Lu};
+use super::lu::Lu;
+use super::sparse::Jacobian;
 use super::structure::Matching;
 use crate::expr::{Expr, Tape, gradients};
 
@@ -101,8 +102,8 @@ impl Sensitivity {
             rows[row].iter().find(|entry| entry.0 == slot).map_or(0.0, |entry| entry.1 * scale(slot) / sizes[row])
         };
         let entries: Vec<f64> = jacobian.entries.iter().map(scaled).collect();
-        let mut lu = if entries.is_empty() { None } else { Some(Lu::new(&jacobian.pattern)?) };
-        lu.iter_mut().all(|lu| lu.factor(&jacobian.pattern, &entries)).then_some(())?;
+        let mut lu = if entries.is_empty() { None } else { Some(Lu::new(jacobian.pattern.as_ref())?) };
+        lu.iter_mut().all(|lu| lu.factor(jacobian.pattern.as_ref(), &entries)).then_some(())?;
 
         let respond = |(gradient, value): (Vec<(usize, f64)>, f64)| {
             let (mut slopes, mut adjoint) = (vec![0.0; values.len()], vec![0.0; self.unknowns.len()]);

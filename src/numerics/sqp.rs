@@ -3,7 +3,9 @@
 //! Each step first finds how near the linearised constraints can be brought to holding, and then does the best for
 //! the objective that keeps them so near (Byrd and Omojokun). A linear program is solved by its first full step.
 
+use super::largest;
 use super::quadratic::{self, Row};
+use crate::expr::dot;
 
 const MOST_ITERATIONS: usize = 300;
 /// In the variables' scales. A shorter step is the last, and a variable that goes further has no bound.
@@ -68,14 +70,6 @@ struct Step {
     bound_prices: Vec<f64>,
     /// What the linearised constraints would still lack.
     violation: f64,
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-fn largest(vector: &[f64]) -> f64 {
-    vector.iter().fold(0.0, |size, entry| size.max(entry.abs()))
 }
 
 impl Sample {
@@ -162,7 +156,7 @@ impl Program {
             }
         }
         rows.extend(walls(1.0));
-        let stiffest = curvature.iter().map(|row| largest(row)).fold(0.0, f64::max);
+        let stiffest = curvature.iter().map(largest).fold(0.0, f64::max);
         let size = largest(&here.objective.slopes).max(1e-4 * radius * stiffest).max(1e-100);
         let times = |row: &[f64], factor: f64| row.iter().map(|entry| entry * factor).collect::<Vec<_>>();
         let curvature: Vec<_> = curvature.iter().map(|row| times(row, radius / size)).collect();
@@ -204,7 +198,7 @@ impl Program {
         for iterations in 1.. {
             // A constraint is measured by its steepest slope here, so that a poor start leaves no lax test behind.
             for (size, it) in sizes.iter_mut().zip(&raw.constraints) {
-                let slope = largest(&it.slopes.iter().zip(&self.scales).map(|(a, b)| a * b).collect::<Vec<_>>());
+                let slope = largest(it.slopes.iter().zip(&self.scales).map(|(a, b)| a * b));
                 let now = slope.max(1e-3 * it.value.abs());
                 if !(0.03 * *size..30.0 * *size).contains(&now) {
                     (*size, penalty) = (if now > 0.0 { now } else { size.max(1e-100) }, 0.0);
@@ -212,7 +206,7 @@ impl Program {
             }
             let here = self.scaled(raw.clone(), &sizes);
             let (violation, curvature) = (self.violation(&here), here.curvature.clone().unwrap_or(learnt.clone()));
-            let place = largest(&x.iter().zip(&self.scales).map(|(x, scale)| x / scale).collect::<Vec<_>>());
+            let place = largest(x.iter().zip(&self.scales).map(|(x, scale)| x / scale));
             steepest = steepest.max(largest(&here.objective.slopes));
             let step = self.step(&x, &here, &curvature, radius);
             let is_solved = step.is_some();
@@ -240,7 +234,7 @@ impl Program {
             }
             if is_stuck || is_still || has_escaped || iterations >= MOST_ITERATIONS {
                 let slopes = here.unbalanced(&prices).into_iter().zip(&bound_prices).map(|(slope, held)| slope - held);
-                let unbalanced = largest(&slopes.collect::<Vec<_>>()) * travel.max(1.0);
+                let unbalanced = largest(slopes) * travel.max(1.0);
                 let end = match unbalanced <= STATIONARY * steepest.max(here.objective.value.abs()) {
                     _ if has_escaped => End::Unbounded,
                     _ if violation > FEASIBLE => End::Infeasible,

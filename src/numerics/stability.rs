@@ -5,18 +5,18 @@ use faer::linalg::solvers::Solve;
 
 use super::Dae;
 
-/// The test is dense, and is not made on larger systems.
-const MOST_UNKNOWNS: usize = 300;
 /// A growth rate below this share of the fastest rate is rounding.
 const ROUNDING: f64 = 1e-10;
 
 impl Dae {
-    /// Whether some small disturbance of the steady state `values` would grow.
+    /// Whether some small disturbance of the steady state `values` would grow. The test is dense.
     pub fn is_unstable(&self, values: &[f64]) -> bool {
         let (all, n) = (self.unknowns.len(), self.states);
-        if n == 0 || all > MOST_UNKNOWNS {
+        if n == 0 {
             return false;
         }
+        // At this size a second thread only spins.
+        faer::set_global_parallelism(faer::Par::Seq);
         let (mut jacobian, sizes) = (Mat::<f64>::zeros(all, all), self.sizes.values(values));
         for (&(row, column), entry) in self.jacobian.entries.iter().zip(self.jacobian.tape.values(values)) {
             jacobian[(row, column)] = entry * sizes[column] / sizes[row];

@@ -1,58 +1,15 @@
 //! Entries in JSON: `f[H2]` nests as `"f": {"H2": ...}`, and `reaction1.k` as `"reaction1": {"k": ...}`.
 
-use std::fmt;
-
-use serde::de::{self, Deserialize, Deserializer, MapAccess, Visitor};
+use indexmap::IndexMap;
 use serde_json::{Map, Value};
 
 use crate::model::{Data, split_key};
 
-/// A number, a text, or an object of these. Unlike serde_json's own, it refuses a repeated key.
+#[derive(serde::Deserialize)]
+#[serde(untagged)]
 pub enum Entry {
     Text(String),
-    Object(Vec<(String, Entry)>),
-}
-
-impl<'de> Deserialize<'de> for Entry {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(EntryVisitor)
-    }
-}
-
-struct EntryVisitor;
-
-impl<'de> Visitor<'de> for EntryVisitor {
-    type Value = Entry;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a number, a text such as \"80 degC\", or an object")
-    }
-
-    fn visit_str<E>(self, text: &str) -> Result<Entry, E> {
-        Ok(Entry::Text(text.trim().to_owned()))
-    }
-
-    fn visit_i64<E>(self, number: i64) -> Result<Entry, E> {
-        Ok(Entry::Text(number.to_string()))
-    }
-
-    fn visit_u64<E>(self, number: u64) -> Result<Entry, E> {
-        Ok(Entry::Text(number.to_string()))
-    }
-
-    fn visit_f64<E>(self, number: f64) -> Result<Entry, E> {
-        Ok(Entry::Text(Value::from(number).to_string()))
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Entry, A::Error> {
-        let mut entries = indexmap::IndexMap::new();
-        while let Some((key, entry)) = map.next_entry::<String, Entry>()? {
-            if entries.insert(key.trim().to_owned(), entry).is_some() {
-                return Err(de::Error::custom(format!("`{key}` is given twice")));
-            }
-        }
-        Ok(Entry::Object(entries.into_iter().collect()))
-    }
+    Object(IndexMap<String, Entry>),
 }
 
 /// No variable's name ends in a digit, and every part's does.

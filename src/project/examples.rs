@@ -34,9 +34,19 @@ examples! {
     "Several steady states": "cstr-multiplicity" "nonisothermal-cstr" "two-feed-cstr" "bioreactor";
 }
 
+pub fn find(id: &str) -> Result<&'static Example, String> {
+    let hint = || crate::measure::suggestion(id, ALL.iter().map(|example| example.id));
+    ALL.iter().find(|it| it.id.eq_ignore_ascii_case(id)).ok_or_else(|| format!("there is no example `{id}`{}", hint()))
+}
+
+/// The example that a command line names as `example:ammonia-loop`, if it names one.
+pub fn named(file: &std::path::Path) -> Option<Result<&'static Example, String>> {
+    file.to_str()?.strip_prefix("example:").map(find)
+}
+
 #[cfg(test)]
 pub fn sheet(id: &str) -> crate::flowsheet::Flowsheet {
-    super::from_json(ALL.iter().find(|example| example.id == id).unwrap().json).unwrap().sheet
+    super::from_json(find(id).unwrap().json).unwrap().sheet
 }
 
 /// Those that have a steady state.

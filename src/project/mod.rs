@@ -3,18 +3,29 @@
 mod disk;
 mod entries;
 pub mod examples;
-mod format;
 #[cfg(any(test, feature = "internals"))]
 pub mod plant;
+mod reading;
+pub mod recovery;
+mod schema;
+mod shape;
 pub mod table;
 mod text;
+mod writing;
 
 use serde::{Deserialize, Serialize};
 
-pub use disk::{open, save, write};
-pub use format::{from_json, to_json};
+#[cfg(any(test, feature = "internals"))]
+pub use disk::from_bytes;
+pub use disk::{Stamp, open, save, write};
+pub use reading::from_json;
+pub use schema::json_schema;
+pub use writing::to_json;
 
 use crate::flowsheet::Flowsheet;
+
+/// The version that is written. Raise it, with a migration and a frozen file, for any change that an older file would not survive.
+const FORMAT: u64 = 1;
 
 /// What a file holds.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -5,24 +5,20 @@ use std::path::Path;
 use super::{disk, text};
 
 const SEPARATORS: [u8; 3] = [b'\t', b';', b','];
+const MOST_CELLS: usize = 5_000_000;
 
 pub fn open(path: &Path) -> Result<Vec<Vec<String>>, String> {
     disk::read(path)
-        .and_then(|bytes| parse(&decode(&bytes)?))
+        .and_then(|bytes| from_bytes(&bytes))
         .map_err(|cause| format!("cannot read {}: {cause}", path.display()))
 }
 
-/// What is neither UTF-8 nor UTF-16 is taken to be in Windows's Western code page.
-fn decode(bytes: &[u8]) -> Result<String, String> {
-    let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len();
+pub fn from_bytes(bytes: &[u8]) -> Result<Vec<Vec<String>>, String> {
     match bytes {
         [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
             Err("it is a workbook; save its sheet as CSV".to_owned())
         }
-        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => text::decode(bytes),
-        _ if zeros(1) => text::decode(&[&[0xFF, 0xFE], bytes].concat()),
-        _ if zeros(0) => text::decode(&[&[0xFE, 0xFF], bytes].concat()),
-        _ => Ok(text::decode(bytes).unwrap_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned())),
+        _ => parse(&text::decode(bytes)?),
     }
 }
 
@@ -62,6 +58,10 @@ fn decimal_mark(numeral: &str) -> Option<char> {
 pub fn parse(text: &str) -> Result<Vec<Vec<String>>, String> {
     let text = text.trim_start_matches('\u{feff}');
     let stated = text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii_punctuation);
+    let ends = |byte: &u8| SEPARATORS.contains(byte) || b"\r\n".contains(byte) || Some(*byte) == stated;
+    if text.bytes().filter(ends).count() > MOST_CELLS {
+        return Err(format!("a table may have {MOST_CELLS} cells"));
+    }
     let split = |separator: u8| {
         let mut reader = csv::ReaderBuilder::new()
             .has_headers(false)

@@ -1,24 +1,33 @@
-//! JSON as text: read as editors save it, and written for people and for diffs.
+//! Text as editors save it, and JSON as it is written for people and for diffs.
 
 use serde_json::Value;
 
 /// An array or object goes on one line if that line is no longer than this.
 const LINE: usize = 110;
 
-/// UTF-8 with or without a byte-order mark, or UTF-16 with one.
+/// UTF-8 or UTF-16, with or without a byte-order mark. Any other text is taken to be in Windows's Western code page.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = rest.as_chunks();
         let text = String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<_>>()).ok();
-        text.filter(|_| odd.is_empty()).ok_or("the file starts as UTF-16 text but is damaged".to_owned())
+        text.filter(|_| odd.is_empty()).ok_or("it starts as UTF-16 text but is damaged".to_owned())
     };
+    let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len();
     match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => str::from_utf8(rest).map(str::to_owned).map_err(|error| {
-            let line = 1 + rest[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-            format!("line {line} is not UTF-8 text; save the file as UTF-8")
-        }),
+        _ if zeros(1) => utf16(bytes, u16::from_le_bytes),
+        _ if zeros(0) => utf16(bytes, u16::from_be_bytes),
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => match str::from_utf8(rest) {
+            Ok(text) => Ok(text.to_owned()),
+            Err(_) if bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) => {
+                Ok(encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+            }
+            Err(error) => {
+                let line = 1 + rest[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+                Err(format!("line {line} is not UTF-8 text, though other parts are; save the whole file as UTF-8"))
+            }
+        },
     }
 }
 

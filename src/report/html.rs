@@ -12,14 +12,14 @@ fn table(table: &Table) -> String {
     let Some((heading, rows)) = table.0.split_first() else { return String::new() };
     let columns: Vec<usize> = (0..table.columns()).collect();
     let is_numeric: Vec<bool> =
-        columns.iter().map(|&k| rows.iter().any(|row| matches!(row.get(k), Some(Cell::Number(_))))).collect();
+        columns.iter().map(|&k| rows.iter().all(|row| !matches!(row.get(k), Some(Cell::Text(_))))).collect();
     let lead = is_numeric.iter().position(|&it| it).unwrap_or(1).clamp(1, 2).min(columns.len());
     let (lead, rest) = columns.split_at(lead);
     let pieces = rest.len().div_ceil(MOST_COLUMNS - lead.len()).max(1);
     let piece = |own: &[usize]| {
         let line = |row: &Vec<Cell>, tag: &str| {
             let cell = |&k: &usize| {
-                let is_right = is_numeric[k] && (tag == "th" || matches!(row.get(k), Some(Cell::Number(_))));
+                let is_right = is_numeric[k];
                 let text = escaped(&row.get(k).map(Cell::text).unwrap_or_default());
                 format!("<{tag}{}>{text}</{tag}>", if is_right { " class=\"n\"" } else { "" })
             };

@@ -17,7 +17,7 @@ pub use exhibit::{Curve, Exhibit, Figure, Map, Style};
 pub use export::{Format, Part, Report};
 pub use profile::{Profiles, Series, chart};
 pub use stream_table::{Row, StreamTable};
-pub use table::{Cell, Table};
+pub use table::{Cell, MOST_VALUES, Table};
 
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,10 @@
 
 use crate::measure::{format_digits, format_number};
 
+/// In the table of one run or sweep.
+pub const MOST_VALUES: usize = 10_000_000;
+/// A text that is wider than this does not widen its column.
+const WIDEST: usize = 200;
 /// Digits in a CSV number: as many as the solver's tolerances can stand behind.
 const CSV_DIGITS: usize = 12;
 
@@ -38,6 +42,18 @@ impl Cell {
     }
 }
 
+/// With an apostrophe before whatever a spreadsheet could run as a formula: at the start, even after blanks, and after
+/// what another locale's spreadsheet takes for the end of a cell.
+fn defused(text: &str) -> String {
+    let is_formula =
+        |text: &str| text.chars().count() > 1 && text.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    let guard = |(k, piece): (usize, &str)| {
+        let start = if k == 0 { text.trim_start() } else { piece };
+        if is_formula(start.trim_start_matches('"')) { format!("'{piece}") } else { piece.to_owned() }
+    };
+    text.split_inclusive([';', '\t', '\n', '\r']).enumerate().map(guard).collect()
+}
+
 /// Rows, which need not all be of one length.
 #[derive(Clone)]
 pub struct Table(pub Vec<Vec<Cell>>);
@@ -56,7 +72,7 @@ impl Table {
         let layout = |column: usize| {
             let cells = || self.0.iter().filter_map(move |row| row.get(column));
             (
-                cells().map(|cell| cell.text().chars().count()).max().unwrap_or(0),
+                cells().map(|cell| cell.text().chars().count()).max().unwrap_or(0).min(WIDEST),
                 cells().any(|cell| matches!(cell, Cell::Number(_))),
             )
         };
@@ -74,13 +90,12 @@ impl Table {
         self.delimited(',')
     }
 
-    /// Quoted as in RFC 4180. A text that a spreadsheet would run as a formula gets a leading apostrophe.
+    /// Quoted as in RFC 4180. No text in it can be run as a formula.
     pub fn delimited(&self, separator: char) -> String {
         let field = |cell: Option<&Cell>| match cell {
             Some(Cell::Number(number)) if number.is_finite() => format_digits(*number, CSV_DIGITS),
             Some(Cell::Text(text)) => {
-                let guard = if text.len() > 1 && text.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-                let text = format!("{guard}{text}");
+                let text = defused(text);
                 if text.contains([separator, '"', '\n', '\r']) {
                     format!("\"{}\"", text.replace('"', "\"\""))
                 } else {
@@ -108,5 +123,6 @@ mod tests {
             vec![Cell::Number(f64::NAN)],
         ]);
         assert_eq!(table.to_csv(), "\"1,3-\"\"diene\"\"\",'@SUM(A1),-0.25\n,,\n");
+        assert_eq!([" =1", "a;=1", "-", "a; -1", "1,3-x"].map(defused), ["' =1", "a;'=1", "-", "a; -1", "1,3-x"]);
     }
 }

@@ -3,7 +3,7 @@
 use super::{Cell, Curve, Exhibit, Figure, Part, Style, Table};
 use crate::flowsheet::Context;
 use crate::measure::Measure;
-use crate::model::Surroundings;
+use crate::model::{Problem, Severity, Subject, Surroundings};
 
 /// Seconds in each unit of a time axis.
 const TIME_UNITS: [(f64, &str); 3] = [(3600.0, "h"), (60.0, "min"), (1.0, "s")];
@@ -17,13 +17,20 @@ pub fn time_unit(span: f64) -> (f64, &'static str) {
 pub struct Columns {
     pub paths: Vec<String>,
     pub measures: Vec<Measure>,
+    /// A warning for each of the others.
+    pub problems: Vec<Problem>,
 }
 
 impl Columns {
     pub fn new<'a>(context: &Context, paths: impl IntoIterator<Item = &'a String>) -> Self {
-        let known = |path: &String| Some((path.clone(), context.reference(path).ok()?.measure));
+        let mut problems = Vec::new();
+        let known = |path: &String| {
+            let warning =
+                |cause| Problem::new(Severity::Warning, Subject::Project, format!("{path} is left out: {cause}"));
+            Some((path.clone(), context.reference(path).map_err(|cause| problems.push(warning(cause))).ok()?.measure))
+        };
         let (paths, measures) = paths.into_iter().filter_map(known).unzip();
-        Self { paths, measures }
+        Self { paths, measures, problems }
     }
 
     fn titles(&self) -> impl Iterator<Item = String> {

@@ -16,6 +16,9 @@ use crate::thermo::Fluid;
 /// Passes over the first guesses, so that they travel round recycles and along signals.
 const GUESS_PASSES: usize = 3;
 
+/// In nodes of the expression graph, before any is differentiated.
+const LARGEST: usize = 20_000_000;
+
 type OwnedCall = (Arc<str>, Rc<Call>);
 
 pub struct StreamSlots {
@@ -49,6 +52,19 @@ pub struct Assembly {
 
 impl Assembly {
     pub fn new(sheet: &Arc<Flowsheet>) -> Self {
+        Self::within(sheet, LARGEST).unwrap_or_else(Self::too_large)
+    }
+
+    fn too_large() -> Self {
+        let mut blank = Self::new(&Arc::default());
+        let message =
+            format!("its equations would have more than {LARGEST} terms. Use fewer units, compounds, stages or cells");
+        blank.model.problems = vec![Problem::new(Severity::Invalid, Subject::Project, message)];
+        blank
+    }
+
+    /// `None` if it would be larger than `size`.
+    pub(super) fn within(sheet: &Arc<Flowsheet>, size: usize) -> Option<Self> {
         let graph = Graph::default();
         let _entered = graph.enter();
         let context = Context::new(sheet.clone());
@@ -58,9 +74,11 @@ impl Assembly {
             let order = sheet.flow_order();
             for name in sheet.streams().map(|stream| stream.name) {
                 streams.insert(name, context.write_stream(&mut model, name, order.recycles.contains(name)).0);
+                (graph.size() <= size).then_some(())?;
             }
             for unit in order.units {
                 context.write_unit(&mut model, unit, |_, name| streams[name].clone());
+                (graph.size() <= size).then_some(())?;
             }
             check_streams(
                 &mut model,
@@ -82,7 +100,7 @@ impl Assembly {
         let misses: Vec<Expr> = model.specifications.iter().map(Specification::miss).collect();
         let variables: Vec<Expr> = model.variables.values().map(|variable| variable.expr).collect();
         let checks: Vec<Expr> = model.checks.iter().flat_map(|check| [check.margin, check.shown.0]).collect();
-        Self {
+        Some(Self {
             catalog: Arc::new(Catalog::new(&model)),
             streams: streams.values().map(|stream| (stream.name.clone(), slots_of(stream))).collect(),
             sensitivity: (!misses.is_empty())
@@ -100,7 +118,7 @@ impl Assembly {
                 .collect(),
             graph: graph.clone(),
             model,
-        }
+        })
     }
 
     /// The slots and values that turn `old` into `new`, or `None` if the equations must be written again.

@@ -110,8 +110,7 @@ impl Solver {
 
     fn meet(&mut self, designed: &mut Search, strategy: Strategy, effort: &mut Effort) -> Outcome {
         let (assembly, is_square) = (self.assembly.clone(), self.freedom.is_balanced());
-        if let Some(last) = self.answer.clone().filter(|_| strategy == Strategy::Auto && !assembly.model.guess_decides)
-        {
+        if let Some(last) = self.answer.clone().filter(|_| self.starts_warm(strategy)) {
             let found = designed.newton(designed.blend(&last, [&last, &self.start], 1.0), effort);
             if self.is_answer(&found) && found.not_unique.is_empty() {
                 return self.outcome(found);

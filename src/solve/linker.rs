@@ -2,9 +2,9 @@
 
 use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, lexer::Path};
-use crate::flowsheet::{Context, Event, Flowsheet, Role, Source};
+use crate::flowsheet::{Context, Source};
 use crate::measure::quantity::TIME;
-use crate::measure::{Quantity, parse_value, with_unit};
+use crate::measure::{Quantity, with_unit};
 use crate::model::*;
 use crate::numerics::{Equation, Slot};
 
@@ -45,55 +45,19 @@ impl Linker<'_> {
             };
             self.model.problems.extend(outcome.err().map(problem));
         }
-        for (number, event) in (1..).zip(&self.context.sheet.events) {
-            let trigger = self.trigger(event).map_err(|cause| {
-                self.model.problems.push(Problem::new(
-                    Severity::Invalid,
-                    Subject::Events,
-                    format!("event {number}: {cause}"),
-                ))
-            });
-            self.model.timing.triggers.push(trigger.unwrap_or(Ok(f64::INFINITY)));
-        }
+        self.link_events();
         self.model.open.retain(|open| self.model.system.slots[open.slot].given);
         self.model.guesses.splice(0..0, driven);
     }
 
-    /// An event that is still being filled in never happens.
-    fn trigger(&mut self, Event { when, set, to }: &Event) -> Result<Result<f64, Expr>, String> {
-        if [when, set, to].iter().any(|text| text.is_empty()) {
-            return Ok(Ok(f64::INFINITY));
-        }
-        let sheet = &self.context.sheet;
-        // An earlier event may change an option, and so make this an input.
-        let may_become_input = sheet.events.iter().any(|event| sheet.option(&event.set).is_some());
-        if sheet.option(set).is_none() && !(may_become_input && self.context.setting(set)?.role == Role::Calculated) {
-            Flowsheet::clone(sheet).set(set, to)?;
-        }
-        if !when.contains(['<', '>']) {
-            if when.starts_with('-') {
-                return Err("its time is before the start of the run".to_owned());
-            }
-            return parse_value(when, TIME).map(Ok).map_err(|error| {
-                format!("{error}. Give a time such as 10 min, or a condition such as T-101.level > 2 [m]")
-            });
-        }
-        let mut condition = |text: &str| match formula::parse(text, self) {
-            Ok(_) if !text.contains(['<', '>']) => Err(format!("`{}` needs a < or a >", text.trim())),
-            parsed => parsed.map(|(condition, _)| condition).map_err(|error| error.to_string()),
-        };
-        let all: Vec<Expr> = when.split(" and ").map(&mut condition).collect::<Result<_, _>>()?;
-        Ok(Err(all.into_iter().reduce(Expr::min).unwrap_or(Expr::ZERO)))
-    }
-
     fn specification(&mut self, text_of_path: &str, text: &str) -> Result<(), String> {
-        self.context.reference(text_of_path)?;
+        let reference = self.context.reference(text_of_path)?;
         let path = self.context.sheet.path(text_of_path).ok_or("it is not a name or a path")?;
         let Variable { expr, quantity, input: None } = self.variable(&path)? else {
             return Err("it is an input, and takes its value in its own field".to_owned());
         };
         let (owner, key) = text_of_path.split_once('.').unwrap_or((text_of_path, ""));
-        let (input, formula) = (Input::any(quantity), text.strip_prefix('='));
+        let (input, formula) = (Input { quantity, ..reference.as_specification() }, text.strip_prefix('='));
         let start = if formula.is_some() { quantity.typical() } else { input.read(text)? };
         let mut add = |given, start| {
             self.model.system.add_slot(Slot { given, start, ..Slot::unknown(owner.into(), key.to_owned(), quantity) })
@@ -216,6 +180,6 @@ impl Scope for Linker<'_> {
     }
 
     fn has_offset(&self, path: &Path) -> Option<bool> {
-        Scope::has_offset(&self.context, path)
+        self.context.is_on_a_scale(path)
     }
 }

@@ -6,6 +6,7 @@ mod closure;
 mod design;
 mod diagnosis;
 mod freedom;
+mod in_time;
 mod linker;
 mod motion;
 mod probe;
@@ -20,6 +21,7 @@ mod starts;
 mod steady;
 mod stepper;
 mod structure;
+mod triggers;
 
 pub use closure::Closure;
 pub use freedom::Freedom;

@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use super::Probe;
-use super::run::InTime;
+use super::in_time::InTime;
 use crate::expr::{Expr, Tape};
 use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
 use crate::numerics::state_space::StateSpace;
@@ -121,7 +121,11 @@ impl Motion {
     /// and schedules take no part.
     pub fn path(&mut self, probe: &Probe, mut values: Vec<f64>, length: f64, effort: &mut Effort) -> Vec<Vec<f64>> {
         let mut path: Vec<Vec<f64>> = self.complete(&mut values, effort).into_iter().collect();
-        let Ok(mut integrator) = Integrator::start(&self.equations.dae, &values, 0.0, Scheme::Bdf) else { return path };
+        let Ok(mut integrator) =
+            Integrator::start(&self.equations.dae, &values, 0.0, (Scheme::Bdf, crate::numerics::TOLERANCE))
+        else {
+            return path;
+        };
         while integrator.time < length && path.len() < MOST_STEPS && !effort.cancel.is_cancelled() {
             let moved = integrator.step(f64::INFINITY).is_ok() && integrator.read(integrator.time, &mut values).is_ok();
             match self.complete(&mut values, effort).filter(|_| moved && probe.is_sound(&values)) {

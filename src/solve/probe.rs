@@ -52,7 +52,7 @@ impl Scope for &Probe {
     }
 
     fn has_offset(&self, path: &Path) -> Option<bool> {
-        Scope::has_offset(&&self.context, path)
+        self.context.is_on_a_scale(path)
     }
 }
 

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use super::assembly::Assembly;
 use super::clock::{Clock, Histories};
+use super::in_time::InTime;
 use super::stepper::Stepper;
-use super::{Catalog, Freedom, Solution, Solver, Status, diagnosis};
+use super::{Catalog, Freedom, Solution, Solver, diagnosis};
 use crate::flowsheet::{Difference, Event, Flowsheet, Start};
 use crate::measure::format_number;
 use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
-use crate::numerics::{Dae, Effort, Plan, Reduced, System, Work, reduce_index};
+use crate::numerics::{Effort, Reduced, Work};
 
 /// A run has stalled if this many steps together cover less than this many seconds.
 const STALL: (usize, f64) = (20_000, 0.01);
@@ -19,30 +20,6 @@ const STALL: (usize, f64) = (20_000, 0.01);
 const JUMP: f64 = 1e-6;
 /// The moment at which a condition comes true is found by halving a step this often.
 const HALVINGS: usize = 36;
-
-/// A system made ready to run.
-pub(super) struct InTime {
-    pub reduced: Reduced,
-    /// Gives every unknown from the states.
-    pub plan: Plan,
-    pub dae: Rc<Dae>,
-}
-
-impl InTime {
-    /// States are chosen at the point `values`.
-    pub fn new(original: &System, values: &[f64]) -> Result<Self, Vec<Problem>> {
-        let reduced = reduce_index(original, values).map_err(|equation| {
-            let message = format!("its {} cannot hold in time together with the other specifications", equation.name);
-            vec![Problem::of_item(Severity::Failed, &equation.owner, message)]
-        })?;
-        let Reduced { system, states } = &reduced;
-        let plan = Plan::new(system, &system.known(states.iter().map(|&(state, _)| state)));
-        if !plan.is_square() {
-            return Err(diagnosis::of_structure(system, &plan));
-        }
-        Ok(Self { dae: Rc::new(Dae::new(system, states, &plan)), reduced, plan })
-    }
-}
 
 /// Where a run is, and all that it needs to go on from there.
 #[derive(Clone)]
@@ -90,9 +67,8 @@ impl Run {
             || !model.specifications.is_empty()
             || model.problems.iter().any(Problem::is_error)
         {
-            let steady = solver.solve(effort);
-            remarks.extend(steady.problems.iter().filter(|_| from_rest).cloned());
-            let answer = solver.answer.clone().filter(|_| steady.status() == Status::Solved).ok_or(steady)?;
+            let (answer, problems) = solver.at_rest(effort)?;
+            remarks.extend(problems.into_iter().filter(|_| from_rest));
             model.open.iter().for_each(|open| values[open.slot] = answer[open.slot]);
             values = if from_rest { answer } else { values };
         }

@@ -4,6 +4,7 @@ use super::assembly::Assembly;
 use super::search::{Attempt, Search};
 use crate::expr::Expr;
 use crate::flowsheet::Flowsheet;
+use crate::model::ENERGY_SPAN;
 use crate::numerics::fixed_point::{FixedPoint, Update};
 use crate::numerics::{Effort, Progress};
 
@@ -11,8 +12,6 @@ use crate::numerics::{Effort, Progress};
 const TOLERANCE: f64 = 1e-9;
 /// The passes end when this many of them have not cut the least error by a hundredth.
 const PATIENCE: usize = 300;
-/// J/mol. The natural size of a change in enthalpy.
-const ENTHALPY_SPAN: f64 = 1e4;
 
 /// A torn stream's slots, each as that of its guess and that of the value which a pass gives.
 struct Tear {
@@ -82,7 +81,7 @@ impl Torn {
             if let [p, h] = tear.state[..] {
                 entries.extend([
                     (values[p[side]], values[p[side]]),
-                    (values[h[side]] - self.formation(tear, values, side), ENTHALPY_SPAN),
+                    (values[h[side]] - self.formation(tear, values, side), ENERGY_SPAN),
                 ]);
             }
         }

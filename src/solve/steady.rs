@@ -1,11 +1,10 @@
 //! The steady state: every rate of change is zero.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::assembly::Assembly;
-use super::run::InTime;
+use super::in_time::Stability;
 use super::search::{Attempt, Search};
 use super::sequential::Torn;
 use super::{Freedom, Solution, Status, Structure, design, diagnosis};
@@ -35,25 +34,9 @@ pub struct Solver {
     structure: (Arc<Structure>, Tape),
     /// The last sound answer.
     pub(super) answer: Option<Vec<f64>>,
-}
-
-/// The same equations in time, made when they are first needed. `None` if they cannot run.
-#[derive(Default)]
-struct Stability(OnceCell<Option<InTime>>);
-
-impl Stability {
-    fn is_unstable(&self, Assembly { model, .. }: &Assembly, values: &[f64]) -> bool {
-        if !(model.guess_decides || model.is_controlled) || values.iter().any(|value| value.is_nan()) {
-            return false;
-        }
-        self.0.get_or_init(|| InTime::new(&model.system, values).ok()).as_ref().is_some_and(
-            |InTime { reduced, dae, .. }| {
-                let mut values = values.to_vec();
-                values.resize(reduced.system.slots.len(), 0.0);
-                dae.is_unstable(&values)
-            },
-        )
-    }
+    is_previewing: bool,
+    /// The last solve, if it found an answer and nothing has changed since.
+    shown: Option<(Vec<f64>, Vec<Problem>)>,
 }
 
 impl Solver {
@@ -77,6 +60,8 @@ impl Solver {
             torn: None,
             stability: Stability::default(),
             answer: None,
+            is_previewing: false,
+            shown: None,
         }
     }
 
@@ -84,6 +69,7 @@ impl Solver {
     pub fn update(&mut self, sheet: Arc<Flowsheet>) {
         match self.assembly.changes(&self.sheet, &sheet) {
             Some(changes) => {
+                self.shown.take_if(|_| !changes.is_empty());
                 changes.into_iter().for_each(|(slot, value)| self.start[slot] = value);
                 self.sheet = sheet;
             }
@@ -102,7 +88,7 @@ impl Solver {
 
     /// Makes the next solve start from cold.
     pub fn forget(&mut self) {
-        self.answer = None;
+        (self.answer, self.shown) = (None, None);
         self.assembly.graph.forget_calls();
     }
 
@@ -117,7 +103,37 @@ impl Solver {
         }
     }
 
+    /// With kinetics there may be several steady states, so [`Self::solve`] starts from cold to give the same one for the
+    /// same file. This is the one next to the last answer, to show meanwhile. Its stability is not tested.
+    pub fn preview(&mut self, effort: &mut Effort) -> Option<Solution> {
+        self.is_previewing = true;
+        (self.assembly.model.guess_decides && self.answer.is_some() && self.sheet.solver.method == Strategy::Auto)
+            .then(|| self.find(effort))
+            .filter(|solution| solution.status() == Status::Solved)
+    }
+
+    pub(super) fn starts_warm(&self, strategy: Strategy) -> bool {
+        strategy == Strategy::Auto && (self.is_previewing || !self.assembly.model.guess_decides)
+    }
+
     pub fn solve(&mut self, effort: &mut Effort) -> Solution {
+        (self.is_previewing, self.shown) = (false, None);
+        let solution = self.find(effort);
+        self.shown = self
+            .answer
+            .clone()
+            .filter(|_| solution.status() == Status::Solved)
+            .map(|it| (it, solution.problems.clone()));
+        solution
+    }
+
+    /// The steady state that is on show, with its warnings. Of a whole family of them, another solve might find another.
+    pub(super) fn at_rest(&mut self, effort: &mut Effort) -> Result<(Vec<f64>, Vec<Problem>), Box<Solution>> {
+        let fresh = self.shown.is_none().then(|| self.solve(effort));
+        self.shown.clone().ok_or_else(|| fresh.unwrap_or_default().into())
+    }
+
+    fn find(&mut self, effort: &mut Effort) -> Solution {
         let _entered = self.assembly.graph.enter();
         // An unfinished flowsheet has no balances to judge passes by.
         let is_finished = self.freedom.is_balanced() && !self.assembly.model.problems.iter().any(Problem::is_error);
@@ -164,7 +180,7 @@ impl Solver {
                 Some(failure) => problems.push(diagnosis::of_failure(system, &self.sheet, failure)),
                 None => problems.extend(not_unique.iter().map(|block| diagnosis::of_free_solution(system, block))),
             }
-            if failure.is_none() && self.stability.is_unstable(&assembly, values) {
+            if failure.is_none() && !self.is_previewing && self.stability.is_unstable(&assembly, values) {
                 let message = "This steady state is unstable: in a run, the least disturbance grows. Check any controller's action and gain";
                 problems.push(Problem::new(Severity::Warning, Subject::Project, message));
             }
@@ -194,7 +210,7 @@ impl Solver {
         effort: &mut Effort,
     ) -> Attempt {
         let (assembly, mut guess) = (self.assembly.clone(), start.to_vec());
-        if let Some(last) = last.filter(|_| strategy == Strategy::Auto && !assembly.model.guess_decides)
+        if let Some(last) = last.filter(|_| self.starts_warm(strategy))
             && let Some(found) = self.plain.newton(self.plain.blend(last, [last, start], 1.0), effort).ok()
             && found.not_unique.is_empty()
             && self.is_sound(&found.values)

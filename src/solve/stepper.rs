@@ -1,8 +1,11 @@
 //! One interface to every method of integration.
 
-use super::run::InTime;
+use super::in_time::InTime;
 use crate::flowsheet::Dynamics;
-use crate::numerics::{Effort, FixedStep, Integrator};
+use crate::numerics::{Effort, FixedStep, Integrator, Scheme};
+
+/// The states of a method whose Jacobian is dense.
+const MOST_DENSE: usize = 500;
 
 pub enum Stepper {
     Adaptive(Integrator),
@@ -16,16 +19,23 @@ impl Stepper {
         equations: &InTime,
         values: &[f64],
         time: f64,
-        Dynamics { integrator, step, .. }: Dynamics,
+        Dynamics { integrator, step, tolerance, .. }: Dynamics,
     ) -> Result<Self, String> {
         let states = &equations.reduced.states;
         Ok(match integrator {
             _ if states.is_empty() => Self::Still(time),
+            Scheme::ImplicitEuler if states.len() > MOST_DENSE => {
+                return Err(format!(
+                    "implicit Euler takes {MOST_DENSE} states, and there are {}. Use BDF",
+                    states.len()
+                ));
+            }
             scheme if scheme.is_fixed() => {
                 Self::Fixed(FixedStep::new(scheme, step, time, states.iter().map(|state| values[state.0]).collect()))
             }
             scheme => Self::Adaptive(
-                Integrator::start(&equations.dae, values, time, scheme).map_err(|error| error.to_string())?,
+                Integrator::start(&equations.dae, values, time, (scheme, tolerance))
+                    .map_err(|error| error.to_string())?,
             ),
         })
     }
@@ -50,7 +60,12 @@ impl Stepper {
         // A stop just short of the real one would leave a sliver of a step.
         let near = if self.time() + 1.01 * longest < stop { self.time() + longest } else { stop };
         match self {
-            Self::Adaptive(integrator) => integrator.step(near).map_err(|_| integrator.last_trial()),
+            Self::Adaptive(integrator) => {
+                let before = integrator.factorisations();
+                integrator.step(near).map_err(|_| integrator.last_trial())?;
+                effort.work.factorisations += integrator.factorisations() - before;
+                Ok(())
+            }
             Self::Still(time) => {
                 *time = near;
                 Ok(())

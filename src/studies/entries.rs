@@ -38,7 +38,8 @@ pub fn value(probe: &Probe, text: &str, quantity: Quantity, measure: &Measure) -
     let is_number = text.trim_start().starts_with(|c: char| c.is_ascii_digit());
     let term = probe.term(text).map_err(|cause| as_number.err().filter(|_| is_number).unwrap_or(cause))?;
     formula::check_fit(term.quantity, quantity)?;
-    probe.constant(&term).map(Some).ok_or(format!("`{}` must depend on given values alone", term.text))
+    let value = probe.constant(&term).ok_or(format!("`{}` must depend on given values alone", term.text))?;
+    value.is_finite().then_some(Some(value)).ok_or(format!("`{}` is not a finite number", term.text))
 }
 
 /// The ends of the slider of this input, in SI.

@@ -1,6 +1,7 @@
 //! Analyses built on the steady state. Each reads its set-up from the flowsheet, and gives its findings as plain data.
 
 mod branches;
+pub mod cases;
 mod entries;
 mod linearize;
 mod optimize;

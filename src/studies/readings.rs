@@ -94,7 +94,7 @@ fn find(context: &Context, rows: &[Vec<String>]) -> IndexMap<String, Found> {
         is_number(cell)
             && !cell.contains(':')
             && cell.matches(['/', '.']).count() < 2
-            && !cell[1..].replace("e-", "").replace("E-", "").contains('-')
+            && !cell.trim_start_matches(['-', '−']).replace("e-", "").replace("E-", "").contains('-')
     };
     let first = (left + 1..rows[top..].iter().map(Vec::len).max().unwrap_or(0))
         .find(|&k| rows[top..].iter().any(|row| is_plain(&cell(row, k))));

@@ -7,11 +7,10 @@ use serde_json::{Map, Value, json};
 
 use super::entries::{self, axis, filled, title};
 use super::{Findings, Refusal, Watch, counted, refuse, remark};
-use crate::flowsheet::{Context, Flowsheet, Named, Source};
+use crate::flowsheet::{Flowsheet, Named, Source};
 use crate::measure::{format_digits, with_unit};
 use crate::model::{Input, Severity, Surroundings};
-use crate::project::table;
-use crate::report::{self, Cell, Curve, Exhibit, Figure, Style, Table};
+use crate::report::{self, Cell, Curve, Exhibit, Figure, MOST_VALUES, Style, Table};
 use crate::solve::{Knob, Probe, Solver, Status, Term};
 
 const MOST_ROWS: usize = 1_000_000;
@@ -35,43 +34,9 @@ struct Row {
     note: String,
 }
 
-/// Finds the table of cases in rows of cells: the names of inputs, each with its unit in brackets or not, and then their
-/// values. A column headed `case` is left out.
-pub fn read_cases(context: &Context, rows: &[Vec<String>]) -> Result<Vec<Vec<String>>, String> {
-    let input = |cell: &str| {
-        let (name, unit) = table::split_unit(cell, |name| context.setting(name).is_ok());
-        let known = context
-            .sheet
-            .named
-            .keys()
-            .find(|known| !context.sheet.named.contains_key(name) && known.eq_ignore_ascii_case(name));
-        let name = known.map_or(name, String::as_str);
-        context
-            .setting(name)
-            .map(|setting| (name.to_owned(), if unit.is_empty() { setting.measure.text } else { unit.to_owned() }))
-    };
-    let top = rows.iter().position(|row| row.iter().any(|cell| input(cell).is_ok()));
-    let top = top.ok_or("no row has the name or path of an input, to head the cases")?;
-    let wanted =
-        rows[top].iter().enumerate().filter(|(_, cell)| !cell.is_empty() && !cell.eq_ignore_ascii_case("case"));
-    let columns: Vec<_> = wanted.map(|(k, cell)| input(cell).map(|it| (k, it))).collect::<Result<_, _>>()?;
-    let case = |row: &Vec<String>| {
-        let cell = |(k, (_, unit)): &(usize, (String, String))| match row.get(*k).map_or("", String::as_str) {
-            cell if crate::measure::split_value(cell).is_ok_and(|it| it.1.is_empty()) => {
-                format!("{cell} {unit}").trim().to_owned()
-            }
-            cell => cell.to_owned(),
-        };
-        Some(columns.iter().map(cell).collect::<Vec<_>>()).filter(|case| case.iter().any(|cell| !cell.is_empty()))
-    };
-    let names = columns.iter().map(|column| column.1.0.clone()).collect();
-    let cases: Vec<Vec<String>> = [names].into_iter().chain(rows[top + 1..].iter().filter_map(case)).collect();
-    if cases.len() > 1 { Ok(cases) } else { Err("there are no cases below the row of inputs".to_owned()) }
-}
-
 fn dimensions(probe: &Probe) -> Result<Vec<Dimension>, String> {
     let (setup, mut all) = (&probe.context.sheet.studies.sweep, Vec::new());
-    if let Some((names, cases)) = setup.cases.split_first() {
+    if let Some((names, cases)) = setup.cases.split_first().filter(|it| !it.0.is_empty()) {
         let knobs: Vec<Knob> = names.iter().map(|name| probe.knob(name)).collect::<Result<_, _>>()?;
         let case = |(number, case): (usize, &Vec<String>)| {
             if case.len() > knobs.len() {
@@ -93,6 +58,9 @@ fn dimensions(probe: &Probe) -> Result<Vec<Dimension>, String> {
         let count = count.filter(|count| (1..=MOST_ROWS).contains(count));
         let count =
             count.ok_or(format!("the points of {} must be a whole number from 1 to {MOST_ROWS}", span.input))?;
+        if all.iter().fold(count, |rows, it| rows.saturating_mul(it.steps.len().max(1))) > MOST_ROWS {
+            return Err(format!("a sweep may have {MOST_ROWS} rows; use fewer points"));
+        }
         let step = |k: usize| {
             vec![if k + 1 == count && k > 0 { to } else { from + (to - from) * k as f64 / (count - 1).max(1) as f64 }]
         };
@@ -222,7 +190,9 @@ fn sweep(probe: &Probe, [share, shares]: [usize; 2], watch: &Watch) -> Result<Fi
     match () {
         _ if dimensions.is_empty() || total == 0 => return refuse(Severity::Missing, "choose an input to vary"),
         _ if outputs.is_empty() => return refuse(Severity::Missing, "choose an output"),
-        _ if total > MOST_ROWS => return Err(format!("a sweep may have {MOST_ROWS} rows; use fewer points").into()),
+        _ if total * (outputs.len() + dimensions.iter().map(|it| it.knobs.len()).sum::<usize>()) > MOST_VALUES => {
+            return Err(format!("a sweep may give {MOST_VALUES} values; use fewer points or outputs").into());
+        }
         _ => {}
     }
     let mut paths = Vec::new();

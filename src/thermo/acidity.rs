@@ -4,6 +4,7 @@ use std::f64::consts::LN_10;
 
 use super::Fluid;
 use crate::expr::{Dual, Expr, Invocation, Scalar, Smooth};
+use crate::numerics::bisect;
 
 const PKW: f64 = 14.0;
 
@@ -29,11 +30,7 @@ impl Fluid {
             solutes.sum::<Dual>() + (-ph * LN_10).exp() - ((ph - PKW) * LN_10).exp()
         };
         let solve = move |c: &[Dual]| {
-            let (mut low, mut high) = (-3.0, PKW + 3.0);
-            for _ in 0..55 {
-                let middle = (low + high) / 2.0;
-                *(if charge(c, Dual::from(middle)).0 > 0.0 { &mut low } else { &mut high }) = middle;
-            }
+            let [low, _] = bisect([-3.0, PKW + 3.0], 55, |middle| charge(c, Dual::from(middle)).0 > 0.0);
             let fixed: Vec<Dual> = c.iter().map(|c| c.0.into()).collect();
             Ok(vec![Dual(low, -charge(c, low.into()).1 / charge(&fixed, Dual::variable(low)).1)])
         };

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::REFERENCE_TEMPERATURE;
+use super::tabulated::Tabulated;
 use crate::expr::formula::{self, Scope};
 use crate::expr::lexer::Path;
 use crate::expr::{Dual, Expr, Graph, Scalar, Tape};
@@ -38,6 +39,7 @@ pub struct Curve {
     shape: Shape,
     /// K
     pub range: [f64; 2],
+    integrals: Tabulated<2>,
 }
 
 const EVERYWHERE: [f64; 2] = [0.0, f64::INFINITY];
@@ -55,16 +57,20 @@ pub fn acentric_factor(tb: f64, tc: f64, pc: f64) -> f64 {
 }
 
 impl Curve {
+    fn new(shape: Shape, range: [f64; 2]) -> Self {
+        Self { shape, range, integrals: Tabulated::default() }
+    }
+
     pub fn constant(value: f64) -> Self {
-        Self { shape: Shape::Constant(value), range: EVERYWHERE }
+        Self::new(Shape::Constant(value), EVERYWHERE)
     }
 
     pub fn numbered([number, a, b, c, d, e, lower, upper]: [f64; 8], tc: f64, factor: f64) -> Self {
-        Self { shape: Shape::Numbered(number as u16, [a, b, c, d, e], tc, factor), range: [lower, upper] }
+        Self::new(Shape::Numbered(number as u16, [a, b, c, d, e], tc, factor), [lower, upper])
     }
 
     pub fn lee_kesler(tc: f64, pc: f64, omega: f64) -> Self {
-        Self { shape: Shape::LeeKesler(tc, pc, omega), range: [0.3 * tc, tc] }
+        Self::new(Shape::LeeKesler(tc, pc, omega), [0.3 * tc, tc])
     }
 
     /// The molar density of a saturated liquid by Rackett's equation, with Yamada and Gunn's (1973) constant.
@@ -117,10 +123,7 @@ impl Curve {
             "wagner" if quantity == PRESSURE => {
                 let (tc, pc) = critical.ok_or("Wagner's equation needs the critical temperature and pressure")?;
                 let constants = numbers()?.try_into().map_err(|_| "write it as wagner A B C D")?;
-                return Ok((
-                    Self { shape: Shape::Wagner(tc, pc, constants), range: [0.3 * tc, tc * (1.0 - 1e-9)] },
-                    quantity,
-                ));
+                return Ok((Self::new(Shape::Wagner(tc, pc, constants), [0.3 * tc, tc * (1.0 - 1e-9)]), quantity));
             }
             _ if units[0].is_none() && quantity != NUMBER => {
                 return Err(format!(
@@ -141,7 +144,7 @@ impl Curve {
                 _ => return Err("write it in plain numbers, and give the units after it".to_owned()),
             },
         };
-        Ok((Self { shape: Shape::Typed(Rc::new(Tape::new(&[result.to_si(value)])), 1.0), range }, quantity))
+        Ok((Self::new(Shape::Typed(Rc::new(Tape::new(&[result.to_si(value)])), 1.0), range), quantity))
     }
 
     /// From per mass to per mole, say.
@@ -149,7 +152,7 @@ impl Curve {
         if let Shape::Constant(factor) | Shape::Numbered(.., factor) | Shape::Typed(_, factor) = &mut self.shape {
             *factor *= by;
         }
-        self
+        Self::new(self.shape, self.range)
     }
 
     pub fn is_constant(&self) -> bool {
@@ -223,6 +226,10 @@ impl Curve {
     /// Of a heat capacity: the integrals of Cp and of Cp/T from 25 °C. Above its range Cp is held. Below
     /// it the equation is kept, since many ranges start at 25 °C, unless it would turn negative or grow without bound.
     pub fn integrals<S: Scalar>(&self, t: S) -> [S; 2] {
+        self.integrals.at(t, &|t| self.quadrature(t))
+    }
+
+    fn quadrature<S: Scalar>(&self, t: S) -> [S; 2] {
         let start = REFERENCE_TEMPERATURE.ln();
         let (lower, upper) = match self.shape {
             Shape::Constant(cp) => return [(t - REFERENCE_TEMPERATURE) * cp, (t.ln() - start) * cp],

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::flash::{Fixed, Flash, Output, Reacting};
+use super::flash::{Fixed, Flash, OnePhase, Output, Reacting};
 use super::method::PERMANENT_GAS;
 use super::pairs::{self, Pair, PairEntry};
 use super::phase::{Kind, Mixture};
 use super::{Compound, CompoundEntry, Method, REFERENCE_TEMPERATURE, Role};
-use crate::expr::{Dual, Expr, Invocation, Smooth};
+use crate::expr::{Expr, Generic, Invocation};
 
 /// The choices that go with a method.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -217,7 +217,7 @@ impl Fluid {
     pub fn liquid(&self, moles: &[Expr], temperature: Expr, pressure: Expr) -> [Expr; 2] {
         if self.is_real() {
             let flash = self.procedure([Fixed::Temperature, Fixed::Pressure]);
-            let liquid = Smooth("liquid".to_owned(), move |arguments: &[Dual]| Ok(flash.liquid(arguments)));
+            let liquid = Generic(OnePhase::Liquid(flash));
             let call = Invocation::new(liquid, self.arguments([temperature, pressure], moles));
             return [0, 1].map(|result| call.result(result));
         }
@@ -231,7 +231,7 @@ impl Fluid {
     /// Each compound's ln φ in one phase of these `moles`, stable or not, and its molar enthalpy.
     pub fn phase(&self, kind: Kind, moles: &[Expr], temperature: Expr, pressure: Expr) -> (Vec<Expr>, Expr) {
         let flash = self.procedure([Fixed::Temperature, Fixed::Pressure]);
-        let phase = Smooth(format!("{kind:?} phase"), move |arguments: &[Dual]| Ok(flash.phase(kind, arguments)));
+        let phase = Generic(OnePhase::Fugacities(flash, kind));
         let call = Invocation::new(phase, self.arguments([temperature, pressure], moles));
         ((0..moles.len()).map(|i| call.result(i)).collect(), call.result(moles.len()))
     }

@@ -12,6 +12,7 @@ mod method;
 pub mod pairs;
 mod phase;
 pub mod property;
+mod tabulated;
 mod viscosity;
 
 pub use compound::{Compound, CompoundEntry, Role};

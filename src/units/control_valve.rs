@@ -7,6 +7,20 @@ pub const TYPE: UnitType = UnitType {
     key: "control_valve",
     label: "Control",
     summary: "A valve whose flow follows from the pressures at its two ends. It sets the flow of the feed or vessel before it; after any other unit, the flow sets its outlet pressure.",
+    assumptions: "It holds nothing, and the enthalpy does not change across it. ρ is that of all the upstream phases \
+        together; flashing and cavitation are not modelled. The flow takes the sign of the drop unless \
+        backflow is blocked, and turns linear in it below about 1 Pa. xT is used as given, with no factor \
+        for the ratio of heat capacities.",
+    equations: &[
+        "By Kv: mass_flow = ρ a Y Kv √((ΔP / 1 bar) (1000 kg/m³ / ρ)), with ΔP = P_in − P",
+        "By Cv: the same, with Kv = 0.865 Cv m³/h",
+        "By area: mass_flow = a Y area √(ρ ΔP)",
+        "By a formula: F or mass_flow = a open_flow",
+        "Choking: ΔP counts up to xT P_up, and Y = 1 − ΔP / (3 xT P_up); without xT, Y = 1",
+        "Linear or quick opening: a = position, or a = √position",
+        "Equal percentage: a = rangeability^(position − 1), times position / 0.01 below 0.01",
+        "Actuator: lag d(position)/dt = opening − position; without a lag, position = opening",
+    ],
     group: "Heat and pressure",
     tag: "CV",
     symbol: "control_valve",

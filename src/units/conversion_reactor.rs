@@ -9,6 +9,18 @@ pub const TYPE: UnitType = UnitType {
     key: "conversion_reactor",
     label: "Reactor",
     summary: "Runs reactions to a given conversion, selectivity, extent or equilibrium constant. It holds nothing, and needs no kinetics.",
+    assumptions: "It holds nothing. In parallel a conversion is of the inlet, and in series of what the reactions \
+        before it leave; those at equilibrium come last in either case. An equilibrium constant is in the \
+        mole fractions of the whole outlet, with no activity or fugacity coefficients.",
+    equations: &[
+        "Compounds: f_out[i] = f_in[i] + Σ ν[i] extent",
+        "Conversion: extent = conversion f[key] (1 − Σ selectivity) / |ν[key]|",
+        "Selectivity: extent = selectivity conversion f[key] / |ν[key]|, with the other reaction's conversion",
+        "No key reactant: extent = conversion · the least f[i] / |ν[i]| among the reactants",
+        "Equilibrium: K = Π x_out[i]^ν[i], or in bar K = Π (x_out[i] P / 1 bar)^ν[i]",
+        "Energy: F_out h_out = F_in h_in + duty + Q_r, with one of duty, T and vapour_fraction given",
+        "Pressure: P = P_in − pressure_drop",
+    ],
     group: "Vessels and reactors",
     tag: "R",
     symbol: "conversion_reactor",

@@ -8,6 +8,16 @@ pub const TYPE: UnitType = UnitType {
     key: "equations",
     label: "Equations",
     summary: "A unit of your own: declare its ports and variables, and type its equations.",
+    assumptions: "It has no laws but those that are typed, and they are solved together with the rest of the \
+        flowsheet. Nothing makes it conserve mass or energy. A gain or loss of more than 0.1% of the mass \
+        fed gets a warning at steady state.",
+    equations: &[
+        "Each typed equation: left side = right side, in SI units",
+        "A state: der(name) = d(name)/dt, which is 0 at steady state",
+        "Unknowns: each variable and state, each outlet's f[i], and with energy balances its T and P",
+        "Count: there must be as many equations as unknowns",
+        "Each outlet: F = Σ f[i], x[i] = f[i] / F, h = h(T, P, x)",
+    ],
     group: "Control",
     tag: "U",
     symbol: "equations",

@@ -1,5 +1,6 @@
 use crate::expr::Expr;
 use crate::measure::quantity::*;
+use crate::model::ENERGY_SPAN;
 use crate::model::steam_chest::{AS_GIVEN, AS_TAKEN, SteamChest};
 use crate::model::{
     FILL, Material, Passage, Port, Severity, Term, UnitType, Var, Writer, common, entry, heat, holdup, var,
@@ -11,6 +12,22 @@ pub const TYPE: UnitType = UnitType {
     key: "evaporator",
     label: "Evaporator",
     summary: "A well-mixed boiling liquid, heated by condensing steam. Join its vapour to the steam inlet of another, and its pressure floats until that one condenses it all.",
+    assumptions: "The liquid is well mixed and at its boiling point, with no hydrostatic head. Its vapour is not \
+        held, carries nothing non-volatile, and leaves at the liquid's temperature. The steam is one pure \
+        compound, and leaves as saturated liquid. The wall stores no heat.",
+    equations: &[
+        "Compounds: dn[i]/dt = Σ f_in[i] − vapour_outflow y[i] − outflow x[i]",
+        "Energy: d(N h_L)/dt = Σ F_in h_in + duty − vapour_outflow h_V − outflow h_L",
+        "Heat transfer: duty = U area (steam_T − T)",
+        "Boiling: T is the bubble point of x at P, and y is the vapour that forms there",
+        "A given rise: T = rise + the bubble point at P of the liquid without its solutes",
+        "Steam: F_steam h_steam − F_condensate h_condensate − dE/dt = duty, saturated at steam_T and steam_P",
+        "Steam held: N_s = steam_volume / v_s, E = N_s h_s − steam_P steam_volume, or both are 0",
+        "Condensate: F_condensate = F_steam − dN_s/dt",
+        "Steam side: steam_P is that of the supply, or it floats so that a given F_steam condenses",
+        "Vapour: P is held, or its mass flow is vapour_draw, or a valve or the next effect draws it",
+        "Liquid: mass = Σ n[i] M[i] is held, or its mass flow is draw, or a valve draws it",
+    ],
     group: "Separation",
     tag: "EV",
     symbol: "evaporator",
@@ -25,8 +42,6 @@ pub const TYPE: UnitType = UnitType {
     write,
 };
 
-/// J/mol. The natural size of a liquid's enthalpy.
-const ENERGY_SPAN: f64 = 1e4;
 /// K. An effect whose pressure floats is first guessed to be this much colder than its steam.
 const USUAL_DIFFERENCE: f64 = 15.0;
 /// With less than this share of its first holdup it is dry.

@@ -9,6 +9,16 @@ pub const TYPE: UnitType = UnitType {
     key: "feed",
     label: "Feed",
     summary: "Material that enters the flowsheet. Before a control valve it gives whatever the valve takes, and its flows serve only as proportions.",
+    assumptions: "It is at equilibrium in the state that is given. Fractions are scaled to add up to 1, unless one \
+        compound is the remainder. If a control valve or a pipe sets its flow, only its composition and \
+        state count.",
+    equations: &[
+        "Flows: f[i] = F x[i] = m[i] / M[i]",
+        "Total: F = mass_flow / Σ x[i] M[i] = volume_flow / v",
+        "From mass fractions: x[i] = (w[i] / M[i]) / Σ (w[k] / M[k])",
+        "From concentrations: x[i] = C[i] / Σ C[k], with the solvent's C such that v Σ C[k] = 1",
+        "State: h = h(T, P, x), or by a flash at vapour_fraction and one of T and P",
+    ],
     group: "Streams",
     tag: "",
     symbol: "feed",

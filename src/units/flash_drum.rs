@@ -8,6 +8,17 @@ pub const TYPE: UnitType = UnitType {
     key: "flash_drum",
     label: "Flash",
     summary: "Parts vapour from liquid at equilibrium. Of two liquids, the denser leaves by `liquid2` if that is connected.",
+    assumptions: "It holds nothing, and its outlets leave at equilibrium, at one T and P. Two specifications fix it, \
+        or one under constant relative volatilities. Two liquids are each at equilibrium with the vapour, \
+        and x below is that of both together.",
+    equations: &[
+        "Compounds: z[i] = β y[i] + (1 − β) x[i], with β = vapour_fraction and Σ y[i] = Σ x[i] = 1",
+        "Equilibrium: K[i] = y[i] / x[i], which for one liquid is φ_L[i] / φ_V[i]",
+        "Outlets: F_V = β F_in, F_L = (1 − β) F_in",
+        "Energy: duty = F_V h_V + F_L h_L − F_in h_in",
+        "Pressure: P = P_in − pressure_drop, if the drop is what is given",
+        "Recovery: recovery[i] = β y[i] / z[i]",
+    ],
     group: "Separation",
     tag: "V",
     symbol: "flash_drum",

@@ -6,11 +6,19 @@ use crate::measure::quantity::NUMBER;
 use crate::measure::{Measure, Quantity};
 use crate::model::signal::{self, MANIPULATED, Symbols};
 use crate::model::{Direction, Range, Surroundings, TextKind, UnitType, Writer, entry, var};
+use crate::numerics::bisect;
 
 pub const TYPE: UnitType = UnitType {
     key: "formula",
     label: "Formula",
     summary: "Calculates a value from any variables and the time, and can set an input to it: a ratio, a split range, a soft sensor.",
+    assumptions: "It has no state and no lag, and is solved together with the rest of the flowsheet. The time is \
+        zero at steady state. A root is sought in 200 even steps, so two within one step are missed.",
+    equations: &[
+        "Explicit: value = formula, in any variables and the time",
+        "Implicit: value = the first x, in the range searched, at which the sides of equation are equal",
+        "Output: the manipulated variable, if there is one, = value",
+    ],
     group: "Control",
     tag: "FY",
     symbol: "formula",
@@ -50,6 +58,10 @@ struct Arguments<'a> {
 impl Scope for Arguments<'_> {
     fn is_owner(&self, name: &str) -> bool {
         self.around.is_owner(name)
+    }
+
+    fn has_offset(&self, path: &Path) -> Option<bool> {
+        self.around.is_on_a_scale(path)
     }
 
     fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
@@ -98,13 +110,10 @@ fn root(residual: &Tape, values: &[Dual]) -> Result<Vec<Dual>, String> {
     let miss = |x: f64| at(x.into(), &fixed).0;
     let place = |step: u32| values[0].0 + (values[1].0 - values[0].0) * f64::from(step) / f64::from(STEPS);
     let within = |step: u32| {
-        let (mut near, mut far) = (place(step), place(step + 1));
+        let (near, far) = (place(step), place(step + 1));
         let ends = [miss(near), miss(far)];
         (ends[0] * ends[1] <= 0.0).then_some(())?;
-        for _ in 0..80 {
-            let middle = (near + far) / 2.0;
-            *(if miss(middle) * ends[0] > 0.0 { &mut near } else { &mut far }) = middle;
-        }
+        let [near, _] = bisect([near, far], 80, |middle| miss(middle) * ends[0] > 0.0);
         (miss(near).abs() <= 1e-6 * ends[0].abs().min(ends[1].abs()) + 1e-12 * (ends[0].abs() + ends[1].abs()).min(1.0))
             .then_some(near)
     };

@@ -7,6 +7,18 @@ pub const TYPE: UnitType = UnitType {
     key: "gibbs_reactor",
     label: "Gibbs",
     summary: "A reactor that finds the least Gibbs energy which the elements fed allow. It needs no reactions.",
+    assumptions: "It holds nothing. The outlet is at chemical and phase equilibrium among the flowsheet's compounds. \
+        An inert compound, or one without a formula, passes unchanged but still dilutes the rest. Solids \
+        are not modelled.",
+    equations: &[
+        "Least Gibbs energy: Σ f_out[i] μ[i] is a minimum at the outlet's T and P",
+        "Each element: Σ a[i] f_out[i] = Σ a[i] f_in[i], with a[i] its atoms in compound i",
+        "Potential: μ[i] = G°[i](T) + R T ln(x[i] φ[i] P / P°), alike in every phase",
+        "Standard state: G°[i] is the ideal gas's at P° = 1 atm, from its formation data and heat capacity",
+        "Energy: F_out h_out = F_in h_in + duty, with one of T and duty given",
+        "Pressure: P = P_in − pressure_drop",
+        "Results: conversion[i] = 1 − f_out[i] / f_in[i]",
+    ],
     group: "Vessels and reactors",
     tag: "R",
     symbol: "gibbs_reactor",

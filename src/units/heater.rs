@@ -5,6 +5,14 @@ pub const TYPE: UnitType = UnitType {
     key: "heater",
     label: "Heater",
     summary: "Heats or cools a stream to a temperature or a vapour fraction, or by a duty.",
+    assumptions: "It holds nothing, and has no area or utility to limit it. The outlet is at equilibrium. One of T, \
+        vapour_fraction and duty is given, and the others follow.",
+    equations: &[
+        "Compounds: f_out[i] = f_in[i]",
+        "Energy: duty = F (h_out − h_in)",
+        "Pressure: P = P_in − pressure_drop",
+        "State: h_out = h(T, P, x), or by a flash at P and vapour_fraction",
+    ],
     group: "Heat and pressure",
     tag: "E",
     symbol: "heater",

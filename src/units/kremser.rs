@@ -7,6 +7,18 @@ pub const TYPE: UnitType = UnitType {
     key: "kremser",
     label: "Absorber",
     summary: "An absorber or stripper by Kremser's equation: one temperature, constant K values, and the feeds' total flows throughout. It suits dilute solutes.",
+    assumptions: "It holds nothing, and both outlets leave at the given T and P. L and V are the total flows of the \
+        liquid and gas feeds, and are taken as constant; a change beyond 20% gets a warning. The method's \
+        K values are taken at the compositions of the two feeds.",
+    equations: &[
+        "Factors: A = absorption_factor[i] = L / (K[i] V), and S = 1 / A",
+        "Ideal stages: N = stages ln(1 + efficiency (S − 1)) / ln S, for each compound",
+        "Absorbed: absorbed[i] = (A^(N + 1) − A) / (A^(N + 1) − 1), or N / (N + 1) at A = 1",
+        "Stripped: stripped[i] = (S^(N + 1) − S) / (S^(N + 1) − 1)",
+        "Gas: f_gas_out[i] = (1 − absorbed[i]) f_gas_in[i] + stripped[i] f_liquid_in[i]",
+        "Liquid: f_liquid_out[i] = absorbed[i] f_gas_in[i] + (1 − stripped[i]) f_liquid_in[i]",
+        "Energy: duty = Σ F_out h_out − Σ F_in h_in",
+    ],
     group: "Separation",
     tag: "T",
     symbol: "absorber",
@@ -83,7 +95,7 @@ fn write(u: &mut Writer) {
     u.check(
         Severity::Warning,
         DILUTE - change,
-        "a flow changes by a share of {} within it, and Kremser's equation takes them as constant",
+        "a flow changes within it by {} times its size, and Kremser's equation takes them as constant",
         (change, NUMBER),
     );
 

@@ -10,6 +10,18 @@ pub const TYPE: UnitType = UnitType {
     key: "packed_column",
     label: "Packed",
     summary: "A gas and a liquid in counter-current plug flow at one temperature. Each compound passes between them at the rate Kya (y - K x).",
+    assumptions: "The gas and the liquid are in counter-current plug flow at the given T, with constant holdups and \
+        no axial mixing. Their mole flows V and L change with what passes between them. A compound without \
+        a Kya stays in its phase. The equations are solved on equal finite-volume cells, with z from the \
+        bottom.",
+    equations: &[
+        "Transfer: J[i] = Kya[i] (y[i] − K[i] x[i]), per volume of packing",
+        "K values: given, or K[i] = φ_L[i] / φ_V[i] at the local x, y and pressure",
+        "Gas: gas_holdup ∂y[i]/∂t = −(1 / area) ∂(V y[i])/∂z − J[i]",
+        "Liquid: liquid_holdup ∂x[i]/∂t = (1 / area) ∂(L x[i])/∂z + J[i]",
+        "Pressure: P + pressure_drop (1 − z / height)",
+        "Results: absorbed[i] = area ∫ J[i] dz, duty = Σ F_out h_out − Σ F_in h_in",
+    ],
     group: "Separation",
     tag: "T",
     symbol: "packed_column",

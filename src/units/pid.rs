@@ -6,7 +6,21 @@ use crate::model::{Direction, FACEPLATE, Range, Severity, UnitType, Writer, entr
 pub const TYPE: UnitType = UnitType {
     key: "pid",
     label: "PID",
-    summary: "Reads any variable and sets any input: output = bias + gain (e + ∫e dt / Ti + Td de/dt), within limits.",
+    summary: "Reads any variable and sets any input, by proportional, integral and derivative action within limits.",
+    assumptions: "It is continuous and of the ideal form, with its gain in the units of the output over those of the \
+        measurement. The derivative acts on the filtered measurement, and not on the set point. At steady \
+        state an integral always follows back-calculation, so PV equals SP unless the output is at a \
+        limit.",
+    equations: &[
+        "Error: e = SP − PV; K = gain for reverse action, and −gain for direct",
+        "Before the limits: u = bias + K e + integral − K derivative_time d(filtered)/dt",
+        "Output: OP = min(max(u, OP_min), OP_max)",
+        "Filter: d(filtered)/dt = (PV − filtered) filter_ratio / derivative_time",
+        "Back-calculation: d(integral)/dt = (K e + OP − u) / integral_time",
+        "No anti-windup: d(integral)/dt = K e / integral_time",
+        "Freeze: the same, but 0 while u is beyond a limit and K e would take it further",
+        "Manual: OP is given, within the limits, and integral is such that u = OP",
+    ],
     group: "Control",
     tag: "C",
     symbol: "controller",

@@ -12,6 +12,21 @@ pub const TYPE: UnitType = UnitType {
     key: "pipe",
     label: "Pipe",
     summary: "Friction and elevation, at the mean of its two pressures. It gives the drop for a flow, or sets the flow of the feed or vessel before it.",
+    assumptions: "It holds no material and exchanges no heat. Its properties are taken at the mean of its two \
+        pressures and the inlet's enthalpy, with two phases as one. A gas's acceleration and choking are \
+        left out, and the flow cannot reverse. Inertia can count only where the pressures set the flow.",
+    equations: &[
+        "Velocity: velocity = mass_flow / (ρ A), with A = π diameter² / 4",
+        "Momentum: P_in − P = (λ length / diameter + fittings) ρ velocity² / 2 + ρ g rise + I",
+        "Inertia: I = (length / A) d(mass_flow)/dt, or 0",
+        "Reynolds number: Re = reynolds = ρ velocity diameter / viscosity",
+        "Friction: λ = friction_factor is given, or is 64 / Re up to Re = 2100",
+        "Colebrook, from Re = 4000: 1 / √λ = −2 log10(roughness / (3.7 diameter) + 2.51 / (Re √λ))",
+        "Between them: λ = (1 − w) 64 / Re + w λ_Colebrook, with w = (Re − 2100) / 1900",
+        "Energy: h_out = h_in − g rise Σ x[i] M[i] under an equation of state or steam; else h_out = h_in",
+        "Wall: wall_stress = λ ρ velocity² / 8",
+        "Profile, over velocity: 2 (1 − s²) if laminar, else (60/49) (1 − s)^(1/7); s = 2 r / diameter",
+    ],
     group: "Heat and pressure",
     tag: "PL",
     symbol: "pipe",

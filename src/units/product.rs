@@ -5,6 +5,14 @@ pub const TYPE: UnitType = UnitType {
     key: "product",
     label: "Product",
     summary: "Material that leaves the flowsheet. After a control valve it has a given pressure.",
+    assumptions: "It takes whatever arrives, and changes nothing. At the end of a line whose flow follows from the \
+        pressures, its P is given and fixes that of the line.",
+    equations: &[
+        "Totals: F = Σ f[i], mass_flow = Σ f[i] M[i], volume_flow = F v",
+        "Fractions: x[i] = f[i] / F, w[i] = f[i] M[i] / mass_flow",
+        "State: T, vapour_fraction and v by a flash at the stream's P and h",
+        "Enthalpy: enthalpy_flow = F h",
+    ],
     group: "Streams",
     tag: "",
     symbol: "product",

@@ -9,6 +9,15 @@ pub const TYPE: UnitType = UnitType {
     key: "pump",
     label: "Pump",
     summary: "Raises the pressure of a liquid. Its power is the volume flow times the rise, over the efficiency. A cubic's own volume is used, to agree with its enthalpies.",
+    assumptions: "It holds nothing, and has no curve: it passes whatever flow it is sent. The liquid keeps its inlet \
+        volume v, which under a cubic is the equation's own. All the power goes into the enthalpy. Where \
+        the method's enthalpy does not depend on pressure, all of it therefore warms the liquid.",
+    equations: &[
+        "Pressure: P = P_in + pressure_rise",
+        "Power: power = F v pressure_rise / efficiency",
+        "Energy: h_out = h_in + power / F",
+        "Head: head = pressure_rise / (ρ g), with the inlet stream's density",
+    ],
     group: "Heat and pressure",
     tag: "P",
     symbol: "pump",

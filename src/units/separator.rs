@@ -6,6 +6,13 @@ pub const TYPE: UnitType = UnitType {
     key: "separator",
     label: "Separator",
     summary: "Sends a given share of each compound to the top and the rest to the bottom, at the inlet's temperature.",
+    assumptions: "It holds nothing, and the split need not be one that equilibrium allows. Both outlets leave at the \
+        inlet's temperature and pressure, in whatever phases they then have.",
+    equations: &[
+        "Top: f_top[i] = split[i] f_in[i]",
+        "Bottom: f_bottom[i] = (1 − split[i]) f_in[i]",
+        "Energy: duty = F_top h_top + F_bottom h_bottom − F_in h_in",
+    ],
     group: "Separation",
     tag: "V",
     symbol: "separator",

@@ -10,6 +10,17 @@ pub const TYPE: UnitType = UnitType {
     key: "source",
     label: "Signal",
     summary: "Sets an input to a step, a ramp, a sine or a table in time. At steady state it gives the value that it starts with.",
+    assumptions: "Its value depends on the time alone, and replaces what is entered for the input that it sets. At \
+        steady state it gives its first value. A table keeps its first value before its first row, and its \
+        last after its last.",
+    equations: &[
+        "Before the start: value = from, while t < start",
+        "Step: value = to",
+        "Ramp: value = from + (to − from) min((t − start) / duration, 1)",
+        "Sine: value = from + amplitude sin(2 π (t − start) / period)",
+        "Table, in lines: value = v1 + (v2 − v1) (t − t1) / (t2 − t1), between rows 1 and 2",
+        "Table, in steps: value = v1, from t1 until t2",
+    ],
     group: "Control",
     tag: "SG",
     symbol: "source",

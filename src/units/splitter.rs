@@ -6,6 +6,13 @@ pub const TYPE: UnitType = UnitType {
     key: "splitter",
     label: "Splitter",
     summary: "Divides a stream among any number of outlets, all of the same composition.",
+    assumptions: "It holds nothing, and does not part the phases. The given fractions must not add up to more than \
+        1.",
+    equations: &[
+        "Outlet k: f_out[i] = fraction[k] f_in[i]",
+        "Remainder: its fraction = 1 − the sum of the others",
+        "State: x, P and h of every outlet are those of the inlet",
+    ],
     group: "Streams",
     tag: "SP",
     symbol: "splitter",

@@ -6,6 +6,15 @@ pub const TYPE: UnitType = UnitType {
     key: "transmitter",
     label: "Sensor",
     summary: "A transmitter. Its reading passes through dead time, lag, bias, sampling with noise, and its range, in that order.",
+    assumptions: "It does not disturb what it measures. A step whose field is empty is skipped. At steady state only \
+        the bias and the range act.",
+    equations: &[
+        "Dead time: a(t) = measured(t − dead_time)",
+        "Lag: lag d(lagged)/dt = a − lagged",
+        "Bias: b = lagged + bias",
+        "Sampling: c = b at the last multiple of sample_time + a random error of standard deviation noise",
+        "Range: PV = c, limited to between min and max",
+    ],
     group: "Control",
     tag: "XT",
     symbol: "transmitter",

@@ -16,6 +16,23 @@ pub const TYPE: UnitType = UnitType {
     key: "tubular_reactor",
     label: "Tubular",
     summary: "A liquid or a gas in plug flow through tubes, with any reactions, axial dispersion, a cooled wall and a packed bed. Without reactions it is a heated tube or a delay.",
+    assumptions: "One phase flows along z, with no radial gradients, and the equations are solved on equal \
+        finite-volume cells. Rate laws are as in the CSTR, per volume of the empty tube. Neither the wall \
+        nor the bed stores heat, and what disperses carries its enthalpy. Ergun's equation takes the \
+        inlet's mass flux throughout.",
+    equations: &[
+        "Geometry: A = tubes π diameter² / 4; ε = voidage in a bed, and otherwise 1",
+        "Compounds: ε ∂C[i]/∂t = −∂(F x[i] / A + J[i])/∂z + Σ ν[i] rate",
+        "Dispersion: J[i] = −(dispersion / v) ∂x[i]/∂z",
+        "Energy: ε ∂(h / v)/∂t = −∂(F h / A − conductivity ∂T/∂z)/∂z + q_wall + Q_r per volume",
+        "Wall: q_wall = 4 U (utility_T − T) / diameter, or 0 if adiabatic; duty = A ∫ q_wall dz",
+        "Held temperature: T is given, and duty = F_out h_out − F_in h_in − Q_r",
+        "Ends: f_in[i] = F x[i] + A J[i] at the inlet, and J[i] = 0 at the outlet; likewise for heat",
+        "Given drop: P = P_in − pressure_drop z / length; a gas under a method without phases has v = R T / P",
+        "Ergun: −dP/dz = (G / ρ) (1 − ε) / (d ε³) · (150 viscosity (1 − ε) / d + 1.75 G)",
+        "In that: d = particle_diameter, and G = the inlet's mass flow / A",
+        "Results: conversion[i] = 1 − f_out[i] / f_in[i], residence_time = moles held / F_in",
+    ],
     group: "Vessels and reactors",
     tag: "R",
     symbol: "tubular_reactor",

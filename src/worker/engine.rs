@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::{Message, Request, Snapshot, Trends, lock};
+use crate::expr::interruptible;
 use crate::flowsheet::{Difference, Flowsheet};
 use crate::model::Problem;
 use crate::numerics::{Cancel, Effort};
@@ -14,6 +15,9 @@ use crate::solve::{Bookmark, Run, Solution, Solver};
 const TICK: Duration = Duration::from_millis(25);
 /// A run that has fallen further behind the clock than this does not try to catch up.
 const MOST_LAG: Duration = Duration::from_millis(250);
+
+/// A solve that takes longer than this is worth a preview.
+const SLOW: Duration = Duration::from_millis(10);
 
 /// A new moment to return to pushes out the oldest beyond this many.
 const MOST_REMEMBERED: usize = 8;
@@ -36,6 +40,8 @@ pub struct Engine<'a> {
     pending: bool,
     cancel: Cancel,
     solver: Option<Solver>,
+    /// Its last solve was.
+    is_slow: bool,
     /// The steady state, or why a run cannot start, with the flowsheet that it is for.
     steady: Option<(Arc<Flowsheet>, Arc<Solution>)>,
     run: Option<Run>,
@@ -47,8 +53,20 @@ pub struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     pub fn new(trends: &'a Mutex<Trends>) -> Self {
-        let (wanted, cancel, solver, steady, run, held, remembered) = Default::default();
-        Self { trends, wanted, pending: true, cancel, solver, steady, run, held, remembered, motion: Motion::Paused }
+        let (wanted, cancel, solver, is_slow, steady, run, held, remembered) = Default::default();
+        Self {
+            trends,
+            wanted,
+            pending: true,
+            cancel,
+            solver,
+            is_slow,
+            steady,
+            run,
+            held,
+            remembered,
+            motion: Motion::Paused,
+        }
     }
 
     /// Drops all that a panic may have left half done.
@@ -66,7 +84,8 @@ impl<'a> Engine<'a> {
     }
 
     /// `None` if there is nothing to show yet: a newer flowsheet is on its way, or a step is not over.
-    pub fn handle(&mut self, batch: Vec<Message>) -> Option<Snapshot> {
+    /// `show` is given what will do until the answer is there.
+    pub fn handle(&mut self, batch: Vec<Message>, show: &dyn Fn(Solution)) -> Option<Snapshot> {
         for (request, cancel) in batch {
             self.cancel = cancel;
             match request {
@@ -113,7 +132,7 @@ impl<'a> Engine<'a> {
             }
         }
         if self.pending {
-            self.follow_edit()?;
+            self.follow_edit(show)?;
             self.pending = false;
         }
         self.advance();
@@ -144,7 +163,7 @@ impl<'a> Engine<'a> {
     }
 
     /// `None` if it was cancelled.
-    fn follow_edit(&mut self) -> Option<()> {
+    fn follow_edit(&mut self, show: &dyn Fn(Solution)) -> Option<()> {
         let (sheet, mode) = self.wanted.clone();
         if let Some(run) = self.run.as_mut().filter(|run| run.time() > 0.0) {
             let (document, mut before) = (run.document().clone(), Flowsheet::clone(run.operated()));
@@ -162,14 +181,20 @@ impl<'a> Engine<'a> {
         if self.steady.as_ref().is_some_and(|(solved, _)| sheet.difference_from(solved) == Difference::None) {
             return Some(());
         }
-        let solver = match &mut self.solver {
-            Some(solver) => solver,
-            none => none.insert(Solver::new(sheet.clone())),
+        let (cancel, effort) = (self.cancel.clone(), || Effort { cancel: self.cancel.clone(), ..Effort::default() });
+        let work = || {
+            let solver = self.solver.get_or_insert_with(|| Solver::new(sheet.clone()));
+            solver.update(sheet.clone());
+            if mode == Mode::Dynamics {
+                return Run::start(solver, &mut effort());
+            }
+            self.is_slow.then(|| solver.preview(&mut effort()).map(show));
+            let start = Instant::now();
+            let solution = solver.solve(&mut effort());
+            self.is_slow = start.elapsed() > SLOW || self.is_slow && self.cancel.is_cancelled();
+            Err(solution.into())
         };
-        solver.update(sheet.clone());
-        let effort = &mut Effort { cancel: self.cancel.clone(), ..Effort::default() };
-        let outcome =
-            if mode == Mode::Dynamics { Run::start(solver, effort) } else { Err(solver.solve(effort).into()) };
+        let outcome = interruptible(move || cancel.is_cancelled(), work)?;
         (self.run, self.steady, self.held) = (None, None, Vec::new());
         let mut trends = lock(self.trends);
         trends.replace(Trends::default());

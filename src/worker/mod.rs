@@ -121,6 +121,11 @@ impl Drop for Worker {
 
 fn serve(requests: &Receiver<Message>, shared: &Shared, wake: &dyn Fn()) {
     let (mut engine, mut generation) = (Engine::new(&shared.trends), 0);
+    // The generation stays, so the editor knows that more is to come.
+    let show = |solution| {
+        lock(&shared.snapshot).solution = Arc::new(solution);
+        wake();
+    };
     loop {
         let first = match engine.next_tick() {
             Some(due) => requests.recv_timeout(due.saturating_duration_since(Instant::now())),
@@ -131,7 +136,7 @@ fn serve(requests: &Receiver<Message>, shared: &Shared, wake: &dyn Fn()) {
         }
         let batch: Vec<Message> = first.into_iter().chain(requests.try_iter()).collect();
         generation += batch.len() as u64;
-        let snapshot = catch_unwind(AssertUnwindSafe(|| engine.handle(batch))).unwrap_or_else(|panic| {
+        let snapshot = catch_unwind(AssertUnwindSafe(|| engine.handle(batch, &show))).unwrap_or_else(|panic| {
             let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             let message = format!(
                 "The solver met a fault in Tieline itself ({}). Your flowsheet is unharmed",

@@ -146,3 +146,44 @@ fn an_export_is_chosen_by_its_extension_and_its_part() {
     let (unsolved, html) = export("ammonia-loop", "c.html", &["--set", "purge=?"]);
     assert!(unsolved.status == 1 && html.contains("Not solved"));
 }
+
+#[test]
+fn the_examples_are_built_in_and_neither_the_folder_nor_the_locale_matters() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("水.json"), tieline(["examples", "ammonia-loop"]).output).unwrap();
+    for file in ["example:ammonia-loop", "水.json"] {
+        let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_tieline"));
+        let done = program.args(["solve", file]).current_dir(&folder).env("LC_ALL", "de_DE.UTF-8").output().unwrap();
+        assert_eq!(String::from_utf8(done.stdout).unwrap(), tieline(["solve", "flowsheets/ammonia-loop.json"]).output);
+    }
+    assert!(tieline(["examples"]).output.contains("cstr-control"));
+    assert!(tieline(["solve", "example:amonia-loop"]).errors.contains("did you mean `ammonia-loop`"));
+    assert!(tieline(["slove"]).errors.contains("did you mean `solve`"));
+}
+
+#[test]
+fn a_request_that_is_too_large_is_refused_at_once() {
+    for (line, words) in [
+        ("simulate example:cstr-control --integrator euler --step 1e-6", "fixed steps"),
+        ("simulate example:cstr-control --every 1e-6", "samples"),
+        ("sweep example:ammonia-loop --vary purge=0.1..0.2:1000000 --vary Feed.f[H2]=1..2:1000000", "1000000 rows"),
+        ("sweep example:ammonia-loop --vary Feed.f[H2]=1..1/0*1[mol/s]:2", "not a finite number"),
+        ("simulate example:ammonia-loop-spec --at 10:S2.x[Ar]=0.05", "only at steady state"),
+    ] {
+        let outcome = tieline(line.split(' '));
+        assert!(outcome.status > 0 && outcome.errors.contains(words), "{line}: {}", outcome.errors);
+    }
+}
+
+#[test]
+fn the_commands_of_the_readme_and_the_file_of_the_manual_work() {
+    let (folder, read) = (tempfile::tempdir().unwrap(), |path| std::fs::read_to_string(path).unwrap());
+    let (readme, manual, file) = (read("README.md"), read("docs/file-format.md"), folder.path().join("a.json"));
+    let lines: Vec<&str> = readme.lines().filter_map(|line| line.strip_prefix("cargo run --release -- ")).collect();
+    for line in &lines {
+        let line = line.replace("report.html", folder.path().join("report.html").to_str().unwrap());
+        assert_eq!(tieline(line.split(' ')).status, 0, "{line}");
+    }
+    std::fs::write(&file, manual.split("```").nth(1).unwrap().trim_start_matches("json")).unwrap();
+    assert!(lines.len() > 3 && tieline(["solve", file.to_str().unwrap(), "--json"]).json()["named"]["made"] == 8.0);
+}

@@ -11,6 +11,9 @@ use crate::app::widgets::{self, State};
 use crate::drawing::{Diagram, Look, Mark, Pen, Placed, Text, snap, symbol_marks};
 use crate::model::UnitType;
 
+/// Below this zoom a symbol is too small to tell, and is drawn as a block.
+const FAR: f32 = 0.25;
+
 pub(super) struct Scene<'a> {
     pub painter: Painter,
     pub view: TSTransform,
@@ -69,11 +72,15 @@ impl Scene<'_> {
             }
         };
         let diagram = Diagram { context, layout, solution: &snapshot.solution, palette };
-        self.paint(diagram.marks(seen, look, if self.editor.is_stale() { palette.faint } else { palette.ink }));
-        let radius = size::DOT * 0.85;
-        for unit in layout.units.iter().filter(|unit| seen.intersects(unit.label)) {
-            let at = self.view * (unit.label.left_center() + vec2(radius, 0.0));
-            State::of_item(self.editor, &unit.name).paint(&self.painter, at, self.zoomed(radius).max(1.0));
+        if self.view.scaling < FAR {
+            self.as_blocks(seen, look);
+        } else {
+            self.paint(diagram.marks(seen, look, if self.editor.is_stale() { palette.faint } else { palette.ink }));
+            let radius = size::DOT * 0.85;
+            for unit in layout.units.iter().filter(|unit| seen.intersects(unit.label)) {
+                let at = self.view * (unit.label.left_center() + vec2(radius, 0.0));
+                State::of_item(self.editor, &unit.name).paint(&self.painter, at, self.zoomed(radius).max(1.0));
+            }
         }
         if let Selection::Note(k) = self.editor.selection {
             outline(layout.frames[k].unwrap_or(layout.notes[k]), Color32::TRANSPARENT);
@@ -87,6 +94,23 @@ impl Scene<'_> {
             self.painter.rect_filled(Rect::from_min_size(corner, room).expand(size::DOT), size::RADIUS, palette.paper);
             widgets::paint_marks(&self.painter, TSTransform::from_translation(corner.to_vec2()), legend);
         }
+    }
+
+    /// Blocks in the colours of their states, with lines between them, and the frames.
+    fn as_blocks(&self, seen: Rect, look: impl Fn(&str) -> Look) {
+        let (layout, mut mesh) = (&self.editor.layout, egui::Mesh::default());
+        let mut add = |area: Rect, ink| mesh.add_colored_rect((self.view * area).expand(0.5), ink);
+        for stream in layout.streams.iter().filter(|stream| seen.intersects(Rect::from_points(&stream.points))) {
+            let ink = look(&stream.name).line.unwrap_or(colours().muted);
+            stream.points.windows(2).for_each(|ends| add(Rect::from_points(ends), ink));
+        }
+        for unit in layout.units.iter().filter(|unit| seen.intersects(unit.bounds)) {
+            let state = State::of_item(self.editor, &unit.name);
+            add(unit.bounds, if state == State::Solved { colours().ink } else { state.colour() });
+        }
+        self.painter.add(mesh);
+        let pen = Some(Pen::new(size::THIN_LINE, colours().faint));
+        self.paint(layout.frames.iter().flatten().map(|&frame| Mark::Box(frame, 0.0, Color32::TRANSPARENT, pen)));
     }
 
     pub fn handle_radius(&self) -> f32 {

@@ -1,4 +1,4 @@
-//! A unit's equations by name, with how well each holds.
+//! A unit's assumptions and equations, and how well each holds.
 
 use egui::Ui;
 
@@ -10,9 +10,17 @@ use crate::measure::{format_digits, format_number};
 pub const PAGE: &str = "Equations";
 
 pub fn show(ui: &mut Ui, editor: &Editor, unit: &str) {
+    if let Some(kind) = editor.sheet().unit(unit).map(|unit| unit.kind) {
+        ui.label(theme::muted(kind.assumptions));
+        for (label, equation) in kind.equations.iter().filter_map(|line| line.split_once(": ")) {
+            ui.label(theme::note(label));
+            ui.label(equation);
+        }
+        ui.separator();
+    }
     let solution = &editor.snapshot.solution;
     if solution.sides.is_empty() {
-        ui.label(theme::muted("The equations are shown at steady state."));
+        ui.label(theme::muted("Their residuals are shown at steady state."));
         return;
     }
     widgets::row(ui, |ui| ui.label(theme::note("Residual, in SI")), |ui| _ = ui.label(theme::note("Equation")));

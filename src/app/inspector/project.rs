@@ -62,6 +62,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             let entry = Entry::value("Time step", format!("{} s", format_number(sheet.dynamics.step)));
             widgets::row(ui, |ui| entry.show(ui, "A shorter one is more accurate", store), |ui| _ = ui.label("Step"));
             Entry::show_error(ui, "Time step");
+        } else {
+            let store = |text: &str| {
+                let tolerance = Dynamics::checked_tolerance(parse_number(text).map_err(|error| error.to_string())?)?;
+                change(editor, &|sheet| sheet.dynamics.tolerance = tolerance)
+            };
+            let (entry, help) = (
+                Entry::value("Run's tolerance", format_number(sheet.dynamics.tolerance)),
+                "The relative error of a step. A larger one is faster",
+            );
+            widgets::row(ui, |ui| entry.show(ui, help, store), |ui| _ = ui.label("Tolerance"));
+            Entry::show_error(ui, "Run's tolerance");
         }
         widgets::section(ui, "Streams on the drawing");
         stream_style(

@@ -66,7 +66,7 @@ pub fn toolbar(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
                 &Some(current),
                 sets.chain([(None, "Customise…")]),
             ) {
-                Some(Some(set)) => editor.alter(|sheet| sheet.unit_set = set),
+                Some(Some(set)) => editor.alter(|sheet| sheet.set_unit_set(set)),
                 Some(None) => asked.push(Command::CustomUnits),
                 None => {}
             }

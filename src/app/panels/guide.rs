@@ -17,7 +17,7 @@ const GUIDE: [(&str, &str); 8] = [
     ),
     (
         "Look round",
-        "Drag with the right or middle button, or with Space held, to pan. Turn the wheel to zoom. Ctrl+K finds any unit, variable or command.",
+        "Drag with the right or middle button, or with Space held, to pan. Turn the wheel to zoom. The search box finds any unit, variable or command.",
     ),
     (
         "Specify",

@@ -15,8 +15,9 @@ pub fn show(ctx: &egui::Context, editor: &mut Editor) {
         ScrollArea::vertical().min_scrolled_height(size::DIALOG).max_height(size::DIALOG).show(ui, |ui| {
             for (name, quantity) in UnitSet::quantities() {
                 let (field, unit) = (format!("Unit of {name}"), editor.sheet().unit_set.measure(quantity).text);
-                let store =
-                    |text: &str| editor.edit(|sheet| sheet.unit_set.with(name, text).map(|set| sheet.unit_set = set));
+                let store = |text: &str| {
+                    editor.edit(|sheet| sheet.unit_set.with(name, text).map(|set| sheet.set_unit_set(set)))
+                };
                 let entry = |ui: &mut egui::Ui| {
                     Entry::text(&field, unit, size::CHOICE).show(ui, "Empty it for the usual unit", store)
                 };

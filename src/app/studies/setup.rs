@@ -12,7 +12,7 @@ use crate::flowsheet::Context;
 use crate::flowsheet::studies::{Linearization, Meter, Optimization, Reconciliation, SteadyStates, Sweep};
 use crate::measure::quantity::TIME;
 use crate::project::table;
-use crate::studies::{Study, readings, sweep};
+use crate::studies::{Study, readings};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let context = editor.context.clone();
@@ -56,7 +56,7 @@ pub fn import(editor: &mut Editor, rows: &[Vec<String>]) -> Result<(), String> {
     let study = editor.studies.open;
     let note = editor.edit(|sheet| match study {
         Study::Sweep => {
-            sheet.studies.sweep.cases = sweep::read_cases(&Context::new(Arc::new(sheet.clone())), rows)?;
+            sheet.studies.sweep.cases = crate::studies::cases::read(&Context::new(Arc::new(sheet.clone())), rows)?;
             Ok("Read the cases".to_owned())
         }
         _ => readings::import(sheet, rows),

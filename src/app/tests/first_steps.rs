@@ -112,7 +112,7 @@ fn a_saved_project_reopens_as_it_was() {
 
     let mut later = User::new();
     later.dialogs.lock().unwrap().push_back(Answer::Path(folder.path().join("loop.json")));
-    later.click("File").click("Open…").wait_until(|user| user.editor().path.is_some()).settle();
+    later.click("File").click("Open…").wait_until(|user| user.editor().origin.path.is_some()).settle();
     assert_eq!(later.editor().project(), user.editor().project());
     assert!(
         later.at("Unit R-101") == user.at("Unit R-101") && later.sees("Trend of S7.F") && !later.editor().is_edited()

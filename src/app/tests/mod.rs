@@ -4,6 +4,8 @@ mod drawing;
 mod editing;
 mod first_steps;
 mod fluids;
+mod keeping;
+mod monkey;
 mod operating;
 mod profiles;
 mod screens;
@@ -22,7 +24,7 @@ use egui::{Key, Modifiers, Pos2, Vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 
-use super::files::Answer;
+use super::dialogs::Answer;
 use super::{App, Editor, theme::size};
 use crate::measure::parse_number;
 

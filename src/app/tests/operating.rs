@@ -55,3 +55,19 @@ fn a_signal_is_wired_by_dragging() {
     assert_eq!(user.editor().layout.signals.len(), 2);
     assert!(user.sees("LC-101.gain"));
 }
+
+#[test]
+fn a_faceplate_follows_the_run_and_retuning_changes_only_the_tuning() {
+    let mut user = User::with_example("level-control");
+    let mut wanted = user.editor().sheet().clone();
+    user.click("Dynamics").run_to(10.0).enter("LC-101 faceplate SP", "4").run_to(60.0);
+    let before = user.value("LC-101.PV");
+    user.click("Unit LC-101").enter("LC-101.gain", "3000").run_to(300.0);
+    let (now, row) = (user.value("LC-101.PV"), user.at("LC-101 faceplate SP"));
+    let shown = crate::measure::format_number(now / 0.3048);
+    let is_beside = |node: Node| node.rect().center().distance(row) < 3.0 * size::ROW;
+    assert!((now - before).abs() > 1e-3, "{now}");
+    assert!(user.harness.query_all_by_label(&shown).any(is_beside), "{shown}");
+    [("LC-101.SP", "4"), ("LC-101.gain", "3000")].iter().for_each(|(path, text)| wanted.set(path, text).unwrap());
+    assert!(*user.editor().sheet() == wanted);
+}

@@ -32,7 +32,7 @@ fn the_theme_the_panels_and_the_recent_files_are_remembered() {
     user.click("ammonia-loop")
         .command("Dark theme")
         .press(Modifiers::COMMAND, Key::S)
-        .wait_until(|user| user.editor().path.is_some());
+        .wait_until(|user| user.editor().origin.path.is_some());
     let canvas = user.node("Canvas").rect();
     user.hold_and_move(user.at("Move the Dashboard panel"), canvas.left_center() + vec2(30.0, 0.0))
         .harness

@@ -131,8 +131,11 @@ impl<'a> Entry<'a> {
         };
         let field =
             field.id(id).frame(frame).font(self.font).text_color(self.colour).align(Align2([self.align, Align::Min]));
-        let mut output =
-            field.hint_text(theme::note(self.hint).color(colours().faint)).desired_width(self.width).show(ui);
+        let mut output = field
+            .char_limit(crate::flowsheet::limits::LONGEST_TEXT)
+            .hint_text(theme::note(self.hint).color(colours().faint))
+            .desired_width(self.width)
+            .show(ui);
         let response = super::helped(output.response.response.accessible_name(self.name), help);
 
         if response.has_focus() {

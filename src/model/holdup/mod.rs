@@ -9,16 +9,15 @@ mod transfer;
 pub use outflow::{COMMANDED, CONSTANT_VOLUME, GRAVITY, OVERFLOW};
 
 use super::composition::{self, CONCENTRATIONS, MASS_FRACTIONS, MOLE_FRACTIONS};
+use super::material::share;
 use super::reaction::Production;
-use super::stream::share;
 use super::{FOLLOWS_INPUTS, Material, Passage, Port, Severity, Term, Writer, common, entry, heat, var};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
+use crate::model::ENERGY_SPAN;
 
 /// Below this share of its natural size a vessel counts as empty, and its contents fade into those of its feed.
 const EMPTY: f64 = 1e-6;
-/// J/mol. The heat that warms a liquid by some 100 K is the natural size of its enthalpy.
-const ENERGY_SPAN: f64 = 1e4;
 /// Compound holdups stay states for longer than the energy does.
 const RANKS: [u8; 2] = [2, 1];
 

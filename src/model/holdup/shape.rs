@@ -28,11 +28,7 @@ pub(super) struct Shape {
 /// The share of a circle's diameter that is covered when `share` of its area is.
 fn depth(share: Dual) -> Dual {
     let inside = share.0.clamp(ROUNDED_END, 1.0 - ROUNDED_END);
-    let (mut low, mut high) = (0.0, TAU);
-    for _ in 0..56 {
-        let angle: f64 = (low + high) / 2.0;
-        *(if angle - angle.sin() < TAU * inside { &mut low } else { &mut high }) = angle;
-    }
+    let [low, _] = crate::numerics::bisect([0.0, TAU], 56, |angle| angle - angle.sin() < TAU * inside);
     let depth = (1.0 - (low / 2.0).cos()) / 2.0;
     let slope = if inside == share.0 { PI / (4.0 * (low / 2.0).sin()) } else { depth.min(1.0 - depth) / ROUNDED_END };
     (share - inside) * slope + depth

@@ -5,6 +5,7 @@ use crate::measure::Quantity;
 use crate::measure::quantity::*;
 use crate::model::kinetics::Conditions;
 use crate::model::{Material, Writer, common, entry, var};
+use crate::numerics::bisect;
 use crate::thermo::ATMOSPHERE;
 
 /// mol/s. It keeps 0 / 0 away.
@@ -16,11 +17,8 @@ fn vented(both: &[Dual]) -> Dual {
         let (supply, uptake) = both.split_at(both.len() / 2);
         supply.iter().zip(uptake).map(|(&supply, &uptake)| supply / (flow + uptake + NONE)).sum::<Dual>()
     };
-    let (mut low, mut high) = (0.0, both[..both.len() / 2].iter().map(|supply| supply.0.abs()).sum::<f64>());
-    for _ in 0..70 {
-        let middle = (low + high) / 2.0;
-        *(if sum(middle.into(), both).0 > 1.0 { &mut low } else { &mut high }) = middle;
-    }
+    let most = both[..both.len() / 2].iter().map(|supply| supply.0.abs()).sum();
+    let [low, _] = bisect([0.0, most], 70, |middle| sum(middle.into(), both).0 > 1.0);
     let fixed: Vec<Dual> = both.iter().map(|value| value.0.into()).collect();
     Dual(low, if low > 0.0 { -sum(low.into(), both).1 / sum(Dual::variable(low), &fixed).1 } else { 0.0 })
 }
@@ -29,6 +27,10 @@ fn vented(both: &[Dual]) -> Dual {
 /// The gas is well mixed, has no holdup, and leaves at the liquid's temperature.
 pub(super) fn ask(u: &mut Writer, at: &Conditions, pressure: Expr) -> Vec<Material> {
     let (fluid, Some(gas)) = (u.fluid, u.paired(["gas_inlet", "vent"])) else { return Vec::new() };
+    if fluid.compounds.is_empty() {
+        u.keep_other_entries();
+        return Vec::new();
+    }
     u.heading("Gas", "");
     let pressure = if fluid.has_energy() { pressure } else { u.input(common::pressure().default(ATMOSPHERE)) };
     let area = u.input(var("interface", "Interfacial area", AREA, "Of all the bubbles together.").non_negative());

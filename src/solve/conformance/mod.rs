@@ -14,6 +14,11 @@ use crate::project::{Project, from_json, to_json};
 use crate::thermo::Method;
 use rigs::{is_closed, lacks, rigs, solve, variants};
 
+/// Every unit with every option.
+pub fn sheets() -> impl Iterator<Item = Flowsheet> {
+    variants().iter().map(|variant| variant.1.clone())
+}
+
 fn solved(title: &str, sheet: &Flowsheet) -> (Solver, Solution) {
     let mut solver = Solver::new(Arc::new(sheet.clone()));
     let solution = solver.solve(&mut Effort::default());

@@ -32,15 +32,6 @@ fn cold_warm_and_repeated_solves_agree() {
 }
 
 #[test]
-fn the_work_stays_small() {
-    assert!(solve(&examples::sheet("ammonia-loop")).work.newton_iterations <= 16);
-    assert!(solve(&examples::sheet("cstr-control")).work.newton_iterations <= 12);
-    let mut run = start(&examples::sheet("cstr-control"));
-    step(&mut run, "feed_T", "300");
-    assert!(run_to(&mut run, 40.0 * 3600.0).work.time_steps <= 250);
-}
-
-#[test]
 fn a_cancelled_solve_gives_no_answer() {
     let mut effort = Effort::default();
     effort.cancel.cancel();

@@ -6,12 +6,14 @@ mod distributed;
 mod equipment;
 mod holdups;
 mod methods;
+mod misreadings;
 mod operating;
 mod random_columns;
 mod shortcuts;
 mod signals;
 mod specifications;
 mod vessels;
+mod work;
 
 use std::sync::Arc;
 

@@ -40,7 +40,7 @@ fn a_real_column_takes_its_volatility_and_duties_from_the_method() {
     // At 1 atm the volatility falls from 2.6 to 2.35, and benzene's latent heat is 30.8 kJ/mol.
     assert_near(&solution, "T.alpha[benzene]", 2.47, 0.02);
     assert_near(&solution, "T.q", 1.0, 1e-9);
-    assert_near(&solution, "T.condenser_duty", -4.0 * 30.9e3 * (1.0 + solution.value("T.reflux").unwrap()), 0.01);
+    assert_near(&solution, "T.condenser_duty", 4.0 * 30.9e3 * (1.0 + solution.value("T.reflux").unwrap()), 0.01);
 }
 
 #[test]

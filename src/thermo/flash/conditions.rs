@@ -5,7 +5,7 @@
 //! first. Compositions follow from those, so an absent compound or an incipient phase is no special case.
 
 use super::{Fixed, Phase, Spec, State, largest};
-use crate::expr::{Dual, Scalar, lift};
+use crate::expr::{Lanes, Scalar, slopes_of};
 use crate::numerics::dense::DenseLu;
 use crate::thermo::GAS_CONSTANT as R;
 use crate::thermo::phase::{Caloric, Isotherm, Mixture};
@@ -65,6 +65,10 @@ impl<S: Scalar> Layout<'_, S> {
             .map_or([f64::NAN.into(); 2], |caloric| caloric.phase(self.p, &self.x[k], self.phases[k].kind))
     }
 
+    fn enthalpy(&self, tables: &Tables<S>, k: usize) -> S {
+        tables.caloric.as_ref().map_or(f64::NAN.into(), |it| it.enthalpy(self.p, &self.x[k], self.phases[k].kind).2)
+    }
+
     pub fn volume(&self, tables: &Tables<S>, k: usize) -> S {
         tables.isotherm.volume(self.p, &self.x[k], self.phases[k].kind)
     }
@@ -77,9 +81,9 @@ impl<S: Scalar> Layout<'_, S> {
         match fixed {
             Fixed::Pressure => (self.p / value).ln(),
             Fixed::Temperature => (tables.isotherm.t / value).ln(),
-            Fixed::Enthalpy => (self.total(|k| self.caloric(tables, k)[0]) - value) / ENERGY,
+            Fixed::Enthalpy => (self.total(|k| self.enthalpy(tables, k)) - value) / ENERGY,
             Fixed::Energy => {
-                (self.total(|k| self.caloric(tables, k)[0] - self.p * self.volume(tables, k)) - value) / ENERGY
+                (self.total(|k| self.enthalpy(tables, k) - self.p * self.volume(tables, k)) - value) / ENERGY
             }
             Fixed::Entropy => (self.total(|k| self.caloric(tables, k)[1]) - value) / (10.0 * R),
             Fixed::Volume => self.total(|k| self.volume(tables, k)) / value - 1.0,
@@ -173,14 +177,13 @@ impl<'a> Conditions<'a> {
     }
 
     fn jacobian(&self) -> DenseLu {
-        let (t, values, z) = (self.unknowns[0].exp(), self.specs.map(|spec| spec.1.into()), lift(self.z, None));
-        let [warming, steady] = [t, 0.0].map(|slope| Tables::new(self.mixture, Dual(t, slope), self.needs_caloric()));
-        let column = |j: usize| {
-            let residuals =
-                self.residuals(if j == 0 { &warming } else { &steady }, &lift(&self.unknowns, Some(j)), values, &z);
-            residuals.into_iter().map(|residual| residual.1).collect()
-        };
-        DenseLu::of_columns(&(0..self.unknowns.len()).map(column).collect::<Vec<_>>())
+        let (values, z) =
+            (self.specs.map(|spec| spec.1.into()), self.z.iter().map(|&z| z.into()).collect::<Vec<Lanes>>());
+        let columns = slopes_of(self.unknowns.len(), |seed| {
+            let unknowns = seed.variables(&self.unknowns);
+            self.residuals(&Tables::new(self.mixture, unknowns[0].exp(), self.needs_caloric()), &unknowns, values, &z)
+        });
+        DenseLu::of_columns(&columns)
     }
 
     /// The equilibrium nearest to the start. Shares may come out negative, and phases the same.
@@ -231,22 +234,26 @@ impl<'a> Conditions<'a> {
         State { t: given(Fixed::Temperature, self.unknowns[0].exp()), p: given(Fixed::Pressure, layout.p), phases }
     }
 
-    /// For the two specified values and then each amount in the feed: the unknowns and the feed, with
-    /// their derivatives by it. The start must be an answer.
-    pub fn sensitivities(&self) -> impl Iterator<Item = (Vec<Dual>, Vec<Dual>)> {
-        let (jacobian, fixed) = (self.jacobian(), lift(&self.unknowns, None));
+    /// The slopes of the `results` of the unknowns and the feed, by the two specified values and then by each amount in
+    /// the feed. The start must be an answer.
+    pub fn slopes(&self, results: impl Fn(&[Lanes], &[Lanes]) -> Vec<Lanes>) -> Vec<Vec<f64>> {
+        let (jacobian, count) = (self.jacobian(), self.z.len() + 2);
+        let fixed: Vec<Lanes> = self.unknowns.iter().map(|&unknown| unknown.into()).collect();
         let tables = Tables::new(self.mixture, fixed[0].exp(), self.needs_caloric());
-        (0..self.z.len() + 2).map(move |by| {
-            let values = [0, 1].map(|k| Dual(self.specs[k].1, f64::from(k == by)));
-            let z: Vec<Dual> = self
-                .z
-                .iter()
-                .enumerate()
-                .map(|(i, &z)| Dual(z, if by < 2 { 0.0 } else { f64::from(i + 2 == by) - z }))
-                .collect();
-            let pushes: Vec<f64> =
-                self.residuals(&tables, &fixed, values, &z).into_iter().map(|residual| residual.1).collect();
-            (self.unknowns.iter().zip(jacobian.cancel(&pushes)).map(|(&u, slope)| Dual(u, slope)).collect(), z)
+        let feed = |seed: crate::expr::Seed| -> Vec<Lanes> {
+            let one =
+                |(i, &z): (usize, &f64)| seed.number(z, |by| if by < 2 { 0.0 } else { f64::from(i + 2 == by) - z });
+            self.z.iter().enumerate().map(one).collect()
+        };
+        let pushes = slopes_of(count, |seed| {
+            let values = [0, 1].map(|k| seed.number(self.specs[k].1, |by| f64::from(k == by)));
+            self.residuals(&tables, &fixed, values, &feed(seed))
+        });
+        let moves: Vec<Vec<f64>> = pushes.iter().map(|push| jacobian.cancel(push)).collect();
+        slopes_of(count, |seed| {
+            let unknowns =
+                self.unknowns.iter().enumerate().map(|(j, &unknown)| seed.number(unknown, |by| moves[by][j]));
+            results(&unknowns.collect::<Vec<_>>(), &feed(seed))
         })
     }
 }

@@ -5,6 +5,7 @@
 
 mod conditions;
 mod diagram;
+mod known;
 mod minimise;
 mod outputs;
 mod reacting;
@@ -13,10 +14,12 @@ mod split;
 mod stability;
 
 pub use diagram::{Diagram, binary_diagram, envelope};
-pub use outputs::{Flash, Output, PURE, PhaseOutput};
+pub(super) use known::Known;
+pub use outputs::{Flash, OnePhase, Output, PURE, PhaseOutput};
 pub use reacting::Reacting;
 
 use super::phase::Kind;
+use crate::numerics::{largest, normalised};
 
 /// What a flash holds fixed. It takes two.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,15 +56,4 @@ pub struct State {
     pub t: f64,
     pub p: f64,
     pub phases: Vec<Phase>,
-}
-
-fn normalised(mut amounts: Vec<f64>) -> Vec<f64> {
-    let total: f64 = amounts.iter().sum();
-    amounts.iter_mut().for_each(|amount| *amount /= total);
-    amounts
-}
-
-/// The largest size among `values`. NaN counts as infinite.
-fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(0.0, |most: f64, value| if value.is_nan() { f64::INFINITY } else { most.max(value.abs()) })
 }

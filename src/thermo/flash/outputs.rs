@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::conditions::{Conditions, Layout, Tables};
-use super::{Fixed, Spec, State};
-use crate::expr::{Dual, Evaluation, Procedure, Scalar};
+use super::{Fixed, Phase, Spec, State};
+use crate::expr::{Evaluation, Model, Procedure, Scalar};
 use crate::thermo::phase::{Kind, Mixture};
 use crate::thermo::{ATMOSPHERE, GAS_CONSTANT as R};
 
@@ -125,16 +125,24 @@ pub(super) fn evaluation(
     let values = results(&mixture, &Tables::new(&mixture, state.t, caloric), &layout, &groups, &z);
     let slopes = move || {
         let conditions = Conditions::new(&mixture, &z, &state, specs);
-        let steady = Tables::new(&mixture, Dual::constant(state.t), caloric);
-        let slopes = |(unknowns, z): (Vec<Dual>, Vec<Dual>)| {
-            let warming = (unknowns[0].1 != 0.0).then(|| Tables::new(&mixture, unknowns[0].exp(), caloric));
-            let results =
-                results(&mixture, warming.as_ref().unwrap_or(&steady), &conditions.layout(&unknowns, &z), &groups, &z);
-            results.into_iter().map(|result| result.1).collect()
-        };
-        conditions.sensitivities().map(slopes).collect()
+        conditions.slopes(|unknowns, z| {
+            let tables = Tables::new(&mixture, unknowns[0].exp(), caloric);
+            results(&mixture, &tables, &conditions.layout(unknowns, z), &groups, z)
+        })
     };
     Evaluation { results: values, slopes: Box::new(slopes) }
+}
+
+/// The phases that have a share in some results.
+fn state_of(results: &[f64], count: usize) -> Option<State> {
+    let phase = |k: usize| {
+        let place = |output| Output::Phase(k, output).place(count);
+        let (share, x) = (results[place(PhaseOutput::Share)], &results[place(PhaseOutput::Fraction(0))..][..count]);
+        let kind = if k == 0 { Kind::Vapour } else { Kind::Liquid };
+        (share > 0.0).then(|| Phase { kind, is_vapour: k == 0, share, x: x.to_vec() })
+    };
+    let phases: Vec<Phase> = (0..3).filter_map(phase).collect();
+    (!phases.is_empty()).then_some(State { t: results[0], p: results[1], phases })
 }
 
 /// Amounts as mole fractions, and their total. A negative amount, which an iteration may try, counts as none.
@@ -174,14 +182,29 @@ impl Procedure for Flash {
             Ok(Evaluation { results: zeros.clone(), slopes: Box::new(move || vec![zeros.clone(); count + 2]) })
         })
     }
+
+    fn forget(&self) {
+        self.mixture.known.clear();
+    }
 }
 
 impl Flash {
     fn find(&self, arguments: &[f64], last: Option<&[f64]>) -> Result<Evaluation, String> {
         let (specs, (z, total)) = ([0, 1].map(|k| (self.fixed[k], arguments[k])), fractions(&arguments[2..]));
         let (mixture, count) = (self.mixture_for(&z), z.len());
-        let state = mixture.flash(&z, specs, last.map(|last| (last[0], last[1])).filter(|near| near.0 > 0.0))?;
+        let last = last.filter(|last| last[0] > 0.0);
+        let start = mixture.known.like(&z, specs).or_else(|| state_of(last?, count));
+        let near = last.map(|last| (last[0], last[1]));
+        let state = start
+            .and_then(|start| mixture.flash_from(&z, specs, start))
+            .map_or_else(|| mixture.flash(&z, specs, near), Ok)?;
         let Evaluation { results, slopes } = evaluation(mixture.clone(), z, specs, state, self.caloric);
+        // What leaves a unit is often flashed again, by its pressure and enthalpy.
+        if let Some(state) = state_of(&results, count).filter(|_| self.caloric && !self.optional) {
+            let groups = (0..3).filter(|&k| results[Output::Phase(k, PhaseOutput::Share).place(count)] > 0.0);
+            let enthalpies = groups.map(|k| results[Output::Phase(k, PhaseOutput::Enthalpy).place(count)]);
+            mixture.known.add(state, results[Output::Enthalpy.place(count)], enthalpies);
+        }
         if self.caloric && !results[Output::Enthalpy.place(count)].is_finite() {
             return Err(format!(
                 "the method has no enthalpy at {} K and {} Pa",
@@ -196,29 +219,54 @@ impl Flash {
         };
         Ok(Evaluation { results, slopes: Box::new(per_amount) })
     }
+}
 
-    /// The enthalpy and volume of some amounts as one liquid, stable or not. The arguments are T, P and the amounts.
-    pub fn liquid(&self, arguments: &[Dual]) -> Vec<Dual> {
-        let (t, p, amounts) = (arguments[0], arguments[1], &arguments[2..]);
-        let x = composition(amounts);
-        let mixture = self.mixture_for(&x.iter().map(|x| x.0).collect::<Vec<_>>());
-        let h = if self.caloric { mixture.caloric(t).phase(p, &x, Kind::Liquid)[0] } else { 0.0.into() };
-        let v = mixture.at(t).volume(p, &x, Kind::Liquid) + mixture.liquid_shift(t, &x);
-        [h, v].map(|molar| molar * amounts.iter().copied().sum::<Dual>()).into()
+/// Properties of some amounts as one phase, stable or not. The arguments are T, P and the amounts.
+#[derive(Clone)]
+pub enum OnePhase {
+    /// The enthalpy and the volume of them all.
+    Liquid(Flash),
+    /// Each compound's ln φ, and then the molar enthalpy.
+    Fugacities(Flash, Kind),
+}
+
+impl Model for OnePhase {
+    fn name(&self) -> String {
+        if let Self::Fugacities(_, kind) = self { format!("{kind:?} phase") } else { "liquid".to_owned() }
     }
 
-    /// Each compound's ln φ in one phase, and then its molar enthalpy. The arguments are the same.
-    pub fn phase(&self, kind: Kind, arguments: &[Dual]) -> Vec<Dual> {
-        let (t, p, x) = (arguments[0], arguments[1], composition(&arguments[2..]));
-        let mut results = self.mixture.at(t).fugacity(p, &x, kind).0;
-        results.push(if self.caloric { self.mixture.caloric(t).phase(p, &x, kind)[0] } else { 0.0.into() });
-        results
+    fn apply<S: Scalar>(&self, arguments: &[S]) -> Vec<S> {
+        let (t, p, amounts) = (arguments[0], arguments[1], &arguments[2..]);
+        let x = composition(amounts);
+        match self {
+            Self::Liquid(flash) => {
+                let mixture = flash.mixture_for(&x.iter().map(|x| x.value()).collect::<Vec<_>>());
+                let h = if flash.caloric { mixture.caloric(t).enthalpy(p, &x, Kind::Liquid).2 } else { 0.0.into() };
+                let v = mixture.at(t).volume(p, &x, Kind::Liquid) + mixture.liquid_shift(t, &x);
+                [h, v].map(|molar| molar * amounts.iter().copied().sum::<S>()).into()
+            }
+            Self::Fugacities(flash, kind) => {
+                let (mut results, _, h) = match flash.caloric {
+                    true => flash.mixture.caloric(t).enthalpy(p, &x, *kind),
+                    false => (flash.mixture.at(t).fugacity(p, &x, *kind).0, p, 0.0.into()),
+                };
+                results.push(h);
+                results
+            }
+        }
     }
 }
 
-/// An empty vessel has no composition, and then any will do.
-fn composition(amounts: &[Dual]) -> Vec<Dual> {
-    let present: Vec<Dual> = amounts.iter().map(|&amount| (-amount).select(0.0.into(), amount) + 1e-60).collect();
-    let total: Dual = present.iter().copied().sum();
-    present.into_iter().map(|amount| amount / total).collect()
+/// An empty vessel has no composition, and then any will do. An amount that is negative only by rounding keeps its
+/// slopes, on which the rates of change depend once that compound begins to form.
+fn composition<S: Scalar>(amounts: &[S]) -> Vec<S> {
+    let rounding = 1e-6 * amounts.iter().map(|amount| amount.value().abs()).sum::<f64>();
+    let counted = |&amount: &S| match amount.value() {
+        value if value < -rounding => 0.0.into(),
+        value => amount - value.min(0.0),
+    };
+    let mut present: Vec<S> = amounts.iter().map(|amount| counted(amount) + 1e-60).collect();
+    let share = present.iter().copied().sum::<S>().recip();
+    present.iter_mut().for_each(|amount| *amount = *amount * share);
+    present
 }

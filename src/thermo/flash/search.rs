@@ -62,6 +62,19 @@ impl Mixture {
         self.search(z, specs, near, true)
     }
 
+    /// The same from a nearby state, if Newton's method leads from there to a stable one. Only specifications that have
+    /// one answer are taken, so that the start cannot change it.
+    pub(super) fn flash_from(&self, z: &[f64], specs: [Spec; 2], mut start: State) -> Option<State> {
+        match specs {
+            [(Fixed::Pressure, p), (Fixed::Temperature, t)] if p > 0.0 && t > 0.0 => (start.t, start.p) = (t, p),
+            [(Fixed::Pressure, p), (Fixed::Enthalpy | Fixed::Entropy, _)] if p > 0.0 => start.p = p,
+            _ => return None,
+        }
+        // One phase at a given temperature is found as quickly from cold.
+        (start.phases.len() > 1 || specs[1].0 != Fixed::Temperature).then_some(())?;
+        Search { mixture: self, z, specs, ceiling: PRESSURES.range[1], needs_vapour: false }.finish(&start)
+    }
+
     /// The same, with the last resort only if `may_scan`. That needs an envelope, which so cannot use it.
     pub(super) fn search(
         &self,

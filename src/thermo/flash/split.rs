@@ -16,9 +16,36 @@ const CLOSE: f64 = 1e-2;
 /// Phases that differ by less than this are one.
 pub(super) const SAME: f64 = 1e-5;
 
+/// The usual case of [`divide`], by Rachford and Rice's equation. `None` unless two phases each have a fair share.
+fn divide_in_two(z: &[f64], ln_phi: &[Vec<f64>], shares: &mut [f64]) -> Option<Vec<Vec<f64>>> {
+    const FAIR: f64 = 1e-4;
+    let [first, second] = ln_phi else { return None };
+    let ratios: Vec<f64> = first.iter().zip(second).map(|(a, b)| (a - b).clamp(-300.0, 300.0).exp()).collect();
+    let (mut share, mut low, mut high) =
+        (if (FAIR..1.0 - FAIR).contains(&shares[1]) { shares[1] } else { 0.5 }, 0.0, 1.0);
+    loop {
+        let terms = z.iter().zip(&ratios).map(|(z, k)| (z, (k - 1.0) / (1.0 + share * (k - 1.0))));
+        let (sum, slope) = terms.fold((0.0, 0.0), |(sum, slope), (z, term)| (sum + z * term, slope + z * term * term));
+        *(if sum > 0.0 { &mut low } else { &mut high }) = share;
+        let step = sum / slope;
+        (step.is_finite() && high > FAIR && low < 1.0 - FAIR).then_some(())?;
+        if step.abs() < 1e-13 || high - low < 1e-13 {
+            break;
+        }
+        share = Some(share + step).filter(|&next| low < next && next < high).unwrap_or(low.midpoint(high));
+    }
+    shares.copy_from_slice(&[1.0 - share, share]);
+    let x: Vec<f64> = z.iter().zip(&ratios).map(|(z, k)| z / (1.0 + share * (k - 1.0))).collect();
+    let y = x.iter().zip(&ratios).map(|(x, k)| x * k).collect();
+    Some(vec![normalised(x), normalised(y)])
+}
+
 /// The shares of phases with these fugacity coefficients, by minimising Michelsen's convex function
 /// Q = Σβ - Σ z ln E, and their compositions. A phase that should not be there gets a share of zero.
 fn divide(z: &[f64], ln_phi: &[Vec<f64>], shares: &mut [f64]) -> Vec<Vec<f64>> {
+    if let Some(both) = divide_in_two(z, ln_phi, shares) {
+        return both;
+    }
     let least: Vec<f64> =
         (0..z.len()).map(|i| ln_phi.iter().map(|phase| phase[i]).fold(f64::INFINITY, f64::min)).collect();
     let affinity: Vec<Vec<f64>> = ln_phi

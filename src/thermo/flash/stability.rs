@@ -1,6 +1,6 @@
 //! The tangent-plane test: is there a phase that would lower the Gibbs energy?
 
-use super::{Phase, largest, normalised};
+use super::{Phase, largest};
 use crate::thermo::phase::{Isotherm, Kind, Mixture};
 
 /// A trial phase counts if it lies this far below the tangent plane, in units of RT.
@@ -8,6 +8,11 @@ const UNSTABLE: f64 = -1e-9;
 const CONVERGED: f64 = 1e-9;
 /// A trial this close to a phase that is already there is on its way to being that phase.
 const TRIVIAL: f64 = 2e-3;
+/// So is one that comes within this of it in ln x, by a step that leaves less than this share of the way.
+const NEAR: f64 = 0.25;
+const CLOSING: f64 = 0.3;
+/// The logarithm of the least mole fraction.
+const LEAST: f64 = -690.0;
 const MAX_ITERATIONS: usize = 400;
 /// Successive substitution is extrapolated along its dominant eigenvalue this often.
 pub(super) const ACCELERATE: usize = 5;
@@ -62,68 +67,86 @@ impl<'m> Point<'m> {
                 .any(|(phase, known)| self.alike((kind, x, volume), (phase.kind, &phase.x, known.1), TRIVIAL))
         };
 
-        let ln_k = self.mixture.rough_ln_k(self.isotherm.t, self.p);
-        let shifted = |x: &[f64], by: f64| {
-            softmax(&x.iter().zip(&ln_k).map(|(x, ln_k)| x.ln() + by * ln_k).collect::<Vec<_>>()).0
+        let logarithms: Vec<Vec<f64>> = phases.iter().map(|phase| phase.x.iter().map(|x| x.ln()).collect()).collect();
+        let is_closing = |kind, volume: f64, [from, to]: [&[f64]; 2]| {
+            phases.iter().zip(&known).zip(&logarithms).any(|((phase, known), own)| {
+                let gap = |ln_x: &[f64]| largest(present.iter().map(|&i| ln_x[i] - own[i]));
+                let same_root = if self.mixture.is_equation_of_state() {
+                    (volume / known.1 - 1.0).abs() < NEAR
+                } else {
+                    kind == phase.kind
+                };
+                same_root && gap(to) < NEAR.min(CLOSING * gap(from).min(1.0))
+            })
         };
-        let mut trials = vec![(Kind::Vapour, softmax(&plane).0)];
-        for Phase { x, kind, .. } in phases {
+
+        let ln_k = self.mixture.rough_ln_k(self.isotherm.t, self.p);
+        let shifted = |ln_x: &[f64], by: f64| ln_x.iter().zip(&ln_k).map(|(ln_x, ln_k)| ln_x + by * ln_k).collect();
+        let mut trials = vec![(Kind::Vapour, plane.clone())];
+        for (Phase { kind, .. }, x) in phases.iter().zip(&logarithms) {
             trials.push((if *kind == Kind::Vapour { Kind::Liquid } else { Kind::Vapour }, x.clone()));
             let shifts: &[f64] = if self.mixture.is_equation_of_state() { &[1.0, -1.0, 0.3, -0.3] } else { &[-1.0] };
             trials
                 .extend(shifts.iter().map(|&by| (if by > 0.0 { Kind::Vapour } else { Kind::Liquid }, shifted(x, by))));
         }
-        if self.mixture.can_form_two_liquids() && present.len() > 1 {
-            trials.extend(
-                present.iter().map(|&pure| (Kind::Liquid, (0..plane.len()).map(|i| f64::from(i == pure)).collect())),
-            );
-        }
-        trials.into_iter().find_map(|(kind, x)| {
-            let x = self.descend(&plane, &present, kind, x, &is_known)?;
+        let pure = |&pure: &usize| {
+            (Kind::Liquid, (0..plane.len()).map(|i| if i == pure { 0.0 } else { f64::NEG_INFINITY }).collect())
+        };
+        let pure = present.iter().filter(|_| self.mixture.can_form_two_liquids() && present.len() > 1).map(pure);
+        trials.into_iter().chain(pure).find_map(|(kind, ln_x)| {
+            let x = self.descend(&plane, &present, (kind, ln_x), &is_known, &is_closing)?;
             Some(Phase { kind, is_vapour: kind == Kind::Vapour, share: 0.0, x })
         })
     }
 
-    /// Follows a trial phase downhill, and returns it if it ends below the tangent plane.
+    /// Follows a trial phase downhill from the logarithms of its amounts, and returns it if it ends below the tangent plane.
     fn descend(
         &self,
         plane: &[f64],
         present: &[usize],
-        kind: Kind,
-        mut x: Vec<f64>,
-        is_known: &dyn Fn(Kind, &[f64], f64) -> bool,
+        (kind, ln_amounts): (Kind, Vec<f64>),
+        is_known: &impl Fn(Kind, &[f64], f64) -> bool,
+        is_closing: &impl Fn(Kind, f64, [&[f64]; 2]) -> bool,
     ) -> Option<Vec<f64>> {
-        let (mut best, mut lowest) = (x.clone(), f64::INFINITY);
-        let (mut step, mut length) = (vec![0.0; x.len()], 1.0);
+        let mut here = Trial::of(ln_amounts);
+        let (mut best, mut lowest) = (Trial { x: Vec::new(), ln_x: Vec::new() }, f64::INFINITY);
+        let (mut step, mut length) = (Vec::new(), 1.0);
         for iteration in 1..=MAX_ITERATIONS {
-            let (ln_phi, volume) = self.fugacity(&x, kind);
+            let ((mut ln_phi, volume), Trial { x, ln_x }) = (self.fugacity(&here.x, kind), &here);
             let distance: f64 =
-                present.iter().filter(|&&i| x[i] > 0.0).map(|&i| x[i] * (x[i].ln() + ln_phi[i] - plane[i])).sum();
+                present.iter().filter(|&&i| x[i] > 0.0).map(|&i| x[i] * (ln_x[i] + ln_phi[i] - plane[i])).sum();
             if distance <= lowest + 1e-13 {
-                if distance >= UNSTABLE && is_known(kind, &x, volume) {
+                if distance >= UNSTABLE && is_known(kind, x, volume) {
                     return None;
                 }
-                let (next, ln_total) =
-                    softmax(&plane.iter().zip(&ln_phi).map(|(d, ln_phi)| d - ln_phi).collect::<Vec<_>>());
+                ln_phi.iter_mut().zip(plane).for_each(|(it, plane)| *it = plane - *it);
+                let next = Trial::of(ln_phi);
+                if distance >= UNSTABLE && iteration > 1 && is_closing(kind, volume, [ln_x, &next.ln_x]) {
+                    return None;
+                }
                 if iteration == 1 {
-                    (best, lowest, x) = (x, distance, next);
-                    step.clone_from(&x);
-                    length = f64::NAN;
+                    (best, lowest, here, length) = (here, distance, next, f64::NAN);
                     continue;
                 }
                 let before = std::mem::replace(&mut step, vec![0.0; x.len()]);
-                present.iter().for_each(|&i| step[i] = plane[i] - ln_phi[i] - ln_total - x[i].max(1e-300).ln());
-                (lowest, best) = (distance, x);
-                let moved = largest(present.iter().map(|&i| next[i] - best[i]));
+                present.iter().for_each(|&i| step[i] = next.ln_x[i] - ln_x[i].max(LEAST));
+                (lowest, best) = (distance, here);
+                let moved = largest(present.iter().map(|&i| next.x[i] - best.x[i]));
                 if moved < CONVERGED || distance < UNSTABLE && moved < 1e-4 || distance > 0.0 && moved < 1e-4 * distance
                 {
                     break;
                 }
                 length = if iteration % ACCELERATE == 0 && length == 1.0 { extrapolation(&step, &before) } else { 1.0 };
+                if length == 1.0 {
+                    here = next;
+                    continue;
+                }
+            } else if best.x.is_empty() {
+                break;
             } else if length.is_nan() {
                 // The first step, from a composition that may have zeros, has no logarithm to shorten.
-                x = normalised(x.iter().zip(&best).map(|(a, b)| a + b).collect());
-                if largest(x.iter().zip(&best).map(|(a, b)| a - b)) < 1e-3 {
+                here = Trial::of(x.iter().zip(&best.x).map(|(a, b)| (a + b).ln()).collect());
+                if largest(here.x.iter().zip(&best.x).map(|(a, b)| a - b)) < 1e-3 {
                     lowest = f64::INFINITY;
                 }
                 continue;
@@ -133,18 +156,34 @@ impl<'m> Point<'m> {
                 length = if length > 1.0 { 1.0 } else { length / 2.0 };
             }
             let moved = |i: usize| {
-                if plane[i].is_finite() { best[i].max(1e-300).ln() + length * step[i] } else { f64::NEG_INFINITY }
+                if plane[i].is_finite() { best.ln_x[i].max(LEAST) + length * step[i] } else { f64::NEG_INFINITY }
             };
-            x = softmax(&(0..plane.len()).map(moved).collect::<Vec<_>>()).0;
+            here = Trial::of((0..plane.len()).map(moved).collect());
         }
-        (lowest < UNSTABLE).then_some(best)
+        (lowest < UNSTABLE).then_some(best.x)
+    }
+}
+
+/// Mole fractions, and their logarithms.
+struct Trial {
+    x: Vec<f64>,
+    ln_x: Vec<f64>,
+}
+
+impl Trial {
+    fn of(mut ln_amounts: Vec<f64>) -> Self {
+        let (x, ln_total) = softmax(&ln_amounts);
+        ln_amounts.iter_mut().for_each(|it| *it -= ln_total);
+        Self { x, ln_x: ln_amounts }
     }
 }
 
 /// The fractions in proportion to the exponentials of `logarithms`, and the logarithm of their sum.
 pub(super) fn softmax(logarithms: &[f64]) -> (Vec<f64>, f64) {
-    let top = logarithms.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    let amounts: Vec<f64> = logarithms.iter().map(|value| (value - top).exp()).collect();
+    let top = logarithms.iter().fold(f64::NEG_INFINITY, |top, &value| if value > top { value } else { top });
+    let mut amounts: Vec<f64> =
+        logarithms.iter().map(|value| if *value == f64::NEG_INFINITY { 0.0 } else { (value - top).exp() }).collect();
     let total: f64 = amounts.iter().sum();
-    (normalised(amounts), top + total.ln())
+    amounts.iter_mut().for_each(|amount| *amount *= total.recip());
+    (amounts, top + total.ln())
 }

@@ -13,8 +13,8 @@ pub struct Cubic {
     b: Vec<f64>,
     /// The slope of Soave's α. Redlich and Kwong's has none.
     m: Option<Vec<f64>>,
-    /// 1 - kij
-    attraction: Vec<Vec<f64>>,
+    /// The rows of kij. One that is all zeros is left empty.
+    interactions: Vec<Vec<f64>>,
 }
 
 pub struct CubicAt<'m, S> {
@@ -43,7 +43,10 @@ impl Cubic {
             root_a: each(&|tc, pc, _| R * tc * (omega_a / pc).sqrt()),
             b: each(&|tc, pc, _| omega_b * R * tc / pc),
             m: (method != Method::Rk).then(|| each(&|_, _, omega| m0 + (m1 + m2 * omega) * omega)),
-            attraction: kij.iter().map(|row| row.iter().map(|k| 1.0 - k).collect()).collect(),
+            interactions: kij
+                .into_iter()
+                .map(|row| if row.iter().all(|&k| k == 0.0) { Vec::new() } else { row })
+                .collect(),
         }
     }
 
@@ -75,7 +78,7 @@ impl Cubic {
         let (c2, c1) = (b * sum - 1.0, b * product + theta - sum);
         let mut y = S::from(positive_root([b.value(), c2.value(), c1.value(), -product], kind));
         // Newton steps from the exact root leave it where it is, and carry the derivatives.
-        for _ in 0..2 {
+        for _ in 0..S::ORDER.min(2) {
             y = y - (((b * y + c2) * y + c1) * y - product) / ((b * y * 3.0 + c2 * 2.0) * y + c1);
         }
         y
@@ -108,10 +111,13 @@ fn positive_root([c3, c2, c1, c0]: [f64; 4], kind: Kind) -> f64 {
 impl<S: Scalar> CubicAt<'_, S> {
     /// The logarithms of the fugacity coefficients, and the molar volume.
     pub fn fugacity(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S) {
-        let Cubic { delta: [d1, d2], b: covolumes, attraction, .. } = self.model;
-        let weighted: Vec<S> = x.iter().zip(&self.root_a).map(|(&x, &root)| x * root).collect();
-        let mut partial: Vec<S> =
-            attraction.iter().zip(&self.root_a).map(|(row, &root)| dot(&weighted, row) * root).collect();
+        let Cubic { delta: [d1, d2], b: covolumes, interactions, .. } = self.model;
+        let mut partial = vec![dot::<S, S>(x, &self.root_a); x.len()];
+        for (j, column) in interactions.iter().enumerate().filter(|it| !it.1.is_empty()) {
+            let weighted = x[j] * self.root_a[j];
+            partial.iter_mut().zip(column).for_each(|(a_i, &k)| *a_i = *a_i - weighted * k);
+        }
+        partial.iter_mut().zip(&self.root_a).for_each(|(a_i, &root)| *a_i = *a_i * root);
         let (a, b, rt) = (dot::<S, S>(x, &partial), dot(x, covolumes), self.t * R);
         let (per_brt, big_b) = ((b * rt).recip(), p * b / rt);
         let y = self.model.free_volume(a * per_brt, big_b, kind);

@@ -14,6 +14,7 @@ use cubic::{Cubic, CubicAt};
 use steam::Steam;
 
 use super::pairs::Pair;
+use super::tabulated::Tabulated;
 use super::{ATMOSPHERE, Compound, GAS_CONSTANT as R, Method, Options, Role};
 use crate::expr::{Dual, Scalar, dot, lift};
 
@@ -43,6 +44,9 @@ enum Model {
 pub struct Mixture {
     pub compounds: Vec<Compound>,
     model: Model,
+    /// Each compound's part of [`Self::liquid_shift`].
+    shifts: Vec<Tabulated<1>>,
+    pub(super) known: super::flash::Known,
 }
 
 /// A mixture with all that its fugacities need of the temperature worked out.
@@ -95,7 +99,7 @@ impl Mixture {
                 options,
             ),
         };
-        Self { compounds, model }
+        Self { shifts: vec![Tabulated::default(); compounds.len()], compounds, model, known: Default::default() }
     }
 
     /// One equation serves both phases, so that they can become the same.
@@ -194,11 +198,14 @@ impl Mixture {
         let Model::Cubic(cubic) = &self.model else { return 0.0.into() };
         let shift = |(i, compound): (usize, &Compound)| {
             let (tc, saturation) = compound.critical_temperature.zip(compound.vapour_pressure.as_ref())?;
-            let at = |t: S| {
+            let at = |t: Dual<Dual>| {
                 compound.liquid_volume(t) - cubic.pure_liquid_volume(i, t, saturation.ln_pressure(t).exp() + 1.0)
             };
-            let (near, fade) = (at(t.within(0.25 * tc, 0.92 * tc)), ((t / tc - 1.0) * 10.0).within(0.0, 1.0));
-            Some(x[i] * if t.value() < tc { near } else { near + fade * (at((0.7 * tc).into()) - near) })
+            let exact = |t: Dual<Dual>| {
+                let (near, fade) = (at(t.within(0.25 * tc, 0.92 * tc)), ((t / tc - 1.0) * 10.0).within(0.0, 1.0));
+                [if t.value() < tc { near } else { near + fade * (at((0.7 * tc).into()) - near) }]
+            };
+            Some(x[i] * self.shifts[i].at(t, &exact)[0])
         };
         self.compounds.iter().enumerate().filter_map(shift).sum()
     }
@@ -284,17 +291,13 @@ fn overpressure<S: Scalar>(compound: &Compound, p: S, ln_saturation: S) -> S {
 }
 
 impl<S: Scalar> Caloric<'_, S> {
-    /// Molar enthalpy and entropy.
-    pub fn phase(&self, p: S, x: &[S], kind: Kind) -> [S; 2] {
+    /// The fugacity coefficients' logarithms, the molar volume that goes with them, and the enthalpy beyond the ideal gas's.
+    fn departure(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S, S) {
         let Isotherm { mixture, t: Dual(t, _), prepared } = &self.warming;
-        if let Model::Steam(steam) = &mixture.model {
-            let [h, s, _] = steam.properties(*t, p, kind);
-            return [h, s];
-        }
         let (fixed, rt) = (lift(x, None), *t * R);
-        let gibbs = dot::<Dual<S>, Dual<S>>(&fixed, &self.warming.fugacity(Dual::constant(p), &fixed, kind).0);
+        let (ln_phi, volume) = self.warming.fugacity(Dual::constant(p), &fixed, kind);
         let residual = match prepared {
-            _ if mixture.is_equation_of_state() => -gibbs.1 * rt * *t,
+            _ if mixture.is_equation_of_state() => -ln_phi.iter().zip(x).map(|(it, &x)| it.1 * x).sum::<S>() * rt * *t,
             _ if kind == Kind::Vapour => 0.0.into(),
             Prepared::Solution(activity, ln_saturation, volumes) => {
                 let excess = match mixture.model {
@@ -309,8 +312,31 @@ impl<S: Scalar> Caloric<'_, S> {
             }
             _ => -dot::<S, S>(x, &self.latent),
         };
-        let [h, s] = [0, 1].map(|k| x.iter().zip(&self.ideal).map(|(&x, ideal)| x * ideal[k]).sum::<S>());
-        let mixing: S = x.iter().map(|&x| x * (x + 1e-30).ln()).sum();
-        [h + residual, s - (mixing + (p / ATMOSPHERE).ln() + gibbs.0) * R + residual / *t]
+        (ln_phi.into_iter().map(|it| it.0).collect(), volume.0, residual)
+    }
+
+    fn ideal_mean(&self, x: &[S], k: usize) -> S {
+        x.iter().zip(&self.ideal).map(|(&x, ideal)| x * ideal[k]).sum()
+    }
+
+    /// What [`Isotherm::fugacity`] gives, and the molar enthalpy.
+    pub fn enthalpy(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S, S) {
+        let (ln_phi, volume, residual) = self.departure(p, x, kind);
+        match &self.warming.mixture.model {
+            Model::Steam(steam) => (ln_phi, volume, steam.properties(self.warming.t.0, p, kind)[0]),
+            _ => (ln_phi, volume, self.ideal_mean(x, 0) + residual),
+        }
+    }
+
+    /// Molar enthalpy and entropy.
+    pub fn phase(&self, p: S, x: &[S], kind: Kind) -> [S; 2] {
+        let t = self.warming.t.0;
+        if let Model::Steam(steam) = &self.warming.mixture.model {
+            let [h, s, _] = steam.properties(t, p, kind);
+            return [h, s];
+        }
+        let (ln_phi, _, residual) = self.departure(p, x, kind);
+        let mixing: S = x.iter().zip(ln_phi).map(|(&x, ln_phi)| x * ((x + 1e-30).ln() + ln_phi)).sum();
+        [self.ideal_mean(x, 0) + residual, self.ideal_mean(x, 1) - (mixing + (p / ATMOSPHERE).ln()) * R + residual / t]
     }
 }

@@ -3,6 +3,7 @@
 use super::*;
 use crate::expr::Procedure;
 use crate::numerics::Cancel;
+use crate::thermo::flash::Phase;
 use crate::thermo::flash::{Fixed, Output, Spec, State, envelope};
 use crate::thermo::phase::Kind;
 use Fixed::*;
@@ -41,8 +42,19 @@ fn fault(fluid: &Fluid, z: &[f64], state: &State, random: &mut fastrand::Rng) ->
             distance < -1e-6
         })
     };
+    // Peng and Robinson's covolume, which is the least of the cubics'.
+    let covolumes: Vec<f64> = fluid
+        .compounds
+        .iter()
+        .map(|it| 0.0777 * 8.314 * it.critical_temperature.unwrap() / it.critical_pressure.unwrap())
+        .collect();
+    let volume = |phase: &Phase| isotherm.fugacity(state.p, &phase.x, phase.kind).1;
+    let is_crushed = |phase: &Phase| volume(phase) <= crate::expr::dot(&phase.x, &covolumes);
+    let is_trivial = |two: &[Phase]| two[0].x.iter().zip(&two[1].x).all(|(a, b)| (a - b).abs() < 1e-9 * a);
     match () {
         () if state.phases.iter().any(|phase| !(0.0..=1.0).contains(&phase.share)) => Some("a share is out of range"),
+        () if state.phases.iter().any(is_crushed) => Some("a phase is denser than its molecules"),
+        () if state.phases.windows(2).any(is_trivial) => Some("two phases are the same"),
         () if (0..z.len()).any(is_lost) => Some("a compound is not conserved"),
         () if (0..z.len()).any(differs) => Some("fugacities differ"),
         () => (0..12).any(&mut lies_below).then_some("another phase would form"),

@@ -139,3 +139,13 @@ fn an_estimated_pair_gives_the_azeotrope_that_unifac_gives() {
         assert_close(boils(&Fluid::new(method, Options::default(), &entries(&names), &[pair])), boils(&unifac), 1.0);
     }
 }
+
+#[test]
+fn an_amount_that_is_negative_by_rounding_has_the_slopes_of_one_that_is_zero() {
+    use crate::expr::{Expr, Tape, gradients};
+    let fluid = super::fluid(crate::thermo::Method::Nrtl, &["ethanol", "water"]);
+    let enthalpy = fluid.phase(crate::thermo::PhaseKind::Liquid, &[0, 1].map(Expr::slot), 350.0.into(), 1e5.into()).1;
+    let slope = Tape::new(&[gradients(&[enthalpy], |slot| (slot == 0).then_some((0, Expr::ONE)))[0][0].1]);
+    let [zero, rounded] = [0.0, -1e-25].map(|amount| slope.values(&[amount, 1.0])[0]);
+    assert!(zero.abs() > 1e3 && (rounded / zero - 1.0).abs() < 1e-12);
+}

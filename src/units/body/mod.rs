@@ -14,6 +14,19 @@ pub const TYPE: UnitType = UnitType {
     key: "body",
     label: "Solid body",
     summary: "Conduction or diffusion with a typed source, in a slab, a cylinder, a sphere, or a rod in both its directions. Formulas join it to the rest of a flowsheet.",
+    assumptions: "It has one field, T or C, and constant properties. Nothing flows through it, and nothing crosses \
+        its centre. The equations are solved on finite-volume cells of equal width. The keys of a face \
+        begin with start, end or surface.",
+    equations: &[
+        "Heat: density specific_heat ∂T/∂t = conductivity ∇²T + source",
+        "A compound: porosity ∂C/∂t = diffusivity ∇²C + source; what follows holds for C too",
+        "Slab: ∇²T = ∂²T/∂z²",
+        "Cylinder or sphere: ∇²T = (1 / r^m) ∂(r^m ∂T/∂r)/∂r, with m = 1 or 2",
+        "Rod: conductivity ∇²T becomes conductivity ∂²T/∂z² + (across / r) ∂(r ∂T/∂r)/∂r",
+        "A face: T = value, or the flux inwards is given, or it is 0",
+        "A film: flux = coefficient (value − T at the face)",
+        "Effectiveness: mean_source / the mean source with all of it at the first face's given value",
+    ],
     group: "Vessels and reactors",
     tag: "B",
     symbol: "body",

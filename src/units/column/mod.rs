@@ -24,6 +24,25 @@ pub const TYPE: UnitType = UnitType {
     key: "column",
     label: "Column",
     summary: "Equilibrium stages for distillation, absorption or extraction. Stages count from the top: the condenser is 0, and the reboiler follows the last tray. To specify a purity, a recovery or a temperature, type over it and have a flow calculated instead.",
+    assumptions: "Each stage j, counted from the top, holds one well-mixed liquid and no vapour; in extraction it \
+        holds given masses of both liquids. Its pressure is given, and is linear from P at the top to P + \
+        pressure_drop, or between the sections' values. The condenser and the reboiler are at equilibrium, \
+        with one specification each; no vapour leaves a total condenser, and no liquid leaves a batch \
+        still. Reactions run in the liquid that is held, with rate laws as in the CSTR.",
+    equations: &[
+        "Compounds: dn[i]/dt = L(j−1) x(j−1)[i] + V(j+1) y(j+1)[i] + f_feed[i] + made[i] − out[i]",
+        "What leaves: out[i] = (L + S_L) x[i] + (V + S_V) y[i], with S the side draws and the condensate",
+        "Reactions: made[i] = holdup v_L Σ ν[i] rate, with holdup = Σ n[i] and x[i] = n[i] / holdup",
+        "Equilibrium: y_star[i] = K[i] x[i] and Σ y_star[i] = 1, with K[i] = φ_L[i] / φ_V[i] or given",
+        "Relative volatilities: K[i] = α[i] / Σ α[k] x[k]",
+        "Murphree: y[i] = y(j+1)[i] + efficiency (y_star[i] − y(j+1)[i]), or without one y = y_star",
+        "Energy: d(holdup h_L)/dt = Σ F h of all that enters − Σ F h of all that leaves + duty + Q_r",
+        "Or molar overflow: V = V(j+1) + Σ (1 − q) F_feed − S_V on each tray; or isothermal: T is given",
+        "Tray holdup: holdup = tray_holdup, or L = reference_flow + (holdup − tray_holdup) / tray_lag",
+        "Or Francis, in SI: L v_L = 1.84 weir_length (holdup v_L / (π diameter² / 4) − weir_height)^1.5",
+        "Top: reflux_ratio = reflux / distillate, reflux_fraction = reflux / (reflux + distillate)",
+        "Bottom: boilup_ratio = boilup / bottoms; the drum and the base are constant or have a given outflow",
+    ],
     group: "Separation",
     tag: "T",
     symbol: "column",

@@ -35,6 +35,9 @@ pub enum Given {
 }
 use Given::*;
 
+/// mol/s. A flow below this is rounding, and has no ratio to another.
+const NO_FLOW: f64 = 1e-12;
+
 const ALL: [(Given, &str, &str, Quantity, &str); 10] = [
     (RefluxRatio, "reflux_ratio", "Reflux ratio", NUMBER, "Reflux over distillate."),
     (Reflux, "reflux", "Reflux flow", MOLE_FLOW, "From the drum to the first tray."),
@@ -155,6 +158,6 @@ pub fn describe(u: &mut Writer, design: &Design, totals: &Totals<Expr>) {
         .collect::<Vec<_>>()
     {
         let (part, whole) = given.parts(totals);
-        u.output(given.declared(), whole.map_or(part, |whole| whole.select(part / whole, Expr::UNKNOWN)));
+        u.output(given.declared(), whole.map_or(part, |whole| (whole - NO_FLOW).select(part / whole, Expr::UNKNOWN)));
     }
 }

@@ -5,14 +5,13 @@ use super::estimate::Guess;
 use super::sections::{Holdup, Section};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
+use crate::model::ENERGY_SPAN;
 use crate::model::{Material, PROFILE, Severity, Var, Writer, common, var};
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
 use crate::thermo::{Fluid, PhaseKind};
 
 /// Compound holdups stay states for longer than the energy does.
 const RANKS: [u8; 2] = [2, 1];
-/// J/mol. The natural size of a liquid's enthalpy.
-const ENERGY_SPAN: f64 = 1e4;
 /// A stage that holds less than this share of its natural size is dry.
 const DRY: f64 = 1e-3;
 /// Two phases whose fugacity coefficients and volumes are this close are one.

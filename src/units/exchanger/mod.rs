@@ -8,6 +8,24 @@ pub const TYPE: UnitType = UnitType {
     key: "exchanger",
     label: "Exchanger",
     summary: "Passes heat between two streams, following their boiling and condensing along the way. With cells it holds fluid, and lags in a run.",
+    assumptions: "The sides run purely counter-current or co-current, with one U throughout and no loss of heat. \
+        Each is at phase equilibrium, and its pressure falls evenly. Without holdup, a method with phases \
+        cuts the duty into 10 equal parts and again at each bubble and dew point; any other takes it \
+        whole. With holdup, each side is a row of finite-volume cells of equal volume, and a single cell \
+        is well mixed.",
+    equations: &[
+        "Energy, without holdup: duty = F_hot (h_hot,in − h_hot,out) = F_cold (h_cold,out − h_cold,in)",
+        "Rating: UA = Σ ΔQ / ΔT_lm over the parts, and mean_difference = duty / UA",
+        "Each part: ΔT_lm = (ΔT1 − ΔT2) / ln(ΔT1 / ΔT2), with ΔT = T_hot − T_cold at its two ends",
+        "Approach: approach = the least ΔT at the end of any part",
+        "Effectiveness: duty / the lesser heat that would bring one side to the other's inlet temperature",
+        "Each cell: dn[i]/dt = f_in[i] − f_out[i], d(N h)/dt = F_in h_in − F_out h_out ± Q",
+        "Thin wall: Q = (UA / cells) (T_hot − T_cold), lost by the hot cell and gained by the cold",
+        "Thick wall: Q_hot = (hot_UA / cells) (T_hot − T_wall), Q_cold = (cold_UA / cells) (T_wall − T_cold)",
+        "Its energy: (wall_capacity / cells) dT_wall/dt = Q_hot − Q_cold",
+        "Condensing side: T_hot = steam_T, at which the pure vapour is saturated under steam_P",
+        "Its balance: hot_duty = F_in h_in − F_out h_saturated_liquid − d(energy in steam_volume)/dt",
+    ],
     group: "Heat and pressure",
     tag: "E",
     symbol: "exchanger",

@@ -10,6 +10,26 @@ pub const TYPE: UnitType = UnitType {
     key: "shortcut_column",
     label: "Shortcut",
     summary: "Designs a distillation column from two key recoveries, by Fenske, Underwood, Gilliland and Kirkbride. Stages include the reboiler, and not the total condenser.",
+    assumptions: "It has one feed, one pressure, a total condenser, constant molar overflow and constant relative \
+        volatilities α, here against the heavy key. With temperatures, the method's α is the geometric \
+        mean of those at the distillate's dew point and the bottoms' bubble point, and the products leave \
+        at their bubble points. The products follow Fenske's split at any reflux. In Underwood's \
+        equations, compounds outside the keys go wholly to one product, and each one between them adds a \
+        root.",
+    equations: &[
+        "Odds: o[i] = recovery[i] / (1 − recovery[i]), with the recoveries of the keys LK and HK given",
+        "Fenske: min_stages = ln(o[LK] / o[HK]) / ln α[LK], and o[i] = o[HK] α[i]^min_stages",
+        "Products: f_D[i] = recovery[i] f_in[i], f_B[i] = f_in[i] − f_D[i]; their totals are D and B",
+        "Feed: q = (h_dew − h_in) / (h_dew − h_bubble) at P, or given",
+        "Underwood: Σ α[i] z[i] / (α[i] − θ) = 1 − q, with θ between 1 and α[LK]",
+        "Least reflux: min_reflux + 1 = Σ α[i] x_D[i] / (α[i] − θ), with x_D as at minimum reflux",
+        "Reflux: reflux = reflux_factor min_reflux, or given; X = (reflux − min_reflux) / (reflux + 1)",
+        "Gilliland, by Molokanov: Y = 1 − exp((1 + 54.4 X) (X − 1) / ((11 + 117.2 X) √X))",
+        "Stages: stages = (min_stages + Y) / (1 − Y), rectifying_stages = stages k / (1 + k)",
+        "Kirkbride: k = ((z[HK] / z[LK]) (x_B[LK] / x_D[HK])² B / D)^0.206",
+        "Condenser: condenser_duty = (reflux + 1) D (h_dew − h_bubble), both of the distillate",
+        "Reboiler: reboiler_duty = D h_D + B h_B − F_in h_in + condenser_duty",
+    ],
     group: "Separation",
     tag: "T",
     symbol: "shortcut_column",
@@ -251,7 +271,7 @@ fn condition(
         |product: &Material, fraction| saturated(fluid, &product.fractions, pressure, fraction).get(Output::Enthalpy);
     let products = products.map(|product| Material { pressure, enthalpy: enthalpy(&product, 0.0), ..product });
     let condenser = (reflux + 1.0) * products[0].total() * (products[0].enthalpy - enthalpy(&products[0], 1.0));
-    u.output(var("condenser_duty", "Condenser duty", POWER, "Heat into the process, and so negative."), condenser);
+    u.output(var("condenser_duty", "Condenser duty", POWER, "The heat that is removed."), -condenser);
     u.output(
         var("reboiler_duty", "Reboiler duty", POWER, "From the column's energy balance."),
         net(&products) - condenser,

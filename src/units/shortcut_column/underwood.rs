@@ -1,6 +1,7 @@
 //! Underwood's (1948) minimum reflux, with any number of compounds between the keys.
 
 use crate::expr::{Dual, Expr, Invocation, Scalar, Smooth};
+use crate::numerics::bisect;
 use crate::numerics::dense::DenseLu;
 
 /// A compound between the keys with a smaller mole fraction than this has no root of its own.
@@ -23,7 +24,7 @@ pub fn minimum_reflux(alpha: &[Expr], z: &[Expr], q: Expr, keys: [(usize, Expr);
 /// `None` if a key is absent, or they are the wrong way round.
 fn reflux(alpha: &[Dual], z: &[Dual], q: Dual, [(light, top), (heavy, bottom)]: [(usize, Dual); 2]) -> Option<Dual> {
     let (lowest, highest) = (alpha[heavy].0, alpha[light].0);
-    (lowest < highest && z[light].0 > 0.0 && z[heavy].0 > 0.0).then_some(())?;
+    (0.0 < lowest && lowest < highest && z[light].0 > 0.0 && z[heavy].0 > 0.0).then_some(())?;
     let counts = |i: usize| i == light || i == heavy || z[i].0 > TRACE || !(lowest..=highest).contains(&alpha[i].0);
     let counted: Vec<usize> = (0..z.len()).filter(|&i| counts(i)).collect();
     let mut poles: Vec<f64> =
@@ -34,12 +35,8 @@ fn reflux(alpha: &[Dual], z: &[Dual], q: Dual, [(light, top), (heavy, bottom)]: 
     let term = |i: usize, theta: Dual| alpha[i] * z[i] / (alpha[i] - theta);
     let excess = |theta: Dual| counted.iter().map(|&i| term(i, theta)).sum::<Dual>() + q - 1.0;
     let root = |poles: &[f64]| {
-        let (mut low, mut high) = (poles[0], poles[1]);
-        while high - low > 4.0 * f64::EPSILON * high {
-            let middle = (low + high) / 2.0;
-            *(if excess(middle.into()).0 < 0.0 { &mut low } else { &mut high }) = middle;
-        }
-        let theta = (low + high) / 2.0;
+        let [low, high] = bisect([poles[0], poles[1]], 200, |middle| excess(middle.into()).0 < 0.0);
+        let theta = if low == poles[0] { high } else { low };
         let slope: f64 = counted.iter().map(|&i| term(i, theta.into()).0 / (alpha[i].0 - theta)).sum();
         Dual(theta, -excess(theta.into()).1 / slope)
     };

@@ -5,6 +5,7 @@
 use super::flows::Heats;
 use super::{Data, Estimate, Guess, LEAST_FLOW};
 use crate::expr::{Dual, lift};
+use crate::numerics::bisect;
 use crate::thermo::flash::Fixed;
 use crate::thermo::{GAS_CONSTANT, PhaseKind, REFERENCE_TEMPERATURE};
 use crate::units::column::design::{GREATEST_K, Law};
@@ -130,12 +131,9 @@ impl Estimate {
             fed / (top + theta * bottom + theta.sqrt() * (fed - top - bottom - 1e-9 * fed).max(0.0))
                 .max(f64::MIN_POSITIVE)
         };
-        let (mut low, mut high, wanted) = (-60.0, 60.0, stages[0].condensate + stages[0].vapour_flow);
-        for _ in 0..50 {
-            let middle: f64 = (low + high) / 2.0;
-            let top: f64 = splits.iter().map(|split| split[1] * factor(split, middle.exp())).sum();
-            *(if top > wanted { &mut low } else { &mut high }) = middle;
-        }
+        let wanted = stages[0].condensate + stages[0].vapour_flow;
+        let top = |middle: f64| splits.iter().map(|split| split[1] * factor(split, middle.exp())).sum::<f64>();
+        let [low, _] = bisect([-60.0, 60.0], 50, |middle| top(middle) > wanted);
         for (flows, split) in flows.iter_mut().zip(&splits) {
             flows.iter_mut().flatten().for_each(|flow| *flow *= factor(split, low.exp()));
         }
@@ -156,12 +154,9 @@ impl Estimate {
         };
         let shares = (0..=SCANNED).map(|k| 0.01 + 0.98 * f64::from(k) / f64::from(SCANNED));
         let (mut low, is_over) = (0.01, trial(0.01).0);
-        let Some(mut high) = shares.skip(1).find(|&share| trial(share).0 != is_over) else { return stages };
+        let Some(high) = shares.skip(1).find(|&share| trial(share).0 != is_over) else { return stages };
         low = f64::max(low, high - 0.98 / f64::from(SCANNED));
-        for _ in 0..HALVINGS {
-            let middle = (low + high) / 2.0;
-            *(if trial(middle).0 == is_over { &mut low } else { &mut high }) = middle;
-        }
+        let [low, high] = bisect([low, high], HALVINGS, |middle| trial(middle).0 == is_over);
         trial((low + high) / 2.0).1
     }
 

@@ -1,0 +1,116 @@
+//! Work is never lost.
+
+use std::fs;
+use std::path::Path;
+
+use super::*;
+use crate::project::{self, examples};
+
+fn drafts(folder: &Path) -> usize {
+    let files = fs::read_dir(folder.join("unsaved")).into_iter().flatten();
+    files.filter(|file| file.as_ref().unwrap().path().extension() == Some("draft".as_ref())).count()
+}
+
+/// With `plant.json` in `folder` open, and its purge changed.
+fn editing(folder: &Path) -> User {
+    let mut user = User::starting(size::WINDOW, Some(folder.to_owned()));
+    fs::write(folder.join("plant.json"), examples::find("ammonia-loop").unwrap().json).unwrap();
+    user.dialogs.lock().unwrap().push_back(Answer::Path(folder.join("plant.json")));
+    user.press(Modifiers::COMMAND, Key::O).wait_until(|user| user.editor().origin.path.is_some()).settle();
+    user.enter("Value of purge", "0.07");
+    user
+}
+
+fn saved_purge(path: PathBuf) -> String {
+    project::open(&path).unwrap().sheet.entry("SP-101.fraction[S6]").unwrap()
+}
+
+#[test]
+fn unsaved_work_is_offered_to_the_next_window_until_it_is_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, start) = (folder.path(), || User::starting(size::WINDOW, Some(folder.path().to_owned())));
+    let mut user = editing(folder);
+    user.wait_until(|_| drafts(folder) == 1).enter("Value of purge", "0.08");
+    assert!(!start().sees("Recover your work?"), "its window is still open");
+    let last = user.editor().sheet().clone();
+    drop(user);
+    assert!(!start().click("Ask next time").sees("Recover your work?"));
+    // A second crash, straight after recovering.
+    assert!(start().click("Recover").editor().is_edited());
+    let mut user = start();
+    assert!(user.sees("plant.json") && *user.click("Recover").editor().sheet() == last);
+    assert_eq!(saved_purge(folder.join("plant.json")), "0.05");
+    user.press(Modifiers::COMMAND, Key::S).wait_until(|_| fs::read_dir(folder.join("unsaved")).unwrap().count() == 0);
+    assert_eq!(saved_purge(folder.join("plant.json")), "0.08");
+}
+
+#[test]
+fn work_that_is_given_up_is_not_offered_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut user = editing(folder.path());
+    user.harness
+        .input_mut()
+        .viewports
+        .entry(egui::ViewportId::ROOT)
+        .or_default()
+        .events
+        .push(egui::ViewportEvent::Close);
+    user.settle().wait_until(|_| drafts(folder.path()) == 1).click("Don't save");
+    drop(user);
+    assert_eq!(drafts(folder.path()), 0);
+    drop(editing(folder.path()));
+    User::starting(size::WINDOW, Some(folder.path().to_owned())).click("Discard");
+    assert_eq!(drafts(folder.path()), 0);
+}
+
+#[test]
+fn a_draft_that_cannot_be_kept_is_said_to_be_so() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("unsaved"), "").unwrap();
+    assert!(editing(folder.path()).wait_until(|user| user.sees("not being kept for recovery")).editor().is_edited());
+}
+
+#[test]
+fn a_file_that_another_program_has_changed_is_not_overwritten_unasked() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut user, path) = (editing(folder.path()), folder.path().join("plant.json"));
+    fs::write(&path, "theirs").unwrap();
+    assert!(user.press(Modifiers::COMMAND, Key::S).click("Cancel").editor().is_edited());
+    assert_eq!(fs::read_to_string(&path).unwrap(), "theirs");
+    user.press(Modifiers::COMMAND, Key::S)
+        .click("Overwrite")
+        .enter("Value of purge", "0.09")
+        .press(Modifiers::COMMAND, Key::S);
+    assert_eq!(saved_purge(path.clone()), "0.09");
+
+    fs::write(&path, "theirs").unwrap();
+    user.dialogs.lock().unwrap().push_back(Answer::Path(folder.path().join("mine")));
+    user.press(Modifiers::COMMAND, Key::S).click("Save as").wait_until(|user| user.sees("mine.json"));
+    assert_eq!(
+        (saved_purge(folder.path().join("mine.json")), fs::read(path).unwrap()),
+        ("0.09".into(), b"theirs".into())
+    );
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+#[test]
+fn a_dropped_file_is_opened_once_the_present_work_is_settled() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut user, path) = (editing(folder.path()), folder.path().join("tank.json"));
+    fs::write(&path, examples::find("draining-tank").unwrap().json).unwrap();
+    user.harness.input_mut().dropped_files.push(Arc::new(Dropped(path)));
+    assert!(user.settle().click("Save").sees("Unit T-101"));
+    assert_eq!(saved_purge(folder.path().join("plant.json")), "0.07");
+}

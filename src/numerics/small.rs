@@ -1,0 +1,29 @@
+//! Small things that many solvers need.
+
+/// Narrows `ends` round the place where `is_near` turns false. The first end stays on its side of it.
+pub fn bisect(mut ends: [f64; 2], halvings: usize, mut is_near: impl FnMut(f64) -> bool) -> [f64; 2] {
+    for _ in 0..halvings {
+        let middle = (ends[0] + ends[1]) / 2.0;
+        if ends.contains(&middle) {
+            break;
+        }
+        ends[usize::from(!is_near(middle))] = middle;
+    }
+    ends
+}
+
+/// The largest size among `values`. NaN counts as infinite.
+pub fn largest(values: impl IntoIterator<Item = impl std::borrow::Borrow<f64>>) -> f64 {
+    values.into_iter().fold(0.0, |most: f64, value| match value.borrow().abs() {
+        size if size <= most => most,
+        size if size.is_nan() => f64::INFINITY,
+        size => size,
+    })
+}
+
+/// In proportion to `amounts`, and adding up to 1.
+pub fn normalised(mut amounts: Vec<f64>) -> Vec<f64> {
+    let total: f64 = amounts.iter().sum();
+    amounts.iter_mut().for_each(|amount| *amount /= total);
+    amounts
+}

@@ -1,0 +1,134 @@
+//! Input that could be taken for something else, and faults that other simulators have let pass.
+
+use super::*;
+use crate::flowsheet::Event;
+use crate::measure::UnitSet;
+
+fn event(set: &str, to: &str) -> Event {
+    Event { when: "1 s".to_owned(), set: set.to_owned(), to: to.to_owned() }
+}
+
+fn name(sheet: &mut Flowsheet, name: &str, source: Source, unit: &str) {
+    sheet.add_named(name, Named::new(source, unit)).unwrap();
+}
+
+#[test]
+fn other_display_units_change_no_event_study_or_slider() {
+    let mut sheet = edited("cstr-control", &[]);
+    name(&mut sheet, "warmth", Source::Formula("Feed.T".into()), "");
+    (sheet.unit_set, sheet.named[0].max) = (UnitSet::Metric, Some(100.0));
+    sheet.events.push(event("Feed.T", "30"));
+    sheet.studies.optimization.constraints = vec!["20 <= R-101.T <= 90".into()];
+    sheet.studies.sweep.cases = vec![vec!["warmth".into()], vec!["25".into()]];
+    sheet.set_unit_set(UnitSet::Us);
+    assert_near(&run_to(&mut start(&sheet), 2.0), "Feed.T", 303.15, 1e-12);
+    assert_eq!((sheet.named[0].max, sheet.studies.sweep.cases[1][0].as_str()), (Some(212.0), "25 degC"));
+    assert_eq!(sheet.studies.optimization.constraints, ["20 degC <= R-101.T <= 90 degC"]);
+}
+
+#[test]
+fn a_rate_law_takes_no_number_that_follows_the_display_units() {
+    let mut sheet =
+        edited("isothermal-cstr", &[("R-101.reaction1.law", "formula"), ("R-101.reaction1.formula", "k * C[A]")]);
+    name(&mut sheet, "k", Source::Formula("2e-4 [1/s]".into()), "");
+    assert_problem(&solve(&sheet), Status::Invalid, "a unit of its own");
+    sheet.named[0].unit = "1/s".into();
+    assert_eq!(solve(&sheet).problems, []);
+}
+
+#[test]
+fn an_event_that_cannot_do_what_it_says_is_reported() {
+    for (id, event, status, words) in [
+        ("level-control", event("LC-101.action", "drect"), Status::Invalid, "`drect` is not one of"),
+        ("level-control", event("LC-101.mode", ""), Status::Solved, "never happens"),
+        ("ammonia-loop-spec", event("S2.x[Ar]", "5 %"), Status::Invalid, "only at steady state"),
+    ] {
+        let mut sheet = examples::sheet(id);
+        sheet.events.push(event);
+        assert_problem(&solve(&sheet), status, words);
+    }
+}
+
+#[test]
+fn a_temperature_keeps_its_scale_in_brackets_and_is_not_added_as_a_difference() {
+    assert_near(&solve(&specified("cstr-control", &[("Feed.T", "25 (°C)")])), "Feed.T", 298.15, 1e-12);
+    let mut sheet = examples::sheet("cstr-control");
+    name(&mut sheet, "rise", Source::Value("5".into()), "degC");
+    let unit = sheet.add_unit(crate::units::find("formula").unwrap(), [0.0; 2]).unwrap();
+    sheet.store(&unit, "formula", "Feed.T + rise").unwrap();
+    assert_problem(&solve(&sheet), Status::Invalid, "difference");
+}
+
+#[test]
+fn a_specification_keeps_to_the_range_of_its_variable() {
+    let mut sheet = examples::sheet("adiabatic-flash");
+    for (path, text) in [("S1.vapour_fraction", "80"), ("S2.x[A]", "-0.1"), ("S2.F", "-1"), ("S2.T", "-300 degC")] {
+        let path = path.replace("[A]", &format!("[{}]", sheet.compounds[0].name));
+        assert!(sheet.specify(&path, text).unwrap_err().contains("must be"), "{path}");
+    }
+}
+
+#[test]
+fn values_that_do_not_balance_are_never_called_solved() {
+    let sheet = Arc::new(examples::sheet("gas-plant-chiller"));
+    let mut solver = Solver::new(sheet.clone());
+    solver.solve(&mut Effort::default());
+    for slots in solver.assembly.streams.values() {
+        for slot in [slots.flows[2], slots.state[1]] {
+            let mut values = solver.answer.clone().unwrap();
+            values[slot] *= 1.0001;
+            assert_problem(
+                &solver.assembly.conclude(&sheet, &values, true, Vec::new()),
+                Status::Failed,
+                "does not close",
+            );
+        }
+    }
+}
+
+#[test]
+fn a_recycle_follows_its_stream_into_two_phases_and_out_again() {
+    let mut sheet = crate::project::plant::plant(1, false).unwrap();
+    let mut solver = Solver::new(Arc::new(sheet.clone()));
+    let boils = |temperature: &str| {
+        sheet.set("EB0.T", temperature).unwrap();
+        solver.update(Arc::new(sheet.clone()));
+        let warm = solver.solve(&mut Effort::default());
+        assert!(warm.status() == Status::Solved && warm.is_near(&solve(&sheet)));
+        warm.value("R0.vapour_fraction").unwrap() > 0.0
+    };
+    assert_eq!(["20 degC", "170 degC", "20 degC"].map(boils), [false, true, false]);
+}
+
+#[test]
+fn a_pump_keeps_its_pressure_when_its_flow_stops_and_starts() {
+    let pump = ("pump", r#""P": "5 bar""#);
+    let mut run = start(&train("ideal", r#""water""#, r#""f[water]": "9 mol/s""#, &[pump]));
+    for (flow, time) in [("0", 1e3), ("20 mol/s", 2e3)] {
+        step(&mut run, "U0.f[water]", flow);
+        let solution = run_to(&mut run, time);
+        assert_near(&solution, "S2.P", 5e5, 1e-12);
+        assert_near(&solution, "S2.T", 298.15, 1e-3);
+    }
+}
+
+#[test]
+fn what_once_overflowed_or_never_ended_is_refused() {
+    let mut sheet = examples::sheet("tight-recycle");
+    for k in 0..31 {
+        let text = format!("{}v{}{}", "abs(".repeat(60), k + 1, ")".repeat(60));
+        name(&mut sheet, &format!("v{k}"), Source::Formula(text), "");
+    }
+    assert_problem(&solve(&sheet), Status::Invalid, "nested");
+    let mut rod = examples::sheet("heated-rod-2d");
+    let name = rod.units().next().unwrap().name.clone();
+    (rod.dynamics.integrator, _) = (crate::numerics::Scheme::ImplicitEuler, rod.store(&name, "cells", "60"));
+    assert!(start(&rod).step_towards(1.0).unwrap_err().message.contains("Use BDF"));
+    assert!(assembly::Assembly::within(&Arc::new(examples::sheet("debutanizer")), 1000).is_none());
+    for example in examples::ALL.iter().map(|it| examples::sheet(it.id)).chain(super::super::conformance::sheets()) {
+        let mut bare = example.clone();
+        bare.compounds.clear();
+        let context = crate::flowsheet::Context::new(Arc::new(bare));
+        assert!(example.units().all(|unit| context.form(&unit.name).is_ok()));
+    }
+}
