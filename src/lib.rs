@@ -52,6 +52,11 @@ pub mod bench;
 #[doc(hidden)]
 pub mod fuzz;
 
+/// As in the program.
+#[cfg(test)]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 pub use api::{Error, Project, Results, Simulation};
 
 /// The `tieline` program: runs what the process's arguments ask for.

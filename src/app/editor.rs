@@ -98,8 +98,8 @@ pub struct Editor {
 }
 
 /// Routes the streams that need it, and stores their courses.
-fn draw(sheet: &mut Flowsheet) -> Layout {
-    let layout = Layout::new(&Context::new(Arc::new(sheet.clone())));
+fn draw(sheet: &mut Flowsheet, context: impl FnOnce(Arc<Flowsheet>) -> Context) -> Layout {
+    let layout = Layout::new(&context(Arc::new(sheet.clone())));
     layout.record(sheet);
     layout
 }
@@ -110,7 +110,7 @@ impl Editor {
     }
 
     fn of(ctx: &egui::Context, Project { mut sheet, view }: Project, origin: Origin) -> Self {
-        let layout = Rc::new(draw(&mut sheet));
+        let layout = Rc::new(draw(&mut sheet, Context::new));
         let history = History::new(sheet);
         let (sheet, waker) = (history.present().clone(), ctx.clone());
         let context = Rc::new(Context::new(sheet.clone()));
@@ -262,9 +262,10 @@ impl Editor {
         dragging: bool,
         edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>,
     ) -> Result<T, String> {
-        let (old, mut redrawn) = (self.context.sheet.clone(), None);
+        let (old, mut redrawn) = (self.context.clone(), None);
         let outcome = self.history.edit(dragging, |sheet| {
-            edit(sheet).inspect(|_| redrawn = (!Layout::is_same(sheet, &old)).then(|| draw(sheet)))
+            edit(sheet)
+                .inspect(|_| redrawn = (!Layout::is_same(sheet, &old.sheet)).then(|| draw(sheet, |it| old.after(it))))
         });
         self.follow(redrawn);
         outcome
@@ -281,7 +282,7 @@ impl Editor {
         let sheet = self.history.present().clone();
         if !Arc::ptr_eq(&sheet, &self.context.sheet) {
             self.selection = std::mem::take(&mut self.selection).within(&sheet);
-            (self.edited, self.context) = (Some(&sheet) != self.saved.as_ref(), Rc::new(Context::new(sheet)));
+            (self.edited, self.context) = (Some(&sheet) != self.saved.as_ref(), Rc::new(self.context.after(sheet)));
             if let Some(layout) = redrawn {
                 self.layout = Rc::new(layout);
                 self.camera.iter_mut().for_each(Camera::hold);

@@ -103,7 +103,10 @@ fn start_up(program: &str) -> Outcome {
 
 fn frames(_: &str) -> Outcome {
     let measures = crate::app::bench::frames(project::plant::plant(100, false)?, example("cstr-control")?);
-    measures.into_iter().for_each(|(name, times)| report(&format!("a frame: {name}"), median(times), "ms"));
+    measures.into_iter().for_each(|(name, times)| {
+        let slowest = times.iter().copied().fold(0.0, f64::max);
+        report(&format!("a frame: {name}"), median(times), &format!("ms, at most {slowest:.1}"))
+    });
     Ok(())
 }
 

@@ -28,7 +28,15 @@ fn sized(name: &str, size: usize) -> Result<Flowsheet, String> {
     match name {
         "units" => plant(size / 10, false),
         "coupled units" => plant(size / 10, true),
-        "stages" => with("ethanol-water-column", "T-101", &[("trays", size), ("feed_stage[S1]", size * 3 / 4)]),
+        // The same separation on more and poorer trays.
+        "stages" => {
+            let feeds = [("feed_stage[S2]", size * 2 / 3), ("feed_stage[S3]", size * 2 / 3 + 1), ("trays", size)];
+            let mut sheet = with("debutanizer", "T-101", &feeds)?;
+            sheet.set("T-101.efficiency", &(0.7 * 15.0 / size as f64).to_string()).map(|()| sheet)
+        }
+        "stages at a pinch" => {
+            with("ethanol-water-column", "T-101", &[("trays", size), ("feed_stage[S1]", size * 3 / 4)])
+        }
         "cells" => with("nonisothermal-pfr", "R-101", &[("cells", size)]),
         id => example(id),
     }
@@ -42,7 +50,9 @@ pub fn alone(name: &str, size: &str) -> Outcome {
 }
 
 pub fn growth(_: &str) -> Outcome {
-    for (name, least) in [("units", 100), ("coupled units", 100), ("stages", 20), ("cells", 100)] {
+    for (name, least) in
+        [("units", 100), ("coupled units", 100), ("stages", 15), ("stages at a pinch", 20), ("cells", 100)]
+    {
         for size in [least, 10 * least] {
             let done = std::env::current_exe()
                 .and_then(|own| Command::new(own).args([ALONE, name, &size.to_string()]).output());

@@ -32,13 +32,14 @@ impl Index {
 
     /// Those that touch `area`, in the order in which they were added.
     pub fn touching(&self, area: Rect) -> Vec<Rect> {
+        let touches = |&k: &usize| self.all[k].intersects(area);
         let mut found: Vec<usize> = match cells(area) {
             Some(cells) => {
-                cells.filter_map(|cell| self.cells.get(&cell)).flatten().chain(&self.large).copied().collect()
+                let near = cells.filter_map(|cell| self.cells.get(&cell)).flatten().chain(&self.large);
+                near.copied().filter(touches).collect()
             }
-            None => (0..self.all.len()).collect(),
+            None => (0..self.all.len()).filter(touches).collect(),
         };
-        found.retain(|&k| self.all[k].intersects(area));
         found.sort_unstable();
         found.dedup();
         found.into_iter().map(|k| self.all[k]).collect()

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Decomposition, Flowsheet, Named, Source, Unit};
+use super::{Decomposition, Difference, Flowsheet, Named, Source, Unit};
 use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, Graph, lexer::Path};
 use crate::measure::quantity::TIME;
@@ -57,6 +57,17 @@ impl Context {
         Self { fluid: sheet.fluid(), sheet, drivers, forms, named, advice, decomposition, open }
     }
 
+    /// For the flowsheet after an edit. If only the drawing has changed, what is known is kept.
+    pub fn after(&self, sheet: Arc<Flowsheet>) -> Self {
+        let new = Self::new(sheet);
+        match new.sheet.difference_from(&self.sheet) {
+            Difference::None => {
+                Self { forms: self.forms.clone(), named: self.named.clone(), advice: self.advice.clone(), ..new }
+            }
+            _ => new,
+        }
+    }
+
     /// The methods that suit the compounds and have their data, the best first, and why.
     pub fn advice(&self) -> &(Vec<Method>, &'static str) {
         let sheet = &self.sheet;
@@ -69,6 +80,12 @@ impl Context {
 
     pub fn decomposition(&self) -> &Decomposition {
         self.decomposition.get_or_init(|| self.sheet.decompose())
+    }
+
+    pub fn is_option(&self, path: &str) -> bool {
+        let is_choice = |field: &Field| matches!(field.kind, FieldKind::Choice { .. });
+        path.split_once('.')
+            .is_some_and(|(unit, key)| self.form(unit).is_ok_and(|it| it.field(key).is_some_and(is_choice)))
     }
 
     /// The controller that sets the input at this path.

@@ -164,19 +164,9 @@ impl Flowsheet {
         }
     }
 
-    /// The unit and key of an option, if that is what `path` names.
-    pub fn option<'p>(&self, path: &'p str) -> Option<(&'p str, &'p str)> {
-        let is_option = |(unit, key): &(&str, &str)| {
-            self.context()
-                .form(unit)
-                .is_ok_and(|form| form.field(key).is_some_and(|field| matches!(field.kind, FieldKind::Choice { .. })))
-        };
-        path.split_once('.').filter(is_option)
-    }
-
     /// Sets an input or an option, as an event does.
     pub fn operate(&mut self, path: &str, text: &str, solved: impl Fn(&str) -> Option<f64>) -> Result<(), String> {
-        match self.option(path) {
+        match path.split_once('.').filter(|_| self.context().is_option(path)) {
             Some((unit, key)) => {
                 if let Some(FieldKind::Choice { options, .. }) =
                     self.context().form(unit)?.field(key).map(|it| &it.kind)

@@ -1,4 +1,5 @@
-//! Seeded random input, quick enough for every build. `TIELINE_ROUNDS=50` makes each test that many times longer.
+//! Seeded random input, quick enough for every build. `TIELINE_ROUNDS=50` makes each test that many times longer,
+//! and `TIELINE_SEED=7` repeats one trial.
 
 use std::fs;
 
@@ -44,7 +45,8 @@ pub fn for_seeds(count: u64, trial: impl Fn(&mut Rng)) {
     let fails = |&seed: &u64| {
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| trial(&mut Rng::with_seed(seed)))).is_err()
     };
-    assert_eq!((0..count * rounds).filter(fails).collect::<Vec<_>>(), [0; 0]);
+    let seeds = std::env::var("TIELINE_SEED").map_or(0..count * rounds, |it| it.parse().map(|it| it..it + 1).unwrap());
+    assert_eq!(seeds.filter(fails).collect::<Vec<_>>(), [0; 0]);
 }
 
 #[test]
@@ -191,11 +193,9 @@ fn after_random_edits_saving_changes_nothing_the_worker_has_the_newest_and_undoi
             std::thread::sleep(std::time::Duration::from_millis(1));
         }
         let shown = worker.snapshot().solution;
-        assert!(
-            shown.catalog.paths().eq(cold.catalog.paths()) && shown.status() == cold.status(),
-            "{:?}",
-            shown.problems
-        );
+        let file = project::to_json(&Project { sheet: Flowsheet::clone(history.present()), ..Project::default() });
+        let is_alike = shown.catalog.paths().eq(cold.catalog.paths()) && shown.status() == cold.status();
+        assert!(is_alike, "{:?}\n{:?}\n{file}", shown.problems, cold.problems);
         assert!(cold.status() != Status::Solved || !cold.problems.is_empty() || shown.is_near(&cold));
         while history.can_undo() {
             history.undo();

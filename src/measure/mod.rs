@@ -34,14 +34,15 @@ pub enum MeasureError {
 
 /// "; did you mean `x`?" for the candidate nearest to `name`, or nothing if none is near.
 pub fn suggestion<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> String {
-    // No name is longer than this, and a distance takes time in proportion to both lengths.
-    if name.len() > 300 {
-        return String::new();
-    }
+    // These keep a file with thousands of wrong names from taking minutes.
+    const MOST_COMPARED: usize = 2000;
+    const LONGEST: usize = 300;
     let wanted = name.to_lowercase();
     let reach = (name.chars().count() / 3).clamp(1, 3);
     candidates
         .into_iter()
+        .filter(|candidate| name.len() <= LONGEST && candidate.as_ref().len().abs_diff(name.len()) <= 2 * reach)
+        .take(MOST_COMPARED)
         .map(|candidate| (strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()), candidate))
         .filter(|(distance, _)| *distance <= reach && *distance < name.chars().count())
         .min_by_key(|(distance, _)| *distance)

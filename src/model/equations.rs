@@ -112,6 +112,8 @@ pub struct Model {
     /// Some input is set by a controller.
     pub is_controlled: bool,
     pub timing: Timing,
+    /// The units that have a profile.
+    pub profiled: Vec<String>,
 }
 
 impl Default for Model {
@@ -134,6 +136,7 @@ impl Default for Model {
             guess_decides: false,
             is_controlled: false,
             timing,
+            profiled: Vec::new(),
         }
     }
 }

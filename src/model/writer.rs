@@ -356,6 +356,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn profile(&mut self, profile: Profile) {
+        self.model.profiled.push(self.owner.to_string());
         self.form.profile = Some(profile);
     }
 

@@ -92,7 +92,15 @@ impl Orphan {
         drafts.into_iter().rev().find_map(|(written, draft)| {
             let slot = Slot::claim(draft)?;
             let Stored { origin, project } = serde_json::from_slice(&fs::read(&slot.draft).ok()?).ok()?;
-            Some(Self { slot, project: from_json(&project).ok()?, origin, written })
+            let orphan = Self { slot, project: from_json(&project).ok()?, origin, written };
+            // The window may have gone between saving and removing its draft.
+            let saved =
+                orphan.origin.path.as_ref().filter(|path| path.is_file()).and_then(|path| disk::open(path).ok());
+            if saved.is_some_and(|saved| saved.sheet == orphan.project.sheet) {
+                orphan.discard();
+                return None;
+            }
+            Some(orphan)
         })
     }
 

@@ -17,7 +17,7 @@ use crate::thermo::Fluid;
 const GUESS_PASSES: usize = 3;
 
 /// In nodes of the expression graph, before any is differentiated.
-const LARGEST: usize = 20_000_000;
+const LARGEST: usize = 5_000_000;
 
 type OwnedCall = (Arc<str>, Rc<Call>);
 

@@ -16,15 +16,20 @@ use crate::numerics::{Progress, Work};
 /// A flow or fraction below this share of its stream's total is rounding, and is shown as zero.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-/// The path of every variable, with what it measures and whether the user specifies it.
+/// The path of every variable, with what it measures and whether the user specifies it; and the units that have a profile.
 #[derive(Debug, Default)]
-pub struct Catalog(IndexMap<String, (Quantity, bool)>);
+pub struct Catalog(IndexMap<String, (Quantity, bool)>, Vec<String>);
 
 impl Catalog {
     pub(super) fn new(model: &Model) -> Self {
         let is_given = |slot: usize| model.system.slots[slot].given && !model.system.slots[slot].start.is_nan();
         let specified = |input: Option<(usize, _)>| input.is_some_and(|(slot, _)| is_given(slot));
-        Self(model.variables.iter().map(|(path, v)| (path.clone(), (v.quantity, specified(v.input)))).collect())
+        let paths = model.variables.iter().map(|(path, v)| (path.clone(), (v.quantity, specified(v.input))));
+        Self(paths.collect(), model.profiled.clone())
+    }
+
+    pub fn has_profile(&self, unit: &str) -> bool {
+        self.1.iter().any(|known| known == unit)
     }
 
     pub fn paths(&self) -> impl ExactSizeIterator<Item = &str> {

@@ -119,11 +119,8 @@ impl Solver {
     pub fn solve(&mut self, effort: &mut Effort) -> Solution {
         (self.is_previewing, self.shown) = (false, None);
         let solution = self.find(effort);
-        self.shown = self
-            .answer
-            .clone()
-            .filter(|_| solution.status() == Status::Solved)
-            .map(|it| (it, solution.problems.clone()));
+        let is_final = solution.status() == Status::Solved && !effort.cancel.is_cancelled();
+        self.shown = self.answer.clone().filter(|_| is_final).map(|it| (it, solution.problems.clone()));
         solution
     }
 

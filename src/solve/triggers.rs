@@ -9,10 +9,13 @@ use crate::model::{Problem, Severity, Subject};
 
 impl Linker<'_> {
     pub(super) fn link_events(&mut self) {
+        let mut plant = Flowsheet::clone(&self.context.sheet);
+        // An earlier event may change an option, and so make a result an input.
+        let has_options = std::mem::take(&mut plant.events).iter().any(|event| self.context.is_option(&event.set));
         for (number, event) in (1..).zip(&self.context.sheet.events) {
             let trigger = match [&event.when, &event.set, &event.to].iter().any(|text| text.is_empty()) {
                 true => Err((Severity::Warning, "it is not filled in, and so never happens".to_owned())),
-                false => self.trigger(event).map_err(|cause| (Severity::Invalid, cause)),
+                false => self.trigger(event, &plant, has_options).map_err(|cause| (Severity::Invalid, cause)),
             };
             let problem =
                 |(severity, cause)| Problem::new(severity, Subject::Events, format!("event {number}: {cause}"));
@@ -22,14 +25,16 @@ impl Linker<'_> {
     }
 
     /// A time, or else an expression that turns positive.
-    fn trigger(&mut self, Event { when, set, to }: &Event) -> Result<Result<f64, Expr>, String> {
-        let sheet = &self.context.sheet;
-        // An earlier event may change an option, and so make this an input.
-        let may_become_input = || sheet.events.iter().any(|event| sheet.option(&event.set).is_some());
-        match sheet.option(set).is_none().then(|| self.context.setting(set)).transpose()?.map(|it| it.role) {
+    fn trigger(
+        &mut self,
+        Event { when, set, to }: &Event,
+        plant: &Flowsheet,
+        has_options: bool,
+    ) -> Result<Result<f64, Expr>, String> {
+        match (!self.context.is_option(set)).then(|| self.context.setting(set)).transpose()?.map(|it| it.role) {
             Some(Role::Specified) => return Err(format!("{set} is a specification, which holds only at steady state")),
-            Some(Role::Calculated) if may_become_input() => {}
-            _ => Flowsheet::clone(sheet).operate(set, to, |_| None)?,
+            Some(Role::Calculated) if has_options => {}
+            _ => plant.clone().operate(set, to, |_| None)?,
         }
         if !when.contains(['<', '>']) {
             if when.starts_with('-') {

@@ -9,7 +9,7 @@ use crate::flowsheet::{Difference, Flowsheet};
 use crate::model::Problem;
 use crate::numerics::{Cancel, Effort};
 use crate::project::Mode;
-use crate::solve::{Bookmark, Run, Solution, Solver};
+use crate::solve::{Bookmark, Run, Solution, Solver, Status};
 
 /// How often a run is moved on and shown, and the most that it may compute before it looks for requests.
 const TICK: Duration = Duration::from_millis(25);
@@ -203,7 +203,11 @@ impl<'a> Engine<'a> {
                 trends.record(run.catalog(), 0.0, &run.sample());
                 self.run = Some(run);
             }
-            Err(solution) if self.cancel.is_cancelled() && solution.closure.is_none() => return None,
+            // A search that was cut short may have settled for less than the answer, so it is never kept.
+            Err(solution) if self.cancel.is_cancelled() => {
+                (solution.status() == Status::Solved).then(|| show(*solution));
+                return None;
+            }
             Err(solution) => self.steady = Some((sheet, solution.into())),
         }
         Some(())
@@ -231,5 +235,25 @@ impl<'a> Engine<'a> {
         if !self.held.is_empty() || !matches!(self.motion, Motion::Playing(_)) && run.time() >= end {
             self.motion = Motion::Paused;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_a_cancelled_solve_came_to_is_not_kept_for_the_next_request() {
+        let trends = Mutex::default();
+        let mut engine = Engine::new(&trends);
+        // Nothing in it is iterated on or flashed, so a second solve runs to its end.
+        let sheet = |id| Arc::new(crate::project::examples::sheet(id));
+        let request = |cancel| vec![(Request::Solve(sheet("brine-mixer"), Mode::SteadyState), cancel)];
+        engine.handle(request(Cancel::default()), &drop).unwrap();
+        let cancelled = Cancel::default();
+        cancelled.cancel();
+        engine.steady = None;
+        assert!(engine.handle(request(cancelled), &drop).is_none() && engine.steady.is_none());
+        assert_eq!(engine.handle(request(Cancel::default()), &drop).unwrap().solution.status(), Status::Solved);
     }
 }

@@ -27,7 +27,8 @@ impl Log {
             return self.has_gap |= *difference == Difference::Structure;
         };
         // An option comes first, since it decides which values are inputs.
-        let (options, values): (Vec<_>, Vec<_>) = entries.iter().partition(|(path, _)| document.option(path).is_some());
+        let context = crate::flowsheet::Context::new(document.clone().into());
+        let (options, values): (Vec<_>, Vec<_>) = entries.iter().partition(|(path, _)| context.is_option(path));
         self.has_gap |= options.is_empty() && values.iter().any(|(_, text)| text.is_none());
         for (path, after) in options.into_iter().chain(values).cloned() {
             let is_full = self.changes.len() == MOST_CHANGES;

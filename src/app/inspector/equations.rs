@@ -13,6 +13,7 @@ pub fn show(ui: &mut Ui, editor: &Editor, unit: &str) {
     if let Some(kind) = editor.sheet().unit(unit).map(|unit| unit.kind) {
         ui.label(theme::muted(kind.assumptions));
         for (label, equation) in kind.equations.iter().filter_map(|line| line.split_once(": ")) {
+            ui.add_space(size::DOT);
             ui.label(theme::note(label));
             ui.label(equation);
         }

@@ -111,10 +111,18 @@ fn unsaved_work_is_not_replaced_without_asking() {
 
 #[test]
 fn every_page_of_every_unit_of_every_example_can_be_shown_and_the_window_then_rests() {
+    let mut shown = std::collections::HashSet::new();
     for example in examples::ALL {
         let mut user = User::with_example(example.id);
         let context = user.editor().context.clone();
         for unit in context.sheet.units() {
+            // A unit that has the same fields as an earlier one, for other compounds, is drawn by the same code.
+            let form = context.form(&unit.name).unwrap();
+            let names: indexmap::IndexSet<_> =
+                form.fields.iter().map(|it| crate::model::split_key(&it.key).1).collect();
+            if !shown.insert(format!("{} {names:?}", unit.kind.key)) {
+                continue;
+            }
             user.click(&format!("Unit {}", unit.name));
             let pages: indexmap::IndexSet<_> =
                 context.form(&unit.name).unwrap().fields.iter().map(|field| field.tab).collect();

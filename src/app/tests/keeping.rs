@@ -58,6 +58,8 @@ fn work_that_is_given_up_is_not_offered_again() {
     user.settle().wait_until(|_| drafts(folder.path()) == 1).click("Don't save");
     drop(user);
     assert_eq!(drafts(folder.path()), 0);
+    project::save(&editing(folder.path()).editor().project(), &folder.path().join("plant.json")).unwrap();
+    assert!(!User::starting(size::WINDOW, Some(folder.path().to_owned())).sees("Recover"), "it is in the file");
     drop(editing(folder.path()));
     User::starting(size::WINDOW, Some(folder.path().to_owned())).click("Discard");
     assert_eq!(drafts(folder.path()), 0);

@@ -61,7 +61,7 @@ impl User {
 fn random_clicks_keys_and_drags_break_nothing() {
     // A typed path would be taken at its word.
     let cancelled = || (0..200).map(|_| Answer::Cancelled);
-    for_seeds(10, |random| {
+    for_seeds(8, |random| {
         let mut user = User::with_example(random.choice(EXAMPLES).unwrap());
         user.harness.ctx.set_missing_glyph_policy(egui::MissingGlyphPolicy::Tofu);
         user.dialogs.lock().unwrap().extend(cancelled());

@@ -39,10 +39,14 @@ impl ProfilePage {
     }
 }
 
-/// Those that have a profile.
+/// Those that have a profile. The worker knows them, and writing every unit's form would hold up the window.
 pub fn units(editor: &Editor) -> Vec<String> {
-    let has_profile = |name: &String| editor.context.form(name).is_ok_and(|form| form.profile.is_some());
-    editor.sheet().units().map(|unit| unit.name.clone()).filter(has_profile).collect()
+    let (catalog, selected) = (&editor.snapshot.solution.catalog, editor.selected_items().first());
+    let has_profile = |name: &&String| match selected {
+        Some(selected) if selected == *name => editor.context.form(name).is_ok_and(|form| form.profile.is_some()),
+        _ => catalog.has_profile(name),
+    };
+    editor.sheet().units().map(|unit| &unit.name).filter(has_profile).cloned().collect()
 }
 
 /// It follows the unit that is selected.
