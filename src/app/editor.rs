@@ -267,7 +267,7 @@ impl Editor {
             edit(sheet)
                 .inspect(|_| redrawn = (!Layout::is_same(sheet, &old.sheet)).then(|| draw(sheet, |it| old.after(it))))
         });
-        self.follow(redrawn);
+        self.follow(redrawn, Request::Solve);
         outcome
     }
 
@@ -275,10 +275,11 @@ impl Editor {
     pub fn travel(&mut self, step: fn(&mut History)) {
         step(&mut self.history);
         let sheet = self.history.present();
-        self.follow((!Layout::is_same(sheet, &self.context.sheet)).then(|| Layout::new(&Context::new(sheet.clone()))));
+        let redrawn = (!Layout::is_same(sheet, &self.context.sheet)).then(|| Layout::new(&Context::new(sheet.clone())));
+        self.follow(redrawn, Request::Restore);
     }
 
-    fn follow(&mut self, redrawn: Option<Layout>) {
+    fn follow(&mut self, redrawn: Option<Layout>, request: fn(Arc<Flowsheet>, Mode) -> Request) {
         let sheet = self.history.present().clone();
         if !Arc::ptr_eq(&sheet, &self.context.sheet) {
             self.selection = std::mem::take(&mut self.selection).within(&sheet);
@@ -287,7 +288,7 @@ impl Editor {
                 self.layout = Rc::new(layout);
                 self.camera.iter_mut().for_each(Camera::hold);
             }
-            self.set_mode(self.mode);
+            self.send(request(self.history.present().clone(), self.mode));
         }
     }
 

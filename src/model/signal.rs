@@ -23,7 +23,12 @@ pub fn ask_manipulated(u: &mut Writer) -> Option<(String, Reference)> {
         "",
         |u, _, path| {
             let target = Some(u.around.reference(path)?).filter(|target| target.input.is_some());
-            Ok((path.to_owned(), target.ok_or(format!("{path} is calculated; choose a value that is specified"))?))
+            Ok((
+                path.to_owned(),
+                target.ok_or(format!(
+                    "{path} is calculated; choose a value that is specified, or specify this one in its unit"
+                ))?,
+            ))
         },
     )
 }

@@ -1,5 +1,7 @@
 //! Why there is no answer, in an engineer's words.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 
 use crate::flowsheet::{Context, Flowsheet};
@@ -82,7 +84,14 @@ pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Prob
     let equation = &system.equations[failure.equation];
     let slots = || failure.unknowns.iter().map(|&slot| &system.slots[slot]);
     let compounds = || list(slots().filter_map(|slot| split_key(&slot.name).2));
+    let is_stuck = matches!(failure.stop, Stop::Singular | Stop::NotConverged);
+    let is_controller = |owner: &&Arc<str>| sheet.unit(owner).is_some_and(|unit| crate::units::is_tunable(unit.kind));
+    let controllers = list(slots().map(|slot| &slot.owner).filter(is_controller));
     let message = match failure.stop {
+        _ if is_stuck && !controllers.is_empty() => format!(
+            "no steady state was found under {controllers}. Check that the set point is within reach, and give the output limits; its {} is furthest from holding",
+            equation.name
+        ),
         Stop::Cancelled => "the solve was cancelled".to_owned(),
         Stop::NotFinite => format!(
             "its {} is not a finite number. Look for a division by zero, the logarithm or root of a negative value, or a state beyond the range of the method",

@@ -32,10 +32,19 @@ pub struct Bookmark {
     /// The paths that the events have changed, and the events that are past.
     overridden: Vec<String>,
     past: Vec<Event>,
+    displaced: Vec<Displaced>,
     assembly: Rc<Assembly>,
     values: Vec<f64>,
     /// Up to date only in a bookmark that has been taken.
     histories: Histories,
+}
+
+/// What an event had made of an entry before the user typed over it, and what the user had there until then.
+#[derive(Clone)]
+struct Displaced {
+    path: String,
+    by_event: Option<String>,
+    own: Option<String>,
 }
 
 pub struct Run {
@@ -76,8 +85,18 @@ impl Run {
             values[model.timing.starting] = 1.0;
             assembly.guess(&mut values);
         }
-        let (overridden, past, histories) = Default::default();
-        let now = Bookmark { time: 0.0, document: sheet.clone(), sheet, overridden, past, assembly, values, histories };
+        let (overridden, past, displaced, histories) = Default::default();
+        let now = Bookmark {
+            time: 0.0,
+            document: sheet.clone(),
+            sheet,
+            overridden,
+            past,
+            displaced,
+            assembly,
+            values,
+            histories,
+        };
         let mut run = Self::new(now, |_| true).map_err(Solution::of_problems)?;
         // What was said of the steady state holds until the run leaves it.
         let repeated = run.solution().problems;
@@ -313,20 +332,34 @@ impl Run {
 
     /// Makes the user's entry at `path` count again, after an event has changed it.
     pub fn release(&mut self, path: &str) {
-        self.now.overridden.retain(|overridden| overridden != path);
+        if self.now.overridden.extract_if(.., |overridden| overridden == path).count() > 0 {
+            self.now.displaced.push(self.displaced(path));
+        }
+    }
+
+    fn displaced(&self, path: &str) -> Displaced {
+        Displaced { path: path.to_owned(), by_event: self.now.sheet.entry(path), own: self.now.document.entry(path) }
     }
 
     /// Goes on with an edited flowsheet, from the present contents of every vessel and controller. What the events have
     /// changed stays so, unless it is edited. After an error the run is as it was.
     pub fn update(&mut self, document: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
-        let mut overridden = self.now.overridden.clone();
-        overridden.retain(|path| document.entry(path) == self.now.document.entry(path));
-        let mut sheet = document.clone();
-        overridden
-            .iter()
-            .for_each(|path| Arc::make_mut(&mut sheet).restore(path, self.now.sheet.entry(path).as_deref()));
+        self.revise(document, false)
+    }
+
+    /// The same. If the edit `is_undoing` one that took the place of an event's value, that value comes back.
+    pub fn revise(&mut self, document: Arc<Flowsheet>, is_undoing: bool) -> Result<(), Vec<Problem>> {
+        let is_edited = |path: &str| document.entry(path) != self.now.document.entry(path);
+        let is_back = |it: &Displaced| is_undoing && is_edited(&it.path) && document.entry(&it.path) == it.own;
+        let (back, mut displaced): (Vec<_>, Vec<_>) = self.now.displaced.iter().cloned().partition(is_back);
+        let (lost, kept): (Vec<_>, Vec<_>) =
+            self.now.overridden.iter().map(|path| self.displaced(path)).partition(|it| is_edited(&it.path));
+        let (mut sheet, standing) = (document.clone(), [kept, back].concat());
+        standing.iter().for_each(|it| Arc::make_mut(&mut sheet).restore(&it.path, it.by_event.as_deref()));
         self.follow(sheet)?;
-        (self.now.document, self.now.overridden) = (document, overridden);
+        displaced.extend(lost);
+        (self.now.document, self.now.displaced) = (document, displaced);
+        self.now.overridden = standing.into_iter().map(|it| it.path).collect();
         Ok(())
     }
 

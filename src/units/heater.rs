@@ -4,7 +4,7 @@ use crate::model::{Port, UnitType, Writer};
 pub const TYPE: UnitType = UnitType {
     key: "heater",
     label: "Heater",
-    summary: "Heats or cools a stream to a temperature or a vapour fraction, or by a duty.",
+    summary: "A heater, cooler or chiller. It brings a stream to a temperature or a vapour fraction, or adds a duty.",
     assumptions: "It holds nothing, and has no area or utility to limit it. The outlet is at equilibrium. One of T, \
         vapour_fraction and duty is given, and the others follow.",
     equations: &[

@@ -38,6 +38,7 @@ pub struct Engine<'a> {
     /// The newest flowsheet, and whether it is yet to be worked on.
     wanted: (Arc<Flowsheet>, Mode),
     pending: bool,
+    is_undoing: bool,
     cancel: Cancel,
     solver: Option<Solver>,
     /// Its last solve was.
@@ -58,6 +59,7 @@ impl<'a> Engine<'a> {
             trends,
             wanted,
             pending: true,
+            is_undoing: false,
             cancel,
             solver,
             is_slow,
@@ -88,12 +90,13 @@ impl<'a> Engine<'a> {
     pub fn handle(&mut self, batch: Vec<Message>, show: &dyn Fn(Solution)) -> Option<Snapshot> {
         for (request, cancel) in batch {
             self.cancel = cancel;
+            let is_undoing = matches!(request, Request::Restore(..));
             match request {
-                Request::Solve(sheet, mode) => {
+                Request::Solve(sheet, mode) | Request::Restore(sheet, mode) => {
                     if mode != self.wanted.1 {
                         self.reset();
                     }
-                    (self.wanted, self.pending) = ((sheet, mode), true);
+                    (self.wanted, self.pending, self.is_undoing) = ((sheet, mode), true, is_undoing);
                 }
                 Request::Play => self.motion = Motion::Playing(Instant::now()),
                 Request::Pause => self.motion = Motion::Paused,
@@ -167,7 +170,7 @@ impl<'a> Engine<'a> {
         let (sheet, mode) = self.wanted.clone();
         if let Some(run) = self.run.as_mut().filter(|run| run.time() > 0.0) {
             let (document, mut before) = (run.document().clone(), Flowsheet::clone(run.operated()));
-            self.held = run.update(sheet).err().unwrap_or_default();
+            self.held = run.revise(sheet, self.is_undoing).err().unwrap_or_default();
             // An edit of the schedule is no change to the plant.
             before.events.clone_from(&run.operated().events);
             let (difference, mut trends) = (run.operated().difference_from(&before), lock(self.trends));

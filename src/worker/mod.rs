@@ -23,6 +23,8 @@ use crate::solve::Solution;
 pub enum Request {
     /// The flowsheet as it now is.
     Solve(Arc<Flowsheet>, Mode),
+    /// The same, after an undo or a redo.
+    Restore(Arc<Flowsheet>, Mode),
     Play,
     Pause,
     /// Run for one real second's worth of simulated time.
@@ -93,7 +95,8 @@ impl Worker {
     }
 
     pub fn send(&mut self, request: Request) {
-        let superseded = matches!(request, Request::Solve(..)).then(|| std::mem::take(&mut self.cancel));
+        let superseded =
+            matches!(request, Request::Solve(..) | Request::Restore(..)).then(|| std::mem::take(&mut self.cancel));
         self.generation += 1;
         // The thread outlives every panic, so the channel is open for as long as this end is.
         self.requests.send((request, self.cancel.clone())).ok();

@@ -20,6 +20,7 @@ fn changes_made_by_hand_are_replayed() {
     user.click("Events").click("Replay").wait_until(|user| user.time() == 600.0 && !user.editor().snapshot.running);
     assert_eq!(user.editor().sheet().events.len(), 2);
     assert!((user.value("level_2") / level - 1.0).abs() < 1e-6 && user.sees("Earlier run"));
+    assert_eq!(user.enter("Value of feed_flow", "0.021").press(Modifiers::COMMAND, Key::Z).value("feed_flow"), 0.02);
     // The document has its first values again, and typing one of them takes it back from the event.
     user.enter("Value of feed_flow", "0.015");
     assert_eq!(user.value("feed_flow"), 0.015);

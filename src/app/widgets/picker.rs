@@ -61,6 +61,11 @@ pub fn variable_list(
             .iter()
             .any(|name| name.eq_ignore_ascii_case(query_text))
     });
+    if found.is_empty() {
+        let hint =
+            if inputs_only { " Only specified values can be set; a unit's options say which those are." } else { "" };
+        ui.label(theme::muted(format!("Nothing found.{hint}")));
+    }
     let mut picked =
         found.first().filter(|_| ui.input(|input| input.key_pressed(Key::Enter))).map(|first| first.0.clone());
     ScrollArea::vertical().min_scrolled_height(size::PICKER.y).max_height(size::PICKER.y).auto_shrink(false).show(

@@ -132,3 +132,16 @@ fn what_once_overflowed_or_never_ended_is_refused() {
         assert!(example.units().all(|unit| context.form(&unit.name).is_ok()));
     }
 }
+
+#[test]
+fn a_set_point_that_nothing_can_reach_is_put_down_to_its_controller() {
+    let json = r#"{"format": 1, "method": "ideal", "compounds": ["benzene", "toluene"], "units": [
+        {"name": "F", "type": "feed", "data": {"T": "90 degC", "f": {"benzene": "50 kmol/h", "toluene": "50 kmol/h"}}},
+        {"name": "T", "type": "column", "data": {"reflux_ratio": 2, "trays": 6, "second": "reboiler_duty", "reboiler_duty": "1300 kW"}},
+        {"name": "D", "type": "product"}, {"name": "B", "type": "product"},
+        {"name": "TC", "type": "pid", "data": {"measured": "T.stage5.T", "manipulated": "T.reboiler_duty", "SP": "115 degC",
+            "gain": "20 kW/K", "integral_time": "20 min"}}],
+        "streams": [{"name": "S1", "from": "F", "to": "T.feed"}, {"name": "S2", "from": "T.top", "to": "D"},
+            {"name": "S3", "from": "T.bottom", "to": "B"}]}"#;
+    assert_problem(&solve(&from_json(json).unwrap().sheet), Status::Failed, "under TC. Check that the set point");
+}
