@@ -82,6 +82,22 @@ impl Context {
         self.decomposition.get_or_init(|| self.sheet.decompose())
     }
 
+    /// The name or path that `text` is, in any letter case. `None` if there is none, or more than one.
+    pub fn spelling_of(&self, text: &str) -> Option<String> {
+        fn one<'k>(text: &str, known: impl Iterator<Item = &'k String>) -> Option<&'k String> {
+            let wanted = text.to_lowercase();
+            let alike: Vec<_> = known.filter(|it| it.len() == text.len() && it.to_lowercase() == wanted).collect();
+            alike.iter().find(|it| **it == text).or(alike.first().filter(|_| alike.len() == 1)).copied()
+        }
+        let Some((owner, key)) = text.split_once('.') else { return one(text, self.sheet.named.keys()).cloned() };
+        let owner = one(owner, self.sheet.nodes.keys().chain(self.sheet.edges.keys()))?;
+        let form = self.form(owner).ok()?;
+        Some(format!(
+            "{owner}.{}",
+            one(key, form.fields.iter().filter(|it| it.quantity().is_some()).map(|it| &it.key))?
+        ))
+    }
+
     pub fn is_option(&self, path: &str) -> bool {
         let is_choice = |field: &Field| matches!(field.kind, FieldKind::Choice { .. });
         path.split_once('.')

@@ -7,13 +7,9 @@ use crate::project::table;
 /// values. A column headed `case` is left out.
 pub fn read(context: &Context, rows: &[Vec<String>]) -> Result<Vec<Vec<String>>, String> {
     let input = |cell: &str| {
-        let (name, unit) = table::split_unit(cell, |name| context.setting(name).is_ok());
-        let known = context
-            .sheet
-            .named
-            .keys()
-            .find(|known| !context.sheet.named.contains_key(name) && known.eq_ignore_ascii_case(name));
-        let name = known.map_or(name, String::as_str);
+        let spelt = |name: &str| context.spelling_of(name).unwrap_or(name.to_owned());
+        let (name, unit) = table::split_unit(cell, |name| context.setting(&spelt(name)).is_ok());
+        let name = &spelt(name);
         context
             .setting(name)
             .map(|setting| (name.to_owned(), if unit.is_empty() { setting.measure.text } else { unit.to_owned() }))

@@ -41,6 +41,8 @@ fn find(context: &Context, rows: &[Vec<String>]) -> IndexMap<String, Found> {
             .iter()
             .find(|meter| meter.title() == name)
             .or_else(|| meters.iter().find(|meter| meter.title().to_lowercase() == name.to_lowercase()));
+        let spelt = context.spelling_of(name).filter(|_| named.is_none());
+        let name = spelt.as_deref().unwrap_or(name);
         let meter =
             named.or_else(|| meters.iter().find(|meter| meter.measures.trim() == name)).filter(|_| !name.is_empty());
         meter
