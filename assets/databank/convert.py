@@ -18,13 +18,16 @@ HERE = Path(__file__).parent
 WATER = "7732-18-5"
 HENRY_RANGE = [273.15, 373.15]
 
-# XML tag, key, and the factor from per kmol to per mol.
+# XML tag, key, and the factor from per kmol to per mol. Of two tags for one key, the second is preferred.
 CONSTANTS = [
     ("MolecularWeight", "molar_mass", 1e-3),
     ("CriticalTemperature", "critical_temperature", 1),
     ("CriticalPressure", "critical_pressure", 1),
     ("AcentricityFactor", "acentric_factor", 1),
     ("NormalBoilingPointTemperature", "boiling_point", 1),
+    ("NormalMeltingPointTemperature", "triple_point", 1),
+    ("TriplePointTemperature", "triple_point", 1),
+    ("HeatOfFusionAtMeltingPoint", "heat_of_fusion", 1e-3),
     ("HeatOfFormation", "heat_of_formation", 1e-3),
     ("GibbsEnergyOfFormation", "gibbs_energy_of_formation", 1e-3),
     ("UniquacR", "uniquac_r", 1),
@@ -48,6 +51,29 @@ IAPWS_HENRY = {
     "1333-74-0": (-4.73284, 6.08954, 6.06066),
     "7727-37-9": (-9.67578, 4.72162, 11.70585),
     "7440-01-9": (-3.18301, 5.31448, 5.43774),
+}
+
+ATMOSPHERE = 101325.0
+ROOM = 298.15
+
+# J/(mol K) for each atom of the elements at 25 degC and 1 bar (CODATA key values).
+ELEMENT_ENTROPIES = {"C": 5.74, "H": 65.34, "O": 102.58, "N": 95.80, "S": 32.05, "F": 101.40, "Cl": 111.54}
+# J/mol. Formation data that miss G = H - T S by more than this are marked.
+FORMATION_TOLERANCE = 8000
+# An acentric factor further than this from the one that the vapour pressure gives is wrong.
+ACENTRIC_TOLERANCE = 0.1
+# K. The same for a boiling point.
+BOILING_TOLERANCE = 15
+# A kij below this multiplies a gas's solubility, and is far from those of like pairs.
+LEAST_KIJ = -0.35
+
+# The source has placeholders near zero for these, and for dimethyl sulfoxide the liquid's heat of formation.
+NO_FORMATION_DATA = ["2-methyl-2-heptanol", "2-methoxy-2-methyl-heptane", "dimethyl sulfoxide"]
+# The source gives the aldehydes an ether's group, and acetylene two saturated carbons. It has no groups of its own.
+UNIFAC_GROUPS = {
+    "trichloroacetaldehyde": [[20, 1], [51, 1]],
+    "dichloroacetaldehyde": [[20, 1], [48, 1]],
+    "acetylene": [],
 }
 
 SYNONYMS = {
@@ -168,6 +194,64 @@ def henry_curve(cas: str, entry: dict[str, Any]) -> list[float]:
     return [101, *map(rounded, coefficients), 1, *HENRY_RANGE]
 
 
+def read_curve(curve: ElementTree.Element) -> list[float]:
+    """Equations 1 to 4 are polynomials of that many terms. Some entries have a stray fifth."""
+    numbers = [float(value(curve, part) or 0) for part in ("eqno", *"ABCDE", "Tmin", "Tmax")]
+    terms = int(numbers[0])
+    if terms <= 4:
+        numbers[1 + terms : 6] = [0.0] * (5 - terms)
+    return numbers
+
+
+def evaluate(curve: list[float], t: float) -> float:
+    """A vapour pressure or a heat capacity."""
+    number, a, b, c, d, e, _, _ = curve
+    if number == 10:
+        return math.exp(a - b / (t + c))
+    if number == 16:
+        return a + math.exp(b / t + c + d * t + e * t * t)
+    if number == 101:
+        return math.exp(a + b / t + c * math.log(t) + d * math.pow(t, e))
+    return a + t * (b + t * (c + t * (d + t * e)))
+
+
+def mend_boiling(constants: dict[str, float], vapour_pressure: list[float]) -> None:
+    """The boiling point, the acentric factor and the vapour pressure say the same thing thrice. Two outvote one."""
+    tc, pc = constants["critical_temperature"], constants["critical_pressure"]
+    lee_kesler = importlib.import_module("chemicals.acentric").LK_omega
+    low, high = max(vapour_pressure[6], 0.3 * tc), tc
+    if "boiling_point" not in constants or evaluate(vapour_pressure, low) > ATMOSPHERE:
+        return
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if evaluate(vapour_pressure, middle) < ATMOSPHERE else (low, middle)
+    by_curve, by_point = (lee_kesler(t, tc, pc) for t in (low, constants["boiling_point"]))
+    listed = constants["acentric_factor"]
+    if abs(listed - by_curve) < abs(listed - by_point) and abs(constants["boiling_point"] - low) > BOILING_TOLERANCE:
+        constants["boiling_point"], by_point = round(low, 2), by_curve
+    if abs(listed - by_curve) > ACENTRIC_TOLERANCE > abs(by_point - by_curve):
+        constants["acentric_factor"] = round(by_curve, 4)
+
+
+def formation_error(constants: dict[str, float], formula: str | None, entropy: float) -> float:
+    """By how much the Gibbs energy of formation misses H - T S, or 0 if that cannot be told."""
+    atoms = importlib.import_module("chemicals.elements").simple_formula_parser(formula or "")
+    if not atoms or not atoms.keys() <= ELEMENT_ENTROPIES.keys() or "heat_of_formation" not in constants:
+        return 0
+    gained = entropy - sum(ELEMENT_ENTROPIES[element] * count for element, count in atoms.items())
+    return float(abs(constants["heat_of_formation"] - ROOM * gained - constants["gibbs_energy_of_formation"]))
+
+
+def mend_curves(curves: dict[str, list[float]], tc: float) -> None:
+    if "viscosity" in curves:
+        curves["viscosity"][7] = min(curves["viscosity"][7], tc)
+    # No liquid has a much smaller heat capacity than its own gas.
+    if liquid := curves.get("heat_capacity"):
+        t = min(max(ROOM, liquid[6]), liquid[7])
+        if evaluate(liquid, t) < 0.9 * evaluate(curves["gas_heat_capacity"], t):
+            del curves["heat_capacity"]
+
+
 def convert_compound(compound: ElementTree.Element, subgroups: dict[int, Any], henry: dict[str, Any]) -> dict[str, Any]:
     name, cas, structure = (value(compound, tag) or "" for tag in ("CompoundID", "CAS", "StructureFormula"))
     name = name.lower()
@@ -176,10 +260,18 @@ def convert_compound(compound: ElementTree.Element, subgroups: dict[int, Any], h
     for tag, key in CURVES:
         curve = compound.find(tag)
         if curve is not None and value(curve, "eqno") not in ("118", "200"):
-            curves[key] = [float(value(curve, part) or 0) for part in ("eqno", *"ABCDE", "Tmin", "Tmax")]
+            curves[key] = read_curve(curve)
     if f"{cas} {WATER}" in henry:
         curves["henry_constant"] = henry_curve(cas, henry[f"{cas} {WATER}"])
     formula = hill_formula(structure, constants["molar_mass"] * 1e3, cas)
+    mend_curves(curves, constants["critical_temperature"])
+    if "vapour_pressure" in curves:
+        mend_boiling(constants, curves["vapour_pressure"])
+    if name in NO_FORMATION_DATA:
+        del constants["heat_of_formation"], constants["gibbs_energy_of_formation"]
+    error = formation_error(constants, formula, float(value(compound, "AbsEntropy") or "nan") / 1e3)
+    if error > FORMATION_TOLERANCE:
+        constants["formation_error"] = round(error, -3)
     synonyms = SYNONYMS[name].split(";") if name in SYNONYMS else []
     synonyms += [name[2:]] if name.startswith("n-") and "amino" not in name else []
     return {
@@ -190,7 +282,7 @@ def convert_compound(compound: ElementTree.Element, subgroups: dict[int, Any], h
         "synonyms": synonyms,
         "constants": constants,
         "curves": curves,
-        "groups": unifac_groups(compound, subgroups),
+        "groups": UNIFAC_GROUPS.get(name, unifac_groups(compound, subgroups)),
     }
 
 
@@ -201,6 +293,8 @@ def convert_pairs(tables: dict[str, dict[str, Any]], known: set[str]) -> list[di
             first, second = key.split()
             backward = tables[method].get(f"{second} {first}", {})
             if not {first, second} <= known or not 0 < abs(forward.get("alphaij", 0.3)) < 5:
+                continue
+            if forward.get("kij", 0) < LEAST_KIJ:
                 continue
             values = {"kij": forward.get("kij"), "alpha": forward.get("alphaij")}
             for letter in "ab":

@@ -1,7 +1,6 @@
 //! Asking the user: for a file through the desktop's dialog, and anything else in the window.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 use egui::{Id, Key, Modal, Ui};
 
@@ -9,14 +8,10 @@ use super::theme::{self, size};
 use super::widgets;
 use crate::report::Format;
 
-/// A dialog that closes sooner than this was never shown: the desktop has no dialog service.
-const TOO_QUICK: Duration = Duration::from_millis(400);
-
 pub enum Answer {
     Path(PathBuf),
-    Cancelled,
-    /// No dialog could be shown.
-    Unavailable,
+    /// It was cancelled, or it failed. The desktop does not say which.
+    Nothing,
 }
 
 /// Starts a dialog, to save if the flag is set, at the suggested path. What it returns waits for the answer.
@@ -38,12 +33,7 @@ pub fn native(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> Answer + 
         true => Box::pin(dialog.set_file_name(name).save_file()),
         false => Box::pin(dialog.pick_file()),
     };
-    let started = Instant::now();
-    Box::new(move || match pollster::block_on(chosen) {
-        Some(file) => Answer::Path(file.path().to_owned()),
-        None if started.elapsed() < TOO_QUICK => Answer::Unavailable,
-        None => Answer::Cancelled,
-    })
+    Box::new(move || pollster::block_on(chosen).map_or(Answer::Nothing, |file| Answer::Path(file.path().to_owned())))
 }
 
 /// The button that was chosen. Enter chooses the first, and Escape "Cancel".

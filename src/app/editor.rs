@@ -8,9 +8,9 @@ use super::canvas::Camera;
 use super::selection::Selection;
 use super::studies::Studies;
 use crate::drawing::Layout;
-use crate::flowsheet::{Context, Flowsheet, History, Named, Role, Source};
+use crate::flowsheet::{Context, Flowsheet, History, Named, Role, Setting, Source};
 use crate::measure::quantity::TEMPERATURE;
-use crate::measure::{format_digits, parse_number};
+use crate::measure::{format_digits, parse_number, with_unit};
 use crate::project::recovery::{Draft, Origin};
 use crate::project::{Mode, Project, View};
 use crate::report::Format;
@@ -304,6 +304,19 @@ impl Editor {
             self.select(&name);
         }
         self.take_back(&format!("{owner}.{key}"));
+        Ok(())
+    }
+
+    /// Whether this input is freed for a specification, which a run does not hold, so that the run may set it.
+    pub fn is_freed_in_a_run(&self, setting: &Setting) -> bool {
+        setting.role == Role::Freed && self.snapshot.time.is_some()
+    }
+
+    /// Steps such an input in the run. The project keeps its design.
+    pub fn operate(&mut self, setting: &Setting, text: &str) -> Result<(), String> {
+        let text = with_unit(text, &setting.measure);
+        setting.input.read(&text)?;
+        self.send(Request::Operate(setting.path.clone(), text));
         Ok(())
     }
 

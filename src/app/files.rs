@@ -44,12 +44,21 @@ impl Purpose {
     }
 }
 
+/// The desktop's dialog has been asked for.
+struct Choosing {
+    purpose: Purpose,
+    answers: Receiver<Answer>,
+    /// A dialog that is shown takes the keyboard from the window. One that ends without having done so has failed.
+    had_keyboard: bool,
+    was_shown: bool,
+}
+
 #[derive(Default)]
 enum State {
     #[default]
     Idle,
     Unsaved(Next),
-    Choosing(Purpose, Receiver<Answer>),
+    Choosing(Choosing),
     Typing(Purpose, String),
     Replacing(PathBuf, Purpose),
     /// The project's file is not as it was when it was opened or saved.
@@ -149,7 +158,33 @@ impl Files {
             answer.send(wait()).ok();
             ctx.request_repaint();
         });
-        self.state = State::Choosing(purpose, answers);
+        let had_keyboard = self.ctx.input(|input| input.focused);
+        self.state = State::Choosing(Choosing { purpose, answers, had_keyboard, was_shown: false });
+    }
+
+    fn await_dialog(&mut self, editor: &mut Editor, mut choosing: Choosing) {
+        choosing.was_shown |= choosing.had_keyboard && !self.ctx.input(|input| input.focused);
+        match choosing.answers.try_recv() {
+            Ok(Answer::Path(path)) => self.take_path(editor, choosing.purpose, path, true),
+            Ok(Answer::Nothing) if choosing.was_shown => {
+                let verb = if choosing.purpose.reads() { "opened" } else { "saved" };
+                editor.notify(format!("No file was chosen, so nothing was {verb}"));
+            }
+            Ok(Answer::Nothing) | Err(TryRecvError::Disconnected) => self.ask_for_path(editor, choosing.purpose),
+            Err(TryRecvError::Empty) => {
+                let text = |ui: &mut Ui| _ = ui.label("Waiting for the desktop's file dialog.");
+                match ask(&self.ctx, "Choose a file", text, &["Type the path instead", "Cancel"]) {
+                    Some("Cancel") => {}
+                    Some(_) => self.ask_for_path(editor, choosing.purpose),
+                    None => self.state = State::Choosing(choosing),
+                }
+            }
+        }
+    }
+
+    fn ask_for_path(&mut self, editor: &Editor, purpose: Purpose) {
+        let suggested = Self::suggested(editor, &purpose).display().to_string();
+        self.state = State::Typing(purpose, suggested);
     }
 
     /// `confirmed` says that the user has already agreed to replace a file of this very name.
@@ -200,24 +235,11 @@ impl Files {
                     None => self.state = State::Unsaved(next),
                 }
             }
-            State::Choosing(purpose, answers) => match answers.try_recv() {
-                Ok(Answer::Path(path)) => self.take_path(editor, purpose, path, true),
-                Ok(Answer::Cancelled) => {}
-                Ok(Answer::Unavailable) | Err(TryRecvError::Disconnected) => {
-                    let suggested = Self::suggested(editor, &purpose);
-                    self.state = State::Typing(purpose, suggested.display().to_string());
-                }
-                Err(TryRecvError::Empty) => {
-                    match ask(&ctx, "Choose a file", text("The file dialog is open.".into()), &["Cancel"]) {
-                        Some(_) => {}
-                        None => self.state = State::Choosing(purpose, answers),
-                    }
-                }
-            },
+            State::Choosing(choosing) => self.await_dialog(editor, choosing),
             State::Typing(purpose, mut path) => {
                 let verb = if purpose.reads() { "Open" } else { "Save" };
                 let field = |ui: &mut Ui| {
-                    ui.label("This desktop has no file dialog. Type the path of the file.");
+                    ui.label("The desktop's file dialog gave no file. Type the path of the file.");
                     ui.add(TextEdit::singleline(&mut path).desired_width(f32::INFINITY))
                         .accessible_name("Path")
                         .request_focus();

@@ -124,6 +124,22 @@ impl App {
         self.files.is_asking() || self.recovery.is_asking()
     }
 
+    /// Where work could be lost, the window stays and comes to the front, to ask.
+    fn meet_request_to_close(&mut self, ctx: &egui::Context) {
+        let is_closing = ctx.input(|input| input.viewport().close_requested());
+        let has_work = self.editor.is_edited() || ctx.text_edit_focused();
+        if !is_closing || !has_work || self.files.is_quitting() {
+            return;
+        }
+        ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+        if !self.commands.contains(&Command::Quit) {
+            self.commands.push(Command::Quit);
+            ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
+            ctx.send_viewport_cmd(ViewportCommand::Focus);
+            ctx.request_repaint();
+        }
+    }
+
     fn take_input(&mut self, ctx: &egui::Context) {
         if !self.is_asking() {
             self.commands.extend(Command::pressed(ctx));
@@ -137,10 +153,6 @@ impl App {
         {
             let at = self.canvas.aim(&self.editor);
             clipboard::paste(&mut self.editor, &text, at);
-        }
-        if ctx.input(|input| input.viewport().close_requested()) && !self.files.is_quitting() {
-            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
-            self.commands.push(Command::Quit);
         }
         if self.commands.iter().any(|command| command.ends_typing()) {
             widgets::stop_typing(ctx);
@@ -189,6 +201,11 @@ impl App {
 }
 
 impl eframe::App for App {
+    /// This alone runs while the window is minimised or covered, so a request to close must be met here.
+    fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
+        self.meet_request_to_close(ctx);
+    }
+
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         self.show(ui);
     }

@@ -1,5 +1,6 @@
 //! `tieline export`
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use crate::flowsheet::{Context, Start};
 use crate::numerics::Effort;
 use crate::report::trend::Columns;
 use crate::report::{Format, Part, Report};
-use crate::solve::{Run, Solution, Solver, simulate};
+use crate::solve::{Run, Schedule, Solution, Solver};
 use crate::studies::{Study, Watch};
 
 /// A run's trends have this many intervals.
@@ -47,7 +48,8 @@ fn run_to(context: &Context, end: f64, steps: &[String]) -> Result<(Solution, Op
     let times: Vec<f64> = (0..=INTERVALS).map(|k| end * f64::from(k) / f64::from(INTERVALS)).collect();
     let columns = Columns::new(context, &paths);
     super::simulate::check_size(sheet, end, times.len() * paths.len())?;
-    let mut series = simulate(&mut run, &changes, &times, end, &columns.paths);
+    let mut series = Schedule { changes: &changes, times: &times, end, paths: &columns.paths }
+        .run(&mut run, &mut |_| ControlFlow::Continue(()));
     series.problems.extend(columns.problems.clone());
     let trends = (end > 0.0).then(|| columns.part(&times[..series.rows.len()], &series.rows));
     let state = Some(run.solution()).filter(|_| !series.problems.iter().any(|it| it.is_error())).unwrap_or_default();

@@ -12,7 +12,7 @@ use crate::measure::{Quantity, UnitSet, parse_number, parse_value, suggestion, w
 use crate::model::{Problem, Severity, Subject};
 use crate::report::{Cell, Table};
 use crate::thermo::flash::{Fixed, Output, PhaseOutput, Spec};
-use crate::thermo::{self, CompoundEntry, Fluid, Method, databank};
+use crate::thermo::{self, Caution, CompoundEntry, Fluid, Method, PhaseKind, PhaseState, Topic, databank};
 
 const SPECS: [(&str, Fixed, Quantity); 7] = [
     ("T", Fixed::Temperature, TEMPERATURE),
@@ -122,21 +122,44 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
     };
 
     let answer = to_json(&fluid, &z, specs, &results);
-    let (t, has_liquid) = (results[Output::Temperature.place(z.len())], answer.contains_key("x"));
-    for (i, what, range) in fluid.extrapolated(t, &z, has_liquid, &UnitSet::Si.measure(TEMPERATURE)) {
-        let subject = Subject::Compound(Some(fluid.compounds[i].name.clone()));
-        problems.push(Problem::new(
-            Severity::Warning,
-            subject,
-            format!("its {what} is used beyond its fitted range ({range})"),
-        ));
-    }
+    problems.extend(cautions(&fluid, &results));
     let output = match (options.report.json, options.report.csv) {
         (true, _) => json_output(answer.into(), &problems, seconds),
         (_, true) => to_table(&fluid, &z, &answer).to_csv(),
         _ => to_table(&fluid, &z, &answer).to_text(),
     };
     Ok(Outcome { output, problems })
+}
+
+/// Where the method does not suit the phases that were found.
+fn cautions(fluid: &Fluid, results: &[f64]) -> Vec<Problem> {
+    let count = fluid.compounds.len();
+    let get = |output: Output| results[output.place(count)];
+    let mut problems = Vec::new();
+    for (k, kind) in [PhaseKind::Vapour, PhaseKind::Liquid, PhaseKind::Liquid].into_iter().enumerate() {
+        // At a dew point the first drop has no share, and still decides the answer.
+        let is_incipient = k == 1 && get(Output::Phases) > 1.0;
+        if get(Output::Phase(k, PhaseOutput::Share)) <= 0.0 && !is_incipient {
+            continue;
+        }
+        let x: Vec<f64> = (0..count).map(|i| get(Output::Phase(k, PhaseOutput::Fraction(i)))).collect();
+        let (t, p) = (get(Output::Temperature), get(Output::Pressure));
+        let state = PhaseState { t, p, kind, x: &x, is_second_liquid: k == 2 };
+        for Caution { topic, compound, text } in fluid.cautions(&state, &UnitSet::Si) {
+            let problem = match topic {
+                Topic::Range(what) => Problem::new(
+                    Severity::Warning,
+                    Subject::Compound(compound),
+                    format!("its {what} is used beyond its fitted range ({text})"),
+                ),
+                _ => Problem::new(Severity::Warning, Subject::Project, text),
+            };
+            if !problems.contains(&problem) {
+                problems.push(problem);
+            }
+        }
+    }
+    problems
 }
 
 fn to_json(fluid: &Fluid, z: &[f64], specs: [Spec; 2], results: &[f64]) -> Map<String, Value> {
@@ -146,7 +169,7 @@ fn to_json(fluid: &Fluid, z: &[f64], specs: [Spec; 2], results: &[f64]) -> Map<S
     let (phases, is_split) = (get(Output::Phases) as usize, specs.iter().any(|spec| spec.0 == Fixed::VapourFraction));
     let has_vapour = is_split || of(0, PhaseOutput::Share) > 0.0;
     let liquids = phases - usize::from(has_vapour);
-    let (p, h, volume) = (get(Output::Pressure), get(Output::Enthalpy), get(Output::ModelVolume));
+    let (p, h, volume) = (get(Output::Pressure), get(Output::Enthalpy), get(Output::Volume));
     let numbers = [
         ("T", get(Output::Temperature)),
         ("P", p),

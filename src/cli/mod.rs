@@ -6,8 +6,8 @@ mod flash;
 mod simulate;
 mod solve;
 mod study;
+mod terminal;
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -17,6 +17,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use crate::flowsheet::Flowsheet;
 use crate::model::{Problem, Severity};
 use crate::project::{self, examples};
+use terminal::say;
 
 /// A process simulator. Without a subcommand it opens the editor.
 #[derive(Parser)]
@@ -102,16 +103,16 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
     };
     let written = outcome.and_then(|Outcome { output, problems }| {
         for problem in &problems {
-            eprintln!("{}: {problem}", if problem.is_error() { "error" } else { "warning" });
+            say(format_args!("{}: {problem}", if problem.is_error() { "error" } else { "warning" }));
         }
-        match std::io::stdout().write_all(output.as_bytes()) {
-            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                Err(format!("cannot write the output: {error}"))
-            }
-            _ => Ok(problems.iter().map(|problem| problem.severity).min()),
-        }
+        terminal::write_output(&output)?;
+        Ok(problems.iter().map(|problem| problem.severity).min())
     });
-    ExitCode::from(match written.inspect_err(|message| eprintln!("error: {message}")) {
+    if terminal::was_interrupted() {
+        say("Interrupted. What was finished has been written");
+        return ExitCode::from(terminal::INTERRUPTED);
+    }
+    ExitCode::from(match written.inspect_err(|message| say(format_args!("error: {message}"))) {
         Ok(None | Some(Severity::Warning)) => 0,
         Ok(Some(Severity::Missing | Severity::Failed)) => 1,
         Ok(Some(Severity::Invalid)) | Err(_) => 2,
@@ -149,6 +150,11 @@ impl Source {
 }
 
 impl Report {
+    /// Whether rows are written as they finish. Timed work writes nothing meanwhile.
+    fn is_streamed(&self) -> bool {
+        self.csv && self.repeat.is_none()
+    }
+
     /// Does `work` once, or as often as `--repeat` asks. It times itself, and the median is returned in seconds.
     fn repeated<T>(&self, mut work: impl FnMut() -> (T, Duration)) -> (T, Option<f64>) {
         let (result, time) = work();
@@ -158,7 +164,7 @@ impl Report {
             times[times.len() / 2].as_secs_f64()
         });
         if let Some(seconds) = median.filter(|_| !self.json) {
-            eprintln!("median time: {} s", crate::measure::format_digits(seconds, 3));
+            say(format_args!("median time: {} s", crate::measure::format_digits(seconds, 3)));
         }
         (result, median)
     }

@@ -1,19 +1,22 @@
 //! `tieline simulate`
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 use serde_json::{Map, Value, json};
 
+use super::terminal::{self, CsvStream};
 use super::{Common, Outcome, assign, json_output};
 use crate::flowsheet::{Context, Flowsheet};
 use crate::measure::quantity::TIME;
 use crate::measure::{UnitSet, parse_value, with_unit};
-use crate::numerics::{Effort, Scheme, Work};
+use crate::numerics::{Scheme, Work};
 use crate::report::MOST_VALUES;
 use crate::report::trend::Columns;
-use crate::solve::{Change, Run, Series, Solver, simulate};
+use crate::solve::{Change, Milestone, Run, Schedule, Series, Solver};
+use crate::studies::Watch;
 
 /// s
 const DEFAULT_LENGTH: f64 = 3600.0;
@@ -128,17 +131,40 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
     let Columns { paths, measures, .. } = &columns;
     check_size(sheet, end, times.len() * paths.len())?;
 
+    let schedule = Schedule { changes: &changes, times: &times, end, paths };
+    let watch = Watch::default();
+    terminal::stop_on_interrupt(&watch.cancel);
+    let is_streamed = options.common.report.is_streamed();
+    let mut stream = CsvStream::new(&watch.cancel);
+    let mut heading = Some(columns.heading());
+    let mut tell = |milestone: Milestone| {
+        match milestone {
+            Milestone::Time(time) => watch.reach(time / end),
+            Milestone::Sample { time, row } if is_streamed => {
+                if let Some(heading) = heading.take() {
+                    stream.write(&heading);
+                }
+                stream.write(&columns.line(time, row));
+            }
+            Milestone::Sample { .. } => {}
+        }
+        if watch.cancel.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
     let mut solver = Solver::new(sheet.clone());
+    let mut run_once = || match Run::start(&mut solver, &mut watch.effort()) {
+        Ok(mut run) => {
+            let start = Instant::now();
+            ((schedule.run(&mut run, &mut tell), run.work()), start.elapsed())
+        }
+        Err(solution) => {
+            // A search that was cut short says nothing of the flowsheet.
+            let problems = if watch.cancel.is_cancelled() { Vec::new() } else { solution.problems };
+            ((Series { rows: Vec::new(), problems }, Work::default()), Duration::ZERO)
+        }
+    };
     let ((mut series, work), seconds) =
-        options.common.report.repeated(|| match Run::start(&mut solver, &mut Effort::default()) {
-            Ok(mut run) => {
-                let start = Instant::now();
-                ((simulate(&mut run, &changes, &times, end, paths), run.work()), start.elapsed())
-            }
-            Err(solution) => {
-                ((Series { rows: Vec::new(), problems: solution.problems }, Work::default()), Duration::ZERO)
-            }
-        });
+        terminal::with_progress(&watch, is_streamed, || options.common.report.repeated(&mut run_once));
+    stream.finish()?;
     series.problems.extend(columns.problems.clone());
     let times = &times[..series.rows.len()];
 
@@ -152,7 +178,7 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
             };
         }
         json_output(json!({"time": times, "named": named, "trends": trends, "work": work}), &series.problems, seconds)
-    } else if times.is_empty() {
+    } else if times.is_empty() || is_streamed {
         String::new()
     } else {
         let table = columns.table(times, &series.rows);

@@ -1,21 +1,19 @@
 //! The subcommands of the studies. Each runs what the project has set up, with whatever its options replace.
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::sync::{Arc, mpsc};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Instant;
 
 use clap::{Args, Subcommand};
 
+use super::terminal::{self, CsvStream, say};
 use super::{Common, Outcome, json_output};
+use crate::flowsheet::Flowsheet;
 use crate::flowsheet::studies::Span;
-use crate::flowsheet::{Context, Flowsheet};
 use crate::project::table;
-use crate::report::Exhibit;
-use crate::studies::{Findings, Study, Watch, readings, sweep};
-
-/// Progress is shown on a terminal this often, once a study has lasted so long.
-const PROGRESS: Duration = Duration::from_millis(500);
+use crate::report::{Cell, Exhibit};
+use crate::studies::sweep::{self, Shard};
+use crate::studies::{Findings, Study, Watch, cases, readings};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -34,7 +32,7 @@ pub(super) enum Command {
         output: Vec<String>,
         /// Solve only the Kth of N shares of the rows. Only the first has the heading, so that CSV files join
         #[arg(long, value_name = "K/N", value_parser = shard)]
-        shard: Option<[usize; 2]>,
+        shard: Option<Shard>,
     },
     /// Rank every input by how much it moves one result
     Sensitivity {
@@ -123,9 +121,12 @@ fn span(text: &str) -> Result<Span, String> {
     Ok(Span { input, from, to, points })
 }
 
-fn shard(text: &str) -> Result<[usize; 2], String> {
+fn shard(text: &str) -> Result<Shard, String> {
     let numbers = text.split_once('/').and_then(|(k, n)| Some([k.trim().parse().ok()?, n.trim().parse().ok()?]));
-    numbers.filter(|[k, n]| (1..=*n).contains(k)).ok_or("write it as K/N, with K from 1 to N".to_owned())
+    match numbers {
+        Some([number, count]) if (1..=count).contains(&number) => Ok(Shard { number, count }),
+        _ => Err("write it as K/N, with K from 1 to N".to_owned()),
+    }
 }
 
 fn replace<T: Clone>(stored: &mut Vec<T>, given: &[T]) {
@@ -147,19 +148,19 @@ impl Command {
     }
 
     fn set_up(&self, sheet: &mut Flowsheet) -> Result<(), String> {
-        let context = Context::new(Arc::new(sheet.clone()));
         match self {
             Self::Sweep { vary, cases, output, .. } => {
                 let setup = &mut sheet.studies.sweep;
-                let read = |path: &PathBuf| {
-                    crate::studies::cases::read(&context, &table::open(path)?)
-                        .map_err(|cause| format!("{}: {cause}", path.display()))
-                };
-                if !vary.is_empty() || cases.is_some() {
-                    (setup.vary, setup.cases) =
-                        (vary.clone(), cases.as_ref().map(read).transpose()?.unwrap_or_default());
-                }
                 replace(&mut setup.outputs, output);
+                if !vary.is_empty() || cases.is_some() {
+                    setup.vary = vary.clone();
+                    setup.cases = Default::default();
+                    setup.labels = Default::default();
+                }
+                if let Some(path) = cases {
+                    say(cases::import(sheet, &table::open(path)?)
+                        .map_err(|cause| format!("{}: {cause}", path.display()))?);
+                }
             }
             Self::Sensitivity { output, .. } => {
                 output.iter().for_each(|it| sheet.studies.sensitivity.output.clone_from(it))
@@ -174,11 +175,8 @@ impl Command {
             }
             Self::Reconcile { readings, off, .. } => {
                 if let Some(path) = readings {
-                    eprintln!(
-                        "{}",
-                        readings::import(sheet, &table::open(path)?)
-                            .map_err(|cause| format!("{}: {cause}", path.display()))?
-                    );
+                    say(readings::import(sheet, &table::open(path)?)
+                        .map_err(|cause| format!("{}: {cause}", path.display()))?);
                 }
                 let meters = &mut sheet.studies.reconciliation.meters;
                 for name in off {
@@ -203,34 +201,43 @@ impl Command {
     }
 }
 
-/// Does the work, with its progress on standard error if that is a terminal.
-fn watched(work: impl FnOnce(&Watch) -> Findings) -> Findings {
-    let (watch, (running, ended)) = (&Watch::default(), mpsc::channel::<()>());
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            while ended.recv_timeout(PROGRESS) == Err(mpsc::RecvTimeoutError::Timeout)
-                && std::io::stderr().is_terminal()
-            {
-                eprint!("{:3.0} %\r", 100.0 * watch.progress());
-            }
-        });
-        let _running = running;
-        work(watch)
-    })
-}
-
 pub(super) fn run(command: &Command) -> Result<Outcome, String> {
     let (study, Options { common, page }) = command.options();
     let (mut sheet, report) = (common.source.flowsheet()?, &common.report);
     command.set_up(&mut sheet)?;
-    let (sheet, shard) = (Arc::new(sheet), if let Command::Sweep { shard, .. } = command { *shard } else { None });
+    let sheet = Arc::new(sheet);
+    let shard = match command {
+        Command::Sweep { shard, .. } => Some(shard.unwrap_or(Shard::WHOLE)),
+        _ => None,
+    };
+    let watch = Watch::default();
+    if shard.is_some() {
+        terminal::stop_on_interrupt(&watch.cancel);
+    }
+    // The shares of a sweep are to be joined, so only the first has the heading.
+    let has_heading = shard.is_none_or(|shard| shard.number == 1);
+    let is_streamed = shard.is_some() && report.is_streamed() && page.is_none();
+    let mut stream = CsvStream::new(&watch.cancel);
+    let mut lines_to_skip = usize::from(!has_heading);
+    let mut show = |line: &[Cell]| {
+        if lines_to_skip > 0 {
+            lines_to_skip -= 1;
+        } else if is_streamed {
+            stream.write(line);
+        }
+    };
     let (Findings { summary, problems, exhibits, data, .. }, seconds) = report.repeated(|| {
         let start = Instant::now();
-        let findings = watched(|watch| {
-            shard.map_or_else(|| study.run(sheet.clone(), watch), |shard| sweep::run(sheet.clone(), shard, watch))
+        let findings = terminal::with_progress(&watch, is_streamed, || match shard {
+            Some(shard) => sweep::run(sheet.clone(), shard, &watch, &mut show),
+            None => study.run(sheet.clone(), &watch),
         });
         (findings, start.elapsed())
     });
+    if is_streamed {
+        stream.finish()?;
+        return Ok(Outcome { output: String::new(), problems });
+    }
     if report.json {
         return Ok(Outcome { output: json_output(data, &problems, seconds), problems });
     }
@@ -246,11 +253,7 @@ pub(super) fn run(command: &Command) -> Result<Outcome, String> {
     }
     let output = if report.csv {
         let csv = wanted.first().map(|it| it.1.to_table().to_csv()).unwrap_or_default();
-        if shard.is_some_and(|shard| shard[0] > 1) {
-            csv.split_once('\n').unwrap_or_default().1.to_owned()
-        } else {
-            csv
-        }
+        if has_heading { csv } else { csv.split_once('\n').unwrap_or_default().1.to_owned() }
     } else {
         let table = |(title, exhibit): &&(&str, Exhibit)| if wanted.len() > 1 { format!("{title}\n") } else { String::new() } + &exhibit.to_table().to_text();
         wanted.iter().map(table).chain((!summary.is_empty()).then(|| summary + "\n")).collect::<Vec<_>>().join("\n")

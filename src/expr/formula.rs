@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use super::graph::{Expr, Unary};
 use super::lexer::{Path, Token, tokens};
+use crate::measure::quantity::Basis;
 use crate::measure::quantity::{NUMBER, PRESSURE, TEMPERATURE, TIME};
 use crate::measure::{Dimension, Measure, Quantity, suggestion};
 
@@ -49,12 +50,16 @@ pub fn parse(text: &str, scope: &mut dyn Scope) -> Result<(Expr, Quantity), Form
         return Err(FormulaError { message: format!("a formula may be {MAX_LENGTH} characters long"), position: 1 });
     }
     let tokens = tokens(text, &|name| scope.is_owner(name));
-    let mut parser = Parser { text, tokens, next: 0, scope };
+    let mut parser = Parser { text, tokens, next: 0, scope, basis: None };
     let value = parser.comparison()?;
     if parser.next < parser.tokens.len() {
         return Err(parser.error_at(parser.next, "an operator such as + or * is missing"));
     }
-    let quantity = Quantity::of(value.dimension);
+    let mut quantity = Quantity::of(value.dimension);
+    // Only a lone value keeps its basis: arithmetic may be the very thing that converts it.
+    if parser.tokens.iter().all(|(token, _)| !matches!(token, Token::Mark(_))) {
+        quantity.basis = parser.basis;
+    }
     Ok((
         value.expr,
         if value.level == Level::Difference && has_scales(value.dimension) { quantity.difference() } else { quantity },
@@ -65,6 +70,11 @@ pub fn parse(text: &str, scope: &mut dyn Scope) -> Result<(Expr, Quantity), Form
 pub fn check_fit(given: Quantity, wanted: Quantity) -> Result<(), String> {
     if given.dimension != wanted.dimension {
         return Err(format!("the formula gives {}, where {} is needed", given.name(), wanted.name()));
+    }
+    if let Some((given, wanted)) = given.basis.zip(wanted.basis)
+        && !given.serves_for(wanted)
+    {
+        return Err(format!("the formula gives a share by {}, where one by {} is needed", given.name(), wanted.name()));
     }
     if given.difference && !wanted.difference && has_scales(given.dimension) {
         return Err(format!(
@@ -125,6 +135,8 @@ struct Parser<'a> {
     tokens: Vec<(Token, std::ops::Range<usize>)>,
     next: usize,
     scope: &'a mut dyn Scope,
+    /// Of the last variable or constant that was read.
+    basis: Option<Basis>,
 }
 
 type Parsed = Result<Value, FormulaError>;
@@ -254,6 +266,7 @@ impl Parser<'_> {
             Some(Token::Path(path)) if path.to_string() == "pi" => Ok(Value::number(std::f64::consts::PI)),
             Some(Token::Path(path)) => {
                 let (expr, quantity) = self.scope.lookup(&path).map_err(|message| self.error_at(at, message))?;
+                self.basis = quantity.basis;
                 let absolute = has_scales(quantity.dimension) && !quantity.difference;
                 let level = match self.scope.has_offset(&path).filter(|_| absolute) {
                     Some(true) => Level::OnScale,
@@ -271,6 +284,7 @@ impl Parser<'_> {
         let Some((Token::Unit(unit), _)) = self.tokens.get(self.next) else { return Ok(Value::number(number)) };
         let measure = Measure::parse(unit).map_err(|error| self.error_at(self.next, error.to_string()))?;
         self.next += 1;
+        self.basis = measure.basis;
         let level = match measure.dimension {
             _ if measure.has_offset() => Level::OnScale,
             dimension if has_scales(dimension) => Level::Either,

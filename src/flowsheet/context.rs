@@ -1,10 +1,13 @@
 //! A flowsheet as its units see it: their forms, and what each path refers to.
 
 use std::cell::{OnceCell, RefCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+
+use super::assumptions::{Assumptions, MOST_ROUNDS};
 use super::{Decomposition, Difference, Flowsheet, Named, Source, Unit};
 use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, Graph, lexer::Path};
@@ -15,6 +18,8 @@ use crate::thermo::{Fluid, Method};
 
 /// How long a chain of definitions that refer to one another may be.
 const MAX_DEPTH: usize = 32;
+/// Looking for the name that was meant is slow, and in a file with thousands of wrong ones only the first get it.
+const MOST_HINTS: usize = 100;
 
 /// Answers questions about one snapshot of a flowsheet without solving it, and remembers the answers.
 pub struct Context {
@@ -22,12 +27,16 @@ pub struct Context {
     pub fluid: Fluid,
     /// The controller that sets each input, by the input's path.
     drivers: HashMap<String, String>,
-    forms: RefCell<HashMap<String, Rc<Form>>>,
-    named: RefCell<HashMap<String, Result<Reference, String>>>,
+    forms: RefCell<IndexMap<String, Rc<Form>>>,
+    named: RefCell<IndexMap<String, Result<Reference, String>>>,
     advice: OnceCell<(Vec<Method>, &'static str)>,
     decomposition: OnceCell<Decomposition>,
+    lines: OnceCell<HashMap<String, Line>>,
     /// The definitions now being worked out, to catch one that refers to itself.
     open: RefCell<Vec<String>>,
+    assumptions: RefCell<Assumptions>,
+    /// The wrong names for which a right one has been looked for.
+    hinted: RefCell<HashSet<String>>,
 }
 
 impl Flowsheet {
@@ -53,8 +62,19 @@ impl Context {
                 unit.signals().filter(|signal| signal.1 == Direction::Out).filter_map(|signal| sheet.target(signal.0));
             drivers.extend(driven.map(|path| (path.to_string(), unit.name.clone())));
         }
-        let (forms, named, advice, decomposition, open) = Default::default();
-        Self { fluid: sheet.fluid(), sheet, drivers, forms, named, advice, decomposition, open }
+        Self {
+            fluid: sheet.fluid(),
+            sheet,
+            drivers,
+            forms: RefCell::default(),
+            named: RefCell::default(),
+            advice: OnceCell::new(),
+            decomposition: OnceCell::new(),
+            lines: OnceCell::new(),
+            open: RefCell::default(),
+            assumptions: RefCell::default(),
+            hinted: RefCell::default(),
+        }
     }
 
     /// For the flowsheet after an edit. If only the drawing has changed, what is known is kept.
@@ -113,9 +133,11 @@ impl Context {
     pub fn write_stream(&self, model: &mut Model, name: &str, recycle: bool) -> (Stream, Form) {
         let data = Data::new();
         let mut writer = Writer::new(model, &self.fluid, self, name, &data, &[]);
-        let stream = writer.stream(true, recycle, self.sheet.line(name));
+        let line = self.lines.get_or_init(|| self.sheet.lines()).get(name).copied().unwrap_or_default();
+        let stream = writer.stream(true, recycle, line);
         writer.heading("Results", "");
         writer.describe(&stream.material);
+        writer.observe(&stream.material, stream.material.is_flowing());
         (stream, writer.finish())
     }
 
@@ -158,7 +180,24 @@ impl Context {
                 }))
             }),
             None if self.sheet.has_item(name) => Ok(self.stream_form()),
-            None => Err(self.sheet.no_such_item(name)),
+            None => Err(self.no_such_item(name)),
+        }
+    }
+
+    fn deserves_hint(&self, name: &str) -> bool {
+        let mut hinted = self.hinted.borrow_mut();
+        hinted.contains(name) || hinted.len() < MOST_HINTS && hinted.insert(name.to_owned())
+    }
+
+    fn hint<'c>(&self, name: &str, candidates: impl Iterator<Item = &'c String>) -> String {
+        if self.deserves_hint(name) { suggestion(name, candidates) } else { String::new() }
+    }
+
+    fn no_such_item(&self, name: &str) -> String {
+        if self.deserves_hint(name) {
+            self.sheet.no_such_item(name)
+        } else {
+            format!("there is no unit or stream `{name}`")
         }
     }
 
@@ -172,17 +211,54 @@ impl Context {
         form
     }
 
-    fn guarded<T>(&self, name: String, work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    fn guarded<T>(&self, name: String, work: impl Fn() -> Result<T, String>) -> Result<T, String> {
         if self.open.borrow().contains(&name) || self.open.borrow().len() > MAX_DEPTH {
             return Err(format!(
                 "{} is defined by way of itself, or of more than {MAX_DEPTH} others",
                 name.trim_end_matches('.')
             ));
         }
-        self.open.borrow_mut().push(name);
-        let outcome = work();
-        self.open.borrow_mut().pop();
+        let attempt = || {
+            self.open.borrow_mut().push(name.clone());
+            let outcome = work();
+            self.open.borrow_mut().pop();
+            outcome
+        };
+        if !self.open.borrow().is_empty() {
+            return attempt();
+        }
+        let known_forms = self.forms.borrow().len();
+        let known_names = self.named.borrow().len();
+        let mut outcome = attempt();
+        for _ in 0..MOST_ROUNDS {
+            if !self.revise_assumptions() {
+                break;
+            }
+            self.forms.borrow_mut().truncate(known_forms);
+            self.named.borrow_mut().truncate(known_names);
+            outcome = attempt();
+        }
+        self.assumptions.take();
         outcome
+    }
+
+    /// Sets what was assumed in any loop of signals beside what came of it, and says whether to try again.
+    fn revise_assumptions(&self) -> bool {
+        // Looking a variable up comes back to `guarded`, which must find nothing to revise.
+        let mut assumptions = self.assumptions.take();
+        let mut has_changed = false;
+        for path in assumptions.paths() {
+            has_changed |= assumptions.revise(&path, self.reference(&path).ok(), &self.sheet.unit_set);
+        }
+        self.assumptions.replace(assumptions);
+        has_changed
+    }
+
+    /// Whether the definition `name` is being worked out, and has come back to itself by way of a unit. Names that are
+    /// defined by one another alone are a mistake.
+    fn closes_a_loop(&self, name: &str) -> bool {
+        let open = self.open.borrow();
+        open.iter().skip_while(|it| *it != name).any(|it| it.ends_with('.'))
     }
 
     /// What a formula measures, or what is wrong with it.
@@ -207,7 +283,7 @@ impl Context {
         if let Some(known) = self.named.borrow().get(name) {
             return known.clone();
         }
-        let unknown = || format!("there is no variable `{name}`{}", suggestion(name, self.sheet.named.keys()));
+        let unknown = || format!("there is no variable `{name}`{}", self.hint(name, self.sheet.named.keys()));
         let named = self.sheet.named.get(name).ok_or_else(unknown)?;
         self.guarded(name.to_owned(), || {
             let reference = self.work_out(named);
@@ -220,7 +296,7 @@ impl Context {
         let mut reference = match &named.source {
             Source::Value(text) => {
                 let measure = Measure::parse(&named.unit).map_err(|error| error.to_string())?;
-                let quantity = Quantity::of(measure.dimension);
+                let quantity = measure.quantity();
                 let range = if measure.has_offset() { Range::natural(quantity) } else { Range::ANY };
                 let input = Input { quantity, range, default: None };
                 let entered = match text.strip_prefix(FREE) {
@@ -251,10 +327,13 @@ impl Surroundings for Context {
 
     fn reference(&self, text: &str) -> Result<Reference, String> {
         let path = self.sheet.path(text).ok_or_else(|| match text.split_once('.') {
-            Some((owner, _)) if !self.sheet.has_item(owner) => self.sheet.no_such_item(owner),
+            Some((owner, _)) if !self.sheet.has_item(owner) => self.no_such_item(owner),
             _ => format!("`{text}` is not a name or a path such as R-101.T"),
         })?;
         let key = path.key();
+        if self.closes_a_loop(&path.owner.as_ref().map_or(key.clone(), |owner| format!("{owner}."))) {
+            return Ok(self.assumptions.borrow_mut().get(&path.to_string(), &self.sheet.unit_set));
+        }
         let Some(owner) = &path.owner else {
             let in_variable =
                 |cause| if self.sheet.named.contains_key(&key) { format!("in {key}, {cause}") } else { cause };
@@ -264,7 +343,7 @@ impl Surroundings for Context {
         let variables = || form.fields.iter().filter(|field| field.quantity().is_some());
         let field = variables().find(|field| field.key == key);
         let (field, quantity) = field.and_then(|field| Some((field, field.quantity()?))).ok_or_else(|| {
-            format!("{owner} has no variable `{key}`{}", suggestion(&key, variables().map(|field| &field.key)))
+            format!("{owner} has no variable `{key}`{}", self.hint(&key, variables().map(|field| &field.key)))
         })?;
         let input = if let FieldKind::Input(input) = field.kind { Some(input) } else { None };
         let entry = self.sheet.unit(owner).and_then(|unit| unit.data.get(&key));

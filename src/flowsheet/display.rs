@@ -1,5 +1,7 @@
 //! Changing the units that a project is shown in, without changing what any of its numbers means.
 
+use std::sync::Arc;
+
 use super::Flowsheet;
 use super::studies::{Span, is_value, sides};
 use crate::measure::quantity::TIME;
@@ -29,7 +31,7 @@ impl Flowsheet {
         for Span { input, from, to, .. } in spans.chain([&mut studies.steady_states.vary]) {
             [from, to].into_iter().for_each(|end| complete(end, input));
         }
-        if let Some((names, cases)) = studies.sweep.cases.split_first_mut() {
+        if let Some((names, cases)) = Arc::make_mut(&mut studies.sweep.cases).split_first_mut() {
             let old: Vec<_> = names.iter().map(|name| measures(name)).collect();
             let cells = cases.iter_mut().flat_map(|case| case.iter_mut().zip(&old));
             cells.for_each(|(cell, old)| old.iter().for_each(|(old, _)| *cell = with_unit(cell, old)));

@@ -154,6 +154,8 @@ pub struct SolverSettings {
 
 #[derive(Debug, Clone, Default)]
 pub struct Flowsheet {
+    /// The file's `$schema`, which is for text editors.
+    pub schema: String,
     pub title: String,
     pub description: String,
     pub unit_set: UnitSet,

@@ -27,7 +27,7 @@ impl Flowsheet {
             ("notes", sketch.notes.len(), MOST_ITEMS),
             ("readouts", sketch.readouts.len(), MOST_ITEMS),
             ("meters", studies.reconciliation.meters.len(), MOST_ITEMS),
-            ("cases", studies.sweep.cases.len(), MOST_CASES),
+            ("cases", studies.sweep.cases.len().saturating_sub(1), MOST_CASES),
             ("inputs in a case", studies.sweep.cases.iter().map(Vec::len).max().unwrap_or(0), MOST_ITEMS),
             ("entries in one unit", self.units().map(|unit| unit.data.len()).max().unwrap_or(0), MOST_ITEMS),
         ];

@@ -1,5 +1,7 @@
 //! What runs between units besides single streams: lines whose flow a control valve sets, and signals.
 
+use std::collections::HashMap;
+
 use super::{Connection, Flowsheet, Unit};
 use crate::expr::lexer::paths_in;
 use crate::model::{Direction, Line, Passage};
@@ -8,52 +10,38 @@ fn passage((unit, port): (&Unit, &str)) -> Passage {
     unit.kind.ports.iter().find(|known| known.name == port).map_or(Passage::Fixed, |port| port.passage_for(&unit.data))
 }
 
-fn outlet_of(passage: Passage) -> Option<&'static str> {
-    if let Passage::Through(outlet) | Passage::Throttles(outlet) | Passage::Resists(outlet) = passage {
-        Some(outlet)
-    } else {
-        None
-    }
-}
-
 impl Flowsheet {
-    pub fn line(&self, stream: &str) -> Line {
-        let at = |unit: &Unit, port: &str| self.streams_at(&unit.name, port).first().copied();
-        let before = |&Connection { from: (unit, outlet), .. }: &Connection| {
-            at(unit, unit.kind.ports.iter().find(|port| outlet_of(port.passage_for(&unit.data)) == Some(outlet))?.name)
-        };
-        let after = |stream: &Connection| at(stream.to.0, outlet_of(passage(stream.to))?);
-        // A line may be drawn in a ring.
-        let most = self.edges.len();
-        let first = std::iter::successors(self.stream(stream), before)
-            .take(most)
-            .last()
-            .filter(|first| passage(first.from) == Passage::Yields);
-        let passages: Vec<Passage> =
-            std::iter::successors(first, after).take(most).map(|stream| passage(stream.to)).collect();
+    /// By stream, for those that are in such a line.
+    pub fn lines(&self) -> HashMap<String, Line> {
+        let next =
+            |stream: &Connection| self.streams_at(&stream.to.0.name, passage(stream.to).outlet()?).first().copied();
         let is_valve = |passage: &Passage| matches!(passage, Passage::Throttles(_));
         let sets_flow =
             |passage: &Passage| matches!(passage, Passage::Throttles(_) | Passage::Resists(_) | Passage::Draws);
-        // A line that is not yet drawn to its end is left alone.
-        let Some((end, inner)) =
-            passages.split_last().filter(|(end, _)| passages.iter().any(sets_flow) && outlet_of(**end).is_none())
-        else {
-            return Line::default();
-        };
-        let reverses = inner.iter().all(is_valve) && matches!(end, Passage::Returns { .. });
-        Line {
-            is_driven: true,
-            ends: self.stream(stream).is_some_and(|stream| outlet_of(passage(stream.to)).is_none()),
-            reverses,
-            returns_contents: reverses && *end == Passage::Returns { contents: true },
+        let mut lines = HashMap::new();
+        for first in self.streams().filter(|stream| passage(stream.from) == Passage::Yields) {
+            let streams: Vec<Connection> = std::iter::successors(Some(first), next).take(self.edges.len()).collect();
+            let passages: Vec<Passage> = streams.iter().map(|stream| passage(stream.to)).collect();
+            let Some((end, inner)) = passages.split_last() else { continue };
+            // A line that is not yet drawn to its end is left alone.
+            if !passages.iter().any(sets_flow) || end.outlet().is_some() {
+                continue;
+            }
+            let reverses = inner.iter().all(is_valve) && matches!(end, Passage::Returns { .. });
+            let returns_contents = reverses && *end == Passage::Returns { contents: true };
+            for (place, stream) in streams.iter().enumerate() {
+                let line = Line { is_driven: true, ends: place == inner.len(), reverses, returns_contents };
+                lines.insert(stream.name.to_owned(), line);
+            }
         }
+        lines
     }
 
     /// These units, and all those on the lines through them, whose forms depend on what else is on the line.
     pub(super) fn with_their_lines(&self, units: &[&str]) -> Vec<String> {
         let mut found: Vec<String> = units.iter().map(|&name| name.to_owned()).collect();
         let passes = |unit: &Unit| {
-            unit.kind.ports.iter().any(|port| outlet_of(port.passage).is_some() || !port.otherwise.is_empty())
+            unit.kind.ports.iter().any(|port| port.passage.outlet().is_some() || !port.otherwise.is_empty())
         };
         let mut next = 0;
         while let Some(name) = found.get(next).cloned() {

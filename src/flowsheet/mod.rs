@@ -1,5 +1,7 @@
 //! The document: units and streams in a graph, compounds, named variables, and the edits that change them.
 
+mod arrivals;
+mod assumptions;
 mod context;
 mod decomposition;
 mod difference;
@@ -24,7 +26,7 @@ pub use decomposition::Decomposition;
 pub use difference::Difference;
 pub use document::{Connection, Dynamics, Event, Flowsheet, Named, SolverSettings, Source, Start, Strategy, Unit};
 pub use history::History;
-pub use setting::Role;
+pub use setting::{Role, Setting};
 pub use sketch::{Course, Note, Readout, Sketch};
 
 #[cfg(test)]

@@ -1,8 +1,13 @@
 //! How each study is set up. Every entry is kept as it was typed, and is read when the study runs.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::measure::split_value;
+
+/// A table can be long, and every snapshot of the flowsheet shares it.
+pub type Rows = Arc<Vec<Vec<String>>>;
 
 macro_rules! stored {
     ($($item:item)*) => {
@@ -34,7 +39,9 @@ stored! {
     pub struct Sweep {
         pub vary: Vec<Span>,
         /// A row of inputs, and then a row of values for each case. Each case is run over the whole grid.
-        pub cases: Vec<Vec<String>>,
+        pub cases: Rows,
+        /// A row of headings, and then each case's run number, name or remarks, which go through to the result.
+        pub labels: Rows,
         /// With none, the named results.
         pub outputs: Vec<String>,
     }
@@ -128,7 +135,7 @@ impl Studies {
                     .iter_mut()
                     .flat_map(|Meter { measures, reading, sigma, .. }| [measures, reading, sigma]),
             )
-            .chain(lists.into_iter().chain(sweep.cases.first_mut()).flatten())
+            .chain(lists.into_iter().chain(Arc::make_mut(&mut sweep.cases).first_mut()).flatten())
             .chain([&mut sensitivity.output, &mut optimization.objective, &mut linearization.response_time]);
         let rewritten = |text: &str| if is_value(text) || text.is_empty() { text.to_owned() } else { rewrite(text) };
         texts.for_each(|text| *text = rewritten(text));

@@ -71,6 +71,10 @@ fn table(bytes: &[u8]) {
     if crate::studies::readings::import(&mut sheet, &rows).is_ok() {
         survives_saving(&Project { sheet, ..Project::default() });
     }
+    let mut sheet = METERS.with(Flowsheet::clone);
+    if crate::studies::cases::import(&mut sheet, &rows).is_ok() {
+        survives_saving(&Project { sheet, ..Project::default() });
+    }
     AMMONIA
         .with(|it| crate::report::StreamTable::of_project(it).read(it, &String::from_utf8_lossy(bytes), [1, 0]).ok());
 }

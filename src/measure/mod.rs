@@ -28,6 +28,10 @@ pub enum MeasureError {
     UnknownUnit { unit: String, hint: String },
     #[error("`{unit}` is not a unit of {wanted}; use one such as {example}")]
     WrongDimension { unit: String, wanted: String, example: String },
+    #[error(
+        "`{unit}` is a share by {given}, and this is a fraction by {wanted}. Use the variable on that basis: x for mole fractions, w for mass fractions"
+    )]
+    WrongBasis { unit: String, given: &'static str, wanted: &'static str },
     #[error("`{text}` needs a unit, such as {example}")]
     NeedsUnit { text: String, example: String },
 }

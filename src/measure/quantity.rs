@@ -10,7 +10,41 @@ pub struct Quantity {
     pub difference: bool,
     /// The denominator of a gain, kept apart so that it reads `(kg/h)/m` rather than `kg/(m h)`.
     pub(super) per: Dimension,
+    /// What a fraction is a share of, if that is known.
+    pub basis: Option<Basis>,
 }
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Basis {
+    Moles,
+    Mass,
+    Volume,
+    /// The moles in one phase among all. Even in a gas, no share by volume is that.
+    MolesOfPhase,
+}
+
+impl Basis {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Moles | Self::MolesOfPhase => "moles",
+            Self::Mass => "mass",
+            Self::Volume => "volume",
+        }
+    }
+
+    /// Whether a share on this basis may stand for one on the `wanted` basis. In a gas, shares by volume are by moles.
+    pub fn serves_for(self, wanted: Self) -> bool {
+        match wanted {
+            Self::Mass => self == Self::Mass,
+            Self::MolesOfPhase => self == Self::Moles || self == Self::MolesOfPhase,
+            Self::Moles | Self::Volume => self != Self::Mass,
+        }
+    }
+}
+
+pub const MOLE_FRACTION: Quantity = Quantity { basis: Some(Basis::Moles), ..NUMBER };
+pub const PHASE_FRACTION: Quantity = Quantity { basis: Some(Basis::MolesOfPhase), ..NUMBER };
+pub const MASS_FRACTION: Quantity = Quantity { basis: Some(Basis::Mass), ..NUMBER };
 
 pub(super) struct Known {
     pub quantity: Quantity,
@@ -64,7 +98,7 @@ quantities! {
 
 impl Quantity {
     pub const fn of(dimension: Dimension) -> Self {
-        Self { dimension, difference: false, per: Dimension::NONE }
+        Self { dimension, difference: false, per: Dimension::NONE, basis: None }
     }
 
     pub const fn difference(self) -> Self {
@@ -73,7 +107,7 @@ impl Quantity {
 
     /// A change in this quantity for each unit of change in `other`.
     pub fn per(self, other: Self) -> Self {
-        Self { dimension: self.dimension / other.dimension, difference: true, per: other.dimension }
+        Self { dimension: self.dimension / other.dimension, difference: true, per: other.dimension, basis: None }
     }
 
     pub(super) fn known(self) -> Option<&'static Known> {
@@ -86,6 +120,11 @@ impl Quantity {
 
     pub(super) fn example(self) -> String {
         Some(UnitSet::Metric.text(self)).filter(|unit| !unit.is_empty()).unwrap_or_else(|| "%, or none".to_owned())
+    }
+
+    /// A pure number, or a fraction on any basis.
+    pub fn is_number(self) -> bool {
+        Self { basis: None, ..self } == NUMBER
     }
 
     pub fn is_flow(self) -> bool {

@@ -27,6 +27,7 @@ const UNITS: &[(&str, f64, Quantity)] = &[
     ("mg", 1e-6, MASS),
     ("t tonne", 1e3, MASS),
     ("lb lbm lbs", POUND, MASS),
+    ("klb", 1e3 * POUND, MASS),
     ("m", 1.0, LENGTH),
     ("km", 1e3, LENGTH),
     ("dm", 0.1, LENGTH),
@@ -57,7 +58,7 @@ const UNITS: &[(&str, f64, Quantity)] = &[
     ("Pa", 1.0, PRESSURE),
     ("mPa", 1e-3, PRESSURE),
     ("kPa kPag", 1e3, PRESSURE),
-    ("MPa", 1e6, PRESSURE),
+    ("MPa MPag", 1e6, PRESSURE),
     ("bar bara barg", 1e5, PRESSURE),
     ("mbar", 100.0, PRESSURE),
     ("atm", ATMOSPHERE, PRESSURE),
@@ -72,6 +73,8 @@ const UNITS: &[(&str, f64, Quantity)] = &[
     ("kWh", 3.6e6, ENERGY),
     ("cal", CALORIE, ENERGY),
     ("kcal", 1e3 * CALORIE, ENERGY),
+    ("Mcal", 1e6 * CALORIE, ENERGY),
+    ("Gcal", 1e9 * CALORIE, ENERGY),
     ("Btu", BTU, ENERGY),
     ("MMBtu", 1e6 * BTU, ENERGY),
     ("W", 1.0, POWER),
@@ -81,15 +84,19 @@ const UNITS: &[(&str, f64, Quantity)] = &[
     ("hp", 550.0 * FOOT * POUND * 9.806_65, POWER),
 ];
 
+const MILLI: [&str; 10] = ["mg", "mm", "mL", "ml", "ms", "mmol", "mPa", "mbar", "mJ", "mW"];
+
 /// Scales whose zero is not the absolute zero: spellings, and that zero in SI.
 const ZEROS: &[(&str, f64)] =
-    &[("degC °C ℃ C", 273.15), ("degF °F ℉ F", 459.67 * RANKINE), ("barg psig kPag", ATMOSPHERE)];
+    &[("degC °C ℃ C", 273.15), ("degF °F ℉ F", 459.67 * RANKINE), ("barg psig kPag MPag", ATMOSPHERE)];
 
 /// A unit of measure as it was written, with its conversion to SI.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Measure {
     pub text: String,
     pub dimension: Dimension,
+    /// As in `wt %`.
+    pub basis: Option<Basis>,
     factor: f64,
     /// The SI value of this scale's zero. Only a lone `degC`, `degF` or gauge pressure has one.
     zero: f64,
@@ -100,8 +107,8 @@ impl Measure {
     /// slash, so `kJ/kg K` is per kilogram and per kelvin.
     pub fn parse(text: &str) -> Result<Self, MeasureError> {
         let text = text.trim();
-        let plain = without_basis(text);
-        let mut measure = Self { text: text.to_owned(), dimension: Dimension::NONE, factor: 1.0, zero: 0.0 };
+        let (basis, plain) = split_basis(text);
+        let mut measure = Self { text: text.to_owned(), dimension: Dimension::NONE, basis, factor: 1.0, zero: 0.0 };
         if plain.is_empty() || plain == "-" {
             return Ok(measure);
         }
@@ -128,6 +135,11 @@ impl Measure {
                 example: quantity.example(),
             });
         }
+        if let Some((given, wanted)) = measure.basis.zip(quantity.basis)
+            && !given.serves_for(wanted)
+        {
+            return Err(MeasureError::WrongBasis { unit: measure.text, given: given.name(), wanted: wanted.name() });
+        }
         if quantity.difference {
             measure.zero = 0.0;
         }
@@ -136,7 +148,12 @@ impl Measure {
 
     /// The SI unit of `dimension`, under the name `text`.
     pub(super) fn si(text: String, dimension: Dimension) -> Self {
-        Self { text, dimension, factor: 1.0, zero: 0.0 }
+        Self { text, dimension, basis: None, factor: 1.0, zero: 0.0 }
+    }
+
+    /// What a value in this unit measures.
+    pub fn quantity(&self) -> Quantity {
+        Quantity { basis: self.basis, ..Quantity::of(self.dimension) }
     }
 
     /// Of a change by one of it, in SI.
@@ -177,15 +194,48 @@ impl Measure {
     pub fn show(&self, si: f64) -> String {
         format!("{} {}", super::format_number(self.express(si)), self.symbol()).trim_end().to_owned()
     }
+
+    /// The same to four digits, for a remark.
+    pub fn show_briefly(&self, si: f64) -> String {
+        format!("{} {}", super::format_digits(self.express(si), 4), self.symbol()).trim_end().to_owned()
+    }
 }
 
-/// `mol %` and `wt%` are percentages: the basis is a note for the reader.
-fn without_basis(text: &str) -> &str {
-    let percentage = |basis: &&str| text.strip_prefix(*basis).map(str::trim).filter(|rest| ["%", "ppm"].contains(rest));
-    ["mol", "wt", "mass", "vol"].iter().find_map(percentage).unwrap_or(text)
+/// Parts `wt %`, `mol-%`, `% v/v` or `ppmw` into its basis and its unit.
+fn split_basis(text: &str) -> (Option<Basis>, &str) {
+    for unit in ["%", "ppm", "ppb"] {
+        let Some(word) = text.strip_suffix(unit).or_else(|| text.strip_prefix(unit)) else { continue };
+        let word = word.trim_matches([' ', '.', '-', '(', ')']).to_lowercase();
+        let basis = match word.trim_start_matches("by ") {
+            "mol" | "mole" | "moles" | "molar" => Basis::Moles,
+            "wt" | "w" | "weight" | "mass" | "w/w" | "m/m" => Basis::Mass,
+            "vol" | "v" | "volume" | "v/v" => Basis::Volume,
+            _ => continue,
+        };
+        return (Some(basis), unit);
+    }
+    (basis_of_ratio(text), text)
+}
+
+/// The basis of `g/kg`, `mol/mol` or `mL/L`.
+fn basis_of_ratio(text: &str) -> Option<Basis> {
+    let (above, below) = text.split_once('/')?;
+    let dimension = |unit: &str| Measure::parse(unit).ok().map(|measure| measure.dimension);
+    if below.contains('/') || dimension(above) != dimension(below) {
+        return None;
+    }
+    let bases = [(MASS, Basis::Mass), (AMOUNT, Basis::Moles), (VOLUME, Basis::Volume)];
+    bases.into_iter().find(|(quantity, _)| Some(quantity.dimension) == dimension(above)).map(|(_, basis)| basis)
 }
 
 fn spell_out(text: &str) -> String {
+    // As in `bar(g)` or `psi (a)`.
+    if let Some((scale, mark)) = text.strip_suffix(')').and_then(|text| text.split_once('('))
+        && ["bar", "psi", "kPa", "MPa"].contains(&scale.trim())
+        && ["g", "a"].contains(&mark)
+    {
+        return format!("{}{}", scale.trim(), if mark == "g" { "g" } else { "" });
+    }
     let text = text.replace(" per ", "/").replace("deg ", "deg").replace("° ", "°").replace('º', "°");
     text.replace('²', "2").replace('³', "3").replace('¹', "1").replace('⁻', "^-").replace('−', "-")
 }
@@ -194,14 +244,53 @@ fn spellings() -> impl Iterator<Item = (&'static str, f64, Dimension)> {
     UNITS.iter().flat_map(|(names, factor, of)| names.split(' ').map(|name| (name, *factor, of.dimension)))
 }
 
+/// Whether reading `typed` as `known` would turn mega into milli or the reverse, or molar into metres.
+fn changes_prefix(typed: &str, known: &str) -> bool {
+    let is_milli = |name: &str| MILLI.contains(&name);
+    let is_all_capitals = !typed.contains(char::is_lowercase);
+    if typed.starts_with('M') && is_milli(known) {
+        return typed.len() <= 2 || !is_all_capitals || !typed.eq_ignore_ascii_case(known);
+    }
+    typed.starts_with('m') && known.starts_with('M') && known != "MMBtu" || typed == "mM" || typed == "M"
+}
+
 /// Letter case is forgiven unless it matters, as between `mPa` and `MPa`, or `mm` and `mM`.
 fn lookup(name: &str) -> Option<(&'static str, f64, Dimension)> {
-    spellings().find(|(known, ..)| *known == name).or_else(|| {
-        let could_be_mega_or_molar = name.contains('M') && name.len() <= 2;
-        let mut alike = spellings().filter(|(known, ..)| known.eq_ignore_ascii_case(name) && !could_be_mega_or_molar);
-        let first = alike.next()?;
-        alike.all(|other| other.1 == first.1).then_some(first)
-    })
+    if let Some(exact) = spellings().find(|(known, ..)| *known == name) {
+        return Some(exact);
+    }
+    if megas_and_millis(name).is_some() {
+        return None;
+    }
+    let mut alike = spellings().filter(|(known, ..)| known.eq_ignore_ascii_case(name) && !changes_prefix(name, known));
+    let first = alike.next()?;
+    alike.all(|other| other.1 == first.1).then_some(first)
+}
+
+/// The two units that a name in one letter case could be, as `mpa` and `MPA` could.
+fn megas_and_millis(name: &str) -> Option<[&'static str; 2]> {
+    if name.contains(char::is_lowercase) && name.contains(char::is_uppercase) {
+        return None;
+    }
+    let find = |prefix: char| {
+        spellings().map(|(known, ..)| known).find(|known| known.starts_with(prefix) && known.eq_ignore_ascii_case(name))
+    };
+    Some([find('M')?, find('m')?])
+}
+
+fn hint(name: &str) -> String {
+    match megas_and_millis(name) {
+        Some([mega, milli]) => format!("; write `{mega}` for mega, or `{milli}` for milli"),
+        None if name.eq_ignore_ascii_case("MBtu") => {
+            "; write `MMBtu` for a million Btu, or give it in `Btu`".to_owned()
+        }
+        None => {
+            // A unit with another first letter may well be a thousand times the size.
+            let initial = |name: &str| name.chars().next().map(|letter| letter.to_ascii_lowercase());
+            let is_akin = |known: &&str| initial(known) == initial(name) && !changes_prefix(name, known);
+            suggestion(name, spellings().map(|(known, ..)| known).filter(is_akin))
+        }
+    }
 }
 
 struct Parser<'a> {
@@ -271,10 +360,7 @@ impl Parser<'_> {
         match lookup(name) {
             Some((_, factor, dimension)) => Ok((factor, dimension)),
             None if name.is_empty() => Err(self.malformed()),
-            None => Err(MeasureError::UnknownUnit {
-                unit: name.to_owned(),
-                hint: suggestion(name, spellings().map(|(known, ..)| known)),
-            }),
+            None => Err(MeasureError::UnknownUnit { unit: name.to_owned(), hint: hint(name) }),
         }
     }
 }
@@ -313,6 +399,53 @@ mod tests {
     #[test]
     fn a_difference_has_no_offset() {
         assert_eq!(Measure::parse_for("degC", TEMPERATURE.difference()).unwrap().to_si(5.0), 5.0);
+    }
+
+    #[test]
+    fn mega_is_never_read_or_offered_as_milli() {
+        for (unit, size) in [("Mpa", 1e6), ("Mw", 1e6), ("mpa s", f64::NAN), ("MMOL", 1e-3), ("mmbtu", 1e6 * BTU)] {
+            assert_eq!(Measure::parse(unit).ok().map(|it| it.size()), Some(size).filter(|size| !size.is_nan()));
+        }
+        for unit in ["Mmol", "Mbar", "Mg", "ML", "Mm", "Mpaa", "Ms"] {
+            let message = Measure::parse(unit).unwrap_err().to_string();
+            assert!(MILLI.iter().all(|milli| !message.contains(&format!("`{milli}`"))), "{message}");
+        }
+        for unit in ["mpa", "MPA"] {
+            assert!(Measure::parse(unit).unwrap_err().to_string().contains("`MPa` for mega, or `mPa` for milli"));
+        }
+    }
+
+    #[test]
+    fn a_share_by_mass_is_never_taken_for_one_by_moles() {
+        for unit in ["wt %", "wt.%", "% w/w", "Mass%", "% by weight", "ppmw", "%m/m", "g/kg", "lb/lb"] {
+            assert!(Measure::parse_for(unit, MOLE_FRACTION).is_err(), "{unit}");
+            assert!(Measure::parse_for(unit, MASS_FRACTION).is_ok() && Measure::parse_for(unit, NUMBER).is_ok());
+        }
+        for unit in ["mol %", "mole%", "vol-%", "ppmv", "mol/kmol", "mL/m3"] {
+            assert!(
+                Measure::parse_for(unit, MASS_FRACTION).is_err() && Measure::parse_for(unit, MOLE_FRACTION).is_ok()
+            );
+        }
+    }
+
+    #[test]
+    fn a_vapour_fraction_is_not_a_share_by_volume() {
+        assert!(Measure::parse_for("vol %", PHASE_FRACTION).is_err());
+        assert!(Measure::parse_for("mol %", PHASE_FRACTION).is_ok());
+    }
+
+    #[test]
+    fn gauge_pressures_are_read_as_data_sheets_write_them() {
+        for (unit, pascals) in [("bar(g)", 201_325.0), ("bar (a)", 1e5), ("MPag", 1_101_325.0), ("kPa(g)", 102_325.0)] {
+            assert_eq!(Measure::parse(unit).unwrap().to_si(1.0), pascals, "{unit}");
+        }
+    }
+
+    #[test]
+    fn no_unit_of_another_size_is_suggested() {
+        for unit in ["Mbar", "MBtu", "GPag", "Tcal"] {
+            assert!(!Measure::parse(unit).unwrap_err().to_string().contains("did you mean"), "{unit}");
+        }
     }
 
     #[test]

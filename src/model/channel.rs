@@ -5,10 +5,10 @@
 
 use super::ENERGY_SPAN;
 use super::reaction::Production;
-use super::{Material, PROFILE, Term, Writer, grid, var};
+use super::{Material, PROFILE, Severity, Term, Writer, grid, var};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
-use crate::thermo::GAS_CONSTANT;
+use crate::thermo::{GAS_CONSTANT, MATTERS};
 
 /// That lag is this many times shorter than the cell's residence time.
 const PROMPTNESS: f64 = 100.0;
@@ -20,6 +20,8 @@ const SEEPAGE: f64 = 1e-14;
 const LEAST: [f64; 2] = [1e-10, 1e-2];
 /// mol/s. A flow below this is as none.
 const STILL: f64 = 1e-9;
+/// A compound of which less than this share is left is as good as used up, whatever the grid.
+const TRACE: f64 = 1e-4;
 const RANK: u8 = 3;
 
 /// How much the whole channel holds.
@@ -183,6 +185,27 @@ impl Channel {
         flows
     }
 
+    /// Warns where the last cell, which is mixed, does so much of the work that the outlet is far from that of plug flow.
+    ///
+    /// If a source falls by the factor r from one cell to the next, a cell has about n = -ln r transfer units. Mixed, the
+    /// last cell then does n / (1 + n) of what is left to do, where plug flow would do 1 - exp(-n). One cell is a mixed
+    /// volume by choice.
+    fn check_grid(&self, u: &mut Writer, gains: &[Production]) {
+        let [.., before, last] = gains else { return };
+        let outlet = &self.cells[self.cells.len() - 1].contents;
+        for i in 0..last.flows.len() {
+            let leaving = outlet.fractions[i] * self.feed.total();
+            let used = -last.flows[i];
+            let units = (-before.flows[i] / used).max(1.0).ln().min(used / leaving);
+            let error = (units - (1.0 + units).ln()) * used / (units * leaving);
+            let matters = used.min(units).min(leaving - TRACE * self.feed.flows[i]).select(error, 0.0);
+            let name = &u.fluid.compounds[i].name;
+            let message = format!("its cells are too few: the {name} that leaves may be off by {{%}}. Use more cells");
+            let margin = u.in_run(Expr::ZERO, MATTERS - matters);
+            u.check(Severity::Warning, margin, message, (error, NUMBER));
+        }
+    }
+
     /// States the balances, with what each cell `gains` from reactions, walls or another phase.
     pub fn balance(&self, u: &mut Writer, gains: &[Production], dispersion: Dispersion) -> Passing {
         let (fluid, feed, first, last) = (u.fluid, &self.feed, &self.cells[0], &self.cells[self.cells.len() - 1]);
@@ -196,6 +219,7 @@ impl Channel {
             let rises: Vec<Expr> = values.iter().zip(gains).zip(flows.windows(2)).map(rise).collect();
             grid::carried(inlet, &values, &rises, least)
         };
+        self.check_grid(u, gains);
         let mixing = dispersion.mass.map(|mass| mass / first.molar_volume);
         let carry = |i: usize| {
             let inlet = Self::inside(feed.fractions[i], first.contents.fractions[i], mixing, feed.total());

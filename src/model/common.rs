@@ -12,8 +12,13 @@ pub fn pressure() -> Var {
 }
 
 pub fn vapour_fraction() -> Var {
-    var("vapour_fraction", "Vapour fraction", NUMBER, "By moles: 0 at the bubble point, and 1 at the dew point.")
-        .fraction()
+    var(
+        "vapour_fraction",
+        "Vapour fraction",
+        PHASE_FRACTION,
+        "By moles: 0 at the bubble point, and 1 at the dew point.",
+    )
+    .fraction()
 }
 
 pub fn mole_flow() -> Var {
@@ -37,11 +42,11 @@ pub fn mass_flows() -> Var {
 }
 
 pub fn mole_fractions() -> Var {
-    var("x", "Mole fractions", NUMBER, "One compound's share of the moles.").fraction()
+    var("x", "Mole fractions", MOLE_FRACTION, "One compound's share of the moles.").fraction()
 }
 
 pub fn mass_fractions() -> Var {
-    var("w", "Mass fractions", NUMBER, "One compound's share of the mass.").fraction()
+    var("w", "Mass fractions", MASS_FRACTION, "One compound's share of the mass.").fraction()
 }
 
 pub fn concentrations() -> Var {

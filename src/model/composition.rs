@@ -2,7 +2,8 @@
 
 use super::{Severity, Var, Writer, common, entry};
 use crate::expr::Expr;
-use crate::measure::quantity::NUMBER;
+use crate::measure::quantity::{Basis, NUMBER};
+use crate::measure::{Measure, split_value};
 
 /// Fractions that miss 1 by less than this are scaled without remark.
 const SUM_TOLERANCE: f64 = 1e-4;
@@ -59,5 +60,23 @@ pub fn ask(u: &mut Writer, basis: &str, molar_volume: Option<Expr>, name: impl F
     }
     let amounts: Vec<Expr> = entries.iter().enumerate().map(|(i, &entry)| entry * moles(i)).collect();
     let total: Expr = amounts.iter().sum();
-    amounts.iter().map(|&amount| amount / total).collect()
+    let fractions: Vec<Expr> = amounts.iter().map(|&amount| amount / total).collect();
+    check_shares_by_volume(u, &family, &fractions);
+    fractions
+}
+
+/// Shares by volume are mole fractions only in a gas.
+fn check_shares_by_volume(u: &mut Writer, family: &Var, fractions: &[Expr]) {
+    let is_by_volume = |name: &str| {
+        let entry = u.data.get(&u.key_of(&family.of(name)));
+        let unit = entry.and_then(|text| Measure::parse(split_value(text).ok()?.1).ok());
+        unit.is_some_and(|unit| unit.basis == Some(Basis::Volume))
+    };
+    if !u.fluid.names().any(is_by_volume) {
+        return;
+    }
+    let liquids = fractions.iter().zip(&u.fluid.compounds).filter(|(_, it)| it.molar_volume.is_finite() && !it.is_gas);
+    let liquid: Expr = liquids.map(|(&x, _)| x).sum();
+    let message = "its shares by volume are taken as mole fractions, which is right only for a gas. For a liquid, give mole or mass fractions";
+    u.check(Severity::Warning, 0.9 - liquid, message, (liquid, NUMBER));
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Expert, Input, Problem, Timing};
+use super::{Expert, Input, Junction, Observation, Problem, Timing};
 use crate::expr::Expr;
 use crate::measure::Quantity;
 use crate::measure::quantity::NUMBER;
@@ -102,6 +102,8 @@ pub struct Model {
     pub open: Vec<Open>,
     pub specifications: Vec<Specification>,
     pub checks: Vec<Check>,
+    pub observations: Vec<Observation>,
+    pub junctions: Vec<Junction>,
     pub experts: Vec<Expert>,
     pub ledgers: Vec<Ledger>,
     pub problems: Vec<Problem>,
@@ -129,6 +131,8 @@ impl Default for Model {
             open: Vec::new(),
             specifications: Vec::new(),
             checks: Vec::new(),
+            observations: Vec::new(),
+            junctions: Vec::new(),
             experts: Vec::new(),
             ledgers: Vec::new(),
             problems: Vec::new(),

@@ -1,7 +1,7 @@
 //! Pressure-driven flow. A line runs from a feed or a vessel, through a control valve, to a place of known pressure.
 //! Its source leaves the flow unknown, the valve adds its law and an unknown outlet pressure, and its end fixes that.
 
-use super::{Material, Range, Stream, Var, Writer, common};
+use super::{Arrival, Material, Range, Stream, Var, Writer, common};
 use crate::expr::Expr;
 
 const FORTH: usize = 0;
@@ -100,7 +100,11 @@ impl<'a> Writer<'a> {
     pub fn receive(&mut self, port: &str) -> Material {
         let mixed = self.gather(port);
         if !self.ending_at(port).is_empty() {
-            let others = self.streams(port).into_iter().filter(|stream| !stream.line.is_driven && !stream.recycle);
+            let sets_pressure = |stream: &&Stream| {
+                !stream.line.is_driven
+                    && matches!(stream.arrival, Arrival::Fresh | Arrival::SharedLoop { is_nearest: true })
+            };
+            let others = self.streams(port).into_iter().filter(sets_pressure);
             let pressure = others.map(|stream| stream.material.pressure).reduce(Expr::min);
             let pressure = pressure.unwrap_or_else(|| {
                 self.input(common::pressure().named("inlet_P", "Inlet pressure").of(&self.ending_at(port)[0].name))

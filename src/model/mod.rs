@@ -11,14 +11,17 @@ pub mod grid;
 pub mod heat;
 pub mod holdup;
 mod inquiry;
+mod junction;
 pub mod kinetics;
 mod line;
 pub mod machine;
 pub mod mass_action;
 mod material;
+mod observation;
 mod options;
 mod problem;
 pub mod reaction;
+mod reaction_heat;
 pub mod signal;
 pub mod steam_chest;
 mod stream;
@@ -32,8 +35,10 @@ pub use form::{
     Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Profile, TextKind, split_key,
 };
 pub use inquiry::{Expert, Inquiry};
+pub use junction::{Arrival, Junction};
 pub use line::Line;
 pub use material::Material;
+pub use observation::Observation;
 pub use problem::{Problem, Severity, Subject};
 pub use stream::Stream;
 pub use timing::Timing;

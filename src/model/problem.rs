@@ -72,6 +72,13 @@ impl Problem {
         self.related.iter().filter_map(|path| Some(path.split_once('.')?.0))
     }
 
+    /// Whether `other` says the same of the same subject, apart from its numbers.
+    pub fn is_repeated_by(&self, other: &Self) -> bool {
+        let is_word = |word: &&str| !word.contains(|c: char| c.is_ascii_digit());
+        self.subject == other.subject
+            && self.message.split(' ').filter(is_word).eq(other.message.split(' ').filter(is_word))
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity != Severity::Warning
     }

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Severity, Term, TextKind, Var, Writer, entry, var};
+use super::{Term, TextKind, Var, Writer, entry, reaction_heat};
 use crate::expr::Expr;
-use crate::measure::quantity::MOLAR_ENERGY;
 use crate::measure::{format_digits, split_value, suggestion};
 use crate::thermo::Compound;
 
@@ -133,24 +132,9 @@ impl Reaction {
 
     /// Asks for the equation and, with energy balances, its heat.
     pub fn ask(u: &mut Writer) -> Self {
-        let (fluid, (mut reaction, key)) = (u.fluid, Self::ask_equation(u));
-        if fluid.has_energy() {
-            let help = "At 25 °C, per mole of reaction as written; negative if it gives off heat. \
-                        Under a method with phases it is between ideal gases. Left empty, it comes from the heats of formation.";
-            let changes: Vec<Expr> = reaction.coefficients.iter().map(|&nu| nu.into()).collect();
-            let lacking = fluid
-                .compounds
-                .iter()
-                .zip(&changes)
-                .find(|(c, nu)| c.heat_of_formation.is_none() && **nu != Expr::ZERO);
-            match (u.optional(var("heat", "Heat of reaction", MOLAR_ENERGY, help)), lacking, key) {
-                (Some(given), ..) => reaction.extra_heat = fluid.formation(&changes) - given,
-                (None, Some((compound, _)), Some(key)) => {
-                    let message = format!("give the heat of reaction, or the heat of formation of {}", compound.name);
-                    u.refuse(Severity::Missing, &key, message);
-                }
-                _ => {}
-            }
+        let (mut reaction, heat_key) = Self::ask_equation(u);
+        if u.fluid.has_energy() {
+            reaction.extra_heat = reaction_heat::ask(u, &reaction.coefficients, heat_key);
         }
         reaction
     }

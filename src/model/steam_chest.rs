@@ -61,7 +61,7 @@ impl SteamChest {
         );
         if let Some(volume) = u.optional(volume.positive()) {
             u.heading("Results", "Steam");
-            let moles = volume / vapour(PhaseOutput::ModelVolume);
+            let moles = volume / vapour(PhaseOutput::Volume);
             let held = [
                 (var("steam_moles", "Steam held", AMOUNT, "As saturated vapour."), moles, moles, 2),
                 (

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::material::{NO_FLOW, share_of_flow};
-use super::{Direction, Line, Material, Port, Range, Severity, Subject, Term, Var, Writer, common, var};
+use super::{Arrival, Direction, Line, Material, Port, Range, Severity, Subject, Term, Var, Writer, common, var};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::thermo::ATMOSPHERE;
@@ -17,8 +17,9 @@ const ROUNDING: f64 = 1e-9;
 pub struct Stream {
     pub name: Arc<str>,
     pub material: Material,
-    /// It returns to a unit that lies upstream.
+    /// It returns to a unit that is written earlier, so no first guess can wait for it.
     pub recycle: bool,
+    pub arrival: Arrival,
     pub line: Line,
     /// If its line can reverse into a vessel: one mole of what would flow forwards, and of what would come back.
     pub ways: Option<[Material; 2]>,
@@ -56,11 +57,10 @@ impl<'a> Writer<'a> {
         };
         let ways = (line.returns_contents && fluid.has_energy())
             .then(|| [["x_forth", "P_forth", "h_forth"], ["x_back", "P_back", "h_back"]].map(way));
-        Stream { name: self.owner.clone(), material, recycle, line, ways }
+        Stream { name: self.owner.clone(), material, recycle, arrival: Arrival::Fresh, line, ways }
     }
 
-    /// All that enters at a port, mixed. The pressure is the lowest of the inlets that are not
-    /// recycles, since a pressure that depends on itself round a loop would have no single value.
+    /// All that enters at a port, mixed.
     pub fn gather(&mut self, port: &str) -> Material {
         let streams = self.streams(port);
         let inlets: Vec<&Material> = streams.iter().map(|stream| &stream.material).collect();
@@ -83,7 +83,7 @@ impl<'a> Writer<'a> {
         Material {
             flows: compounds.clone().map(|i| inlets.iter().map(|inlet| inlet.flows[i]).sum()).collect(),
             fractions: compounds.map(|i| mean(&|inlet| inlet.fractions[i])).collect(),
-            pressure: fresh.iter().map(|inlet| inlet.pressure).reduce(Expr::min).unwrap_or(inlets[0].pressure),
+            pressure: self.junction_pressure(&streams),
             enthalpy: mean(&|inlet| inlet.enthalpy),
         }
     }
@@ -95,20 +95,6 @@ impl<'a> Writer<'a> {
             self.need(Subject::Item(self.owner.to_string()), &format!("connect a stream to its {port}"));
         }
         (loose.len() < 2).then(|| self.receive(ports[0]))
-    }
-
-    /// Warns of a recycle that could not flow into `pressure`.
-    pub fn check_recycle_pressures(&mut self, port: &str, pressure: Expr) {
-        for stream in self
-            .streams(port)
-            .into_iter()
-            .filter(|stream| stream.recycle && self.fluid.has_energy())
-            .collect::<Vec<_>>()
-        {
-            let lack = pressure - stream.material.pressure;
-            let message = format!("the recycle {} arrives {{}} too low in pressure to enter unaided", stream.name);
-            self.check(Severity::Warning, pressure * ROUNDING - lack, message, (lack, PRESSURE.difference()));
-        }
     }
 
     /// The steam tables and the method give the same water different enthalpies, so none may pass from one to the other.
@@ -162,12 +148,12 @@ impl<'a> Writer<'a> {
         self.account(Term::Stream, -1.0, &outlet.flows, outlet.enthalpy_flow());
     }
 
-    /// Fails the answer if a compound's flow is negative by more than the rounding of `throughput`.
+    /// Fails the answer if a compound's flow is negative by more than the rounding of `throughput`, or a run's error.
     pub fn check_flows(&mut self, flows: &[Expr], throughput: Expr, message: impl Fn(&str) -> String) {
         for (name, &flow) in self.fluid.names().zip(flows) {
             self.check(
                 Severity::Failed,
-                flow + ROUNDING * throughput.abs() + NO_FLOW,
+                flow + ROUNDING * throughput.abs() + NO_FLOW + self.flow_noise(),
                 message(name),
                 (flow, MOLE_FLOW),
             );
@@ -228,7 +214,7 @@ impl<'a> Writer<'a> {
         ];
         for ((k, (name, label)), state) in phases.into_iter().enumerate().zip(state.iter().cycle()) {
             let get = |output| state.get(Output::Phase(k, output));
-            self.outputs(var(name, label, NUMBER, "Within that phase."), |i| {
+            self.outputs(var(name, label, MOLE_FRACTION, "Within that phase."), |i| {
                 get(PhaseOutput::Share).select(get(PhaseOutput::Fraction(i)), Expr::UNKNOWN)
             });
         }

@@ -17,6 +17,8 @@ pub struct Timing {
     pub running: usize,
     /// A given slot that is 1 while the first guesses are taken as initial values.
     pub starting: usize,
+    /// A given slot with the mole flow that the integrator's error can account for. It is 0 at steady state.
+    pub flow_noise: usize,
     /// Some formula reads the time, and may change at any moment.
     pub is_read: bool,
     /// The times at which something jumps or bends.
@@ -60,11 +62,24 @@ fn given(system: &mut System, owner: Arc<str>, name: &str, quantity: Quantity) -
 
 impl Timing {
     pub(super) fn new(system: &mut System) -> Self {
-        let [clock, running, starting] = [("time", TIME), ("running", NUMBER), ("starting", NUMBER)]
-            .map(|(name, quantity)| given(system, "".into(), name, quantity));
+        let [clock, running, starting, flow_noise] =
+            [("time", TIME), ("running", NUMBER), ("starting", NUMBER), ("flow_noise", NUMBER)]
+                .map(|(name, quantity)| given(system, "".into(), name, quantity));
         system.clock = Some(clock);
         let (breaks, longest_steps, delays, samplers, lags, triggers) = Default::default();
-        Self { clock, running, starting, is_read: false, breaks, longest_steps, delays, samplers, lags, triggers }
+        Self {
+            clock,
+            running,
+            starting,
+            flow_noise,
+            is_read: false,
+            breaks,
+            longest_steps,
+            delays,
+            samplers,
+            lags,
+            triggers,
+        }
     }
 }
 
@@ -72,6 +87,11 @@ impl Writer<'_> {
     /// Seconds since the start of the run, and zero at steady state.
     pub fn time(&self) -> Expr {
         Expr::slot(self.model.timing.clock)
+    }
+
+    /// mol/s. A flow that dies away may pass zero by this much.
+    pub fn flow_noise(&self) -> Expr {
+        Expr::slot(self.model.timing.flow_noise)
     }
 
     pub fn in_run(&self, running: Expr, steady: Expr) -> Expr {

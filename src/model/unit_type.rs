@@ -49,6 +49,16 @@ pub enum Passage {
     Returns { contents: bool },
 }
 
+impl Passage {
+    /// The outlet by which an inlet's flow goes on unchanged.
+    pub fn outlet(self) -> Option<&'static str> {
+        match self {
+            Self::Through(outlet) | Self::Throttles(outlet) | Self::Resists(outlet) => Some(outlet),
+            _ => None,
+        }
+    }
+}
+
 impl Port {
     pub const fn inlet(name: &'static str) -> Self {
         Self {

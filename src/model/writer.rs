@@ -298,7 +298,7 @@ impl<'a> Writer<'a> {
         self.broken = true;
     }
 
-    /// Reports `message`, with `shown` in place of its `{}`, if `margin` comes out negative.
+    /// Reports `message`, with `shown` in place of its `{}`, if `margin` comes out negative. `{%}` shows a share.
     pub fn check(&mut self, severity: Severity, margin: Expr, message: impl Into<String>, shown: (Expr, Quantity)) {
         self.model.checks.push(Check { margin, problem: Problem::of_item(severity, &self.owner, message), shown });
     }
@@ -331,7 +331,12 @@ impl<'a> Writer<'a> {
     /// Asks for the density of any compound that lacks one.
     pub fn need_volumes(&mut self) {
         for compound in self.fluid.compounds.iter().filter(|compound| self.fluid.lacks_volume(compound)) {
-            self.need(Subject::Compound(Some(compound.name.clone())), "give the liquid density: volumes are in use");
+            let message = if compound.is_gas && !self.fluid.is_real() {
+                "it is a gas at 25 °C and 1 atm, and volumes are in use. Choose a method with phases and energy balances, or give its density"
+            } else {
+                "give the liquid density: volumes are in use"
+            };
+            self.need(Subject::Compound(Some(compound.name.clone())), message);
         }
     }
 

@@ -71,6 +71,11 @@ impl Dae {
             unknowns,
         }
     }
+
+    /// The natural size of each state, and then of each algebraic unknown.
+    pub fn sizes(&self, values: &[f64]) -> Vec<f64> {
+        self.sizes.values(values)
+    }
 }
 
 /// The equations as diffsol sees them. The given values in `values` stay fixed while it runs.

@@ -58,6 +58,8 @@ pub struct Work {
     pub factorisations: usize,
     /// Through a flowsheet whose recycles are torn.
     pub passes: usize,
+    /// Of steps in time that failed.
+    pub retries: usize,
 }
 
 /// What every solver is handed: where to count its work, and how to learn that it should stop.

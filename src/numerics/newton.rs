@@ -13,6 +13,8 @@ const MAX_ITERATIONS: usize = 60;
 const STEP_TOLERANCE: f64 = 1e-10;
 /// Also converged when each residual is this share of its equation's terms: no more than rounding.
 const RESIDUAL_TOLERANCE: f64 = 1e-14;
+/// A step below this share of the scale is in the last stage of convergence.
+const NEARLY_THERE: f64 = 1e-3;
 /// A scaled Jacobian that magnifies by more than this is singular.
 const SINGULAR_GAIN: f64 = 1e13;
 const MAX_HALVINGS: usize = 8;
@@ -110,6 +112,7 @@ impl Block {
         let mut residuals = self.residuals.values(values);
         self.kept = None;
         let (mut stalls, mut worst) = (0, self.equations[0]);
+        let mut last_error = f64::INFINITY;
         for _ in 0..MAX_ITERATIONS {
             if effort.cancel.is_cancelled() {
                 return Err((Stop::Cancelled, worst));
@@ -141,6 +144,11 @@ impl Block {
             if !reach.is_finite() {
                 return Err((Stop::Singular, worst));
             }
+            // In rounding, the residuals hop about, and a line search takes every other hop for progress.
+            if error > 0.5 * last_error && reach < NEARLY_THERE && self.is_rounding(values, &start, &scaling) {
+                return Ok(self.is_regular(&scaling));
+            }
+            last_error = error;
 
             let limit = |(&slot, dx): (&usize, &f64)| slots[slot].max_step / dx.abs();
             let mut damping = self.unknowns.iter().zip(&step).map(limit).fold(1.0, f64::min);
@@ -151,7 +159,7 @@ impl Block {
                 self.residuals.evaluate(values, &mut residuals);
                 // After a whole step, the same factors tell how far there is left to go.
                 let next = self.step(&residuals, &scaling);
-                if damping == 1.0 && scaling.reach(&next) <= 1e-2 * STEP_TOLERANCE && reach < 1e-3 {
+                if damping == 1.0 && scaling.reach(&next) <= 1e-2 * STEP_TOLERANCE && reach < NEARLY_THERE {
                     let here: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
                     self.advance(slots, values, &here, &next, 1.0, bounded);
                     let error = largest(residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size)).1;
@@ -163,7 +171,7 @@ impl Block {
                 if norm(&residuals, &scaling.rows) < gain * misfit || norm(&next, &spans) < gain * distance {
                     break;
                 }
-                if halvings == 0 && self.is_rounding(values, &start) {
+                if halvings == 0 && self.is_rounding(values, &start, &scaling) {
                     return Ok(self.is_regular(&scaling));
                 }
                 damping /= 2.0;
@@ -176,16 +184,18 @@ impl Block {
         Err((Stop::NotConverged, worst))
     }
 
-    /// Moves to `start`, and says whether the residuals there are lost in the rounding of their terms. An unknown
-    /// near zero, in an equation whose known terms are large, can be found no better than that.
-    fn is_rounding(&self, values: &mut [f64], start: &[f64]) -> bool {
-        self.unknowns.iter().zip(start).for_each(|(&slot, &value)| values[slot] = value);
-        let sizes = self.residuals.term_sizes(values);
-        self.residuals
-            .values(values)
-            .iter()
-            .zip(sizes)
-            .all(|(r, size)| size.is_finite() && r.abs() <= RESIDUAL_TOLERANCE * size)
+    /// Moves to `start`, and says whether each residual there is lost in rounding: that of its terms, or of its unknowns'
+    /// scales. An unknown near zero in an equation whose known terms are large, as a rate of change is in a balance at
+    /// rest, can be found no better than that.
+    fn is_rounding(&self, values: &mut [f64], start: &[f64], scaling: &Scaling) -> bool {
+        for (&slot, &value) in self.unknowns.iter().zip(start) {
+            values[slot] = value;
+        }
+        let terms = self.residuals.term_sizes(values);
+        let is_lost = |(row, residual): (usize, f64)| {
+            terms[row].is_finite() && residual.abs() <= RESIDUAL_TOLERANCE * terms[row].max(scaling.rows[row])
+        };
+        self.residuals.values(values).into_iter().enumerate().all(is_lost)
     }
 
     /// Scales and factors the Jacobian. An unknown near zero is judged against others of its dimension.

@@ -84,6 +84,10 @@ fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::R
     if old.as_ref().is_some_and(|old| old.permissions().readonly() || !old.is_file()) {
         return Err(io::Error::other("it is read-only, or not a file; save under another name"));
     }
+    // Renaming needs only the folder's permission, and would replace another user's file.
+    if old.is_some() {
+        File::options().write(true).open(&path)?;
+    }
     let folder = path.parent().filter(|folder| folder.is_dir()).ok_or(io::Error::other("there is no such folder"))?;
     remove_unfinished(folder);
     let mut file = tempfile::Builder::new().prefix(UNFINISHED.0).make_in(folder, |path| File::create_new(path))?;

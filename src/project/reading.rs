@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde::Deserialize;
 
 use super::entries::Entry;
-use super::shape::Shape;
+use super::shape::{Shape, is_comment};
 use super::{FORMAT, Project, View, schema};
 use crate::flowsheet::studies::Studies;
 use crate::flowsheet::{Course, Dynamics, Event, Flowsheet, Named, Sketch, SolverSettings, Source, Unit};
@@ -33,6 +33,8 @@ struct Version {
 struct File {
     #[serde(rename = "format")]
     _format: u64,
+    #[serde(rename = "$schema")]
+    schema: String,
     title: String,
     description: String,
     display_units: UnitSet,
@@ -105,7 +107,7 @@ struct FileVariable {
 
 /// Only the file's structure can fail here. A bad entry is kept, and reported when the flowsheet is solved.
 pub fn from_json(json: &str) -> Result<Project, String> {
-    if !json.trim_start().starts_with('{') {
+    if !json.trim_start().starts_with('{') && !is_comment(json.trim_start().as_bytes()) {
         return Err("this is not a Tieline project: it must be a JSON object that starts with {".to_owned());
     }
     let value = SHAPE.read(json).map_err(|cause| match serde_json::from_str(json) {
@@ -123,6 +125,7 @@ pub fn from_json(json: &str) -> Result<Project, String> {
     Dynamics::checked_step(file.dynamics.step).map_err(|cause| format!("dynamics.step: {cause}"))?;
     Dynamics::checked_tolerance(file.dynamics.tolerance).map_err(|cause| format!("dynamics.tolerance: {cause}"))?;
     let mut sheet = Flowsheet::default();
+    sheet.schema = file.schema;
     (sheet.title, sheet.description, sheet.trends) = (file.title, file.description, file.trends);
     (sheet.unit_set, sheet.method, sheet.dynamics) = (file.display_units, file.method, file.dynamics);
     (sheet.options, sheet.events, sheet.studies) = (file.method_options, file.events, file.studies);

@@ -51,6 +51,7 @@ pub fn project() -> Shape {
         ("databank_pairs", Flag, "The databank's binary parameters are used."),
         ("poynting", Flag, "The liquid has the Poynting factor."),
         ("heat_of_mixing", Flag, "Activity models give the liquid their excess enthalpy."),
+        ("volume_shift", Flag, "A cubic's volumes are shifted to the databank's liquid densities."),
         ("steam_tables", Flag, "Streams of pure water use IAPWS-IF97."),
         ("margules_ternary", ANY, "Wohl's constant C."),
     ]);
@@ -106,6 +107,7 @@ pub fn project() -> Shape {
         ("camera", List(Number([-1e30, 1e30]).into(), [3, 3]), "The point in the middle of the canvas, and the zoom."),
     ]);
     object([
+        ("$schema", Name, "Where a text editor finds this schema. Tieline only keeps it."),
         ("!format", Whole([1, FORMAT]), "The version of the format."),
         ("title", Text, "The project's name."),
         ("description", Text, "What it is about."),
@@ -160,7 +162,12 @@ fn studies() -> Shape {
     let outputs = || ("outputs", list(Name), "Names, paths or formulas.");
     let sweep = object([
         ("vary", list(span()), "The grid."),
-        ("cases", List(list(Name).into(), [0, MOST_CASES]), "A row of inputs, then a row of values for each case."),
+        ("cases", List(list(Name).into(), [0, MOST_CASES + 1]), "A row of inputs, then a row of values for each case."),
+        (
+            "labels",
+            List(list(Text).into(), [0, MOST_CASES + 1]),
+            "A row of headings, then a row of texts for each case.",
+        ),
         outputs(),
     ]);
     let optimization = object([

@@ -54,6 +54,30 @@ fn remedy(word: &str, known: &[&str]) -> String {
         .unwrap_or(format!("; use one of {}", known.join(", ")))
 }
 
+/// Names the two things that people write in JSON and that it does not allow. A comment is not passed over, since
+/// saving the project would lose it.
+fn syntax_error(json: &str, error: &serde_json::Error) -> String {
+    let line = json.split('\n').nth(error.line().saturating_sub(1)).unwrap_or_default();
+    let rest = line.as_bytes().get(error.column().saturating_sub(1)..).unwrap_or_default();
+    if is_comment(rest) {
+        return format!(
+            "line {} has a comment, which JSON does not allow. Remove it, or move it into a `description`",
+            error.line()
+        );
+    }
+    let line_start: usize = json.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    let before = json.as_bytes()[..line_start + line.len() - rest.len()].trim_ascii_end();
+    if before.ends_with(b",") && (rest.starts_with(b"]") || rest.starts_with(b"}")) {
+        let number = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
+        return format!("line {number} has a trailing comma, which JSON does not allow before ] or }}. Remove it");
+    }
+    format!("it is not valid JSON: {error}")
+}
+
+pub fn is_comment(text: &[u8]) -> bool {
+    [&b"//"[..], b"/*", b"#"].iter().any(|mark| text.starts_with(mark))
+}
+
 impl Shape {
     /// The value as the program would have written it. An error gives the path, the cause and the line.
     pub fn read(&self, json: &str) -> Result<Value, String> {
@@ -63,7 +87,7 @@ impl Shape {
             .and_then(|value| source.end().map(|()| value));
         value.map_err(|error| match track.path() {
             _ if error.is_eof() => format!("it is cut short: it ends at line {}, within its JSON", error.line()),
-            _ if error.is_syntax() => format!("it is not valid JSON: {error}"),
+            _ if error.is_syntax() => syntax_error(json, &error),
             path if path.iter().len() == 0 => error.to_string(),
             path => format!("{path}: {error}"),
         })

@@ -6,6 +6,8 @@ use super::{disk, text};
 
 const SEPARATORS: [u8; 3] = [b'\t', b';', b','];
 const MOST_CELLS: usize = 5_000_000;
+/// The separator is told from the first so many rows.
+const SAMPLED_ROWS: usize = 1000;
 
 pub fn open(path: &Path) -> Result<Vec<Vec<String>>, String> {
     disk::read(path)
@@ -35,6 +37,18 @@ fn numeral(cell: &str) -> Option<(&str, &str)> {
     (cell[..end].contains(|c: char| c.is_ascii_digit()) && !is_date).then(|| cell.split_at(end))
 }
 
+/// As in `10 050` or `1 234 567,5`.
+fn is_grouped_by_spaces(cell: &str) -> bool {
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let unsigned = cell.trim_start_matches(['-', '+', '−']);
+    let (whole, decimals) = unsigned.split_once(['.', ',']).unwrap_or((unsigned, ""));
+    let Some((first, rest)) = whole.split_once(char::is_whitespace) else { return false };
+    (1..=3).contains(&first.len())
+        && is_digits(first)
+        && is_digits(decimals)
+        && rest.split(char::is_whitespace).all(|group| group.len() == 3 && is_digits(group))
+}
+
 /// The decimal mark that a number shows beyond doubt.
 fn decimal_mark(numeral: &str) -> Option<char> {
     let digits = numeral.trim_start_matches(['-', '+', '−']);
@@ -62,7 +76,7 @@ pub fn parse(text: &str) -> Result<Vec<Vec<String>>, String> {
     if text.bytes().filter(ends).count() > MOST_CELLS {
         return Err(format!("a table may have {MOST_CELLS} cells"));
     }
-    let split = |separator: u8| {
+    let split_first = |separator: u8, most_rows: usize| {
         let mut reader = csv::ReaderBuilder::new()
             .has_headers(false)
             .flexible(true)
@@ -71,13 +85,19 @@ pub fn parse(text: &str) -> Result<Vec<Vec<String>>, String> {
         let cells = |record: csv::StringRecord| {
             record.iter().map(|cell| cell.trim().trim_matches('"').trim().to_owned()).collect::<Vec<_>>()
         };
-        let rows: Result<Vec<_>, _> =
-            reader.records().skip(usize::from(stated.is_some())).map(|record| record.map(cells)).collect();
+        let rows: Result<Vec<_>, _> = reader
+            .records()
+            .skip(usize::from(stated.is_some()))
+            .take(most_rows)
+            .map(|record| record.map(cells))
+            .collect();
         rows.map_err(|error| error.to_string())
     };
+    let split = |separator: u8| split_first(separator, usize::MAX);
     // Commas may be decimal marks, so another separator wins if it splits half as many rows.
-    let splits =
-        SEPARATORS.map(|separator| split(separator).map_or(0, |rows| rows.iter().filter(|row| row.len() > 1).count()));
+    let splits = SEPARATORS.map(|separator| {
+        split_first(separator, SAMPLED_ROWS).map_or(0, |rows| rows.iter().filter(|row| row.len() > 1).count())
+    });
     let first = (0..SEPARATORS.len()).find(|&k| splits[k] > 0 && splits.iter().all(|&other| 2 * splits[k] >= other));
     let mut rows = split(stated.unwrap_or(SEPARATORS[first.unwrap_or(0)]))?;
     // One column under a title has no separator, whatever commas its numbers have.
@@ -90,6 +110,11 @@ pub fn parse(text: &str) -> Result<Vec<Vec<String>>, String> {
         && rows[0].len() == 1
     {
         rows = split(SEPARATORS[0])?;
+    }
+    for cell in rows.iter_mut().flatten() {
+        if is_grouped_by_spaces(cell) {
+            cell.retain(|c| !c.is_whitespace());
+        }
     }
     let marks: Vec<char> = rows.iter().flatten().filter_map(|cell| decimal_mark(numeral(cell)?.0)).collect();
     let Some(&mark) = marks.first().filter(|first| marks.iter().all(|mark| mark == *first)) else { return Ok(rows) };
@@ -122,6 +147,7 @@ mod tests {
         for (text, wanted) in [
             ("a;b;c\n1.234,5;1,000;23.12.2026", ["1234.5", "1.000", "23.12.2026"]),
             ("a,b,c\n\"1,234.5\",\"1,000\",12:30", ["1234.5", "1000", "12:30"]),
+            ("a;b;c\n10 050;-1\u{a0}234,5;5 min", ["10050", "-1234.5", "5 min"]),
             ("sep=|\na|b|c\n7|1,000|2026-12-23", ["7", "1,000", "2026-12-23"]),
             ("Plant, north\r\n1,5 kg/h\t-0,125\t1,5e3\r\n", ["1.5 kg/h", "-0.125", "1.5e3"]),
         ] {

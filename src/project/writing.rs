@@ -54,6 +54,7 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
     });
     let usual = Dynamics::default();
     text::pretty(&terse(json!({
+        "$schema": sheet.schema,
         "format": FORMAT,
         "title": sheet.title,
         "description": sheet.description,

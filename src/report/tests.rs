@@ -60,3 +60,11 @@ fn a_pasted_table_goes_by_its_own_headings_and_units() {
     assert_eq!(whole.unwrap(), [("S1.f[N2]".to_owned(), "3,5 mol/s".to_owned())]);
     assert!(read("Stream\tUnit\tS1\nXe\tmol/s\t1", [0, 0]).is_err() && read("1\t2", [0, 6]).is_err());
 }
+
+#[test]
+fn a_text_too_long_for_a_cell_does_not_fail_a_workbook() {
+    for text in ["a".repeat(100_000), "😀".repeat(20_000)] {
+        let part = Part::of_table("Notes", Table::new(["Note"], [vec![text.into()]]));
+        assert!(super::workbook::write([&part]).unwrap().starts_with(b"PK"));
+    }
+}

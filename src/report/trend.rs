@@ -40,13 +40,19 @@ impl Columns {
         self.paths.iter().zip(&self.measures).map(title)
     }
 
-    /// Each of `rows` has the SI values at one of `times`.
+    pub fn heading(&self) -> Vec<Cell> {
+        ["time (s)".to_owned()].into_iter().chain(self.titles()).map(Cell::Text).collect()
+    }
+
+    /// `row` has the SI values at `time`.
+    pub fn line(&self, time: f64, row: &[f64]) -> Vec<Cell> {
+        let values = row.iter().zip(&self.measures).map(|(&si, measure)| measure.express(si));
+        [time].into_iter().chain(values).map(Cell::Number).collect()
+    }
+
+    /// Each of `rows` is at one of `times`.
     pub fn table(&self, times: &[f64], rows: &[Vec<f64>]) -> Table {
-        let row = |(&time, row): (&f64, &Vec<f64>)| {
-            let values = row.iter().zip(&self.measures).map(|(&si, measure)| measure.express(si));
-            [time].into_iter().chain(values).map(Cell::Number).collect()
-        };
-        Table::new(["time (s)".to_owned()].into_iter().chain(self.titles()), times.iter().zip(rows).map(row))
+        Table::new(self.heading(), times.iter().zip(rows).map(|(&time, row)| self.line(time, row)))
     }
 
     pub fn part(&self, times: &[f64], rows: &[Vec<f64>]) -> Part {

@@ -5,6 +5,8 @@ use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, FormatAlign, Workboo
 use super::{Cell, Part, Table};
 
 const LONGEST_NAME: usize = 27;
+/// In UTF-16 units.
+const LONGEST_CELL: usize = 32_767;
 /// In characters.
 const COLUMN_WIDTHS: [usize; 2] = [11, 60];
 
@@ -14,6 +16,20 @@ fn sheet_name(title: &str, taken: &[String]) -> String {
         title.replace(['[', ']', ':', '*', '?', '/', '\\', '\''], " ").chars().take(LONGEST_NAME).collect();
     let mut names = [plain.clone()].into_iter().chain((2..).map(|number| format!("{plain} {number}")));
     names.find(|name| taken.iter().all(|other| other.to_lowercase() != name.to_lowercase())).unwrap_or_default()
+}
+
+/// A text that a cell cannot hold is cut, and says so.
+fn fitted(text: &str) -> String {
+    const CUT: &str = "… (cut: a cell holds no more)";
+    if text.encode_utf16().count() <= LONGEST_CELL {
+        return text.to_owned();
+    }
+    let mut length = CUT.len();
+    let fits = |letter: &char| {
+        length += letter.len_utf16();
+        length <= LONGEST_CELL
+    };
+    text.chars().take_while(fits).collect::<String>() + CUT
 }
 
 fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
@@ -34,7 +50,7 @@ fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
                     } else {
                         &plain
                     };
-                    sheet.write_string_with_format(row, column, text, style)?;
+                    sheet.write_string_with_format(row, column, fitted(text), style)?;
                 }
                 _ => {}
             }

@@ -1,12 +1,14 @@
 //! One system of equations from all the units of a flowsheet.
 
+use std::cell::LazyCell;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::cautions::Observer;
 use super::closure::Balances;
 use super::linker::Linker;
-use super::{Catalog, diagnosis};
+use super::{Catalog, diagnosis, loop_pressures, size};
 use crate::expr::{Call, Expr, Graph, Invocation, Tape};
 use crate::flowsheet::{Context, Difference, Flowsheet};
 use crate::model::*;
@@ -42,6 +44,7 @@ pub struct Assembly {
     /// Each check's margin, then the value that it shows.
     pub checks: Tape,
     pub balances: Balances,
+    pub observer: Observer,
     pub fluid: Fluid,
     /// Every procedure that is called, with the first unit or stream that needs it, and a tape that calls them.
     pub calls: (Vec<OwnedCall>, Tape),
@@ -63,23 +66,34 @@ impl Assembly {
         blank
     }
 
-    /// `None` if it would be larger than `size`.
-    pub(super) fn within(sheet: &Arc<Flowsheet>, size: usize) -> Option<Self> {
+    /// `None` if it would be larger than `limit`.
+    pub(super) fn within(sheet: &Arc<Flowsheet>, limit: usize) -> Option<Self> {
         let graph = Graph::default();
         let _entered = graph.enter();
         let context = Context::new(sheet.clone());
         let mut model = Model { problems: diagnosis::of_document(&context), ..Model::default() };
         let mut streams: HashMap<&str, Stream> = HashMap::new();
         if !sheet.lacks_compounds() {
+            // Few flowsheets come to a fiftieth of the limit, and only those are measured beforehand.
+            let surely_exceeds = LazyCell::new(|| size::surely_exceeds(&context, limit));
+            let is_too_large = || graph.size() > limit || graph.size() > limit / 50 && *surely_exceeds;
             let order = sheet.flow_order();
+            let arrivals = sheet.arrivals();
             for name in sheet.streams().map(|stream| stream.name) {
-                streams.insert(name, context.write_stream(&mut model, name, order.recycles.contains(name)).0);
-                (graph.size() <= size).then_some(())?;
+                let (mut stream, _) = context.write_stream(&mut model, name, order.recycles.contains(name));
+                stream.arrival = arrivals.get(name).copied().unwrap_or_default();
+                streams.insert(name, stream);
+                if is_too_large() {
+                    return None;
+                }
             }
             for unit in order.units {
                 context.write_unit(&mut model, unit, |_, name| streams[name].clone());
-                (graph.size() <= size).then_some(())?;
+                if is_too_large() {
+                    return None;
+                }
             }
+            loop_pressures::close(&mut model, streams.values());
             check_streams(
                 &mut model,
                 &context,
@@ -108,6 +122,7 @@ impl Assembly {
             variables: Tape::new(&variables),
             checks: Tape::new(&checks),
             balances: Balances::new(&model.ledgers, &context.fluid),
+            observer: Observer::new(&model.observations),
             fluid: context.fluid.clone(),
             calls: calls_of(&model),
             guesses: Tape::assignments(&model.guesses),
@@ -136,6 +151,12 @@ impl Assembly {
             Difference::Entries(entries) => entries.into_iter().map(change).collect(),
             Difference::Structure => None,
         }
+    }
+
+    /// mol/s, of any stream.
+    pub fn largest_flow(&self, values: &[f64]) -> f64 {
+        let total = |stream: &StreamSlots| stream.flows.iter().map(|&slot| values[slot].abs()).sum::<f64>();
+        self.streams.values().map(total).fold(0.0, f64::max)
     }
 
     /// Puts every unknown at its first guess, and so every state at its initial value.

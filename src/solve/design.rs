@@ -7,7 +7,6 @@ use super::starts::STARTS;
 use super::{Freedom, Solver, diagnosis};
 use crate::expr::{Expr, Tape};
 use crate::flowsheet::Strategy;
-use crate::measure::quantity::NUMBER;
 use crate::model::{Model, Open, Problem, Severity};
 use crate::numerics::dense::DenseLu;
 use crate::numerics::{Effort, Equation, Failure, Response, Slot};
@@ -34,7 +33,7 @@ pub fn search(model: &Model) -> Option<Search> {
         system.equations.push(Equation { owner, name, left: specification.variable, right });
     }
     let numbers =
-        model.specifications.iter().filter(|it| it.value.1.quantity == NUMBER && system.slots[it.value.0].given);
+        model.specifications.iter().filter(|it| it.value.1.quantity.is_number() && system.slots[it.value.0].given);
     let fractions = numbers.map(|it| [it.value.0, it.offset]).collect();
     let mut search = Search::new(system, model.unlimited);
     search.fractions = fractions;

@@ -3,8 +3,8 @@
 use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, lexer::Path};
 use crate::flowsheet::{Context, Source};
-use crate::measure::quantity::TIME;
-use crate::measure::{Quantity, with_unit};
+use crate::measure::quantity::{Basis, TIME};
+use crate::measure::{Measure, Quantity, split_value, with_unit};
 use crate::model::*;
 use crate::numerics::{Equation, Slot};
 
@@ -59,6 +59,13 @@ impl Linker<'_> {
         let (owner, key) = text_of_path.split_once('.').unwrap_or((text_of_path, ""));
         let (input, formula) = (Input { quantity, ..reference.as_specification() }, text.strip_prefix('='));
         let start = if formula.is_some() { quantity.typical() } else { input.read(text)? };
+        let unit = split_value(text).ok().and_then(|(_, unit)| Measure::parse(unit).ok());
+        if quantity.basis == Some(Basis::Moles) && unit.is_some_and(|unit| unit.basis == Some(Basis::Volume)) {
+            let message = format!(
+                "the share by volume given for {key} is taken as a mole fraction, which is right only for a gas. Write it as `mol %` if that is meant"
+            );
+            self.model.problems.push(Problem::of_item(Severity::Warning, owner, message));
+        }
         let mut add = |given, start| {
             self.model.system.add_slot(Slot { given, start, ..Slot::unknown(owner.into(), key.to_owned(), quantity) })
         };

@@ -1,6 +1,7 @@
 //! From a flowsheet to answers: assembly, steady state, dynamic runs, and their verdicts.
 
 mod assembly;
+mod cautions;
 mod clock;
 mod closure;
 mod design;
@@ -8,27 +9,29 @@ mod diagnosis;
 mod freedom;
 mod in_time;
 mod linker;
+mod loop_pressures;
 mod motion;
 mod probe;
-mod ranges;
 mod reach;
 mod run;
 mod schedule;
 mod search;
 mod sequential;
+mod size;
 mod solution;
 mod starts;
 mod steady;
 mod stepper;
 mod structure;
 mod triggers;
+mod true_course;
 
 pub use closure::Closure;
 pub use freedom::Freedom;
 pub use motion::{Linear, Motion};
 pub use probe::{Knob, Probe, Term};
 pub use run::{Bookmark, Run};
-pub use schedule::{Change, Series, simulate};
+pub use schedule::{Change, Milestone, Schedule, Series};
 pub use solution::{Catalog, Solution, Status};
 pub use steady::Solver;
 pub use structure::Structure;

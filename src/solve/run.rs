@@ -20,6 +20,13 @@ const STALL: (usize, f64) = (20_000, 0.01);
 const JUMP: f64 = 1e-6;
 /// The moment at which a condition comes true is found by halving a step this often.
 const HALVINGS: usize = 36;
+/// A step that fails is tried again this often, each time in this many times as many parts.
+const MOST_RETRIES: i32 = 3;
+const RETRY_PARTS: f64 = 4.0;
+/// A failure counts as a new one beyond this multiple of the time of the last.
+const WELL_PAST: f64 = 1.001;
+/// Of the largest flow so far, the least share that the integrator's error is taken to account for.
+const LEAST_FLOW_NOISE: f64 = 1e-7;
 
 /// Where a run is, and all that it needs to go on from there.
 #[derive(Clone)]
@@ -33,6 +40,8 @@ pub struct Bookmark {
     overridden: Vec<String>,
     past: Vec<Event>,
     displaced: Vec<Displaced>,
+    /// The values that the design's specifications gave to the inputs that they free, by path.
+    freed: Rc<HashMap<String, f64>>,
     assembly: Rc<Assembly>,
     values: Vec<f64>,
     /// Up to date only in a bookmark that has been taken.
@@ -56,9 +65,35 @@ pub struct Run {
     effort: Effort,
     /// The time at the last multiple of the steps in [`STALL`].
     checkpoint: f64,
+    retry: Option<Retry>,
+    /// That fixed steps have led the run astray, which stays true.
+    drift: Option<Problem>,
     warnings: Vec<Problem>,
     /// The events that have happened since these were last taken, with their times.
     pub happened: Vec<(f64, Event)>,
+}
+
+/// Why a step was not taken.
+struct Halt {
+    problem: Problem,
+    /// The time that it was to reach, if the numerical methods failed and no check of the plant did.
+    attempted: Option<f64>,
+}
+
+impl From<Problem> for Halt {
+    fn from(problem: Problem) -> Self {
+        Self { problem, attempted: None }
+    }
+}
+
+/// The run is trying again to get past a step that failed.
+struct Retry {
+    count: i32,
+    /// The first failure says the most: later ones are of ever shorter steps.
+    cause: Problem,
+    /// Until this time, steps are no longer than `longest`.
+    until: f64,
+    longest: f64,
 }
 
 fn failed(message: impl Into<String>) -> Problem {
@@ -86,8 +121,10 @@ impl Run {
             assembly.guess(&mut values);
         }
         let (overridden, past, displaced, histories) = Default::default();
+        let freed = model.open.iter().map(|open| (model.system.slots[open.slot].path(), values[open.slot])).collect();
         let now = Bookmark {
             time: 0.0,
+            freed: Rc::new(freed),
             document: sheet.clone(),
             sheet,
             overridden,
@@ -116,9 +153,19 @@ impl Run {
         timing.delays.first().inspect(|_| assembly.graph.forget_calls());
         now.values[timing.running] = 1.0;
         let (values, time, (stepper, effort, warnings, happened)) = (now.values.clone(), now.time, Default::default());
-        let mut run =
-            Self { now, equations, clock, stepper, effort, checkpoint: f64::NEG_INFINITY, warnings, happened };
-        run.accept(values, time).map_err(|problem| vec![problem])?;
+        let mut run = Self {
+            now,
+            equations,
+            clock,
+            stepper,
+            effort,
+            checkpoint: f64::NEG_INFINITY,
+            retry: None,
+            drift: None,
+            warnings,
+            happened,
+        };
+        run.accept(values, time).map_err(|halt| vec![halt.problem])?;
         Ok(run)
     }
 
@@ -156,6 +203,11 @@ impl Run {
         &self.warnings
     }
 
+    /// Where the property method does not suit the present states. These are dearer to find than the warnings.
+    pub fn cautions(&self) -> Vec<Problem> {
+        self.now.assembly.cautions(&self.now.sheet, &self.now.values, &Default::default())
+    }
+
     pub fn catalog(&self) -> &Arc<Catalog> {
         &self.now.assembly.catalog
     }
@@ -185,17 +237,22 @@ impl Run {
     }
 
     /// Completes `values`, and moves there if they are sound.
-    fn accept(&mut self, mut values: Vec<f64>, time: f64) -> Result<(), Problem> {
+    fn accept(&mut self, mut values: Vec<f64>, time: f64) -> Result<(), Halt> {
         let failure = self.complete(&mut values, time);
-        let (errors, warnings): (Vec<_>, Vec<_>) =
+        let attempted = failure.as_ref().map(|_| time);
+        let (errors, mut warnings): (Vec<_>, Vec<_>) =
             self.now.assembly.findings(&self.now.sheet, &values).into_iter().partition(Problem::is_error);
         let unknown = || {
             values.iter().any(|value| value.is_nan()).then(|| failed("a formula refers to a value that is left empty"))
         };
         if let Some(problem) = errors.into_iter().next().or(failure).or_else(unknown) {
-            return Err(Self::at(time, problem));
+            return Err(Halt { problem: Self::at(time, problem), attempted });
         }
-        self.clock.record(&self.now.assembly.model.timing, &values, time);
+        let timing = &self.now.assembly.model.timing;
+        let noise = self.now.sheet.dynamics.tolerance.max(LEAST_FLOW_NOISE) * self.now.assembly.largest_flow(&values);
+        values[timing.flow_noise] = values[timing.flow_noise].max(noise);
+        self.clock.record(timing, &values, time);
+        warnings.extend(self.drift.clone());
         (self.now.values, self.now.time, self.warnings) = (values, time, warnings);
         Ok(())
     }
@@ -212,10 +269,50 @@ impl Run {
     /// Moves on by at most one step of the integrator, and not past `end`. After an error the run is at its last sound state.
     pub fn step_towards(&mut self, end: f64) -> Result<(), Problem> {
         self.fire_events()?;
-        let (assembly, start) = (self.now.assembly.clone(), self.now.time);
-        if end <= start {
+        if end <= self.now.time {
             return Ok(());
         }
+        self.retry.take_if(|retry| self.now.time > WELL_PAST * retry.until);
+        while let Err(halt) = self.try_step(end) {
+            let Some(attempted) = halt.attempted else { return Err(halt.problem) };
+            self.prepare_retry(halt.problem, attempted)?;
+        }
+        self.fire_events()
+    }
+
+    /// Gets ready to try again for the time `attempted`, unless that has been done often enough. The integrator starts
+    /// afresh, at first order and with shorter steps. From the second time on, the states are chosen afresh too: those that
+    /// suited the start may now be poorly fixed by the rest.
+    fn prepare_retry(&mut self, cause: Problem, attempted: f64) -> Result<(), Problem> {
+        let Retry { count, cause, until, .. } =
+            self.retry.take().unwrap_or(Retry { count: 0, cause, until: 0.0, longest: 0.0 });
+        if count == MOST_RETRIES || self.now.sheet.dynamics.integrator.is_fixed() {
+            return Err(cause);
+        }
+        let count = count + 1;
+        // Where the integrator has shrunk its step to nothing, it must get a little further than that to be past the trouble.
+        let span = (attempted - self.now.time).max(1e-6 * self.now.time.max(1.0));
+        let until = until.max(self.now.time + span);
+        self.retry = Some(Retry { count, cause, until, longest: (until - self.now.time) / RETRY_PARTS.powi(count) });
+        self.stepper = None;
+        self.effort.work.retries += 1;
+        if count > 1 {
+            let _entered = self.now.assembly.graph.enter();
+            let system = &self.now.assembly.model.system;
+            let mut values = self.now.values[..system.slots.len()].to_vec();
+            let Ok(equations) = InTime::new(system, &values) else { return Ok(()) };
+            values.resize(equations.reduced.system.slots.len(), 0.0);
+            let old = std::mem::replace(&mut self.equations, equations);
+            match self.complete(&mut values, self.now.time) {
+                None => self.now.values = values,
+                Some(_) => self.equations = old,
+            }
+        }
+        Ok(())
+    }
+
+    fn try_step(&mut self, end: f64) -> Result<(), Halt> {
+        let (assembly, start) = (self.now.assembly.clone(), self.now.time);
         let (timing, unable) = (&assembly.model.timing, |cause: String| Self::at(start, failed(cause)));
         let stop = self.clock.next_break(timing, &self.now.values, start);
         let mut stepper = match self.stepper.take() {
@@ -232,13 +329,27 @@ impl Run {
                 .time_steps
                 .is_multiple_of(STALL.0)
                 .then(|| std::mem::replace(&mut self.checkpoint, start));
+            if checkpoint.is_some_and(|earlier| start - earlier < STALL.1) {
+                let cause = self.retry.take().map(|retry| retry.cause);
+                return Err(cause.unwrap_or_else(|| self.blame(self.now.values.clone())).into());
+            }
             let longest = self.clock.longest_step(timing, &self.now.values, start);
-            let outcome = stepper.step(&mut self.equations, &self.now.values, [stop, longest], &mut self.effort);
-            if let Some(trial) = outcome
-                .err()
-                .or(checkpoint.filter(|earlier| start - earlier < STALL.1).map(|_| self.now.values.clone()))
-            {
-                return Err(self.blame(trial));
+            let longest = self
+                .retry
+                .as_ref()
+                .filter(|retry| start < retry.until)
+                .map_or(longest, |retry| retry.longest.min(longest));
+            if let Err(trial) = stepper.step(&mut self.equations, &self.now.values, [stop, longest], &mut self.effort) {
+                let attempted = Some(trial[timing.clock]);
+                return Err(Halt { problem: self.blame(trial), attempted });
+            }
+            if let Some(slot) = stepper.drifted().filter(|_| self.drift.is_none()) {
+                let state = &self.equations.reduced.system.slots[slot];
+                let message = format!(
+                    "fixed steps have put {} more than 5% of its change from the true course. Shorten the step, or use BDF",
+                    state.name
+                );
+                self.drift = Some(Problem::of_item(Severity::Warning, &state.owner, message));
             }
         }
         let mut time = stepper.time().min(end).min(start + self.clock.record_interval(&self.now.values));
@@ -266,13 +377,13 @@ impl Run {
             self.clock.sample(timing, &mut values, stop, |_| false);
             self.jump(values, stop).map_err(|mut problems| problems.remove(0))?;
         }
-        self.fire_events()
+        Ok(())
     }
 
     /// Moves to new given values, unless that would alter a holdup.
     fn jump(&mut self, values: Vec<f64>, time: f64) -> Result<(), Vec<Problem>> {
         let (before, warnings) = (self.now.clone(), self.warnings.clone());
-        self.accept(values, time).map_err(|problem| vec![problem])?;
+        self.accept(values, time).map_err(|halt| vec![halt.problem])?;
         if let Err(problems) = self.check_no_jump(|slot| Some(before.values[slot])) {
             (self.now, self.warnings) = (before, warnings);
             return Err(problems);
@@ -281,21 +392,28 @@ impl Run {
         Ok(())
     }
 
+    /// Sets an input or an option in the run, and not in the project, as an event does.
+    pub fn operate(&mut self, path: &str, text: &str) -> Result<(), Problem> {
+        let (mut sheet, solution) = (Flowsheet::clone(&self.now.sheet), self.solution());
+        if let Err(cause) = sheet.operate(path, text, |path| solution.value(path)) {
+            let problem = Problem::new(Severity::Failed, Subject::Events, format!("{path} cannot be set: {cause}"));
+            return Err(Self::at(self.now.time, problem));
+        }
+        let difference = sheet.difference_from(&self.now.sheet);
+        self.follow(Arc::new(sheet)).map_err(|mut problems| problems.remove(0))?;
+        if let Difference::Entries(entries) = difference {
+            for (path, _) in entries {
+                if !self.now.overridden.contains(&path) {
+                    self.now.overridden.push(path);
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn fire_events(&mut self) -> Result<(), Problem> {
         while let Some(event) = self.due(&self.now.values, self.now.time).into_iter().next() {
-            let (mut sheet, solution) = (Flowsheet::clone(&self.now.sheet), self.solution());
-            let refused = |cause| {
-                Self::at(
-                    self.now.time,
-                    Problem::new(Severity::Failed, Subject::Events, format!("{} cannot be set: {cause}", event.set)),
-                )
-            };
-            sheet.operate(&event.set, &event.to, |path| solution.value(path)).map_err(refused)?;
-            let difference = sheet.difference_from(&self.now.sheet);
-            self.follow(Arc::new(sheet)).map_err(|mut problems| problems.remove(0))?;
-            if let Difference::Entries(entries) = difference {
-                self.now.overridden.extend(entries.into_iter().map(|(path, _)| path));
-            }
+            self.operate(&event.set, &event.to)?;
             self.now.past.push(event.clone());
             self.happened.push((self.now.time, event));
         }
@@ -378,7 +496,12 @@ impl Run {
     fn rebuild(&mut self, sheet: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
         let (assembly, before) = (Rc::new(Assembly::new(&sheet)), self.bookmark());
         let (old, new) = (&before.assembly.model.system, &assembly.model.system);
-        let problems = [assembly.model.problems.clone(), Freedom::new(&assembly, &sheet, None).problems].concat();
+        // Specifications hold only at steady state, so in a run there cannot be too many of them.
+        let mut problems = assembly.model.problems.clone();
+        let freed = |slot: usize| before.freed.get(&new.slots[slot].path()).copied();
+        if assembly.model.open.iter().any(|open| freed(open.slot).is_none()) {
+            problems.extend(Freedom::new(&assembly, &sheet, None).problems);
+        }
         if problems.iter().any(Problem::is_error) {
             return Err(problems.into_iter().filter(Problem::is_error).collect());
         }
@@ -401,14 +524,18 @@ impl Run {
         let kept = (0..values.len())
             .filter(|&i| !new.slots[i].given || new.slots[i].start.is_nan())
             .chain(timing.samplers.iter().map(|it| it.held));
-        kept.chain([timing.clock]).for_each(|i| values[i] = carried(i).unwrap_or(values[i]));
+        kept.chain([timing.clock, timing.flow_noise]).for_each(|i| values[i] = carried(i).unwrap_or(values[i]));
+        for open in &assembly.model.open {
+            values[open.slot] = freed(open.slot).unwrap_or(values[open.slot]);
+        }
         // What is new takes its first guess from the plant as it is now.
         assembly.guess_only(&mut values, |slot| carried(slot).is_none());
         let run = Self::new(Bookmark { sheet, assembly: assembly.clone(), values, ..before.clone() }, |slot| {
             carried(slot).is_none()
         })?;
         run.check_no_jump(carried)?;
-        *self = Self { effort: self.effort.clone(), happened: std::mem::take(&mut self.happened), ..run };
+        let happened = std::mem::take(&mut self.happened);
+        *self = Self { effort: self.effort.clone(), happened, drift: self.drift.take(), ..run };
         Ok(())
     }
 

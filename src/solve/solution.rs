@@ -8,8 +8,8 @@ use indexmap::IndexMap;
 use super::assembly::Assembly;
 use super::{Closure, Freedom, Structure};
 use crate::flowsheet::Flowsheet;
-use crate::measure::Quantity;
 use crate::measure::quantity::TEMPERATURE;
+use crate::measure::{Quantity, format_digits};
 use crate::model::{Inquiry, Model, Problem, Severity, Subject};
 use crate::numerics::{Progress, Work};
 
@@ -120,7 +120,11 @@ impl Assembly {
             if result[0] < 0.0 && !repeated && !raised.contains(&&check.problem) {
                 raised.push(&check.problem);
                 let shown = sheet.unit_set.measure(check.shown.1).show(result[1]);
-                found.push(Problem { message: check.problem.message.replace("{}", &shown), ..check.problem.clone() });
+                let percent = format!("{}%", format_digits(100.0 * result[1], 2));
+                found.push(Problem {
+                    message: check.problem.message.replace("{}", &shown).replace("{%}", &percent),
+                    ..check.problem.clone()
+                });
             }
         }
         if !found.iter().any(Problem::is_error) {
@@ -204,7 +208,12 @@ impl Assembly {
             equations,
             ..Solution::of_problems(problems)
         };
-        let extrapolated = super::ranges::warnings(sheet, &self.fluid, &solution);
-        solution.with_problems(&extrapolated)
+        let cautions = self.cautions(sheet, values, &solution.unsolved);
+        solution.with_problems(&cautions)
+    }
+
+    /// Where the property method does not suit the states at `values`.
+    pub fn cautions(&self, sheet: &Flowsheet, values: &[f64], unsolved: &HashSet<Arc<str>>) -> Vec<Problem> {
+        self.observer.warnings(&self.model.observations, (sheet, &self.fluid), values, unsolved)
     }
 }

@@ -3,7 +3,7 @@
 use super::Solver;
 use crate::expr::Tape;
 use crate::flowsheet::Strategy;
-use crate::measure::quantity::{NUMBER, TEMPERATURE};
+use crate::measure::quantity::TEMPERATURE;
 use crate::numerics::{Effort, Slot};
 
 /// Each start is at a place in an input's range. Without one, it is at a place among the given values of its kind, from
@@ -25,7 +25,7 @@ impl Solver {
             let ((place, multiple), variety) = (STARTS[round], 1.0 - 0.05 * (k as f64 * 0.618).fract());
             let siblings = model.open.iter().filter(|other| model.system.slots[other.slot].owner == *owner).count();
             let peers = given()
-                .filter(|(slot, _)| slot.quantity == *quantity && *quantity != NUMBER)
+                .filter(|(slot, _)| slot.quantity == *quantity && !quantity.is_number())
                 .map(|(_, value)| value.abs());
             let (least, most) = (peers.clone().reduce(f64::min), peers.reduce(f64::max));
             let peer = least.zip(most).map(|(least, most)| least * (most / least).powf(place));

@@ -1,6 +1,7 @@
 //! One interface to every method of integration.
 
 use super::in_time::InTime;
+use super::true_course::TrueCourse;
 use crate::flowsheet::Dynamics;
 use crate::numerics::{Effort, FixedStep, Integrator, Scheme};
 
@@ -9,7 +10,7 @@ const MOST_DENSE: usize = 500;
 
 pub enum Stepper {
     Adaptive(Integrator),
-    Fixed(FixedStep),
+    Fixed(FixedStep, Box<TrueCourse>),
     /// There are no states, so only the clock moves. It has come to this time.
     Still(f64),
 }
@@ -31,7 +32,8 @@ impl Stepper {
                 ));
             }
             scheme if scheme.is_fixed() => {
-                Self::Fixed(FixedStep::new(scheme, step, time, states.iter().map(|state| values[state.0]).collect()))
+                let fixed = FixedStep::new(scheme, step, time, states.iter().map(|state| values[state.0]).collect());
+                Self::Fixed(fixed, Box::new(TrueCourse::start(equations, values, time)))
             }
             scheme => Self::Adaptive(
                 Integrator::start(&equations.dae, values, time, (scheme, tolerance))
@@ -43,7 +45,7 @@ impl Stepper {
     pub fn time(&self) -> f64 {
         match self {
             Self::Adaptive(integrator) => integrator.time,
-            Self::Fixed(fixed) => fixed.time(),
+            Self::Fixed(fixed, _) => fixed.time(),
             Self::Still(time) => *time,
         }
     }
@@ -70,7 +72,7 @@ impl Stepper {
                 *time = near;
                 Ok(())
             }
-            Self::Fixed(fixed) => {
+            Self::Fixed(fixed, true_course) => {
                 let mut trial = values.to_vec();
                 let mut rates = |time: f64, x: &[f64]| {
                     reduced.states.iter().zip(x).for_each(|(state, &x)| trial[state.0] = x);
@@ -78,8 +80,18 @@ impl Stepper {
                     plan.solve(&reduced.system, &mut trial, false, effort).ok()?;
                     Some(reduced.states.iter().map(|state| trial[state.1]).collect())
                 };
-                fixed.step(stop, &mut rates).ok_or(trial)
+                fixed.step(stop, &mut rates).ok_or(trial)?;
+                true_course.compare(fixed.time(), &fixed.read(fixed.time()), stop, longest);
+                Ok(())
             }
+        }
+    }
+
+    /// The slot of a state that fixed steps have led astray, if there is one.
+    pub fn drifted(&self) -> Option<usize> {
+        match self {
+            Self::Fixed(_, true_course) => true_course.drifted,
+            _ => None,
         }
     }
 
@@ -87,7 +99,7 @@ impl Stepper {
     pub fn read(&self, equations: &InTime, time: f64, values: &mut [f64]) -> Result<(), String> {
         match self {
             Self::Adaptive(integrator) => return integrator.read(time, values).map_err(|error| error.to_string()),
-            Self::Fixed(fixed) => {
+            Self::Fixed(fixed, _) => {
                 equations.reduced.states.iter().zip(fixed.read(time)).for_each(|(state, x)| values[state.0] = x)
             }
             Self::Still(_) => {}

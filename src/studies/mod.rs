@@ -2,6 +2,7 @@
 
 mod branches;
 pub mod cases;
+mod cells;
 mod entries;
 mod linearize;
 mod optimize;
@@ -122,11 +123,11 @@ impl Watch {
     }
 
     /// Progress never goes back.
-    fn reach(&self, share: f64) {
+    pub fn reach(&self, share: f64) {
         self.done.fetch_max((share as f32).clamp(0.0, 1.0).to_bits(), Ordering::Relaxed);
     }
 
-    fn effort(&self) -> Effort {
+    pub fn effort(&self) -> Effort {
         Effort { cancel: self.cancel.clone(), ..Effort::default() }
     }
 }
@@ -190,7 +191,7 @@ impl Study {
     /// After a cancel the findings mean nothing.
     pub fn run(self, sheet: Arc<Flowsheet>, watch: &Watch) -> Findings {
         let study = match self {
-            Self::Sweep => return sweep::run(sheet, [1, 1], watch),
+            Self::Sweep => return sweep::run(sheet, sweep::Shard::WHOLE, watch, &mut |_| {}),
             Self::Sensitivity => sensitivity::run,
             Self::Optimization => optimize::run,
             Self::Reconciliation => reconcile::run,

@@ -11,6 +11,8 @@ use crate::measure::Quantity;
 use crate::measure::quantity::{DENSITY, SPECIFIC_ENERGY, SPECIFIC_HEAT};
 
 const WATER: &str = "7732-18-5";
+/// Pa^0.5. Ethanol's is 26,000 and butanol's, which forms a second liquid with water, 23,000.
+const AQUEOUS_SOLUBILITY_PARAMETER: f64 = 25_000.0;
 
 /// A compound as it is typed and saved.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,7 +45,16 @@ pub struct Compound {
     /// J/mol at 25 °C.
     pub heat_of_formation: Option<f64>,
     pub gibbs_energy_of_formation: Option<f64>,
+    /// J/mol. By so much the databank's two disagree with its entropy, if that is much and they are in use.
+    pub formation_error: Option<f64>,
+    /// J/mol at 25 °C, of a liquid whose vapour is mostly dimers. Its heat of vaporization does not lead to this from the
+    /// ideal gas, which is of single molecules.
+    pub associated_liquid_formation: Option<f64>,
     pub boiling_point: Option<f64>,
+    /// At 25 °C and 1 atm.
+    pub is_gas: bool,
+    pub triple_point: Option<f64>,
+    pub heat_of_fusion: Option<f64>,
     pub critical_temperature: Option<f64>,
     pub critical_pressure: Option<f64>,
     pub acentric_factor: Option<f64>,
@@ -57,6 +68,8 @@ pub struct Compound {
     pub gas_heat_capacity: Option<Curve>,
     /// Only if the user gave it: the databank's would disagree with its heat of vaporization.
     pub liquid_heat_capacity: Option<Curve>,
+    /// The user's, or else the databank's. Answers are checked against it.
+    pub measured_heat_capacity: Option<Curve>,
     pub heat_of_vaporization: Option<Curve>,
     /// Pa s, of the liquid and of the gas.
     pub viscosities: [Option<Curve>; 2],
@@ -138,7 +151,12 @@ impl CompoundEntry {
             heat_capacity: f64::NAN,
             heat_of_formation: number("heat_of_formation"),
             gibbs_energy_of_formation: number("gibbs_energy_of_formation"),
+            associated_liquid_formation: stored("heat_of_formation").and(record).and_then(associated_liquid_formation),
+            formation_error: stored("formation_error").filter(|_| text("heat_of_formation").is_none()),
             boiling_point: tb,
+            is_gas: false,
+            triple_point: number("triple_point"),
+            heat_of_fusion: number("heat_of_fusion"),
             critical_temperature: tc,
             critical_pressure: pc,
             acentric_factor: omega,
@@ -157,6 +175,7 @@ impl CompoundEntry {
                 .or(listed("gas_heat_capacity", 1e-3))
                 .or(typed("heat_capacity")),
             liquid_heat_capacity: typed("heat_capacity"),
+            measured_heat_capacity: typed("heat_capacity").or(listed("heat_capacity", 1e-3)),
             heat_of_vaporization: typed("heat_of_vaporization").or(listed("heat_of_vaporization", 1e-3)),
             viscosities: ["viscosity", "gas_viscosity"].map(|key| typed(key).or(listed(key, 1.0))),
             uniquac: [number("uniquac_r"), number("uniquac_q")],
@@ -176,8 +195,8 @@ impl CompoundEntry {
         }
 
         let at_reference = |curve: Option<&Curve>| curve.map_or(f64::NAN, |curve| curve.held(REFERENCE_TEMPERATURE));
-        let is_gas = record
-            .is_some_and(|record| record.constants.get("boiling_point").is_some_and(|&tb| tb < REFERENCE_TEMPERATURE));
+        let is_gas = compound.boils_at_room_temperature();
+        compound.is_gas = is_gas;
         if !is_gas || text("density").is_some() {
             compound.molar_volume = 1.0 / at_reference(compound.density.as_ref());
         }
@@ -185,14 +204,52 @@ impl CompoundEntry {
         let capacities = [&compound.liquid_heat_capacity, &listed_liquid, &compound.gas_heat_capacity];
         compound.heat_capacity = at_reference(capacities.into_iter().find_map(Option::as_ref));
         if let Some(of_gas) = stored("heat_of_formation").filter(|_| !phases && !is_gas) {
+            let of_liquid = |latent: &Curve| of_gas - latent.latent(REFERENCE_TEMPERATURE);
             compound.heat_of_formation =
-                compound.heat_of_vaporization.as_ref().map(|latent| of_gas - latent.latent(REFERENCE_TEMPERATURE));
+                compound.associated_liquid_formation.or(compound.heat_of_vaporization.as_ref().map(of_liquid));
         }
         compound
     }
 }
 
+/// From the CRC Handbook of Chemistry and Physics.
+fn associated_liquid_formation(record: &Record) -> Option<f64> {
+    match record.name.as_str() {
+        "acetic acid" => Some(-484.3e3),
+        "propionic acid" => Some(-510.7e3),
+        "n-butyric acid" => Some(-533.8e3),
+        "acrylic acid" => Some(-383.8e3),
+        _ => None,
+    }
+}
+
 impl Compound {
+    /// Carbon dioxide sublimes, and has no boiling point to tell by.
+    fn boils_at_room_temperature(&self) -> bool {
+        if let Some(boiling_point) = self.boiling_point {
+            return boiling_point < REFERENCE_TEMPERATURE;
+        }
+        let has_boiled = |curve: &Curve| curve.ln_pressure(REFERENCE_TEMPERATURE) > super::ATMOSPHERE.ln();
+        self.critical_temperature.is_some_and(|tc| tc < REFERENCE_TEMPERATURE)
+            || self.vapour_pressure.as_ref().is_some_and(has_boiled)
+    }
+
+    /// Whether it goes with water, where there are two liquids. Glycols and the lower alcohols do.
+    pub fn is_aqueous(&self) -> bool {
+        let is_water = self.formula.as_ref().is_some_and(|formula| formula.0.iter().eq([(&"H", &2.0), (&"O", &1.0)]));
+        is_water
+            || self.name.eq_ignore_ascii_case("water")
+            || self.solubility_parameter.is_some_and(|parameter| parameter > AQUEOUS_SOLUBILITY_PARAMETER)
+    }
+
+    /// kg/m³ of the pure liquid at 25 °C, unless it is a permanent gas.
+    pub fn liquid_density(&self) -> Option<f64> {
+        if self.critical_temperature.is_some_and(|tc| tc < super::method::PERMANENT_GAS) {
+            return None;
+        }
+        Some(self.density.as_ref()?.held(REFERENCE_TEMPERATURE) * self.molar_mass)
+    }
+
     pub fn is_water(&self) -> bool {
         self.record.is_some_and(|record| record.cas == WATER)
     }

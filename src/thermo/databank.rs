@@ -135,7 +135,7 @@ mod tests {
 
     #[test]
     fn the_whole_databank_is_built_in() {
-        assert_eq!((COMPOUNDS.len(), SUBGROUPS.len(), PAIRS.len(), BWR.len()), (431, 113, 859, 18));
+        assert_eq!((COMPOUNDS.len(), SUBGROUPS.len(), PAIRS.len(), BWR.len()), (431, 113, 855, 18));
         for record in COMPOUNDS.iter() {
             assert!(record.names().all(|name| find(name).unwrap().cas == record.cas), "{}", record.name);
             let weight = record.formula.as_ref().map(|formula| Formula::parse(formula).unwrap().molar_mass());

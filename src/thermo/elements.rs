@@ -3,6 +3,10 @@
 use std::collections::BTreeMap;
 
 const MAX_NESTING: usize = 8;
+/// What is written for the raised dot of a hydrate.
+const JOINTS: [char; 4] = ['•', '⋅', '∙', '*'];
+/// A full stop before one of these, or before its count, is that dot.
+const LIGANDS: [&str; 4] = ["H2O", "D2O", "NH3", "HCl"];
 
 /// IUPAC standard atomic weights in g/mol, conventional or abridged.
 #[rustfmt::skip]
@@ -24,12 +28,83 @@ const WEIGHTS: &[(&str, f64)] = &[
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Formula(pub BTreeMap<&'static str, f64>);
 
+/// The digits at the start of `text`, and the rest.
+fn split_count(text: &str) -> (&str, &str) {
+    text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()))
+}
+
+fn count(digits: &str) -> Result<f64, String> {
+    if digits.is_empty() {
+        return Ok(1.0);
+    }
+    if digits.starts_with('0') && !digits.starts_with("0.") {
+        return Err(format!("`{digits}` is not a count of atoms. Is its zero meant as the letter O?"));
+    }
+    crate::measure::parse_number(digits).map_err(|error| error.to_string())
+}
+
+/// Turns each full stop that joins two molecules into `·`, and leaves those that are decimal points.
+fn mark_joints(text: &str) -> Result<String, String> {
+    let mut marked = String::new();
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once('.') {
+        marked.push_str(before);
+        let head = marked.rsplit('·').next().unwrap_or_default().trim();
+        let (digits, tail) = split_count(after);
+        let molecule = tail.split(['.', '·']).next().unwrap_or_default().trim();
+        let head_elements = symbols(head);
+        let is_ligand = LIGANDS.contains(&molecule);
+        let is_joint = if head_elements.is_empty() {
+            false
+        } else if digits.is_empty() || !head.ends_with(|c: char| c.is_ascii_digit()) {
+            true
+        } else if is_ligand && head_elements.len() > 1 {
+            true
+        } else if is_ligand || !head.contains('(') && symbols(molecule).iter().any(|it| head_elements.contains(it)) {
+            // An empirical formula, which is what has decimals, names each element once.
+            return Err(format!(
+                "in `{text}` a full stop could be a decimal point, or join two molecules. Join them with · or *, or name each element once"
+            ));
+        } else {
+            false
+        };
+        marked.push(if is_joint { '·' } else { '.' });
+        rest = after;
+    }
+    Ok(marked + rest)
+}
+
+/// The elements that a text names.
+fn symbols(text: &str) -> Vec<&str> {
+    let symbol = |(start, _): (usize, &str)| {
+        let lower_case = text[start + 1..].chars().take_while(char::is_ascii_lowercase).count();
+        &text[start..=start + lower_case]
+    };
+    text.match_indices(|c: char| c.is_ascii_uppercase()).map(symbol).collect()
+}
+
 impl Formula {
-    /// Reads `C2H5OH`, `Ca(OH)2`, or `CH1.8O0.5N0.2`.
+    /// Reads `C2H5OH`, `Ca(OH)2`, `CH1.8O0.5N0.2`, or a hydrate or the like: `CuSO4·5H2O`, `CuSO4.5H2O`, `3CaO·SiO2`.
     pub fn parse(text: &str) -> Result<Self, String> {
-        match Self::group(text.trim(), 0)? {
-            (formula, "") if formula.molar_mass() > 0.0 && formula.molar_mass().is_finite() => Ok(formula),
-            _ => Err(format!("`{text}` is not a formula such as C2H5OH or Ca(OH)2")),
+        let not_a_formula = || format!("`{text}` is not a formula such as C2H5OH, Ca(OH)2 or CuSO4·5H2O");
+        let plain: String = text.trim().chars().map(without_subscript).collect();
+        let marked = mark_joints(&plain.replace(JOINTS, "·").replace("·1/2", "·½").replace('½', "0.5"))?;
+        let is_adduct = marked.contains('·');
+        let mut whole = Self::default();
+        for part in marked.split('·').map(str::trim) {
+            let (digits, molecule) = if is_adduct { split_count(part) } else { ("", part) };
+            let (formula, "") = Self::group(molecule.trim_start(), 0)? else { return Err(not_a_formula()) };
+            if formula.molar_mass() <= 0.0 {
+                return Err(not_a_formula());
+            }
+            whole.add(formula, count(digits)?);
+        }
+        if whole.molar_mass().is_finite() { Ok(whole) } else { Err(not_a_formula()) }
+    }
+
+    fn add(&mut self, part: Self, count: f64) {
+        for (element, atoms) in part.0 {
+            *self.0.entry(element).or_default() += atoms * count;
         }
     }
 
@@ -49,11 +124,8 @@ impl Formula {
             } else {
                 return Ok((formula, rest));
             };
-            let (digits, after) =
-                rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len()));
-            let count = if digits.is_empty() { Ok(1.0) } else { crate::measure::parse_number(digits) };
-            let count = count.map_err(|error| error.to_string())?;
-            part.0.into_iter().for_each(|(element, atoms)| *formula.0.entry(element).or_default() += atoms * count);
+            let (digits, after) = split_count(rest);
+            formula.add(part, count(digits)?);
             rest = after;
         }
     }
@@ -62,6 +134,11 @@ impl Formula {
     pub fn molar_mass(&self) -> f64 {
         WEIGHTS.iter().filter_map(|(element, weight)| Some(self.0.get(element)? * weight)).sum::<f64>() / 1000.0
     }
+}
+
+fn without_subscript(letter: char) -> char {
+    let digit = "₀₁₂₃₄₅₆₇₈₉".chars().zip('0'..='9').find(|(subscript, _)| *subscript == letter);
+    digit.map_or(letter, |(_, digit)| digit)
 }
 
 #[cfg(test)]
@@ -73,6 +150,33 @@ mod tests {
         for (text, grams) in [("NH3", 17.031), ("C2H5OH", 46.069), ("Ca(OH)2", 74.092), ("CH1.8O0.5", 21.8249)] {
             assert!((Formula::parse(text).unwrap().molar_mass() * 1000.0 - grams).abs() < 1e-9, "{text}");
         }
+    }
+
+    #[test]
+    fn a_dot_joins_molecules_unless_it_is_plainly_a_decimal_point() {
+        for (text, same) in [
+            ("CuSO4.5H2O", "CuSO9H10"),
+            ("CuSO4·5H2O", "CuSO9H10"),
+            ("CuSO4 * 5 H2O", "CuSO9H10"),
+            ("CaCl2.2H2O", "CaCl2H4O2"),
+            ("NaCl.2H2O", "NaClH4O2"),
+            ("Na2CO3.10H2O", "Na2CO13H20"),
+            ("MgSO4.H2O", "MgSO5H2"),
+            ("CaSO4.0.5H2O", "CaSHO4.5"),
+            ("CaSO4·½H2O", "CaSHO4.5"),
+            ("KAl(SO4)2.12H2O", "KAlS2O20H24"),
+            ("CaSO₄·1/2H₂O", "CaSHO4.5"),
+            ("3CaO·SiO2", "Ca3SiO5"),
+            ("CaCl2.8NH3", "CaCl2N8H24"),
+            ("Fe0.95O", "OFe0.95"),
+            ("CH3(CH2)2.5CH3", "C4.5H11"),
+        ] {
+            assert_eq!(Formula::parse(text).unwrap(), Formula::parse(same).unwrap(), "{text}");
+        }
+        for text in ["Al2O3.2SiO2", "Cl2.8H2O"] {
+            assert!(Formula::parse(text).unwrap_err().contains("decimal point"), "{text}");
+        }
+        assert!(Formula::parse("C02").unwrap_err().contains("letter O"));
     }
 
     #[test]

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::flash::{Fixed, Flash, OnePhase, Output, Reacting};
+use super::flash::{Fixed, Flash, OnePhase, Output, PURE, Reacting};
 use super::method::PERMANENT_GAS;
 use super::pairs::{self, Pair, PairEntry};
 use super::phase::{Kind, Mixture};
-use super::{Compound, CompoundEntry, Method, REFERENCE_TEMPERATURE, Role};
+use super::{ATMOSPHERE, Compound, CompoundEntry, Method, REFERENCE_TEMPERATURE, Role};
 use crate::expr::{Expr, Generic, Invocation};
 
 /// The choices that go with a method.
@@ -22,6 +22,9 @@ pub struct Options {
     /// Activity models give the liquid their excess enthalpy.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub heat_of_mixing: bool,
+    /// A cubic's volumes are shifted to the databank's liquid densities.
+    #[serde(skip_serializing_if = "Clone::clone")]
+    pub volume_shift: bool,
     /// Streams of pure water use IAPWS-IF97, whatever the method.
     pub steam_tables: bool,
     /// Wohl's constant C, for every three compounds.
@@ -40,6 +43,7 @@ impl Default for Options {
             databank_pairs: true,
             poynting: false,
             heat_of_mixing: true,
+            volume_shift: true,
             steam_tables: false,
             margules_ternary: 0.0,
         }
@@ -138,6 +142,11 @@ impl Fluid {
         self.total(moles, |compound| compound.heat_capacity)
     }
 
+    /// Of the ideal gas at 25 °C.
+    pub fn gas_heat_capacity(&self, moles: &[Expr]) -> Expr {
+        self.total(moles, |it| it.gas_heat_capacity.as_ref().map_or(f64::NAN, |cp| cp.held(REFERENCE_TEMPERATURE)))
+    }
+
     /// The sum of the heats of formation.
     pub fn formation(&self, moles: &[Expr]) -> Expr {
         self.total(moles, |compound| compound.heat_of_formation.unwrap_or(0.0))
@@ -192,6 +201,28 @@ impl Fluid {
     /// The place of water, if its pure streams use other tables than the mixtures do.
     pub fn tabled_water(&self) -> Option<usize> {
         self.steam.as_ref().filter(|_| self.is_real() && self.method != Method::Steam).map(|steam| steam.0)
+    }
+
+    /// Above zero where these mole fractions are of water that takes its properties from the steam tables.
+    pub fn is_tabled(&self, fractions: &[Expr]) -> Expr {
+        self.tabled_water().map_or(Expr::ZERO, |water| fractions[water] - (1.0 - PURE))
+    }
+
+    /// Whether the work that compresses a liquid shows in its enthalpy without warming it.
+    pub fn enthalpy_follows_pressure(&self) -> bool {
+        self.method.is_equation_of_state()
+            || self.method == Method::Steam
+            || self.method.uses_vapour_pressures() && self.options.poynting
+    }
+
+    /// J/mol. The enthalpy of one compound as an ideal gas less that as a liquid, at 25 °C.
+    pub fn standard_latent_heat(&self, compound: usize) -> f64 {
+        let pure: Vec<f64> = (0..self.compounds.len()).map(|i| f64::from(i == compound)).collect();
+        let saturation =
+            self.compounds[compound].vapour_pressure.as_ref().filter(|it| it.range[1] > REFERENCE_TEMPERATURE);
+        let pressure = saturation.map_or(0.0, |curve| curve.ln_pressure(REFERENCE_TEMPERATURE).exp()).max(ATMOSPHERE);
+        let caloric = self.mixture.caloric(REFERENCE_TEMPERATURE);
+        caloric.ideal[compound][0] - caloric.enthalpy(pressure, &pure, Kind::Liquid).2
     }
 
     /// The molar enthalpy at equilibrium.

@@ -1,18 +1,14 @@
-//! What a method lacks for its compounds, and where its correlations are used outside their ranges.
+//! What a method lacks for its compounds.
 
-use super::curve::Curve;
 use super::method::PERMANENT_GAS;
 use super::pairs::Source;
 use super::{Compound, Fluid, Method, Role};
-use crate::measure::{Measure, format_digits};
+use crate::measure::format_digits;
 
 /// Pairs are named in a message up to this many.
 const LISTED: usize = 4;
-/// A compound with a smaller mole fraction than this is no reason for a warning.
-const TRACE: f64 = 1e-6;
-/// A liquid heat capacity, and a vapour pressure near the critical point, may be off by these shares without a warning.
+/// A liquid heat capacity may be off by this share without a warning, unless a duty rests on it.
 const DOUBTFUL_CAPACITY: f64 = 0.2;
-const DOUBTFUL_PRESSURE: f64 = 0.1;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Gap {
@@ -166,47 +162,16 @@ impl Fluid {
         {
             note(true, format!("Van Laar's two constants for {} must have the same sign", names(pair)));
         }
+        if method == Method::VanLaar && solvents.len() > 2 {
+            note(
+                false,
+                "Van Laar's equation is not consistent for more than two compounds. Use Wilson's or NRTL".to_owned(),
+            );
+        }
         self.mixture
             .unknown_groups()
             .into_iter()
             .for_each(|gap| note(false, format!("UNIFAC takes some groups as alike, since {gap}")));
         gaps
-    }
-
-    /// Each correlation that a state uses outside its range, as the compound's place, the property, and the range.
-    pub fn extrapolated(
-        &self,
-        t: f64,
-        z: &[f64],
-        has_liquid: bool,
-        shown: &Measure,
-    ) -> Vec<(usize, &'static str, String)> {
-        let mut found = Vec::new();
-        for (i, c) in self.compounds.iter().enumerate().filter(|(i, _)| z[*i] > TRACE && self.method != Method::Steam) {
-            let dissolved = has_liquid && self.method.uses_vapour_pressures();
-            let used = [
-                ("vapour pressure", &c.vapour_pressure, dissolved && matches!(c.role, None | Some(Role::Volatile))),
-                ("Henry's constant", &c.henry_constant, dissolved && c.role == Some(Role::Henry)),
-                ("gas heat capacity", &c.gas_heat_capacity, self.is_real()),
-            ];
-            // Some of the databank's fits drift away from their own critical points.
-            if let (true, Some(curve), Some(tc), Some(pc), Some(omega)) =
-                (used[0].2, &c.vapour_pressure, c.critical_temperature, c.critical_pressure, c.acentric_factor)
-                && (0.75 * tc..curve.range[1].min(tc)).contains(&t)
-                && (curve.ln_pressure(t) - Curve::lee_kesler(tc, pc, omega).ln_pressure(t)).abs() > DOUBTFUL_PRESSURE
-            {
-                found.push((i, used[0].0, "it is over 10% from what its critical constants give".to_owned()));
-            }
-            for (what, curve, _) in used.into_iter().filter(|used| used.2) {
-                // Ranges are given to about a degree.
-                let range =
-                    curve.as_ref().map(|curve| curve.range).filter(|range| t < range[0] - 1.0 || t > range[1] + 1.0);
-                let end = |range: [f64; 2]| if t < range[0] { ("from", range[0]) } else { ("up to", range[1]) };
-                found.extend(range.map(end).map(|(side, end)| {
-                    (i, what, format!("{side} {} {}", format_digits(shown.express(end), 4), shown.symbol()))
-                }));
-            }
-        }
-        found
     }
 }

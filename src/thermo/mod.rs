@@ -1,6 +1,7 @@
 //! Compounds, their properties, and phase and chemical equilibrium. `docs/thermodynamics.md` has the models.
 
 mod acidity;
+mod cautions;
 mod compound;
 mod curve;
 pub mod databank;
@@ -15,6 +16,7 @@ pub mod property;
 mod tabulated;
 mod viscosity;
 
+pub use cautions::{Caution, MATTERS, PhaseState, Topic};
 pub use compound::{Compound, CompoundEntry, Role};
 pub use elements::Formula;
 pub use fluid::{Equilibrium, Fluid, Options};

@@ -79,6 +79,10 @@ properties! {
     "viscosity" "Liquid viscosity" Kind::Curve(&[VISCOSITY]), |_, energy| energy, "Pipes and packed beds need it.";
     "gas_viscosity" "Gas viscosity" Kind::Curve(&[VISCOSITY]), |_, energy| energy, "At low pressure. Pipes and packed beds need it.";
     "boiling_point" "Boiling point" Kind::Number(&[TEMPERATURE]), |m, e| critical(m, e) || latent(m, e), "At 1 atm.";
+    "triple_point" "Triple point" Kind::Number(&[TEMPERATURE]), |m, _| m.has_temperatures(),
+        "Or the melting point. Solids are not modelled, so a state that would freeze gets a warning.";
+    "heat_of_fusion" "Heat of fusion" Kind::Number(&[MOLAR_ENERGY, SPECIFIC_ENERGY]), |m, _| m.has_temperatures(),
+        "It says how far other compounds lower the freezing point, for that warning.";
     "critical_temperature" "Critical temperature" Kind::Number(&[TEMPERATURE]), critical, "Equations of state need it.";
     "critical_pressure" "Critical pressure" Kind::Number(&[PRESSURE]), critical, "Equations of state need it.";
     "acentric_factor" "Acentric factor" Kind::Number(&[NUMBER]), critical, "Left empty, it is estimated from the boiling point.";

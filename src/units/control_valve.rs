@@ -1,7 +1,9 @@
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::model::conditions::pressure_drop;
-use crate::model::{Material, Passage, Port, Range, Subject, UnitType, Writer, common, entry, var};
+use crate::model::{Material, Passage, Port, Range, Severity, Subject, UnitType, Writer, common, entry, var};
+use crate::thermo::flash::Output;
+use crate::thermo::{GAS_CONSTANT, MATTERS};
 
 pub const TYPE: UnitType = UnitType {
     key: "control_valve",
@@ -10,7 +12,7 @@ pub const TYPE: UnitType = UnitType {
     assumptions: "It holds nothing, and the enthalpy does not change across it. ρ is that of all the upstream phases \
         together; flashing and cavitation are not modelled. The flow takes the sign of the drop unless \
         backflow is blocked, and turns linear in it below about 1 Pa. xT is used as given, with no factor \
-        for the ratio of heat capacities.",
+        for the ratio of heat capacities. Where any of this moves the flow by over 5%, there is a warning.",
     equations: &[
         "By Kv: mass_flow = ρ a Y Kv √((ΔP / 1 bar) (1000 kg/m³ / ρ)), with ΔP = P_in − P",
         "By Cv: the same, with Kv = 0.865 Cv m³/h",
@@ -38,6 +40,14 @@ const KV_PER_CV: f64 = 0.864_978 / 3600.0;
 /// Within this share of shut, an equal-percentage valve closes along a straight line.
 const SEAT: f64 = 0.01;
 
+/// The choking ratio of a globe valve, and the Cp / Cv for which it is given.
+const USUAL_CHOKING: f64 = 0.7;
+const GAMMA_OF_AIR: f64 = 1.4;
+/// Less vapour than this share of the moles is gas that comes out of solution, and does not choke it.
+const FLASHING: f64 = 0.005;
+/// mol/s. A valve that passes less is shut.
+const NEGLIGIBLE_FLOW: f64 = 1e-9;
+
 /// The share of its full coefficient that it has.
 fn ask_opening(u: &mut Writer) -> Expr {
     let mut lift = u.input(
@@ -54,7 +64,8 @@ fn ask_opening(u: &mut Writer) -> Expr {
         let (stem, rate) =
             u.state(var("position", "Stem position", NUMBER, "It follows the opening."), lift, Expr::ONE, 3);
         u.equation("actuator", rate, (lift - stem) / lag);
-        lift = stem;
+        // As the stem comes to its seat, the integrator's error may take it a little past.
+        lift = u.in_run(stem.max(0.0), stem);
     }
     match range {
         Some(range) => range.pow(lift - 1.0) * (lift / SEAT).min(1.0),
@@ -143,5 +154,44 @@ fn write(u: &mut Writer) {
     if let ([before], [after]) = (&u.streams("inlet")[..], &u.streams("outlet")[..]) {
         u.pass_both_ways(before, after);
     }
+    if fluid.is_real() && !law.ends_with("flow") {
+        check_regime(u, &inlet, pressure, choking);
+    }
     u.send("outlet", &Material { pressure, ..inlet });
+}
+
+/// Warns where IEC 60534-2-1 gives much less or more flow than this valve's law does.
+fn check_regime(u: &mut Writer, inlet: &Material, outlet_pressure: Expr, choking: Option<Expr>) {
+    let fluid = u.fluid;
+    let upstream = Material { pressure: inlet.pressure.max(outlet_pressure), ..inlet.clone() };
+    let state = upstream.state(fluid);
+    let vapour = state.get(Output::VAPOUR_FRACTION);
+    let is_flowing = inlet.total().abs() - NEGLIGIBLE_FLOW;
+    let ratio = (inlet.pressure - outlet_pressure).abs() / upstream.pressure;
+
+    // The flow of a gas over that of a liquid of its density, for a valve that chokes at the ratio `limit`.
+    let gas_flow = |limit: Expr| {
+        let felt = ratio.min(limit);
+        (1.0 - felt / (3.0 * limit)) * (felt / ratio.max(f64::MIN_POSITIVE)).sqrt()
+    };
+    let heat_capacity = fluid.gas_heat_capacity(&inlet.fractions);
+    let gamma_factor = heat_capacity / (heat_capacity - GAS_CONSTANT) / GAMMA_OF_AIR;
+    let (error, message) = match choking {
+        None => (
+            1.0 - gas_flow(gamma_factor * USUAL_CHOKING),
+            "its gas expands, and a usual valve would pass {%} less. Give its choking ratio xT, which is about 0.7",
+        ),
+        Some(limit) => (
+            gas_flow(gamma_factor * limit) / gas_flow(limit) - 1.0,
+            "its xT is used as for air, which puts the flow of this gas off by {%}. Multiply xT by the gas's Cp / Cv over 1.4, or ignore this if you have",
+        ),
+    };
+    let is_gas = (vapour - 0.5).min(is_flowing).min(ratio - 0.01);
+    let margin = is_gas.select(MATTERS - error.abs(), 0.0);
+    u.check(Severity::Warning, margin, message, (error.abs(), NUMBER));
+
+    let leaving = Material { pressure: outlet_pressure, ..inlet.clone() }.state(fluid).get(Output::VAPOUR_FRACTION);
+    let flashed = (0.5 - vapour).min(is_flowing).select(leaving - vapour, 0.0);
+    let message = "its liquid flashes, to a vapour fraction of {}, which chokes a real valve. That is not modelled: use a smaller coefficient, or give the flow as a formula";
+    u.check(Severity::Warning, FLASHING - flashed, message, (leaving, NUMBER));
 }

@@ -29,6 +29,9 @@ pub const TYPE: UnitType = UnitType {
     write,
 };
 
+/// A reactant counts as not fed if its feed is below this share of what is made of it.
+const HARDLY_FED: f64 = 0.05;
+
 /// How far a reaction goes. A key reactant of `None` is whichever is limiting.
 #[derive(Clone, Copy)]
 enum Progress {
@@ -63,6 +66,7 @@ fn write(u: &mut Writer) {
         u.fluid.has_energy().then(|| conditions::ask_pressure(u, inlet.pressure, &[PRESSURE_DROP, OUTLET_PRESSURE]));
     u.heading("Reactions", "");
     equilibrate(u, &reactions, &inlet, pressure, &mut extents);
+    check_keys_are_fed(u, &reactions, &inlet, &extents, in_series);
     for ((part, _), &value) in reactions.iter().zip(&extents) {
         u.in_part(part, |u| u.output(extent(), value));
     }
@@ -158,6 +162,47 @@ fn extents(u: &mut Writer, parts: &[(String, (Reaction, Progress))], inlet: &Mat
         }
     }
     extents
+}
+
+/// Warns of a conversion whose reactant comes from a reaction that it does not see: one beside it, or later in a series.
+fn check_keys_are_fed(
+    u: &mut Writer,
+    parts: &[(String, (Reaction, Progress))],
+    inlet: &Material,
+    extents: &[Expr],
+    in_series: bool,
+) {
+    for (j, (part, (reaction, progress))) in parts.iter().enumerate() {
+        let Progress::Conversion(key, conversion) = *progress else { continue };
+        let keys = reaction.reactants.keys().filter(|&&i| key.is_none_or(|key| key == i));
+        for &i in keys.filter(|&&i| reaction.coefficients[i] < 0.0) {
+            let mut seen = inlet.flows[i];
+            let mut unseen = Expr::ZERO;
+            for (k, (_, (other, progress))) in parts.iter().enumerate().filter(|(_, it)| it.1.0.coefficients[i] > 0.0) {
+                let made = extents[k] * other.coefficients[i];
+                if in_series && k < j && !matches!(progress, Progress::Equilibrium(..)) {
+                    seen += made;
+                } else {
+                    unseen += made;
+                }
+            }
+            let name = &u.fluid.compounds[i].name;
+            let remedy = if in_series {
+                "In series, list it after the reaction that makes it"
+            } else {
+                "Let the reactions run in series"
+            };
+            let message = format!(
+                "{part} converts none of the {{}} of {name} that is made here, and next to none is fed. {remedy}"
+            );
+            u.check(
+                Severity::Warning,
+                conversion.select(seen - HARDLY_FED * unseen, 0.0),
+                message,
+                (unseen, MOLE_FLOW),
+            );
+        }
+    }
 }
 
 /// Fills in the extents of the reactions at equilibrium, each of which starts from what all the others leave.

@@ -6,8 +6,7 @@ pub const TYPE: UnitType = UnitType {
     label: "Drum",
     summary: "A flash drum that holds vapour and liquid, and so responds in time. Reactions can run in its liquid.",
     assumptions: "Its vapour and liquid are well mixed and at equilibrium, and two liquids leave together. No liquid \
-        is carried over, and no gas blows through. Under a cubic equation its volumes and concentrations \
-        are the equation's own, without the shift that streams have. Rate laws are as in the CSTR; the \
+        is carried over, and no gas blows through. Rate laws are as in the CSTR; the \
         level, liquid outflow, heat surfaces and jacket are as in the tank.",
     equations: &[
         "Compounds: dn[i]/dt = Σ f_in[i] − F_V y[i] − F_L x[i] + volume Σ ν[i] rate",

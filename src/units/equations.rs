@@ -128,7 +128,7 @@ impl Unit<'_, '_> {
         let (number, unit) =
             split_value(value).map_err(|_| format!("give it a value with its unit, as in: {word} {name} = 2 m3"))?;
         let unit = Measure::parse(unit).map_err(|error| error.to_string())?;
-        let (quantity, value) = (Quantity::of(unit.dimension), unit.to_si(number));
+        let (quantity, value) = (unit.quantity(), unit.to_si(number));
         let (u, declared) = (
             &mut *self.symbols.u,
             var("value", "Values", quantity, "Of an input, a variable or a state that the text declares.").of(name),
@@ -169,7 +169,7 @@ impl Unit<'_, '_> {
             self.unknowns += inlet.flows.len() + 2 * usize::from(fluid.has_energy());
             self.sent.push(material.clone());
         }
-        use crate::measure::quantity::{CONCENTRATION, MOLAR_ENERGY, NUMBER, VOLUME_FLOW};
+        use crate::measure::quantity::{CONCENTRATION, MOLAR_ENERGY, MOLE_FRACTION, VOLUME_FLOW};
         let volume = material.molar_volume(fluid);
         let mut all = vec![
             ("F", material.total(), MOLE_FLOW),
@@ -187,7 +187,7 @@ impl Unit<'_, '_> {
         for (i, compound) in fluid.names().enumerate() {
             for (key, value, quantity) in [
                 ("f", material.flows[i], MOLE_FLOW),
-                ("x", material.fractions[i], NUMBER),
+                ("x", material.fractions[i], MOLE_FRACTION),
                 ("C", material.fractions[i] / volume, CONCENTRATION),
             ] {
                 self.name(format!("{name}.{key}[{compound}]"), value, quantity);

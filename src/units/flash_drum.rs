@@ -2,15 +2,16 @@ use crate::expr::Expr;
 use crate::measure::quantity::{self, NUMBER};
 use crate::model::{Material, Port, Severity, UnitType, Writer, common, conditions, entry, heat, var};
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
-use crate::thermo::{Equilibrium, REFERENCE_TEMPERATURE};
+use crate::thermo::{Compound, Equilibrium, Fluid, REFERENCE_TEMPERATURE};
 
 pub const TYPE: UnitType = UnitType {
     key: "flash_drum",
     label: "Flash",
-    summary: "Parts vapour from liquid at equilibrium. Of two liquids, the denser leaves by `liquid2` if that is connected.",
+    summary: "Parts vapour from liquid at equilibrium. Of two liquids, the denser leaves by `liquid2` if that is connected, and keeps to it when it is alone.",
     assumptions: "It holds nothing, and its outlets leave at equilibrium, at one T and P. Two specifications fix it, \
         or one under constant relative volatilities. Two liquids are each at equilibrium with the vapour, \
-        and x below is that of both together.",
+        and x below is that of both together. A lone liquid is aqueous if water, glycols and the lower \
+        alcohols are most of its mass, and its density is set beside that of the other kind in the feed.",
     equations: &[
         "Compounds: z[i] = β y[i] + (1 − β) x[i], with β = vapour_fraction and Σ y[i] = Σ x[i] = 1",
         "Equilibrium: K[i] = y[i] / x[i], which for one liquid is φ_L[i] / φ_V[i]",
@@ -50,7 +51,14 @@ fn write(u: &mut Writer) {
         let message = "it has one phase at {}, so the duty does not fix its pressure; give the pressure instead";
         u.check(Severity::Failed, state.get(Output::Phases) - 1.5, message, (specs[0].1, quantity::TEMPERATURE));
     }
-    let [vapour, first, second, liquids] = [0, 1, 2, 3].map(|k| phase(u, &inlet, state, k));
+    let pressure = match specs {
+        [(Fixed::Pressure, given), _] => given,
+        _ => state.get(Output::Pressure),
+    };
+    let [vapour, first, second, liquids] = [0, 1, 2, 3].map(|k| phase(u, &inlet, state, pressure, k));
+    if !fluid.has_energy() && fluid.method.has_temperatures() {
+        u.observe_phases(state, inlet.is_flowing());
+    }
     let share = |k| state.get(Output::Phase(k, PhaseOutput::Share));
 
     u.send("vapour", &vapour);
@@ -65,9 +73,15 @@ fn write(u: &mut Writer) {
     } else {
         let density =
             |k, liquid: &Material| fluid.mass(&liquid.fractions) / state.get(Output::Phase(k, PhaseOutput::Volume));
-        let has_densities = fluid.compounds.iter().all(|compound| compound.density.is_some());
-        let swapped =
-            if has_densities { share(2).select(density(1, &first) - density(2, &second), 0.0) } else { Expr::ZERO };
+        let aqueous = |liquid: &Material| aqueous_share(fluid, &liquid.fractions);
+        // Above zero where the first liquid is the heavy one.
+        let swapped = if fluid.compounds.iter().all(|compound| compound.density.is_some()) {
+            share(2).select(density(1, &first) - density(2, &second), is_heavy_alone(fluid, &inlet, &first))
+        } else {
+            let message = "without the density of every compound, the more aqueous liquid is taken for the denser. Give the densities";
+            u.check(Severity::Warning, -share(2), message, (share(2), NUMBER));
+            aqueous(&first) - share(2).select(aqueous(&second), 0.5)
+        };
         u.send("liquid", &Material::select(swapped, &second, &first));
         u.send("liquid2", &Material::select(swapped, &first, &second));
     }
@@ -96,16 +110,48 @@ fn write(u: &mut Writer) {
     u.outputs(recoveries(), |i| share(0) * vapour.fractions[i] / inlet.fractions[i]);
 }
 
+/// The share of the mass that is water, or the like of it.
+fn aqueous_share(fluid: &Fluid, fractions: &[Expr]) -> Expr {
+    let aqueous = fractions.iter().zip(&fluid.compounds).filter(|(_, compound)| compound.is_aqueous());
+    aqueous.map(|(&x, compound)| x * compound.molar_mass).sum::<Expr>() / fluid.mass(fractions)
+}
+
+/// Above zero where a lone `liquid` would be the denser if there were two, so that it keeps its port as the other comes
+/// and goes. The other liquid is made of the compounds of the other kind, aqueous or not, as they are in the `inlet`.
+fn is_heavy_alone(fluid: &Fluid, inlet: &Material, liquid: &Material) -> Expr {
+    /// A compound that is not fed counts for this mole fraction.
+    const ABSENT: f64 = 1e-12;
+    let density = |fractions: &[Expr], is_member: &dyn Fn(&Compound) -> bool| {
+        let mut mass = Expr::ZERO;
+        let mut volume = Expr::ZERO;
+        for (&x, compound) in fractions.iter().zip(&fluid.compounds) {
+            if let Some(density) = compound.liquid_density().filter(|_| is_member(compound)) {
+                mass += (x + ABSENT) * compound.molar_mass;
+                volume += (x + ABSENT) * compound.molar_mass / density;
+            }
+        }
+        // Permanent gases alone are lighter than any liquid.
+        if mass == Expr::ZERO { Expr::ZERO } else { mass / volume }
+    };
+    if fluid.compounds.iter().all(Compound::is_aqueous) || !fluid.compounds.iter().any(Compound::is_aqueous) {
+        return Expr::ZERO;
+    }
+    let organic = density(&inlet.fractions, &|compound| !compound.is_aqueous());
+    let aqueous = density(&inlet.fractions, &Compound::is_aqueous);
+    let is_aqueous = aqueous_share(fluid, &liquid.fractions) - 0.5;
+    is_aqueous.select(aqueous - organic, density(&liquid.fractions, &|compound| !compound.is_aqueous()) - aqueous)
+}
+
 fn recoveries() -> crate::model::Var {
     var("recovery", "Recoveries", NUMBER, "The share of a compound that leaves as vapour.").fraction()
 }
 
-fn phase(u: &Writer, inlet: &Material, state: Equilibrium, k: usize) -> Material {
+fn phase(u: &Writer, inlet: &Material, state: Equilibrium, pressure: Expr, k: usize) -> Material {
     let get = |output| state.get(Output::Phase(k, output));
     let fractions = (0..inlet.flows.len()).map(|i| get(PhaseOutput::Fraction(i))).collect();
     let material = Material::of_fractions(inlet.total() * get(PhaseOutput::Share), fractions);
     match u.fluid.has_energy() {
-        true => Material { pressure: state.get(Output::Pressure), enthalpy: get(PhaseOutput::Enthalpy), ..material },
+        true => Material { pressure, enthalpy: get(PhaseOutput::Enthalpy), ..material },
         false => material,
     }
 }

@@ -82,7 +82,7 @@ fn implicit(u: &mut Writer) -> Option<(Expr, Quantity)> {
             u.keep_other_entries();
             None
         })?;
-    let quantity = Quantity::of(unit.dimension);
+    let quantity = unit.quantity();
     let ends = [("from", "Search from"), ("to", "Search to")]
         .map(|(name, label)| u.input(var(name, label, quantity, "The first root between the two is taken.")));
     u.text(

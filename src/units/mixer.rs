@@ -5,7 +5,8 @@ pub const TYPE: UnitType = UnitType {
     label: "Mixer",
     summary: "Joins any number of streams, without heat. The outlet has the lowest inlet pressure, recycles aside.",
     assumptions: "It holds nothing and exchanges no heat. The outlet is at equilibrium. A recycle does not set the \
-        pressure, and gets a warning if its own is lower.",
+        pressure, and gets a warning if its own is lower. In a loop that feeds enter at several \
+        places, each feed's pressure counts as it arrives, by any way that passes no junction twice.",
     equations: &[
         "Compounds: f[i] = Σ f_in[i]",
         "Energy: F h = Σ F_in h_in",

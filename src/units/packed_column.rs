@@ -3,7 +3,7 @@ use crate::measure::quantity::*;
 use crate::model::channel::{self, Channel, Dispersion, Duct, Room};
 use crate::model::grid::{self, Trace};
 use crate::model::reaction::Production;
-use crate::model::{Port, UnitType, Writer, common, conditions, entry, heat, var};
+use crate::model::{Port, Severity, UnitType, Writer, common, conditions, entry, heat, var};
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 
 pub const TYPE: UnitType = UnitType {
@@ -34,6 +34,9 @@ pub const TYPE: UnitType = UnitType {
     signals: &[],
     write,
 };
+
+/// K. Solubilities change by a few per cent in each kelvin, and this much warming passes without a warning.
+const ISOTHERMAL: f64 = 5.0;
 
 fn write(u: &mut Writer) {
     let (fluid, feeds) = (u.fluid, ["gas_inlet", "liquid_inlet"].map(|port| u.receive(port)));
@@ -122,6 +125,9 @@ fn write(u: &mut Writer) {
             - feeds[1].enthalpy_flow();
         u.account_heat(duty);
         u.output(heat::duty(), duty);
+        let warming = duty.abs() / fluid.heat_capacity(&liquid.outlet.flows);
+        let message = "it is held at one temperature, and without that duty its liquid would leave {} warmer or colder. If it is adiabatic, use a column";
+        u.check(Severity::Warning, ISOTHERMAL - warming, message, (warming, TEMPERATURE.difference()));
     }
     u.outputs(var("absorbed", "Absorbed", MOLE_FLOW, "From the gas into the liquid."), |i| {
         absorbed.iter().map(|flows| flows[i]).sum()
@@ -132,9 +138,12 @@ fn write(u: &mut Writer) {
         .enumerate()
         .filter(|(i, _)| coefficients[*i].is_some() || coefficients.iter().all(Option::is_none))
     {
-        traces.push(Trace::new(var("y", "In the gas", NUMBER, "A mole fraction.").of(name), gas.fractions[i].clone()));
         traces.push(Trace::new(
-            var("x", "In the liquid", NUMBER, "A mole fraction.").of(name),
+            var("y", "In the gas", MOLE_FRACTION, "A mole fraction.").of(name),
+            gas.fractions[i].clone(),
+        ));
+        traces.push(Trace::new(
+            var("x", "In the liquid", MOLE_FRACTION, "A mole fraction.").of(name),
             liquid.fractions[i].iter().rev().copied().collect(),
         ));
     }

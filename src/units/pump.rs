@@ -1,16 +1,16 @@
-use crate::measure::quantity::{LENGTH, NUMBER};
+use crate::measure::quantity::{LENGTH, NUMBER, TEMPERATURE};
 use crate::model::conditions::{self, OUTLET_PRESSURE, PRESSURE_RISE};
 use crate::model::machine::{self, SATURATED};
-use crate::model::{Port, Severity, UnitType, Writer, var};
+use crate::model::{Material, Port, Severity, UnitType, Writer, var};
 use crate::thermo::flash::Output;
-use crate::thermo::{GAS_CONSTANT, STANDARD_GRAVITY};
+use crate::thermo::{GAS_CONSTANT, MATTERS, STANDARD_GRAVITY};
 
 pub const TYPE: UnitType = UnitType {
     key: "pump",
     label: "Pump",
-    summary: "Raises the pressure of a liquid. Its power is the volume flow times the rise, over the efficiency. A cubic's own volume is used, to agree with its enthalpies.",
+    summary: "Raises the pressure of a liquid. Its power is the volume flow times the rise, over the efficiency.",
     assumptions: "It holds nothing, and has no curve: it passes whatever flow it is sent. The liquid keeps its inlet \
-        volume v, which under a cubic is the equation's own. All the power goes into the enthalpy. Where \
+        volume v. All the power goes into the enthalpy. Where \
         the method's enthalpy does not depend on pressure, all of it therefore warms the liquid.",
     equations: &[
         "Pressure: P = P_in + pressure_rise",
@@ -28,6 +28,8 @@ pub const TYPE: UnitType = UnitType {
 
 /// A compressibility factor below that of any vapour.
 const DENSE: f64 = 0.3;
+/// K. The work that raises the pressure may warm the liquid by this much without a warning.
+const FALSE_WARMING: f64 = 2.0;
 
 fn write(u: &mut Writer) {
     let (fluid, inlet) = (u.fluid, u.receive("inlet"));
@@ -37,10 +39,9 @@ fn write(u: &mut Writer) {
     u.need_volumes();
     let pressure = conditions::ask_pressure(u, inlet.pressure, &[OUTLET_PRESSURE, PRESSURE_RISE]);
     let efficiency = machine::ask_efficiency(u, "The losses warm the liquid.");
-    let mut volume = inlet.molar_volume(fluid);
+    let volume = inlet.molar_volume(fluid);
     if fluid.is_real() {
         let state = inlet.state(fluid);
-        volume = state.get(Output::ModelVolume);
         // Above its critical point a dense fluid counts as a vapour, and can be pumped all the same.
         let compressibility = inlet.pressure * volume / (GAS_CONSTANT * state.get(Output::Temperature));
         let vapour = (DENSE - compressibility)
@@ -50,7 +51,26 @@ fn write(u: &mut Writer) {
         u.check(Severity::Failed, inlet.is_flowing().select(SATURATED - vapour, 0.0), message, (vapour, NUMBER));
     }
     let rise = pressure - inlet.pressure;
-    let head = rise * inlet.molar_volume(fluid) / (fluid.mass(&inlet.fractions) * STANDARD_GRAVITY);
+    let head = rise * volume / (fluid.mass(&inlet.fractions) * STANDARD_GRAVITY);
     u.output(var("head", "Head", LENGTH, "The rise as a height of the liquid."), head);
-    machine::discharge(u, inlet, pressure, volume * rise / efficiency);
+    if !fluid.enthalpy_follows_pressure() {
+        let warming = volume * rise / fluid.heat_capacity(&inlet.fractions);
+        let remedy = if fluid.method.uses_vapour_pressures() {
+            "Switch on the Poynting factor"
+        } else {
+            "Use an equation of state"
+        };
+        let message =
+            format!("its outlet is about {{}} too warm, since this method's enthalpy ignores the pressure. {remedy}");
+        let margin = (FALSE_WARMING - warming).max(0.5 - fluid.is_tabled(&inlet.fractions).select(0.0, 1.0));
+        u.check(Severity::Warning, margin, message, (warming, TEMPERATURE.difference()));
+    }
+    let work = volume * rise / efficiency;
+    if fluid.enthalpy_follows_pressure() {
+        let outlet = Material { pressure, enthalpy: inlet.enthalpy + work, ..inlet.clone() };
+        let excess = volume / ((volume + outlet.molar_volume(fluid)) / 2.0) - 1.0;
+        let message = "its fluid shrinks on the way, so this power is about {%} too high. Use a compressor";
+        u.check(Severity::Warning, inlet.is_flowing().select(MATTERS - excess, 0.0), message, (excess, NUMBER));
+    }
+    machine::discharge(u, inlet, pressure, work);
 }

@@ -130,6 +130,7 @@ impl<'a> Engine<'a> {
                     self.run.iter_mut().for_each(|run| run.release(&path));
                     self.pending = true;
                 }
+                Request::Operate(path, text) => self.operate(path, text),
                 #[cfg(test)]
                 Request::Panic => panic!("on purpose"),
             }
@@ -158,6 +159,18 @@ impl<'a> Engine<'a> {
                 .map(|(bookmark, _)| (bookmark.time, bookmark.document.clone()))
                 .collect(),
         })
+    }
+
+    fn operate(&mut self, path: String, text: String) {
+        let Some(run) = &mut self.run else { return };
+        let before = run.operated().clone();
+        self.held = run.operate(&path, &text).err().into_iter().collect();
+        if self.held.is_empty() {
+            let mut trends = lock(self.trends);
+            trends.log.add(run.time(), &run.operated().difference_from(&before), run.document());
+            trends.mark(run.time(), path, text);
+            trends.record(run.catalog(), run.time(), &run.sample());
+        }
     }
 
     fn reset(&mut self) {

@@ -37,6 +37,8 @@ pub enum Request {
     Return(usize),
     /// Let the user's entry at this path count again, after an event has changed it.
     Release(String),
+    /// Set the input at this path in the run, and not in the project.
+    Operate(String, String),
     #[cfg(test)]
     Panic,
 }

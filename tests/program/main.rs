@@ -5,6 +5,7 @@
 mod cases;
 mod command_line;
 mod flashes;
+mod long_work;
 mod studies;
 
 use std::process::Command;

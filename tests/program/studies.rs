@@ -32,9 +32,12 @@ fn cases_and_readings_come_from_files() {
     let path = file.path().to_str().unwrap();
     std::fs::write(path, "Trials\ncase;feed_flow (L/min);Feed.C[A] [mol/L]\nlow;0,5;\nhigh;2;5\n").unwrap();
     let swept = tieline(["sweep", "flowsheets/van-de-vusse.json", "--cases", path, "--csv"]).output;
-    assert!(swept.contains("\n30,10,") && swept.contains("\n120,5,"), "{swept}");
+    assert!(swept.contains("\nlow,30,10,") && swept.contains("\nhigh,120,5,"), "{swept}");
     std::fs::write(path, "CASE;FEED_FLOW (L/min);feed.c[a] [mol/L]\nlow;0,5;\nhigh;2;5\n").unwrap();
-    assert_eq!(tieline(["sweep", "flowsheets/van-de-vusse.json", "--cases", path, "--csv"]).output, swept);
+    assert_eq!(
+        tieline(["sweep", "flowsheets/van-de-vusse.json", "--cases", path, "--csv"]).output,
+        swept.replacen("case", "CASE", 1)
+    );
     std::fs::write(path, "reading_1,9000\nreading_2,9100\nreading_3,1\n").unwrap();
     let fitted =
         tieline(["reconcile", "flowsheets/meter-reconciliation.json", "--readings", path, "--off=reading_3", "--json"]);

@@ -50,6 +50,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             "The excess enthalpy that follows from the activity coefficients.",
         ),
         (
+            matches!(method, Method::Rk | Method::Srk | Method::Pr),
+            &mut options.volume_shift,
+            "Volume shift",
+            "Liquids take the databank's densities. Without it they have the equation's own, as in textbooks.",
+        ),
+        (
             context.fluid.is_real() && has_water && method != Method::Steam,
             &mut options.steam_tables,
             "Steam tables for pure water",

@@ -34,6 +34,7 @@ pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> 
         _ if is_specified(editor, path) && setting.entry.is_none() && input.default.is_some() => {
             Entry::value(name, input.default.filter(|si| si.is_finite()).map_or_else(String::new, number)).hint("none")
         }
+        _ if editor.is_freed_in_a_run(&setting) => Entry::value(name, result.map(number).unwrap_or_default()),
         _ if setting.role == Role::Freed || setting.role == Role::Given && setting.entry.is_none() => match result {
             Some(_) => calculated().border(Some(colours().border)),
             None => calculated().border(Some(colours().caution)).hint(if setting.role == Role::Freed {
@@ -54,6 +55,9 @@ pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> 
     };
     let state = match (&setting.entry, result) {
         (Some(formula), Some(si)) if formula.starts_with('=') => format!("{formula} = {}", setting.measure.show(si)),
+        _ if editor.is_freed_in_a_run(&setting) => {
+            "Found by the design. Type a value to step it in this run".to_owned()
+        }
         (Some(stored), _) if setting.role != Role::Freed => format!("Entered as {stored}"),
         _ if setting.role == Role::Given => "Type a value in any unit, or = and a formula".to_owned(),
         _ => "Calculated. Type a value to specify it".to_owned(),
@@ -66,6 +70,9 @@ pub fn value_entry(ui: &mut Ui, editor: &mut Editor, path: &str, name: &str) -> 
     };
     let help = format!("{help}\n{state}");
     Some(entry.show(ui, help.trim(), |text| {
+        if editor.is_freed_in_a_run(&setting) {
+            return editor.operate(&setting, text);
+        }
         editor.edit(|sheet| sheet.specify(path, text)).map(|()| editor.take_back(&setting.path))
     }))
 }

@@ -69,18 +69,23 @@ fn variable(ui: &mut Ui, editor: &mut Editor, name: &str, named: &Named) {
             editor.selection = Selection::Named(name.to_owned());
         }
     }
-    // An input that follows a formula has no number to slide.
-    if let (Some(setting), Some(min), Some(max)) =
-        (setting.filter(|_| is_specified(editor, name)), named.min, named.max)
-        && min < max
-        && let Some(si) = editor
-            .snapshot
-            .overridden(&setting.path)
-            .cloned()
-            .unwrap_or(setting.entry)
-            .map_or(setting.input.default, |text| setting.input.read(&text).ok())
-        && let Some(moved) = widgets::slider(ui, name, setting.measure.express(si), min..=max)
-    {
-        editor.drag(|sheet| sheet.set(name, &format_digits(moved, SLIDER_DIGITS)));
+    let (Some(setting), Some(min), Some(max)) = (setting, named.min, named.max) else { return };
+    let is_freed = editor.is_freed_in_a_run(&setting);
+    let value = if is_freed {
+        editor.snapshot.solution.value(name)
+    } else if is_specified(editor, name) {
+        // An input that follows a formula has no number to slide.
+        let entry = editor.snapshot.overridden(&setting.path).unwrap_or(&setting.entry);
+        entry.as_ref().map_or(setting.input.default, |text| setting.input.read(text).ok())
+    } else {
+        None
+    };
+    let Some(value) = value.filter(|_| min < max) else { return };
+    let Some(moved) = widgets::slider(ui, name, setting.measure.express(value), min..=max) else { return };
+    let text = format_digits(moved, SLIDER_DIGITS);
+    if !is_freed {
+        editor.drag(|sheet| sheet.set(name, &text));
+    } else if let Err(cause) = editor.operate(&setting, &text) {
+        editor.notify(cause);
     }
 }

@@ -1,7 +1,5 @@
 //! The left panel while studies are open: which one, and how it is set up.
 
-use std::sync::Arc;
-
 use egui::{Button, ScrollArea, TextEdit, Ui};
 
 use super::fields::{self, BUTTON, Ends, help, line};
@@ -12,7 +10,7 @@ use crate::flowsheet::Context;
 use crate::flowsheet::studies::{Linearization, Meter, Optimization, Reconciliation, SteadyStates, Sweep};
 use crate::measure::quantity::TIME;
 use crate::project::table;
-use crate::studies::{Study, readings};
+use crate::studies::{Study, cases, readings};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let context = editor.context.clone();
@@ -55,10 +53,7 @@ fn title(ui: &mut Ui, text: &str) {
 pub fn import(editor: &mut Editor, rows: &[Vec<String>]) -> Result<(), String> {
     let study = editor.studies.open;
     let note = editor.edit(|sheet| match study {
-        Study::Sweep => {
-            sheet.studies.sweep.cases = crate::studies::cases::read(&Context::new(Arc::new(sheet.clone())), rows)?;
-            Ok("Read the cases".to_owned())
-        }
+        Study::Sweep => cases::import(sheet, rows),
         _ => readings::import(sheet, rows),
     })?;
     editor.notify(note);
@@ -94,11 +89,12 @@ fn sweep(ui: &mut Ui, editor: &mut Editor, setup: &mut Sweep) {
     if let Some((inputs, cases)) = setup.cases.split_first() {
         let text = format!("{} cases of {}", cases.len(), inputs.join(", "));
         if !widgets::row(ui, |ui| fields::removal(ui, "the cases"), |ui| _ = widgets::label(ui, &text, "")) {
-            setup.cases.clear();
+            setup.cases = Default::default();
+            setup.labels = Default::default();
         }
     }
     importing(ui, editor, "cases");
-    help(ui, "A row of inputs' names, and then a row for each case.");
+    help(ui, "A row of inputs' names, and then a row for each case. Run numbers and remarks go through to the result.");
 }
 
 fn optimization(ui: &mut Ui, context: &Context, setup: &mut Optimization) {

@@ -116,3 +116,40 @@ fn a_dropped_file_is_opened_once_the_present_work_is_settled() {
     assert!(user.settle().click("Save").sees("Unit T-101"));
     assert_eq!(saved_purge(folder.path().join("plant.json")), "0.07");
 }
+
+#[test]
+fn closing_a_minimised_window_brings_it_back_to_ask() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut user = editing(folder.path());
+    let mut input = egui::RawInput::default();
+    let window = input.viewports.entry(egui::ViewportId::ROOT).or_default();
+    window.minimized = Some(true);
+    window.events.push(egui::ViewportEvent::Close);
+    let ctx = user.harness.ctx.clone();
+    let output = ctx.run_logic(&input, |ctx| user.harness.state_mut().meet_request_to_close(ctx));
+    let commands = &output.viewport_commands[&egui::ViewportId::ROOT];
+    assert!(commands.contains(&egui::ViewportCommand::CancelClose));
+    assert!(commands.contains(&egui::ViewportCommand::Minimized(false)));
+    assert!(user.settle().sees("Save your changes?"));
+}
+
+#[test]
+fn a_dialog_that_gives_no_file_is_never_passed_over_in_silence() {
+    for was_shown in [false, true] {
+        let mut user = User::with_example("ammonia-loop");
+        let (end, ended) = std::sync::mpsc::channel::<()>();
+        let ended = Arc::new(Mutex::new(ended));
+        let dialog = move |_, _| {
+            let ended = ended.clone();
+            Box::new(move || ended.lock().unwrap().recv().map_or(Answer::Nothing, |()| Answer::Nothing))
+                as Box<dyn FnOnce() -> Answer + Send>
+        };
+        let ctx = user.harness.ctx.clone();
+        user.harness.state_mut().files = crate::app::files::Files::new(&ctx, Box::new(dialog));
+        assert!(user.press(Modifiers::COMMAND, Key::S).sees("Type the path instead"));
+        user.harness.input_mut().focused = !was_shown;
+        user.settle();
+        drop(end);
+        user.wait_until(|user| user.sees(if was_shown { "nothing was saved" } else { "Type the path of the file" }));
+    }
+}

@@ -48,7 +48,7 @@ impl User {
         let dialogs = Arc::<Mutex<VecDeque<Answer>>>::default();
         let answers = dialogs.clone();
         let dialog = move |_, _| {
-            let answer = answers.lock().unwrap().pop_front().unwrap_or(Answer::Unavailable);
+            let answer = answers.lock().unwrap().pop_front().unwrap_or(Answer::Nothing);
             Box::new(|| answer) as Box<dyn FnOnce() -> Answer + Send>
         };
         let harness = Harness::builder().with_size(window).with_step_dt(0.05).renderer(software::Renderer::default());

@@ -59,14 +59,15 @@ impl User {
 
 #[test]
 fn random_clicks_keys_and_drags_break_nothing() {
-    // A typed path would be taken at its word.
-    let cancelled = || (0..200).map(|_| Answer::Cancelled);
     for_seeds(8, |random| {
         let mut user = User::with_example(random.choice(EXAMPLES).unwrap());
         user.harness.ctx.set_missing_glyph_policy(egui::MissingGlyphPolicy::Tofu);
-        user.dialogs.lock().unwrap().extend(cancelled());
         for _ in 0..80 {
             user.fiddle(random);
+            // A typed path would be taken at its word.
+            if user.sees("file dialog") {
+                user.press(Modifiers::NONE, Key::Escape);
+            }
             let project = user.editor().project();
             assert_eq!(from_json(&to_json(&project)).map(|it| it.sheet), Ok(project.sheet));
             assert!(!user.editor().solution().problems.iter().any(|it| it.message.contains("fault in Tieline")));

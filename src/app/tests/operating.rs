@@ -72,3 +72,12 @@ fn a_faceplate_follows_the_run_and_retuning_changes_only_the_tuning() {
     [("LC-101.SP", "4"), ("LC-101.gain", "3000")].iter().for_each(|(path, text)| wanted.set(path, text).unwrap());
     assert!(*user.editor().sheet() == wanted);
 }
+
+#[test]
+fn a_freed_input_is_stepped_in_the_run_and_the_design_stays() {
+    let mut user = User::with_example("ammonia-loop-spec");
+    let designed = user.click("Dynamics").value("purge");
+    user.enter("Value of purge", "0.1");
+    assert!(designed != 0.1 && user.value("purge") == 0.1 && !user.editor().is_edited());
+    assert!((user.click("Reset").value("purge") - designed).abs() < 1e-9);
+}

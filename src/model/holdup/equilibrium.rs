@@ -20,7 +20,7 @@ const FULL: f64 = 0.99;
 const VAPOUR: usize = 0;
 const LIQUIDS: usize = 3;
 
-/// One mole of a phase, and its volume by the method itself, which is what fills a closed vessel.
+/// One mole of a phase, and its volume.
 fn phase(fluid: &Fluid, state: Equilibrium, k: usize) -> (Material, Expr) {
     let get = |output| state.get(Output::Phase(k, output));
     let fractions = (0..fluid.compounds.len()).map(|i| get(PhaseOutput::Fraction(i))).collect();
@@ -29,7 +29,7 @@ fn phase(fluid: &Fluid, state: Equilibrium, k: usize) -> (Material, Expr) {
         enthalpy: get(PhaseOutput::Enthalpy),
         ..Material::of_fractions(Expr::ONE, fractions)
     };
-    (material, get(PhaseOutput::ModelVolume))
+    (material, get(PhaseOutput::Volume))
 }
 
 /// The amounts in `volume` of a phase, and then their enthalpy and their internal energy.
@@ -112,7 +112,7 @@ pub fn write(u: &mut Writer, has_level: bool) {
                     pressure: start.get(Output::Pressure),
                     ..whole(fluid, start)
                 },
-                start.get(Output::ModelVolume),
+                start.get(Output::Volume),
             ),
             capacity,
         ),
@@ -130,6 +130,7 @@ pub fn write(u: &mut Writer, has_level: bool) {
         [mechanical, held.map_or(by_energy, |temperature| (Fixed::Temperature, temperature))],
     );
     let (temperature, pressure) = (state.get(Output::Temperature), state.get(Output::Pressure));
+    u.observe_phases(state, holdup.moles - least);
     if stored.is_held {
         u.equation(
             "energy held",
@@ -197,7 +198,7 @@ pub fn write(u: &mut Writer, has_level: bool) {
     );
     u.describe_composition(&medium.contents.fractions, Some(medium.molar_volume));
     if has_level {
-        u.outputs(var("y", "Vapour mole fractions", NUMBER, "Those under x are the liquid's."), |i| {
+        u.outputs(var("y", "Vapour mole fractions", MOLE_FRACTION, "Those under x are the liquid's."), |i| {
             (state.get(Output::Phases) - 1.5).max(share(VAPOUR)).select(vapour.contents.fractions[i], Expr::UNKNOWN)
         });
     }

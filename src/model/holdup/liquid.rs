@@ -62,6 +62,7 @@ pub fn write(u: &mut Writer, laws: &[(&'static str, &'static str)], reacts: bool
     }
     if fluid.is_real() {
         let state = fluid.flash(x, [(Fixed::Temperature, temperature), (Fixed::Pressure, pressure)]);
+        u.observe_phases(state, holdup.moles - EMPTY * size);
         let second = state.get(Output::Phase(2, PhaseOutput::Share));
         u.check(
             Severity::Failed,
@@ -78,6 +79,9 @@ pub fn write(u: &mut Writer, laws: &[(&'static str, &'static str)], reacts: bool
     let conditions = Conditions { volume, temperature, concentrations: &concentrations, partial_pressures: None };
     let made = if reacts { kinetics::ask(u, &conditions, true) } else { Production::of(u, []) };
     let contents = Material { pressure, enthalpy, ..Material::of_fractions(Expr::ONE, x.clone()) };
+    if !fluid.is_real() && stored.as_ref().is_some_and(|stored| !stored.is_held) {
+        u.observe(&contents, holdup.moles - EMPTY * size);
+    }
     let phase = Phase { contents, molar_volume, volume, level };
     let mut leaving = outflow.send_liquid(u, "outlet", &phase, &shape, &feed, true);
     let (flow, residence) =

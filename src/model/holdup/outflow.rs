@@ -150,7 +150,7 @@ impl Outflow {
                 let message = "its contents shrink faster than it is fed, so a constant volume needs an outflow of {}. For a batch, leave the outlet unconnected";
                 u.check(
                     Severity::Failed,
-                    outflow + 1e-12 * shape.capacity / molar_volume,
+                    outflow + 1e-12 * shape.capacity / molar_volume + u.flow_noise(),
                     message,
                     (outflow, MOLE_FLOW),
                 );
@@ -231,7 +231,8 @@ pub(super) fn hold_inlets_back(u: &mut Writer, top: &Material, liquid: Option<(&
         );
         u.check(
             Severity::Failed,
-            flow + 1e-9 * liquid.map_or(Expr::ONE, |(liquid, shape)| shape.capacity / liquid.molar_volume),
+            flow + u.flow_noise()
+                + 1e-9 * liquid.map_or(Expr::ONE, |(liquid, shape)| shape.capacity / liquid.molar_volume),
             message,
             (-flow, MOLE_FLOW),
         );

@@ -1,17 +1,18 @@
 //! What must hold for every unit. A unit is tested by being registered: its rig is built from its
 //! ports, and filled in from its form, once for every option of every choice.
 
+mod jacobian;
 mod manual;
 mod rigs;
 
 use std::sync::Arc;
 
 use super::{Run, Solution, Solver, Status};
-use crate::expr::{Expr, Tape, gradients};
 use crate::flowsheet::Flowsheet;
 use crate::numerics::Effort;
 use crate::project::{Project, from_json, to_json};
 use crate::thermo::Method;
+use jacobian::check_jacobian;
 use rigs::{is_closed, lacks, rigs, solve, variants};
 
 /// Every unit with every option.
@@ -42,51 +43,6 @@ fn check_filling(title: &str, sheet: &Flowsheet) {
 fn check_all<T>(cases: impl IntoIterator<Item = T>, check: impl Fn(T)) {
     let fails = |case: T| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(case))).is_err();
     assert_eq!(cases.into_iter().map(fails).filter(|failed| *failed).count(), 0);
-}
-
-fn check_jacobian(title: &str, solver: &Solver) {
-    let _entered = solver.assembly.graph.enter();
-    let (system, answer) = (&solver.assembly.model.system, solver.answer.as_ref().unwrap());
-    // The answer itself may lie on a kink, where a derivative has two values.
-    let residuals: Vec<Expr> = system.equations.iter().map(|equation| equation.residual()).collect();
-    let near = |turn: usize| {
-        let moved = |(i, value): (usize, &f64)| {
-            let shift = 0.01 * ((i + turn) as f64).sin();
-            value * if value * (1.0 + shift) > system.slots[i].upper { 1.0 - shift } else { 1.0 + shift }
-        };
-        answer.iter().enumerate().map(moved).collect::<Vec<_>>()
-    };
-    // Not every point near it has a state.
-    let fault = |at: &Vec<f64>| Tape::new(&residuals).values(at).iter().position(|value| !value.is_finite());
-    let at = (0..8).map(near).find(|at| fault(at).is_none());
-    let at = at.unwrap_or_else(|| panic!("{title}: {} has no value", system.equations[fault(&near(0)).unwrap()]));
-    let free = |slot: usize| at[slot].is_normal();
-    for ((residual, gradient), equation) in
-        residuals.iter().zip(gradients(&residuals, |slot| Some((slot, Expr::ONE)))).zip(&system.equations)
-    {
-        let tape = Tape::new(&[*residual]);
-        let exact = |slot: usize| {
-            gradient.iter().find(|entry| entry.0 == slot).map_or(0.0, |entry| Tape::new(&[entry.1]).values(&at)[0])
-        };
-        let slots: Vec<usize> = residual.slots().into_iter().filter(|&slot| free(slot)).collect();
-        let size: f64 = slots.iter().map(|&slot| (exact(slot) * at[slot]).abs()).sum();
-        for slot in slots {
-            let shifted = |by: f64| {
-                tape.values(
-                    &at.iter()
-                        .enumerate()
-                        .map(|(i, v)| if i == slot { v * (1.0 + by) } else { *v })
-                        .collect::<Vec<_>>(),
-                )[0]
-            };
-            let estimate = (shifted(1e-6) - shifted(-1e-6)) / 2e-6;
-            assert!(
-                (estimate - exact(slot) * at[slot]).abs() <= 1e-6 * size + 1e-9,
-                "{title}: {equation} by {}",
-                system.slots[slot].name
-            );
-        }
-    }
 }
 
 const UPSET: [(&str, &str); 2] = [("Feed.f[W]", "3 mol/s"), ("Feed.f[A]", "1 mol/s")];

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::{Arc, LazyLock};
 
 use crate::flowsheet::{Context, Flowsheet, Start};
-use crate::measure::quantity::{CONCENTRATION, NUMBER};
+use crate::measure::quantity::CONCENTRATION;
 use crate::measure::{UnitSet, with_unit};
 use crate::model::{Direction, Field, FieldKind, TextKind, UnitType, split_key};
 use crate::project::from_json;
@@ -189,7 +189,7 @@ fn fill(sheet: &mut Flowsheet, name: &str) {
             if input.default.is_none() || input.default == Some(0.0) && split_key(&field.key).2.is_some() =>
         {
             let share = match input.quantity {
-                _ if input.quantity == NUMBER => 0.25,
+                _ if input.quantity.is_number() => 0.25,
                 quantity if quantity == CONCENTRATION || input.range.open => 1.0,
                 _ => 0.2,
             };

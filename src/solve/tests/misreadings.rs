@@ -19,7 +19,7 @@ fn other_display_units_change_no_event_study_or_slider() {
     (sheet.unit_set, sheet.named[0].max) = (UnitSet::Metric, Some(100.0));
     sheet.events.push(event("Feed.T", "30"));
     sheet.studies.optimization.constraints = vec!["20 <= R-101.T <= 90".into()];
-    sheet.studies.sweep.cases = vec![vec!["warmth".into()], vec!["25".into()]];
+    sheet.studies.sweep.cases = Arc::new(vec![vec!["warmth".into()], vec!["25".into()]]);
     sheet.set_unit_set(UnitSet::Us);
     assert_near(&run_to(&mut start(&sheet), 2.0), "Feed.T", 303.15, 1e-12);
     assert_eq!((sheet.named[0].max, sheet.studies.sweep.cases[1][0].as_str()), (Some(212.0), "25 degC"));
@@ -144,4 +144,43 @@ fn a_set_point_that_nothing_can_reach_is_put_down_to_its_controller() {
         "streams": [{"name": "S1", "from": "F", "to": "T.feed"}, {"name": "S2", "from": "T.top", "to": "D"},
             {"name": "S3", "from": "T.bottom", "to": "B"}]}"#;
     assert_problem(&solve(&from_json(json).unwrap().sheet), Status::Failed, "under TC. Check that the set point");
+}
+
+#[test]
+fn a_share_by_mass_is_refused_wherever_one_by_moles_is_asked_for() {
+    let fed = |text: &str| {
+        let feed =
+            format!(r#""composition": "mole_fractions", "F": "1 mol/s", "x[ethanol]": "{text}", "remainder": "water""#);
+        train("material", r#""ethanol", "water""#, &feed, &[])
+    };
+    for text in ["40 wt %", "=40 [wt %]"] {
+        assert_problem(&solve(&fed(text)), Status::Invalid, "a share by mass");
+    }
+    assert_problem(&solve(&fed("40 vol %")), Status::Solved, "right only for a gas");
+    let mut sheet = fed("40 mol %");
+    assert_eq!(solve(&sheet).problems, []);
+    let mut by_volume = sheet.clone();
+    by_volume.specify("S1.x[ethanol]", "40 vol %").unwrap();
+    assert!(solve(&by_volume).problems.iter().any(|problem| problem.message.contains("right only for a gas")));
+    assert!(sheet.specify("S1.w[ethanol]", "10 mol %").unwrap_err().contains("a share by moles"));
+    name(&mut sheet, "strength", Source::Formula("S1.x[ethanol]".into()), "wt %");
+    assert_problem(&solve(&sheet), Status::Invalid, "a share by mass");
+}
+
+#[test]
+fn a_gas_is_never_given_the_volume_of_its_liquid() {
+    let own = r#"{"name": "own", "molar_mass": "44 g/mol", "critical_temperature": "370 K", "critical_pressure": "42 bar", "acentric_factor": 0.15}"#;
+    for compound in [r#""carbon dioxide""#, r#""nitrogen""#, own] {
+        let feed = r#""composition": "mole_fractions", "flow_basis": "volume", "volume_flow": "100 m3/h""#;
+        assert_problem(&solve(&train("material", compound, feed, &[])), Status::Incomplete, "it is a gas");
+    }
+}
+
+#[test]
+fn a_flowsheet_that_is_far_too_large_is_known_to_be_so_unwritten() {
+    let heaters = vec![("heater", r#""T": "300 K""#); 400];
+    let sheet = Arc::new(train("ideal", r#""water", "ethanol""#, r#""f[water]": "1 mol/s""#, &heaters));
+    let terms = assembly::Assembly::new(&sheet).graph.size();
+    let context = crate::flowsheet::Context::new(sheet);
+    assert!(size::surely_exceeds(&context, terms * 3 / 4) && !size::surely_exceeds(&context, terms));
 }

@@ -1,6 +1,7 @@
 //! Answers against closed forms, and the failures that must not pass for answers.
 
 mod balances;
+mod cautions;
 mod columns;
 mod distributed;
 mod equipment;
@@ -8,7 +9,10 @@ mod holdups;
 mod methods;
 mod misreadings;
 mod operating;
+mod phases;
+mod pressures;
 mod random_columns;
+mod resting;
 mod shortcuts;
 mod signals;
 mod specifications;
@@ -94,4 +98,14 @@ fn train(method: &str, compounds: &str, feed: &str, units: &[(&str, &str)]) -> F
         r#"{{"format": 1, "method": "{method}", "compounds": [{compounds}], "units": [{units}], "streams": [{streams}]}}"#
     );
     from_json(&json).unwrap().sheet
+}
+
+/// A flowsheet from JSON without its outer braces. `streams` are such as `F>V, V.liquid>Out`, and are named S1, S2 and so on.
+fn drawn(members: &str, streams: &str) -> Flowsheet {
+    let stream = |(i, ends): (usize, &str)| {
+        let (from, to) = ends.trim().split_once('>').unwrap();
+        format!(r#"{{"name": "S{}", "from": "{from}", "to": "{to}"}}"#, i + 1)
+    };
+    let streams: Vec<String> = streams.split_terminator(',').enumerate().map(stream).collect();
+    from_json(&format!(r#"{{"format": 1, {members}, "streams": [{}]}}"#, streams.join(","))).unwrap().sheet
 }

@@ -153,3 +153,47 @@ fn a_short_pulse_comes_whole_through_long_dead_times() {
     assert_near(&run_to(&mut run, 1536.99), "YT.PV", 293.0, 1e-9);
     assert_near(&run_to(&mut run, 1537.01), "YT.PV", 300.0, 1e-9);
 }
+
+#[test]
+fn signal_blocks_form_a_loop_by_themselves() {
+    let controller = |measured: &str, set_point: &str, gain: &str| {
+        format!(
+            r#"{{"name": "C", "type": "pid", "data": {{"measured": "{measured}", "SP": "{set_point}", "gain": "{gain}",
+            "output": "signal", "integral_time": "10 s"}}}}"#
+        )
+    };
+    let lag = |measured: &str| {
+        format!(r#"{{"name": "G", "type": "transmitter", "data": {{"measured": "{measured}", "lag": "10 s"}}}}"#)
+    };
+    let formula = |text: &str| format!(r#"{{"name": "F", "type": "formula", "data": {{"formula": "{text}"}}}}"#);
+    let typed = r#"{"name": "G", "type": "equations", "data": {"text":
+        "state PV = 300 K\nder(PV) = (300 [K] + 20 [K] * C.OP - PV) / 10 [s]"}}"#;
+    for (mut units, path, expected) in [
+        (vec![lag("C.OP"), controller("G.PV", "0.5", "1")], "G.PV", 0.5),
+        (
+            vec![lag("F.value"), formula("300 [K] + 20 [K] * C.OP"), controller("G.PV", "310 K", "0.05 1/K")],
+            "C.OP",
+            0.5,
+        ),
+        (vec![lag("F.value"), formula("6 [kg/s] - 2 * G.PV")], "G.PV", 2.0),
+        (vec![lag("heat"), controller("G.PV", "1 kW", "1 1/kW")], "C.OP", 0.25),
+        (vec![typed.to_owned(), controller("G.value[PV]", "310 K", "0.05 1/K")], "C.OP", 0.5),
+    ] {
+        let named = if units[0].contains("heat") { r#"{"name": "heat", "formula": "4 [kW] * C.OP"}"# } else { "" };
+        for _ in 0..units.len() {
+            units.rotate_left(1);
+            let sheet = drawn(
+                &format!(r#""compounds": ["water"], "variables": [{named}], "units": [{}]"#, units.join(",")),
+                "",
+            );
+            assert_near(&solve(&sheet), path, expected, 1e-9);
+        }
+    }
+    // A PI controller whose integral time cancels the lag leaves a loop of first order.
+    let members = format!(r#""compounds": ["water"], "units": [{}, {}]"#, lag("C.OP"), controller("G.PV", "0.5", "1"));
+    let mut run = start(&drawn(&members, ""));
+    step(&mut run, "C.SP", "0.6");
+    assert_near(&run_to(&mut run, 10.0), "G.PV", 0.6 - 0.1 / std::f64::consts::E, 1e-6);
+    let wrong = format!(r#""compounds": ["water"], "units": [{}, {}]"#, lag("C.OQ"), controller("G.PV", "0.5", "1"));
+    assert_problem(&solve(&drawn(&wrong, "")), Status::Invalid, "has no variable `OQ`");
+}

@@ -78,3 +78,48 @@ fn a_pasted_table_can_add_meters_by_their_paths() {
     .unwrap();
     assert_near(&found(Study::Reconciliation, &sheet)["named"]["inflow"], 101.0 / 0.453_592_37, 1e-9);
 }
+
+fn readings_of(text: &str) -> Result<Vec<f64>, String> {
+    let mut sheet = examples::sheet("meter-reconciliation");
+    readings::import(&mut sheet, &table::parse(text).unwrap())?;
+    Ok(["reading_1", "reading_2"].map(|name| solved(&sheet, name) * 3600.0 / 0.453_592_37).into())
+}
+
+#[test]
+fn summaries_descriptions_and_rows_of_units_are_not_taken_for_readings() {
+    for text in [
+        "time,reading_1,reading_2\n08:00,90,190\n09:00,110,210\nAverage,100,200\nStd dev,14,14\nTotal,200,400",
+        "time,reading_1,reading_2\nMin,90,190\n08:00,90,190\n09:00,110,210",
+        "reading_1,reading_2,\n90,190,\n110,210,feed at max rate\n200,400,Sum",
+        "shift,reading_1,reading_2\nday,90,190\nnight,110,210\nGrand total,200,400",
+        ",reading_1,reading_2\nDaily average,100,200\nMax,130,260",
+        "time,reading_1,reading_2\n,Plant feed,Main product\n,klb/h,[klb/h]\n07:00,Bad,N/A\n08:00,0.1,0.2",
+        "tag,08:00,09:00,Total\nreading_1,90,110,200\nreading_2,190,210,400",
+        "time,tag,value\n08:00,reading_1,100\n08:00,reading_2,200\nTotal,reading_1,900",
+        "reading_1,0.1,klb/h\nreading_2,200,Good",
+        ",klb/h,klb/h\ntime,reading_1,reading_2\n08:00,0.1,0.2",
+        "Units,klb/h,klb/h\nArea,A,C\ntime,reading_1,reading_2\n08:00,0.1,0.2",
+        "Tag,Min,Max,Avg,Count\nreading_1,90,110,100,24\nreading_2,190,210,200,24",
+        "time,reading_1,reading_2\n5 min,90,190\n10 min,110,210\n2026-01-05 Total,200,400",
+        "shift,reading_1,reading_2\nDay,90,190\nNight,110,210\nDesign,120,240",
+        "tag,time,value,quality\nreading_1,08:00,100,Good\nreading_1,09:00,0,Bad\nreading_2,08:00,200,Good",
+        "time,reading_1,quality,reading_2\n08:00,100,Good,200\n09:00,0,Bad,-9999",
+    ] {
+        let values = readings_of(text).unwrap_or_else(|cause| panic!("{text}: {cause}"));
+        assert!((values[0] - 100.0).abs() + (values[1] - 200.0).abs() < 1e-6, "{text}: {values:?}");
+    }
+    for (text, words) in [
+        ("time,reading_1,reading_2\n,sacks/h,lb/h\n08:00,1,2", "reading_1: `sacks/h`"),
+        ("time,reading_1,reading_2\n,lb/h,mmscfy\n08:00,1,2", "reading_2: `mmscfy`"),
+        ("time,reading_1 [kg/h],reading_2\n,lb/h,lb/h\n08:00,1,2", "two units"),
+        ("Tag,Value,EU\nreading_1,1,KPPH", "`KPPH`"),
+        (",sacks/h,lb/h\ntime,reading_1,reading_2\n08:00,1,2", "`sacks/h`"),
+        ("Tag,Min,Max\nreading_1,90,110\nreading_2,190,210", "are summaries"),
+        ("shift,reading_1,reading_2\nDay,1,2\nNight,1,2\n,2,4", "may be a summary"),
+        ("reading_1,1,sacks/h\nreading_2,2,lb/h", "`sacks/h`"),
+        ("time,reading_1,reading_2\n08:00,1,2\n09:00,1,2\nRazem,2,4", "`Razem, 2`"),
+        ("time,reading_1,reading_2\n08:00,1,2\n09:00,1,2\n,2,4", "may be a summary"),
+    ] {
+        assert!(readings_of(text).is_err_and(|cause| cause.contains(words)), "{text}: {:?}", readings_of(text));
+    }
+}

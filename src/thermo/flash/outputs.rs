@@ -18,10 +18,7 @@ pub enum Output {
     Pressure,
     Enthalpy,
     Entropy,
-    /// With a cubic's liquid corrected to the density correlations.
     Volume,
-    /// As the method itself has it.
-    ModelVolume,
     /// An incipient phase counts.
     Phases,
     /// Of the vapour (0), the liquid of the lowest molar mass (1), any other liquids (2), or all liquids (3).
@@ -36,7 +33,6 @@ pub enum PhaseOutput {
     Share,
     Enthalpy,
     Volume,
-    ModelVolume,
     Fraction(usize),
 }
 
@@ -45,36 +41,31 @@ impl Output {
 
     /// Its place among the results, for so many compounds.
     pub fn place(self, compounds: usize) -> usize {
-        let phase = |k: usize| 7 + k * (4 + compounds);
+        let phase = |k: usize| 6 + k * (3 + compounds);
         match self {
             Self::Temperature => 0,
             Self::Pressure => 1,
             Self::Enthalpy => 2,
             Self::Entropy => 3,
             Self::Volume => 4,
-            Self::ModelVolume => 5,
-            Self::Phases => 6,
+            Self::Phases => 5,
             Self::Phase(k, PhaseOutput::Share) => phase(k),
             Self::Phase(k, PhaseOutput::Enthalpy) => phase(k) + 1,
             Self::Phase(k, PhaseOutput::Volume) => phase(k) + 2,
-            Self::Phase(k, PhaseOutput::ModelVolume) => phase(k) + 3,
-            Self::Phase(k, PhaseOutput::Fraction(i)) => phase(k) + 4 + i,
+            Self::Phase(k, PhaseOutput::Fraction(i)) => phase(k) + 3 + i,
             Self::Potential(i) => phase(4) + i,
         }
     }
 }
 
 /// Every result, in the order of [`Output::place`]. `groups` gives each phase's group, 0 to 2.
-fn results<S: Scalar>(mixture: &Mixture, tables: &Tables<S>, layout: &Layout<S>, groups: &[usize], z: &[S]) -> Vec<S> {
+fn results<S: Scalar>(tables: &Tables<S>, layout: &Layout<S>, groups: &[usize], z: &[S]) -> Vec<S> {
     let (t, count) = (tables.isotherm.t, groups.len());
     let caloric: Vec<[S; 2]> = (0..count).map(|k| layout.caloric(tables, k)).collect();
-    let model: Vec<S> = (0..count).map(|k| layout.volume(tables, k)).collect();
-    let volumes: Vec<S> = (0..count)
-        .map(|k| if groups[k] == 0 { model[k] } else { model[k] + mixture.liquid_shift(t, &layout.x[k]) })
-        .collect();
+    let volumes: Vec<S> = (0..count).map(|k| layout.volume(tables, k)).collect();
     let [h, s] = [0, 1].map(|part| layout.total(|k| caloric[k][part]));
     let v = layout.total(|k| volumes[k]);
-    let mut results = vec![t, layout.p, h, s, v, layout.total(|k| model[k]), (count as f64).into()];
+    let mut results = vec![t, layout.p, h, s, v, (count as f64).into()];
     for wanted in [0..1, 1..2, 2..3, 1..3] {
         let members: Vec<usize> = (0..count).filter(|&k| wanted.contains(&groups[k])).collect();
         let share: S = members.iter().fold(0.0.into(), |sum: S, &k| sum + layout.shares[k]);
@@ -83,7 +74,7 @@ fn results<S: Scalar>(mixture: &Mixture, tables: &Tables<S>, layout: &Layout<S>,
             [first, ..] if members.len() == 1 || share.value() <= 0.0 => of(first),
             _ => members.iter().map(|&k| layout.shares[k] * of(k)).sum::<S>() / share,
         };
-        results.extend([share, mean(&|k| caloric[k][0], h), mean(&|k| volumes[k], v), mean(&|k| model[k], results[5])]);
+        results.extend([share, mean(&|k| caloric[k][0], h), mean(&|k| volumes[k], v)]);
         results.extend((0..z.len()).map(|i| mean(&|k| layout.x[k][i], z[i])));
     }
     let ln_phi = tables.isotherm.fugacity(layout.p, &layout.x[0], layout.phases[0].kind).0;
@@ -122,12 +113,12 @@ pub(super) fn evaluation(
     let mut layout = conditions.layout(&conditions.unknowns, &z);
     layout.p = state.p;
     let groups = groups_of(&mixture, &layout);
-    let values = results(&mixture, &Tables::new(&mixture, state.t, caloric), &layout, &groups, &z);
+    let values = results(&Tables::new(&mixture, state.t, caloric), &layout, &groups, &z);
     let slopes = move || {
         let conditions = Conditions::new(&mixture, &z, &state, specs);
         conditions.slopes(|unknowns, z| {
             let tables = Tables::new(&mixture, unknowns[0].exp(), caloric);
-            results(&mixture, &tables, &conditions.layout(unknowns, z), &groups, z)
+            results(&tables, &conditions.layout(unknowns, z), &groups, z)
         })
     };
     Evaluation { results: values, slopes: Box::new(slopes) }
@@ -242,7 +233,7 @@ impl Model for OnePhase {
             Self::Liquid(flash) => {
                 let mixture = flash.mixture_for(&x.iter().map(|x| x.value()).collect::<Vec<_>>());
                 let h = if flash.caloric { mixture.caloric(t).enthalpy(p, &x, Kind::Liquid).2 } else { 0.0.into() };
-                let v = mixture.at(t).volume(p, &x, Kind::Liquid) + mixture.liquid_shift(t, &x);
+                let v = mixture.at(t).volume(p, &x, Kind::Liquid);
                 [h, v].map(|molar| molar * amounts.iter().copied().sum::<S>()).into()
             }
             Self::Fugacities(flash, kind) => {

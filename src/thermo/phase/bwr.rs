@@ -1,7 +1,8 @@
 //! The equation of Benedict, Webb and Rubin (1940), with their mixing rules.
 
 use super::Kind;
-use crate::expr::{Dual, Scalar, dot};
+use super::critical::EquationOfState;
+use crate::expr::{Dual, Scalar, dot, lift};
 use crate::thermo::{Compound, GAS_CONSTANT as R};
 
 /// A0, B0, C0, a, b, c, α and γ each mix as the mean of this root.
@@ -87,5 +88,17 @@ impl Bwr {
         let common = slopes[0].0 / rt + z - 1.0 - z.ln();
         let ln_phi = |i: usize| (0..8).map(|k| slopes[k].1 * (-means[k] + self.0[k][i])).sum::<S>() / rt + common;
         ((0..x.len()).map(ln_phi).collect(), d.recip())
+    }
+}
+
+impl EquationOfState for Bwr {
+    fn residual_potentials<S: Scalar>(&self, t: f64, volume: f64, amounts: &[S]) -> Vec<S> {
+        let potential = |i: usize| {
+            let amounts = lift(amounts, Some(i));
+            let total: Dual<S> = amounts.iter().copied().sum();
+            let means = self.0.each_ref().map(|roots| dot(&amounts, roots) / total);
+            (helmholtz(means, t.into(), total / volume) * total).1 / (R * t)
+        };
+        (0..amounts.len()).map(potential).collect()
     }
 }

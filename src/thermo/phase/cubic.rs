@@ -1,6 +1,7 @@
 //! Cubic equations of state: P = RT/(v - b) - a/((v + δ1 b)(v + δ2 b)), with van der Waals mixing.
 
 use super::Kind;
+use super::critical::EquationOfState;
 use crate::expr::{Scalar, dot};
 use crate::thermo::pairs::{Pair, matrix};
 use crate::thermo::{Compound, GAS_CONSTANT as R, Method};
@@ -53,6 +54,12 @@ impl Cubic {
     /// Pc vc / (R Tc), which is the same for every compound.
     pub fn critical_compressibility(&self) -> f64 {
         if self.delta[1] == 0.0 { 1.0 / 3.0 } else { 0.3074 }
+    }
+
+    /// The one that goes with this equation's vapour pressure. Redlich and Kwong's is the same for every compound.
+    pub fn acentric_factor(&self, compound: &Compound) -> f64 {
+        const REDLICH_KWONG: f64 = 0.058;
+        compound.acentric_factor.filter(|_| self.m.is_some()).unwrap_or(REDLICH_KWONG)
     }
 
     fn root_a<S: Scalar>(&self, i: usize, t: S) -> S {
@@ -108,22 +115,56 @@ fn positive_root([c3, c2, c1, c0]: [f64; 4], kind: Kind) -> f64 {
     y
 }
 
+impl EquationOfState for Cubic {
+    /// From A/RT = -N ln(1 - B/V) - D ln((V + δ1 B)/(V + δ2 B)) / (RT B (δ1 - δ2)), with B = Σ n b and D = Σ Σ n n a.
+    fn residual_potentials<S: Scalar>(&self, t: f64, volume: f64, amounts: &[S]) -> Vec<S> {
+        let [d1, d2] = self.delta;
+        let attractions = self.at(S::from(t)).attractions(amounts);
+        let total: S = amounts.iter().copied().sum();
+        let b = dot(amounts, &self.b);
+        let d = dot::<S, S>(amounts, &attractions);
+        let (first, second) = (b * d1 + volume, b * d2 + volume);
+        let by_d = (first / second).ln() / (b * (d1 - d2) * R * t);
+        let by_b = total / (-b + volume) + d * (by_d - (first * second * R * t).recip() * volume) / b;
+        let by_total = -(-b / volume + 1.0).ln();
+        attractions.iter().zip(&self.b).map(|(&a_i, &b_i)| by_total + by_b * b_i - by_d * a_i * 2.0).collect()
+    }
+}
+
 impl<S: Scalar> CubicAt<'_, S> {
-    /// The logarithms of the fugacity coefficients, and the molar volume.
-    pub fn fugacity(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S) {
-        let Cubic { delta: [d1, d2], b: covolumes, interactions, .. } = self.model;
-        let mut partial = vec![dot::<S, S>(x, &self.root_a); x.len()];
-        for (j, column) in interactions.iter().enumerate().filter(|it| !it.1.is_empty()) {
+    /// Σ_j x_j a_ij, for each compound i.
+    #[inline]
+    fn attractions(&self, x: &[S]) -> Vec<S> {
+        let mut sums = vec![dot::<S, S>(x, &self.root_a); x.len()];
+        for (j, column) in self.model.interactions.iter().enumerate().filter(|it| !it.1.is_empty()) {
             let weighted = x[j] * self.root_a[j];
-            partial.iter_mut().zip(column).for_each(|(a_i, &k)| *a_i = *a_i - weighted * k);
+            for (sum, &kij) in sums.iter_mut().zip(column) {
+                *sum = *sum - weighted * kij;
+            }
         }
-        partial.iter_mut().zip(&self.root_a).for_each(|(a_i, &root)| *a_i = *a_i * root);
-        let (a, b, rt) = (dot::<S, S>(x, &partial), dot(x, covolumes), self.t * R);
-        let (per_brt, big_b) = ((b * rt).recip(), p * b / rt);
+        for (sum, &root) in sums.iter_mut().zip(&self.root_a) {
+            *sum = *sum * root;
+        }
+        sums
+    }
+
+    /// The logarithms of the fugacity coefficients, and the molar volume:
+    /// ln φ_i = (b_i / b) (Z - 1 + a I) - ln(Z - B) - 2 I Σ_j x_j a_ij, with I = ln((v + δ1 b)/(v + δ2 b)) / (bRT (δ1 - δ2)).
+    pub fn fugacity(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S) {
+        let Cubic { delta: [d1, d2], b: covolumes, .. } = self.model;
+        let mut ln_phi = self.attractions(x);
+        let a = dot::<S, S>(x, &ln_phi);
+        let b = dot(x, covolumes);
+        let rt = self.t * R;
+        let per_brt = (b * rt).recip();
+        let big_b = p * b / rt;
         let y = self.model.free_volume(a * per_brt, big_b, kind);
-        let pull = ((y + 1.0 + *d1) / (y + 1.0 + *d2)).ln() * per_brt / (d1 - d2);
-        let (by_size, common) = (((y + 1.0) * big_b - 1.0 + a * pull) / b, (y * big_b).ln());
-        partial.iter_mut().zip(covolumes).for_each(|(a_i, &b_i)| *a_i = by_size * b_i - common - *a_i * pull * 2.0);
-        (partial, (y + 1.0) * b)
+        let integral = ((y + 1.0 + *d1) / (y + 1.0 + *d2)).ln() * per_brt / (d1 - d2);
+        let per_covolume = ((y + 1.0) * big_b - 1.0 + a * integral) / b;
+        let ln_z_less_b = (y * big_b).ln();
+        for (entry, &b_i) in ln_phi.iter_mut().zip(covolumes) {
+            *entry = per_covolume * b_i - ln_z_less_b - *entry * integral * 2.0;
+        }
+        (ln_phi, (y + 1.0) * b)
     }
 }

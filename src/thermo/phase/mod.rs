@@ -4,15 +4,18 @@
 
 mod activity;
 mod bwr;
+mod critical;
 mod cubic;
 mod steam;
 
 pub use activity::Activity;
 use activity::ActivityAt;
 use bwr::Bwr;
+use critical::{CriticalPoint, Outcome};
 use cubic::{Cubic, CubicAt};
 use steam::Steam;
 
+use super::curve::Curve;
 use super::pairs::Pair;
 use super::tabulated::Tabulated;
 use super::{ATMOSPHERE, Compound, GAS_CONSTANT as R, Method, Options, Role};
@@ -22,6 +25,11 @@ use crate::expr::{Dual, Scalar, dot, lift};
 const LN_NEVER: f64 = 60.0;
 /// The critical compressibility with which a phase is judged dense, where the model has no single one.
 const USUAL_COMPRESSIBILITY: f64 = 0.28;
+/// A cubic's shift is whole up to the critical volume, and gone at this multiple of it. A steeper fade, or one that
+/// began sooner, would give two states one volume and one energy near a critical point.
+const UNSHIFTED: f64 = 3.0;
+/// The shift is fitted at no less than this share of the cubic's own vapour pressure.
+const OWN_SATURATION: f64 = 0.95;
 
 /// For an equation of state, the root to take where there are several.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,9 +52,10 @@ enum Model {
 pub struct Mixture {
     pub compounds: Vec<Compound>,
     model: Model,
-    /// Each compound's part of [`Self::liquid_shift`].
+    /// Each compound's part of [`Self::liquid_shift`]. There are none if volumes are not shifted.
     shifts: Vec<Tabulated<1>>,
     pub(super) known: super::flash::Known,
+    critical: critical::Memory,
 }
 
 /// A mixture with all that its fugacities need of the temperature worked out.
@@ -99,7 +108,13 @@ impl Mixture {
                 options,
             ),
         };
-        Self { shifts: vec![Tabulated::default(); compounds.len()], compounds, model, known: Default::default() }
+        Self {
+            shifts: vec![Tabulated::default(); if options.volume_shift { compounds.len() } else { 0 }],
+            compounds,
+            model,
+            known: Default::default(),
+            critical: Default::default(),
+        }
     }
 
     /// One equation serves both phases, so that they can become the same.
@@ -173,33 +188,81 @@ impl Mixture {
         }
     }
 
-    /// Whether a phase of an equation of state is a liquid: denser than at its pseudo-critical point, and colder. A
-    /// lone phase is judged by Li's (1971) estimate of the true critical temperature, and the lightest of several by Kay's rule.
-    pub fn is_dense(&self, t: f64, volume: f64, x: &[f64], alone: bool) -> bool {
-        let compressibility = if let Model::Cubic(cubic) = &self.model {
-            cubic.critical_compressibility()
-        } else {
-            USUAL_COMPRESSIBILITY
+    /// m³/mol. The mean of the compounds' critical volumes, as the equation of state has them.
+    fn pseudo_critical_volume<S: Scalar>(&self, x: &[S]) -> S {
+        x.iter().zip(&self.compounds).map(|(&x, compound)| x * self.critical_volume(compound)).sum()
+    }
+
+    fn critical_volume(&self, compound: &Compound) -> f64 {
+        let compressibility = match &self.model {
+            Model::Cubic(cubic) => cubic.critical_compressibility(),
+            _ => USUAL_COMPRESSIBILITY,
         };
-        let (mut critical_volume, mut by_moles, mut by_volume) = (0.0, 0.0, 0.0);
+        let (tc, pc) = compound.critical_temperature.zip(compound.critical_pressure).unwrap_or((f64::NAN, f64::NAN));
+        compressibility * R * tc / pc
+    }
+
+    /// Whether a phase of an equation of state is a liquid: denser than at its critical point, and colder.
+    ///
+    /// The lightest of several phases is judged by Kay's rule. A phase that is `alone` is judged by the mixture's true
+    /// critical point, so that it is a liquid at its bubble point and a vapour at its dew point. That point is dear to
+    /// find, so far from it Li's (1971) estimate stands in.
+    pub fn is_dense(&self, t: f64, volume: f64, x: &[f64], alone: bool) -> bool {
+        let pseudo_volume = self.pseudo_critical_volume(x);
+        let mut by_kay = 0.0;
+        let mut by_li = 0.0;
         for (x, compound) in x.iter().zip(&self.compounds) {
-            let (tc, pc) =
-                compound.critical_temperature.zip(compound.critical_pressure).unwrap_or((f64::NAN, f64::NAN));
-            let share = x * compressibility * R * tc / pc;
-            (critical_volume, by_moles, by_volume) =
-                (critical_volume + share, by_moles + x * tc, by_volume + share * tc);
+            let tc = compound.critical_temperature.unwrap_or(f64::NAN);
+            by_kay += x * tc;
+            by_li += x * tc * self.critical_volume(compound) / pseudo_volume;
         }
-        volume < critical_volume && t < if alone { by_volume / critical_volume } else { by_moles }
+        if !alone {
+            return volume < pseudo_volume && t < by_kay;
+        }
+        let estimate = CriticalPoint { temperature: by_li, volume: pseudo_volume };
+        let is_plainly_liquid = t < 0.9 * by_kay || t < by_kay && volume < 0.65 * pseudo_volume;
+        let is_plainly_vapour = t > 1.25 * by_li || volume > 1.4 * pseudo_volume;
+        let outcome = match &self.model {
+            _ if is_plainly_liquid || is_plainly_vapour || x.contains(&1.0) => Outcome::Unknown,
+            Model::Cubic(cubic) => self.critical.find(cubic, x, estimate),
+            Model::Bwr(bwr) => self.critical.find(bwr, x, estimate),
+            _ => Outcome::Unknown,
+        };
+        let critical = match outcome {
+            Outcome::Found(point) => point,
+            Outcome::OnlyDewPoints => CriticalPoint { temperature: by_kay, ..estimate },
+            Outcome::Unknown => estimate,
+        };
+        volume < critical.volume && t < critical.temperature
+    }
+
+    /// A cubic's `volume` with its shift. The shift fades out as the phase thins to a gas, whatever the
+    /// phase is called, so that the volume never jumps and a closed vessel always has a state.
+    fn shifted<S: Scalar>(&self, t: S, x: &[S], volume: S) -> S {
+        let reduced = volume / self.pseudo_critical_volume(x);
+        if reduced.value() >= UNSHIFTED || self.shifts.is_empty() {
+            return volume;
+        }
+        let share = ((-reduced + UNSHIFTED) / (UNSHIFTED - 1.0)).within(0.0, 1.0);
+        volume + self.liquid_shift(t, x) * share * share * (-share * 2.0 + 3.0)
     }
 
     /// What to add to a cubic's liquid volume so that each pure saturated liquid has the density of its
     /// correlation. Near and above a compound's critical point the shift fades into Péneloux's constant one.
-    pub fn liquid_shift<S: Scalar>(&self, t: S, x: &[S]) -> S {
+    fn liquid_shift<S: Scalar>(&self, t: S, x: &[S]) -> S {
         let Model::Cubic(cubic) = &self.model else { return 0.0.into() };
         let shift = |(i, compound): (usize, &Compound)| {
             let (tc, saturation) = compound.critical_temperature.zip(compound.vapour_pressure.as_ref())?;
             let at = |t: Dual<Dual>| {
-                compound.liquid_volume(t) - cubic.pure_liquid_volume(i, t, saturation.ln_pressure(t).exp() + 1.0)
+                let own_saturation = Curve::lee_kesler(
+                    tc,
+                    compound.critical_pressure.unwrap_or(f64::NAN),
+                    cubic.acentric_factor(compound),
+                );
+                // Well below its own vapour pressure, the cubic would have no liquid.
+                let (measured, own) = (saturation.ln_pressure(t), own_saturation.ln_pressure(t) + OWN_SATURATION.ln());
+                let pressure = (measured - own).select(measured, own).exp() + 1.0;
+                compound.liquid_volume(t) - cubic.pure_liquid_volume(i, t, pressure)
             };
             let exact = |t: Dual<Dual>| {
                 let (near, fade) = (at(t.within(0.25 * tc, 0.92 * tc)), ((t / tc - 1.0) * 10.0).within(0.0, 1.0));
@@ -269,10 +332,11 @@ impl<S: Scalar> Isotherm<'_, S> {
         (ln_phi, f64::NAN.into())
     }
 
-    /// m³/mol, by the equation of state if there is one.
+    /// m³/mol: the volume that streams, vessels and machines have.
     pub fn volume(&self, p: S, x: &[S], kind: Kind) -> S {
         match (&self.mixture.model, kind) {
-            (Model::Cubic(_) | Model::Bwr(_), _) => self.fugacity(p, x, kind).1,
+            (Model::Cubic(_), _) => self.mixture.shifted(self.t, x, self.fugacity(p, x, kind).1),
+            (Model::Bwr(_), _) => self.fugacity(p, x, kind).1,
             (Model::Steam(steam), _) => steam.properties(self.t, p, kind)[2],
             (_, Kind::Vapour) => self.t * R / p,
             // A dissolved gas without a density takes up no room.

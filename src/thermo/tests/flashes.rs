@@ -119,7 +119,7 @@ fn random_flashes_are_at_equilibrium_and_make_round_trips() {
         let Ok(found) = fluid.procedure([Temperature, Pressure]).evaluate(&[&[t, p], &z[..]].concat(), None) else {
             continue;
         };
-        let [h, s, v, vapour] = [Output::Enthalpy, Output::Entropy, Output::ModelVolume, Output::VAPOUR_FRACTION]
+        let [h, s, v, vapour] = [Output::Enthalpy, Output::Entropy, Output::Volume, Output::VAPOUR_FRACTION]
             .map(|output| found.results[output.place(z.len())]);
         check([(Pressure, p), (Enthalpy, h)], true);
         check([(Pressure, p), (Entropy, s)], true);

@@ -51,7 +51,10 @@ fn enthalpy_entropy_and_volume_agree_with_one_another() {
             };
             let ([cp, warming], [h_by_p, s_by_p]) = (slopes(1e-2, 0.0), slopes(0.0, 1e2));
             assert_close(t * warming / cp, 1.0, 1e-6);
-            assert_close((h_by_p - t * s_by_p) / mixture.at(t).volume(p, &x, kind), 1.0, 1e-5);
+            // A cubic's shift changes no enthalpy or entropy.
+            let unshifted = mixture.at(t).fugacity(p, &x, kind).1;
+            let volume = if method == Method::Steam { mixture.at(t).volume(p, &x, kind) } else { unshifted };
+            assert_close((h_by_p - t * s_by_p) / volume, 1.0, 1e-5);
             let exact = mixture.caloric(Dual::variable(t)).phase(p.into(), &lift(&x, None), kind)[0].1;
             assert_close(exact / cp, 1.0, 1e-6);
         }
@@ -59,46 +62,43 @@ fn enthalpy_entropy_and_volume_agree_with_one_another() {
 }
 
 #[test]
-fn a_flash_has_exact_derivatives() {
-    use Fixed::*;
-    for (method, names, t, p) in [
-        (Method::Pr, &LIGHT[..], 280.0, 2e6),
-        (Method::Bwr, &LIGHT, 280.0, 2e6),
-        (Method::Nrtl, &POLAR, 341.0, 1e5),
-        (Method::Srk, &["water", "methane", "n-decane"], 350.0, 2e6),
+fn a_mixture_is_liquid_at_its_bubble_point_and_vapour_at_its_dew_point_right_up_to_its_critical_point() {
+    let mut count = 0;
+    for (method, names) in [
+        (Method::Pr, &["methane", "ethane"][..]),
+        (Method::Srk, &["methane", "n-butane"]),
+        (Method::Pr, &["methane", "n-decane"]),
+        (Method::Pr, &["carbon dioxide", "ethane"]),
+        (Method::Pr, &["nitrogen", "methane", "propane", "n-hexane"]),
+        (Method::Bwr, &["ethane", "n-butane"]),
     ] {
-        let (fluid, n) = (fluid(method, names), names.len());
-        let arguments = |a: f64, b: f64| [vec![a, b], vec![1.0 / n as f64; n]].concat();
-        let base = fluid.procedure([Pressure, Temperature]).evaluate(&arguments(p, t), None).unwrap().results;
-        let get = |output: Output| base[output.place(n)];
-        assert!(get(Output::Phases) > 1.0, "{method:?}");
-        let (h, v) = (get(Output::Enthalpy), get(Output::ModelVolume));
-        for specs in [
-            [(Pressure, p), (Temperature, t)],
-            [(Pressure, p), (Enthalpy, h)],
-            [(Pressure, p), (Entropy, get(Output::Entropy))],
-            [(Temperature, t), (VapourFraction, get(Output::VAPOUR_FRACTION))],
-            [(Energy, h - p * v), (Volume, v)],
-        ] {
-            let (flash, at) = (fluid.procedure(specs.map(|spec| spec.0)), arguments(specs[0].1, specs[1].1));
-            let found = flash.evaluate(&at, None).unwrap();
-            assert_close(found.results[0], t, 1e-6);
-            for (j, exact) in (found.slopes)().iter().enumerate() {
-                let moved = |by: f64| {
-                    let mut at = at.clone();
-                    at[j] *= 1.0 + by;
-                    flash.evaluate(&at, None).unwrap().results
-                };
-                for (k, (up, down)) in moved(1e-6).iter().zip(moved(-1e-6)).enumerate() {
-                    let (estimate, exact) = ((up - down) / 2e-6, exact[k] * at[j]);
+        let mixture = fluid(method, names).mixture;
+        for light in [0.2, 0.5, 0.8] {
+            let mut z = vec![(1.0 - light) / (names.len() - 1) as f64; names.len()];
+            z[usize::from(names.len() > 2)] = light;
+            let lines = crate::thermo::flash::envelope(&mixture, &z, &Default::default());
+            // Each line is traced from low pressure, so its last points are next to the critical point.
+            for (points, is_vapour) in [(&lines.bubble, false), (&lines.dew, true)] {
+                for point in points {
+                    let (t, p) = (point[2], point[3]);
+                    let kind = if is_vapour { Kind::Vapour } else { Kind::Liquid };
+                    let volume = mixture.at(t).fugacity(p, &z, kind).1;
+                    let is_critical = lines.bubble.contains(point) && lines.dew.contains(point);
+                    // Colder than Kay's rule, a dense phase is a liquid even where a second one drops out of it.
+                    let tc = |(z, it): (&f64, &crate::thermo::Compound)| z * it.critical_temperature.unwrap();
+                    let is_cold = is_vapour
+                        && t < z.iter().zip(&mixture.compounds).map(tc).sum::<f64>()
+                        && lines.critical.is_none();
                     assert!(
-                        (estimate - exact).abs() <= 1e-4 * (exact.abs() + up.abs()),
-                        "{method:?} {specs:?}: {k} by {j}: {exact} {estimate}"
+                        is_critical || is_cold || mixture.is_dense(t, volume, &z, true) != is_vapour,
+                        "{names:?} {z:?} {t} {p} {kind:?}"
                     );
+                    count += 1;
                 }
             }
         }
     }
+    assert!(count > 500, "{count}");
 }
 
 /// The check values of IAPWS R7-97(2012), tables 5, 15, 33 and 35.
@@ -148,4 +148,14 @@ fn an_amount_that_is_negative_by_rounding_has_the_slopes_of_one_that_is_zero() {
     let slope = Tape::new(&[gradients(&[enthalpy], |slot| (slot == 0).then_some((0, Expr::ONE)))[0][0].1]);
     let [zero, rounded] = [0.0, -1e-25].map(|amount| slope.values(&[amount, 1.0])[0]);
     assert!(zero.abs() > 1e3 && (rounded / zero - 1.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_heavy_liquid_thins_as_it_warms_under_a_cubic() {
+    for method in [Method::Srk, Method::Pr] {
+        let mixture = fluid(method, &["n-hexadecane"]).mixture;
+        let volumes: Vec<f64> =
+            (30..=68).map(|k| mixture.at(f64::from(10 * k)).volume(3e6, &[1.0], Kind::Liquid)).collect();
+        assert!(volumes.is_sorted(), "{method:?}: {volumes:?}");
+    }
 }

@@ -1,6 +1,8 @@
+mod databank_checks;
 mod flashes;
 mod identities;
 mod models;
+mod slopes;
 
 use super::{CompoundEntry, Fluid, Method, Options, databank};
 

@@ -112,7 +112,7 @@ fn describe(u: &mut Writer, design: &Design, stages: &[Stage], totals: &Totals<E
     ];
     for ([fractions, recoveries], product) in families.into_iter().zip(products) {
         u.heading("Design", "Products");
-        u.outputs(var(fractions.0, fractions.1, NUMBER, "In that product."), |i| product.fractions[i]);
+        u.outputs(var(fractions.0, fractions.1, MOLE_FRACTION, "In that product."), |i| product.fractions[i]);
         u.heading("Results", "");
         let recovery = var(recoveries.0, recoveries.1, NUMBER, "The share of what is fed that leaves there.");
         if !design.feeds.is_empty() {

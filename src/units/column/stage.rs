@@ -60,11 +60,11 @@ fn states(u: &mut Writer, initial: &[Expr], size: Expr) -> (Vec<Expr>, Vec<Expr>
 }
 
 fn rising_fractions() -> Var {
-    var("y", "Rising phase", NUMBER, "Mole fractions in the vapour or extract that leaves the stage.").fraction()
+    var("y", "Rising phase", MOLE_FRACTION, "Mole fractions in the vapour or extract that leaves the stage.").fraction()
 }
 
 fn falling_fractions() -> Var {
-    var("x", "Liquid", NUMBER, "Mole fractions in the liquid that falls from the stage.").fraction()
+    var("x", "Liquid", MOLE_FRACTION, "Mole fractions in the liquid that falls from the stage.").fraction()
 }
 
 impl Site<'_> {
@@ -81,8 +81,12 @@ impl Site<'_> {
         let (fluid, design) = (self.fluid, self.design);
         let needs_y =
             design.given.as_ref().map_or(design.is_extractor || fluid.method.is_equation_of_state(), |given| given.1);
-        let family =
-            var("y_star", "At equilibrium", NUMBER, "The rising phase that would be in equilibrium with the liquid.");
+        let family = var(
+            "y_star",
+            "At equilibrium",
+            MOLE_FRACTION,
+            "The rising phase that would be in equilibrium with the liquid.",
+        );
         let unknown = needs_y.then(|| unknowns(u, family.non_negative(), guess));
         let mut ratios: Vec<Expr> = match (&design.given, &unknown) {
             (Some((ratios, _)), None) => ratios.clone(),

@@ -10,14 +10,14 @@ pub const TYPE: UnitType = UnitType {
     summary: "Passes heat between two streams, following their boiling and condensing along the way. With cells it holds fluid, and lags in a run.",
     assumptions: "The sides run purely counter-current or co-current, with one U throughout and no loss of heat. \
         Each is at phase equilibrium, and its pressure falls evenly. Without holdup, a method with phases \
-        cuts the duty into 10 equal parts and again at each bubble and dew point; any other takes it \
-        whole. With holdup, each side is a row of finite-volume cells of equal volume, and a single cell \
+        cuts the duty into 10 equal parts and again at each bubble and dew point, and follows ΔT in \
+        each by a parabola through its ends and middle; any other method takes the duty whole. With holdup, each side is a row of finite-volume cells of equal volume, and a single cell \
         is well mixed.",
     equations: &[
         "Energy, without holdup: duty = F_hot (h_hot,in − h_hot,out) = F_cold (h_cold,out − h_cold,in)",
-        "Rating: UA = Σ ΔQ / ΔT_lm over the parts, and mean_difference = duty / UA",
-        "Each part: ΔT_lm = (ΔT1 − ΔT2) / ln(ΔT1 / ΔT2), with ΔT = T_hot − T_cold at its two ends",
-        "Approach: approach = the least ΔT at the end of any part",
+        "Rating: UA = Σ ΔQ / ΔT_lm over 4 pieces of each part, and mean_difference = duty / UA",
+        "Each piece: ΔT_lm = (ΔT1 − ΔT2) / ln(ΔT1 / ΔT2), with ΔT = T_hot − T_cold at its two ends",
+        "Approach: approach = the least ΔT anywhere",
         "Effectiveness: duty / the lesser heat that would bring one side to the other's inlet temperature",
         "Each cell: dn[i]/dt = f_in[i] − f_out[i], d(N h)/dt = F_in h_in − F_out h_out ± Q",
         "Thin wall: Q = (UA / cells) (T_hot − T_cold), lost by the hot cell and gained by the cold",

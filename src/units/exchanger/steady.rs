@@ -8,6 +8,8 @@ use crate::thermo::flash::{Fixed, Output};
 
 /// With real fluids the duty is cut into this many equal parts, and again at every bubble and dew point.
 const INTERVALS: u32 = 10;
+/// The parabola within each part is integrated in this many pieces.
+const PIECES: u32 = 4;
 /// K. Below this difference the logarithm in the mean is continued as a straight line, so that a
 /// pinch or a cross still leads Newton's method back.
 const PINCH: f64 = 1e-6;
@@ -15,6 +17,8 @@ const PINCH: f64 = 1e-6;
 const CROSS: f64 = 1e-3;
 /// W. If less than this can be passed, one side has no flow or the inlets are equally warm.
 const NO_HEAT: f64 = 1e-9;
+/// W. This keeps a quotient finite where no heat at all can be passed.
+const NOTHING: f64 = 1e-100;
 /// J/mol. More than any stream can give or take.
 const NO_LIMIT: f64 = 1e6;
 
@@ -68,7 +72,8 @@ impl Side<'_> {
 }
 
 /// The exchanger from its hot inlet onwards: each point's share of the duty, and the two temperatures there.
-fn profile([hot, cold]: &[Side; 2], duty: Expr, counter_current: bool) -> Vec<[Expr; 3]> {
+fn profile(sides: &[Side; 2], duty: Expr, counter_current: bool) -> Vec<[Expr; 3]> {
+    let [hot, cold] = sides;
     let of_cold = |share: Expr| if counter_current { 1.0 - share } else { share };
     let intervals = if hot.fluid.is_real() { INTERVALS } else { 1 };
     let mut shares: Vec<Expr> = (0..=intervals).map(|i| (f64::from(i) / f64::from(intervals)).into()).collect();
@@ -79,8 +84,45 @@ fn profile([hot, cold]: &[Side; 2], duty: Expr, counter_current: bool) -> Vec<[E
             shares = [Expr::ZERO].into_iter().chain(inner).chain([Expr::ONE]).collect();
         }
     }
+    shares.into_iter().map(|share| point(sides, duty, counter_current, share)).collect()
+}
+
+fn point([hot, cold]: &[Side; 2], duty: Expr, counter_current: bool, share: Expr) -> [Expr; 3] {
     let temperature = |side: &Side, share| side.after(duty, share).temperature(side.fluid);
-    shares.into_iter().map(|share| [share, temperature(hot, share), temperature(cold, of_cold(share))]).collect()
+    [share, temperature(hot, share), temperature(cold, if counter_current { 1.0 - share } else { share })]
+}
+
+/// The difference in temperature along one part of the duty: a parabola through three values, or a line through two.
+struct Part {
+    start: Expr,
+    middle: Option<Expr>,
+    end: Expr,
+}
+
+impl Part {
+    /// How far the middle lies below the line between the ends.
+    fn sag(&self) -> Option<Expr> {
+        Some((self.start + self.end) / 2.0 - self.middle?)
+    }
+
+    /// At this `share` of the way through the part.
+    fn at(&self, share: Expr, sag: Expr) -> Expr {
+        self.start + (self.end - self.start) * share - 4.0 * sag * share * (1.0 - share)
+    }
+
+    fn per_mean_difference(&self) -> Expr {
+        let Some(sag) = self.sag() else { return per_log_mean(self.start, self.end) };
+        let at = |k: u32| self.at((f64::from(k) / f64::from(PIECES)).into(), sag);
+        (0..PIECES).map(|k| per_log_mean(at(k), at(k + 1))).sum::<Expr>() / f64::from(PIECES)
+    }
+
+    fn least_difference(&self) -> Expr {
+        let at_ends = self.start.min(self.end);
+        let Some(sag) = self.sag() else { return at_ends };
+        let has_vertex = 4.0 * sag - (self.end - self.start).abs() - PINCH;
+        let vertex = 0.5 - (self.end - self.start) / (8.0 * sag.max(PINCH / 4.0));
+        has_vertex.select(self.at(vertex, sag), at_ends)
+    }
 }
 
 /// 1 / (the logarithmic mean of two differences).
@@ -141,19 +183,25 @@ pub fn write(u: &mut Writer, counter_current: bool) {
     // Under a given UA heat flows from whichever side is the warmer.
     let direction = (cold_in - hot_in).select(-1.0, 1.0);
     let most = [hot.most_to(cold_in, direction), cold.most_to(hot_in, direction)];
-    let (least, ratio) = (most[0].min(most[1]), most[0].min(most[1]) / most[0].max(most[1]));
+    let least = most[0].min(most[1]);
+    let ratio = least / most[0].max(most[1]).max(NOTHING);
 
     u.heading("Results", "");
     let effectiveness = var("effectiveness", "Effectiveness", NUMBER, "The duty over the most that could be passed.");
     let span = (hot_in - cold_in).abs();
     let guess = match way {
-        "UA" => Some(first_effectiveness(given * span / least, ratio, counter_current)),
-        "approach" => Some((1.0 - given / span).max(0.0) / if counter_current { Expr::ONE } else { 1.0 + ratio }),
+        "UA" => Some(first_effectiveness(given * span / least.max(NOTHING), ratio, counter_current)),
+        "approach" => {
+            let at_the_ends = (1.0 - given / span).max(0.0) / if counter_current { Expr::ONE } else { 1.0 + ratio };
+            let within = (counter_current && fluid.is_real()).then(|| duty_at_inner_pinch(&hot, &cold, given));
+            Some(within.map_or(at_the_ends, |duty| direction.select(at_the_ends.min(duty / least), at_the_ends)))
+        }
         _ => None,
     };
     let unknown = guess.map(|guess| u.unknown(effectiveness.clone(), guess));
+    let both_flow = hot.inlet.is_flowing().min(cold.inlet.is_flowing());
     let duty = match (way, unknown) {
-        (_, Some(effectiveness)) => effectiveness * least * direction,
+        (_, Some(effectiveness)) => effectiveness * both_flow.select(least, 0.0) * direction,
         ("hot_outlet_T", _) => hot.duty_to(given),
         ("cold_outlet_T", _) => cold.duty_to(given),
         ("hot_end_approach", _) => cold.duty_to(hot_in - given),
@@ -162,15 +210,31 @@ pub fn write(u: &mut Writer, counter_current: bool) {
     };
     let sides = [hot, cold];
     let points = profile(&sides, duty, counter_current);
-    let gaps: Vec<Expr> = points.iter().map(|[_, hot, cold]| direction * (*hot - *cold)).collect();
-    let per_mean: Expr =
-        (1..points.len()).map(|i| (points[i][0] - points[i - 1][0]) * per_log_mean(gaps[i - 1], gaps[i])).sum();
-    let (conductance, approach) = (duty * direction * per_mean, gaps.iter().copied().reduce(Expr::min).unwrap_or(span));
+    let mut per_mean = Expr::ZERO;
+    let mut approach = direction * (points[0][1] - points[0][2]);
+    for ends in points.windows(2) {
+        let gap = |[_, hot, cold]: [Expr; 3]| direction * (hot - cold);
+        let middle =
+            fluid.is_real().then(|| gap(point(&sides, duty, counter_current, (ends[0][0] + ends[1][0]) / 2.0)));
+        let part = Part { start: gap(ends[0]), middle, end: gap(ends[1]) };
+        per_mean += (ends[1][0] - ends[0][0]) * part.per_mean_difference();
+        approach = approach.min(part.least_difference());
+    }
+    let conductance = duty * direction * per_mean;
     if let Some(effectiveness) = unknown {
         // A UA beyond what reaches the pinch passes no more heat.
         let pinched = (PINCH - approach) * (given + least / span) / span;
-        let excess = if way == "UA" { (conductance - given).max(pinched) } else { approach - given };
-        u.equation("heat transfer", (least - NO_HEAT).select(excess, effectiveness), Expr::ZERO);
+        let excess = if way == "UA" {
+            (conductance - given).max(pinched)
+        } else {
+            // Where both sides boil or condense, the approach does not change with the duty. This factor still leads
+            // Newton's method the right way.
+            (approach - given) * (approach - given).select(1.05 - effectiveness, 0.05 + effectiveness)
+        };
+        // As a flow dies away in a run, the effectiveness must not jump, or the integrator could not follow it.
+        let limit = guess.filter(|_| way == "UA").unwrap_or(Expr::ZERO);
+        let is_working = (least - NO_HEAT).min(both_flow);
+        u.equation("heat transfer", is_working.select(excess, effectiveness - limit), Expr::ZERO);
     }
 
     let [hot_out, cold_out] = sides.each_ref().map(|side| side.after(duty, Expr::ONE));
@@ -201,6 +265,19 @@ pub fn write(u: &mut Writer, counter_current: bool) {
     u.send("hot_outlet", &hot_out);
     u.send("cold_outlet", &cold_out);
     chart(u, &points, duty);
+}
+
+/// The most that can pass in counter-current with this `approach` where the hot side starts to condense, and where the
+/// cold side starts to boil.
+fn duty_at_inner_pinch(hot: &Side, cold: &Side, approach: Expr) -> Expr {
+    let one = |side: &Side, other: &Side, fraction: f64| {
+        let none = side.inlet.total() * NO_LIMIT;
+        let saturated = side.fluid.saturation(&side.inlet.fractions, side.pressure, fraction);
+        let before = side.sign * side.inlet.total() * (saturated.get(Output::Enthalpy) - side.inlet.enthalpy);
+        let beyond = other.most_to(saturated.get(Output::Temperature) + side.sign * approach, Expr::ONE);
+        saturated.get(Output::Phases).min(before).min(beyond).select(before + beyond, none)
+    };
+    one(hot, cold, 1.0).min(one(cold, hot, 0.0))
 }
 
 /// By the effectiveness-NTU relations, which are exact for constant heat capacities.
