@@ -1,50 +1,31 @@
-//! What units are written with: variable declarations, ports, streams, and the parts that units share.
+//! What units are written with.
+//!
+//! A unit is a [`UnitType`] with one function, which is handed a [`Writer`]. On that it declares
+//! its variables, receives and sends [`Material`], and states its equations and checks. What all
+//! units have written is a [`Model`], and what one has declared is its [`Form`], from which the
+//! inspector and the manual are made.
+//!
+//! Each room uses only those before it: `declare`, `material`, `writing`, `parts`.
 
-pub mod channel;
-pub mod chemical_equilibrium;
-pub mod common;
-pub mod composition;
-pub mod conditions;
-mod equations;
-mod form;
-pub mod grid;
-pub mod heat;
-pub mod holdup;
-mod inquiry;
-mod junction;
-pub mod kinetics;
-mod line;
-pub mod machine;
-pub mod mass_action;
+mod declare;
 mod material;
-mod observation;
-mod options;
-mod problem;
-pub mod reaction;
-mod reaction_heat;
-pub mod signal;
-pub mod steam_chest;
-mod stream;
-mod timing;
-mod unit_type;
-mod variable;
-mod writer;
+mod parts;
+mod writing;
 
-pub use equations::{Check, Ledger, Link, LinkKind, Model, Open, Specification, Term, Variable};
-pub use form::{
-    Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Profile, TextKind, split_key,
+pub use declare::{
+    Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Problem, Profile, Range, Severity,
+    Subject, TextKind, Var, common, entry, split_key, var,
 };
-pub use inquiry::{Expert, Inquiry};
-pub use junction::{Arrival, Junction};
-pub use line::Line;
 pub use material::Material;
-pub use observation::Observation;
-pub use problem::{Problem, Severity, Subject};
-pub use stream::Stream;
-pub use timing::Timing;
-pub use unit_type::{Direction, Passage, Port, UnitType};
-pub use variable::{Range, Var, entry, var};
-pub use writer::{Data, FOLLOWS_INPUTS, Reference, Surroundings, Writer};
+pub use parts::{
+    channel, chemical_equilibrium, composition, conditions, grid, heat, holdup, kinetics, machine, mass_action,
+    reaction, signal, steam_chest,
+};
+pub use writing::{
+    Arrival, Check, Data, Direction, FOLLOWS_INPUTS, Inquiry, Junction, Ledger, Line, Link, LinkKind, Model,
+    Observation, Open, Passage, Port, Reference, Specification, Stream, Surroundings, Term, Timing, UnitType, Variable,
+    Writer,
+};
 
 /// J/mol. The natural size of an enthalpy or an energy: the heat that warms a liquid by some 100 K.
 pub const ENERGY_SPAN: f64 = 1e4;

@@ -1,40 +1,21 @@
-//! From a flowsheet to answers: assembly, steady state, dynamic runs, and their verdicts.
+//! From a flowsheet to answers, at steady state and in time.
+//!
+//! A [`Solver`] has the flowsheet's equations assembled once, and searches for their steady state.
+//! A [`Run`] takes the same equations through time. Either gives a [`Solution`]: every variable's
+//! value, with the verdict of checks that do not rely on the solver.
+//!
+//! Each room uses only those before it: `checks`, `assembly`, `verdict`, `steady`, `dynamic`.
 
 mod assembly;
-mod cautions;
-mod clock;
-mod closure;
-mod design;
-mod diagnosis;
-mod freedom;
-mod in_time;
-mod linker;
-mod loop_pressures;
-mod motion;
-mod probe;
-mod reach;
-mod run;
-mod schedule;
-mod search;
-mod sequential;
-mod size;
-mod solution;
-mod starts;
+mod checks;
+mod dynamic;
 mod steady;
-mod stepper;
-mod structure;
-mod triggers;
-mod true_course;
+mod verdict;
 
-pub use closure::Closure;
-pub use freedom::Freedom;
-pub use motion::{Linear, Motion};
-pub use probe::{Knob, Probe, Term};
-pub use run::{Bookmark, Run};
-pub use schedule::{Change, Milestone, Schedule, Series};
-pub use solution::{Catalog, Solution, Status};
-pub use steady::Solver;
-pub use structure::Structure;
+pub use assembly::Catalog;
+pub use dynamic::{Bookmark, Change, Linear, Milestone, Motion, Run, Schedule, Series};
+pub use steady::{Knob, Probe, Solver, Term};
+pub use verdict::{Freedom, Solution, Status, Structure};
 
 #[cfg(test)]
 mod conformance;

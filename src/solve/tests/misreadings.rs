@@ -182,5 +182,7 @@ fn a_flowsheet_that_is_far_too_large_is_known_to_be_so_unwritten() {
     let sheet = Arc::new(train("ideal", r#""water", "ethanol""#, r#""f[water]": "1 mol/s""#, &heaters));
     let terms = assembly::Assembly::new(&sheet).graph.size();
     let context = crate::flowsheet::Context::new(sheet);
-    assert!(size::surely_exceeds(&context, terms * 3 / 4) && !size::surely_exceeds(&context, terms));
+    assert!(
+        assembly::size::surely_exceeds(&context, terms * 3 / 4) && !assembly::size::surely_exceeds(&context, terms)
+    );
 }

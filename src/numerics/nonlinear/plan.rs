@@ -1,0 +1,264 @@
+//! A system put in order for one choice of known slots, and solved block by block.
+//!
+//! NaN means "not known". A block that lacks an input, or fails, leaves NaN in its unknowns, so
+//! everything that does not depend on it is still solved.
+
+use super::newton::{Block, Stop};
+use crate::expr::{Expr, Tape};
+use crate::numerics::Effort;
+use crate::numerics::equations::System;
+use crate::numerics::equations::structure::Matching;
+
+/// An equation that gives its unknown outright.
+#[derive(Clone, Copy)]
+pub(in crate::numerics) struct Assignment {
+    pub equation: usize,
+    pub slot: usize,
+    pub value: Expr,
+}
+
+pub(in crate::numerics) enum Step {
+    Assign(Vec<Assignment>, Box<Tape>),
+    Solve(Box<Block>),
+}
+
+/// The first block that had all its inputs and still could not be solved.
+#[derive(Debug, Clone)]
+pub struct Failure {
+    pub stop: Stop,
+    /// The equation that was furthest from holding.
+    pub equation: usize,
+    pub unknowns: Vec<usize>,
+}
+
+pub struct Plan {
+    pub(in crate::numerics) steps: Vec<Step>,
+    /// Every slot that each equation reads, known or not.
+    pub reads: Vec<Vec<usize>>,
+    /// Unknowns that no equation is left to give.
+    pub undetermined: Vec<usize>,
+    /// Equations that compete for too few unknowns, with those unknowns.
+    pub conflicting: Vec<usize>,
+    contested: Vec<usize>,
+    /// After a solve: the blocks whose solution is not the only one nearby.
+    pub not_unique: Vec<Failure>,
+    /// Each solve starts so near the last, as in a run, that its factors are worth trying first.
+    pub is_tracking: bool,
+}
+
+impl Plan {
+    pub fn new(system: &System, known: &[bool]) -> Self {
+        let reads: Vec<Vec<usize>> = system.equations.iter().map(|equation| equation.residual().slots()).collect();
+        let mut incidence: Vec<Vec<usize>> = Vec::with_capacity(reads.len());
+        for (slots, equation) in reads.iter().zip(&system.equations) {
+            let mut unknowns: Vec<usize> = slots.iter().copied().filter(|&slot| !known[slot]).collect();
+            let left = equation.left.as_slot();
+            unknowns.sort_by_key(|&slot| Some(slot) != left);
+            incidence.push(unknowns);
+        }
+        let mut matching = Matching::maximum(&incidence, known.len());
+        let undetermined = (0..known.len()).filter(|&i| !known[i] && matching.equation_of[i].is_none()).collect();
+
+        let mut conflicting: Vec<usize> = (0..reads.len()).filter(|&i| matching.unknown_of[i].is_none()).collect();
+        let tried = conflicting.iter().filter_map(|&equation| matching.augment(&incidence, equation, |_| true).err());
+        let contested: Vec<usize> = tried.flatten().collect();
+        for &slot in &contested {
+            if let Some(equation) = matching.equation_of[slot].take() {
+                matching.unknown_of[equation] = None;
+                conflicting.push(equation);
+            }
+        }
+
+        let mut steps = Vec::new();
+        let mut run: Vec<Assignment> = Vec::new();
+        for equations in matching.blocks(&incidence) {
+            let unknowns: Vec<usize> = equations.iter().filter_map(|&i| matching.unknown_of[i]).collect();
+            if let ([equation], [slot]) = (&equations[..], &unknowns[..])
+                && let Some(assignment) = as_assignment(system, *equation, *slot)
+            {
+                run.push(assignment);
+            } else {
+                steps.extend(compile(std::mem::take(&mut run)));
+                steps.push(Step::Solve(Box::new(Block::new(system, equations, unknowns))));
+            }
+        }
+        steps.extend(compile(run));
+        Self { steps, reads, undetermined, conflicting, contested, not_unique: Vec::new(), is_tracking: false }
+    }
+
+    pub fn is_square(&self) -> bool {
+        self.undetermined.is_empty() && self.conflicting.is_empty()
+    }
+
+    /// Each block's equations and unknowns, in the order of solution.
+    pub fn blocks(&self) -> impl Iterator<Item = (Vec<usize>, Vec<usize>)> {
+        self.steps.iter().flat_map(|step| match step {
+            Step::Assign(assignments, _) => {
+                assignments.iter().map(|one| (vec![one.equation], vec![one.slot])).collect()
+            }
+            Step::Solve(block) => vec![(block.equations.clone(), block.unknowns.clone())],
+        })
+    }
+
+    /// The unknowns that need a first guess.
+    pub fn iterated(&self) -> impl Iterator<Item = usize> {
+        self.steps
+            .iter()
+            .flat_map(|step| if let Step::Solve(block) = step { &block.unknowns[..] } else { &[] })
+            .copied()
+    }
+
+    /// Whether any equation depends on this slot.
+    pub fn reads(&self, slot: usize) -> bool {
+        self.reads.iter().any(|slots| slots.contains(&slot))
+    }
+
+    /// Solves in place, from the values there. Without `bounded`, unknowns may leave their ranges.
+    pub fn solve(
+        &mut self,
+        system: &System,
+        values: &mut [f64],
+        bounded: bool,
+        effort: &mut Effort,
+    ) -> Result<(), Failure> {
+        self.undetermined.iter().chain(&self.contested).for_each(|&slot| values[slot] = f64::NAN);
+        self.not_unique.clear();
+        let mut first_failure = None;
+        // Only the largest block's iterations are kept, so that they read as one convergence.
+        let size = |step: &Step| if let Step::Solve(block) = step { block.unknowns.len() } else { 0 };
+        let mut largest = self.steps.iter().map(size).max().filter(|_| effort.history.is_some());
+        for step in &mut self.steps {
+            match step {
+                Step::Assign(assignments, tape) => {
+                    tape.assign(values, |_, _| true);
+                    let culprit = assignments.iter().find(|assignment| {
+                        let sound = |&slot: &usize| slot == assignment.slot || !values[slot].is_nan();
+                        !values[assignment.slot].is_finite() && self.reads[assignment.equation].iter().all(sound)
+                    });
+                    if let Some(&Assignment { equation, slot, .. }) = culprit {
+                        first_failure.get_or_insert(Failure { stop: Stop::NotFinite, equation, unknowns: vec![slot] });
+                    }
+                }
+                Step::Solve(block) => {
+                    for &slot in &block.unknowns {
+                        if !values[slot].is_finite() {
+                            values[slot] = system.slots[slot].start;
+                        }
+                    }
+                    let mut inputs = block.equations.iter().flat_map(|&equation| &self.reads[equation]);
+                    if inputs.all(|&slot| !values[slot].is_nan()) {
+                        if self.is_tracking && block.solve_on_old_factors(values) {
+                            continue;
+                        }
+                        let paused = largest
+                            .take_if(|size| *size == block.unknowns.len())
+                            .is_none()
+                            .then(|| effort.history.take())
+                            .flatten();
+                        let outcome = block.solve(&system.slots, values, bounded, effort);
+                        effort.history = effort.history.take().or(paused);
+                        match outcome {
+                            Ok(unique) => {
+                                self.not_unique
+                                    .extend((!unique).then(|| failure(Stop::Singular, block.equations[0], block)));
+                                continue;
+                            }
+                            Err((stop, equation)) => {
+                                first_failure.get_or_insert(failure(stop, equation, block));
+                            }
+                        }
+                    }
+                    block.unknowns.iter().for_each(|&slot| values[slot] = f64::NAN);
+                }
+            }
+        }
+        first_failure.map_or(Ok(()), Err)
+    }
+}
+
+fn failure(stop: Stop, equation: usize, block: &Block) -> Failure {
+    Failure { stop, equation, unknowns: block.unknowns.clone() }
+}
+
+fn as_assignment(system: &System, equation: usize, slot: usize) -> Option<Assignment> {
+    let (left, right) = (system.equations[equation].left, system.equations[equation].right);
+    let (_, value) = [(left, right), (right, left)].into_iter().find(|(side, _)| side.as_slot() == Some(slot))?;
+    (!value.slots().contains(&slot)).then_some(Assignment { equation, slot, value })
+}
+
+fn compile(run: Vec<Assignment>) -> Option<Step> {
+    let tape = Tape::definitions(&run.iter().map(|assignment| (assignment.slot, assignment.value)).collect::<Vec<_>>());
+    (!run.is_empty()).then_some(Step::Assign(run, tape.into()))
+}
+
+#[cfg(test)]
+pub(in crate::numerics) mod tests {
+    use super::*;
+    use crate::measure::quantity::NUMBER;
+    use crate::numerics::equations::{Equation, Slot};
+
+    /// A system of unknowns with these first guesses, and these equations as pairs of sides.
+    pub fn system(starts: &[f64], equations: &[(Expr, Expr)]) -> System {
+        let slot = |&start| Slot { start, ..Slot::unknown("test".into(), String::new(), NUMBER) };
+        let equation = |&(left, right)| Equation { owner: "test".into(), name: String::new(), left, right };
+        System {
+            slots: starts.iter().map(slot).collect(),
+            equations: equations.iter().map(equation).collect(),
+            clock: None,
+        }
+    }
+
+    fn solve(system: &System) -> (Vec<f64>, Result<(), Failure>, Plan) {
+        let mut plan = Plan::new(system, &system.known([]));
+        let mut values = system.start_values();
+        let outcome = plan.solve(system, &mut values, true, &mut Effort::default());
+        (values, outcome, plan)
+    }
+
+    #[test]
+    fn damping_tames_a_function_on_which_plain_newton_diverges() {
+        let x = Expr::slot(0);
+        let (values, outcome, _) =
+            solve(&system(&[9.0], &[((x - 2.0) / (1.0 + (x - 2.0).pow(2.0)).sqrt(), Expr::ZERO)]));
+        assert!(outcome.is_ok() && (values[0] - 2.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn an_unknown_near_zero_is_found_among_large_known_terms() {
+        let x = Expr::slot(0);
+        let (values, outcome, _) = solve(&system(&[0.0], &[((x + 1e6) - 1e6, 3e-11.into())]));
+        assert!(outcome.is_ok() && values[0].abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_bound_picks_the_root() {
+        let x = Expr::slot(0);
+        let mut system = system(&[3.0], &[(x.ln(), Expr::from(-8.0))]);
+        system.slots[0].lower = 0.0;
+        assert!((solve(&system).0[0] / (-8.0f64).exp() - 1.0).abs() < 1e-10);
+    }
+
+    #[test]
+    fn a_failed_block_leaves_the_others_solved() {
+        let [x, y, z] = [0, 1, 2].map(Expr::slot);
+        let (values, outcome, _) =
+            solve(&system(&[1.0; 3], &[(x * x, (-1.0).into()), (y, x + 1.0), (z * z, 4.0.into())]));
+        assert_eq!(outcome.unwrap_err().unknowns, [0]);
+        assert!(values[0].is_nan() && values[1].is_nan() && (values[2] - 2.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn dependent_equations_are_noticed_even_when_they_hold() {
+        let [x, y] = [0, 1].map(Expr::slot);
+        let (_, outcome, plan) = solve(&system(&[1.0; 2], &[(x + y, 2.0.into()), (2.0 * x + 2.0 * y, 4.0.into())]));
+        assert!(outcome.is_ok() && plan.not_unique.len() == 1);
+    }
+
+    #[test]
+    fn conflicting_equations_give_no_answer() {
+        let [x, y] = [0, 1].map(Expr::slot);
+        let (values, _, plan) = solve(&system(&[0.0; 3], &[(x, Expr::ONE), (x, 2.0.into()), (y, Expr::ONE)]));
+        assert_eq!((plan.conflicting.len(), plan.undetermined), (2, vec![2]));
+        assert!(values[0].is_nan() && values[1] == 1.0);
+    }
+}

@@ -1,0 +1,88 @@
+//! Backward-Euler steps of growing length, which lead a hard start towards a steady state.
+
+use super::{Plan, Stop};
+use crate::expr::Expr;
+use crate::measure::quantity::TIME;
+use crate::numerics::Effort;
+use crate::numerics::equations::{Equation, Slot, System};
+
+/// In seconds.
+const FIRST_STEP: f64 = 1.0;
+const SHORTEST_STEP: f64 = 1e-9;
+const LONGEST_STEP: f64 = 1e16;
+const MAX_STEPS: usize = 400;
+/// Steps to where the equations have no value are dear, and many of them mean that the plant has run into a wall.
+const MAX_FAILURES: usize = 10;
+/// The steady equations are tried again after this many steps.
+const STEPS_BETWEEN_TRIES: usize = 4;
+
+/// A system in which every rate of change is a backward difference.
+pub struct PseudoTime {
+    system: System,
+    plan: Plan,
+    step: usize,
+    /// Each accumulating slot, with the slot of its value one step ago.
+    history: Vec<(usize, usize)>,
+}
+
+impl PseudoTime {
+    /// `None` if nothing in the system accumulates.
+    pub fn new(original: &System) -> Option<Self> {
+        let mut system = original.clone();
+        system.slots.iter_mut().for_each(|slot| slot.derivative = None);
+        let step = system.add_slot(Slot { given: true, ..Slot::unknown("".into(), "time step".to_owned(), TIME) });
+        let mut history = Vec::new();
+        for (slot, rate) in original.accumulating() {
+            let before = system.add_slot(Slot { given: true, derivative: None, ..original.slots[slot].clone() });
+            history.push((slot, before));
+            system.equations.push(Equation {
+                owner: original.slots[slot].owner.clone(),
+                name: original.slots[rate].name.clone(),
+                left: Expr::slot(rate) * Expr::slot(step),
+                right: Expr::slot(slot) - Expr::slot(before),
+            });
+        }
+        (!history.is_empty()).then(|| Self { plan: Plan::new(&system, &system.known([])), system, step, history })
+    }
+
+    /// Steps on from `start`, offering points along the way to `finish` until it makes an answer of one.
+    pub fn follow<T>(
+        &mut self,
+        start: &[f64],
+        effort: &mut Effort,
+        mut finish: impl FnMut(Vec<f64>, &mut Effort) -> Option<T>,
+    ) -> Option<T> {
+        let mut values = start.to_vec();
+        values.resize(self.system.slots.len(), 0.0);
+        let (mut length, mut taken, mut first) = (FIRST_STEP, 0, None);
+        let mut failures = 0;
+        for _ in 0..MAX_STEPS {
+            if effort.cancel.is_cancelled()
+                || failures > MAX_FAILURES
+                || !(SHORTEST_STEP..LONGEST_STEP).contains(&length)
+            {
+                break;
+            }
+            let mut trial = values.clone();
+            trial[self.step] = length;
+            self.history.iter().for_each(|&(slot, before)| trial[before] = values[slot]);
+            effort.work.time_steps += 1;
+            if let Err(failure) = self.plan.solve(&self.system, &mut trial, true, effort) {
+                failures += usize::from(failure.stop == Stop::NotFinite);
+                length /= 4.0;
+                continue;
+            }
+            (values, length, taken) = (trial, length * 2.0, taken + 1);
+            if taken % STEPS_BETWEEN_TRIES == 0
+                && let Some(answer) = finish(values[..start.len()].to_vec(), effort)
+            {
+                // The first may only just pass, and the next is much nearer to rest.
+                if first.is_some() {
+                    return Some(answer);
+                }
+                first = Some(answer);
+            }
+        }
+        first
+    }
+}

@@ -1,0 +1,62 @@
+//! A flowsheet's equations made ready to run, and whether a steady state of them would last.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::build::Assembly;
+use crate::model::{Problem, Severity};
+use crate::numerics::{Dae, Plan, Reduced, System, reduce_index};
+use crate::solve::checks::diagnosis;
+
+/// The test of stability is dense, and is not made on larger systems.
+const MOST_UNKNOWNS: usize = 300;
+
+pub(in crate::solve) struct InTime {
+    pub reduced: Reduced,
+    /// Gives every unknown from the states.
+    pub plan: Plan,
+    pub dae: Rc<Dae>,
+}
+
+impl InTime {
+    /// States are chosen at the point `values`.
+    pub fn new(original: &System, values: &[f64]) -> Result<Self, Vec<Problem>> {
+        let (reduced, plan) = Self::order(original, values)?;
+        Ok(Self { dae: Rc::new(Dae::new(&reduced.system, &reduced.states, &plan)), reduced, plan })
+    }
+
+    fn order(original: &System, values: &[f64]) -> Result<(Reduced, Plan), Vec<Problem>> {
+        let reduced = reduce_index(original, values).map_err(|equation| {
+            let message = format!("its {} cannot hold in time together with the other specifications", equation.name);
+            vec![Problem::of_item(Severity::Failed, &equation.owner, message)]
+        })?;
+        let Reduced { system, states } = &reduced;
+        let mut plan = Plan::new(system, &system.known(states.iter().map(|&(state, _)| state)));
+        plan.is_tracking = true;
+        if plan.is_square() { Ok((reduced, plan)) } else { Err(diagnosis::of_structure(system, &plan)) }
+    }
+}
+
+/// The equations with their number of slots, made when they are first needed. `None` if they cannot be tested.
+#[derive(Default)]
+pub(in crate::solve) struct Stability(OnceCell<Option<(Dae, usize)>>);
+
+impl Stability {
+    pub fn is_unstable(&self, Assembly { model, .. }: &Assembly, values: &[f64]) -> bool {
+        if !(model.guess_decides || model.is_controlled) || values.iter().any(|value| value.is_nan()) {
+            return false;
+        }
+        let write = || {
+            // Index reduction never takes away nearly so many states.
+            (model.system.accumulating().len() <= 4 * MOST_UNKNOWNS).then_some(())?;
+            let (Reduced { system, states }, plan) = InTime::order(&model.system, values).ok()?;
+            (states.len() + plan.iterated().count() <= MOST_UNKNOWNS)
+                .then(|| (Dae::new(&system, &states, &plan), system.slots.len()))
+        };
+        self.0.get_or_init(write).as_ref().is_some_and(|(dae, slots)| {
+            let mut values = values.to_vec();
+            values.resize(*slots, 0.0);
+            dae.is_unstable(&values)
+        })
+    }
+}
