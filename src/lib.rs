@@ -13,6 +13,7 @@
 //! ```
 
 #![warn(missing_docs)]
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports, reason = "much is there for the editor alone"))]
 
 // Each module uses only those before it.
 mod measure;
@@ -42,6 +43,7 @@ mod studies;
 mod worker;
 
 mod api;
+#[cfg(feature = "gui")]
 mod app;
 mod cli;
 
@@ -61,5 +63,9 @@ pub use api::{Error, Project, Results, Simulation};
 
 /// The `tieline` program: runs what the process's arguments ask for.
 pub fn main() -> std::process::ExitCode {
-    cli::run(app::run)
+    #[cfg(feature = "gui")]
+    let editor = app::run;
+    #[cfg(not(feature = "gui"))]
+    let editor = |_| Err("this build has no editor. Give a subcommand, or build it with the `gui` feature".to_owned());
+    cli::run(editor)
 }

@@ -101,6 +101,7 @@ fn start_up(program: &str) -> Outcome {
     Ok(())
 }
 
+#[cfg(feature = "gui")]
 fn frames(_: &str) -> Outcome {
     let measures = crate::app::bench::frames(project::plant::plant(100, false)?, example("cstr-control")?);
     measures.into_iter().for_each(|(name, times)| {
@@ -119,13 +120,14 @@ pub fn run(program: &str) -> Outcome {
         return scale::alone(name, size);
     }
     type Group = (&'static str, fn(&str) -> Outcome);
-    let groups: [Group; 8] = [
+    let groups: &[Group] = &[
         ("peers", peers),
         ("edits", edits::all),
         ("runs", runs),
         ("scale", scale::growth),
         ("cancel", scale::cancel),
         ("memory", scale::long_run),
+        #[cfg(feature = "gui")]
         ("frames", frames),
         ("start", start_up),
     ];
