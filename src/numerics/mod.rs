@@ -24,4 +24,4 @@ pub use equations::{Equation, Slot, System, tearing};
 pub use linear::dense;
 pub use nonlinear::{Failure, Plan, PseudoTime, Stop, continuation, fixed_point};
 pub use optimise::sqp;
-pub use small::{bisect, largest, normalised};
+pub use small::{bisect, largest, normalised, try_bisect};

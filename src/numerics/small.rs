@@ -1,15 +1,31 @@
 //! Small things that many solvers need.
 
+use std::convert::Infallible;
+
 /// Narrows `ends` round the place where `is_near` turns false. The first end stays on its side of it.
-pub fn bisect(mut ends: [f64; 2], halvings: usize, mut is_near: impl FnMut(f64) -> bool) -> [f64; 2] {
+pub fn bisect(ends: [f64; 2], halvings: usize, mut is_near: impl FnMut(f64) -> bool) -> [f64; 2] {
+    let Ok(ends) = try_bisect::<Infallible>(ends, halvings, |middle| Ok(is_near(middle)));
+    ends
+}
+
+/// The same, for a test that can fail.
+pub fn try_bisect<E>(
+    [mut near, mut far]: [f64; 2],
+    halvings: usize,
+    mut is_near: impl FnMut(f64) -> Result<bool, E>,
+) -> Result<[f64; 2], E> {
     for _ in 0..halvings {
-        let middle = (ends[0] + ends[1]) / 2.0;
-        if ends.contains(&middle) {
+        let middle = (near + far) / 2.0;
+        if middle == near || middle == far {
             break;
         }
-        ends[usize::from(!is_near(middle))] = middle;
+        if is_near(middle)? {
+            near = middle;
+        } else {
+            far = middle;
+        }
     }
-    ends
+    Ok([near, far])
 }
 
 /// The largest size among `values`. NaN counts as infinite.

@@ -15,6 +15,7 @@ use crate::flowsheet::studies::Linearization;
 use crate::measure::format_digits;
 use crate::measure::quantity::TIME;
 use crate::model::{Severity, Surroundings};
+use crate::numerics::bisect;
 use crate::numerics::state_space::{frequencies, unwrapped};
 use crate::report::{Cell, Exhibit, Table};
 use crate::solve::Probe;
@@ -36,12 +37,10 @@ impl<'a> Response<'a> {
 
     /// The frequency between the `k`th and the next at which `side` changes sign.
     fn between(&self, k: usize, side: impl Fn(c64) -> f64) -> f64 {
-        let mut ends = [self.band[k], self.band[k + 1]];
-        for _ in 0..30 {
-            let middle = (ends[0] * ends[1]).sqrt();
-            ends[usize::from((side((self.at)(middle)) > 0.0) != (side(self.values[k]) > 0.0))] = middle;
-        }
-        ends[0]
+        let starts_above = side(self.values[k]) > 0.0;
+        let is_unchanged = |ln_frequency: f64| (side((self.at)(ln_frequency.exp())) > 0.0) == starts_above;
+        let [low, _] = bisect([self.band[k].ln(), self.band[k + 1].ln()], 30, is_unchanged);
+        low.exp()
     }
 
     fn crossings(&self, side: impl Fn(c64) -> f64 + Copy) -> Vec<(f64, c64)> {

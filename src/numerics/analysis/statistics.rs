@@ -1,5 +1,6 @@
 //! What a least-squares fit can say, and the χ² distribution by which it is judged.
 
+use crate::numerics::bisect;
 use faer::Mat;
 
 /// A direction that the readings see less than this share of the best-seen one is not seen at all.
@@ -21,12 +22,9 @@ pub fn chi_square_tail(x: f64, freedom: usize) -> f64 {
 
 /// The χ² that is passed with this `chance`.
 pub fn chi_square_limit(chance: f64, freedom: usize) -> f64 {
-    let mut ends = [0.0, 3.0 * freedom as f64 + 100.0];
-    for _ in 0..50 {
-        let middle = (ends[0] + ends[1]) / 2.0;
-        ends[usize::from(chi_square_tail(middle, freedom) < chance)] = middle;
-    }
-    ends[0]
+    let most = 3.0 * freedom as f64 + 100.0;
+    let [limit, _] = bisect([0.0, most], 50, |chi_square| chi_square_tail(chi_square, freedom) >= chance);
+    limit
 }
 
 /// A fit's weighted Jacobian, by its singular values.

@@ -9,7 +9,7 @@ use super::stepper::Stepper;
 use crate::flowsheet::{Difference, Event, Flowsheet, Start};
 use crate::measure::format_number;
 use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
-use crate::numerics::{Effort, Reduced, Work};
+use crate::numerics::{Effort, Reduced, Work, try_bisect};
 use crate::solve::assembly::Assembly;
 use crate::solve::assembly::Catalog;
 use crate::solve::assembly::in_time::InTime;
@@ -365,10 +365,8 @@ impl Run {
                 read(run, time)
                     .map(|mut values| run.complete(&mut values, time).is_none() && !run.due(&values, start).is_empty())
             };
-            let mut before = start;
-            for _ in 0..if is_due(self, time)? { HALVINGS } else { 0 } {
-                let middle = (before + time) / 2.0;
-                *(if is_due(self, middle)? { &mut time } else { &mut before }) = middle;
+            if is_due(self, time)? {
+                [_, time] = try_bisect([start, time], HALVINGS, |middle| is_due(self, middle).map(|due| !due))?;
             }
         }
         if time < stop {

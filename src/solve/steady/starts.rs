@@ -76,7 +76,11 @@ impl Solver {
                     return Some(start);
                 }
                 let compared = if is_bracketed { 1 } else { own.len() };
-                *(if side(&middle)[..compared] == own[..compared] { &mut near } else { &mut far }) = middle.clone();
+                if side(&middle)[..compared] == own[..compared] {
+                    near = middle;
+                } else {
+                    far = middle;
+                }
             }
             None
         })

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use super::outputs::{evaluation, fractions};
 use super::{Fixed, Output, largest};
 use crate::expr::{Evaluation, Procedure, dot};
+use crate::numerics::bisect;
 use crate::numerics::dense::{DenseLu, reduce_rows};
 use crate::thermo::phase::Mixture;
 
@@ -57,11 +58,7 @@ fn equilibrate(n: &mut [f64], reaction: &[f64], offsets: &[f64]) {
         };
         n.iter().zip(reaction).map(one).map(|n| n.max(FLOOR)).collect()
     };
-    let (mut low, mut high) = (-500.0, 500.0);
-    for _ in 0..40 {
-        let middle = (low + high) / 2.0;
-        *(if drive(&after(middle)) * way < 0.0 { &mut low } else { &mut high }) = middle;
-    }
+    let [low, _] = bisect([-500.0, 500.0], 40, |middle| drive(&after(middle)) * way < 0.0);
     n.copy_from_slice(&after(low));
 }
 
@@ -172,19 +169,11 @@ impl Reacting {
 
     /// The enthalpy at equilibrium rises with the temperature.
     fn temperature(&self, enthalpy: f64, p: f64, feed: &[f64]) -> f64 {
-        let (mut low, mut high) = (100.0, 5000.0f64);
-        for _ in 0..10 {
-            let middle = (low * high).sqrt();
-            let reached = |found: Potentials| {
-                found.n.iter().sum::<f64>() * found.flash.results[Output::Enthalpy.place(feed.len())]
-            };
-            *(if self.equilibrium(middle, p, feed).map(reached).is_ok_and(|h| h > enthalpy) {
-                &mut high
-            } else {
-                &mut low
-            }) = middle;
-        }
-        (low * high).sqrt()
+        let reached =
+            |found: Potentials| found.n.iter().sum::<f64>() * found.flash.results[Output::Enthalpy.place(feed.len())];
+        let is_too_hot = |t: f64| self.equilibrium(t, p, feed).map(reached).is_ok_and(|h| h > enthalpy);
+        let [low, high] = bisect([100.0, 5000.0].map(f64::ln), 10, |ln_t| !is_too_hot(ln_t.exp()));
+        low.midpoint(high).exp()
     }
 }
 

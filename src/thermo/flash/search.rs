@@ -6,6 +6,7 @@ use super::split::SAME;
 use super::stability::{Point, softmax};
 use super::{Fixed, Phase, Spec, State, largest};
 use crate::measure::format_number;
+use crate::numerics::bisect;
 use crate::thermo::phase::{Kind, Mixture};
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 
@@ -187,12 +188,9 @@ impl Search<'_> {
             );
             (State { t, p, phases: phases.into() }, gap * sign)
         };
-        let [mut low, mut high] = axis.range.map(f64::ln);
-        for _ in 0..24 {
-            let middle = (low + high) / 2.0;
-            // A typed K, or the steam tables, may have no value in the cold.
-            *(if at(middle).1 > 0.0 { &mut high } else { &mut low }) = middle;
-        }
+        // A typed K, or the steam tables, may have no value in the cold.
+        let is_too_low = |gap: f64| gap <= 0.0 || gap.is_nan();
+        let [_, high] = bisect(axis.range.map(f64::ln), 24, |middle| is_too_low(at(middle).1));
         Some(at(high)).filter(|(_, gap)| gap.abs() < 0.01).map(|(state, _)| state)
     }
 

@@ -4,6 +4,7 @@ use super::conditions::Conditions;
 use super::stability::{ACCELERATE, Point, extrapolation};
 use super::{Fixed, Phase, State, largest, normalised};
 use crate::expr::dot;
+use crate::numerics::bisect;
 use crate::numerics::dense::DenseLu;
 use crate::thermo::phase::{Kind, Mixture};
 
@@ -26,7 +27,11 @@ fn divide_in_two(z: &[f64], ln_phi: &[Vec<f64>], shares: &mut [f64]) -> Option<V
     loop {
         let terms = z.iter().zip(&ratios).map(|(z, k)| (z, (k - 1.0) / (1.0 + share * (k - 1.0))));
         let (sum, slope) = terms.fold((0.0, 0.0), |(sum, slope), (z, term)| (sum + z * term, slope + z * term * term));
-        *(if sum > 0.0 { &mut low } else { &mut high }) = share;
+        if sum > 0.0 {
+            low = share;
+        } else {
+            high = share;
+        }
         let step = sum / slope;
         (step.is_finite() && high > FAIR && low < 1.0 - FAIR).then_some(())?;
         if step.abs() < 1e-13 || high - low < 1e-13 {
@@ -72,12 +77,11 @@ fn divide(z: &[f64], ln_phi: &[Vec<f64>], shares: &mut [f64]) -> Vec<Vec<f64>> {
         // From nothing, Newton's method would only double the share of a phase that some compound needs.
         if let Some(&k) = free.iter().find(|&&k| slopes[k] < -10.0) {
             shares[k] = 0.0;
-            let (others, mut low, mut high) = (capacity(shares), -300.0, 0.0f64);
-            for _ in 0..14 {
-                let middle = (low + high) / 2.0;
-                let sum: f64 = (0..z.len()).map(|i| z[i] / (others[i] / affinity[k][i] + middle.exp())).sum();
-                *(if sum > 1.0 { &mut low } else { &mut high }) = middle;
-            }
+            let others = capacity(shares);
+            let [low, _] = bisect([-300.0, 0.0], 14, |ln_share| {
+                let sum: f64 = (0..z.len()).map(|i| z[i] / (others[i] / affinity[k][i] + ln_share.exp())).sum();
+                sum > 1.0
+            });
             shares[k] = low.exp();
             continue;
         }

@@ -3,12 +3,15 @@
 use super::Kind;
 use super::critical::EquationOfState;
 use crate::expr::{Dual, Scalar, dot, lift};
+use crate::numerics::bisect;
 use crate::thermo::{Compound, GAS_CONSTANT as R};
 
 /// A0, B0, C0, a, b, c, α and γ each mix as the mean of this root.
 const ROOTS: [i32; 8] = [2, 1, 2, 3, 3, 3, 3, 2];
 /// Densities are searched in this many steps up to this multiple of 1/√γ, which is beyond any liquid's.
 const SEARCH: (u32, f64) = (64, 4.0);
+/// These narrow a bracket to less than 1e-7 of the density.
+const HALVINGS: usize = 26;
 
 /// For each constant, its root for each compound.
 pub struct Bwr([Vec<f64>; 8]);
@@ -46,7 +49,7 @@ impl Bwr {
         let step = SEARCH.1 / means[7] / f64::from(SEARCH.0);
         let excess = |d: f64| pressure(means, t, d) - p;
         let ideal = p / (R * t);
-        let (mut low, mut high) = match kind {
+        let (low, high) = match kind {
             Kind::Liquid => (0..SEARCH.0)
                 .rev()
                 .map(|i| f64::from(i) * step)
@@ -60,10 +63,7 @@ impl Bwr {
                 d
             }
         };
-        while high - low > 1e-7 * high {
-            let middle = (low + high) / 2.0;
-            *(if excess(middle) < 0.0 { &mut low } else { &mut high }) = middle;
-        }
+        let [_, high] = bisect([low, high], HALVINGS, |density| excess(density) < 0.0);
         high
     }
 

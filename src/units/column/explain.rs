@@ -10,6 +10,7 @@ use crate::expr::Expr;
 use crate::measure::format_digits;
 use crate::measure::quantity::MOLE_FLOW;
 use crate::model::{Inquiry, Material, Writer, split_key};
+use crate::numerics::try_bisect;
 use crate::thermo::Mixture;
 use crate::thermo::flash::{Fixed, Output};
 
@@ -172,13 +173,7 @@ impl Expert {
     }
 
     /// Where the two compounds change places in volatility, as the first goes between these fractions in a liquid like `x`.
-    fn azeotrope(
-        &self,
-        [i, other]: [usize; 2],
-        x: &[f64],
-        [mut near, mut far]: [f64; 2],
-        pressure: f64,
-    ) -> Option<f64> {
+    fn azeotrope(&self, [i, other]: [usize; 2], x: &[f64], [near, far]: [f64; 2], pressure: f64) -> Option<f64> {
         let is_lighter = |fraction: f64| {
             let fraction = fraction.clamp(1e-9, 1.0 - 1e-9);
             let liquid: Vec<f64> =
@@ -191,11 +186,11 @@ impl Expert {
             Some(state.phases[0].x[i] / liquid[i] > state.phases[0].x[other] / liquid[other])
         };
         let at_feed = is_lighter(near)?;
-        (is_lighter(far)? != at_feed).then_some(())?;
-        for _ in 0..20 {
-            let middle = (near + far) / 2.0;
-            *(if is_lighter(middle)? == at_feed { &mut near } else { &mut far }) = middle;
+        if is_lighter(far)? == at_feed {
+            return None;
         }
+        let is_as_at_feed = |fraction: f64| is_lighter(fraction).map(|lighter| lighter == at_feed).ok_or(());
+        let [near, _] = try_bisect([near, far], 20, is_as_at_feed).ok()?;
         Some(near)
     }
 }
