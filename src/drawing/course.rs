@@ -68,7 +68,10 @@ pub(super) fn fitted(line: &[Pos2], sources: &[Terminal], targets: &[Terminal]) 
     let mut line = line.to_vec();
     let is_square = |line: &[Pos2]| line.windows(2).all(|ends| (ends[0].x == ends[1].x) != (ends[0].y == ends[1].y));
     let mut ways = Vec::new();
-    (line.len() >= 2 && is_square(&line)).then_some(())?;
+    let is_route = line.len() >= 2 && is_square(&line);
+    if !is_route {
+        return None;
+    }
     let outwards = [heading(line[0], line[1]), heading(line[line.len() - 1], line[line.len() - 2])];
     for (terminals, way) in [sources, targets].into_iter().zip(outwards) {
         let facing = terminals.iter().filter(|terminal| terminal.facing.vector() == way);

@@ -32,7 +32,9 @@ impl<'a> Trials<'a> {
 
     pub fn at(&mut self, x: &[f64]) -> Option<Vec<Local>> {
         let changes: Vec<(usize, f64)> = self.slots.iter().copied().zip(x.iter().copied()).collect();
-        (!self.effort.cancel.is_cancelled()).then_some(())?;
+        if self.effort.cancel.is_cancelled() {
+            return None;
+        }
         let solved = self.probe.solve_with(&changes, self.values.as_deref(), &mut self.effort).and_then(|values| {
             let singular =
                 || remark(Severity::Failed, "a result has no value there, or the steady state does not fix it");

@@ -23,7 +23,9 @@ impl Fluid {
     pub fn ph(&self, concentrations: &[Expr]) -> Option<Expr> {
         let data: Vec<(f64, Vec<f64>)> =
             self.compounds.iter().map(|compound| (compound.base_equivalents, compound.pka.clone())).collect();
-        data.iter().any(|(base, pka)| *base != 0.0 || !pka.is_empty()).then_some(())?;
+        if !data.iter().any(|(base, pka)| *base != 0.0 || !pka.is_empty()) {
+            return None;
+        }
         // The net charge in mol/L, which falls as the pH rises.
         let charge = move |c: &[Dual], ph: Dual| {
             let solutes = data.iter().zip(c).map(|((base, pka), &c)| (-dissociation(pka, ph) + *base) * c / 1e3);

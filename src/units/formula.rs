@@ -112,7 +112,10 @@ fn root(residual: &Tape, values: &[Dual]) -> Result<Vec<Dual>, String> {
     let within = |step: u32| {
         let (near, far) = (place(step), place(step + 1));
         let ends = [miss(near), miss(far)];
-        (ends[0] * ends[1] <= 0.0).then_some(())?;
+        let is_bracketed = ends[0] * ends[1] <= 0.0;
+        if !is_bracketed {
+            return None;
+        }
         let [near, _] = bisect([near, far], 80, |middle| miss(middle) * ends[0] > 0.0);
         (miss(near).abs() <= 1e-6 * ends[0].abs().min(ends[1].abs()) + 1e-12 * (ends[0].abs() + ends[1].abs()).min(1.0))
             .then_some(near)

@@ -103,7 +103,9 @@ impl Sensitivity {
         };
         let entries: Vec<f64> = jacobian.entries.iter().map(scaled).collect();
         let mut lu = if entries.is_empty() { None } else { Some(Lu::new(jacobian.pattern.as_ref())?) };
-        lu.iter_mut().all(|lu| lu.factor(jacobian.pattern.as_ref(), &entries)).then_some(())?;
+        if !lu.iter_mut().all(|lu| lu.factor(jacobian.pattern.as_ref(), &entries)) {
+            return None;
+        }
 
         let respond = |(gradient, value): (Vec<(usize, f64)>, f64)| {
             let (mut slopes, mut adjoint) = (vec![0.0; values.len()], vec![0.0; self.unknowns.len()]);

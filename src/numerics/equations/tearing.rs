@@ -103,7 +103,10 @@ fn cycles_of(graph: &Graph) -> Option<Vec<Vec<usize>>> {
         let mut path = vec![(start, usize::MAX, graph.edges(start))];
         while let Some((node, _, outlets)) = path.last_mut() {
             steps += 1;
-            (steps < MOST_STEPS / 4 && cycles.len() <= MOST_CYCLES).then_some(())?;
+            let is_within_limits = steps < MOST_STEPS / 4 && cycles.len() <= MOST_CYCLES;
+            if !is_within_limits {
+                return None;
+            }
             on_path[node.index()] = true;
             match outlets.next() {
                 Some(edge) if edge.target() == start => {

@@ -85,7 +85,9 @@ impl<'a> Continuation<'a> {
             sizes[row] += entry.abs();
         }
         entries.iter_mut().zip(&self.jacobian.entries).for_each(|(entry, &(row, _))| *entry /= sizes[row]);
-        self.lu.factor(self.jacobian.pattern.as_ref(), &entries).then_some(())?;
+        if !self.lu.factor(self.jacobian.pattern.as_ref(), &entries) {
+            return None;
+        }
         let sides = [(self.residuals.values(values), 1.0, 0.0), (self.pull.values(values), self.scales[n], 1.0)];
         let solved = sides.map(|(mut side, factor, last)| {
             side.iter_mut().zip(&sizes).for_each(|(entry, size)| *entry *= -factor / size);

@@ -68,7 +68,10 @@ impl FixedPoint {
         let along: f64 = dot(&step, &predicted);
         let is_sound =
             along.abs() > 1e-12 * dot(&step, &step) && dot(&f, &f) < MOST_GROWTH.powi(2) * dot(&old_f, &old_f);
-        (is_sound && self.corrections.len() < MOST_UPDATES).then_some(())?;
+        let can_update = is_sound && self.corrections.len() < MOST_UPDATES;
+        if !can_update {
+            return None;
+        }
         let u = step.iter().zip(&predicted).map(|(step, predicted)| (step - predicted) / along).collect();
         self.corrections.push((u, self.inverse_times(&step, true)));
         Some(self.inverse_times(&f, false).iter().enumerate().map(|(i, back)| x[i] - back * self.scales[i]).collect())

@@ -48,7 +48,9 @@ impl Stability {
         }
         let write = || {
             // Index reduction never takes away nearly so many states.
-            (model.system.accumulating().len() <= 4 * MOST_UNKNOWNS).then_some(())?;
+            if model.system.accumulating().len() > 4 * MOST_UNKNOWNS {
+                return None;
+            }
             let (Reduced { system, states }, plan) = InTime::order(&model.system, values).ok()?;
             (states.len() + plan.iterated().count() <= MOST_UNKNOWNS)
                 .then(|| (Dae::new(&system, &states, &plan), system.slots.len()))

@@ -113,7 +113,9 @@ impl Balances {
             atoms.for_each(|(element, &count)| weigh(elements.entry(element).or_default(), count));
         }
         closure.mass = mass.error(NEGLIGIBLE_FLOW);
-        self.fluid.compounds.iter().all(|compound| compound.formula.is_some()).then_some(())?;
+        if !self.fluid.compounds.iter().all(|compound| compound.formula.is_some()) {
+            return None;
+        }
         let least = (TRACE * elements.values().map(|sum| sum.gross).sum::<f64>()).max(NEGLIGIBLE_FLOW / TOLERANCE);
         closure.elements = Some(elements.values().map(|sum| sum.error(least)).fold(0.0, f64::max));
         elements

@@ -62,7 +62,10 @@ impl Solver {
 
     /// The answer that follows on from the steady state that the user has picked, if there is one.
     fn picked(&mut self, effort: &mut Effort) -> Option<Attempt> {
-        (!self.sheet.solver.near.is_empty() && self.freedom.is_balanced()).then_some(())?;
+        let has_picked_state = !self.sheet.solver.near.is_empty() && self.freedom.is_balanced();
+        if !has_picked_state {
+            return None;
+        }
         let mut values = self.guessed(0);
         self.assembly.guess(&mut values);
         let search = self.designed.as_mut().unwrap_or(&mut self.plain);
@@ -213,7 +216,10 @@ impl Solver {
                 if share < 1.0 - 1e-6 { 0.8 * share } else { share }
             };
             let longest = open.iter().zip(&step).map(room).fold(1.0, f64::min);
-            (longest > 1e-6 && step.iter().all(|step| step.is_finite())).then_some(())?;
+            let is_usable = longest > 1e-6 && step.iter().all(|step| step.is_finite());
+            if !is_usable {
+                return None;
+            }
             let was_sound = self.is_sound(&here.values);
             here = (0..8).find_map(|halvings| {
                 let mut start = self.start.clone();

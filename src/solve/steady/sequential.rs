@@ -151,7 +151,9 @@ impl Torn {
             if error < TOLERANCE || self.tears.is_empty() {
                 break;
             }
-            (pass < best.0 + PATIENCE).then_some(())?;
+            if pass >= best.0 + PATIENCE {
+                return None;
+            }
             if let Some(outcome) = shortcut(pass, &here.values[..guess.len()], effort) {
                 return outcome;
             }

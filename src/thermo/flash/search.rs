@@ -72,7 +72,10 @@ impl Mixture {
             _ => return None,
         }
         // One phase at a given temperature is found as quickly from cold.
-        (start.phases.len() > 1 || specs[1].0 != Fixed::Temperature).then_some(())?;
+        let can_start = start.phases.len() > 1 || specs[1].0 != Fixed::Temperature;
+        if !can_start {
+            return None;
+        }
         Search { mixture: self, z, specs, ceiling: PRESSURES.range[1], needs_vapour: false }.finish(&start)
     }
 
@@ -233,7 +236,10 @@ impl Search<'_> {
             && state.phases.iter().all(|phase| phase.share > -NO_SHARE && phase.x.iter().all(|&x| x >= 0.0))
             && (state.phases.len() == 1 || self.mixture.can_boil(state.t))
             && point.twins(&state.phases, 100.0 * SAME).is_none();
-        (sound && point.new_phase(&state.phases).is_none()).then_some(())?;
+        let is_stable = sound && point.new_phase(&state.phases).is_none();
+        if !is_stable {
+            return None;
+        }
         if !self.specs[1].0.is_split() && state.phases.iter().any(|phase| phase.share < NO_SHARE) {
             state.phases.retain(|phase| phase.share >= NO_SHARE);
             // Without the trace of a phase, the others must still add up to the feed.
@@ -244,7 +250,10 @@ impl Search<'_> {
             .iter_mut()
             .for_each(|phase| phase.share = if phase.share < 1e-15 { 0.0 } else { phase.share.min(1.0) });
         let state = self.mixture.labelled(state);
-        (state.phases[0].is_vapour || !self.needs_vapour).then_some(())?;
+        let is_wanted_phase = state.phases[0].is_vapour || !self.needs_vapour;
+        if !is_wanted_phase {
+            return None;
+        }
         let is_mixed = state.phases.len() > 1 && state.phases[0].is_vapour;
         (!self.specs[1].0.is_split() || is_mixed && self.excess(&state).abs() < 1e-8).then_some(state)
     }
@@ -278,7 +287,10 @@ impl Search<'_> {
     fn scan(&self) -> Option<State> {
         const POINTS: u32 = 30;
         let [(held, value), (sought, _)] = self.specs;
-        (sought.is_split() && self.mixture.is_equation_of_state() && !self.z.contains(&1.0)).then_some(())?;
+        let has_envelope = sought.is_split() && self.mixture.is_equation_of_state() && !self.z.contains(&1.0);
+        if !has_envelope {
+            return None;
+        }
         let (axis, across, usual) = match held {
             Fixed::Pressure => (&TEMPERATURES, 3, [60.0, 1000.0]),
             Fixed::Temperature => (&PRESSURES, 2, [1e4, 2e8]),

@@ -33,7 +33,10 @@ fn divide_in_two(z: &[f64], ln_phi: &[Vec<f64>], shares: &mut [f64]) -> Option<V
             high = share;
         }
         let step = sum / slope;
-        (step.is_finite() && high > FAIR && low < 1.0 - FAIR).then_some(())?;
+        let is_split = step.is_finite() && high > FAIR && low < 1.0 - FAIR;
+        if !is_split {
+            return None;
+        }
         if step.abs() < 1e-13 || high - low < 1e-13 {
             break;
         }
@@ -179,7 +182,10 @@ impl Point<'_> {
             let gibbs = Self::gibbs(&moved, &ln_phi);
             if !gibbs.is_finite() || gibbs > lowest + 1e-12 * (1.0 + lowest.abs()) && length > 0.02 {
                 length = if length > 1.0 { 1.0 } else { length / 2.0 };
-                (length > 1e-6).then_some(())?;
+                let has_progress = length > 1e-6;
+                if !has_progress {
+                    return None;
+                }
                 continue;
             }
             let before = std::mem::replace(
@@ -234,7 +240,9 @@ impl Mixture {
     pub(super) fn split(&self, z: &[f64], t: f64, p: f64) -> Option<State> {
         let point = Point::new(self, t, p);
         let [vapour, liquid] = [Kind::Vapour, Kind::Liquid].map(|kind| dot(&point.fugacity(z, kind).0, z));
-        (vapour + liquid).is_finite().then_some(())?;
+        if !(vapour + liquid).is_finite() {
+            return None;
+        }
         let kind = if liquid < vapour { Kind::Liquid } else { Kind::Vapour };
         let mut phases = vec![Phase { kind, is_vapour: kind == Kind::Vapour, share: 1.0, x: z.to_vec() }];
         for _ in 0..MAX_ROUNDS {

@@ -66,7 +66,9 @@ pub struct Design {
 impl Design {
     pub fn ask(u: &mut Writer, mixed: &Material) -> Option<Self> {
         let (fluid, method) = (u.fluid, u.fluid.method);
-        (!fluid.compounds.is_empty()).then_some(())?;
+        if fluid.compounds.is_empty() {
+            return None;
+        }
         u.heading("Design", "Column");
         let mut services = vec![
             ("distillation", "Distillation"),
@@ -80,7 +82,9 @@ impl Design {
         let (is_batch, is_extractor) = (service == "batch", service == "extraction");
         let (mut condenser, mut has_reboiler) = (Condenser::None, is_batch);
         if is_batch || service == "distillation" {
-            u.need_phases(false).then_some(())?;
+            if !u.need_phases(false) {
+                return None;
+            }
             let kinds = [("total", "Total"), ("partial", "Partial"), ("none", "None")];
             condenser = match u.choice(entry("condenser", "Condenser", "A partial one gives a vapour product."), &kinds)
             {

@@ -24,7 +24,10 @@ pub fn minimum_reflux(alpha: &[Expr], z: &[Expr], q: Expr, keys: [(usize, Expr);
 /// `None` if a key is absent, or they are the wrong way round.
 fn reflux(alpha: &[Dual], z: &[Dual], q: Dual, [(light, top), (heavy, bottom)]: [(usize, Dual); 2]) -> Option<Dual> {
     let (lowest, highest) = (alpha[heavy].0, alpha[light].0);
-    (0.0 < lowest && lowest < highest && z[light].0 > 0.0 && z[heavy].0 > 0.0).then_some(())?;
+    let has_root = 0.0 < lowest && lowest < highest && z[light].0 > 0.0 && z[heavy].0 > 0.0;
+    if !has_root {
+        return None;
+    }
     let counts = |i: usize| i == light || i == heavy || z[i].0 > TRACE || !(lowest..=highest).contains(&alpha[i].0);
     let counted: Vec<usize> = (0..z.len()).filter(|&i| counts(i)).collect();
     let mut poles: Vec<f64> =

@@ -13,7 +13,10 @@ const MOST_PARTS: usize = 200;
 pub fn map(editor: &Editor, unit: &str, profiles: &Profiles, series: &Series) -> Option<Map> {
     let trends = editor.worker.trends();
     let [from, to] = editor.tabs.zoom.map_or([0.0, trends.end()], |[from, to]| [from.max(0.0), to.min(trends.end())]);
-    (to > from).then_some(())?;
+    let has_length = to > from;
+    if !has_length {
+        return None;
+    }
     let times: Vec<f64> = (0..=MOMENTS).map(|k| from + (to - from) * f64::from(k) / f64::from(MOMENTS)).collect();
     let parts = profiles
         .declared
