@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::measure::Measure;
 use crate::model::{Problem, Surroundings};
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::{flowsheet, project, solve};
 
 /// Why a project could not be opened, changed or solved. Its text names the place and the cause.
@@ -49,12 +49,12 @@ impl Project {
     /// Finds the steady state.
     pub fn solve(&self) -> Result<Results, Error> {
         let sheet = Arc::new(self.0.clone());
-        Results::new(solve::Solver::new(sheet.clone()).solve(&mut Effort::default()), sheet)
+        Results::new(solve::Solver::new(sheet.clone()).solve(&mut Budget::default()), sheet)
     }
 
     /// Starts a dynamic run at time zero.
     pub fn simulate(&self) -> Result<Simulation, Error> {
-        let run = solve::Run::start(&mut solve::Solver::new(Arc::new(self.0.clone())), &mut Effort::default());
+        let run = solve::Run::start(&mut solve::Solver::new(Arc::new(self.0.clone())), &mut Budget::default());
         run.map(Simulation).map_err(|solution| Error::of(&solution.problems))
     }
 }

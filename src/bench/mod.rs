@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use crate::flowsheet::Flowsheet;
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::project::{self, examples};
 use crate::solve::{Solution, Solver, Status};
 
@@ -36,7 +36,7 @@ fn median(mut times: Vec<f64>) -> f64 {
 
 /// A time counts only if it gave the answer.
 fn solved(solver: &mut Solver) -> Result<Solution, String> {
-    let solution = solver.solve(&mut Effort::default());
+    let solution = solver.solve(&mut Budget::default());
     match solution.problems.first() {
         Some(problem) if solution.status() != Status::Solved => Err(problem.to_string()),
         _ => Ok(solution),

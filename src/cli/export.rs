@@ -8,7 +8,7 @@ use super::simulate::{changes, time};
 use super::{Outcome, Source};
 use crate::drawing::Layout;
 use crate::flowsheet::{Context, Start};
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::report::trend::Columns;
 use crate::report::{Format, Part, Report};
 use crate::solve::{Run, Schedule, Solution, Solver};
@@ -40,7 +40,7 @@ pub(super) struct Options {
 /// The state at `end`, its time, and the trends up to there. A run that stops gives its trends and no state.
 fn run_to(context: &Context, end: f64, steps: &[String]) -> Result<(Solution, Option<Part>), String> {
     let (sheet, changes) = (&context.sheet, changes(steps, &context.sheet, end)?);
-    let mut run = match Run::start(&mut Solver::new(sheet.clone()), &mut Effort::default()) {
+    let mut run = match Run::start(&mut Solver::new(sheet.clone()), &mut Budget::default()) {
         Ok(run) => run,
         Err(solution) => return Ok((Solution::of_problems(solution.problems), None)),
     };
@@ -64,7 +64,7 @@ pub(super) fn run(Options { source, out, part, until, at, studies }: &Options) -
     let time = until.or((sheet.dynamics.start == Start::InitialValues).then_some(0.0));
     let (solution, trends) = match time {
         Some(end) => run_to(&context, end, at)?,
-        None => (Solver::new(sheet.clone()).solve(&mut Effort::default()), None),
+        None => (Solver::new(sheet.clone()).solve(&mut Budget::default()), None),
     };
     let usual = trends.as_ref().filter(|_| format == Format::Csv).map(|trends| trends.title.clone());
     let (mut more, mut problems) = (Vec::from_iter(trends), solution.problems.clone());

@@ -151,7 +151,7 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
         if watch.cancel.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let mut solver = Solver::new(sheet.clone());
-    let mut run_once = || match Run::start(&mut solver, &mut watch.effort()) {
+    let mut run_once = || match Run::start(&mut solver, &mut watch.budget()) {
         Ok(mut run) => {
             let start = Instant::now();
             ((schedule.run(&mut run, &mut tell), run.work()), start.elapsed())

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::{Common, Outcome, json_output};
 use crate::flowsheet::{Context, Strategy};
 use crate::measure::format_digits;
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::report::{Cell, StreamTable, Table};
 use crate::solve::{Solution, Solver, Status};
 
@@ -43,7 +43,7 @@ pub(super) fn run(Options { common: options, method, tear }: &Options) -> Result
     let (solution, seconds) = options.report.repeated(|| {
         solver.forget();
         let start = Instant::now();
-        (solver.solve(&mut Effort::default()), start.elapsed())
+        (solver.solve(&mut Budget::default()), start.elapsed())
     });
     let streams = || StreamTable::new(&context, &StreamTable::usual(&["f", "x"])).to_table(&context, &solution);
     let output = match solution.closure.filter(|_| solution.status() == Status::Solved) {

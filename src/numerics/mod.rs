@@ -2,15 +2,15 @@
 //!
 //! A [`System`] is a list of equations over a vector of slots. A [`Plan`] puts it in order for one
 //! choice of known slots, and solves it block by block. To run it in time, [`reduce_index`] chooses
-//! the states and an [`Integrator`] steps them. Every solver counts its work in an [`Effort`],
+//! the states and an [`Integrator`] steps them. Every solver counts its work in a [`Budget`],
 //! which can also cancel it.
 //!
 //! Each room uses only those before it: `linear`, `equations`, `nonlinear`, `dae`, `optimise`,
 //! `analysis`.
 
 mod analysis;
+mod budget;
 mod dae;
-mod effort;
 mod equations;
 mod linear;
 mod nonlinear;
@@ -18,8 +18,8 @@ mod optimise;
 mod small;
 
 pub use analysis::{Response, Sensitivity, state_space, statistics};
+pub use budget::{Budget, Cancel, Progress, Work};
 pub use dae::{Dae, FixedStep, Integrator, Reduced, Scheme, TOLERANCE, reduce_index};
-pub use effort::{Cancel, Effort, Progress, Work};
 pub use equations::{Equation, Slot, System, tearing};
 pub use linear::dense;
 pub use nonlinear::{Failure, Plan, PseudoTime, Stop, continuation, fixed_point};

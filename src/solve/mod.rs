@@ -25,11 +25,11 @@ mod tests;
 /// What a run of `sheet` starts from.
 #[cfg(test)]
 pub fn first_answer(sheet: &crate::flowsheet::Flowsheet) -> Solution {
-    let (mut solver, effort) = (Solver::new(sheet.clone().into()), &mut Default::default());
+    let (mut solver, budget) = (Solver::new(sheet.clone().into()), &mut Default::default());
     match sheet.dynamics.start {
-        crate::flowsheet::Start::SteadyState => solver.solve(effort),
+        crate::flowsheet::Start::SteadyState => solver.solve(budget),
         crate::flowsheet::Start::InitialValues => {
-            Run::start(&mut solver, effort).map_or_else(|failed| *failed, |run| run.solution())
+            Run::start(&mut solver, budget).map_or_else(|failed| *failed, |run| run.solution())
         }
     }
 }

@@ -6,7 +6,7 @@ use super::entries::{self, axis, title};
 use super::steady_states::{State, candidates, is_near};
 use super::{Findings, remark};
 use crate::model::Severity;
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::numerics::continuation::{Continuation, Course, Point};
 use crate::report::{Cell, Curve, Exhibit, Figure, Style, Table};
 use crate::solve::{Knob, Motion, Probe, Term};
@@ -31,7 +31,7 @@ pub fn add(
     (probe, motion): (&Probe, Option<&Motion>),
     (knob, ends): (&Knob, [f64; 2]),
     (states, outputs): (&[State], &[Term]),
-    effort: &mut Effort,
+    budget: &mut Budget,
 ) {
     let own = probe.entered(knob);
     let range = [ends[0].min(ends[1]).min(own), ends[0].max(ends[1]).max(own)];
@@ -60,7 +60,7 @@ pub fn add(
         if curves.iter().any(is_drawn) {
             continue;
         }
-        let traced = continuation.trace(&state.values, &course, effort);
+        let traced = continuation.trace(&state.values, &course, budget);
         is_complete &= traced.as_ref().is_some_and(|both| both.iter().all(|branch| branch.is_complete));
         curves.extend(traced.map(|[falling, rising]| {
             let is_closed =
@@ -73,7 +73,7 @@ pub fn add(
     let motion = motion.filter(|motion| motion.states().len() <= MOST_STATES);
     let judged = |point: &Point| {
         let is_unstable =
-            !effort.cancel.is_cancelled() && State::new(point.values.clone(), motion).is_stable() == Some(false);
+            !budget.cancel.is_cancelled() && State::new(point.values.clone(), motion).is_stable() == Some(false);
         (entries::shown(&terms, &point.values), (!point.is_turn).then_some(is_unstable))
     };
     let judged: Vec<Vec<(Vec<f64>, Option<bool>)>> =

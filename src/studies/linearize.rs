@@ -138,7 +138,7 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
     if !is_asked && (controller.is_empty() || inputs.len() + outputs.len() > 0) {
         return refuse(Severity::Missing, "choose at least one input and one output, or else only a controller");
     }
-    let (values, warnings) = probe.solve(&mut watch.effort())?;
+    let (values, warnings) = probe.solve(&mut watch.budget())?;
     watch.reach(0.3);
     let mut findings = if is_asked { between(probe, &values, &inputs, &outputs, watch)? } else { Findings::default() };
     if !controller.is_empty() {

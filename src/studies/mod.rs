@@ -24,7 +24,7 @@ use serde_json::Value;
 use crate::flowsheet::studies::Studies;
 use crate::flowsheet::{Difference, Flowsheet, Start};
 use crate::model::{Problem, Severity, Subject};
-use crate::numerics::{Cancel, Effort};
+use crate::numerics::{Budget, Cancel};
 use crate::report::{Exhibit, Part, Table};
 use crate::solve::Probe;
 
@@ -127,8 +127,8 @@ impl Watch {
         self.done.fetch_max((share as f32).clamp(0.0, 1.0).to_bits(), Ordering::Relaxed);
     }
 
-    pub fn effort(&self) -> Effort {
-        Effort { cancel: self.cancel.clone(), ..Effort::default() }
+    pub fn budget(&self) -> Budget {
+        Budget { cancel: self.cancel.clone(), ..Budget::default() }
     }
 }
 

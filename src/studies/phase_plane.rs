@@ -5,7 +5,7 @@ use super::entries::axis;
 use super::steady_states::State;
 use crate::expr::Tape;
 use crate::measure::quantity::TEMPERATURE;
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::report::{Curve, Figure, Style};
 use crate::solve::{Motion, Probe, Term};
 
@@ -27,10 +27,10 @@ fn start_at(
     from: &[f64],
     (target, spans): ([f64; 2], [f64; 2]),
     sizes: &[f64],
-    effort: &mut Effort,
+    budget: &mut Budget,
 ) -> Option<Vec<f64>> {
     let (states, mut values, mut stride) = (motion.states(), from.to_vec(), 0.25_f64);
-    let (n, mut outputs) = (states.len(), motion.complete(&mut values, effort)?);
+    let (n, mut outputs) = (states.len(), motion.complete(&mut values, budget)?);
     for _ in 0..MOST_MOVES {
         let miss = [0, 1].map(|k| (target[k] - outputs[k]) / spans[k]);
         let distance = miss[0].hypot(miss[1]);
@@ -46,7 +46,7 @@ fn start_at(
             let moved = trial[slot] + sizes[j] * (slope(0, j) * pulls[0] + slope(1, j) * pulls[1]);
             trial[slot] = moved.max(probe.system().slots.get(slot).map_or(moved, |it| it.lower));
         }
-        match motion.complete(&mut trial, effort).filter(|_| probe.is_sound(&trial)) {
+        match motion.complete(&mut trial, budget).filter(|_| probe.is_sound(&trial)) {
             Some(reached) => (values, outputs) = (trial, reached),
             None => stride /= 2.0,
         }
@@ -55,7 +55,7 @@ fn start_at(
 }
 
 /// `motion`'s outputs are the `terms`, of which the first is drawn upwards.
-pub fn draw(probe: &Probe, motion: &mut Motion, states: &[State], terms: [&Term; 2], effort: &mut Effort) -> Figure {
+pub fn draw(probe: &Probe, motion: &mut Motion, states: &[State], terms: [&Term; 2], budget: &mut Budget) -> Figure {
     let tape = Tape::new(&terms.map(|term| term.expr));
     let places: Vec<Vec<f64>> = states.iter().map(|state| tape.values(&state.values)).collect();
     let ends = [0, 1].map(|k| {
@@ -85,17 +85,17 @@ pub fn draw(probe: &Probe, motion: &mut Motion, states: &[State], terms: [&Term;
     let beside = unstable.flat_map(|(_, at)| [-0.01, 0.01].map(|share| [at[0] + share * spans[0], at[1]]));
     let shown = |si: &[f64]| [1, 0].map(|k| terms[k].measure.express(si[k]));
     let mut curves = Vec::new();
-    for target in edge.chain(beside).take_while(|_| !effort.cancel.is_cancelled()).collect::<Vec<_>>() {
+    for target in edge.chain(beside).take_while(|_| !budget.cancel.is_cancelled()).collect::<Vec<_>>() {
         let distance =
             |&k: &usize| ((places[k][0] - target[0]) / spans[0]).hypot((places[k][1] - target[1]) / spans[1]);
         let nearest = (0..states.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
-        let Some(start) = start_at(probe, motion, &states[nearest].values, (target, spans), &sizes, effort) else {
+        let Some(start) = start_at(probe, motion, &states[nearest].values, (target, spans), &sizes, budget) else {
             continue;
         };
         // A path that runs far out of the plot is left out while it is there.
         let is_inside =
             |at: &[f64]| (0..2).all(|k| (ends[k][0] - 0.3 * spans[k]..=ends[k][1] + 0.3 * spans[k]).contains(&at[k]));
-        let path = motion.path(probe, start, length, effort);
+        let path = motion.path(probe, start, length, budget);
         curves.push(Curve::new(
             "",
             Style::Path,

@@ -18,7 +18,7 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
         return refuse(Severity::Missing, "choose an output");
     }
     let output = probe.term(text).map_err(|cause| format!("output `{text}`: {cause}"))?;
-    let (values, problems) = probe.solve(&mut watch.effort())?;
+    let (values, problems) = probe.solve(&mut watch.budget())?;
     let Some(response) = probe.slopes_of(vec![output.expr]).at(probe.system(), &values).and_then(|mut all| all.pop())
     else {
         return refuse(Severity::Failed, format!("{text} has no slopes here, since the steady state does not fix it"));

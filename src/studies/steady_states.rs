@@ -9,7 +9,7 @@ use super::entries::{self, title};
 use super::{Change, Findings, Refusal, Watch, branches, counted, phase_plane, refuse, remark};
 use crate::flowsheet::studies::Studies;
 use crate::model::{Problem, Severity};
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::numerics::continuation::{Continuation, Course, Point};
 use crate::numerics::state_space::Poles;
 use crate::report::{Cell, Exhibit, Table};
@@ -86,7 +86,7 @@ struct Search {
 }
 
 impl Search {
-    fn run(&mut self, probe: &mut Probe, effort: &mut Effort, watch: &Watch) -> Option<()> {
+    fn run(&mut self, probe: &mut Probe, budget: &mut Budget, watch: &Watch) -> Option<()> {
         let (system, known) = (probe.system().clone(), probe.known());
         let mut continuation = Continuation::new(&system, &known)?;
         // A state need not follow a curve on which it has been passed.
@@ -94,7 +94,7 @@ impl Search {
         let mut next = 0;
         while let Some(start) = self.states.get(next).cloned().filter(|_| self.states.len() < MOST_STATES) {
             for (k, &(parameter, range)) in self.parameters.iter().enumerate() {
-                if passed.contains(&(next, parameter)) || effort.cancel.is_cancelled() {
+                if passed.contains(&(next, parameter)) || budget.cancel.is_cancelled() {
                     continue;
                 }
                 let course = Course {
@@ -104,14 +104,14 @@ impl Search {
                     most_steps: (MOST_STEPS.1 / system.equations.len()).clamp(25, MOST_STEPS.0),
                     allows: &|values| probe.is_sound(values),
                 };
-                let traced = continuation.trace(&start, &course, effort);
+                let traced = continuation.trace(&start, &course, budget);
                 self.curves += 1;
                 self.unfinished +=
                     usize::from(!traced.as_ref().is_some_and(|both| both.iter().all(|it| it.is_complete)));
                 for guess in
                     traced.iter().flatten().flat_map(|branch| candidates(&branch.points, parameter, start[parameter]))
                 {
-                    let Some(found) = probe.polish(guess.clone(), effort) else { continue };
+                    let Some(found) = probe.polish(guess.clone(), budget) else { continue };
                     let place = self.states.iter().position(|state| is_near(probe, state, &found, 1e-4));
                     passed.extend(
                         is_near(probe, &guess, &found, STEP).then_some((place.unwrap_or(self.states.len()), parameter)),
@@ -139,14 +139,14 @@ fn spread<T: Copy>(all: &[T], most: usize) -> Vec<T> {
 }
 
 pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings, Refusal> {
-    let (setup, effort) = (&setup.steady_states, &mut watch.effort());
+    let (setup, budget) = (&setup.steady_states, &mut watch.budget());
     let along = (!setup.vary.input.trim().is_empty()).then(|| entries::whole_span(probe, &setup.vary)).transpose()?;
     let listed = entries::terms(probe, &setup.outputs)?;
     let mut shown = listed.clone();
     shown.extend(entries::results(probe).into_iter().filter(|term| listed.iter().all(|it| it.text != term.text)));
-    let (first, warnings) = probe.solve(effort)?;
+    let (first, warnings) = probe.solve(budget)?;
     let not_isolated = "its steady states are not separate points, as in a batch or a vessel whose flows are all given";
-    let Some(first) = probe.polish(first, effort) else { return refuse(Severity::Failed, not_isolated) };
+    let Some(first) = probe.polish(first, budget) else { return refuse(Severity::Failed, not_isolated) };
 
     let system = probe.system();
     let most = (MOST_CURVES.1 / system.equations.len().max(1)).clamp(2, MOST_CURVES.0);
@@ -164,7 +164,7 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
     inputs.retain(|(_, range)| range[0] < range[1]);
     let followed = [spread(&balances, most), inputs.into_iter().take(most).collect()];
     let mut search = Search { states: vec![first.clone()], parameters: followed.concat(), curves: 0, unfinished: 0 };
-    search.run(probe, effort, watch);
+    search.run(probe, budget, watch);
 
     let exprs: Vec<_> = shown.iter().take(2).map(|term| term.expr).collect();
     let mut problems: Vec<Problem> = warnings.into_iter().filter(|it| !it.message.contains("unstable")).collect();
@@ -227,13 +227,13 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
     };
     let plotted = if listed.is_empty() { &shown[..shown.len().min(2)] } else { &listed[..] };
     if let Some((knob, ends)) = along.filter(|_| !plotted.is_empty()) {
-        branches::add(&mut findings, (probe, motion.as_ref()), (&knob, ends), (&states, plotted), effort);
+        branches::add(&mut findings, (probe, motion.as_ref()), (&knob, ends), (&states, plotted), budget);
     }
     watch.reach(0.85);
     if let (Some(motion), [y, x, ..]) = (motion.as_mut().filter(|motion| motion.states().len() > 1), &listed[..]) {
         findings
             .exhibits
-            .push(("Phase plane", Exhibit::Figures(vec![phase_plane::draw(probe, motion, &states, [y, x], effort)])));
+            .push(("Phase plane", Exhibit::Figures(vec![phase_plane::draw(probe, motion, &states, [y, x], budget)])));
     }
     Ok(findings)
 }

@@ -4,7 +4,7 @@ use super::{Change, Watch, entries, remark};
 use crate::expr::Expr;
 use crate::model::{Problem, Severity};
 use crate::numerics::sqp::Local;
-use crate::numerics::{Effort, Sensitivity};
+use crate::numerics::{Budget, Sensitivity};
 use crate::solve::{Knob, Probe, Solver};
 
 /// Each is found from the last, and comes with the slopes of some results.
@@ -12,7 +12,7 @@ pub struct Trials<'a> {
     pub probe: &'a mut Probe,
     slots: Vec<usize>,
     slopes: Sensitivity,
-    effort: Effort,
+    budget: Budget,
     /// The last steady state.
     pub values: Option<Vec<f64>>,
     /// Why the last trial that failed did so, with the margin of the check that it failed.
@@ -22,7 +22,7 @@ pub struct Trials<'a> {
 impl<'a> Trials<'a> {
     pub fn new(probe: &'a mut Probe, knobs: &[Knob], results: Vec<Expr>, watch: &Watch) -> Self {
         let (slots, slopes) = (knobs.iter().map(|knob| knob.slot).collect(), probe.slopes_of(results));
-        Self { probe, slots, slopes, effort: watch.effort(), values: None, fault: None }
+        Self { probe, slots, slopes, budget: watch.budget(), values: None, fault: None }
     }
 
     /// Whether any of the inputs reaches this result.
@@ -32,10 +32,10 @@ impl<'a> Trials<'a> {
 
     pub fn at(&mut self, x: &[f64]) -> Option<Vec<Local>> {
         let changes: Vec<(usize, f64)> = self.slots.iter().copied().zip(x.iter().copied()).collect();
-        if self.effort.cancel.is_cancelled() {
+        if self.budget.cancel.is_cancelled() {
             return None;
         }
-        let solved = self.probe.solve_with(&changes, self.values.as_deref(), &mut self.effort).and_then(|values| {
+        let solved = self.probe.solve_with(&changes, self.values.as_deref(), &mut self.budget).and_then(|values| {
             let singular =
                 || remark(Severity::Failed, "a result has no value there, or the steady state does not fix it");
             Ok((self.slopes.by(&self.slots, self.probe.system(), &values).ok_or_else(|| (singular(), None))?, values))
@@ -76,7 +76,7 @@ pub fn applying(knobs: &[Knob], x: &[f64]) -> Change {
 pub fn other_state(probe: &Probe, change: &Change, values: &[f64], watch: &Watch) -> Option<Problem> {
     let mut sheet = crate::flowsheet::Flowsheet::clone(&probe.context.sheet);
     change.apply(&mut sheet).ok()?;
-    let (here, there) = (probe.verdict(values), Solver::new(sheet.into()).solve(&mut watch.effort()));
+    let (here, there) = (probe.verdict(values), Solver::new(sheet.into()).solve(&mut watch.budget()));
     let unstable =
         there.problems.iter().find(|problem| !problem.is_error() && !here.problems.contains(problem)).cloned();
     let message =

@@ -7,7 +7,7 @@ use super::{Message, Request, Snapshot, Trends, lock};
 use crate::expr::interruptible;
 use crate::flowsheet::{Difference, Flowsheet};
 use crate::model::Problem;
-use crate::numerics::{Cancel, Effort};
+use crate::numerics::{Budget, Cancel};
 use crate::project::Mode;
 use crate::solve::{Bookmark, Run, Solution, Solver, Status};
 
@@ -197,16 +197,16 @@ impl<'a> Engine<'a> {
         if self.steady.as_ref().is_some_and(|(solved, _)| sheet.difference_from(solved) == Difference::None) {
             return Some(());
         }
-        let (cancel, effort) = (self.cancel.clone(), || Effort { cancel: self.cancel.clone(), ..Effort::default() });
+        let (cancel, budget) = (self.cancel.clone(), || Budget { cancel: self.cancel.clone(), ..Budget::default() });
         let work = || {
             let solver = self.solver.get_or_insert_with(|| Solver::new(sheet.clone()));
             solver.update(sheet.clone());
             if mode == Mode::Dynamics {
-                return Run::start(solver, &mut effort());
+                return Run::start(solver, &mut budget());
             }
-            self.is_slow.then(|| solver.preview(&mut effort()).map(show));
+            self.is_slow.then(|| solver.preview(&mut budget()).map(show));
             let start = Instant::now();
-            let solution = solver.solve(&mut effort());
+            let solution = solver.solve(&mut budget());
             self.is_slow = start.elapsed() > SLOW || self.is_slow && self.cancel.is_cancelled();
             Err(solution.into())
         };

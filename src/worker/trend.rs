@@ -142,13 +142,13 @@ fn extremes<'a>(column: &'a [f64], buckets: &'a [std::ops::Range<usize>]) -> imp
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numerics::Effort;
+    use crate::numerics::Budget;
     use crate::project::examples;
     use crate::solve::Solver;
 
     #[test]
     fn a_long_history_stays_bounded_and_keeps_its_peaks() {
-        let solution = Solver::new(Arc::new(examples::sheet("tight-recycle"))).solve(&mut Effort::default());
+        let solution = Solver::new(Arc::new(examples::sheet("tight-recycle"))).solve(&mut Budget::default());
         let (mut trends, mut values) = (Trends::default(), solution.values.clone());
         for i in 0..200_000 {
             values[0] = match i {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Expert, Junction, Observation, Timing};
+use super::{Explainer, Junction, Observation, Timing};
 use crate::expr::Expr;
 use crate::measure::Quantity;
 use crate::measure::quantity::NUMBER;
@@ -105,7 +105,7 @@ pub struct Model {
     pub checks: Vec<Check>,
     pub observations: Vec<Observation>,
     pub junctions: Vec<Junction>,
-    pub experts: Vec<Expert>,
+    pub explainers: Vec<Explainer>,
     pub ledgers: Vec<Ledger>,
     pub problems: Vec<Problem>,
     /// A slot that is 1 while the steady solver looks for an answer as if nothing had limits, and otherwise 0.
@@ -134,7 +134,7 @@ impl Default for Model {
             checks: Vec::new(),
             observations: Vec::new(),
             junctions: Vec::new(),
-            experts: Vec::new(),
+            explainers: Vec::new(),
             ledgers: Vec::new(),
             problems: Vec::new(),
             unlimited,

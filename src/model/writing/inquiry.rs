@@ -15,7 +15,7 @@ pub struct Inquiry<'a> {
 }
 
 /// A unit's name, and its account of what cannot be done, if it has one.
-pub type Expert = (Arc<str>, Box<dyn Fn(&Inquiry) -> Option<String>>);
+pub type Explainer = (Arc<str>, Box<dyn Fn(&Inquiry) -> Option<String>>);
 
 impl Inquiry<'_> {
     pub fn value(&self, expr: Expr) -> f64 {
@@ -30,7 +30,7 @@ impl Inquiry<'_> {
 impl Writer<'_> {
     /// `account` is asked only after a failure, and must speak only if it is sure of the cause.
     pub fn explain(&mut self, account: impl Fn(&Inquiry) -> Option<String> + 'static) {
-        self.model.experts.push((self.owner.clone(), Box::new(account)));
+        self.model.explainers.push((self.owner.clone(), Box::new(account)));
     }
 
     /// Whether an input is left for a specification to fix.

@@ -18,7 +18,7 @@ mod unit_type;
 mod writer;
 
 pub use equations::{Check, Ledger, Link, LinkKind, Model, Open, Specification, Term, Variable};
-pub use inquiry::{Expert, Inquiry};
+pub use inquiry::{Explainer, Inquiry};
 pub use junction::{Arrival, Junction};
 pub use line::Line;
 pub use observation::Observation;

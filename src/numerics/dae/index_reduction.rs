@@ -141,7 +141,7 @@ mod tests {
 
     use super::super::{Dae, Integrator, Scheme};
     use super::*;
-    use crate::numerics::Effort;
+    use crate::numerics::Budget;
     use crate::numerics::nonlinear::Plan;
     use crate::numerics::nonlinear::plan::tests::system;
 
@@ -161,7 +161,7 @@ mod tests {
 
         let mut plan = Plan::new(&system, &system.known(states.iter().map(|state| state.0)));
         let mut values = system.start_values();
-        plan.solve(&system, &mut values, true, &mut Effort::default()).unwrap();
+        plan.solve(&system, &mut values, true, &mut Budget::default()).unwrap();
         let mut integrator = Integrator::start(
             &Rc::new(Dae::new(&system, &states, &plan)),
             &values,

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::expr::dot;
 use crate::expr::{Expr, Tape, gradients};
 use crate::measure::Dimension;
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::numerics::equations::System;
 use crate::numerics::largest;
 use crate::numerics::linear::lu::Lu;
@@ -99,7 +99,7 @@ impl<'a> Continuation<'a> {
     }
 
     /// The point of the curve `length` along `tangent` from `from`, with its own tangent, of length 1.
-    fn advance(&mut self, from: &[f64], tangent: &[f64], length: f64, effort: &mut Effort) -> Option<[Vec<f64>; 2]> {
+    fn advance(&mut self, from: &[f64], tangent: &[f64], length: f64, budget: &mut Budget) -> Option<[Vec<f64>; 2]> {
         let (mut values, mut last) = (from.to_vec(), length.max(1e3 * TOLERANCE));
         let mut change: Vec<f64> = tangent.iter().map(|entry| entry * length / largest(tangent)).collect();
         for _ in 0..MOST_CORRECTIONS {
@@ -108,7 +108,7 @@ impl<'a> Continuation<'a> {
                 .zip(&change)
                 .zip(&self.scales)
                 .for_each(|((&slot, dx), scale)| values[slot] += dx * scale);
-            effort.work.newton_iterations += 1;
+            budget.work.newton_iterations += 1;
             let [held, direction] = self.linearise(&values)?;
             let along = dot(tangent, &direction);
             change = held
@@ -133,7 +133,7 @@ impl<'a> Continuation<'a> {
     }
 
     /// Both ways from the solution `start`: with the parameter falling, and rising. `None` if it is not isolated.
-    pub fn trace(&mut self, start: &[f64], course: &Course, effort: &mut Effort) -> Option<[Branch; 2]> {
+    pub fn trace(&mut self, start: &[f64], course: &Course, budget: &mut Budget) -> Option<[Branch; 2]> {
         let n = self.rows.len();
         self.slots[n] = course.parameter;
         let pulls = gradients(&self.rows, |slot| (slot == course.parameter).then_some((0, Expr::ONE)));
@@ -153,7 +153,7 @@ impl<'a> Continuation<'a> {
         Some([-1.0, 1.0].map(|sign| {
             self.scales.clone_from(&scales);
             let norm = sign * dot(&direction, &direction).sqrt();
-            self.follow(start, direction.iter().map(|entry| entry / norm).collect(), (course, &sizes), effort)
+            self.follow(start, direction.iter().map(|entry| entry / norm).collect(), (course, &sizes), budget)
         }))
     }
 
@@ -162,16 +162,16 @@ impl<'a> Continuation<'a> {
         start: &[f64],
         mut tangent: Vec<f64>,
         (course, sizes): (&Course, &[f64]),
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Branch {
         let (n, mut here, mut length) = (self.rows.len(), start.to_vec(), course.longest_step / 4.0);
         let mut points = vec![Point { values: here.clone(), is_turn: false }];
         let (mut was_refused, mut has_left) = (false, false);
         while points.len() < course.most_steps
             && length > if was_refused { NEAREST } else { SHORTEST_STEP }
-            && !effort.cancel.is_cancelled()
+            && !budget.cancel.is_cancelled()
         {
-            let next = self.advance(&here, &tangent, length, effort);
+            let next = self.advance(&here, &tangent, length, budget);
             let next = next.filter(|[_, onward]| length <= CORNER_STEP || dot(onward, &tangent) > STRAIGHT);
             let is_allowed = |[values, _]: &[Vec<f64>; 2]| {
                 let is_within = |(&slot, scale): (&usize, &f64)| {
@@ -188,7 +188,7 @@ impl<'a> Continuation<'a> {
                 continue;
             };
             if tangent[n] * onward[n] < 0.0 && tangent[n].abs().max(onward[n].abs()) > TOLERANCE {
-                points.extend(self.turn(&here, &tangent, length, effort).map(|values| Point { values, is_turn: true }));
+                points.extend(self.turn(&here, &tangent, length, budget).map(|values| Point { values, is_turn: true }));
             }
             points.push(Point { values: next.clone(), is_turn: false });
             let away = |i: usize| (next[self.slots[i]] - start[self.slots[i]]) / self.scales[i];
@@ -214,11 +214,11 @@ impl<'a> Continuation<'a> {
     }
 
     /// The point within a step at which the parameter stands still.
-    fn turn(&mut self, from: &[f64], tangent: &[f64], length: f64, effort: &mut Effort) -> Option<Vec<f64>> {
+    fn turn(&mut self, from: &[f64], tangent: &[f64], length: f64, budget: &mut Budget) -> Option<Vec<f64>> {
         let (n, mut ends, mut found) = (self.rows.len(), [0.0, length], None);
         for _ in 0..HALVINGS {
             let middle = (ends[0] + ends[1]) / 2.0;
-            let Some([values, onward]) = self.advance(from, tangent, middle, effort) else { break };
+            let Some([values, onward]) = self.advance(from, tangent, middle, budget) else { break };
             ends[usize::from(onward[n] * tangent[n] < 0.0)] = middle;
             found = Some(values);
             if onward[n].abs() < 1e-6 {
@@ -240,7 +240,7 @@ mod tests {
             Course { parameter: 1, range: [-3.0, 3.0], longest_step: 0.05, most_steps: 600, allows: &|_| true },
         );
         let [_, rising] =
-            Continuation::new(&system, &[false, true]).unwrap().trace(&start, &course, &mut Effort::default()).unwrap();
+            Continuation::new(&system, &[false, true]).unwrap().trace(&start, &course, &mut Budget::default()).unwrap();
         (rising.points.iter().filter(|point| point.is_turn).map(|point| point.values[1]).collect(), rising.is_complete)
     }
 

@@ -7,7 +7,7 @@ use crate::measure::Dimension;
 use crate::numerics::equations::{Slot, System};
 use crate::numerics::linear::lu::Lu;
 use crate::numerics::linear::sparse::Jacobian;
-use crate::numerics::{Effort, Progress};
+use crate::numerics::{Budget, Progress};
 
 const MAX_ITERATIONS: usize = 60;
 /// Converged when no unknown moves by more than this share of its scale.
@@ -108,24 +108,24 @@ impl Block {
         slots: &[Slot],
         values: &mut [f64],
         bounded: bool,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<bool, (Stop, usize)> {
         let mut residuals = self.residuals.values(values);
         self.kept = None;
         let (mut stalls, mut worst) = (0, self.equations[0]);
         let mut last_error = f64::INFINITY;
         for _ in 0..MAX_ITERATIONS {
-            if effort.cancel.is_cancelled() {
+            if budget.cancel.is_cancelled() {
                 return Err((Stop::Cancelled, worst));
             }
             if let Some(row) = residuals.iter().position(|r| !r.is_finite()) {
                 return Err((Stop::NotFinite, self.equations[row]));
             }
-            effort.work.newton_iterations += 1;
+            budget.work.newton_iterations += 1;
             let (scaling, factored) = self.linearise(slots, values);
             let (row, error) = largest(residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size));
             worst = self.equations[row];
-            effort.history.iter_mut().for_each(|history| history.push(Progress { error, change: None }));
+            budget.history.iter_mut().for_each(|history| history.push(Progress { error, change: None }));
             let step = if factored { self.step(&residuals, &scaling) } else { vec![f64::NAN] };
             let reach = scaling.reach(&step);
             let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
@@ -164,7 +164,7 @@ impl Block {
                     let here: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
                     self.advance(slots, values, &here, &next, 1.0, bounded);
                     let error = largest(residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size)).1;
-                    effort.history.iter_mut().for_each(|history| history.push(Progress { error, change: None }));
+                    budget.history.iter_mut().for_each(|history| history.push(Progress { error, change: None }));
                     return Ok(self.conclude(scaling, factored));
                 }
                 // Either test will do. The second is Deuflhard's, which no scaling of the equations can mislead.

@@ -5,7 +5,7 @@
 
 use super::newton::{Block, Stop};
 use crate::expr::{Expr, Tape};
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::numerics::equations::System;
 use crate::numerics::equations::structure::Matching;
 
@@ -119,14 +119,14 @@ impl Plan {
         system: &System,
         values: &mut [f64],
         bounded: bool,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), Failure> {
         self.undetermined.iter().chain(&self.contested).for_each(|&slot| values[slot] = f64::NAN);
         self.not_unique.clear();
         let mut first_failure = None;
         // Only the largest block's iterations are kept, so that they read as one convergence.
         let size = |step: &Step| if let Step::Solve(block) = step { block.unknowns.len() } else { 0 };
-        let mut largest = self.steps.iter().map(size).max().filter(|_| effort.history.is_some());
+        let mut largest = self.steps.iter().map(size).max().filter(|_| budget.history.is_some());
         for step in &mut self.steps {
             match step {
                 Step::Assign(assignments, tape) => {
@@ -153,10 +153,10 @@ impl Plan {
                         let paused = largest
                             .take_if(|size| *size == block.unknowns.len())
                             .is_none()
-                            .then(|| effort.history.take())
+                            .then(|| budget.history.take())
                             .flatten();
-                        let outcome = block.solve(&system.slots, values, bounded, effort);
-                        effort.history = effort.history.take().or(paused);
+                        let outcome = block.solve(&system.slots, values, bounded, budget);
+                        budget.history = budget.history.take().or(paused);
                         match outcome {
                             Ok(unique) => {
                                 self.not_unique
@@ -211,7 +211,7 @@ pub(in crate::numerics) mod tests {
     fn solve(system: &System) -> (Vec<f64>, Result<(), Failure>, Plan) {
         let mut plan = Plan::new(system, &system.known([]));
         let mut values = system.start_values();
-        let outcome = plan.solve(system, &mut values, true, &mut Effort::default());
+        let outcome = plan.solve(system, &mut values, true, &mut Budget::default());
         (values, outcome, plan)
     }
 

@@ -3,7 +3,7 @@
 use super::{Plan, Stop};
 use crate::expr::Expr;
 use crate::measure::quantity::TIME;
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::numerics::equations::{Equation, Slot, System};
 
 /// In seconds.
@@ -49,15 +49,15 @@ impl PseudoTime {
     pub fn follow<T>(
         &mut self,
         start: &[f64],
-        effort: &mut Effort,
-        mut finish: impl FnMut(Vec<f64>, &mut Effort) -> Option<T>,
+        budget: &mut Budget,
+        mut finish: impl FnMut(Vec<f64>, &mut Budget) -> Option<T>,
     ) -> Option<T> {
         let mut values = start.to_vec();
         values.resize(self.system.slots.len(), 0.0);
         let (mut length, mut taken, mut first) = (FIRST_STEP, 0, None);
         let mut failures = 0;
         for _ in 0..MAX_STEPS {
-            if effort.cancel.is_cancelled()
+            if budget.cancel.is_cancelled()
                 || failures > MAX_FAILURES
                 || !(SHORTEST_STEP..LONGEST_STEP).contains(&length)
             {
@@ -66,15 +66,15 @@ impl PseudoTime {
             let mut trial = values.clone();
             trial[self.step] = length;
             self.history.iter().for_each(|&(slot, before)| trial[before] = values[slot]);
-            effort.work.time_steps += 1;
-            if let Err(failure) = self.plan.solve(&self.system, &mut trial, true, effort) {
+            budget.work.time_steps += 1;
+            if let Err(failure) = self.plan.solve(&self.system, &mut trial, true, budget) {
                 failures += usize::from(failure.stop == Stop::NotFinite);
                 length /= 4.0;
                 continue;
             }
             (values, length, taken) = (trial, length * 2.0, taken + 1);
             if taken % STEPS_BETWEEN_TRIES == 0
-                && let Some(answer) = finish(values[..start.len()].to_vec(), effort)
+                && let Some(answer) = finish(values[..start.len()].to_vec(), budget)
             {
                 // The first may only just pass, and the next is much nearer to rest.
                 if first.is_some() {

@@ -5,7 +5,7 @@ use faer::Mat;
 use crate::expr::{Expr, Tape};
 use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
 use crate::numerics::state_space::StateSpace;
-use crate::numerics::{Effort, Integrator, Scheme, Sensitivity};
+use crate::numerics::{Budget, Integrator, Scheme, Sensitivity};
 use crate::solve::assembly::in_time::InTime;
 use crate::solve::steady::Probe;
 
@@ -111,24 +111,24 @@ impl Motion {
     }
 
     /// Solves for all that follows from the states in `values`, and gives the outputs.
-    pub fn complete(&mut self, values: &mut Vec<f64>, effort: &mut Effort) -> Option<Vec<f64>> {
+    pub fn complete(&mut self, values: &mut Vec<f64>, budget: &mut Budget) -> Option<Vec<f64>> {
         *values = self.widened(values);
-        self.equations.plan.solve(&self.equations.reduced.system, values, false, effort).ok()?;
+        self.equations.plan.solve(&self.equations.reduced.system, values, false, budget).ok()?;
         Some(self.outputs.values(values))
     }
 
     /// The outputs after each step of a run of this `length` from `values`, for as long as it is sound. Dead times
     /// and schedules take no part.
-    pub fn path(&mut self, probe: &Probe, mut values: Vec<f64>, length: f64, effort: &mut Effort) -> Vec<Vec<f64>> {
-        let mut path: Vec<Vec<f64>> = self.complete(&mut values, effort).into_iter().collect();
+    pub fn path(&mut self, probe: &Probe, mut values: Vec<f64>, length: f64, budget: &mut Budget) -> Vec<Vec<f64>> {
+        let mut path: Vec<Vec<f64>> = self.complete(&mut values, budget).into_iter().collect();
         let Ok(mut integrator) =
             Integrator::start(&self.equations.dae, &values, 0.0, (Scheme::Bdf, crate::numerics::TOLERANCE))
         else {
             return path;
         };
-        while integrator.time < length && path.len() < MOST_STEPS && !effort.cancel.is_cancelled() {
+        while integrator.time < length && path.len() < MOST_STEPS && !budget.cancel.is_cancelled() {
             let moved = integrator.step(f64::INFINITY).is_ok() && integrator.read(integrator.time, &mut values).is_ok();
-            match self.complete(&mut values, effort).filter(|_| moved && probe.is_sound(&values)) {
+            match self.complete(&mut values, budget).filter(|_| moved && probe.is_sound(&values)) {
                 Some(outputs) => path.push(outputs),
                 None => break,
             }

@@ -9,7 +9,7 @@ use super::stepper::Stepper;
 use crate::flowsheet::{Difference, Event, Flowsheet, Start};
 use crate::measure::format_number;
 use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
-use crate::numerics::{Effort, Reduced, Work, try_bisect};
+use crate::numerics::{Budget, Reduced, Work, try_bisect};
 use crate::solve::assembly::Assembly;
 use crate::solve::assembly::Catalog;
 use crate::solve::assembly::in_time::InTime;
@@ -65,7 +65,7 @@ pub struct Run {
     clock: Clock,
     /// Started when it is first needed after each change.
     stepper: Option<Stepper>,
-    effort: Effort,
+    budget: Budget,
     /// The time at the last multiple of the steps in [`STALL`].
     checkpoint: f64,
     retry: Option<Retry>,
@@ -105,7 +105,7 @@ fn failed(message: impl Into<String>) -> Problem {
 
 impl Run {
     /// Starts at time zero, in the way that the flowsheet asks for. The error is the solution that says why it cannot.
-    pub fn start(solver: &mut Solver, effort: &mut Effort) -> Result<Self, Box<Solution>> {
+    pub fn start(solver: &mut Solver, budget: &mut Budget) -> Result<Self, Box<Solution>> {
         let (assembly, sheet) = (solver.assembly.clone(), solver.sheet.clone());
         let (model, from_rest) = (&assembly.model, sheet.dynamics.start == Start::SteadyState);
         let (mut values, mut remarks) = (solver.start.clone(), Vec::new());
@@ -114,7 +114,7 @@ impl Run {
             || !model.specifications.is_empty()
             || model.problems.iter().any(Problem::is_error)
         {
-            let (answer, problems) = solver.at_rest(effort)?;
+            let (answer, problems) = solver.at_rest(budget)?;
             remarks.extend(problems.into_iter().filter(|_| from_rest));
             model.open.iter().for_each(|open| values[open.slot] = answer[open.slot]);
             values = if from_rest { answer } else { values };
@@ -155,13 +155,13 @@ impl Run {
         clock.sample(timing, &mut now.values, now.time, fresh);
         timing.delays.first().inspect(|_| assembly.graph.forget_calls());
         now.values[timing.running] = 1.0;
-        let (values, time, (stepper, effort, warnings, happened)) = (now.values.clone(), now.time, Default::default());
+        let (values, time, (stepper, budget, warnings, happened)) = (now.values.clone(), now.time, Default::default());
         let mut run = Self {
             now,
             equations,
             clock,
             stepper,
-            effort,
+            budget,
             checkpoint: f64::NEG_INFINITY,
             retry: None,
             drift: None,
@@ -199,7 +199,7 @@ impl Run {
     }
 
     pub fn work(&self) -> Work {
-        self.effort.work
+        self.budget.work
     }
 
     pub fn warnings(&self) -> &[Problem] {
@@ -222,7 +222,7 @@ impl Run {
 
     pub fn solution(&self) -> Solution {
         Solution {
-            work: self.effort.work,
+            work: self.budget.work,
             ..self.now.assembly.conclude(&self.now.sheet, &self.now.values, false, self.warnings.clone())
         }
     }
@@ -235,7 +235,7 @@ impl Run {
     fn complete(&mut self, values: &mut [f64], time: f64) -> Option<Problem> {
         let InTime { reduced, plan, .. } = &mut self.equations;
         values[self.now.assembly.model.timing.clock] = time;
-        let failure = plan.solve(&reduced.system, values, false, &mut self.effort).err()?;
+        let failure = plan.solve(&reduced.system, values, false, &mut self.budget).err()?;
         Some(diagnosis::of_failure(&reduced.system, &self.now.sheet, &failure))
     }
 
@@ -298,7 +298,7 @@ impl Run {
         let until = until.max(self.now.time + span);
         self.retry = Some(Retry { count, cause, until, longest: (until - self.now.time) / RETRY_PARTS.powi(count) });
         self.stepper = None;
-        self.effort.work.retries += 1;
+        self.budget.work.retries += 1;
         if count > 1 {
             let _entered = self.now.assembly.graph.enter();
             let system = &self.now.assembly.model.system;
@@ -325,9 +325,9 @@ impl Run {
             }
         };
         if stepper.time() <= start {
-            self.effort.work.time_steps += 1;
+            self.budget.work.time_steps += 1;
             let checkpoint = self
-                .effort
+                .budget
                 .work
                 .time_steps
                 .is_multiple_of(STALL.0)
@@ -342,7 +342,7 @@ impl Run {
                 .as_ref()
                 .filter(|retry| start < retry.until)
                 .map_or(longest, |retry| retry.longest.min(longest));
-            if let Err(trial) = stepper.step(&mut self.equations, &self.now.values, [stop, longest], &mut self.effort) {
+            if let Err(trial) = stepper.step(&mut self.equations, &self.now.values, [stop, longest], &mut self.budget) {
                 let attempted = Some(trial[timing.clock]);
                 return Err(Halt { problem: self.blame(trial), attempted });
             }
@@ -401,7 +401,7 @@ impl Run {
             return Err(Self::at(self.now.time, problem));
         }
         let difference = sheet.difference_from(&self.now.sheet);
-        self.follow(Arc::new(sheet)).map_err(|mut problems| problems.remove(0))?;
+        self.apply_edits(Arc::new(sheet)).map_err(|mut problems| problems.remove(0))?;
         if let Difference::Entries(entries) = difference {
             for (path, _) in entries {
                 if !self.now.overridden.contains(&path) {
@@ -475,14 +475,14 @@ impl Run {
             self.now.overridden.iter().map(|path| self.displaced(path)).partition(|it| is_edited(&it.path));
         let (mut sheet, standing) = (document.clone(), [kept, back].concat());
         standing.iter().for_each(|it| Arc::make_mut(&mut sheet).restore(&it.path, it.by_event.as_deref()));
-        self.follow(sheet)?;
+        self.apply_edits(sheet)?;
         displaced.extend(lost);
         (self.now.document, self.now.displaced) = (document, displaced);
         self.now.overridden = standing.into_iter().map(|it| it.path).collect();
         Ok(())
     }
 
-    fn follow(&mut self, sheet: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
+    fn apply_edits(&mut self, sheet: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
         let Some(changes) = self.now.assembly.changes(&self.now.sheet, &sheet) else { return self.rebuild(sheet) };
         if !changes.is_empty() {
             let mut values = self.now.values.clone();
@@ -536,7 +536,7 @@ impl Run {
         })?;
         run.check_no_jump(carried)?;
         let happened = std::mem::take(&mut self.happened);
-        *self = Self { effort: self.effort.clone(), happened, drift: self.drift.take(), ..run };
+        *self = Self { budget: self.budget.clone(), happened, drift: self.drift.take(), ..run };
         Ok(())
     }
 

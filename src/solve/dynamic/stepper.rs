@@ -2,7 +2,7 @@
 
 use super::true_course::TrueCourse;
 use crate::flowsheet::Dynamics;
-use crate::numerics::{Effort, FixedStep, Integrator, Scheme};
+use crate::numerics::{Budget, FixedStep, Integrator, Scheme};
 use crate::solve::assembly::in_time::InTime;
 
 /// The states of a method whose Jacobian is dense.
@@ -57,7 +57,7 @@ impl Stepper {
         InTime { reduced, plan, .. }: &mut InTime,
         values: &[f64],
         [stop, longest]: [f64; 2],
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), Vec<f64>> {
         // A stop just short of the real one would leave a sliver of a step.
         let near = if self.time() + 1.01 * longest < stop { self.time() + longest } else { stop };
@@ -65,7 +65,7 @@ impl Stepper {
             Self::Adaptive(integrator) => {
                 let before = integrator.factorisations();
                 integrator.step(near).map_err(|_| integrator.last_trial())?;
-                effort.work.factorisations += integrator.factorisations() - before;
+                budget.work.factorisations += integrator.factorisations() - before;
                 Ok(())
             }
             Self::Still(time) => {
@@ -77,7 +77,7 @@ impl Stepper {
                 let mut rates = |time: f64, x: &[f64]| {
                     reduced.states.iter().zip(x).for_each(|(state, &x)| trial[state.0] = x);
                     reduced.system.clock.inspect(|&clock| trial[clock] = time.min(stop.next_down()));
-                    plan.solve(&reduced.system, &mut trial, false, effort).ok()?;
+                    plan.solve(&reduced.system, &mut trial, false, budget).ok()?;
                     Some(reduced.states.iter().map(|state| trial[state.1]).collect())
                 };
                 fixed.step(stop, &mut rates).ok_or(trial)?;

@@ -9,7 +9,7 @@ use crate::expr::{Expr, Tape};
 use crate::flowsheet::Strategy;
 use crate::model::{Model, Open, Problem, Severity};
 use crate::numerics::dense::DenseLu;
-use crate::numerics::{Effort, Equation, Failure, Response, Slot};
+use crate::numerics::{Budget, Equation, Failure, Response, Slot};
 use crate::solve::checks::diagnosis;
 use crate::solve::verdict::Freedom;
 
@@ -47,21 +47,21 @@ fn distance(responses: &[Response], sizes: &[Response]) -> f64 {
 }
 
 impl Solver {
-    pub(in crate::solve) fn design(&mut self, strategy: Strategy, effort: &mut Effort) -> Outcome {
-        if let Some(found) = self.picked(effort) {
+    pub(in crate::solve) fn design(&mut self, strategy: Strategy, budget: &mut Budget) -> Outcome {
+        if let Some(found) = self.picked(budget) {
             return self.outcome(found);
         }
         let Some(mut designed) = self.designed.take() else {
-            let attempt = self.rate(&self.start.clone(), self.answer.clone().as_deref(), strategy, effort);
+            let attempt = self.solve_rating(&self.start.clone(), self.answer.clone().as_deref(), strategy, budget);
             return self.outcome(attempt);
         };
-        let outcome = self.meet(&mut designed, strategy, effort);
+        let outcome = self.meet_specifications(&mut designed, strategy, budget);
         self.designed = Some(designed);
         outcome
     }
 
     /// The answer that follows on from the steady state that the user has picked, if there is one.
-    fn picked(&mut self, effort: &mut Effort) -> Option<Attempt> {
+    fn picked(&mut self, budget: &mut Budget) -> Option<Attempt> {
         let has_picked_state = !self.sheet.solver.near.is_empty() && self.freedom.is_balanced();
         if !has_picked_state {
             return None;
@@ -73,7 +73,7 @@ impl Solver {
             *value =
                 self.sheet.solver.near.get(&slot.path()).map_or(*value, |near| near.max(slot.lower).min(slot.upper));
         }
-        Some(search.solve(values, true, effort)).filter(|found| self.is_answer(found) && found.not_unique.is_empty())
+        Some(search.solve(values, true, budget)).filter(|found| self.is_answer(found) && found.not_unique.is_empty())
     }
 
     fn outcome(&self, attempt: Attempt) -> Outcome {
@@ -112,10 +112,10 @@ impl Solver {
             && self.is_sound(&found.values)
     }
 
-    fn meet(&mut self, designed: &mut Search, strategy: Strategy, effort: &mut Effort) -> Outcome {
+    fn meet_specifications(&mut self, designed: &mut Search, strategy: Strategy, budget: &mut Budget) -> Outcome {
         let (assembly, is_square) = (self.assembly.clone(), self.freedom.is_balanced());
         if let Some(last) = self.answer.clone().filter(|_| self.starts_warm(strategy)) {
-            let found = designed.newton(designed.blend(&last, [&last, &self.start], 1.0), effort);
+            let found = designed.newton(designed.blend(&last, [&last, &self.start], 1.0), budget);
             if self.is_answer(&found) && found.not_unique.is_empty() {
                 return self.outcome(found);
             }
@@ -125,14 +125,14 @@ impl Solver {
         let (mut was_balanced, mut tried) = (false, Vec::new());
         for round in 0..if is_square { STARTS.len() + 1 } else { 1 } {
             let Some(start) =
-                (if round < STARTS.len() { Some(self.guessed(round)) } else { self.between(&tried, effort) })
+                (if round < STARTS.len() { Some(self.guessed(round)) } else { self.between(&tried, budget) })
             else {
                 break;
             };
-            let rated = self.rate(&start, None, strategy, effort);
+            let rated = self.solve_rating(&start, None, strategy, budget);
             tried.extend(Some(rated.values.clone()).filter(|values| !values.iter().any(|value| value.is_nan())));
             if !matches!(strategy, Strategy::Auto | Strategy::Simultaneous) {
-                match self.adjust(rated, strategy, effort) {
+                match self.adjust(rated, strategy, budget) {
                     Some(found) if self.imbalance(&found.values).is_none() => return self.outcome(found),
                     _ => continue,
                 }
@@ -142,7 +142,7 @@ impl Solver {
                 from = start;
                 assembly.guess(&mut from);
             }
-            let mut found = designed.newton(from.clone(), effort);
+            let mut found = designed.newton(from.clone(), budget);
             let imbalance = self.imbalance(if is_square && self.is_answer(&found) { &found.values } else { &from });
             was_balanced |= imbalance.is_none() && rated.failure.is_none();
             if let Some(freedom) = imbalance {
@@ -163,29 +163,30 @@ impl Solver {
                     }
                     false => !is_sound.get() && self.strayed(&found.values).is_none(),
                 };
-                match designed.follow(&from, &self.start, effort, accept) {
+                match designed.continuation(&from, &self.start, budget, accept) {
                     Ok(reached) => found = reached,
                     Err(values) => nearest.extend(is_sound.get().then_some(values)),
                 }
             }
-            if self.is_answer(&found) || effort.cancel.is_cancelled() {
+            if self.is_answer(&found) || budget.cancel.is_cancelled() {
                 return self.outcome(found);
             }
             failed.get_or_insert(if self.is_sound(&rated.values) && rated.failure.is_none() { found } else { rated });
         }
 
         // No number may be shown that rests on a guess.
-        let unknown =
-            |solver: &mut Self, effort: &mut Effort| solver.rate(&solver.start.clone(), None, Strategy::Auto, effort);
+        let unknown = |solver: &mut Self, budget: &mut Budget| {
+            solver.solve_rating(&solver.start.clone(), None, Strategy::Auto, budget)
+        };
         if let Some((freedom, found)) = unbalanced.filter(|_| !was_balanced) {
             let attempt = if freedom.surplus == 0 && freedom.lacking == self.freedom.lacking {
                 found
             } else {
-                unknown(self, effort)
+                unknown(self, budget)
             };
             return Outcome { freedom, ..self.outcome(attempt) };
         }
-        let problem = self.out_of_reach(designed, nearest, effort).or_else(|| {
+        let problem = self.out_of_reach(designed, nearest, budget).or_else(|| {
             let Attempt { values, failure, .. } = failed?;
             let finding = assembly.findings(&self.sheet, &values).into_iter().find(Problem::is_error);
             finding.or(failure.map(|failure| diagnosis::of_failure(&designed.system, &self.sheet, &failure)))
@@ -193,12 +194,12 @@ impl Solver {
         let path = &assembly.model.specifications[0].path;
         let problem =
             problem.unwrap_or_else(|| Problem::of_path(Severity::Failed, path, "no way to meet it was found"));
-        let attempt = unknown(self, effort);
+        let attempt = unknown(self, budget);
         Outcome { problems: vec![problem], ..self.outcome(attempt) }
     }
 
     /// Newton's method on the open inputs alone, with the recycles converged for each trial.
-    fn adjust(&mut self, mut here: Attempt, strategy: Strategy, effort: &mut Effort) -> Option<Attempt> {
+    fn adjust(&mut self, mut here: Attempt, strategy: Strategy, budget: &mut Budget) -> Option<Attempt> {
         let assembly = self.assembly.clone();
         let (open, slots) = (&assembly.model.open, &assembly.model.system.slots);
         for _ in 0..MOST_ITERATIONS {
@@ -226,7 +227,7 @@ impl Solver {
                 open.iter().zip(&step).for_each(|(open, step)| {
                     start[open.slot] = here.values[open.slot] + step * longest * 0.5f64.powi(halvings)
                 });
-                let trial = self.rate(&start, None, strategy, effort);
+                let trial = self.solve_rating(&start, None, strategy, budget);
                 (distance(&self.responses(&trial.values)?, &responses) < error
                     && (!was_sound || self.is_sound(&trial.values)))
                 .then_some(trial)

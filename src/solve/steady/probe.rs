@@ -12,7 +12,7 @@ use crate::expr::{Expr, Graph, Tape, lexer::Path};
 use crate::flowsheet::{Context, Flowsheet, Role, Strategy};
 use crate::measure::{Measure, Quantity};
 use crate::model::{Problem, Range, Severity, Subject, Surroundings};
-use crate::numerics::{Effort, Sensitivity, System};
+use crate::numerics::{Budget, Sensitivity, System};
 use crate::solve::assembly::build::known_at_rest;
 use crate::solve::checks::diagnosis;
 use crate::solve::verdict::{Solution, Status};
@@ -158,8 +158,8 @@ impl Probe {
     }
 
     /// The steady state that the editor shows: every slot's value, and the warnings.
-    pub fn solve(&mut self, effort: &mut Effort) -> Result<(Vec<f64>, Vec<Problem>), Vec<Problem>> {
-        let solution = self.solver.solve(effort);
+    pub fn solve(&mut self, budget: &mut Budget) -> Result<(Vec<f64>, Vec<Problem>), Vec<Problem>> {
+        let solution = self.solver.solve(budget);
         match self.solver.answer.clone().filter(|_| solution.status() == Status::Solved) {
             Some(values) => Ok((values, solution.problems)),
             None => Err(solution.problems),
@@ -176,8 +176,8 @@ impl Probe {
     }
 
     /// The isolated steady state that Newton's method finds from `values`, whose inputs count too.
-    pub fn polish(&mut self, values: Vec<f64>, effort: &mut Effort) -> Option<Vec<f64>> {
-        let mut found = self.solver.whole_mut().solve(values, true, effort);
+    pub fn polish(&mut self, values: Vec<f64>, budget: &mut Budget) -> Option<Vec<f64>> {
+        let mut found = self.solver.whole_mut().solve(values, true, budget);
         // Newton's method leaves a trace of what is absent.
         found.values.iter_mut().filter(|value| value.abs() < 1e-60).for_each(|value| *value = 0.0);
         (self.solver.is_answer(&found)
@@ -208,23 +208,23 @@ impl Probe {
         &mut self,
         changes: &[(usize, f64)],
         near: Option<&[f64]>,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<Vec<f64>, (Problem, Option<Expr>)> {
         let mut start = self.solver.start.clone();
         changes.iter().for_each(|&(slot, value)| start[slot] = value);
         if let Some(near) = near {
             let search = self.solver.whole_mut();
             let near = search.blend(near, [near, &start], 1.0);
-            if let Some(values) = self.polish(near.clone(), effort) {
+            if let Some(values) = self.polish(near.clone(), budget) {
                 return Ok(values);
             }
-            let beyond = self.solver.whole_mut().solve(near, false, effort).ok();
+            let beyond = self.solver.whole_mut().solve(near, false, budget).ok();
             if let Some(wall) = beyond.and_then(|beyond| self.wall(&beyond.values)) {
                 return Err(wall);
             }
         }
         let entered = std::mem::replace(&mut self.solver.start, start);
-        let outcome = self.solver.design(Strategy::Auto, effort);
+        let outcome = self.solver.design(Strategy::Auto, budget);
         self.solver.start = entered;
         let (Attempt { values, failure, .. }, sheet) = (outcome.attempt, &self.context.sheet);
         let failure = failure.map(|failure| diagnosis::of_failure(self.system(), sheet, &failure));

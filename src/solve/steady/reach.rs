@@ -6,7 +6,7 @@ use crate::expr::{Expr, Tape};
 use crate::flowsheet::Context;
 use crate::measure::{Measure, format_digits, split_value};
 use crate::model::{Problem, Severity, Surroundings};
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::solve::checks::diagnosis;
 
 impl Solver {
@@ -15,7 +15,7 @@ impl Solver {
         &self,
         designed: &mut Search,
         reached: Vec<Vec<f64>>,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Option<Problem> {
         let (model, context) = (&self.assembly.model, Context::new(self.sheet.clone()));
         let sides = Tape::new(
@@ -37,7 +37,7 @@ impl Solver {
             let mut target = values.clone();
             target[specification.offset] = 0.0;
             values = designed
-                .follow(&values, &target, effort, |found| self.is_answer(found))
+                .continuation(&values, &target, budget, |found| self.is_answer(found))
                 .map_or_else(|nearest| nearest, |met| met.values);
         }
         let show = |path: &str, si: f64| {
@@ -58,7 +58,7 @@ impl Solver {
         let account = self.assembly.inquire(&self.sheet, &values, Some((path, sides[2 * worst + 1])));
         let cause = account.map(|account| format!("{}. ", account.message)).or_else(|| {
             let beyond =
-                designed.solve(designed.blend(&values, [&values, &self.start], 1.0), false, effort).ok()?.values;
+                designed.solve(designed.blend(&values, [&values, &self.start], 1.0), false, budget).ok()?.values;
             match self.strayed(&beyond).map(|slot| (&model.system.slots[slot], beyond[slot])) {
                 Some((slot, value)) if slot.quantity.is_flow() => {
                     Some(format!("It would need a negative flow: {}. ", equals(&slot.path(), value)))

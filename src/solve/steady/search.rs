@@ -1,6 +1,6 @@
 //! The ways of solving one system of steady equations.
 
-use crate::numerics::{Effort, Failure, Plan, PseudoTime, System};
+use crate::numerics::{Budget, Failure, Plan, PseudoTime, System};
 use crate::solve::assembly::build::{Assembly, known_at_rest};
 
 /// Continuation gives up on steps below this share of the way, or after this many.
@@ -64,40 +64,41 @@ impl Search {
     }
 
     /// Without `bounded`, unknowns may leave their ranges.
-    pub fn solve(&mut self, mut values: Vec<f64>, bounded: bool, effort: &mut Effort) -> Attempt {
-        let failure = self.plan.solve(&self.system, &mut values, bounded, effort).err();
+    pub fn solve(&mut self, mut values: Vec<f64>, bounded: bool, budget: &mut Budget) -> Attempt {
+        let failure = self.plan.solve(&self.system, &mut values, bounded, budget).err();
         Attempt { values, failure, not_unique: std::mem::take(&mut self.plan.not_unique) }
     }
 
     /// Newton's method without limits first, so that a controller holds its set point if it can, and then with them.
-    pub fn newton(&mut self, start: Vec<f64>, effort: &mut Effort) -> Attempt {
+    pub fn newton(&mut self, start: Vec<f64>, budget: &mut Budget) -> Attempt {
         if self.plan.reads(self.unlimited) {
             let mut values = start.clone();
             values[self.unlimited] = 1.0;
-            values = self.solve(values, true, effort).values;
+            values = self.solve(values, true, budget).values;
             values[self.unlimited] = 0.0;
             values
                 .iter_mut()
                 .zip(&start)
                 .filter(|(value, _)| value.is_nan())
                 .for_each(|(value, start)| *value = *start);
-            if let Some(found) = self.solve(values, true, effort).ok() {
+            if let Some(found) = self.solve(values, true, budget).ok() {
                 return found;
             }
         }
-        self.solve(start, true, effort)
+        self.solve(start, true, budget)
     }
 
-    /// The same, and after a failure again with new first guesses from what has been solved. The last start comes too.
+    /// The same, and after a failure again with new first guesses from what has been solved. Returns the
+    /// last start as well.
     pub fn newton_afresh(
         &mut self,
         assembly: &Assembly,
         mut start: Vec<f64>,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> (Attempt, Vec<f64>) {
         let mut failed_at: Option<Vec<usize>> = None;
         loop {
-            let found = self.newton(start.clone(), effort);
+            let found = self.newton(start.clone(), budget);
             let place = found.failure.as_ref().map(|failure| failure.unknowns.clone());
             let Some(unknowns) = place.filter(|place| failed_at.as_ref().is_none_or(|last| last < place)) else {
                 return (found, start);
@@ -113,23 +114,29 @@ impl Search {
     }
 
     /// Lets the vessels run from `start` towards where they would come to rest.
-    pub fn settle(&mut self, start: &[f64], effort: &mut Effort, accept: impl Fn(&Attempt) -> bool) -> Option<Attempt> {
+    pub fn pseudo_transient(
+        &mut self,
+        start: &[f64],
+        budget: &mut Budget,
+        accept: impl Fn(&Attempt) -> bool,
+    ) -> Option<Attempt> {
         let mut pseudo_time = self.pseudo_time.take().or_else(|| PseudoTime::new(&self.system))?;
         let rates = self.system.accumulating();
-        let found = pseudo_time.follow(start, effort, |mut values, effort| {
+        let found = pseudo_time.follow(start, budget, |mut values, budget| {
             rates.iter().for_each(|&(_, rate)| values[rate] = 0.0);
-            self.solve(values, true, effort).ok().filter(&accept)
+            self.solve(values, true, budget).ok().filter(&accept)
         });
         self.pseudo_time = Some(pseudo_time);
         found
     }
 
-    /// Moves the given values from those of the answer `from` to those of `to` by stages. The error is as far as it came.
-    pub fn follow(
+    /// Moves the given values from those of the answer `from` to those of `to` by stages. If it cannot
+    /// get there, the error holds the last answer that it reached.
+    pub fn continuation(
         &mut self,
         from: &[f64],
         to: &[f64],
-        effort: &mut Effort,
+        budget: &mut Budget,
         accept: impl Fn(&Attempt) -> bool,
     ) -> Result<Attempt, Vec<f64>> {
         let (mut values, mut done, mut stride, mut may_grow) = (from.to_vec(), 0.0, 0.5_f64, false);
@@ -139,7 +146,8 @@ impl Search {
         for _ in 0..MOST_STRIDES {
             let next = f64::min(done + stride, 1.0);
             let mut trial = self.blend(&values, [from, to], next);
-            // A purity is approached by equal factors in its odds, since each nine costs about the same.
+            // A purity x moves in equal steps of ln(x / (1 - x)), since going from 0.99 to 0.999 is about as hard
+            // as going from 0.9 to 0.99.
             for &[value, offset] in self.fractions.iter().filter(|_| next < 1.0) {
                 let [first, last] = [from, to].map(|end| end[value] + end[offset]).map(|x| (x / (1.0 - x)).ln());
                 let fraction = 1.0 / (1.0 + (-first - next * (last - first)).exp());
@@ -147,7 +155,7 @@ impl Search {
                     trial[offset] = fraction - trial[value];
                 }
             }
-            match self.solve(trial, true, effort).ok().filter(&accept) {
+            match self.solve(trial, true, budget).ok().filter(&accept) {
                 Some(found) if next == 1.0 || next > 1.0 - AS_GOOD && is_still(&values, &found.values) => {
                     return Ok(found);
                 }

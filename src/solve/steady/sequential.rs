@@ -5,7 +5,7 @@ use crate::expr::Expr;
 use crate::flowsheet::Flowsheet;
 use crate::model::ENERGY_SPAN;
 use crate::numerics::fixed_point::{FixedPoint, Update};
-use crate::numerics::{Effort, Progress};
+use crate::numerics::{Budget, Progress};
 use crate::solve::assembly::Assembly;
 
 /// The balances must close to this, well within what an answer is held to.
@@ -109,14 +109,14 @@ impl Torn {
         values
     }
 
-    fn pass(&mut self, assembly: &Assembly, values: Vec<f64>, effort: &mut Effort) -> Option<Attempt> {
-        effort.work.passes += 1;
-        let history = effort.history.take();
-        let (found, values) = self.search.newton_afresh(assembly, values, effort);
-        let found = found.ok().or_else(|| self.search.settle(&values, effort, |_| true));
-        effort.history = history;
+    fn pass(&mut self, assembly: &Assembly, values: Vec<f64>, budget: &mut Budget) -> Option<Attempt> {
+        budget.work.passes += 1;
+        let history = budget.history.take();
+        let (found, values) = self.search.newton_afresh(assembly, values, budget);
+        let found = found.ok().or_else(|| self.search.pseudo_transient(&values, budget, |_| true));
+        budget.history = history;
         found.filter(|found| {
-            self.read(&found.values, 1).0.iter().all(|value| value.is_finite()) && !effort.cancel.is_cancelled()
+            self.read(&found.values, 1).0.iter().all(|value| value.is_finite()) && !budget.cancel.is_cancelled()
         })
     }
 
@@ -127,14 +127,14 @@ impl Torn {
         assembly: &Assembly,
         guess: &[f64],
         update: Update,
-        effort: &mut Effort,
-        mut shortcut: impl FnMut(usize, &[f64], &mut Effort) -> Option<Option<Attempt>>,
+        budget: &mut Budget,
+        mut shortcut: impl FnMut(usize, &[f64], &mut Budget) -> Option<Option<Attempt>>,
     ) -> Option<Attempt> {
         let mut start = guess.to_vec();
         start.resize(self.search.system.slots.len(), 0.0);
         let mut empty = start.clone();
         self.tears.iter().flat_map(|tear| &tear.flows).for_each(|slots| empty[slots[0]] = 0.0);
-        let mut here = self.pass(assembly, empty, effort).or_else(|| self.pass(assembly, start, effort))?;
+        let mut here = self.pass(assembly, empty, budget).or_else(|| self.pass(assembly, start, budget))?;
         let (mut method, mut best) = (FixedPoint::new(update), (0, f64::INFINITY));
         for pass in 1.. {
             let ((x, _), (g, scales)) = (self.read(&here.values, 0), self.read(&here.values, 1));
@@ -146,7 +146,7 @@ impl Torn {
             // No balance would show a pressure that is still moving.
             let pressures = self.tears.iter().filter_map(|tear| tear.state.first()).map(gap);
             let error = pressures.chain(closure.energy).chain(closure.elements).fold(closure.compounds, f64::max);
-            effort.history.iter_mut().for_each(|history| history.push(Progress { error, change: Some(change) }));
+            budget.history.iter_mut().for_each(|history| history.push(Progress { error, change: Some(change) }));
             best = if error < 0.99 * best.1 { (pass, error) } else { best };
             if error < TOLERANCE || self.tears.is_empty() {
                 break;
@@ -154,14 +154,14 @@ impl Torn {
             if pass >= best.0 + PATIENCE {
                 return None;
             }
-            if let Some(outcome) = shortcut(pass, &here.values[..guess.len()], effort) {
+            if let Some(outcome) = shortcut(pass, &here.values[..guess.len()], budget) {
                 return outcome;
             }
-            here = match self.pass(assembly, self.write(here.values.clone(), &method.next(&x, &g, &scales)), effort) {
+            here = match self.pass(assembly, self.write(here.values.clone(), &method.next(&x, &g, &scales)), budget) {
                 Some(next) => next,
                 None => {
                     method = FixedPoint::new(update);
-                    self.pass(assembly, self.write(here.values, &g), effort)?
+                    self.pass(assembly, self.write(here.values, &g), budget)?
                 }
             };
         }

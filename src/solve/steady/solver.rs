@@ -10,7 +10,7 @@ use crate::expr::Tape;
 use crate::flowsheet::{Flowsheet, Strategy};
 use crate::model::{Problem, Severity, Subject};
 use crate::numerics::fixed_point::Update;
-use crate::numerics::{Effort, Stop, Work};
+use crate::numerics::{Budget, Stop, Work};
 use crate::solve::assembly::Assembly;
 use crate::solve::assembly::in_time::Stability;
 use crate::solve::checks::diagnosis;
@@ -107,10 +107,10 @@ impl Solver {
 
     /// With kinetics there may be several steady states, so [`Self::solve`] starts from cold to give the same one for the
     /// same file. This is the one next to the last answer, to show meanwhile. Its stability is not tested.
-    pub fn preview(&mut self, effort: &mut Effort) -> Option<Solution> {
+    pub fn preview(&mut self, budget: &mut Budget) -> Option<Solution> {
         self.is_previewing = true;
         (self.assembly.model.guess_decides && self.answer.is_some() && self.sheet.solver.method == Strategy::Auto)
-            .then(|| self.find(effort))
+            .then(|| self.find(budget))
             .filter(|solution| solution.status() == Status::Solved)
     }
 
@@ -118,21 +118,21 @@ impl Solver {
         strategy == Strategy::Auto && (self.is_previewing || !self.assembly.model.guess_decides)
     }
 
-    pub fn solve(&mut self, effort: &mut Effort) -> Solution {
+    pub fn solve(&mut self, budget: &mut Budget) -> Solution {
         (self.is_previewing, self.shown) = (false, None);
-        let solution = self.find(effort);
-        let is_final = solution.status() == Status::Solved && !effort.cancel.is_cancelled();
+        let solution = self.find(budget);
+        let is_final = solution.status() == Status::Solved && !budget.cancel.is_cancelled();
         self.shown = self.answer.clone().filter(|_| is_final).map(|it| (it, solution.problems.clone()));
         solution
     }
 
     /// The steady state that is on show, with its warnings. Of a whole family of them, another solve might find another.
-    pub(in crate::solve) fn at_rest(&mut self, effort: &mut Effort) -> Result<(Vec<f64>, Vec<Problem>), Box<Solution>> {
-        let fresh = self.shown.is_none().then(|| self.solve(effort));
+    pub(in crate::solve) fn at_rest(&mut self, budget: &mut Budget) -> Result<(Vec<f64>, Vec<Problem>), Box<Solution>> {
+        let fresh = self.shown.is_none().then(|| self.solve(budget));
         self.shown.clone().ok_or_else(|| fresh.unwrap_or_default().into())
     }
 
-    fn find(&mut self, effort: &mut Effort) -> Solution {
+    fn find(&mut self, budget: &mut Budget) -> Solution {
         let _entered = self.assembly.graph.enter();
         // An unfinished flowsheet has no balances to judge passes by.
         let is_finished = self.freedom.is_balanced() && !self.assembly.model.problems.iter().any(Problem::is_error);
@@ -140,17 +140,17 @@ impl Solver {
         // Passes could take very long to find that a specification is out of reach.
         if strategy != Strategy::Auto && self.designed.is_some() {
             let automatic =
-                self.solve_by(Strategy::Auto, &mut Effort { cancel: effort.cancel.clone(), ..Effort::default() });
+                self.solve_by(Strategy::Auto, &mut Budget { cancel: budget.cancel.clone(), ..Budget::default() });
             if automatic.status() != Status::Solved {
                 return Solution { structure: self.structure.0.clone(), ..automatic };
             }
         }
-        effort.history = Some(Vec::new());
-        let mut solution = self.solve_by(strategy, effort);
-        let (history, work) = (effort.history.take().unwrap_or_default(), effort.work);
+        budget.history = Some(Vec::new());
+        let mut solution = self.solve_by(strategy, budget);
+        let (history, work) = (budget.history.take().unwrap_or_default(), budget.work);
         if strategy != Strategy::Auto && solution.status() != Status::Solved {
             // The automatic search can tell a fault of the flowsheet from one of the method.
-            solution = self.solve_by(Strategy::Auto, effort);
+            solution = self.solve_by(Strategy::Auto, budget);
             if solution.status() == Status::Solved {
                 let problem = Problem::new(Severity::Failed, Subject::Project, not_converged(strategy, work));
                 let blank = self.assembly.conclude(&self.sheet, &self.start, true, vec![problem]);
@@ -166,9 +166,9 @@ impl Solver {
         }
     }
 
-    fn solve_by(&mut self, strategy: Strategy, effort: &mut Effort) -> Solution {
+    fn solve_by(&mut self, strategy: Strategy, budget: &mut Budget) -> Solution {
         let assembly = self.assembly.clone();
-        let design::Outcome { attempt, freedom, mut problems } = self.design(strategy, effort);
+        let design::Outcome { attempt, freedom, mut problems } = self.design(strategy, budget);
         let Attempt { values, failure, not_unique } = &attempt;
         let system = &self.whole().system;
         problems.extend(freedom.problems.iter().cloned().chain(diagnosis::of_structure(system, &self.plain.plan)));
@@ -201,16 +201,16 @@ impl Solver {
     }
 
     /// Solves for the inputs in `start`, from the answer `last` if there is one.
-    pub(in crate::solve) fn rate(
+    pub(in crate::solve) fn solve_rating(
         &mut self,
         start: &[f64],
         last: Option<&[f64]>,
         strategy: Strategy,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Attempt {
         let (assembly, mut guess) = (self.assembly.clone(), start.to_vec());
         if let Some(last) = last.filter(|_| self.starts_warm(strategy))
-            && let Some(found) = self.plain.newton(self.plain.blend(last, [last, start], 1.0), effort).ok()
+            && let Some(found) = self.plain.newton(self.plain.blend(last, [last, start], 1.0), budget).ok()
             && found.not_unique.is_empty()
             && self.is_sound(&found.values)
         {
@@ -218,26 +218,30 @@ impl Solver {
         }
         assembly.guess(&mut guess);
         let update = match strategy {
-            Strategy::Auto => return self.search(guess, last, effort),
+            Strategy::Auto => return self.search(guess, last, budget),
             Strategy::Simultaneous => {
                 // Newton's method stalls on the near side of an ignition, as it does within one unit in the passes.
-                let first = self.plain.newton(guess.clone(), effort);
-                return first.clone().ok().or_else(|| self.plain.settle(&guess, effort, |_| true)).unwrap_or(first);
+                let first = self.plain.newton(guess.clone(), budget);
+                return first
+                    .clone()
+                    .ok()
+                    .or_else(|| self.plain.pseudo_transient(&guess, budget, |_| true))
+                    .unwrap_or(first);
             }
             Strategy::Direct => Update::Direct,
             Strategy::Wegstein => Update::Wegstein,
             Strategy::Broyden => Update::Broyden,
         };
         let torn = self.torn.get_or_insert_with(|| Torn::new(&assembly, &self.sheet));
-        let found = torn.converge(&assembly, &guess, update, effort, |_, _, _| None);
+        let found = torn.converge(&assembly, &guess, update, budget, |_, _, _| None);
         found.unwrap_or_else(|| Attempt { values: vec![f64::NAN; start.len()], ..Attempt::default() })
     }
 
-    fn search(&mut self, guess: Vec<f64>, last: Option<&[f64]>, effort: &mut Effort) -> Attempt {
+    fn search(&mut self, guess: Vec<f64>, last: Option<&[f64]>, budget: &mut Budget) -> Attempt {
         let Self { assembly, sheet, plain, torn, stability, .. } = self;
         let is_stable = |found: &Attempt| !stability.is_unstable(assembly, &found.values);
         let is_sound = |found: &Attempt| !assembly.findings(sheet, &found.values).iter().any(Problem::is_error);
-        let (mut first, guess) = plain.newton_afresh(assembly, guess, effort);
+        let (mut first, guess) = plain.newton_afresh(assembly, guess, budget);
         if first.failure.is_some() && assembly.inquire(sheet, &first.values, None).is_some() {
             return first;
         }
@@ -245,7 +249,7 @@ impl Solver {
             first.failure = first.not_unique.first().cloned();
         }
         if first.failure.is_none() && (assembly.model.is_controlled || is_stable(&first))
-            || effort.cancel.is_cancelled()
+            || budget.cancel.is_cancelled()
         {
             return first;
         }
@@ -255,16 +259,17 @@ impl Solver {
             earliest.get_or_init(|| found.clone());
             is_stable(found)
         };
-        let found = plain.settle(&guess, effort, keep).or_else(|| first.clone().ok()).or(earliest.into_inner());
+        let found =
+            plain.pseudo_transient(&guess, budget, keep).or_else(|| first.clone().ok()).or(earliest.into_inner());
         let found = found.or_else(|| {
             let torn = Some(torn.get_or_insert_with(|| Torn::new(assembly, sheet))).filter(|torn| torn.has_tears())?;
             let mut tried = Vec::new();
-            let shortcut = |pass: usize, values: &[f64], effort: &mut Effort| {
+            let shortcut = |pass: usize, values: &[f64], budget: &mut Budget| {
                 tried.extend(NEWTON_AFTER.contains(&pass).then(|| values.to_vec()));
-                let found = NEWTON_AFTER.contains(&pass).then(|| plain.newton(values.to_vec(), effort).ok())?;
+                let found = NEWTON_AFTER.contains(&pass).then(|| plain.newton(values.to_vec(), budget).ok())?;
                 (found.is_some() || Some(&pass) == NEWTON_AFTER.last()).then_some(found)
             };
-            let found = torn.converge(assembly, &guess, Update::Wegstein, effort, shortcut);
+            let found = torn.converge(assembly, &guess, Update::Wegstein, budget, shortcut);
             if let (Some(failure), [_, early, .., late]) =
                 (first.failure.as_mut().filter(|it| !diagnosis::is_closed_loop(&plain.system, sheet, it)), &tried[..])
             {
@@ -273,11 +278,11 @@ impl Solver {
                     (failure.stop, failure.unknowns) = (Stop::NotConverged, grown);
                 }
             }
-            plain.newton(found?.values, effort).ok()
+            plain.newton(found?.values, budget).ok()
         });
-        let found = found.or_else(|| plain.follow(last?, &guess, effort, |_| true).ok());
+        let found = found.or_else(|| plain.continuation(last?, &guess, budget, |_| true).ok());
         // An answer outside the bounds is no answer, but its checks can say what runs short.
-        found.or_else(|| Some(plain.solve(guess, false, effort)).filter(|found| !is_sound(found))).unwrap_or(first)
+        found.or_else(|| Some(plain.solve(guess, false, budget)).filter(|found| !is_sound(found))).unwrap_or(first)
     }
 }
 

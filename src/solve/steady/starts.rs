@@ -4,7 +4,7 @@ use super::Solver;
 use crate::expr::Tape;
 use crate::flowsheet::Strategy;
 use crate::measure::quantity::TEMPERATURE;
-use crate::numerics::{Effort, Slot};
+use crate::numerics::{Budget, Slot};
 
 /// Each start is at a place in an input's range. Without one, it is at a place among the given values of its kind, from
 /// the least at 0 to the greatest at 1, and a multiple of that.
@@ -52,7 +52,7 @@ impl Solver {
 
     /// Where the specifications respond at none of the `tried` answers, as outside a two-phase range, a start at which
     /// they do. It is looked for between two that differ in which side of a specification, or of boiling, they are on.
-    pub(in crate::solve) fn between(&mut self, tried: &[Vec<f64>], effort: &mut Effort) -> Option<Vec<f64>> {
+    pub(in crate::solve) fn between(&mut self, tried: &[Vec<f64>], budget: &mut Budget) -> Option<Vec<f64>> {
         let assembly = self.assembly.clone();
         let vapour = assembly
             .model
@@ -71,7 +71,7 @@ impl Solver {
             for left in (0..HALVINGS).rev() {
                 let mut start = self.start.clone();
                 assembly.model.open.iter().for_each(|open| start[open.slot] = (near[open.slot] + far[open.slot]) / 2.0);
-                let middle = self.rate(&start, None, Strategy::Auto, effort).ok()?.values;
+                let middle = self.solve_rating(&start, None, Strategy::Auto, budget).ok()?.values;
                 if is_bracketed && left == 0 || !is_bracketed && self.imbalance(&middle).is_none() {
                     return Some(start);
                 }

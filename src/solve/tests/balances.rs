@@ -14,7 +14,7 @@ fn cold_warm_and_repeated_solves_agree() {
                 let (assembly, cold) = (solver.assembly.clone(), solve(&moved));
                 solver.update(Arc::new(moved));
                 assert!(std::rc::Rc::ptr_eq(&assembly, &solver.assembly), "{name} rebuilt the equations");
-                for warm in [(); 2].map(|()| solver.solve(&mut Effort::default())) {
+                for warm in [(); 2].map(|()| solver.solve(&mut Budget::default())) {
                     assert_eq!(warm.problems, cold.problems, "{} {name} {end:?}", example.id);
                     let agree = |(a, b): (&f64, &f64)| {
                         a == b || a.is_nan() && b.is_nan() || (a - b).abs() <= 1e-8 * a.abs() + 1e-9
@@ -33,9 +33,9 @@ fn cold_warm_and_repeated_solves_agree() {
 
 #[test]
 fn a_cancelled_solve_gives_no_answer() {
-    let mut effort = Effort::default();
-    effort.cancel.cancel();
-    let solution = Solver::new(Arc::new(examples::sheet("cstr-control"))).solve(&mut effort);
+    let mut budget = Budget::default();
+    budget.cancel.cancel();
+    let solution = Solver::new(Arc::new(examples::sheet("cstr-control"))).solve(&mut budget);
     assert_eq!((solution.status(), solution.work.newton_iterations), (Status::Failed, 0));
 }
 

@@ -72,7 +72,7 @@ fn a_specification_keeps_to_the_range_of_its_variable() {
 fn values_that_do_not_balance_are_never_called_solved() {
     let sheet = Arc::new(examples::sheet("gas-plant-chiller"));
     let mut solver = Solver::new(sheet.clone());
-    solver.solve(&mut Effort::default());
+    solver.solve(&mut Budget::default());
     for slots in solver.assembly.streams.values() {
         for slot in [slots.flows[2], slots.state[1]] {
             let mut values = solver.answer.clone().unwrap();
@@ -93,7 +93,7 @@ fn a_recycle_follows_its_stream_into_two_phases_and_out_again() {
     let boils = |temperature: &str| {
         sheet.set("EB0.T", temperature).unwrap();
         solver.update(Arc::new(sheet.clone()));
-        let warm = solver.solve(&mut Effort::default());
+        let warm = solver.solve(&mut Budget::default());
         assert!(warm.status() == Status::Solved && warm.is_near(&solve(&sheet)));
         warm.value("R0.vapour_fraction").unwrap() > 0.0
     };

@@ -23,7 +23,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::flowsheet::{Flowsheet, Named, Source, Start, Strategy};
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::project::{examples, from_json};
 use crate::thermo::Method;
 
@@ -49,11 +49,11 @@ fn specified(id: &str, values: &[(&str, &str)]) -> Flowsheet {
 }
 
 fn solve(sheet: &Flowsheet) -> Solution {
-    Solver::new(Arc::new(sheet.clone())).solve(&mut Effort::default())
+    Solver::new(Arc::new(sheet.clone())).solve(&mut Budget::default())
 }
 
 fn start(sheet: &Flowsheet) -> Run {
-    Run::start(&mut Solver::new(Arc::new(sheet.clone())), &mut Effort::default()).unwrap()
+    Run::start(&mut Solver::new(Arc::new(sheet.clone())), &mut Budget::default()).unwrap()
 }
 
 fn run_to(run: &mut Run, end: f64) -> Solution {

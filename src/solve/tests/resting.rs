@@ -41,7 +41,7 @@ fn nudged(mut sheet: Flowsheet, seed: u64) -> Flowsheet {
 /// What is wrong with ten hours of `sheet` under each stiff integrator.
 fn faults_at_rest(sheet: Flowsheet) -> Vec<String> {
     let mut solver = Solver::new(Arc::new(sheet.clone()));
-    let mut run = match Run::start(&mut solver, &mut Effort::default()) {
+    let mut run = match Run::start(&mut solver, &mut Budget::default()) {
         Ok(run) => run,
         Err(solution) => return vec![format!("{:?}", solution.problems)],
     };

@@ -18,7 +18,7 @@ fn the_benchmarks_take_few_iterations_from_cold_and_fewer_after_an_edit() {
     ] {
         let mut solver = Solver::new(Arc::new(examples::sheet(id)));
         for limit in [cold, warm] {
-            let solution = solver.solve(&mut Effort::default());
+            let solution = solver.solve(&mut Budget::default());
             assert_eq!(solution.status(), Status::Solved);
             assert_within(solution.work.newton_iterations, limit);
             solver.update(Arc::new(specified(id, &[input])));
@@ -46,7 +46,7 @@ fn four_times_the_plant_takes_four_times_the_expressions_and_iterations() {
     for is_coupled in [false, true] {
         let [small, large] = [3, 12].map(|sections| {
             let mut solver = Solver::new(Arc::new(plant(sections, is_coupled).unwrap()));
-            let solution = solver.solve(&mut Effort::default());
+            let solution = solver.solve(&mut Budget::default());
             assert_eq!(solution.status(), Status::Solved);
             [solver.assembly.graph.size(), solution.work.newton_iterations]
         });
@@ -57,11 +57,11 @@ fn four_times_the_plant_takes_four_times_the_expressions_and_iterations() {
 #[test]
 fn a_preview_is_the_steady_state_next_to_the_last_and_leaves_the_answer_as_from_cold() {
     let mut solver = Solver::new(Arc::new(examples::sheet("cstr-multiplicity")));
-    assert!(solver.preview(&mut Effort::default()).is_none());
-    let first = solver.solve(&mut Effort::default());
-    let preview = solver.preview(&mut Effort::default()).unwrap();
+    assert!(solver.preview(&mut Budget::default()).is_none());
+    let first = solver.solve(&mut Budget::default());
+    let preview = solver.preview(&mut Budget::default()).unwrap();
     assert!(preview.is_near(&first) && preview.work.newton_iterations < first.work.newton_iterations);
-    assert_eq!(solver.solve(&mut Effort::default()).work, first.work);
+    assert_eq!(solver.solve(&mut Budget::default()).work, first.work);
 }
 
 #[test]
@@ -73,11 +73,11 @@ fn a_solve_that_is_interrupted_anywhere_leaves_the_solver_sound() {
             move || left.replace(left.get() - 1) <= 0,
             || {
                 solver.update(sheet.clone());
-                solver.solve(&mut Effort::default())
+                solver.solve(&mut Budget::default())
             },
         );
         assert!(outcome.is_none() || checkpoints > 50);
         solver.update(sheet.clone());
-        assert!(solver.solve(&mut Effort::default()).is_near(&solve(sheet)));
+        assert!(solver.solve(&mut Budget::default()).is_near(&solve(sheet)));
     }
 }

@@ -115,7 +115,7 @@ impl Assembly {
     pub fn inquire(&self, sheet: &Flowsheet, values: &[f64], unmet: Option<(&str, f64)>) -> Option<Problem> {
         let (_entered, inquiry) = (self.graph.enter(), Inquiry { values, unit_set: sheet.unit_set.clone(), unmet });
         self.model
-            .experts
+            .explainers
             .iter()
             .find_map(|(owner, account)| Some(Problem::of_item(Severity::Failed, owner, account(&inquiry)?)))
     }

@@ -42,7 +42,7 @@ impl Task<'_> {
         let sheet = Arc::new(sheet);
         let solver = solver.get_or_insert_with(|| Solver::new(sheet.clone()));
         solver.update(sheet);
-        let solution = solver.solve(&mut watch.effort());
+        let solution = solver.solve(&mut watch.budget());
         row.is_solved = solution.status() == Status::Solved;
         row.note = solution.problems.first().map(ToString::to_string).unwrap_or_default();
         if row.is_solved {

@@ -15,7 +15,7 @@ fn the_reactor_ignites_and_quenches_at_its_turning_points_and_runs_from_the_stat
     }
     for (state, (_, change)) in data["states"].as_array().unwrap().iter().zip(&changes) {
         change.apply(&mut sheet).unwrap();
-        let run = Run::start(&mut Solver::new(Arc::new(sheet.clone())), &mut Effort::default()).ok().unwrap();
+        let run = Run::start(&mut Solver::new(Arc::new(sheet.clone())), &mut Budget::default()).ok().unwrap();
         assert_near(&state["named"]["T"], run.solution().value("T").unwrap(), 1e-9);
         assert_eq!(state["stable"], run.warnings().is_empty());
     }

@@ -17,7 +17,7 @@ use crate::thermo::flash::{Fixed, Output};
 /// Beyond this many times the feed, more reflux does nothing.
 const AS_TOTAL_REFLUX: f64 = 100.0;
 
-struct Expert {
+struct Explainer {
     owner: String,
     mixture: Option<Rc<Mixture>>,
     /// The streams at the top and the bottom, with their products and pressures.
@@ -57,7 +57,7 @@ pub fn offer(
             .flash(&design.mixed.fractions, [(Fixed::Pressure, sections[0].pressure), thermal])
             .get(Output::VAPOUR_FRACTION)
     };
-    let expert = Expert {
+    let explainer = Explainer {
         vapour_fraction: (is_passive && design.given.is_none() && !design.is_extractor).then(mixed),
         owner: u.owner().to_string(),
         mixture: (design.given.is_none() && design.has_temperatures && !design.is_extractor)
@@ -73,15 +73,15 @@ pub fn offer(
         reacts: u.has_parts(&crate::model::reaction::list()),
     };
     let names: Vec<String> = u.fluid.names().map(str::to_owned).collect();
-    if !design.is_batch && !expert.reacts {
+    if !design.is_batch && !explainer.reacts {
         u.explain(move |inquiry| match inquiry.unmet {
-            Some((path, wanted)) => expert.of_target(inquiry, &names, path, wanted),
-            None => expert.of_flows(inquiry),
+            Some((path, wanted)) => explainer.of_target(inquiry, &names, path, wanted),
+            None => explainer.of_flows(inquiry),
         });
     }
 }
 
-impl Expert {
+impl Explainer {
     fn of_flows(&self, inquiry: &Inquiry) -> Option<String> {
         match self.vapour_fraction.map(|share| inquiry.value(share)) {
             Some(0.0) => {

@@ -32,7 +32,7 @@ pub struct Work {
 
 /// What every solver is handed: where to count its work, and how to learn that it should stop.
 #[derive(Debug, Clone, Default)]
-pub struct Effort {
+pub struct Budget {
     pub work: Work,
     pub cancel: Cancel,
     /// Every iteration, if they are to be kept.
