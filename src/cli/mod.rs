@@ -88,6 +88,7 @@ struct Outcome {
 /// Runs a subcommand, or hands the file, if any, to `editor`.
 pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCode {
     let arguments = Arguments::parse();
+    start_log();
     let outcome = match arguments.command {
         Some(Command::Solve(options)) => solve::run(&options),
         Some(Command::Check(options)) => check::run(&options),
@@ -117,6 +118,14 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
         Ok(Some(Severity::Missing | Severity::Failed)) => 1,
         Ok(Some(Severity::Invalid)) | Err(_) => 2,
     })
+}
+
+/// `TIELINE_LOG=debug` writes the solvers' decisions to standard error, and `trace` each block of equations too.
+fn start_log() {
+    if let Some(level) = std::env::var("TIELINE_LOG").ok().and_then(|level| level.parse().ok()) {
+        // A program that calls this one may have a logger of its own, which then stays.
+        env_logger::Builder::new().filter_module("tieline", level).try_init().ok();
+    }
 }
 
 /// A word that names no file and is nearly a subcommand is a slip.

@@ -54,11 +54,10 @@ fn mark_joints(text: &str) -> Result<String, String> {
         let molecule = tail.split(['.', '·']).next().unwrap_or_default().trim();
         let head_elements = symbols(head);
         let is_ligand = LIGANDS.contains(&molecule);
+        let is_between_digits = !digits.is_empty() && head.ends_with(|c: char| c.is_ascii_digit());
         let is_joint = if head_elements.is_empty() {
             false
-        } else if digits.is_empty() || !head.ends_with(|c: char| c.is_ascii_digit()) {
-            true
-        } else if is_ligand && head_elements.len() > 1 {
+        } else if !is_between_digits || is_ligand && head_elements.len() > 1 {
             true
         } else if is_ligand || !head.contains('(') && symbols(molecule).iter().any(|it| head_elements.contains(it)) {
             // An empirical formula, which is what has decimals, names each element once.

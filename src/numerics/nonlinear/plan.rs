@@ -159,11 +159,18 @@ impl Plan {
                         budget.history = budget.history.take().or(paused);
                         match outcome {
                             Ok(unique) => {
+                                let first = &system.equations[block.equations[0]];
+                                log::trace!("solved a block of {} unknowns, with {first}", block.unknowns.len());
                                 self.not_unique
                                     .extend((!unique).then(|| failure(Stop::Singular, block.equations[0], block)));
                                 continue;
                             }
                             Err((stop, equation)) => {
+                                let worst = &system.equations[equation];
+                                log::debug!(
+                                    "a block of {} unknowns stopped at {worst}: {stop:?}",
+                                    block.unknowns.len()
+                                );
                                 first_failure.get_or_insert(failure(stop, equation, block));
                             }
                         }

@@ -78,14 +78,14 @@ pub struct Run {
 
 /// Why a step was not taken.
 struct Halt {
-    problem: Problem,
+    problem: Box<Problem>,
     /// The time that it was to reach, if the numerical methods failed and no check of the plant did.
     attempted: Option<f64>,
 }
 
 impl From<Problem> for Halt {
     fn from(problem: Problem) -> Self {
-        Self { problem, attempted: None }
+        Self { problem: Box::new(problem), attempted: None }
     }
 }
 
@@ -168,7 +168,7 @@ impl Run {
             warnings,
             happened,
         };
-        run.accept(values, time).map_err(|halt| vec![halt.problem])?;
+        run.accept(values, time).map_err(|halt| vec![*halt.problem])?;
         Ok(run)
     }
 
@@ -249,7 +249,7 @@ impl Run {
             values.iter().any(|value| value.is_nan()).then(|| failed("a formula refers to a value that is left empty"))
         };
         if let Some(problem) = errors.into_iter().next().or(failure).or_else(unknown) {
-            return Err(Halt { problem: Self::at(time, problem), attempted });
+            return Err(Halt { problem: Box::new(Self::at(time, problem)), attempted });
         }
         let timing = &self.now.assembly.model.timing;
         let noise = self.now.sheet.dynamics.tolerance.max(LEAST_FLOW_NOISE) * self.now.assembly.largest_flow(&values);
@@ -277,8 +277,8 @@ impl Run {
         }
         self.retry.take_if(|retry| self.now.time > WELL_PAST * retry.until);
         while let Err(halt) = self.try_step(end) {
-            let Some(attempted) = halt.attempted else { return Err(halt.problem) };
-            self.prepare_retry(halt.problem, attempted)?;
+            let Some(attempted) = halt.attempted else { return Err(*halt.problem) };
+            self.prepare_retry(*halt.problem, attempted)?;
         }
         self.fire_events()
     }
@@ -293,6 +293,7 @@ impl Run {
             return Err(cause);
         }
         let count = count + 1;
+        log::debug!("trying a step again, for time {count} of {MOST_RETRIES}: {cause}");
         // Where the integrator has shrunk its step to nothing, it must get a little further than that to be past the trouble.
         let span = (attempted - self.now.time).max(1e-6 * self.now.time.max(1.0));
         let until = until.max(self.now.time + span);
@@ -344,7 +345,7 @@ impl Run {
                 .map_or(longest, |retry| retry.longest.min(longest));
             if let Err(trial) = stepper.step(&mut self.equations, &self.now.values, [stop, longest], &mut self.budget) {
                 let attempted = Some(trial[timing.clock]);
-                return Err(Halt { problem: self.blame(trial), attempted });
+                return Err(Halt { problem: Box::new(self.blame(trial)), attempted });
             }
             if let Some(slot) = stepper.drifted().filter(|_| self.drift.is_none()) {
                 let state = &self.equations.reduced.system.slots[slot];
@@ -384,7 +385,7 @@ impl Run {
     /// Moves to new given values, unless that would alter a holdup.
     fn jump(&mut self, values: Vec<f64>, time: f64) -> Result<(), Vec<Problem>> {
         let (before, warnings) = (self.now.clone(), self.warnings.clone());
-        self.accept(values, time).map_err(|halt| vec![halt.problem])?;
+        self.accept(values, time).map_err(|halt| vec![*halt.problem])?;
         if let Err(problems) = self.check_no_jump(|slot| Some(before.values[slot])) {
             (self.now, self.warnings) = (before, warnings);
             return Err(problems);
@@ -414,6 +415,7 @@ impl Run {
 
     fn fire_events(&mut self) -> Result<(), Problem> {
         while let Some(event) = self.due(&self.now.values, self.now.time).into_iter().next() {
+            log::debug!("at {} s, an event sets {} to {}", self.now.time, event.set, event.to);
             self.operate(&event.set, &event.to)?;
             self.now.past.push(event.clone());
             self.happened.push((self.now.time, event));

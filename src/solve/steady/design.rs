@@ -113,6 +113,7 @@ impl Solver {
     }
 
     fn meet_specifications(&mut self, designed: &mut Search, strategy: Strategy, budget: &mut Budget) -> Outcome {
+        log::debug!("meeting {} design specifications", self.assembly.model.specifications.len());
         let (assembly, is_square) = (self.assembly.clone(), self.freedom.is_balanced());
         if let Some(last) = self.answer.clone().filter(|_| self.starts_warm(strategy)) {
             let found = designed.newton(designed.blend(&last, [&last, &self.start], 1.0), budget);

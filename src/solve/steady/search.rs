@@ -72,6 +72,7 @@ impl Search {
     /// Newton's method without limits first, so that a controller holds its set point if it can, and then with them.
     pub fn newton(&mut self, start: Vec<f64>, budget: &mut Budget) -> Attempt {
         if self.plan.reads(self.unlimited) {
+            log::debug!("Newton's method, first without the limits of controllers and valves");
             let mut values = start.clone();
             values[self.unlimited] = 1.0;
             values = self.solve(values, true, budget).values;
@@ -109,6 +110,7 @@ impl Search {
             if unknowns.iter().all(|&slot| (fresh[slot] - start[slot]).abs() <= 1e-6 * start[slot].abs()) {
                 return (found, start);
             }
+            log::debug!("guessing again from what has been solved");
             (start, failed_at) = (fresh, Some(unknowns));
         }
     }
@@ -121,6 +123,7 @@ impl Search {
         accept: impl Fn(&Attempt) -> bool,
     ) -> Option<Attempt> {
         let mut pseudo_time = self.pseudo_time.take().or_else(|| PseudoTime::new(&self.system))?;
+        log::debug!("following the transient in pseudo-time");
         let rates = self.system.accumulating();
         let found = pseudo_time.follow(start, budget, |mut values, budget| {
             rates.iter().for_each(|&(_, rate)| values[rate] = 0.0);
@@ -145,6 +148,7 @@ impl Search {
         };
         for _ in 0..MOST_STRIDES {
             let next = f64::min(done + stride, 1.0);
+            log::debug!("continuation from {done:.4} to {next:.4} of the way");
             let mut trial = self.blend(&values, [from, to], next);
             // A purity x moves in equal steps of ln(x / (1 - x)), since going from 0.99 to 0.999 is about as hard
             // as going from 0.9 to 0.99.

@@ -75,7 +75,10 @@ impl Solver {
                 changes.into_iter().for_each(|(slot, value)| self.start[slot] = value);
                 self.sheet = sheet;
             }
-            None => *self = Self::new(sheet),
+            None => {
+                log::debug!("the edit changes the equations, so they are written again");
+                *self = Self::new(sheet);
+            }
         }
     }
 
@@ -189,6 +192,7 @@ impl Solver {
             sides: self.structure.1.values(values),
             ..assembly.conclude(&self.sheet, values, true, problems)
         };
+        log::debug!("{:?}, with {} equations, after {:?}", solution.status(), system.equations.len(), budget.work);
         if solution.status() == Status::Solved {
             self.answer = Some(attempt.values);
         }
@@ -214,8 +218,10 @@ impl Solver {
             && found.not_unique.is_empty()
             && self.is_sound(&found.values)
         {
+            log::debug!("solved from the last answer");
             return found;
         }
+        log::debug!("starting from the units' first guesses, by the strategy {strategy:?}");
         assembly.guess(&mut guess);
         let update = match strategy {
             Strategy::Auto => return self.search(guess, last, budget),
@@ -263,6 +269,7 @@ impl Solver {
             plain.pseudo_transient(&guess, budget, keep).or_else(|| first.clone().ok()).or(earliest.into_inner());
         let found = found.or_else(|| {
             let torn = Some(torn.get_or_insert_with(|| Torn::new(assembly, sheet))).filter(|torn| torn.has_tears())?;
+            log::debug!("passing through the flowsheet with its recycles torn");
             let mut tried = Vec::new();
             let shortcut = |pass: usize, values: &[f64], budget: &mut Budget| {
                 tried.extend(NEWTON_AFTER.contains(&pass).then(|| values.to_vec()));
