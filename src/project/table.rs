@@ -37,6 +37,12 @@ fn numeral(cell: &str) -> Option<(&str, &str)> {
     (cell[..end].contains(|c: char| c.is_ascii_digit()) && !is_date).then(|| cell.split_at(end))
 }
 
+/// East Asian keyboards give digits and their marks in full width.
+fn to_usual_width(letter: char) -> char {
+    let pair = "０１２３４５６７８９．－".chars().zip("0123456789.-".chars()).find(|(wide, _)| *wide == letter);
+    pair.map_or(letter, |(_, usual)| usual)
+}
+
 /// As in `10 050` or `1 234 567,5`.
 fn is_grouped_by_spaces(cell: &str) -> bool {
     let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
@@ -112,6 +118,9 @@ pub fn parse(text: &str) -> Result<Vec<Vec<String>>, String> {
         rows = split(SEPARATORS[0])?;
     }
     for cell in rows.iter_mut().flatten() {
+        if !cell.is_ascii() {
+            *cell = cell.chars().map(to_usual_width).collect();
+        }
         if is_grouped_by_spaces(cell) {
             cell.retain(|c| !c.is_whitespace());
         }
@@ -148,6 +157,7 @@ mod tests {
             ("a;b;c\n1.234,5;1,000;23.12.2026", ["1234.5", "1.000", "23.12.2026"]),
             ("a,b,c\n\"1,234.5\",\"1,000\",12:30", ["1234.5", "1000", "12:30"]),
             ("a;b;c\n10 050;-1\u{a0}234,5;5 min", ["10050", "-1234.5", "5 min"]),
+            ("a,b,c\n１０．５,－２,７", ["10.5", "-2", "7"]),
             ("sep=|\na|b|c\n7|1,000|2026-12-23", ["7", "1,000", "2026-12-23"]),
             ("Plant, north\r\n1,5 kg/h\t-0,125\t1,5e3\r\n", ["1.5 kg/h", "-0.125", "1.5e3"]),
         ] {

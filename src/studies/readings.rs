@@ -33,7 +33,7 @@ struct Readings {
     meters: IndexMap<String, Found>,
     /// The labels of the rows that are summaries of others.
     left_out: IndexSet<String>,
-    /// How many numbers were marked as bad or missing.
+    /// How many cells were not numbers, or were marked as bad or missing.
     doubted: usize,
     /// The labels of the rows that are averaged, where they are words and not times.
     averaged: Vec<String>,
@@ -43,10 +43,10 @@ impl Readings {
     /// Adds the number in `cell`, if it has one that can be trusted.
     fn add(&mut self, title: &str, cell: &str, unit: &str, is_marked_bad: bool) {
         let found = self.meters.entry(title.to_owned()).or_default();
-        if !is_number(cell) {
+        if cell.is_empty() {
             return;
         }
-        if is_marked_bad || cells::is_gap_marker(cell) {
+        if is_marked_bad || !is_number(cell) || cells::is_gap_marker(cell) {
             self.doubted += 1;
         } else {
             found.values.push(completed(cell, unit));
@@ -328,7 +328,7 @@ pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, Str
         note += &format!(" ({}{rest})", averaged[..shown].join(", "));
     }
     if doubted > 0 {
-        note += &format!(". Left out as marked bad or missing: {}", counted(doubted, "value"));
+        note += &format!(". Left out as bad or missing: {}", counted(doubted, "value"));
     }
     if !left_out.is_empty() {
         note += &format!(". Left out as summaries: {}", Vec::from_iter(left_out).join(", "));

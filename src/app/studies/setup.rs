@@ -53,7 +53,13 @@ fn title(ui: &mut Ui, text: &str) {
 pub fn import(editor: &mut Editor, rows: &[Vec<String>]) -> Result<(), String> {
     let study = editor.studies.open;
     let note = editor.edit(|sheet| match study {
-        Study::Sweep => cases::import(sheet, rows),
+        Study::Sweep => {
+            let note = cases::import(sheet, rows)?;
+            // The table takes the place of a range for the same input.
+            let sweep = &mut sheet.studies.sweep;
+            sweep.vary.retain(|span| !sweep.cases[0].contains(&span.input));
+            Ok(note)
+        }
         _ => readings::import(sheet, rows),
     })?;
     editor.notify(note);

@@ -26,7 +26,10 @@ const HALVINGS: usize = 36;
 /// A step that fails is tried again this often, each time in this many times as many parts.
 const MOST_RETRIES: i32 = 3;
 const RETRY_PARTS: f64 = 4.0;
-/// A failure counts as a new one beyond this multiple of the time of the last.
+/// A step over a jump moves no state by more than this share of its size.
+const HARDLY: f64 = 1e-7;
+/// A run gives up after so many failures in a row, each within this multiple of the time of the one before.
+const MOST_HURDLES: usize = 20;
 const WELL_PAST: f64 = 1.001;
 /// Of the largest flow so far, the least share that the integrator's error is taken to account for.
 const LEAST_FLOW_NOISE: f64 = 1e-7;
@@ -97,6 +100,14 @@ struct Retry {
     /// Until this time, steps are no longer than `longest`.
     until: f64,
     longest: f64,
+    /// How many failures the run has got past just before this one.
+    hurdles: usize,
+}
+
+impl Retry {
+    fn new(cause: Problem, hurdles: usize) -> Self {
+        Self { count: 0, cause, until: 0.0, longest: 0.0, hurdles }
+    }
 }
 
 fn failed(message: impl Into<String>) -> Problem {
@@ -279,6 +290,9 @@ impl Run {
         while let Err(halt) = self.try_step(end) {
             let Some(attempted) = halt.attempted else { return Err(*halt.problem) };
             self.prepare_retry(*halt.problem, attempted)?;
+            if self.retry.as_ref().is_some_and(|retry| retry.count == MOST_RETRIES) && self.step_over_jump(end) {
+                break;
+            }
         }
         self.fire_events()
     }
@@ -287,8 +301,11 @@ impl Run {
     /// afresh, at first order and with shorter steps. From the second time on, the states are chosen afresh too: those that
     /// suited the start may now be poorly fixed by the rest.
     fn prepare_retry(&mut self, cause: Problem, attempted: f64) -> Result<(), Problem> {
-        let Retry { count, cause, until, .. } =
-            self.retry.take().unwrap_or(Retry { count: 0, cause, until: 0.0, longest: 0.0 });
+        let Retry { count, cause, until, hurdles, .. } = match self.retry.take() {
+            Some(retry) if self.now.time < retry.until || retry.hurdles == MOST_HURDLES => retry,
+            Some(passed) => Retry::new(cause, passed.hurdles + 1),
+            None => Retry::new(cause, 0),
+        };
         if count == MOST_RETRIES || self.now.sheet.dynamics.integrator.is_fixed() {
             return Err(cause);
         }
@@ -297,7 +314,8 @@ impl Run {
         // Where the integrator has shrunk its step to nothing, it must get a little further than that to be past the trouble.
         let span = (attempted - self.now.time).max(1e-6 * self.now.time.max(1.0));
         let until = until.max(self.now.time + span);
-        self.retry = Some(Retry { count, cause, until, longest: (until - self.now.time) / RETRY_PARTS.powi(count) });
+        self.retry =
+            Some(Retry { count, cause, until, hurdles, longest: (until - self.now.time) / RETRY_PARTS.powi(count) });
         self.stepper = None;
         self.budget.work.retries += 1;
         if count > 1 {
@@ -313,6 +331,29 @@ impl Run {
             }
         }
         Ok(())
+    }
+
+    /// An unknown that is not a state may jump, as where a flow starts from nothing, and then no step is short enough
+    /// for the integrator. One step of Euler's method, so short that the states hardly move, gets past that.
+    fn step_over_jump(&mut self, end: f64) -> bool {
+        let (start, mut values) = (self.now.time, self.now.values.clone());
+        let stop = self.clock.next_break(&self.now.assembly.model.timing, &values, start);
+        let states = &self.equations.reduced.states;
+        let mut length = (HARDLY * start.max(1.0)).min(end - start).min((stop - start) / 2.0);
+        for (&(state, rate), size) in states.iter().zip(self.equations.dae.sizes(&values)) {
+            length = length.min(HARDLY * values[state].abs().max(size) / values[rate].abs());
+        }
+        let time = start + length;
+        for &(state, rate) in states {
+            values[state] += (time - start) * values[rate];
+        }
+        if time <= start || self.accept(values, time).is_err() {
+            return false;
+        }
+        if let Some(retry) = &mut self.retry {
+            retry.until = time;
+        }
+        true
     }
 
     fn try_step(&mut self, end: f64) -> Result<(), Halt> {
