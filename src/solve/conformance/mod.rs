@@ -5,11 +5,12 @@ mod jacobian;
 mod manual;
 mod rigs;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Run, Solution, Solver, Status};
 use crate::flowsheet::Flowsheet;
-use crate::numerics::Effort;
+use crate::numerics::Budget;
 use crate::project::{Project, from_json, to_json};
 use crate::thermo::Method;
 use jacobian::check_jacobian;
@@ -22,7 +23,7 @@ pub fn sheets() -> impl Iterator<Item = Flowsheet> {
 
 fn solved(title: &str, sheet: &Flowsheet) -> (Solver, Solution) {
     let mut solver = Solver::new(Arc::new(sheet.clone()));
-    let solution = solver.solve(&mut Effort::default());
+    let solution = solver.solve(&mut Budget::default());
     let file = || to_json(&Project { sheet: sheet.clone(), ..Project::default() });
     assert_eq!(solution.status(), Status::Solved, "{title}: {:?}\n{}", solution.problems, file());
     (solver, solution)
@@ -31,7 +32,7 @@ fn solved(title: &str, sheet: &Flowsheet) -> (Solver, Solution) {
 /// A closed vessel whose flows are all given has no steady state, so it is started from its initial values.
 fn check_filling(title: &str, sheet: &Flowsheet) {
     let mut solver = Solver::new(Arc::new(sheet.clone()));
-    let mut run = Run::start(&mut solver, &mut Effort::default())
+    let mut run = Run::start(&mut solver, &mut Budget::default())
         .unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
     while run.time() < 1.0 {
         run.step_towards(1.0).unwrap_or_else(|problem| panic!("{title}: {problem}"));
@@ -49,7 +50,7 @@ const UPSET: [(&str, &str); 2] = [("Feed.f[W]", "3 mol/s"), ("Feed.f[A]", "1 mol
 
 fn check_run(title: &str, solver: &mut Solver, steady: &Solution, changes: &[(&str, &str)]) {
     let mut run =
-        Run::start(solver, &mut Effort::default()).unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
+        Run::start(solver, &mut Budget::default()).unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
     let advance = |run: &mut Run, end: f64| {
         while run.time() < end {
             run.step_towards(end).unwrap_or_else(|problem| panic!("{title}: {problem}"));
@@ -73,18 +74,52 @@ fn check_run(title: &str, solver: &mut Solver, steady: &Solution, changes: &[(&s
     }
 }
 
+/// Why a variant cannot be solved, where its rig would need a second choice to go with the first. The units' own tests
+/// have these options.
+fn reason_to_skip(title: &str, sheet: &Flowsheet) -> Option<&'static str> {
+    let first = solve(sheet);
+    if lacks(&first, "another reaction must") {
+        Some("a selectivity has no partner")
+    } else if lacks(&first, "it has one phase") {
+        Some("a drum has one phase")
+    } else if lacks(&first, "only a partial") {
+        Some("a condensate has no partial condenser")
+    } else if lacks(&first, "only pure") {
+        Some("a steam chest is fed another vapour")
+    } else if title.contains("_key=") {
+        Some("a shortcut column has had one key changed")
+    } else if title.ends_with("Pr service=extraction") {
+        Some("an extractor's liquids mix")
+    } else {
+        None
+    }
+}
+
+#[test]
+fn only_the_expected_variants_are_skipped() {
+    let mut skipped = BTreeMap::new();
+    for (title, sheet) in variants() {
+        if let Some(reason) = reason_to_skip(title, sheet) {
+            *skipped.entry(reason).or_insert(0) += 1;
+        }
+    }
+    assert_eq!(
+        Vec::from_iter(skipped),
+        [
+            ("a condensate has no partial condenser", 14),
+            ("a drum has one phase", 2),
+            ("a selectivity has no partner", 8),
+            ("a shortcut column has had one key changed", 24),
+            ("a steam chest is fed another vapour", 8),
+            ("an extractor's liquids mix", 1)
+        ]
+    );
+}
+
 #[test]
 fn every_unit_conforms() {
     check_all(variants(), |(title, sheet)| {
-        // No single choice gives a selectivity its partner, a drum two phases, a condensate its condenser, a shortcut
-        // column two sound keys, a steam chest another vapour, or an extractor liquids that do not mix.
-        let first = solve(sheet);
-        if ["another reaction must", "it has one phase", "only a partial", "only pure"]
-            .iter()
-            .any(|start| lacks(&first, start))
-            || title.contains("_key=")
-            || title.ends_with("Pr service=extraction")
-        {
+        if reason_to_skip(title, sheet).is_some() {
             return;
         }
         if is_closed(title) {

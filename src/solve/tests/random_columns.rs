@@ -212,7 +212,7 @@ fn random_columns_converge_from_cold() {
 }
 
 #[test]
-#[ignore = "it takes minutes"]
+#[ignore = "it takes minutes, so only `.ci/run` asks for it"]
 fn of_300_random_columns_99_percent_converge() {
     let failed: Vec<u64> = std::thread::scope(|scope| {
         [0..150, 150..300]
