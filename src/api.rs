@@ -16,7 +16,12 @@ pub struct Error(String);
 impl Error {
     fn of(problems: &[Problem]) -> Self {
         Self(
-            problems.iter().filter(|problem| problem.is_error()).map(Problem::to_string).collect::<Vec<_>>().join("\n"),
+            problems
+                .iter()
+                .filter(|problem| problem.is_error())
+                .map(Problem::to_string)
+                .collect::<Vec<_>>()
+                .join("\n"),
         )
     }
 }
@@ -38,7 +43,9 @@ pub struct Simulation(solve::Run);
 impl Project {
     /// Reads a project file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        project::open(path.as_ref()).map(|project| Self(project.sheet)).map_err(Error)
+        project::open(path.as_ref())
+            .map(|project| Self(project.sheet))
+            .map_err(Error)
     }
 
     /// Changes an input, given by its name or path, as `--set` does: `set("Feed.T", "80 degC")`.
@@ -49,13 +56,20 @@ impl Project {
     /// Finds the steady state.
     pub fn solve(&self) -> Result<Results, Error> {
         let sheet = Arc::new(self.0.clone());
-        Results::new(solve::Solver::new(sheet.clone()).solve(&mut Budget::default()), sheet)
+        Results::new(
+            solve::Solver::new(sheet.clone()).solve(&mut Budget::default()),
+            sheet,
+        )
     }
 
     /// Starts a dynamic run at time zero.
     pub fn simulate(&self) -> Result<Simulation, Error> {
-        let run = solve::Run::start(&mut solve::Solver::new(Arc::new(self.0.clone())), &mut Budget::default());
-        run.map(Simulation).map_err(|solution| Error::of(&solution.problems))
+        let run = solve::Run::start(
+            &mut solve::Solver::new(Arc::new(self.0.clone())),
+            &mut Budget::default(),
+        );
+        run.map(Simulation)
+            .map_err(|solution| Error::of(&solution.problems))
     }
 }
 
@@ -64,16 +78,23 @@ impl Simulation {
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         let mut sheet = flowsheet::Flowsheet::clone(self.0.document());
         sheet.set(name, value).map_err(Error)?;
-        self.0.update(Arc::new(sheet)).map_err(|problems| Error::of(&problems))
+        self.0
+            .update(Arc::new(sheet))
+            .map_err(|problems| Error::of(&problems))
     }
 
     /// Runs on until `seconds` after the start.
     pub fn run_until(&mut self, seconds: f64) -> Result<Results, Error> {
         if !(self.0.time()..f64::INFINITY).contains(&seconds) {
-            return Err(Error(format!("the run is at {} s, and cannot go to {seconds} s", self.0.time())));
+            return Err(Error(format!(
+                "the run is at {} s, and cannot go to {seconds} s",
+                self.0.time()
+            )));
         }
         while self.0.time() < seconds {
-            self.0.step_towards(seconds).map_err(|problem| Error::of(&[problem]))?;
+            self.0
+                .step_towards(seconds)
+                .map_err(|problem| Error::of(&[problem]))?;
         }
         Results::new(self.0.solution(), self.0.document().clone())
     }
@@ -90,14 +111,27 @@ impl Results {
 
     /// The value of a variable, given by its name or path, in `unit`: `value("S3.f[H2]", "kmol/h")`.
     pub fn value(&self, name: &str, unit: &str) -> Result<f64, Error> {
-        let quantity = flowsheet::Context::new(self.sheet.clone()).reference(name).map_err(Error)?.quantity;
-        let measure = Measure::parse_for(unit, quantity).map_err(|error| Error(error.to_string()))?;
-        let value = self.sheet.path(name).and_then(|path| self.solution.value(&path.to_string()));
-        value.map(|si| measure.express(si)).ok_or_else(|| Error(format!("{name} has no finite value")))
+        let quantity = flowsheet::Context::new(self.sheet.clone())
+            .reference(name)
+            .map_err(Error)?
+            .quantity;
+        let measure =
+            Measure::parse_for(unit, quantity).map_err(|error| Error(error.to_string()))?;
+        let value = self
+            .sheet
+            .path(name)
+            .and_then(|path| self.solution.value(&path.to_string()));
+        value
+            .map(|si| measure.express(si))
+            .ok_or_else(|| Error(format!("{name} has no finite value")))
     }
 
     /// What is worth knowing about an answer that is nonetheless sound, such as a controller at its limit.
     pub fn warnings(&self) -> Vec<String> {
-        self.solution.problems.iter().map(Problem::to_string).collect()
+        self.solution
+            .problems
+            .iter()
+            .map(Problem::to_string)
+            .collect()
     }
 }

@@ -13,7 +13,14 @@
 //! ```
 
 #![warn(missing_docs)]
-#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports, reason = "much is there for the editor alone"))]
+#![cfg_attr(
+    not(feature = "gui"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "much is there for the editor alone"
+    )
+)]
 
 // Each module uses only those before it.
 mod measure;
@@ -66,6 +73,11 @@ pub fn main() -> std::process::ExitCode {
     #[cfg(feature = "gui")]
     let editor = app::run;
     #[cfg(not(feature = "gui"))]
-    let editor = |_| Err("this build has no editor. Give a subcommand, or build it with the `gui` feature".to_owned());
+    let editor = |_| {
+        Err(
+            "this build has no editor. Give a subcommand, or build it with the `gui` feature"
+                .to_owned(),
+        )
+    };
     cli::run(editor)
 }

@@ -19,27 +19,51 @@ impl Window {
     fn new(sheet: Flowsheet) -> Self {
         let ctx = egui::Context::default();
         let mut app = App::new(&ctx, Box::new(super::dialogs::native), None);
-        app.editor.load(Project { sheet, ..Project::default() }, Default::default());
+        app.editor.load(
+            Project {
+                sheet,
+                ..Project::default()
+            },
+            Default::default(),
+        );
         let mut window = Self(ctx, app);
         window.settle();
         window
     }
 
     fn settle(&mut self) {
-        while self.frame(Vec::new()) > 0.0 && !self.1.editor.worker.is_current(&self.1.editor.snapshot) {}
+        while self.frame(Vec::new()) > 0.0
+            && !self.1.editor.worker.is_current(&self.1.editor.snapshot)
+        {}
     }
 
     /// In milliseconds.
     fn frame(&mut self, events: Vec<Event>) -> f64 {
-        let (screen_rect, start) = (Some(Rect::from_min_size(Pos2::ZERO, size::WINDOW)), Instant::now());
-        let mut output = self.0.run_ui(RawInput { screen_rect, events, ..RawInput::default() }, |ui| self.1.show(ui));
+        let (screen_rect, start) = (
+            Some(Rect::from_min_size(Pos2::ZERO, size::WINDOW)),
+            Instant::now(),
+        );
+        let mut output = self.0.run_ui(
+            RawInput {
+                screen_rect,
+                events,
+                ..RawInput::default()
+            },
+            |ui| self.1.show(ui),
+        );
         output.textures_delta.clear();
         std::hint::black_box(self.0.tessellate(output.shapes, 1.0));
         1e3 * start.elapsed().as_secs_f64()
     }
 
     fn sweep(&mut self, from: Pos2) -> Vec<f64> {
-        (0..FRAMES).map(|k| self.frame(vec![Event::PointerMoved(from + Vec2::splat(f32::from(k) * 3.0))])).collect()
+        (0..FRAMES)
+            .map(|k| {
+                self.frame(vec![Event::PointerMoved(
+                    from + Vec2::splat(f32::from(k) * 3.0),
+                )])
+            })
+            .collect()
     }
 }
 
@@ -79,8 +103,17 @@ pub fn frames(plant: Flowsheet, dynamic: Flowsheet) -> Vec<(&'static str, Vec<f6
     window.settle();
     let solution = window.1.editor.solution();
     for k in 1..=SAMPLES {
-        let values: Vec<f64> = solution.values.iter().map(|value| value + f64::from(k).sin()).collect();
-        window.1.editor.worker.trends().record(&solution.catalog, f64::from(k), &values);
+        let values: Vec<f64> = solution
+            .values
+            .iter()
+            .map(|value| value + f64::from(k).sin())
+            .collect();
+        window
+            .1
+            .editor
+            .worker
+            .trends()
+            .record(&solution.catalog, f64::from(k), &values);
     }
     all.push(measure("trends of a million samples", &mut window, middle));
     all

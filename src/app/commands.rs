@@ -100,7 +100,9 @@ impl Command {
     /// The commands whose keys were pressed. While a field has the keyboard, it keeps the editing keys.
     pub fn pressed(ctx: &egui::Context) -> Vec<Self> {
         let typing = ctx.text_edit_focused();
-        let usable = Self::ALL.iter().filter(|command| !typing || command.texts().0 != "Edit");
+        let usable = Self::ALL
+            .iter()
+            .filter(|command| !typing || command.texts().0 != "Edit");
         // The desktop sends the clipboard's keys as events of their own.
         let event = |event: &Event| match event {
             Event::Copy if !typing => Some(Self::Copy),
@@ -108,8 +110,14 @@ impl Command {
             _ => None,
         };
         let copying: Vec<Self> = ctx.input(|input| input.events.iter().filter_map(event).collect());
-        let mut keys: Vec<_> =
-            usable.flat_map(|&command| command.shortcuts().into_iter().map(move |key| (key, command))).collect();
+        let mut keys: Vec<_> = usable
+            .flat_map(|&command| {
+                command
+                    .shortcuts()
+                    .into_iter()
+                    .map(move |key| (key, command))
+            })
+            .collect();
         // egui lets Ctrl+Shift+S count as Ctrl+S, so the longer shortcut must have the first chance.
         keys.sort_by_key(|(key, _)| !key.modifiers.shift);
         keys.into_iter()
@@ -121,15 +129,29 @@ impl Command {
 
     /// It must see what is being typed.
     pub fn ends_typing(self) -> bool {
-        ["File", "Simulate", "Draw"].iter().any(|menu| self.texts().0.starts_with(menu))
+        ["File", "Simulate", "Draw"]
+            .iter()
+            .any(|menu| self.texts().0.starts_with(menu))
     }
 
     pub fn is_enabled(self, editor: &Editor) -> bool {
         let (menu, in_table) = (self.texts().0, editor.tabs.cells.is_some());
-        let units = || editor.selected_items().iter().filter(|name| editor.sheet().unit(name).is_some()).count();
+        let units = || {
+            editor
+                .selected_items()
+                .iter()
+                .filter(|name| editor.sheet().unit(name).is_some())
+                .count()
+        };
         let has_parts = || units() > 0 || matches!(editor.selection, Selection::Note(_));
         match self {
-            Self::New | Self::Open | Self::Quit | Self::Guide | Self::Light | Self::Dark | Self::SystemTheme => true,
+            Self::New
+            | Self::Open
+            | Self::Quit
+            | Self::Guide
+            | Self::Light
+            | Self::Dark
+            | Self::SystemTheme => true,
             _ if editor.overlay.is_some() => false,
             Self::Undo => editor.history().can_undo(),
             Self::Redo => editor.history().can_redo(),
@@ -150,14 +172,25 @@ impl Command {
     }
 
     /// Shows `button`, which asks for this command when it is clicked.
-    pub fn button(self, ui: &mut Ui, button: Button, editor: &Editor, asked: &mut Vec<Self>) -> Response {
-        let response = ui.add_enabled(self.is_enabled(editor), button).on_hover_text(self.texts().2);
+    pub fn button(
+        self,
+        ui: &mut Ui,
+        button: Button,
+        editor: &Editor,
+        asked: &mut Vec<Self>,
+    ) -> Response {
+        let response = ui
+            .add_enabled(self.is_enabled(editor), button)
+            .on_hover_text(self.texts().2);
         asked.extend(response.clicked().then_some(self));
         response
     }
 
     pub fn keys(self, ctx: &egui::Context) -> String {
-        self.shortcuts().first().map(|shortcut| ctx.format_shortcut(shortcut)).unwrap_or_default()
+        self.shortcuts()
+            .first()
+            .map(|shortcut| ctx.format_shortcut(shortcut))
+            .unwrap_or_default()
     }
 
     /// The items of a menu, with its sub-menus.
@@ -166,21 +199,46 @@ impl Command {
             let mut items = |ui: &mut Ui| {
                 for command in group {
                     let item = Button::new(command.texts().1).shortcut_text(command.keys(ui.ctx()));
-                    command.button(ui, item, editor, asked).accessible_name(command.texts().1);
+                    command
+                        .button(ui, item, editor, asked)
+                        .accessible_name(command.texts().1);
                 }
             };
             match group[0].texts().0.split_once('/') {
-                Some((_, title)) => _ = ui.menu_button(title, items).response.accessible_name(title),
+                Some((_, title)) => {
+                    _ = ui.menu_button(title, items).response.accessible_name(title)
+                }
                 None => items(ui),
             }
         }
     }
 
-    pub(super) fn run(self, ctx: &egui::Context, App { editor, files, canvas, preferences, .. }: &mut App) {
-        let ((units, notes), layout, at) = (editor.selected_parts(), editor.layout.clone(), canvas.aim(editor));
-        let line_up =
-            |editor: &mut Editor, axis, side| editor.alter(|sheet| align::align(sheet, &layout, &units, axis, side));
-        let toggle = |own: &mut String, key: &str| *own = if own == key { String::new() } else { key.to_owned() };
+    pub(super) fn run(
+        self,
+        ctx: &egui::Context,
+        App {
+            editor,
+            files,
+            canvas,
+            preferences,
+            ..
+        }: &mut App,
+    ) {
+        let ((units, notes), layout, at) = (
+            editor.selected_parts(),
+            editor.layout.clone(),
+            canvas.aim(editor),
+        );
+        let line_up = |editor: &mut Editor, axis, side| {
+            editor.alter(|sheet| align::align(sheet, &layout, &units, axis, side))
+        };
+        let toggle = |own: &mut String, key: &str| {
+            *own = if own == key {
+                String::new()
+            } else {
+                key.to_owned()
+            }
+        };
         match self {
             Self::New => files.request(editor, Next::New),
             Self::Open => files.request(editor, Next::Open),
@@ -198,7 +256,10 @@ impl Command {
             Self::Cut => {
                 clipboard::copy(ctx, editor);
                 editor.apply(|sheet| {
-                    notes.iter().rev().for_each(|&k| _ = sheet.sketch.notes.remove(k));
+                    notes
+                        .iter()
+                        .rev()
+                        .for_each(|&k| _ = sheet.sketch.notes.remove(k));
                     sheet.remove(&units)
                 });
                 editor.selection = Selection::Project;
@@ -208,10 +269,18 @@ impl Command {
             Self::Duplicate => clipboard::duplicate(editor),
             Self::Delete => sketching::delete(editor),
             Self::SelectAll => {
-                editor.selection = Selection::of(editor.sheet().units().map(|unit| unit.name.clone()).collect())
+                editor.selection = Selection::of(
+                    editor
+                        .sheet()
+                        .units()
+                        .map(|unit| unit.name.clone())
+                        .collect(),
+                )
             }
             Self::AddUnit => canvas.ask_for_unit(editor, String::new()),
-            Self::AddNote | Self::AddFrame => sketching::add_note(ctx, editor, at, self == Self::AddFrame),
+            Self::AddNote | Self::AddFrame => {
+                sketching::add_note(ctx, editor, at, self == Self::AddFrame)
+            }
             Self::Readout => sketching::toggle_readouts(editor),
             Self::Rotate => editor.alter(|sheet| align::rotate(sheet, &units)),
             Self::Flip => editor.alter(|sheet| align::flip(sheet, &units, 0)),
@@ -222,7 +291,9 @@ impl Command {
             Self::AlignTop => line_up(editor, 1, Align::Min),
             Self::AlignMiddles => line_up(editor, 1, Align::Center),
             Self::AlignBottom => line_up(editor, 1, Align::Max),
-            Self::SpreadAcross => editor.alter(|sheet| align::distribute(sheet, &layout, &units, 0)),
+            Self::SpreadAcross => {
+                editor.alter(|sheet| align::distribute(sheet, &layout, &units, 0))
+            }
             Self::SpreadDown => editor.alter(|sheet| align::distribute(sheet, &layout, &units, 1)),
             Self::Reroute => sketching::reroute(editor),
             Self::Arrange => {
@@ -234,16 +305,26 @@ impl Command {
                 editor.selection = Selection::Project;
             }
             Self::Search => panels::search::focus(ctx),
-            Self::WidthByFlow => editor.alter(|sheet| toggle(&mut sheet.sketch.width_by, "mass_flow")),
-            Self::ColourByTemperature => editor.alter(|sheet| toggle(&mut sheet.sketch.colour_by, "T")),
+            Self::WidthByFlow => {
+                editor.alter(|sheet| toggle(&mut sheet.sketch.width_by, "mass_flow"))
+            }
+            Self::ColourByTemperature => {
+                editor.alter(|sheet| toggle(&mut sheet.sketch.colour_by, "T"))
+            }
             Self::CustomUnits => editor.overlay = Some(Overlay::UnitSet),
             Self::Light => preferences.change().theme = Shade::Light,
             Self::Dark => preferences.change().theme = Shade::Dark,
             Self::SystemTheme => preferences.change().theme = Shade::System,
             Self::OnlyCanvas => canvas.is_alone ^= true,
             Self::ResetPanels => (preferences.change().docks, canvas.is_alone) = Default::default(),
-            Self::ZoomIn => editor.camera.iter_mut().for_each(|camera| camera.zoom_by(ZOOM_STEP, camera.centre)),
-            Self::ZoomOut => editor.camera.iter_mut().for_each(|camera| camera.zoom_by(1.0 / ZOOM_STEP, camera.centre)),
+            Self::ZoomIn => editor
+                .camera
+                .iter_mut()
+                .for_each(|camera| camera.zoom_by(ZOOM_STEP, camera.centre)),
+            Self::ZoomOut => editor
+                .camera
+                .iter_mut()
+                .for_each(|camera| camera.zoom_by(1.0 / ZOOM_STEP, camera.centre)),
             Self::Fit => editor.camera = None,
             Self::SteadyState => editor.set_mode(Mode::SteadyState),
             Self::Dynamics => editor.set_mode(Mode::Dynamics),

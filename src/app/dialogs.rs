@@ -21,9 +21,19 @@ pub fn native(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> Answer + 
     let (kind, extensions, title) = match Format::of(&suggested) {
         Some(format) if saving => (format.label(), vec![format.extension()], "Export"),
         Some(_) => ("Table", vec!["csv", "tsv", "txt"], "Read a table"),
-        None => ("Tieline project", vec!["json"], if saving { "Save the project" } else { "Open a project" }),
+        None => (
+            "Tieline project",
+            vec!["json"],
+            if saving {
+                "Save the project"
+            } else {
+                "Open a project"
+            },
+        ),
     };
-    let mut dialog = rfd::AsyncFileDialog::new().add_filter(kind, &extensions).set_title(title);
+    let mut dialog = rfd::AsyncFileDialog::new()
+        .add_filter(kind, &extensions)
+        .set_title(title);
     if let Some(folder) = suggested.parent() {
         dialog = dialog.set_directory(folder);
     }
@@ -33,27 +43,44 @@ pub fn native(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> Answer + 
         true => Box::pin(dialog.set_file_name(name).save_file()),
         false => Box::pin(dialog.pick_file()),
     };
-    Box::new(move || pollster::block_on(chosen).map_or(Answer::Nothing, |file| Answer::Path(file.path().to_owned())))
+    Box::new(move || {
+        pollster::block_on(chosen)
+            .map_or(Answer::Nothing, |file| Answer::Path(file.path().to_owned()))
+    })
 }
 
 /// The button that was chosen. Enter chooses the first, and Escape "Cancel".
-pub fn ask<'a>(ctx: &egui::Context, title: &str, body: impl FnOnce(&mut Ui), buttons: &[&'a str]) -> Option<&'a str> {
-    let modal = Modal::new(Id::unique(title)).frame(theme::dialog()).show(ctx, |ui| {
-        ui.set_width(size::DIALOG);
-        ui.heading(title);
-        ui.add_space(size::GAP);
-        body(ui);
-        ui.add_space(size::GAP);
-        let mut chosen = None;
-        ui.horizontal(|ui| {
-            for (i, &label) in buttons.iter().enumerate() {
-                let button = if i == 0 { widgets::primary_button(label) } else { widgets::button(label) };
-                chosen = chosen.or(ui.add(button).clicked().then_some(label));
-            }
+pub fn ask<'a>(
+    ctx: &egui::Context,
+    title: &str,
+    body: impl FnOnce(&mut Ui),
+    buttons: &[&'a str],
+) -> Option<&'a str> {
+    let modal = Modal::new(Id::unique(title))
+        .frame(theme::dialog())
+        .show(ctx, |ui| {
+            ui.set_width(size::DIALOG);
+            ui.heading(title);
+            ui.add_space(size::GAP);
+            body(ui);
+            ui.add_space(size::GAP);
+            let mut chosen = None;
+            ui.horizontal(|ui| {
+                for (i, &label) in buttons.iter().enumerate() {
+                    let button = if i == 0 {
+                        widgets::primary_button(label)
+                    } else {
+                        widgets::button(label)
+                    };
+                    chosen = chosen.or(ui.add(button).clicked().then_some(label));
+                }
+            });
+            chosen
         });
-        chosen
-    });
     let pressed = |key| ctx.input_mut(|input| input.consume_key(egui::Modifiers::NONE, key));
-    let chosen = modal.inner.or(pressed(Key::Enter).then_some(buttons[0])).or(pressed(Key::Escape).then_some("Cancel"));
+    let chosen = modal
+        .inner
+        .or(pressed(Key::Enter).then_some(buttons[0]))
+        .or(pressed(Key::Escape).then_some("Cancel"));
     chosen.inspect(|_| ctx.request_repaint())
 }

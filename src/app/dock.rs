@@ -2,7 +2,8 @@
 
 use egui::{CursorIcon, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, WidgetText};
 use egui_tiles::{
-    Behavior, Container, EditAction, Linear, LinearDir, ResizeState, Tile, TileId, Tiles, Tree, UiResponse,
+    Behavior, Container, EditAction, Linear, LinearDir, ResizeState, Tile, TileId, Tiles, Tree,
+    UiResponse,
 };
 use serde::{Deserialize, Serialize};
 
@@ -33,13 +34,24 @@ pub struct Docks([Tree<Pane>; 2]);
 
 impl Pane {
     fn title(self) -> &'static str {
-        ["Library", "Drawing", "Results", "Trends", "Inspector", "Dashboard", "Study", "Findings"][self as usize]
+        [
+            "Library",
+            "Drawing",
+            "Results",
+            "Trends",
+            "Inspector",
+            "Dashboard",
+            "Study",
+            "Findings",
+        ][self as usize]
     }
 }
 
 fn line(tiles: &mut Tiles<Pane>, way: LinearDir, children: &[(TileId, f32)]) -> TileId {
     let mut linear = Linear::new(way, children.iter().map(|child| child.0).collect());
-    children.iter().for_each(|&(child, share)| linear.shares.set_share(child, share));
+    children
+        .iter()
+        .for_each(|&(child, share)| linear.shares.set_share(child, share));
     tiles.insert_container(linear)
 }
 
@@ -47,43 +59,85 @@ fn usual(id: &str, (left, width): (Pane, f32), (lower, height): (&[Pane], f32)) 
     let mut tiles = Tiles::default();
     let [left, canvas, inspector, dashboard] =
         [left, Pane::Canvas, Pane::Inspector, Pane::Dashboard].map(|pane| tiles.insert_pane(pane));
-    let lower: Vec<_> = lower.iter().map(|&pane| (tiles.insert_pane(pane), size::RIGHT_PANEL)).collect();
+    let lower: Vec<_> = lower
+        .iter()
+        .map(|&pane| (tiles.insert_pane(pane), size::RIGHT_PANEL))
+        .collect();
     let lower = line(&mut tiles, LinearDir::Horizontal, &lower);
-    let middle = line(&mut tiles, LinearDir::Vertical, &[(canvas, height), (lower, height)]);
-    let right = [(inspector, 2.0 * size::BOTTOM_PANEL), (dashboard, size::BOTTOM_PANEL)];
+    let middle = line(
+        &mut tiles,
+        LinearDir::Vertical,
+        &[(canvas, height), (lower, height)],
+    );
+    let right = [
+        (inspector, 2.0 * size::BOTTOM_PANEL),
+        (dashboard, size::BOTTOM_PANEL),
+    ];
     let right = line(&mut tiles, LinearDir::Vertical, &right);
-    let root = line(&mut tiles, LinearDir::Horizontal, &[(left, width), (middle, width), (right, size::RIGHT_PANEL)]);
+    let root = line(
+        &mut tiles,
+        LinearDir::Horizontal,
+        &[(left, width), (middle, width), (right, size::RIGHT_PANEL)],
+    );
     Tree::new(egui::Id::unique(id), root, tiles)
 }
 
 impl Default for Docks {
     fn default() -> Self {
         Self([
-            usual("drawing dock", (Pane::Library, size::PALETTE), (&[Pane::Results, Pane::Trends], size::BOTTOM_PANEL)),
-            usual("study dock", (Pane::Study, size::RIGHT_PANEL), (&[Pane::Findings], STUDY_FINDINGS)),
+            usual(
+                "drawing dock",
+                (Pane::Library, size::PALETTE),
+                (&[Pane::Results, Pane::Trends], size::BOTTOM_PANEL),
+            ),
+            usual(
+                "study dock",
+                (Pane::Study, size::RIGHT_PANEL),
+                (&[Pane::Findings], STUDY_FINDINGS),
+            ),
         ])
     }
 }
 
 /// Gives the canvas whatever room the panels leave, so that they keep their sizes when the window changes its own.
 fn fit(tiles: &mut Tiles<Pane>, tile: TileId, room: Vec2, canvas: &[TileId]) {
-    let children = tiles.get_container(tile).map(Container::children_vec).unwrap_or_default();
-    let shown: Vec<TileId> = children.into_iter().filter(|&child| tiles.is_visible_in_layout(child)).collect();
+    let children = tiles
+        .get_container(tile)
+        .map(Container::children_vec)
+        .unwrap_or_default();
+    let shown: Vec<TileId> = children
+        .into_iter()
+        .filter(|&child| tiles.is_visible_in_layout(child))
+        .collect();
     let mut rooms = vec![room; shown.len()];
     if let Some(Tile::Container(Container::Linear(linear))) = tiles.get_mut(tile) {
         let axis = usize::from(linear.dir == LinearDir::Vertical);
         for &child in &shown {
             if linear.shares[child] < UNSIZED {
-                linear.shares[child] = size::BOTTOM_PANEL.min(room[axis] / shown.len() as f32).max(UNSIZED);
+                linear.shares[child] = size::BOTTOM_PANEL
+                    .min(room[axis] / shown.len() as f32)
+                    .max(UNSIZED);
             }
         }
-        let panels: f32 = shown.iter().filter(|child| !canvas.contains(child)).map(|&child| linear.shares[child]).sum();
+        let panels: f32 = shown
+            .iter()
+            .filter(|child| !canvas.contains(child))
+            .map(|&child| linear.shares[child])
+            .sum();
         for &child in shown.iter().filter(|child| canvas.contains(child)) {
-            linear.shares[child] = (room[axis] - panels).max(panels * LEAST_CANVAS / (1.0 - LEAST_CANVAS)).max(UNSIZED);
+            linear.shares[child] = (room[axis] - panels)
+                .max(panels * LEAST_CANVAS / (1.0 - LEAST_CANVAS))
+                .max(UNSIZED);
         }
-        rooms.iter_mut().zip(linear.shares.split(&shown, room[axis])).for_each(|(room, length)| room[axis] = length);
+        rooms
+            .iter_mut()
+            .zip(linear.shares.split(&shown, room[axis]))
+            .for_each(|(room, length)| room[axis] = length);
     }
-    shown.into_iter().zip(rooms).for_each(|(child, room)| fit(tiles, child, room, canvas));
+    shown
+        .into_iter()
+        .zip(rooms)
+        .for_each(|(child, room)| fit(tiles, child, room, canvas));
 }
 
 impl Docks {
@@ -93,24 +147,47 @@ impl Docks {
             let (mut open, mut found, mut steps) = (Vec::from_iter(tree.root), Vec::new(), 0..100);
             while let Some((tile, _)) = open.pop().zip(steps.next()) {
                 found.extend(tree.tiles.get_pane(&tile).map(|&pane| pane as u8));
-                open.extend(tree.tiles.get_container(tile).into_iter().flat_map(Container::children));
+                open.extend(
+                    tree.tiles
+                        .get_container(tile)
+                        .into_iter()
+                        .flat_map(Container::children),
+                );
             }
             found.sort_unstable();
             (found, open.is_empty() && !steps.is_empty())
         };
-        self.0.iter().map(panes).eq(Self::default().0.iter().map(panes))
+        self.0
+            .iter()
+            .map(panes)
+            .eq(Self::default().0.iter().map(panes))
     }
 
     /// Returns whether the user has moved anything.
-    pub fn show(&mut self, ui: &mut Ui, mode: Mode, contents: &mut dyn FnMut(&mut Ui, Pane)) -> bool {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        mode: Mode,
+        contents: &mut dyn FnMut(&mut Ui, Pane),
+    ) -> bool {
         let tree = &mut self.0[usize::from(mode == Mode::Studies)];
-        tree.tiles.find_pane(&Pane::Trends).inspect(|&trends| tree.set_visible(trends, mode == Mode::Dynamics));
+        tree.tiles
+            .find_pane(&Pane::Trends)
+            .inspect(|&trends| tree.set_visible(trends, mode == Mode::Dynamics));
         let canvas: Vec<TileId> =
-            std::iter::successors(tree.tiles.find_pane(&Pane::Canvas), |&tile| tree.tiles.parent_of(tile)).collect();
-        tree.root.inspect(|&root| fit(&mut tree.tiles, root, ui.available_size(), &canvas));
+            std::iter::successors(tree.tiles.find_pane(&Pane::Canvas), |&tile| {
+                tree.tiles.parent_of(tile)
+            })
+            .collect();
+        tree.root
+            .inspect(|&root| fit(&mut tree.tiles, root, ui.available_size(), &canvas));
         // It shows in the gaps between the panels.
-        ui.painter().rect_filled(ui.available_rect_before_wrap(), 0.0, colours().border);
-        let mut host = Host { contents, is_edited: false };
+        ui.painter()
+            .rect_filled(ui.available_rect_before_wrap(), 0.0, colours().border);
+        let mut host = Host {
+            contents,
+            is_edited: false,
+        };
         tree.ui(&mut host, ui);
         host.is_edited
     }
@@ -129,19 +206,39 @@ impl Behavior<Pane> for Host<'_> {
         if *pane == Pane::Canvas {
             return UiResponse::None;
         }
-        let grip =
-            Rect::from_center_size(area.center_top() + Vec2::DOWN * (size::GRIP.y / 2.0 + size::DOT), size::GRIP);
-        let response = ui.interact(grip, ui.scope_id().with("grip"), Sense::DRAG).on_hover_cursor(CursorIcon::Grab);
-        response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Move the {} panel", pane.title())));
+        let grip = Rect::from_center_size(
+            area.center_top() + Vec2::DOWN * (size::GRIP.y / 2.0 + size::DOT),
+            size::GRIP,
+        );
+        let response = ui
+            .interact(grip, ui.scope_id().with("grip"), Sense::DRAG)
+            .on_hover_cursor(CursorIcon::Grab);
+        response.widget_info(|| {
+            WidgetInfo::labeled(
+                Role::Button,
+                true,
+                format!("Move the {} panel", pane.title()),
+            )
+        });
         if ui.rect_contains_pointer(area) {
-            let bar = Rect::from_center_size(grip.center_top(), Vec2::new(0.6 * grip.width(), 0.75 * size::DOT));
+            let bar = Rect::from_center_size(
+                grip.center_top(),
+                Vec2::new(0.6 * grip.width(), 0.75 * size::DOT),
+            );
             ui.painter().rect_filled(
                 bar,
                 size::DOT,
-                if response.hovered() { colours().accent } else { colours().grid },
+                if response.hovered() {
+                    colours().accent
+                } else {
+                    colours().grid
+                },
             );
         }
-        if response.on_hover_text("Drag to move this panel").drag_started() {
+        if response
+            .on_hover_text("Drag to move this panel")
+            .drag_started()
+        {
             UiResponse::DragStarted
         } else {
             UiResponse::None
@@ -153,7 +250,10 @@ impl Behavior<Pane> for Host<'_> {
     }
 
     fn tab_title_for_tile(&mut self, tiles: &Tiles<Pane>, tile: TileId) -> WidgetText {
-        tiles.get_pane(&tile).map_or("Panels", |pane| pane.title()).into()
+        tiles
+            .get_pane(&tile)
+            .map_or("Panels", |pane| pane.title())
+            .into()
     }
 
     fn min_size(&self) -> f32 {

@@ -150,11 +150,17 @@ impl Editor {
     }
 
     fn view(&self) -> View {
-        View { mode: self.mode, camera: self.camera.map(Camera::store) }
+        View {
+            mode: self.mode,
+            camera: self.camera.map(Camera::store),
+        }
     }
 
     pub fn project(&self) -> Project {
-        Project { sheet: self.sheet().clone(), view: self.view() }
+        Project {
+            sheet: self.sheet().clone(),
+            view: self.view(),
+        }
     }
 
     /// The work that is not saved, if there is any.
@@ -167,7 +173,8 @@ impl Editor {
     }
 
     pub fn mark_saved(&mut self, origin: Origin) {
-        (self.origin, self.saved, self.edited) = (origin, Some(self.history.present().clone()), false);
+        (self.origin, self.saved, self.edited) =
+            (origin, Some(self.history.present().clone()), false);
     }
 
     pub fn is_edited(&self) -> bool {
@@ -175,9 +182,14 @@ impl Editor {
     }
 
     pub fn name(&self) -> String {
-        let file =
-            self.origin.path.as_ref().and_then(|path| path.file_name()).map(|name| name.to_string_lossy().into_owned());
-        file.or(Some(self.sheet().title.clone()).filter(|title| !title.is_empty())).unwrap_or("Untitled".to_owned())
+        let file = self
+            .origin
+            .path
+            .as_ref()
+            .and_then(|path| path.file_name())
+            .map(|name| name.to_string_lossy().into_owned());
+        file.or(Some(self.sheet().title.clone()).filter(|title| !title.is_empty()))
+            .unwrap_or("Untitled".to_owned())
     }
 
     pub fn caption(&self) -> String {
@@ -197,12 +209,24 @@ impl Editor {
     }
 
     pub fn begin_frame(&mut self, ctx: &egui::Context) {
-        (self.snapshot, self.inspected) = (self.worker.snapshot(), (self.selection.clone(), self.tabs.inspector));
-        self.waiting = self.waiting.filter(|_| !self.worker.is_current(&self.snapshot));
-        self.notice.take_if(|(_, since)| since.elapsed() > NOTICE_TIME);
-        let timers =
-            [self.waiting.map(|since| (since, GRACE)), self.notice.as_ref().map(|(_, since)| (*since, NOTICE_TIME))];
-        for left in timers.into_iter().flatten().filter_map(|(since, length)| length.checked_sub(since.elapsed())) {
+        (self.snapshot, self.inspected) = (
+            self.worker.snapshot(),
+            (self.selection.clone(), self.tabs.inspector),
+        );
+        self.waiting = self
+            .waiting
+            .filter(|_| !self.worker.is_current(&self.snapshot));
+        self.notice
+            .take_if(|(_, since)| since.elapsed() > NOTICE_TIME);
+        let timers = [
+            self.waiting.map(|since| (since, GRACE)),
+            self.notice.as_ref().map(|(_, since)| (*since, NOTICE_TIME)),
+        ];
+        for left in timers
+            .into_iter()
+            .flatten()
+            .filter_map(|(since, length)| length.checked_sub(since.elapsed()))
+        {
             ctx.request_repaint_after(left);
         }
         if ctx.input(|input| input.pointer.any_pressed()) {
@@ -230,23 +254,35 @@ impl Editor {
     pub fn run_or_stop(&mut self) {
         match self.mode {
             Mode::Studies => self.studies.run_or_cancel(&self.context.sheet, &self.ctx),
-            _ => self.send(if self.snapshot.running { Request::Pause } else { Request::Play }),
+            _ => self.send(if self.snapshot.running {
+                Request::Pause
+            } else {
+                Request::Play
+            }),
         }
     }
 
     /// Makes an edit as one step of undo. After an error nothing has changed.
-    pub fn edit<T>(&mut self, edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>) -> Result<T, String> {
+    pub fn edit<T>(
+        &mut self,
+        edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>,
+    ) -> Result<T, String> {
         self.change(false, edit)
     }
 
     /// Makes an edit that has no field to show an error beside.
-    pub fn apply<T>(&mut self, edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>) -> Option<T> {
+    pub fn apply<T>(
+        &mut self,
+        edit: impl FnOnce(&mut Flowsheet) -> Result<T, String>,
+    ) -> Option<T> {
         self.edit(edit).map_err(|cause| self.notify(cause)).ok()
     }
 
     /// Makes one of the edits of a drag, which together are one step of undo.
     pub fn drag(&mut self, edit: impl FnOnce(&mut Flowsheet) -> Result<(), String>) {
-        self.change(true, edit).map_err(|cause| self.notify(cause)).ok();
+        self.change(true, edit)
+            .map_err(|cause| self.notify(cause))
+            .ok();
     }
 
     /// Makes an edit that cannot fail.
@@ -264,8 +300,10 @@ impl Editor {
     ) -> Result<T, String> {
         let (old, mut redrawn) = (self.context.clone(), None);
         let outcome = self.history.edit(dragging, |sheet| {
-            edit(sheet)
-                .inspect(|_| redrawn = (!Layout::is_same(sheet, &old.sheet)).then(|| draw(sheet, |it| old.after(it))))
+            edit(sheet).inspect(|_| {
+                redrawn =
+                    (!Layout::is_same(sheet, &old.sheet)).then(|| draw(sheet, |it| old.after(it)))
+            })
         });
         self.follow(redrawn, Request::Solve);
         outcome
@@ -275,7 +313,8 @@ impl Editor {
     pub fn travel(&mut self, step: fn(&mut History)) {
         step(&mut self.history);
         let sheet = self.history.present();
-        let redrawn = (!Layout::is_same(sheet, &self.context.sheet)).then(|| Layout::new(&Context::new(sheet.clone())));
+        let redrawn = (!Layout::is_same(sheet, &self.context.sheet))
+            .then(|| Layout::new(&Context::new(sheet.clone())));
         self.follow(redrawn, Request::Restore);
     }
 
@@ -283,7 +322,10 @@ impl Editor {
         let sheet = self.history.present().clone();
         if !Arc::ptr_eq(&sheet, &self.context.sheet) {
             self.selection = std::mem::take(&mut self.selection).within(&sheet);
-            (self.edited, self.context) = (Some(&sheet) != self.saved.as_ref(), Rc::new(self.context.after(sheet)));
+            (self.edited, self.context) = (
+                Some(&sheet) != self.saved.as_ref(),
+                Rc::new(self.context.after(sheet)),
+            );
             if let Some(layout) = redrawn {
                 self.layout = Rc::new(layout);
                 self.camera.iter_mut().for_each(Camera::hold);
@@ -297,8 +339,14 @@ impl Editor {
         let solution = self.solution();
         let name = self.edit(|sheet| {
             sheet.configure(owner, key, text, |path| solution.value(path))?;
-            let is_signal = sheet.unit(owner).is_some_and(|unit| unit.kind.signals.iter().any(|it| it.0 == key));
-            if is_signal { sheet.tag_instrument(owner) } else { Ok(owner.to_owned()) }
+            let is_signal = sheet
+                .unit(owner)
+                .is_some_and(|unit| unit.kind.signals.iter().any(|it| it.0 == key));
+            if is_signal {
+                sheet.tag_instrument(owner)
+            } else {
+                Ok(owner.to_owned())
+            }
         })?;
         if name != owner {
             self.select(&name);
@@ -337,7 +385,11 @@ impl Editor {
     }
 
     pub fn add_trend(&mut self, path: &str) {
-        self.alter(|sheet| sheet.trends.extend((!sheet.trends.iter().any(|it| it == path)).then(|| path.to_owned())));
+        self.alter(|sheet| {
+            sheet
+                .trends
+                .extend((!sheet.trends.iter().any(|it| it == path)).then(|| path.to_owned()))
+        });
         if self.mode != Mode::Dynamics {
             self.notify(format!("The trend of {path} is shown in Dynamics"));
         }
@@ -345,20 +397,42 @@ impl Editor {
 
     /// Names a variable, which puts it on the dashboard: as a slider if it is specified.
     pub fn add_to_dashboard(&mut self, path: &str) {
-        let Ok(setting) = self.context.setting(path) else { return };
+        let Ok(setting) = self.context.setting(path) else {
+            return;
+        };
         let mut named = Named::new(Source::Formula(path.to_owned()), &setting.measure.text);
         if matches!(setting.role, Role::Given | Role::Specified) {
             let input = setting.input;
-            let entered = setting.entry.as_ref().map_or(input.default, |text| input.read(text).ok());
-            let value = entered.filter(|value| value.is_normal()).unwrap_or(setting.measure.to_si(1.0));
-            let reach = if input.quantity == TEMPERATURE { TEMPERATURE_REACH } else { value.abs() };
+            let entered = setting
+                .entry
+                .as_ref()
+                .map_or(input.default, |text| input.read(text).ok());
+            let value = entered
+                .filter(|value| value.is_normal())
+                .unwrap_or(setting.measure.to_si(1.0));
+            let reach = if input.quantity == TEMPERATURE {
+                TEMPERATURE_REACH
+            } else {
+                value.abs()
+            };
             let bounded = input.range.upper.is_finite();
-            let lower =
-                if input.range.open && reach >= value { value / 10.0 } else { input.range.lower.max(value - reach) };
-            let ends = if bounded { [input.range.lower, input.range.upper] } else { [lower, value + reach] };
-            [named.min, named.max] = ends.map(|si| parse_number(&format_digits(setting.measure.express(si), 3)).ok());
+            let lower = if input.range.open && reach >= value {
+                value / 10.0
+            } else {
+                input.range.lower.max(value - reach)
+            };
+            let ends = if bounded {
+                [input.range.lower, input.range.upper]
+            } else {
+                [lower, value + reach]
+            };
+            [named.min, named.max] =
+                ends.map(|si| parse_number(&format_digits(setting.measure.express(si), 3)).ok());
         }
-        let stem = path.rsplit_once('.').filter(|(_, key)| key.len() > 4).map_or(path, |(_, key)| key);
+        let stem = path
+            .rsplit_once('.')
+            .filter(|(_, key)| key.len() > 4)
+            .map_or(path, |(_, key)| key);
         self.apply(|sheet| sheet.add_named(&sheet.free_variable_name(stem), named));
     }
 }

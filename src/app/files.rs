@@ -75,7 +75,11 @@ pub struct Files {
 
 impl Files {
     pub fn new(ctx: &egui::Context, dialog: Dialog) -> Self {
-        Self { ctx: ctx.clone(), dialog, state: State::Idle }
+        Self {
+            ctx: ctx.clone(),
+            dialog,
+            state: State::Idle,
+        }
     }
 
     pub fn is_asking(&self) -> bool {
@@ -87,7 +91,11 @@ impl Files {
     }
 
     pub fn request(&mut self, editor: &mut Editor, next: Next) {
-        if editor.is_edited() { self.state = State::Unsaved(next) } else { self.proceed(editor, next) }
+        if editor.is_edited() {
+            self.state = State::Unsaved(next)
+        } else {
+            self.proceed(editor, next)
+        }
     }
 
     fn proceed(&mut self, editor: &mut Editor, next: Next) {
@@ -95,7 +103,9 @@ impl Files {
             Next::New => editor.load(Project::default(), Origin::default()),
             Next::Open => self.choose(editor, Purpose::Open),
             Next::OpenPath(path) => self.open_path(editor, path),
-            Next::Example(example) => self.load(editor, project::from_json(example.json), Origin::default()),
+            Next::Example(example) => {
+                self.load(editor, project::from_json(example.json), Origin::default())
+            }
             Next::Quit => {
                 self.state = State::Quitting;
                 self.ctx.send_viewport_cmd(ViewportCommand::Close);
@@ -105,11 +115,22 @@ impl Files {
 
     pub fn open_path(&mut self, editor: &mut Editor, path: PathBuf) {
         if let Some(example) = project::examples::named(&path) {
-            return self.load(editor, example.and_then(|it| project::from_json(it.json)), Origin::default());
+            return self.load(
+                editor,
+                example.and_then(|it| project::from_json(it.json)),
+                Origin::default(),
+            );
         }
         // Taken first, so that a change in between is noticed later.
         let stamp = Stamp::of(&path);
-        self.load(editor, project::open(&path), Origin { path: Some(path), stamp });
+        self.load(
+            editor,
+            project::open(&path),
+            Origin {
+                path: Some(path),
+                stamp,
+            },
+        );
     }
 
     fn load(&mut self, editor: &mut Editor, project: Result<Project, String>, origin: Origin) {
@@ -135,19 +156,32 @@ impl Files {
             Err(cause) => return self.state = State::Error(cause),
         };
         editor.notify(format!("Saved {}", path.display()));
-        editor.mark_saved(Origin { path: Some(path), stamp });
+        editor.mark_saved(Origin {
+            path: Some(path),
+            stamp,
+        });
         next.into_iter().for_each(|next| self.proceed(editor, next));
     }
 
     fn suggested(editor: &Editor, purpose: &Purpose) -> PathBuf {
-        let plain =
-            |text: &str| text.to_lowercase().split(|c: char| !c.is_alphanumeric()).collect::<Vec<_>>().join("-");
-        let path = editor.origin.path.clone().unwrap_or_else(|| format!("{}.json", plain(&editor.name())).into());
+        let plain = |text: &str| {
+            text.to_lowercase()
+                .split(|c: char| !c.is_alphanumeric())
+                .collect::<Vec<_>>()
+                .join("-")
+        };
+        let path = editor
+            .origin
+            .path
+            .clone()
+            .unwrap_or_else(|| format!("{}.json", plain(&editor.name())).into());
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         if let Purpose::Export(Export { suffix, .. }) = purpose {
             name.push(format!("-{}", plain(suffix)).trim_end_matches('-'));
         }
-        let path = path.with_file_name(name).with_added_extension(purpose.extension());
+        let path = path
+            .with_file_name(name)
+            .with_added_extension(purpose.extension());
         std::path::absolute(&path).unwrap_or(path)
     }
 
@@ -159,7 +193,12 @@ impl Files {
             ctx.request_repaint();
         });
         let had_keyboard = self.ctx.input(|input| input.focused);
-        self.state = State::Choosing(Choosing { purpose, answers, had_keyboard, was_shown: false });
+        self.state = State::Choosing(Choosing {
+            purpose,
+            answers,
+            had_keyboard,
+            was_shown: false,
+        });
     }
 
     fn await_dialog(&mut self, editor: &mut Editor, mut choosing: Choosing) {
@@ -167,13 +206,24 @@ impl Files {
         match choosing.answers.try_recv() {
             Ok(Answer::Path(path)) => self.take_path(editor, choosing.purpose, path, true),
             Ok(Answer::Nothing) if choosing.was_shown => {
-                let verb = if choosing.purpose.reads() { "opened" } else { "saved" };
+                let verb = if choosing.purpose.reads() {
+                    "opened"
+                } else {
+                    "saved"
+                };
                 editor.notify(format!("No file was chosen, so nothing was {verb}"));
             }
-            Ok(Answer::Nothing) | Err(TryRecvError::Disconnected) => self.ask_for_path(editor, choosing.purpose),
+            Ok(Answer::Nothing) | Err(TryRecvError::Disconnected) => {
+                self.ask_for_path(editor, choosing.purpose)
+            }
             Err(TryRecvError::Empty) => {
                 let text = |ui: &mut Ui| _ = ui.label("Waiting for the desktop's file dialog.");
-                match ask(&self.ctx, "Choose a file", text, &["Type the path instead", "Cancel"]) {
+                match ask(
+                    &self.ctx,
+                    "Choose a file",
+                    text,
+                    &["Type the path instead", "Cancel"],
+                ) {
                     Some("Cancel") => {}
                     Some(_) => self.ask_for_path(editor, choosing.purpose),
                     None => self.state = State::Choosing(choosing),
@@ -193,8 +243,14 @@ impl Files {
             return self.finish(editor, purpose, path);
         }
         let wanted = purpose.extension();
-        let complete = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
-        let path = if complete { path } else { path.with_added_extension(wanted) };
+        let complete = path
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
+        let path = if complete {
+            path
+        } else {
+            path.with_added_extension(wanted)
+        };
         if path.exists() && !(confirmed && complete) {
             self.state = State::Replacing(path, purpose)
         } else {
@@ -207,9 +263,12 @@ impl Files {
             Purpose::Open => self.open_path(editor, path),
             Purpose::Import => {
                 let import = |rows: Vec<_>| {
-                    super::studies::setup::import(editor, &rows).map_err(|cause| format!("{}: {cause}", path.display()))
+                    super::studies::setup::import(editor, &rows)
+                        .map_err(|cause| format!("{}: {cause}", path.display()))
                 };
-                project::table::open(&path).and_then(import).unwrap_or_else(|cause| self.state = State::Error(cause));
+                project::table::open(&path)
+                    .and_then(import)
+                    .unwrap_or_else(|cause| self.state = State::Error(cause));
             }
             Purpose::Save(next) => self.write(editor, path, next),
             Purpose::Export(export) => match project::write(&path, &export.bytes) {
@@ -221,14 +280,23 @@ impl Files {
 
     /// Shows whatever question is open, and acts on its answer.
     pub fn show(&mut self, editor: &mut Editor) {
-        editor.export.take().into_iter().for_each(|export| self.choose(editor, Purpose::Export(export)));
+        editor
+            .export
+            .take()
+            .into_iter()
+            .for_each(|export| self.choose(editor, Purpose::Export(export)));
         std::mem::take(&mut editor.wants_table).then(|| self.choose(editor, Purpose::Import));
         let ctx = self.ctx.clone();
         let text = |text: String| move |ui: &mut Ui| _ = ui.label(text);
         match std::mem::take(&mut self.state) {
             State::Unsaved(next) => {
                 let question = text(format!("{} has changes that are not saved.", editor.name()));
-                match ask(&ctx, "Save your changes?", question, &["Save", "Don't save", "Cancel"]) {
+                match ask(
+                    &ctx,
+                    "Save your changes?",
+                    question,
+                    &["Save", "Don't save", "Cancel"],
+                ) {
                     Some("Save") => self.save(editor, false, Some(next)),
                     Some("Don't save") => self.proceed(editor, next),
                     Some(_) => {}
@@ -244,10 +312,16 @@ impl Files {
                         .accessible_name("Path")
                         .request_focus();
                 };
-                match ask(&ctx, &format!("{verb} as {}", purpose.extension().to_uppercase()), field, &[verb, "Cancel"])
-                {
+                match ask(
+                    &ctx,
+                    &format!("{verb} as {}", purpose.extension().to_uppercase()),
+                    field,
+                    &[verb, "Cancel"],
+                ) {
                     Some("Cancel") => {}
-                    Some(_) if !path.trim().is_empty() => self.take_path(editor, purpose, path.trim().into(), false),
+                    Some(_) if !path.trim().is_empty() => {
+                        self.take_path(editor, purpose, path.trim().into(), false)
+                    }
                     _ => self.state = State::Typing(purpose, path),
                 }
             }
@@ -264,9 +338,16 @@ impl Files {
                 }
             }
             State::Changed(path, next) => {
-                let question =
-                    format!("Another program has changed {} since it was opened or saved here.", path.display());
-                match ask(&ctx, "The file has changed", text(question), &["Save as", "Overwrite", "Cancel"]) {
+                let question = format!(
+                    "Another program has changed {} since it was opened or saved here.",
+                    path.display()
+                );
+                match ask(
+                    &ctx,
+                    "The file has changed",
+                    text(question),
+                    &["Save as", "Overwrite", "Cancel"],
+                ) {
                     Some("Save as") => self.choose(editor, Purpose::Save(next)),
                     Some("Overwrite") => self.write(editor, path, next),
                     Some(_) => {}
@@ -274,7 +355,10 @@ impl Files {
                 }
             }
             State::Error(cause) => {
-                let message = text(format!("{}.\n\nThe open project has not changed.", widgets::sentence(&cause)));
+                let message = text(format!(
+                    "{}.\n\nThe open project has not changed.",
+                    widgets::sentence(&cause)
+                ));
                 if ask(&ctx, "That did not work", message, &["Close"]).is_none() {
                     self.state = State::Error(cause);
                 }

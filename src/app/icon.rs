@@ -7,19 +7,39 @@ use crate::drawing::{Mark, Palette, Pen, Picture};
 const SIDE: f32 = 64.0;
 
 pub fn picture() -> Picture {
-    let (bounds, palette) = (Rect::from_min_max(Pos2::ZERO, pos2(SIDE, SIDE)), &Palette::LIGHT);
-    let dome = |across: f32| pos2(SIDE * (0.5 + 0.36 * across), SIDE * (0.2 + 0.62 * across * across));
+    let (bounds, palette) = (
+        Rect::from_min_max(Pos2::ZERO, pos2(SIDE, SIDE)),
+        &Palette::LIGHT,
+    );
+    let dome = |across: f32| {
+        pos2(
+            SIDE * (0.5 + 0.36 * across),
+            SIDE * (0.2 + 0.62 * across * across),
+        )
+    };
     let (ends, ink) = ([-0.74, 0.74].map(dome), Palette::DARK.orange);
     let mut marks = vec![
         Mark::Box(bounds.shrink(2.0), 13.0, palette.accent, None),
-        Mark::Line((-12..=12i8).map(|k| dome(f32::from(k) / 12.0)).collect(), Pen::new(4.5, palette.paper)),
+        Mark::Line(
+            (-12..=12i8).map(|k| dome(f32::from(k) / 12.0)).collect(),
+            Pen::new(4.5, palette.paper),
+        ),
         Mark::Line(ends.to_vec(), Pen::new(4.5, ink)),
     ];
     marks.extend(ends.map(|end| Mark::Area(Mark::circle(end, 6.0), ink)));
-    Picture { title: "Tieline".to_owned(), bounds, paper: Color32::TRANSPARENT, marks }
+    Picture {
+        title: "Tieline".to_owned(),
+        bounds,
+        paper: Color32::TRANSPARENT,
+        marks,
+    }
 }
 
 pub fn data() -> IconData {
     let ([width, height], rgba) = picture().to_pixels(2.0);
-    IconData { rgba, width, height }
+    IconData {
+        rgba,
+        width,
+        height,
+    }
 }

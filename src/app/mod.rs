@@ -42,19 +42,37 @@ pub fn run(file: Option<PathBuf>) -> Result<(), String> {
         .with_inner_size(size::WINDOW)
         .with_min_inner_size(size::LEAST_WINDOW);
     let create = |creation: &eframe::CreationContext| {
-        let mut app = App::new(&creation.egui_ctx, Box::new(dialogs::native), preferences::usual_folder());
+        let mut app = App::new(
+            &creation.egui_ctx,
+            Box::new(dialogs::native),
+            preferences::usual_folder(),
+        );
         if let Some(path) = file {
             app.files.open_path(&mut app.editor, path);
         }
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
-    eframe::run_native("Tieline", eframe::NativeOptions { viewport: window, ..Default::default() }, Box::new(create))
-        .map_err(|error| {
-            // The window library puts the place in its own source before the cause.
-            let cause = error.to_string().rsplit(".rs:").next().unwrap_or_default().to_owned();
-            let cause = cause.trim_start_matches(|c: char| !c.is_alphabetic()).trim_end_matches('.');
-            format!("cannot open a window: {cause}. The subcommands need none: see `tieline --help`")
-        })
+    eframe::run_native(
+        "Tieline",
+        eframe::NativeOptions {
+            viewport: window,
+            ..Default::default()
+        },
+        Box::new(create),
+    )
+    .map_err(|error| {
+        // The window library puts the place in its own source before the cause.
+        let cause = error
+            .to_string()
+            .rsplit(".rs:")
+            .next()
+            .unwrap_or_default()
+            .to_owned();
+        let cause = cause
+            .trim_start_matches(|c: char| !c.is_alphabetic())
+            .trim_end_matches('.');
+        format!("cannot open a window: {cause}. The subcommands need none: see `tieline --help`")
+    })
 }
 
 struct App {
@@ -78,11 +96,26 @@ impl App {
         let mut preferences = Preferences::load(folder);
         preferences.apply(ctx);
         editor.overlay = Some(Overlay::Start);
-        Self { editor, files: Files::new(ctx, dialog), preferences, recovery, canvas, start, commands, title }
+        Self {
+            editor,
+            files: Files::new(ctx, dialog),
+            preferences,
+            recovery,
+            canvas,
+            start,
+            commands,
+            title,
+        }
     }
 
     fn show_panels(&mut self, ui: &mut Ui) {
-        let Self { editor, canvas, commands, preferences, .. } = self;
+        let Self {
+            editor,
+            canvas,
+            commands,
+            preferences,
+            ..
+        } = self;
         let is_starting = editor.overlay == Some(Overlay::Start);
         Panel::top("bars").frame(theme::bar()).show(ui, |ui| {
             panels::bars::menus(ui, editor, commands);
@@ -96,12 +129,22 @@ impl App {
                 .for_each(|next| self.files.request(editor, next));
         }
         self.start = Default::default();
-        Panel::bottom("status").frame(theme::bar()).show(ui, |ui| panels::bars::status(ui, editor));
+        Panel::bottom("status")
+            .frame(theme::bar())
+            .show(ui, |ui| panels::bars::status(ui, editor));
         let (mode, is_alone) = (editor.mode, canvas.is_alone);
         let mut contents = |ui: &mut Ui, pane: Pane| {
-            let is_paper = matches!(pane, Pane::Canvas | Pane::Results | Pane::Trends | Pane::Findings);
-            CentralPanel::default().frame(if is_paper { theme::paper() } else { theme::panel() }).show(ui, |ui| {
-                match pane {
+            let is_paper = matches!(
+                pane,
+                Pane::Canvas | Pane::Results | Pane::Trends | Pane::Findings
+            );
+            CentralPanel::default()
+                .frame(if is_paper {
+                    theme::paper()
+                } else {
+                    theme::panel()
+                })
+                .show(ui, |ui| match pane {
                     Pane::Library => panels::library::show(ui, editor),
                     Pane::Canvas => canvas.show(ui, editor, commands),
                     Pane::Results => panels::results::show(ui, editor),
@@ -110,8 +153,7 @@ impl App {
                     Pane::Dashboard => panels::dashboard::show(ui, editor),
                     Pane::Study => studies::setup::show(ui, editor),
                     Pane::Findings => studies::findings::show(ui, editor),
-                }
-            });
+                });
         };
         if is_alone {
             contents(ui, Pane::Canvas);
@@ -148,8 +190,16 @@ impl App {
             && self.editor.overlay.is_none()
             && !ctx.text_edit_focused()
             && !egui::Popup::is_any_open(ctx);
-        let pasted = |event: &Event| if let Event::Paste(text) = event { Some(text.clone()) } else { None };
-        if let Some(text) = ctx.input(|input| input.events.iter().find_map(pasted)).filter(|_| self.canvas.has_keyboard)
+        let pasted = |event: &Event| {
+            if let Event::Paste(text) = event {
+                Some(text.clone())
+            } else {
+                None
+            }
+        };
+        if let Some(text) = ctx
+            .input(|input| input.events.iter().find_map(pasted))
+            .filter(|_| self.canvas.has_keyboard)
         {
             let at = self.canvas.aim(&self.editor);
             clipboard::paste(&mut self.editor, &text, at);
@@ -171,13 +221,20 @@ impl App {
                 ctx.request_repaint();
             }
         }
-        if let Some(path) = ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
-            && !self.is_asking()
+        if let Some(path) = ctx.input(|input| {
+            input
+                .raw
+                .dropped_files
+                .first()
+                .map(|file| file.path().to_owned())
+        }) && !self.is_asking()
         {
             self.files.request(&mut self.editor, Next::OpenPath(path));
         }
         match &self.editor.overlay {
-            Some(Overlay::Scaling(path)) => panels::scaling::show(&ctx, path.clone(), &mut self.editor),
+            Some(Overlay::Scaling(path)) => {
+                panels::scaling::show(&ctx, path.clone(), &mut self.editor)
+            }
             Some(Overlay::Guide) => panels::guide::show(&ctx, &mut self.editor),
             Some(Overlay::UnitSet) => panels::unit_set::show(&ctx, &mut self.editor),
             Some(Overlay::Start) | None => {}
@@ -186,15 +243,24 @@ impl App {
         if !self.files.is_asking() {
             self.recovery.offer(&ctx, &mut self.editor);
         }
-        self.recovery.follow(self.editor.draft().filter(|_| !self.files.is_quitting()), &mut self.editor);
+        self.recovery.follow(
+            self.editor.draft().filter(|_| !self.files.is_quitting()),
+            &mut self.editor,
+        );
 
         let title = format!("{} – Tieline", self.editor.caption());
         if std::mem::replace(&mut self.title, title.clone()) != title {
             ctx.send_viewport_cmd(ViewportCommand::Title(title));
         }
-        self.editor.origin.path.iter().for_each(|path| self.preferences.remember(path));
+        self.editor
+            .origin
+            .path
+            .iter()
+            .for_each(|path| self.preferences.remember(path));
         self.preferences.apply(&ctx);
-        if (&self.editor.inspected.0, self.editor.inspected.1) != (&self.editor.selection, self.editor.tabs.inspector) {
+        if (&self.editor.inspected.0, self.editor.inspected.1)
+            != (&self.editor.selection, self.editor.tabs.inspector)
+        {
             ctx.request_repaint();
         }
     }

@@ -35,15 +35,28 @@ pub struct Preferences {
 
 /// Where this desktop keeps a program's settings.
 pub fn usual_folder() -> Option<PathBuf> {
-    Some(etcetera::choose_base_strategy().ok()?.config_dir().join("tieline"))
+    Some(
+        etcetera::choose_base_strategy()
+            .ok()?
+            .config_dir()
+            .join("tieline"),
+    )
 }
 
 impl Preferences {
     /// Without a folder, or a file that can be read, it starts afresh.
     pub fn load(folder: Option<PathBuf>) -> Self {
-        let read = |folder: &PathBuf| serde_json::from_slice::<Self>(&std::fs::read(folder.join(FILE)).ok()?).ok();
+        let read = |folder: &PathBuf| {
+            serde_json::from_slice::<Self>(&std::fs::read(folder.join(FILE)).ok()?).ok()
+        };
         let stored = folder.as_ref().and_then(read).unwrap_or_default();
-        Self { folder, docks: Some(stored.docks).filter(Docks::is_whole).unwrap_or_default(), ..stored }
+        Self {
+            folder,
+            docks: Some(stored.docks)
+                .filter(Docks::is_whole)
+                .unwrap_or_default(),
+            ..stored
+        }
     }
 
     pub fn change(&mut self) -> &mut Self {
@@ -64,7 +77,11 @@ impl Preferences {
 
     /// Puts them into effect and, between drags, stores them. Failing to is not worth a message.
     pub fn apply(&mut self, ctx: &egui::Context) {
-        let theme = [ThemePreference::System, ThemePreference::Light, ThemePreference::Dark][self.theme as usize];
+        let theme = [
+            ThemePreference::System,
+            ThemePreference::Light,
+            ThemePreference::Dark,
+        ][self.theme as usize];
         if ctx.options(|options| options.theme_preference) != theme {
             ctx.set_theme(theme);
             ctx.request_repaint();

@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use egui::{
-    Color32, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, RichText, Stroke, TextStyle,
-    Theme, vec2,
+    Color32, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, RichText,
+    Stroke, TextStyle, Theme, vec2,
 };
 
 use crate::drawing::{Palette, font};
@@ -20,7 +20,11 @@ pub fn colours() -> &'static Palette {
 }
 
 fn palette(theme: Theme) -> &'static Palette {
-    if theme == Theme::Dark { &Palette::DARK } else { &Palette::LIGHT }
+    if theme == Theme::Dark {
+        &Palette::DARK
+    } else {
+        &Palette::LIGHT
+    }
 }
 
 pub fn begin_frame(ctx: &egui::Context) {
@@ -108,7 +112,9 @@ pub fn hairline(colour: Color32) -> Stroke {
 }
 
 pub fn panel() -> Frame {
-    Frame::NONE.fill(colours().panel).inner_margin(Margin::symmetric(size::MARGIN, size::GAP as i8))
+    Frame::NONE
+        .fill(colours().panel)
+        .inner_margin(Margin::symmetric(size::MARGIN, size::GAP as i8))
 }
 
 pub fn bar() -> Frame {
@@ -120,7 +126,10 @@ pub fn paper() -> Frame {
 }
 
 pub fn card() -> Frame {
-    paper().stroke(hairline(colours().border)).corner_radius(size::RADIUS).inner_margin(size::GAP)
+    paper()
+        .stroke(hairline(colours().border))
+        .corner_radius(size::RADIUS)
+        .inner_margin(size::GAP)
 }
 
 pub fn dialog() -> Frame {
@@ -128,16 +137,26 @@ pub fn dialog() -> Frame {
 }
 
 pub fn field(border: Color32) -> Frame {
-    card().stroke(hairline(border)).inner_margin(Margin::symmetric(6, 3))
+    card()
+        .stroke(hairline(border))
+        .inner_margin(Margin::symmetric(6, 3))
 }
 
 pub fn install(ctx: &egui::Context) {
     let mut fonts = FontDefinitions::empty();
     let mut add = |name: &str, bytes: &'static [u8], families: &[FontFamily]| {
-        fonts.font_data.insert(name.to_owned(), Arc::new(FontData::from_static(bytes)));
-        families.iter().for_each(|family| _ = fonts.families.insert(family.clone(), vec![name.to_owned()]));
+        fonts
+            .font_data
+            .insert(name.to_owned(), Arc::new(FontData::from_static(bytes)));
+        families
+            .iter()
+            .for_each(|family| _ = fonts.families.insert(family.clone(), vec![name.to_owned()]));
     };
-    add("regular", font::REGULAR, &[FontFamily::Proportional, FontFamily::Monospace]);
+    add(
+        "regular",
+        font::REGULAR,
+        &[FontFamily::Proportional, FontFamily::Monospace],
+    );
     add(BOLD, font::BOLD, &[FontFamily::Name(BOLD.into())]);
     ctx.set_fonts(fonts);
     ctx.options_mut(|options| {
@@ -152,11 +171,12 @@ pub fn install(ctx: &egui::Context) {
 }
 
 fn restyle(style: &mut egui::Style, colours: &Palette) {
-    let text = [TextStyle::Body, TextStyle::Button, TextStyle::Monospace].map(|style| (style, regular(size::TEXT)));
-    style.text_styles.extend(
-        text.into_iter()
-            .chain([(TextStyle::Small, regular(size::SMALL_TEXT)), (TextStyle::Heading, bold(size::TITLE))]),
-    );
+    let text = [TextStyle::Body, TextStyle::Button, TextStyle::Monospace]
+        .map(|style| (style, regular(size::TEXT)));
+    style.text_styles.extend(text.into_iter().chain([
+        (TextStyle::Small, regular(size::SMALL_TEXT)),
+        (TextStyle::Heading, bold(size::TITLE)),
+    ]));
     style.interaction.selectable_labels = false;
     style.spacing.item_spacing = vec2(size::GAP, size::GAP / 2.0);
     style.spacing.button_padding = vec2(size::GAP, 3.0);
@@ -177,9 +197,17 @@ fn restyle(style: &mut egui::Style, colours: &Palette) {
     };
 
     let visuals = &mut style.visuals;
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (colours.panel, colours.paper, colours.paper);
-    (visuals.weak_text_color, visuals.window_stroke) = (Some(colours.faint), hairline(colours.border));
-    visuals.selection = egui::style::Selection { bg_fill: colours.selected_text, stroke: hairline(colours.accent) };
+    (
+        visuals.panel_fill,
+        visuals.window_fill,
+        visuals.extreme_bg_color,
+    ) = (colours.panel, colours.paper, colours.paper);
+    (visuals.weak_text_color, visuals.window_stroke) =
+        (Some(colours.faint), hairline(colours.border));
+    visuals.selection = egui::style::Selection {
+        bg_fill: colours.selected_text,
+        stroke: hairline(colours.accent),
+    };
     visuals.text_cursor.blink = false;
     let widgets = &mut visuals.widgets;
     for (widget, fill, border) in [

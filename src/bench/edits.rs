@@ -9,7 +9,11 @@ use crate::project::examples;
 use crate::solve::Solver;
 
 /// In milliseconds: after a change of an input, until it is first shown and until it is final; and of the structure.
-const AIMS: [(&str, f64); 3] = [("an input, first shown", 16.0), ("an input, final", 16.0), ("the structure", 200.0)];
+const AIMS: [(&str, f64); 3] = [
+    ("an input, first shown", 16.0),
+    ("an input, final", 16.0),
+    ("the structure", 200.0),
+];
 
 /// The median time after each of its named inputs is moved by 1 % and back, for the slowest of those inputs.
 fn after_inputs(context: &Context, may_preview: bool) -> Result<f64, String> {
@@ -17,10 +21,16 @@ fn after_inputs(context: &Context, may_preview: bool) -> Result<f64, String> {
     let mut solver = Solver::new(sheet.clone());
     solved(&mut solver)?;
     for name in sheet.named.keys() {
-        let setting = context.setting(name).ok().filter(|it| matches!(it.role, Role::Given | Role::Specified));
-        let value = setting.and_then(|it| Some(it.measure.express(it.input.read(it.entry.as_ref()?).ok()?)));
+        let setting = context
+            .setting(name)
+            .ok()
+            .filter(|it| matches!(it.role, Role::Given | Role::Specified));
+        let value = setting
+            .and_then(|it| Some(it.measure.express(it.input.read(it.entry.as_ref()?).ok()?)));
         let mut moved = (**sheet).clone();
-        if !value.is_some_and(|value| value != 0.0 && moved.set(name, &format_number(0.99 * value)).is_ok()) {
+        if !value.is_some_and(|value| {
+            value != 0.0 && moved.set(name, &format_number(0.99 * value)).is_ok()
+        }) {
             continue;
         }
         let sheets = [Arc::new(moved), sheet.clone()];
@@ -61,8 +71,15 @@ pub fn all(_: &str) -> Outcome {
     for (mut times, (what, aim)) in times.into_iter().zip(AIMS) {
         times.sort_by(|a, b| b.0.total_cmp(&a.0));
         let slow = times.iter().filter(|it| it.0 > aim).count();
-        report(&format!("a change of {what}: the median of {} examples", times.len()), times[times.len() / 2].0, "ms");
-        times.iter().take(slow + 2).for_each(|(time, id)| report(&format!("    {id}"), *time, "ms"));
+        report(
+            &format!("a change of {what}: the median of {} examples", times.len()),
+            times[times.len() / 2].0,
+            "ms",
+        );
+        times
+            .iter()
+            .take(slow + 2)
+            .for_each(|(time, id)| report(&format!("    {id}"), *time, "ms"));
     }
     Ok(())
 }

@@ -17,26 +17,38 @@ pub const ALONE: &str = "alone";
 fn memory(key: &str) -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let line = status.lines().find(|line| line.starts_with(key));
-    line.and_then(|line| line.split_whitespace().nth(1)?.parse::<f64>().ok()).map_or(f64::NAN, |size| size / 1e3)
+    line.and_then(|line| line.split_whitespace().nth(1)?.parse::<f64>().ok())
+        .map_or(f64::NAN, |size| size / 1e3)
 }
 
 fn sized(name: &str, size: usize) -> Result<Flowsheet, String> {
     let with = |id: &str, unit: &str, entries: &[(&str, usize)]| {
         let mut sheet = example(id)?;
-        entries.iter().try_for_each(|(key, number)| sheet.store(unit, key, &number.to_string())).map(|()| sheet)
+        entries
+            .iter()
+            .try_for_each(|(key, number)| sheet.store(unit, key, &number.to_string()))
+            .map(|()| sheet)
     };
     match name {
         "units" => plant(size / 10, false),
         "coupled units" => plant(size / 10, true),
         // The same separation on more and poorer trays.
         "stages" => {
-            let feeds = [("feed_stage[S2]", size * 2 / 3), ("feed_stage[S3]", size * 2 / 3 + 1), ("trays", size)];
+            let feeds = [
+                ("feed_stage[S2]", size * 2 / 3),
+                ("feed_stage[S3]", size * 2 / 3 + 1),
+                ("trays", size),
+            ];
             let mut sheet = with("debutanizer", "T-101", &feeds)?;
-            sheet.set("T-101.efficiency", &(0.7 * 15.0 / size as f64).to_string()).map(|()| sheet)
+            sheet
+                .set("T-101.efficiency", &(0.7 * 15.0 / size as f64).to_string())
+                .map(|()| sheet)
         }
-        "stages at a pinch" => {
-            with("ethanol-water-column", "T-101", &[("trays", size), ("feed_stage[S1]", size * 3 / 4)])
-        }
+        "stages at a pinch" => with(
+            "ethanol-water-column",
+            "T-101",
+            &[("trays", size), ("feed_stage[S1]", size * 3 / 4)],
+        ),
         "cells" => with("nonisothermal-pfr", "R-101", &[("cells", size)]),
         id => example(id),
     }
@@ -50,19 +62,32 @@ pub fn alone(name: &str, size: &str) -> Outcome {
 }
 
 pub fn growth(_: &str) -> Outcome {
-    for (name, least) in
-        [("units", 100), ("coupled units", 100), ("stages", 15), ("stages at a pinch", 20), ("cells", 100)]
-    {
+    for (name, least) in [
+        ("units", 100),
+        ("coupled units", 100),
+        ("stages", 15),
+        ("stages at a pinch", 20),
+        ("cells", 100),
+    ] {
         for size in [least, 10 * least] {
-            let done = std::env::current_exe()
-                .and_then(|own| Command::new(own).args([ALONE, name, &size.to_string()]).output());
+            let done = std::env::current_exe().and_then(|own| {
+                Command::new(own)
+                    .args([ALONE, name, &size.to_string()])
+                    .output()
+            });
             let done = done.map_err(|error| error.to_string())?;
-            let figures: Vec<f64> =
-                String::from_utf8_lossy(&done.stdout).split(' ').filter_map(|it| it.parse().ok()).collect();
+            let figures: Vec<f64> = String::from_utf8_lossy(&done.stdout)
+                .split(' ')
+                .filter_map(|it| it.parse().ok())
+                .collect();
             let [time, memory, ..] = figures[..] else {
                 return Err(String::from_utf8_lossy(&done.stderr).into_owned());
             };
-            report(&format!("{size} {name}, written and solved"), time, &format!("ms, {memory:.0} MB"));
+            report(
+                &format!("{size} {name}, written and solved"),
+                time,
+                &format!("ms, {memory:.0} MB"),
+            );
         }
     }
     Ok(())
@@ -85,18 +110,29 @@ pub fn cancel(_: &str) -> Outcome {
             worker.send(Request::Solve(Arc::default(), Mode::SteadyState));
             longest = longest.max(timed(|| wait_for(&worker)).1);
         }
-        report(&format!("the slowest of ten cancels: {name}"), longest, "ms");
+        report(
+            &format!("the slowest of ten cancels: {name}"),
+            longest,
+            "ms",
+        );
     }
     Ok(())
 }
 
 pub fn long_run(_: &str) -> Outcome {
     let mut worker = Worker::spawn(|| ());
-    worker.send(Request::Solve(Arc::new(example("mixing-tank-response")?), Mode::Dynamics));
+    worker.send(Request::Solve(
+        Arc::new(example("mixing-tank-response")?),
+        Mode::Dynamics,
+    ));
     worker.send(Request::RunTo(1e15));
     for seconds in [5, 10, 15, 20] {
         std::thread::sleep(Duration::from_secs(5));
-        report(&format!("memory {seconds} s into a run at full speed"), memory("VmRSS"), "MB");
+        report(
+            &format!("memory {seconds} s into a run at full speed"),
+            memory("VmRSS"),
+            "MB",
+        );
     }
     Ok(())
 }

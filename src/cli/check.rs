@@ -17,27 +17,49 @@ pub(super) fn run(options: &Common) -> Result<Outcome, String> {
     let output = match (options.report.json, options.report.csv) {
         (true, _) => json_output(to_json(freedom, &parts), &checked.problems, None),
         (_, true) => counts(freedom).to_csv(),
-        _ => format!("{}{}\n{}", counts(freedom).to_text(), freedom.verdict(), describe(&parts)),
+        _ => format!(
+            "{}{}\n{}",
+            counts(freedom).to_text(),
+            freedom.verdict(),
+            describe(&parts)
+        ),
     };
-    Ok(Outcome { output, problems: checked.problems })
+    Ok(Outcome {
+        output,
+        problems: checked.problems,
+    })
 }
 
 fn counts(freedom: &Freedom) -> Table {
-    let header = ["Unit"].into_iter().chain(Freedom::COLUMNS).map(Cell::from).collect();
+    let header = ["Unit"]
+        .into_iter()
+        .chain(Freedom::COLUMNS)
+        .map(Cell::from)
+        .collect();
     let row = |(name, numbers): (&str, [isize; 5])| {
-        [name.into()].into_iter().chain(numbers.map(|number| Cell::Number(number as f64))).collect()
+        [name.into()]
+            .into_iter()
+            .chain(numbers.map(|number| Cell::Number(number as f64)))
+            .collect()
     };
-    Table([header].into_iter().chain(freedom.rows().map(row)).collect())
+    Table(
+        [header]
+            .into_iter()
+            .chain(freedom.rows().map(row))
+            .collect(),
+    )
 }
 
 fn describe(parts: &Decomposition) -> String {
     let mut text = format!("\nOrder: {}\n", parts.order().join(", "));
     for partition in parts.loops() {
-        text += &format!("\nPartition: {}\n", parts.unit_names(&partition.nodes).join(", "));
-        partition
-            .cycles
-            .iter()
-            .for_each(|cycle| text += &format!("  Cycle: {}\n", parts.stream_names(cycle).join(", ")));
+        text += &format!(
+            "\nPartition: {}\n",
+            parts.unit_names(&partition.nodes).join(", ")
+        );
+        partition.cycles.iter().for_each(|cycle| {
+            text += &format!("  Cycle: {}\n", parts.stream_names(cycle).join(", "))
+        });
         text += &format!(
             "  Tears: {} ({})\n",
             parts.stream_names(&partition.tears).join(", "),
@@ -48,13 +70,26 @@ fn describe(parts: &Decomposition) -> String {
 }
 
 fn to_json(freedom: &Freedom, parts: &Decomposition) -> Value {
-    let sets = |of: &[Vec<usize>]| json!(of.iter().map(|set| parts.stream_names(set)).collect::<Vec<_>>());
+    let sets = |of: &[Vec<usize>]| {
+        json!(
+            of.iter()
+                .map(|set| parts.stream_names(set))
+                .collect::<Vec<_>>()
+        )
+    };
     let partition = |it: &Partition| {
-        let smallest = if it.tears.is_empty() { &[][..] } else { &it.smallest };
+        let smallest = if it.tears.is_empty() {
+            &[][..]
+        } else {
+            &it.smallest
+        };
         json!({"units": parts.unit_names(&it.nodes), "cycles": sets(&it.cycles), "tears": parts.stream_names(&it.tears), "smallest_tear_sets": sets(smallest)})
     };
-    let units =
-        freedom.units.iter().filter(|unit| !unit.0.is_empty()).map(|(name, count)| (name.clone(), json!(count)));
+    let units = freedom
+        .units
+        .iter()
+        .filter(|unit| !unit.0.is_empty())
+        .map(|(name, count)| (name.clone(), json!(count)));
     json!({
         "degrees_of_freedom": freedom.total().left(),
         "lacking": freedom.lacking,

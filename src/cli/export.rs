@@ -38,50 +38,109 @@ pub(super) struct Options {
 }
 
 /// The state at `end`, its time, and the trends up to there. A run that stops gives its trends and no state.
-fn run_to(context: &Context, end: f64, steps: &[String]) -> Result<(Solution, Option<Part>), String> {
+fn run_to(
+    context: &Context,
+    end: f64,
+    steps: &[String],
+) -> Result<(Solution, Option<Part>), String> {
     let (sheet, changes) = (&context.sheet, changes(steps, &context.sheet, end)?);
     let mut run = match Run::start(&mut Solver::new(sheet.clone()), &mut Budget::default()) {
         Ok(run) => run,
         Err(solution) => return Ok((Solution::of_problems(solution.problems), None)),
     };
-    let paths = if sheet.trends.is_empty() { sheet.named.keys().cloned().collect() } else { sheet.trends.clone() };
-    let times: Vec<f64> = (0..=INTERVALS).map(|k| end * f64::from(k) / f64::from(INTERVALS)).collect();
+    let paths = if sheet.trends.is_empty() {
+        sheet.named.keys().cloned().collect()
+    } else {
+        sheet.trends.clone()
+    };
+    let times: Vec<f64> = (0..=INTERVALS)
+        .map(|k| end * f64::from(k) / f64::from(INTERVALS))
+        .collect();
     let columns = Columns::new(context, &paths);
     super::simulate::check_size(sheet, end, times.len() * paths.len())?;
-    let mut series = Schedule { changes: &changes, times: &times, end, paths: &columns.paths }
-        .run(&mut run, &mut |_| ControlFlow::Continue(()));
+    let mut series = Schedule {
+        changes: &changes,
+        times: &times,
+        end,
+        paths: &columns.paths,
+    }
+    .run(&mut run, &mut |_| ControlFlow::Continue(()));
     series.problems.extend(columns.problems.clone());
     let trends = (end > 0.0).then(|| columns.part(&times[..series.rows.len()], &series.rows));
-    let state = Some(run.solution()).filter(|_| !series.problems.iter().any(|it| it.is_error())).unwrap_or_default();
-    let errors: Vec<_> = state.problems.iter().filter(|problem| problem.is_error()).cloned().collect();
-    Ok((Solution { problems: series.problems, ..state }.with_problems(&errors), trends))
+    let state = Some(run.solution())
+        .filter(|_| !series.problems.iter().any(|it| it.is_error()))
+        .unwrap_or_default();
+    let errors: Vec<_> = state
+        .problems
+        .iter()
+        .filter(|problem| problem.is_error())
+        .cloned()
+        .collect();
+    Ok((
+        Solution {
+            problems: series.problems,
+            ..state
+        }
+        .with_problems(&errors),
+        trends,
+    ))
 }
 
-pub(super) fn run(Options { source, out, part, until, at, studies }: &Options) -> Result<Outcome, String> {
-    let format = Format::of(out).ok_or(format!("{} must end in .svg, .png, .csv, .xlsx or .html", out.display()))?;
+pub(super) fn run(
+    Options {
+        source,
+        out,
+        part,
+        until,
+        at,
+        studies,
+    }: &Options,
+) -> Result<Outcome, String> {
+    let format = Format::of(out).ok_or(format!(
+        "{} must end in .svg, .png, .csv, .xlsx or .html",
+        out.display()
+    ))?;
     let context = Context::new(Arc::new(source.flowsheet()?));
     let sheet = &context.sheet;
     let time = until.or((sheet.dynamics.start == Start::InitialValues).then_some(0.0));
     let (solution, trends) = match time {
         Some(end) => run_to(&context, end, at)?,
-        None => (Solver::new(sheet.clone()).solve(&mut Budget::default()), None),
+        None => (
+            Solver::new(sheet.clone()).solve(&mut Budget::default()),
+            None,
+        ),
     };
-    let usual = trends.as_ref().filter(|_| format == Format::Csv).map(|trends| trends.title.clone());
+    let usual = trends
+        .as_ref()
+        .filter(|_| format == Format::Csv)
+        .map(|trends| trends.title.clone());
     let (mut more, mut problems) = (Vec::from_iter(trends), solution.problems.clone());
     let steps = at.iter().map(|step| vec![step.as_str().into()]);
-    more.extend(
-        (!at.is_empty()).then(|| Part::of_table("Steps", crate::report::Table::new(["Made in the run"], steps))),
-    );
-    for study in Study::ALL.into_iter().filter(|study| *studies && study.is_set_up(sheet)) {
+    more.extend((!at.is_empty()).then(|| {
+        Part::of_table(
+            "Steps",
+            crate::report::Table::new(["Made in the run"], steps),
+        )
+    }));
+    for study in Study::ALL
+        .into_iter()
+        .filter(|study| *studies && study.is_set_up(sheet))
+    {
         let findings = study.run(sheet.clone(), &Watch::default());
         more.extend(findings.parts(study));
         problems.extend(findings.problems);
     }
     let report = Report::new(&context, &Layout::new(&context), &solution, time, more);
     let bytes = match part.as_ref().or(usual.as_ref()) {
-        Some(title) => report.part(title).map_err(|cause| format!("--part {title}: {cause}"))?.export(format),
+        Some(title) => report
+            .part(title)
+            .map_err(|cause| format!("--part {title}: {cause}"))?
+            .export(format),
         None => report.export(format),
     };
     crate::project::write(out, &bytes?)?;
-    Ok(Outcome { output: String::new(), problems })
+    Ok(Outcome {
+        output: String::new(),
+        problems,
+    })
 }

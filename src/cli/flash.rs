@@ -12,7 +12,9 @@ use crate::measure::{Quantity, UnitSet, parse_number, parse_value, suggestion, w
 use crate::model::{Problem, Severity, Subject};
 use crate::report::{Cell, Table};
 use crate::thermo::flash::{Fixed, Output, PhaseOutput, Spec};
-use crate::thermo::{self, Caution, CompoundEntry, Fluid, Method, PhaseKind, PhaseState, Topic, databank};
+use crate::thermo::{
+    self, Caution, CompoundEntry, Fluid, Method, PhaseKind, PhaseState, Topic, databank,
+};
 
 const SPECS: [(&str, Fixed, Quantity); 7] = [
     ("T", Fixed::Temperature, TEMPERATURE),
@@ -46,15 +48,32 @@ pub(super) struct Options {
 }
 
 fn method(word: &str) -> Result<Method, String> {
-    let usable = || Method::ALL.iter().copied().filter(|method| method.has_phases());
-    let found = usable().find(|method| method.texts().0.eq_ignore_ascii_case(&word.replace('-', "_")));
-    found.ok_or_else(|| format!("there is no such method{}", suggestion(word, usable().map(|method| method.texts().0))))
+    let usable = || {
+        Method::ALL
+            .iter()
+            .copied()
+            .filter(|method| method.has_phases())
+    };
+    let found = usable().find(|method| {
+        method
+            .texts()
+            .0
+            .eq_ignore_ascii_case(&word.replace('-', "_"))
+    });
+    found.ok_or_else(|| {
+        format!(
+            "there is no such method{}",
+            suggestion(word, usable().map(|method| method.texts().0))
+        )
+    })
 }
 
 fn amount(text: &str) -> Result<(String, f64), String> {
     let (name, amount) = text.rsplit_once('=').ok_or("write it as NAME=AMOUNT")?;
     let amount = parse_number(amount).map_err(|error| error.to_string())?;
-    (amount >= 0.0).then(|| (name.trim().to_owned(), amount)).ok_or("an amount cannot be negative".to_owned())
+    (amount >= 0.0)
+        .then(|| (name.trim().to_owned(), amount))
+        .ok_or("an amount cannot be negative".to_owned())
 }
 
 fn spec(text: &str) -> Result<Spec, String> {
@@ -65,9 +84,12 @@ fn spec(text: &str) -> Result<Spec, String> {
         .ok_or("the name must be T, P, vf, H, S, U or V")?;
     match (
         fixed,
-        parse_value(&with_unit(value, &UnitSet::Si.measure(quantity)), quantity).map_err(|error| error.to_string())?,
+        parse_value(&with_unit(value, &UnitSet::Si.measure(quantity)), quantity)
+            .map_err(|error| error.to_string())?,
     ) {
-        (Fixed::VapourFraction, value) if !(0.0..=1.0).contains(&value) => Err("it must be from 0 to 1".to_owned()),
+        (Fixed::VapourFraction, value) if !(0.0..=1.0).contains(&value) => {
+            Err("it must be from 0 to 1".to_owned())
+        }
         (Fixed::Temperature | Fixed::Pressure | Fixed::Volume, value) if value <= 0.0 => {
             Err("it must be above zero".to_owned())
         }
@@ -81,11 +103,18 @@ impl Options {
         for (name, _) in &self.feed {
             let entry = CompoundEntry::from_databank(name, databank::find(name)?);
             if let Some(twin) = entries.iter().find(|other| other.data == entry.data) {
-                return Err(format!("--feed names one compound twice, as {} and as {name}", twin.name));
+                return Err(format!(
+                    "--feed names one compound twice, as {} and as {name}",
+                    twin.name
+                ));
             }
             entries.push(entry);
         }
-        let options = thermo::Options { databank_pairs: !self.no_kij, poynting: self.poynting, ..Default::default() };
+        let options = thermo::Options {
+            databank_pairs: !self.no_kij,
+            poynting: self.poynting,
+            ..Default::default()
+        };
         Ok(Fluid::new(self.method, options, &entries, &[]))
     }
 }
@@ -105,19 +134,36 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
     }
     let fluid = options.fluid()?;
     let mut problems: Vec<Problem> = fluid.gaps().into_iter().map(Problem::from).collect();
-    let arguments: Vec<f64> = specs.iter().map(|spec| spec.1).chain(z.iter().copied()).collect();
+    let arguments: Vec<f64> = specs
+        .iter()
+        .map(|spec| spec.1)
+        .chain(z.iter().copied())
+        .collect();
     let (answer, seconds) = options.report.repeated(|| {
         fluid.procedure(specs.map(|spec| spec.0)).forget();
         let start = Instant::now();
         let flash = || {
-            fluid.procedure(specs.map(|spec| spec.0)).evaluate(&arguments, None).map(|evaluation| evaluation.results)
+            fluid
+                .procedure(specs.map(|spec| spec.0))
+                .evaluate(&arguments, None)
+                .map(|evaluation| evaluation.results)
         };
-        ((!problems.iter().any(Problem::is_error)).then(flash), start.elapsed())
+        (
+            (!problems.iter().any(Problem::is_error)).then(flash),
+            start.elapsed(),
+        )
     });
     let Some(Ok(results)) = answer else {
-        problems
-            .extend(answer.and_then(Result::err).map(|cause| Problem::new(Severity::Failed, Subject::Project, cause)));
-        let output = if options.report.json { json_output(json!({}), &problems, None) } else { String::new() };
+        problems.extend(
+            answer
+                .and_then(Result::err)
+                .map(|cause| Problem::new(Severity::Failed, Subject::Project, cause)),
+        );
+        let output = if options.report.json {
+            json_output(json!({}), &problems, None)
+        } else {
+            String::new()
+        };
         return Ok(Outcome { output, problems });
     };
 
@@ -136,16 +182,32 @@ fn cautions(fluid: &Fluid, results: &[f64]) -> Vec<Problem> {
     let count = fluid.compounds.len();
     let get = |output: Output| results[output.place(count)];
     let mut problems = Vec::new();
-    for (k, kind) in [PhaseKind::Vapour, PhaseKind::Liquid, PhaseKind::Liquid].into_iter().enumerate() {
+    for (k, kind) in [PhaseKind::Vapour, PhaseKind::Liquid, PhaseKind::Liquid]
+        .into_iter()
+        .enumerate()
+    {
         // At a dew point the first drop has no share, and still decides the answer.
         let is_incipient = k == 1 && get(Output::Phases) > 1.0;
         if get(Output::Phase(k, PhaseOutput::Share)) <= 0.0 && !is_incipient {
             continue;
         }
-        let x: Vec<f64> = (0..count).map(|i| get(Output::Phase(k, PhaseOutput::Fraction(i)))).collect();
+        let x: Vec<f64> = (0..count)
+            .map(|i| get(Output::Phase(k, PhaseOutput::Fraction(i))))
+            .collect();
         let (t, p) = (get(Output::Temperature), get(Output::Pressure));
-        let state = PhaseState { t, p, kind, x: &x, is_second_liquid: k == 2 };
-        for Caution { topic, compound, text } in fluid.cautions(&state, &UnitSet::Si) {
+        let state = PhaseState {
+            t,
+            p,
+            kind,
+            x: &x,
+            is_second_liquid: k == 2,
+        };
+        for Caution {
+            topic,
+            compound,
+            text,
+        } in fluid.cautions(&state, &UnitSet::Si)
+        {
             let problem = match topic {
                 Topic::Range(what) => Problem::new(
                     Severity::Warning,
@@ -165,11 +227,22 @@ fn cautions(fluid: &Fluid, results: &[f64]) -> Vec<Problem> {
 fn to_json(fluid: &Fluid, z: &[f64], specs: [Spec; 2], results: &[f64]) -> Map<String, Value> {
     let get = |output: Output| results[output.place(z.len())];
     let of = |k, output| get(Output::Phase(k, output));
-    let fractions = |k| (0..z.len()).map(|i| of(k, PhaseOutput::Fraction(i))).collect::<Vec<_>>();
-    let (phases, is_split) = (get(Output::Phases) as usize, specs.iter().any(|spec| spec.0 == Fixed::VapourFraction));
+    let fractions = |k| {
+        (0..z.len())
+            .map(|i| of(k, PhaseOutput::Fraction(i)))
+            .collect::<Vec<_>>()
+    };
+    let (phases, is_split) = (
+        get(Output::Phases) as usize,
+        specs.iter().any(|spec| spec.0 == Fixed::VapourFraction),
+    );
     let has_vapour = is_split || of(0, PhaseOutput::Share) > 0.0;
     let liquids = phases - usize::from(has_vapour);
-    let (p, h, volume) = (get(Output::Pressure), get(Output::Enthalpy), get(Output::Volume));
+    let (p, h, volume) = (
+        get(Output::Pressure),
+        get(Output::Enthalpy),
+        get(Output::Volume),
+    );
     let numbers = [
         ("T", get(Output::Temperature)),
         ("P", p),
@@ -179,11 +252,21 @@ fn to_json(fluid: &Fluid, z: &[f64], specs: [Spec; 2], results: &[f64]) -> Map<S
         ("U", h - p * volume),
         ("V", volume),
     ];
-    let mut answer: Map<String, Value> =
-        numbers.into_iter().map(|(key, value)| (key.to_owned(), value.into())).collect();
-    let mut add = |wanted: bool, key: &str, value: Value| answer.extend(wanted.then(|| (key.to_owned(), value)));
-    let by_name =
-        |k| fluid.names().zip(fractions(k)).map(|(name, x)| (name.to_owned(), x.into())).collect::<Map<_, _>>().into();
+    let mut answer: Map<String, Value> = numbers
+        .into_iter()
+        .map(|(key, value)| (key.to_owned(), value.into()))
+        .collect();
+    let mut add = |wanted: bool, key: &str, value: Value| {
+        answer.extend(wanted.then(|| (key.to_owned(), value)))
+    };
+    let by_name = |k| {
+        fluid
+            .names()
+            .zip(fractions(k))
+            .map(|(name, x)| (name.to_owned(), x.into()))
+            .collect::<Map<_, _>>()
+            .into()
+    };
     let density = |k| (fluid.mixture.mass(&fractions(k)) / of(k, PhaseOutput::Volume)).into();
     add(true, "phases", phases.into());
     add(liquids > 1, "liquid2", of(2, PhaseOutput::Share).into());
@@ -214,17 +297,25 @@ fn to_table(fluid: &Fluid, z: &[f64], answer: &Map<String, Value>) -> Table {
         .to_owned(),
     };
     let number = |value: &Value| Cell::Number(value.as_f64().unwrap_or(f64::NAN));
-    let (phases, totals): (Vec<_>, Vec<_>) = answer.iter().partition(|(_, value)| value.is_object());
+    let (phases, totals): (Vec<_>, Vec<_>) =
+        answer.iter().partition(|(_, value)| value.is_object());
     let mut rows: Vec<Vec<Cell>> = totals
         .into_iter()
         .map(|(key, value)| vec![key.as_str().into(), number(value), Cell::Text(unit(key))])
         .collect();
     rows.extend([
         Vec::new(),
-        ["", "z"].into_iter().chain(phases.iter().map(|(key, _)| key.as_str())).map(Cell::from).collect(),
+        ["", "z"]
+            .into_iter()
+            .chain(phases.iter().map(|(key, _)| key.as_str()))
+            .map(Cell::from)
+            .collect(),
     ]);
     let row = |(name, &z): (&str, &f64)| {
-        [name.into(), Cell::Number(z)].into_iter().chain(phases.iter().map(|(_, x)| number(&x[name]))).collect()
+        [name.into(), Cell::Number(z)]
+            .into_iter()
+            .chain(phases.iter().map(|(_, x)| number(&x[name])))
+            .collect()
     };
     rows.extend(fluid.names().zip(z).map(row));
     Table(rows)

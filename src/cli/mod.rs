@@ -96,15 +96,31 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
         Some(Command::Study(command)) => study::run(&command),
         Some(Command::Export(options)) => export::run(&options),
         Some(Command::Flash(options)) => flash::run(&options),
-        Some(Command::Examples { name }) => list_examples(name).map(|output| Outcome { output, problems: Vec::new() }),
-        Some(Command::Schema) => Ok(Outcome { output: project::json_schema(), problems: Vec::new() }),
+        Some(Command::Examples { name }) => list_examples(name).map(|output| Outcome {
+            output,
+            problems: Vec::new(),
+        }),
+        Some(Command::Schema) => Ok(Outcome {
+            output: project::json_schema(),
+            problems: Vec::new(),
+        }),
         None => check_file(arguments.file)
             .and_then(editor)
-            .map(|()| Outcome { output: String::new(), problems: Vec::new() }),
+            .map(|()| Outcome {
+                output: String::new(),
+                problems: Vec::new(),
+            }),
     };
     let written = outcome.and_then(|Outcome { output, problems }| {
         for problem in &problems {
-            say(format_args!("{}: {problem}", if problem.is_error() { "error" } else { "warning" }));
+            say(format_args!(
+                "{}: {problem}",
+                if problem.is_error() {
+                    "error"
+                } else {
+                    "warning"
+                }
+            ));
         }
         terminal::write_output(&output)?;
         Ok(problems.iter().map(|problem| problem.severity).min())
@@ -113,34 +129,62 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
         say("Interrupted. What was finished has been written");
         return ExitCode::from(terminal::INTERRUPTED);
     }
-    ExitCode::from(match written.inspect_err(|message| say(format_args!("error: {message}"))) {
-        Ok(None | Some(Severity::Warning)) => 0,
-        Ok(Some(Severity::Missing | Severity::Failed)) => 1,
-        Ok(Some(Severity::Invalid)) | Err(_) => 2,
-    })
+    ExitCode::from(
+        match written.inspect_err(|message| say(format_args!("error: {message}"))) {
+            Ok(None | Some(Severity::Warning)) => 0,
+            Ok(Some(Severity::Missing | Severity::Failed)) => 1,
+            Ok(Some(Severity::Invalid)) | Err(_) => 2,
+        },
+    )
 }
 
 /// `TIELINE_LOG=debug` writes the solvers' decisions to standard error, and `trace` each block of equations too.
 fn start_log() {
-    if let Some(level) = std::env::var("TIELINE_LOG").ok().and_then(|level| level.parse().ok()) {
+    if let Some(level) = std::env::var("TIELINE_LOG")
+        .ok()
+        .and_then(|level| level.parse().ok())
+    {
         // A program that calls this one may have a logger of its own, which then stays.
-        env_logger::Builder::new().filter_module("tieline", level).try_init().ok();
+        env_logger::Builder::new()
+            .filter_module("tieline", level)
+            .try_init()
+            .ok();
     }
 }
 
 /// A word that names no file and is nearly a subcommand is a slip.
 fn check_file(file: Option<PathBuf>) -> Result<Option<PathBuf>, String> {
-    let Some(word) = file.as_ref().filter(|file| !file.exists()).and_then(|file| file.to_str()) else {
+    let Some(word) = file
+        .as_ref()
+        .filter(|file| !file.exists())
+        .and_then(|file| file.to_str())
+    else {
         return Ok(file);
     };
-    let hint = crate::measure::suggestion(word, Arguments::command().get_subcommands().map(clap::Command::get_name));
-    if hint.is_empty() { Ok(file) } else { Err(format!("there is no file or subcommand `{word}`{hint}")) }
+    let hint = crate::measure::suggestion(
+        word,
+        Arguments::command()
+            .get_subcommands()
+            .map(clap::Command::get_name),
+    );
+    if hint.is_empty() {
+        Ok(file)
+    } else {
+        Err(format!("there is no file or subcommand `{word}`{hint}"))
+    }
 }
 
 fn list_examples(name: Option<String>) -> Result<String, String> {
-    let row = |example: &examples::Example| vec![example.id.into(), example.group.into(), example.summary().0.into()];
+    let row = |example: &examples::Example| {
+        vec![
+            example.id.into(),
+            example.group.into(),
+            example.summary().0.into(),
+        ]
+    };
     match name {
-        Some(name) => examples::find(name.trim_start_matches("example:")).map(|example| example.json.to_owned()),
+        Some(name) => examples::find(name.trim_start_matches("example:"))
+            .map(|example| example.json.to_owned()),
         None => Ok(crate::report::Table(examples::ALL.iter().map(row).collect()).to_text()),
     }
 }
@@ -151,9 +195,9 @@ impl Source {
             Some(example) => project::from_json(example?.json)?.sheet,
             None => project::open(&self.file)?.sheet,
         };
-        self.set
-            .iter()
-            .try_for_each(|change| assign(&mut sheet, change).map_err(|cause| format!("--set {change}: {cause}")))?;
+        self.set.iter().try_for_each(|change| {
+            assign(&mut sheet, change).map_err(|cause| format!("--set {change}: {cause}"))
+        })?;
         Ok(sheet)
     }
 }
@@ -173,19 +217,28 @@ impl Report {
             times[times.len() / 2].as_secs_f64()
         });
         if let Some(seconds) = median.filter(|_| !self.json) {
-            say(format_args!("median time: {} s", crate::measure::format_digits(seconds, 3)));
+            say(format_args!(
+                "median time: {} s",
+                crate::measure::format_digits(seconds, 3)
+            ));
         }
         (result, median)
     }
 }
 
 fn assign(sheet: &mut Flowsheet, change: &str) -> Result<(), String> {
-    let (name, value) =
-        change.split_once('=').filter(|(_, value)| !value.trim().is_empty()).ok_or("write it as NAME=VALUE")?;
+    let (name, value) = change
+        .split_once('=')
+        .filter(|(_, value)| !value.trim().is_empty())
+        .ok_or("write it as NAME=VALUE")?;
     sheet.set(name.trim(), value)
 }
 
-fn json_output(mut object: serde_json::Value, problems: &[Problem], seconds: Option<f64>) -> String {
+fn json_output(
+    mut object: serde_json::Value,
+    problems: &[Problem],
+    seconds: Option<f64>,
+) -> String {
     let problem = |problem: &Problem| serde_json::json!({"severity": problem.severity, "subject": problem.subject.name(), "field": problem.key, "message": problem.message, "related": problem.related});
     object["problems"] = problems.iter().map(problem).collect();
     if let Some(seconds) = seconds {

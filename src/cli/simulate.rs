@@ -52,19 +52,27 @@ pub(super) struct Options {
 }
 
 fn scheme(word: &str) -> Result<Scheme, String> {
-    serde_json::from_value(word.to_lowercase().replace('-', "_").into()).map_err(|error| error.to_string())
+    serde_json::from_value(word.to_lowercase().replace('-', "_").into())
+        .map_err(|error| error.to_string())
 }
 
 /// A bare number is in seconds.
 pub(super) fn time(text: &str) -> Result<f64, String> {
-    let seconds = parse_value(&with_unit(text, &UnitSet::Si.measure(TIME)), TIME).map_err(|error| error.to_string())?;
-    (0.0..=1e15).contains(&seconds).then_some(seconds).ok_or("a time must be from 0 to 1e15 s".to_owned())
+    let seconds = parse_value(&with_unit(text, &UnitSet::Si.measure(TIME)), TIME)
+        .map_err(|error| error.to_string())?;
+    (0.0..=1e15)
+        .contains(&seconds)
+        .then_some(seconds)
+        .ok_or("a time must be from 0 to 1e15 s".to_owned())
 }
 
 impl Options {
     /// The end of the run, and the sample times.
     fn schedule(&self) -> Result<(f64, Vec<f64>), String> {
-        let end = self.until.or(self.times.last().copied()).unwrap_or(DEFAULT_LENGTH);
+        let end = self
+            .until
+            .or(self.times.last().copied())
+            .unwrap_or(DEFAULT_LENGTH);
         if !self.times.is_empty() {
             let in_order = self.times.iter().chain([&end]).is_sorted();
             return in_order
@@ -73,9 +81,13 @@ impl Options {
         }
         let interval = self.every.unwrap_or(end / DEFAULT_INTERVALS);
         if end / interval > MAX_SAMPLES {
-            return Err(format!("--every would give more than {MAX_SAMPLES} samples; make it longer"));
+            return Err(format!(
+                "--every would give more than {MAX_SAMPLES} samples; make it longer"
+            ));
         }
-        let times = (0..).map(|i| f64::from(i) * interval).take_while(|&time| time < end * (1.0 - 1e-12));
+        let times = (0..)
+            .map(|i| f64::from(i) * interval)
+            .take_while(|&time| time < end * (1.0 - 1e-12));
         Ok((end, times.chain([end]).collect()))
     }
 }
@@ -83,28 +95,43 @@ impl Options {
 /// Refuses a run that would not fit in memory, or not end within hours.
 pub(super) fn check_size(sheet: &Flowsheet, end: f64, values: usize) -> Result<(), String> {
     match sheet.dynamics {
-        _ if values > MOST_VALUES => Err(format!("a run may give {MOST_VALUES} values; take fewer samples or trends")),
-        dynamics if dynamics.integrator.is_fixed() && end / dynamics.step > MOST_STEPS => {
-            Err(format!("a run may take {MOST_STEPS:e} fixed steps; make the step longer"))
-        }
+        _ if values > MOST_VALUES => Err(format!(
+            "a run may give {MOST_VALUES} values; take fewer samples or trends"
+        )),
+        dynamics if dynamics.integrator.is_fixed() && end / dynamics.step > MOST_STEPS => Err(
+            format!("a run may take {MOST_STEPS:e} fixed steps; make the step longer"),
+        ),
         _ => Ok(()),
     }
 }
 
 /// The flowsheet after each group of `--at` steps.
-pub(super) fn changes(steps: &[String], sheet: &Flowsheet, end: f64) -> Result<Vec<Change>, String> {
+pub(super) fn changes(
+    steps: &[String],
+    sheet: &Flowsheet,
+    end: f64,
+) -> Result<Vec<Change>, String> {
     let split = |text| split_change(text, end).map_err(|cause| format!("--at {text}: {cause}"));
-    let mut steps = steps.iter().map(|text| split(text)).collect::<Result<Vec<_>, _>>()?;
+    let mut steps = steps
+        .iter()
+        .map(|text| split(text))
+        .collect::<Result<Vec<_>, _>>()?;
     steps.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (specified, mut sheet, mut changes) = (sheet.specifications.clone(), sheet.clone(), Vec::new());
+    let (specified, mut sheet, mut changes) =
+        (sheet.specifications.clone(), sheet.clone(), Vec::new());
     for together in steps.chunk_by(|a, b| a.0 == b.0) {
         together.iter().try_for_each(|(_, change)| {
             assign(&mut sheet, change).map_err(|cause| format!("--at {change}: {cause}"))
         })?;
         if sheet.specifications != specified {
-            return Err("--at cannot change a specification, which holds only at steady state".to_owned());
+            return Err(
+                "--at cannot change a specification, which holds only at steady state".to_owned(),
+            );
         }
-        changes.push(Change { time: together[0].0, sheet: Arc::new(sheet.clone()) });
+        changes.push(Change {
+            time: together[0].0,
+            sheet: Arc::new(sheet.clone()),
+        });
     }
     Ok(changes)
 }
@@ -119,19 +146,33 @@ fn split_change(text: &str, end: f64) -> Result<(f64, &str), String> {
 pub(super) fn run(options: &Options) -> Result<Outcome, String> {
     let mut sheet = options.common.source.flowsheet()?;
     sheet.dynamics.integrator = options.integrator.unwrap_or(sheet.dynamics.integrator);
-    sheet.dynamics.step = crate::flowsheet::Dynamics::checked_step(options.step.unwrap_or(sheet.dynamics.step))?;
-    sheet.dynamics.tolerance =
-        crate::flowsheet::Dynamics::checked_tolerance(options.tolerance.unwrap_or(sheet.dynamics.tolerance))?;
+    sheet.dynamics.step =
+        crate::flowsheet::Dynamics::checked_step(options.step.unwrap_or(sheet.dynamics.step))?;
+    sheet.dynamics.tolerance = crate::flowsheet::Dynamics::checked_tolerance(
+        options.tolerance.unwrap_or(sheet.dynamics.tolerance),
+    )?;
     let context = Context::new(Arc::new(sheet));
     let sheet = &context.sheet;
     let (end, times) = options.schedule()?;
     let changes = changes(&options.at, sheet, end)?;
-    let paths = sheet.named.keys().chain(sheet.trends.iter().filter(|path| !sheet.named.contains_key(*path)));
+    let paths = sheet.named.keys().chain(
+        sheet
+            .trends
+            .iter()
+            .filter(|path| !sheet.named.contains_key(*path)),
+    );
     let columns = Columns::new(&context, paths);
-    let Columns { paths, measures, .. } = &columns;
+    let Columns {
+        paths, measures, ..
+    } = &columns;
     check_size(sheet, end, times.len() * paths.len())?;
 
-    let schedule = Schedule { changes: &changes, times: &times, end, paths };
+    let schedule = Schedule {
+        changes: &changes,
+        times: &times,
+        end,
+        paths,
+    };
     let watch = Watch::default();
     terminal::stop_on_interrupt(&watch.cancel);
     let is_streamed = options.common.report.is_streamed();
@@ -148,22 +189,43 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
             }
             Milestone::Sample { .. } => {}
         }
-        if watch.cancel.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if watch.cancel.is_cancelled() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     };
     let mut solver = Solver::new(sheet.clone());
     let mut run_once = || match Run::start(&mut solver, &mut watch.budget()) {
         Ok(mut run) => {
             let start = Instant::now();
-            ((schedule.run(&mut run, &mut tell), run.work()), start.elapsed())
+            (
+                (schedule.run(&mut run, &mut tell), run.work()),
+                start.elapsed(),
+            )
         }
         Err(solution) => {
             // A search that was cut short says nothing of the flowsheet.
-            let problems = if watch.cancel.is_cancelled() { Vec::new() } else { solution.problems };
-            ((Series { rows: Vec::new(), problems }, Work::default()), Duration::ZERO)
+            let problems = if watch.cancel.is_cancelled() {
+                Vec::new()
+            } else {
+                solution.problems
+            };
+            (
+                (
+                    Series {
+                        rows: Vec::new(),
+                        problems,
+                    },
+                    Work::default(),
+                ),
+                Duration::ZERO,
+            )
         }
     };
-    let ((mut series, work), seconds) =
-        terminal::with_progress(&watch, is_streamed, || options.common.report.repeated(&mut run_once));
+    let ((mut series, work), seconds) = terminal::with_progress(&watch, is_streamed, || {
+        options.common.report.repeated(&mut run_once)
+    });
     stream.finish()?;
     series.problems.extend(columns.problems.clone());
     let times = &times[..series.rows.len()];
@@ -173,16 +235,30 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
         for (i, path) in paths.iter().enumerate() {
             let column = series.rows.iter().map(|row| row[i]);
             match sheet.named.contains_key(path) {
-                true => named.insert(path.clone(), column.map(|si| measures[i].express(si)).collect::<Value>()),
+                true => named.insert(
+                    path.clone(),
+                    column.map(|si| measures[i].express(si)).collect::<Value>(),
+                ),
                 false => trends.insert(path.clone(), column.collect()),
             };
         }
-        json_output(json!({"time": times, "named": named, "trends": trends, "work": work}), &series.problems, seconds)
+        json_output(
+            json!({"time": times, "named": named, "trends": trends, "work": work}),
+            &series.problems,
+            seconds,
+        )
     } else if times.is_empty() || is_streamed {
         String::new()
     } else {
         let table = columns.table(times, &series.rows);
-        if options.common.report.csv { table.to_csv() } else { table.to_text() }
+        if options.common.report.csv {
+            table.to_csv()
+        } else {
+            table.to_text()
+        }
     };
-    Ok(Outcome { output, problems: series.problems })
+    Ok(Outcome {
+        output,
+        problems: series.problems,
+    })
 }

@@ -29,7 +29,13 @@ fn strategy(word: &str) -> Result<Strategy, String> {
         .map_err(|_| "it must be auto, simultaneous, direct, wegstein or broyden".to_owned())
 }
 
-pub(super) fn run(Options { common: options, method, tear }: &Options) -> Result<Outcome, String> {
+pub(super) fn run(
+    Options {
+        common: options,
+        method,
+        tear,
+    }: &Options,
+) -> Result<Outcome, String> {
     let mut sheet = options.source.flowsheet()?;
     if let Some(name) = tear.iter().find(|name| sheet.stream(name).is_none()) {
         return Err(format!("--tear {name}: there is no such stream"));
@@ -45,19 +51,33 @@ pub(super) fn run(Options { common: options, method, tear }: &Options) -> Result
         let start = Instant::now();
         (solver.solve(&mut Budget::default()), start.elapsed())
     });
-    let streams = || StreamTable::new(&context, &StreamTable::usual(&["f", "x"])).to_table(&context, &solution);
-    let output = match solution.closure.filter(|_| solution.status() == Status::Solved) {
-        _ if options.report.json => json_output(to_json(&context, &solution), &solution.problems, seconds),
+    let streams = || {
+        StreamTable::new(&context, &StreamTable::usual(&["f", "x"])).to_table(&context, &solution)
+    };
+    let output = match solution
+        .closure
+        .filter(|_| solution.status() == Status::Solved)
+    {
+        _ if options.report.json => {
+            json_output(to_json(&context, &solution), &solution.problems, seconds)
+        }
         None => String::new(),
         Some(_) if options.report.csv => streams().to_csv(),
         Some(closure) => {
-            let row =
-                |(name, value, unit): (&str, f64, String)| vec![name.into(), Cell::Number(value), Cell::Text(unit)];
+            let row = |(name, value, unit): (&str, f64, String)| {
+                vec![name.into(), Cell::Number(value), Cell::Text(unit)]
+            };
             let named = Table(named(&context, &solution).map(row).collect()).to_text();
             let worst = format_digits(closure.compounds.max(closure.energy.unwrap_or(0.0)), 1);
-            let passes =
-                if solution.work.passes > 0 { format!(" in {} passes", solution.work.passes) } else { String::new() };
-            let verdict = format!("Solved {} equations{passes}. The balances close to {worst}.\n", solution.equations);
+            let passes = if solution.work.passes > 0 {
+                format!(" in {} passes", solution.work.passes)
+            } else {
+                String::new()
+            };
+            let verdict = format!(
+                "Solved {} equations{passes}. The balances close to {worst}.\n",
+                solution.equations
+            );
             [streams().to_text(), named, verdict]
                 .into_iter()
                 .filter(|part| !part.is_empty())
@@ -65,14 +85,26 @@ pub(super) fn run(Options { common: options, method, tear }: &Options) -> Result
                 .join("\n")
         }
     };
-    Ok(Outcome { output, problems: solution.problems })
+    Ok(Outcome {
+        output,
+        problems: solution.problems,
+    })
 }
 
 /// Each named variable with its value in its own unit, and that unit.
-fn named<'a>(context: &'a Context, solution: &'a Solution) -> impl Iterator<Item = (&'a str, f64, String)> {
+fn named<'a>(
+    context: &'a Context,
+    solution: &'a Solution,
+) -> impl Iterator<Item = (&'a str, f64, String)> {
     context.sheet.named.keys().filter_map(|name| {
         let measure = context.named_reference(name).ok()?.measure;
-        Some((name.as_str(), solution.value(name).map_or(f64::NAN, |si| measure.express(si)), measure.text))
+        Some((
+            name.as_str(),
+            solution
+                .value(name)
+                .map_or(f64::NAN, |si| measure.express(si)),
+            measure.text,
+        ))
     })
 }
 
@@ -80,7 +112,11 @@ fn to_json(context: &Context, solution: &Solution) -> Value {
     let (mut streams, mut units) = (Map::new(), Map::new());
     for (path, &value) in solution.catalog.paths().zip(&solution.values) {
         if let Some((owner, key)) = path.split_once('.') {
-            let group = if context.sheet.unit(owner).is_some() { &mut units } else { &mut streams };
+            let group = if context.sheet.unit(owner).is_some() {
+                &mut units
+            } else {
+                &mut streams
+            };
             group.entry(owner).or_insert(Value::Null)[key] = value.into();
         }
     }

@@ -112,17 +112,30 @@ pub(super) struct Options {
 fn span(text: &str) -> Result<Span, String> {
     let (input, range) = text.split_once('=').unwrap_or((text, ".."));
     let (range, points) = range.split_once(':').unwrap_or((range, ""));
-    let (from, to) =
-        range.split_once("..").filter(|_| !input.trim().is_empty()).ok_or("write the range as NAME=FROM..TO")?;
+    let (from, to) = range
+        .split_once("..")
+        .filter(|_| !input.trim().is_empty())
+        .ok_or("write the range as NAME=FROM..TO")?;
     // In 20..80 degC, the unit is that of both ends.
     let unit = |text| crate::measure::split_value(text).map(|it| it.1);
-    let from = if let (Ok(""), Ok(unit)) = (unit(from), unit(to)) { format!("{from} {unit}") } else { from.to_owned() };
+    let from = if let (Ok(""), Ok(unit)) = (unit(from), unit(to)) {
+        format!("{from} {unit}")
+    } else {
+        from.to_owned()
+    };
     let [input, from, to, points] = [input, &from, to, points].map(|part| part.trim().to_owned());
-    Ok(Span { input, from, to, points })
+    Ok(Span {
+        input,
+        from,
+        to,
+        points,
+    })
 }
 
 fn shard(text: &str) -> Result<Shard, String> {
-    let numbers = text.split_once('/').and_then(|(k, n)| Some([k.trim().parse().ok()?, n.trim().parse().ok()?]));
+    let numbers = text
+        .split_once('/')
+        .and_then(|(k, n)| Some([k.trim().parse().ok()?, n.trim().parse().ok()?]));
     match numbers {
         Some([number, count]) if (1..=count).contains(&number) => Ok(Shard { number, count }),
         _ => Err("write it as K/N, with K from 1 to N".to_owned()),
@@ -149,7 +162,12 @@ impl Command {
 
     fn set_up(&self, sheet: &mut Flowsheet) -> Result<(), String> {
         match self {
-            Self::Sweep { vary, cases, output, .. } => {
+            Self::Sweep {
+                vary,
+                cases,
+                output,
+                ..
+            } => {
                 let setup = &mut sheet.studies.sweep;
                 replace(&mut setup.outputs, output);
                 if !vary.is_empty() || cases.is_some() {
@@ -162,10 +180,16 @@ impl Command {
                         .map_err(|cause| format!("{}: {cause}", path.display()))?);
                 }
             }
-            Self::Sensitivity { output, .. } => {
-                output.iter().for_each(|it| sheet.studies.sensitivity.output.clone_from(it))
-            }
-            Self::Optimize { minimize, maximize, vary, subject_to, .. } => {
+            Self::Sensitivity { output, .. } => output
+                .iter()
+                .for_each(|it| sheet.studies.sensitivity.output.clone_from(it)),
+            Self::Optimize {
+                minimize,
+                maximize,
+                vary,
+                subject_to,
+                ..
+            } => {
                 let setup = &mut sheet.studies.optimization;
                 if let Some(objective) = minimize.as_ref().or(maximize.as_ref()) {
                     (setup.objective, setup.maximize) = (objective.clone(), maximize.is_some());
@@ -180,21 +204,35 @@ impl Command {
                 }
                 let meters = &mut sheet.studies.reconciliation.meters;
                 for name in off {
-                    let hint = crate::measure::suggestion(name, meters.iter().map(|meter| meter.title()));
+                    let hint =
+                        crate::measure::suggestion(name, meters.iter().map(|meter| meter.title()));
                     let meter = meters.iter_mut().find(|meter| meter.title() == name);
-                    meter.ok_or(format!("--off {name}: there is no such meter{hint}"))?.off = true;
+                    meter
+                        .ok_or(format!("--off {name}: there is no such meter{hint}"))?
+                        .off = true;
                 }
             }
             Self::SteadyStates { vary, output, .. } => {
-                vary.iter().for_each(|span| sheet.studies.steady_states.vary = span.clone());
+                vary.iter()
+                    .for_each(|span| sheet.studies.steady_states.vary = span.clone());
                 replace(&mut sheet.studies.steady_states.outputs, output);
             }
-            Self::Linearize { input, output, controller, response_time, .. } => {
+            Self::Linearize {
+                input,
+                output,
+                controller,
+                response_time,
+                ..
+            } => {
                 let setup = &mut sheet.studies.linearization;
                 replace(&mut setup.inputs, input);
                 replace(&mut setup.outputs, output);
-                controller.iter().for_each(|name| setup.controller.clone_from(name));
-                response_time.iter().for_each(|time| setup.response_time.clone_from(time));
+                controller
+                    .iter()
+                    .for_each(|name| setup.controller.clone_from(name));
+                response_time
+                    .iter()
+                    .for_each(|time| setup.response_time.clone_from(time));
             }
         }
         Ok(())
@@ -226,7 +264,16 @@ pub(super) fn run(command: &Command) -> Result<Outcome, String> {
             stream.write(line);
         }
     };
-    let (Findings { summary, problems, exhibits, data, .. }, seconds) = report.repeated(|| {
+    let (
+        Findings {
+            summary,
+            problems,
+            exhibits,
+            data,
+            ..
+        },
+        seconds,
+    ) = report.repeated(|| {
         let start = Instant::now();
         let findings = terminal::with_progress(&watch, is_streamed, || match shard {
             Some(shard) => sweep::run(sheet.clone(), shard, &watch, &mut show),
@@ -236,10 +283,16 @@ pub(super) fn run(command: &Command) -> Result<Outcome, String> {
     });
     if is_streamed {
         stream.finish()?;
-        return Ok(Outcome { output: String::new(), problems });
+        return Ok(Outcome {
+            output: String::new(),
+            problems,
+        });
     }
     if report.json {
-        return Ok(Outcome { output: json_output(data, &problems, seconds), problems });
+        return Ok(Outcome {
+            output: json_output(data, &problems, seconds),
+            problems,
+        });
     }
     let key = |title: &str| title.to_lowercase().replace([' ', '-', '_'], "");
     let is_wanted = |(title, exhibit): &&(&str, Exhibit)| match page {
@@ -247,16 +300,34 @@ pub(super) fn run(command: &Command) -> Result<Outcome, String> {
         None => matches!(exhibit, Exhibit::Table(_)) && key(title) != "abcd",
     };
     let wanted: Vec<_> = exhibits.iter().filter(is_wanted).collect();
-    if let Some(page) = page.as_ref().filter(|_| wanted.is_empty() && !exhibits.is_empty()) {
-        let known: Vec<String> = exhibits.iter().map(|it| it.0.to_lowercase().replace(' ', "-")).collect();
+    if let Some(page) = page
+        .as_ref()
+        .filter(|_| wanted.is_empty() && !exhibits.is_empty())
+    {
+        let known: Vec<String> = exhibits
+            .iter()
+            .map(|it| it.0.to_lowercase().replace(' ', "-"))
+            .collect();
         return Err(format!("--page {page}: the pages are {}", known.join(", ")));
     }
     let output = if report.csv {
-        let csv = wanted.first().map(|it| it.1.to_table().to_csv()).unwrap_or_default();
-        if has_heading { csv } else { csv.split_once('\n').unwrap_or_default().1.to_owned() }
+        let csv = wanted
+            .first()
+            .map(|it| it.1.to_table().to_csv())
+            .unwrap_or_default();
+        if has_heading {
+            csv
+        } else {
+            csv.split_once('\n').unwrap_or_default().1.to_owned()
+        }
     } else {
         let table = |(title, exhibit): &&(&str, Exhibit)| if wanted.len() > 1 { format!("{title}\n") } else { String::new() } + &exhibit.to_table().to_text();
-        wanted.iter().map(table).chain((!summary.is_empty()).then(|| summary + "\n")).collect::<Vec<_>>().join("\n")
+        wanted
+            .iter()
+            .map(table)
+            .chain((!summary.is_empty()).then(|| summary + "\n"))
+            .collect::<Vec<_>>()
+            .join("\n")
     };
     Ok(Outcome { output, problems })
 }

@@ -51,7 +51,11 @@ pub fn with_progress<T>(watch: &Watch, is_streaming: bool, work: impl FnOnce() -
         scope.spawn(move || {
             let mut shown = String::new();
             while ended.recv_timeout(PROGRESS) == Err(RecvTimeoutError::Timeout) {
-                shown = format!("{:3.0}% in {} s", 100.0 * watch.progress(), start.elapsed().as_secs());
+                shown = format!(
+                    "{:3.0}% in {} s",
+                    100.0 * watch.progress(),
+                    start.elapsed().as_secs()
+                );
                 write!(io::stderr(), "\r{shown}").ok();
             }
             if !shown.is_empty() {
@@ -76,7 +80,9 @@ fn write_now(text: &str) -> io::Result<()> {
 
 fn check_written(written: io::Result<()>) -> Result<(), String> {
     match written {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot write the output: {error}")),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("cannot write the output: {error}"))
+        }
         _ => Ok(()),
     }
 }
@@ -89,7 +95,10 @@ pub struct CsvStream {
 
 impl CsvStream {
     pub fn new(cancel: &Cancel) -> Self {
-        Self { cancel: cancel.clone(), written: Ok(()) }
+        Self {
+            cancel: cancel.clone(),
+            written: Ok(()),
+        }
     }
 
     pub fn write(&mut self, line: &[Cell]) {

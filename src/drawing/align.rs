@@ -10,27 +10,49 @@ use crate::flowsheet::{Course, Flowsheet};
 /// Takes these units, and the streams between them, through `map`.
 fn transform(sheet: &mut Flowsheet, units: &[String], map: impl Fn(Pos2) -> Pos2) {
     let moving: HashSet<&String> = units.iter().collect();
-    let inner = sheet.streams().filter(|it| moving.contains(&it.from.0.name) && moving.contains(&it.to.0.name));
+    let inner = sheet
+        .streams()
+        .filter(|it| moving.contains(&it.from.0.name) && moving.contains(&it.to.0.name));
     let mapped = |course: &Course| Course {
-        points: course.points.iter().map(|corner| map(corner.into()).into()).collect(),
+        points: course
+            .points
+            .iter()
+            .map(|corner| map(corner.into()).into())
+            .collect(),
         by_hand: course.by_hand,
     };
-    for (name, course) in inner.map(|it| (it.name.to_owned(), mapped(it.course))).collect::<Vec<_>>() {
+    for (name, course) in inner
+        .map(|it| (it.name.to_owned(), mapped(it.course)))
+        .collect::<Vec<_>>()
+    {
         sheet.set_course(&name, course);
     }
-    units.iter().for_each(|name| _ = sheet.unit_mut(name).map(|unit| unit.position = map(unit.position.into()).into()));
+    units.iter().for_each(|name| {
+        _ = sheet
+            .unit_mut(name)
+            .map(|unit| unit.position = map(unit.position.into()).into())
+    });
 }
 
 pub fn shift(sheet: &mut Flowsheet, units: &[String], notes: &[usize], by: Vec2) {
     transform(sheet, units, |point| point + by);
-    for (_, note) in sheet.sketch.notes.iter_mut().enumerate().filter(|(k, _)| notes.contains(k)) {
+    for (_, note) in sheet
+        .sketch
+        .notes
+        .iter_mut()
+        .enumerate()
+        .filter(|(k, _)| notes.contains(k))
+    {
         note.at = (Pos2::from(note.at) + by).into();
     }
 }
 
 /// The middle of these units, on the grid.
 pub fn middle(sheet: &Flowsheet, units: &[String]) -> Pos2 {
-    let positions: Vec<Pos2> = units.iter().filter_map(|name| Some(sheet.unit(name)?.position.into())).collect();
+    let positions: Vec<Pos2> = units
+        .iter()
+        .filter_map(|name| Some(sheet.unit(name)?.position.into()))
+        .collect();
     match positions[..] {
         [] => Pos2::ZERO,
         [only] => only,
@@ -41,8 +63,14 @@ pub fn middle(sheet: &Flowsheet, units: &[String]) -> Pos2 {
 /// A quarter turn clockwise, as one piece.
 pub fn rotate(sheet: &mut Flowsheet, units: &[String]) {
     let middle = middle(sheet, units);
-    transform(sheet, units, |point| middle + vec2(middle.y - point.y, point.x - middle.x));
-    units.iter().for_each(|name| _ = sheet.unit_mut(name).map(|unit| unit.turns = (unit.turns + 1) % 4));
+    transform(sheet, units, |point| {
+        middle + vec2(middle.y - point.y, point.x - middle.x)
+    });
+    units.iter().for_each(|name| {
+        _ = sheet
+            .unit_mut(name)
+            .map(|unit| unit.turns = (unit.turns + 1) % 4)
+    });
 }
 
 /// Mirrors them as one piece: left to right for the axis 0, and top to bottom for 1.
@@ -65,7 +93,10 @@ fn placed<'a>(layout: &'a Layout, units: &[String]) -> Vec<&'a Placed> {
 
 fn move_along(sheet: &mut Flowsheet, unit: &Placed, axis: usize, distance: f32) {
     let moved = snap(unit.position + Vec2::splat(distance))[axis];
-    sheet.unit_mut(&unit.name).into_iter().for_each(|unit| unit.position[axis] = moved);
+    sheet
+        .unit_mut(&unit.name)
+        .into_iter()
+        .for_each(|unit| unit.position[axis] = moved);
 }
 
 /// Brings their edges or their centre lines together on one axis, as nearly as the grid allows.
@@ -76,10 +107,18 @@ pub fn align(sheet: &mut Flowsheet, layout: &Layout, units: &[String], axis: usi
         Align::Max => unit.bounds.max[axis],
     };
     let units = placed(layout, units);
-    let (least, most) = units.iter().map(|it| edge(it)).fold((f32::MAX, f32::MIN), |(a, b), it| (a.min(it), b.max(it)));
-    units
+    let (least, most) = units
         .iter()
-        .for_each(|unit| move_along(sheet, unit, axis, emath::lerp(least..=most, side.to_factor()) - edge(unit)));
+        .map(|it| edge(it))
+        .fold((f32::MAX, f32::MIN), |(a, b), it| (a.min(it), b.max(it)));
+    units.iter().for_each(|unit| {
+        move_along(
+            sheet,
+            unit,
+            axis,
+            emath::lerp(least..=most, side.to_factor()) - edge(unit),
+        )
+    });
 }
 
 /// Makes the gaps between them equal on one axis. The outermost stay.
@@ -101,19 +140,34 @@ pub struct Guides(Vec<[Pos2; 2]>);
 
 impl Guides {
     /// `grabbed` is the unit under the pointer, and only what is in `view` attracts it.
-    pub fn new(sheet: &Flowsheet, layout: &Layout, units: &[String], grabbed: Option<&str>, view: Rect) -> Self {
+    pub fn new(
+        sheet: &Flowsheet,
+        layout: &Layout,
+        units: &[String],
+        grabbed: Option<&str>,
+        view: Rect,
+    ) -> Self {
         let moving: HashSet<&String> = units.iter().collect();
-        let ends = sheet.streams().zip(&layout.streams).filter_map(|(stream, route)| {
-            let (first, last) = (*route.points.first()?, *route.points.last()?);
-            match [stream.from, stream.to].map(|end| moving.contains(&end.0.name)) {
-                [true, false] => Some([first, last]),
-                [false, true] => Some([last, first]),
-                _ => None,
-            }
-        });
+        let ends = sheet
+            .streams()
+            .zip(&layout.streams)
+            .filter_map(|(stream, route)| {
+                let (first, last) = (*route.points.first()?, *route.points.last()?);
+                match [stream.from, stream.to].map(|end| moving.contains(&end.0.name)) {
+                    [true, false] => Some([first, last]),
+                    [false, true] => Some([last, first]),
+                    _ => None,
+                }
+            });
         let own = grabbed.and_then(|name| layout.unit(name));
-        let others = layout.units.iter().filter(|unit| !moving.contains(&unit.name) && view.intersects(unit.bounds));
-        Self(ends.chain(others.filter_map(|other| Some([own?.position, other.position]))).collect())
+        let others = layout
+            .units
+            .iter()
+            .filter(|unit| !moving.contains(&unit.name) && view.intersects(unit.bounds));
+        Self(
+            ends.chain(others.filter_map(|other| Some([own?.position, other.position])))
+                .collect(),
+        )
     }
 
     /// The move on the grid that is made for a drag `by`, and the guides that it then lies on.
@@ -121,11 +175,21 @@ impl Guides {
         let mut moved = snap(by.to_pos2()).to_vec2();
         let taken = [0, 1].map(|axis| {
             let needed = |[own, other]: &[Pos2; 2]| other[axis] - own[axis];
-            let near = self.0.iter().filter(|it| needed(it) % GRID == 0.0 && (needed(it) - by[axis]).abs() <= reach);
+            let near = self
+                .0
+                .iter()
+                .filter(|it| needed(it) % GRID == 0.0 && (needed(it) - by[axis]).abs() <= reach);
             let best = near.min_by_key(|it| (needed(it) - by[axis]).abs().to_bits())?;
             moved[axis] = needed(best);
             Some(best)
         });
-        (moved, taken.into_iter().flatten().map(|&[own, other]| [own + moved, other]).collect())
+        (
+            moved,
+            taken
+                .into_iter()
+                .flatten()
+                .map(|&[own, other]| [own + moved, other])
+                .collect(),
+        )
     }
 }

@@ -35,7 +35,14 @@ impl<'a> Plan<'a> {
     fn columns(&self) -> IndexMap<&'a str, f32> {
         let mut ranks: IndexMap<&str, usize> = IndexMap::new();
         for (name, (_, [entering, _])) in &self.parts {
-            ranks.insert(name, entering.iter().map(|it| ranks[it.from.0.name.as_str()] + 1).max().unwrap_or(0));
+            ranks.insert(
+                name,
+                entering
+                    .iter()
+                    .map(|it| ranks[it.from.0.name.as_str()] + 1)
+                    .max()
+                    .unwrap_or(0),
+            );
         }
         for (name, (_, [_, leaving])) in self.parts.iter().filter(|it| self.is_source(it.0)) {
             ranks[name] = ranks[leaving[0].to.0.name.as_str()] - 1;
@@ -43,11 +50,20 @@ impl<'a> Plan<'a> {
         // What each column takes to its left and to its right, and the gap that its streams need.
         let mut reaches = vec![[0.0, 0.0, STREAM]; self.parts.len()];
         for (name, (placed, [_, leaving])) in &self.parts {
-            let ([left, right, gap], half) = (&mut reaches[ranks[name]], font::width(name, labels::NAME, true) / 2.0);
-            (*left, *right) =
-                (left.max(-placed.bounds.min.x).max(half - RISE), right.max(placed.bounds.max.x).max(half - RISE));
-            let widest = leaving.iter().map(|it| font::width(it.name, labels::TEXT, false)).fold(0.0, f32::max);
-            *gap = gap.max(widest + STREAM - GRID + if leaving.len() > 1 { 2.0 * GRID } else { 0.0 });
+            let ([left, right, gap], half) = (
+                &mut reaches[ranks[name]],
+                font::width(name, labels::NAME, true) / 2.0,
+            );
+            (*left, *right) = (
+                left.max(-placed.bounds.min.x).max(half - RISE),
+                right.max(placed.bounds.max.x).max(half - RISE),
+            );
+            let widest = leaving
+                .iter()
+                .map(|it| font::width(it.name, labels::TEXT, false))
+                .fold(0.0, f32::max);
+            *gap =
+                gap.max(widest + STREAM - GRID + if leaving.len() > 1 { 2.0 * GRID } else { 0.0 });
         }
         let mut edge = 0.0;
         let middles = reaches.iter().map(|[left, right, gap]| {
@@ -55,70 +71,155 @@ impl<'a> Plan<'a> {
             edge - right - gap
         });
         let middles: Vec<f32> = middles.collect();
-        ranks.into_iter().map(|(name, rank)| (name, middles[rank])).collect()
+        ranks
+            .into_iter()
+            .map(|(name, rank)| (name, middles[rank]))
+            .collect()
     }
 
     /// The nozzle at one end of a stream, for its unit at the origin. Streams of one port take its nozzles in turn.
     fn nozzle(&self, stream: &Connection, end: (&Unit, &str)) -> Option<Terminal> {
-        let joints = self.parts[end.0.name.as_str()].0.joints(self.context, end, stream.name);
-        let turn = self.context.sheet.streams_at(&end.0.name, end.1).iter().position(|it| it.name == stream.name)?;
+        let joints = self.parts[end.0.name.as_str()]
+            .0
+            .joints(self.context, end, stream.name);
+        let turn = self
+            .context
+            .sheet
+            .streams_at(&end.0.name, end.1)
+            .iter()
+            .position(|it| it.name == stream.name)?;
         joints.get(turn).or(joints.first()).copied()
     }
 
     /// The y at which a stream's unit is in line with the one at its other end, and which way to look for room.
     fn level(&self, stream: &Connection, is_downstream: bool) -> Option<(f32, f32)> {
-        let (own, other) = if is_downstream { (stream.to, stream.from) } else { (stream.from, stream.to) };
-        let ([near, far], at) =
-            ([self.nozzle(stream, own)?, self.nozzle(stream, other)?], self.positions.get(other.0.name.as_str())?);
+        let (own, other) = if is_downstream {
+            (stream.to, stream.from)
+        } else {
+            (stream.from, stream.to)
+        };
+        let ([near, far], at) = (
+            [self.nozzle(stream, own)?, self.nozzle(stream, other)?],
+            self.positions.get(other.0.name.as_str())?,
+        );
         let way = far.facing.vector().y - near.facing.vector().y;
-        Some((at.y + far.at.y - near.at.y + way * RISE, if way == 0.0 { far.at.y.signum() } else { way.signum() }))
+        Some((
+            at.y + far.at.y - near.at.y + way * RISE,
+            if way == 0.0 {
+                far.at.y.signum()
+            } else {
+                way.signum()
+            },
+        ))
     }
 
     fn put(&mut self, name: &'a str, places: impl Iterator<Item = Pos2>, room: Vec2) {
-        let area = |at: Pos2| self.parts[name].0.bounds.translate(at.to_vec2()).expand2(room);
-        let at = places.map(snap).find(|&at| self.taken.is_clear(area(at).shrink(1.0))).unwrap_or_default();
+        let area = |at: Pos2| {
+            self.parts[name]
+                .0
+                .bounds
+                .translate(at.to_vec2())
+                .expand2(room)
+        };
+        let at = places
+            .map(snap)
+            .find(|&at| self.taken.is_clear(area(at).shrink(1.0)))
+            .unwrap_or_default();
         self.taken.insert(area(at));
         self.positions.insert(name, at);
     }
 
     fn put_in_column(&mut self, name: &'a str, x: f32, (y, way): (f32, f32)) {
-        self.put(name, (0..).map(|k| Pos2::new(x, y + way * GRID * k as f32)), vec2(GRID, HEADROOM));
+        self.put(
+            name,
+            (0..).map(|k| Pos2::new(x, y + way * GRID * k as f32)),
+            vec2(GRID, HEADROOM),
+        );
     }
 
     /// A block goes as near as it can to what it reads and sets, and off the lines between the units.
     fn put_block(&mut self, unit: &'a Unit) {
         let sheet = &self.context.sheet;
-        let place = |name: &str| self.positions.get(sheet.stream(name).map_or(name, |it| &it.from.0.name)).copied();
-        let ends: Vec<Pos2> = sheet.signals(unit).iter().filter_map(|signal| place(&signal.0)).collect();
-        let middle = if ends.is_empty() { Pos2::ZERO } else { Rect::from_points(&ends).center() };
-        let ring = |k: u16| {
-            [(0, -1), (1, -1), (0, 1), (1, 1), (-1, -1), (-1, 1), (1, 0), (-1, 0)]
-                .map(|(x, y): (i8, i8)| middle + vec2(x.into(), y.into()) * GRID * f32::from(k))
+        let place = |name: &str| {
+            self.positions
+                .get(sheet.stream(name).map_or(name, |it| &it.from.0.name))
+                .copied()
         };
-        self.put(&unit.name, (0..u16::MAX).flat_map(ring), Vec2::splat(HEADROOM));
+        let ends: Vec<Pos2> = sheet
+            .signals(unit)
+            .iter()
+            .filter_map(|signal| place(&signal.0))
+            .collect();
+        let middle = if ends.is_empty() {
+            Pos2::ZERO
+        } else {
+            Rect::from_points(&ends).center()
+        };
+        let ring = |k: u16| {
+            [
+                (0, -1),
+                (1, -1),
+                (0, 1),
+                (1, 1),
+                (-1, -1),
+                (-1, 1),
+                (1, 0),
+                (-1, 0),
+            ]
+            .map(|(x, y): (i8, i8)| middle + vec2(x.into(), y.into()) * GRID * f32::from(k))
+        };
+        self.put(
+            &unit.name,
+            (0..u16::MAX).flat_map(ring),
+            Vec2::splat(HEADROOM),
+        );
     }
 }
 
 /// Moves every unit, sets it upright, and has every stream routed afresh.
 pub fn arrange(sheet: &mut Flowsheet) -> Result<(), String> {
-    for name in sheet.units().map(|unit| unit.name.clone()).collect::<Vec<_>>() {
+    for name in sheet
+        .units()
+        .map(|unit| unit.name.clone())
+        .collect::<Vec<_>>()
+    {
         let unit = sheet.unit_mut(&name)?;
         (unit.position, unit.flipped, unit.turns) = Default::default();
     }
-    sheet.sketch.readouts.iter_mut().for_each(|readout| readout.offset = None);
+    sheet
+        .sketch
+        .readouts
+        .iter_mut()
+        .for_each(|readout| readout.offset = None);
     let context = Context::new(Arc::new(sheet.clone()));
     let order = context.sheet.flow_order();
     let forwards = |unit: &Unit, side: Direction| {
         let ports = unit.kind.ports.iter().filter(|port| port.direction == side);
         let streams = ports.flat_map(|port| context.sheet.streams_at(&unit.name, port.name));
-        streams.filter(|stream| !order.recycles.contains(stream.name)).collect()
+        streams
+            .filter(|stream| !order.recycles.contains(stream.name))
+            .collect()
     };
-    let part =
-        |unit: &Unit| (Placed::new(unit, &context), [Direction::In, Direction::Out].map(|side| forwards(unit, side)));
-    let parts = order.units.iter().map(|unit| (unit.name.as_str(), part(unit))).collect();
-    let mut plan = Plan { context: &context, parts, positions: IndexMap::new(), taken: Index::default() };
+    let part = |unit: &Unit| {
+        (
+            Placed::new(unit, &context),
+            [Direction::In, Direction::Out].map(|side| forwards(unit, side)),
+        )
+    };
+    let parts = order
+        .units
+        .iter()
+        .map(|unit| (unit.name.as_str(), part(unit)))
+        .collect();
+    let mut plan = Plan {
+        context: &context,
+        parts,
+        positions: IndexMap::new(),
+        taken: Index::default(),
+    };
     let columns = plan.columns();
-    let (blocks, mut equipment): (Vec<&Unit>, Vec<&Unit>) = order.units.iter().partition(|it| it.kind.ports.is_empty());
+    let (blocks, mut equipment): (Vec<&Unit>, Vec<&Unit>) =
+        order.units.iter().partition(|it| it.kind.ports.is_empty());
     // Within a column, the unit that the most material passes through has the first choice.
     let weight = |unit: &Unit| std::cmp::Reverse(plan.parts[unit.name.as_str()].1[1].len().min(1));
     equipment.retain(|unit| !plan.is_source(&unit.name));
@@ -127,19 +228,38 @@ pub fn arrange(sheet: &mut Flowsheet) -> Result<(), String> {
         let entering = plan.parts[name].1[0].clone();
         let level = entering.iter().find_map(|stream| plan.level(stream, true));
         plan.put_in_column(name, columns[name], level.unwrap_or((0.0, 1.0)));
-        for (stream, source) in entering.iter().map(|stream| (stream, stream.from.0.name.as_str())) {
+        for (stream, source) in entering
+            .iter()
+            .map(|stream| (stream, stream.from.0.name.as_str()))
+        {
             if plan.is_source(source) {
-                plan.put_in_column(source, columns[source], plan.level(stream, false).unwrap_or((0.0, 1.0)));
+                plan.put_in_column(
+                    source,
+                    columns[source],
+                    plan.level(stream, false).unwrap_or((0.0, 1.0)),
+                );
             }
         }
     }
     let ends = |stream: Connection| {
-        Some([*plan.positions.get(stream.from.0.name.as_str())?, *plan.positions.get(stream.to.0.name.as_str())?])
+        Some([
+            *plan.positions.get(stream.from.0.name.as_str())?,
+            *plan.positions.get(stream.to.0.name.as_str())?,
+        ])
     };
-    let lanes: Vec<Rect> =
-        context.sheet.streams().filter_map(ends).map(|[a, b]| Rect::from_two_pos(Pos2::new(a.x, b.y), b)).collect();
+    let lanes: Vec<Rect> = context
+        .sheet
+        .streams()
+        .filter_map(ends)
+        .map(|[a, b]| Rect::from_two_pos(Pos2::new(a.x, b.y), b))
+        .collect();
     plan.taken.extend(lanes);
     blocks.into_iter().for_each(|unit| plan.put_block(unit));
-    context.sheet.streams().for_each(|stream| sheet.set_course(stream.name, Course::default()));
-    plan.positions.iter().try_for_each(|(name, at)| sheet.unit_mut(name).map(|unit| unit.position = at.into()))
+    context
+        .sheet
+        .streams()
+        .for_each(|stream| sheet.set_course(stream.name, Course::default()));
+    plan.positions
+        .iter()
+        .try_for_each(|(name, at)| sheet.unit_mut(name).map(|unit| unit.position = at.into()))
 }

@@ -27,8 +27,13 @@ pub(super) fn corners(points: Vec<Pos2>) -> Vec<Pos2> {
 
 /// The number of the segment that is nearest to `point`, and its distance.
 pub fn nearest(line: &[Pos2], point: Pos2) -> (usize, f32) {
-    let distances = line.windows(2).map(|ends| Rect::from_points(ends).distance_to_pos(point));
-    distances.enumerate().min_by_key(|it| it.1.to_bits()).unwrap_or((0, f32::INFINITY))
+    let distances = line
+        .windows(2)
+        .map(|ends| Rect::from_points(ends).distance_to_pos(point));
+    distances
+        .enumerate()
+        .min_by_key(|it| it.1.to_bits())
+        .unwrap_or((0, f32::INFINITY))
 }
 
 /// The axis across a segment: 1 for a level one.
@@ -54,27 +59,46 @@ pub fn bent(line: &[Pos2], k: usize, point: Pos2) -> Option<Vec<Pos2>> {
         b -= stub;
     }
     // A neighbour's line is taken if it is near, since nozzles may be off the grid.
-    let near = line.iter().map(|corner| corner[axis]).find(|other| (other - point[axis]).abs() <= GRID / 2.0);
+    let near = line
+        .iter()
+        .map(|corner| corner[axis])
+        .find(|other| (other - point[axis]).abs() <= GRID / 2.0);
     a[axis] = near.unwrap_or(snap(point)[axis]);
     b[axis] = a[axis];
     let new = corners([before, vec![a, b], after].concat());
-    let ends =
-        |line: &[Pos2]| Some([heading(line[0], *line.get(1)?), heading(line[line.len() - 1], line[line.len() - 2])]);
+    let ends = |line: &[Pos2]| {
+        Some([
+            heading(line[0], *line.get(1)?),
+            heading(line[line.len() - 1], line[line.len() - 2]),
+        ])
+    };
     (ends(&new) == ends(line)).then_some(new)
 }
 
 /// The line with its ends at the nearest terminals that face its way, if that needs no new corner.
-pub(super) fn fitted(line: &[Pos2], sources: &[Terminal], targets: &[Terminal]) -> Option<Vec<Pos2>> {
+pub(super) fn fitted(
+    line: &[Pos2],
+    sources: &[Terminal],
+    targets: &[Terminal],
+) -> Option<Vec<Pos2>> {
     let mut line = line.to_vec();
-    let is_square = |line: &[Pos2]| line.windows(2).all(|ends| (ends[0].x == ends[1].x) != (ends[0].y == ends[1].y));
+    let is_square = |line: &[Pos2]| {
+        line.windows(2)
+            .all(|ends| (ends[0].x == ends[1].x) != (ends[0].y == ends[1].y))
+    };
     let mut ways = Vec::new();
     let is_route = line.len() >= 2 && is_square(&line);
     if !is_route {
         return None;
     }
-    let outwards = [heading(line[0], line[1]), heading(line[line.len() - 1], line[line.len() - 2])];
+    let outwards = [
+        heading(line[0], line[1]),
+        heading(line[line.len() - 1], line[line.len() - 2]),
+    ];
     for (terminals, way) in [sources, targets].into_iter().zip(outwards) {
-        let facing = terminals.iter().filter(|terminal| terminal.facing.vector() == way);
+        let facing = terminals
+            .iter()
+            .filter(|terminal| terminal.facing.vector() == way);
         let terminal = facing.min_by_key(|terminal| terminal.at.distance(line[0]).to_bits())?;
         if line.len() > 2 {
             let axis = usize::from(way.y == 0.0);
@@ -86,7 +110,13 @@ pub(super) fn fitted(line: &[Pos2], sources: &[Terminal], targets: &[Terminal]) 
     }
     let line = corners(line);
     let last = line.len().checked_sub(2)?;
-    (is_square(&line) && ways == [heading(line[0], line[1]), heading(line[last + 1], line[last])]).then_some(line)
+    (is_square(&line)
+        && ways
+            == [
+                heading(line[0], line[1]),
+                heading(line[last + 1], line[last]),
+            ])
+    .then_some(line)
 }
 
 /// The line with a hop wherever it runs level across one of the upright `others`.
@@ -100,14 +130,24 @@ pub(super) fn with_hops(line: &[Pos2], others: &Index) -> Vec<Pos2> {
                 && piece.max.y < other.max.y
                 && piece.x_range().shrink(HOP_RADIUS).contains(other.min.x)
         };
-        let near = if piece.height() == 0.0 { others.touching(piece) } else { Vec::new() };
-        let mut places: Vec<f32> = near.into_iter().filter(crosses).map(|other| other.min.x * way).collect();
+        let near = if piece.height() == 0.0 {
+            others.touching(piece)
+        } else {
+            Vec::new()
+        };
+        let mut places: Vec<f32> = near
+            .into_iter()
+            .filter(crosses)
+            .map(|other| other.min.x * way)
+            .collect();
         places.sort_by(f32::total_cmp);
         places.dedup_by(|next, last| *next - *last < 2.0 * HOP_RADIUS);
         for x in places {
-            let arc =
-                (0..=HOP_PIECES).map(|k| Vec2::angled(std::f32::consts::PI * f32::from(k) / f32::from(HOP_PIECES)));
-            drawn.extend(arc.map(|arm| Pos2::new(x * way, piece.min.y) - arm * vec2(way, 1.0) * HOP_RADIUS));
+            let arc = (0..=HOP_PIECES)
+                .map(|k| Vec2::angled(std::f32::consts::PI * f32::from(k) / f32::from(HOP_PIECES)));
+            drawn.extend(
+                arc.map(|arm| Pos2::new(x * way, piece.min.y) - arm * vec2(way, 1.0) * HOP_RADIUS),
+            );
         }
         drawn.push(ends[1]);
     }

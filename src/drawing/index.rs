@@ -16,7 +16,9 @@ pub struct Index {
 
 /// `None` if there are too many.
 fn cells(area: Rect) -> Option<impl Iterator<Item = [i32; 2]>> {
-    let span = move |axis: usize| (area.min[axis] / CELL).floor() as i32..=(area.max[axis] / CELL).floor() as i32;
+    let span = move |axis: usize| {
+        (area.min[axis] / CELL).floor() as i32..=(area.max[axis] / CELL).floor() as i32
+    };
     let is_small = (area.width() / CELL + 1.0) * (area.height() / CELL + 1.0) <= MOST_CELLS;
     is_small.then(|| span(0).flat_map(move |i| span(1).map(move |j| [i, j])))
 }
@@ -24,7 +26,9 @@ fn cells(area: Rect) -> Option<impl Iterator<Item = [i32; 2]>> {
 impl Index {
     pub fn insert(&mut self, area: Rect) {
         match cells(area) {
-            Some(cells) => cells.for_each(|cell| self.cells.entry(cell).or_default().push(self.all.len())),
+            Some(cells) => {
+                cells.for_each(|cell| self.cells.entry(cell).or_default().push(self.all.len()))
+            }
             None => self.large.push(self.all.len()),
         }
         self.all.push(area);
@@ -35,7 +39,10 @@ impl Index {
         let touches = |&k: &usize| self.all[k].intersects(area);
         let mut found: Vec<usize> = match cells(area) {
             Some(cells) => {
-                let near = cells.filter_map(|cell| self.cells.get(&cell)).flatten().chain(&self.large);
+                let near = cells
+                    .filter_map(|cell| self.cells.get(&cell))
+                    .flatten()
+                    .chain(&self.large);
                 near.copied().filter(touches).collect()
             }
             None => (0..self.all.len()).filter(touches).collect(),

@@ -63,7 +63,10 @@ impl Layout {
         let names = sheet.units().map(|unit| unit.name.as_str()).enumerate();
         let names = names.chain(sheet.streams().map(|stream| stream.name).enumerate());
         let mut layout = Self {
-            units: sheet.units().map(|unit| Placed::new(unit, context)).collect(),
+            units: sheet
+                .units()
+                .map(|unit| Placed::new(unit, context))
+                .collect(),
             notes: sheet.sketch.notes.iter().map(labels::of_note).collect(),
             frames: sheet
                 .sketch
@@ -74,55 +77,96 @@ impl Layout {
             places: names.map(|(k, name)| (name.to_owned(), k)).collect(),
             ..Self::default()
         };
-        let symbols = || layout.units.iter().map(|unit| unit.bounds).collect::<Index>();
+        let symbols = || {
+            layout
+                .units
+                .iter()
+                .map(|unit| unit.bounds)
+                .collect::<Index>()
+        };
         let (mut router, mut taken) = (Router::new(symbols()), symbols());
         taken.extend(layout.notes.iter().copied());
         layout.route_streams(context, &mut router, &mut taken);
-        router.obstacles.extend(layout.streams.iter().map(|stream| stream.label));
+        router
+            .obstacles
+            .extend(layout.streams.iter().map(|stream| stream.label));
         for unit in sheet.units() {
             layout.route_signals(sheet, unit, &mut router);
             layout.add_spots(sheet, unit);
         }
-        let lines = layout.streams.iter().map(|stream| &stream.points).chain(&layout.signals);
+        let lines = layout
+            .streams
+            .iter()
+            .map(|stream| &stream.points)
+            .chain(&layout.signals);
         taken.extend(lines.flat_map(|line| line.windows(2).map(Rect::from_points)));
-        layout.units.iter_mut().for_each(|unit| unit.label = labels::of_unit(unit, &mut taken));
+        layout
+            .units
+            .iter_mut()
+            .for_each(|unit| unit.label = labels::of_unit(unit, &mut taken));
         let readout = |it: &crate::flowsheet::Readout| {
-            labels::of_readout(&it.show, layout.place_of(&it.of).unwrap_or(Rect::ZERO), it.offset, &mut taken)
+            labels::of_readout(
+                &it.show,
+                layout.place_of(&it.of).unwrap_or(Rect::ZERO),
+                it.offset,
+                &mut taken,
+            )
         };
         layout.readouts = sheet.sketch.readouts.iter().map(readout).collect();
         layout
     }
 
     pub fn unit(&self, name: &str) -> Option<&Placed> {
-        self.units.get(*self.places.get(name)?).filter(|unit| unit.name == name)
+        self.units
+            .get(*self.places.get(name)?)
+            .filter(|unit| unit.name == name)
     }
 
     pub fn stream(&self, name: &str) -> Option<&Route> {
-        self.streams.get(*self.places.get(name)?).filter(|stream| stream.name == name)
+        self.streams
+            .get(*self.places.get(name)?)
+            .filter(|stream| stream.name == name)
     }
 
     /// A unit's symbol, or a stream's label.
     pub fn place_of(&self, name: &str) -> Option<Rect> {
-        self.unit(name).map(|unit| unit.bounds).or(self.stream(name).map(|stream| stream.label))
+        self.unit(name)
+            .map(|unit| unit.bounds)
+            .or(self.stream(name).map(|stream| stream.label))
     }
 
     /// A stream keeps its course while that still joins its nozzles and is clear. One that was shaped by hand stretches.
     fn route_streams(&mut self, context: &Context, router: &mut Router, taken: &mut Index) {
         let streams: Vec<Connection> = context.sheet.streams().collect();
         let joints = |stream: &Connection| {
-            [stream.from, stream.to].map(|end| self.units[self.places[&end.0.name]].joints(context, end, stream.name))
+            [stream.from, stream.to]
+                .map(|end| self.units[self.places[&end.0.name]].joints(context, end, stream.name))
         };
         let kept = |stream: &Connection| {
-            let (old, [sources, targets]) =
-                (stream.course.points.iter().map(Pos2::from).collect::<Vec<_>>(), joints(stream));
+            let (old, [sources, targets]) = (
+                stream
+                    .course
+                    .points
+                    .iter()
+                    .map(Pos2::from)
+                    .collect::<Vec<_>>(),
+                joints(stream),
+            );
             let line = course::fitted(&old, &sources, &targets)?;
-            (stream.course.by_hand || line == old && !router.is_blocked(&line)).then_some((line, stream.course.by_hand))
+            (stream.course.by_hand || line == old && !router.is_blocked(&line))
+                .then_some((line, stream.course.by_hand))
         };
-        let mut lines: Vec<(Vec<Pos2>, bool)> = streams.iter().map(kept).map(Option::unwrap_or_default).collect();
+        let mut lines: Vec<(Vec<Pos2>, bool)> = streams
+            .iter()
+            .map(kept)
+            .map(Option::unwrap_or_default)
+            .collect();
         lines.iter().for_each(|line| router.keep(&line.0));
         // Short streams choose their nozzles, lanes and labels first.
         let mut order: Vec<usize> = (0..streams.len()).collect();
-        order.sort_by_key(|&k| Pos2::from(streams[k].from.0.position).distance(streams[k].to.0.position.into()) as u32);
+        order.sort_by_key(|&k| {
+            Pos2::from(streams[k].from.0.position).distance(streams[k].to.0.position.into()) as u32
+        });
         for &k in &order {
             if lines[k].0.is_empty() {
                 let [sources, targets] = joints(&streams[k]);
@@ -131,7 +175,13 @@ impl Layout {
         }
         let route = |(stream, (points, by_hand)): (&Connection, (Vec<Pos2>, bool))| {
             let drawn = course::with_hops(&points, &router.segments);
-            Route { name: stream.name.to_owned(), points, drawn, by_hand, label: Rect::ZERO }
+            Route {
+                name: stream.name.to_owned(),
+                points,
+                drawn,
+                by_hand,
+                label: Rect::ZERO,
+            }
         };
         self.streams = streams.iter().zip(lines).map(route).collect();
         for k in order {
@@ -143,12 +193,21 @@ impl Layout {
     fn route_signals(&mut self, sheet: &Flowsheet, unit: &Unit, router: &mut Router) {
         for (owner, direction) in sheet.signals(unit) {
             let round = |label: Rect| {
-                Facing::ALL.map(|facing| Terminal { at: label.clamp(label.center() + facing.vector() * 1e3), facing })
+                Facing::ALL.map(|facing| Terminal {
+                    at: label.clamp(label.center() + facing.vector() * 1e3),
+                    facing,
+                })
             };
             let taps = |name: &str| {
-                self.unit(name).map(Placed::taps).or(self.stream(name).map(|stream| round(stream.label).to_vec()))
+                self.unit(name)
+                    .map(Placed::taps)
+                    .or(self.stream(name).map(|stream| round(stream.label).to_vec()))
             };
-            let ends = if direction == Direction::In { [&owner, &unit.name] } else { [&unit.name, &owner] };
+            let ends = if direction == Direction::In {
+                [&owner, &unit.name]
+            } else {
+                [&unit.name, &owner]
+            };
             let [from, to] = ends.map(|name| taps(name).unwrap_or_default());
             self.signals.push(router.route(&from, &to));
         }
@@ -156,34 +215,71 @@ impl Layout {
 
     fn add_spots(&mut self, sheet: &Flowsheet, unit: &Unit) {
         let own = &self.units[self.places[&unit.name]];
-        self.wires.extend(unit.kind.signals.iter().map(|&(key, direction)| {
-            let is_left = (direction == Direction::In) != unit.flipped;
-            let at = if is_left { own.bounds.left_center() } else { own.bounds.right_center() };
-            WireSpot { unit: unit.name.clone(), key, direction, at, is_wired: unit.data.contains_key(key) }
-        }));
+        self.wires
+            .extend(unit.kind.signals.iter().map(|&(key, direction)| {
+                let is_left = (direction == Direction::In) != unit.flipped;
+                let at = if is_left {
+                    own.bounds.left_center()
+                } else {
+                    own.bounds.right_center()
+                };
+                WireSpot {
+                    unit: unit.name.clone(),
+                    key,
+                    direction,
+                    at,
+                    is_wired: unit.data.contains_key(key),
+                }
+            }));
         for port in unit.kind.ports {
             let streams = sheet.streams_at(&unit.name, port.name);
-            let in_use =
-                |at: &Pos2| streams.iter().filter_map(|it| self.stream(it.name)).any(|it| it.points.contains(at));
-            let spots: Vec<Pos2> = own.port(port.name).iter().map(|terminal| terminal.at).collect();
+            let in_use = |at: &Pos2| {
+                streams
+                    .iter()
+                    .filter_map(|it| self.stream(it.name))
+                    .any(|it| it.points.contains(at))
+            };
+            let spots: Vec<Pos2> = own
+                .port(port.name)
+                .iter()
+                .map(|terminal| terminal.at)
+                .collect();
             let at = spots.iter().find(|at| !in_use(at)).or(spots.first());
-            let spot =
-                |&at| PortSpot { unit: unit.name.clone(), port, at, needed: streams.is_empty() && !port.auxiliary };
-            self.ports.extend(at.filter(|_| port.many || streams.is_empty()).map(spot));
+            let spot = |&at| PortSpot {
+                unit: unit.name.clone(),
+                port,
+                at,
+                needed: streams.is_empty() && !port.auxiliary,
+            };
+            self.ports
+                .extend(at.filter(|_| port.many || streams.is_empty()).map(spot));
         }
     }
 
     /// Stores each stream's line in the flowsheet that this is the layout of, so that it stays put.
     pub fn record(&self, sheet: &mut Flowsheet) {
-        for Route { name, points, by_hand, .. } in &self.streams {
-            sheet.set_course(name, Course { points: points.iter().map(Into::into).collect(), by_hand: *by_hand });
+        for Route {
+            name,
+            points,
+            by_hand,
+            ..
+        } in &self.streams
+        {
+            sheet.set_course(
+                name,
+                Course {
+                    points: points.iter().map(Into::into).collect(),
+                    by_hand: *by_hand,
+                },
+            );
         }
     }
 
     /// Whether two flowsheets are drawn alike, so that one's layout serves the other.
     pub fn is_same(a: &Flowsheet, b: &Flowsheet) -> bool {
         let is_alike = |(x, y): (&Unit, &Unit)| {
-            (&x.name, x.kind, x.position, x.flipped, x.turns) == (&y.name, y.kind, y.position, y.flipped, y.turns)
+            (&x.name, x.kind, x.position, x.flipped, x.turns)
+                == (&y.name, y.kind, y.position, y.flipped, y.turns)
                 && (x.data == y.data || !Symbol::named(x.kind.symbol).follows_entries())
                 && (x.data == y.data && a.named == b.named
                     || (a.signals(x), x.signals().count()) == (b.signals(y), y.signals().count()))
@@ -197,9 +293,18 @@ impl Layout {
 
     /// `None` for an empty drawing.
     pub fn bounds(&self) -> Option<Rect> {
-        let lines =
-            self.streams.iter().map(|stream| &stream.points).chain(&self.signals).map(|it| Rect::from_points(it));
-        let texts = self.notes.iter().chain(self.frames.iter().flatten()).chain(&self.readouts).copied();
+        let lines = self
+            .streams
+            .iter()
+            .map(|stream| &stream.points)
+            .chain(&self.signals)
+            .map(|it| Rect::from_points(it));
+        let texts = self
+            .notes
+            .iter()
+            .chain(self.frames.iter().flatten())
+            .chain(&self.readouts)
+            .copied();
         let labels = self.streams.iter().map(|stream| stream.label);
         self.units
             .iter()
@@ -212,9 +317,22 @@ impl Layout {
 
     /// The units and the notes that go with a note: itself, and whatever is in its frame.
     pub fn with_note(&self, note: usize) -> (Vec<String>, Vec<usize>) {
-        let frame = self.frames.get(note).copied().flatten().unwrap_or(Rect::NOTHING);
-        let units = self.units.iter().filter(|unit| frame.contains_rect(unit.bounds)).map(|unit| unit.name.clone());
-        let is_inside = |&k: &usize| k == note || frame.contains_rect(self.frames[k].unwrap_or(self.notes[k]));
-        (units.collect(), (0..self.notes.len()).filter(is_inside).collect())
+        let frame = self
+            .frames
+            .get(note)
+            .copied()
+            .flatten()
+            .unwrap_or(Rect::NOTHING);
+        let units = self
+            .units
+            .iter()
+            .filter(|unit| frame.contains_rect(unit.bounds))
+            .map(|unit| unit.name.clone());
+        let is_inside =
+            |&k: &usize| k == note || frame.contains_rect(self.frames[k].unwrap_or(self.notes[k]));
+        (
+            units.collect(),
+            (0..self.notes.len()).filter(is_inside).collect(),
+        )
     }
 }

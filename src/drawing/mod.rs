@@ -30,7 +30,10 @@ pub const GRID: f32 = 10.0;
 
 pub fn snap(point: emath::Pos2) -> emath::Pos2 {
     // Adding zero turns -0 into 0, which is how a file should say it.
-    emath::pos2((point.x / GRID).round() * GRID + 0.0, (point.y / GRID).round() * GRID + 0.0)
+    emath::pos2(
+        (point.x / GRID).round() * GRID + 0.0,
+        (point.y / GRID).round() * GRID + 0.0,
+    )
 }
 
 #[cfg(test)]

@@ -55,13 +55,30 @@ fn between(stops: &[Color32], share: f32) -> Color32 {
 impl Palette {
     /// Of the plot's line of this number.
     pub fn line(&self, number: usize) -> Color32 {
-        let Self { accent, orange, good, violet, bad, teal, brown, pink, olive, muted, .. } = *self;
-        [accent, orange, good, violet, bad, teal, brown, pink, olive, muted][number % 10]
+        let Self {
+            accent,
+            orange,
+            good,
+            violet,
+            bad,
+            teal,
+            brown,
+            pink,
+            olive,
+            muted,
+            ..
+        } = *self;
+        [
+            accent, orange, good, violet, bad, teal, brown, pink, olive, muted,
+        ][number % 10]
     }
 
     /// From 0 to 1, in steps of even lightness: points of van der Walt and Smith's viridis, which is in the public domain.
     pub fn ramp(share: f32) -> Color32 {
-        between(&[0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xfde725].map(rgb), share)
+        between(
+            &[0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xfde725].map(rgb),
+            share,
+        )
     }
 
     /// From 0 to 1, for lines: cold to hot, and each clear against the paper.

@@ -49,21 +49,44 @@ pub struct Picture {
 
 impl Pen {
     pub fn new(width: f32, colour: Color32) -> Self {
-        Self { width, colour, dashes: None }
+        Self {
+            width,
+            colour,
+            dashes: None,
+        }
     }
 
     pub fn dashed(self) -> Self {
-        Self { dashes: Some(DASHES), ..self }
+        Self {
+            dashes: Some(DASHES),
+            ..self
+        }
     }
 }
 
 impl Text {
-    pub fn new(at: Pos2, align: Align, words: impl Into<String>, size: f32, colour: Color32) -> Self {
-        Self { at, align, words: words.into(), size, is_bold: false, colour }
+    pub fn new(
+        at: Pos2,
+        align: Align,
+        words: impl Into<String>,
+        size: f32,
+        colour: Color32,
+    ) -> Self {
+        Self {
+            at,
+            align,
+            words: words.into(),
+            size,
+            is_bold: false,
+            colour,
+        }
     }
 
     pub fn bold(self) -> Self {
-        Self { is_bold: true, ..self }
+        Self {
+            is_bold: true,
+            ..self
+        }
     }
 
     pub fn width(&self) -> f32 {
@@ -72,7 +95,11 @@ impl Text {
 
     /// Where its baseline starts.
     pub(super) fn origin(&self) -> Pos2 {
-        self.at + vec2(-self.width() * self.align.to_factor(), font::BASELINE * self.size)
+        self.at
+            + vec2(
+                -self.width() * self.align.to_factor(),
+                font::BASELINE * self.size,
+            )
     }
 }
 
@@ -85,7 +112,9 @@ impl From<Text> for Mark {
 impl Mark {
     pub fn circle(centre: Pos2, radius: f32) -> Vec<Pos2> {
         let angle = |k: usize| std::f32::consts::TAU * k as f32 / CIRCLE_PIECES as f32;
-        (0..CIRCLE_PIECES).map(|k| centre + Vec2::angled(angle(k)) * radius).collect()
+        (0..CIRCLE_PIECES)
+            .map(|k| centre + Vec2::angled(angle(k)) * radius)
+            .collect()
     }
 
     /// `back` leads from the tip to the middle of the base.

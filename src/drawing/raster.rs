@@ -40,7 +40,8 @@ impl OutlinePen for Lettering {
     }
 
     fn curve_to(&mut self, x0: f32, y0: f32, x1: f32, y1: f32, x: f32, y: f32) {
-        self.0.curve_to(self.point(x0, y0), self.point(x1, y1), self.point(x, y));
+        self.0
+            .curve_to(self.point(x0, y0), self.point(x1, y1), self.point(x, y));
     }
 
     fn close(&mut self) {
@@ -52,7 +53,10 @@ fn lettering(text: &Text) -> BezPath {
     let mut pen = Lettering(BezPath::new(), text.origin());
     let outlines = font::face(text.is_bold).map(|face| face.outline_glyphs());
     for (glyph, width) in font::glyphs(&text.words, text.size, text.is_bold) {
-        outlines.as_ref().and_then(|all| all.get(glyph)).map(|outline| outline.draw(Size::new(text.size), &mut pen));
+        outlines
+            .as_ref()
+            .and_then(|all| all.get(glyph))
+            .map(|outline| outline.draw(Size::new(text.size), &mut pen));
         pen.1.x += width;
     }
     pen.0
@@ -60,22 +64,40 @@ fn lettering(text: &Text) -> BezPath {
 
 fn path(points: &[Pos2], is_closed: bool) -> BezPath {
     let mut path = BezPath::new();
-    for (k, point) in points.iter().map(|point| (f64::from(point.x), f64::from(point.y))).enumerate() {
-        if k == 0 { path.move_to(point) } else { path.line_to(point) }
+    for (k, point) in points
+        .iter()
+        .map(|point| (f64::from(point.x), f64::from(point.y)))
+        .enumerate()
+    {
+        if k == 0 {
+            path.move_to(point)
+        } else {
+            path.line_to(point)
+        }
     }
     (is_closed && !points.is_empty()).then(|| path.close_path());
     path
 }
 
 fn draw(canvas: &mut RenderContext, path: &BezPath, fill: Option<Color32>, pen: Option<Pen>) {
-    let paint = |colour: Color32| AlphaColor::from_rgba8(colour.r(), colour.g(), colour.b(), colour.a());
+    let paint =
+        |colour: Color32| AlphaColor::from_rgba8(colour.r(), colour.g(), colour.b(), colour.a());
     if let Some(fill) = fill {
         canvas.set_paint(paint(fill));
         canvas.fill_path(path);
     }
-    if let Some(Pen { width, colour, dashes }) = pen {
+    if let Some(Pen {
+        width,
+        colour,
+        dashes,
+    }) = pen
+    {
         let dashes = dashes.into_iter().flatten().map(f64::from);
-        canvas.set_stroke(Stroke::new(width.into()).with_caps(Cap::Butt).with_dashes(0.0, dashes));
+        canvas.set_stroke(
+            Stroke::new(width.into())
+                .with_caps(Cap::Butt)
+                .with_dashes(0.0, dashes),
+        );
         canvas.set_paint(paint(colour));
         canvas.stroke_path(path);
     }
@@ -88,13 +110,21 @@ impl Picture {
         let mut canvas = RenderContext::new(width, height);
         let corner = (-f64::from(self.bounds.min.x), -f64::from(self.bounds.min.y));
         canvas.set_transform(Affine::scale(scale.into()) * Affine::translate(corner));
-        for mark in [&Mark::Box(self.bounds.expand(1.0), 0.0, self.paper, None)].into_iter().chain(&self.marks) {
+        for mark in [&Mark::Box(self.bounds.expand(1.0), 0.0, self.paper, None)]
+            .into_iter()
+            .chain(&self.marks)
+        {
             match mark {
-                Mark::Line(points, pen) => draw(&mut canvas, &path(points, false), None, Some(*pen)),
+                Mark::Line(points, pen) => {
+                    draw(&mut canvas, &path(points, false), None, Some(*pen))
+                }
                 Mark::Loop(points, pen) => draw(&mut canvas, &path(points, true), None, Some(*pen)),
-                Mark::Area(points, fill) => draw(&mut canvas, &path(points, true), Some(*fill), None),
+                Mark::Area(points, fill) => {
+                    draw(&mut canvas, &path(points, true), Some(*fill), None)
+                }
                 Mark::Box(rect, radius, fill, pen) => {
-                    let [a, b, c, d] = [rect.min.x, rect.min.y, rect.max.x, rect.max.y].map(f64::from);
+                    let [a, b, c, d] =
+                        [rect.min.x, rect.min.y, rect.max.x, rect.max.y].map(f64::from);
                     let outline = RoundedRect::new(a, b, c, d, f64::from(*radius)).to_path(0.05);
                     draw(&mut canvas, &outline, Some(*fill), *pen);
                 }
@@ -104,18 +134,31 @@ impl Picture {
         let mut pixels = Pixmap::new(width, height);
         canvas.flush();
         canvas.render(&mut pixels, &mut Resources::new());
-        let bytes = pixels.take_unpremultiplied().into_iter().flat_map(|it| [it.r, it.g, it.b, it.a]);
+        let bytes = pixels
+            .take_unpremultiplied()
+            .into_iter()
+            .flat_map(|it| [it.r, it.g, it.b, it.a]);
         ([width, height].map(u32::from), bytes.collect())
     }
 
     pub fn to_png(&self) -> Result<Vec<u8>, String> {
-        let scale =
-            SCALE.min(LONGEST_SIDE / self.bounds.size().max_elem()).min((MOST_PIXELS / self.bounds.area()).sqrt());
+        let scale = SCALE
+            .min(LONGEST_SIDE / self.bounds.size().max_elem())
+            .min((MOST_PIXELS / self.bounds.area()).sqrt());
         let (([width, height], pixels), mut file) = (self.to_pixels(scale), Vec::new());
-        let (mut encoder, density) = (png::Encoder::new(&mut file, width, height), (scale * POINTS_IN_A_METRE) as u32);
+        let (mut encoder, density) = (
+            png::Encoder::new(&mut file, width, height),
+            (scale * POINTS_IN_A_METRE) as u32,
+        );
         encoder.set_color(png::ColorType::Rgba);
-        encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: density, yppu: density, unit: png::Unit::Meter }));
-        let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels));
+        encoder.set_pixel_dims(Some(png::PixelDimensions {
+            xppu: density,
+            yppu: density,
+            unit: png::Unit::Meter,
+        }));
+        let written = encoder
+            .write_header()
+            .and_then(|mut writer| writer.write_image_data(&pixels));
         written.map(|()| file).map_err(|error| error.to_string())
     }
 }

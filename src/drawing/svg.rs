@@ -7,9 +7,13 @@ use super::{Mark, Pen, Picture, Text, font};
 
 /// A text as the content of an XML or HTML element or attribute.
 pub fn escaped(text: &str) -> String {
-    let is_allowed = |c: &char| (!c.is_control() || *c == '\n') && !matches!(c, '\u{fffe}' | '\u{ffff}');
+    let is_allowed =
+        |c: &char| (!c.is_control() || *c == '\n') && !matches!(c, '\u{fffe}' | '\u{ffff}');
     let text: String = text.chars().filter(is_allowed).collect();
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 fn number(value: f32) -> f64 {
@@ -17,37 +21,73 @@ fn number(value: f32) -> f64 {
 }
 
 fn colour(colour: Color32) -> String {
-    if colour.a() == 0 { "none".to_owned() } else { format!("#{:02x}{:02x}{:02x}", colour.r(), colour.g(), colour.b()) }
+    if colour.a() == 0 {
+        "none".to_owned()
+    } else {
+        format!("#{:02x}{:02x}{:02x}", colour.r(), colour.g(), colour.b())
+    }
 }
 
 fn points(points: &[Pos2]) -> String {
-    points.iter().map(|point| format!("{},{}", number(point.x), number(point.y))).collect::<Vec<_>>().join(" ")
+    points
+        .iter()
+        .map(|point| format!("{},{}", number(point.x), number(point.y)))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn stroke(pen: &Pen) -> String {
-    let dashes = pen.dashes.map(|[dash, gap]| format!(r#" stroke-dasharray="{dash} {gap}""#)).unwrap_or_default();
-    format!(r#" stroke="{}" stroke-width="{}"{dashes}"#, colour(pen.colour), number(pen.width))
+    let dashes = pen
+        .dashes
+        .map(|[dash, gap]| format!(r#" stroke-dasharray="{dash} {gap}""#))
+        .unwrap_or_default();
+    format!(
+        r#" stroke="{}" stroke-width="{}"{dashes}"#,
+        colour(pen.colour),
+        number(pen.width)
+    )
 }
 
 fn element(mark: &Mark) -> String {
     match mark {
         Mark::Line(line, pen) => format!(r#"<polyline points="{}"{}/>"#, points(line), stroke(pen)),
         Mark::Loop(line, pen) => format!(r#"<polygon points="{}"{}/>"#, points(line), stroke(pen)),
-        Mark::Area(outline, fill) => format!(r#"<polygon points="{}" fill="{}"/>"#, points(outline), colour(*fill)),
+        Mark::Area(outline, fill) => format!(
+            r#"<polygon points="{}" fill="{}"/>"#,
+            points(outline),
+            colour(*fill)
+        ),
         Mark::Box(rect, radius, fill, pen) => {
             let [x, y, width, height, radius] =
                 [rect.min.x, rect.min.y, rect.width(), rect.height(), *radius].map(number);
-            let corners = if radius > 0.0 { format!(r#" rx="{radius}""#) } else { String::new() };
+            let corners = if radius > 0.0 {
+                format!(r#" rx="{radius}""#)
+            } else {
+                String::new()
+            };
             let (fill, outline) = (colour(*fill), pen.as_ref().map(stroke).unwrap_or_default());
-            format!(r#"<rect x="{x}" y="{y}" width="{width}" height="{height}"{corners} fill="{fill}"{outline}/>"#)
+            format!(
+                r#"<rect x="{x}" y="{y}" width="{width}" height="{height}"{corners} fill="{fill}"{outline}/>"#
+            )
         }
-        Mark::Text(Text { at, align, words, size, is_bold, colour: ink }) => format!(
+        Mark::Text(Text {
+            at,
+            align,
+            words,
+            size,
+            is_bold,
+            colour: ink,
+        }) => format!(
             r#"<text x="{}" y="{}" font-size="{size}" text-anchor="{}" fill="{}"{}>{}</text>"#,
             number(at.x),
             number(at.y + font::BASELINE * size),
             ["start", "middle", "end"][(2.0 * align.to_factor()) as usize],
             colour(*ink),
-            if *is_bold { r#" font-weight="600""# } else { "" },
+            if *is_bold {
+                r#" font-weight="600""#
+            } else {
+                ""
+            },
             escaped(words)
         ),
     }
@@ -55,8 +95,13 @@ fn element(mark: &Mark) -> String {
 
 impl Picture {
     pub fn to_svg(&self) -> String {
-        let [x, y, width, height] =
-            [self.bounds.min.x, self.bounds.min.y, self.bounds.width(), self.bounds.height()].map(number);
+        let [x, y, width, height] = [
+            self.bounds.min.x,
+            self.bounds.min.y,
+            self.bounds.width(),
+            self.bounds.height(),
+        ]
+        .map(number);
         let opening = format!(
             concat!(
                 r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="{} {} {width} {height}" width="{width}" height="{height}" "#,
@@ -71,6 +116,11 @@ impl Picture {
         );
         let paper = Mark::Box(self.bounds, 0.0, self.paper, None);
         let elements = [&paper].into_iter().chain(&self.marks).map(element);
-        [opening].into_iter().chain(elements).chain(["</svg>\n".to_owned()]).collect::<Vec<_>>().join("\n")
+        [opening]
+            .into_iter()
+            .chain(elements)
+            .chain(["</svg>\n".to_owned()])
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }

@@ -11,8 +11,9 @@ use crate::model::{Data, FieldKind, Form};
 
 const CURVE_PIECES: usize = 12;
 
-static SYMBOLS: LazyLock<HashMap<String, Symbol>> =
-    LazyLock::new(|| serde_json::from_str(include_str!("../../assets/symbols/equipment.json")).unwrap_or_default());
+static SYMBOLS: LazyLock<HashMap<String, Symbol>> = LazyLock::new(|| {
+    serde_json::from_str(include_str!("../../assets/symbols/equipment.json")).unwrap_or_default()
+});
 static BLANK: LazyLock<Symbol> = LazyLock::new(Symbol::default);
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -108,24 +109,43 @@ impl TryFrom<String> for Outline {
 
     fn try_from(path: String) -> Result<Self, String> {
         let mut points: Vec<Pos2> = Vec::new();
-        for command in path.split_inclusive(char::is_alphabetic).skip(1).zip(path.matches(char::is_alphabetic)) {
-            let numbers = command.0.split(|c: char| c.is_alphabetic() || c == ' ').filter(|word| !word.is_empty());
-            let numbers: Vec<f32> = numbers.map(str::parse).collect::<Result<_, _>>().map_err(|_| path.clone())?;
+        for command in path
+            .split_inclusive(char::is_alphabetic)
+            .skip(1)
+            .zip(path.matches(char::is_alphabetic))
+        {
+            let numbers = command
+                .0
+                .split(|c: char| c.is_alphabetic() || c == ' ')
+                .filter(|word| !word.is_empty());
+            let numbers: Vec<f32> = numbers
+                .map(str::parse)
+                .collect::<Result<_, _>>()
+                .map_err(|_| path.clone())?;
             match (command.1, &numbers[..], points.last().copied()) {
                 ("M" | "L", &[x, y], _) => points.push(pos2(x, y)),
-                ("C", &[x1, y1, x2, y2, x, y], Some(from)) => points.extend((1..=CURVE_PIECES).map(|i| {
-                    let (t, [a, b, c, d]) =
-                        (i as f32 / CURVE_PIECES as f32, [from, pos2(x1, y1), pos2(x2, y2), pos2(x, y)]);
-                    let middle = b.lerp(c, t);
-                    a.lerp(b, t).lerp(middle, t).lerp(middle.lerp(c.lerp(d, t), t), t)
-                })),
+                ("C", &[x1, y1, x2, y2, x, y], Some(from)) => {
+                    points.extend((1..=CURVE_PIECES).map(|i| {
+                        let (t, [a, b, c, d]) = (
+                            i as f32 / CURVE_PIECES as f32,
+                            [from, pos2(x1, y1), pos2(x2, y2), pos2(x, y)],
+                        );
+                        let middle = b.lerp(c, t);
+                        a.lerp(b, t)
+                            .lerp(middle, t)
+                            .lerp(middle.lerp(c.lerp(d, t), t), t)
+                    }))
+                }
                 _ => return Err(path.clone()),
             }
         }
         if points.len() > 2 && points[0].distance(points[points.len() - 1]) < 1e-3 {
             points.pop();
         }
-        Ok(Self { points, closed: path.ends_with('Z') })
+        Ok(Self {
+            points,
+            closed: path.ends_with('Z'),
+        })
     }
 }
 
@@ -143,11 +163,15 @@ impl Symbol {
     /// As a unit with this form has it, or without one as the palette shows it.
     pub fn fitted(&'static self, form: Option<&Form>) -> Cow<'static, Self> {
         let is_chosen = |form: &Form, [key, word]: &[String; 2]| {
-            form.field(key)
-                .is_some_and(|field| matches!(&field.kind, FieldKind::Choice { chosen, .. } if chosen == word))
+            form.field(key).is_some_and(
+                |field| matches!(&field.kind, FieldKind::Choice { chosen, .. } if chosen == word),
+            )
         };
-        let is_wanted =
-            |extra: &&Self| form.map_or(extra.usual, |form| extra.when.iter().any(|option| is_chosen(form, option)));
+        let is_wanted = |extra: &&Self| {
+            form.map_or(extra.usual, |form| {
+                extra.when.iter().any(|option| is_chosen(form, option))
+            })
+        };
         let mut fitted = Cow::Borrowed(self);
         for extra in self.extras.iter().filter(is_wanted).cloned() {
             fitted.to_mut().shapes.extend(extra.shapes);
@@ -158,17 +182,35 @@ impl Symbol {
     }
 
     /// Where a stream joins a port, if its unit's entries say so.
-    pub(super) fn nozzle_on_scale(&self, port: &str, stream: &str, form: &Form, data: &Data) -> Option<Nozzle> {
+    pub(super) fn nozzle_on_scale(
+        &self,
+        port: &str,
+        stream: &str,
+        form: &Form,
+        data: &Data,
+    ) -> Option<Nozzle> {
         let number = |key: &str| {
-            let FieldKind::Text { default, .. } = &form.field(key)?.kind else { return None };
-            crate::measure::parse_number(data.get(key).unwrap_or(default)).ok().map(|number| number as f32)
+            let FieldKind::Text { default, .. } = &form.field(key)?.kind else {
+                return None;
+            };
+            crate::measure::parse_number(data.get(key).unwrap_or(default))
+                .ok()
+                .map(|number| number as f32)
         };
-        let (scale, &Nozzle(x, _, facing)) = (self.scale.as_ref()?, self.nozzles.get(port)?.first()?);
-        let (place, count) = (number(&format!("{}[{stream}]", self.scales.get(port)?))?, number(&scale.count)?);
+        let (scale, &Nozzle(x, _, facing)) =
+            (self.scale.as_ref()?, self.nozzles.get(port)?.first()?);
+        let (place, count) = (
+            number(&format!("{}[{stream}]", self.scales.get(port)?))?,
+            number(&scale.count)?,
+        );
         let share = ((place - 1.0) / (count - 1.0)).clamp(0.0, 1.0);
-        share
-            .is_finite()
-            .then(|| Nozzle(x, super::snap(pos2(0.0, emath::lerp(scale.from..=scale.to, share))).y, facing))
+        share.is_finite().then(|| {
+            Nozzle(
+                x,
+                super::snap(pos2(0.0, emath::lerp(scale.from..=scale.to, share))).y,
+                facing,
+            )
+        })
     }
 
     #[cfg(test)]
@@ -178,7 +220,11 @@ impl Symbol {
     }
 
     pub fn bounds(&self) -> Rect {
-        self.shapes.iter().fold(Rect::from_pos(Pos2::ZERO), |all, shape| all | Rect::from_points(&shape.path.points))
+        self.shapes
+            .iter()
+            .fold(Rect::from_pos(Pos2::ZERO), |all, shape| {
+                all | Rect::from_points(&shape.path.points)
+            })
     }
 
     pub(super) fn taps(&self) -> Vec<Nozzle> {
@@ -186,6 +232,10 @@ impl Symbol {
             let at = self.bounds().clamp(Pos2::ZERO + facing.vector() * 1e3);
             Nozzle(at.x, at.y, facing)
         };
-        if self.taps.is_empty() { Facing::ALL.map(side).to_vec() } else { self.taps.clone() }
+        if self.taps.is_empty() {
+            Facing::ALL.map(side).to_vec()
+        } else {
+            self.taps.clone()
+        }
     }
 }

@@ -38,14 +38,24 @@ impl<F: Fn(&[Dual]) -> Result<Vec<Dual>, String> + Clone + 'static> Procedure fo
 
     fn evaluate(&self, arguments: &[f64], _: Option<&[f64]>) -> Result<Evaluation, String> {
         let (function, arguments) = (self.1.clone(), arguments.to_vec());
-        let results: Vec<f64> = function(&lift(&arguments, None))?.into_iter().map(|result| result.0).collect();
+        let results: Vec<f64> = function(&lift(&arguments, None))?
+            .into_iter()
+            .map(|result| result.0)
+            .collect();
         let count = results.len();
         let slopes = move || {
-            let by =
-                |j| function(&lift(&arguments, Some(j))).map(|results| results.iter().map(|result| result.1).collect());
-            (0..arguments.len()).map(|j| by(j).unwrap_or_else(|_| vec![f64::NAN; count])).collect()
+            let by = |j| {
+                function(&lift(&arguments, Some(j)))
+                    .map(|results| results.iter().map(|result| result.1).collect())
+            };
+            (0..arguments.len())
+                .map(|j| by(j).unwrap_or_else(|_| vec![f64::NAN; count]))
+                .collect()
         };
-        Ok(Evaluation { results, slopes: Box::new(slopes) })
+        Ok(Evaluation {
+            results,
+            slopes: Box::new(slopes),
+        })
     }
 }
 
@@ -64,9 +74,17 @@ impl<M: Model> Procedure for Generic<M> {
     }
 
     fn evaluate(&self, arguments: &[f64], _: Option<&[f64]>) -> Result<Evaluation, String> {
-        let (results, model, arguments) = (self.0.apply(arguments), self.0.clone(), arguments.to_vec());
-        let slopes = move || slopes_of(arguments.len(), |seed| model.apply(&seed.variables(&arguments)));
-        Ok(Evaluation { results, slopes: Box::new(slopes) })
+        let (results, model, arguments) =
+            (self.0.apply(arguments), self.0.clone(), arguments.to_vec());
+        let slopes = move || {
+            slopes_of(arguments.len(), |seed| {
+                model.apply(&seed.variables(&arguments))
+            })
+        };
+        Ok(Evaluation {
+            results,
+            slopes: Box::new(slopes),
+        })
     }
 }
 
@@ -103,7 +121,11 @@ struct Memo {
 
 impl Call {
     pub(super) fn new(procedure: Rc<dyn Procedure>, arguments: Vec<Expr>) -> Self {
-        Self { procedure, arguments, last: RefCell::default() }
+        Self {
+            procedure,
+            arguments,
+            last: RefCell::default(),
+        }
     }
 
     pub(super) fn load(&self, arguments: impl Iterator<Item = f64> + Clone) {
@@ -111,26 +133,44 @@ impl Call {
         if !arguments.clone().eq(memo.arguments.iter().copied()) {
             super::interrupt::checkpoint();
             let arguments: Vec<f64> = arguments.collect();
-            let last = memo.outcome.as_ref().and_then(|outcome| outcome.as_ref().ok()).map(|last| &last.results[..]);
-            let outcome =
-                arguments.iter().all(|value| !value.is_nan()).then(|| self.procedure.evaluate(&arguments, last));
-            *memo = Memo { arguments, outcome, ..Memo::default() };
+            let last = memo
+                .outcome
+                .as_ref()
+                .and_then(|outcome| outcome.as_ref().ok())
+                .map(|last| &last.results[..]);
+            let outcome = arguments
+                .iter()
+                .all(|value| !value.is_nan())
+                .then(|| self.procedure.evaluate(&arguments, last));
+            *memo = Memo {
+                arguments,
+                outcome,
+                ..Memo::default()
+            };
         }
     }
 
     #[inline]
     pub(super) fn read(&self, Part { result, by }: Part) -> f64 {
-        let Memo { arguments, outcome: Some(Ok(evaluation)), slopes, curvatures } = &mut *self.last.borrow_mut() else {
+        let Memo {
+            arguments,
+            outcome: Some(Ok(evaluation)),
+            slopes,
+            curvatures,
+        } = &mut *self.last.borrow_mut()
+        else {
             return f64::NAN;
         };
         let table = match by {
             [None, _] => return evaluation.results[result as usize],
             [_, None] => slopes.get_or_init(&evaluation.slopes),
-            [_, Some(second)] => {
-                curvatures.entry(second).or_insert_with(|| self.curvature(arguments, &evaluation.results, second))
-            }
+            [_, Some(second)] => curvatures
+                .entry(second)
+                .or_insert_with(|| self.curvature(arguments, &evaluation.results, second)),
         };
-        table.get(by[0].unwrap_or(0) as usize).map_or(f64::NAN, |slopes| slopes[result as usize])
+        table
+            .get(by[0].unwrap_or(0) as usize)
+            .map_or(f64::NAN, |slopes| slopes[result as usize])
     }
 
     /// Second derivatives appear only in the Jacobian of an equation that index reduction has
@@ -140,12 +180,22 @@ impl Call {
         let slopes = |shift: f64| {
             let mut arguments = arguments.to_vec();
             arguments[by as usize] += shift;
-            self.procedure.evaluate(&arguments, Some(near)).map(|evaluation| (evaluation.slopes)()).unwrap_or_default()
+            self.procedure
+                .evaluate(&arguments, Some(near))
+                .map(|evaluation| (evaluation.slopes)())
+                .unwrap_or_default()
         };
         let difference = |(up, down): (Vec<f64>, Vec<f64>)| {
-            up.iter().zip(down).map(|(up, down)| (up - down) / (2.0 * step)).collect()
+            up.iter()
+                .zip(down)
+                .map(|(up, down)| (up - down) / (2.0 * step))
+                .collect()
         };
-        slopes(step).into_iter().zip(slopes(-step)).map(difference).collect()
+        slopes(step)
+            .into_iter()
+            .zip(slopes(-step))
+            .map(difference)
+            .collect()
     }
 
     /// Why the procedure gave nothing for the arguments that it last had.
@@ -170,17 +220,31 @@ impl Invocation {
     }
 
     pub fn result(self, index: usize) -> Expr {
-        intern(Node::Result(self.0, Part { result: index as u16, by: [None; 2] }))
+        intern(Node::Result(
+            self.0,
+            Part {
+                result: index as u16,
+                by: [None; 2],
+            },
+        ))
     }
 
     pub fn call(self) -> Rc<Call> {
-        call_at(if let Node::Call(index) = self.0.node() { index } else { u32::MAX })
+        call_at(if let Node::Call(index) = self.0.node() {
+            index
+        } else {
+            u32::MAX
+        })
     }
 
     /// The calls that `root` needs, leaving out what is `seen`, to which all that it needs is added.
     pub fn within(root: Expr, seen: &mut FxHashSet<Expr>) -> Vec<Self> {
         let nodes = reachable(&[root], |expr| seen.contains(&expr));
         seen.extend(&nodes);
-        nodes.into_iter().filter(|expr| matches!(expr.node(), Node::Call(_))).map(Self).collect()
+        nodes
+            .into_iter()
+            .filter(|expr| matches!(expr.node(), Node::Call(_)))
+            .map(Self)
+            .collect()
     }
 }

@@ -34,7 +34,11 @@ fn add((a, is_a_taken): Signed, (b, is_b_taken): Signed) -> Signed {
 /// One term for each key, in the order of the keys.
 fn collect(terms: &mut Vec<(usize, Signed)>) {
     terms.sort_by_key(|term| term.0);
-    terms.dedup_by(|next, sum| (next.0 == sum.0).then(|| sum.1 = add(sum.1, next.1)).is_some());
+    terms.dedup_by(|next, sum| {
+        (next.0 == sum.0)
+            .then(|| sum.1 = add(sum.1, next.1))
+            .is_some()
+    });
 }
 
 /// The gradient of each root.
@@ -48,20 +52,28 @@ pub fn gradients(roots: &[Expr], seed: impl Fn(usize) -> Option<(usize, Expr)>) 
     const SHARED: u8 = 2;
     let (mut places, mut nodes) = (Numbering::default(), Vec::new());
     for y in reachable(roots, |_| false) {
-        if y.as_slot().map_or_else(|| operands(y).any(|a| places.has(a)), |slot| seed(slot).is_some()) {
+        if y.as_slot().map_or_else(
+            || operands(y).any(|a| places.has(a)),
+            |slot| seed(slot).is_some(),
+        ) {
             places.set(y, nodes.len() as u32);
             nodes.push(y);
         }
     }
     let place = |y: Expr| places.has(y).then(|| places.of(y) as usize);
     let mut uses = vec![0; nodes.len()];
-    roots.iter().filter_map(|&root| place(root)).for_each(|k| uses[k] = SHARED);
+    roots
+        .iter()
+        .filter_map(|&root| place(root))
+        .for_each(|k| uses[k] = SHARED);
     for (k, &y) in nodes.iter().enumerate().rev() {
         // A branch that is not taken may have no slope, so it must not be swept with a weight of zero.
         let is_barrier = matches!(y.node(), Node::Select(..) | Node::Slot(_) | Node::Call(_));
         if uses[k] > 0 {
             uses[k] = if is_barrier { SHARED } else { uses[k] };
-            operands(y).filter_map(place).for_each(|a| uses[a] = SHARED.min(uses[a] + 1 + u8::from(is_barrier)));
+            operands(y)
+                .filter_map(place)
+                .for_each(|a| uses[a] = SHARED.min(uses[a] + 1 + u8::from(is_barrier)));
         }
     }
 
@@ -88,22 +100,36 @@ pub fn gradients(roots: &[Expr], seed: impl Fn(usize) -> Option<(usize, Expr)>) 
                 }
                 collect(&mut leaves);
                 for (a, (weight, is_taken)) in leaves.drain(..) {
-                    terms.extend(known[a].iter().map(|&(column, slope)| (column, (weight * slope, is_taken))));
+                    terms.extend(
+                        known[a]
+                            .iter()
+                            .map(|&(column, slope)| (column, (weight * slope, is_taken))),
+                    );
                 }
                 collect(&mut terms);
-                let entries =
-                    terms.drain(..).map(|(column, (sum, is_taken))| (column, if is_taken { -sum } else { sum }));
+                let entries = terms
+                    .drain(..)
+                    .map(|(column, (sum, is_taken))| (column, if is_taken { -sum } else { sum }));
                 entries.filter(|entry| entry.1 != Expr::ZERO).collect()
             }
         };
     }
-    roots.iter().map(|&root| place(root).map_or_else(Vec::new, |k| known[k].clone())).collect()
+    roots
+        .iter()
+        .map(|&root| place(root).map_or_else(Vec::new, |k| known[k].clone()))
+        .collect()
 }
 
 /// Gives `take` each operand of `y` that `varies`, with `weight` times the slope of `y` by it.
-fn pass_back(y: Expr, (w, is_taken): Signed, varies: impl Fn(Expr) -> bool, mut take: impl FnMut(Expr, Signed)) {
-    let mut pass =
-        |a: Expr, flips: bool, weight: &dyn Fn() -> Expr| varies(a).then(|| take(a, (weight(), is_taken != flips)));
+fn pass_back(
+    y: Expr,
+    (w, is_taken): Signed,
+    varies: impl Fn(Expr) -> bool,
+    mut take: impl FnMut(Expr, Signed),
+) {
+    let mut pass = |a: Expr, flips: bool, weight: &dyn Fn() -> Expr| {
+        varies(a).then(|| take(a, (weight(), is_taken != flips)))
+    };
     match y.node() {
         Node::Unary(Unary::Neg, a) => _ = pass(a, true, &|| w),
         Node::Unary(op, a) => _ = pass(a, false, &|| w * slope(op, a, y)),
@@ -124,7 +150,9 @@ fn pass_back(y: Expr, (w, is_taken): Signed, varies: impl Fn(Expr) -> bool, mut 
         Node::Result(call, part) => {
             for (j, &argument) in Invocation(call).call().arguments.iter().enumerate() {
                 pass(argument, false, &|| {
-                    w * part.by(j).map_or(Expr::UNKNOWN, |part| intern(Node::Result(call, part)))
+                    w * part
+                        .by(j)
+                        .map_or(Expr::UNKNOWN, |part| intern(Node::Result(call, part)))
                 });
             }
         }
@@ -145,11 +173,22 @@ fn slope(op: Unary, a: Expr, y: Expr) -> Expr {
     }
 }
 
-fn merge(left: &[(usize, Expr)], right: &[(usize, Expr)], combine: impl Fn(Expr, Expr) -> Expr) -> Gradient {
+fn merge(
+    left: &[(usize, Expr)],
+    right: &[(usize, Expr)],
+    combine: impl Fn(Expr, Expr) -> Expr,
+) -> Gradient {
     let (mut left, mut right) = (left.iter().peekable(), right.iter().peekable());
     let mut merged = Vec::new();
-    while let Some(column) = left.peek().into_iter().chain(right.peek()).map(|entry| entry.0).min() {
-        let [a, b] = [&mut left, &mut right].map(|side| side.next_if(|e| e.0 == column).map_or(Expr::ZERO, |e| e.1));
+    while let Some(column) = left
+        .peek()
+        .into_iter()
+        .chain(right.peek())
+        .map(|entry| entry.0)
+        .min()
+    {
+        let [a, b] = [&mut left, &mut right]
+            .map(|side| side.next_if(|e| e.0 == column).map_or(Expr::ZERO, |e| e.1));
         merged.extend(Some((column, combine(a, b))).filter(|entry| entry.1 != Expr::ZERO));
     }
     merged
@@ -165,7 +204,13 @@ pub fn substitute(root: Expr, known: &mut FxHashMap<Expr, Expr>) -> Expr {
             Node::Select(condition, a, b) => known[&condition].select(known[&a], known[&b]),
             Node::Call(_) => {
                 let call = Invocation(expr).call();
-                intern_call(call.procedure.clone(), call.arguments.iter().map(|argument| known[argument]).collect())
+                intern_call(
+                    call.procedure.clone(),
+                    call.arguments
+                        .iter()
+                        .map(|argument| known[argument])
+                        .collect(),
+                )
             }
             Node::Result(call, part) => intern(Node::Result(known[&call], part)),
         };
@@ -183,10 +228,18 @@ mod tests {
     fn every_operation_has_the_slope_of_its_finite_difference() {
         let (x, y) = (Expr::slot(0), Expr::slot(1));
         let trigonometry = x.unary(Unary::Sin) * y.unary(Unary::Cos) + (x * y).unary(Unary::Tanh);
-        let functions =
-            [x * y - y / x, (x + y).sqrt() * (-x).exp(), x.pow(y) + y.pow(3.0).ln(), x.min(y).abs(), trigonometry];
+        let functions = [
+            x * y - y / x,
+            (x + y).sqrt() * (-x).exp(),
+            x.pow(y) + y.pow(3.0).ln(),
+            x.min(y).abs(),
+            trigonometry,
+        ];
         let at = [0.7, 1.9];
-        for (f, gradient) in functions.iter().zip(gradients(&functions, |slot| Some((slot, Expr::ONE)))) {
+        for (f, gradient) in functions
+            .iter()
+            .zip(gradients(&functions, |slot| Some((slot, Expr::ONE))))
+        {
             for (column, derivative) in gradient {
                 let shifted = |step: f64| {
                     let mut values = at;
@@ -209,6 +262,11 @@ mod tests {
     #[test]
     fn a_limit_does_not_hide_an_unknown_value() {
         let x = Expr::slot(0);
-        assert!(Tape::new(&[x.max(0.0), x.min(1.0), Expr::ONE.pow(x)]).values(&[f64::NAN]).iter().all(|v| v.is_nan()));
+        assert!(
+            Tape::new(&[x.max(0.0), x.min(1.0), Expr::ONE.pow(x)])
+                .values(&[f64::NAN])
+                .iter()
+                .all(|v| v.is_nan())
+        );
     }
 }

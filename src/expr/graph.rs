@@ -114,9 +114,20 @@ pub struct Entered(Graph);
 
 impl Default for Graph {
     fn default() -> Self {
-        let list = [0.0, 1.0, f64::NAN].map(|value| Node::Constant(value.to_bits())).to_vec();
-        let index = list.iter().copied().zip([Expr::ZERO, Expr::ONE, Expr::UNKNOWN]).collect();
-        Self(Rc::new(RefCell::new(Nodes { list, index, calls: IndexMap::new(), is_passing: false })))
+        let list = [0.0, 1.0, f64::NAN]
+            .map(|value| Node::Constant(value.to_bits()))
+            .to_vec();
+        let index = list
+            .iter()
+            .copied()
+            .zip([Expr::ZERO, Expr::ONE, Expr::UNKNOWN])
+            .collect();
+        Self(Rc::new(RefCell::new(Nodes {
+            list,
+            index,
+            calls: IndexMap::new(),
+            is_passing: false,
+        })))
     }
 }
 
@@ -132,7 +143,11 @@ impl Graph {
 
     /// Makes every procedure start from cold.
     pub fn forget_calls(&self) {
-        self.0.borrow().calls.values().for_each(|call| call.forget());
+        self.0
+            .borrow()
+            .calls
+            .values()
+            .for_each(|call| call.forget());
     }
 }
 
@@ -159,7 +174,12 @@ pub(super) fn intern_call(procedure: Rc<dyn Procedure>, arguments: Vec<Expr>) ->
 
 pub(super) fn intern(node: Node) -> Expr {
     let expr = CURRENT.with_borrow(|graph| {
-        let Nodes { list, index, is_passing, .. } = &mut *graph.0.borrow_mut();
+        let Nodes {
+            list,
+            index,
+            is_passing,
+            ..
+        } = &mut *graph.0.borrow_mut();
         let mut add = || {
             list.push(node);
             Expr(list.len() as u32 - 1)
@@ -234,16 +254,27 @@ impl Expr {
     }
 
     pub fn as_constant(self) -> Option<f64> {
-        if let Node::Constant(bits) = self.node() { Some(f64::from_bits(bits)) } else { None }
+        if let Node::Constant(bits) = self.node() {
+            Some(f64::from_bits(bits))
+        } else {
+            None
+        }
     }
 
     pub fn as_slot(self) -> Option<usize> {
-        if let Node::Slot(index) = self.node() { Some(index) } else { None }
+        if let Node::Slot(index) = self.node() {
+            Some(index)
+        } else {
+            None
+        }
     }
 
     /// The slots that this expression reads.
     pub fn slots(self) -> Vec<usize> {
-        reachable(&[self], |_| false).into_iter().filter_map(Self::as_slot).collect()
+        reachable(&[self], |_| false)
+            .into_iter()
+            .filter_map(Self::as_slot)
+            .collect()
     }
 
     pub(super) fn unary(self, op: Unary) -> Self {

@@ -9,11 +9,16 @@ struct Interrupted;
 
 /// Unwinds out of `work` soon after `is_wanted` turns true. What it works on must be sound between any two procedure
 /// calls, and whenever an expression is made.
-pub fn interruptible<T>(is_wanted: impl Fn() -> bool + 'static, work: impl FnOnce() -> T) -> Option<T> {
+pub fn interruptible<T>(
+    is_wanted: impl Fn() -> bool + 'static,
+    work: impl FnOnce() -> T,
+) -> Option<T> {
     let outer = IS_WANTED.replace(Some(Box::new(is_wanted)));
     let outcome = catch_unwind(AssertUnwindSafe(work));
     IS_WANTED.set(outer);
-    outcome.map_err(|cause| cause.is::<Interrupted>() || resume_unwind(cause)).ok()
+    outcome
+        .map_err(|cause| cause.is::<Interrupted>() || resume_unwind(cause))
+        .ok()
 }
 
 pub(super) fn checkpoint() {

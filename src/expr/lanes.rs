@@ -18,7 +18,10 @@ pub fn slopes_of(count: usize, mut model: impl FnMut(Seed) -> Vec<Lanes>) -> Vec
     let mut slopes = Vec::with_capacity(count);
     for first in (0..count).step_by(WIDTH) {
         let results = model(Seed(first, count));
-        slopes.extend((0..WIDTH.min(count - first)).map(|lane| results.iter().map(|result| result.1[lane]).collect()));
+        slopes.extend(
+            (0..WIDTH.min(count - first))
+                .map(|lane| results.iter().map(|result| result.1[lane]).collect()),
+        );
     }
     slopes
 }
@@ -29,12 +32,25 @@ pub struct Seed(usize, usize);
 
 impl Seed {
     pub fn number(self, value: f64, slope: impl Fn(usize) -> f64) -> Lanes {
-        Lanes(value, from_fn(|lane| if self.0 + lane < self.1 { slope(self.0 + lane) } else { 0.0 }))
+        Lanes(
+            value,
+            from_fn(|lane| {
+                if self.0 + lane < self.1 {
+                    slope(self.0 + lane)
+                } else {
+                    0.0
+                }
+            }),
+        )
     }
 
     /// Values of which each is a direction.
     pub fn variables(self, values: &[f64]) -> Vec<Lanes> {
-        values.iter().enumerate().map(|(i, &value)| self.number(value, |direction| f64::from(direction == i))).collect()
+        values
+            .iter()
+            .enumerate()
+            .map(|(i, &value)| self.number(value, |direction| f64::from(direction == i)))
+            .collect()
     }
 }
 
@@ -44,7 +60,16 @@ impl Lanes {
     fn chain(self, Dual(value, slope): Dual) -> Self {
         match slope.is_finite() {
             true => Self(value, from_fn(|k| self.1[k] * slope)),
-            false => Self(value, from_fn(|k| if self.1[k] == 0.0 { 0.0 } else { self.1[k] * slope })),
+            false => Self(
+                value,
+                from_fn(|k| {
+                    if self.1[k] == 0.0 {
+                        0.0
+                    } else {
+                        self.1[k] * slope
+                    }
+                }),
+            ),
         }
     }
 }

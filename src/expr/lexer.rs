@@ -24,13 +24,18 @@ impl Path {
 
     /// The path within its owner: `x[argon]`.
     pub fn key(&self) -> String {
-        self.index.as_ref().map_or_else(|| self.name.clone(), |index| format!("{}[{index}]", self.name))
+        self.index.as_ref().map_or_else(
+            || self.name.clone(),
+            |index| format!("{}[{index}]", self.name),
+        )
     }
 }
 
 impl fmt::Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.owner.iter().try_for_each(|owner| write!(f, "{owner}."))?;
+        self.owner
+            .iter()
+            .try_for_each(|owner| write!(f, "{owner}."))?;
         f.write_str(&self.key())
     }
 }
@@ -60,7 +65,11 @@ pub(super) fn tokens(text: &str, is_owner: &dyn Fn(&str) -> bool) -> Vec<(Token,
 }
 
 /// The formula with each path passed through `change`, and all else as it was written.
-pub fn rewrite_paths(text: &str, is_owner: &dyn Fn(&str) -> bool, change: impl Fn(&mut Path)) -> String {
+pub fn rewrite_paths(
+    text: &str,
+    is_owner: &dyn Fn(&str) -> bool,
+    change: impl Fn(&mut Path),
+) -> String {
     let mut rewritten = text.to_owned();
     for (token, span) in tokens(text, is_owner).into_iter().rev() {
         if let Token::Path(mut path) = token {
@@ -74,7 +83,13 @@ pub fn rewrite_paths(text: &str, is_owner: &dyn Fn(&str) -> bool, change: impl F
 pub fn paths_in(text: &str, is_owner: &dyn Fn(&str) -> bool) -> Vec<Path> {
     tokens(text, is_owner)
         .into_iter()
-        .filter_map(|(token, _)| if let Token::Path(path) = token { Some(path) } else { None })
+        .filter_map(|(token, _)| {
+            if let Token::Path(path) = token {
+                Some(path)
+            } else {
+                None
+            }
+        })
         .collect()
 }
 
@@ -93,25 +108,40 @@ fn in_name(c: char) -> bool {
 fn path<'a>(text: &'a str, is_owner: &dyn Fn(&str) -> bool) -> Option<(Token, &'a str)> {
     // A tag that does not exist is still read as one, so that the error can name it whole.
     let like_a_tag = |owner: &str| match owner.split_once('-') {
-        Some((letters, digits)) => is_identifier(letters) && digits.parse::<u32>().is_ok() && !is_owner(digits),
+        Some((letters, digits)) => {
+            is_identifier(letters) && digits.parse::<u32>().is_ok() && !is_owner(digits)
+        }
         None => is_identifier(owner),
     };
-    let owned = text
-        .split_once('.')
-        .filter(|(owner, name)| name.starts_with(starts_name) && (is_owner(owner) || like_a_tag(owner)));
+    let owned = text.split_once('.').filter(|(owner, name)| {
+        name.starts_with(starts_name) && (is_owner(owner) || like_a_tag(owner))
+    });
     let (owner, rest) = owned.map_or((None, text), |(owner, rest)| (Some(owner.to_owned()), rest));
     if !rest.starts_with(starts_name) {
         return None;
     }
-    let end = rest.find(|c| !(in_name(c) || c == '.' && owner.is_some())).unwrap_or(rest.len());
+    let end = rest
+        .find(|c| !(in_name(c) || c == '.' && owner.is_some()))
+        .unwrap_or(rest.len());
     let (name, rest) = rest.split_at(end);
-    let (index, rest) = bracketed(rest).map_or((None, rest), |(index, rest)| (Some(index.to_owned()), rest));
-    Some((Token::Path(Path { owner, name: name.to_owned(), index }), rest))
+    let (index, rest) =
+        bracketed(rest).map_or((None, rest), |(index, rest)| (Some(index.to_owned()), rest));
+    Some((
+        Token::Path(Path {
+            owner,
+            name: name.to_owned(),
+            index,
+        }),
+        rest,
+    ))
 }
 
 /// In a formula the comma separates arguments, so only the point marks decimals.
 fn number(text: &str) -> Option<(Token, &str)> {
-    let digits = |text: &str| text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
+    let digits = |text: &str| {
+        text.find(|c: char| !c.is_ascii_digit() && c != '.')
+            .unwrap_or(text.len())
+    };
     let mut end = digits(text);
     if let Some(power) = text[end..].strip_prefix(['e', 'E']) {
         let size = power.strip_prefix(['+', '-']).unwrap_or(power);
@@ -119,7 +149,10 @@ fn number(text: &str) -> Option<(Token, &str)> {
             end = text.len() - size.len() + digits(size);
         }
     }
-    Some((Token::Number(crate::measure::parse_number(&text[..end]).ok()?), &text[end..]))
+    Some((
+        Token::Number(crate::measure::parse_number(&text[..end]).ok()?),
+        &text[end..],
+    ))
 }
 
 fn bracketed(text: &str) -> Option<(&str, &str)> {

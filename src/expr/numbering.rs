@@ -15,7 +15,10 @@ pub(super) struct Numbering(Table);
 
 impl Default for Numbering {
     fn default() -> Self {
-        let Table(entries, uses) = SPARE.with_borrow_mut(Vec::pop).filter(|it| it.1 < u32::MAX).unwrap_or_default();
+        let Table(entries, uses) = SPARE
+            .with_borrow_mut(Vec::pop)
+            .filter(|it| it.1 < u32::MAX)
+            .unwrap_or_default();
         Self(Table(entries, uses + 1))
     }
 }
@@ -29,7 +32,10 @@ impl Drop for Numbering {
 impl Numbering {
     #[inline]
     pub fn has(&self, expr: Expr) -> bool {
-        self.0.0.get(expr.index()).is_some_and(|entry| entry[0] == self.0.1)
+        self.0
+            .0
+            .get(expr.index())
+            .is_some_and(|entry| entry[0] == self.0.1)
     }
 
     /// Of a node that has one.

@@ -106,7 +106,11 @@ impl<S: Scalar> Dual<S> {
 
 /// Values as constants, but for the one at `varied`.
 pub fn lift<S: Scalar>(values: &[S], varied: Option<usize>) -> Vec<Dual<S>> {
-    values.iter().enumerate().map(|(i, &value)| Dual(value, f64::from(Some(i) == varied).into())).collect()
+    values
+        .iter()
+        .enumerate()
+        .map(|(i, &value)| Dual(value, f64::from(Some(i) == varied).into()))
+        .collect()
 }
 
 pub fn dot<S: Scalar + Mul<T, Output = S>, T: Copy>(a: &[S], b: &[T]) -> S {
@@ -137,7 +141,10 @@ impl<S: Scalar> Scalar for Dual<S> {
     }
 
     fn powf(self, power: f64) -> Self {
-        Self(self.0.powf(power), self.1 * self.0.powf(power - 1.0) * power)
+        Self(
+            self.0.powf(power),
+            self.1 * self.0.powf(power - 1.0) * power,
+        )
     }
 }
 

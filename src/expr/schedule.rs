@@ -39,7 +39,10 @@ impl Kind {
 /// A stable sort by small keys, by counting.
 fn sorted_by(items: &[u32], key: impl Fn(usize) -> usize) -> Vec<u32> {
     let keys: Vec<usize> = items.iter().map(|&item| key(item as usize)).collect();
-    let (mut starts, mut sorted) = (vec![0; keys.iter().max().map_or(0, |most| most + 2)], vec![0; items.len()]);
+    let (mut starts, mut sorted) = (
+        vec![0; keys.iter().max().map_or(0, |most| most + 2)],
+        vec![0; items.len()],
+    );
     keys.iter().for_each(|key| starts[key + 1] += 1);
     (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
     for (&item, key) in items.iter().zip(keys) {
@@ -74,7 +77,13 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn add(&mut self, roots: &[Expr]) {
-        let Self { code, added, placed, floor, deepest } = self;
+        let Self {
+            code,
+            added,
+            placed,
+            floor,
+            deepest,
+        } = self;
         for expr in reachable(roots, |expr| placed.has(expr)) {
             let (mut depth, node) = (*floor, expr.node());
             let mut after = |operand: Expr| {
@@ -93,16 +102,33 @@ impl Schedule {
                 }
                 Node::Call(index) => {
                     let call = call_at(index);
-                    code.calls.push((call.clone(), call.arguments.iter().copied().map(after).collect()));
+                    code.calls.push((
+                        call.clone(),
+                        call.arguments.iter().copied().map(after).collect(),
+                    ));
                     (Kind::Call, [last(code.calls.len()), 0])
                 }
                 Node::Result(call, part) => {
                     code.parts.push(part);
-                    (Kind::Result, [code.operands[after(call) as usize][0], last(code.parts.len())])
+                    (
+                        Kind::Result,
+                        [
+                            code.operands[after(call) as usize][0],
+                            last(code.parts.len()),
+                        ],
+                    )
                 }
             };
             placed.set(expr, added.len() as Register);
-            added.push((depth, kind, if let Node::Constant(bits) = node { f64::from_bits(bits) } else { 0.0 }));
+            added.push((
+                depth,
+                kind,
+                if let Node::Constant(bits) = node {
+                    f64::from_bits(bits)
+                } else {
+                    0.0
+                },
+            ));
             code.operands.push(operands);
             *deepest = depth.max(*deepest);
         }
@@ -116,14 +142,27 @@ impl Schedule {
 
     /// The code, and its registers with the constants in them. `outputs` follow their instructions.
     pub fn finish(self, outputs: &mut [Register]) -> (Code, Vec<f64>) {
-        let Self { mut code, added, .. } = self;
-        let by_kind = sorted_by(&(0..added.len() as u32).collect::<Vec<_>>(), |k| added[k].1.rank());
-        let order: Vec<usize> = sorted_by(&by_kind, |k| added[k].0 as usize).into_iter().map(|k| k as usize).collect();
+        let Self {
+            mut code, added, ..
+        } = self;
+        let by_kind = sorted_by(&(0..added.len() as u32).collect::<Vec<_>>(), |k| {
+            added[k].1.rank()
+        });
+        let order: Vec<usize> = sorted_by(&by_kind, |k| added[k].0 as usize)
+            .into_iter()
+            .map(|k| k as usize)
+            .collect();
         let mut moved = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(&k, place)| moved[k] = place);
+        order
+            .iter()
+            .zip(0..)
+            .for_each(|(&k, place)| moved[k] = place);
         let arguments = code.calls.iter_mut().flat_map(|call| &mut call.1);
-        (outputs.iter_mut().chain(code.choices.as_flattened_mut()).chain(arguments))
-            .for_each(|it| *it = moved[*it as usize]);
+        (outputs
+            .iter_mut()
+            .chain(code.choices.as_flattened_mut())
+            .chain(arguments))
+        .for_each(|it| *it = moved[*it as usize]);
         let operands = order.iter().map(|&k| match (added[k].1, code.operands[k]) {
             (Kind::Unary(_) | Kind::Select, [a, b]) => [moved[a as usize], b],
             (Kind::Binary(_), both) => both.map(|it| moved[it as usize]),
@@ -131,7 +170,10 @@ impl Schedule {
         });
         code.operands = operands.collect();
         for run in order.chunk_by(|&a, &b| (added[a].0, added[a].1) == (added[b].0, added[b].1)) {
-            code.runs.push((added[run[0]].1, code.runs.last().map_or(0, |last| last.1) + run.len()));
+            code.runs.push((
+                added[run[0]].1,
+                code.runs.last().map_or(0, |last| last.1) + run.len(),
+            ));
         }
         (code, order.iter().map(|&k| added[k].2).collect())
     }

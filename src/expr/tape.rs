@@ -19,19 +19,30 @@ pub struct Tape {
 
 #[inline(always)]
 fn fill(targets: &mut [f64], operands: &[[u32; 2]], value: impl Fn(usize, usize) -> f64) {
-    targets.iter_mut().zip(operands).for_each(|(target, &[a, b])| *target = value(a as usize, b as usize));
+    targets
+        .iter_mut()
+        .zip(operands)
+        .for_each(|(target, &[a, b])| *target = value(a as usize, b as usize));
 }
 
 impl Tape {
     fn of(schedule: Schedule, mut outputs: Vec<Register>, stores: Vec<(usize, usize)>) -> Self {
         let (code, registers) = schedule.finish(&mut outputs);
-        Self { code, registers: registers.into(), outputs, stores }
+        Self {
+            code,
+            registers: registers.into(),
+            outputs,
+            stores,
+        }
     }
 
     pub fn new(outputs: &[Expr]) -> Self {
         let mut schedule = Schedule::default();
         schedule.add(outputs);
-        let outputs = outputs.iter().map(|expr| schedule.placed.of(*expr)).collect();
+        let outputs = outputs
+            .iter()
+            .map(|expr| schedule.placed.of(*expr))
+            .collect();
         Self::of(schedule, outputs, Vec::new())
     }
 
@@ -56,9 +67,15 @@ impl Tape {
         for &(slot, expr) in list {
             schedule.add(&[expr]);
             outputs.push(schedule.placed.of(expr));
-            schedule.placed.set(Expr::slot(slot), schedule.placed.of(expr));
+            schedule
+                .placed
+                .set(Expr::slot(slot), schedule.placed.of(expr));
         }
-        Self::of(schedule, outputs, list.iter().map(|&(slot, _)| (slot, usize::MAX)).collect())
+        Self::of(
+            schedule,
+            outputs,
+            list.iter().map(|&(slot, _)| (slot, usize::MAX)).collect(),
+        )
     }
 
     pub fn evaluate(&self, slots: &[f64], outputs: &mut [f64]) {
@@ -77,10 +94,12 @@ impl Tape {
 
     /// Carries out the assignments in order. `keep` decides, from a slot and its new value, whether to store it.
     pub fn assign(&self, slots: &mut [f64], keep: impl Fn(usize, f64) -> bool) {
-        let (registers, mut runs, mut start) = (&mut self.registers.borrow_mut(), &self.code.runs[..], 0);
+        let (registers, mut runs, mut start) =
+            (&mut self.registers.borrow_mut(), &self.code.runs[..], 0);
         for (&(slot, end), &register) in self.stores.iter().zip(&self.outputs) {
             if end > start {
-                let (now, later) = runs.split_at(runs.iter().take_while(|run| run.1 <= end).count());
+                let (now, later) =
+                    runs.split_at(runs.iter().take_while(|run| run.1 <= end).count());
                 self.run(now, start, slots, registers);
                 (runs, start) = (later, end);
             }
@@ -91,9 +110,16 @@ impl Tape {
     }
 
     fn run(&self, runs: &[(Kind, usize)], mut start: usize, slots: &[f64], registers: &mut [f64]) {
-        let Code { operands, choices, parts, calls, .. } = &self.code;
+        let Code {
+            operands,
+            choices,
+            parts,
+            calls,
+            ..
+        } = &self.code;
         for &(kind, end) in runs {
-            let ((known, targets), operands) = (registers[..end].split_at_mut(start), &operands[start..end]);
+            let ((known, targets), operands) =
+                (registers[..end].split_at_mut(start), &operands[start..end]);
             match kind {
                 Kind::Constant => {}
                 Kind::Load => fill(targets, operands, |slot, _| slots[slot]),
@@ -106,14 +132,22 @@ impl Tape {
                 Kind::Unary(op) => fill(targets, operands, |a, _| op.apply(known[a])),
                 Kind::Select => fill(targets, operands, |condition, place| {
                     let [above, otherwise] = choices[place];
-                    select(known[condition], known[above as usize], known[otherwise as usize])
+                    select(
+                        known[condition],
+                        known[above as usize],
+                        known[otherwise as usize],
+                    )
                 }),
                 Kind::Call => {
-                    for (call, arguments) in operands.iter().map(|operands| &calls[operands[0] as usize]) {
+                    for (call, arguments) in
+                        operands.iter().map(|operands| &calls[operands[0] as usize])
+                    {
                         call.load(arguments.iter().map(|&register| known[register as usize]));
                     }
                 }
-                Kind::Result => fill(targets, operands, |call, part| calls[call].0.read(parts[part])),
+                Kind::Result => fill(targets, operands, |call, part| {
+                    calls[call].0.read(parts[part])
+                }),
             }
             start = end;
         }
@@ -121,9 +155,21 @@ impl Tape {
 
     /// Each with the register that it fills.
     fn instructions(&self) -> impl Iterator<Item = (usize, Kind, [usize; 2])> {
-        let starts = [0].into_iter().chain(self.code.runs.iter().map(|run| run.1));
-        let one = move |kind, k: usize| (k, kind, self.code.operands[k].map(|operand| operand as usize));
-        self.code.runs.iter().zip(starts).flat_map(move |(&(kind, end), start)| (start..end).map(move |k| one(kind, k)))
+        let starts = [0]
+            .into_iter()
+            .chain(self.code.runs.iter().map(|run| run.1));
+        let one = move |kind, k: usize| {
+            (
+                k,
+                kind,
+                self.code.operands[k].map(|operand| operand as usize),
+            )
+        };
+        self.code
+            .runs
+            .iter()
+            .zip(starts)
+            .flat_map(move |(&(kind, end), start)| (start..end).map(move |k| one(kind, k)))
     }
 
     /// For each output, how large it would be if none of its terms cancelled. Its rounding error is in proportion.
@@ -135,21 +181,32 @@ impl Tape {
             sizes[target] = match kind {
                 Kind::Unary(Unary::Neg) => sizes[a],
                 Kind::Binary(Binary::Add | Binary::Sub) => sizes[a] + sizes[b],
-                Kind::Binary(Binary::Mul) => f64::max(sizes[a] * registers[b].abs(), registers[a].abs() * sizes[b]),
+                Kind::Binary(Binary::Mul) => {
+                    f64::max(sizes[a] * registers[b].abs(), registers[a].abs() * sizes[b])
+                }
                 Kind::Binary(Binary::Div) => sizes[a] / registers[b].abs(),
                 Kind::Select => {
-                    let [above, otherwise] = self.code.choices[b].map(|register| sizes[register as usize]);
+                    let [above, otherwise] =
+                        self.code.choices[b].map(|register| sizes[register as usize]);
                     select(registers[a], above, otherwise)
                 }
                 _ => continue,
             };
         }
-        self.outputs.iter().map(|&register| sizes[register as usize]).collect()
+        self.outputs
+            .iter()
+            .map(|&register| sizes[register as usize])
+            .collect()
     }
 
     /// The first output of a tape without calls, over any kind of number.
     pub fn value_of<S: Scalar>(&self, slots: &[S]) -> S {
-        let mut registers: Vec<S> = self.registers.borrow().iter().map(|&constant| constant.into()).collect();
+        let mut registers: Vec<S> = self
+            .registers
+            .borrow()
+            .iter()
+            .map(|&constant| constant.into())
+            .collect();
         for (target, kind, [a, b]) in self.instructions() {
             registers[target] = match kind {
                 Kind::Constant => continue,
@@ -157,7 +214,8 @@ impl Tape {
                 Kind::Unary(op) => registers[a].unary(op),
                 Kind::Binary(op) => registers[a].binary(op, registers[b]),
                 Kind::Select => {
-                    let [above, otherwise] = self.code.choices[b].map(|register| registers[register as usize]);
+                    let [above, otherwise] =
+                        self.code.choices[b].map(|register| registers[register as usize]);
                     registers[a].select(above, otherwise)
                 }
                 Kind::Call | Kind::Result => f64::NAN.into(),
@@ -175,7 +233,8 @@ mod tests {
     fn an_assignment_sees_the_newest_value_of_a_slot() {
         let twice_x = Expr::slot(0) * 2.0;
         let mut slots = [1.0, 0.0, 0.0];
-        Tape::assignments(&[(1, twice_x), (0, Expr::slot(1) + 1.0), (2, twice_x)]).assign(&mut slots, |_, _| true);
+        Tape::assignments(&[(1, twice_x), (0, Expr::slot(1) + 1.0), (2, twice_x)])
+            .assign(&mut slots, |_, _| true);
         assert_eq!(slots, [3.0, 2.0, 6.0]);
     }
 }

@@ -14,10 +14,18 @@ use crate::model::{Arrival, Direction};
 
 /// The inlets of a unit whose material can leave by `outlet`. The sides of an exchanger or a jacket are kept apart.
 fn inlets_of(unit: &Unit, outlet: &str) -> Vec<&'static str> {
-    let inlets = || unit.kind.ports.iter().filter(|port| port.direction == Direction::In);
+    let inlets = || {
+        unit.kind
+            .ports
+            .iter()
+            .filter(|port| port.direction == Direction::In)
+    };
     match inlets().find(|port| port.passage.outlet() == Some(outlet)) {
         Some(port) => vec![port.name],
-        None => inlets().filter(|port| port.passage.outlet().is_none()).map(|port| port.name).collect(),
+        None => inlets()
+            .filter(|port| port.passage.outlet().is_none())
+            .map(|port| port.name)
+            .collect(),
     }
 }
 
@@ -28,7 +36,9 @@ impl Flowsheet {
         let outside = graph.add_node(());
         let mut ports: HashMap<(&str, &str), NodeIndex> = HashMap::new();
         for stream in self.streams() {
-            ports.entry((&stream.to.0.name, stream.to.1)).or_insert_with(|| graph.add_node(()));
+            ports
+                .entry((&stream.to.0.name, stream.to.1))
+                .or_insert_with(|| graph.add_node(()));
         }
         let mut streams = Vec::new();
         for stream in self.streams() {
@@ -52,10 +62,19 @@ impl Flowsheet {
         let dominators = simple_fast(&graph, outside);
         let distances = dijkstra(&graph, outside, None, |_| 1_usize);
         let mut arrivals = HashMap::new();
-        for &(name, node, port) in streams.iter().filter(|(_, _, port)| distances.contains_key(port)) {
+        for &(name, node, port) in streams
+            .iter()
+            .filter(|(_, _, port)| distances.contains_key(port))
+        {
             // Only what is further from the feeds can be dominated, which spares the walk along a long train.
-            let is_further = distances.get(&node).is_some_and(|distance| *distance > distances[&port]);
-            if is_further && dominators.strict_dominators(node).is_some_and(|mut all| all.any(|it| it == port)) {
+            let is_further = distances
+                .get(&node)
+                .is_some_and(|distance| *distance > distances[&port]);
+            if is_further
+                && dominators
+                    .strict_dominators(node)
+                    .is_some_and(|mut all| all.any(|it| it == port))
+            {
                 arrivals.insert(name, Arrival::Recycle);
                 if let Some(edge) = graph.find_edge(node, port) {
                     graph.remove_edge(edge);
@@ -72,7 +91,9 @@ impl Flowsheet {
             if loops[node.index()] == loops[port.index()] {
                 // A ring that no feed reaches has no entry at all.
                 let arrival = match distances.get(&node).zip(distances.get(&port)) {
-                    Some((stream, port)) => Arrival::SharedLoop { is_nearest: stream < port },
+                    Some((stream, port)) => Arrival::SharedLoop {
+                        is_nearest: stream < port,
+                    },
                     None => Arrival::Fresh,
                 };
                 arrivals.insert(name, arrival);

@@ -24,14 +24,28 @@ struct Assumption {
 
 /// It passes for an input too, since a controller in the loop may set it.
 fn stand_in(quantity: Quantity, units: &UnitSet) -> Reference {
-    let input = Some(Input { quantity, range: Range::ANY, default: None });
-    Reference { input, ..Reference::calculated(quantity, units.measure(quantity)) }
+    let input = Some(Input {
+        quantity,
+        range: Range::ANY,
+        default: None,
+    });
+    Reference {
+        input,
+        ..Reference::calculated(quantity, units.measure(quantity))
+    }
 }
 
 impl Assumptions {
     pub fn get(&mut self, path: &str, units: &UnitSet) -> Reference {
-        let first = || Assumption { reference: stand_in(NUMBER, units), tried: 0 };
-        self.0.entry(path.to_owned()).or_insert_with(first).reference.clone()
+        let first = || Assumption {
+            reference: stand_in(NUMBER, units),
+            tried: 0,
+        };
+        self.0
+            .entry(path.to_owned())
+            .or_insert_with(first)
+            .reference
+            .clone()
     }
 
     pub fn paths(&self) -> Vec<String> {
@@ -41,9 +55,13 @@ impl Assumptions {
     /// Takes what the variable turned out to be, and says whether that changes the assumption. If its unit could not be
     /// written at all, as when a formula's dimensions do not match, another quantity is tried.
     pub fn revise(&mut self, path: &str, found: Option<Reference>, units: &UnitSet) -> bool {
-        let Some(assumption) = self.0.get_mut(path) else { return false };
+        let Some(assumption) = self.0.get_mut(path) else {
+            return false;
+        };
         let Some(found) = found else {
-            let Some((_, quantity)) = UnitSet::quantities().nth(assumption.tried) else { return false };
+            let Some((_, quantity)) = UnitSet::quantities().nth(assumption.tried) else {
+                return false;
+            };
             assumption.tried += 1;
             assumption.reference = stand_in(quantity, units);
             return true;

@@ -50,7 +50,9 @@ impl Flowsheet {
             Source::Formula(formula) => self.path(formula),
             Source::Value(_) => None,
         };
-        std::iter::successors(self.path(text), alias).take(MAX_DEPTH).last()
+        std::iter::successors(self.path(text), alias)
+            .take(MAX_DEPTH)
+            .last()
     }
 }
 
@@ -58,8 +60,10 @@ impl Context {
     pub fn new(sheet: Arc<Flowsheet>) -> Self {
         let mut drivers = HashMap::new();
         for unit in sheet.units() {
-            let driven =
-                unit.signals().filter(|signal| signal.1 == Direction::Out).filter_map(|signal| sheet.target(signal.0));
+            let driven = unit
+                .signals()
+                .filter(|signal| signal.1 == Direction::Out)
+                .filter_map(|signal| sheet.target(signal.0));
             drivers.extend(driven.map(|path| (path.to_string(), unit.name.clone())));
         }
         Self {
@@ -81,9 +85,12 @@ impl Context {
     pub fn after(&self, sheet: Arc<Flowsheet>) -> Self {
         let new = Self::new(sheet);
         match new.sheet.difference_from(&self.sheet) {
-            Difference::None => {
-                Self { forms: self.forms.clone(), named: self.named.clone(), advice: self.advice.clone(), ..new }
-            }
+            Difference::None => Self {
+                forms: self.forms.clone(),
+                named: self.named.clone(),
+                advice: self.advice.clone(),
+                ..new
+            },
             _ => new,
         }
     }
@@ -93,9 +100,11 @@ impl Context {
         let sheet = &self.sheet;
         let has_data = |method: Method| {
             let gaps = Fluid::new(method, sheet.options, &sheet.compounds, &sheet.pairs).gaps();
-            gaps.iter().all(|gap| !gap.blocks && (gap.compound.is_some() || method.is_equation_of_state()))
+            gaps.iter()
+                .all(|gap| !gap.blocks && (gap.compound.is_some() || method.is_equation_of_state()))
         };
-        self.advice.get_or_init(|| Method::advice(&self.fluid.compounds, has_data))
+        self.advice
+            .get_or_init(|| Method::advice(&self.fluid.compounds, has_data))
     }
 
     pub fn decomposition(&self) -> &Decomposition {
@@ -106,22 +115,41 @@ impl Context {
     pub fn spelling_of(&self, text: &str) -> Option<String> {
         fn one<'k>(text: &str, known: impl Iterator<Item = &'k String>) -> Option<&'k String> {
             let wanted = text.to_lowercase();
-            let alike: Vec<_> = known.filter(|it| it.len() == text.len() && it.to_lowercase() == wanted).collect();
-            alike.iter().find(|it| **it == text).or(alike.first().filter(|_| alike.len() == 1)).copied()
+            let alike: Vec<_> = known
+                .filter(|it| it.len() == text.len() && it.to_lowercase() == wanted)
+                .collect();
+            alike
+                .iter()
+                .find(|it| **it == text)
+                .or(alike.first().filter(|_| alike.len() == 1))
+                .copied()
         }
-        let Some((owner, key)) = text.split_once('.') else { return one(text, self.sheet.named.keys()).cloned() };
-        let owner = one(owner, self.sheet.nodes.keys().chain(self.sheet.edges.keys()))?;
+        let Some((owner, key)) = text.split_once('.') else {
+            return one(text, self.sheet.named.keys()).cloned();
+        };
+        let owner = one(
+            owner,
+            self.sheet.nodes.keys().chain(self.sheet.edges.keys()),
+        )?;
         let form = self.form(owner).ok()?;
         Some(format!(
             "{owner}.{}",
-            one(key, form.fields.iter().filter(|it| it.quantity().is_some()).map(|it| &it.key))?
+            one(
+                key,
+                form.fields
+                    .iter()
+                    .filter(|it| it.quantity().is_some())
+                    .map(|it| &it.key)
+            )?
         ))
     }
 
     pub fn is_option(&self, path: &str) -> bool {
         let is_choice = |field: &Field| matches!(field.kind, FieldKind::Choice { .. });
-        path.split_once('.')
-            .is_some_and(|(unit, key)| self.form(unit).is_ok_and(|it| it.field(key).is_some_and(is_choice)))
+        path.split_once('.').is_some_and(|(unit, key)| {
+            self.form(unit)
+                .is_ok_and(|it| it.field(key).is_some_and(is_choice))
+        })
     }
 
     /// The controller that sets the input at this path.
@@ -133,7 +161,12 @@ impl Context {
     pub fn write_stream(&self, model: &mut Model, name: &str, recycle: bool) -> (Stream, Form) {
         let data = Data::new();
         let mut writer = Writer::new(model, &self.fluid, self, name, &data, &[]);
-        let line = self.lines.get_or_init(|| self.sheet.lines()).get(name).copied().unwrap_or_default();
+        let line = self
+            .lines
+            .get_or_init(|| self.sheet.lines())
+            .get(name)
+            .copied()
+            .unwrap_or_default();
         let stream = writer.stream(true, recycle, line);
         writer.heading("Results", "");
         writer.describe(&stream.material);
@@ -151,13 +184,22 @@ impl Context {
         let mut ports = Vec::new();
         for port in unit.kind.ports {
             let connected = self.sheet.streams_at(&unit.name, port.name);
-            ports.extend(connected.iter().map(|connection| (port.name, stream(model, connection.name))));
+            ports.extend(
+                connected
+                    .iter()
+                    .map(|connection| (port.name, stream(model, connection.name))),
+            );
             if connected.is_empty() && !port.optional {
                 let message = format!("connect a stream to its {}", port.name.replace('_', " "));
-                model.problems.push(Problem::of_item(Severity::Missing, &unit.name, message));
+                model
+                    .problems
+                    .push(Problem::of_item(Severity::Missing, &unit.name, message));
                 let (name, data) = (format!("its {}", port.name), Data::new());
                 let mut writer = Writer::new(model, &self.fluid, self, &name, &data, &[]);
-                ports.push((port.name, writer.stream(port.direction == Direction::Out, false, Line::default())));
+                ports.push((
+                    port.name,
+                    writer.stream(port.direction == Direction::Out, false, Line::default()),
+                ));
             }
         }
         let mut writer = Writer::new(model, &self.fluid, self, &unit.name, &unit.data, &ports);
@@ -190,7 +232,11 @@ impl Context {
     }
 
     fn hint<'c>(&self, name: &str, candidates: impl Iterator<Item = &'c String>) -> String {
-        if self.deserves_hint(name) { suggestion(name, candidates) } else { String::new() }
+        if self.deserves_hint(name) {
+            suggestion(name, candidates)
+        } else {
+            String::new()
+        }
     }
 
     fn no_such_item(&self, name: &str) -> String {
@@ -207,7 +253,9 @@ impl Context {
         }
         let _scratch = Graph::default().enter();
         let form = Rc::new(write(&mut Model::default()));
-        self.forms.borrow_mut().insert(name.to_owned(), form.clone());
+        self.forms
+            .borrow_mut()
+            .insert(name.to_owned(), form.clone());
         form
     }
 
@@ -248,7 +296,8 @@ impl Context {
         let mut assumptions = self.assumptions.take();
         let mut has_changed = false;
         for path in assumptions.paths() {
-            has_changed |= assumptions.revise(&path, self.reference(&path).ok(), &self.sheet.unit_set);
+            has_changed |=
+                assumptions.revise(&path, self.reference(&path).ok(), &self.sheet.unit_set);
         }
         self.assumptions.replace(assumptions);
         has_changed
@@ -258,36 +307,52 @@ impl Context {
     /// defined by one another alone are a mistake.
     fn closes_a_loop(&self, name: &str) -> bool {
         let open = self.open.borrow();
-        open.iter().skip_while(|it| *it != name).any(|it| it.ends_with('.'))
+        open.iter()
+            .skip_while(|it| *it != name)
+            .any(|it| it.ends_with('.'))
     }
 
     /// What a formula measures, or what is wrong with it.
     pub fn quantity_of(&self, formula: &str) -> Result<Quantity, String> {
         let _scratch = Graph::default().enter();
-        formula::parse(formula, &mut &*self).map(|(_, quantity)| quantity).map_err(|error| error.to_string())
+        formula::parse(formula, &mut &*self)
+            .map(|(_, quantity)| quantity)
+            .map_err(|error| error.to_string())
     }
 
     /// What a name, a path or a formula measures, and the unit that it is shown in.
     pub fn measure_of(&self, text: &str) -> Result<(Quantity, Measure), String> {
         match self.reference(text.trim()) {
             Ok(reference) => Ok((reference.quantity, reference.measure)),
-            Err(_) => self.quantity_of(text).map(|quantity| (quantity, self.sheet.unit_set.measure(quantity))),
+            Err(_) => self
+                .quantity_of(text)
+                .map(|quantity| (quantity, self.sheet.unit_set.measure(quantity))),
         }
     }
 
     /// What a named variable measures and, if it is an input, may be given.
     pub fn named_reference(&self, name: &str) -> Result<Reference, String> {
         if name == formula::CLOCK {
-            return Ok(Reference::calculated(TIME, self.sheet.unit_set.measure(TIME)));
+            return Ok(Reference::calculated(
+                TIME,
+                self.sheet.unit_set.measure(TIME),
+            ));
         }
         if let Some(known) = self.named.borrow().get(name) {
             return known.clone();
         }
-        let unknown = || format!("there is no variable `{name}`{}", self.hint(name, self.sheet.named.keys()));
+        let unknown = || {
+            format!(
+                "there is no variable `{name}`{}",
+                self.hint(name, self.sheet.named.keys())
+            )
+        };
         let named = self.sheet.named.get(name).ok_or_else(unknown)?;
         self.guarded(name.to_owned(), || {
             let reference = self.work_out(named);
-            self.named.borrow_mut().insert(name.to_owned(), reference.clone());
+            self.named
+                .borrow_mut()
+                .insert(name.to_owned(), reference.clone());
             reference
         })
     }
@@ -297,15 +362,32 @@ impl Context {
             Source::Value(text) => {
                 let measure = Measure::parse(&named.unit).map_err(|error| error.to_string())?;
                 let quantity = measure.quantity();
-                let range = if measure.has_offset() { Range::natural(quantity) } else { Range::ANY };
-                let input = Input { quantity, range, default: None };
+                let range = if measure.has_offset() {
+                    Range::natural(quantity)
+                } else {
+                    Range::ANY
+                };
+                let input = Input {
+                    quantity,
+                    range,
+                    default: None,
+                };
                 let entered = match text.strip_prefix(FREE) {
                     Some(guess) => input.guess(&with_unit(guess, &measure)).map(|_| None)?,
                     None => Some(input.read(&with_unit(text, &measure))?),
                 };
-                return Ok(Reference { quantity, measure, is_own_unit: true, range, input: Some(input), entered });
+                return Ok(Reference {
+                    quantity,
+                    measure,
+                    is_own_unit: true,
+                    range,
+                    input: Some(input),
+                    entered,
+                });
             }
-            Source::Formula(formula) if self.sheet.path(formula).is_some() => self.reference(formula)?,
+            Source::Formula(formula) if self.sheet.path(formula).is_some() => {
+                self.reference(formula)?
+            }
             Source::Formula(formula) => {
                 let quantity = self.quantity_of(formula)?;
                 Reference::calculated(quantity, self.sheet.unit_set.measure(quantity))
@@ -313,8 +395,8 @@ impl Context {
         };
         if !named.unit.is_empty() {
             reference.is_own_unit = true;
-            reference.measure =
-                Measure::parse_for(&named.unit, reference.quantity).map_err(|error| error.to_string())?;
+            reference.measure = Measure::parse_for(&named.unit, reference.quantity)
+                .map_err(|error| error.to_string())?;
         }
         Ok(reference)
     }
@@ -326,28 +408,58 @@ impl Surroundings for Context {
     }
 
     fn reference(&self, text: &str) -> Result<Reference, String> {
-        let path = self.sheet.path(text).ok_or_else(|| match text.split_once('.') {
-            Some((owner, _)) if !self.sheet.has_item(owner) => self.no_such_item(owner),
-            _ => format!("`{text}` is not a name or a path such as R-101.T"),
-        })?;
+        let path = self
+            .sheet
+            .path(text)
+            .ok_or_else(|| match text.split_once('.') {
+                Some((owner, _)) if !self.sheet.has_item(owner) => self.no_such_item(owner),
+                _ => format!("`{text}` is not a name or a path such as R-101.T"),
+            })?;
         let key = path.key();
-        if self.closes_a_loop(&path.owner.as_ref().map_or(key.clone(), |owner| format!("{owner}."))) {
-            return Ok(self.assumptions.borrow_mut().get(&path.to_string(), &self.sheet.unit_set));
+        if self.closes_a_loop(
+            &path
+                .owner
+                .as_ref()
+                .map_or(key.clone(), |owner| format!("{owner}.")),
+        ) {
+            return Ok(self
+                .assumptions
+                .borrow_mut()
+                .get(&path.to_string(), &self.sheet.unit_set));
         }
         let Some(owner) = &path.owner else {
-            let in_variable =
-                |cause| if self.sheet.named.contains_key(&key) { format!("in {key}, {cause}") } else { cause };
+            let in_variable = |cause| {
+                if self.sheet.named.contains_key(&key) {
+                    format!("in {key}, {cause}")
+                } else {
+                    cause
+                }
+            };
             return self.named_reference(&key).map_err(in_variable);
         };
         let form = self.form(owner)?;
-        let variables = || form.fields.iter().filter(|field| field.quantity().is_some());
+        let variables = || {
+            form.fields
+                .iter()
+                .filter(|field| field.quantity().is_some())
+        };
         let field = variables().find(|field| field.key == key);
-        let (field, quantity) = field.and_then(|field| Some((field, field.quantity()?))).ok_or_else(|| {
-            format!("{owner} has no variable `{key}`{}", self.hint(&key, variables().map(|field| &field.key)))
-        })?;
-        let input = if let FieldKind::Input(input) = field.kind { Some(input) } else { None };
+        let (field, quantity) = field
+            .and_then(|field| Some((field, field.quantity()?)))
+            .ok_or_else(|| {
+                format!(
+                    "{owner} has no variable `{key}`{}",
+                    self.hint(&key, variables().map(|field| &field.key))
+                )
+            })?;
+        let input = if let FieldKind::Input(input) = field.kind {
+            Some(input)
+        } else {
+            None
+        };
         let entry = self.sheet.unit(owner).and_then(|unit| unit.data.get(&key));
-        let entered = input.and_then(|input| entry.map_or(input.default, |text| input.read(text).ok()));
+        let entered =
+            input.and_then(|input| entry.map_or(input.default, |text| input.read(text).ok()));
         let entered = entered.filter(|value| value.is_finite());
         Ok(Reference {
             range: field.range,
@@ -358,7 +470,10 @@ impl Surroundings for Context {
     }
 
     fn is_on_a_scale(&self, path: &Path) -> Option<bool> {
-        self.sheet.named.get(&path.to_string()).filter(|named| matches!(named.source, Source::Value(_)))?;
+        self.sheet
+            .named
+            .get(&path.to_string())
+            .filter(|named| matches!(named.source, Source::Value(_)))?;
         Some(self.named_reference(&path.name).ok()?.measure.has_offset())
     }
 

@@ -16,15 +16,23 @@ pub struct Decomposition {
 impl Decomposition {
     /// The partitions that have recycles.
     pub fn loops(&self) -> impl Iterator<Item = &Partition> {
-        self.partitions.iter().filter(|partition| partition.nodes.len() > 1)
+        self.partitions
+            .iter()
+            .filter(|partition| partition.nodes.len() > 1)
     }
 
     pub fn unit_names(&self, nodes: &[usize]) -> Vec<&str> {
-        nodes.iter().map(|&node| self.units[node].as_str()).collect()
+        nodes
+            .iter()
+            .map(|&node| self.units[node].as_str())
+            .collect()
     }
 
     pub fn stream_names(&self, edges: &[usize]) -> Vec<&str> {
-        edges.iter().map(|&edge| self.streams[edge].as_str()).collect()
+        edges
+            .iter()
+            .map(|&edge| self.streams[edge].as_str())
+            .collect()
     }
 
     /// How good a partition's tears are.
@@ -48,31 +56,54 @@ impl Decomposition {
     }
 
     pub fn order(&self) -> Vec<&str> {
-        self.partitions.iter().flat_map(|partition| self.unit_names(&partition.nodes)).collect()
+        self.partitions
+            .iter()
+            .flat_map(|partition| self.unit_names(&partition.nodes))
+            .collect()
     }
 
     pub fn tears(&self) -> Vec<&str> {
-        self.loops().flat_map(|partition| self.stream_names(&partition.tears)).collect()
+        self.loops()
+            .flat_map(|partition| self.stream_names(&partition.tears))
+            .collect()
     }
 }
 
 impl Flowsheet {
     pub fn decompose(&self) -> Decomposition {
         let flow = self.flow_order();
-        let units: Vec<String> =
-            flow.units.iter().filter(|unit| !unit.kind.ports.is_empty()).map(|unit| unit.name.clone()).collect();
+        let units: Vec<String> = flow
+            .units
+            .iter()
+            .filter(|unit| !unit.kind.ports.is_empty())
+            .map(|unit| unit.name.clone())
+            .collect();
         let place: HashMap<&String, usize> = units.iter().zip(0..).collect();
         let (streams, edges): (Vec<String>, Vec<[usize; 2]>) = self
             .streams()
-            .map(|stream| (stream.name.to_owned(), [stream.from, stream.to].map(|end| place[&end.0.name])))
+            .map(|stream| {
+                (
+                    stream.name.to_owned(),
+                    [stream.from, stream.to].map(|end| place[&end.0.name]),
+                )
+            })
             .unzip();
-        let those =
-            |test: &dyn Fn(&String) -> bool| (0..streams.len()).filter(|&i| test(&streams[i])).collect::<Vec<_>>();
-        let (chosen, recycles) =
-            (those(&|name| self.solver.tears.contains(name)), those(&|name| flow.recycles.contains(name.as_str())));
+        let those = |test: &dyn Fn(&String) -> bool| {
+            (0..streams.len())
+                .filter(|&i| test(&streams[i]))
+                .collect::<Vec<_>>()
+        };
+        let (chosen, recycles) = (
+            those(&|name| self.solver.tears.contains(name)),
+            those(&|name| flow.recycles.contains(name.as_str())),
+        );
         let mut partitions = decompose(units.len(), &edges, &chosen, &recycles);
         // A partition's first unit in the order of flow comes after that of any partition upstream.
         partitions.sort_by_key(|partition| partition.nodes.iter().min().copied());
-        Decomposition { units, streams, partitions }
+        Decomposition {
+            units,
+            streams,
+            partitions,
+        }
     }
 }

@@ -17,31 +17,55 @@ impl Flowsheet {
             let [old, new] = [&before, &after].map(|context| Some(context.measure_of(of).ok()?.1));
             old.zip(new).filter(|(old, new)| old.text != new.text)
         };
-        let complete =
-            |text: &mut String, of: &str| measures(of).iter().for_each(|(old, _)| *text = with_unit(text, old));
+        let complete = |text: &mut String, of: &str| {
+            measures(of)
+                .iter()
+                .for_each(|(old, _)| *text = with_unit(text, old))
+        };
         for (name, named) in &mut self.named {
-            let Some((old, new)) = measures(name) else { continue };
+            let Some((old, new)) = measures(name) else {
+                continue;
+            };
             for end in [&mut named.min, &mut named.max] {
-                *end = end.and_then(|end| parse_number(&format_digits(new.express(old.to_si(end)), 6)).ok());
+                *end = end.and_then(|end| {
+                    parse_number(&format_digits(new.express(old.to_si(end)), 6)).ok()
+                });
             }
         }
-        self.events.iter_mut().for_each(|event| complete(&mut event.to, &event.set));
+        self.events
+            .iter_mut()
+            .for_each(|event| complete(&mut event.to, &event.set));
         let studies = &mut self.studies;
-        let spans = studies.sweep.vary.iter_mut().chain(&mut studies.optimization.decisions);
-        for Span { input, from, to, .. } in spans.chain([&mut studies.steady_states.vary]) {
+        let spans = studies
+            .sweep
+            .vary
+            .iter_mut()
+            .chain(&mut studies.optimization.decisions);
+        for Span {
+            input, from, to, ..
+        } in spans.chain([&mut studies.steady_states.vary])
+        {
             [from, to].into_iter().for_each(|end| complete(end, input));
         }
         if let Some((names, cases)) = Arc::make_mut(&mut studies.sweep.cases).split_first_mut() {
             let old: Vec<_> = names.iter().map(|name| measures(name)).collect();
             let cells = cases.iter_mut().flat_map(|case| case.iter_mut().zip(&old));
-            cells.for_each(|(cell, old)| old.iter().for_each(|(old, _)| *cell = with_unit(cell, old)));
+            cells.for_each(|(cell, old)| {
+                old.iter().for_each(|(old, _)| *cell = with_unit(cell, old))
+            });
         }
         for meter in &mut studies.reconciliation.meters {
-            [&mut meter.reading, &mut meter.sigma].into_iter().for_each(|text| complete(text, &meter.measures));
+            [&mut meter.reading, &mut meter.sigma]
+                .into_iter()
+                .for_each(|text| complete(text, &meter.measures));
         }
         for constraint in &mut studies.optimization.constraints {
             let parts = sides(constraint);
-            let Some((old, _)) = parts.iter().find(|side| !is_value(side.0)).and_then(|side| measures(side.0)) else {
+            let Some((old, _)) = parts
+                .iter()
+                .find(|side| !is_value(side.0))
+                .and_then(|side| measures(side.0))
+            else {
                 continue;
             };
             *constraint = parts

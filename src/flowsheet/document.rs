@@ -92,7 +92,13 @@ pub struct Dynamics {
 
 impl Default for Dynamics {
     fn default() -> Self {
-        Self { start: Start::default(), speed: 60.0, integrator: Scheme::default(), step: 1.0, tolerance: TOLERANCE }
+        Self {
+            start: Start::default(),
+            speed: 60.0,
+            integrator: Scheme::default(),
+            step: 1.0,
+            tolerance: TOLERANCE,
+        }
     }
 }
 
@@ -105,7 +111,10 @@ impl Dynamics {
     }
 
     pub fn checked_step(step: f64) -> Result<f64, String> {
-        (1e-6..=1e9).contains(&step).then_some(step).ok_or("the step must be from 1e-6 to 1e9 seconds".to_owned())
+        (1e-6..=1e9)
+            .contains(&step)
+            .then_some(step)
+            .ok_or("the step must be from 1e-6 to 1e9 seconds".to_owned())
     }
 }
 
@@ -133,10 +142,22 @@ pub enum Strategy {
 }
 
 impl Strategy {
-    pub const ALL: [Self; 5] = [Self::Auto, Self::Simultaneous, Self::Direct, Self::Wegstein, Self::Broyden];
+    pub const ALL: [Self; 5] = [
+        Self::Auto,
+        Self::Simultaneous,
+        Self::Direct,
+        Self::Wegstein,
+        Self::Broyden,
+    ];
 
     pub fn label(self) -> &'static str {
-        ["Automatic", "Simultaneous Newton", "Direct substitution", "Bounded Wegstein", "Broyden"][self as usize]
+        [
+            "Automatic",
+            "Simultaneous Newton",
+            "Direct substitution",
+            "Bounded Wegstein",
+            "Broyden",
+        ][self as usize]
     }
 }
 
@@ -181,14 +202,23 @@ pub struct Flowsheet {
 
 impl Named {
     pub fn new(source: Source, unit: &str) -> Self {
-        Self { source, unit: unit.to_owned(), min: None, max: None, description: String::new() }
+        Self {
+            source,
+            unit: unit.to_owned(),
+            min: None,
+            max: None,
+            description: String::new(),
+        }
     }
 }
 
 impl Unit {
     /// The paths that it reads or sets.
     pub fn signals(&self) -> impl Iterator<Item = (&str, Direction)> {
-        self.kind.signals.iter().filter_map(|(key, direction)| Some((self.data.get(*key)?.as_str(), *direction)))
+        self.kind
+            .signals
+            .iter()
+            .filter_map(|(key, direction)| Some((self.data.get(*key)?.as_str(), *direction)))
     }
 }
 
@@ -202,12 +232,17 @@ impl Flowsheet {
     }
 
     pub fn unit_mut(&mut self, name: &str) -> Result<&mut Unit, String> {
-        let node = *self.nodes.get(name).ok_or_else(|| self.no_such_item(name))?;
+        let node = *self
+            .nodes
+            .get(name)
+            .ok_or_else(|| self.no_such_item(name))?;
         Ok(&mut self.graph[node])
     }
 
     pub fn streams(&self) -> impl Iterator<Item = Connection<'_>> {
-        self.edges.values().filter_map(|&edge| self.connection(edge))
+        self.edges
+            .values()
+            .filter_map(|&edge| self.connection(edge))
     }
 
     pub fn stream(&self, name: &str) -> Option<Connection<'_>> {
@@ -215,21 +250,45 @@ impl Flowsheet {
     }
 
     fn connection(&self, edge: EdgeIndex) -> Option<Connection<'_>> {
-        let ((from, to), Edge { name, ports, course }) = (self.graph.edge_endpoints(edge)?, &self.graph[edge]);
-        Some(Connection { name, from: (&self.graph[from], ports[0]), to: (&self.graph[to], ports[1]), course })
+        let (
+            (from, to),
+            Edge {
+                name,
+                ports,
+                course,
+            },
+        ) = (self.graph.edge_endpoints(edge)?, &self.graph[edge]);
+        Some(Connection {
+            name,
+            from: (&self.graph[from], ports[0]),
+            to: (&self.graph[to], ports[1]),
+            course,
+        })
     }
 
     pub fn set_course(&mut self, stream: &str, course: Course) {
-        self.edges.get(stream).inspect(|&&edge| self.graph[edge].course = course);
+        self.edges
+            .get(stream)
+            .inspect(|&&edge| self.graph[edge].course = course);
     }
 
     /// The streams at one port of a unit, in the order in which they were added.
     pub fn streams_at(&self, unit: &str, port: &str) -> Vec<Connection<'_>> {
-        let Some(&node) = self.nodes.get(unit) else { return Vec::new() };
-        let leaving = self.graph.edges_directed(node, petgraph::Outgoing).filter(|edge| edge.weight().ports[0] == port);
-        let entering =
-            self.graph.edges_directed(node, petgraph::Incoming).filter(|edge| edge.weight().ports[1] == port);
-        let mut streams: Vec<_> = leaving.chain(entering).filter_map(|edge| self.connection(edge.id())).collect();
+        let Some(&node) = self.nodes.get(unit) else {
+            return Vec::new();
+        };
+        let leaving = self
+            .graph
+            .edges_directed(node, petgraph::Outgoing)
+            .filter(|edge| edge.weight().ports[0] == port);
+        let entering = self
+            .graph
+            .edges_directed(node, petgraph::Incoming)
+            .filter(|edge| edge.weight().ports[1] == port);
+        let mut streams: Vec<_> = leaving
+            .chain(entering)
+            .filter_map(|edge| self.connection(edge.id()))
+            .collect();
         streams.sort_by_key(|stream| self.edges.get_index_of(stream.name));
         streams
     }
@@ -240,12 +299,16 @@ impl Flowsheet {
     }
 
     pub fn no_such_item(&self, name: &str) -> String {
-        format!("there is no unit or stream `{name}`{}", suggestion(name, self.nodes.keys().chain(self.edges.keys())))
+        format!(
+            "there is no unit or stream `{name}`{}",
+            suggestion(name, self.nodes.keys().chain(self.edges.keys()))
+        )
     }
 
     /// Units that have no ports, such as a solid body, can do without compounds.
     pub fn lacks_compounds(&self) -> bool {
-        self.compounds.is_empty() && (self.nodes.is_empty() || self.units().any(|unit| !unit.kind.ports.is_empty()))
+        self.compounds.is_empty()
+            && (self.nodes.is_empty() || self.units().any(|unit| !unit.kind.ports.is_empty()))
     }
 
     pub fn has_compound(&self, name: &str) -> bool {
@@ -267,7 +330,11 @@ impl Flowsheet {
 
     /// Streams and compounds both stand in brackets, so they cannot share a name.
     pub(super) fn check_stream_name(&self, name: &str) -> Result<(), String> {
-        check_name(name, &[".", "[", "]", "="], self.has_item(name) || self.has_compound(name))
+        check_name(
+            name,
+            &[".", "[", "]", "="],
+            self.has_item(name) || self.has_compound(name),
+        )
     }
 
     pub(super) fn check_compound_name(&self, name: &str) -> Result<(), String> {
@@ -279,8 +346,14 @@ impl Flowsheet {
     }
 
     pub(super) fn check_variable_name(&self, name: &str) -> Result<(), String> {
-        check_name(name, &[], self.named.contains_key(name) || formula::is_reserved(name))?;
-        lexer::is_identifier(name).then_some(()).ok_or(format!("`{name}` must be a letter, then letters, digits or _"))
+        check_name(
+            name,
+            &[],
+            self.named.contains_key(name) || formula::is_reserved(name),
+        )?;
+        lexer::is_identifier(name).then_some(()).ok_or(format!(
+            "`{name}` must be a letter, then letters, digits or _"
+        ))
     }
 
     pub fn add_compound(&mut self, compound: CompoundEntry) -> Result<(), String> {
@@ -297,20 +370,35 @@ impl Flowsheet {
 
     /// The first of `stem`, `stem2`, `stem3`... that no named variable has.
     pub fn free_variable_name(&self, stem: &str) -> String {
-        let stem: String =
-            stem.chars().take(MAX_NAME_LENGTH - 8).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
-        let stem = Some(stem.trim_matches('_')).filter(|stem| lexer::is_identifier(stem)).unwrap_or("value");
-        let mut candidates = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{stem}{number}")));
-        candidates.find(|name| self.check_variable_name(name).is_ok()).unwrap_or_default()
+        let stem: String = stem
+            .chars()
+            .take(MAX_NAME_LENGTH - 8)
+            .map(|c| if c.is_alphanumeric() { c } else { '_' })
+            .collect();
+        let stem = Some(stem.trim_matches('_'))
+            .filter(|stem| lexer::is_identifier(stem))
+            .unwrap_or("value");
+        let mut candidates = [stem.to_owned()]
+            .into_iter()
+            .chain((2..).map(|number| format!("{stem}{number}")));
+        candidates
+            .find(|name| self.check_variable_name(name).is_ok())
+            .unwrap_or_default()
     }
 }
 
 fn check_name(name: &str, forbidden: &[&str], taken: bool) -> Result<(), String> {
     match forbidden.iter().find(|mark| name.contains(**mark)) {
         _ if name.trim().is_empty() => Err("a name cannot be empty".to_owned()),
-        _ if name.chars().count() > MAX_NAME_LENGTH => Err(format!("a name may be {MAX_NAME_LENGTH} characters long")),
-        _ if name.trim() != name || name.contains(char::is_control) => Err(format!("{name:?} has stray white space")),
-        Some(mark) => Err(format!("`{name}` cannot be a name, since it contains `{mark}`")),
+        _ if name.chars().count() > MAX_NAME_LENGTH => {
+            Err(format!("a name may be {MAX_NAME_LENGTH} characters long"))
+        }
+        _ if name.trim() != name || name.contains(char::is_control) => {
+            Err(format!("{name:?} has stray white space"))
+        }
+        Some(mark) => Err(format!(
+            "`{name}` cannot be a name, since it contains `{mark}`"
+        )),
         None if taken => Err(format!("the name `{name}` is already in use")),
         None => Ok(()),
     }
@@ -318,12 +406,25 @@ fn check_name(name: &str, forbidden: &[&str], taken: bool) -> Result<(), String>
 
 impl PartialEq for Flowsheet {
     fn eq(&self, other: &Self) -> bool {
-        (&self.title, &self.description, &self.unit_set, &self.trends, self.dynamics, &self.sketch)
-            == (&other.title, &other.description, &other.unit_set, &other.trends, other.dynamics, &other.sketch)
-            && self.has_fluid_of(other)
+        (
+            &self.title,
+            &self.description,
+            &self.unit_set,
+            &self.trends,
+            self.dynamics,
+            &self.sketch,
+        ) == (
+            &other.title,
+            &other.description,
+            &other.unit_set,
+            &other.trends,
+            other.dynamics,
+            &other.sketch,
+        ) && self.has_fluid_of(other)
             && self.named.iter().eq(&other.named)
             && self.specifications.iter().eq(&other.specifications)
-            && (&self.solver, &self.events, &self.studies) == (&other.solver, &other.events, &other.studies)
+            && (&self.solver, &self.events, &self.studies)
+                == (&other.solver, &other.events, &other.studies)
             && self.units().eq(other.units())
             && self.has_streams_of(other)
             && self.has_courses_of(other)

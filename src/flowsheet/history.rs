@@ -17,7 +17,12 @@ pub struct History {
 
 impl History {
     pub fn new(sheet: Flowsheet) -> Self {
-        Self { past: VecDeque::new(), present: Arc::new(sheet), future: Vec::new(), in_gesture: false }
+        Self {
+            past: VecDeque::new(),
+            present: Arc::new(sheet),
+            future: Vec::new(),
+            in_gesture: false,
+        }
     }
 
     pub fn present(&self) -> &Arc<Flowsheet> {
@@ -62,11 +67,19 @@ impl History {
 
     pub fn undo(&mut self) {
         self.end_gesture();
-        self.future.extend(self.past.pop_back().map(|sheet| std::mem::replace(&mut self.present, sheet)));
+        self.future.extend(
+            self.past
+                .pop_back()
+                .map(|sheet| std::mem::replace(&mut self.present, sheet)),
+        );
     }
 
     pub fn redo(&mut self) {
         self.end_gesture();
-        self.past.extend(self.future.pop().map(|sheet| std::mem::replace(&mut self.present, sheet)));
+        self.past.extend(
+            self.future
+                .pop()
+                .map(|sheet| std::mem::replace(&mut self.present, sheet)),
+        );
     }
 }

@@ -27,18 +27,52 @@ impl Flowsheet {
             ("notes", sketch.notes.len(), MOST_ITEMS),
             ("readouts", sketch.readouts.len(), MOST_ITEMS),
             ("meters", studies.reconciliation.meters.len(), MOST_ITEMS),
-            ("cases", studies.sweep.cases.len().saturating_sub(1), MOST_CASES),
-            ("inputs in a case", studies.sweep.cases.iter().map(Vec::len).max().unwrap_or(0), MOST_ITEMS),
-            ("entries in one unit", self.units().map(|unit| unit.data.len()).max().unwrap_or(0), MOST_ITEMS),
+            (
+                "cases",
+                studies.sweep.cases.len().saturating_sub(1),
+                MOST_CASES,
+            ),
+            (
+                "inputs in a case",
+                studies.sweep.cases.iter().map(Vec::len).max().unwrap_or(0),
+                MOST_ITEMS,
+            ),
+            (
+                "entries in one unit",
+                self.units().map(|unit| unit.data.len()).max().unwrap_or(0),
+                MOST_ITEMS,
+            ),
         ];
-        if let Some((what, count, most)) = counts.into_iter().find(|(_, count, most)| count > most) {
+        if let Some((what, count, most)) = counts.into_iter().find(|(_, count, most)| count > most)
+        {
             return Err(format!("a project may have {most} {what}, not {count}"));
         }
-        let is_far = |points: &[[f32; 2]]| !points.as_flattened().iter().all(|it| it.abs() <= REACH);
-        let far = (self.units().find(|unit| is_far(&[unit.position])).map(|unit| unit.name.as_str()))
-            .or_else(|| self.graph.edge_weights().find(|it| is_far(&it.course.points)).map(|it| it.name.as_str()))
-            .or(sketch.notes.iter().any(|it| is_far(&[it.at, it.frame.unwrap_or_default()])).then_some("a note"))
-            .or(sketch.readouts.iter().any(|it| is_far(it.offset.as_slice())).then_some("a readout"));
-        far.map_or(Ok(()), |name| Err(format!("{name} may not be more than {REACH} points from the origin")))
+        let is_far =
+            |points: &[[f32; 2]]| !points.as_flattened().iter().all(|it| it.abs() <= REACH);
+        let far = (self
+            .units()
+            .find(|unit| is_far(&[unit.position]))
+            .map(|unit| unit.name.as_str()))
+        .or_else(|| {
+            self.graph
+                .edge_weights()
+                .find(|it| is_far(&it.course.points))
+                .map(|it| it.name.as_str())
+        })
+        .or(sketch
+            .notes
+            .iter()
+            .any(|it| is_far(&[it.at, it.frame.unwrap_or_default()]))
+            .then_some("a note"))
+        .or(sketch
+            .readouts
+            .iter()
+            .any(|it| is_far(it.offset.as_slice()))
+            .then_some("a readout"));
+        far.map_or(Ok(()), |name| {
+            Err(format!(
+                "{name} may not be more than {REACH} points from the origin"
+            ))
+        })
     }
 }

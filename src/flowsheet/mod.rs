@@ -24,7 +24,9 @@ mod topology;
 pub use context::Context;
 pub use decomposition::Decomposition;
 pub use difference::Difference;
-pub use document::{Connection, Dynamics, Event, Flowsheet, Named, SolverSettings, Source, Start, Strategy, Unit};
+pub use document::{
+    Connection, Dynamics, Event, Flowsheet, Named, SolverSettings, Source, Start, Strategy, Unit,
+};
 pub use history::History;
 pub use setting::{Role, Setting};
 pub use sketch::{Course, Note, Readout, Sketch};

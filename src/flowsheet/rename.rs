@@ -27,7 +27,10 @@ impl Flowsheet {
             self.graph[node].name = new.to_owned();
             self.nodes.replace_index(place, new.to_owned()).ok();
         } else {
-            let (place, _, &edge) = self.edges.get_full(old).ok_or_else(|| self.no_such_item(old))?;
+            let (place, _, &edge) = self
+                .edges
+                .get_full(old)
+                .ok_or_else(|| self.no_such_item(old))?;
             self.check_stream_name(new)?;
             self.follow(Renamed::Stream, old, new)?;
             self.graph[edge].name = new.to_owned();
@@ -45,7 +48,10 @@ impl Flowsheet {
                 .flat_map(|pair| &mut pair.compounds)
                 .filter(|name| *name == old)
                 .for_each(|name| *name = new.to_owned());
-            self.compounds.iter_mut().filter(|compound| compound.name == old).for_each(|c| c.name = new.to_owned());
+            self.compounds
+                .iter_mut()
+                .filter(|compound| compound.name == old)
+                .for_each(|c| c.name = new.to_owned());
         }
         Ok(())
     }
@@ -62,44 +68,70 @@ impl Flowsheet {
     /// Rewrites every reference to `old`, which must still have that name.
     fn follow(&mut self, what: Renamed, old: &str, new: &str) -> Result<(), String> {
         let context = self.context();
-        let (is_owner, is_index) =
-            (matches!(what, Renamed::Unit | Renamed::Stream), matches!(what, Renamed::Stream | Renamed::Compound));
+        let (is_owner, is_index) = (
+            matches!(what, Renamed::Unit | Renamed::Stream),
+            matches!(what, Renamed::Stream | Renamed::Compound),
+        );
         let in_formula = |text: &str| {
-            rewrite_paths(text, &|name| context.sheet.has_item(name), |Path { owner, name, index }| {
-                let bare = what == Renamed::Variable && owner.is_none() && index.is_none();
-                let places = [
-                    owner.as_mut().filter(|_| is_owner),
-                    index.as_mut().filter(|_| is_index),
-                    Some(name).filter(|_| bare),
-                ];
-                places.into_iter().flatten().filter(|place| *place == old).for_each(|place| *place = new.to_owned());
-            })
+            rewrite_paths(
+                text,
+                &|name| context.sheet.has_item(name),
+                |Path { owner, name, index }| {
+                    let bare = what == Renamed::Variable && owner.is_none() && index.is_none();
+                    let places = [
+                        owner.as_mut().filter(|_| is_owner),
+                        index.as_mut().filter(|_| is_index),
+                        Some(name).filter(|_| bare),
+                    ];
+                    places
+                        .into_iter()
+                        .flatten()
+                        .filter(|place| *place == old)
+                        .for_each(|place| *place = new.to_owned());
+                },
+            )
         };
         let in_reaction = |text: &str| {
             let mut rewritten = text.to_owned();
-            let terms = reaction::parse(text, &context.fluid.names().collect::<Vec<_>>()).unwrap_or_default();
-            for term in terms.into_iter().rev().filter(|term| text[term.span.clone()] == *old) {
+            let terms = reaction::parse(text, &context.fluid.names().collect::<Vec<_>>())
+                .unwrap_or_default();
+            for term in terms
+                .into_iter()
+                .rev()
+                .filter(|term| text[term.span.clone()] == *old)
+            {
                 // Without a space, a coefficient would run into a name that starts with a digit.
-                let gap = if text[..term.span.start].ends_with(|c: char| c.is_ascii_digit()) { " " } else { "" };
+                let gap = if text[..term.span.start].ends_with(|c: char| c.is_ascii_digit()) {
+                    " "
+                } else {
+                    ""
+                };
                 rewritten.replace_range(term.span, &format!("{gap}{new}"));
             }
             rewritten
         };
 
-        let mentions =
-            |unit: &&super::Unit| unit.data.iter().any(|(key, text)| key.contains(old) || text.contains(old));
+        let mentions = |unit: &&super::Unit| {
+            unit.data
+                .iter()
+                .any(|(key, text)| key.contains(old) || text.contains(old))
+        };
         for unit in context.sheet.units().filter(mentions) {
             let form = context.form(&unit.name)?;
             let rewrite = |(key, text): (&String, &String)| {
                 let text = match form.field(key).map(|field| &field.kind) {
-                    Some(FieldKind::Choice { names: true, .. }) if is_index && text == old => new.to_owned(),
-                    Some(FieldKind::Text { kind: TextKind::Reaction, .. }) if what == Renamed::Compound => {
-                        in_reaction(text)
+                    Some(FieldKind::Choice { names: true, .. }) if is_index && text == old => {
+                        new.to_owned()
                     }
+                    Some(FieldKind::Text {
+                        kind: TextKind::Reaction,
+                        ..
+                    }) if what == Renamed::Compound => in_reaction(text),
                     // In a rate law, T is the reactor's temperature whatever else has that name.
-                    Some(FieldKind::Text { kind: TextKind::Formula, .. })
-                        if what == Renamed::Variable && [old, new].contains(&"T") =>
-                    {
+                    Some(FieldKind::Text {
+                        kind: TextKind::Formula,
+                        ..
+                    }) if what == Renamed::Variable && [old, new].contains(&"T") => {
                         if new == "T" && in_formula(text) != *text {
                             return Err(format!(
                                 "the rate law of {} uses {old}, and there T means the temperature",
@@ -109,15 +141,26 @@ impl Flowsheet {
                         text.clone()
                     }
                     Some(FieldKind::Text {
-                        kind: TextKind::Formula | TextKind::Expression | TextKind::Measured | TextKind::Manipulated,
+                        kind:
+                            TextKind::Formula
+                            | TextKind::Expression
+                            | TextKind::Measured
+                            | TextKind::Manipulated,
                         ..
                     }) => in_formula(text),
                     // Its ports and variables hide the flowsheet's names, so only compounds are sure to be meant.
-                    Some(FieldKind::Text { kind: TextKind::Equations, .. }) if what == Renamed::Compound => {
+                    Some(FieldKind::Text {
+                        kind: TextKind::Equations,
+                        ..
+                    }) if what == Renamed::Compound => {
                         text.replace(&format!("[{old}]"), &format!("[{new}]"))
                     }
-                    Some(FieldKind::Text { kind: TextKind::Equations, .. })
-                        if !text.lines().any(|line| line.split([' ', '=']).nth(1) == Some(old)) =>
+                    Some(FieldKind::Text {
+                        kind: TextKind::Equations,
+                        ..
+                    }) if !text
+                        .lines()
+                        .any(|line| line.split([' ', '=']).nth(1) == Some(old)) =>
                     {
                         in_formula(text)
                     }
@@ -125,9 +168,21 @@ impl Flowsheet {
                     _ => text.clone(),
                 };
                 let renamed = is_index && split_key(key).2 == Some(old);
-                Ok((if renamed { key.replace(&format!("[{old}]"), &format!("[{new}]")) } else { key.clone() }, text))
+                Ok((
+                    if renamed {
+                        key.replace(&format!("[{old}]"), &format!("[{new}]"))
+                    } else {
+                        key.clone()
+                    },
+                    text,
+                ))
             };
-            self.unit_mut(&unit.name)?.data = Arc::new(unit.data.iter().map(rewrite).collect::<Result<_, String>>()?);
+            self.unit_mut(&unit.name)?.data = Arc::new(
+                unit.data
+                    .iter()
+                    .map(rewrite)
+                    .collect::<Result<_, String>>()?,
+            );
         }
         for named in self.named.values_mut() {
             if let Source::Formula(formula) = &mut named.source {
@@ -135,7 +190,14 @@ impl Flowsheet {
             }
         }
         let specification = |(path, text): (&String, &String)| {
-            (in_formula(path), if text.starts_with('=') { in_formula(text) } else { text.clone() })
+            (
+                in_formula(path),
+                if text.starts_with('=') {
+                    in_formula(text)
+                } else {
+                    text.clone()
+                },
+            )
         };
         self.specifications = self.specifications.iter().map(specification).collect();
         self.solver
@@ -144,18 +206,32 @@ impl Flowsheet {
             .filter(|tear| what == Renamed::Stream && *tear == old)
             .for_each(|tear| *tear = new.to_owned());
         for Event { when, set, to } in &mut self.events {
-            let is_formula = [split_value(when).is_err() || when.contains(['<', '>']), true, to.starts_with('=')];
+            let is_formula = [
+                split_value(when).is_err() || when.contains(['<', '>']),
+                true,
+                to.starts_with('='),
+            ];
             [when, set, to]
                 .into_iter()
                 .zip(is_formula)
                 .filter(|part| part.1)
                 .for_each(|(text, _)| *text = in_formula(text));
         }
-        self.trends.iter_mut().for_each(|path| *path = in_formula(path));
-        self.solver.near = self.solver.near.iter().map(|(path, &value)| (in_formula(path), value)).collect();
+        self.trends
+            .iter_mut()
+            .for_each(|path| *path = in_formula(path));
+        self.solver.near = self
+            .solver
+            .near
+            .iter()
+            .map(|(path, &value)| (in_formula(path), value))
+            .collect();
         self.studies.rewrite(in_formula);
         self.sketch.rewrite(in_formula);
-        for key in [&mut self.sketch.width_by, &mut self.sketch.colour_by].into_iter().filter(|_| is_index) {
+        for key in [&mut self.sketch.width_by, &mut self.sketch.colour_by]
+            .into_iter()
+            .filter(|_| is_index)
+        {
             *key = key.replace(&format!("[{old}]"), &format!("[{new}]"));
         }
         if what == Renamed::Unit && self.studies.linearization.controller == old {

@@ -32,11 +32,23 @@ pub struct Setting {
 impl Context {
     pub fn setting(&self, name: &str) -> Result<Setting, String> {
         let (sheet, measure) = (&self.sheet, self.reference(name)?.measure);
-        let mut target = sheet.target(name).ok_or_else(|| format!("`{name}` is not a name or a path"))?;
-        let source = target.owner.as_deref().and_then(|owner| sheet.stream(owner)).map(|stream| stream.from.0);
-        if let Some(feed) = source.filter(|unit| unit.kind.ports.iter().all(|port| port.direction == Direction::Out))
-            && !sheet.specifications.contains_key(&target.to_string())
-            && self.reference(&format!("{}.{}", feed.name, target.key())).is_ok_and(|it| it.input.is_some())
+        let mut target = sheet
+            .target(name)
+            .ok_or_else(|| format!("`{name}` is not a name or a path"))?;
+        let source = target
+            .owner
+            .as_deref()
+            .and_then(|owner| sheet.stream(owner))
+            .map(|stream| stream.from.0);
+        if let Some(feed) = source.filter(|unit| {
+            unit.kind
+                .ports
+                .iter()
+                .all(|port| port.direction == Direction::Out)
+        }) && !sheet.specifications.contains_key(&target.to_string())
+            && self
+                .reference(&format!("{}.{}", feed.name, target.key()))
+                .is_ok_and(|it| it.input.is_some())
         {
             target.owner = Some(feed.name.clone());
         }
@@ -44,19 +56,40 @@ impl Context {
         let reference = self.reference(&path)?;
         let Some(input) = reference.input else {
             let entry = sheet.specifications.get(&path).cloned();
-            let role = if entry.is_some() { Role::Specified } else { Role::Calculated };
-            return Ok(Setting { path, role, input: reference.as_specification(), measure, entry });
+            let role = if entry.is_some() {
+                Role::Specified
+            } else {
+                Role::Calculated
+            };
+            return Ok(Setting {
+                path,
+                role,
+                input: reference.as_specification(),
+                measure,
+                entry,
+            });
         };
-        let entry = match (&target.owner, sheet.named.get(&path).map(|named| &named.source)) {
+        let entry = match (
+            &target.owner,
+            sheet.named.get(&path).map(|named| &named.source),
+        ) {
             (None, Some(Source::Value(text))) => Some(with_unit(text, &reference.measure)),
-            (owner, _) => owner.as_ref().and_then(|owner| sheet.unit(owner)?.data.get(&target.key()).cloned()),
+            (owner, _) => owner
+                .as_ref()
+                .and_then(|owner| sheet.unit(owner)?.data.get(&target.key()).cloned()),
         };
         let role = match self.driver(&path) {
             Some(controller) => Role::Driven(controller.to_owned()),
             None if entry.as_ref().is_some_and(|text| text.starts_with(FREE)) => Role::Freed,
             None => Role::Given,
         };
-        Ok(Setting { path, role, input, measure, entry })
+        Ok(Setting {
+            path,
+            role,
+            input,
+            measure,
+            entry,
+        })
     }
 }
 
@@ -74,13 +107,23 @@ impl Flowsheet {
 
     fn enter(&mut self, name: &str, text: &str, may_specify: bool) -> Result<(), String> {
         let context = self.context();
-        let Setting { path, role, input, measure, entry } = context.setting(name)?;
+        let Setting {
+            path,
+            role,
+            input,
+            measure,
+            entry,
+        } = context.setting(name)?;
         let is_input = match role {
             Role::Driven(controller) => {
-                return Err(format!("{name} is set by {controller}; change that controller's set point instead"));
+                return Err(format!(
+                    "{name} is set by {controller}; change that controller's set point instead"
+                ));
             }
             Role::Calculated if !may_specify => {
-                return Err(format!("{name} is calculated, so it cannot be set. Make it a specification first"));
+                return Err(format!(
+                    "{name} is calculated, so it cannot be set. Make it a specification first"
+                ));
             }
             role => matches!(role, Role::Given | Role::Freed),
         };
@@ -88,10 +131,24 @@ impl Flowsheet {
         let is_plain = is_input && owner.is_none();
         if let Some(guess) = text.strip_prefix(FREE) {
             // Without a new guess, the value that it had serves as one.
-            let old = entry.as_deref().map(|old| old.trim_start_matches(FREE)).filter(|old| input.read(old).is_ok());
-            let guess = with_unit(if guess.is_empty() { old.unwrap_or("") } else { guess }, &measure);
+            let old = entry
+                .as_deref()
+                .map(|old| old.trim_start_matches(FREE))
+                .filter(|old| input.read(old).is_ok());
+            let guess = with_unit(
+                if guess.is_empty() {
+                    old.unwrap_or("")
+                } else {
+                    guess
+                },
+                &measure,
+            );
             input.guess(&guess)?;
-            text = if is_input { format!("{FREE} {guess}").trim().to_owned() } else { String::new() };
+            text = if is_input {
+                format!("{FREE} {guess}").trim().to_owned()
+            } else {
+                String::new()
+            };
         } else if let Some(formula) = text.strip_prefix('=').filter(|_| !is_plain) {
             formula::check_fit(context.quantity_of(formula)?, input.quantity)?;
         } else if is_plain || !text.is_empty() {

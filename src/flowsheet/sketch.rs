@@ -53,18 +53,26 @@ pub struct Sketch {
 impl Sketch {
     pub fn is_pinned(&self, path: &str) -> bool {
         path.split_once('.').is_some_and(|(owner, key)| {
-            self.readouts.iter().any(|readout| readout.of == owner && readout.show.iter().any(|shown| shown == key))
+            self.readouts
+                .iter()
+                .any(|readout| readout.of == owner && readout.show.iter().any(|shown| shown == key))
         })
     }
 
     /// Shows the variable at `path` beside its owner, or stops doing so.
     pub fn toggle_pin(&mut self, path: &str) {
-        let Some((owner, key)) = path.split_once('.') else { return };
+        let Some((owner, key)) = path.split_once('.') else {
+            return;
+        };
         let was_pinned = self.is_pinned(path);
         match self.readouts.iter_mut().find(|readout| readout.of == owner) {
             Some(readout) if was_pinned => readout.show.retain(|shown| shown != key),
             Some(readout) => readout.show.push(key.to_owned()),
-            None => self.readouts.push(Readout { of: owner.to_owned(), show: vec![key.to_owned()], offset: None }),
+            None => self.readouts.push(Readout {
+                of: owner.to_owned(),
+                show: vec![key.to_owned()],
+                offset: None,
+            }),
         }
         self.readouts.retain(|readout| !readout.show.is_empty());
     }
@@ -72,8 +80,14 @@ impl Sketch {
     /// Passes every path through `rewrite`.
     pub(super) fn rewrite(&mut self, rewrite: impl Fn(&str) -> String) {
         for Readout { of, show, .. } in &mut self.readouts {
-            let paths: Vec<String> = show.iter().map(|key| rewrite(&format!("{of}.{key}"))).collect();
-            for (key, (owner, new)) in show.iter_mut().zip(paths.iter().filter_map(|path| path.split_once('.'))) {
+            let paths: Vec<String> = show
+                .iter()
+                .map(|key| rewrite(&format!("{of}.{key}")))
+                .collect();
+            for (key, (owner, new)) in show
+                .iter_mut()
+                .zip(paths.iter().filter_map(|path| path.split_once('.')))
+            {
                 (*of, *key) = (owner.to_owned(), new.to_owned());
             }
         }

@@ -105,22 +105,38 @@ pub fn sides(constraint: &str) -> Vec<(&str, &str)> {
 
 /// Whether a text is a number with a unit or none, and so not a formula.
 pub fn is_value(text: &str) -> bool {
-    split_value(text)
-        .is_ok_and(|(_, unit)| !unit.starts_with(['/', '*']) && crate::measure::Measure::parse(unit).is_ok())
+    split_value(text).is_ok_and(|(_, unit)| {
+        !unit.starts_with(['/', '*']) && crate::measure::Measure::parse(unit).is_ok()
+    })
 }
 
 impl Meter {
     /// Its name, or else what it measures.
     pub fn title(&self) -> &str {
-        if self.name.trim().is_empty() { self.measures.trim() } else { self.name.trim() }
+        if self.name.trim().is_empty() {
+            self.measures.trim()
+        } else {
+            self.name.trim()
+        }
     }
 }
 
 impl Studies {
     /// Passes every formula, name and path through `rewrite`.
     pub(super) fn rewrite(&mut self, rewrite: impl Fn(&str) -> String) {
-        let Self { sweep, sensitivity, optimization, reconciliation, steady_states, linearization } = self;
-        let spans = sweep.vary.iter_mut().chain(&mut optimization.decisions).chain([&mut steady_states.vary]);
+        let Self {
+            sweep,
+            sensitivity,
+            optimization,
+            reconciliation,
+            steady_states,
+            linearization,
+        } = self;
+        let spans = sweep
+            .vary
+            .iter_mut()
+            .chain(&mut optimization.decisions)
+            .chain([&mut steady_states.vary]);
         let lists = [
             &mut sweep.outputs,
             &mut reconciliation.estimate,
@@ -128,19 +144,43 @@ impl Studies {
             &mut linearization.inputs,
             &mut linearization.outputs,
         ];
-        let texts = (spans.flat_map(|Span { input, from, to, .. }| [input, from, to]))
-            .chain(
-                reconciliation
-                    .meters
-                    .iter_mut()
-                    .flat_map(|Meter { measures, reading, sigma, .. }| [measures, reading, sigma]),
-            )
-            .chain(lists.into_iter().chain(Arc::make_mut(&mut sweep.cases).first_mut()).flatten())
-            .chain([&mut sensitivity.output, &mut optimization.objective, &mut linearization.response_time]);
-        let rewritten = |text: &str| if is_value(text) || text.is_empty() { text.to_owned() } else { rewrite(text) };
+        let texts = (spans.flat_map(
+            |Span {
+                 input, from, to, ..
+             }| [input, from, to],
+        ))
+        .chain(reconciliation.meters.iter_mut().flat_map(
+            |Meter {
+                 measures,
+                 reading,
+                 sigma,
+                 ..
+             }| [measures, reading, sigma],
+        ))
+        .chain(
+            lists
+                .into_iter()
+                .chain(Arc::make_mut(&mut sweep.cases).first_mut())
+                .flatten(),
+        )
+        .chain([
+            &mut sensitivity.output,
+            &mut optimization.objective,
+            &mut linearization.response_time,
+        ]);
+        let rewritten = |text: &str| {
+            if is_value(text) || text.is_empty() {
+                text.to_owned()
+            } else {
+                rewrite(text)
+            }
+        };
         texts.for_each(|text| *text = rewritten(text));
         for constraint in &mut optimization.constraints {
-            *constraint = sides(constraint).into_iter().map(|(side, sign)| rewritten(side) + sign).collect();
+            *constraint = sides(constraint)
+                .into_iter()
+                .map(|(side, sign)| rewritten(side) + sign)
+                .collect();
         }
     }
 }

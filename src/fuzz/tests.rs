@@ -43,18 +43,27 @@ pub fn pick<T>(random: &mut Rng, items: impl IntoIterator<Item = T>) -> Option<T
 pub fn for_seeds(count: u64, trial: impl Fn(&mut Rng)) {
     let rounds: u64 = std::env::var("TIELINE_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
     let fails = |&seed: &u64| {
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| trial(&mut Rng::with_seed(seed)))).is_err()
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            trial(&mut Rng::with_seed(seed))
+        }))
+        .is_err()
     };
-    let seeds = std::env::var("TIELINE_SEED").map_or(0..count * rounds, |it| it.parse().map(|it| it..it + 1).unwrap());
+    let seeds = std::env::var("TIELINE_SEED").map_or(0..count * rounds, |it| {
+        it.parse().map(|it| it..it + 1).unwrap()
+    });
     assert_eq!(seeds.filter(fails).collect::<Vec<_>>(), [0; 0]);
 }
 
 #[test]
 fn what_the_fuzzer_has_found_stays_mended() {
     for (name, target) in TARGETS {
-        let files: Vec<_> = fs::read_dir(format!("tests/fuzzed/{name}")).unwrap().collect();
+        let files: Vec<_> = fs::read_dir(format!("tests/fuzzed/{name}"))
+            .unwrap()
+            .collect();
         assert!(!files.is_empty());
-        files.into_iter().for_each(|file| target(&fs::read(file.unwrap().path()).unwrap()));
+        files
+            .into_iter()
+            .for_each(|file| target(&fs::read(file.unwrap().path()).unwrap()));
     }
 }
 
@@ -71,7 +80,9 @@ fn mutate(value: &mut Value, random: &mut Rng) {
         }
         Value::Object(members) if !members.is_empty() => {
             // Most of what matters lies deep.
-            let weighted = members.iter().flat_map(|(key, it)| vec![key.clone(); 1 + it.to_string().len() / 30]);
+            let weighted = members
+                .iter()
+                .flat_map(|(key, it)| vec![key.clone(); 1 + it.to_string().len() / 30]);
             let key = pick(random, weighted).unwrap();
             match random.u8(..16) {
                 0 => _ = members.shift_remove(&key),
@@ -82,18 +93,28 @@ fn mutate(value: &mut Value, random: &mut Rng) {
         Value::String(old) if random.bool() && old.contains(' ') => {
             *old = format!(
                 "{} {}",
-                random.choice(["0", "-1", "1e-30", "1e30", "1e300"]).unwrap(),
+                random
+                    .choice(["0", "-1", "1e-30", "1e30", "1e300"])
+                    .unwrap(),
                 old.split_once(' ').unwrap().1
             )
         }
-        _ => *value = Some(text(random)).map(|it| serde_json::from_str(it).unwrap_or(it.into())).unwrap(),
+        _ => {
+            *value = Some(text(random))
+                .map(|it| serde_json::from_str(it).unwrap_or(it.into()))
+                .unwrap()
+        }
     }
 }
 
 #[test]
 fn a_mutated_project_is_refused_or_is_drawn_solved_and_saved() {
     for_seeds(500, |random| {
-        let mut value: Value = examples::find(random.choice(EXAMPLES).unwrap()).unwrap().json.parse().unwrap();
+        let mut value: Value = examples::find(random.choice(EXAMPLES).unwrap())
+            .unwrap()
+            .json
+            .parse()
+            .unwrap();
         (0..random.u8(1..4)).for_each(|_| mutate(&mut value, random));
         let mut bytes = value.to_string().into_bytes();
         match (random.u8(..20), random.usize(..bytes.len())) {
@@ -109,40 +130,87 @@ fn a_mutated_project_is_refused_or_is_drawn_solved_and_saved() {
 fn edit(sheet: &mut Flowsheet, random: &mut Rng) -> Option<Result<(), String>> {
     let context = Context::new(Arc::new(sheet.clone()));
     let (old, typed) = (&context.sheet, text(random).trim());
-    let (unit, other, stream) = (pick(random, old.units()), pick(random, old.units()), pick(random, old.streams()));
+    let (unit, other, stream) = (
+        pick(random, old.units()),
+        pick(random, old.units()),
+        pick(random, old.streams()),
+    );
     let port = |unit: &crate::flowsheet::Unit, side, random: &mut Rng| {
-        Some(pick(random, unit.kind.ports.iter().filter(|port| port.direction == side))?.name)
+        Some(
+            pick(
+                random,
+                unit.kind.ports.iter().filter(|port| port.direction == side),
+            )?
+            .name,
+        )
     };
     let compound = pick(random, &old.compounds).map(|compound| compound.name.as_str());
     Some(match random.u8(..26) {
-        0 | 1 => sheet.add_unit(random.choice(units::ALL)?, [random.f32() * 900.0, random.f32() * 500.0]).map(drop),
+        0 | 1 => sheet
+            .add_unit(
+                random.choice(units::ALL)?,
+                [random.f32() * 900.0, random.f32() * 500.0],
+            )
+            .map(drop),
         2 | 3 => {
-            let ports = [port(unit?, Direction::Out, random)?, port(other?, Direction::In, random)?];
-            sheet.connect((&unit?.name, ports[0]), (&other?.name, ports[1])).map(drop)
+            let ports = [
+                port(unit?, Direction::Out, random)?,
+                port(other?, Direction::In, random)?,
+            ];
+            sheet
+                .connect((&unit?.name, ports[0]), (&other?.name, ports[1]))
+                .map(drop)
         }
-        4 => sheet.remove(&[if random.bool() { &unit?.name } else { stream?.name }]),
-        5 => sheet.rename_item(if random.bool() { &unit?.name } else { stream?.name }, typed),
-        6 => sheet.reconnect(stream?.name, Direction::In, (&unit?.name, port(unit?, Direction::In, random)?)),
+        4 => sheet.remove(&[if random.bool() {
+            &unit?.name
+        } else {
+            stream?.name
+        }]),
+        5 => sheet.rename_item(
+            if random.bool() {
+                &unit?.name
+            } else {
+                stream?.name
+            },
+            typed,
+        ),
+        6 => sheet.reconnect(
+            stream?.name,
+            Direction::In,
+            (&unit?.name, port(unit?, Direction::In, random)?),
+        ),
         7 | 8 => sheet
             .add_unit(random.choice(units::ALL)?, [0.0; 2])
             .and_then(|new| stream.map_or(Ok(()), |stream| sheet.splice(stream.name, &new))),
         9 => sheet.set_method(*random.choice(Method::ALL)?),
         10 => {
             let name = random.choice(["water", "methane", "ethanol"])?;
-            sheet.add_compound(CompoundEntry::from_databank(name, databank::find(name).ok()?))
+            sheet.add_compound(CompoundEntry::from_databank(
+                name,
+                databank::find(name).ok()?,
+            ))
         }
         11 if random.bool() => sheet.remove_compound(compound?),
         11 => sheet.rename_compound(compound?, typed),
-        12 => sheet.add_named(&old.free_variable_name(typed), Named::new(Source::Formula(typed.to_owned()), "")),
+        12 => sheet.add_named(
+            &old.free_variable_name(typed),
+            Named::new(Source::Formula(typed.to_owned()), ""),
+        ),
         13 => sheet.remove_named(pick(random, old.named.keys())?),
         14 => {
             let names = [unit?.name.clone(), other?.name.clone()];
-            old.excerpt(&names, &[]).and_then(|part| sheet.merge(part, [0.0, 300.0])).map(drop)
+            old.excerpt(&names, &[])
+                .and_then(|part| sheet.merge(part, [0.0, 300.0]))
+                .map(drop)
         }
         15 => sheet.specify(&format!("{}.F", stream?.name), typed),
         16 => drawing::arrange(sheet).and_then(|()| sheet.renumber()),
         17 => {
-            sheet.sketch.notes.push(Note { text: typed.to_owned(), at: [random.f32() * 2e6, 0.1], frame: None });
+            sheet.sketch.notes.push(Note {
+                text: typed.to_owned(),
+                at: [random.f32() * 2e6, 0.1],
+                frame: None,
+            });
             sheet.sketch.toggle_pin(&format!("{}.F", stream?.name));
             sheet.events.push(Event {
                 when: "1 s".to_owned(),
@@ -153,8 +221,12 @@ fn edit(sheet: &mut Flowsheet, random: &mut Rng) -> Option<Result<(), String>> {
         }
         _ => {
             let (name, form) = (&unit?.name, context.form(&unit?.name).ok()?);
-            let field =
-                pick(random, form.fields.iter().filter(|field| field.is_stored() || field.kind == FieldKind::List))?;
+            let field = pick(
+                random,
+                form.fields
+                    .iter()
+                    .filter(|field| field.is_stored() || field.kind == FieldKind::List),
+            )?;
             match &field.kind {
                 FieldKind::Choice { options, .. } => {
                     sheet.configure(name, &field.key, &random.choice(options)?.0, |_| None)
@@ -169,7 +241,8 @@ fn edit(sheet: &mut Flowsheet, random: &mut Rng) -> Option<Result<(), String>> {
 }
 
 #[test]
-fn after_random_edits_saving_changes_nothing_the_worker_has_the_newest_and_undoing_all_restores_the_start() {
+fn after_random_edits_saving_changes_nothing_the_worker_has_the_newest_and_undoing_all_restores_the_start()
+ {
     for_seeds(60, |random| {
         let start = examples::sheet(random.choice(EXAMPLES).unwrap());
         let (mut history, mut worker) = (History::new(start.clone()), Worker::spawn(|| ()));
@@ -186,17 +259,30 @@ fn after_random_edits_saving_changes_nothing_the_worker_has_the_newest_and_undoi
                 }
             }
             worker.send(Request::Solve(history.present().clone(), Mode::SteadyState));
-            survives_saving(&Project { sheet: Flowsheet::clone(history.present()), ..Project::default() });
+            survives_saving(&Project {
+                sheet: Flowsheet::clone(history.present()),
+                ..Project::default()
+            });
         }
         let cold = Solver::new(history.present().clone()).solve(&mut Default::default());
         while !worker.is_current(&worker.snapshot()) {
             std::thread::sleep(std::time::Duration::from_millis(1));
         }
         let shown = worker.snapshot().solution;
-        let file = project::to_json(&Project { sheet: Flowsheet::clone(history.present()), ..Project::default() });
-        let is_alike = shown.catalog.paths().eq(cold.catalog.paths()) && shown.status() == cold.status();
-        assert!(is_alike, "{:?}\n{:?}\n{file}", shown.problems, cold.problems);
-        assert!(cold.status() != Status::Solved || !cold.problems.is_empty() || shown.is_near(&cold));
+        let file = project::to_json(&Project {
+            sheet: Flowsheet::clone(history.present()),
+            ..Project::default()
+        });
+        let is_alike =
+            shown.catalog.paths().eq(cold.catalog.paths()) && shown.status() == cold.status();
+        assert!(
+            is_alike,
+            "{:?}\n{:?}\n{file}",
+            shown.problems, cold.problems
+        );
+        assert!(
+            cold.status() != Status::Solved || !cold.problems.is_empty() || shown.is_near(&cold)
+        );
         while history.can_undo() {
             history.undo();
         }

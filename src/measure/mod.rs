@@ -10,7 +10,9 @@ mod unit;
 mod unit_set;
 
 pub use dimension::Dimension;
-pub use number::{format_digits, format_number, format_time, parse_number, parse_value, split_value, with_unit};
+pub use number::{
+    format_digits, format_number, format_time, parse_number, parse_value, split_value, with_unit,
+};
 pub use quantity::Quantity;
 pub use unit::Measure;
 pub use unit_set::UnitSet;
@@ -22,16 +24,26 @@ pub enum MeasureError {
     NotANumber(String),
     #[error("`{0}` is not a finite number")]
     NotFinite(String),
-    #[error("`{0}` is ambiguous: a comma can mark decimals or thousands. Use a decimal point, and no thousands mark")]
+    #[error(
+        "`{0}` is ambiguous: a comma can mark decimals or thousands. Use a decimal point, and no thousands mark"
+    )]
     AmbiguousComma(String),
     #[error("`{unit}` is not a known unit{hint}")]
     UnknownUnit { unit: String, hint: String },
     #[error("`{unit}` is not a unit of {wanted}; use one such as {example}")]
-    WrongDimension { unit: String, wanted: String, example: String },
+    WrongDimension {
+        unit: String,
+        wanted: String,
+        example: String,
+    },
     #[error(
         "`{unit}` is a share by {given}, and this is a fraction by {wanted}. Use the variable on that basis: x for mole fractions, w for mass fractions"
     )]
-    WrongBasis { unit: String, given: &'static str, wanted: &'static str },
+    WrongBasis {
+        unit: String,
+        given: &'static str,
+        wanted: &'static str,
+    },
     #[error("`{text}` needs a unit, such as {example}")]
     NeedsUnit { text: String, example: String },
 }
@@ -45,10 +57,19 @@ pub fn suggestion<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item 
     let reach = (name.chars().count() / 3).clamp(1, 3);
     candidates
         .into_iter()
-        .filter(|candidate| name.len() <= LONGEST && candidate.as_ref().len().abs_diff(name.len()) <= 2 * reach)
+        .filter(|candidate| {
+            name.len() <= LONGEST && candidate.as_ref().len().abs_diff(name.len()) <= 2 * reach
+        })
         .take(MOST_COMPARED)
-        .map(|candidate| (strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= reach && *distance < name.chars().count())
         .min_by_key(|(distance, _)| *distance)
-        .map_or_else(String::new, |(_, nearest)| format!("; did you mean `{}`?", nearest.as_ref()))
+        .map_or_else(String::new, |(_, nearest)| {
+            format!("; did you mean `{}`?", nearest.as_ref())
+        })
 }

@@ -42,9 +42,18 @@ impl Basis {
     }
 }
 
-pub const MOLE_FRACTION: Quantity = Quantity { basis: Some(Basis::Moles), ..NUMBER };
-pub const PHASE_FRACTION: Quantity = Quantity { basis: Some(Basis::MolesOfPhase), ..NUMBER };
-pub const MASS_FRACTION: Quantity = Quantity { basis: Some(Basis::Mass), ..NUMBER };
+pub const MOLE_FRACTION: Quantity = Quantity {
+    basis: Some(Basis::Moles),
+    ..NUMBER
+};
+pub const PHASE_FRACTION: Quantity = Quantity {
+    basis: Some(Basis::MolesOfPhase),
+    ..NUMBER
+};
+pub const MASS_FRACTION: Quantity = Quantity {
+    basis: Some(Basis::Mass),
+    ..NUMBER
+};
 
 pub(super) struct Known {
     pub quantity: Quantity,
@@ -98,45 +107,82 @@ quantities! {
 
 impl Quantity {
     pub const fn of(dimension: Dimension) -> Self {
-        Self { dimension, difference: false, per: Dimension::NONE, basis: None }
+        Self {
+            dimension,
+            difference: false,
+            per: Dimension::NONE,
+            basis: None,
+        }
     }
 
     pub const fn difference(self) -> Self {
-        Self { difference: true, ..self }
+        Self {
+            difference: true,
+            ..self
+        }
     }
 
     /// A change in this quantity for each unit of change in `other`.
     pub fn per(self, other: Self) -> Self {
-        Self { dimension: self.dimension / other.dimension, difference: true, per: other.dimension, basis: None }
+        Self {
+            dimension: self.dimension / other.dimension,
+            difference: true,
+            per: other.dimension,
+            basis: None,
+        }
     }
 
     pub(super) fn known(self) -> Option<&'static Known> {
-        KNOWN.iter().find(|known| known.quantity.dimension == self.dimension)
+        KNOWN
+            .iter()
+            .find(|known| known.quantity.dimension == self.dimension)
     }
 
     pub fn name(self) -> String {
-        self.known().map_or_else(|| UnitSet::Si.text(self), |known| known.name.to_owned())
+        self.known()
+            .map_or_else(|| UnitSet::Si.text(self), |known| known.name.to_owned())
     }
 
     pub(super) fn example(self) -> String {
-        Some(UnitSet::Metric.text(self)).filter(|unit| !unit.is_empty()).unwrap_or_else(|| "%, or none".to_owned())
+        Some(UnitSet::Metric.text(self))
+            .filter(|unit| !unit.is_empty())
+            .unwrap_or_else(|| "%, or none".to_owned())
     }
 
     /// A pure number, or a fraction on any basis.
     pub fn is_number(self) -> bool {
-        Self { basis: None, ..self } == NUMBER
+        Self {
+            basis: None,
+            ..self
+        } == NUMBER
     }
 
     pub fn is_flow(self) -> bool {
-        [MOLE_FLOW, MASS_FLOW, VOLUME_FLOW].iter().any(|flow| flow.dimension == self.dimension)
+        [MOLE_FLOW, MASS_FLOW, VOLUME_FLOW]
+            .iter()
+            .any(|flow| flow.dimension == self.dimension)
     }
 
     /// The power of a plant's size that it grows with: 1 for a flow, 0 for a temperature, and -1 for a gain per flow.
     pub fn extent(self) -> i32 {
         let extent = |dimension: Dimension| {
-            let sizes = [MOLE_FLOW, MASS_FLOW, VOLUME_FLOW, AMOUNT, MASS, VOLUME, AREA, ENERGY, POWER, CONDUCTANCE];
+            let sizes = [
+                MOLE_FLOW,
+                MASS_FLOW,
+                VOLUME_FLOW,
+                AMOUNT,
+                MASS,
+                VOLUME,
+                AREA,
+                ENERGY,
+                POWER,
+                CONDUCTANCE,
+            ];
             let outlet_coefficient = VOLUME_FLOW.dimension / LENGTH.dimension.pow(0.5);
-            i32::from(dimension == outlet_coefficient || sizes.iter().any(|size| size.dimension == dimension))
+            i32::from(
+                dimension == outlet_coefficient
+                    || sizes.iter().any(|size| size.dimension == dimension),
+            )
         };
         extent(self.dimension * self.per) - extent(self.per)
     }

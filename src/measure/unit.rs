@@ -84,11 +84,16 @@ const UNITS: &[(&str, f64, Quantity)] = &[
     ("hp", 550.0 * FOOT * POUND * 9.806_65, POWER),
 ];
 
-const MILLI: [&str; 10] = ["mg", "mm", "mL", "ml", "ms", "mmol", "mPa", "mbar", "mJ", "mW"];
+const MILLI: [&str; 10] = [
+    "mg", "mm", "mL", "ml", "ms", "mmol", "mPa", "mbar", "mJ", "mW",
+];
 
 /// Scales whose zero is not the absolute zero: spellings, and that zero in SI.
-const ZEROS: &[(&str, f64)] =
-    &[("degC °C ℃ C", 273.15), ("degF °F ℉ F", 459.67 * RANKINE), ("barg psig kPag MPag", ATMOSPHERE)];
+const ZEROS: &[(&str, f64)] = &[
+    ("degC °C ℃ C", 273.15),
+    ("degF °F ℉ F", 459.67 * RANKINE),
+    ("barg psig kPag MPag", ATMOSPHERE),
+];
 
 /// A unit of measure as it was written, with its conversion to SI.
 #[derive(Debug, Clone, PartialEq)]
@@ -108,18 +113,29 @@ impl Measure {
     pub fn parse(text: &str) -> Result<Self, MeasureError> {
         let text = text.trim();
         let (basis, plain) = split_basis(text);
-        let mut measure = Self { text: text.to_owned(), dimension: Dimension::NONE, basis, factor: 1.0, zero: 0.0 };
+        let mut measure = Self {
+            text: text.to_owned(),
+            dimension: Dimension::NONE,
+            basis,
+            factor: 1.0,
+            zero: 0.0,
+        };
         if plain.is_empty() || plain == "-" {
             return Ok(measure);
         }
         let spelt = spell_out(plain);
-        let mut parser = Parser { rest: &spelt, whole: text };
+        let mut parser = Parser {
+            rest: &spelt,
+            whole: text,
+        };
         (measure.factor, measure.dimension) = parser.quotient(0)?;
         if !parser.rest.trim().is_empty() || !measure.factor.is_normal() {
             return Err(parser.malformed());
         }
         if let Some((name, ..)) = lookup(spelt.trim_matches(['(', ')', ' '])) {
-            let scale = ZEROS.iter().find(|(names, _)| names.split(' ').any(|other| other == name));
+            let scale = ZEROS
+                .iter()
+                .find(|(names, _)| names.split(' ').any(|other| other == name));
             measure.zero = scale.map_or(0.0, |(_, zero)| *zero);
         }
         Ok(measure)
@@ -138,7 +154,11 @@ impl Measure {
         if let Some((given, wanted)) = measure.basis.zip(quantity.basis)
             && !given.serves_for(wanted)
         {
-            return Err(MeasureError::WrongBasis { unit: measure.text, given: given.name(), wanted: wanted.name() });
+            return Err(MeasureError::WrongBasis {
+                unit: measure.text,
+                given: given.name(),
+                wanted: wanted.name(),
+            });
         }
         if quantity.difference {
             measure.zero = 0.0;
@@ -148,12 +168,21 @@ impl Measure {
 
     /// The SI unit of `dimension`, under the name `text`.
     pub(super) fn si(text: String, dimension: Dimension) -> Self {
-        Self { text, dimension, basis: None, factor: 1.0, zero: 0.0 }
+        Self {
+            text,
+            dimension,
+            basis: None,
+            factor: 1.0,
+            zero: 0.0,
+        }
     }
 
     /// What a value in this unit measures.
     pub fn quantity(&self) -> Quantity {
-        Quantity { basis: self.basis, ..Quantity::of(self.dimension) }
+        Quantity {
+            basis: self.basis,
+            ..Quantity::of(self.dimension)
+        }
     }
 
     /// Of a change by one of it, in SI.
@@ -166,12 +195,18 @@ impl Measure {
     }
 
     /// Converts a number, or an expression, in this unit to SI.
-    pub fn to_si<T: std::ops::Mul<f64, Output = T> + std::ops::Add<f64, Output = T>>(&self, value: T) -> T {
+    pub fn to_si<T: std::ops::Mul<f64, Output = T> + std::ops::Add<f64, Output = T>>(
+        &self,
+        value: T,
+    ) -> T {
         value * self.factor + self.zero
     }
 
     /// Converts an SI number, or expression, to this unit.
-    pub fn express<T: std::ops::Div<f64, Output = T> + std::ops::Sub<f64, Output = T>>(&self, si: T) -> T {
+    pub fn express<T: std::ops::Div<f64, Output = T> + std::ops::Sub<f64, Output = T>>(
+        &self,
+        si: T,
+    ) -> T {
         (si - self.zero) / self.factor
     }
 
@@ -180,7 +215,11 @@ impl Measure {
         let text = if self.text == "-" { "" } else { &self.text };
         let letters: Vec<char> = text.replace("deg", "°").chars().collect();
         let raised = |i: usize| {
-            i > 0 && letters[i - 1].is_alphabetic() && !letters.get(i + 1).is_some_and(|c| *c == '.' || c.is_numeric())
+            i > 0
+                && letters[i - 1].is_alphabetic()
+                && !letters
+                    .get(i + 1)
+                    .is_some_and(|c| *c == '.' || c.is_numeric())
         };
         let typeset = |(i, letter): (usize, &char)| match letter {
             '2' if raised(i) => '²',
@@ -192,19 +231,33 @@ impl Measure {
 
     /// An SI value as a reader sees it in this unit: `84.3 °C`.
     pub fn show(&self, si: f64) -> String {
-        format!("{} {}", super::format_number(self.express(si)), self.symbol()).trim_end().to_owned()
+        format!(
+            "{} {}",
+            super::format_number(self.express(si)),
+            self.symbol()
+        )
+        .trim_end()
+        .to_owned()
     }
 
     /// The same to four digits, for a remark.
     pub fn show_briefly(&self, si: f64) -> String {
-        format!("{} {}", super::format_digits(self.express(si), 4), self.symbol()).trim_end().to_owned()
+        format!(
+            "{} {}",
+            super::format_digits(self.express(si), 4),
+            self.symbol()
+        )
+        .trim_end()
+        .to_owned()
     }
 }
 
 /// Parts `wt %`, `mol-%`, `% v/v` or `ppmw` into its basis and its unit.
 fn split_basis(text: &str) -> (Option<Basis>, &str) {
     for unit in ["%", "ppm", "ppb"] {
-        let Some(word) = text.strip_suffix(unit).or_else(|| text.strip_prefix(unit)) else { continue };
+        let Some(word) = text.strip_suffix(unit).or_else(|| text.strip_prefix(unit)) else {
+            continue;
+        };
         let word = word.trim_matches([' ', '.', '-', '(', ')']).to_lowercase();
         let basis = match word.trim_start_matches("by ") {
             "mol" | "mole" | "moles" | "molar" => Basis::Moles,
@@ -224,8 +277,15 @@ fn basis_of_ratio(text: &str) -> Option<Basis> {
     if below.contains('/') || dimension(above) != dimension(below) {
         return None;
     }
-    let bases = [(MASS, Basis::Mass), (AMOUNT, Basis::Moles), (VOLUME, Basis::Volume)];
-    bases.into_iter().find(|(quantity, _)| Some(quantity.dimension) == dimension(above)).map(|(_, basis)| basis)
+    let bases = [
+        (MASS, Basis::Mass),
+        (AMOUNT, Basis::Moles),
+        (VOLUME, Basis::Volume),
+    ];
+    bases
+        .into_iter()
+        .find(|(quantity, _)| Some(quantity.dimension) == dimension(above))
+        .map(|(_, basis)| basis)
 }
 
 fn spell_out(text: &str) -> String {
@@ -236,12 +296,22 @@ fn spell_out(text: &str) -> String {
     {
         return format!("{}{}", scale.trim(), if mark == "g" { "g" } else { "" });
     }
-    let text = text.replace(" per ", "/").replace("deg ", "deg").replace("° ", "°").replace('º', "°");
-    text.replace('²', "2").replace('³', "3").replace('¹', "1").replace('⁻', "^-").replace('−', "-")
+    let text = text
+        .replace(" per ", "/")
+        .replace("deg ", "deg")
+        .replace("° ", "°")
+        .replace('º', "°");
+    text.replace('²', "2")
+        .replace('³', "3")
+        .replace('¹', "1")
+        .replace('⁻', "^-")
+        .replace('−', "-")
 }
 
 fn spellings() -> impl Iterator<Item = (&'static str, f64, Dimension)> {
-    UNITS.iter().flat_map(|(names, factor, of)| names.split(' ').map(|name| (name, *factor, of.dimension)))
+    UNITS
+        .iter()
+        .flat_map(|(names, factor, of)| names.split(' ').map(|name| (name, *factor, of.dimension)))
 }
 
 /// Whether reading `typed` as `known` would turn mega into milli or the reverse, or molar into metres.
@@ -251,7 +321,9 @@ fn changes_prefix(typed: &str, known: &str) -> bool {
     if typed.starts_with('M') && is_milli(known) {
         return typed.len() <= 2 || !is_all_capitals || !typed.eq_ignore_ascii_case(known);
     }
-    typed.starts_with('m') && known.starts_with('M') && known != "MMBtu" || typed == "mM" || typed == "M"
+    typed.starts_with('m') && known.starts_with('M') && known != "MMBtu"
+        || typed == "mM"
+        || typed == "M"
 }
 
 /// Letter case is forgiven unless it matters, as between `mPa` and `MPa`, or `mm` and `mM`.
@@ -262,7 +334,8 @@ fn lookup(name: &str) -> Option<(&'static str, f64, Dimension)> {
     if megas_and_millis(name).is_some() {
         return None;
     }
-    let mut alike = spellings().filter(|(known, ..)| known.eq_ignore_ascii_case(name) && !changes_prefix(name, known));
+    let mut alike = spellings()
+        .filter(|(known, ..)| known.eq_ignore_ascii_case(name) && !changes_prefix(name, known));
     let first = alike.next()?;
     alike.all(|other| other.1 == first.1).then_some(first)
 }
@@ -273,7 +346,9 @@ fn megas_and_millis(name: &str) -> Option<[&'static str; 2]> {
         return None;
     }
     let find = |prefix: char| {
-        spellings().map(|(known, ..)| known).find(|known| known.starts_with(prefix) && known.eq_ignore_ascii_case(name))
+        spellings()
+            .map(|(known, ..)| known)
+            .find(|known| known.starts_with(prefix) && known.eq_ignore_ascii_case(name))
     };
     Some([find('M')?, find('m')?])
 }
@@ -286,8 +361,13 @@ fn hint(name: &str) -> String {
         }
         None => {
             // A unit with another first letter may well be a thousand times the size.
-            let initial = |name: &str| name.chars().next().map(|letter| letter.to_ascii_lowercase());
-            let is_akin = |known: &&str| initial(known) == initial(name) && !changes_prefix(name, known);
+            let initial = |name: &str| {
+                name.chars()
+                    .next()
+                    .map(|letter| letter.to_ascii_lowercase())
+            };
+            let is_akin =
+                |known: &&str| initial(known) == initial(name) && !changes_prefix(name, known);
             suggestion(name, spellings().map(|(known, ..)| known).filter(is_akin))
         }
     }
@@ -302,16 +382,27 @@ type Parsed = Result<(f64, Dimension), MeasureError>;
 
 impl Parser<'_> {
     fn malformed(&self) -> MeasureError {
-        MeasureError::UnknownUnit { unit: self.whole.to_owned(), hint: String::new() }
+        MeasureError::UnknownUnit {
+            unit: self.whole.to_owned(),
+            hint: String::new(),
+        }
     }
 
     fn eat(&mut self, marks: &[char]) -> bool {
-        self.rest.trim_start().strip_prefix(marks).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .trim_start()
+            .strip_prefix(marks)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn quotient(&mut self, depth: usize) -> Parsed {
         let starts_with_slash = self.rest.trim_start().starts_with('/');
-        let (mut factor, mut dimension) = if starts_with_slash { (1.0, Dimension::NONE) } else { self.product(depth)? };
+        let (mut factor, mut dimension) = if starts_with_slash {
+            (1.0, Dimension::NONE)
+        } else {
+            self.product(depth)?
+        };
         while self.eat(&['/']) {
             let below = self.product(depth)?;
             (factor, dimension) = (factor / below.0, dimension / below.1);
@@ -321,7 +412,9 @@ impl Parser<'_> {
 
     fn product(&mut self, depth: usize) -> Parsed {
         let (mut factor, mut dimension) = self.power(depth)?;
-        while self.eat(&['*', '·', '⋅', '.', '-']) || self.rest.trim_start().starts_with(|c| c != '/' && c != ')') {
+        while self.eat(&['*', '·', '⋅', '.', '-'])
+            || self.rest.trim_start().starts_with(|c| c != '/' && c != ')')
+        {
             let next = self.power(depth)?;
             (factor, dimension) = (factor * next.0, dimension * next.1);
         }
@@ -331,9 +424,14 @@ impl Parser<'_> {
     fn power(&mut self, depth: usize) -> Parsed {
         let (factor, dimension) = self.base(depth)?;
         let marked = self.eat(&['^']);
-        let negative = self.rest.strip_prefix('-').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+        let negative = self
+            .rest
+            .strip_prefix('-')
+            .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
         let digits = negative.unwrap_or(self.rest);
-        let number = digits[..digits.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(digits.len())]
+        let number = digits[..digits
+            .find(|c: char| !c.is_ascii_digit() && c != '.')
+            .unwrap_or(digits.len())]
             .trim_end_matches('.');
         if number.is_empty() && !marked {
             return Ok((factor, dimension));
@@ -347,20 +445,34 @@ impl Parser<'_> {
     fn base(&mut self, depth: usize) -> Parsed {
         if depth < MAX_NESTING && self.eat(&['(']) {
             let inner = self.quotient(depth + 1)?;
-            return if self.eat(&[')']) { Ok(inner) } else { Err(self.malformed()) };
+            return if self.eat(&[')']) {
+                Ok(inner)
+            } else {
+                Err(self.malformed())
+            };
         }
         self.rest = self.rest.trim_start();
-        if let Some(rest) = self.rest.strip_prefix('1').filter(|rest| rest.trim_start().starts_with('/')) {
+        if let Some(rest) = self
+            .rest
+            .strip_prefix('1')
+            .filter(|rest| rest.trim_start().starts_with('/'))
+        {
             self.rest = rest;
             return Ok((1.0, Dimension::NONE));
         }
-        let end = self.rest.find(|c: char| !c.is_alphabetic() && !"°%℃℉$€£".contains(c)).unwrap_or(self.rest.len());
+        let end = self
+            .rest
+            .find(|c: char| !c.is_alphabetic() && !"°%℃℉$€£".contains(c))
+            .unwrap_or(self.rest.len());
         let (name, rest) = self.rest.split_at(end);
         self.rest = rest;
         match lookup(name) {
             Some((_, factor, dimension)) => Ok((factor, dimension)),
             None if name.is_empty() => Err(self.malformed()),
-            None => Err(MeasureError::UnknownUnit { unit: name.to_owned(), hint: hint(name) }),
+            None => Err(MeasureError::UnknownUnit {
+                unit: name.to_owned(),
+                hint: hint(name),
+            }),
         }
     }
 }
@@ -398,32 +510,70 @@ mod tests {
 
     #[test]
     fn a_difference_has_no_offset() {
-        assert_eq!(Measure::parse_for("degC", TEMPERATURE.difference()).unwrap().to_si(5.0), 5.0);
+        assert_eq!(
+            Measure::parse_for("degC", TEMPERATURE.difference())
+                .unwrap()
+                .to_si(5.0),
+            5.0
+        );
     }
 
     #[test]
     fn mega_is_never_read_or_offered_as_milli() {
-        for (unit, size) in [("Mpa", 1e6), ("Mw", 1e6), ("mpa s", f64::NAN), ("MMOL", 1e-3), ("mmbtu", 1e6 * BTU)] {
-            assert_eq!(Measure::parse(unit).ok().map(|it| it.size()), Some(size).filter(|size| !size.is_nan()));
+        for (unit, size) in [
+            ("Mpa", 1e6),
+            ("Mw", 1e6),
+            ("mpa s", f64::NAN),
+            ("MMOL", 1e-3),
+            ("mmbtu", 1e6 * BTU),
+        ] {
+            assert_eq!(
+                Measure::parse(unit).ok().map(|it| it.size()),
+                Some(size).filter(|size| !size.is_nan())
+            );
         }
         for unit in ["Mmol", "Mbar", "Mg", "ML", "Mm", "Mpaa", "Ms"] {
             let message = Measure::parse(unit).unwrap_err().to_string();
-            assert!(MILLI.iter().all(|milli| !message.contains(&format!("`{milli}`"))), "{message}");
+            assert!(
+                MILLI
+                    .iter()
+                    .all(|milli| !message.contains(&format!("`{milli}`"))),
+                "{message}"
+            );
         }
         for unit in ["mpa", "MPA"] {
-            assert!(Measure::parse(unit).unwrap_err().to_string().contains("`MPa` for mega, or `mPa` for milli"));
+            assert!(
+                Measure::parse(unit)
+                    .unwrap_err()
+                    .to_string()
+                    .contains("`MPa` for mega, or `mPa` for milli")
+            );
         }
     }
 
     #[test]
     fn a_share_by_mass_is_never_taken_for_one_by_moles() {
-        for unit in ["wt %", "wt.%", "% w/w", "Mass%", "% by weight", "ppmw", "%m/m", "g/kg", "lb/lb"] {
+        for unit in [
+            "wt %",
+            "wt.%",
+            "% w/w",
+            "Mass%",
+            "% by weight",
+            "ppmw",
+            "%m/m",
+            "g/kg",
+            "lb/lb",
+        ] {
             assert!(Measure::parse_for(unit, MOLE_FRACTION).is_err(), "{unit}");
-            assert!(Measure::parse_for(unit, MASS_FRACTION).is_ok() && Measure::parse_for(unit, NUMBER).is_ok());
+            assert!(
+                Measure::parse_for(unit, MASS_FRACTION).is_ok()
+                    && Measure::parse_for(unit, NUMBER).is_ok()
+            );
         }
         for unit in ["mol %", "mole%", "vol-%", "ppmv", "mol/kmol", "mL/m3"] {
             assert!(
-                Measure::parse_for(unit, MASS_FRACTION).is_err() && Measure::parse_for(unit, MOLE_FRACTION).is_ok()
+                Measure::parse_for(unit, MASS_FRACTION).is_err()
+                    && Measure::parse_for(unit, MOLE_FRACTION).is_ok()
             );
         }
     }
@@ -436,7 +586,12 @@ mod tests {
 
     #[test]
     fn gauge_pressures_are_read_as_data_sheets_write_them() {
-        for (unit, pascals) in [("bar(g)", 201_325.0), ("bar (a)", 1e5), ("MPag", 1_101_325.0), ("kPa(g)", 102_325.0)] {
+        for (unit, pascals) in [
+            ("bar(g)", 201_325.0),
+            ("bar (a)", 1e5),
+            ("MPag", 1_101_325.0),
+            ("kPa(g)", 102_325.0),
+        ] {
             assert_eq!(Measure::parse(unit).unwrap().to_si(1.0), pascals, "{unit}");
         }
     }
@@ -444,15 +599,28 @@ mod tests {
     #[test]
     fn no_unit_of_another_size_is_suggested() {
         for unit in ["Mbar", "MBtu", "GPag", "Tcal"] {
-            assert!(!Measure::parse(unit).unwrap_err().to_string().contains("did you mean"), "{unit}");
+            assert!(
+                !Measure::parse(unit)
+                    .unwrap_err()
+                    .to_string()
+                    .contains("did you mean"),
+                "{unit}"
+            );
         }
     }
 
     #[test]
     fn doubtful_units_are_refused() {
-        for unit in ["mpa", "M", "mM", "Mg", "kg/", "(kg", "m^", "000 kg", "furlong", "km^999", "1"] {
+        for unit in [
+            "mpa", "M", "mM", "Mg", "kg/", "(kg", "m^", "000 kg", "furlong", "km^999", "1",
+        ] {
             assert!(Measure::parse(unit).is_err(), "{unit}");
         }
-        assert!(Measure::parse_for("bar", TEMPERATURE).unwrap_err().to_string().contains("temperature"));
+        assert!(
+            Measure::parse_for("bar", TEMPERATURE)
+                .unwrap_err()
+                .to_string()
+                .contains("temperature")
+        );
     }
 }

@@ -44,7 +44,10 @@ impl UnitSet {
 
     /// The quantities whose units can be chosen, by name.
     pub fn quantities() -> impl Iterator<Item = (&'static str, Quantity)> {
-        KNOWN.iter().filter(|known| known.quantity.dimension != Dimension::NONE).map(|it| (it.name, it.quantity))
+        KNOWN
+            .iter()
+            .filter(|known| known.quantity.dimension != Dimension::NONE)
+            .map(|it| (it.name, it.quantity))
     }
 
     /// This set, with the named quantity in `unit`. An empty unit restores the usual one.
@@ -54,13 +57,26 @@ impl UnitSet {
             .find(|known| known.0.eq_ignore_ascii_case(name.trim()))
             .ok_or_else(|| format!("`{name}` is not a kind of quantity{}", hint()))?;
         let (usual, unit) = (Self::ALL[self.base()].clone(), unit.trim());
-        let mut own = if let Self::Custom(_, own) = self { BTreeMap::clone(own) } else { BTreeMap::new() };
+        let mut own = if let Self::Custom(_, own) = self {
+            BTreeMap::clone(own)
+        } else {
+            BTreeMap::new()
+        };
         if unit.is_empty() || unit == usual.text(quantity) {
             own.remove(name);
         } else {
-            own.insert(name, Measure::parse_for(unit, quantity).map_err(|error| error.to_string())?.text);
+            own.insert(
+                name,
+                Measure::parse_for(unit, quantity)
+                    .map_err(|error| error.to_string())?
+                    .text,
+            );
         }
-        Ok(if own.is_empty() { usual } else { Self::Custom(self.base(), own.into()) })
+        Ok(if own.is_empty() {
+            usual
+        } else {
+            Self::Custom(self.base(), own.into())
+        })
     }
 
     /// The unit in which this set shows `quantity`.
@@ -71,7 +87,11 @@ impl UnitSet {
     }
 
     fn unit_of(&self, known: &Known) -> &str {
-        let own = if let Self::Custom(_, own) = self { own.get(known.name) } else { None };
+        let own = if let Self::Custom(_, own) = self {
+            own.get(known.name)
+        } else {
+            None
+        };
         own.map_or(known.units[self.base()], String::as_str)
     }
 
@@ -82,28 +102,45 @@ impl UnitSet {
                 text if text.contains(['/', ' ']) => format!("({text})"),
                 text => text,
             };
-            return format!("{}/{}", part(quantity.dimension * quantity.per), part(quantity.per));
+            return format!(
+                "{}/{}",
+                part(quantity.dimension * quantity.per),
+                part(quantity.per)
+            );
         }
         match quantity.known().map(|known| self.unit_of(known)) {
             Some("degC" | "°C") if quantity.difference => "K".to_owned(),
-            Some(unit @ ("psia" | "psig" | "bara" | "barg" | "kPag")) if quantity.difference => unit[..3].to_owned(),
+            Some(unit @ ("psia" | "psig" | "bara" | "barg" | "kPag")) if quantity.difference => {
+                unit[..3].to_owned()
+            }
             Some(unit) => unit.to_owned(),
             None => self.compose(quantity.dimension),
         }
     }
 
     fn compose(&self, dimension: Dimension) -> String {
-        let bases = [["kg", "m", "s", "K", "mol"], ["kg", "m", "h", "K", "kmol"], ["lb", "ft", "h", "degR", "lbmol"]];
+        let bases = [
+            ["kg", "m", "s", "K", "mol"],
+            ["kg", "m", "h", "K", "kmol"],
+            ["lb", "ft", "h", "degR", "lbmol"],
+        ];
         let side = |sign: f64| -> Vec<String> {
-            let powers = [4, 0, 1, 2, 3].map(|i| (bases[self.base()][i], dimension.exponents()[i] * sign));
+            let powers =
+                [4, 0, 1, 2, 3].map(|i| (bases[self.base()][i], dimension.exponents()[i] * sign));
             let written = |(base, power): (&str, f64)| match power {
                 1.0 => base.to_owned(),
                 _ if power.fract() == 0.0 => format!("{base}{power}"),
                 _ => format!("{base}^{}", super::format_digits(power, 7)),
             };
-            powers.into_iter().filter(|(_, power)| *power > 0.0).map(written).collect()
+            powers
+                .into_iter()
+                .filter(|(_, power)| *power > 0.0)
+                .map(written)
+                .collect()
         };
-        let above = Some(side(1.0).join(" ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "1".to_owned());
+        let above = Some(side(1.0).join(" "))
+            .filter(|text| !text.is_empty())
+            .unwrap_or_else(|| "1".to_owned());
         match side(-1.0).as_slice() {
             [] => above,
             [one] => format!("{above}/{one}"),
@@ -117,23 +154,43 @@ impl TryFrom<Value> for UnitSet {
 
     fn try_from(value: Value) -> Result<Self, String> {
         let plain = |word: &Value| {
-            let place =
-                WORDS.iter().position(|known| word.as_str().is_some_and(|it| it.trim().eq_ignore_ascii_case(known)));
-            place.map(|k| Self::ALL[k].clone()).ok_or(format!("{word} is not a set of units; use si, metric or us"))
+            let place = WORDS.iter().position(|known| {
+                word.as_str()
+                    .is_some_and(|it| it.trim().eq_ignore_ascii_case(known))
+            });
+            place.map(|k| Self::ALL[k].clone()).ok_or(format!(
+                "{word} is not a set of units; use si, metric or us"
+            ))
         };
-        let Value::Object(members) = &value else { return plain(&value) };
+        let Value::Object(members) = &value else {
+            return plain(&value);
+        };
         let base = members.get(BASE).map_or(Ok(Self::default()), plain)?;
-        members.iter().filter(|member| member.0 != BASE).try_fold(base, |set, (name, unit)| {
-            set.with(name, unit.as_str().ok_or(format!("the unit of {name} must be a text"))?)
-        })
+        members
+            .iter()
+            .filter(|member| member.0 != BASE)
+            .try_fold(base, |set, (name, unit)| {
+                set.with(
+                    name,
+                    unit.as_str()
+                        .ok_or(format!("the unit of {name} must be a text"))?,
+                )
+            })
     }
 }
 
 impl From<UnitSet> for Value {
     fn from(set: UnitSet) -> Self {
-        let UnitSet::Custom(base, own) = &set else { return WORDS[set.base()].into() };
-        let members = [(BASE, WORDS[*base])].into_iter().chain(own.iter().map(|(name, unit)| (*name, unit.as_str())));
-        members.map(|(key, text)| (key.to_owned(), text.into())).collect::<Map<_, _>>().into()
+        let UnitSet::Custom(base, own) = &set else {
+            return WORDS[set.base()].into();
+        };
+        let members = [(BASE, WORDS[*base])]
+            .into_iter()
+            .chain(own.iter().map(|(name, unit)| (*name, unit.as_str())));
+        members
+            .map(|(key, text)| (key.to_owned(), text.into()))
+            .collect::<Map<_, _>>()
+            .into()
     }
 }
 
@@ -144,8 +201,16 @@ mod tests {
 
     #[test]
     fn every_set_has_a_unit_of_the_right_dimension_for_every_quantity() {
-        let odd = [Quantity::of(VOLUME_FLOW.dimension / LENGTH.dimension.pow(0.5)), MASS_FLOW.per(TEMPERATURE)];
-        for quantity in KNOWN.iter().map(|known| known.quantity).chain(odd).chain([NUMBER.per(LENGTH)]) {
+        let odd = [
+            Quantity::of(VOLUME_FLOW.dimension / LENGTH.dimension.pow(0.5)),
+            MASS_FLOW.per(TEMPERATURE),
+        ];
+        for quantity in KNOWN
+            .iter()
+            .map(|known| known.quantity)
+            .chain(odd)
+            .chain([NUMBER.per(LENGTH)])
+        {
             for set in UnitSet::ALL {
                 Measure::parse_for(&set.text(quantity), quantity).unwrap();
             }
@@ -156,17 +221,33 @@ mod tests {
     #[test]
     fn a_gain_reads_as_a_ratio() {
         assert_eq!(UnitSet::Us.measure(MASS_FLOW.per(LENGTH)).text, "(lb/h)/ft");
-        assert_eq!(UnitSet::Metric.measure(TEMPERATURE.per(TEMPERATURE)).text, "K/K");
+        assert_eq!(
+            UnitSet::Metric.measure(TEMPERATURE.per(TEMPERATURE)).text,
+            "K/K"
+        );
     }
 
     #[test]
     fn a_custom_set_keeps_gauge_pressures_apart_from_differences_and_survives_json() {
-        let set = UnitSet::Metric.with("pressure", "barg").unwrap().with("Mass flow", "t/h").unwrap();
+        let set = UnitSet::Metric
+            .with("pressure", "barg")
+            .unwrap()
+            .with("Mass flow", "t/h")
+            .unwrap();
         assert_eq!(set.measure(PRESSURE).show(301_325.0), "2 barg");
         assert_eq!(set.measure(PRESSURE.difference()).show(2e5), "2 bar");
         assert_eq!(set.measure(MASS_FLOW.per(PRESSURE)).text, "(t/h)/bar");
         assert_eq!(UnitSet::try_from(Value::from(set.clone())), Ok(set.clone()));
-        assert_eq!(set.with("pressure", "").unwrap().with("mass flow", "kg/h"), Ok(UnitSet::Metric));
-        assert!(set.with("pressure", "kg").is_err() && set.with("presure", "bar").unwrap_err().contains("`pressure`"));
+        assert_eq!(
+            set.with("pressure", "").unwrap().with("mass flow", "kg/h"),
+            Ok(UnitSet::Metric)
+        );
+        assert!(
+            set.with("pressure", "kg").is_err()
+                && set
+                    .with("presure", "bar")
+                    .unwrap_err()
+                    .contains("`pressure`")
+        );
     }
 }

@@ -43,19 +43,35 @@ impl Material {
 
     pub fn of_fractions(total: Expr, fractions: Vec<Expr>) -> Self {
         let flows = fractions.iter().map(|&x| total * x).collect();
-        Self { flows, fractions, pressure: Expr::ZERO, enthalpy: Expr::ZERO }
+        Self {
+            flows,
+            fractions,
+            pressure: Expr::ZERO,
+            enthalpy: Expr::ZERO,
+        }
     }
 
     /// Other flows in this one's state. Where they are all zero, the composition stays this one's.
     pub fn with_flows(&self, flows: Vec<Expr>) -> Self {
         let present: Vec<Expr> = flows.iter().map(|flow| flow.max(0.0)).collect();
         let total = present.iter().sum();
-        let fractions = present.iter().zip(&self.fractions).map(|(&f, &x)| share_of_flow(f, total, x)).collect();
-        Self { flows, fractions, ..*self }
+        let fractions = present
+            .iter()
+            .zip(&self.fractions)
+            .map(|(&f, &x)| share_of_flow(f, total, x))
+            .collect();
+        Self {
+            flows,
+            fractions,
+            ..*self
+        }
     }
 
     pub fn scaled(&self, factor: Expr) -> Self {
-        Self { flows: self.flows.iter().map(|&flow| flow * factor).collect(), ..self.clone() }
+        Self {
+            flows: self.flows.iter().map(|&flow| flow * factor).collect(),
+            ..self.clone()
+        }
     }
 
     /// The same flows at this temperature and pressure.
@@ -63,17 +79,31 @@ impl Material {
         if !fluid.has_energy() {
             return self;
         }
-        Self { enthalpy: fluid.enthalpy(&self.fractions, temperature, pressure), pressure, ..self }
+        Self {
+            enthalpy: fluid.enthalpy(&self.fractions, temperature, pressure),
+            pressure,
+            ..self
+        }
     }
 
     /// The same flows, carrying `enthalpy_flow`. Where there is no flow the state stays as it is.
     pub fn carrying(self, enthalpy_flow: Expr) -> Self {
-        Self { enthalpy: self.is_flowing().select(enthalpy_flow / self.total(), self.enthalpy), ..self }
+        Self {
+            enthalpy: self
+                .is_flowing()
+                .select(enthalpy_flow / self.total(), self.enthalpy),
+            ..self
+        }
     }
 
     /// `above` where `condition` is above zero, else `otherwise`.
     pub fn select(condition: Expr, above: &Self, otherwise: &Self) -> Self {
-        let each = |a: &[Expr], b: &[Expr]| a.iter().zip(b).map(|(&a, &b)| condition.select(a, b)).collect();
+        let each = |a: &[Expr], b: &[Expr]| {
+            a.iter()
+                .zip(b)
+                .map(|(&a, &b)| condition.select(a, b))
+                .collect()
+        };
         Self {
             flows: each(&above.flows, &otherwise.flows),
             fractions: each(&above.fractions, &otherwise.fractions),
@@ -101,7 +131,13 @@ impl Material {
 
     /// Its phases. The fluid must be real.
     pub fn state(&self, fluid: &Fluid) -> Equilibrium {
-        fluid.flash(&self.fractions, [(Fixed::Pressure, self.pressure), (Fixed::Enthalpy, self.enthalpy)])
+        fluid.flash(
+            &self.fractions,
+            [
+                (Fixed::Pressure, self.pressure),
+                (Fixed::Enthalpy, self.enthalpy),
+            ],
+        )
     }
 
     pub fn molar_volume(&self, fluid: &Fluid) -> Expr {

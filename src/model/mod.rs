@@ -13,18 +13,18 @@ mod parts;
 mod writing;
 
 pub use declare::{
-    Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Problem, Profile, Range, Severity,
-    Subject, TextKind, Var, common, entry, split_key, var,
+    Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Problem,
+    Profile, Range, Severity, Subject, TextKind, Var, common, entry, split_key, var,
 };
 pub use material::Material;
 pub use parts::{
-    channel, chemical_equilibrium, composition, conditions, grid, heat, holdup, kinetics, machine, mass_action,
-    reaction, signal, steam_chest,
+    channel, chemical_equilibrium, composition, conditions, grid, heat, holdup, kinetics, machine,
+    mass_action, reaction, signal, steam_chest,
 };
 pub use writing::{
-    Arrival, Check, Data, Direction, FOLLOWS_INPUTS, Inquiry, Junction, Ledger, Line, Link, LinkKind, Model,
-    Observation, Open, Passage, Port, Reference, Specification, Stream, Surroundings, Term, Timing, UnitType, Variable,
-    Writer,
+    Arrival, Check, Data, Direction, FOLLOWS_INPUTS, Inquiry, Junction, Ledger, Line, Link,
+    LinkKind, Model, Observation, Open, Passage, Port, Reference, Specification, Stream,
+    Surroundings, Term, Timing, UnitType, Variable, Writer,
 };
 
 /// J/mol. The natural size of an enthalpy or an energy: the heat that warms a liquid by some 100 K.

@@ -30,11 +30,13 @@ pub fn try_bisect<E>(
 
 /// The largest size among `values`. NaN counts as infinite.
 pub fn largest(values: impl IntoIterator<Item = impl std::borrow::Borrow<f64>>) -> f64 {
-    values.into_iter().fold(0.0, |most: f64, value| match value.borrow().abs() {
-        size if size <= most => most,
-        size if size.is_nan() => f64::INFINITY,
-        size => size,
-    })
+    values
+        .into_iter()
+        .fold(0.0, |most: f64, value| match value.borrow().abs() {
+            size if size <= most => most,
+            size if size.is_nan() => f64::INFINITY,
+            size => size,
+        })
 }
 
 /// In proportion to `amounts`, and adding up to 1.

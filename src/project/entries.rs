@@ -19,34 +19,47 @@ fn is_part(name: &str) -> bool {
 
 impl Entry {
     pub fn flatten(self) -> Result<Data, String> {
-        let Self::Object(entries) = self else { return Err("an object is needed here".to_owned()) };
+        let Self::Object(entries) = self else {
+            return Err("an object is needed here".to_owned());
+        };
         let mut data = Data::new();
-        entries.into_iter().try_for_each(|(key, entry)| entry.flatten_into(key, &mut data))?;
+        entries
+            .into_iter()
+            .try_for_each(|(key, entry)| entry.flatten_into(key, &mut data))?;
         Ok(data)
     }
 
     fn flatten_into(self, key: String, data: &mut Data) -> Result<(), String> {
         let mut put = |key: &String, text| {
-            data.insert(key.clone(), text).map_or(Ok(()), |_| Err(format!("`{key}` is given twice")))
+            data.insert(key.clone(), text)
+                .map_or(Ok(()), |_| Err(format!("`{key}` is given twice")))
         };
         match self {
             Self::Text(text) if text.is_empty() && !is_part(&key) => Ok(()),
             Self::Text(text) => put(&key, text),
             Self::Object(entries) if is_part(&key) => {
                 put(&key, String::new())?;
-                entries.into_iter().try_for_each(|(name, entry)| entry.flatten_into(format!("{key}.{name}"), data))
+                entries
+                    .into_iter()
+                    .try_for_each(|(name, entry)| entry.flatten_into(format!("{key}.{name}"), data))
             }
-            Self::Object(_) if key.ends_with(']') => Err(format!("`{key}` needs a number or a text")),
-            Self::Object(entries) => {
-                entries.into_iter().try_for_each(|(index, entry)| entry.flatten_into(format!("{key}[{index}]"), data))
+            Self::Object(_) if key.ends_with(']') => {
+                Err(format!("`{key}` needs a number or a text"))
             }
+            Self::Object(entries) => entries
+                .into_iter()
+                .try_for_each(|(index, entry)| entry.flatten_into(format!("{key}[{index}]"), data)),
         }
     }
 }
 
 /// A text that is exactly how JSON writes some number is saved as that number.
 pub fn scalar(text: &str) -> Value {
-    text.parse().ok().map(Value::Number).filter(|number| *number.to_string() == *text).unwrap_or_else(|| text.into())
+    text.parse()
+        .ok()
+        .map(Value::Number)
+        .filter(|number| *number.to_string() == *text)
+        .unwrap_or_else(|| text.into())
 }
 
 pub fn nest(data: &Data) -> Map<String, Value> {
@@ -56,10 +69,23 @@ pub fn nest(data: &Data) -> Map<String, Value> {
         let (part, name, index) = split_key(key);
         // A stray entry that would not read back from a nested place stays under its whole key.
         let nests = part.is_none_or(is_open_part)
-            && index
-                .is_none_or(|_| !is_part(name) && key.split('[').next().is_some_and(|stem| !data.contains_key(stem)));
-        let steps: Vec<&str> = if nests { part.into_iter().chain([name]).chain(index).collect() } else { vec![key] };
-        let value = if is_open_part(key) { Map::new().into() } else { scalar(text) };
+            && index.is_none_or(|_| {
+                !is_part(name)
+                    && key
+                        .split('[')
+                        .next()
+                        .is_some_and(|stem| !data.contains_key(stem))
+            });
+        let steps: Vec<&str> = if nests {
+            part.into_iter().chain([name]).chain(index).collect()
+        } else {
+            vec![key]
+        };
+        let value = if is_open_part(key) {
+            Map::new().into()
+        } else {
+            scalar(text)
+        };
         insert(&mut nested, &steps, value);
     }
     nested

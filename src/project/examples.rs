@@ -36,7 +36,9 @@ examples! {
 
 pub fn find(id: &str) -> Result<&'static Example, String> {
     let hint = || crate::measure::suggestion(id, ALL.iter().map(|example| example.id));
-    ALL.iter().find(|it| it.id.eq_ignore_ascii_case(id)).ok_or_else(|| format!("there is no example `{id}`{}", hint()))
+    ALL.iter()
+        .find(|it| it.id.eq_ignore_ascii_case(id))
+        .ok_or_else(|| format!("there is no example `{id}`{}", hint()))
 }
 
 /// The example that a command line names as `example:ammonia-loop`, if it names one.
@@ -52,7 +54,8 @@ pub fn sheet(id: &str) -> crate::flowsheet::Flowsheet {
 /// Those that have a steady state.
 #[cfg(test)]
 pub fn steady() -> impl Iterator<Item = &'static Example> {
-    ALL.iter().filter(|example| sheet(example.id).dynamics.start == crate::flowsheet::Start::SteadyState)
+    ALL.iter()
+        .filter(|example| sheet(example.id).dynamics.start == crate::flowsheet::Start::SteadyState)
 }
 
 impl Example {

@@ -25,10 +25,12 @@ pub fn plant(sections: usize, is_coupled: bool) -> Result<Flowsheet, String> {
     let (mut units, mut streams): (Vec<Value>, Vec<Value>) = Default::default();
     for k in 0..sections {
         let vary = |salt: usize| ((k * 7 + salt) as f64 * 0.618_034).fract();
-        let flows = COMPOUNDS
-            .iter()
-            .enumerate()
-            .map(|(i, it)| (it.0.to_owned(), format!("{:.3} kmol/h", it.1 * (0.7 + 0.6 * vary(i))).into()));
+        let flows = COMPOUNDS.iter().enumerate().map(|(i, it)| {
+            (
+                it.0.to_owned(),
+                format!("{:.3} kmol/h", it.1 * (0.7 + 0.6 * vary(i))).into(),
+            )
+        });
         let celsius = |least: f64, salt| format!("{:.1} degC", least + 20.0 * vary(salt));
         let shares = json!({format!("R{k}"): 0.3, format!("L{k}"): 0.4});
         let parts = [
@@ -40,7 +42,12 @@ pub fn plant(sections: usize, is_coupled: bool) -> Result<Flowsheet, String> {
             ),
             ("M", "mixer", [1, 0], json!({})),
             ("EA", "heater", [2, 0], json!({"T": celsius(0.0, 12)})),
-            ("FV", "valve", [3, 0], json!({"P": format!("{:.1} bar", 12.0 + 8.0 * vary(13))})),
+            (
+                "FV",
+                "valve",
+                [3, 0],
+                json!({"P": format!("{:.1} bar", 12.0 + 8.0 * vary(13))}),
+            ),
             ("V", "flash_drum", [4, 0], json!({})),
             ("Gas", "product", [5, -1], json!({})),
             ("P", "pump", [5, 1], json!({"P": "40 bar"})),
@@ -54,11 +61,18 @@ pub fn plant(sections: usize, is_coupled: bool) -> Result<Flowsheet, String> {
             ("Oil", "product", [8, 2], json!({})),
         ];
         units.extend(parts.map(|(name, kind, [x, y], data)| {
-            let at = [(k % SECTIONS_IN_A_ROW * 1100) as i32 + 110 * x, (k / SECTIONS_IN_A_ROW * 380) as i32 + 70 * y];
+            let at = [
+                (k % SECTIONS_IN_A_ROW * 1100) as i32 + 110 * x,
+                (k / SECTIONS_IN_A_ROW * 380) as i32 + 70 * y,
+            ];
             json!({"name": format!("{name}{k}"), "type": kind, "at": at, "data": data})
         }));
         let mut join = |name: String, from: &str, to: &str, section: usize| {
-            let from = from.split_once('.').map_or(format!("{from}{k}"), |(unit, port)| format!("{unit}{k}.{port}"));
+            let from = from
+                .split_once('.')
+                .map_or(format!("{from}{k}"), |(unit, port)| {
+                    format!("{unit}{k}.{port}")
+                });
             streams.push(json!({"name": name, "from": from, "to": format!("{to}{section}")}));
         };
         let inner = [
@@ -71,8 +85,16 @@ pub fn plant(sections: usize, is_coupled: bool) -> Result<Flowsheet, String> {
             ("P", "EB"),
             ("EB", "SP"),
         ];
-        inner.iter().enumerate().for_each(|(i, (from, to))| join(format!("S{}", 10 * k + i), from, to, k));
-        join(format!("R{k}"), "SP", "M", if is_coupled { k.saturating_sub(1) } else { k });
+        inner
+            .iter()
+            .enumerate()
+            .for_each(|(i, (from, to))| join(format!("S{}", 10 * k + i), from, to, k));
+        join(
+            format!("R{k}"),
+            "SP",
+            "M",
+            if is_coupled { k.saturating_sub(1) } else { k },
+        );
         (k + 1 < sections).then(|| join(format!("L{k}"), "SP", "M", k + 1));
         join(format!("S{}", 10 * k + 9), "SP", "Oil", k);
     }

@@ -44,9 +44,15 @@ struct Slot {
 
 impl Slot {
     fn claim(draft: PathBuf) -> Option<Self> {
-        let lock = File::options().create(true).truncate(false).write(true).open(draft.with_extension("lock")).ok()?;
+        let lock = File::options()
+            .create(true)
+            .truncate(false)
+            .write(true)
+            .open(draft.with_extension("lock"))
+            .ok()?;
         // Where files cannot be locked, a draft is better offered twice than never kept.
-        (!matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock))).then_some(Self { draft, _lock: lock })
+        (!matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)))
+            .then_some(Self { draft, _lock: lock })
     }
 
     fn new(folder: &Path) -> Result<Self, String> {
@@ -55,14 +61,33 @@ impl Slot {
         Self::claim(folder.join(name)).ok_or(format!("cannot write in {}", folder.display()))
     }
 
-    fn store(&self, Draft { sheet, view, origin }: &Draft) -> Result<(), String> {
-        let path = origin.path.as_ref().and_then(|path| std::path::absolute(path).ok());
+    fn store(
+        &self,
+        Draft {
+            sheet,
+            view,
+            origin,
+        }: &Draft,
+    ) -> Result<(), String> {
+        let path = origin
+            .path
+            .as_ref()
+            .and_then(|path| std::path::absolute(path).ok());
         let stored = Stored {
             // JSON cannot hold any other name.
-            origin: Origin { path: path.filter(|path| path.to_str().is_some()), ..*origin },
-            project: to_json(&Project { sheet: Flowsheet::clone(sheet), view: *view }),
+            origin: Origin {
+                path: path.filter(|path| path.to_str().is_some()),
+                ..*origin
+            },
+            project: to_json(&Project {
+                sheet: Flowsheet::clone(sheet),
+                view: *view,
+            }),
         };
-        disk::write(&self.draft, &serde_json::to_vec(&stored).map_err(|error| error.to_string())?)
+        disk::write(
+            &self.draft,
+            &serde_json::to_vec(&stored).map_err(|error| error.to_string())?,
+        )
     }
 }
 
@@ -85,17 +110,31 @@ pub struct Orphan {
 impl Orphan {
     /// The newest in `folder`. One that cannot be read, as from a newer version, is left alone.
     pub fn find(folder: &Path) -> Option<Self> {
-        let drafts = fs::read_dir(folder).ok()?.flatten().filter(|it| it.path().extension() == Some("draft".as_ref()));
-        let mut drafts: Vec<_> =
-            drafts.filter_map(|it| Some((it.metadata().ok()?.modified().ok()?, it.path()))).collect();
+        let drafts = fs::read_dir(folder)
+            .ok()?
+            .flatten()
+            .filter(|it| it.path().extension() == Some("draft".as_ref()));
+        let mut drafts: Vec<_> = drafts
+            .filter_map(|it| Some((it.metadata().ok()?.modified().ok()?, it.path())))
+            .collect();
         drafts.sort();
         drafts.into_iter().rev().find_map(|(written, draft)| {
             let slot = Slot::claim(draft)?;
-            let Stored { origin, project } = serde_json::from_slice(&fs::read(&slot.draft).ok()?).ok()?;
-            let orphan = Self { slot, project: from_json(&project).ok()?, origin, written };
+            let Stored { origin, project } =
+                serde_json::from_slice(&fs::read(&slot.draft).ok()?).ok()?;
+            let orphan = Self {
+                slot,
+                project: from_json(&project).ok()?,
+                origin,
+                written,
+            };
             // The window may have gone between saving and removing its draft.
-            let saved =
-                orphan.origin.path.as_ref().filter(|path| path.is_file()).and_then(|path| disk::open(path).ok());
+            let saved = orphan
+                .origin
+                .path
+                .as_ref()
+                .filter(|path| path.is_file())
+                .and_then(|path| disk::open(path).ok());
             if saved.is_some_and(|saved| saved.sheet == orphan.project.sheet) {
                 orphan.discard();
                 return None;
@@ -125,7 +164,13 @@ pub struct Autosave {
 impl Autosave {
     pub fn start(folder: PathBuf) -> Self {
         let ((orders, inbox), (report, faults)) = (mpsc::channel(), mpsc::channel());
-        Self { running: Some((orders, std::thread::spawn(move || serve(&folder, &inbox, &report)))), faults }
+        Self {
+            running: Some((
+                orders,
+                std::thread::spawn(move || serve(&folder, &inbox, &report)),
+            )),
+            faults,
+        }
     }
 
     fn send(&self, order: Order) {
@@ -150,7 +195,9 @@ impl Autosave {
 
 impl Drop for Autosave {
     fn drop(&mut self) {
-        self.running.take().map(|(orders, thread)| (drop(orders), thread.join()));
+        self.running
+            .take()
+            .map(|(orders, thread)| (drop(orders), thread.join()));
     }
 }
 
@@ -165,7 +212,9 @@ fn serve(folder: &Path, inbox: &Receiver<Order>, report: &Sender<String>) {
         let is_last = matches!(order, Err(RecvTimeoutError::Disconnected));
         match order {
             Ok(Order::Keep(Some(draft))) => waiting = Some(draft),
-            Ok(Order::Keep(None)) => (waiting, _) = (None, slot.take().map(|slot| fs::remove_file(&slot.draft))),
+            Ok(Order::Keep(None)) => {
+                (waiting, _) = (None, slot.take().map(|slot| fs::remove_file(&slot.draft)))
+            }
             Ok(Order::Adopt(adopted)) => slot = Some(adopted),
             Err(_) => {}
         }
@@ -173,7 +222,9 @@ fn serve(folder: &Path, inbox: &Receiver<Order>, report: &Sender<String>) {
             let own = slot.take().map_or_else(|| Slot::new(folder), Ok);
             let fault = own.and_then(|own| slot.insert(own).store(&draft)).err();
             let was_failing = std::mem::replace(&mut has_failed, fault.is_some());
-            fault.filter(|_| !was_failing).map(|fault| report.send(fault));
+            fault
+                .filter(|_| !was_failing)
+                .map(|fault| report.send(fault));
             due = Instant::now() + PAUSE;
         }
         if is_last {

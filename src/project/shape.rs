@@ -45,7 +45,11 @@ fn identify<'k>(word: &str, mut known: impl Iterator<Item = &'k str>) -> Option<
 
 /// The start of a text, for a message.
 fn quoted(text: &str) -> String {
-    text.char_indices().nth(70).map_or(format!("`{text}`"), |(end, _)| format!("`{}…`", &text[..end]))
+    text.char_indices()
+        .nth(70)
+        .map_or(format!("`{text}`"), |(end, _)| {
+            format!("`{}…`", &text[..end])
+        })
 }
 
 fn remedy(word: &str, known: &[&str]) -> String {
@@ -57,36 +61,59 @@ fn remedy(word: &str, known: &[&str]) -> String {
 /// Names the two things that people write in JSON and that it does not allow. A comment is not passed over, since
 /// saving the project would lose it.
 fn syntax_error(json: &str, error: &serde_json::Error) -> String {
-    let line = json.split('\n').nth(error.line().saturating_sub(1)).unwrap_or_default();
-    let rest = line.as_bytes().get(error.column().saturating_sub(1)..).unwrap_or_default();
+    let line = json
+        .split('\n')
+        .nth(error.line().saturating_sub(1))
+        .unwrap_or_default();
+    let rest = line
+        .as_bytes()
+        .get(error.column().saturating_sub(1)..)
+        .unwrap_or_default();
     if is_comment(rest) {
         return format!(
             "line {} has a comment, which JSON does not allow. Remove it, or move it into a `description`",
             error.line()
         );
     }
-    let line_start: usize = json.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    let line_start: usize = json
+        .split_inclusive('\n')
+        .take(error.line().saturating_sub(1))
+        .map(str::len)
+        .sum();
     let before = json.as_bytes()[..line_start + line.len() - rest.len()].trim_ascii_end();
     if before.ends_with(b",") && (rest.starts_with(b"]") || rest.starts_with(b"}")) {
         let number = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
-        return format!("line {number} has a trailing comma, which JSON does not allow before ] or }}. Remove it");
+        return format!(
+            "line {number} has a trailing comma, which JSON does not allow before ] or }}. Remove it"
+        );
     }
     format!("it is not valid JSON: {error}")
 }
 
 pub fn is_comment(text: &[u8]) -> bool {
-    [&b"//"[..], b"/*", b"#"].iter().any(|mark| text.starts_with(mark))
+    [&b"//"[..], b"/*", b"#"]
+        .iter()
+        .any(|mark| text.starts_with(mark))
 }
 
 impl Shape {
     /// The value as the program would have written it. An error gives the path, the cause and the line.
     pub fn read(&self, json: &str) -> Result<Value, String> {
-        let (mut source, mut track) = (serde_json::Deserializer::from_str(json), serde_path_to_error::Track::new());
+        let (mut source, mut track) = (
+            serde_json::Deserializer::from_str(json),
+            serde_path_to_error::Track::new(),
+        );
         let value = Reader(self, &Cell::new(0))
-            .deserialize(serde_path_to_error::Deserializer::new(&mut source, &mut track))
+            .deserialize(serde_path_to_error::Deserializer::new(
+                &mut source,
+                &mut track,
+            ))
             .and_then(|value| source.end().map(|()| value));
         value.map_err(|error| match track.path() {
-            _ if error.is_eof() => format!("it is cut short: it ends at line {}, within its JSON", error.line()),
+            _ if error.is_eof() => format!(
+                "it is cut short: it ends at line {}, within its JSON",
+                error.line()
+            ),
             _ if error.is_syntax() => syntax_error(json, &error),
             path if path.iter().len() == 0 => error.to_string(),
             path => format!("{path}: {error}"),
@@ -95,29 +122,44 @@ impl Shape {
 
     /// As JSON Schema, which takes keys and words only as the program writes them.
     pub fn schema(&self) -> Value {
-        let object =
-            |inner: Value| json!({"type": "object", "additionalProperties": inner, "maxProperties": MOST_ITEMS});
+        let object = |inner: Value| json!({"type": "object", "additionalProperties": inner, "maxProperties": MOST_ITEMS});
         match self {
             Self::Text | Self::Name | Self::Entry(0) => {
                 json!({"type": ["string", "number"], "maxLength": LONGEST_TEXT})
             }
             Self::Number([least, _]) if *least == f64::MIN => json!({"type": "number"}),
-            Self::Number([least, most]) => json!({"type": "number", "minimum": least, "maximum": most}),
-            Self::Whole([least, most]) => json!({"type": "integer", "minimum": least, "maximum": most}),
+            Self::Number([least, most]) => {
+                json!({"type": "number", "minimum": least, "maximum": most})
+            }
+            Self::Whole([least, most]) => {
+                json!({"type": "integer", "minimum": least, "maximum": most})
+            }
             Self::Flag => json!({"type": "boolean"}),
             Self::Word(words) => json!({"enum": words}),
             Self::List(item, [least, most]) => {
                 json!({"type": "array", "items": item.schema(), "minItems": least, "maxItems": most})
             }
             Self::Map(item) => object(item.schema()),
-            Self::Entry(depth) => json!({"anyOf": [Self::Entry(0).schema(), object(Self::Entry(depth - 1).schema())]}),
+            Self::Entry(depth) => {
+                json!({"anyOf": [Self::Entry(0).schema(), object(Self::Entry(depth - 1).schema())]})
+            }
             Self::Object(members) => {
                 let described = |member: &Member| {
                     let mut schema = json!({"description": member.about});
-                    member.shape.schema().as_object().into_iter().flatten().for_each(|(k, v)| schema[k] = v.clone());
+                    member
+                        .shape
+                        .schema()
+                        .as_object()
+                        .into_iter()
+                        .flatten()
+                        .for_each(|(k, v)| schema[k] = v.clone());
                     (member.key.to_owned(), schema)
                 };
-                let required: Vec<_> = members.iter().filter(|it| it.is_required).map(|it| it.key).collect();
+                let required: Vec<_> = members
+                    .iter()
+                    .filter(|it| it.is_required)
+                    .map(|it| it.key)
+                    .collect();
                 let properties: Map<_, _> = members.iter().map(described).collect();
                 json!({"type": "object", "properties": properties, "required": required, "additionalProperties": false})
             }
@@ -155,7 +197,9 @@ impl Reader<'_> {
         match *self.0 {
             Shape::Text | Shape::Name | Shape::Entry(_) => Ok(digits.to_string().into()),
             Shape::Number([least, most]) if (least..=most).contains(&number) => Ok(number.into()),
-            Shape::Whole([least, most]) if number.fract() == 0.0 && (least as f64..=most as f64).contains(&number) => {
+            Shape::Whole([least, most])
+                if number.fract() == 0.0 && (least as f64..=most as f64).contains(&number) =>
+            {
                 Ok((number as u64).into())
             }
             Shape::Flag if number == 0.0 || number == 1.0 => Ok((number == 1.0).into()),
@@ -169,7 +213,9 @@ impl<'de> DeserializeSeed<'de> for Reader<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, source: D) -> Result<Value, D::Error> {
         if self.1.replace(self.1.get() + 1) == MOST_VALUES {
-            return Err(de::Error::custom(format!("a file may hold {MOST_VALUES} values")));
+            return Err(de::Error::custom(format!(
+                "a file may hold {MOST_VALUES} values"
+            )));
         }
         source.deserialize_any(self)
     }
@@ -187,7 +233,11 @@ impl<'de> Visitor<'de> for Reader<'_> {
     }
 
     fn visit_bool<E: de::Error>(self, flag: bool) -> Result<Value, E> {
-        if let Shape::Flag = self.0 { Ok(flag.into()) } else { Err(self.refusal(flag)) }
+        if let Shape::Flag = self.0 {
+            Ok(flag.into())
+        } else {
+            Err(self.refusal(flag))
+        }
     }
 
     fn visit_i64<E: de::Error>(self, number: i64) -> Result<Value, E> {
@@ -204,18 +254,26 @@ impl<'de> Visitor<'de> for Reader<'_> {
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Value, E> {
         match self.0 {
-            _ if text.chars().nth(LONGEST_TEXT).is_some() => {
-                Err(E::custom(format!("a text may be {LONGEST_TEXT} characters long")))
-            }
+            _ if text.chars().nth(LONGEST_TEXT).is_some() => Err(E::custom(format!(
+                "a text may be {LONGEST_TEXT} characters long"
+            ))),
             Shape::Text => Ok(text.into()),
             Shape::Name | Shape::Entry(_) => Ok(text.trim().into()),
-            Shape::Number(_) | Shape::Whole(_) => self.number(parse_number(text).map_err(E::custom)?, text.trim()),
+            Shape::Number(_) | Shape::Whole(_) => {
+                self.number(parse_number(text).map_err(E::custom)?, text.trim())
+            }
             Shape::Flag => identify(text, ["false", "true", "no", "yes"].into_iter())
                 .map(|place| (place % 2 == 1).into())
                 .ok_or_else(|| self.refusal(quoted(text))),
             Shape::Word(words) => identify(text, words.iter().copied())
                 .map(|place| words[place].into())
-                .ok_or_else(|| E::custom(format!("{} is not known{}", quoted(text), remedy(text, words)))),
+                .ok_or_else(|| {
+                    E::custom(format!(
+                        "{} is not known{}",
+                        quoted(text),
+                        remedy(text, words)
+                    ))
+                }),
             _ => Err(self.refusal(quoted(text))),
         }
     }
@@ -231,7 +289,11 @@ impl<'de> Visitor<'de> for Reader<'_> {
                 item => items.push(item),
             }
         }
-        if items.len() < *least { Err(self.refusal("a shorter one")) } else { Ok(items.into()) }
+        if items.len() < *least {
+            Err(self.refusal("a shorter one"))
+        } else {
+            Ok(items.into())
+        }
     }
 
     /// A member that is null is as one that is left out.
@@ -247,7 +309,9 @@ impl<'de> Visitor<'de> for Reader<'_> {
         while let Some(key) = source.next_key::<String>()? {
             let (key, shape) = match (any, identify(&key, keys())) {
                 _ if map.len() == MOST_ITEMS || key.len() > LONGEST_TEXT => {
-                    return Err(fail(format!("an object may have {MOST_ITEMS} keys, each of {LONGEST_TEXT} bytes")));
+                    return Err(fail(format!(
+                        "an object may have {MOST_ITEMS} keys, each of {LONGEST_TEXT} bytes"
+                    )));
                 }
                 (Some(shape), _) => (key.trim(), shape),
                 (None, Some(place)) => (members[place].key, &members[place].shape),
@@ -256,12 +320,21 @@ impl<'de> Visitor<'de> for Reader<'_> {
                     return Err(fail(format!("there is no field {}{remedy}", quoted(&key))));
                 }
             };
-            if map.insert(key.to_owned(), source.next_value_seed(Reader(shape, self.1))?).is_some() {
+            if map
+                .insert(
+                    key.to_owned(),
+                    source.next_value_seed(Reader(shape, self.1))?,
+                )
+                .is_some()
+            {
                 return Err(fail(format!("{} is given twice", quoted(key))));
             }
         }
         map.retain(|_, value| !value.is_null());
-        match members.iter().find(|member| member.is_required && !map.contains_key(member.key)) {
+        match members
+            .iter()
+            .find(|member| member.is_required && !map.contains_key(member.key))
+        {
             Some(missing) => Err(fail(format!("`{}` is missing", missing.key))),
             None => Ok(map.into()),
         }

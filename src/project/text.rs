@@ -10,9 +10,19 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = rest.as_chunks();
         let text = String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<_>>()).ok();
-        text.filter(|_| odd.is_empty()).ok_or("it starts as UTF-16 text but is damaged".to_owned())
+        text.filter(|_| odd.is_empty())
+            .ok_or("it starts as UTF-16 text but is damaged".to_owned())
     };
-    let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len();
+    let zeros = |first: usize| {
+        bytes
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+            * 4
+            > bytes.len()
+    };
     match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
@@ -21,11 +31,19 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
         [0xEF, 0xBB, 0xBF, rest @ ..] | rest => match str::from_utf8(rest) {
             Ok(text) => Ok(text.to_owned()),
             Err(_) if bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) => {
-                Ok(encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+                Ok(encoding_rs::WINDOWS_1252
+                    .decode_without_bom_handling(bytes)
+                    .0
+                    .into_owned())
             }
             Err(error) => {
-                let line = 1 + rest[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-                Err(format!("line {line} is not UTF-8 text, though other parts are; save the whole file as UTF-8"))
+                let line = 1 + rest[..error.valid_up_to()]
+                    .iter()
+                    .filter(|&&byte| byte == b'\n')
+                    .count();
+                Err(format!(
+                    "line {line} is not UTF-8 text, though other parts are; save the whole file as UTF-8"
+                ))
             }
         },
     }
@@ -38,20 +56,34 @@ pub fn pretty(value: &Value) -> String {
 /// `column` is where the value starts on its line. The top level and its lists always break.
 fn write(value: &Value, depth: usize, column: usize) -> String {
     let (brackets, items): (_, Vec<(String, &Value)>) = match value {
-        Value::Array(items) => (['[', ']'], items.iter().map(|item| (String::new(), item)).collect()),
-        Value::Object(map) => {
-            (['{', '}'], map.iter().map(|(key, item)| (format!("{}: ", Value::from(key.as_str())), item)).collect())
-        }
+        Value::Array(items) => (
+            ['[', ']'],
+            items.iter().map(|item| (String::new(), item)).collect(),
+        ),
+        Value::Object(map) => (
+            ['{', '}'],
+            map.iter()
+                .map(|(key, item)| (format!("{}: ", Value::from(key.as_str())), item))
+                .collect(),
+        ),
         scalar => return scalar.to_string(),
     };
     let indent = "  ".repeat(depth + 1);
-    let lines: Vec<String> =
-        items.iter().map(|(key, item)| format!("{key}{}", write(item, depth + 1, indent.len() + key.len()))).collect();
+    let lines: Vec<String> = items
+        .iter()
+        .map(|(key, item)| format!("{key}{}", write(item, depth + 1, indent.len() + key.len())))
+        .collect();
     let [open, close] = brackets;
     let inline = format!("{open}{}{close}", lines.join(", "));
     let is_table = depth < 2 && items.iter().any(|(_, item)| item.is_object());
-    if items.is_empty() || depth > 0 && !is_table && column + inline.len() <= LINE && !inline.contains('\n') {
+    if items.is_empty()
+        || depth > 0 && !is_table && column + inline.len() <= LINE && !inline.contains('\n')
+    {
         return inline;
     }
-    format!("{open}\n{indent}{}\n{}{close}", lines.join(&format!(",\n{indent}")), &indent[2..])
+    format!(
+        "{open}\n{indent}{}\n{}{close}",
+        lines.join(&format!(",\n{indent}")),
+        &indent[2..]
+    )
 }

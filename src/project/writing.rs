@@ -9,28 +9,52 @@ use crate::thermo::pairs::PairEntry;
 use crate::thermo::{Options, databank};
 
 pub fn to_json(Project { sheet, view }: &Project) -> String {
-    let number = |value: f64| scalar(&value.to_string()).as_number().map_or(json!(value), |short| json!(short));
-    let points = |values: &[f32]| {
-        values.iter().map(|value| number(value.to_string().parse().unwrap_or(0.0))).collect::<Vec<_>>()
+    let number = |value: f64| {
+        scalar(&value.to_string())
+            .as_number()
+            .map_or(json!(value), |short| json!(short))
     };
-    let compounds = sheet.compounds.iter().map(|compound| match compound.data.get("databank") {
-        Some(name)
-            if compound.data.len() == 1
-                && *name == compound.name
-                && databank::find(name).is_ok_and(|record| record.name == *name) =>
-        {
-            json!(name)
-        }
-        _ => {
-            Value::Object([("name".to_owned(), json!(compound.name))].into_iter().chain(nest(&compound.data)).collect())
-        }
-    });
-    let pairs = sheet.pairs.iter().map(|PairEntry { method, compounds, values, estimated }| {
-        let values: Map<String, Value> = values.iter().map(|(key, &value)| (key.clone(), number(value))).collect();
-        let mut pair = terse(json!({"method": method, "compounds": compounds, "estimated": estimated}));
-        pair["values"] = values.into();
-        pair
-    });
+    let points = |values: &[f32]| {
+        values
+            .iter()
+            .map(|value| number(value.to_string().parse().unwrap_or(0.0)))
+            .collect::<Vec<_>>()
+    };
+    let compounds = sheet
+        .compounds
+        .iter()
+        .map(|compound| match compound.data.get("databank") {
+            Some(name)
+                if compound.data.len() == 1
+                    && *name == compound.name
+                    && databank::find(name).is_ok_and(|record| record.name == *name) =>
+            {
+                json!(name)
+            }
+            _ => Value::Object(
+                [("name".to_owned(), json!(compound.name))]
+                    .into_iter()
+                    .chain(nest(&compound.data))
+                    .collect(),
+            ),
+        });
+    let pairs = sheet.pairs.iter().map(
+        |PairEntry {
+             method,
+             compounds,
+             values,
+             estimated,
+         }| {
+            let values: Map<String, Value> = values
+                .iter()
+                .map(|(key, &value)| (key.clone(), number(value)))
+                .collect();
+            let mut pair =
+                terse(json!({"method": method, "compounds": compounds, "estimated": estimated}));
+            pair["values"] = values.into();
+            pair
+        },
+    );
     let units = sheet.units().map(|unit| {
         let (at, data) = (points(&unit.position), nest(&unit.data));
         let (kind, flipped, turns) = (unit.kind.key, unit.flipped, Some(unit.turns).filter(|&turns| turns > 0));
@@ -48,9 +72,13 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
             Source::Formula(text) => ("formula", json!(text)),
         };
         let (min, max) = (named.min.map(number), named.max.map(number));
-        let rest = terse(json!({"unit": named.unit, "min": min, "max": max, "description": named.description}));
+        let rest = terse(
+            json!({"unit": named.unit, "min": min, "max": max, "description": named.description}),
+        );
         let head = [("name".to_owned(), json!(name)), (key.to_owned(), source)];
-        head.into_iter().chain(rest.as_object().cloned().unwrap_or_default()).collect::<Map<_, _>>()
+        head.into_iter()
+            .chain(rest.as_object().cloned().unwrap_or_default())
+            .collect::<Map<_, _>>()
     });
     let usual = Dynamics::default();
     text::pretty(&terse(json!({
@@ -86,16 +114,24 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
 /// Leaves out the members that say nothing.
 fn terse(mut object: Value) -> Value {
     let nothing = [json!(null), json!(false), json!(""), json!([]), json!({})];
-    object.as_object_mut().into_iter().for_each(|members| members.retain(|_, member| !nothing.contains(member)));
+    object
+        .as_object_mut()
+        .into_iter()
+        .for_each(|members| members.retain(|_, member| !nothing.contains(member)));
     object
 }
 
 /// Canvas points with no more digits than they have.
 fn shortened(value: Value) -> Value {
     match value {
-        Value::Number(number) => number.as_f64().map_or(Value::Null, |long| scalar(&(long as f32).to_string())),
+        Value::Number(number) => number
+            .as_f64()
+            .map_or(Value::Null, |long| scalar(&(long as f32).to_string())),
         Value::Array(items) => items.into_iter().map(shortened).collect(),
-        Value::Object(members) => members.into_iter().map(|(key, member)| (key, shortened(member))).collect(),
+        Value::Object(members) => members
+            .into_iter()
+            .map(|(key, member)| (key, shortened(member)))
+            .collect(),
         other => other,
     }
 }
@@ -105,7 +141,12 @@ fn as_stored(value: Value) -> Value {
     match value {
         Value::String(text) => scalar(&text),
         Value::Array(items) => items.into_iter().map(as_stored).collect(),
-        Value::Object(members) => terse(members.into_iter().map(|(key, member)| (key, as_stored(member))).collect()),
+        Value::Object(members) => terse(
+            members
+                .into_iter()
+                .map(|(key, member)| (key, as_stored(member)))
+                .collect(),
+        ),
         other => other,
     }
 }

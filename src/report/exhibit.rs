@@ -66,12 +66,26 @@ pub enum Exhibit {
 }
 
 impl Curve {
-    pub fn new(name: impl Into<String>, style: Style, ink: usize, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        Self { name: name.into(), points: points.into_iter().collect(), style, ink }
+    pub fn new(
+        name: impl Into<String>,
+        style: Style,
+        ink: usize,
+        points: impl IntoIterator<Item = [f64; 2]>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            points: points.into_iter().collect(),
+            style,
+            ink,
+        }
     }
 
     pub fn colour(&self, palette: &Palette) -> Color32 {
-        if self.style == Style::Guide { palette.faint } else { palette.line(self.ink) }
+        if self.style == Style::Guide {
+            palette.faint
+        } else {
+            palette.line(self.ink)
+        }
     }
 
     pub fn has_dots(&self) -> bool {
@@ -86,38 +100,73 @@ impl Curve {
             left -= length;
             left <= 0.0
         })?;
-        Some((line[k + 1].lerp(line[k], -left / length), (line[k + 1] - line[k]).normalized()))
+        Some((
+            line[k + 1].lerp(line[k], -left / length),
+            (line[k + 1] - line[k]).normalized(),
+        ))
     }
 }
 
 impl Figure {
     pub fn new(x: impl Into<String>, y: impl Into<String>, curves: Vec<Curve>) -> Self {
-        Self { titles: [x.into(), y.into()], is_logarithmic: [false; 2], curves }
+        Self {
+            titles: [x.into(), y.into()],
+            is_logarithmic: [false; 2],
+            curves,
+        }
     }
 
     pub fn legend(&self) -> impl Iterator<Item = &Curve> {
         let is_first = |&(k, curve): &(usize, &Curve)| {
-            !curve.name.is_empty() && self.curves[..k].iter().all(|other| other.name != curve.name)
+            !curve.name.is_empty()
+                && self.curves[..k]
+                    .iter()
+                    .all(|other| other.name != curve.name)
         };
-        self.curves.iter().enumerate().filter(is_first).map(|(_, curve)| curve)
+        self.curves
+            .iter()
+            .enumerate()
+            .filter(is_first)
+            .map(|(_, curve)| curve)
     }
 
     /// Each unbroken stretch of each curve, as logarithms where an axis has those. Thinning keeps ends and peaks.
     pub fn stretches(&self) -> Vec<(&Curve, Vec<[f64; 2]>)> {
         let mut stretches = Vec::new();
         for curve in &self.curves {
-            let place = |at: &[f64; 2]| [0, 1].map(|k| if self.is_logarithmic[k] { at[k].log10() } else { at[k] });
-            let (placed, share) =
-                (curve.points.iter().map(place).collect::<Vec<_>>(), curve.points.len() / MOST_POINTS);
+            let place = |at: &[f64; 2]| {
+                [0, 1].map(|k| {
+                    if self.is_logarithmic[k] {
+                        at[k].log10()
+                    } else {
+                        at[k]
+                    }
+                })
+            };
+            let (placed, share) = (
+                curve.points.iter().map(place).collect::<Vec<_>>(),
+                curve.points.len() / MOST_POINTS,
+            );
             let kept = |points: &[[f64; 2]]| {
                 let by_height = |a: &usize, b: &usize| points[*a][1].total_cmp(&points[*b][1]);
-                let peaks = [(0..points.len()).min_by(by_height), (0..points.len()).max_by(by_height)];
-                let places =
-                    std::collections::BTreeSet::from_iter(peaks.into_iter().flatten().chain([0, points.len() - 1]));
+                let peaks = [
+                    (0..points.len()).min_by(by_height),
+                    (0..points.len()).max_by(by_height),
+                ];
+                let places = std::collections::BTreeSet::from_iter(
+                    peaks.into_iter().flatten().chain([0, points.len() - 1]),
+                );
                 places.into_iter().map(|k| points[k]).collect::<Vec<_>>()
             };
-            let runs = placed.split(|at| !(at[0] + at[1]).is_finite()).filter(|run| !run.is_empty());
-            stretches.extend(runs.map(|run| (curve, run.chunks((4 * share).max(1)).flat_map(kept).collect())));
+            let runs = placed
+                .split(|at| !(at[0] + at[1]).is_finite())
+                .filter(|run| !run.is_empty());
+            stretches.extend(runs.map(|run| {
+                (
+                    curve,
+                    run.chunks((4 * share).max(1)).flat_map(kept).collect(),
+                )
+            }));
         }
         stretches
     }
@@ -126,9 +175,23 @@ impl Figure {
 impl Map {
     /// The value of the first colour, and the range that the colours cover.
     pub fn span(&self) -> (f64, f64) {
-        let finite = || self.rows.iter().flatten().copied().filter(|value| value.is_finite());
-        let (least, most) = (finite().fold(f64::INFINITY, f64::min), finite().fold(f64::NEG_INFINITY, f64::max));
-        (least, (most - least).max(LEAST_RANGE * most.abs()).max(f64::MIN_POSITIVE))
+        let finite = || {
+            self.rows
+                .iter()
+                .flatten()
+                .copied()
+                .filter(|value| value.is_finite())
+        };
+        let (least, most) = (
+            finite().fold(f64::INFINITY, f64::min),
+            finite().fold(f64::NEG_INFINITY, f64::max),
+        );
+        (
+            least,
+            (most - least)
+                .max(LEAST_RANGE * most.abs())
+                .max(f64::MIN_POSITIVE),
+        )
     }
 }
 
@@ -138,20 +201,41 @@ impl Exhibit {
         let rows = match self {
             Self::Table(table) => return table.clone(),
             Self::Figures(figures) => (figures.iter())
-                .flat_map(|Figure { titles: [x, y], curves, .. }| {
-                    let points = curves.iter().flat_map(|curve| {
-                        curve.points.iter().map(|at| vec![curve.name.as_str().into(), at[0].into(), at[1].into()])
-                    });
-                    [vec!["curve".into(), x.as_str().into(), y.as_str().into()]].into_iter().chain(points)
-                })
+                .flat_map(
+                    |Figure {
+                         titles: [x, y],
+                         curves,
+                         ..
+                     }| {
+                        let points = curves.iter().flat_map(|curve| {
+                            curve.points.iter().map(|at| {
+                                vec![curve.name.as_str().into(), at[0].into(), at[1].into()]
+                            })
+                        });
+                        [vec!["curve".into(), x.as_str().into(), y.as_str().into()]]
+                            .into_iter()
+                            .chain(points)
+                    },
+                )
                 .collect(),
             Self::Maps(maps) => (maps.iter())
-                .flat_map(|Map { titles, across, up, rows }| {
-                    let heading =
-                        [titles[0].as_str().into()].into_iter().chain(across.iter().map(|&x| x.into())).collect();
-                    let row = |(y, row): (&f64, &Vec<f64>)| [y].into_iter().chain(row).map(|&it| it.into()).collect();
-                    [heading].into_iter().chain(up.iter().zip(rows).map(row))
-                })
+                .flat_map(
+                    |Map {
+                         titles,
+                         across,
+                         up,
+                         rows,
+                     }| {
+                        let heading = [titles[0].as_str().into()]
+                            .into_iter()
+                            .chain(across.iter().map(|&x| x.into()))
+                            .collect();
+                        let row = |(y, row): (&f64, &Vec<f64>)| {
+                            [y].into_iter().chain(row).map(|&it| it.into()).collect()
+                        };
+                        [heading].into_iter().chain(up.iter().zip(rows).map(row))
+                    },
+                )
                 .collect(),
         };
         Table(rows)

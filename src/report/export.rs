@@ -44,23 +44,37 @@ impl Format {
     }
 
     pub fn label(self) -> &'static str {
-        ["SVG drawing", "PNG image", "CSV table", "XLSX workbook", "HTML report"][self as usize]
+        [
+            "SVG drawing",
+            "PNG image",
+            "CSV table",
+            "XLSX workbook",
+            "HTML report",
+        ][self as usize]
     }
 
     pub fn of(path: &Path) -> Option<Self> {
-        Self::ALL
-            .into_iter()
-            .find(|format| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(format.extension())))
+        Self::ALL.into_iter().find(|format| {
+            path.extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case(format.extension()))
+        })
     }
 
     fn picture(self, picture: &Picture) -> Result<Vec<u8>, String> {
-        if self == Self::Png { picture.to_png() } else { Ok(picture.to_svg().into()) }
+        if self == Self::Png {
+            picture.to_png()
+        } else {
+            Ok(picture.to_svg().into())
+        }
     }
 }
 
 impl Part {
     pub fn new(title: impl Into<String>, exhibits: impl IntoIterator<Item = Exhibit>) -> Self {
-        Self { title: title.into(), exhibits: exhibits.into_iter().collect() }
+        Self {
+            title: title.into(),
+            exhibits: exhibits.into_iter().collect(),
+        }
     }
 
     pub fn of_table(title: &str, table: Table) -> Self {
@@ -69,19 +83,35 @@ impl Part {
 
     /// Its own table, or else the points of its plots.
     pub fn table(&self) -> Table {
-        let own = self.exhibits.iter().find(|exhibit| matches!(exhibit, Exhibit::Table(_)));
-        own.or(self.exhibits.first()).map_or(Table(Vec::new()), Exhibit::to_table)
+        let own = self
+            .exhibits
+            .iter()
+            .find(|exhibit| matches!(exhibit, Exhibit::Table(_)));
+        own.or(self.exhibits.first())
+            .map_or(Table(Vec::new()), Exhibit::to_table)
     }
 
     pub fn export(&self, format: Format) -> Result<Vec<u8>, String> {
         match format {
             Format::Svg | Format::Png => {
-                let plots = self.exhibits.iter().find_map(|exhibit| exhibit.pictures(&self.title, false).pop());
-                format.picture(&plots.ok_or(format!("{} has no plot; export it as CSV or XLSX", self.title))?)
+                let plots = self
+                    .exhibits
+                    .iter()
+                    .find_map(|exhibit| exhibit.pictures(&self.title, false).pop());
+                format.picture(&plots.ok_or(format!(
+                    "{} has no plot; export it as CSV or XLSX",
+                    self.title
+                ))?)
             }
             // Without the mark, Excel takes UTF-8 for the local code page.
             Format::Csv => Ok(Some(self.table().to_csv())
-                .map(|csv| if csv.is_ascii() { csv } else { format!("\u{feff}{csv}") })
+                .map(|csv| {
+                    if csv.is_ascii() {
+                        csv
+                    } else {
+                        format!("\u{feff}{csv}")
+                    }
+                })
                 .unwrap_or_default()
                 .into()),
             Format::Xlsx => workbook::write([self]),
@@ -91,48 +121,92 @@ impl Part {
 }
 
 fn verdict(solution: &Solution, time: Option<f64>) -> String {
-    let closure = solution.closure.map(|it| format_digits(it.compounds.max(it.energy.unwrap_or(0.0)), 1));
-    let when = time.map_or("at steady state".to_owned(), |time| format!("at t = {}", format_time(time)));
+    let closure = solution
+        .closure
+        .map(|it| format_digits(it.compounds.max(it.energy.unwrap_or(0.0)), 1));
+    let when = time.map_or("at steady state".to_owned(), |time| {
+        format!("at t = {}", format_time(time))
+    });
     match closure.filter(|_| solution.status() == Status::Solved) {
-        Some(worst) => format!("Solved {when}: {} equations, and the balances close to {worst}.", solution.equations),
+        Some(worst) => format!(
+            "Solved {when}: {} equations, and the balances close to {worst}.",
+            solution.equations
+        ),
         None => "Not solved. Values that are not known are left out.".to_owned(),
     }
 }
 
 impl Report {
     /// `time` is that of the solution in a run. `more` are the parts that come from elsewhere: trends, and findings.
-    pub fn new(context: &Context, layout: &Layout, solution: &Solution, time: Option<f64>, more: Vec<Part>) -> Self {
+    pub fn new(
+        context: &Context,
+        layout: &Layout,
+        solution: &Solution,
+        time: Option<f64>,
+        more: Vec<Part>,
+    ) -> Self {
         let (sheet, summary) = (&context.sheet, Summary { context, solution });
         let streams = StreamTable::of_project(context).to_table(context, solution);
         let mut tables = vec![("Streams", streams)];
         tables.retain(|_| sheet.streams().next().is_some());
-        tables.extend([("Variables", summary.variables()), ("Units", summary.units()), ("Duties", summary.duties())]);
+        tables.extend([
+            ("Variables", summary.variables()),
+            ("Units", summary.units()),
+            ("Duties", summary.duties()),
+        ]);
         tables.push(("Balance", summary.balance()));
         let tables = tables.into_iter().filter(|(_, table)| table.0.len() > 1);
-        let mut parts: Vec<Part> = tables.map(|(title, table)| Part::of_table(title, table)).collect();
-        for name in sheet.units().map(|unit| &unit.name).filter(|name| !solution.unsolved.contains(name.as_str())) {
+        let mut parts: Vec<Part> = tables
+            .map(|(title, table)| Part::of_table(title, table))
+            .collect();
+        for name in sheet
+            .units()
+            .map(|unit| &unit.name)
+            .filter(|name| !solution.unsolved.contains(name.as_str()))
+        {
             parts.extend(Profiles::new(context, solution, name).map(|profiles| {
                 Part::new(
                     format!("{name} profiles"),
-                    [profiles.overview(usize::MAX), Exhibit::Table(profiles.to_table())],
+                    [
+                        profiles.overview(usize::MAX),
+                        Exhibit::Table(profiles.to_table()),
+                    ],
                 )
             }));
-            parts.extend(context.form(name).unwrap_or_default().charts.iter().filter_map(|declared| {
-                let figure = chart(context, solution, name, declared)?;
-                Some(Part::new(format!("{name} {}", declared.tab), [Exhibit::Figures(vec![figure])]))
-            }));
+            parts.extend(
+                context
+                    .form(name)
+                    .unwrap_or_default()
+                    .charts
+                    .iter()
+                    .filter_map(|declared| {
+                        let figure = chart(context, solution, name, declared)?;
+                        Some(Part::new(
+                            format!("{name} {}", declared.tab),
+                            [Exhibit::Figures(vec![figure])],
+                        ))
+                    }),
+            );
         }
         parts.extend(more);
         parts.push(Part::of_table("Inputs", summary.inputs()));
         Self {
-            title: Some(sheet.title.clone()).filter(|title| !title.is_empty()).unwrap_or("Flowsheet".to_owned()),
+            title: Some(sheet.title.clone())
+                .filter(|title| !title.is_empty())
+                .unwrap_or("Flowsheet".to_owned()),
             description: sheet.description.clone(),
             verdict: [verdict(solution, time)]
                 .into_iter()
                 .chain(solution.problems.iter().map(Problem::to_string))
                 .collect(),
             is_solved: solution.status() == Status::Solved && solution.closure.is_some(),
-            diagram: Diagram { context, layout, solution, palette: &Palette::LIGHT }.picture(),
+            diagram: Diagram {
+                context,
+                layout,
+                solution,
+                palette: &Palette::LIGHT,
+            }
+            .picture(),
             parts,
         }
     }
@@ -140,11 +214,17 @@ impl Report {
     /// Letter case, spaces and hyphens do not matter.
     pub fn part(&self, title: &str) -> Result<&Part, String> {
         let key = |title: &str| title.to_lowercase().replace([' ', '-', '_'], "");
-        self.parts.iter().find(|part| key(&part.title) == key(title)).ok_or_else(|| {
-            let known: Vec<String> =
-                self.parts.iter().map(|part| part.title.to_lowercase().replace(' ', "-")).collect();
-            format!("the parts are {}", known.join(", "))
-        })
+        self.parts
+            .iter()
+            .find(|part| key(&part.title) == key(title))
+            .ok_or_else(|| {
+                let known: Vec<String> = self
+                    .parts
+                    .iter()
+                    .map(|part| part.title.to_lowercase().replace(' ', "-"))
+                    .collect();
+                format!("the parts are {}", known.join(", "))
+            })
     }
 
     /// A picture is of the diagram, and a CSV file has the first table.
@@ -153,10 +233,17 @@ impl Report {
             Format::Svg | Format::Png => format.picture(&self.diagram),
             Format::Csv => self.parts[0].export(format),
             Format::Xlsx => {
-                let lines = [&self.description].into_iter().chain(&self.verdict).map(|line| vec![line.as_str().into()]);
+                let lines = [&self.description]
+                    .into_iter()
+                    .chain(&self.verdict)
+                    .map(|line| vec![line.as_str().into()]);
                 let about = Part::of_table("About", Table::new([self.title.as_str()], lines));
                 // What is not solved must say so on the sheet that opens.
-                let (first, last) = if self.is_solved { (None, Some(&about)) } else { (Some(&about), None) };
+                let (first, last) = if self.is_solved {
+                    (None, Some(&about))
+                } else {
+                    (Some(&about), None)
+                };
                 workbook::write(first.into_iter().chain(&self.parts).chain(last))
             }
             Format::Html => Ok(html::report(self).into()),

@@ -7,13 +7,27 @@ use crate::model::split_key;
 use crate::solve::Solution;
 
 /// The results of a whole stream that the table usually shows.
-const TOTALS: [&str; 9] = ["pH", "T", "P", "vapour_fraction", "F", "mass_flow", "volume_flow", "density", "h"];
+const TOTALS: [&str; 9] = [
+    "pH",
+    "T",
+    "P",
+    "vapour_fraction",
+    "F",
+    "mass_flow",
+    "volume_flow",
+    "density",
+    "h",
+];
 
 const HEADINGS: [&str; 2] = ["Stream", "Unit"];
 
 pub enum Row {
     Heading(&'static str),
-    Values { label: String, key: String, measure: Measure },
+    Values {
+        label: String,
+        key: String,
+        measure: Measure,
+    },
 }
 
 pub struct StreamTable {
@@ -26,8 +40,13 @@ impl StreamTable {
     pub fn choices(context: &Context) -> [Vec<(String, &'static str)>; 2] {
         let form = context.stream_form();
         [false, true].map(|of_compounds| {
-            let fields = form.fields.iter().filter(|field| split_key(&field.key).2.is_some() == of_compounds);
-            let mut names: Vec<_> = fields.map(|field| (split_key(&field.key).1.to_owned(), field.label)).collect();
+            let fields = form
+                .fields
+                .iter()
+                .filter(|field| split_key(&field.key).2.is_some() == of_compounds);
+            let mut names: Vec<_> = fields
+                .map(|field| (split_key(&field.key).1.to_owned(), field.label))
+                .collect();
             names.dedup();
             names
         })
@@ -35,13 +54,21 @@ impl StreamTable {
 
     /// The usual results of a whole stream, and compounds on each of `bases`.
     pub fn usual(bases: &[&str]) -> Vec<String> {
-        TOTALS.iter().chain(bases).map(|&name| name.to_owned()).collect()
+        TOTALS
+            .iter()
+            .chain(bases)
+            .map(|&name| name.to_owned())
+            .collect()
     }
 
     /// The names of the rows that the project has.
     pub fn chosen(context: &Context) -> Vec<String> {
         let own = &context.sheet.sketch.table_rows;
-        if own.is_empty() { Self::usual(&["f"]) } else { own.clone() }
+        if own.is_empty() {
+            Self::usual(&["f"])
+        } else {
+            own.clone()
+        }
     }
 
     pub fn of_project(context: &Context) -> Self {
@@ -52,33 +79,65 @@ impl StreamTable {
         let (mut rows, mut heading) = (Vec::new(), "");
         for field in &context.stream_form().fields {
             let (_, name, compound) = split_key(&field.key);
-            let Some(quantity) = field.quantity().filter(|_| names.iter().any(|chosen| chosen == name)) else {
+            let Some(quantity) = field
+                .quantity()
+                .filter(|_| names.iter().any(|chosen| chosen == name))
+            else {
                 continue;
             };
             if compound.is_some() && std::mem::replace(&mut heading, field.label) != field.label {
                 rows.push(Row::Heading(field.label));
             }
-            let (label, measure) =
-                (compound.unwrap_or(field.label).to_owned(), context.sheet.unit_set.measure(quantity));
-            rows.push(Row::Values { label, key: field.key.clone(), measure });
+            let (label, measure) = (
+                compound.unwrap_or(field.label).to_owned(),
+                context.sheet.unit_set.measure(quantity),
+            );
+            rows.push(Row::Values {
+                label,
+                key: field.key.clone(),
+                measure,
+            });
         }
         Self { rows }
     }
 
     /// The path and the entry for each cell of a spreadsheet's text. A block of values starts at the row and column of
     /// `corner`. A whole table, as it was copied, goes by its own headings and units.
-    pub fn read(&self, context: &Context, text: &str, corner: [usize; 2]) -> Result<Vec<(String, String)>, String> {
-        let cells: Vec<Vec<&str>> = text.lines().map(|line| line.split('\t').map(str::trim).collect()).collect();
+    pub fn read(
+        &self,
+        context: &Context,
+        text: &str,
+        corner: [usize; 2],
+    ) -> Result<Vec<(String, String)>, String> {
+        let cells: Vec<Vec<&str>> = text
+            .lines()
+            .map(|line| line.split('\t').map(str::trim).collect())
+            .collect();
         let all: Vec<&str> = context.sheet.streams().map(|stream| stream.name).collect();
-        let is_whole = cells.first().is_some_and(|first| first.starts_with(&HEADINGS));
-        let (streams, lead) = if is_whole { (&cells[0][2..], 2) } else { (all.get(corner[1]..).unwrap_or(&[]), 0) };
+        let is_whole = cells
+            .first()
+            .is_some_and(|first| first.starts_with(&HEADINGS));
+        let (streams, lead) = if is_whole {
+            (&cells[0][2..], 2)
+        } else {
+            (all.get(corner[1]..).unwrap_or(&[]), 0)
+        };
         let (mut entries, mut next) = (Vec::new(), if is_whole { 0 } else { corner[0] });
-        for line in cells.iter().skip(usize::from(is_whole)).filter(|line| !is_whole || !line[0].is_empty()) {
+        for line in cells
+            .iter()
+            .skip(usize::from(is_whole))
+            .filter(|line| !is_whole || !line[0].is_empty())
+        {
             let is_named = |row: &Row| match row {
                 Row::Heading(label) => *label == line[0],
                 Row::Values { label, .. } => label == line[0],
             };
-            let found = self.rows.iter().enumerate().skip(next).find(|(_, row)| !is_whole || is_named(row));
+            let found = self
+                .rows
+                .iter()
+                .enumerate()
+                .skip(next)
+                .find(|(_, row)| !is_whole || is_named(row));
             let missing = || {
                 if is_whole {
                     format!("the table has no row `{}` there", line[0])
@@ -88,13 +147,24 @@ impl StreamTable {
             };
             let (place, row) = found.ok_or_else(missing)?;
             next = place + 1;
-            for (k, &text) in line.iter().skip(lead).enumerate().filter(|(_, text)| !["", "–"].contains(text)) {
+            for (k, &text) in line
+                .iter()
+                .skip(lead)
+                .enumerate()
+                .filter(|(_, text)| !["", "–"].contains(text))
+            {
                 let (Row::Values { key, measure, .. }, Some(stream)) = (row, streams.get(k)) else {
                     return Err(format!("there is no cell for `{text}`"));
                 };
-                let own =
-                    if is_whole { Some(Measure::parse(line[1]).map_err(|error| error.to_string())?) } else { None };
-                entries.push((format!("{stream}.{key}"), with_unit(text, own.as_ref().unwrap_or(measure))));
+                let own = if is_whole {
+                    Some(Measure::parse(line[1]).map_err(|error| error.to_string())?)
+                } else {
+                    None
+                };
+                entries.push((
+                    format!("{stream}.{key}"),
+                    with_unit(text, own.as_ref().unwrap_or(measure)),
+                ));
             }
         }
         Ok(entries)
@@ -102,12 +172,24 @@ impl StreamTable {
 
     pub fn to_table(&self, context: &Context, solution: &Solution) -> Table {
         let streams: Vec<&str> = context.sheet.streams().map(|stream| stream.name).collect();
-        let header = HEADINGS.iter().chain(&streams).map(|&name| name.into()).collect();
+        let header = HEADINGS
+            .iter()
+            .chain(&streams)
+            .map(|&name| name.into())
+            .collect();
         let row = |row: &Row| match row {
             Row::Heading(label) => vec![(*label).into()],
-            Row::Values { label, key, measure } => {
+            Row::Values {
+                label,
+                key,
+                measure,
+            } => {
                 let value = |stream| {
-                    Cell::Number(solution.value(&format!("{stream}.{key}")).map_or(f64::NAN, |si| measure.express(si)))
+                    Cell::Number(
+                        solution
+                            .value(&format!("{stream}.{key}"))
+                            .map_or(f64::NAN, |si| measure.express(si)),
+                    )
                 };
                 [label.as_str().into(), measure.text.as_str().into()]
                     .into_iter()
@@ -115,6 +197,11 @@ impl StreamTable {
                     .collect()
             }
         };
-        Table([header].into_iter().chain(self.rows.iter().map(row)).collect())
+        Table(
+            [header]
+                .into_iter()
+                .chain(self.rows.iter().map(row))
+                .collect(),
+        )
     }
 }

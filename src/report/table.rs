@@ -45,13 +45,21 @@ impl Cell {
 /// With an apostrophe before whatever a spreadsheet could run as a formula: at the start, even after blanks, and after
 /// what another locale's spreadsheet takes for the end of a cell.
 fn defused(text: &str) -> String {
-    let is_formula =
-        |text: &str| text.chars().count() > 1 && text.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    let is_formula = |text: &str| {
+        text.chars().count() > 1 && text.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+    };
     let guard = |(k, piece): (usize, &str)| {
         let start = if k == 0 { text.trim_start() } else { piece };
-        if is_formula(start.trim_start_matches('"')) { format!("'{piece}") } else { piece.to_owned() }
+        if is_formula(start.trim_start_matches('"')) {
+            format!("'{piece}")
+        } else {
+            piece.to_owned()
+        }
     };
-    text.split_inclusive([';', '\t', '\n', '\r']).enumerate().map(guard).collect()
+    text.split_inclusive([';', '\t', '\n', '\r'])
+        .enumerate()
+        .map(guard)
+        .collect()
 }
 
 /// Rows, which need not all be of one length.
@@ -59,8 +67,16 @@ fn defused(text: &str) -> String {
 pub struct Table(pub Vec<Vec<Cell>>);
 
 impl Table {
-    pub fn new(heading: impl IntoIterator<Item = impl Into<Cell>>, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
-        Self([heading.into_iter().map(Into::into).collect()].into_iter().chain(rows).collect())
+    pub fn new(
+        heading: impl IntoIterator<Item = impl Into<Cell>>,
+        rows: impl IntoIterator<Item = Vec<Cell>>,
+    ) -> Self {
+        Self(
+            [heading.into_iter().map(Into::into).collect()]
+                .into_iter()
+                .chain(rows)
+                .collect(),
+        )
     }
 
     pub(super) fn columns(&self) -> usize {
@@ -72,16 +88,31 @@ impl Table {
         let layout = |column: usize| {
             let cells = || self.0.iter().filter_map(move |row| row.get(column));
             (
-                cells().map(|cell| cell.text().chars().count()).max().unwrap_or(0).min(WIDEST),
+                cells()
+                    .map(|cell| cell.text().chars().count())
+                    .max()
+                    .unwrap_or(0)
+                    .min(WIDEST),
                 cells().any(|cell| matches!(cell, Cell::Number(_))),
             )
         };
         let layouts: Vec<(usize, bool)> = (0..self.columns()).map(layout).collect();
         let pad = |(cell, &(width, numeric)): (&Cell, &(usize, bool))| {
-            if numeric { format!("{:>width$}", cell.text()) } else { format!("{:<width$}", cell.text()) }
+            if numeric {
+                format!("{:>width$}", cell.text())
+            } else {
+                format!("{:<width$}", cell.text())
+            }
         };
         let line = |row: &Vec<Cell>| {
-            row.iter().zip(&layouts).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+            row.iter()
+                .zip(&layouts)
+                .map(pad)
+                .collect::<Vec<_>>()
+                .join("  ")
+                .trim_end()
+                .to_owned()
+                + "\n"
         };
         self.0.iter().map(line).collect()
     }
@@ -107,7 +138,13 @@ impl Table {
         let columns = self.columns();
         self.0
             .iter()
-            .map(|row| (0..columns).map(|i| field(row.get(i))).collect::<Vec<_>>().join(&separator.to_string()) + "\n")
+            .map(|row| {
+                (0..columns)
+                    .map(|i| field(row.get(i)))
+                    .collect::<Vec<_>>()
+                    .join(&separator.to_string())
+                    + "\n"
+            })
             .collect()
     }
 }
@@ -119,10 +156,20 @@ mod tests {
     #[test]
     fn csv_keeps_names_as_text_and_rows_of_one_length() {
         let table = Table(vec![
-            vec!["1,3-\"diene\"".into(), "@SUM(A1)".into(), Cell::Number(-0.25)],
+            vec![
+                "1,3-\"diene\"".into(),
+                "@SUM(A1)".into(),
+                Cell::Number(-0.25),
+            ],
             vec![Cell::Number(f64::NAN)],
         ]);
-        assert_eq!(table.to_csv(), "\"1,3-\"\"diene\"\"\",'@SUM(A1),-0.25\n,,\n");
-        assert_eq!([" =1", "a;=1", "-", "a; -1", "1,3-x"].map(defused), ["' =1", "a;'=1", "-", "a; -1", "1,3-x"]);
+        assert_eq!(
+            table.to_csv(),
+            "\"1,3-\"\"diene\"\"\",'@SUM(A1),-0.25\n,,\n"
+        );
+        assert_eq!(
+            [" =1", "a;=1", "-", "a; -1", "1,3-x"].map(defused),
+            ["' =1", "a;'=1", "-", "a; -1", "1,3-x"]
+        );
     }
 }

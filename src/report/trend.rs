@@ -10,7 +10,10 @@ const TIME_UNITS: [(f64, &str); 3] = [(3600.0, "h"), (60.0, "min"), (1.0, "s")];
 
 /// The unit that suits a span of so many seconds.
 pub fn time_unit(span: f64) -> (f64, &'static str) {
-    TIME_UNITS.into_iter().find(|unit| span >= 3.0 * unit.0).unwrap_or(TIME_UNITS[2])
+    TIME_UNITS
+        .into_iter()
+        .find(|unit| span >= 3.0 * unit.0)
+        .unwrap_or(TIME_UNITS[2])
 }
 
 /// Those of some names and paths that exist, each with the unit that it is shown in.
@@ -25,44 +28,96 @@ impl Columns {
     pub fn new<'a>(context: &Context, paths: impl IntoIterator<Item = &'a String>) -> Self {
         let mut problems = Vec::new();
         let known = |path: &String| {
-            let warning =
-                |cause| Problem::new(Severity::Warning, Subject::Project, format!("{path} is left out: {cause}"));
-            Some((path.clone(), context.reference(path).map_err(|cause| problems.push(warning(cause))).ok()?.measure))
+            let warning = |cause| {
+                Problem::new(
+                    Severity::Warning,
+                    Subject::Project,
+                    format!("{path} is left out: {cause}"),
+                )
+            };
+            Some((
+                path.clone(),
+                context
+                    .reference(path)
+                    .map_err(|cause| problems.push(warning(cause)))
+                    .ok()?
+                    .measure,
+            ))
         };
         let (paths, measures) = paths.into_iter().filter_map(known).unzip();
-        Self { paths, measures, problems }
+        Self {
+            paths,
+            measures,
+            problems,
+        }
     }
 
     fn titles(&self) -> impl Iterator<Item = String> {
         let title = |(path, measure): (&String, &Measure)| {
-            if measure.symbol().is_empty() { path.clone() } else { format!("{path} ({})", measure.text) }
+            if measure.symbol().is_empty() {
+                path.clone()
+            } else {
+                format!("{path} ({})", measure.text)
+            }
         };
         self.paths.iter().zip(&self.measures).map(title)
     }
 
     pub fn heading(&self) -> Vec<Cell> {
-        ["time (s)".to_owned()].into_iter().chain(self.titles()).map(Cell::Text).collect()
+        ["time (s)".to_owned()]
+            .into_iter()
+            .chain(self.titles())
+            .map(Cell::Text)
+            .collect()
     }
 
     /// `row` has the SI values at `time`.
     pub fn line(&self, time: f64, row: &[f64]) -> Vec<Cell> {
-        let values = row.iter().zip(&self.measures).map(|(&si, measure)| measure.express(si));
+        let values = row
+            .iter()
+            .zip(&self.measures)
+            .map(|(&si, measure)| measure.express(si));
         [time].into_iter().chain(values).map(Cell::Number).collect()
     }
 
     /// Each of `rows` is at one of `times`.
     pub fn table(&self, times: &[f64], rows: &[Vec<f64>]) -> Table {
-        Table::new(self.heading(), times.iter().zip(rows).map(|(&time, row)| self.line(time, row)))
+        Table::new(
+            self.heading(),
+            times
+                .iter()
+                .zip(rows)
+                .map(|(&time, row)| self.line(time, row)),
+        )
     }
 
     pub fn part(&self, times: &[f64], rows: &[Vec<f64>]) -> Part {
         let (seconds, symbol) = time_unit(times.last().copied().unwrap_or(0.0));
         let figure = |(k, (path, measure)): (usize, (&String, &Measure))| {
-            let points = times.iter().zip(rows).map(|(time, row)| [time / seconds, measure.express(row[k])]);
+            let points = times
+                .iter()
+                .zip(rows)
+                .map(|(time, row)| [time / seconds, measure.express(row[k])]);
             let title = format!("{path} ({})", measure.symbol()).replace(" ()", "");
-            Figure::new(format!("Time ({symbol})"), title, vec![Curve::new("", Style::Line, k, points)])
+            Figure::new(
+                format!("Time ({symbol})"),
+                title,
+                vec![Curve::new("", Style::Line, k, points)],
+            )
         };
-        let figures = self.paths.iter().zip(&self.measures).enumerate().map(figure).collect();
-        Part::new("Trends", [Exhibit::Figures(figures), Exhibit::Table(self.table(times, rows))])
+        let figures = self
+            .paths
+            .iter()
+            .zip(&self.measures)
+            .enumerate()
+            .map(figure)
+            .collect();
+        Part::new(
+            "Trends",
+            [
+                Exhibit::Figures(figures),
+                Exhibit::Table(self.table(times, rows)),
+            ],
+        )
     }
 }

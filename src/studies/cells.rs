@@ -76,7 +76,8 @@ const SUMMARIES: [&str; 42] = [
 
 /// Whether it starts as a number, a date or a time does.
 pub fn is_number(cell: &str) -> bool {
-    cell.trim_start_matches(['-', '+', '−', '.', ',']).starts_with(|c: char| c.is_ascii_digit())
+    cell.trim_start_matches(['-', '+', '−', '.', ','])
+        .starts_with(|c: char| c.is_ascii_digit())
 }
 
 /// The cell with `unit`, if it is a bare number.
@@ -94,7 +95,10 @@ pub fn at(row: &[String], column: usize) -> &str {
 
 pub fn without_brackets(cell: &str) -> &str {
     let inner = |open, close| cell.strip_prefix(open)?.strip_suffix(close);
-    inner('[', ']').or_else(|| inner('(', ')').filter(|inner| !inner.contains(')'))).unwrap_or(cell).trim()
+    inner('[', ']')
+        .or_else(|| inner('(', ')').filter(|inner| !inner.contains(')')))
+        .unwrap_or(cell)
+        .trim()
 }
 
 /// Whether it says that there is no value, or how good one is.
@@ -107,21 +111,36 @@ pub fn is_status(cell: &str) -> bool {
 pub fn is_summary(label: &str) -> bool {
     let label = label.to_lowercase();
     let is_minutes = |word: &str| word == "min" && is_number(&label);
-    label.split(|c: char| !c.is_alphabetic()).any(|word| SUMMARIES.contains(&word) && !is_minutes(word))
+    label
+        .split(|c: char| !c.is_alphabetic())
+        .any(|word| SUMMARIES.contains(&word) && !is_minutes(word))
 }
 
 /// Whether it says that the value beside it is not to be trusted.
 pub fn is_bad_quality(cell: &str) -> bool {
     let cell = cell.to_lowercase();
-    let doubts = ["bad", "err", "questionable", "uncertain", "suspect", "offline", "i/o timeout", "comm fail"];
+    let doubts = [
+        "bad",
+        "err",
+        "questionable",
+        "uncertain",
+        "suspect",
+        "offline",
+        "i/o timeout",
+        "comm fail",
+    ];
     cell.split(' ').count() <= 2 && doubts.iter().any(|doubt| cell.starts_with(doubt))
 }
 
 /// Whether it is -999, -9999.0 or the like, which loggers write for a value that is missing.
 pub fn is_gap_marker(cell: &str) -> bool {
-    let Some(digits) = cell.strip_prefix(['-', '−']) else { return false };
+    let Some(digits) = cell.strip_prefix(['-', '−']) else {
+        return false;
+    };
     let (whole, decimals) = digits.split_once('.').unwrap_or((digits, ""));
-    whole.len() >= 3 && whole.chars().all(|digit| digit == '9') && decimals.chars().all(|digit| "09".contains(digit))
+    whole.len() >= 3
+        && whole.chars().all(|digit| digit == '9')
+        && decimals.chars().all(|digit| "09".contains(digit))
 }
 
 /// What stands where a unit could.
@@ -143,27 +162,42 @@ impl<'a> Note<'a> {
             return Self::Unit(text);
         }
         let is_plain_word = |word: &str| {
-            word.chars().all(|c| c.is_alphanumeric() || ",.-'()".contains(c))
+            word.chars()
+                .all(|c| c.is_alphanumeric() || ",.-'()".contains(c))
                 && !["per", "deg", "degree", "degrees"].contains(&word.to_lowercase().as_str())
                 && (word.len() < 3 || Measure::parse(word).is_err())
         };
-        let is_description = text == cell && text.contains(' ') && text.split(' ').all(is_plain_word);
-        if is_description { Self::Other } else { Self::UnknownUnit(text) }
+        let is_description =
+            text == cell && text.contains(' ') && text.split(' ').all(is_plain_word);
+        if is_description {
+            Self::Other
+        } else {
+            Self::UnknownUnit(text)
+        }
     }
 }
 
 /// The refusal of a unit that is not known, for the column or the meter `name`.
 pub fn unknown_unit(name: &str, unit: &str) -> String {
-    let cause = Measure::parse(unit).err().map(|error| error.to_string()).unwrap_or_default();
+    let cause = Measure::parse(unit)
+        .err()
+        .map(|error| error.to_string())
+        .unwrap_or_default();
     format!("{name}: `{unit}` stands where its unit would, and {cause}. Correct it, or remove it")
 }
 
 /// The unit that a heading and a row of units give between them.
 pub fn agreed_unit<'a>(name: &str, first: &'a str, second: &'a str) -> Result<&'a str, String> {
-    let size = |unit| Measure::parse(unit).ok().map(|unit| (unit.dimension, unit.to_si(0.0), unit.size()));
+    let size = |unit| {
+        Measure::parse(unit)
+            .ok()
+            .map(|unit| (unit.dimension, unit.to_si(0.0), unit.size()))
+    };
     if first.is_empty() || second.is_empty() || size(first) == size(second) {
         Ok(if first.is_empty() { second } else { first })
     } else {
-        Err(format!("{name} is given two units, `{first}` and `{second}`. Remove one"))
+        Err(format!(
+            "{name} is given two units, `{first}` and `{second}`. Remove one"
+        ))
     }
 }

@@ -14,47 +14,81 @@ const KEPT_DIGITS: usize = 10;
 
 /// The entries of a list that are not blank.
 pub fn filled(list: &[String]) -> impl Iterator<Item = &str> {
-    list.iter().map(|text| text.trim()).filter(|text| !text.is_empty())
+    list.iter()
+        .map(|text| text.trim())
+        .filter(|text| !text.is_empty())
 }
 
 pub fn terms(probe: &Probe, list: &[String]) -> Result<Vec<Term>, String> {
-    filled(list).map(|text| probe.term(text).map_err(|cause| format!("output `{text}`: {cause}"))).collect()
+    filled(list)
+        .map(|text| {
+            probe
+                .term(text)
+                .map_err(|cause| format!("output `{text}`: {cause}"))
+        })
+        .collect()
 }
 
 /// The named variables that are neither inputs nor specifications.
 pub fn results(probe: &Probe) -> Vec<Term> {
-    probe.named().into_iter().filter(|term| probe.knob(&term.text).is_err()).collect()
+    probe
+        .named()
+        .into_iter()
+        .filter(|term| probe.knob(&term.text).is_err())
+        .collect()
 }
 
 /// The SI value of a number, which if bare is in `measure`, or of a formula of inputs. `None` if it is empty.
-pub fn value(probe: &Probe, text: &str, quantity: Quantity, measure: &Measure) -> Result<Option<f64>, String> {
+pub fn value(
+    probe: &Probe,
+    text: &str,
+    quantity: Quantity,
+    measure: &Measure,
+) -> Result<Option<f64>, String> {
     if text.trim().is_empty() {
         return Ok(None);
     }
-    let as_number = parse_value(&with_unit(text, measure), quantity).map_err(|error| error.to_string());
+    let as_number =
+        parse_value(&with_unit(text, measure), quantity).map_err(|error| error.to_string());
     if is_value(text) {
         return as_number.map(Some);
     }
     let is_number = text.trim_start().starts_with(|c: char| c.is_ascii_digit());
-    let term = probe.term(text).map_err(|cause| as_number.err().filter(|_| is_number).unwrap_or(cause))?;
+    let term = probe
+        .term(text)
+        .map_err(|cause| as_number.err().filter(|_| is_number).unwrap_or(cause))?;
     formula::check_fit(term.quantity, quantity)?;
-    let value = probe.constant(&term).ok_or(format!("`{}` must depend on given values alone", term.text))?;
-    value.is_finite().then_some(Some(value)).ok_or(format!("`{}` is not a finite number", term.text))
+    let value = probe
+        .constant(&term)
+        .ok_or(format!("`{}` must depend on given values alone", term.text))?;
+    value
+        .is_finite()
+        .then_some(Some(value))
+        .ok_or(format!("`{}` is not a finite number", term.text))
 }
 
 /// The ends of the slider of this input, in SI.
 pub fn slider(sheet: &Flowsheet, name: &str, measure: &Measure) -> [Option<f64>; 2] {
-    sheet.named.get(name).map_or([None; 2], |named| [named.min, named.max].map(|end| end.map(|end| measure.to_si(end))))
+    sheet.named.get(name).map_or([None; 2], |named| {
+        [named.min, named.max].map(|end| end.map(|end| measure.to_si(end)))
+    })
 }
 
 /// An input, with the ends that are typed for it.
 pub fn span(probe: &Probe, span: &Span) -> Result<(Knob, [Option<f64>; 2]), String> {
     let knob = probe.knob(&span.input)?;
-    let Term { text: name, quantity, measure, .. } = &knob.term;
+    let Term {
+        text: name,
+        quantity,
+        measure,
+        ..
+    } = &knob.term;
     let end = |text: &str| match value(probe, text, *quantity, measure) {
-        Ok(Some(end)) if !(knob.range.lower..=knob.range.upper).contains(&end) => {
-            Err(format!("{name} must be {}, not {}", knob.range.describe(measure), measure.show(end)))
-        }
+        Ok(Some(end)) if !(knob.range.lower..=knob.range.upper).contains(&end) => Err(format!(
+            "{name} must be {}, not {}",
+            knob.range.describe(measure),
+            measure.show(end)
+        )),
         outcome => outcome.map_err(|cause| format!("the range of {name}: {cause}")),
     };
     let ends = [end(&span.from)?, end(&span.to)?];
@@ -65,13 +99,18 @@ pub fn span(probe: &Probe, span: &Span) -> Result<(Knob, [Option<f64>; 2]), Stri
 pub fn whole_span(probe: &Probe, typed: &Span) -> Result<(Knob, [f64; 2]), String> {
     let (knob, [from, to]) = span(probe, typed)?;
     let [least, most] = slider(&probe.context.sheet, &knob.term.text, &knob.term.measure);
-    let ends = from.or(least).zip(to.or(most)).ok_or(format!("give both ends of the range of {}", knob.term.text))?;
+    let ends = from
+        .or(least)
+        .zip(to.or(most))
+        .ok_or(format!("give both ends of the range of {}", knob.term.text))?;
     Ok((knob, ends.into()))
 }
 
 /// `T (°C)`
 pub fn title(text: &str, measure: &Measure) -> String {
-    format!("{text} ({})", measure.text).replace(" ()", "").replace(" (-)", "")
+    format!("{text} ({})", measure.text)
+        .replace(" ()", "")
+        .replace(" (-)", "")
 }
 
 /// The same, typeset.
@@ -103,7 +142,11 @@ pub fn heading<const N: usize>(titles: [&str; N]) -> Vec<Cell> {
 /// Each in its own unit.
 pub fn shown(terms: &[Term], values: &[f64]) -> Vec<f64> {
     let si = Tape::new(&terms.iter().map(|term| term.expr).collect::<Vec<_>>()).values(values);
-    terms.iter().zip(si).map(|(term, si)| term.measure.express(si)).collect()
+    terms
+        .iter()
+        .zip(si)
+        .map(|(term, si)| term.measure.express(si))
+        .collect()
 }
 
 /// Every named variable, in its own unit.
@@ -111,6 +154,14 @@ pub fn named(probe: &Probe, values: &[f64]) -> Map<String, Value> {
     let (terms, solution) = (probe.named(), probe.verdict(values));
     terms
         .into_iter()
-        .map(|it| (it.text.clone(), solution.value(&it.text).map(|si| it.measure.express(si)).into()))
+        .map(|it| {
+            (
+                it.text.clone(),
+                solution
+                    .value(&it.text)
+                    .map(|si| it.measure.express(si))
+                    .into(),
+            )
+        })
         .collect()
 }

@@ -87,7 +87,10 @@ impl From<String> for Refusal {
 
 impl From<Refusal> for Findings {
     fn from(Refusal(problems): Refusal) -> Self {
-        Self { problems, ..Self::default() }
+        Self {
+            problems,
+            ..Self::default()
+        }
     }
 }
 
@@ -107,11 +110,22 @@ fn counted(count: usize, noun: &str) -> String {
 impl Findings {
     /// For a report: its verdict, and then each of its exhibits.
     pub fn parts(&self, study: Study) -> Vec<Part> {
-        let (name, problems) = (study.texts().0, self.problems.iter().map(Problem::to_string));
-        let lines = [self.summary.clone()].into_iter().chain(problems).filter(|line| !line.is_empty());
-        let verdict = Part::of_table(name, Table::new(["Findings"], lines.map(|line| vec![line.into()])));
-        let exhibits =
-            self.exhibits.iter().map(|(title, it)| Part::new(format!("{name} {}", title.to_lowercase()), [it.clone()]));
+        let (name, problems) = (
+            study.texts().0,
+            self.problems.iter().map(Problem::to_string),
+        );
+        let lines = [self.summary.clone()]
+            .into_iter()
+            .chain(problems)
+            .filter(|line| !line.is_empty());
+        let verdict = Part::of_table(
+            name,
+            Table::new(["Findings"], lines.map(|line| vec![line.into()])),
+        );
+        let exhibits = self
+            .exhibits
+            .iter()
+            .map(|(title, it)| Part::new(format!("{name} {}", title.to_lowercase()), [it.clone()]));
         [verdict].into_iter().chain(exhibits).collect()
     }
 }
@@ -124,19 +138,27 @@ impl Watch {
 
     /// Progress never goes back.
     pub fn reach(&self, share: f64) {
-        self.done.fetch_max((share as f32).clamp(0.0, 1.0).to_bits(), Ordering::Relaxed);
+        self.done
+            .fetch_max((share as f32).clamp(0.0, 1.0).to_bits(), Ordering::Relaxed);
     }
 
     pub fn budget(&self) -> Budget {
-        Budget { cancel: self.cancel.clone(), ..Budget::default() }
+        Budget {
+            cancel: self.cancel.clone(),
+            ..Budget::default()
+        }
     }
 }
 
 impl Change {
     pub fn apply(&self, sheet: &mut Flowsheet) -> Result<(), String> {
         match self {
-            Self::Set(entries) => entries.iter().try_for_each(|(path, text)| sheet.operate(path, text, |_| None))?,
-            Self::Pick(seeds) => (sheet.solver.near, sheet.dynamics.start) = (seeds.clone(), Start::SteadyState),
+            Self::Set(entries) => entries
+                .iter()
+                .try_for_each(|(path, text)| sheet.operate(path, text, |_| None))?,
+            Self::Pick(seeds) => {
+                (sheet.solver.near, sheet.dynamics.start) = (seeds.clone(), Start::SteadyState)
+            }
         }
         Ok(())
     }
@@ -155,12 +177,30 @@ impl Study {
     /// Its name, and what it is for.
     pub fn texts(self) -> (&'static str, &'static str) {
         [
-            ("Sweep", "Solve over a grid of inputs, or for a table of cases."),
-            ("Sensitivity", "Rank every input by how much it moves one result."),
-            ("Optimise", "Find the inputs that make a result least or greatest."),
-            ("Reconcile", "Fit the flowsheet to plant readings, and find the bad meters."),
-            ("Steady states", "Look for other steady states, and trace them along an input."),
-            ("Linearise", "Gains, poles, step and frequency responses, and PID tuning."),
+            (
+                "Sweep",
+                "Solve over a grid of inputs, or for a table of cases.",
+            ),
+            (
+                "Sensitivity",
+                "Rank every input by how much it moves one result.",
+            ),
+            (
+                "Optimise",
+                "Find the inputs that make a result least or greatest.",
+            ),
+            (
+                "Reconcile",
+                "Fit the flowsheet to plant readings, and find the bad meters.",
+            ),
+            (
+                "Steady states",
+                "Look for other steady states, and trace them along an input.",
+            ),
+            (
+                "Linearise",
+                "Gains, poles, step and frequency responses, and PID tuning.",
+            ),
         ][self as usize]
     }
 
@@ -200,7 +240,11 @@ impl Study {
         };
         let mut probe = Probe::new(sheet.clone());
         let (_entered, faults) = (probe.graph().enter(), probe.faults());
-        let findings = if faults.is_empty() { study(&mut probe, &sheet.studies, watch) } else { Err(faults.into()) };
+        let findings = if faults.is_empty() {
+            study(&mut probe, &sheet.studies, watch)
+        } else {
+            Err(faults.into())
+        };
         findings.unwrap_or_else(Findings::from)
     }
 }

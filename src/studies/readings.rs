@@ -11,11 +11,15 @@ use crate::model::Surroundings;
 use crate::project::table::split_unit;
 
 /// What the titles of columns start with, in lower case.
-const VALUE: [&str; 7] = ["reading", "value", "measured", "pv", "average", "avg", "mean"];
+const VALUE: [&str; 7] = [
+    "reading", "value", "measured", "pv", "average", "avg", "mean",
+];
 const UNIT: [&str; 6] = ["unit", "uom", "eng", "eu", "egu", "einheit"];
 const SIGMA: [&str; 6] = ["sigma", "σ", "std", "sd", "standard dev", "uncertainty"];
 /// The same, of rows or columns that only describe.
-const DESCRIPTION: [&str; 8] = ["desc", "name", "service", "tag", "comment", "remark", "note", "location"];
+const DESCRIPTION: [&str; 8] = [
+    "desc", "name", "service", "tag", "comment", "remark", "note", "location",
+];
 
 /// The note on an import names no more rows than this.
 const MOST_NAMED: usize = 8;
@@ -61,7 +65,9 @@ struct Tag {
 }
 
 fn starts_with_any(cell: &str, words: &[&str]) -> bool {
-    words.iter().any(|word| cell.to_lowercase().starts_with(word))
+    words
+        .iter()
+        .any(|word| cell.to_lowercase().starts_with(word))
 }
 
 /// Whether it is a number, and not a date or a time.
@@ -69,19 +75,30 @@ fn is_plain_number(cell: &str) -> bool {
     is_number(cell)
         && !cell.contains(':')
         && cell.matches(['/', '.']).count() < 2
-        && !cell.trim_start_matches(['-', '−']).replace("e-", "").replace("E-", "").contains('-')
+        && !cell
+            .trim_start_matches(['-', '−'])
+            .replace("e-", "")
+            .replace("E-", "")
+            .contains('-')
 }
 
 fn meter_title(context: &Context, name: &str) -> Option<String> {
     let meters = &context.sheet.studies.reconciliation.meters;
     let exact = meters.iter().find(|meter| meter.title() == name);
-    let named = exact.or_else(|| meters.iter().find(|meter| meter.title().to_lowercase() == name.to_lowercase()));
+    let named = exact.or_else(|| {
+        meters
+            .iter()
+            .find(|meter| meter.title().to_lowercase() == name.to_lowercase())
+    });
     if let Some(meter) = named.filter(|_| !name.is_empty()) {
         return Some(meter.title().to_owned());
     }
     let spelt = context.spelling_of(name);
     let name = spelt.as_deref().unwrap_or(name);
-    match meters.iter().find(|meter| meter.measures.trim() == name && !name.is_empty()) {
+    match meters
+        .iter()
+        .find(|meter| meter.measures.trim() == name && !name.is_empty())
+    {
         Some(meter) => Some(meter.title().to_owned()),
         None => (name.contains('.') && context.reference(name).is_ok()).then(|| name.to_owned()),
     }
@@ -89,37 +106,73 @@ fn meter_title(context: &Context, name: &str) -> Option<String> {
 
 fn tag(context: &Context, cell: &str) -> Option<Tag> {
     let meters = &context.sheet.studies.reconciliation.meters;
-    let is_value = |name: &str| is_number(name) && split_value(name).is_ok() && meters.iter().all(|it| it.name != name);
+    let is_value = |name: &str| {
+        is_number(name) && split_value(name).is_ok() && meters.iter().all(|it| it.name != name)
+    };
     if is_value(cell) && !cell.contains(char::is_alphabetic) {
         return None;
     }
     let (name, unit) = split_unit(cell, |name| meter_title(context, name).is_some());
     let title = meter_title(context, name).filter(|_| !is_value(name))?;
-    Some(Tag { title, unit: unit.to_owned() })
+    Some(Tag {
+        title,
+        unit: unit.to_owned(),
+    })
 }
 
 fn find(context: &Context, rows: &[Vec<String>]) -> Result<Readings, String> {
-    let Some(top) = rows.iter().position(|row| row.iter().any(|cell| tag(context, cell).is_some())) else {
+    let Some(top) = rows
+        .iter()
+        .position(|row| row.iter().any(|cell| tag(context, cell).is_some()))
+    else {
         return Ok(Readings::default());
     };
-    let tags: Vec<(usize, Tag)> =
-        rows[top].iter().enumerate().filter_map(|(column, cell)| Some((column, tag(context, cell)?))).collect();
+    let tags: Vec<(usize, Tag)> = rows[top]
+        .iter()
+        .enumerate()
+        .filter_map(|(column, cell)| Some((column, tag(context, cell)?)))
+        .collect();
     let left = tags[0].0;
-    let runs_down = rows[top + 1..].iter().any(|row| tag(context, at(row, left)).is_some())
-        || rows[top][left + 1..].iter().any(|cell| is_number(cell) && tag(context, cell).is_none());
-    if runs_down { read_down(context, rows, top, left) } else { read_across(&rows[..top], &rows[top + 1..], &tags) }
+    let runs_down = rows[top + 1..]
+        .iter()
+        .any(|row| tag(context, at(row, left)).is_some())
+        || rows[top][left + 1..]
+            .iter()
+            .any(|cell| is_number(cell) && tag(context, cell).is_none());
+    if runs_down {
+        read_down(context, rows, top, left)
+    } else {
+        read_across(&rows[..top], &rows[top + 1..], &tags)
+    }
 }
 
 /// A column for each meter, and a row for each moment. Units may stand `above` the meters' names, too.
-fn read_across(above: &[Vec<String>], rows: &[Vec<String>], tags: &[(usize, Tag)]) -> Result<Readings, String> {
-    let has_reading = |row: &Vec<String>| tags.iter().any(|(column, _)| is_number(at(row, *column)));
+fn read_across(
+    above: &[Vec<String>],
+    rows: &[Vec<String>],
+    tags: &[(usize, Tag)],
+) -> Result<Readings, String> {
+    let has_reading =
+        |row: &Vec<String>| tags.iter().any(|(column, _)| is_number(at(row, *column)));
     let labels = |row: &Vec<String>| -> Vec<String> {
-        let others = row.iter().enumerate().filter(|(column, _)| tags.iter().all(|tag| tag.0 != *column));
-        others.map(|(_, cell)| cell.clone()).filter(|cell| !cell.is_empty()).collect()
+        let others = row
+            .iter()
+            .enumerate()
+            .filter(|(column, _)| tags.iter().all(|tag| tag.0 != *column));
+        others
+            .map(|(_, cell)| cell.clone())
+            .filter(|cell| !cell.is_empty())
+            .collect()
     };
-    let first_label = |row: &Vec<String>| row[..tags[0].0.min(row.len())].iter().find(|cell| !cell.is_empty()).cloned();
-    let is_stamped =
-        |row: &Vec<String>| first_label(row).is_some_and(|label| label.contains(|c: char| c.is_ascii_digit()));
+    let first_label = |row: &Vec<String>| {
+        row[..tags[0].0.min(row.len())]
+            .iter()
+            .find(|cell| !cell.is_empty())
+            .cloned()
+    };
+    let is_stamped = |row: &Vec<String>| {
+        first_label(row).is_some_and(|label| label.contains(|c: char| c.is_ascii_digit()))
+    };
     let (heading, body) = rows.split_at(rows.iter().position(has_reading).unwrap_or(rows.len()));
 
     let mut readings = Readings::default();
@@ -128,12 +181,20 @@ fn read_across(above: &[Vec<String>], rows: &[Vec<String>], tags: &[(usize, Tag)
     for row in body.iter().filter(|row| has_reading(row)) {
         // To the right of the meters there may be remarks, so only a word that stands alone there makes a summary.
         let summary = match first_label(row) {
-            Some(_) => row[..tags[0].0].iter().find(|cell| cells::is_summary(cell)).cloned(),
-            None => labels(row).into_iter().find(|cell| cells::is_summary(cell) && cell.split(' ').count() <= 2),
+            Some(_) => row[..tags[0].0]
+                .iter()
+                .find(|cell| cells::is_summary(cell))
+                .cloned(),
+            None => labels(row)
+                .into_iter()
+                .find(|cell| cells::is_summary(cell) && cell.split(' ').count() <= 2),
         };
         match summary {
             Some(label) => {
-                if ["av", "mean"].iter().any(|word| label.to_lowercase().contains(word)) {
+                if ["av", "mean"]
+                    .iter()
+                    .any(|word| label.to_lowercase().contains(word))
+                {
                     averages.push((row, label.clone()));
                 }
                 readings.left_out.insert(label);
@@ -155,7 +216,13 @@ fn read_across(above: &[Vec<String>], rows: &[Vec<String>], tags: &[(usize, Tag)
     if moments.len() > 1
         && let Some(row) = moments.iter().find(|row| is_odd(row))
     {
-        let start = row.iter().filter(|cell| !cell.is_empty()).take(2).cloned().collect::<Vec<_>>().join(", ");
+        let start = row
+            .iter()
+            .filter(|cell| !cell.is_empty())
+            .take(2)
+            .cloned()
+            .collect::<Vec<_>>()
+            .join(", ");
         return Err(format!(
             "the row that starts with `{start}` has no time or label as the others do, and may be a summary of them. Remove it, or give it one"
         ));
@@ -170,13 +237,16 @@ fn read_across(above: &[Vec<String>], rows: &[Vec<String>], tags: &[(usize, Tag)
         let mut unknown = None;
         for row in above {
             let label = first_label(row).unwrap_or_default();
-            let is_of_units = starts_with_any(&label, &UNIT) && tags.iter().all(|tag| !at(row, tag.0).is_empty());
+            let is_of_units =
+                starts_with_any(&label, &UNIT) && tags.iter().all(|tag| !at(row, tag.0).is_empty());
             let is_unlabelled_or_of_units = label.is_empty() || starts_with_any(&label, &UNIT);
             match Note::of(at(row, *column)) {
                 Note::Unit(stated) if is_unlabelled_or_of_units || stated.contains('/') => {
                     unit = cells::agreed_unit(title, unit, stated)?;
                 }
-                Note::UnknownUnit(stated) if is_of_units || label.is_empty() && stated.contains('/') => {
+                Note::UnknownUnit(stated)
+                    if is_of_units || label.is_empty() && stated.contains('/') =>
+                {
                     unknown = Some(stated);
                 }
                 _ => {}
@@ -200,20 +270,32 @@ fn read_across(above: &[Vec<String>], rows: &[Vec<String>], tags: &[(usize, Tag)
         }
         let has_quality = tags.iter().all(|tag| tag.0 != column + 1);
         for row in &moments {
-            readings.add(title, at(row, *column), unit, has_quality && cells::is_bad_quality(at(row, column + 1)));
+            readings.add(
+                title,
+                at(row, *column),
+                unit,
+                has_quality && cells::is_bad_quality(at(row, column + 1)),
+            );
         }
     }
     Ok(readings)
 }
 
 /// A row for each meter, or for each meter at each moment. The first is at `top`, and their names are in the column `left`.
-fn read_down(context: &Context, rows: &[Vec<String>], top: usize, left: usize) -> Result<Readings, String> {
+fn read_down(
+    context: &Context,
+    rows: &[Vec<String>],
+    top: usize,
+    left: usize,
+) -> Result<Readings, String> {
     let (heading, body) = rows.split_at(top);
     // The column whose title starts with one of `words`, and the unit in that title.
     let titled = |words: &[&str]| {
         heading.iter().rev().find_map(|row| {
-            let (column, title) =
-                row.iter().enumerate().find(|(k, cell)| *k != left && starts_with_any(cell, words))?;
+            let (column, title) = row
+                .iter()
+                .enumerate()
+                .find(|(k, cell)| *k != left && starts_with_any(cell, words))?;
             Some((column, split_unit(title, |_| false).1))
         })
     };
@@ -221,28 +303,43 @@ fn read_down(context: &Context, rows: &[Vec<String>], top: usize, left: usize) -
     let (unit_column, sigma_column) = (titled(&UNIT), titled(&SIGMA));
     let width = body.iter().map(Vec::len).max().unwrap_or(0);
     let has_numbers = |column: &usize| body.iter().any(|row| is_plain_number(at(row, *column)));
-    let moments: Vec<usize> = (left + 1..width).filter(|&column| is_number(title_of(column))).collect();
+    let moments: Vec<usize> = (left + 1..width)
+        .filter(|&column| is_number(title_of(column)))
+        .collect();
     let (columns, unit_above) = match titled(&VALUE) {
         Some((column, unit)) => (vec![column], unit),
         None if !moments.is_empty() => (moments, ""),
         None => {
             let numeric: Vec<usize> = (left + 1..width).filter(has_numbers).collect();
-            let mut candidates = numeric.iter().copied().filter(|&column| !cells::is_summary(title_of(column)));
+            let mut candidates = numeric
+                .iter()
+                .copied()
+                .filter(|&column| !cells::is_summary(title_of(column)));
             if let (None, [first, _, ..]) = (candidates.clone().next(), &numeric[..]) {
                 let title = title_of(*first);
-                return Err(format!("`{title}` and the other columns are summaries. Title the one to read `value`"));
+                return Err(format!(
+                    "`{title}` and the other columns are summaries. Title the one to read `value`"
+                ));
             }
-            let Some(column) = candidates.next().or(numeric.first().copied()) else { return Ok(Readings::default()) };
+            let Some(column) = candidates.next().or(numeric.first().copied()) else {
+                return Ok(Readings::default());
+            };
             (vec![column], split_unit(title_of(column), |_| false).1)
         }
     };
 
     let mut readings = Readings::default();
     for row in body {
-        let Some(Tag { title, unit: own }) = tag(context, at(row, left)) else { continue };
+        let Some(Tag { title, unit: own }) = tag(context, at(row, left)) else {
+            continue;
+        };
         let is_described = |column: usize| starts_with_any(title_of(column), &DESCRIPTION);
-        let mut labels = row.iter().enumerate().filter(|(k, _)| *k != left && *k < columns[0] && !is_described(*k));
-        if let Some((_, label)) = labels.find(|(_, cell)| cells::is_summary(cell) && !cell.contains([' ', '/']))
+        let mut labels = row
+            .iter()
+            .enumerate()
+            .filter(|(k, _)| *k != left && *k < columns[0] && !is_described(*k));
+        if let Some((_, label)) =
+            labels.find(|(_, cell)| cells::is_summary(cell) && !cell.contains([' ', '/']))
             && readings.meters.contains_key(&title)
         {
             readings.left_out.insert(label.clone());
@@ -253,10 +350,19 @@ fn read_down(context: &Context, rows: &[Vec<String>], top: usize, left: usize) -
             None => {
                 let after = columns[columns.len() - 1] + 1;
                 let is_untitled = title_of(after).is_empty();
-                match (Note::of(at(row, after)), Note::of(at(row, columns[0].saturating_sub(1)))) {
+                match (
+                    Note::of(at(row, after)),
+                    Note::of(at(row, columns[0].saturating_sub(1))),
+                ) {
                     (Note::Unit(unit), _) if !is_described(after) => unit,
-                    (_, Note::Unit(unit)) if columns[0] > left + 1 && !is_described(columns[0] - 1) => unit,
-                    (Note::UnknownUnit(unit), _) if is_untitled || unit.contains('/') && !is_described(after) => {
+                    (_, Note::Unit(unit))
+                        if columns[0] > left + 1 && !is_described(columns[0] - 1) =>
+                    {
+                        unit
+                    }
+                    (Note::UnknownUnit(unit), _)
+                        if is_untitled || unit.contains('/') && !is_described(after) =>
+                    {
                         return Err(cells::unknown_unit(&title, unit));
                     }
                     (_, Note::UnknownUnit(unit)) if columns[0] > left + 1 && unit.contains('/') => {
@@ -266,15 +372,23 @@ fn read_down(context: &Context, rows: &[Vec<String>], top: usize, left: usize) -
                 }
             }
         };
-        let unit = [beside, &own, unit_above].into_iter().find(|unit| !unit.is_empty()).unwrap_or_default();
+        let unit = [beside, &own, unit_above]
+            .into_iter()
+            .find(|unit| !unit.is_empty())
+            .unwrap_or_default();
         let is_quality = |column: usize| !is_described(column) && !columns.contains(&column);
-        let is_bad = (left + 1..row.len()).any(|column| is_quality(column) && cells::is_bad_quality(&row[column]));
+        let is_bad = (left + 1..row.len())
+            .any(|column| is_quality(column) && cells::is_bad_quality(&row[column]));
         for &column in &columns {
             readings.add(&title, at(row, column), unit, is_bad);
         }
         let found = readings.meters.entry(title).or_default();
-        if let Some((column, own)) = sigma_column.filter(|(column, _)| is_number(at(row, *column))) {
-            found.sigma = Some(completed(at(row, column), if own.is_empty() { unit } else { own }));
+        if let Some((column, own)) = sigma_column.filter(|(column, _)| is_number(at(row, *column)))
+        {
+            found.sigma = Some(completed(
+                at(row, column),
+                if own.is_empty() { unit } else { own },
+            ));
         }
     }
     Ok(readings)
@@ -284,42 +398,79 @@ fn read_down(context: &Context, rows: &[Vec<String>], top: usize, left: usize) -
 /// is no number is left without a reading, since an old one would not be of the same moment.
 pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, String> {
     let context = Context::new(sheet.clone().into());
-    let Readings { meters: found, left_out, doubted, averaged } = find(&context, rows)?;
+    let Readings {
+        meters: found,
+        left_out,
+        doubted,
+        averaged,
+    } = find(&context, rows)?;
     let mut meters = sheet.studies.reconciliation.meters.clone();
     if found.values().all(|it| it.values.is_empty()) {
         return Err("it has no reading for any meter. A meter is found by its name, or by a path such as S1.mass_flow"
             .to_owned());
     }
-    let new: Vec<&String> = found.keys().filter(|title| meters.iter().all(|meter| meter.title() != *title)).collect();
-    meters.extend(new.into_iter().map(|path| Meter { measures: path.clone(), ..Meter::default() }));
+    let new: Vec<&String> = found
+        .keys()
+        .filter(|title| meters.iter().all(|meter| meter.title() != *title))
+        .collect();
+    meters.extend(new.into_iter().map(|path| Meter {
+        measures: path.clone(),
+        ..Meter::default()
+    }));
     let mut lacking = Vec::new();
-    for meter in meters.iter_mut().filter(|meter| !meter.measures.trim().is_empty()) {
+    for meter in meters
+        .iter_mut()
+        .filter(|meter| !meter.measures.trim().is_empty())
+    {
         let title = meter.title().to_owned();
-        let Some(Found { values, sigma }) = found.get(&title).filter(|it| !it.values.is_empty()) else {
+        let Some(Found { values, sigma }) = found.get(&title).filter(|it| !it.values.is_empty())
+        else {
             meter.reading.clear();
             lacking.push(title);
             continue;
         };
-        let (quantity, measure) = context.measure_of(&meter.measures).map_err(|cause| format!("{title}: {cause}"))?;
+        let (quantity, measure) = context
+            .measure_of(&meter.measures)
+            .map_err(|cause| format!("{title}: {cause}"))?;
         let read = |text: &String| {
-            parse_value(&with_unit(text, &measure), quantity).map_err(|error| format!("{title}: {error}"))
+            parse_value(&with_unit(text, &measure), quantity)
+                .map_err(|error| format!("{title}: {error}"))
         };
         let mean = values.iter().map(read).sum::<Result<f64, _>>()? / values.len() as f64;
         let text = with_unit(
-            &if values.len() == 1 { values[0].clone() } else { format_digits(measure.express(mean), 9) },
+            &if values.len() == 1 {
+                values[0].clone()
+            } else {
+                format_digits(measure.express(mean), 9)
+            },
             &measure,
         );
         // A reading that is a slider's stays so.
         let slider = meter.reading.trim_start_matches('=').trim();
         match sheet.named.contains_key(slider) {
-            true => sheet.set(slider, &text).map_err(|cause| format!("{title}: {cause}"))?,
+            true => sheet
+                .set(slider, &text)
+                .map_err(|cause| format!("{title}: {cause}"))?,
             false => meter.reading = text,
         }
-        sigma.iter().for_each(|sigma| meter.sigma = with_unit(sigma, &measure));
+        sigma
+            .iter()
+            .for_each(|sigma| meter.sigma = with_unit(sigma, &measure));
     }
     sheet.studies.reconciliation.meters = meters;
-    let mut note = format!("Read {}", counted(found.values().filter(|it| !it.values.is_empty()).count(), "meter"));
-    if let Some(most) = found.values().map(|it| it.values.len()).max().filter(|&most| most > 1) {
+    let mut note = format!(
+        "Read {}",
+        counted(
+            found.values().filter(|it| !it.values.is_empty()).count(),
+            "meter"
+        )
+    );
+    if let Some(most) = found
+        .values()
+        .map(|it| it.values.len())
+        .max()
+        .filter(|&most| most > 1)
+    {
         note += &format!(", each the mean of up to {most} values");
     }
     if !averaged.is_empty() {
@@ -328,10 +479,20 @@ pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, Str
         note += &format!(" ({}{rest})", averaged[..shown].join(", "));
     }
     if doubted > 0 {
-        note += &format!(". Left out as bad or missing: {}", counted(doubted, "value"));
+        note += &format!(
+            ". Left out as bad or missing: {}",
+            counted(doubted, "value")
+        );
     }
     if !left_out.is_empty() {
-        note += &format!(". Left out as summaries: {}", Vec::from_iter(left_out).join(", "));
+        note += &format!(
+            ". Left out as summaries: {}",
+            Vec::from_iter(left_out).join(", ")
+        );
     }
-    Ok(if lacking.is_empty() { note } else { format!("{note}. There is no reading for {}", lacking.join(", ")) })
+    Ok(if lacking.is_empty() {
+        note
+    } else {
+        format!("{note}. There is no reading for {}", lacking.join(", "))
+    })
 }

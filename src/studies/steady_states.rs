@@ -31,7 +31,9 @@ pub struct State {
 impl State {
     pub fn new(values: Vec<f64>, motion: Option<&Motion>) -> Self {
         Self {
-            poles: motion.and_then(|motion| motion.linear(&values)?.model.poles()).filter(|poles| !poles.0.is_empty()),
+            poles: motion
+                .and_then(|motion| motion.linear(&values)?.model.poles())
+                .filter(|poles| !poles.0.is_empty()),
             values,
         }
     }
@@ -41,7 +43,9 @@ impl State {
     }
 
     fn kind(&self) -> &'static str {
-        let Some(Poles(poles)) = &self.poles else { return "" };
+        let Some(Poles(poles)) = &self.poles else {
+            return "";
+        };
         match (poles[0].re > 0.0, poles[0].im != 0.0) {
             (false, _) if poles[0].re == 0.0 => "neutral",
             (false, false) => "stable",
@@ -67,12 +71,22 @@ pub fn candidates(points: &[Point], parameter: usize, own: f64) -> Vec<Vec<f64>>
     let crossing = |pair: &[Point]| {
         let [a, b] = [&pair[0].values, &pair[1].values];
         let share = (own - a[parameter]) / (b[parameter] - a[parameter]);
-        (share > 0.0 && share <= 1.0)
-            .then(|| a.iter().zip(b).map(|(a, b)| if a == b { *a } else { a + share * (b - a) }).collect())
+        (share > 0.0 && share <= 1.0).then(|| {
+            a.iter()
+                .zip(b)
+                .map(|(a, b)| if a == b { *a } else { a + share * (b - a) })
+                .collect()
+        })
     };
-    let ends = points.iter().filter(|point| point.is_turn).chain(points.last().filter(|_| points.len() > 1));
-    let mut found: Vec<Vec<f64>> =
-        points.windows(2).filter_map(crossing).chain(ends.map(|point| point.values.clone())).collect();
+    let ends = points
+        .iter()
+        .filter(|point| point.is_turn)
+        .chain(points.last().filter(|_| points.len() > 1));
+    let mut found: Vec<Vec<f64>> = points
+        .windows(2)
+        .filter_map(crossing)
+        .chain(ends.map(|point| point.values.clone()))
+        .collect();
     found.iter_mut().for_each(|values| values[parameter] = own);
     found
 }
@@ -92,7 +106,12 @@ impl Search {
         // A state need not follow a curve on which it has been passed.
         let mut passed: Vec<(usize, usize)> = Vec::new();
         let mut next = 0;
-        while let Some(start) = self.states.get(next).cloned().filter(|_| self.states.len() < MOST_STATES) {
+        while let Some(start) = self
+            .states
+            .get(next)
+            .cloned()
+            .filter(|_| self.states.len() < MOST_STATES)
+        {
             for (k, &(parameter, range)) in self.parameters.iter().enumerate() {
                 if passed.contains(&(next, parameter)) || budget.cancel.is_cancelled() {
                     continue;
@@ -106,15 +125,26 @@ impl Search {
                 };
                 let traced = continuation.trace(&start, &course, budget);
                 self.curves += 1;
-                self.unfinished +=
-                    usize::from(!traced.as_ref().is_some_and(|both| both.iter().all(|it| it.is_complete)));
-                for guess in
-                    traced.iter().flatten().flat_map(|branch| candidates(&branch.points, parameter, start[parameter]))
+                self.unfinished += usize::from(
+                    !traced
+                        .as_ref()
+                        .is_some_and(|both| both.iter().all(|it| it.is_complete)),
+                );
+                for guess in traced
+                    .iter()
+                    .flatten()
+                    .flat_map(|branch| candidates(&branch.points, parameter, start[parameter]))
                 {
-                    let Some(found) = probe.polish(guess.clone(), budget) else { continue };
-                    let place = self.states.iter().position(|state| is_near(probe, state, &found, 1e-4));
+                    let Some(found) = probe.polish(guess.clone(), budget) else {
+                        continue;
+                    };
+                    let place = self
+                        .states
+                        .iter()
+                        .position(|state| is_near(probe, state, &found, 1e-4));
                     passed.extend(
-                        is_near(probe, &guess, &found, STEP).then_some((place.unwrap_or(self.states.len()), parameter)),
+                        is_near(probe, &guess, &found, STEP)
+                            .then_some((place.unwrap_or(self.states.len()), parameter)),
                     );
                     self.states.extend(place.is_none().then_some(found));
                 }
@@ -134,47 +164,91 @@ fn spread<T: Copy>(all: &[T], most: usize) -> Vec<T> {
     if all.len() <= most {
         all.to_vec()
     } else {
-        (0..most).map(|k| all[(2 * k + 1) * all.len() / (2 * most)]).collect()
+        (0..most)
+            .map(|k| all[(2 * k + 1) * all.len() / (2 * most)])
+            .collect()
     }
 }
 
 pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings, Refusal> {
     let (setup, budget) = (&setup.steady_states, &mut watch.budget());
-    let along = (!setup.vary.input.trim().is_empty()).then(|| entries::whole_span(probe, &setup.vary)).transpose()?;
+    let along = (!setup.vary.input.trim().is_empty())
+        .then(|| entries::whole_span(probe, &setup.vary))
+        .transpose()?;
     let listed = entries::terms(probe, &setup.outputs)?;
     let mut shown = listed.clone();
-    shown.extend(entries::results(probe).into_iter().filter(|term| listed.iter().all(|it| it.text != term.text)));
+    shown.extend(
+        entries::results(probe)
+            .into_iter()
+            .filter(|term| listed.iter().all(|it| it.text != term.text)),
+    );
     let (first, warnings) = probe.solve(budget)?;
     let not_isolated = "its steady states are not separate points, as in a batch or a vessel whose flows are all given";
-    let Some(first) = probe.polish(first, budget) else { return refuse(Severity::Failed, not_isolated) };
+    let Some(first) = probe.polish(first, budget) else {
+        return refuse(Severity::Failed, not_isolated);
+    };
 
     let system = probe.system();
     let most = (MOST_CURVES.1 / system.equations.len().max(1)).clamp(2, MOST_CURVES.0);
-    let balances: Vec<(usize, [f64; 2])> =
-        system.accumulating().into_iter().map(|(_, rate)| (rate, [f64::NEG_INFINITY, f64::INFINITY])).collect();
+    let balances: Vec<(usize, [f64; 2])> = system
+        .accumulating()
+        .into_iter()
+        .map(|(_, rate)| (rate, [f64::NEG_INFINITY, f64::INFINITY]))
+        .collect();
     let range = |knob: &crate::solve::Knob, [a, b]: [f64; 2]| {
-        (knob.slot, [a.min(b).min(first[knob.slot]), a.max(b).max(first[knob.slot])])
+        (
+            knob.slot,
+            [
+                a.min(b).min(first[knob.slot]),
+                a.max(b).max(first[knob.slot]),
+            ],
+        )
     };
     let slider = |knob: &crate::solve::Knob| {
         let [from, to] = entries::slider(&probe.context.sheet, &knob.term.text, &knob.term.measure);
-        Some(range(knob, [from?, to?])).filter(|_| along.as_ref().is_none_or(|it| it.0.slot != knob.slot))
+        Some(range(knob, [from?, to?]))
+            .filter(|_| along.as_ref().is_none_or(|it| it.0.slot != knob.slot))
     };
-    let mut inputs: Vec<_> =
-        along.iter().map(|(knob, ends)| range(knob, *ends)).chain(probe.knobs().iter().filter_map(slider)).collect();
+    let mut inputs: Vec<_> = along
+        .iter()
+        .map(|(knob, ends)| range(knob, *ends))
+        .chain(probe.knobs().iter().filter_map(slider))
+        .collect();
     inputs.retain(|(_, range)| range[0] < range[1]);
-    let followed = [spread(&balances, most), inputs.into_iter().take(most).collect()];
-    let mut search = Search { states: vec![first.clone()], parameters: followed.concat(), curves: 0, unfinished: 0 };
+    let followed = [
+        spread(&balances, most),
+        inputs.into_iter().take(most).collect(),
+    ];
+    let mut search = Search {
+        states: vec![first.clone()],
+        parameters: followed.concat(),
+        curves: 0,
+        unfinished: 0,
+    };
     search.run(probe, budget, watch);
 
     let exprs: Vec<_> = shown.iter().take(2).map(|term| term.expr).collect();
-    let mut problems: Vec<Problem> = warnings.into_iter().filter(|it| !it.message.contains("unstable")).collect();
+    let mut problems: Vec<Problem> = warnings
+        .into_iter()
+        .filter(|it| !it.message.contains("unstable"))
+        .collect();
     let motion = Motion::new(probe, &first, &[], &exprs);
     let unknown = |faults: Vec<Problem>| {
-        faults.into_iter().map(|fault| remark(Severity::Warning, format!("stability is not known. {fault}")))
+        faults.into_iter().map(|fault| {
+            remark(
+                Severity::Warning,
+                format!("stability is not known. {fault}"),
+            )
+        })
     };
-    let mut motion = motion.map_err(|faults| problems.extend(unknown(faults))).ok();
-    let mut states: Vec<State> =
-        search.states.iter().map(|values| State::new(values.clone(), motion.as_ref())).collect();
+    let mut motion = motion
+        .map_err(|faults| problems.extend(unknown(faults)))
+        .ok();
+    let mut states: Vec<State> = search
+        .states
+        .iter()
+        .map(|values| State::new(values.clone(), motion.as_ref()))
+        .collect();
     states.sort_by(|a, b| {
         entries::shown(&shown, &a.values)
             .partial_cmp(&entries::shown(&shown, &b.values))
@@ -183,14 +257,29 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
 
     let heading = ["state".into(), "stability".into()]
         .into_iter()
-        .chain(shown.iter().map(|it| Cell::Text(title(&it.text, &it.measure))))
+        .chain(
+            shown
+                .iter()
+                .map(|it| Cell::Text(title(&it.text, &it.measure))),
+        )
         .chain(["".into()]);
     let row = |(number, state): (usize, &State)| {
-        let (values, solution) = (entries::shown(&shown, &state.values), probe.verdict(&state.values));
+        let (values, solution) = (
+            entries::shown(&shown, &state.values),
+            probe.verdict(&state.values),
+        );
         let value = |(term, value): (&crate::solve::Term, f64)| {
-            Cell::Number(solution.value(&term.text).map_or(value, |si| term.measure.express(si)))
+            Cell::Number(
+                solution
+                    .value(&term.text)
+                    .map_or(value, |si| term.measure.express(si)),
+            )
         };
-        let note = if is_near(probe, &state.values, &first, 1e-4) { "in use" } else { "" };
+        let note = if is_near(probe, &state.values, &first, 1e-4) {
+            "in use"
+        } else {
+            ""
+        };
         [Cell::Text(number.to_string()), state.kind().into()]
             .into_iter()
             .chain(shown.iter().zip(values).map(value))
@@ -198,11 +287,18 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
             .collect()
     };
     let entry = |state: &State| {
-        let poles = state.poles.iter().flat_map(|poles| &poles.0).map(|pole| json!([pole.re, pole.im]));
+        let poles = state
+            .poles
+            .iter()
+            .flat_map(|poles| &poles.0)
+            .map(|pole| json!([pole.re, pole.im]));
         json!({"stable": state.is_stable(), "named": entries::named(probe, &state.values), "poles": poles.collect::<Value>()})
     };
-    let stopped =
-        if search.unfinished > 0 { format!(", {} of them not to its end", search.unfinished) } else { String::new() };
+    let stopped = if search.unfinished > 0 {
+        format!(", {} of them not to its end", search.unfinished)
+    } else {
+        String::new()
+    };
     let mut findings = Findings {
         summary: format!(
             "Found {}. The search followed {}{stopped}: it relaxed {} of {} in turn, and moved {} over its range. A state that none of them reaches is missed.",
@@ -210,30 +306,64 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
             counted(search.curves, "curve"),
             followed[0].len(),
             counted(balances.len(), "balance"),
-            if followed[1].len() == 1 { "1 input".to_owned() } else { format!("each of {} inputs", followed[1].len()) },
+            if followed[1].len() == 1 {
+                "1 input".to_owned()
+            } else {
+                format!("each of {} inputs", followed[1].len())
+            },
         ),
         exhibits: vec![(
             "States",
-            Exhibit::Table(Table([heading.collect()].into_iter().chain((1..).zip(&states).map(row)).collect())),
+            Exhibit::Table(Table(
+                [heading.collect()]
+                    .into_iter()
+                    .chain((1..).zip(&states).map(row))
+                    .collect(),
+            )),
         )],
         changes: (1..)
             .zip(&states)
             .filter(|_| states.len() > 1)
-            .map(|(k, it)| (format!("Use state {k}"), Change::Pick(probe.seeds(&it.values))))
+            .map(|(k, it)| {
+                (
+                    format!("Use state {k}"),
+                    Change::Pick(probe.seeds(&it.values)),
+                )
+            })
             .collect(),
         data: json!({"states": states.iter().map(entry).collect::<Value>(), "curves": search.curves, "unfinished_curves": search.unfinished}),
         problems,
         marks: Vec::new(),
     };
-    let plotted = if listed.is_empty() { &shown[..shown.len().min(2)] } else { &listed[..] };
+    let plotted = if listed.is_empty() {
+        &shown[..shown.len().min(2)]
+    } else {
+        &listed[..]
+    };
     if let Some((knob, ends)) = along.filter(|_| !plotted.is_empty()) {
-        branches::add(&mut findings, (probe, motion.as_ref()), (&knob, ends), (&states, plotted), budget);
+        branches::add(
+            &mut findings,
+            (probe, motion.as_ref()),
+            (&knob, ends),
+            (&states, plotted),
+            budget,
+        );
     }
     watch.reach(0.85);
-    if let (Some(motion), [y, x, ..]) = (motion.as_mut().filter(|motion| motion.states().len() > 1), &listed[..]) {
-        findings
-            .exhibits
-            .push(("Phase plane", Exhibit::Figures(vec![phase_plane::draw(probe, motion, &states, [y, x], budget)])));
+    if let (Some(motion), [y, x, ..]) = (
+        motion.as_mut().filter(|motion| motion.states().len() > 1),
+        &listed[..],
+    ) {
+        findings.exhibits.push((
+            "Phase plane",
+            Exhibit::Figures(vec![phase_plane::draw(
+                probe,
+                motion,
+                &states,
+                [y, x],
+                budget,
+            )]),
+        ));
     }
     Ok(findings)
 }

@@ -21,20 +21,34 @@ fn dissociation(pka: &[f64], ph: Dual) -> Dual {
 impl Fluid {
     /// From concentrations in mol/m³. `None` unless some compound has acid-base data.
     pub fn ph(&self, concentrations: &[Expr]) -> Option<Expr> {
-        let data: Vec<(f64, Vec<f64>)> =
-            self.compounds.iter().map(|compound| (compound.base_equivalents, compound.pka.clone())).collect();
-        if !data.iter().any(|(base, pka)| *base != 0.0 || !pka.is_empty()) {
+        let data: Vec<(f64, Vec<f64>)> = self
+            .compounds
+            .iter()
+            .map(|compound| (compound.base_equivalents, compound.pka.clone()))
+            .collect();
+        if !data
+            .iter()
+            .any(|(base, pka)| *base != 0.0 || !pka.is_empty())
+        {
             return None;
         }
         // The net charge in mol/L, which falls as the pH rises.
         let charge = move |c: &[Dual], ph: Dual| {
-            let solutes = data.iter().zip(c).map(|((base, pka), &c)| (-dissociation(pka, ph) + *base) * c / 1e3);
+            let solutes = data
+                .iter()
+                .zip(c)
+                .map(|((base, pka), &c)| (-dissociation(pka, ph) + *base) * c / 1e3);
             solutes.sum::<Dual>() + (-ph * LN_10).exp() - ((ph - PKW) * LN_10).exp()
         };
         let solve = move |c: &[Dual]| {
-            let [low, _] = bisect([-3.0, PKW + 3.0], 55, |middle| charge(c, Dual::from(middle)).0 > 0.0);
+            let [low, _] = bisect([-3.0, PKW + 3.0], 55, |middle| {
+                charge(c, Dual::from(middle)).0 > 0.0
+            });
             let fixed: Vec<Dual> = c.iter().map(|c| c.0.into()).collect();
-            Ok(vec![Dual(low, -charge(c, low.into()).1 / charge(&fixed, Dual::variable(low)).1)])
+            Ok(vec![Dual(
+                low,
+                -charge(c, low.into()).1 / charge(&fixed, Dual::variable(low)).1,
+            )])
         };
         Some(Invocation::new(Smooth("pH".to_owned(), solve), concentrations.to_vec()).result(0))
     }

@@ -64,11 +64,14 @@ pub struct Caution {
 }
 
 fn is_one_of(compound: &Compound, numbers: &[&str]) -> bool {
-    compound.record.is_some_and(|record| numbers.contains(&record.cas.as_str()))
+    compound
+        .record
+        .is_some_and(|record| numbers.contains(&record.cas.as_str()))
 }
 
 fn is_base(compound: &Compound) -> bool {
-    let is_named = |name: &str| name == "ammonia" || name.ends_with("amine") || name.ends_with("piperazine");
+    let is_named =
+        |name: &str| name == "ammonia" || name.ends_with("amine") || name.ends_with("piperazine");
     compound.record.is_some_and(|record| is_named(&record.name))
 }
 
@@ -78,7 +81,9 @@ fn percent(share: f64) -> String {
 
 impl Fluid {
     pub fn cautions(&self, state: &PhaseState, units: &UnitSet) -> Vec<Caution> {
-        let is_tabled = self.tabled_water().is_some_and(|water| state.x[water] > 1.0 - TRACE);
+        let is_tabled = self
+            .tabled_water()
+            .is_some_and(|water| state.x[water] > 1.0 - TRACE);
         if self.method == Method::Steam || is_tabled {
             return Vec::new();
         }
@@ -91,17 +96,31 @@ impl Fluid {
             (Topic::Dimers, self.dimers(state)),
             (Topic::Ions, self.ions(state)),
             (Topic::TwoLiquids, self.two_liquids(state)),
-            (Topic::RoughVapourPressure, self.rough_vapour_pressure(state)),
+            (
+                Topic::RoughVapourPressure,
+                self.rough_vapour_pressure(state),
+            ),
         ];
-        found.extend(
-            others.into_iter().filter_map(|(topic, text)| Some(Caution { topic, compound: None, text: text? })),
-        );
+        found.extend(others.into_iter().filter_map(|(topic, text)| {
+            Some(Caution {
+                topic,
+                compound: None,
+                text: text?,
+            })
+        }));
         found
     }
 
     /// The compounds with more than the mole fraction `least`, each with its place.
-    fn present<'a>(&'a self, x: &'a [f64], least: f64) -> impl Iterator<Item = (usize, &'a Compound)> {
-        self.compounds.iter().enumerate().filter(move |(i, _)| x[*i] > least)
+    fn present<'a>(
+        &'a self,
+        x: &'a [f64],
+        least: f64,
+    ) -> impl Iterator<Item = (usize, &'a Compound)> {
+        self.compounds
+            .iter()
+            .enumerate()
+            .filter(move |(i, _)| x[*i] > least)
     }
 
     /// Each correlation that the state uses outside its range.
@@ -119,19 +138,42 @@ impl Fluid {
             };
             let evaporates = is_solution && matches!(compound.role, None | Some(Role::Volatile));
             if evaporates && drifts_from_critical_point(compound, t) {
-                note("vapour pressure", "it is over 10% from what its critical constants give");
+                note(
+                    "vapour pressure",
+                    "it is over 10% from what its critical constants give",
+                );
             }
             let correlations = [
                 ("vapour pressure", &compound.vapour_pressure, evaporates),
-                ("Henry's constant", &compound.henry_constant, is_solution && compound.role == Some(Role::Henry)),
-                ("gas heat capacity", &compound.gas_heat_capacity, self.is_real()),
+                (
+                    "Henry's constant",
+                    &compound.henry_constant,
+                    is_solution && compound.role == Some(Role::Henry),
+                ),
+                (
+                    "gas heat capacity",
+                    &compound.gas_heat_capacity,
+                    self.is_real(),
+                ),
             ];
             for (what, curve, is_used) in correlations {
-                let Some(Curve { range: [lower, upper], .. }) = curve.as_ref().filter(|_| is_used) else { continue };
+                let Some(Curve {
+                    range: [lower, upper],
+                    ..
+                }) = curve.as_ref().filter(|_| is_used)
+                else {
+                    continue;
+                };
                 if t < lower - MARGIN {
-                    note(what, &format!("from {}", units.measure(TEMPERATURE).show_briefly(*lower)));
+                    note(
+                        what,
+                        &format!("from {}", units.measure(TEMPERATURE).show_briefly(*lower)),
+                    );
                 } else if t > upper + MARGIN {
-                    note(what, &format!("up to {}", units.measure(TEMPERATURE).show_briefly(*upper)));
+                    note(
+                        what,
+                        &format!("up to {}", units.measure(TEMPERATURE).show_briefly(*upper)),
+                    );
                 }
             }
         }
@@ -142,7 +184,12 @@ impl Fluid {
     /// ln a = -(ΔH_fusion / R) (1/T - 1/T_triple). That holds for frost from a gas too.
     fn solid(&self, state: &PhaseState, units: &UnitSet) -> Option<String> {
         let freezes = |(i, compound): &(usize, &Compound)| {
-            let Some(triple) = compound.triple_point.filter(|triple| state.t < triple - MARGIN) else { return false };
+            let Some(triple) = compound
+                .triple_point
+                .filter(|triple| state.t < triple - MARGIN)
+            else {
+                return false;
+            };
             // Without a heat of fusion, Walden's rule gives the entropy of fusion.
             let fusion = compound.heat_of_fusion.unwrap_or(56.5 * triple);
             self.ln_activity(state, *i) > -fusion / R * (1.0 / (state.t + MARGIN) - 1.0 / triple)
@@ -167,7 +214,9 @@ impl Fluid {
                 f64::NEG_INFINITY
             };
         }
-        let pure: Vec<f64> = (0..state.x.len()).map(|i| f64::from(i == compound)).collect();
+        let pure: Vec<f64> = (0..state.x.len())
+            .map(|i| f64::from(i == compound))
+            .collect();
         let isotherm = self.mixture.at(state.t);
         let ln_phi = |x: &[f64], kind| isotherm.fugacity(state.p, x, kind).0[compound];
         ideal + ln_phi(state.x, state.kind) - ln_phi(&pure, Kind::Liquid)
@@ -179,8 +228,16 @@ impl Fluid {
             return None;
         }
         let mut pressure = 0.0;
-        for (i, compound) in self.present(state.x, TRACE).filter(|(_, it)| it.record.is_some() && !it.is_gas) {
-            pressure += state.x[i] * compound.vapour_pressure.as_ref()?.ln_pressure(state.t).exp();
+        for (i, compound) in self
+            .present(state.x, TRACE)
+            .filter(|(_, it)| it.record.is_some() && !it.is_gas)
+        {
+            pressure += state.x[i]
+                * compound
+                    .vapour_pressure
+                    .as_ref()?
+                    .ln_pressure(state.t)
+                    .exp();
         }
         (pressure > (1.0 + MATTERS) * state.p).then(|| {
             format!(
@@ -197,12 +254,16 @@ impl Fluid {
             return None;
         }
         let condenses = |(i, compound): &(usize, &Compound)| {
-            let (Some(curve), Some(critical)) = (&compound.vapour_pressure, compound.critical_temperature) else {
+            let (Some(curve), Some(critical)) =
+                (&compound.vapour_pressure, compound.critical_temperature)
+            else {
                 return false;
             };
             let is_taken_as_gas = compound.is_gas && compound.liquid_heat_capacity.is_none();
             let saturation = curve.ln_pressure(state.t).exp();
-            is_taken_as_gas && state.t < critical && state.x[*i] * state.p > (1.0 + MATTERS) * saturation
+            is_taken_as_gas
+                && state.t < critical
+                && state.x[*i] * state.p > (1.0 + MATTERS) * saturation
         };
         let (_, compound) = self.present(state.x, MATTERS).find(condenses)?;
         Some(format!(
@@ -221,8 +282,17 @@ impl Fluid {
         if !self.method.uses_vapour_pressures() {
             return None;
         }
-        let ln_k = self.mixture.at(state.t).fugacity(state.p, state.x, Kind::Liquid).0;
-        let y: Vec<f64> = state.x.iter().zip(ln_k).map(|(x, ln_k)| x * ln_k.exp()).collect();
+        let ln_k = self
+            .mixture
+            .at(state.t)
+            .fugacity(state.p, state.x, Kind::Liquid)
+            .0;
+        let y: Vec<f64> = state
+            .x
+            .iter()
+            .zip(ln_k)
+            .map(|(x, ln_k)| x * ln_k.exp())
+            .collect();
         Some(y).filter(|y| (y.iter().sum::<f64>() - 1.0).abs() < 0.01)
     }
 
@@ -253,11 +323,18 @@ impl Fluid {
     }
 
     fn dimers(&self, state: &PhaseState) -> Option<String> {
-        if !self.compounds.iter().any(|compound| is_one_of(compound, &DIMERISING)) || self.method == Method::KValues {
+        if !self
+            .compounds
+            .iter()
+            .any(|compound| is_one_of(compound, &DIMERISING))
+            || self.method == Method::KValues
+        {
             return None;
         }
         let y = self.vapour(state)?;
-        let (_, acid) = self.present(&y, MATTERS).find(|(_, compound)| is_one_of(compound, &DIMERISING))?;
+        let (_, acid) = self
+            .present(&y, MATTERS)
+            .find(|(_, compound)| is_one_of(compound, &DIMERISING))?;
         Some(format!(
             "{} forms dimers in the vapour, which no method here has. Its volatility and heat of vaporization are in doubt; check them against data, or give K values",
             acid.name
@@ -265,12 +342,16 @@ impl Fluid {
     }
 
     fn ions(&self, state: &PhaseState) -> Option<String> {
-        if state.kind != Kind::Liquid || !self.method.has_phases() || self.method == Method::KValues {
+        if state.kind != Kind::Liquid || !self.method.has_phases() || self.method == Method::KValues
+        {
             return None;
         }
-        self.present(state.x, 0.1).find(|(_, compound)| compound.is_water())?;
+        self.present(state.x, 0.1)
+            .find(|(_, compound)| compound.is_water())?;
         let first = |is_it: &dyn Fn(&Compound) -> bool, least: f64| {
-            self.present(state.x, least).map(|(_, it)| it).find(|it| is_it(it) && it.role != Some(Role::NonVolatile))
+            self.present(state.x, least)
+                .map(|(_, it)| it)
+                .find(|it| is_it(it) && it.role != Some(Role::NonVolatile))
         };
         let what = match first(&|it| is_one_of(it, &STRONG_ACIDS), TRACE) {
             Some(acid) => format!("{} forms", acid.name),
@@ -285,8 +366,8 @@ impl Fluid {
     }
 
     fn two_liquids(&self, state: &PhaseState) -> Option<String> {
-        let is_fitted_to_vapour =
-            self.method == Method::Unifac || self.pairs.iter().any(|it| it.source == Source::Databank);
+        let is_fitted_to_vapour = self.method == Method::Unifac
+            || self.pairs.iter().any(|it| it.source == Source::Databank);
         (state.is_second_liquid && self.method.uses_vapour_pressures() && is_fitted_to_vapour).then(|| {
             "two liquids form, by parameters that were fitted to vapour and liquid. Whether they do, and how they share the compounds, is in doubt; give pairs fitted to two liquids".to_owned()
         })
@@ -300,9 +381,15 @@ impl Fluid {
 
     /// Sets the heat that the method takes to bring one phase from `start` to the temperature `end` beside the measured one.
     pub fn caution_on_warming(&self, start: &PhaseState, end: f64) -> Option<Caution> {
-        let is_tabled = self.tabled_water().is_some_and(|water| start.x[water] > 1.0 - TRACE);
-        let is_liquid = self.is_real() && start.kind == Kind::Liquid && self.method != Method::Steam && !is_tabled;
-        if (end - start.t).abs() < LEAST_WARMING || !(is_liquid || self.method == Method::Constant) {
+        let is_tabled = self
+            .tabled_water()
+            .is_some_and(|water| start.x[water] > 1.0 - TRACE);
+        let is_liquid = self.is_real()
+            && start.kind == Kind::Liquid
+            && self.method != Method::Steam
+            && !is_tabled;
+        if (end - start.t).abs() < LEAST_WARMING || !(is_liquid || self.method == Method::Constant)
+        {
             return None;
         }
         let ends = [start.t, end];
@@ -315,7 +402,9 @@ impl Fluid {
         }
         let error = modelled / measured - 1.0;
         let remedy = match self.method {
-            Method::Constant => "Type heat capacities for these temperatures, or choose a method with phases",
+            Method::Constant => {
+                "Type heat capacities for these temperatures, or choose a method with phases"
+            }
             method if method.is_equation_of_state() => {
                 "Check the duty, or use an activity model with typed heat capacities"
             }
@@ -326,7 +415,11 @@ impl Fluid {
             "the heat capacity that this method gives is {} {side} the measured one here. {remedy}",
             percent(error)
         );
-        (error.abs() > MATTERS).then_some(Caution { topic: Topic::HeatCapacity, compound: None, text })
+        (error.abs() > MATTERS).then_some(Caution {
+            topic: Topic::HeatCapacity,
+            compound: None,
+            text,
+        })
     }
 
     /// J/mol, of one compound by the method.
@@ -334,14 +427,18 @@ impl Fluid {
         if self.method == Method::Constant {
             return self.compounds[compound].heat_capacity * (end - start);
         }
-        let pure: Vec<f64> = (0..self.compounds.len()).map(|i| f64::from(i == compound)).collect();
+        let pure: Vec<f64> = (0..self.compounds.len())
+            .map(|i| f64::from(i == compound))
+            .collect();
         let enthalpy = |t: f64| self.mixture.caloric(t).enthalpy(p, &pure, Kind::Liquid).2;
         enthalpy(end) - enthalpy(start)
     }
 
     /// J/mol, by the databank. `None` if it has no data there, or the user's own are in use.
     fn measured_warming(&self, compound: &Compound, [start, end]: [f64; 2]) -> Option<f64> {
-        if compound.record.is_none() || compound.liquid_heat_capacity.is_some() && !self.method.is_equation_of_state() {
+        if compound.record.is_none()
+            || compound.liquid_heat_capacity.is_some() && !self.method.is_equation_of_state()
+        {
             return None;
         }
         let curve = if self.method == Method::Constant && compound.is_gas {
@@ -352,7 +449,10 @@ impl Fluid {
             return None;
         };
         // Simpson's rule.
-        Some((curve.held(start) + 4.0 * curve.held(start.midpoint(end)) + curve.held(end)) / 6.0 * (end - start))
+        Some(
+            (curve.held(start) + 4.0 * curve.held(start.midpoint(end)) + curve.held(end)) / 6.0
+                * (end - start),
+        )
     }
 }
 
@@ -367,5 +467,6 @@ fn drifts_from_critical_point(compound: &Compound, t: f64) -> bool {
         return false;
     };
     (0.75 * tc..curve.range[1].min(tc)).contains(&t)
-        && (curve.ln_pressure(t) - Curve::lee_kesler(tc, pc, omega).ln_pressure(t)).abs() > DOUBTFUL_PRESSURE
+        && (curve.ln_pressure(t) - Curve::lee_kesler(tc, pc, omega).ln_pressure(t)).abs()
+            > DOUBTFUL_PRESSURE
 }

@@ -46,8 +46,11 @@ const EVERYWHERE: [f64; 2] = [0.0, f64::INFINITY];
 
 /// ln(Psat/Pc) = f0 + ω f1, by Lee and Kesler (1975).
 fn lee_kesler<S: Scalar>(tr: S) -> [S; 2] {
-    [[5.92714, 6.09648, 1.28862, 0.169347], [15.2518, 15.6875, 13.4721, 0.43577]]
-        .map(|[a, b, c, d]| -tr.recip() * b - tr.ln() * c + tr.powf(6.0) * d + a)
+    [
+        [5.92714, 6.09648, 1.28862, 0.169347],
+        [15.2518, 15.6875, 13.4721, 0.43577],
+    ]
+    .map(|[a, b, c, d]| -tr.recip() * b - tr.ln() * c + tr.powf(6.0) * d + a)
 }
 
 /// The acentric factor with which Lee and Kesler's equation gives the normal boiling point.
@@ -58,7 +61,11 @@ pub fn acentric_factor(tb: f64, tc: f64, pc: f64) -> f64 {
 
 impl Curve {
     fn new(shape: Shape, range: [f64; 2]) -> Self {
-        Self { shape, range, integrals: Tabulated::default() }
+        Self {
+            shape,
+            range,
+            integrals: Tabulated::default(),
+        }
     }
 
     pub fn constant(value: f64) -> Self {
@@ -66,7 +73,10 @@ impl Curve {
     }
 
     pub fn numbered([number, a, b, c, d, e, lower, upper]: [f64; 8], tc: f64, factor: f64) -> Self {
-        Self::new(Shape::Numbered(number as u16, [a, b, c, d, e], tc, factor), [lower, upper])
+        Self::new(
+            Shape::Numbered(number as u16, [a, b, c, d, e], tc, factor),
+            [lower, upper],
+        )
     }
 
     pub fn lee_kesler(tc: f64, pc: f64, omega: f64) -> Self {
@@ -76,7 +86,16 @@ impl Curve {
     /// The molar density of a saturated liquid by Rackett's equation, with Yamada and Gunn's (1973) constant.
     pub fn rackett(tc: f64, pc: f64, omega: f64) -> Self {
         Self::numbered(
-            [105.0, pc / (super::GAS_CONSTANT * tc), 0.29056 - 0.08775 * omega, tc, 2.0 / 7.0, 0.0, 0.0, tc],
+            [
+                105.0,
+                pc / (super::GAS_CONSTANT * tc),
+                0.29056 - 0.08775 * omega,
+                tc,
+                2.0 / 7.0,
+                0.0,
+                0.0,
+                tc,
+            ],
             tc,
             1.0,
         )
@@ -99,7 +118,10 @@ impl Curve {
         {
             (body, units[place]) = (rest, Some(unit));
         }
-        let mut words = body.split([' ', '\t']).filter(|word| !word.is_empty()).map(|word| word.trim_end_matches(','));
+        let mut words = body
+            .split([' ', '\t'])
+            .filter(|word| !word.is_empty())
+            .map(|word| word.trim_end_matches(','));
         let form = words.next().unwrap_or("").to_lowercase();
         let numbers = || {
             words
@@ -111,19 +133,43 @@ impl Curve {
             Some(unit) => Measure::parse_for(unit, quantity).map_err(|error| error.to_string()),
             None => Ok(UnitSet::Si.measure(quantity)),
         };
-        let given =
-            units[0].map(Measure::parse).transpose().map_err(|error| error.to_string())?.map(|unit| unit.dimension);
-        let quantity = *quantities.iter().find(|quantity| Some(quantity.dimension) == given).unwrap_or(&quantities[0]);
-        let (result, temperature, pressure) = (stated(0, quantity)?, stated(1, TEMPERATURE)?, stated(2, PRESSURE)?);
+        let given = units[0]
+            .map(Measure::parse)
+            .transpose()
+            .map_err(|error| error.to_string())?
+            .map(|unit| unit.dimension);
+        let quantity = *quantities
+            .iter()
+            .find(|quantity| Some(quantity.dimension) == given)
+            .unwrap_or(&quantities[0]);
+        let (result, temperature, pressure) = (
+            stated(0, quantity)?,
+            stated(1, TEMPERATURE)?,
+            stated(2, PRESSURE)?,
+        );
 
         let _scratch = Graph::default().enter();
-        let mut symbols =
-            Symbols([temperature.express(Expr::slot(0)), pressure.express(Expr::slot(1))], quantity == NUMBER);
+        let mut symbols = Symbols(
+            [
+                temperature.express(Expr::slot(0)),
+                pressure.express(Expr::slot(1)),
+            ],
+            quantity == NUMBER,
+        );
         let (value, range) = match form.as_str() {
             "wagner" if quantity == PRESSURE => {
-                let (tc, pc) = critical.ok_or("Wagner's equation needs the critical temperature and pressure")?;
-                let constants = numbers()?.try_into().map_err(|_| "write it as wagner A B C D")?;
-                return Ok((Self::new(Shape::Wagner(tc, pc, constants), [0.3 * tc, tc * (1.0 - 1e-9)]), quantity));
+                let (tc, pc) = critical
+                    .ok_or("Wagner's equation needs the critical temperature and pressure")?;
+                let constants = numbers()?
+                    .try_into()
+                    .map_err(|_| "write it as wagner A B C D")?;
+                return Ok((
+                    Self::new(
+                        Shape::Wagner(tc, pc, constants),
+                        [0.3 * tc, tc * (1.0 - 1e-9)],
+                    ),
+                    quantity,
+                ));
             }
             _ if units[0].is_none() && quantity != NUMBER => {
                 return Err(format!(
@@ -132,24 +178,43 @@ impl Curve {
                 ));
             }
             "antoine" | "antoine10" if quantity == PRESSURE => {
-                let [a, b, c] = numbers()?.try_into().map_err(|_| format!("write it as {form} A B C"))?;
-                let base = if form == "antoine" { 1.0 } else { std::f64::consts::LN_10 };
+                let [a, b, c] = numbers()?
+                    .try_into()
+                    .map_err(|_| format!("write it as {form} A B C"))?;
+                let base = if form == "antoine" {
+                    1.0
+                } else {
+                    std::f64::consts::LN_10
+                };
                 (
                     ((a - b / (symbols.0[0] + c)) * base).exp(),
-                    [temperature.to_si(-c).max(0.0) + ANTOINE_MARGIN, f64::INFINITY],
+                    [
+                        temperature.to_si(-c).max(0.0) + ANTOINE_MARGIN,
+                        f64::INFINITY,
+                    ],
                 )
             }
             _ => match formula::parse(body, &mut symbols).map_err(|error| error.to_string())? {
                 (value, quantity) if quantity.dimension == Dimension::NONE => (value, EVERYWHERE),
-                _ => return Err("write it in plain numbers, and give the units after it".to_owned()),
+                _ => {
+                    return Err("write it in plain numbers, and give the units after it".to_owned());
+                }
             },
         };
-        Ok((Self::new(Shape::Typed(Rc::new(Tape::new(&[result.to_si(value)])), 1.0), range), quantity))
+        Ok((
+            Self::new(
+                Shape::Typed(Rc::new(Tape::new(&[result.to_si(value)])), 1.0),
+                range,
+            ),
+            quantity,
+        ))
     }
 
     /// From per mass to per mole, say.
     pub fn scaled(mut self, by: f64) -> Self {
-        if let Shape::Constant(factor) | Shape::Numbered(.., factor) | Shape::Typed(_, factor) = &mut self.shape {
+        if let Shape::Constant(factor) | Shape::Numbered(.., factor) | Shape::Typed(_, factor) =
+            &mut self.shape
+        {
             *factor *= by;
         }
         Self::new(self.shape, self.range)
@@ -166,7 +231,9 @@ impl Curve {
             Shape::Typed(ref tape, factor) => tape.value_of(&[t, p]) * factor,
             Shape::Wagner(tc, pc, [a, b, c, d]) => {
                 let tau = -t / tc + 1.0;
-                ((tau * a + tau.powf(1.5) * b + tau.powf(3.0) * c + tau.powf(6.0) * d) * tc / t).exp() * pc
+                ((tau * a + tau.powf(1.5) * b + tau.powf(3.0) * c + tau.powf(6.0) * d) * tc / t)
+                    .exp()
+                    * pc
             }
             Shape::LeeKesler(tc, pc, omega) => {
                 let [f0, f1] = lee_kesler(t / tc);
@@ -194,7 +261,9 @@ impl Curve {
     pub fn held<S: Scalar>(&self, t: S) -> S {
         // A liquid's density has an infinite slope at the critical point.
         let upper = match self.shape {
-            Shape::Numbered(105, [_, _, tc, ..], ..) | Shape::Numbered(106, _, tc, _) => self.range[1].min(0.999 * tc),
+            Shape::Numbered(105, [_, _, tc, ..], ..) | Shape::Numbered(106, _, tc, _) => {
+                self.range[1].min(0.999 * tc)
+            }
             _ => self.range[1],
         };
         self.at(t.within(self.range[0], upper), 0.0.into())
@@ -213,7 +282,9 @@ impl Curve {
 
     /// A heat of vaporization: outside its range by Watson's rule, and zero above the critical point.
     pub fn latent<S: Scalar>(&self, t: S) -> S {
-        let Shape::Numbered(106, [_, b, c, d, e], tc, _) = self.shape else { return self.held(t) };
+        let Shape::Numbered(106, [_, b, c, d, e], tc, _) = self.shape else {
+            return self.held(t);
+        };
         // A few fits do not fall to zero at the critical point.
         let trusted = self.range[1].min(tc * if b + c + d + e < 0.1 { 0.9 } else { 1.0 });
         match t.value().min(trusted).max(self.range[0]) {
@@ -232,14 +303,21 @@ impl Curve {
     fn quadrature<S: Scalar>(&self, t: S) -> [S; 2] {
         let start = REFERENCE_TEMPERATURE.ln();
         let (lower, upper) = match self.shape {
-            Shape::Constant(cp) => return [(t - REFERENCE_TEMPERATURE) * cp, (t.ln() - start) * cp],
-            Shape::Numbered(16, [a, b, ..], ..) if a <= 0.0 || b > 0.0 => (self.range[0], self.range[1]),
+            Shape::Constant(cp) => {
+                return [(t - REFERENCE_TEMPERATURE) * cp, (t.ln() - start) * cp];
+            }
+            Shape::Numbered(16, [a, b, ..], ..) if a <= 0.0 || b > 0.0 => {
+                (self.range[0], self.range[1])
+            }
             _ => (0.0, self.range[1]),
         };
         let end = t.within(lower, upper);
         let half = (end.ln() - start) / 2.0;
         let [mut h, mut s] = [S::from(0.0); 2];
-        for (node, weight) in GAUSS.into_iter().flat_map(|(node, weight)| [(node, weight), (-node, weight)]) {
+        for (node, weight) in GAUSS
+            .into_iter()
+            .flat_map(|(node, weight)| [(node, weight), (-node, weight)])
+        {
             let t = (half * (1.0 + node) + start).exp();
             let share = self.at(t, 0.0.into()) * half * weight;
             (h, s) = (h + share * t, s + share);
@@ -264,9 +342,10 @@ impl Scope for Symbols {
         match path.to_string().as_str() {
             "T" => Ok((self.0[0], NUMBER)),
             "P" if self.1 => Ok((self.0[1], NUMBER)),
-            other => {
-                Err(format!("`{other}` is not known here; the formula is in T{}", if self.1 { " and P" } else { "" }))
-            }
+            other => Err(format!(
+                "`{other}` is not known here; the formula is in T{}",
+                if self.1 { " and P" } else { "" }
+            )),
         }
     }
 }

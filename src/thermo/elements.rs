@@ -30,7 +30,10 @@ pub struct Formula(pub BTreeMap<&'static str, f64>);
 
 /// The digits at the start of `text`, and the rest.
 fn split_count(text: &str) -> (&str, &str) {
-    text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()))
+    text.split_at(
+        text.find(|c: char| !c.is_ascii_digit() && c != '.')
+            .unwrap_or(text.len()),
+    )
 }
 
 fn count(digits: &str) -> Result<f64, String> {
@@ -38,7 +41,9 @@ fn count(digits: &str) -> Result<f64, String> {
         return Ok(1.0);
     }
     if digits.starts_with('0') && !digits.starts_with("0.") {
-        return Err(format!("`{digits}` is not a count of atoms. Is its zero meant as the letter O?"));
+        return Err(format!(
+            "`{digits}` is not a count of atoms. Is its zero meant as the letter O?"
+        ));
     }
     crate::measure::parse_number(digits).map_err(|error| error.to_string())
 }
@@ -59,7 +64,12 @@ fn mark_joints(text: &str) -> Result<String, String> {
             false
         } else if !is_between_digits || is_ligand && head_elements.len() > 1 {
             true
-        } else if is_ligand || !head.contains('(') && symbols(molecule).iter().any(|it| head_elements.contains(it)) {
+        } else if is_ligand
+            || !head.contains('(')
+                && symbols(molecule)
+                    .iter()
+                    .any(|it| head_elements.contains(it))
+        {
             // An empirical formula, which is what has decimals, names each element once.
             return Err(format!(
                 "in `{text}` a full stop could be a decimal point, or join two molecules. Join them with · or *, or name each element once"
@@ -76,29 +86,50 @@ fn mark_joints(text: &str) -> Result<String, String> {
 /// The elements that a text names.
 fn symbols(text: &str) -> Vec<&str> {
     let symbol = |(start, _): (usize, &str)| {
-        let lower_case = text[start + 1..].chars().take_while(char::is_ascii_lowercase).count();
+        let lower_case = text[start + 1..]
+            .chars()
+            .take_while(char::is_ascii_lowercase)
+            .count();
         &text[start..=start + lower_case]
     };
-    text.match_indices(|c: char| c.is_ascii_uppercase()).map(symbol).collect()
+    text.match_indices(|c: char| c.is_ascii_uppercase())
+        .map(symbol)
+        .collect()
 }
 
 impl Formula {
     /// Reads `C2H5OH`, `Ca(OH)2`, `CH1.8O0.5N0.2`, or a hydrate or the like: `CuSO4·5H2O`, `CuSO4.5H2O`, `3CaO·SiO2`.
     pub fn parse(text: &str) -> Result<Self, String> {
-        let not_a_formula = || format!("`{text}` is not a formula such as C2H5OH, Ca(OH)2 or CuSO4·5H2O");
+        let not_a_formula =
+            || format!("`{text}` is not a formula such as C2H5OH, Ca(OH)2 or CuSO4·5H2O");
         let plain: String = text.trim().chars().map(without_subscript).collect();
-        let marked = mark_joints(&plain.replace(JOINTS, "·").replace("·1/2", "·½").replace('½', "0.5"))?;
+        let marked = mark_joints(
+            &plain
+                .replace(JOINTS, "·")
+                .replace("·1/2", "·½")
+                .replace('½', "0.5"),
+        )?;
         let is_adduct = marked.contains('·');
         let mut whole = Self::default();
         for part in marked.split('·').map(str::trim) {
-            let (digits, molecule) = if is_adduct { split_count(part) } else { ("", part) };
-            let (formula, "") = Self::group(molecule.trim_start(), 0)? else { return Err(not_a_formula()) };
+            let (digits, molecule) = if is_adduct {
+                split_count(part)
+            } else {
+                ("", part)
+            };
+            let (formula, "") = Self::group(molecule.trim_start(), 0)? else {
+                return Err(not_a_formula());
+            };
             if formula.molar_mass() <= 0.0 {
                 return Err(not_a_formula());
             }
             whole.add(formula, count(digits)?);
         }
-        if whole.molar_mass().is_finite() { Ok(whole) } else { Err(not_a_formula()) }
+        if whole.molar_mass().is_finite() {
+            Ok(whole)
+        } else {
+            Err(not_a_formula())
+        }
     }
 
     fn add(&mut self, part: Self, count: f64) {
@@ -110,16 +141,26 @@ impl Formula {
     fn group(mut rest: &str, depth: usize) -> Result<(Self, &str), String> {
         let mut formula = Self::default();
         loop {
-            let part = if let Some(inside) = rest.strip_prefix('(').filter(|_| depth < MAX_NESTING) {
+            let part = if let Some(inside) = rest.strip_prefix('(').filter(|_| depth < MAX_NESTING)
+            {
                 let (inner, after) = Self::group(inside, depth + 1)?;
-                rest = after.strip_prefix(')').ok_or("the formula lacks a closing bracket")?;
+                rest = after
+                    .strip_prefix(')')
+                    .ok_or("the formula lacks a closing bracket")?;
                 inner
             } else if rest.starts_with(|c: char| c.is_ascii_uppercase()) {
-                let length = 1 + rest[1..].find(|c: char| !c.is_ascii_lowercase()).unwrap_or(rest.len() - 1);
+                let length = 1 + rest[1..]
+                    .find(|c: char| !c.is_ascii_lowercase())
+                    .unwrap_or(rest.len() - 1);
                 let (symbol, after) = rest.split_at(length);
                 let element = WEIGHTS.iter().find(|element| element.0 == symbol);
                 rest = after;
-                Self(BTreeMap::from([(element.ok_or(format!("`{symbol}` is not a known element"))?.0, 1.0)]))
+                Self(BTreeMap::from([(
+                    element
+                        .ok_or(format!("`{symbol}` is not a known element"))?
+                        .0,
+                    1.0,
+                )]))
             } else {
                 return Ok((formula, rest));
             };
@@ -131,12 +172,19 @@ impl Formula {
 
     /// kg/mol.
     pub fn molar_mass(&self) -> f64 {
-        WEIGHTS.iter().filter_map(|(element, weight)| Some(self.0.get(element)? * weight)).sum::<f64>() / 1000.0
+        WEIGHTS
+            .iter()
+            .filter_map(|(element, weight)| Some(self.0.get(element)? * weight))
+            .sum::<f64>()
+            / 1000.0
     }
 }
 
 fn without_subscript(letter: char) -> char {
-    let digit = "₀₁₂₃₄₅₆₇₈₉".chars().zip('0'..='9').find(|(subscript, _)| *subscript == letter);
+    let digit = "₀₁₂₃₄₅₆₇₈₉"
+        .chars()
+        .zip('0'..='9')
+        .find(|(subscript, _)| *subscript == letter);
     digit.map_or(letter, |(_, digit)| digit)
 }
 
@@ -146,8 +194,16 @@ mod tests {
 
     #[test]
     fn formulas_give_their_molar_masses() {
-        for (text, grams) in [("NH3", 17.031), ("C2H5OH", 46.069), ("Ca(OH)2", 74.092), ("CH1.8O0.5", 21.8249)] {
-            assert!((Formula::parse(text).unwrap().molar_mass() * 1000.0 - grams).abs() < 1e-9, "{text}");
+        for (text, grams) in [
+            ("NH3", 17.031),
+            ("C2H5OH", 46.069),
+            ("Ca(OH)2", 74.092),
+            ("CH1.8O0.5", 21.8249),
+        ] {
+            assert!(
+                (Formula::parse(text).unwrap().molar_mass() * 1000.0 - grams).abs() < 1e-9,
+                "{text}"
+            );
         }
     }
 
@@ -170,10 +226,17 @@ mod tests {
             ("Fe0.95O", "OFe0.95"),
             ("CH3(CH2)2.5CH3", "C4.5H11"),
         ] {
-            assert_eq!(Formula::parse(text).unwrap(), Formula::parse(same).unwrap(), "{text}");
+            assert_eq!(
+                Formula::parse(text).unwrap(),
+                Formula::parse(same).unwrap(),
+                "{text}"
+            );
         }
         for text in ["Al2O3.2SiO2", "Cl2.8H2O"] {
-            assert!(Formula::parse(text).unwrap_err().contains("decimal point"), "{text}");
+            assert!(
+                Formula::parse(text).unwrap_err().contains("decimal point"),
+                "{text}"
+            );
         }
         assert!(Formula::parse("C02").unwrap_err().contains("letter O"));
     }

@@ -77,11 +77,21 @@ impl Equilibrium {
 }
 
 impl Fluid {
-    pub fn new(method: Method, options: Options, entries: &[CompoundEntry], pairs: &[PairEntry]) -> Self {
-        let mut compounds: Vec<Compound> = entries.iter().map(|entry| entry.resolve(method.has_phases())).collect();
+    pub fn new(
+        method: Method,
+        options: Options,
+        entries: &[CompoundEntry],
+        pairs: &[PairEntry],
+    ) -> Self {
+        let mut compounds: Vec<Compound> = entries
+            .iter()
+            .map(|entry| entry.resolve(method.has_phases()))
+            .collect();
         let water = compounds.iter().position(Compound::is_water);
         for compound in &mut compounds {
-            let is_gas = compound.critical_temperature.is_some_and(|tc| tc < PERMANENT_GAS);
+            let is_gas = compound
+                .critical_temperature
+                .is_some_and(|tc| tc < PERMANENT_GAS);
             if !method.uses_vapour_pressures() {
                 compound.role.take_if(|role| *role == Role::Henry);
             } else if is_gas && water.is_some() && compound.henry_constant.is_some() {
@@ -89,10 +99,25 @@ impl Fluid {
             }
         }
         let pairs = pairs::resolve(method, &compounds, pairs, options.databank_pairs);
-        let tables = |water: usize| (water, Rc::new(Mixture::new(Method::Steam, compounds.clone(), &[], options)));
-        let steam = water.filter(|_| options.steam_tables && method.has_temperatures()).map(tables);
+        let tables = |water: usize| {
+            (
+                water,
+                Rc::new(Mixture::new(Method::Steam, compounds.clone(), &[], options)),
+            )
+        };
+        let steam = water
+            .filter(|_| options.steam_tables && method.has_temperatures())
+            .map(tables);
         let mixture = Rc::new(Mixture::new(method, compounds.clone(), &pairs, options));
-        let mut fluid = Self { method, options, compounds, pairs, mixture, steam, is_complete: false };
+        let mut fluid = Self {
+            method,
+            options,
+            compounds,
+            pairs,
+            mixture,
+            steam,
+            is_complete: false,
+        };
         fluid.is_complete = !entries.is_empty() && fluid.gaps().iter().all(|gap| !gap.blocks);
         fluid
     }
@@ -102,7 +127,8 @@ impl Fluid {
     }
 
     pub fn has_energy(&self) -> bool {
-        self.method == Method::Constant || self.method.has_temperatures() && self.options.energy_balances
+        self.method == Method::Constant
+            || self.method.has_temperatures() && self.options.energy_balances
     }
 
     /// Streams have a state, which a flash gives.
@@ -122,7 +148,10 @@ impl Fluid {
     }
 
     pub fn has_volumes(&self) -> bool {
-        !self.compounds.iter().any(|compound| self.lacks_volume(compound))
+        !self
+            .compounds
+            .iter()
+            .any(|compound| self.lacks_volume(compound))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -130,7 +159,11 @@ impl Fluid {
     }
 
     fn total(&self, moles: &[Expr], per_mole: impl Fn(&Compound) -> f64) -> Expr {
-        moles.iter().zip(&self.compounds).map(|(&n, compound)| n * per_mole(compound)).sum()
+        moles
+            .iter()
+            .zip(&self.compounds)
+            .map(|(&n, compound)| n * per_mole(compound))
+            .sum()
     }
 
     pub fn mass(&self, moles: &[Expr]) -> Expr {
@@ -144,7 +177,11 @@ impl Fluid {
 
     /// Of the ideal gas at 25 °C.
     pub fn gas_heat_capacity(&self, moles: &[Expr]) -> Expr {
-        self.total(moles, |it| it.gas_heat_capacity.as_ref().map_or(f64::NAN, |cp| cp.held(REFERENCE_TEMPERATURE)))
+        self.total(moles, |it| {
+            it.gas_heat_capacity
+                .as_ref()
+                .map_or(f64::NAN, |cp| cp.held(REFERENCE_TEMPERATURE))
+        })
     }
 
     /// The sum of the heats of formation.
@@ -155,12 +192,15 @@ impl Fluid {
     /// Under constant properties: Σ x1 x2 (h12 x2 + h21 x1) / (x1 + x2) for each mole.
     fn heat_of_mixing(&self, moles: &[Expr]) -> Expr {
         const NONE: f64 = 1e-30;
-        let one = |Pair { between, values, .. }: &Pair| {
+        let one = |Pair {
+                       between, values, ..
+                   }: &Pair| {
             let [first, second] = between.map(|i| moles[i].max(0.0));
             first * second * (second * values[0] + first * values[1]) / (first + second + NONE)
         };
-        let pairs =
-            self.pairs.iter().filter(|pair| self.method == Method::Constant && pair.source != pairs::Source::Missing);
+        let pairs = self.pairs.iter().filter(|pair| {
+            self.method == Method::Constant && pair.source != pairs::Source::Missing
+        });
         pairs.map(one).sum::<Expr>() / moles.iter().sum::<Expr>().max(NONE)
     }
 
@@ -175,22 +215,40 @@ impl Fluid {
     }
 
     fn arguments(&self, values: [Expr; 2], moles: &[Expr]) -> Vec<Expr> {
-        let first = if self.is_complete { values[0] } else { Expr::UNKNOWN };
+        let first = if self.is_complete {
+            values[0]
+        } else {
+            Expr::UNKNOWN
+        };
         [first, values[1]].iter().chain(moles).copied().collect()
     }
 
     pub fn flash(&self, z: &[Expr], mut specs: [(Fixed, Expr); 2]) -> Equilibrium {
         specs.sort_by_key(|spec| spec.0);
         Equilibrium(
-            Invocation::new(self.procedure(specs.map(|spec| spec.0)), self.arguments(specs.map(|spec| spec.1), z)),
+            Invocation::new(
+                self.procedure(specs.map(|spec| spec.0)),
+                self.arguments(specs.map(|spec| spec.1), z),
+            ),
             z.len(),
         )
     }
 
     /// A flash at `pressure` that may have no answer. It then has no phases, and that is no fault.
-    pub fn try_flash(&self, z: &[Expr], pressure: Expr, (fixed, value): (Fixed, Expr)) -> Equilibrium {
-        let flash = Flash { optional: true, ..self.procedure([Fixed::Pressure, fixed]) };
-        Equilibrium(Invocation::new(flash, self.arguments([pressure, value], z)), z.len())
+    pub fn try_flash(
+        &self,
+        z: &[Expr],
+        pressure: Expr,
+        (fixed, value): (Fixed, Expr),
+    ) -> Equilibrium {
+        let flash = Flash {
+            optional: true,
+            ..self.procedure([Fixed::Pressure, fixed])
+        };
+        Equilibrium(
+            Invocation::new(flash, self.arguments([pressure, value], z)),
+            z.len(),
+        )
     }
 
     /// The bubble point (0) or the dew point (1), likewise.
@@ -200,12 +258,16 @@ impl Fluid {
 
     /// The place of water, if its pure streams use other tables than the mixtures do.
     pub fn tabled_water(&self) -> Option<usize> {
-        self.steam.as_ref().filter(|_| self.is_real() && self.method != Method::Steam).map(|steam| steam.0)
+        self.steam
+            .as_ref()
+            .filter(|_| self.is_real() && self.method != Method::Steam)
+            .map(|steam| steam.0)
     }
 
     /// Above zero where these mole fractions are of water that takes its properties from the steam tables.
     pub fn is_tabled(&self, fractions: &[Expr]) -> Expr {
-        self.tabled_water().map_or(Expr::ZERO, |water| fractions[water] - (1.0 - PURE))
+        self.tabled_water()
+            .map_or(Expr::ZERO, |water| fractions[water] - (1.0 - PURE))
     }
 
     /// Whether the work that compresses a liquid shows in its enthalpy without warming it.
@@ -217,10 +279,16 @@ impl Fluid {
 
     /// J/mol. The enthalpy of one compound as an ideal gas less that as a liquid, at 25 °C.
     pub fn standard_latent_heat(&self, compound: usize) -> f64 {
-        let pure: Vec<f64> = (0..self.compounds.len()).map(|i| f64::from(i == compound)).collect();
-        let saturation =
-            self.compounds[compound].vapour_pressure.as_ref().filter(|it| it.range[1] > REFERENCE_TEMPERATURE);
-        let pressure = saturation.map_or(0.0, |curve| curve.ln_pressure(REFERENCE_TEMPERATURE).exp()).max(ATMOSPHERE);
+        let pure: Vec<f64> = (0..self.compounds.len())
+            .map(|i| f64::from(i == compound))
+            .collect();
+        let saturation = self.compounds[compound]
+            .vapour_pressure
+            .as_ref()
+            .filter(|it| it.range[1] > REFERENCE_TEMPERATURE);
+        let pressure = saturation
+            .map_or(0.0, |curve| curve.ln_pressure(REFERENCE_TEMPERATURE).exp())
+            .max(ATMOSPHERE);
         let caloric = self.mixture.caloric(REFERENCE_TEMPERATURE);
         caloric.ideal[compound][0] - caloric.enthalpy(pressure, &pure, Kind::Liquid).2
     }
@@ -228,18 +296,31 @@ impl Fluid {
     /// The molar enthalpy at equilibrium.
     pub fn enthalpy(&self, z: &[Expr], temperature: Expr, pressure: Expr) -> Expr {
         match self.is_real() {
-            true => {
-                self.flash(z, [(Fixed::Temperature, temperature), (Fixed::Pressure, pressure)]).get(Output::Enthalpy)
-            }
+            true => self
+                .flash(
+                    z,
+                    [
+                        (Fixed::Temperature, temperature),
+                        (Fixed::Pressure, pressure),
+                    ],
+                )
+                .get(Output::Enthalpy),
             false => self.liquid(z, temperature, pressure)[0],
         }
     }
 
     pub fn temperature(&self, z: &[Expr], enthalpy: Expr, pressure: Expr) -> Expr {
         match self.is_real() {
-            true => self.flash(z, [(Fixed::Enthalpy, enthalpy), (Fixed::Pressure, pressure)]).get(Output::Temperature),
+            true => self
+                .flash(
+                    z,
+                    [(Fixed::Enthalpy, enthalpy), (Fixed::Pressure, pressure)],
+                )
+                .get(Output::Temperature),
             false => {
-                REFERENCE_TEMPERATURE + (enthalpy - self.formation(z) - self.heat_of_mixing(z)) / self.heat_capacity(z)
+                REFERENCE_TEMPERATURE
+                    + (enthalpy - self.formation(z) - self.heat_of_mixing(z))
+                        / self.heat_capacity(z)
             }
         }
     }
@@ -260,30 +341,63 @@ impl Fluid {
     }
 
     /// Each compound's ln φ in one phase of these `moles`, stable or not, and its molar enthalpy.
-    pub fn phase(&self, kind: Kind, moles: &[Expr], temperature: Expr, pressure: Expr) -> (Vec<Expr>, Expr) {
+    pub fn phase(
+        &self,
+        kind: Kind,
+        moles: &[Expr],
+        temperature: Expr,
+        pressure: Expr,
+    ) -> (Vec<Expr>, Expr) {
         let flash = self.procedure([Fixed::Temperature, Fixed::Pressure]);
         let phase = Generic(OnePhase::Fugacities(flash, kind));
         let call = Invocation::new(phase, self.arguments([temperature, pressure], moles));
-        ((0..moles.len()).map(|i| call.result(i)).collect(), call.result(moles.len()))
+        (
+            (0..moles.len()).map(|i| call.result(i)).collect(),
+            call.result(moles.len()),
+        )
     }
 
     /// Each compound's ln K between the liquid `x` and the vapour `y`, whether or not they are in equilibrium.
     pub fn ln_k(&self, x: &[Expr], y: &[Expr], temperature: Expr, pressure: Expr) -> Vec<Expr> {
-        let [liquid, vapour] =
-            [(Kind::Liquid, x), (Kind::Vapour, y)].map(|(kind, z)| self.phase(kind, z, temperature, pressure).0);
-        liquid.into_iter().zip(vapour).map(|(liquid, vapour)| liquid - vapour).collect()
+        let [liquid, vapour] = [(Kind::Liquid, x), (Kind::Vapour, y)]
+            .map(|(kind, z)| self.phase(kind, z, temperature, pressure).0);
+        liquid
+            .into_iter()
+            .zip(vapour)
+            .map(|(liquid, vapour)| liquid - vapour)
+            .collect()
     }
 
     /// The moles of each compound that one mole of `z` becomes when `reactions` reach equilibrium.
-    pub fn react(&self, z: &[Expr], reactions: &[Vec<f64>], temperature: Expr, pressure: Expr) -> Vec<Expr> {
-        let reacting = Reacting { mixture: self.mixture.clone(), reactions: reactions.to_vec(), adiabatic: false };
+    pub fn react(
+        &self,
+        z: &[Expr],
+        reactions: &[Vec<f64>],
+        temperature: Expr,
+        pressure: Expr,
+    ) -> Vec<Expr> {
+        let reacting = Reacting {
+            mixture: self.mixture.clone(),
+            reactions: reactions.to_vec(),
+            adiabatic: false,
+        };
         let call = Invocation::new(reacting, self.arguments([temperature, pressure], z));
         (0..z.len()).map(|i| call.result(i)).collect()
     }
 
     /// A first guess of the temperature at which that equilibrium has `enthalpy` for each mole of `z`.
-    pub fn reaction_temperature(&self, z: &[Expr], reactions: &[Vec<f64>], enthalpy: Expr, pressure: Expr) -> Expr {
-        let reacting = Reacting { mixture: self.mixture.clone(), reactions: reactions.to_vec(), adiabatic: true };
+    pub fn reaction_temperature(
+        &self,
+        z: &[Expr],
+        reactions: &[Vec<f64>],
+        enthalpy: Expr,
+        pressure: Expr,
+    ) -> Expr {
+        let reacting = Reacting {
+            mixture: self.mixture.clone(),
+            reactions: reactions.to_vec(),
+            adiabatic: true,
+        };
         Invocation::new(reacting, self.arguments([enthalpy, pressure], z)).result(0)
     }
 }

@@ -23,60 +23,113 @@ impl Fluid {
     /// What the compound must still be given.
     fn needs(&self, c: &Compound) -> Vec<&'static str> {
         let (method, energy) = (self.method, self.has_energy());
-        let (evaporates, mixes) =
-            (matches!(c.role, None | Some(Role::Volatile)), !matches!(c.role, Some(Role::Henry | Role::Insoluble)));
+        let (evaporates, mixes) = (
+            matches!(c.role, None | Some(Role::Volatile)),
+            !matches!(c.role, Some(Role::Henry | Role::Insoluble)),
+        );
         let solution = method.uses_vapour_pressures();
         let lacks = [
-            (method == Method::Constant && c.heat_capacity.is_nan(), "the heat capacity: energy balances are in use"),
-            (self.is_real() && c.gas_heat_capacity.is_none(), "a heat capacity, or switch the energy balances off"),
             (
-                energy && (solution || method == Method::KValues) && evaporates && c.heat_of_vaporization.is_none(),
+                method == Method::Constant && c.heat_capacity.is_nan(),
+                "the heat capacity: energy balances are in use",
+            ),
+            (
+                self.is_real() && c.gas_heat_capacity.is_none(),
+                "a heat capacity, or switch the energy balances off",
+            ),
+            (
+                energy
+                    && (solution || method == Method::KValues)
+                    && evaporates
+                    && c.heat_of_vaporization.is_none(),
                 "the heat of vaporization",
             ),
-            (method == Method::KValues && evaporates && c.k_value.is_none(), "the K value"),
-            (method == Method::Volatility && c.relative_volatility.is_none(), "the relative volatility"),
-            (solution && evaporates && c.vapour_pressure.is_none(), "the vapour pressure, or make it non-volatile"),
-            (solution && c.role == Some(Role::Henry) && c.henry_constant.is_none(), "Henry's constant"),
+            (
+                method == Method::KValues && evaporates && c.k_value.is_none(),
+                "the K value",
+            ),
+            (
+                method == Method::Volatility && c.relative_volatility.is_none(),
+                "the relative volatility",
+            ),
+            (
+                solution && evaporates && c.vapour_pressure.is_none(),
+                "the vapour pressure, or make it non-volatile",
+            ),
+            (
+                solution && c.role == Some(Role::Henry) && c.henry_constant.is_none(),
+                "Henry's constant",
+            ),
             (
                 solution && self.options.poynting && evaporates && c.density.is_none(),
                 "the liquid density, for the Poynting factor",
             ),
-            (method == Method::Uniquac && mixes && c.uniquac.contains(&None), "UNIQUAC's r and q"),
-            (method == Method::Unifac && mixes && c.groups.is_empty(), "the UNIFAC groups"),
+            (
+                method == Method::Uniquac && mixes && c.uniquac.contains(&None),
+                "UNIQUAC's r and q",
+            ),
+            (
+                method == Method::Unifac && mixes && c.groups.is_empty(),
+                "the UNIFAC groups",
+            ),
             (
                 method == Method::RegularSolution && mixes && c.solubility_parameter.is_none(),
                 "the solubility parameter",
             ),
             (
-                method == Method::RegularSolution && mixes && c.solution_volume.is_none() && c.molar_volume.is_nan(),
+                method == Method::RegularSolution
+                    && mixes
+                    && c.solution_volume.is_none()
+                    && c.molar_volume.is_nan(),
                 "the molar volume",
             ),
             (
-                method.is_equation_of_state() && c.critical_temperature.and(c.critical_pressure).is_none(),
+                method.is_equation_of_state()
+                    && c.critical_temperature.and(c.critical_pressure).is_none(),
                 "the critical temperature and pressure",
             ),
             (
                 matches!(method, Method::Srk | Method::Pr) && c.acentric_factor.is_none(),
                 "the acentric factor or the boiling point",
             ),
-            (method == Method::Bwr && c.bwr.is_none(), "the BWR constants, or choose another method"),
+            (
+                method == Method::Bwr && c.bwr.is_none(),
+                "the BWR constants, or choose another method",
+            ),
         ];
-        lacks.into_iter().filter_map(|(lacking, what)| lacking.then_some(what)).collect()
+        lacks
+            .into_iter()
+            .filter_map(|(lacking, what)| lacking.then_some(what))
+            .collect()
     }
 
     pub fn gaps(&self) -> Vec<Gap> {
         let (method, mut gaps) = (self.method, Vec::new());
-        let solvents: Vec<&Compound> =
-            self.compounds.iter().filter(|c| matches!(c.role, None | Some(Role::Volatile))).collect();
+        let solvents: Vec<&Compound> = self
+            .compounds
+            .iter()
+            .filter(|c| matches!(c.role, None | Some(Role::Volatile)))
+            .collect();
         for c in &self.compounds {
-            let mut note = |blocks, message: String| gaps.push(Gap { compound: Some(c.name.clone()), message, blocks });
-            self.needs(c).into_iter().for_each(|what| note(true, format!("give {what}")));
+            let mut note = |blocks, message: String| {
+                gaps.push(Gap {
+                    compound: Some(c.name.clone()),
+                    message,
+                    blocks,
+                })
+            };
+            self.needs(c)
+                .into_iter()
+                .for_each(|what| note(true, format!("give {what}")));
             if method == Method::Steam
-                && (!c.is_water() || self.compounds.len() > 1 && std::ptr::eq(c, &self.compounds[1]))
+                && (!c.is_water()
+                    || self.compounds.len() > 1 && std::ptr::eq(c, &self.compounds[1]))
             {
                 note(true, "the steam tables are for the databank's water alone. Other methods can use them for streams of pure water".to_owned());
             }
-            if method.is_equation_of_state() && matches!(c.role, Some(Role::NonVolatile | Role::Insoluble)) {
+            if method.is_equation_of_state()
+                && matches!(c.role, Some(Role::NonVolatile | Role::Insoluble))
+            {
                 note(
                     true,
                     "an equation of state cannot hold it to one phase; clear its volatility, or choose another method"
@@ -87,15 +140,18 @@ impl Fluid {
             if method.uses_vapour_pressures()
                 && c.role.is_none()
                 && is_gas
-                && solvents.iter().any(|s| s.critical_temperature > Some(2.0 * PERMANENT_GAS - 150.0))
+                && solvents
+                    .iter()
+                    .any(|s| s.critical_temperature > Some(2.0 * PERMANENT_GAS - 150.0))
             {
                 note(false, "its vapour pressure is no measure of its solubility. Give Henry's constant, make it insoluble, or use an equation of state".to_owned());
             }
-            let implied = c
-                .implied_heat_capacity()
-                .filter(|_| self.is_real() && method.uses_vapour_pressures() && c.liquid_heat_capacity.is_none());
+            let implied = c.implied_heat_capacity().filter(|_| {
+                self.is_real() && method.uses_vapour_pressures() && c.liquid_heat_capacity.is_none()
+            });
             if let Some(implied) = implied.filter(|implied| {
-                c.record.is_some_and(|it| it.curves.contains_key("heat_capacity"))
+                c.record
+                    .is_some_and(|it| it.curves.contains_key("heat_capacity"))
                     && (implied / c.heat_capacity - 1.0).abs() > DOUBTFUL_CAPACITY
             }) {
                 let [implied, measured] = [implied, c.heat_capacity].map(|cp| format_digits(cp, 3));
@@ -106,8 +162,14 @@ impl Fluid {
                     ),
                 );
             }
-            let in_water_only = c.henry_constant.as_ref().is_some_and(|henry| henry.range[1].is_finite());
-            if c.role == Some(Role::Henry) && in_water_only && solvents.iter().any(|solvent| !solvent.is_water()) {
+            let in_water_only = c
+                .henry_constant
+                .as_ref()
+                .is_some_and(|henry| henry.range[1].is_finite());
+            if c.role == Some(Role::Henry)
+                && in_water_only
+                && solvents.iter().any(|solvent| !solvent.is_water())
+            {
                 note(
                     false,
                     "its Henry's constant is the one in water, and is used in the other liquids too".to_owned(),
@@ -119,17 +181,35 @@ impl Fluid {
                     .flatten()
                     .any(|curve| !curve.is_constant() && curve.range[1].is_infinite())
             {
-                note(false, "with this method its formulas are taken at 25 °C".to_owned());
+                note(
+                    false,
+                    "with this method its formulas are taken at 25 °C".to_owned(),
+                );
             }
         }
 
-        let mut note = |blocks, message: String| gaps.push(Gap { compound: None, message, blocks });
-        let names = |pair: &super::pairs::Pair| pair.between.map(|i| self.compounds[i].name.as_str()).join(" with ");
+        let mut note = |blocks, message: String| {
+            gaps.push(Gap {
+                compound: None,
+                message,
+                blocks,
+            })
+        };
+        let names = |pair: &super::pairs::Pair| {
+            pair.between
+                .map(|i| self.compounds[i].name.as_str())
+                .join(" with ")
+        };
         // Hydrocarbons do well with a kij of zero, and so does a user who has switched the databank's off.
-        let is_hydrocarbon =
-            |i: &usize| self.compounds[*i].formula.as_ref().is_some_and(|f| f.0.keys().eq(&["C", "H"]));
+        let is_hydrocarbon = |i: &usize| {
+            self.compounds[*i]
+                .formula
+                .as_ref()
+                .is_some_and(|f| f.0.keys().eq(&["C", "H"]))
+        };
         let expected = |pair: &&super::pairs::Pair| {
-            !method.is_equation_of_state() || self.options.databank_pairs && !pair.between.iter().all(is_hydrocarbon)
+            !method.is_equation_of_state()
+                || self.options.databank_pairs && !pair.between.iter().all(is_hydrocarbon)
         };
         let missing: Vec<String> = self
             .pairs
@@ -139,8 +219,11 @@ impl Fluid {
             .map(names)
             .collect();
         if !missing.is_empty() {
-            let more =
-                if missing.len() > LISTED { format!(" and {} more", missing.len() - LISTED) } else { String::new() };
+            let more = if missing.len() > LISTED {
+                format!(" and {} more", missing.len() - LISTED)
+            } else {
+                String::new()
+            };
             let remedy = if method.is_equation_of_state() {
                 "Their kij is taken as zero"
             } else {
@@ -155,12 +238,16 @@ impl Fluid {
                 ),
             );
         }
-        for pair in self
-            .pairs
-            .iter()
-            .filter(|pair| method == Method::VanLaar && pair.values[0].signum() != pair.values[1].signum())
-        {
-            note(true, format!("Van Laar's two constants for {} must have the same sign", names(pair)));
+        for pair in self.pairs.iter().filter(|pair| {
+            method == Method::VanLaar && pair.values[0].signum() != pair.values[1].signum()
+        }) {
+            note(
+                true,
+                format!(
+                    "Van Laar's two constants for {} must have the same sign",
+                    names(pair)
+                ),
+            );
         }
         if method == Method::VanLaar && solvents.len() > 2 {
             note(
@@ -168,10 +255,12 @@ impl Fluid {
                 "Van Laar's equation is not consistent for more than two compounds. Use Wilson's or NRTL".to_owned(),
             );
         }
-        self.mixture
-            .unknown_groups()
-            .into_iter()
-            .for_each(|gap| note(false, format!("UNIFAC takes some groups as alike, since {gap}")));
+        self.mixture.unknown_groups().into_iter().for_each(|gap| {
+            note(
+                false,
+                format!("UNIFAC takes some groups as alike, since {gap}"),
+            )
+        });
         gaps
     }
 }

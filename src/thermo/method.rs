@@ -62,7 +62,10 @@ impl Method {
     /// An ideal gas over a liquid with activity coefficients, Raoult's law included.
     pub fn uses_vapour_pressures(self) -> bool {
         use Method::*;
-        matches!(self, Raoult | Margules | VanLaar | Wilson | Nrtl | Uniquac | Unifac | RegularSolution)
+        matches!(
+            self,
+            Raoult | Margules | VanLaar | Wilson | Nrtl | Uniquac | Unifac | RegularSolution
+        )
     }
 
     pub fn is_equation_of_state(self) -> bool {
@@ -83,37 +86,73 @@ impl Method {
 
     /// The methods that suit these compounds, the best first, and why. `is_complete` says whether a
     /// method has all the data that it needs.
-    pub fn advice(compounds: &[Compound], is_complete: impl Fn(Self) -> bool) -> (Vec<Self>, &'static str) {
-        let is_gas = |compound: &Compound| compound.critical_temperature.is_some_and(|tc| tc < PERMANENT_GAS + 100.0);
+    pub fn advice(
+        compounds: &[Compound],
+        is_complete: impl Fn(Self) -> bool,
+    ) -> (Vec<Self>, &'static str) {
+        let is_gas = |compound: &Compound| {
+            compound
+                .critical_temperature
+                .is_some_and(|tc| tc < PERMANENT_GAS + 100.0)
+        };
         let is_polar = |compound: &&Compound| {
-            let hydrocarbon = compound
-                .formula
-                .as_ref()
-                .is_some_and(|formula| formula.0.keys().all(|element| ["C", "H"].contains(element)));
+            let hydrocarbon = compound.formula.as_ref().is_some_and(|formula| {
+                formula.0.keys().all(|element| ["C", "H"].contains(element))
+            });
             !hydrocarbon && !is_gas(compound)
         };
         let (candidates, reason): (&[Self], _) = match compounds.iter().filter(is_polar).count() {
             _ if compounds.is_empty() => (&[], "Add compounds to get advice on the method."),
-            _ if matches!(compounds, [only] if only.is_water()) => (&[Self::Steam], "Pure water has its own tables."),
+            _ if matches!(compounds, [only] if only.is_water()) => {
+                (&[Self::Steam], "Pure water has its own tables.")
+            }
             _ if compounds.iter().any(|compound| compound.record.is_none()) => (
-                &[Self::Raoult, Self::KValues, Self::Volatility, Self::Constant],
+                &[
+                    Self::Raoult,
+                    Self::KValues,
+                    Self::Volatility,
+                    Self::Constant,
+                ],
                 "With compounds of your own, the method follows from the data that you have.",
             ),
-            0 if compounds.iter().any(is_gas) => {
-                (&[Self::Pr, Self::Srk], "Hydrocarbons and light gases need an equation of state.")
-            }
-            0 => (&[Self::Pr, Self::Srk, Self::Raoult], "Hydrocarbons mix almost ideally."),
-            _ if compounds.len() == 1 => (&[Self::Raoult, Self::Pr], "A pure liquid boils at its vapour pressure."),
-            polar if polar == 1 && compounds.iter().filter(|compound| is_gas(compound)).count() > 1 => (
-                &[Self::Pr, Self::Srk, Self::Nrtl],
-                "An equation of state suits the gases, though it gives only rough solubilities in a polar liquid.",
+            0 if compounds.iter().any(is_gas) => (
+                &[Self::Pr, Self::Srk],
+                "Hydrocarbons and light gases need an equation of state.",
             ),
+            0 => (
+                &[Self::Pr, Self::Srk, Self::Raoult],
+                "Hydrocarbons mix almost ideally.",
+            ),
+            _ if compounds.len() == 1 => (
+                &[Self::Raoult, Self::Pr],
+                "A pure liquid boils at its vapour pressure.",
+            ),
+            polar
+                if polar == 1
+                    && compounds.iter().filter(|compound| is_gas(compound)).count() > 1 =>
+            {
+                (
+                    &[Self::Pr, Self::Srk, Self::Nrtl],
+                    "An equation of state suits the gases, though it gives only rough solubilities in a polar liquid.",
+                )
+            }
             _ => (
                 &[Self::Nrtl, Self::Uniquac, Self::Wilson, Self::Unifac],
                 "Polar liquids need activity coefficients: fitted ones where every pair has them, else UNIFAC. Keep below about 10 bar.",
             ),
         };
-        let complete: Vec<Self> = candidates.iter().copied().filter(|&method| is_complete(method)).collect();
-        (if complete.is_empty() { candidates.iter().copied().take(1).collect() } else { complete }, reason)
+        let complete: Vec<Self> = candidates
+            .iter()
+            .copied()
+            .filter(|&method| is_complete(method))
+            .collect();
+        (
+            if complete.is_empty() {
+                candidates.iter().copied().take(1).collect()
+            } else {
+                complete
+            },
+            reason,
+        )
     }
 }

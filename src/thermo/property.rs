@@ -108,22 +108,41 @@ properties! {
 }
 
 pub fn property(key: &str) -> Result<&'static Property, String> {
-    let unknown =
-        || format!("there is no constant `{key}`{}", suggestion(key, PROPERTIES.iter().map(|property| property.key)));
-    PROPERTIES.iter().find(|property| property.key == key).ok_or_else(unknown)
+    let unknown = || {
+        format!(
+            "there is no constant `{key}`{}",
+            suggestion(key, PROPERTIES.iter().map(|property| property.key))
+        )
+    };
+    PROPERTIES
+        .iter()
+        .find(|property| property.key == key)
+        .ok_or_else(unknown)
 }
 
 impl Property {
     pub fn quantities(&self) -> &'static [Quantity] {
-        if let Kind::Number(quantities) | Kind::Curve(quantities) = self.kind { quantities } else { &[] }
+        if let Kind::Number(quantities) | Kind::Curve(quantities) = self.kind {
+            quantities
+        } else {
+            &[]
+        }
     }
 
     /// A number in SI, with the basis that it was given on.
     pub fn number(&self, text: &str) -> Result<(f64, Quantity), String> {
-        let given = split_value(text).and_then(|(_, unit)| Measure::parse(unit)).map_err(|error| error.to_string())?;
-        let basis = self.quantities().iter().find(|quantity| quantity.dimension == given.dimension);
-        let quantity = *basis.or(self.quantities().first()).ok_or("it is not a number")?;
-        let signed = self.key.ends_with("_formation") || ["acentric_factor", "base_equivalents"].contains(&self.key);
+        let given = split_value(text)
+            .and_then(|(_, unit)| Measure::parse(unit))
+            .map_err(|error| error.to_string())?;
+        let basis = self
+            .quantities()
+            .iter()
+            .find(|quantity| quantity.dimension == given.dimension);
+        let quantity = *basis
+            .or(self.quantities().first())
+            .ok_or("it is not a number")?;
+        let signed = self.key.ends_with("_formation")
+            || ["acentric_factor", "base_equivalents"].contains(&self.key);
         match parse_value(text, quantity).map_err(|error| error.to_string())? {
             value if !signed && value <= 0.0 => Err("it must be above zero".to_owned()),
             value => Ok((value, quantity)),
@@ -131,7 +150,11 @@ impl Property {
     }
 
     /// `critical` is the compound's critical temperature and pressure.
-    pub(super) fn curve(&self, text: &str, critical: Option<(f64, f64)>) -> Result<(Curve, Quantity), String> {
+    pub(super) fn curve(
+        &self,
+        text: &str,
+        critical: Option<(f64, f64)>,
+    ) -> Result<(Curve, Quantity), String> {
         let is_number = split_value(text).is_ok_and(|(_, unit)| Measure::parse(unit).is_ok());
         match self.number(text) {
             Err(_) if !is_number && text.contains(char::is_alphabetic) => {
@@ -148,7 +171,10 @@ impl Property {
             Kind::Number(_) => self.number(text).map(drop),
             Kind::Curve(_) => self.curve(text, critical).map(drop),
             Kind::Role if ROLES.iter().any(|role| role.0 == text) => Ok(()),
-            Kind::Role => Err(format!("`{text}` is not one of: {}", ROLES.map(|role| role.0).join(", "))),
+            Kind::Role => Err(format!(
+                "`{text}` is not one of: {}",
+                ROLES.map(|role| role.0).join(", ")
+            )),
             Kind::Groups => groups(text).map(drop),
             Kind::List(count) if numbers(text)?.len() == count || count == 0 => Ok(()),
             Kind::List(count) => Err(format!("it takes {count} numbers")),
@@ -164,14 +190,23 @@ pub(super) fn numbers(text: &str) -> Result<Vec<f64>, String> {
 
 pub(super) fn groups(text: &str) -> Result<Vec<(u32, f64)>, String> {
     let group = |term: &str| {
-        let (count, name) =
-            term.trim().split_once(' ').map_or(("1", term.trim()), |(count, name)| (count, name.trim()));
-        let found =
-            SUBGROUPS.iter().find(|group| group.name.eq_ignore_ascii_case(name) || group.id.to_string() == name);
+        let (count, name) = term
+            .trim()
+            .split_once(' ')
+            .map_or(("1", term.trim()), |(count, name)| (count, name.trim()));
+        let found = SUBGROUPS
+            .iter()
+            .find(|group| group.name.eq_ignore_ascii_case(name) || group.id.to_string() == name);
         let unknown = || {
-            format!("`{name}` is not a UNIFAC subgroup{}", suggestion(name, SUBGROUPS.iter().map(|group| &group.name)))
+            format!(
+                "`{name}` is not a UNIFAC subgroup{}",
+                suggestion(name, SUBGROUPS.iter().map(|group| &group.name))
+            )
         };
-        let count = parse_number(count).ok().filter(|&count| count > 0.0).ok_or(format!("`{count}` is not a count"))?;
+        let count = parse_number(count)
+            .ok()
+            .filter(|&count| count > 0.0)
+            .ok_or(format!("`{count}` is not a count"))?;
         Ok((found.ok_or_else(unknown)?.id, count))
     };
     text.split(',').map(group).collect()

@@ -26,7 +26,11 @@ fn of_phase(mixture: &Mixture, is_gas: bool, t: Dual, x: &[Dual]) -> Result<Dual
             }
         }
     }
-    Ok(if is_gas { sum / weights } else { (sum / weights).exp() })
+    Ok(if is_gas {
+        sum / weights
+    } else {
+        (sum / weights).exp()
+    })
 }
 
 impl Fluid {
@@ -35,13 +39,18 @@ impl Fluid {
         let mixture = self.mixture.clone();
         let mixed = move |arguments: &[Dual]| {
             let (t, vapour, x) = (arguments[0], arguments[1], &arguments[2..]);
-            let phases = [(false, -vapour + 1.0), (true, vapour)].into_iter().filter(|phase| phase.1.0 > TRACE);
-            let fluidity =
-                phases
-                    .map(|(is_gas, share)| Ok(share / of_phase(&mixture, is_gas, t, x)?))
-                    .sum::<Result<Dual, String>>()?;
+            let phases = [(false, -vapour + 1.0), (true, vapour)]
+                .into_iter()
+                .filter(|phase| phase.1.0 > TRACE);
+            let fluidity = phases
+                .map(|(is_gas, share)| Ok(share / of_phase(&mixture, is_gas, t, x)?))
+                .sum::<Result<Dual, String>>()?;
             Ok(vec![fluidity.recip()])
         };
-        Invocation::new(Smooth("viscosity".to_owned(), mixed), [&[temperature, vapour_fraction], x].concat()).result(0)
+        Invocation::new(
+            Smooth("viscosity".to_owned(), mixed),
+            [&[temperature, vapour_fraction], x].concat(),
+        )
+        .result(0)
     }
 }

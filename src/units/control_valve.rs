@@ -1,7 +1,9 @@
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::model::conditions::pressure_drop;
-use crate::model::{Material, Passage, Port, Range, Severity, Subject, UnitType, Writer, common, entry, var};
+use crate::model::{
+    Material, Passage, Port, Range, Severity, Subject, UnitType, Writer, common, entry, var,
+};
 use crate::thermo::flash::Output;
 use crate::thermo::{GAS_CONSTANT, MATTERS};
 
@@ -26,7 +28,10 @@ pub const TYPE: UnitType = UnitType {
     group: "Heat and pressure",
     tag: "CV",
     symbol: "control_valve",
-    ports: &[Port::inlet("inlet").passage(Passage::Throttles("outlet")), Port::outlet("outlet")],
+    ports: &[
+        Port::inlet("inlet").passage(Passage::Throttles("outlet")),
+        Port::outlet("outlet"),
+    ],
     signals: &[],
     write,
 };
@@ -51,18 +56,64 @@ const NEGLIGIBLE_FLOW: f64 = 1e-9;
 /// The share of its full coefficient that it has.
 fn ask_opening(u: &mut Writer) -> Expr {
     let mut lift = u.input(
-        var("opening", "Opening", NUMBER, "From 0, shut, to 1. A controller can set it.").fraction().default(1.0),
+        var(
+            "opening",
+            "Opening",
+            NUMBER,
+            "From 0, shut, to 1. A controller can set it.",
+        )
+        .fraction()
+        .default(1.0),
     );
-    let shapes = [("linear", "Linear"), ("equal_percentage", "Equal percentage"), ("quick", "Quick opening")];
-    let shape = u.choice(entry("characteristic", "Characteristic", "How the coefficient follows the stem."), &shapes);
-    let range = var("rangeability", "Rangeability", NUMBER, "The coefficient when open over that when nearly shut.");
-    let range =
-        (shape == "equal_percentage").then(|| u.input(range.within(Range { lower: 1.0, ..Range::ANY }).default(50.0)));
-    if let Some(lag) =
-        u.optional(var("lag", "Actuator lag", TIME, "The time constant with which the stem follows.").positive())
-    {
-        let (stem, rate) =
-            u.state(var("position", "Stem position", NUMBER, "It follows the opening."), lift, Expr::ONE, 3);
+    let shapes = [
+        ("linear", "Linear"),
+        ("equal_percentage", "Equal percentage"),
+        ("quick", "Quick opening"),
+    ];
+    let shape = u.choice(
+        entry(
+            "characteristic",
+            "Characteristic",
+            "How the coefficient follows the stem.",
+        ),
+        &shapes,
+    );
+    let range = var(
+        "rangeability",
+        "Rangeability",
+        NUMBER,
+        "The coefficient when open over that when nearly shut.",
+    );
+    let range = (shape == "equal_percentage").then(|| {
+        u.input(
+            range
+                .within(Range {
+                    lower: 1.0,
+                    ..Range::ANY
+                })
+                .default(50.0),
+        )
+    });
+    if let Some(lag) = u.optional(
+        var(
+            "lag",
+            "Actuator lag",
+            TIME,
+            "The time constant with which the stem follows.",
+        )
+        .positive(),
+    ) {
+        let (stem, rate) = u.state(
+            var(
+                "position",
+                "Stem position",
+                NUMBER,
+                "It follows the opening.",
+            ),
+            lift,
+            Expr::ONE,
+            3,
+        );
         u.equation("actuator", rate, (lift - stem) / lag);
         // As the stem comes to its seat, the integrator's error may take it a little past.
         lift = u.in_run(stem.max(0.0), stem);
@@ -82,7 +133,10 @@ fn write(u: &mut Writer) {
             "it needs a property method with energy balances, to give a control valve its pressures",
         );
         u.keep_other_entries();
-        return u.send("outlet", &Material::of_fractions(Expr::UNKNOWN, inlet.fractions));
+        return u.send(
+            "outlet",
+            &Material::of_fractions(Expr::UNKNOWN, inlet.fractions),
+        );
     }
     let laws = [
         ("Kv", "Kv"),
@@ -91,18 +145,38 @@ fn write(u: &mut Writer) {
         ("mole_flow", "Mole flow, as a formula"),
         ("mass_flow", "Mass flow, as a formula"),
     ];
-    let law = u.choice(entry("law", "Sized by", "What gives the flow when it is fully open."), &laws);
+    let law = u.choice(
+        entry(
+            "law",
+            "Sized by",
+            "What gives the flow when it is fully open.",
+        ),
+        &laws,
+    );
     let size = u.input(match law {
         "Kv" => var("Kv", "Kv", VOLUME_FLOW, "The flow of water under 1 bar.").non_negative(),
-        "Cv" => var("Cv", "Cv", NUMBER, "US gallons of water a minute under 1 psi.").non_negative(),
-        "area" => {
-            var("area", "Effective area", AREA, "The volume flow over the root of the pressure drop per density.")
-                .non_negative()
-        }
+        "Cv" => var(
+            "Cv",
+            "Cv",
+            NUMBER,
+            "US gallons of water a minute under 1 psi.",
+        )
+        .non_negative(),
+        "area" => var(
+            "area",
+            "Effective area",
+            AREA,
+            "The volume flow over the root of the pressure drop per density.",
+        )
+        .non_negative(),
         _ => var(
             "open_flow",
             "Flow when open",
-            if law == "mole_flow" { MOLE_FLOW } else { MASS_FLOW },
+            if law == "mole_flow" {
+                MOLE_FLOW
+            } else {
+                MASS_FLOW
+            },
             "A formula in the pressures of its streams.",
         ),
     });
@@ -118,18 +192,30 @@ fn write(u: &mut Writer) {
         "For a gas: the drop, over the upstream pressure, beyond which it passes no more (IEC 60534).",
     );
     let choking = (!law.ends_with("flow"))
-        .then(|| u.optional(choking.within(Range { lower: 0.0, upper: 1.0, open: true })))
+        .then(|| {
+            u.optional(choking.within(Range {
+                lower: 0.0,
+                upper: 1.0,
+                open: true,
+            }))
+        })
         .flatten();
 
     u.heading("Design", "Flow");
-    let pressure = u.unknown(common::pressure().named("P", "Outlet pressure"), 0.9 * inlet.pressure);
+    let pressure = u.unknown(
+        common::pressure().named("P", "Outlet pressure"),
+        0.9 * inlet.pressure,
+    );
     let (drop, molar_mass) = (inlet.pressure - pressure, fluid.mass(&inlet.fractions));
     let open_flow = match law {
         "mole_flow" => size,
         "mass_flow" => size / molar_mass,
         _ => {
             u.need_volumes();
-            let upstream = Material { pressure: inlet.pressure.max(pressure), ..inlet.clone() };
+            let upstream = Material {
+                pressure: inlet.pressure.max(pressure),
+                ..inlet.clone()
+            };
             let most = choking.map(|ratio| ratio * upstream.pressure);
             let felt = most.map_or(drop, |most| drop.min(most).max(-most));
             let expansion = most.map_or(Expr::ONE, |most| 1.0 - felt.abs() / (3.0 * most));
@@ -146,7 +232,12 @@ fn write(u: &mut Writer) {
                 / (molar_mass * upstream.molar_volume(fluid)).sqrt()
         }
     };
-    let flow = opening * if is_check { u.limit(open_flow, open_flow.max(0.0)) } else { open_flow };
+    let flow = opening
+        * if is_check {
+            u.limit(open_flow, open_flow.max(0.0))
+        } else {
+            open_flow
+        };
     u.equation("flow law", inlet.total(), flow);
     u.output(pressure_drop(), drop);
     u.output(common::mole_flow(), inlet.total());
@@ -163,7 +254,10 @@ fn write(u: &mut Writer) {
 /// Warns where IEC 60534-2-1 gives much less or more flow than this valve's law does.
 fn check_regime(u: &mut Writer, inlet: &Material, outlet_pressure: Expr, choking: Option<Expr>) {
     let fluid = u.fluid;
-    let upstream = Material { pressure: inlet.pressure.max(outlet_pressure), ..inlet.clone() };
+    let upstream = Material {
+        pressure: inlet.pressure.max(outlet_pressure),
+        ..inlet.clone()
+    };
     let state = upstream.state(fluid);
     let vapour = state.get(Output::VAPOUR_FRACTION);
     let is_flowing = inlet.total().abs() - NEGLIGIBLE_FLOW;
@@ -190,8 +284,18 @@ fn check_regime(u: &mut Writer, inlet: &Material, outlet_pressure: Expr, choking
     let margin = is_gas.select(MATTERS - error.abs(), 0.0);
     u.check(Severity::Warning, margin, message, (error.abs(), NUMBER));
 
-    let leaving = Material { pressure: outlet_pressure, ..inlet.clone() }.state(fluid).get(Output::VAPOUR_FRACTION);
+    let leaving = Material {
+        pressure: outlet_pressure,
+        ..inlet.clone()
+    }
+    .state(fluid)
+    .get(Output::VAPOUR_FRACTION);
     let flashed = (0.5 - vapour).min(is_flowing).select(leaving - vapour, 0.0);
     let message = "its liquid flashes, to a vapour fraction of {}, which chokes a real valve. That is not modelled: use a smaller coefficient, or give the flow as a formula";
-    u.check(Severity::Warning, FLASHING - flashed, message, (leaving, NUMBER));
+    u.check(
+        Severity::Warning,
+        FLASHING - flashed,
+        message,
+        (leaving, NUMBER),
+    );
 }

@@ -22,7 +22,13 @@ pub const TYPE: UnitType = UnitType {
     group: "Vessels and reactors",
     tag: "V",
     symbol: "drum",
-    ports: &[holdup::INLET, holdup::outlet("vapour"), holdup::outlet("liquid"), JACKET_PORTS[0], JACKET_PORTS[1]],
+    ports: &[
+        holdup::INLET,
+        holdup::outlet("vapour"),
+        holdup::outlet("liquid"),
+        JACKET_PORTS[0],
+        JACKET_PORTS[1],
+    ],
     signals: &[],
     write: |u| holdup::equilibrium::write(u, true),
 };

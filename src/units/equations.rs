@@ -2,7 +2,9 @@ use crate::expr::{Expr, formula, lexer};
 use crate::measure::quantity::{MASS_FLOW, MOLE_FLOW, PRESSURE, TEMPERATURE};
 use crate::measure::{Measure, Quantity, split_value};
 use crate::model::signal::{self, Symbols};
-use crate::model::{Material, Port, Severity, Stream, Term, TextKind, UnitType, Writer, common, entry, var};
+use crate::model::{
+    Material, Port, Severity, Stream, Term, TextKind, UnitType, Writer, common, entry, var,
+};
 
 pub const TYPE: UnitType = UnitType {
     key: "equations",
@@ -21,7 +23,10 @@ pub const TYPE: UnitType = UnitType {
     group: "Control",
     tag: "U",
     symbol: "equations",
-    ports: &[Port::inlet("inlet").many().optional(), Port::outlet("outlet").many().optional()],
+    ports: &[
+        Port::inlet("inlet").many().optional(),
+        Port::outlet("outlet").many().optional(),
+    ],
     signals: &[],
     write,
 };
@@ -32,26 +37,45 @@ const HELP: &str = "One on each line: inlet NAME; outlet NAME; input NAME = 2 m3
 fn write(u: &mut Writer) {
     let inlet = u.receive("inlet");
     let outlets = u.streams("outlet");
-    let sent = u.text(entry("text", "Equations", HELP), TextKind::Equations, "", |u, key, text| {
-        let mut unit = Unit {
-            symbols: Symbols { u, key, own: Vec::new() },
-            inlet: &inlet,
-            ports: [0, 0],
-            sent: Vec::new(),
-            unknowns: 0,
-        };
-        unit.read(text).map(|()| unit.sent)
-    });
+    let sent = u.text(
+        entry("text", "Equations", HELP),
+        TextKind::Equations,
+        "",
+        |u, key, text| {
+            let mut unit = Unit {
+                symbols: Symbols {
+                    u,
+                    key,
+                    own: Vec::new(),
+                },
+                inlet: &inlet,
+                ports: [0, 0],
+                sent: Vec::new(),
+                unknowns: 0,
+            };
+            unit.read(text).map(|()| unit.sent)
+        },
+    );
     let Some(sent) = sent else {
         u.keep_other_entries();
-        return outlets.iter().for_each(|stream| u.send_into(stream, &inlet));
+        return outlets
+            .iter()
+            .for_each(|stream| u.send_into(stream, &inlet));
     };
-    outlets.iter().zip(&sent).for_each(|(stream, material)| u.send_into(stream, material));
+    outlets
+        .iter()
+        .zip(&sent)
+        .for_each(|(stream, material)| u.send_into(stream, material));
     // Its equations alone say what it makes or stores.
     let made: Vec<Expr> = (0..inlet.flows.len())
         .map(|i| sent.iter().map(|outlet| outlet.flows[i]).sum::<Expr>() - inlet.flows[i])
         .collect();
-    u.account(Term::Source, 1.0, &made, sent.iter().map(Material::enthalpy_flow).sum::<Expr>() - inlet.enthalpy_flow());
+    u.account(
+        Term::Source,
+        1.0,
+        &made,
+        sent.iter().map(Material::enthalpy_flow).sum::<Expr>() - inlet.enthalpy_flow(),
+    );
     let (gained, fed) = (u.fluid.mass(&made), u.fluid.mass(&inlet.flows));
     let margin = u.in_run(Expr::ZERO, 1e-3 * fed.abs() + 1e-12 - gained.abs());
     u.check(
@@ -74,7 +98,10 @@ struct Unit<'s, 'w> {
 impl Unit<'_, '_> {
     fn read(&mut self, text: &str) -> Result<(), String> {
         let lines = (1..)
-            .zip(text.lines().map(|line| line.split('#').next().unwrap_or("")))
+            .zip(
+                text.lines()
+                    .map(|line| line.split('#').next().unwrap_or("")),
+            )
             .filter(|(_, line)| !line.trim().is_empty());
         let declaration = |line: &'_ str| {
             line.trim().split_once(' ').is_some_and(|(word, rest)| {
@@ -82,21 +109,32 @@ impl Unit<'_, '_> {
                     && rest.trim_start().starts_with(char::is_alphabetic)
             })
         };
-        let (declarations, equations): (Vec<_>, Vec<_>) = lines.partition(|(_, line)| declaration(line));
+        let (declarations, equations): (Vec<_>, Vec<_>) =
+            lines.partition(|(_, line)| declaration(line));
         for (number, line) in declarations {
-            self.declare(line.trim()).map_err(|cause| format!("line {number}: {cause}"))?;
+            self.declare(line.trim())
+                .map_err(|cause| format!("line {number}: {cause}"))?;
         }
         for (number, line) in &equations {
-            let [left, right] =
-                signal::equation(line, &mut self.symbols).map_err(|cause| format!("line {number}: {cause}"))?;
-            self.symbols.u.equation(format!("line {number}"), left, right);
+            let [left, right] = signal::equation(line, &mut self.symbols)
+                .map_err(|cause| format!("line {number}: {cause}"))?;
+            self.symbols
+                .u
+                .equation(format!("line {number}"), left, right);
         }
         for (port, declared) in ["inlet", "outlet"].into_iter().zip(self.ports) {
             if let Some(stream) = self.symbols.u.streams(port).get(declared) {
-                return Err(format!("{} has no port; add a line such as: {port} a", stream.name));
+                return Err(format!(
+                    "{} has no port; add a line such as: {port} a",
+                    stream.name
+                ));
             }
         }
-        let counts = format!("it has {} equations for {} unknowns", equations.len(), self.unknowns);
+        let counts = format!(
+            "it has {} equations for {} unknowns",
+            equations.len(),
+            self.unknowns
+        );
         (equations.len() == self.unknowns).then_some(()).ok_or(
             counts + ": its variables, its states, and each outlet's flows, with T and P if there are energy balances",
         )
@@ -108,10 +146,20 @@ impl Unit<'_, '_> {
 
     fn declare(&mut self, line: &str) -> Result<(), String> {
         let (word, rest) = line.split_once(' ').unwrap_or_default();
-        let (name, value) = rest.split_once('=').map_or((rest.trim(), ""), |(name, value)| (name.trim(), value.trim()));
-        let is_taken = self.symbols.own.iter().any(|symbol| symbol.0.split('.').next() == Some(name));
+        let (name, value) = rest
+            .split_once('=')
+            .map_or((rest.trim(), ""), |(name, value)| {
+                (name.trim(), value.trim())
+            });
+        let is_taken = self
+            .symbols
+            .own
+            .iter()
+            .any(|symbol| symbol.0.split('.').next() == Some(name));
         if !lexer::is_identifier(name) || formula::is_reserved(name) || is_taken {
-            return Err(format!("`{name}` is not a free name of letters, digits and _"));
+            return Err(format!(
+                "`{name}` is not a free name of letters, digits and _"
+            ));
         }
         if let Some(side) = ["inlet", "outlet"].iter().position(|port| *port == word) {
             let stream = self
@@ -125,13 +173,19 @@ impl Unit<'_, '_> {
             self.port(name, stream, side == 1);
             return Ok(());
         }
-        let (number, unit) =
-            split_value(value).map_err(|_| format!("give it a value with its unit, as in: {word} {name} = 2 m3"))?;
+        let (number, unit) = split_value(value)
+            .map_err(|_| format!("give it a value with its unit, as in: {word} {name} = 2 m3"))?;
         let unit = Measure::parse(unit).map_err(|error| error.to_string())?;
         let (quantity, value) = (unit.quantity(), unit.to_si(number));
         let (u, declared) = (
             &mut *self.symbols.u,
-            var("value", "Values", quantity, "Of an input, a variable or a state that the text declares.").of(name),
+            var(
+                "value",
+                "Values",
+                quantity,
+                "Of an input, a variable or a state that the text declares.",
+            )
+            .of(name),
         );
         let declared = declared.within(crate::model::Range::ANY);
         let (symbol, rate) = match word {
@@ -143,7 +197,9 @@ impl Unit<'_, '_> {
             }
         };
         self.unknowns += usize::from(word != "input");
-        self.symbols.own.push((name.to_owned(), symbol, quantity, rate));
+        self.symbols
+            .own
+            .push((name.to_owned(), symbol, quantity, rate));
         Ok(())
     }
 
@@ -155,15 +211,23 @@ impl Unit<'_, '_> {
             let u = &mut *self.symbols.u;
             u.heading("Results", "");
             let share = u.streams("outlet").len() as f64;
-            let flows = fluid
-                .names()
-                .zip(&inlet.flows)
-                .map(|(compound, &fed)| u.unknown(common::mole_flows().of(&format!("{name} {compound}")), fed / share));
+            let flows = fluid.names().zip(&inlet.flows).map(|(compound, &fed)| {
+                u.unknown(
+                    common::mole_flows().of(&format!("{name} {compound}")),
+                    fed / share,
+                )
+            });
             material = inlet.with_flows(flows.collect());
             if fluid.has_energy() {
                 let own = u.unknown(common::temperature().of(name), inlet.temperature(fluid));
-                (material, temperature) =
-                    (material.at(fluid, own, u.unknown(common::pressure().of(name), inlet.pressure)), Some(own));
+                (material, temperature) = (
+                    material.at(
+                        fluid,
+                        own,
+                        u.unknown(common::pressure().of(name), inlet.pressure),
+                    ),
+                    Some(own),
+                );
             }
             u.heading("Design", "");
             self.unknowns += inlet.flows.len() + 2 * usize::from(fluid.has_energy());
@@ -178,12 +242,17 @@ impl Unit<'_, '_> {
         ];
         if fluid.has_energy() {
             all.extend([
-                ("T", temperature.unwrap_or(material.temperature(fluid)), TEMPERATURE),
+                (
+                    "T",
+                    temperature.unwrap_or(material.temperature(fluid)),
+                    TEMPERATURE,
+                ),
                 ("P", material.pressure, PRESSURE),
                 ("h", material.enthalpy, MOLAR_ENERGY),
             ]);
         }
-        all.into_iter().for_each(|(key, value, quantity)| self.name(format!("{name}.{key}"), value, quantity));
+        all.into_iter()
+            .for_each(|(key, value, quantity)| self.name(format!("{name}.{key}"), value, quantity));
         for (i, compound) in fluid.names().enumerate() {
             for (key, value, quantity) in [
                 ("f", material.flows[i], MOLE_FLOW),

@@ -28,7 +28,9 @@ pub const TYPE: UnitType = UnitType {
 fn write(u: &mut Writer) {
     let inlet = u.receive("inlet");
     u.heading("Reactions", "");
-    let reactions = u.parts(reaction::list(), |u| Reaction::ask_equation(u).0.coefficients);
+    let reactions = u.parts(reaction::list(), |u| {
+        Reaction::ask_equation(u).0.coefficients
+    });
     if reactions.is_empty() {
         u.refuse(Severity::Missing, "reaction", "add a reaction");
     }
@@ -38,6 +40,9 @@ fn write(u: &mut Writer) {
     chemical_equilibrium::write(
         u,
         &inlet,
-        &reactions.into_iter().map(|(_, coefficients)| coefficients).collect::<Vec<_>>(),
+        &reactions
+            .into_iter()
+            .map(|(_, coefficients)| coefficients)
+            .collect::<Vec<_>>(),
     );
 }

@@ -3,7 +3,8 @@ use crate::measure::quantity::*;
 use crate::model::ENERGY_SPAN;
 use crate::model::steam_chest::{AS_GIVEN, AS_TAKEN, SteamChest};
 use crate::model::{
-    FILL, Material, Passage, Port, Severity, Term, UnitType, Var, Writer, common, entry, heat, holdup, var,
+    FILL, Material, Passage, Port, Severity, Term, UnitType, Var, Writer, common, entry, heat,
+    holdup, var,
 };
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
 use crate::thermo::{ATMOSPHERE, PhaseKind, Role};
@@ -35,7 +36,11 @@ pub const TYPE: UnitType = UnitType {
         Port::inlet("inlet").many(),
         Port::outlet("vapour").passage(Passage::Yields),
         Port::outlet("liquid").passage(Passage::Yields),
-        Port::inlet("steam").passage(Passage::Draws).or(&[("steam_law", AS_GIVEN.0, Passage::Fixed)]),
+        Port::inlet("steam").passage(Passage::Draws).or(&[(
+            "steam_law",
+            AS_GIVEN.0,
+            Passage::Fixed,
+        )]),
         Port::outlet("condensate"),
     ],
     signals: &[],
@@ -58,10 +63,18 @@ enum Outlet {
 }
 
 impl Outlet {
-    fn ask(u: &mut Writer, port: &str, law: Var, holding: (&'static str, &'static str, Var), draw: Var) -> Self {
+    fn ask(
+        u: &mut Writer,
+        port: &str,
+        law: Var,
+        holding: (&'static str, &'static str, Var),
+        draw: Var,
+    ) -> Self {
         match u.is_driven(port) {
             true => Self::Drawn,
-            false if u.choice(law, &[(holding.0, holding.1), ("given", "Given flow")]) == "given" => {
+            false
+                if u.choice(law, &[(holding.0, holding.1), ("given", "Given flow")]) == "given" =>
+            {
                 Self::Flow(u.input(draw.non_negative()))
             }
             false => Self::Holding(u.input(holding.2)),
@@ -69,9 +82,19 @@ impl Outlet {
     }
 
     /// Sends `contents`, which is one mole. `held` is what may be held, and `guess` a first mole flow.
-    fn send(self, u: &mut Writer, port: &'static str, contents: &Material, held: Expr, guess: Expr) -> Material {
-        let (name, label) =
-            if port == "vapour" { ("vapour_outflow", "Vapour outflow") } else { ("outflow", "Liquid outflow") };
+    fn send(
+        self,
+        u: &mut Writer,
+        port: &'static str,
+        contents: &Material,
+        held: Expr,
+        guess: Expr,
+    ) -> Material {
+        let (name, label) = if port == "vapour" {
+            ("vapour_outflow", "Vapour outflow")
+        } else {
+            ("outflow", "Liquid outflow")
+        };
         let declared = var(name, label, MOLE_FLOW, "The mole flow through that outlet.");
         let flow = match self {
             Self::Drawn => return u.send_as_drawn(port, contents, declared),
@@ -89,21 +112,39 @@ impl Outlet {
 fn write(u: &mut Writer) {
     let (fluid, feed) = (u.fluid, u.gather("inlet"));
     if !u.need_phases(true) || fluid.compounds.is_empty() {
-        return ["vapour", "liquid", "condensate"].into_iter().for_each(|port| u.send(port, &feed));
+        return ["vapour", "liquid", "condensate"]
+            .into_iter()
+            .for_each(|port| u.send(port, &feed));
     }
     u.heading("Design", "Heating");
-    let coefficient =
-        u.input(var("U", "Overall coefficient", HEAT_TRANSFER, "Heat flow per area and degree.").non_negative());
-    let conductance = coefficient * u.input(var("area", "Area", AREA, "Of the heating surface.").non_negative());
-    let help =
-        "It takes what it can from a feed, an effect or a valve, or its pressure floats until a given flow condenses.";
-    u.choice(entry("steam_law", "Steam side", help), &[AS_TAKEN, AS_GIVEN]);
+    let coefficient = u.input(
+        var(
+            "U",
+            "Overall coefficient",
+            HEAT_TRANSFER,
+            "Heat flow per area and degree.",
+        )
+        .non_negative(),
+    );
+    let conductance =
+        coefficient * u.input(var("area", "Area", AREA, "Of the heating surface.").non_negative());
+    let help = "It takes what it can from a feed, an effect or a valve, or its pressure floats until a given flow condenses.";
+    u.choice(
+        entry("steam_law", "Steam side", help),
+        &[AS_TAKEN, AS_GIVEN],
+    );
     let chest = SteamChest::ask(u, "steam");
 
     u.heading("Design", "Contents");
     let draw = |name, label| var(name, label, MASS_FLOW, "A controller can set it.");
-    let mass = var("mass", "Holdup", MASS, "The mass of the liquid.").positive().default(1000.0);
-    let top = ("pressure", "Holds the pressure", common::pressure().default(ATMOSPHERE));
+    let mass = var("mass", "Holdup", MASS, "The mass of the liquid.")
+        .positive()
+        .default(1000.0);
+    let top = (
+        "pressure",
+        "Holds the pressure",
+        common::pressure().default(ATMOSPHERE),
+    );
     let top = Outlet::ask(
         u,
         "vapour",
@@ -120,21 +161,37 @@ fn write(u: &mut Writer) {
         draw("draw", "Liquid drawn"),
     );
     let is_solute = |i: usize| fluid.compounds[i].role == Some(Role::NonVolatile);
-    let solvent = |x: &[Expr]| (0..x.len()).map(|i| if is_solute(i) { Expr::ZERO } else { x[i] }).collect::<Vec<_>>();
+    let solvent = |x: &[Expr]| {
+        (0..x.len())
+            .map(|i| if is_solute(i) { Expr::ZERO } else { x[i] })
+            .collect::<Vec<_>>()
+    };
     let rise = var(
         "rise",
         "Boiling-point rise",
         TEMPERATURE.difference(),
         "Over that of the solvent alone. A formula in the composition can give it.",
     );
-    let laws = [("method", "From the property method"), ("given", "Given, or none")];
+    let laws = [
+        ("method", "From the property method"),
+        ("given", "Given, or none"),
+    ];
     let has_solute = (0..fluid.compounds.len()).any(is_solute);
     let given_rise = (has_solute
-        && u.choice(entry("rise_law", "Boiling-point rise", "What the solute does to the boiling point."), &laws)
-            == "given")
+        && u.choice(
+            entry(
+                "rise_law",
+                "Boiling-point rise",
+                "What the solute does to the boiling point.",
+            ),
+            &laws,
+        ) == "given")
         .then(|| u.input(rise.clone().non_negative().default(0.0)));
     let boiling = |x: &[Expr], spec| {
-        fluid.flash(&given_rise.map_or(x.to_vec(), |_| solvent(x)), [spec, (Fixed::VapourFraction, Expr::ZERO)])
+        fluid.flash(
+            &given_rise.map_or(x.to_vec(), |_| solvent(x)),
+            [spec, (Fixed::VapourFraction, Expr::ZERO)],
+        )
     };
     let shift = given_rise.unwrap_or(Expr::ZERO);
 
@@ -145,20 +202,36 @@ fn write(u: &mut Writer) {
         u.input(mass.clone().named("initial_mass", "Initial holdup"))
     };
     let start = match top {
-        Outlet::Holding(pressure) => boiling(&initial, (Fixed::Pressure, pressure)).get(Output::Temperature) + shift,
+        Outlet::Holding(pressure) => {
+            boiling(&initial, (Fixed::Pressure, pressure)).get(Output::Temperature) + shift
+        }
         _ => u
-            .optional(var("initial_T", "Initial temperature", TEMPERATURE, "Empty: somewhat below its steam's."))
+            .optional(var(
+                "initial_T",
+                "Initial temperature",
+                TEMPERATURE,
+                "Empty: somewhat below its steam's.",
+            ))
             .unwrap_or(chest.temperature - USUAL_DIFFERENCE),
     };
     u.heading("Design", "Contents");
     let temperature = u.unknown(common::temperature(), start);
     u.heading("Results", "Holdup");
     let (family, size) = (
-        var("n", "Amounts held", AMOUNT, "The moles of one compound in the liquid.").non_negative(),
+        var(
+            "n",
+            "Amounts held",
+            AMOUNT,
+            "The moles of one compound in the liquid.",
+        )
+        .non_negative(),
         first_mass / fluid.mass(&initial),
     );
-    let (amounts, rates): (Vec<Expr>, Vec<Expr>) =
-        fluid.names().zip(&initial).map(|(name, &x)| u.state(family.of(name), x * size, size, 2)).unzip();
+    let (amounts, rates): (Vec<Expr>, Vec<Expr>) = fluid
+        .names()
+        .zip(&initial)
+        .map(|(name, &x)| u.state(family.of(name), x * size, size, 2))
+        .unzip();
     let moles: Expr = amounts.iter().sum();
     let x: Vec<Expr> = amounts.iter().map(|&n| n / moles).collect();
     let state = boiling(&x, (Fixed::Temperature, temperature - shift));
@@ -171,9 +244,18 @@ fn write(u: &mut Writer) {
     let liquid = phase(PhaseKind::Liquid, x.clone());
     let vapour = phase(
         PhaseKind::Vapour,
-        solvent(&(0..x.len()).map(|i| state.get(Output::Phase(0, PhaseOutput::Fraction(i)))).collect::<Vec<_>>()),
+        solvent(
+            &(0..x.len())
+                .map(|i| state.get(Output::Phase(0, PhaseOutput::Fraction(i))))
+                .collect::<Vec<_>>(),
+        ),
     );
-    let energy = var("energy", "Energy held", ENERGY, "The enthalpy of the liquid.");
+    let energy = var(
+        "energy",
+        "Energy held",
+        ENERGY,
+        "The enthalpy of the liquid.",
+    );
     let (energy, energy_rate) = u.state(energy, moles * liquid.enthalpy, size * ENERGY_SPAN, 1);
     u.equation("enthalpy held", energy, moles * liquid.enthalpy);
     u.hold_back("inlet", pressure, &vapour);
@@ -181,11 +263,21 @@ fn write(u: &mut Writer) {
     u.heading("Results", "Flows");
     let leaving = [
         top.send(u, "vapour", &vapour, pressure, 0.3 * feed.total()),
-        bottom.send(u, "liquid", &liquid, fluid.mass(&amounts), 0.7 * feed.total()),
+        bottom.send(
+            u,
+            "liquid",
+            &liquid,
+            fluid.mass(&amounts),
+            0.7 * feed.total(),
+        ),
     ];
     let duty = conductance * (chest.temperature - temperature);
     for (i, name) in fluid.names().enumerate() {
-        u.equation(format!("{name} balance"), rates[i], feed.flows[i] - leaving[0].flows[i] - leaving[1].flows[i]);
+        u.equation(
+            format!("{name} balance"),
+            rates[i],
+            feed.flows[i] - leaving[0].flows[i] - leaving[1].flows[i],
+        );
     }
     u.equation(
         "energy balance",
@@ -218,11 +310,22 @@ fn write(u: &mut Writer) {
     u.output(common::pressure(), pressure);
     u.output(mass, fluid.mass(&amounts));
     u.output(heat::duty(), duty);
-    let alone = fluid.flash(&solvent(&x), [(Fixed::Pressure, pressure), (Fixed::VapourFraction, Expr::ZERO)]);
+    let alone = fluid.flash(
+        &solvent(&x),
+        [
+            (Fixed::Pressure, pressure),
+            (Fixed::VapourFraction, Expr::ZERO),
+        ],
+    );
     has_solute.then(|| u.output(rise, temperature - alone.get(Output::Temperature)));
     u.heading("Results", "Holdup");
     u.output(
-        var(FILL, "Share full", NUMBER, "Its holdup over twice that at the start."),
+        var(
+            FILL,
+            "Share full",
+            NUMBER,
+            "Its holdup over twice that at the start.",
+        ),
         fluid.mass(&amounts) / (2.0 * first_mass),
     );
     u.heading("Results", "Composition");

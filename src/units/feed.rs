@@ -1,7 +1,9 @@
 use crate::expr::Expr;
 use crate::measure::quantity::{MOLAR_VOLUME, MOLE_FLOW};
 use crate::model::composition::{self, CONCENTRATIONS, MASS_FRACTIONS, MOLE_FRACTIONS};
-use crate::model::{Material, Passage, Port, Severity, Term, UnitType, Var, Writer, common, entry, var};
+use crate::model::{
+    Material, Passage, Port, Severity, Term, UnitType, Var, Writer, common, entry, var,
+};
 use crate::thermo::flash::{Fixed, Output};
 use crate::thermo::{ATMOSPHERE, Compound, REFERENCE_TEMPERATURE};
 
@@ -35,32 +37,62 @@ fn write(u: &mut Writer) {
     u.heading("Design", "Conditions");
     let conditions = fluid.has_energy().then(|| ask_conditions(u));
     let conditioned = |material: Material| match conditions {
-        Some([(Fixed::Temperature, temperature), (Fixed::Pressure, pressure)]) => {
-            material.at(fluid, temperature, pressure)
-        }
+        Some(
+            [
+                (Fixed::Temperature, temperature),
+                (Fixed::Pressure, pressure),
+            ],
+        ) => material.at(fluid, temperature, pressure),
         Some(specs) => {
             let state = fluid.flash(&material.fractions, specs);
-            Material { pressure: state.get(Output::Pressure), enthalpy: state.get(Output::Enthalpy), ..material }
+            Material {
+                pressure: state.get(Output::Pressure),
+                enthalpy: state.get(Output::Enthalpy),
+                ..material
+            }
         }
         None => material,
     };
 
     u.heading("Design", "Flow and composition");
-    let bases =
-        [("mole_flows", "Mole flows"), ("mass_flows", "Mass flows"), MOLE_FRACTIONS, MASS_FRACTIONS, CONCENTRATIONS];
-    let mut material = match u.choice(entry("composition", "Given as", "How the compounds are entered."), &bases) {
+    let bases = [
+        ("mole_flows", "Mole flows"),
+        ("mass_flows", "Mass flows"),
+        MOLE_FRACTIONS,
+        MASS_FRACTIONS,
+        CONCENTRATIONS,
+    ];
+    let mut material = match u.choice(
+        entry("composition", "Given as", "How the compounds are entered."),
+        &bases,
+    ) {
         "mole_flows" => conditioned(by_compound(u, common::mole_flows(), |_| 1.0)),
-        "mass_flows" => conditioned(by_compound(u, common::mass_flows(), |compound| compound.molar_mass)),
+        "mass_flows" => conditioned(by_compound(u, common::mass_flows(), |compound| {
+            compound.molar_mass
+        })),
         basis => by_total_flow(u, basis, conditioned),
     };
     if u.is_driven("outlet") {
-        let mole = Material { flows: material.fractions.clone(), ..material };
+        let mole = Material {
+            flows: material.fractions.clone(),
+            ..material
+        };
         material = u.send_as_drawn("outlet", &mole, common::mole_flow());
     } else {
-        u.check(Severity::Warning, material.is_flowing(), "its flow is zero", (material.total(), MOLE_FLOW));
+        u.check(
+            Severity::Warning,
+            material.is_flowing(),
+            "its flow is zero",
+            (material.total(), MOLE_FLOW),
+        );
         u.send("outlet", &material);
     }
-    u.account(Term::Boundary, 1.0, &material.flows, material.enthalpy_flow());
+    u.account(
+        Term::Boundary,
+        1.0,
+        &material.flows,
+        material.enthalpy_flow(),
+    );
     u.heading("Design", "Conditions");
     u.describe_state(&material);
     u.heading("Results", "");
@@ -74,24 +106,54 @@ fn ask_conditions(u: &mut Writer) -> [(Fixed, Expr); 2] {
         ("T_vapour", "Temperature, vapour fraction"),
     ];
     let way = if u.fluid.is_real() {
-        u.choice(entry("state", "Specify", "The two values that fix its state."), &ways)
+        u.choice(
+            entry("state", "Specify", "The two values that fix its state."),
+            &ways,
+        )
     } else {
         "T_P"
     };
-    let temperature =
-        |u: &mut Writer| (Fixed::Temperature, u.input(common::temperature().default(REFERENCE_TEMPERATURE)));
-    let pressure = |u: &mut Writer| (Fixed::Pressure, u.input(common::pressure().default(ATMOSPHERE)));
-    let first = if way == "P_vapour" { pressure(u) } else { temperature(u) };
-    [first, if way == "T_P" { pressure(u) } else { (Fixed::VapourFraction, u.input(common::vapour_fraction())) }]
+    let temperature = |u: &mut Writer| {
+        (
+            Fixed::Temperature,
+            u.input(common::temperature().default(REFERENCE_TEMPERATURE)),
+        )
+    };
+    let pressure = |u: &mut Writer| {
+        (
+            Fixed::Pressure,
+            u.input(common::pressure().default(ATMOSPHERE)),
+        )
+    };
+    let first = if way == "P_vapour" {
+        pressure(u)
+    } else {
+        temperature(u)
+    };
+    [
+        first,
+        if way == "T_P" {
+            pressure(u)
+        } else {
+            (Fixed::VapourFraction, u.input(common::vapour_fraction()))
+        },
+    ]
 }
 
 /// Once one compound has an entry, the others are zero. With no flow at all it is made of the compounds that have an entry, in equal parts.
 fn by_compound(u: &mut Writer, family: Var, per_mole: fn(&Compound) -> f64) -> Material {
     let any = u.fluid.names().any(|name| u.is_entered(&family.of(name)));
-    let entered: Vec<f64> = u.fluid.names().map(|name| f64::from(!any || u.is_entered(&family.of(name)))).collect();
+    let entered: Vec<f64> = u
+        .fluid
+        .names()
+        .map(|name| f64::from(!any || u.is_entered(&family.of(name))))
+        .collect();
     let at_rest = Material::of_fractions(
         Expr::ZERO,
-        entered.iter().map(|share| (share / entered.iter().sum::<f64>()).into()).collect(),
+        entered
+            .iter()
+            .map(|share| (share / entered.iter().sum::<f64>()).into())
+            .collect(),
     );
     let flows = u
         .inputs(if any { family.default(0.0) } else { family })
@@ -101,13 +163,28 @@ fn by_compound(u: &mut Writer, family: Var, per_mole: fn(&Compound) -> f64) -> M
     at_rest.with_flows(flows.collect())
 }
 
-fn by_total_flow(u: &mut Writer, composition: &str, conditioned: impl Fn(Material) -> Material) -> Material {
+fn by_total_flow(
+    u: &mut Writer,
+    composition: &str,
+    conditioned: impl Fn(Material) -> Material,
+) -> Material {
     let fluid = u.fluid;
-    let bases = [("mole", "Mole flow"), ("mass", "Mass flow"), ("volume", "Volume flow")];
+    let bases = [
+        ("mole", "Mole flow"),
+        ("mass", "Mass flow"),
+        ("volume", "Volume flow"),
+    ];
     let basis = if u.is_driven("outlet") {
         ""
     } else {
-        u.choice(entry("flow_basis", "Total given as", "The basis of the total flow."), &bases)
+        u.choice(
+            entry(
+                "flow_basis",
+                "Total given as",
+                "The basis of the total flow.",
+            ),
+            &bases,
+        )
     };
     let total = match basis {
         "mole" => u.input(common::mole_flow()),
@@ -117,10 +194,21 @@ fn by_total_flow(u: &mut Writer, composition: &str, conditioned: impl Fn(Materia
     };
     // A real fluid's composition and volume depend on each other.
     let volume = (composition == CONCENTRATIONS.0 && fluid.is_real()).then(|| {
-        u.unknown(var("molar_volume", "Molar volume", MOLAR_VOLUME, "Of the mixture.").positive(), LEAST_VOLUME.into())
+        u.unknown(
+            var(
+                "molar_volume",
+                "Molar volume",
+                MOLAR_VOLUME,
+                "Of the mixture.",
+            )
+            .positive(),
+            LEAST_VOLUME.into(),
+        )
     });
-    let mole =
-        conditioned(Material::of_fractions(Expr::ONE, composition::ask(u, composition, volume, |family| family)));
+    let mole = conditioned(Material::of_fractions(
+        Expr::ONE,
+        composition::ask(u, composition, volume, |family| family),
+    ));
     volume.inspect(|&volume| u.equation("molar volume", volume, mole.molar_volume(fluid)));
     let per_mole = match basis {
         "mole" | "" => Expr::ONE,

@@ -1,6 +1,8 @@
 use crate::expr::Expr;
 use crate::measure::quantity::{self, NUMBER};
-use crate::model::{Material, Port, Severity, UnitType, Writer, common, conditions, entry, heat, var};
+use crate::model::{
+    Material, Port, Severity, UnitType, Writer, common, conditions, entry, heat, var,
+};
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
 use crate::thermo::{Compound, Equilibrium, Fluid, REFERENCE_TEMPERATURE};
 
@@ -43,19 +45,29 @@ const RECOVERY: (&str, &str) = ("recovery", "Recovery of a compound");
 fn write(u: &mut Writer) {
     let (fluid, inlet) = (u.fluid, u.receive("inlet"));
     if !u.need_phases(false) || fluid.compounds.is_empty() {
-        return ["vapour", "liquid", "liquid2"].into_iter().for_each(|port| u.send(port, &inlet));
+        return ["vapour", "liquid", "liquid2"]
+            .into_iter()
+            .for_each(|port| u.send(port, &inlet));
     }
     let (specs, given_duty) = ask_specifications(u, &inlet);
     let state = fluid.flash(&inlet.fractions, specs);
-    if specs.map(|spec| spec.0) == [Fixed::Temperature, Fixed::Enthalpy] && !fluid.method.is_equation_of_state() {
+    if specs.map(|spec| spec.0) == [Fixed::Temperature, Fixed::Enthalpy]
+        && !fluid.method.is_equation_of_state()
+    {
         let message = "it has one phase at {}, so the duty does not fix its pressure; give the pressure instead";
-        u.check(Severity::Failed, state.get(Output::Phases) - 1.5, message, (specs[0].1, quantity::TEMPERATURE));
+        u.check(
+            Severity::Failed,
+            state.get(Output::Phases) - 1.5,
+            message,
+            (specs[0].1, quantity::TEMPERATURE),
+        );
     }
     let pressure = match specs {
         [(Fixed::Pressure, given), _] => given,
         _ => state.get(Output::Pressure),
     };
-    let [vapour, first, second, liquids] = [0, 1, 2, 3].map(|k| phase(u, &inlet, state, pressure, k));
+    let [vapour, first, second, liquids] =
+        [0, 1, 2, 3].map(|k| phase(u, &inlet, state, pressure, k));
     if !fluid.has_energy() && fluid.method.has_temperatures() {
         u.observe_phases(state, inlet.is_flowing());
     }
@@ -71,12 +83,20 @@ fn write(u: &mut Writer) {
             (share(2), NUMBER),
         );
     } else {
-        let density =
-            |k, liquid: &Material| fluid.mass(&liquid.fractions) / state.get(Output::Phase(k, PhaseOutput::Volume));
+        let density = |k, liquid: &Material| {
+            fluid.mass(&liquid.fractions) / state.get(Output::Phase(k, PhaseOutput::Volume))
+        };
         let aqueous = |liquid: &Material| aqueous_share(fluid, &liquid.fractions);
         // Above zero where the first liquid is the heavy one.
-        let swapped = if fluid.compounds.iter().all(|compound| compound.density.is_some()) {
-            share(2).select(density(1, &first) - density(2, &second), is_heavy_alone(fluid, &inlet, &first))
+        let swapped = if fluid
+            .compounds
+            .iter()
+            .all(|compound| compound.density.is_some())
+        {
+            share(2).select(
+                density(1, &first) - density(2, &second),
+                is_heavy_alone(fluid, &inlet, &first),
+            )
         } else {
             let message = "without the density of every compound, the more aqueous liquid is taken for the denser. Give the densities";
             u.check(Severity::Warning, -share(2), message, (share(2), NUMBER));
@@ -92,7 +112,10 @@ fn write(u: &mut Writer) {
     }
     u.output(common::vapour_fraction(), share(0));
     if fluid.has_energy() {
-        let duty = u.output(heat::duty(), inlet.total() * (state.get(Output::Enthalpy) - inlet.enthalpy));
+        let duty = u.output(
+            heat::duty(),
+            inlet.total() * (state.get(Output::Enthalpy) - inlet.enthalpy),
+        );
         u.account_heat(given_duty.unwrap_or(duty));
         let rise = state.get(Output::Pressure) - inlet.pressure;
         u.check(
@@ -104,16 +127,30 @@ fn write(u: &mut Writer) {
     }
     u.heading("Results", "");
     let both = |value: Expr| (state.get(Output::Phases) - 1.5).select(value, Expr::UNKNOWN);
-    u.outputs(var("K", "K values", NUMBER, "The vapour's mole fraction over the liquid's."), |i| {
-        both(vapour.fractions[i] / liquids.fractions[i])
+    u.outputs(
+        var(
+            "K",
+            "K values",
+            NUMBER,
+            "The vapour's mole fraction over the liquid's.",
+        ),
+        |i| both(vapour.fractions[i] / liquids.fractions[i]),
+    );
+    u.outputs(recoveries(), |i| {
+        share(0) * vapour.fractions[i] / inlet.fractions[i]
     });
-    u.outputs(recoveries(), |i| share(0) * vapour.fractions[i] / inlet.fractions[i]);
 }
 
 /// The share of the mass that is water, or the like of it.
 fn aqueous_share(fluid: &Fluid, fractions: &[Expr]) -> Expr {
-    let aqueous = fractions.iter().zip(&fluid.compounds).filter(|(_, compound)| compound.is_aqueous());
-    aqueous.map(|(&x, compound)| x * compound.molar_mass).sum::<Expr>() / fluid.mass(fractions)
+    let aqueous = fractions
+        .iter()
+        .zip(&fluid.compounds)
+        .filter(|(_, compound)| compound.is_aqueous());
+    aqueous
+        .map(|(&x, compound)| x * compound.molar_mass)
+        .sum::<Expr>()
+        / fluid.mass(fractions)
 }
 
 /// Above zero where a lone `liquid` would be the denser if there were two, so that it keeps its port as the other comes
@@ -131,27 +168,48 @@ fn is_heavy_alone(fluid: &Fluid, inlet: &Material, liquid: &Material) -> Expr {
             }
         }
         // Permanent gases alone are lighter than any liquid.
-        if mass == Expr::ZERO { Expr::ZERO } else { mass / volume }
+        if mass == Expr::ZERO {
+            Expr::ZERO
+        } else {
+            mass / volume
+        }
     };
-    if fluid.compounds.iter().all(Compound::is_aqueous) || !fluid.compounds.iter().any(Compound::is_aqueous) {
+    if fluid.compounds.iter().all(Compound::is_aqueous)
+        || !fluid.compounds.iter().any(Compound::is_aqueous)
+    {
         return Expr::ZERO;
     }
     let organic = density(&inlet.fractions, &|compound| !compound.is_aqueous());
     let aqueous = density(&inlet.fractions, &Compound::is_aqueous);
     let is_aqueous = aqueous_share(fluid, &liquid.fractions) - 0.5;
-    is_aqueous.select(aqueous - organic, density(&liquid.fractions, &|compound| !compound.is_aqueous()) - aqueous)
+    is_aqueous.select(
+        aqueous - organic,
+        density(&liquid.fractions, &|compound| !compound.is_aqueous()) - aqueous,
+    )
 }
 
 fn recoveries() -> crate::model::Var {
-    var("recovery", "Recoveries", NUMBER, "The share of a compound that leaves as vapour.").fraction()
+    var(
+        "recovery",
+        "Recoveries",
+        NUMBER,
+        "The share of a compound that leaves as vapour.",
+    )
+    .fraction()
 }
 
 fn phase(u: &Writer, inlet: &Material, state: Equilibrium, pressure: Expr, k: usize) -> Material {
     let get = |output| state.get(Output::Phase(k, output));
-    let fractions = (0..inlet.flows.len()).map(|i| get(PhaseOutput::Fraction(i))).collect();
+    let fractions = (0..inlet.flows.len())
+        .map(|i| get(PhaseOutput::Fraction(i)))
+        .collect();
     let material = Material::of_fractions(inlet.total() * get(PhaseOutput::Share), fractions);
     match u.fluid.has_energy() {
-        true => Material { pressure, enthalpy: get(PhaseOutput::Enthalpy), ..material },
+        true => Material {
+            pressure,
+            enthalpy: get(PhaseOutput::Enthalpy),
+            ..material
+        },
         false => material,
     }
 }
@@ -160,35 +218,75 @@ fn phase(u: &Writer, inlet: &Material, state: Equilibrium, pressure: Expr, k: us
 fn ask_specifications(u: &mut Writer, inlet: &Material) -> ([(Fixed, Expr); 2], Option<Expr>) {
     let fluid = u.fluid;
     let (firsts, mut seconds) = match (fluid.has_energy(), fluid.method.has_temperatures()) {
-        (true, _) => (vec![DROP, PRESSURE, TEMPERATURE, FRACTION], vec![DUTY, TEMPERATURE, FRACTION, RECOVERY]),
-        (_, true) => (vec![PRESSURE, TEMPERATURE, FRACTION], vec![TEMPERATURE, FRACTION, RECOVERY]),
+        (true, _) => (
+            vec![DROP, PRESSURE, TEMPERATURE, FRACTION],
+            vec![DUTY, TEMPERATURE, FRACTION, RECOVERY],
+        ),
+        (_, true) => (
+            vec![PRESSURE, TEMPERATURE, FRACTION],
+            vec![TEMPERATURE, FRACTION, RECOVERY],
+        ),
         _ => (vec![], vec![FRACTION, RECOVERY]),
     };
-    let first = (!firsts.is_empty())
-        .then(|| u.choice(entry("first", "Specify", "One of the two values that fix the drum."), &firsts));
+    let first = (!firsts.is_empty()).then(|| {
+        u.choice(
+            entry(
+                "first",
+                "Specify",
+                "One of the two values that fix the drum.",
+            ),
+            &firsts,
+        )
+    });
     seconds.retain(|second| Some(second.0) != first);
     let second = u.choice(
-        entry("second", if first.is_some() { "And" } else { "Specify" }, "The other value that fixes the drum."),
+        entry(
+            "second",
+            if first.is_some() { "And" } else { "Specify" },
+            "The other value that fixes the drum.",
+        ),
         &seconds,
     );
 
     let mut duty = None;
     let mut ask = |word: &str| match word {
-        "pressure_drop" => (Fixed::Pressure, inlet.pressure - u.input(conditions::pressure_drop().default(0.0))),
+        "pressure_drop" => (
+            Fixed::Pressure,
+            inlet.pressure - u.input(conditions::pressure_drop().default(0.0)),
+        ),
         "P" => (Fixed::Pressure, u.input(common::pressure())),
         "T" => (Fixed::Temperature, u.input(common::temperature())),
         "vapour_fraction" => (Fixed::VapourFraction, u.input(common::vapour_fraction())),
         "duty" => {
             let given = *duty.insert(u.input(heat::duty().default(0.0)));
             conditions::check_heat_has_flow(u, given, inlet);
-            (Fixed::Enthalpy, inlet.clone().carrying(inlet.enthalpy_flow() + given).enthalpy)
+            (
+                Fixed::Enthalpy,
+                inlet
+                    .clone()
+                    .carrying(inlet.enthalpy_flow() + given)
+                    .enthalpy,
+            )
         }
         _ => {
             let names: Vec<&str> = fluid.names().collect();
-            let key = u.pick_one(entry("key", "Key compound", "The compound whose recovery is given."), &names);
+            let key = u.pick_one(
+                entry(
+                    "key",
+                    "Key compound",
+                    "The compound whose recovery is given.",
+                ),
+                &names,
+            );
             (Fixed::Recovery(key), u.input(recoveries().of(names[key])))
         }
     };
     // Relative volatilities hold at any temperature.
-    ([first.map_or((Fixed::Temperature, REFERENCE_TEMPERATURE.into()), &mut ask), ask(second)], duty)
+    (
+        [
+            first.map_or((Fixed::Temperature, REFERENCE_TEMPERATURE.into()), &mut ask),
+            ask(second),
+        ],
+        duty,
+    )
 }

@@ -20,7 +20,12 @@ pub const TYPE: UnitType = UnitType {
     group: "Vessels and reactors",
     tag: "V",
     symbol: "gas_vessel",
-    ports: &[holdup::INLET, holdup::outlet("outlet"), JACKET_PORTS[0], JACKET_PORTS[1]],
+    ports: &[
+        holdup::INLET,
+        holdup::outlet("outlet"),
+        JACKET_PORTS[0],
+        JACKET_PORTS[1],
+    ],
     signals: &[],
     write: |u| holdup::equilibrium::write(u, false),
 };

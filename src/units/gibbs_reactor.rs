@@ -37,17 +37,28 @@ fn write(u: &mut Writer) {
     let mut conserved: BTreeMap<(&str, bool), Vec<f64>> = BTreeMap::new();
     u.heading("Compounds", "");
     for (i, compound) in fluid.compounds.iter().enumerate() {
-        let role = entry("role", "Compounds", "An inert compound passes unchanged, as does one without a formula.")
-            .of(&compound.name);
+        let role = entry(
+            "role",
+            "Compounds",
+            "An inert compound passes unchanged, as does one without a formula.",
+        )
+        .of(&compound.name);
         let reacts = u.choice(role, &[("reacts", "Reacts"), ("inert", "Inert")]) == "reacts";
-        let atoms = compound
-            .formula
-            .as_ref()
-            .filter(|_| reacts)
-            .map(|formula| formula.0.iter().map(|(element, atoms)| ((*element, true), *atoms)).collect());
-        for (what, amount) in atoms.unwrap_or_else(|| vec![((compound.name.as_str(), false), 1.0)]) {
+        let atoms = compound.formula.as_ref().filter(|_| reacts).map(|formula| {
+            formula
+                .0
+                .iter()
+                .map(|(element, atoms)| ((*element, true), *atoms))
+                .collect()
+        });
+        for (what, amount) in atoms.unwrap_or_else(|| vec![((compound.name.as_str(), false), 1.0)])
+        {
             conserved.entry(what).or_insert_with(|| vec![0.0; count])[i] = amount;
         }
     }
-    chemical_equilibrium::write(u, &inlet, &null_space(conserved.into_values().collect(), count));
+    chemical_equilibrium::write(
+        u,
+        &inlet,
+        &null_space(conserved.into_values().collect(), count),
+    );
 }

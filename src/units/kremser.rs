@@ -49,23 +49,57 @@ fn passing(ln_a: Expr, stages: Expr) -> Expr {
 
 /// Lewis's (1936) overall efficiency, ln(1 + E (S - 1)) / ln S, likewise.
 fn overall(murphree: Expr, ln_s: Expr) -> Expr {
-    let near_one = murphree * (1.0 + (1.0 - murphree) * ln_s * (0.5 + (1.0 - 2.0 * murphree) * ln_s / 6.0));
-    (ln_s.abs() - 1e-4).select((1.0 - murphree + murphree * ln_s.exp()).ln() / ln_s, near_one)
+    let near_one =
+        murphree * (1.0 + (1.0 - murphree) * ln_s * (0.5 + (1.0 - 2.0 * murphree) * ln_s / 6.0));
+    (ln_s.abs() - 1e-4).select(
+        (1.0 - murphree + murphree * ln_s.exp()).ln() / ln_s,
+        near_one,
+    )
 }
 
 fn write(u: &mut Writer) {
-    let (fluid, [gas, liquid]) = (u.fluid, ["gas_inlet", "liquid_inlet"].map(|port| u.receive(port)));
-    let stages = u.input(var("stages", "Stages", NUMBER, "It need not be a whole number.").positive());
-    let efficiency = var("efficiency", "Efficiency", NUMBER, "Murphree's, of the vapour on each stage.");
-    let efficiency = u.input(efficiency.within(Range { lower: 0.0, upper: 1.0, open: true }).default(1.0));
-    let sources = [("method", "The property method"), ("given", "Values given here")];
+    let (fluid, [gas, liquid]) = (
+        u.fluid,
+        ["gas_inlet", "liquid_inlet"].map(|port| u.receive(port)),
+    );
+    let stages =
+        u.input(var("stages", "Stages", NUMBER, "It need not be a whole number.").positive());
+    let efficiency = var(
+        "efficiency",
+        "Efficiency",
+        NUMBER,
+        "Murphree's, of the vapour on each stage.",
+    );
+    let efficiency = u.input(
+        efficiency
+            .within(Range {
+                lower: 0.0,
+                upper: 1.0,
+                open: true,
+            })
+            .default(1.0),
+    );
+    let sources = [
+        ("method", "The property method"),
+        ("given", "Values given here"),
+    ];
     let by_method = fluid.method.has_phases()
         && fluid.method.has_temperatures()
-        && u.choice(entry("K_law", "K values from", "What gives the K values."), &sources) == "method";
-    let [temperature, pressure] =
-        [(common::temperature(), REFERENCE_TEMPERATURE), (common::pressure(), ATMOSPHERE)].map(|(declared, usual)| {
-            if by_method || fluid.has_energy() { u.input(declared.default(usual)) } else { Expr::ZERO }
-        });
+        && u.choice(
+            entry("K_law", "K values from", "What gives the K values."),
+            &sources,
+        ) == "method";
+    let [temperature, pressure] = [
+        (common::temperature(), REFERENCE_TEMPERATURE),
+        (common::pressure(), ATMOSPHERE),
+    ]
+    .map(|(declared, usual)| {
+        if by_method || fluid.has_energy() {
+            u.input(declared.default(usual))
+        } else {
+            Expr::ZERO
+        }
+    });
     let ratios = var(
         "K",
         "K values",
@@ -74,22 +108,42 @@ fn write(u: &mut Writer) {
     );
     let ln_k: Vec<Expr> = match by_method {
         true => fluid.ln_k(&liquid.fractions, &gas.fractions, temperature, pressure),
-        false => u.inputs(ratios.clone().non_negative()).into_iter().map(|k| k.max(NONE).ln()).collect(),
+        false => u
+            .inputs(ratios.clone().non_negative())
+            .into_iter()
+            .map(|k| k.max(NONE).ln())
+            .collect(),
     };
 
     let ln_ratio = (gas.total().max(NONE) / liquid.total().max(NONE)).ln();
-    let ln_s: Vec<Expr> = ln_k.iter().map(|&ln_k| (ln_k + ln_ratio).max(-200.0).min(200.0)).collect();
-    let ideal: Vec<Expr> = ln_s.iter().map(|&ln_s| stages * overall(efficiency, ln_s)).collect();
-    let (not_absorbed, not_stripped) = (|i: usize| passing(-ln_s[i], ideal[i]), |i: usize| passing(ln_s[i], ideal[i]));
-    let up = (0..ln_s.len()).map(|i| gas.flows[i] * not_absorbed(i) + liquid.flows[i] * (1.0 - not_stripped(i)));
-    let down = (0..ln_s.len()).map(|i| gas.flows[i] * (1.0 - not_absorbed(i)) + liquid.flows[i] * not_stripped(i));
-    let outlets = [gas.with_flows(up.collect()), liquid.with_flows(down.collect())]
-        .map(|outlet| outlet.at(fluid, temperature, pressure));
+    let ln_s: Vec<Expr> = ln_k
+        .iter()
+        .map(|&ln_k| (ln_k + ln_ratio).max(-200.0).min(200.0))
+        .collect();
+    let ideal: Vec<Expr> = ln_s
+        .iter()
+        .map(|&ln_s| stages * overall(efficiency, ln_s))
+        .collect();
+    let (not_absorbed, not_stripped) = (
+        |i: usize| passing(-ln_s[i], ideal[i]),
+        |i: usize| passing(ln_s[i], ideal[i]),
+    );
+    let up = (0..ln_s.len())
+        .map(|i| gas.flows[i] * not_absorbed(i) + liquid.flows[i] * (1.0 - not_stripped(i)));
+    let down = (0..ln_s.len())
+        .map(|i| gas.flows[i] * (1.0 - not_absorbed(i)) + liquid.flows[i] * not_stripped(i));
+    let outlets = [
+        gas.with_flows(up.collect()),
+        liquid.with_flows(down.collect()),
+    ]
+    .map(|outlet| outlet.at(fluid, temperature, pressure));
     u.send("gas_outlet", &outlets[0]);
     u.send("liquid_outlet", &outlets[1]);
 
     let change = |inlet: &Material, outlet: &Material| {
-        inlet.is_flowing().select((outlet.total() / inlet.total() - 1.0).abs(), 0.0)
+        inlet
+            .is_flowing()
+            .select((outlet.total() / inlet.total() - 1.0).abs(), 0.0)
     };
     let change = change(&gas, &outlets[0]).max(change(&liquid, &outlets[1]));
     u.check(
@@ -103,16 +157,41 @@ fn write(u: &mut Writer) {
     if fluid.has_energy() {
         let duty = u.output(
             heat::duty(),
-            outlets.iter().map(|outlet| outlet.enthalpy_flow()).sum::<Expr>()
+            outlets
+                .iter()
+                .map(|outlet| outlet.enthalpy_flow())
+                .sum::<Expr>()
                 - gas.enthalpy_flow()
                 - liquid.enthalpy_flow(),
         );
         u.account_heat(duty);
     }
-    u.outputs(var("absorbed", "Shares absorbed", NUMBER, "Of what comes with the gas."), |i| 1.0 - not_absorbed(i));
-    u.outputs(var("stripped", "Shares stripped", NUMBER, "Of what comes with the liquid."), |i| 1.0 - not_stripped(i));
-    u.outputs(var("absorption_factor", "Absorption factors", NUMBER, "L / (K V), with the flows of the feeds."), |i| {
-        (-ln_s[i]).exp()
-    });
+    u.outputs(
+        var(
+            "absorbed",
+            "Shares absorbed",
+            NUMBER,
+            "Of what comes with the gas.",
+        ),
+        |i| 1.0 - not_absorbed(i),
+    );
+    u.outputs(
+        var(
+            "stripped",
+            "Shares stripped",
+            NUMBER,
+            "Of what comes with the liquid.",
+        ),
+        |i| 1.0 - not_stripped(i),
+    );
+    u.outputs(
+        var(
+            "absorption_factor",
+            "Absorption factors",
+            NUMBER,
+            "L / (K V), with the flows of the feeds.",
+        ),
+        |i| (-ln_s[i]).exp(),
+    );
     u.outputs(ratios, |i| ln_k[i].exp());
 }

@@ -53,7 +53,9 @@ register! {
 }
 
 pub fn find(key: &str) -> Option<&'static UnitType> {
-    ALL.iter().copied().find(|kind| kind.key.eq_ignore_ascii_case(key.trim()))
+    ALL.iter()
+        .copied()
+        .find(|kind| kind.key.eq_ignore_ascii_case(key.trim()))
 }
 
 /// Whether it has the fields that a study tunes.

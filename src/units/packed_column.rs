@@ -39,45 +39,69 @@ pub const TYPE: UnitType = UnitType {
 const ISOTHERMAL: f64 = 5.0;
 
 fn write(u: &mut Writer) {
-    let (fluid, feeds) = (u.fluid, ["gas_inlet", "liquid_inlet"].map(|port| u.receive(port)));
+    let (fluid, feeds) = (
+        u.fluid,
+        ["gas_inlet", "liquid_inlet"].map(|port| u.receive(port)),
+    );
     if fluid.compounds.is_empty() {
-        return ["gas_outlet", "liquid_outlet"].into_iter().zip(&feeds).for_each(|(port, feed)| u.send(port, feed));
+        return ["gas_outlet", "liquid_outlet"]
+            .into_iter()
+            .zip(&feeds)
+            .for_each(|(port, feed)| u.send(port, feed));
     }
     u.heading("Design", "Packing");
     let height = u.input(var("height", "Height", LENGTH, "Of the packing.").positive());
-    let volume = height * u.input(var("area", "Cross-section", AREA, "Of the empty column.").positive());
+    let volume =
+        height * u.input(var("area", "Cross-section", AREA, "Of the empty column.").positive());
     let count = grid::ask_cells(u, 40);
-    let holdups =
-        [("gas_holdup", "Gas holdup", 35.0), ("liquid_holdup", "Liquid holdup", 3000.0)].map(|(name, label, usual)| {
-            volume
-                * u.input(
-                    var(name, label, CONCENTRATION, "Per volume of packing. It changes no steady state.")
-                        .positive()
-                        .default(usual),
+    let holdups = [
+        ("gas_holdup", "Gas holdup", 35.0),
+        ("liquid_holdup", "Liquid holdup", 3000.0),
+    ]
+    .map(|(name, label, usual)| {
+        volume
+            * u.input(
+                var(
+                    name,
+                    label,
+                    CONCENTRATION,
+                    "Per volume of packing. It changes no steady state.",
                 )
-        });
+                .positive()
+                .default(usual),
+            )
+    });
     u.heading("Design", "Conditions");
-    let sources = [("method", "The property method"), ("given", "Values given here")];
+    let sources = [
+        ("method", "The property method"),
+        ("given", "Values given here"),
+    ];
     let by_method = fluid.method.has_phases()
         && fluid.method.has_temperatures()
-        && u.choice(entry("K_law", "K values from", "What gives the K values."), &sources) == "method";
+        && u.choice(
+            entry("K_law", "K values from", "What gives the K values."),
+            &sources,
+        ) == "method";
     let declared = [
         (common::temperature(), REFERENCE_TEMPERATURE),
         (common::pressure().named("P", "Top pressure"), ATMOSPHERE),
         (conditions::pressure_drop(), 0.0),
     ];
-    let [temperature, top, drop] =
-        declared.map(
-            |(declared, usual)| {
-                if by_method || fluid.has_energy() { u.input(declared.default(usual)) } else { usual.into() }
-            },
-        );
+    let [temperature, top, drop] = declared.map(|(declared, usual)| {
+        if by_method || fluid.has_energy() {
+            u.input(declared.default(usual))
+        } else {
+            usual.into()
+        }
+    });
 
     u.heading("Transfer", "");
-    let help =
-        "The overall coefficient on the gas side, per volume of packing. Empty: the compound stays in its phase.";
+    let help = "The overall coefficient on the gas side, per volume of packing. Empty: the compound stays in its phase.";
     let coefficient = var("Kya", "Transfer coefficients", REACTION_RATE, help).non_negative();
-    let coefficients: Vec<Option<Expr>> = fluid.names().map(|name| u.optional(coefficient.of(name))).collect();
+    let coefficients: Vec<Option<Expr>> = fluid
+        .names()
+        .map(|name| u.optional(coefficient.of(name)))
+        .collect();
     let ratio = var("K", "K values", NUMBER, "y / x at equilibrium.").non_negative();
     let given: Vec<Option<Expr>> = fluid
         .names()
@@ -91,28 +115,59 @@ fn write(u: &mut Writer) {
     let upwards = channel::falling(top + drop, drop, count);
     let pressures = [upwards.clone(), upwards.into_iter().rev().collect()];
     let [gas, liquid] = [0, 1].map(|side| {
-        let (name, room) = (["gas_cell", "liquid_cell"][side], Room::Moles(holdups[side]));
-        let duct =
-            Duct { name, room, pressures: &pressures[side], temperature: Some(temperature), start: &feeds[side] };
+        let (name, room) = (
+            ["gas_cell", "liquid_cell"][side],
+            Room::Moles(holdups[side]),
+        );
+        let duct = Duct {
+            name,
+            room,
+            pressures: &pressures[side],
+            temperature: Some(temperature),
+            start: &feeds[side],
+        };
         Channel::new(u, &duct, &feeds[side])
     });
     // What is absorbed in each cell, from the bottom up.
     let absorb = |(gas, liquid): (&channel::Cell, &channel::Cell)| -> Vec<Expr> {
         let (y, x) = (&gas.contents.fractions, &liquid.contents.fractions);
-        let ln_k = if by_method { fluid.ln_k(x, y, temperature, gas.contents.pressure) } else { Vec::new() };
-        let rate = |i: usize| Some(coefficients[i]? * (y[i] - given[i].unwrap_or_else(|| ln_k[i].exp()) * x[i]));
-        (0..x.len()).map(|i| rate(i).unwrap_or(Expr::ZERO) * volume / count as f64).collect()
+        let ln_k = if by_method {
+            fluid.ln_k(x, y, temperature, gas.contents.pressure)
+        } else {
+            Vec::new()
+        };
+        let rate = |i: usize| {
+            Some(coefficients[i]? * (y[i] - given[i].unwrap_or_else(|| ln_k[i].exp()) * x[i]))
+        };
+        (0..x.len())
+            .map(|i| rate(i).unwrap_or(Expr::ZERO) * volume / count as f64)
+            .collect()
     };
-    let absorbed: Vec<Vec<Expr>> = gas.cells.iter().zip(liquid.cells.iter().rev()).map(absorb).collect();
+    let absorbed: Vec<Vec<Expr>> = gas
+        .cells
+        .iter()
+        .zip(liquid.cells.iter().rev())
+        .map(absorb)
+        .collect();
     let gain = |flows: &Vec<Expr>, sign: f64| Production {
         flows: flows.iter().map(|&flow| flow * sign).collect(),
         heat: Expr::ZERO,
     };
-    let gas =
-        gas.balance(u, &absorbed.iter().map(|flows| gain(flows, -1.0)).collect::<Vec<_>>(), Dispersion::default());
+    let gas = gas.balance(
+        u,
+        &absorbed
+            .iter()
+            .map(|flows| gain(flows, -1.0))
+            .collect::<Vec<_>>(),
+        Dispersion::default(),
+    );
     let liquid = liquid.balance(
         u,
-        &absorbed.iter().rev().map(|flows| gain(flows, 1.0)).collect::<Vec<_>>(),
+        &absorbed
+            .iter()
+            .rev()
+            .map(|flows| gain(flows, 1.0))
+            .collect::<Vec<_>>(),
         Dispersion::default(),
     );
     u.send("gas_outlet", &gas.outlet);
@@ -127,11 +182,22 @@ fn write(u: &mut Writer) {
         u.output(heat::duty(), duty);
         let warming = duty.abs() / fluid.heat_capacity(&liquid.outlet.flows);
         let message = "it is held at one temperature, and without that duty its liquid would leave {} warmer or colder. If it is adiabatic, use a column";
-        u.check(Severity::Warning, ISOTHERMAL - warming, message, (warming, TEMPERATURE.difference()));
+        u.check(
+            Severity::Warning,
+            ISOTHERMAL - warming,
+            message,
+            (warming, TEMPERATURE.difference()),
+        );
     }
-    u.outputs(var("absorbed", "Absorbed", MOLE_FLOW, "From the gas into the liquid."), |i| {
-        absorbed.iter().map(|flows| flows[i]).sum()
-    });
+    u.outputs(
+        var(
+            "absorbed",
+            "Absorbed",
+            MOLE_FLOW,
+            "From the gas into the liquid.",
+        ),
+        |i| absorbed.iter().map(|flows| flows[i]).sum(),
+    );
     let mut traces = Vec::new();
     for (i, name) in fluid
         .names()
@@ -149,7 +215,10 @@ fn write(u: &mut Writer) {
     }
     grid::publish(
         u,
-        (var("z", "Height", LENGTH, "From the bottom of the packing."), height),
+        (
+            var("z", "Height", LENGTH, "From the bottom of the packing."),
+            height,
+        ),
         &traces,
         vec![vec!["y"], vec!["x"]],
     );

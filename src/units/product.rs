@@ -27,7 +27,12 @@ fn write(u: &mut Writer) {
         let pressure = u.input(common::pressure().default(ATMOSPHERE));
         u.hold_back("inlet", pressure, &material);
     }
-    u.account(Term::Boundary, -1.0, &material.flows, material.enthalpy_flow());
+    u.account(
+        Term::Boundary,
+        -1.0,
+        &material.flows,
+        material.enthalpy_flow(),
+    );
     u.heading("Results", "");
     u.describe(&material);
 }

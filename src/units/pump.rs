@@ -43,16 +43,30 @@ fn write(u: &mut Writer) {
     if fluid.is_real() {
         let state = inlet.state(fluid);
         // Above its critical point a dense fluid counts as a vapour, and can be pumped all the same.
-        let compressibility = inlet.pressure * volume / (GAS_CONSTANT * state.get(Output::Temperature));
+        let compressibility =
+            inlet.pressure * volume / (GAS_CONSTANT * state.get(Output::Temperature));
         let vapour = (DENSE - compressibility)
             .min(1.5 - state.get(Output::Phases))
             .select(0.0, state.get(Output::VAPOUR_FRACTION));
         let message = "its inlet has a vapour fraction of {}; a pump needs a liquid";
-        u.check(Severity::Failed, inlet.is_flowing().select(SATURATED - vapour, 0.0), message, (vapour, NUMBER));
+        u.check(
+            Severity::Failed,
+            inlet.is_flowing().select(SATURATED - vapour, 0.0),
+            message,
+            (vapour, NUMBER),
+        );
     }
     let rise = pressure - inlet.pressure;
     let head = rise * volume / (fluid.mass(&inlet.fractions) * STANDARD_GRAVITY);
-    u.output(var("head", "Head", LENGTH, "The rise as a height of the liquid."), head);
+    u.output(
+        var(
+            "head",
+            "Head",
+            LENGTH,
+            "The rise as a height of the liquid.",
+        ),
+        head,
+    );
     if !fluid.enthalpy_follows_pressure() {
         let warming = volume * rise / fluid.heat_capacity(&inlet.fractions);
         let remedy = if fluid.method.uses_vapour_pressures() {
@@ -60,17 +74,34 @@ fn write(u: &mut Writer) {
         } else {
             "Use an equation of state"
         };
-        let message =
-            format!("its outlet is about {{}} too warm, since this method's enthalpy ignores the pressure. {remedy}");
-        let margin = (FALSE_WARMING - warming).max(0.5 - fluid.is_tabled(&inlet.fractions).select(0.0, 1.0));
-        u.check(Severity::Warning, margin, message, (warming, TEMPERATURE.difference()));
+        let message = format!(
+            "its outlet is about {{}} too warm, since this method's enthalpy ignores the pressure. {remedy}"
+        );
+        let margin =
+            (FALSE_WARMING - warming).max(0.5 - fluid.is_tabled(&inlet.fractions).select(0.0, 1.0));
+        u.check(
+            Severity::Warning,
+            margin,
+            message,
+            (warming, TEMPERATURE.difference()),
+        );
     }
     let work = volume * rise / efficiency;
     if fluid.enthalpy_follows_pressure() {
-        let outlet = Material { pressure, enthalpy: inlet.enthalpy + work, ..inlet.clone() };
+        let outlet = Material {
+            pressure,
+            enthalpy: inlet.enthalpy + work,
+            ..inlet.clone()
+        };
         let excess = volume / ((volume + outlet.molar_volume(fluid)) / 2.0) - 1.0;
-        let message = "its fluid shrinks on the way, so this power is about {%} too high. Use a compressor";
-        u.check(Severity::Warning, inlet.is_flowing().select(MATTERS - excess, 0.0), message, (excess, NUMBER));
+        let message =
+            "its fluid shrinks on the way, so this power is about {%} too high. Use a compressor";
+        u.check(
+            Severity::Warning,
+            inlet.is_flowing().select(MATTERS - excess, 0.0),
+            message,
+            (excess, NUMBER),
+        );
     }
     machine::discharge(u, inlet, pressure, work);
 }

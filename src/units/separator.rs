@@ -16,7 +16,11 @@ pub const TYPE: UnitType = UnitType {
     group: "Separation",
     tag: "V",
     symbol: "separator",
-    ports: &[Port::inlet("inlet"), Port::outlet("top"), Port::outlet("bottom")],
+    ports: &[
+        Port::inlet("inlet"),
+        Port::outlet("top"),
+        Port::outlet("bottom"),
+    ],
     signals: &[],
     write,
 };
@@ -25,11 +29,22 @@ fn write(u: &mut Writer) {
     let fluid = u.fluid;
     let inlet = u.receive("inlet");
     let help = "The share of this compound that leaves by the top.";
-    let splits = u.inputs(var("split", "Fractions to the top", NUMBER, help).fraction().default(0.0));
+    let splits = u.inputs(
+        var("split", "Fractions to the top", NUMBER, help)
+            .fraction()
+            .default(0.0),
+    );
 
     let outlet = |share: fn(Expr) -> Expr| {
-        let flows = inlet.flows.iter().zip(&splits).map(|(&flow, &split)| flow * share(split)).collect();
-        inlet.with_flows(flows).at(fluid, inlet.temperature(fluid), inlet.pressure)
+        let flows = inlet
+            .flows
+            .iter()
+            .zip(&splits)
+            .map(|(&flow, &split)| flow * share(split))
+            .collect();
+        inlet
+            .with_flows(flows)
+            .at(fluid, inlet.temperature(fluid), inlet.pressure)
     };
     let (top, bottom) = (outlet(|split| split), outlet(|split| 1.0 - split));
     u.send("top", &top);

@@ -25,10 +25,22 @@ fn write(u: &mut Writer) {
     let inlet = u.receive("inlet");
     let outlets = u.streams("outlet");
     let names: Vec<&str> = outlets.iter().map(|stream| &*stream.name).collect();
-    let rest =
-        u.pick_one(entry("remainder", "The rest goes to", "The outlet that takes what the others leave."), &names);
+    let rest = u.pick_one(
+        entry(
+            "remainder",
+            "The rest goes to",
+            "The outlet that takes what the others leave.",
+        ),
+        &names,
+    );
 
-    let fraction = var("fraction", "Split fractions", NUMBER, "This outlet's share of the inlet.").fraction();
+    let fraction = var(
+        "fraction",
+        "Split fractions",
+        NUMBER,
+        "This outlet's share of the inlet.",
+    )
+    .fraction();
     let mut taken = Expr::ZERO;
     for outlet in outlets.iter().filter(|outlet| *outlet.name != *names[rest]) {
         let share = u.input(fraction.of(&outlet.name));

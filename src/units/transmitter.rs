@@ -24,41 +24,92 @@ pub const TYPE: UnitType = UnitType {
 };
 
 /// s. No step of a run is longer than a dead time or a sample time.
-const RESOLVED: Range = Range { lower: 0.01, ..Range::ANY };
+const RESOLVED: Range = Range {
+    lower: 0.01,
+    ..Range::ANY
+};
 
 fn write(u: &mut Writer) {
     let Some((mut value, kind)) = signal::ask_measured(u, "The variable that it reads.") else {
         return u.keep_other_entries();
     };
-    if let Some(length) = u
-        .optional(var("dead_time", "Dead time", TIME, "It reads what the variable was this long ago.").within(RESOLVED))
-    {
+    if let Some(length) = u.optional(
+        var(
+            "dead_time",
+            "Dead time",
+            TIME,
+            "It reads what the variable was this long ago.",
+        )
+        .within(RESOLVED),
+    ) {
         value = u.delayed(value, length);
     }
     if let Some(lag) = u.optional(var("lag", "Lag", TIME, "Its time constant.").positive()) {
-        let (lagged, rate) =
-            u.state(var("lagged", "After the lag", kind, "Before bias and sampling."), value, kind.typical().into(), 3);
+        let (lagged, rate) = u.state(
+            var("lagged", "After the lag", kind, "Before bias and sampling."),
+            value,
+            kind.typical().into(),
+            3,
+        );
         u.equation("lag", rate, (value - lagged) / lag);
         value = lagged;
     }
-    value += u.input(var("bias", "Bias", kind.difference(), "It reads this much too high.").default(0.0));
+    value += u.input(
+        var(
+            "bias",
+            "Bias",
+            kind.difference(),
+            "It reads this much too high.",
+        )
+        .default(0.0),
+    );
     if let Some(period) = u.optional(
-        var("sample_time", "Sample time", TIME, "It holds each reading for this long. Noise needs it.")
-            .within(RESOLVED),
+        var(
+            "sample_time",
+            "Sample time",
+            TIME,
+            "It holds each reading for this long. Noise needs it.",
+        )
+        .within(RESOLVED),
     ) {
         let noise = u.input(
-            var("noise", "Noise", kind.difference(), "The standard deviation of what is added to each sample.")
-                .non_negative()
-                .default(0.0),
+            var(
+                "noise",
+                "Noise",
+                kind.difference(),
+                "The standard deviation of what is added to each sample.",
+            )
+            .non_negative()
+            .default(0.0),
         );
-        let seed = u.input(var("seed", "Seed", NUMBER, "The same whole number gives the same noise.").default(1.0));
+        let seed = u.input(
+            var(
+                "seed",
+                "Seed",
+                NUMBER,
+                "The same whole number gives the same noise.",
+            )
+            .default(1.0),
+        );
         value = u.sampled((value, kind), period, [noise, seed]);
     }
-    let [lower, upper] =
-        [("min", "Range from", f64::NEG_INFINITY), ("max", "Range to", f64::INFINITY)].map(|(name, label, none)| {
-            u.input(var(name, label, kind, "It reads nothing beyond its range.").within(Range::ANY).default(none))
-        });
-    u.check(Severity::Failed, upper - lower, "its range starts at {}, above its end", (lower, kind));
+    let [lower, upper] = [
+        ("min", "Range from", f64::NEG_INFINITY),
+        ("max", "Range to", f64::INFINITY),
+    ]
+    .map(|(name, label, none)| {
+        u.input(
+            var(name, label, kind, "It reads nothing beyond its range.")
+                .within(Range::ANY)
+                .default(none),
+        )
+    });
+    u.check(
+        Severity::Failed,
+        upper - lower,
+        "its range starts at {}, above its end",
+        (lower, kind),
+    );
     let reading = u.define(
         var("PV", "Reading", kind, "What a controller should measure.").within(Range::ANY),
         u.limit(value, value.max(lower).min(upper)),

@@ -7,7 +7,8 @@ use crate::model::grid::{self, Trace};
 use crate::model::kinetics::{self, Conditions};
 use crate::model::machine::SATURATED;
 use crate::model::{
-    Material, PROFILE, Port, Range, Severity, UnitType, Writer, common, conditions, entry, heat, holdup, var,
+    Material, PROFILE, Port, Range, Severity, UnitType, Writer, common, conditions, entry, heat,
+    holdup, var,
 };
 use crate::thermo::flash::Output;
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
@@ -56,10 +57,23 @@ impl Bed {
             "The share of the bed that the fluid fills. Rates are per volume of bed.",
         );
         Self {
-            voidage: u.input(voidage.within(Range { lower: 0.0, upper: 1.0, open: true }).default(0.4)),
+            voidage: u.input(
+                voidage
+                    .within(Range {
+                        lower: 0.0,
+                        upper: 1.0,
+                        open: true,
+                    })
+                    .default(0.4),
+            ),
             particle: u.input(
-                var("particle_diameter", "Particle diameter", LENGTH, "Of a sphere with the same surface per volume.")
-                    .positive(),
+                var(
+                    "particle_diameter",
+                    "Particle diameter",
+                    LENGTH,
+                    "Of a sphere with the same surface per volume.",
+                )
+                .positive(),
             ),
             viscosity: u.optional(conditions::viscosity()),
         }
@@ -68,8 +82,10 @@ impl Bed {
     /// Pa/m, by Ergun's (1952) equation. The mass flux is the inlet's, as it is everywhere at steady state.
     fn gradient(&self, u: &Writer, cell: &Cell, flux: Expr, is_gas: bool) -> Expr {
         let (x, solid) = (&cell.contents.fractions, 1.0 - self.voidage);
-        let viscosity =
-            self.viscosity.unwrap_or_else(|| u.fluid.viscosity(x, cell.temperature, f64::from(is_gas).into()));
+        let viscosity = self.viscosity.unwrap_or_else(|| {
+            u.fluid
+                .viscosity(x, cell.temperature, f64::from(is_gas).into())
+        });
         let velocity = flux * cell.molar_volume / u.fluid.mass(x);
         velocity * solid / (self.particle * self.voidage.pow(3.0))
             * (150.0 * viscosity * solid / self.particle + 1.75 * flux)
@@ -81,19 +97,49 @@ fn ask_heat(u: &mut Writer, needs_temperature: bool) -> (Option<Expr>, Option<[E
     u.heading("Heat", "");
     if !u.fluid.has_energy() {
         let usual = common::temperature().default(REFERENCE_TEMPERATURE);
-        return (Some(if needs_temperature { u.input(usual) } else { REFERENCE_TEMPERATURE.into() }), None);
+        return (
+            Some(if needs_temperature {
+                u.input(usual)
+            } else {
+                REFERENCE_TEMPERATURE.into()
+            }),
+            None,
+        );
     }
-    let laws = [("adiabatic", "Adiabatic"), ("wall", "Cooled or heated wall"), ("given", "Held at a given value")];
-    match u.choice(entry("temperature_law", "Temperature", "What sets the temperature."), &laws) {
+    let laws = [
+        ("adiabatic", "Adiabatic"),
+        ("wall", "Cooled or heated wall"),
+        ("given", "Held at a given value"),
+    ];
+    match u.choice(
+        entry(
+            "temperature_law",
+            "Temperature",
+            "What sets the temperature.",
+        ),
+        &laws,
+    ) {
         "given" => (Some(u.input(common::temperature())), None),
         "wall" => {
-            let coefficient =
-                u.input(var("U", "Overall coefficient", HEAT_TRANSFER, "On the inside of the tubes.").non_negative());
+            let coefficient = u.input(
+                var(
+                    "U",
+                    "Overall coefficient",
+                    HEAT_TRANSFER,
+                    "On the inside of the tubes.",
+                )
+                .non_negative(),
+            );
             (
                 None,
                 Some([
                     coefficient,
-                    u.input(var("utility_T", "Utility temperature", TEMPERATURE, "Outside the tubes.")),
+                    u.input(var(
+                        "utility_T",
+                        "Utility temperature",
+                        TEMPERATURE,
+                        "Outside the tubes.",
+                    )),
                 ]),
             )
         }
@@ -102,22 +148,56 @@ fn ask_heat(u: &mut Writer, needs_temperature: bool) -> (Option<Expr>, Option<[E
 }
 
 /// The pressure at each face, and the bed if that is what sets them.
-fn ask_pressures(u: &mut Writer, feed: &Material, count: usize, is_gas: bool) -> (Vec<Expr>, Option<Bed>) {
+fn ask_pressures(
+    u: &mut Writer,
+    feed: &Material,
+    count: usize,
+    is_gas: bool,
+) -> (Vec<Expr>, Option<Bed>) {
     u.heading("Design", "Pressure");
     if !u.fluid.has_energy() {
         return (
-            vec![if is_gas { u.input(common::pressure().default(ATMOSPHERE)) } else { Expr::ZERO }; count + 1],
+            vec![
+                if is_gas {
+                    u.input(common::pressure().default(ATMOSPHERE))
+                } else {
+                    Expr::ZERO
+                };
+                count + 1
+            ],
             None,
         );
     }
     let laws = [("given", "A given drop"), ("bed", "A packed bed")];
-    if u.choice(entry("pressure_law", "Pressure from", "A bed's drop is by Ergun's equation."), &laws) == "given" {
-        return (channel::falling(feed.pressure, u.input(conditions::pressure_drop().default(0.0)), count), None);
+    if u.choice(
+        entry(
+            "pressure_law",
+            "Pressure from",
+            "A bed's drop is by Ergun's equation.",
+        ),
+        &laws,
+    ) == "given"
+    {
+        return (
+            channel::falling(
+                feed.pressure,
+                u.input(conditions::pressure_drop().default(0.0)),
+                count,
+            ),
+            None,
+        );
     }
     let bed = Bed::ask(u);
     u.heading(PROFILE, "");
-    let inner = (1..=count).map(|k| u.in_part(&format!("cell{k}"), |u| u.unknown(common::pressure(), feed.pressure)));
-    ([feed.pressure].into_iter().chain(inner).collect(), Some(bed))
+    let inner = (1..=count).map(|k| {
+        u.in_part(&format!("cell{k}"), |u| {
+            u.unknown(common::pressure(), feed.pressure)
+        })
+    });
+    (
+        [feed.pressure].into_iter().chain(inner).collect(),
+        Some(bed),
+    )
 }
 
 fn write(u: &mut Writer) {
@@ -127,27 +207,65 @@ fn write(u: &mut Writer) {
     }
     u.heading("Design", "Tubes");
     let phases = [("liquid", "Liquid"), ("gas", "Gas")];
-    let is_gas = u.choice(entry("phase", "Fluid", "Where the method has no phases, a gas is ideal."), &phases) == "gas";
+    let is_gas = u.choice(
+        entry(
+            "phase",
+            "Fluid",
+            "Where the method has no phases, a gas is ideal.",
+        ),
+        &phases,
+    ) == "gas";
     let length = u.input(var("length", "Length", LENGTH, "Of each tube.").positive());
     let diameter = u.input(var("diameter", "Diameter", LENGTH, "Inside each tube.").positive());
-    let tubes = u.input(var("tubes", "Tubes", NUMBER, "Side by side.").positive().default(1.0));
-    let (count, area) = (grid::ask_cells(u, 40), tubes * FRAC_PI_4 * diameter * diameter);
-    let (volume, step) =
-        (u.output(var("volume", "Volume", VOLUME, "Of the empty tubes."), area * length), length / count as f64);
+    let tubes = u.input(
+        var("tubes", "Tubes", NUMBER, "Side by side.")
+            .positive()
+            .default(1.0),
+    );
+    let (count, area) = (
+        grid::ask_cells(u, 40),
+        tubes * FRAC_PI_4 * diameter * diameter,
+    );
+    let (volume, step) = (
+        u.output(
+            var("volume", "Volume", VOLUME, "Of the empty tubes."),
+            area * length,
+        ),
+        length / count as f64,
+    );
     let mass = u.optional(
-        var("dispersion", "Axial dispersion", DIFFUSIVITY, "On the whole cross-section. Empty: plug flow.")
-            .non_negative(),
+        var(
+            "dispersion",
+            "Axial dispersion",
+            DIFFUSIVITY,
+            "On the whole cross-section. Empty: plug flow.",
+        )
+        .non_negative(),
     );
     let (held, wall) = ask_heat(u, is_gas || u.has_parts(&crate::model::reaction::list()));
-    let conductivity =
-        var("conductivity", "Axial conductivity", CONDUCTIVITY, "Effective, on the whole cross-section.");
-    let conductivity = held.is_none().then(|| u.optional(conductivity.non_negative())).flatten();
+    let conductivity = var(
+        "conductivity",
+        "Axial conductivity",
+        CONDUCTIVITY,
+        "Effective, on the whole cross-section.",
+    );
+    let conductivity = held
+        .is_none()
+        .then(|| u.optional(conductivity.non_negative()))
+        .flatten();
     let (pressures, bed) = ask_pressures(u, &feed, count, is_gas);
 
     let initial = holdup::ask_initial_fractions(u);
     let warmth = held
         .is_none()
-        .then(|| u.optional(var("initial_T", "Initial temperature", TEMPERATURE, "Empty: as the feed.")))
+        .then(|| {
+            u.optional(var(
+                "initial_T",
+                "Initial temperature",
+                TEMPERATURE,
+                "Empty: as the feed.",
+            ))
+        })
         .flatten();
     let start = match (initial, warmth) {
         (None, None) => feed.clone(),
@@ -158,20 +276,45 @@ fn write(u: &mut Writer) {
         ),
     };
     let free = volume * bed.as_ref().map_or(Expr::ONE, |bed| bed.voidage);
-    let room = if is_gas && !fluid.is_real() { Room::IdealGas(free) } else { Room::Volume(free) };
+    let room = if is_gas && !fluid.is_real() {
+        Room::IdealGas(free)
+    } else {
+        Room::Volume(free)
+    };
     matches!(room, Room::Volume(_)).then(|| u.need_volumes());
-    let tube =
-        Channel::new(u, &Duct { name: "cell", room, pressures: &pressures, temperature: held, start: &start }, &feed);
+    let tube = Channel::new(
+        u,
+        &Duct {
+            name: "cell",
+            room,
+            pressures: &pressures,
+            temperature: held,
+            start: &start,
+        },
+        &feed,
+    );
 
     let concentrations: Vec<Vec<Expr>> = tube
         .cells
         .iter()
-        .map(|cell| cell.contents.fractions.iter().map(|&x| x / cell.molar_volume).collect())
+        .map(|cell| {
+            cell.contents
+                .fractions
+                .iter()
+                .map(|&x| x / cell.molar_volume)
+                .collect()
+        })
         .collect();
     let partial: Vec<Vec<Expr>> = tube
         .cells
         .iter()
-        .map(|cell| cell.contents.fractions.iter().map(|&x| x * cell.contents.pressure).collect())
+        .map(|cell| {
+            cell.contents
+                .fractions
+                .iter()
+                .map(|&x| x * cell.contents.pressure)
+                .collect()
+        })
         .collect();
     let at = |k: usize| Conditions {
         volume: volume / count as f64,
@@ -186,16 +329,25 @@ fn write(u: &mut Writer) {
             coefficient * tubes * PI * diameter * step * (outside - cell.temperature)
         })
     });
-    gains.iter_mut().zip(&passed).for_each(|(gain, &heat)| gain.heat += heat);
+    gains
+        .iter_mut()
+        .zip(&passed)
+        .for_each(|(gain, &heat)| gain.heat += heat);
     for (k, cell) in tube.cells.iter().enumerate() {
         if let Some(bed) = &bed {
             let gradient = bed.gradient(u, cell, fluid.mass(&feed.flows) / area, is_gas);
-            u.equation(format!("cell{} pressure drop", k + 1), pressures[k] - pressures[k + 1], gradient * step);
+            u.equation(
+                format!("cell{} pressure drop", k + 1),
+                pressures[k] - pressures[k + 1],
+                gradient * step,
+            );
         }
         check_cell(u, cell, is_gas, step * (k as f64 + 0.5));
     }
-    let dispersion =
-        Dispersion { mass: mass.map(|mass| mass * area / step), heat: conductivity.map(|heat| heat * area / step) };
+    let dispersion = Dispersion {
+        mass: mass.map(|mass| mass * area / step),
+        heat: conductivity.map(|heat| heat * area / step),
+    };
     let passing = tube.balance(u, &gains, dispersion);
     u.send("outlet", &passing.outlet);
 
@@ -208,28 +360,55 @@ fn write(u: &mut Writer) {
         };
         u.account_heat(duty);
         u.output(heat::duty(), duty);
-        u.output(conditions::pressure_drop(), feed.pressure - pressures[count]);
+        u.output(
+            conditions::pressure_drop(),
+            feed.pressure - pressures[count],
+        );
     }
     let stay = free * grid::mean(&tube.each(|cell| 1.0 / cell.molar_volume)) / feed.total();
     u.output(
-        var("residence_time", "Residence time", TIME, "The moles held over the moles fed."),
+        var(
+            "residence_time",
+            "Residence time",
+            TIME,
+            "The moles held over the moles fed.",
+        ),
         feed.is_flowing().select(stay, Expr::UNKNOWN),
     );
-    let conversion = var("conversion", "Conversions", NUMBER, "The share of what is fed that does not leave.");
-    u.outputs(conversion, |i| feed.flows[i].select(1.0 - passing.outlet.flows[i] / feed.flows[i], Expr::UNKNOWN));
+    let conversion = var(
+        "conversion",
+        "Conversions",
+        NUMBER,
+        "The share of what is fed that does not leave.",
+    );
+    u.outputs(conversion, |i| {
+        feed.flows[i].select(1.0 - passing.outlet.flows[i] / feed.flows[i], Expr::UNKNOWN)
+    });
     describe(u, (length, room), &passing, &pressures);
 }
 
 fn check_cell(u: &mut Writer, cell: &Cell, is_gas: bool, position: Expr) {
     if u.fluid.is_real() {
-        let astray = (cell.contents.state(u.fluid).get(Output::VAPOUR_FRACTION) - f64::from(is_gas)).abs();
+        let astray =
+            (cell.contents.state(u.fluid).get(Output::VAPOUR_FRACTION) - f64::from(is_gas)).abs();
         let message = format!(
             "its fluid is not all {} at {{}} along it, and it holds one phase",
             if is_gas { "gas" } else { "liquid" }
         );
-        u.check(Severity::Failed, SATURATED - astray, message, (position, LENGTH));
+        u.check(
+            Severity::Failed,
+            SATURATED - astray,
+            message,
+            (position, LENGTH),
+        );
     }
-    let least = cell.contents.fractions.iter().copied().reduce(Expr::min).unwrap_or(Expr::ZERO);
+    let least = cell
+        .contents
+        .fractions
+        .iter()
+        .copied()
+        .reduce(Expr::min)
+        .unwrap_or(Expr::ZERO);
     u.check(
         Severity::Failed,
         least + 1e-6,
@@ -257,7 +436,10 @@ fn describe(u: &mut Writer, (length, room): (Expr, Room), passing: &Passing, pre
     for (name, x) in fluid.names().zip(&passing.fractions) {
         traces.push(Trace::new(
             common::concentrations().of(name),
-            x.iter().zip(&volumes).map(|(&x, &volume)| x / volume).collect(),
+            x.iter()
+                .zip(&volumes)
+                .map(|(&x, &volume)| x / volume)
+                .collect(),
         ));
         traces.push(Trace::new(common::mole_fractions().of(name), x.clone()));
     }

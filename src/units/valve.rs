@@ -24,7 +24,8 @@ pub const TYPE: UnitType = UnitType {
 fn write(u: &mut Writer) {
     let mut material = u.receive("inlet");
     if u.fluid.has_energy() {
-        material.pressure = conditions::ask_pressure(u, material.pressure, &[OUTLET_PRESSURE, PRESSURE_DROP]);
+        material.pressure =
+            conditions::ask_pressure(u, material.pressure, &[OUTLET_PRESSURE, PRESSURE_DROP]);
         u.describe_state(&material);
     }
     u.send("outlet", &material);

@@ -73,7 +73,10 @@ impl<'a> Engine<'a> {
 
     /// Drops all that a panic may have left half done.
     pub fn recover(&mut self) {
-        *self = Self { wanted: self.wanted.clone(), ..Self::new(self.trends) };
+        *self = Self {
+            wanted: self.wanted.clone(),
+            ..Self::new(self.trends)
+        };
     }
 
     /// When to call [`Self::handle`] even if no request comes.
@@ -96,7 +99,8 @@ impl<'a> Engine<'a> {
                     if mode != self.wanted.1 {
                         self.reset();
                     }
-                    (self.wanted, self.pending, self.is_undoing) = ((sheet, mode), true, is_undoing);
+                    (self.wanted, self.pending, self.is_undoing) =
+                        ((sheet, mode), true, is_undoing);
                 }
                 Request::Play => self.motion = Motion::Playing(Instant::now()),
                 Request::Pause => self.motion = Motion::Paused,
@@ -116,14 +120,18 @@ impl<'a> Engine<'a> {
                         trends.earlier = None;
                         (run.bookmark(), trends)
                     }));
-                    self.remembered.drain(..self.remembered.len().saturating_sub(MOST_REMEMBERED));
+                    self.remembered
+                        .drain(..self.remembered.len().saturating_sub(MOST_REMEMBERED));
                 }
                 Request::Return(place) => {
-                    if let Some((Ok(run), trends)) =
-                        self.remembered.get(place).map(|(bookmark, trends)| (Run::resume(bookmark), trends))
+                    if let Some((Ok(run), trends)) = self
+                        .remembered
+                        .get(place)
+                        .map(|(bookmark, trends)| (Run::resume(bookmark), trends))
                     {
                         lock(self.trends).replace(trends.clone());
-                        (self.run, self.steady, self.motion, self.pending) = (Some(run), None, Motion::Paused, true);
+                        (self.run, self.steady, self.motion, self.pending) =
+                            (Some(run), None, Motion::Paused, true);
                     }
                 }
                 Request::Release(path) => {
@@ -167,14 +175,19 @@ impl<'a> Engine<'a> {
         self.held = run.operate(&path, &text).err().into_iter().collect();
         if self.held.is_empty() {
             let mut trends = lock(self.trends);
-            trends.log.add(run.time(), &run.operated().difference_from(&before), run.document());
+            trends.log.add(
+                run.time(),
+                &run.operated().difference_from(&before),
+                run.document(),
+            );
             trends.mark(run.time(), path, text);
             trends.record(run.catalog(), run.time(), &run.sample());
         }
     }
 
     fn reset(&mut self) {
-        (self.run, self.steady, self.held, self.motion, self.pending) = (None, None, Vec::new(), Motion::Paused, true);
+        (self.run, self.steady, self.held, self.motion, self.pending) =
+            (None, None, Vec::new(), Motion::Paused, true);
         lock(self.trends).replace(Trends::default());
     }
 
@@ -186,25 +199,38 @@ impl<'a> Engine<'a> {
             self.held = run.revise(sheet, self.is_undoing).err().unwrap_or_default();
             // An edit of the schedule is no change to the plant.
             before.events.clone_from(&run.operated().events);
-            let (difference, mut trends) = (run.operated().difference_from(&before), lock(self.trends));
+            let (difference, mut trends) =
+                (run.operated().difference_from(&before), lock(self.trends));
             trends.log.add(run.time(), &difference, &document);
             if let Difference::Entries(entries) = difference {
-                entries.into_iter().for_each(|(path, text)| trends.mark(run.time(), path, text.unwrap_or_default()));
+                entries.into_iter().for_each(|(path, text)| {
+                    trends.mark(run.time(), path, text.unwrap_or_default())
+                });
             }
             trends.record(run.catalog(), run.time(), &run.sample());
             return Some(());
         }
-        if self.steady.as_ref().is_some_and(|(solved, _)| sheet.difference_from(solved) == Difference::None) {
+        if self
+            .steady
+            .as_ref()
+            .is_some_and(|(solved, _)| sheet.difference_from(solved) == Difference::None)
+        {
             return Some(());
         }
-        let (cancel, budget) = (self.cancel.clone(), || Budget { cancel: self.cancel.clone(), ..Budget::default() });
+        let (cancel, budget) = (self.cancel.clone(), || Budget {
+            cancel: self.cancel.clone(),
+            ..Budget::default()
+        });
         let work = || {
-            let solver = self.solver.get_or_insert_with(|| Solver::new(sheet.clone()));
+            let solver = self
+                .solver
+                .get_or_insert_with(|| Solver::new(sheet.clone()));
             solver.update(sheet.clone());
             if mode == Mode::Dynamics {
                 return Run::start(solver, &mut budget());
             }
-            self.is_slow.then(|| solver.preview(&mut budget()).map(show));
+            self.is_slow
+                .then(|| solver.preview(&mut budget()).map(show));
             let start = Instant::now();
             let solution = solver.solve(&mut budget());
             self.is_slow = start.elapsed() > SLOW || self.is_slow && self.cancel.is_cancelled();
@@ -231,7 +257,9 @@ impl<'a> Engine<'a> {
 
     fn advance(&mut self) {
         let now = Instant::now();
-        let Some(run) = self.run.as_mut().filter(|_| self.held.is_empty()) else { return self.motion = Motion::Paused };
+        let Some(run) = self.run.as_mut().filter(|_| self.held.is_empty()) else {
+            return self.motion = Motion::Paused;
+        };
         let end = match &mut self.motion {
             Motion::Paused => return,
             Motion::Playing(last) => {
@@ -243,12 +271,18 @@ impl<'a> Engine<'a> {
         while run.time() < end && self.held.is_empty() && now.elapsed() < TICK {
             // The trends need points between the integrator's longest steps.
             let near = run.time() + end / LEAST_SAMPLES;
-            self.held.extend(run.step_towards(if near * (1.0 + 1e-6) < end { near } else { end }).err());
-            run.happened.drain(..).for_each(|(time, event)| lock(self.trends).mark(time, event.set, event.to));
+            self.held.extend(
+                run.step_towards(if near * (1.0 + 1e-6) < end { near } else { end })
+                    .err(),
+            );
+            run.happened
+                .drain(..)
+                .for_each(|(time, event)| lock(self.trends).mark(time, event.set, event.to));
             let sample = run.sample();
             lock(self.trends).record(run.catalog(), run.time(), &sample);
         }
-        if !self.held.is_empty() || !matches!(self.motion, Motion::Playing(_)) && run.time() >= end {
+        if !self.held.is_empty() || !matches!(self.motion, Motion::Playing(_)) && run.time() >= end
+        {
             self.motion = Motion::Paused;
         }
     }
@@ -264,12 +298,24 @@ mod tests {
         let mut engine = Engine::new(&trends);
         // Nothing in it is iterated on or flashed, so a second solve runs to its end.
         let sheet = |id| Arc::new(crate::project::examples::sheet(id));
-        let request = |cancel| vec![(Request::Solve(sheet("brine-mixer"), Mode::SteadyState), cancel)];
+        let request = |cancel| {
+            vec![(
+                Request::Solve(sheet("brine-mixer"), Mode::SteadyState),
+                cancel,
+            )]
+        };
         engine.handle(request(Cancel::default()), &drop).unwrap();
         let cancelled = Cancel::default();
         cancelled.cancel();
         engine.steady = None;
         assert!(engine.handle(request(cancelled), &drop).is_none() && engine.steady.is_none());
-        assert_eq!(engine.handle(request(Cancel::default()), &drop).unwrap().solution.status(), Status::Solved);
+        assert_eq!(
+            engine
+                .handle(request(Cancel::default()), &drop)
+                .unwrap()
+                .solution
+                .status(),
+            Status::Solved
+        );
     }
 }

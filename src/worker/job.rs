@@ -13,11 +13,19 @@ pub struct Job<T> {
 
 impl<T: Default + Send + Sync + 'static> Job<T> {
     /// `wake` is called when it is done. After a panic the result is the default one.
-    pub fn spawn(work: impl FnOnce(&Cancel) -> T + Send + 'static, wake: impl FnOnce() + Send + 'static) -> Self {
-        let job = Self { result: Arc::default(), cancel: Cancel::default() };
+    pub fn spawn(
+        work: impl FnOnce(&Cancel) -> T + Send + 'static,
+        wake: impl FnOnce() + Send + 'static,
+    ) -> Self {
+        let job = Self {
+            result: Arc::default(),
+            cancel: Cancel::default(),
+        };
         let (result, cancel) = (job.result.clone(), job.cancel.clone());
         std::thread::spawn(move || {
-            result.get_or_init(|| catch_unwind(AssertUnwindSafe(|| work(&cancel))).unwrap_or_default());
+            result.get_or_init(|| {
+                catch_unwind(AssertUnwindSafe(|| work(&cancel))).unwrap_or_default()
+            });
             wake();
         });
         job

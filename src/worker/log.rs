@@ -28,14 +28,21 @@ impl Log {
         };
         // An option comes first, since it decides which values are inputs.
         let context = crate::flowsheet::Context::new(document.clone().into());
-        let (options, values): (Vec<_>, Vec<_>) = entries.iter().partition(|(path, _)| context.is_option(path));
+        let (options, values): (Vec<_>, Vec<_>) = entries
+            .iter()
+            .partition(|(path, _)| context.is_option(path));
         self.has_gap |= options.is_empty() && values.iter().any(|(_, text)| text.is_none());
         for (path, after) in options.into_iter().chain(values).cloned() {
             let is_full = self.changes.len() == MOST_CHANGES;
             match self.changes.last_mut() {
                 Some(last) if last.time == time && last.path == path => last.after = after,
                 _ if is_full => self.has_gap = true,
-                _ => self.changes.push(Change { time, before: document.entry(&path), path, after }),
+                _ => self.changes.push(Change {
+                    time,
+                    before: document.entry(&path),
+                    path,
+                    after,
+                }),
             }
         }
     }
@@ -46,9 +53,16 @@ impl Log {
 
     /// Takes the changes back, and schedules them as events. Returns whether that is all that was done.
     pub fn schedule(&self, sheet: &mut Flowsheet) -> bool {
-        self.changes.iter().rev().for_each(|change| sheet.restore(&change.path, change.before.as_deref()));
+        self.changes
+            .iter()
+            .rev()
+            .for_each(|change| sheet.restore(&change.path, change.before.as_deref()));
         let event = |change: &Change| {
-            Some(Event { when: format!("{} s", change.time), set: change.path.clone(), to: change.after.clone()? })
+            Some(Event {
+                when: format!("{} s", change.time),
+                set: change.path.clone(),
+                to: change.after.clone()?,
+            })
         };
         sheet.events.extend(self.changes.iter().filter_map(event));
         !self.has_gap

@@ -60,7 +60,10 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn overridden(&self, path: &str) -> Option<&Option<String>> {
-        self.overrides.iter().find(|known| known.0 == path).map(|known| &known.1)
+        self.overrides
+            .iter()
+            .find(|known| known.0 == path)
+            .map(|known| &known.1)
     }
 }
 
@@ -93,12 +96,17 @@ impl Worker {
         let shared = Arc::<Shared>::default();
         let theirs = shared.clone();
         std::thread::spawn(move || serve(&receiver, &theirs, &wake));
-        Self { requests, shared, generation: 0, cancel: Cancel::default() }
+        Self {
+            requests,
+            shared,
+            generation: 0,
+            cancel: Cancel::default(),
+        }
     }
 
     pub fn send(&mut self, request: Request) {
-        let superseded =
-            matches!(request, Request::Solve(..) | Request::Restore(..)).then(|| std::mem::take(&mut self.cancel));
+        let superseded = matches!(request, Request::Solve(..) | Request::Restore(..))
+            .then(|| std::mem::take(&mut self.cancel));
         self.generation += 1;
         // The thread outlives every panic, so the channel is open for as long as this end is.
         self.requests.send((request, self.cancel.clone())).ok();
@@ -136,23 +144,40 @@ fn serve(requests: &Receiver<Message>, shared: &Shared, wake: &dyn Fn()) {
             Some(due) => requests.recv_timeout(due.saturating_duration_since(Instant::now())),
             None => requests.recv().map_err(RecvTimeoutError::from),
         };
-        if first.as_ref().is_err_and(|error| *error == RecvTimeoutError::Disconnected) {
+        if first
+            .as_ref()
+            .is_err_and(|error| *error == RecvTimeoutError::Disconnected)
+        {
             return;
         }
         let batch: Vec<Message> = first.into_iter().chain(requests.try_iter()).collect();
         generation += batch.len() as u64;
-        let snapshot = catch_unwind(AssertUnwindSafe(|| engine.handle(batch, &show))).unwrap_or_else(|panic| {
-            let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            let message = format!(
-                "The solver met a fault in Tieline itself ({}). Your flowsheet is unharmed",
-                cause.unwrap_or("no details")
-            );
-            engine.recover();
-            let solution = Solution::of_problems(vec![Problem::new(Severity::Failed, Subject::Project, message)]);
-            Some(Snapshot { solution: Arc::new(solution), ..Snapshot::default() })
-        });
+        let snapshot = catch_unwind(AssertUnwindSafe(|| engine.handle(batch, &show)))
+            .unwrap_or_else(|panic| {
+                let cause = panic
+                    .downcast_ref::<String>()
+                    .map(String::as_str)
+                    .or(panic.downcast_ref::<&str>().copied());
+                let message = format!(
+                    "The solver met a fault in Tieline itself ({}). Your flowsheet is unharmed",
+                    cause.unwrap_or("no details")
+                );
+                engine.recover();
+                let solution = Solution::of_problems(vec![Problem::new(
+                    Severity::Failed,
+                    Subject::Project,
+                    message,
+                )]);
+                Some(Snapshot {
+                    solution: Arc::new(solution),
+                    ..Snapshot::default()
+                })
+            });
         if let Some(snapshot) = snapshot {
-            *lock(&shared.snapshot) = Snapshot { generation, ..snapshot };
+            *lock(&shared.snapshot) = Snapshot {
+                generation,
+                ..snapshot
+            };
             wake();
         }
     }
@@ -164,8 +189,13 @@ mod tests {
     use crate::project::examples;
     use crate::solve::Status;
 
-    fn ask(requests: impl IntoIterator<Item = Request>, (worker, woken): &mut (Worker, Receiver<()>)) -> Snapshot {
-        requests.into_iter().for_each(|request| worker.send(request));
+    fn ask(
+        requests: impl IntoIterator<Item = Request>,
+        (worker, woken): &mut (Worker, Receiver<()>),
+    ) -> Snapshot {
+        requests
+            .into_iter()
+            .for_each(|request| worker.send(request));
         while !worker.is_current(&worker.snapshot()) {
             woken.recv().unwrap();
         }
@@ -185,18 +215,35 @@ mod tests {
 
     #[test]
     fn a_burst_of_edits_ends_on_the_newest() {
-        let burst = (1..=50)
-            .map(|percent| with("tight-recycle", "recycle_fraction", &format!("{percent} %"), Mode::SteadyState));
+        let burst = (1..=50).map(|percent| {
+            with(
+                "tight-recycle",
+                "recycle_fraction",
+                &format!("{percent} %"),
+                Mode::SteadyState,
+            )
+        });
         let solution = ask(burst.collect::<Vec<_>>(), &mut worker()).solution;
-        assert!((solution.value("S3.F").unwrap() / solution.value("S1.F").unwrap() - 1.0).abs() < 1e-12);
+        assert!(
+            (solution.value("S3.F").unwrap() / solution.value("S1.F").unwrap() - 1.0).abs() < 1e-12
+        );
     }
 
     #[test]
     fn a_panic_becomes_a_problem_and_the_next_edit_is_solved() {
         let worker = &mut worker();
-        assert!(ask([Request::Panic], worker).solution.problems[0].message.contains("on purpose"));
+        assert!(
+            ask([Request::Panic], worker).solution.problems[0]
+                .message
+                .contains("on purpose")
+        );
         assert_eq!(
-            ask([with("ammonia-loop", "purge", "0.1", Mode::SteadyState)], worker).solution.status(),
+            ask(
+                [with("ammonia-loop", "purge", "0.1", Mode::SteadyState)],
+                worker
+            )
+            .solution
+            .status(),
             Status::Solved
         );
     }
@@ -207,8 +254,14 @@ mod tests {
         let volume = |value| with("cstr-control", "R-101.volume", value, Mode::Dynamics);
         assert_eq!(ask([volume("10"), Request::Step], worker).time, Some(600.0));
         let held = ask([volume("12"), Request::Step], worker);
-        assert_eq!((held.time, held.solution.status()), (Some(600.0), Status::Failed));
+        assert_eq!(
+            (held.time, held.solution.status()),
+            (Some(600.0), Status::Failed)
+        );
         let resumed = ask([volume("10"), Request::Step], worker);
-        assert_eq!((resumed.time, resumed.solution.status()), (Some(1200.0), Status::Solved));
+        assert_eq!(
+            (resumed.time, resumed.solution.status()),
+            (Some(1200.0), Status::Solved)
+        );
     }
 }

@@ -18,12 +18,21 @@ struct Outcome {
 
 impl Outcome {
     fn json(&self) -> serde_json::Value {
-        serde_json::from_str(&self.output).unwrap_or_else(|_| panic!("not JSON: {}\n{}", self.output, self.errors))
+        serde_json::from_str(&self.output)
+            .unwrap_or_else(|_| panic!("not JSON: {}\n{}", self.output, self.errors))
     }
 }
 
 fn tieline<S: AsRef<std::ffi::OsStr>>(arguments: impl IntoIterator<Item = S>) -> Outcome {
-    let done = Command::new(env!("CARGO_BIN_EXE_tieline")).args(arguments).env_remove("DISPLAY").output().unwrap();
+    let done = Command::new(env!("CARGO_BIN_EXE_tieline"))
+        .args(arguments)
+        .env_remove("DISPLAY")
+        .output()
+        .unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Outcome { status: done.status.code().unwrap(), output: text(done.stdout), errors: text(done.stderr) }
+    Outcome {
+        status: done.status.code().unwrap(),
+        output: text(done.stdout),
+        errors: text(done.stderr),
+    }
 }

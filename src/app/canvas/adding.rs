@@ -32,9 +32,19 @@ impl Site {
 
     /// In the selected stream; at the selected unit's next free port; or else near `at`.
     pub fn of_selection(editor: &Editor, at: Pos2) -> Self {
-        let [name] = editor.selected_items() else { return Self::Near(at) };
-        let ports = || editor.layout.ports.iter().filter(|spot| spot.unit == *name && !spot.port.auxiliary);
-        let outlet = ports().filter(|spot| spot.port.direction == Direction::Out).min_by_key(|spot| !spot.needed);
+        let [name] = editor.selected_items() else {
+            return Self::Near(at);
+        };
+        let ports = || {
+            editor
+                .layout
+                .ports
+                .iter()
+                .filter(|spot| spot.unit == *name && !spot.port.auxiliary)
+        };
+        let outlet = ports()
+            .filter(|spot| spot.port.direction == Direction::Out)
+            .min_by_key(|spot| !spot.needed);
         match (editor.layout.stream(name), outlet) {
             (Some(route), _) => Self::In(name.clone(), route.label.center()),
             (_, Some(spot)) => Self::After(spot.clone(), None),
@@ -63,7 +73,9 @@ pub fn add(editor: &mut Editor, kind: &'static UnitType, site: &Site) {
     let layout = editor.layout.clone();
     let added = editor.apply(|sheet| match site {
         Site::At(at) => sheet.add_unit(kind, snap(*at).into()),
-        Site::After(spot, at) if site.suits(kind) => placing::append(sheet, &layout, kind, spot, *at),
+        Site::After(spot, at) if site.suits(kind) => {
+            placing::append(sheet, &layout, kind, spot, *at)
+        }
         Site::In(stream, at) if site.suits(kind) => {
             let name = sheet.add_unit(kind, snap(*at).into())?;
             placing::splice(sheet, &layout, &name, stream, *at).map(|()| name)
@@ -76,13 +88,23 @@ pub fn add(editor: &mut Editor, kind: &'static UnitType, site: &Site) {
             } else {
                 Vec2::DOWN
             };
-            sheet.add_unit(kind, placing::clear_place(&layout, kind, site.point(), way).into())
+            sheet.add_unit(
+                kind,
+                placing::clear_place(&layout, kind, site.point(), way).into(),
+            )
         }
     });
     if let Some(name) = added {
         editor.go_to(&name, None);
-        let area = editor.layout.unit(&name).map(|unit| unit.bounds | unit.label);
-        editor.camera.iter_mut().zip(area).for_each(|(camera, area)| camera.reveal(area));
+        let area = editor
+            .layout
+            .unit(&name)
+            .map(|unit| unit.bounds | unit.label);
+        editor
+            .camera
+            .iter_mut()
+            .zip(area)
+            .for_each(|(camera, area)| camera.reveal(area));
     }
 }
 
@@ -95,23 +117,34 @@ pub struct Question {
 
 impl Question {
     pub fn new(site: Site, query: String) -> Self {
-        Self { site, query, is_new: true }
+        Self {
+            site,
+            query,
+            is_new: true,
+        }
     }
 
     /// The best first: by the start of its name, by its name or type, and then by what it does.
     fn found(&self) -> Vec<&'static UnitType> {
         let wanted = self.query.trim().to_lowercase();
         let rank = |kind: &UnitType| {
-            let [label, key, summary] = [kind.label, &kind.key.replace('_', " "), kind.summary].map(str::to_lowercase);
+            let [label, key, summary] =
+                [kind.label, &kind.key.replace('_', " "), kind.summary].map(str::to_lowercase);
             let tests = [
                 label.starts_with(&wanted),
                 label.contains(&wanted) || key.contains(&wanted),
                 summary.contains(&wanted),
             ];
             let is_offered = self.site.suits(kind) || !wanted.is_empty();
-            Some((tests.iter().position(|&passes| passes && is_offered)?, !self.site.suits(kind)))
+            Some((
+                tests.iter().position(|&passes| passes && is_offered)?,
+                !self.site.suits(kind),
+            ))
         };
-        let mut found: Vec<_> = units::ALL.iter().filter_map(|&kind| Some((rank(kind)?, kind))).collect();
+        let mut found: Vec<_> = units::ALL
+            .iter()
+            .filter_map(|&kind| Some((rank(kind)?, kind)))
+            .collect();
         found.sort_by_key(|it| it.0);
         found.into_iter().map(|it| it.1).take(MOST_LISTED).collect()
     }
@@ -120,23 +153,36 @@ impl Question {
     pub fn is_over(&mut self, ui: &Ui, editor: &mut Editor, place: impl Fn(Pos2) -> Pos2) -> bool {
         let (mut is_open, id) = (true, Id::unique("new unit"));
         let corner = place(self.site.point()) + Vec2::splat(2.0 * size::GAP);
-        let popup = Popup::new(id.with("popup"), ui.ctx().clone(), corner, ui.layer_id()).open_bool(&mut is_open);
+        let popup = Popup::new(id.with("popup"), ui.ctx().clone(), corner, ui.layer_id())
+            .open_bool(&mut is_open);
         if std::mem::take(&mut self.is_new) {
             widgets::cursor_to_end(ui.ctx(), id, &self.query);
         }
-        let shown = popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside).width(size::SEARCH).show(|ui| {
-            ui.memory_mut(|memory| memory.request_focus(id));
-            let hint = match &self.site {
-                Site::After(spot, _) => format!("Add a unit at the {} of {}", spot.port.name, spot.unit),
-                Site::In(stream, _) => format!("Add a unit in {stream}"),
-                _ => "Add a unit".to_owned(),
-            };
-            let field =
-                ui.add(TextEdit::singleline(&mut self.query).id(id).hint_text(&hint).desired_width(size::SEARCH));
-            let found = self.found();
-            let items: Vec<_> = found.iter().map(|kind| (kind.label.to_owned(), kind.group.to_owned())).collect();
-            widgets::pick_list(ui, &field.accessible_name("New unit"), &items).map(|k| found[k])
-        });
+        let shown = popup
+            .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
+            .width(size::SEARCH)
+            .show(|ui| {
+                ui.memory_mut(|memory| memory.request_focus(id));
+                let hint = match &self.site {
+                    Site::After(spot, _) => {
+                        format!("Add a unit at the {} of {}", spot.port.name, spot.unit)
+                    }
+                    Site::In(stream, _) => format!("Add a unit in {stream}"),
+                    _ => "Add a unit".to_owned(),
+                };
+                let field = ui.add(
+                    TextEdit::singleline(&mut self.query)
+                        .id(id)
+                        .hint_text(&hint)
+                        .desired_width(size::SEARCH),
+                );
+                let found = self.found();
+                let items: Vec<_> = found
+                    .iter()
+                    .map(|kind| (kind.label.to_owned(), kind.group.to_owned()))
+                    .collect();
+                widgets::pick_list(ui, &field.accessible_name("New unit"), &items).map(|k| found[k])
+            });
         let kind = shown.and_then(|shown| shown.inner);
         kind.inspect(|kind| add(editor, kind, &self.site)).is_some() || !is_open
     }

@@ -25,9 +25,21 @@ impl Camera {
         if let Some(old) = old.filter(|old| !old.is_fitted || old.room == room) {
             return Self { room, ..old };
         }
-        let Some(drawing) = drawing() else { return Self { centre: Pos2::ZERO, zoom: 1.0, room, is_fitted: false } };
+        let Some(drawing) = drawing() else {
+            return Self {
+                centre: Pos2::ZERO,
+                zoom: 1.0,
+                room,
+                is_fitted: false,
+            };
+        };
         let zoom = (canvas.shrink(size::FIT_MARGIN).size() / drawing.size()).min_elem();
-        Self { centre: drawing.center(), zoom: zoom.max(*ZOOM.start()).min(LARGEST_FIT), room, is_fitted: true }
+        Self {
+            centre: drawing.center(),
+            zoom: zoom.max(*ZOOM.start()).min(LARGEST_FIT),
+            room,
+            is_fitted: true,
+        }
     }
 
     pub fn hold(&mut self) {
@@ -40,7 +52,8 @@ impl Camera {
 
     /// Pans as little as brings an area into view.
     pub fn reveal(&mut self, area: Rect) {
-        let slack = ((self.room - Vec2::splat(2.0 * size::FIT_MARGIN)) / self.zoom - area.size()).max(Vec2::ZERO);
+        let slack = ((self.room - Vec2::splat(2.0 * size::FIT_MARGIN)) / self.zoom - area.size())
+            .max(Vec2::ZERO);
         self.look_at(Rect::from_center_size(area.center(), slack).clamp(self.centre));
     }
 
@@ -66,6 +79,9 @@ impl Camera {
 
     /// From the drawing to the screen.
     pub fn transform(self, canvas: Rect) -> TSTransform {
-        TSTransform::new((canvas.center() - self.centre * self.zoom).round(), self.zoom)
+        TSTransform::new(
+            (canvas.center() - self.centre * self.zoom).round(),
+            self.zoom,
+        )
     }
 }

@@ -42,19 +42,38 @@ impl Drag {
             (_, Some(name)) if !editor.selected_items().contains(name) => editor.select(name),
             _ => {}
         }
-        let (origin, layout, (units, notes)) =
-            (editor.context.sheet.clone(), editor.layout.clone(), editor.selected_parts());
+        let (origin, layout, (units, notes)) = (
+            editor.context.sheet.clone(),
+            editor.layout.clone(),
+            editor.selected_parts(),
+        );
         let handle = match &hit {
             Hit::Unit(_) | Hit::Note(_) => {
-                let guides = Guides::new(&origin, &layout, &units, hit.item().map(String::as_str), view);
+                let guides = Guides::new(
+                    &origin,
+                    &layout,
+                    &units,
+                    hit.item().map(String::as_str),
+                    view,
+                );
                 Handle::Parts(units, notes, guides)
             }
-            Hit::Stream(name) => Handle::Segment(name.clone(), course::nearest(&layout.stream(name)?.points, at).0),
+            Hit::Stream(name) => Handle::Segment(
+                name.clone(),
+                course::nearest(&layout.stream(name)?.points, at).0,
+            ),
             Hit::Readout(k, _) => Handle::Readout(*k),
             Hit::Corner(k) => Handle::Corner(*k),
             _ => return None,
         };
-        Some(Self { handle, grabbed: at, last: (origin.clone(), at), origin, layout, guides: Vec::new() })
+        Some(Self {
+            handle,
+            grabbed: at,
+            last: (origin.clone(), at),
+            origin,
+            layout,
+            guides: Vec::new(),
+        })
     }
 
     /// Whether nothing else has changed the document since the last step.
@@ -73,7 +92,11 @@ impl Drag {
         if at == self.last.1 {
             return;
         }
-        let (mut sheet, layout, by) = (Flowsheet::clone(&self.origin), &self.layout, at - self.grabbed);
+        let (mut sheet, layout, by) = (
+            Flowsheet::clone(&self.origin),
+            &self.layout,
+            at - self.grabbed,
+        );
         let mut splice = None;
         match &self.handle {
             Handle::Parts(units, notes, guides) => {
@@ -84,17 +107,34 @@ impl Drag {
                 let is_loose = |name: &&String| {
                     sheet.unit(name).is_some_and(|unit| {
                         unit.kind.through().is_some()
-                            && unit.kind.ports.iter().all(|it| sheet.streams_at(name, it.name).is_empty())
+                            && unit
+                                .kind
+                                .ports
+                                .iter()
+                                .all(|it| sheet.streams_at(name, it.name).is_empty())
                     })
                 };
-                splice =
-                    units.first().filter(is_loose).filter(|_| units.len() == 1).zip(hit::stream_at(layout, at, reach));
+                splice = units
+                    .first()
+                    .filter(is_loose)
+                    .filter(|_| units.len() == 1)
+                    .zip(hit::stream_at(layout, at, reach));
             }
             Handle::Segment(name, k) => {
-                let Some(route) = layout.stream(name) else { return };
-                let Some(line) = course::bent(&route.points, *k, route.points[*k] + by) else { return };
+                let Some(route) = layout.stream(name) else {
+                    return;
+                };
+                let Some(line) = course::bent(&route.points, *k, route.points[*k] + by) else {
+                    return;
+                };
                 let by_hand = route.by_hand || line != route.points;
-                sheet.set_course(name, Course { points: line.iter().map(Into::into).collect(), by_hand });
+                sheet.set_course(
+                    name,
+                    Course {
+                        points: line.iter().map(Into::into).collect(),
+                        by_hand,
+                    },
+                );
             }
             Handle::Readout(k) => {
                 let readout = &mut sheet.sketch.readouts[*k];
@@ -103,12 +143,18 @@ impl Drag {
             }
             Handle::Corner(k) => {
                 let note = &mut sheet.sketch.notes[*k];
-                note.frame = Some((snap(at) - Pos2::from(note.at)).max(Vec2::splat(LEAST_FRAME)).into());
+                note.frame = Some(
+                    (snap(at) - Pos2::from(note.at))
+                        .max(Vec2::splat(LEAST_FRAME))
+                        .into(),
+                );
             }
         }
         editor.drag(|present| {
             *present = sheet;
-            splice.map_or(Ok(()), |(unit, route)| placing::splice(present, layout, unit, &route.name, at))
+            splice.map_or(Ok(()), |(unit, route)| {
+                placing::splice(present, layout, unit, &route.name, at)
+            })
         });
         self.last = (editor.context.sheet.clone(), at);
     }

@@ -11,16 +11,39 @@ const LEAST_RATIO: f32 = 1.3;
 
 /// `seen` is the part of the drawing that fills `canvas`.
 pub fn show(ui: &Ui, editor: &mut Editor, canvas: Rect, seen: Rect) {
-    let is_large =
-        |drawing: &Rect| (drawing.size() / seen.size()).max_elem() > LEAST_RATIO || !seen.intersects(*drawing);
+    let is_large = |drawing: &Rect| {
+        (drawing.size() / seen.size()).max_elem() > LEAST_RATIO || !seen.intersects(*drawing)
+    };
     let has_room = (canvas.size() / size::MINIMAP).min_elem() > 2.0;
-    let Some(drawing) = editor.layout.bounds().filter(is_large).filter(|_| has_room) else { return };
-    let area = Rect::from_min_size(canvas.max - size::MINIMAP - Vec2::splat(size::GAP), size::MINIMAP);
-    let (view, painter) = (widgets::fitting(drawing, area.shrink(size::GAP), 1.0), ui.painter_at(area));
-    painter.rect(area, size::RADIUS, colours().panel, theme::hairline(colours().border), StrokeKind::Inside);
+    let Some(drawing) = editor.layout.bounds().filter(is_large).filter(|_| has_room) else {
+        return;
+    };
+    let area = Rect::from_min_size(
+        canvas.max - size::MINIMAP - Vec2::splat(size::GAP),
+        size::MINIMAP,
+    );
+    let (view, painter) = (
+        widgets::fitting(drawing, area.shrink(size::GAP), 1.0),
+        ui.painter_at(area),
+    );
+    painter.rect(
+        area,
+        size::RADIUS,
+        colours().panel,
+        theme::hairline(colours().border),
+        StrokeKind::Inside,
+    );
     let mut mesh = egui::Mesh::default();
-    for piece in editor.layout.streams.iter().flat_map(|stream| stream.points.windows(2)) {
-        mesh.add_colored_rect((view * Rect::from_points(piece)).expand(0.4), colours().faint);
+    for piece in editor
+        .layout
+        .streams
+        .iter()
+        .flat_map(|stream| stream.points.windows(2))
+    {
+        mesh.add_colored_rect(
+            (view * Rect::from_points(piece)).expand(0.4),
+            colours().faint,
+        );
     }
     editor
         .layout

@@ -10,7 +10,9 @@ mod paint;
 mod wiring;
 
 use egui::emath::TSTransform;
-use egui::{CursorIcon, Key, PointerButton, Pos2, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo};
+use egui::{
+    CursorIcon, Key, PointerButton, Pos2, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo,
+};
 
 pub use camera::Camera;
 
@@ -49,7 +51,10 @@ impl Gesture {
     /// Where a stream that is being drawn starts, and where it may end.
     fn loose_end(&self) -> Option<(Pos2, Wanted)> {
         match self {
-            Self::Connect(start) => Some((start.at, Wanted(start.port.direction.opposite(), start.unit.clone()))),
+            Self::Connect(start) => Some((
+                start.at,
+                Wanted(start.port.direction.opposite(), start.unit.clone()),
+            )),
             Self::Reconnect(_, fixed, wanted) => Some((*fixed, wanted.clone())),
             _ => None,
         }
@@ -72,49 +77,89 @@ pub struct Canvas {
 impl Canvas {
     /// Where a command puts what it adds.
     pub fn aim(&self, editor: &Editor) -> Pos2 {
-        self.pointed.or(editor.camera.map(|camera| camera.centre)).unwrap_or_default()
+        self.pointed
+            .or(editor.camera.map(|camera| camera.centre))
+            .unwrap_or_default()
     }
 
     pub fn ask_for_unit(&mut self, editor: &Editor, typed: String) {
-        self.adding = Some(adding::Question::new(Site::of_selection(editor, self.aim(editor)), typed));
+        self.adding = Some(adding::Question::new(
+            Site::of_selection(editor, self.aim(editor)),
+            typed,
+        ));
     }
 
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor, commands: &mut Vec<Command>) {
-        let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
+        let (rect, response) =
+            ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Canvas"));
         let view = self.look(ui, editor, &response);
         let (seen, reach) = (view.inverse() * rect, size::REACH / view.scaling.min(1.0));
-        let pointer = ui.input(|input| input.pointer.latest_pos()).map(|pointer| view.inverse() * pointer);
-        let hovered = pointer.filter(|_| response.hovered()).map_or(Hit::Nothing, |at| Hit::at(editor, at, reach));
-        if response.hovered() || !response.context_menu_opened() && ui.input(|input| input.pointer.is_moving()) {
+        let pointer = ui
+            .input(|input| input.pointer.latest_pos())
+            .map(|pointer| view.inverse() * pointer);
+        let hovered = pointer
+            .filter(|_| response.hovered())
+            .map_or(Hit::Nothing, |at| Hit::at(editor, at, reach));
+        if response.hovered()
+            || !response.context_menu_opened() && ui.input(|input| input.pointer.is_moving())
+        {
             self.pointed = pointer.filter(|_| response.hovered());
         }
-        editor.tabs.cells.take_if(|_| response.is_pointer_button_down_on() || response.clicked());
+        editor
+            .tabs
+            .cells
+            .take_if(|_| response.is_pointer_button_down_on() || response.clicked());
 
-        self.adding.take_if(|question| question.is_over(ui, editor, |point| view * point));
+        self.adding
+            .take_if(|question| question.is_over(ui, editor, |point| view * point));
         self.wiring.take_if(|question| question.is_over(ui, editor));
-        if let Some(origin) = ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started()) {
-            self.gesture = begin(ui, editor, &response, view.inverse() * origin, (seen, reach)).unwrap_or_default();
+        if let Some(origin) = ui
+            .input(|input| input.pointer.press_origin())
+            .filter(|_| response.drag_started())
+        {
+            self.gesture = begin(
+                ui,
+                editor,
+                &response,
+                view.inverse() * origin,
+                (seen, reach),
+            )
+            .unwrap_or_default();
         }
         self.follow_gesture(ui, editor, &response, pointer, (view, reach));
         self.take_clicks(ui, editor, &response, &hovered);
         self.take_keys(ui, editor);
-        if let (Some(kind), Some(at)) = (response.dnd_release_payload::<&'static UnitType>(), pointer) {
+        if let (Some(kind), Some(at)) =
+            (response.dnd_release_payload::<&'static UnitType>(), pointer)
+        {
             adding::add(editor, *kind, &Site::of_drop(editor, *kind, at, reach));
         }
         response.context_menu(|ui| Command::menu(ui, &offered(editor), editor, commands));
-        self.cursor(editor, &hovered, pointer).inspect(|&icon| ui.ctx().set_cursor_icon(icon));
+        self.cursor(editor, &hovered, pointer)
+            .inspect(|&icon| ui.ctx().set_cursor_icon(icon));
 
-        let dropping = response.dnd_hover_payload::<&'static UnitType>().zip(pointer);
-        let hovered = match dropping.as_ref().map(|(kind, at)| Site::of_drop(editor, kind, *at, reach)) {
+        let dropping = response
+            .dnd_hover_payload::<&'static UnitType>()
+            .zip(pointer);
+        let hovered = match dropping
+            .as_ref()
+            .map(|(kind, at)| Site::of_drop(editor, kind, *at, reach))
+        {
             Some(Site::In(stream, _)) => Hit::Stream(stream),
             _ => hovered,
         };
-        let scene = paint::Scene { painter: ui.painter_at(rect), view, editor };
+        let scene = paint::Scene {
+            painter: ui.painter_at(rect),
+            view,
+            editor,
+        };
         scene.drawing(&hovered);
         scene.handles(&hovered, &self.gesture, pointer, reach);
         dropping.inspect(|(kind, at)| scene.ghost(kind, *at));
-        if let Some(Site::After(spot, Some(at))) = self.adding.as_ref().map(|question| &question.site) {
+        if let Some(Site::After(spot, Some(at))) =
+            self.adding.as_ref().map(|question| &question.site)
+        {
             scene.thread([spot.at, *at]);
         }
         describe(ui, editor, view, seen);
@@ -124,15 +169,25 @@ impl Canvas {
     /// Pans and zooms.
     fn look(&self, ui: &Ui, editor: &mut Editor, response: &Response) -> TSTransform {
         let rect = response.rect;
-        let camera = editor.camera.insert(Camera::follow(editor.camera, || editor.layout.bounds(), rect));
+        let camera = editor.camera.insert(Camera::follow(
+            editor.camera,
+            || editor.layout.bounds(),
+            rect,
+        ));
         if let Some(pointer) = response.hover_pos() {
-            let (pinch, wheel) = ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
+            let (pinch, wheel) =
+                ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
             if pinch != 1.0 || wheel != Vec2::ZERO {
-                camera.zoom_by(pinch * (wheel.y * WHEEL_ZOOM).exp(), camera.transform(rect).inverse() * pointer);
+                camera.zoom_by(
+                    pinch * (wheel.y * WHEEL_ZOOM).exp(),
+                    camera.transform(rect).inverse() * pointer,
+                );
                 camera.centre.x -= wheel.x / camera.zoom;
             }
         }
-        if let (Gesture::Pan(grabbed), Some(pointer)) = (&self.gesture, response.interact_pointer_pos()) {
+        if let (Gesture::Pan(grabbed), Some(pointer)) =
+            (&self.gesture, response.interact_pointer_pos())
+        {
             camera.look_at(*grabbed - (pointer - rect.center()) / camera.zoom);
         }
         camera.transform(rect)
@@ -146,7 +201,10 @@ impl Canvas {
         at: Option<Pos2>,
         (view, reach): (TSTransform, f32),
     ) {
-        let (is_cancelled, is_dropped) = (ui.input(|input| input.key_pressed(Key::Escape)), response.drag_stopped());
+        let (is_cancelled, is_dropped) = (
+            ui.input(|input| input.key_pressed(Key::Escape)),
+            response.drag_stopped(),
+        );
         let loose_end = self.gesture.loose_end();
         match (&mut self.gesture, at) {
             (Gesture::Edit(drag), _) if !drag.is_live(editor) => self.gesture = Gesture::None,
@@ -155,13 +213,25 @@ impl Canvas {
             (Gesture::Edit(drag), Some(at)) => drag.follow(editor, at, reach),
             (Gesture::Select(from, kept), Some(at)) => {
                 let area = Rect::from_two_pos(*from, at);
-                let inside =
-                    editor.layout.units.iter().filter(|it| area.intersects(it.bounds) && !kept.contains(&it.name));
-                editor.selection = Selection::of(kept.iter().chain(inside.map(|unit| &unit.name)).cloned().collect());
+                let inside = editor
+                    .layout
+                    .units
+                    .iter()
+                    .filter(|it| area.intersects(it.bounds) && !kept.contains(&it.name));
+                editor.selection = Selection::of(
+                    kept.iter()
+                        .chain(inside.map(|unit| &unit.name))
+                        .cloned()
+                        .collect(),
+                );
             }
             (Gesture::Wire(spot), Some(at)) if is_dropped => {
-                let target = Hit::at(editor, at, reach).item().filter(|&name| *name != spot.unit).cloned();
-                self.wiring = target.map(|target| wiring::Question::new(spot.clone(), target, view * at));
+                let target = Hit::at(editor, at, reach)
+                    .item()
+                    .filter(|&name| *name != spot.unit)
+                    .cloned();
+                self.wiring =
+                    target.map(|target| wiring::Question::new(spot.clone(), target, view * at));
             }
             (_, Some(at)) if is_dropped && response.rect.contains(view * at) => {
                 loose_end.inspect(|(_, wanted)| self.land(editor, wanted, at, reach));
@@ -176,7 +246,9 @@ impl Canvas {
     /// The end of a stream is let go.
     fn land(&mut self, editor: &mut Editor, wanted: &Wanted, at: Pos2, reach: f32) {
         let layout = editor.layout.clone();
-        let end = wanted.landing(&layout, at, reach).map(|spot| (spot.unit.as_str(), spot.port.name));
+        let end = wanted
+            .landing(&layout, at, reach)
+            .map(|spot| (spot.unit.as_str(), spot.port.name));
         match (&self.gesture, end, Hit::at(editor, at, reach)) {
             (Gesture::Reconnect(stream, ..), Some(end), _) => {
                 _ = editor.apply(|sheet| sheet.reconnect(stream, wanted.0, end))
@@ -184,17 +256,32 @@ impl Canvas {
             (Gesture::Connect(start), Some(end), _) => {
                 let start = (start.unit.as_str(), start.port.name);
                 editor.apply(|sheet| {
-                    if wanted.0 == Direction::In { sheet.connect(start, end) } else { sheet.connect(end, start) }
+                    if wanted.0 == Direction::In {
+                        sheet.connect(start, end)
+                    } else {
+                        sheet.connect(end, start)
+                    }
                 });
             }
-            (_, _, Hit::Unit(name) | Hit::Port(PortSpot { unit: name, .. })) if name != wanted.1 => {
-                let side = if wanted.0 == Direction::In { "inlet" } else { "outlet" };
-                editor.notify(format!("{name} has no free {side}. A mixer joins streams, and a splitter divides one"));
+            (_, _, Hit::Unit(name) | Hit::Port(PortSpot { unit: name, .. }))
+                if name != wanted.1 =>
+            {
+                let side = if wanted.0 == Direction::In {
+                    "inlet"
+                } else {
+                    "outlet"
+                };
+                editor.notify(format!(
+                    "{name} has no free {side}. A mixer joins streams, and a splitter divides one"
+                ));
             }
             (Gesture::Connect(start), _, hit)
                 if hit.item() != Some(&start.unit) && start.at.distance(at) > SHORTEST_STREAM =>
             {
-                self.adding = Some(adding::Question::new(Site::After(start.clone(), Some(at)), String::new()));
+                self.adding = Some(adding::Question::new(
+                    Site::After(start.clone(), Some(at)),
+                    String::new(),
+                ));
             }
             _ => {}
         }
@@ -204,8 +291,10 @@ impl Canvas {
         if !response.clicked() && !response.secondary_clicked() {
             return;
         }
-        let (mut selected, toggles) =
-            (editor.selected_items().to_vec(), ui.input(|it| it.modifiers.shift || it.modifiers.command));
+        let (mut selected, toggles) = (
+            editor.selected_items().to_vec(),
+            ui.input(|it| it.modifiers.shift || it.modifiers.command),
+        );
         match hit.item() {
             Some(name) => match selected.iter().position(|item| item == name) {
                 Some(_) if response.secondary_clicked() => {}
@@ -247,27 +336,57 @@ impl Canvas {
             (Gesture::None, Hit::Stream(name)) => {
                 let line = &editor.layout.stream(name)?.points;
                 let ends = line.windows(2).nth(course::nearest(line, pointer?).0)?;
-                if ends[0].y == ends[1].y { CursorIcon::ResizeVertical } else { CursorIcon::ResizeHorizontal }
+                if ends[0].y == ends[1].y {
+                    CursorIcon::ResizeVertical
+                } else {
+                    CursorIcon::ResizeHorizontal
+                }
             }
-            (Gesture::None, Hit::Unit(_) | Hit::Note(_) | Hit::Readout(..) | Hit::Nothing) => return None,
+            (Gesture::None, Hit::Unit(_) | Hit::Note(_) | Hit::Readout(..) | Hit::Nothing) => {
+                return None;
+            }
             _ => CursorIcon::Crosshair,
         })
     }
 }
 
-fn begin(ui: &Ui, editor: &mut Editor, response: &Response, at: Pos2, (seen, reach): (Rect, f32)) -> Option<Gesture> {
-    let (pans, adds) = ui.input(|input| (input.key_down(Key::Space), input.modifiers.shift || input.modifiers.command));
+fn begin(
+    ui: &Ui,
+    editor: &mut Editor,
+    response: &Response,
+    at: Pos2,
+    (seen, reach): (Rect, f32),
+) -> Option<Gesture> {
+    let (pans, adds) = ui.input(|input| {
+        (
+            input.key_down(Key::Space),
+            input.modifiers.shift || input.modifiers.command,
+        )
+    });
     Some(match Hit::at(editor, at, reach) {
         _ if pans || !response.dragged_by(PointerButton::Primary) => Gesture::Pan(at),
         Hit::Port(spot) => Gesture::Connect(spot),
         Hit::Wire(spot) => Gesture::Wire(spot),
         Hit::End(name, side) => {
-            let (stream, fixed) =
-                (editor.sheet().stream(&name)?, hit::ends(editor.layout.stream(&name)?).find(|end| end.1 != side)?);
-            let other = if side == Direction::In { stream.from } else { stream.to };
+            let (stream, fixed) = (
+                editor.sheet().stream(&name)?,
+                hit::ends(editor.layout.stream(&name)?).find(|end| end.1 != side)?,
+            );
+            let other = if side == Direction::In {
+                stream.from
+            } else {
+                stream.to
+            };
             Gesture::Reconnect(name.clone(), fixed.0, Wanted(side, other.0.name.clone()))
         }
-        Hit::Nothing => Gesture::Select(at, if adds { editor.selected_items().to_vec() } else { Vec::new() }),
+        Hit::Nothing => Gesture::Select(
+            at,
+            if adds {
+                editor.selected_items().to_vec()
+            } else {
+                Vec::new()
+            },
+        ),
         hit => Gesture::Edit(Drag::begin(editor, hit, at, seen)?.into()),
     })
 }
@@ -275,32 +394,85 @@ fn begin(ui: &Ui, editor: &mut Editor, response: &Response, at: Pos2, (seen, rea
 /// The commands of the right mouse button.
 fn offered(editor: &Editor) -> Vec<Command> {
     use Command::*;
-    let is_editing = |command: &&Command| ["Edit", "Draw"].iter().any(|menu| command.texts().0.starts_with(menu));
-    let for_blank = [AddUnit, AddNote, AddFrame, Paste, Undo, Redo, SelectAll, Arrange, Fit];
+    let is_editing = |command: &&Command| {
+        ["Edit", "Draw"]
+            .iter()
+            .any(|menu| command.texts().0.starts_with(menu))
+    };
+    let for_blank = [
+        AddUnit, AddNote, AddFrame, Paste, Undo, Redo, SelectAll, Arrange, Fit,
+    ];
     let for_selection = Command::ALL
         .iter()
         .filter(is_editing)
         .filter(|it| ![Undo, Redo, SelectAll, Arrange, Renumber, AddNote].contains(it));
-    let all =
-        if editor.selection == Selection::Project { for_blank.to_vec() } else { for_selection.copied().collect() };
-    all.into_iter().filter(|command| command.is_enabled(editor)).collect()
+    let all = if editor.selection == Selection::Project {
+        for_blank.to_vec()
+    } else {
+        for_selection.copied().collect()
+    };
+    all.into_iter()
+        .filter(|command| command.is_enabled(editor))
+        .collect()
 }
 
 /// Tells screen readers, and tests, what is where.
 fn describe(ui: &Ui, editor: &Editor, view: TSTransform, seen: Rect) {
-    if ui.ctx().accesskit_node_builder(ui.unique_id(), |_| ()).is_none() {
+    if ui
+        .ctx()
+        .accesskit_node_builder(ui.unique_id(), |_| ())
+        .is_none()
+    {
         return;
     }
-    let (layout, sketch, spot) =
-        (&editor.layout, &editor.sheet().sketch, |at: Pos2| Rect::from_pos(at).expand(size::PORT));
-    let all = (layout.units.iter().map(|unit| (format!("Unit {}", unit.name), unit.bounds)))
-        .chain(layout.streams.iter().map(|stream| (format!("Stream {}", stream.name), stream.label)))
-        .chain(layout.ports.iter().map(|it| (format!("{} {}", it.unit, it.port.name), spot(it.at))))
-        .chain(layout.wires.iter().map(|it| (format!("{} {} signal", it.unit, it.key), spot(it.at))))
-        .chain(sketch.notes.iter().zip(&layout.notes).map(|(note, area)| (format!("Note: {}", note.text), *area)))
-        .chain(sketch.readouts.iter().zip(&layout.readouts).map(|(it, area)| (format!("Readout of {}", it.of), *area)));
-    for (k, (name, area)) in all.enumerate().filter(|(_, (_, area))| seen.intersects(*area)) {
-        let response = ui.interact(view * area, egui::Id::unique(("drawn", k, &name)), Sense::hover());
+    let (layout, sketch, spot) = (&editor.layout, &editor.sheet().sketch, |at: Pos2| {
+        Rect::from_pos(at).expand(size::PORT)
+    });
+    let all = (layout
+        .units
+        .iter()
+        .map(|unit| (format!("Unit {}", unit.name), unit.bounds)))
+    .chain(
+        layout
+            .streams
+            .iter()
+            .map(|stream| (format!("Stream {}", stream.name), stream.label)),
+    )
+    .chain(
+        layout
+            .ports
+            .iter()
+            .map(|it| (format!("{} {}", it.unit, it.port.name), spot(it.at))),
+    )
+    .chain(
+        layout
+            .wires
+            .iter()
+            .map(|it| (format!("{} {} signal", it.unit, it.key), spot(it.at))),
+    )
+    .chain(
+        sketch
+            .notes
+            .iter()
+            .zip(&layout.notes)
+            .map(|(note, area)| (format!("Note: {}", note.text), *area)),
+    )
+    .chain(
+        sketch
+            .readouts
+            .iter()
+            .zip(&layout.readouts)
+            .map(|(it, area)| (format!("Readout of {}", it.of), *area)),
+    );
+    for (k, (name, area)) in all
+        .enumerate()
+        .filter(|(_, (_, area))| seen.intersects(*area))
+    {
+        let response = ui.interact(
+            view * area,
+            egui::Id::unique(("drawn", k, &name)),
+            Sense::hover(),
+        );
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, &name));
     }
 }

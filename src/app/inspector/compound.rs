@@ -18,7 +18,9 @@ fn store(editor: &mut Editor, place: usize, key: &str, text: &str) -> Result<(),
         let entry = &mut sheet.compounds[place];
         match text {
             "" => entry.data.shift_remove(key),
-            _ => entry.check(key, text).map(|()| entry.data.insert(key.to_owned(), text.to_owned()))?,
+            _ => entry
+                .check(key, text)
+                .map(|()| entry.data.insert(key.to_owned(), text.to_owned()))?,
         };
         Ok(())
     })
@@ -26,9 +28,20 @@ fn store(editor: &mut Editor, place: usize, key: &str, text: &str) -> Result<(),
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, name: &str) {
     let context = editor.context.clone();
-    let Some(place) = context.sheet.compounds.iter().position(|compound| compound.name == name) else { return };
+    let Some(place) = context
+        .sheet
+        .compounds
+        .iter()
+        .position(|compound| compound.name == name)
+    else {
+        return;
+    };
     let (fluid, data) = (&context.fluid, &context.sheet.compounds[place].data);
-    let kind = fluid.compounds[place].record.map_or("Compound".to_owned(), |record| format!("CAS {}", record.cas));
+    let kind = fluid.compounds[place]
+        .record
+        .map_or("Compound".to_owned(), |record| {
+            format!("CAS {}", record.cas)
+        });
     super::title(ui, name, &kind, None, |new| {
         editor
             .edit(|sheet| sheet.rename_compound(name, new))
@@ -38,7 +51,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, name: &str) {
         let is_shown = |property: &&Property| {
             (property.is_used)(fluid.method, fluid.has_energy()) || data.contains_key(property.key)
         };
-        PROPERTIES.iter().filter(is_shown).for_each(|property| row(ui, editor, place, property));
+        PROPERTIES
+            .iter()
+            .filter(is_shown)
+            .for_each(|property| row(ui, editor, place, property));
         ui.add_space(size::GAP);
         super::show_problems(ui, editor, Subject::Compound(Some(name.to_owned())));
         for key in data.keys().filter(|key| property(key).is_err()) {
@@ -56,21 +72,53 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, name: &str) {
 fn row(ui: &mut Ui, editor: &mut Editor, place: usize, property: &Property) {
     let context = editor.context.clone();
     let compound = &context.fluid.compounds[place];
-    let stored = context.sheet.compounds[place].data.get(property.key).cloned().unwrap_or_default();
+    let stored = context.sheet.compounds[place]
+        .data
+        .get(property.key)
+        .cloned()
+        .unwrap_or_default();
     let field = format!("{} of {}", property.label, compound.name);
     let label = |ui: &mut Ui| _ = widgets::label(ui, property.label, property.help);
     let given = property.number(&stored).ok();
-    match (property.kind, given.map(|(_, basis)| basis).or(property.quantities().first().copied())) {
+    match (
+        property.kind,
+        given
+            .map(|(_, basis)| basis)
+            .or(property.quantities().first().copied()),
+    ) {
         (Kind::Role, _) => {
-            let automatic = format!("Auto: {}", ROLES[compound.role.map_or(0, |role| role as usize)].1.to_lowercase());
-            let options =
-                [("", if stored.is_empty() { automatic.as_str() } else { "Automatic" })].into_iter().chain(ROLES);
+            let automatic = format!(
+                "Auto: {}",
+                ROLES[compound.role.map_or(0, |role| role as usize)]
+                    .1
+                    .to_lowercase()
+            );
+            let options = [(
+                "",
+                if stored.is_empty() {
+                    automatic.as_str()
+                } else {
+                    "Automatic"
+                },
+            )]
+            .into_iter()
+            .chain(ROLES);
             if let Some(word) = widgets::row(
                 ui,
-                |ui| widgets::choice(ui, (&field, property.help), size::CHOICE, &stored.as_str(), options),
+                |ui| {
+                    widgets::choice(
+                        ui,
+                        (&field, property.help),
+                        size::CHOICE,
+                        &stored.as_str(),
+                        options,
+                    )
+                },
                 label,
             ) {
-                store(editor, place, property.key, word).map_err(|cause| editor.notify(cause)).ok();
+                store(editor, place, property.key, word)
+                    .map_err(|cause| editor.notify(cause))
+                    .ok();
             }
         }
         (_, Some(quantity)) if given.is_some() || stored.is_empty() => {
@@ -78,32 +126,57 @@ fn row(ui: &mut Ui, editor: &mut Editor, place: usize, property: &Property) {
             let hint = compound
                 .value(property.key, quantity, context.fluid.method.has_phases())
                 .map(|si| format_number(measure.express(si)));
-            let entry =
-                Entry::value(&field, given.map(|(si, _)| format_number(measure.express(si))).unwrap_or_default());
+            let entry = Entry::value(
+                &field,
+                given
+                    .map(|(si, _)| format_number(measure.express(si)))
+                    .unwrap_or_default(),
+            );
             let entry = |ui: &mut Ui| {
                 unit_label(ui, &measure, size::FIELD - size::GAP);
                 entry
                     .hint(hint.unwrap_or_default())
-                    .show(ui, property.help, |text| store(editor, place, property.key, &with_unit(text, &measure)));
+                    .show(ui, property.help, |text| {
+                        store(editor, place, property.key, &with_unit(text, &measure))
+                    });
             };
             widgets::row(ui, entry, label);
         }
         (kind, _) => {
             let group = |&(id, count): &(u32, f64)| {
-                Some(format!("{count} {}", SUBGROUPS.iter().find(|group| group.id == id)?.name))
+                Some(format!(
+                    "{count} {}",
+                    SUBGROUPS.iter().find(|group| group.id == id)?.name
+                ))
             };
             let hint = match kind {
-                Kind::Formula => compound.record.and_then(|record| record.formula.clone()).unwrap_or_default(),
-                Kind::Groups => compound.groups.iter().filter_map(group).collect::<Vec<_>>().join(", "),
-                Kind::List(8) => {
-                    compound.bwr.iter().flatten().map(|&value| format_digits(value, 3)).collect::<Vec<_>>().join(" ")
-                }
+                Kind::Formula => compound
+                    .record
+                    .and_then(|record| record.formula.clone())
+                    .unwrap_or_default(),
+                Kind::Groups => compound
+                    .groups
+                    .iter()
+                    .filter_map(group)
+                    .collect::<Vec<_>>()
+                    .join(", "),
+                Kind::List(8) => compound
+                    .bwr
+                    .iter()
+                    .flatten()
+                    .map(|&value| format_digits(value, 3))
+                    .collect::<Vec<_>>()
+                    .join(" "),
                 _ => "none".to_owned(),
             };
             let entry = Entry::text(&field, stored, size::CHOICE).hint(hint);
             widgets::row(
                 ui,
-                |ui| entry.show(ui, property.help, |text| store(editor, place, property.key, text.trim())),
+                |ui| {
+                    entry.show(ui, property.help, |text| {
+                        store(editor, place, property.key, text.trim())
+                    })
+                },
                 label,
             );
         }

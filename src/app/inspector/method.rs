@@ -12,10 +12,23 @@ use crate::thermo::Method;
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let context = editor.context.clone();
     let (sheet, (suited, _)) = (&context.sheet, context.advice());
-    let label = |method: Method| format!("{}{}", method.label(), if suited.contains(&method) { "  ✓" } else { "" });
+    let label = |method: Method| {
+        format!(
+            "{}{}",
+            method.label(),
+            if suited.contains(&method) {
+                "  ✓"
+            } else {
+                ""
+            }
+        )
+    };
     let chosen = widgets::choice(
         ui,
-        ("Property method", "How phases and enthalpies are worked out. A tick marks those that suit the compounds"),
+        (
+            "Property method",
+            "How phases and enthalpies are worked out. A tick marks those that suit the compounds",
+        ),
         ui.available_width(),
         &sheet.method,
         Method::ALL.iter().map(|&method| (method, label(method))),
@@ -23,7 +36,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.label(theme::note(sheet.method.texts().2));
 
     let (method, mut options) = (sheet.method, sheet.options);
-    let has_water = context.fluid.compounds.iter().any(|compound| compound.is_water());
+    let has_water = context
+        .fluid
+        .compounds
+        .iter()
+        .any(|compound| compound.is_water());
     for (shown, value, label, help) in [
         (
             method.has_phases() && method.has_temperatures(),
@@ -69,9 +86,16 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     if method == Method::Margules && sheet.compounds.len() > 2 {
         let (name, help) = ("Ternary constant", "Wohl's C, for every three compounds.");
         let entry = Entry::value(name, format_number(options.margules_ternary));
-        let store =
-            |text: &str| parse_number(text).map(|c| options.margules_ternary = c).map_err(|error| error.to_string());
-        widgets::row(ui, |ui| entry.show(ui, help, store), |ui| _ = widgets::label(ui, name, help));
+        let store = |text: &str| {
+            parse_number(text)
+                .map(|c| options.margules_ternary = c)
+                .map_err(|error| error.to_string())
+        };
+        widgets::row(
+            ui,
+            |ui| entry.show(ui, help, store),
+            |ui| _ = widgets::label(ui, name, help),
+        );
         Entry::show_error(ui, name);
     }
     if options != sheet.options {
@@ -92,9 +116,14 @@ pub fn advice(ui: &mut Ui, editor: &mut Editor) {
     ui.label(*reason);
     ui.horizontal_wrapped(|ui| {
         for &method in suited {
-            let button = egui::Button::new(format!("Use {}", method.label())).wrap_mode(egui::TextWrapMode::Extend);
-            let button = ui.add_enabled(method != context.sheet.method, button).on_hover_text(method.texts().2);
-            button.clicked().then(|| editor.apply(|sheet| sheet.set_method(method)));
+            let button = egui::Button::new(format!("Use {}", method.label()))
+                .wrap_mode(egui::TextWrapMode::Extend);
+            let button = ui
+                .add_enabled(method != context.sheet.method, button)
+                .on_hover_text(method.texts().2);
+            button
+                .clicked()
+                .then(|| editor.apply(|sheet| sheet.set_method(method)));
         }
     });
 }

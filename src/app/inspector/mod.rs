@@ -34,11 +34,23 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, asked: &mut Vec<Command>) {
         Selection::Items(names) => {
             ui.heading(format!("{} selected", names.len()));
             ui.label(theme::muted("Drag one to move them all."));
-            let aligning = Command::ALL.iter().filter(|command| command.texts().0 == "Draw/Align");
-            let offered = aligning.chain(&[Command::Rotate, Command::Flip, Command::Duplicate, Command::AddFrame]);
+            let aligning = Command::ALL
+                .iter()
+                .filter(|command| command.texts().0 == "Draw/Align");
+            let offered = aligning.chain(&[
+                Command::Rotate,
+                Command::Flip,
+                Command::Duplicate,
+                Command::AddFrame,
+            ]);
             ui.horizontal_wrapped(|ui| {
                 offered.for_each(|it| {
-                    _ = it.button(ui, Button::new(it.texts().1).wrap_mode(TextWrapMode::Extend), editor, asked)
+                    _ = it.button(
+                        ui,
+                        Button::new(it.texts().1).wrap_mode(TextWrapMode::Extend),
+                        editor,
+                        asked,
+                    )
                 })
             });
         }
@@ -54,7 +66,11 @@ fn note(ui: &mut Ui, editor: &mut Editor, k: usize) {
             entry,
             "Drag its label to move it with all that is in it, and its lower right corner to resize it.",
         ),
-        None => ("Note", entry.multiline(), "Enter starts a new line. Click elsewhere to apply."),
+        None => (
+            "Note",
+            entry.multiline(),
+            "Enter starts a new line. Click elsewhere to apply.",
+        ),
     };
     ui.heading(title);
     entry.show(ui, "Shown on the drawing and in its exports", |text| {
@@ -65,21 +81,37 @@ fn note(ui: &mut Ui, editor: &mut Editor, k: usize) {
 }
 
 /// The name, which can be typed over, with what it is and its state.
-fn title(ui: &mut Ui, name: &str, kind: &str, state: Option<State>, rename: impl FnOnce(&str) -> Result<(), String>) {
+fn title(
+    ui: &mut Ui,
+    name: &str,
+    kind: &str,
+    state: Option<State>,
+    rename: impl FnOnce(&str) -> Result<(), String>,
+) {
     let field = format!("Name of {name}");
     let details = |ui: &mut Ui| {
         state.inspect(|state| state.pill(ui));
         ui.label(theme::muted(kind));
     };
     widgets::row(ui, details, |ui| {
-        Entry::title(&field, name, ui.available_width())
-            .show(ui, "Click to rename. Every reference follows", |new| rename(new.trim()));
+        Entry::title(&field, name, ui.available_width()).show(
+            ui,
+            "Click to rename. Every reference follows",
+            |new| rename(new.trim()),
+        );
     });
     Entry::show_error(ui, &field);
 }
 
 fn problems_of(editor: &Editor, subject: Subject) -> Vec<Problem> {
-    editor.snapshot.solution.problems.iter().filter(|problem| problem.subject == subject).cloned().collect()
+    editor
+        .snapshot
+        .solution
+        .problems
+        .iter()
+        .filter(|problem| problem.subject == subject)
+        .cloned()
+        .collect()
 }
 
 fn show_problem(ui: &mut Ui, editor: &mut Editor, problem: &Problem) {
@@ -88,11 +120,20 @@ fn show_problem(ui: &mut Ui, editor: &mut Editor, problem: &Problem) {
 }
 
 fn show_problems(ui: &mut Ui, editor: &mut Editor, subject: Subject) {
-    problems_of(editor, subject).iter().for_each(|problem| show_problem(ui, editor, problem));
+    problems_of(editor, subject)
+        .iter()
+        .for_each(|problem| show_problem(ui, editor, problem));
 }
 
-fn scrolling(ui: &mut Ui, page: impl std::hash::Hash + std::fmt::Debug, contents: impl FnOnce(&mut Ui)) {
-    ScrollArea::vertical().id_salt(page).auto_shrink(false).show(ui, contents);
+fn scrolling(
+    ui: &mut Ui,
+    page: impl std::hash::Hash + std::fmt::Debug,
+    contents: impl FnOnce(&mut Ui),
+) {
+    ScrollArea::vertical()
+        .id_salt(page)
+        .auto_shrink(false)
+        .show(ui, contents);
 }
 
 fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
@@ -100,34 +141,68 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
     let Ok(form) = context.form(name) else { return };
     let unit = context.sheet.unit(name);
     let problems = problems_of(editor, Subject::Item(name.to_owned()));
-    title(ui, name, unit.map_or("Stream", |unit| unit.kind.label), Some(State::of_item(editor, name)), |new| {
-        editor.edit(|sheet| sheet.rename_item(name, new)).map(|()| editor.select(new))
-    });
+    title(
+        ui,
+        name,
+        unit.map_or("Stream", |unit| unit.kind.label),
+        Some(State::of_item(editor, name)),
+        |new| {
+            editor
+                .edit(|sheet| sheet.rename_item(name, new))
+                .map(|()| editor.select(new))
+        },
+    );
 
-    let mut pages: Vec<&'static str> =
-        form.fields.iter().map(|field| field.tab).filter(|tab| *tab != PROFILE).collect();
+    let mut pages: Vec<&'static str> = form
+        .fields
+        .iter()
+        .map(|field| field.tab)
+        .filter(|tab| *tab != PROFILE)
+        .collect();
     pages.dedup();
     pages.sort_by_key(|tab| {
-        (*tab == "Results", *tab == "Start", form.fields.iter().position(|field| field.tab == *tab))
+        (
+            *tab == "Results",
+            *tab == "Start",
+            form.fields.iter().position(|field| field.tab == *tab),
+        )
     });
     pages.dedup();
     // A unit that cannot yet be written has only its problems to show.
     pages.extend(pages.is_empty().then_some("Design"));
     pages.extend(unit.map(|_| equations::PAGE));
     let on_page = |page: &str| {
-        problems.iter().any(|p| p.key.as_ref().and_then(|key| form.field(key)).is_some_and(|field| field.tab == page))
+        problems.iter().any(|p| {
+            p.key
+                .as_ref()
+                .and_then(|key| form.field(key))
+                .is_some_and(|field| field.tab == page)
+        })
     };
-    let pages: Vec<_> =
-        pages.into_iter().map(|page| (page, format!("{page}{}", if on_page(page) { " •" } else { "" }))).collect();
+    let pages: Vec<_> = pages
+        .into_iter()
+        .map(|page| {
+            (
+                page,
+                format!("{page}{}", if on_page(page) { " •" } else { "" }),
+            )
+        })
+        .collect();
     let mut picked = editor.inspected.1;
-    let page = ui.horizontal_wrapped(|ui| widgets::tabs(ui, &mut picked, &pages)).inner;
+    let page = ui
+        .horizontal_wrapped(|ui| widgets::tabs(ui, &mut picked, &pages))
+        .inner;
     if picked != editor.inspected.1 {
         editor.tabs.inspector = picked;
     }
     ui.add_space(size::GAP / 2.0);
 
     scrolling(ui, (name, page), |ui| {
-        let mut shown: Vec<&Field> = form.fields.iter().filter(|field| field.tab == page).collect();
+        let mut shown: Vec<&Field> = form
+            .fields
+            .iter()
+            .filter(|field| field.tab == page)
+            .collect();
         if let Some(chart) = form.charts.iter().find(|chart| chart.tab == page) {
             chart::show(ui, editor, name, chart);
             shown.clear();
@@ -137,7 +212,10 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
         }
         let is_wanted = |field: &&Field| {
             editor.tabs.picked.as_ref() == Some(&field.key)
-                || context.sheet.specifications.contains_key(&format!("{name}.{}", field.key))
+                || context
+                    .sheet
+                    .specifications
+                    .contains_key(&format!("{name}.{}", field.key))
         };
         for field in form
             .fields
@@ -149,7 +227,9 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
             let path = format!("{name}.{}", field.key);
             value_row(ui, editor, name, field, &field.key, &path);
             Entry::show_error(ui, &path);
-            let own = problems.iter().filter(|problem| problem.key.as_ref() == Some(&field.key));
+            let own = problems
+                .iter()
+                .filter(|problem| problem.key.as_ref() == Some(&field.key));
             own.for_each(|problem| show_problem(ui, editor, problem));
         }
         fields::arrange(&mut shown);
@@ -157,7 +237,10 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
         ui.add_space(size::GAP);
         // Problems come last, so that fields do not move from under the pointer as they are mended.
         for problem in &problems {
-            let stray = problem.key.as_ref().filter(|key| !form.field(key).is_some_and(Field::is_stored));
+            let stray = problem
+                .key
+                .as_ref()
+                .filter(|key| !form.field(key).is_some_and(Field::is_stored));
             match stray.filter(|key| unit.is_some_and(|unit| unit.data.contains_key(*key))) {
                 Some(key) => {
                     widgets::remark(ui, problem.severity.into(), &problem.to_string());
@@ -169,7 +252,10 @@ fn item(ui: &mut Ui, editor: &mut Editor, name: &str) {
                 None => {}
             }
         }
-        if shown.iter().any(|field| matches!(field.kind, FieldKind::Input(_))) {
+        if shown
+            .iter()
+            .any(|field| matches!(field.kind, FieldKind::Input(_)))
+        {
             ui.horizontal(|ui| {
                 ui.label(theme::note("specified").color(colours().accent));
                 ui.label(theme::note("calculated").color(colours().ink));

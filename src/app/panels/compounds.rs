@@ -17,13 +17,25 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     search(ui, editor);
     ui.add_space(size::GAP / 2.0);
     for name in sheet.compounds.iter().map(|compound| &compound.name) {
-        let problem = solution.problems.iter().find(|problem| problem.subject == Subject::Compound(Some(name.clone())));
-        let remove = |ui: &mut Ui| widgets::quiet_button(ui, "×", &format!("Remove {name}")).clicked();
+        let problem = solution
+            .problems
+            .iter()
+            .find(|problem| problem.subject == Subject::Compound(Some(name.clone())));
+        let remove =
+            |ui: &mut Ui| widgets::quiet_button(ui, "×", &format!("Remove {name}")).clicked();
         let removed = widgets::row(ui, remove, |ui| {
-            problem.map_or(State::Solved, |problem| problem.severity.into()).mark(ui);
+            problem
+                .map_or(State::Solved, |problem| problem.severity.into())
+                .mark(ui);
             let own = Selection::Compound(name.clone());
-            let item = Button::selectable(editor.selection == own, (name.as_str(), egui::Atom::grow())).truncate();
-            if ui.add_sized(ui.available_size(), item).accessible_name(format!("Compound {name}")).clicked() {
+            let item =
+                Button::selectable(editor.selection == own, (name.as_str(), egui::Atom::grow()))
+                    .truncate();
+            if ui
+                .add_sized(ui.available_size(), item)
+                .accessible_name(format!("Compound {name}"))
+                .clicked()
+            {
                 editor.selection = own;
             }
         });
@@ -33,7 +45,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
     widgets::section(ui, "Property method");
     let method = Button::new(sheet.method.label()).right_text(theme::note("Change"));
-    if ui.add_sized([ui.available_width(), size::ROW], method).accessible_name("Change the method").clicked() {
+    if ui
+        .add_sized([ui.available_width(), size::ROW], method)
+        .accessible_name("Change the method")
+        .clicked()
+    {
         editor.selection = Selection::Project;
     }
     // The inspector has the same while it shows the project.
@@ -48,17 +64,24 @@ pub fn focus(ctx: &egui::Context) {
 fn search(ui: &mut Ui, editor: &mut Editor) {
     let id = Id::unique("compound search");
     let mut query: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
-    let field =
-        TextEdit::singleline(&mut query).id(id).hint_text("Name, formula or CAS").frame(theme::field(colours().border));
-    let field = ui.add(field.desired_width(ui.available_width())).accessible_name("New compound");
-    let field =
-        widgets::helped(field, "Enter adds the databank's compound of exactly that name, or else one of your own");
+    let field = TextEdit::singleline(&mut query)
+        .id(id)
+        .hint_text("Name, formula or CAS")
+        .frame(theme::field(colours().border));
+    let field = ui
+        .add(field.desired_width(ui.available_width()))
+        .accessible_name("New compound");
+    let field = widgets::helped(
+        field,
+        "Enter adds the databank's compound of exactly that name, or else one of your own",
+    );
     let name = query.trim();
     let mut picked = None;
     if !name.is_empty() {
         let exact = databank::find(name).ok();
         let named = |record: &databank::Record| {
-            let keeps_typed_name = exact.is_some_and(|exact| exact.cas == record.cas) && name != record.cas;
+            let keeps_typed_name =
+                exact.is_some_and(|exact| exact.cas == record.cas) && name != record.cas;
             CompoundEntry::from_databank(if keeps_typed_name { name } else { &record.name }, record)
         };
         let found = databank::search(name);
@@ -77,11 +100,18 @@ fn search(ui: &mut Ui, editor: &mut Editor) {
                 .then(|| named(record)));
         }
         if found.len() > MOST_LISTED {
-            ui.label(theme::note(format!("and {} more", found.len() - MOST_LISTED)));
+            ui.label(theme::note(format!(
+                "and {} more",
+                found.len() - MOST_LISTED
+            )));
         }
-        let own = Button::new(format!("Define {name} myself")).truncate().selected(exact.is_none());
-        picked =
-            picked.or(ui.add_sized([ui.available_width(), size::ROW], own).clicked().then(|| CompoundEntry::own(name)));
+        let own = Button::new(format!("Define {name} myself"))
+            .truncate()
+            .selected(exact.is_none());
+        picked = picked.or(ui
+            .add_sized([ui.available_width(), size::ROW], own)
+            .clicked()
+            .then(|| CompoundEntry::own(name)));
         if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
             picked = Some(exact.map_or_else(|| CompoundEntry::own(name), named));
         }

@@ -23,22 +23,38 @@ const GUIDE: [(&str, &str); 8] = [
         "Specify",
         "Click a unit, and type its blue values in any unit: 80 degF, 3,5 bar, 1200/24 kg/h. Start with = for a formula.",
     ),
-    ("Swap", "Type over a calculated value to specify it, and choose which input to free. Typing ? frees one too."),
-    ("Explore", "The flowsheet is solved after every edit. The … beside a value makes a slider or a trend of it."),
-    ("Run", "Switch to Dynamics and press Run. Values that you change take effect at once."),
-    ("Study", "Switch to Studies to sweep, optimise, reconcile readings, find other steady states or tune a loop."),
+    (
+        "Swap",
+        "Type over a calculated value to specify it, and choose which input to free. Typing ? frees one too.",
+    ),
+    (
+        "Explore",
+        "The flowsheet is solved after every edit. The … beside a value makes a slider or a trend of it.",
+    ),
+    (
+        "Run",
+        "Switch to Dynamics and press Run. Values that you change take effect at once.",
+    ),
+    (
+        "Study",
+        "Switch to Studies to sweep, optimise, reconcile readings, find other steady states or tune a loop.",
+    ),
 ];
 
 pub fn show(ctx: &egui::Context, editor: &mut Editor) {
-    let modal = Modal::new(Id::unique("guide")).frame(theme::dialog()).show(ctx, |ui| {
-        ui.set_width(size::DIALOG);
-        ui.heading(concat!("Tieline ", env!("CARGO_PKG_VERSION")));
-        for (title, text) in GUIDE {
-            widgets::section(ui, title);
-            ui.label(text);
-        }
-        ui.add_space(size::GAP);
-        ui.add(widgets::primary_button("Close")).clicked()
-    });
-    editor.overlay.take_if(|_| modal.inner || modal.should_close());
+    let modal = Modal::new(Id::unique("guide"))
+        .frame(theme::dialog())
+        .show(ctx, |ui| {
+            ui.set_width(size::DIALOG);
+            ui.heading(concat!("Tieline ", env!("CARGO_PKG_VERSION")));
+            for (title, text) in GUIDE {
+                widgets::section(ui, title);
+                ui.label(text);
+            }
+            ui.add_space(size::GAP);
+            ui.add(widgets::primary_button("Close")).clicked()
+        });
+    editor
+        .overlay
+        .take_if(|_| modal.inner || modal.should_close());
 }

@@ -13,21 +13,36 @@ use crate::units;
 pub const COMPOUNDS: &str = "Compounds";
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    let mark = if editor.sheet().lacks_compounds() { " •" } else { "" };
-    let pages = [("Units", "Units".to_owned()), (COMPOUNDS, format!("{COMPOUNDS}{mark}"))];
+    let mark = if editor.sheet().lacks_compounds() {
+        " •"
+    } else {
+        ""
+    };
+    let pages = [
+        ("Units", "Units".to_owned()),
+        (COMPOUNDS, format!("{COMPOUNDS}{mark}")),
+    ];
     let before = editor.tabs.library;
-    let page = ui.horizontal(|ui| widgets::tabs(ui, &mut editor.tabs.library, &pages)).inner;
+    let page = ui
+        .horizontal(|ui| widgets::tabs(ui, &mut editor.tabs.library, &pages))
+        .inner;
     ui.add_space(size::GAP / 2.0);
-    ScrollArea::vertical().id_salt(page).auto_shrink(false).show(ui, |ui| match page {
-        COMPOUNDS => super::compounds::show(ui, editor),
-        _ => {
-            for group in units::ALL.chunk_by(|a, b| a.group == b.group) {
-                widgets::section(ui, group[0].group);
-                ui.horizontal_wrapped(|ui| group.iter().for_each(|kind| tile(ui, editor, kind)));
+    ScrollArea::vertical()
+        .id_salt(page)
+        .auto_shrink(false)
+        .show(ui, |ui| match page {
+            COMPOUNDS => super::compounds::show(ui, editor),
+            _ => {
+                for group in units::ALL.chunk_by(|a, b| a.group == b.group) {
+                    widgets::section(ui, group[0].group);
+                    ui.horizontal_wrapped(|ui| {
+                        group.iter().for_each(|kind| tile(ui, editor, kind))
+                    });
+                }
             }
-        }
-    });
-    (before != COMPOUNDS && editor.tabs.library == COMPOUNDS).then(|| super::compounds::focus(ui.ctx()));
+        });
+    (before != COMPOUNDS && editor.tabs.library == COMPOUNDS)
+        .then(|| super::compounds::focus(ui.ctx()));
 }
 
 fn tile(ui: &mut Ui, editor: &mut Editor, kind: &'static UnitType) {
@@ -37,14 +52,38 @@ fn tile(ui: &mut Ui, editor: &mut Editor, kind: &'static UnitType) {
     if response.hovered() || response.dragged() {
         ui.painter().rect_filled(rect, size::RADIUS, colours().well);
     }
-    let (sample, middle) =
-        (Placed::sample(kind, Pos2::ZERO), rect.center_top() + vec2(0.0, size::TILE_SYMBOL / 2.0 + size::GAP));
-    let view = widgets::fitting(sample.bounds, Rect::from_center_size(middle, Vec2::splat(size::TILE_SYMBOL)), 0.85);
+    let (sample, middle) = (
+        Placed::sample(kind, Pos2::ZERO),
+        rect.center_top() + vec2(0.0, size::TILE_SYMBOL / 2.0 + size::GAP),
+    );
+    let view = widgets::fitting(
+        sample.bounds,
+        Rect::from_center_size(middle, Vec2::splat(size::TILE_SYMBOL)),
+        0.85,
+    );
     let pen = Pen::new(size::THIN_LINE / view.scaling, colours().ink);
-    widgets::paint_marks(ui.painter(), view, symbol_marks(&sample, colours(), pen, None));
+    widgets::paint_marks(
+        ui.painter(),
+        view,
+        symbol_marks(&sample, colours(), pen, None),
+    );
     let foot = rect.center_bottom() - vec2(0.0, size::DOT);
-    ui.painter().text(foot, Align2::CENTER_BOTTOM, kind.label, theme::regular(size::SMALL_TEXT - 1.0), colours().ink);
-    if response.on_hover_text(kind.summary).on_hover_cursor(CursorIcon::Grab).clicked() {
-        adding::add(editor, kind, &Site::Near(editor.camera.map_or(Pos2::ZERO, |camera| camera.centre)));
+    ui.painter().text(
+        foot,
+        Align2::CENTER_BOTTOM,
+        kind.label,
+        theme::regular(size::SMALL_TEXT - 1.0),
+        colours().ink,
+    );
+    if response
+        .on_hover_text(kind.summary)
+        .on_hover_cursor(CursorIcon::Grab)
+        .clicked()
+    {
+        adding::add(
+            editor,
+            kind,
+            &Site::Near(editor.camera.map_or(Pos2::ZERO, |camera| camera.centre)),
+        );
     }
 }

@@ -1,6 +1,9 @@
 //! The incidence matrix: which unknowns each equation has.
 
-use egui::{CentralPanel, Mesh, Panel, Rect, Role, ScrollArea, Sense, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
+use egui::{
+    CentralPanel, Mesh, Panel, Rect, Role, ScrollArea, Sense, StrokeKind, Ui, Vec2, WidgetInfo,
+    vec2,
+};
 
 use crate::app::editor::Editor;
 use crate::app::theme::{self, colours, size};
@@ -11,7 +14,10 @@ pub fn options(ui: &mut Ui, editor: &mut Editor) {
     let orders = [(false, "In order of solution"), (true, "As written")];
     let chosen = widgets::choice(
         ui,
-        ("Matrix order", "In blocks, each can be solved from those above it"),
+        (
+            "Matrix order",
+            "In blocks, each can be solved from those above it",
+        ),
         size::CHOICE.min(ui.available_width()),
         &editor.tabs.as_written,
         orders,
@@ -20,9 +26,17 @@ pub fn options(ui: &mut Ui, editor: &mut Editor) {
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    let (structure, frame) = (editor.solution().structure.clone(), theme::panel().fill(colours().paper));
-    let [rows, columns] =
-        structure.order.clone().map(|order| if editor.tabs.as_written { (0..order.len()).collect() } else { order });
+    let (structure, frame) = (
+        editor.solution().structure.clone(),
+        theme::panel().fill(colours().paper),
+    );
+    let [rows, columns] = structure.order.clone().map(|order| {
+        if editor.tabs.as_written {
+            (0..order.len()).collect()
+        } else {
+            order
+        }
+    });
     let side = ui.available_height().min(ui.available_width() * 0.6);
     let pointed = Panel::left("matrix")
         .frame(frame)
@@ -47,8 +61,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 }
 
 /// Returns the equation under the pointer.
-fn grid(ui: &mut Ui, editor: &mut Editor, structure: &Structure, rows: &[usize], columns: &[usize]) -> Option<usize> {
-    let (area, response) = ui.allocate_exact_size(Vec2::splat(ui.available_size().min_elem().max(0.0)), Sense::click());
+fn grid(
+    ui: &mut Ui,
+    editor: &mut Editor,
+    structure: &Structure,
+    rows: &[usize],
+    columns: &[usize],
+) -> Option<usize> {
+    let (area, response) = ui.allocate_exact_size(
+        Vec2::splat(ui.available_size().min_elem().max(0.0)),
+        Sense::click(),
+    );
     response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "The incidence matrix"));
     let cell = area.width() / rows.len().max(columns.len()).max(1) as f32;
     let square = |row: usize, column: usize, count: usize| {
@@ -59,24 +82,52 @@ fn grid(ui: &mut Ui, editor: &mut Editor, structure: &Structure, rows: &[usize],
     };
     let (mut mesh, mut start) = (Mesh::default(), 0);
     for &count in structure.blocks.iter().filter(|_| !editor.tabs.as_written) {
-        (count > 1).then(|| mesh.add_colored_rect(square(start, start, count), colours().tint(colours().caution)));
+        (count > 1).then(|| {
+            mesh.add_colored_rect(
+                square(start, start, count),
+                colours().tint(colours().caution),
+            )
+        });
         start += count;
     }
-    let pointed = response.hover_pos().map(|at| ((at.y - area.top()) / cell) as usize).filter(|&row| row < rows.len());
-    pointed.inspect(|&row| mesh.add_colored_rect(square(row, 0, 1).with_max_x(area.right()), colours().selected_text));
+    let pointed = response
+        .hover_pos()
+        .map(|at| ((at.y - area.top()) / cell) as usize)
+        .filter(|&row| row < rows.len());
+    pointed.inspect(|&row| {
+        mesh.add_colored_rect(
+            square(row, 0, 1).with_max_x(area.right()),
+            colours().selected_text,
+        )
+    });
     let mut place = vec![0; columns.len()];
-    columns.iter().enumerate().for_each(|(column, &unknown)| place[unknown] = column);
+    columns
+        .iter()
+        .enumerate()
+        .for_each(|(column, &unknown)| place[unknown] = column);
     for (row, &equation) in rows.iter().enumerate() {
-        let is_selected = editor.selected_items().iter().any(|name| **name == *structure.equations[equation].0);
+        let is_selected = editor
+            .selected_items()
+            .iter()
+            .any(|name| **name == *structure.equations[equation].0);
         for &unknown in &structure.incidence[equation] {
             mesh.add_colored_rect(
                 square(row, place[unknown], 1),
-                if is_selected { colours().accent } else { colours().ink },
+                if is_selected {
+                    colours().accent
+                } else {
+                    colours().ink
+                },
             );
         }
     }
     ui.painter().add(mesh);
-    ui.painter().rect_stroke(area, 0.0, theme::hairline(colours().border), StrokeKind::Outside);
+    ui.painter().rect_stroke(
+        area,
+        0.0,
+        theme::hairline(colours().border),
+        StrokeKind::Outside,
+    );
     let equation = rows[pointed?];
     let owner = &structure.equations[equation].0;
     if response.clicked() && editor.sheet().has_item(owner) {

@@ -12,12 +12,19 @@ const MOST_OFFERED: usize = 8;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let solution = editor.solution();
-    ScrollArea::vertical().id_salt("problems").auto_shrink(false).content_margin(size::GAP).show(ui, |ui| {
-        if solution.problems.is_empty() {
-            ui.label(theme::muted("Nothing is missing or wrong."));
-        }
-        solution.problems.iter().for_each(|problem| line(ui, editor, problem));
-    });
+    ScrollArea::vertical()
+        .id_salt("problems")
+        .auto_shrink(false)
+        .content_margin(size::GAP)
+        .show(ui, |ui| {
+            if solution.problems.is_empty() {
+                ui.label(theme::muted("Nothing is missing or wrong."));
+            }
+            solution
+                .problems
+                .iter()
+                .for_each(|problem| line(ui, editor, problem));
+        });
 }
 
 /// A problem that goes to its field when it is clicked.
@@ -25,11 +32,16 @@ pub fn line(ui: &mut Ui, editor: &mut Editor, problem: &Problem) {
     ui.horizontal(|ui| {
         State::from(problem.severity).mark(ui);
         let text = match problem.subject.name() {
-            Some(_) if problem.key.is_some() && problem.severity == Severity::Failed => problem.to_string(),
+            Some(_) if problem.key.is_some() && problem.severity == Severity::Failed => {
+                problem.to_string()
+            }
             Some(name) => format!("{name}: {}", problem.message),
             None => widgets::sentence(&problem.message),
         };
-        if ui.add(Button::new(text).frame_when_inactive(false).wrap()).clicked() {
+        if ui
+            .add(Button::new(text).frame_when_inactive(false).wrap())
+            .clicked()
+        {
             editor.go_to_problem(problem);
         }
     });
@@ -51,13 +63,16 @@ pub fn remedies(ui: &mut Ui, editor: &mut Editor, problem: &Problem) {
             frees.then(|| editor.apply(|sheet| sheet.set(path, FREE)));
         }
     };
-    let (first, rest) = problem.related.split_at(problem.related.len().min(MOST_OFFERED));
+    let (first, rest) = problem
+        .related
+        .split_at(problem.related.len().min(MOST_OFFERED));
     if !first.is_empty() {
         ui.horizontal_wrapped(|ui| {
             first.iter().for_each(|path| offer(ui, path));
             if !rest.is_empty() {
                 ui.menu_button(format!("{} more", rest.len()), |ui| {
-                    ScrollArea::vertical().show(ui, |ui| rest.iter().for_each(|path| offer(ui, path)))
+                    ScrollArea::vertical()
+                        .show(ui, |ui| rest.iter().for_each(|path| offer(ui, path)))
                 });
             }
         });

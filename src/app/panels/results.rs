@@ -23,13 +23,30 @@ type Controls = fn(&mut Ui, &mut Editor);
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let solution = editor.solution();
-    let count = if solution.problems.is_empty() { String::new() } else { format!(" ({})", solution.problems.len()) };
+    let count = if solution.problems.is_empty() {
+        String::new()
+    } else {
+        format!(" ({})", solution.problems.len())
+    };
     let fluid = &editor.context.fluid;
-    let gaps = solution.problems.iter().any(|problem| problem.subject == Subject::Method);
-    let mut pages = vec![(STREAMS, STREAMS.to_owned()), (PROBLEMS, format!("{PROBLEMS}{count}"))];
-    pages.extend((!super::profiles::units(editor).is_empty()).then(|| (PROFILES, PROFILES.to_owned())));
+    let gaps = solution
+        .problems
+        .iter()
+        .any(|problem| problem.subject == Subject::Method);
+    let mut pages = vec![
+        (STREAMS, STREAMS.to_owned()),
+        (PROBLEMS, format!("{PROBLEMS}{count}")),
+    ];
+    pages.extend(
+        (!super::profiles::units(editor).is_empty()).then(|| (PROFILES, PROFILES.to_owned())),
+    );
     // A solid body has no streams.
-    if pages.len() > 2 && editor.sheet().units().all(|unit| unit.kind.ports.is_empty()) {
+    if pages.len() > 2
+        && editor
+            .sheet()
+            .units()
+            .all(|unit| unit.kind.ports.is_empty())
+    {
         pages.swap_remove(0);
     } else {
         pages.insert(1, (SUMMARY, SUMMARY.to_owned()));
@@ -47,10 +64,19 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         ]);
     }
     pages.extend(
-        (editor.mode == Mode::Dynamics || !editor.sheet().events.is_empty()).then(|| (EVENTS, EVENTS.to_owned())),
+        (editor.mode == Mode::Dynamics || !editor.sheet().events.is_empty())
+            .then(|| (EVENTS, EVENTS.to_owned())),
     );
-    pages.extend((!fluid.pairs.is_empty()).then(|| (PAIRS, format!("{PAIRS}{}", if gaps { " •" } else { "" }))));
-    pages.extend(fluid.method.has_phases().then(|| (DIAGRAM, DIAGRAM.to_owned())));
+    pages.extend(
+        (!fluid.pairs.is_empty())
+            .then(|| (PAIRS, format!("{PAIRS}{}", if gaps { " •" } else { "" }))),
+    );
+    pages.extend(
+        fluid
+            .method
+            .has_phases()
+            .then(|| (DIAGRAM, DIAGRAM.to_owned())),
+    );
     let page = widgets::header(ui, |ui| {
         let page = widgets::tabs(ui, &mut editor.tabs.results, &pages);
         let controls: Option<(f32, Controls)> = match page {
@@ -61,11 +87,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             MATRIX => Some((size::CHOICE, super::matrix::options)),
             _ => None,
         };
-        controls.inspect(|(width, show)| widgets::header_controls(ui, *width, |ui| show(ui, editor)));
+        controls
+            .inspect(|(width, show)| widgets::header_controls(ui, *width, |ui| show(ui, editor)));
         page
     });
     // Until there is a table to show, what is missing is the more useful thing to see.
-    let has_table = editor.sheet().streams().next().is_some() && !editor.sheet().compounds.is_empty();
+    let has_table =
+        editor.sheet().streams().next().is_some() && !editor.sheet().compounds.is_empty();
     editor.tabs.cells.take_if(|_| page != STREAMS || !has_table);
     match page {
         SUMMARY => super::summary::show(ui, editor),

@@ -12,7 +12,10 @@ const FIELD: &str = "New basis";
 
 pub fn show(ctx: &egui::Context, path: String, editor: &mut Editor) {
     editor.overlay = None;
-    let (Ok(setting), Some(old)) = (editor.context.setting(&path), editor.snapshot.solution.value(&path)) else {
+    let (Ok(setting), Some(old)) = (
+        editor.context.setting(&path),
+        editor.snapshot.solution.value(&path),
+    ) else {
         return;
     };
     let mut formulas = None;
@@ -36,9 +39,13 @@ pub fn show(ctx: &egui::Context, path: String, editor: &mut Editor) {
     });
     match formulas {
         Some(formulas) if formulas.is_empty() => editor.notify("The flowsheet is scaled"),
-        Some(formulas) => {
-            editor.notify(format!("Scaled, but for any constants in the formulas of {}", formulas.join(", ")))
+        Some(formulas) => editor.notify(format!(
+            "Scaled, but for any constants in the formulas of {}",
+            formulas.join(", ")
+        )),
+        None => {
+            editor.overlay =
+                (!modal.inner && !modal.should_close()).then_some(Overlay::Scaling(path))
         }
-        None => editor.overlay = (!modal.inner && !modal.should_close()).then_some(Overlay::Scaling(path)),
     }
 }

@@ -11,8 +11,17 @@ use crate::report::summary::Summary;
 const TITLES: [&str; 3] = ["Overall balance", "Duties", "Units"];
 
 fn part(editor: &Editor) -> Part {
-    let (summary, k) = (Summary { context: &editor.context, solution: &editor.snapshot.solution }, editor.tabs.summary);
-    Part::of_table(TITLES[k], [Summary::balance, Summary::duties, Summary::units][k](&summary))
+    let (summary, k) = (
+        Summary {
+            context: &editor.context,
+            solution: &editor.snapshot.solution,
+        },
+        editor.tabs.summary,
+    );
+    Part::of_table(
+        TITLES[k],
+        [Summary::balance, Summary::duties, Summary::units][k](&summary),
+    )
 }
 
 pub fn options(ui: &mut Ui, editor: &mut Editor) {
@@ -21,12 +30,23 @@ pub fn options(ui: &mut Ui, editor: &mut Editor) {
         "Summary of",
         "Products less feeds is what reactions make, what vessels release, and the heat and work put in",
     );
-    let picked =
-        widgets::choice(ui, about, size::TABLE_LABEL + size::ROW, &editor.tabs.summary, TITLES.into_iter().enumerate());
+    let picked = widgets::choice(
+        ui,
+        about,
+        size::TABLE_LABEL + size::ROW,
+        &editor.tabs.summary,
+        TITLES.into_iter().enumerate(),
+    );
     editor.tabs.summary = picked.unwrap_or(editor.tabs.summary);
 }
 
 pub fn show(ui: &mut Ui, editor: &Editor) {
     editor.is_stale().then(|| ui.multiply_opacity(0.5));
-    widgets::table(ui, TITLES[editor.tabs.summary], &part(editor).table(), |_, _| None, |_, _, _| {});
+    widgets::table(
+        ui,
+        TITLES[editor.tabs.summary],
+        &part(editor).table(),
+        |_, _| None,
+        |_, _, _| {},
+    );
 }

@@ -28,5 +28,7 @@ pub fn show(ctx: &egui::Context, editor: &mut Editor) {
         ui.add_space(size::GAP);
         ui.add(widgets::primary_button("Close")).clicked()
     });
-    editor.overlay.take_if(|_| modal.inner || modal.should_close());
+    editor
+        .overlay
+        .take_if(|_| modal.inner || modal.should_close());
 }

@@ -19,24 +19,41 @@ pub fn text(
     (width, hint): (f32, &str),
     measure: Option<&Measure>,
 ) -> egui::Response {
-    Entry::text(name, text.as_str(), width).hint(hint).show(ui, help, |typed| {
-        *text = measure.map_or(typed.trim().to_owned(), |measure| with_unit(typed, measure));
-        Ok(())
-    })
+    Entry::text(name, text.as_str(), width)
+        .hint(hint)
+        .show(ui, help, |typed| {
+            *text = measure.map_or(typed.trim().to_owned(), |measure| with_unit(typed, measure));
+            Ok(())
+        })
 }
 
 /// A name, path or formula, with a button to pick one. It leaves `spare` of the row's width.
-pub fn variable(ui: &mut Ui, context: &Context, name: &str, entry: &mut String, (is_input, spare): (bool, f32)) {
-    let hint = if is_input { "an input" } else { "a variable or a formula" };
+pub fn variable(
+    ui: &mut Ui,
+    context: &Context,
+    name: &str,
+    entry: &mut String,
+    (is_input, spare): (bool, f32),
+) {
+    let hint = if is_input {
+        "an input"
+    } else {
+        "a variable or a formula"
+    };
     text(
         ui,
-        (name, "Type its name or path, or pick it with the button beside"),
+        (
+            name,
+            "Type its name or path, or pick it with the button beside",
+        ),
         entry,
         (ui.available_width() - spare - BUTTON - size::DOT, hint),
         None,
     );
     let button = widgets::quiet_button(ui, "…", &format!("Pick {name}"));
-    widgets::variable_picker(&button, context, is_input).into_iter().for_each(|path| *entry = path);
+    widgets::variable_picker(&button, context, is_input)
+        .into_iter()
+        .for_each(|path| *entry = path);
 }
 
 /// A heading, with a button that picks a variable to add under it.
@@ -68,7 +85,13 @@ pub fn line<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
     line.inner
 }
 
-pub fn list(ui: &mut Ui, context: &Context, (title, noun): (&str, &str), items: &mut Vec<String>, is_input: bool) {
+pub fn list(
+    ui: &mut Ui,
+    context: &Context,
+    (title, noun): (&str, &str),
+    items: &mut Vec<String>,
+    is_input: bool,
+) {
     items.extend(adding(ui, context, title, is_input));
     each(noun, items, |name, item| {
         line(ui, |ui| {
@@ -93,11 +116,21 @@ pub fn span(ui: &mut Ui, context: &Context, name: &str, span: &mut Span, ends: E
         variable(ui, context, name, &mut span.input, (true, BUTTON));
         removal(ui, name)
     });
-    let measure = context.setting(&span.input).ok().map(|setting| setting.measure);
-    let slider = context.sheet.named.get(&span.input).map_or([None; 2], |named| [named.min, named.max]);
+    let measure = context
+        .setting(&span.input)
+        .ok()
+        .map(|setting| setting.measure);
+    let slider = context
+        .sheet
+        .named
+        .get(&span.input)
+        .map_or([None; 2], |named| [named.min, named.max]);
     let unit = measure.as_ref().map(Measure::symbol).unwrap_or_default();
     line(ui, |ui| {
-        for ((word, entry), end) in [("from", &mut span.from), ("to", &mut span.to)].into_iter().zip(slider) {
+        for ((word, entry), end) in [("from", &mut span.from), ("to", &mut span.to)]
+            .into_iter()
+            .zip(slider)
+        {
             let hint = if ends == Ends::Bounds {
                 "no bound".to_owned()
             } else {
@@ -106,7 +139,10 @@ pub fn span(ui: &mut Ui, context: &Context, name: &str, span: &mut Span, ends: E
             ui.label(theme::note(word));
             text(
                 ui,
-                (&format!("{name} {word}"), "One end of the range, in any unit"),
+                (
+                    &format!("{name} {word}"),
+                    "One end of the range, in any unit",
+                ),
                 entry,
                 (size::FIELD - 1.5 * size::GAP, hint.trim()),
                 measure.as_ref(),
@@ -116,9 +152,15 @@ pub fn span(ui: &mut Ui, context: &Context, name: &str, span: &mut Span, ends: E
             ui.label(theme::note("points"));
             text(
                 ui,
-                (&format!("{name} points"), "How many values it takes, with both ends"),
+                (
+                    &format!("{name} points"),
+                    "How many values it takes, with both ends",
+                ),
                 &mut span.points,
-                (size::UNIT_LABEL, &crate::studies::sweep::USUAL_POINTS.to_string()),
+                (
+                    size::UNIT_LABEL,
+                    &crate::studies::sweep::USUAL_POINTS.to_string(),
+                ),
                 None,
             );
         }
@@ -127,9 +169,20 @@ pub fn span(ui: &mut Ui, context: &Context, name: &str, span: &mut Span, ends: E
     stays
 }
 
-pub fn spans(ui: &mut Ui, context: &Context, (title, noun): (&str, &str), spans: &mut Vec<Span>, ends: Ends) {
-    spans.extend(adding(ui, context, title, true).map(|input| Span { input, ..Span::default() }));
-    each(noun, spans, |name, item| span(ui, context, name, item, ends));
+pub fn spans(
+    ui: &mut Ui,
+    context: &Context,
+    (title, noun): (&str, &str),
+    spans: &mut Vec<Span>,
+    ends: Ends,
+) {
+    spans.extend(adding(ui, context, title, true).map(|input| Span {
+        input,
+        ..Span::default()
+    }));
+    each(noun, spans, |name, item| {
+        span(ui, context, name, item, ends)
+    });
 }
 
 pub fn help(ui: &mut Ui, text: &str) {

@@ -52,7 +52,10 @@ impl Studies {
     /// The first that the project has set up is open.
     pub fn new(sheet: &Flowsheet) -> Self {
         Self {
-            open: Study::ALL.into_iter().find(|study| study.is_set_up(sheet)).unwrap_or_default(),
+            open: Study::ALL
+                .into_iter()
+                .find(|study| study.is_set_up(sheet))
+                .unwrap_or_default(),
             ..Self::default()
         }
     }
@@ -71,11 +74,18 @@ impl Studies {
 
     /// The open study's findings, and whether they are for this flowsheet.
     pub fn findings(&self, sheet: &Flowsheet) -> Option<(&Arc<Findings>, bool)> {
-        self.desk().findings.as_ref().map(|(findings, theirs)| (findings, self.open.is_alike(sheet, theirs)))
+        self.desk()
+            .findings
+            .as_ref()
+            .map(|(findings, theirs)| (findings, self.open.is_alike(sheet, theirs)))
     }
 
     pub fn current_findings(&self, study: Study, sheet: &Flowsheet) -> Option<&Findings> {
-        self.desks[study as usize].findings.as_ref().filter(|it| study.is_alike(sheet, &it.1)).map(|it| &*it.0)
+        self.desks[study as usize]
+            .findings
+            .as_ref()
+            .filter(|it| study.is_alike(sheet, &it.1))
+            .map(|it| &*it.0)
     }
 
     pub fn run_or_cancel(&mut self, sheet: &Arc<Flowsheet>, ctx: &egui::Context) {
@@ -89,27 +99,45 @@ impl Studies {
             Some(Arc::new(study.run(theirs, &shared)))
         };
         let job = Job::spawn(work, move || ctx.request_repaint());
-        self.desk_mut().running = Some(Running { job, watch, since: Instant::now(), sheet });
+        self.desk_mut().running = Some(Running {
+            job,
+            watch,
+            since: Instant::now(),
+            sheet,
+        });
     }
 
     /// Takes in what has finished, and starts the open study again if it is quick and out of date.
     pub fn follow(&mut self, sheet: &Arc<Flowsheet>, ctx: &egui::Context) {
         let (study, desk) = (self.open, self.desk_mut());
-        if let Some(Running { job, since, sheet, .. }) = desk.running.take_if(|it| it.job.result().is_some()) {
+        if let Some(Running {
+            job, since, sheet, ..
+        }) = desk.running.take_if(|it| it.job.result().is_some())
+        {
             let message = "The study met a fault in Tieline itself. Your flowsheet is unharmed";
             let fault = || Findings {
                 problems: vec![Problem::new(Severity::Failed, Subject::Project, message)],
                 ..Findings::default()
             };
-            let findings = job.result().cloned().flatten().unwrap_or_else(|| fault().into());
+            let findings = job
+                .result()
+                .cloned()
+                .flatten()
+                .unwrap_or_else(|| fault().into());
             (desk.findings, desk.waits) = (Some((findings, sheet)), since.elapsed() > QUICK);
         }
         // A quick run is left to finish, so that a drag shows its way.
-        desk.waits |=
-            desk.running.take_if(|it| it.since.elapsed() > QUICK && !study.is_alike(sheet, &it.sheet)).is_some();
+        desk.waits |= desk
+            .running
+            .take_if(|it| it.since.elapsed() > QUICK && !study.is_alike(sheet, &it.sheet))
+            .is_some();
         if self.is_running() {
             ctx.request_repaint_after(PROGRESS_INTERVAL);
-        } else if !self.desk().waits && !self.findings(sheet).is_some_and(|(_, is_current)| is_current) {
+        } else if !self.desk().waits
+            && !self
+                .findings(sheet)
+                .is_some_and(|(_, is_current)| is_current)
+        {
             self.run_or_cancel(sheet, ctx);
         }
     }
@@ -127,11 +155,23 @@ impl Studies {
 /// For the toolbar.
 pub fn controls(ui: &mut Ui, editor: &Editor, asked: &mut Vec<Command>) {
     let progress = editor.studies.progress();
-    let button = if progress.is_some() { widgets::button("Cancel") } else { widgets::primary_button("Run") };
-    Command::RunOrPause.button(ui, button.min_size(egui::vec2(size::RUN_BUTTON, size::BUTTON.y)), editor, asked);
+    let button = if progress.is_some() {
+        widgets::button("Cancel")
+    } else {
+        widgets::primary_button("Run")
+    };
+    Command::RunOrPause.button(
+        ui,
+        button.min_size(egui::vec2(size::RUN_BUTTON, size::BUTTON.y)),
+        editor,
+        asked,
+    );
     if let Some(progress) = progress {
         ui.add(
-            ProgressBar::new(progress).desired_width(size::CHOICE).desired_height(size::ROW / 1.4).show_percentage(),
+            ProgressBar::new(progress)
+                .desired_width(size::CHOICE)
+                .desired_height(size::ROW / 1.4)
+                .show_percentage(),
         );
     }
 }

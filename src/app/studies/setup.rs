@@ -7,7 +7,9 @@ use crate::app::editor::Editor;
 use crate::app::theme::{self, size};
 use crate::app::widgets;
 use crate::flowsheet::Context;
-use crate::flowsheet::studies::{Linearization, Meter, Optimization, Reconciliation, SteadyStates, Sweep};
+use crate::flowsheet::studies::{
+    Linearization, Meter, Optimization, Reconciliation, SteadyStates, Sweep,
+};
 use crate::measure::quantity::TIME;
 use crate::project::table;
 use crate::studies::{Study, cases, readings};
@@ -18,9 +20,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         ui.columns(3, |cells| {
             for (ui, &study) in cells.iter_mut().zip(row) {
                 let (label, purpose) = study.texts();
-                let text = if study.is_set_up(&context.sheet) { theme::strong(label) } else { theme::muted(label) };
+                let text = if study.is_set_up(&context.sheet) {
+                    theme::strong(label)
+                } else {
+                    theme::muted(label)
+                };
                 let button = Button::new(text).selected(study == editor.studies.open);
-                if ui.add_sized([ui.available_width(), size::BUTTON.y], button).on_hover_text(purpose).clicked() {
+                if ui
+                    .add_sized([ui.available_width(), size::BUTTON.y], button)
+                    .on_hover_text(purpose)
+                    .clicked()
+                {
                     editor.studies.open = study;
                 }
             }
@@ -28,17 +38,28 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
     let (study, mut setup) = (editor.studies.open, context.sheet.studies.clone());
     help(ui, study.texts().1);
-    ScrollArea::vertical().id_salt(study.texts().0).auto_shrink(false).show(ui, |ui| match study {
-        Study::Sweep => sweep(ui, editor, &mut setup.sweep),
-        Study::Sensitivity => {
-            title(ui, "Result");
-            line(ui, |ui| fields::variable(ui, &context, "Result", &mut setup.sensitivity.output, (false, 0.0)));
-        }
-        Study::Optimization => optimization(ui, &context, &mut setup.optimization),
-        Study::Reconciliation => reconciliation(ui, editor, &mut setup.reconciliation),
-        Study::SteadyStates => steady_states(ui, editor, &mut setup.steady_states),
-        Study::Linearization => linearization(ui, &context, &mut setup.linearization),
-    });
+    ScrollArea::vertical()
+        .id_salt(study.texts().0)
+        .auto_shrink(false)
+        .show(ui, |ui| match study {
+            Study::Sweep => sweep(ui, editor, &mut setup.sweep),
+            Study::Sensitivity => {
+                title(ui, "Result");
+                line(ui, |ui| {
+                    fields::variable(
+                        ui,
+                        &context,
+                        "Result",
+                        &mut setup.sensitivity.output,
+                        (false, 0.0),
+                    )
+                });
+            }
+            Study::Optimization => optimization(ui, &context, &mut setup.optimization),
+            Study::Reconciliation => reconciliation(ui, editor, &mut setup.reconciliation),
+            Study::SteadyStates => steady_states(ui, editor, &mut setup.steady_states),
+            Study::Linearization => linearization(ui, &context, &mut setup.linearization),
+        });
     if setup != context.sheet.studies {
         editor.apply(|sheet| Ok(std::mem::replace(&mut sheet.studies, setup)));
     }
@@ -57,7 +78,9 @@ pub fn import(editor: &mut Editor, rows: &[Vec<String>]) -> Result<(), String> {
             let note = cases::import(sheet, rows)?;
             // The table takes the place of a range for the same input.
             let sweep = &mut sheet.studies.sweep;
-            sweep.vary.retain(|span| !sweep.cases[0].contains(&span.input));
+            sweep
+                .vary
+                .retain(|span| !sweep.cases[0].contains(&span.input));
             Ok(note)
         }
         _ => readings::import(sheet, rows),
@@ -68,9 +91,14 @@ pub fn import(editor: &mut Editor, rows: &[Vec<String>]) -> Result<(), String> {
 
 fn importing(ui: &mut Ui, editor: &mut Editor, what: &str) {
     line(ui, |ui| {
-        editor.wants_table |= ui.button("Read a file…").accessible_name(format!("Read {what}")).clicked();
+        editor.wants_table |= ui
+            .button("Read a file…")
+            .accessible_name(format!("Read {what}"))
+            .clicked();
         let mut pasted = String::new();
-        let field = TextEdit::multiline(&mut pasted).desired_rows(1).desired_width(ui.available_width());
+        let field = TextEdit::multiline(&mut pasted)
+            .desired_rows(1)
+            .desired_width(ui.available_width());
         ui.add(
             field
                 .frame(theme::field(theme::colours().border))
@@ -87,20 +115,39 @@ fn importing(ui: &mut Ui, editor: &mut Editor, what: &str) {
 
 fn sweep(ui: &mut Ui, editor: &mut Editor, setup: &mut Sweep) {
     let context = editor.context.clone();
-    fields::spans(ui, &context, ("Inputs to vary", "Input"), &mut setup.vary, Ends::Grid);
+    fields::spans(
+        ui,
+        &context,
+        ("Inputs to vary", "Input"),
+        &mut setup.vary,
+        Ends::Grid,
+    );
     help(ui, "One gives lines, and two a contour map as well.");
-    fields::list(ui, &context, ("Outputs", "Output"), &mut setup.outputs, false);
+    fields::list(
+        ui,
+        &context,
+        ("Outputs", "Output"),
+        &mut setup.outputs,
+        false,
+    );
     help(ui, "With none, the results on the dashboard.");
     title(ui, "Table of cases");
     if let Some((inputs, cases)) = setup.cases.split_first() {
         let text = format!("{} cases of {}", cases.len(), inputs.join(", "));
-        if !widgets::row(ui, |ui| fields::removal(ui, "the cases"), |ui| _ = widgets::label(ui, &text, "")) {
+        if !widgets::row(
+            ui,
+            |ui| fields::removal(ui, "the cases"),
+            |ui| _ = widgets::label(ui, &text, ""),
+        ) {
             setup.cases = Default::default();
             setup.labels = Default::default();
         }
     }
     importing(ui, editor, "cases");
-    help(ui, "A row of inputs' names, and then a row for each case. Run numbers and remarks go through to the result.");
+    help(
+        ui,
+        "A row of inputs' names, and then a row for each case. Run numbers and remarks go through to the result.",
+    );
 }
 
 fn optimization(ui: &mut Ui, context: &Context, setup: &mut Optimization) {
@@ -117,7 +164,13 @@ fn optimization(ui: &mut Ui, context: &Context, setup: &mut Optimization) {
         .unwrap_or(setup.maximize);
         fields::variable(ui, context, "Objective", &mut setup.objective, (false, 0.0));
     });
-    fields::spans(ui, context, ("Decisions", "Decision"), &mut setup.decisions, Ends::Bounds);
+    fields::spans(
+        ui,
+        context,
+        ("Decisions", "Decision"),
+        &mut setup.decisions,
+        Ends::Bounds,
+    );
     let added = fields::adding(ui, context, "Constraints", false);
     fields::each("Constraint", &mut setup.constraints, |name, text| {
         line(ui, |ui| {
@@ -131,20 +184,30 @@ fn optimization(ui: &mut Ui, context: &Context, setup: &mut Optimization) {
             fields::removal(ui, name)
         })
     });
-    setup.constraints.extend(added.map(|path| format!("{path} >= 0")));
-    help(ui, "Such as S4.mass_flow = 1000 kg/h, or 2 % <= S4.w[NaCl] <= 3 %. Either side may be a formula.");
+    setup
+        .constraints
+        .extend(added.map(|path| format!("{path} >= 0")));
+    help(
+        ui,
+        "Such as S4.mass_flow = 1000 kg/h, or 2 % <= S4.w[NaCl] <= 3 %. Either side may be a formula.",
+    );
 }
 
 fn reconciliation(ui: &mut Ui, editor: &mut Editor, setup: &mut Reconciliation) {
     let context = editor.context.clone();
     let added = fields::adding(ui, &context, "Meters", false);
-    setup.meters.extend(added.map(|measures| Meter { measures, ..Meter::default() }));
+    setup.meters.extend(added.map(|measures| Meter {
+        measures,
+        ..Meter::default()
+    }));
     importing(ui, editor, "readings");
     fields::each("Meter", &mut setup.meters, |name, meter| {
         ui.add_space(size::DOT);
         let stays = line(ui, |ui| {
             let mut is_on = !meter.off;
-            ui.checkbox(&mut is_on, "").accessible_name(format!("Use {name}")).on_hover_text("Use its reading");
+            ui.checkbox(&mut is_on, "")
+                .accessible_name(format!("Use {name}"))
+                .on_hover_text("Use its reading");
             meter.off = !is_on;
             fields::text(
                 ui,
@@ -163,7 +226,10 @@ fn reconciliation(ui: &mut Ui, editor: &mut Editor, setup: &mut Reconciliation) 
             ui.label(theme::note("reads"));
             fields::text(
                 ui,
-                (&format!("{name} reading"), "What the meter shows, in any unit"),
+                (
+                    &format!("{name} reading"),
+                    "What the meter shows, in any unit",
+                ),
                 &mut meter.reading,
                 (size::TABLE_LABEL, &unit),
                 measure.as_ref(),
@@ -180,8 +246,17 @@ fn reconciliation(ui: &mut Ui, editor: &mut Editor, setup: &mut Reconciliation) 
         });
         stays
     });
-    fields::list(ui, &context, ("Inputs to estimate", "Estimate"), &mut setup.estimate, true);
-    help(ui, "Those that a meter reads, or that are ?, are estimated too. All others are taken as exact.");
+    fields::list(
+        ui,
+        &context,
+        ("Inputs to estimate", "Estimate"),
+        &mut setup.estimate,
+        true,
+    );
+    help(
+        ui,
+        "Those that a meter reads, or that are ?, are estimated too. All others are taken as exact.",
+    );
 }
 
 fn steady_states(ui: &mut Ui, editor: &mut Editor, setup: &mut SteadyStates) {
@@ -190,11 +265,23 @@ fn steady_states(ui: &mut Ui, editor: &mut Editor, setup: &mut SteadyStates) {
     if !fields::span(ui, &context, "Input", &mut setup.vary, Ends::Range) {
         setup.vary = Default::default();
     }
-    fields::list(ui, &context, ("Outputs", "Output"), &mut setup.outputs, false);
-    help(ui, "With two or more, the phase plane shows the first against the second.");
+    fields::list(
+        ui,
+        &context,
+        ("Outputs", "Output"),
+        &mut setup.outputs,
+        false,
+    );
+    help(
+        ui,
+        "With two or more, the phase plane shows the first against the second.",
+    );
     if !context.sheet.solver.near.is_empty() {
         title(ui, "Picked state");
-        help(ui, "The flowsheet is solved from the state that you picked, and runs start there.");
+        help(
+            ui,
+            "The flowsheet is solved from the state that you picked, and runs start there.",
+        );
         if ui.button("Forget it").clicked() {
             editor.apply(|sheet| Ok(std::mem::take(&mut sheet.solver.near)));
         }
@@ -203,15 +290,34 @@ fn steady_states(ui: &mut Ui, editor: &mut Editor, setup: &mut SteadyStates) {
 
 fn linearization(ui: &mut Ui, context: &Context, setup: &mut Linearization) {
     fields::list(ui, context, ("Inputs", "Input"), &mut setup.inputs, true);
-    fields::list(ui, context, ("Outputs", "Output"), &mut setup.outputs, false);
-    help(ui, "Controllers act as they are set. Put one in manual to see the plant without it.");
-    let known = context.sheet.units().filter(|unit| crate::units::is_tunable(unit.kind)).map(|unit| unit.name.as_str());
+    fields::list(
+        ui,
+        context,
+        ("Outputs", "Output"),
+        &mut setup.outputs,
+        false,
+    );
+    help(
+        ui,
+        "Controllers act as they are set. Put one in manual to see the plant without it.",
+    );
+    let known = context
+        .sheet
+        .units()
+        .filter(|unit| crate::units::is_tunable(unit.kind))
+        .map(|unit| unit.name.as_str());
     let mut names: Vec<&str> = [""].into_iter().chain(known).collect();
-    names.extend((!names.contains(&setup.controller.as_str())).then_some(setup.controller.as_str()));
+    names
+        .extend((!names.contains(&setup.controller.as_str())).then_some(setup.controller.as_str()));
     if names.len() > 1 {
         title(ui, "Tune a controller");
-        let options = names.iter().map(|&name| (name, if name.is_empty() { "None" } else { name }));
-        let (measure, mut time) = (context.sheet.unit_set.measure(TIME), setup.response_time.clone());
+        let options = names
+            .iter()
+            .map(|&name| (name, if name.is_empty() { "None" } else { name }));
+        let (measure, mut time) = (
+            context.sheet.unit_set.measure(TIME),
+            setup.response_time.clone(),
+        );
         let picked = line(ui, |ui| {
             let picked = widgets::choice(
                 ui,
@@ -222,9 +328,16 @@ fn linearization(ui: &mut Ui, context: &Context, setup: &mut Linearization) {
             );
             ui.label(theme::note("response time"));
             let help = "The time constant that SIMC gives the loop. Empty: as long as the plant's dead time";
-            fields::text(ui, ("Response time", help), &mut time, (size::FIELD, &measure.symbol()), Some(&measure));
+            fields::text(
+                ui,
+                ("Response time", help),
+                &mut time,
+                (size::FIELD, &measure.symbol()),
+                Some(&measure),
+            );
             picked.map(str::to_owned)
         });
-        (setup.controller, setup.response_time) = (picked.unwrap_or(setup.controller.clone()), time);
+        (setup.controller, setup.response_time) =
+            (picked.unwrap_or(setup.controller.clone()), time);
     }
 }

@@ -9,22 +9,43 @@ fn moving_and_deleting_are_each_one_step_of_undo() {
     let original = user.editor().sheet().clone();
     let (from, answer) = (user.at("Unit R-101"), user.editor().solution());
     user.drag(from, from + vec2(0.0, 80.0));
-    assert!(user.at("Unit R-101").y > from.y + 70.0 && std::sync::Arc::ptr_eq(&answer, &user.editor().solution()));
+    assert!(
+        user.at("Unit R-101").y > from.y + 70.0
+            && std::sync::Arc::ptr_eq(&answer, &user.editor().solution())
+    );
     user.press(Modifiers::NONE, Key::Delete);
-    assert!(!user.sees("Unit R-101") && !user.sees("Stream S2") && user.sees("Incomplete") | user.sees("Invalid"));
-    user.press(Modifiers::COMMAND, Key::Z).press(Modifiers::COMMAND, Key::Z);
+    assert!(
+        !user.sees("Unit R-101")
+            && !user.sees("Stream S2")
+            && user.sees("Incomplete") | user.sees("Invalid")
+    );
+    user.press(Modifiers::COMMAND, Key::Z)
+        .press(Modifiers::COMMAND, Key::Z);
     assert!(*user.editor().sheet() == original && !user.editor().is_edited());
-    assert!(user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z).at("Unit R-101").y > from.y + 70.0);
+    assert!(
+        user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+            .at("Unit R-101")
+            .y
+            > from.y + 70.0
+    );
 }
 
 #[test]
 fn the_canvas_pans_and_zooms_about_the_pointer() {
     let mut user = User::with_example("ammonia-loop");
-    let (reactor, empty) = (user.node("Unit R-101").rect(), user.node("Canvas").rect().left_top() + vec2(30.0, 30.0));
+    let (reactor, empty) = (
+        user.node("Unit R-101").rect(),
+        user.node("Canvas").rect().left_top() + vec2(30.0, 30.0),
+    );
     user.harness.key_down(Key::Space);
-    user.drag(empty, empty + vec2(100.0, 60.0)).harness.key_up(Key::Space);
+    user.drag(empty, empty + vec2(100.0, 60.0))
+        .harness
+        .key_up(Key::Space);
     let moved = user.at("Unit R-101");
-    assert!((moved - reactor.center() - vec2(100.0, 60.0)).length() < 2.0, "{moved:?} {reactor:?}");
+    assert!(
+        (moved - reactor.center() - vec2(100.0, 60.0)).length() < 2.0,
+        "{moved:?} {reactor:?}"
+    );
     user.harness.hover_at(moved);
     user.harness.event(egui::Event::Zoom(1.5));
     assert!(
@@ -41,31 +62,47 @@ fn a_refused_value_stays_in_its_field_with_the_reason() {
     assert!(user.sees("`bar` is not a unit of temperature") && !user.editor().is_edited());
     assert_eq!(user.node("Feed.T").value().unwrap(), "3 bar");
     user.enter("Feed.T", "80 degF");
-    assert!(!user.sees("Not stored") && user.editor().sheet().unit("Feed").unwrap().data["T"] == "80 degF");
+    assert!(
+        !user.sees("Not stored")
+            && user.editor().sheet().unit("Feed").unwrap().data["T"] == "80 degF"
+    );
     assert_eq!(user.node("Feed.T").value().unwrap(), "26.6667");
 }
 
 #[test]
 fn typing_is_stored_by_a_click_elsewhere_and_dropped_by_escape() {
     let mut user = User::with_example("tight-recycle");
-    user.click("Unit Feed").click("Feed.f[water]").write("50").click("Unit M-101");
+    user.click("Unit Feed")
+        .click("Feed.f[water]")
+        .write("50")
+        .click("Unit M-101");
     assert_eq!(user.cell("S1.F"), 50.0);
-    user.click("Unit Feed").click("Feed.f[water]").write("70").press(Modifiers::NONE, Key::Escape);
+    user.click("Unit Feed")
+        .click("Feed.f[water]")
+        .write("70")
+        .press(Modifiers::NONE, Key::Escape);
     assert_eq!(user.cell("S1.F"), 50.0);
-    user.click("Feed.f[water]").press(Modifiers::NONE, Key::Delete).press(Modifiers::NONE, Key::Escape);
+    user.click("Feed.f[water]")
+        .press(Modifiers::NONE, Key::Delete)
+        .press(Modifiers::NONE, Key::Escape);
     assert!(user.sees("Unit Feed"));
 }
 
 #[test]
 fn a_controller_is_wired_with_the_pickers() {
     let mut user = User::with_example("draining-tank");
-    user.place("PID", (0.0, -150.0)).click("Pick C-101.measured").write("t-101 level").click("T-101.level");
+    user.place("PID", (0.0, -150.0))
+        .click("Pick C-101.measured")
+        .write("t-101 level")
+        .click("T-101.level");
     user.click("Pick LC-101.manipulated")
         .submit("inflow")
         .enter("LC-101.SP", "2")
         .enter("LC-101.gain", "5")
         .enter("LC-101.integral_time", "10");
-    assert!((user.value("T-101.level") - 2.0).abs() < 1e-9 && user.editor().layout.signals.len() == 2);
+    assert!(
+        (user.value("T-101.level") - 2.0).abs() < 1e-9 && user.editor().layout.signals.len() == 2
+    );
 }
 
 #[test]
@@ -83,7 +120,9 @@ fn a_bad_file_is_explained_and_leaves_the_open_project_alone() {
     let mut user = User::with_example("brine-mixer");
     let original = user.editor().sheet().clone();
     user.dialogs.lock().unwrap().push_back(Answer::Path(path));
-    user.press(Modifiers::COMMAND, Key::O).wait_until(|user| user.sees("line 3")).click("Close");
+    user.press(Modifiers::COMMAND, Key::O)
+        .wait_until(|user| user.sees("line 3"))
+        .click("Close");
     assert_eq!(*user.editor().sheet(), original);
 }
 
@@ -97,16 +136,27 @@ fn without_a_dialog_service_a_path_is_typed_and_what_is_being_typed_is_saved() {
         .press(Modifiers::COMMAND, Key::S)
         .wait_until(|user| user.sees("Type the path"))
         .settle();
-    user.press(Modifiers::COMMAND, Key::A).write(path.to_str().unwrap()).press(Modifiers::NONE, Key::Enter);
-    assert!(std::fs::read_to_string(path).unwrap().contains("42 kmol/h") && !user.editor().is_edited());
+    user.press(Modifiers::COMMAND, Key::A)
+        .write(path.to_str().unwrap())
+        .press(Modifiers::NONE, Key::Enter);
+    assert!(
+        std::fs::read_to_string(path).unwrap().contains("42 kmol/h") && !user.editor().is_edited()
+    );
 }
 
 #[test]
 fn unsaved_work_is_not_replaced_without_asking() {
     let mut user = User::new();
-    user.click("Add Tank").press(Modifiers::COMMAND, Key::N).click("Cancel");
+    user.click("Add Tank")
+        .press(Modifiers::COMMAND, Key::N)
+        .click("Cancel");
     assert!(user.sees("Unit T-101"));
-    assert!(!user.press(Modifiers::COMMAND, Key::N).click("Don't save").sees("Unit T-101"));
+    assert!(
+        !user
+            .press(Modifiers::COMMAND, Key::N)
+            .click("Don't save")
+            .sees("Unit T-101")
+    );
 }
 
 #[test]
@@ -118,23 +168,46 @@ fn every_page_of_every_unit_of_every_example_can_be_shown_and_the_window_then_re
         for unit in context.sheet.units() {
             // A unit that has the same fields as an earlier one, for other compounds, is drawn by the same code.
             let form = context.form(&unit.name).unwrap();
-            let names: indexmap::IndexSet<_> =
-                form.fields.iter().map(|it| crate::model::split_key(&it.key).1).collect();
+            let names: indexmap::IndexSet<_> = form
+                .fields
+                .iter()
+                .map(|it| crate::model::split_key(&it.key).1)
+                .collect();
             if !shown.insert(format!("{} {names:?}", unit.kind.key)) {
                 continue;
             }
             user.click(&format!("Unit {}", unit.name));
-            let pages: indexmap::IndexSet<_> =
-                context.form(&unit.name).unwrap().fields.iter().map(|field| field.tab).collect();
+            let pages: indexmap::IndexSet<_> = context
+                .form(&unit.name)
+                .unwrap()
+                .fields
+                .iter()
+                .map(|field| field.tab)
+                .collect();
             for page in pages {
-                user.click(if page == crate::model::PROFILE { "Profiles" } else { page }).has_help_on_every_field();
+                user.click(if page == crate::model::PROFILE {
+                    "Profiles"
+                } else {
+                    page
+                })
+                .has_help_on_every_field();
             }
             let fields = context.form(&unit.name).unwrap().fields.clone();
-            let bare = fields.iter().find(|field| field.help.is_empty() && field.kind != crate::model::FieldKind::Part);
+            let bare = fields
+                .iter()
+                .find(|field| field.help.is_empty() && field.kind != crate::model::FieldKind::Part);
             assert!(bare.is_none(), "{}: {bare:?}", unit.kind.key);
         }
         user.click("Dynamics").harness.remove_cursor();
-        assert!(user.sees("Ready to run") && !user.editor().is_edited(), "{}", example.id);
-        assert!((0..40).any(|_| user.harness.try_run().is_ok()), "{} keeps repainting", example.id);
+        assert!(
+            user.sees("Ready to run") && !user.editor().is_edited(),
+            "{}",
+            example.id
+        );
+        assert!(
+            (0..40).any(|_| user.harness.try_run().is_ok()),
+            "{} keeps repainting",
+            example.id
+        );
     }
 }

@@ -48,12 +48,24 @@ impl User {
         let dialogs = Arc::<Mutex<VecDeque<Answer>>>::default();
         let answers = dialogs.clone();
         let dialog = move |_, _| {
-            let answer = answers.lock().unwrap().pop_front().unwrap_or(Answer::Nothing);
+            let answer = answers
+                .lock()
+                .unwrap()
+                .pop_front()
+                .unwrap_or(Answer::Nothing);
             Box::new(|| answer) as Box<dyn FnOnce() -> Answer + Send>
         };
-        let harness = Harness::builder().with_size(window).with_step_dt(0.05).renderer(software::Renderer::default());
-        let harness = harness.build_eframe(|creation| App::new(&creation.egui_ctx, Box::new(dialog), folder));
-        let mut user = Self { harness, dialogs, typed: Vec::new() };
+        let harness = Harness::builder()
+            .with_size(window)
+            .with_step_dt(0.05)
+            .renderer(software::Renderer::default());
+        let harness =
+            harness.build_eframe(|creation| App::new(&creation.egui_ctx, Box::new(dialog), folder));
+        let mut user = Self {
+            harness,
+            dialogs,
+            typed: Vec::new(),
+        };
         user.settle();
         user
     }
@@ -82,9 +94,19 @@ impl User {
         self.harness.event(egui::Event::Copy);
         self.harness.step();
         let text = |command: &egui::OutputCommand| {
-            if let egui::OutputCommand::CopyText(text) = command { Some(text.clone()) } else { None }
+            if let egui::OutputCommand::CopyText(text) = command {
+                Some(text.clone())
+            } else {
+                None
+            }
         };
-        self.harness.output().platform_output.commands.iter().find_map(text).unwrap()
+        self.harness
+            .output()
+            .platform_output
+            .commands
+            .iter()
+            .find_map(text)
+            .unwrap()
     }
 
     fn paste(&mut self, text: &str) -> &mut Self {
@@ -96,7 +118,10 @@ impl User {
     fn exported(&mut self, extension: &str, ask: impl FnOnce(&mut Self) -> &mut Self) -> Vec<u8> {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out");
-        self.dialogs.lock().unwrap().push_back(Answer::Path(path.clone()));
+        self.dialogs
+            .lock()
+            .unwrap()
+            .push_back(Answer::Path(path.clone()));
         ask(self).wait_until(|_| path.with_extension(extension).exists());
         std::fs::read(path.with_extension(extension)).unwrap()
     }
@@ -137,7 +162,10 @@ impl User {
     }
 
     fn sees(&self, text: &str) -> bool {
-        self.harness.query_all_by_label_contains(text).next().is_some()
+        self.harness
+            .query_all_by_label_contains(text)
+            .next()
+            .is_some()
     }
 
     #[track_caller]
@@ -193,7 +221,10 @@ impl User {
 
     /// Drags a unit from the palette to a place relative to the middle of the canvas.
     fn place(&mut self, kind: &str, offset: impl Into<Vec2>) -> &mut Self {
-        self.drag(self.at(&format!("Add {kind}")), self.at("Canvas") + offset.into())
+        self.drag(
+            self.at(&format!("Add {kind}")),
+            self.at("Canvas") + offset.into(),
+        )
     }
 
     #[track_caller]
@@ -202,18 +233,28 @@ impl User {
     }
 
     fn cell_at(&self, path: &str) -> Pos2 {
-        self.harness.get_by_label_contains(&format!("{path} = ")).rect().center()
+        self.harness
+            .get_by_label_contains(&format!("{path} = "))
+            .rect()
+            .center()
     }
 
     fn click_cell(&mut self, path: &str) -> &mut Self {
-        self.harness.get_by_label_contains(&format!("{path} = ")).click();
+        self.harness
+            .get_by_label_contains(&format!("{path} = "))
+            .click();
         self.settle()
     }
 
     /// The number in a cell of the stream table.
     #[track_caller]
     fn cell(&self, path: &str) -> f64 {
-        let label = self.harness.get_by_label_contains(&format!("{path} = ")).accesskit_node().label().unwrap();
+        let label = self
+            .harness
+            .get_by_label_contains(&format!("{path} = "))
+            .accesskit_node()
+            .label()
+            .unwrap();
         parse_number(label.split_once(" = ").unwrap().1).unwrap()
     }
 

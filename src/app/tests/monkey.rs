@@ -23,9 +23,11 @@ const KEYS: [Key; 10] = [
 
 impl User {
     fn somewhere(&self, random: &mut fastrand::Rng) -> Pos2 {
-        let is_control =
-            |it: &egui_kittest::kittest::AccessKitNode| it.role() != Role::Label && it.bounding_box().is_some();
-        let widget = pick(random, self.harness.query_all_by(is_control)).map(|node| node.rect().center());
+        let is_control = |it: &egui_kittest::kittest::AccessKitNode| {
+            it.role() != Role::Label && it.bounding_box().is_some()
+        };
+        let widget =
+            pick(random, self.harness.query_all_by(is_control)).map(|node| node.rect().center());
         widget
             .filter(|_| random.u8(..5) > 0)
             .unwrap_or((size::WINDOW * Vec2::new(random.f32(), random.f32())).to_pos2())
@@ -33,26 +35,55 @@ impl User {
 
     fn fiddle(&mut self, random: &mut fastrand::Rng) {
         let [at, to] = [(); 2].map(|()| self.somewhere(random));
-        let button = if random.u8(..8) == 0 { PointerButton::Secondary } else { PointerButton::Primary };
-        let press = |pos, pressed| Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE };
+        let button = if random.u8(..8) == 0 {
+            PointerButton::Secondary
+        } else {
+            PointerButton::Primary
+        };
+        let press = |pos, pressed| Event::PointerButton {
+            pos,
+            button,
+            pressed,
+            modifiers: Modifiers::NONE,
+        };
         let click = [Event::PointerMoved(at), press(at, true), press(at, false)];
         let events = match random.u8(..14) {
             0..4 => click.to_vec(),
             4..8 => [&click[..], &[Event::Text(text(random).to_owned())]].concat(),
-            8 | 9 => [&click[..2], &[Event::PointerMoved(at.lerp(to, 0.5)), Event::PointerMoved(to), press(to, false)]]
-                .concat(),
+            8 | 9 => [
+                &click[..2],
+                &[
+                    Event::PointerMoved(at.lerp(to, 0.5)),
+                    Event::PointerMoved(to),
+                    press(to, false),
+                ],
+            ]
+            .concat(),
             10 => vec![Event::Paste(
-                [text(random), text(random), text(random)].join(random.choice(["\t", "\n"]).unwrap()),
+                [text(random), text(random), text(random)]
+                    .join(random.choice(["\t", "\n"]).unwrap()),
             )],
-            11 => vec![Event::PointerMoved(at), Event::Zoom(random.f32() * 3.0 + 0.1)],
+            11 => vec![
+                Event::PointerMoved(at),
+                Event::Zoom(random.f32() * 3.0 + 0.1),
+            ],
             _ => {
-                let command = pick(random, Command::ALL.iter().filter(|it| **it != Command::Quit));
+                let command = pick(
+                    random,
+                    Command::ALL.iter().filter(|it| **it != Command::Quit),
+                );
                 self.harness.state_mut().commands.extend(command);
                 Vec::new()
             }
         };
-        events.into_iter().for_each(|event| self.harness.event(event));
-        random.choice(KEYS).filter(|_| random.bool()).into_iter().for_each(|key| self.harness.key_press(key));
+        events
+            .into_iter()
+            .for_each(|event| self.harness.event(event));
+        random
+            .choice(KEYS)
+            .filter(|_| random.bool())
+            .into_iter()
+            .for_each(|key| self.harness.key_press(key));
         self.harness.run_steps(2);
     }
 }
@@ -61,7 +92,9 @@ impl User {
 fn random_clicks_keys_and_drags_break_nothing() {
     for_seeds(8, |random| {
         let mut user = User::with_example(random.choice(EXAMPLES).unwrap());
-        user.harness.ctx.set_missing_glyph_policy(egui::MissingGlyphPolicy::Tofu);
+        user.harness
+            .ctx
+            .set_missing_glyph_policy(egui::MissingGlyphPolicy::Tofu);
         for _ in 0..80 {
             user.fiddle(random);
             // A typed path would be taken at its word.
@@ -69,8 +102,18 @@ fn random_clicks_keys_and_drags_break_nothing() {
                 user.press(Modifiers::NONE, Key::Escape);
             }
             let project = user.editor().project();
-            assert_eq!(from_json(&to_json(&project)).map(|it| it.sheet), Ok(project.sheet));
-            assert!(!user.editor().solution().problems.iter().any(|it| it.message.contains("fault in Tieline")));
+            assert_eq!(
+                from_json(&to_json(&project)).map(|it| it.sheet),
+                Ok(project.sheet)
+            );
+            assert!(
+                !user
+                    .editor()
+                    .solution()
+                    .problems
+                    .iter()
+                    .any(|it| it.message.contains("fault in Tieline"))
+            );
         }
     });
 }

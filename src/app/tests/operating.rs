@@ -4,7 +4,9 @@ use super::*;
 
 impl User {
     pub fn run_to(&mut self, seconds: f64) -> &mut Self {
-        self.enter("Run to", &format!("{seconds} s")).wait_until(|user| user.time() >= seconds).settle()
+        self.enter("Run to", &format!("{seconds} s"))
+            .wait_until(|user| user.time() >= seconds)
+            .settle()
     }
 }
 
@@ -17,10 +19,17 @@ fn changes_made_by_hand_are_replayed() {
         .enter("Value of level_setpoint", "2")
         .run_to(600.0);
     let level = user.value("level_2");
-    user.click("Events").click("Replay").wait_until(|user| user.time() == 600.0 && !user.editor().snapshot.running);
+    user.click("Events")
+        .click("Replay")
+        .wait_until(|user| user.time() == 600.0 && !user.editor().snapshot.running);
     assert_eq!(user.editor().sheet().events.len(), 2);
     assert!((user.value("level_2") / level - 1.0).abs() < 1e-6 && user.sees("Earlier run"));
-    assert_eq!(user.enter("Value of feed_flow", "0.021").press(Modifiers::COMMAND, Key::Z).value("feed_flow"), 0.02);
+    assert_eq!(
+        user.enter("Value of feed_flow", "0.021")
+            .press(Modifiers::COMMAND, Key::Z)
+            .value("feed_flow"),
+        0.02
+    );
     // The document has its first values again, and typing one of them takes it back from the event.
     user.enter("Value of feed_flow", "0.015");
     assert_eq!(user.value("feed_flow"), 0.015);
@@ -43,16 +52,25 @@ fn a_snapshot_brings_back_the_plant_and_its_settings() {
     assert_eq!((user.time(), user.value("level")), (240.0, level));
     assert!((user.run_to(420.0).value("level") - 3.0 * 0.3048).abs() < 1e-6);
 
-    let text =
-        String::from_utf8(user.exported("csv", |user| user.click("Export the trends").click("CSV table"))).unwrap();
-    assert!(text.starts_with("time (s),level (ft),") && text.lines().last().unwrap().starts_with("420,"), "{text}");
+    let text = String::from_utf8(user.exported("csv", |user| {
+        user.click("Export the trends").click("CSV table")
+    }))
+    .unwrap();
+    assert!(
+        text.starts_with("time (s),level (ft),")
+            && text.lines().last().unwrap().starts_with("420,"),
+        "{text}"
+    );
 }
 
 #[test]
 fn a_signal_is_wired_by_dragging() {
     let mut user = User::with_example("stirred-tank-heater");
-    user.place("PID", [0.0, -90.0]).join("C-101 measured signal", "Unit T-101").click("T-101.level");
-    user.join("LC-101 manipulated signal", "Unit Feed").click("Feed.volume_flow");
+    user.place("PID", [0.0, -90.0])
+        .join("C-101 measured signal", "Unit T-101")
+        .click("T-101.level");
+    user.join("LC-101 manipulated signal", "Unit Feed")
+        .click("Feed.volume_flow");
     assert_eq!(user.editor().layout.signals.len(), 2);
     assert!(user.sees("LC-101.gain"));
 }
@@ -61,15 +79,25 @@ fn a_signal_is_wired_by_dragging() {
 fn a_faceplate_follows_the_run_and_retuning_changes_only_the_tuning() {
     let mut user = User::with_example("level-control");
     let mut wanted = user.editor().sheet().clone();
-    user.click("Dynamics").run_to(10.0).enter("LC-101 faceplate SP", "4").run_to(60.0);
+    user.click("Dynamics")
+        .run_to(10.0)
+        .enter("LC-101 faceplate SP", "4")
+        .run_to(60.0);
     let before = user.value("LC-101.PV");
-    user.click("Unit LC-101").enter("LC-101.gain", "3000").run_to(300.0);
+    user.click("Unit LC-101")
+        .enter("LC-101.gain", "3000")
+        .run_to(300.0);
     let (now, row) = (user.value("LC-101.PV"), user.at("LC-101 faceplate SP"));
     let shown = crate::measure::format_number(now / 0.3048);
     let is_beside = |node: Node| node.rect().center().distance(row) < 3.0 * size::ROW;
     assert!((now - before).abs() > 1e-3, "{now}");
-    assert!(user.harness.query_all_by_label(&shown).any(is_beside), "{shown}");
-    [("LC-101.SP", "4"), ("LC-101.gain", "3000")].iter().for_each(|(path, text)| wanted.set(path, text).unwrap());
+    assert!(
+        user.harness.query_all_by_label(&shown).any(is_beside),
+        "{shown}"
+    );
+    [("LC-101.SP", "4"), ("LC-101.gain", "3000")]
+        .iter()
+        .for_each(|(path, text)| wanted.set(path, text).unwrap());
     assert!(*user.editor().sheet() == wanted);
 }
 

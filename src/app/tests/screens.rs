@@ -11,25 +11,50 @@ impl User {
     pub fn looks_like(&mut self, folder: &str, name: &str) -> &mut Self {
         self.harness.remove_cursor();
         self.harness.run_steps(8);
-        self.harness.snapshot_options(name, &SnapshotOptions::new().output_path(folder));
+        self.harness
+            .snapshot_options(name, &SnapshotOptions::new().output_path(folder));
         self
     }
 }
 
 fn main_screens(theme: &str) {
     let shoot = |user: &mut User, screen: &str| {
-        _ = user.looks_like("tests/screens", &format!("{screen}-{}", theme.to_lowercase()))
+        _ = user.looks_like(
+            "tests/screens",
+            &format!("{screen}-{}", theme.to_lowercase()),
+        )
     };
     let mut user = User::starting(SMALL_WINDOW, None);
-    shoot(user.click("View").click("Theme").click(&format!("{theme} theme")), "start");
-    user.write("gas-plant").click("gas-plant-chiller").command("Stream colour").command("Stream width");
-    shoot(user.click("Unit V-101").press(Modifiers::COMMAND, Key::P).press(Modifiers::COMMAND, Key::Num0), "steady");
-    user.press(Modifiers::COMMAND, Key::N).click("Don't save").open_example("cstr-control");
     shoot(
-        user.click("Dynamics").run_to(600.0).enter("Value of setpoint", "339.2").run_to(3000.0).click("Unit R-101"),
+        user.click("View")
+            .click("Theme")
+            .click(&format!("{theme} theme")),
+        "start",
+    );
+    user.write("gas-plant")
+        .click("gas-plant-chiller")
+        .command("Stream colour")
+        .command("Stream width");
+    shoot(
+        user.click("Unit V-101")
+            .press(Modifiers::COMMAND, Key::P)
+            .press(Modifiers::COMMAND, Key::Num0),
+        "steady",
+    );
+    user.press(Modifiers::COMMAND, Key::N)
+        .click("Don't save")
+        .open_example("cstr-control");
+    shoot(
+        user.click("Dynamics")
+            .run_to(600.0)
+            .enter("Value of setpoint", "339.2")
+            .run_to(3000.0)
+            .click("Unit R-101"),
         "dynamics",
     );
-    user.press(Modifiers::COMMAND, Key::N).click("Don't save").open_example("cstr-multiplicity");
+    user.press(Modifiers::COMMAND, Key::N)
+        .click("Don't save")
+        .open_example("cstr-multiplicity");
     shoot(user.click("Studies").study(), "studies");
 }
 

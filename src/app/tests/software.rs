@@ -21,16 +21,25 @@ fn triangle(image: &mut RgbaImage, clip: Rect, corners: [Vertex; 3], texture: &C
         for x in span.min.x as u32..(span.max.x.ceil() as u32).min(image.width()) {
             // Just off the centre, so that no pixel lies on an edge that two triangles share.
             let at = pos2(x as f32 + 0.5013, y as f32 + 0.5029);
-            let shares = [area(at, b, c) / whole, area(a, at, c) / whole, area(a, b, at) / whole];
+            let shares = [
+                area(at, b, c) / whole,
+                area(a, at, c) / whole,
+                area(a, b, at) / whole,
+            ];
             if !(shares[0] >= 0.0 && shares[1] >= 0.0 && shares[2] >= 0.0) {
                 continue;
             }
-            let mix = |values: [f32; 3]| shares[0] * values[0] + shares[1] * values[1] + shares[2] * values[2];
+            let mix = |values: [f32; 3]| {
+                shares[0] * values[0] + shares[1] * values[1] + shares[2] * values[2]
+            };
             let place = |k: usize| {
-                ((mix(corners.map(|it| it.uv[k])) * texture.size[k] as f32) as usize).min(texture.size[k] - 1)
+                ((mix(corners.map(|it| it.uv[k])) * texture.size[k] as f32) as usize)
+                    .min(texture.size[k] - 1)
             };
             let texel = texture[(place(0), place(1))];
-            let channel = |k: usize| mix(corners.map(|it| f32::from(it.color[k]))) * f32::from(texel[k]) / 255.0;
+            let channel = |k: usize| {
+                mix(corners.map(|it| f32::from(it.color[k]))) * f32::from(texel[k]) / 255.0
+            };
             let (pixel, kept) = (image.get_pixel_mut(x, y), 1.0 - channel(3) / 255.0);
             (0..3).for_each(|k| pixel[k] = (channel(k) + kept * f32::from(pixel[k]) + 0.5) as u8);
         }
@@ -39,12 +48,20 @@ fn triangle(image: &mut RgbaImage, clip: Rect, corners: [Vertex; 3], texture: &C
 
 impl egui_kittest::TestRenderer for Renderer {
     fn handle_delta(&mut self, delta: &mut TexturesDelta) {
-        for (id, change) in delta.set.drain().flat_map(|(id, changes)| changes.into_iter().map(move |it| (id, it))) {
+        for (id, change) in delta
+            .set
+            .drain()
+            .flat_map(|(id, changes)| changes.into_iter().map(move |it| (id, it)))
+        {
             let ImageData::Color(patch) = &change.image;
             match (change.pos, self.0.get_mut(&id)) {
                 (Some([left, top]), Some(texture)) => {
                     let place = |k: usize| (left + k % patch.width(), top + k / patch.width());
-                    patch.pixels.iter().enumerate().for_each(|(k, &pixel)| texture[place(k)] = pixel);
+                    patch
+                        .pixels
+                        .iter()
+                        .enumerate()
+                        .for_each(|(k, &pixel)| texture[place(k)] = pixel);
                 }
                 _ => _ = self.0.insert(id, ColorImage::clone(patch)),
             }
@@ -53,13 +70,27 @@ impl egui_kittest::TestRenderer for Renderer {
     }
 
     fn render(&mut self, ctx: &egui::Context, output: &FullOutput) -> Result<RgbaImage, String> {
-        let (scale, window) = (output.pixels_per_point, ctx.content_rect().size() * output.pixels_per_point);
-        let mut image = RgbaImage::from_pixel(window.x as u32, window.y as u32, [0, 0, 0, 255].into());
+        let (scale, window) = (
+            output.pixels_per_point,
+            ctx.content_rect().size() * output.pixels_per_point,
+        );
+        let mut image =
+            RgbaImage::from_pixel(window.x as u32, window.y as u32, [0, 0, 0, 255].into());
         for part in ctx.tessellate(output.shapes.clone(), scale) {
-            let Primitive::Mesh(mesh) = &part.primitive else { continue };
+            let Primitive::Mesh(mesh) = &part.primitive else {
+                continue;
+            };
             for indices in mesh.indices.as_chunks::<3>().0 {
-                let corners = indices.map(|k| mesh.vertices[k as usize]).map(|it| Vertex { pos: it.pos * scale, ..it });
-                triangle(&mut image, part.clip_rect * scale, corners, &self.0[&mesh.texture_id]);
+                let corners = indices.map(|k| mesh.vertices[k as usize]).map(|it| Vertex {
+                    pos: it.pos * scale,
+                    ..it
+                });
+                triangle(
+                    &mut image,
+                    part.clip_rect * scale,
+                    corners,
+                    &self.0[&mesh.texture_id],
+                );
             }
         }
         Ok(image)

@@ -29,7 +29,12 @@ pub struct Entry<'a> {
 
 /// Takes the keyboard from whichever field has it, which then stores its text.
 pub fn stop_typing(ctx: &egui::Context) {
-    ctx.memory_mut(|memory| memory.focused().into_iter().for_each(|id| memory.surrender_focus(id)));
+    ctx.memory_mut(|memory| {
+        memory
+            .focused()
+            .into_iter()
+            .for_each(|id| memory.surrender_focus(id))
+    });
 }
 
 impl<'a> Entry<'a> {
@@ -51,35 +56,66 @@ impl<'a> Entry<'a> {
     /// A specified value: blue, and aligned on the right.
     pub fn value(name: &'a str, text: impl Into<String>) -> Self {
         let text = text.into();
-        let align = if text.starts_with('=') { Align::Min } else { Align::Max };
-        Self { colour: colours().accent, font: theme::bold(size::TEXT), align, ..Self::text(name, text, size::FIELD) }
+        let align = if text.starts_with('=') {
+            Align::Min
+        } else {
+            Align::Max
+        };
+        Self {
+            colour: colours().accent,
+            font: theme::bold(size::TEXT),
+            align,
+            ..Self::text(name, text, size::FIELD)
+        }
     }
 
     /// A heading that can be typed over.
     pub fn title(name: &'a str, text: impl Into<String>, width: f32) -> Self {
-        Self { font: theme::bold(size::TITLE), border: Color32::TRANSPARENT, ..Self::text(name, text, width) }
+        Self {
+            font: theme::bold(size::TITLE),
+            border: Color32::TRANSPARENT,
+            ..Self::text(name, text, width)
+        }
     }
 
     /// A value that is calculated: plain, until it is typed over.
     pub fn calculated(self, colour: Color32) -> Self {
-        Self { colour, font: theme::regular(size::TEXT), border: Color32::TRANSPARENT, ..self }
+        Self {
+            colour,
+            font: theme::regular(size::TEXT),
+            border: Color32::TRANSPARENT,
+            ..self
+        }
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: hint.into(), ..self }
+        Self {
+            hint: hint.into(),
+            ..self
+        }
     }
 
     pub fn border(self, border: Option<Color32>) -> Self {
-        Self { border: border.unwrap_or(self.border), ..self }
+        Self {
+            border: border.unwrap_or(self.border),
+            ..self
+        }
     }
 
     /// As a number in a table's column.
     pub fn number_in(self, width: f32) -> Self {
-        Self { width, align: Align::Max, ..self }
+        Self {
+            width,
+            align: Align::Max,
+            ..self
+        }
     }
 
     pub fn multiline(self) -> Self {
-        Self { multiline: true, ..self }
+        Self {
+            multiline: true,
+            ..self
+        }
     }
 
     pub fn id(name: &str) -> Id {
@@ -92,7 +128,16 @@ impl<'a> Entry<'a> {
         ctx.memory_mut(|memory| memory.request_focus(id));
         if !typed.is_empty() {
             super::cursor_to_end(ctx, id, &typed);
-            ctx.data_mut(|data| data.insert_temp(id, Draft { original: String::new(), text: typed, error: None }));
+            ctx.data_mut(|data| {
+                data.insert_temp(
+                    id,
+                    Draft {
+                        original: String::new(),
+                        text: typed,
+                        error: None,
+                    },
+                )
+            });
         }
     }
 
@@ -109,14 +154,30 @@ impl<'a> Entry<'a> {
     }
 
     /// `store` is called when the user leaves the field with a new text. Escape restores the old one.
-    pub fn show(self, ui: &mut Ui, help: &str, store: impl FnOnce(&str) -> Result<(), String>) -> egui::Response {
+    pub fn show(
+        self,
+        ui: &mut Ui,
+        help: &str,
+        store: impl FnOnce(&str) -> Result<(), String>,
+    ) -> egui::Response {
         let id = Self::id(self.name);
         let had_focus = ui.memory(|memory| memory.has_focus(id));
-        let kept = ui.data(|data| data.get_temp::<Draft>(id)).filter(|draft| had_focus || draft.original == self.text);
-        let (is_new, mut draft) =
-            (kept.is_none(), kept.unwrap_or(Draft { original: self.text.clone(), text: self.text, error: None }));
+        let kept = ui
+            .data(|data| data.get_temp::<Draft>(id))
+            .filter(|draft| had_focus || draft.original == self.text);
+        let (is_new, mut draft) = (
+            kept.is_none(),
+            kept.unwrap_or(Draft {
+                original: self.text.clone(),
+                text: self.text,
+                error: None,
+            }),
+        );
 
-        let hovered = ui.ctx().read_response(id).is_some_and(|response| response.hovered());
+        let hovered = ui
+            .ctx()
+            .read_response(id)
+            .is_some_and(|response| response.hovered());
         let frame = match self.border {
             _ if draft.error.is_some() => theme::field(colours().bad),
             _ if had_focus => theme::field(colours().accent),
@@ -129,8 +190,12 @@ impl<'a> Entry<'a> {
         } else {
             TextEdit::singleline(&mut draft.text)
         };
-        let field =
-            field.id(id).frame(frame).font(self.font).text_color(self.colour).align(Align2([self.align, Align::Min]));
+        let field = field
+            .id(id)
+            .frame(frame)
+            .font(self.font)
+            .text_color(self.colour)
+            .align(Align2([self.align, Align::Min]));
         let mut output = field
             .char_limit(crate::flowsheet::limits::LONGEST_TEXT)
             .hint_text(theme::note(self.hint).color(colours().faint))
@@ -150,7 +215,8 @@ impl<'a> Entry<'a> {
                 && !response.changed()
                 && !ui.input(|input| input.pointer.is_decidedly_dragging())
             {
-                let all = CCursorRange::two(CCursor::new(0), CCursor::new(draft.text.chars().count()));
+                let all =
+                    CCursorRange::two(CCursor::new(0), CCursor::new(draft.text.chars().count()));
                 output.state.cursor.set_char_range(Some(all));
                 output.state.store(ui.ctx(), id);
             }

@@ -9,7 +9,11 @@ use crate::report::{Curve, Figure, Style};
 
 /// `name` is its name in the window.
 pub fn figure(ui: &mut Ui, name: &str, figure: &Figure) {
-    let Figure { titles: [x, y], is_logarithmic, .. } = figure;
+    let Figure {
+        titles: [x, y],
+        is_logarithmic,
+        ..
+    } = figure;
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().interact_size.y = 0.0;
         ui.label(theme::note(y));
@@ -19,31 +23,55 @@ pub fn figure(ui: &mut Ui, name: &str, figure: &Figure) {
             ui.add(Label::new(text.color(curve.colour(colours()))).extend());
         }
     });
-    let (drawn, height) = (figure.stretches(), (ui.available_height() - size::ROW).max(size::LEAST_PLOT));
+    let (drawn, height) = (
+        figure.stretches(),
+        (ui.available_height() - size::ROW).max(size::LEAST_PLOT),
+    );
     let frame = super::plot::scaled(name, Default::default(), "", *is_logarithmic).height(height);
     // Rounding must not look like a slope.
     let level = drawn.first().map_or(0.0, |first| first.1[0][1]);
-    let shown = frame.include_y(level * 0.999).include_y(level * 1.001).show(ui, |frame| {
-        for (curve, run) in &drawn {
-            let ink = curve.colour(colours());
-            let line = || Line::new(&curve.name, run.clone()).color(ink).width(size::PLOT_LINE);
-            let marks = |radius: f32| Points::new(&curve.name, run.clone()).color(ink).radius(radius);
-            (curve.has_dots() || run.len() == 1).then(|| frame.points(marks(size::PLOT_LINE * 1.2)));
-            match curve.style {
-                Style::Line | Style::Marked => frame.line(line()),
-                Style::Dashed => frame.line(line().style(LineStyle::dashed_dense())),
-                Style::Guide => frame.line(line().width(size::THIN_LINE).style(LineStyle::dashed_dense())),
-                Style::Path => frame.line(line().width(size::THIN_LINE)),
-                Style::Dots => frame.points(marks(size::DOT)),
-                Style::Rings => frame.points(marks(size::DOT * 1.2).filled(false)),
-                Style::Crosses => frame.points(marks(size::DOT * 1.6).shape(MarkerShape::Cross)),
+    let shown = frame
+        .include_y(level * 0.999)
+        .include_y(level * 1.001)
+        .show(ui, |frame| {
+            for (curve, run) in &drawn {
+                let ink = curve.colour(colours());
+                let line = || {
+                    Line::new(&curve.name, run.clone())
+                        .color(ink)
+                        .width(size::PLOT_LINE)
+                };
+                let marks = |radius: f32| {
+                    Points::new(&curve.name, run.clone())
+                        .color(ink)
+                        .radius(radius)
+                };
+                (curve.has_dots() || run.len() == 1)
+                    .then(|| frame.points(marks(size::PLOT_LINE * 1.2)));
+                match curve.style {
+                    Style::Line | Style::Marked => frame.line(line()),
+                    Style::Dashed => frame.line(line().style(LineStyle::dashed_dense())),
+                    Style::Guide => frame.line(
+                        line()
+                            .width(size::THIN_LINE)
+                            .style(LineStyle::dashed_dense()),
+                    ),
+                    Style::Path => frame.line(line().width(size::THIN_LINE)),
+                    Style::Dots => frame.points(marks(size::DOT)),
+                    Style::Rings => frame.points(marks(size::DOT * 1.2).filled(false)),
+                    Style::Crosses => {
+                        frame.points(marks(size::DOT * 1.6).shape(MarkerShape::Cross))
+                    }
+                }
             }
-        }
-    });
+        });
     for (curve, run) in drawn.iter().filter(|it| it.0.style == Style::Path) {
-        let line: Vec<Pos2> = run.iter().map(|&at| shown.transform.position_from_point(&PlotPoint::from(at))).collect();
-        let head =
-            Curve::arrow(&line).map(|(tip, way)| Mark::arrowhead(tip, -size::GAP * way, curve.colour(colours())));
+        let line: Vec<Pos2> = run
+            .iter()
+            .map(|&at| shown.transform.position_from_point(&PlotPoint::from(at)))
+            .collect();
+        let head = Curve::arrow(&line)
+            .map(|(tip, way)| Mark::arrowhead(tip, -size::GAP * way, curve.colour(colours())));
         super::paint_marks(ui.painter(), Default::default(), head);
     }
     shown.response.accessible_name(name);

@@ -17,8 +17,9 @@ fn tiles(corners: impl Iterator<Item = (Pos2, f32)>, width: usize) -> Mesh {
         mesh.colored_vertex(at, Palette::ramp(share));
         known.push(share.is_finite());
         let tile = (k > width && k % width > 0).then(|| [k - width - 1, k - width, k - 1, k]);
-        if let Some([a, b, c, d]) =
-            tile.filter(|tile| tile.iter().all(|&corner| known[corner])).map(|tile| tile.map(|corner| corner as u32))
+        if let Some([a, b, c, d]) = tile
+            .filter(|tile| tile.iter().all(|&corner| known[corner]))
+            .map(|tile| tile.map(|corner| corner as u32))
         {
             mesh.add_triangle(a, b, c);
             mesh.add_triangle(b, c, d);
@@ -36,10 +37,16 @@ fn contour(map: &Map, level: f64) -> Vec<[PlotPoint; 2]> {
             .then(|| PlotPoint::new(mix(map.across[j], map.across[l]), mix(map.up[i], map.up[k])))
     };
     let tiles = (1..map.up.len()).flat_map(|i| (1..map.across.len()).map(move |j| (i, j)));
-    let triangles = tiles.flat_map(|(i, j)| [(i - 1, j - 1), (i, j)].map(|tip| [tip, (i - 1, j), (i, j - 1)]));
+    let triangles =
+        tiles.flat_map(|(i, j)| [(i - 1, j - 1), (i, j)].map(|tip| [tip, (i - 1, j), (i, j - 1)]));
     triangles
         .filter_map(|[a, b, c]| {
-            [[a, b], [b, c], [c, a]].into_iter().filter_map(crossing).collect::<Vec<_>>().try_into().ok()
+            [[a, b], [b, c], [c, a]]
+                .into_iter()
+                .filter_map(crossing)
+                .collect::<Vec<_>>()
+                .try_into()
+                .ok()
         })
         .collect()
 }
@@ -51,41 +58,84 @@ pub fn heat_map(ui: &mut Ui, map: &Map, has_contours: bool) -> Response {
         ui.label(theme::note(&title));
         ui.label(theme::note(format_digits(least, 4)));
         let (bar, _) = ui.allocate_exact_size(vec2(size::FIELD, size::GAP), Sense::hover());
-        let corner = |k: usize| (bar.lerp_inside(vec2((k % 9) as f32 / 8.0, (k / 9) as f32)), (k % 9) as f32 / 8.0);
+        let corner = |k: usize| {
+            (
+                bar.lerp_inside(vec2((k % 9) as f32 / 8.0, (k / 9) as f32)),
+                (k % 9) as f32 / 8.0,
+            )
+        };
         ui.painter().add(tiles((0..18).map(corner), 9));
         ui.label(theme::note(format_digits(least + range, 4)));
     });
-    let ends = |values: &[f64]| values[0].min(values[values.len() - 1])..=values[0].max(values[values.len() - 1]);
-    let shown = super::plot(&title, [x, y], "").show_grid(false).show_x(false).show_y(false).show(ui, |plot| {
-        plot.set_plot_bounds_x(ends(&map.across));
-        plot.set_plot_bounds_y(ends(&map.up));
-        plot.pointer_coordinate()
-    });
+    let ends = |values: &[f64]| {
+        values[0].min(values[values.len() - 1])..=values[0].max(values[values.len() - 1])
+    };
+    let shown = super::plot(&title, [x, y], "")
+        .show_grid(false)
+        .show_x(false)
+        .show_y(false)
+        .show(ui, |plot| {
+            plot.set_plot_bounds_x(ends(&map.across));
+            plot.set_plot_bounds_y(ends(&map.up));
+            plot.pointer_coordinate()
+        });
     let corners = map.rows.iter().zip(&map.up).flat_map(|(row, &y)| {
         let corner = move |(&value, &x): (&f64, &f64)| {
-            (shown.transform.position_from_point(&PlotPoint::new(x, y)), ((value - least) / range) as f32)
+            (
+                shown.transform.position_from_point(&PlotPoint::new(x, y)),
+                ((value - least) / range) as f32,
+            )
         };
         row.iter().zip(&map.across).map(corner)
     });
     let painter = ui.painter().with_clip_rect(*shown.transform.frame());
     painter.add(tiles(corners, map.across.len()));
-    for mark in if has_contours { round_marks((least, least + range), CONTOURS, false).0 } else { Vec::new() } {
-        let ink = if mark - least < 0.6 * range { Palette::LIGHT.paper } else { Palette::LIGHT.ink };
-        let pieces: Vec<[Pos2; 2]> =
-            contour(map, mark).iter().map(|ends| ends.map(|end| shown.transform.position_from_point(&end))).collect();
-        pieces.iter().for_each(|&ends| _ = painter.line_segment(ends, theme::hairline(ink.gamma_multiply(0.6))));
+    for mark in if has_contours {
+        round_marks((least, least + range), CONTOURS, false).0
+    } else {
+        Vec::new()
+    } {
+        let ink = if mark - least < 0.6 * range {
+            Palette::LIGHT.paper
+        } else {
+            Palette::LIGHT.ink
+        };
+        let pieces: Vec<[Pos2; 2]> = contour(map, mark)
+            .iter()
+            .map(|ends| ends.map(|end| shown.transform.position_from_point(&end)))
+            .collect();
+        pieces.iter().for_each(|&ends| {
+            _ = painter.line_segment(ends, theme::hairline(ink.gamma_multiply(0.6)))
+        });
         let inner = painter.clip_rect().shrink2(vec2(size::ROW, size::GAP));
-        let places: Vec<Pos2> = pieces.iter().map(|ends| ends[0]).filter(|&at| inner.contains(at)).collect();
+        let places: Vec<Pos2> = pieces
+            .iter()
+            .map(|ends| ends[0])
+            .filter(|&at| inner.contains(at))
+            .collect();
         if let Some(&at) = places.get(places.len() / 2) {
-            painter.text(at, Align2::CENTER_CENTER, format_number(mark), theme::bold(size::SMALL_TEXT), ink);
+            painter.text(
+                at,
+                Align2::CENTER_CENTER,
+                format_number(mark),
+                theme::bold(size::SMALL_TEXT),
+                ink,
+            );
         }
     }
     let nearest = |values: &[f64], to: f64| {
         (0..values.len()).min_by(|&a, &b| (values[a] - to).abs().total_cmp(&(values[b] - to).abs()))
     };
-    let response = shown.response.accessible_name(format!("Heat map of {title}"));
-    match shown.inner.and_then(|pointer| nearest(&map.up, pointer.y).zip(nearest(&map.across, pointer.x))) {
-        Some((row, column)) => response.on_hover_text_at_pointer(format_number(map.rows[row][column])),
+    let response = shown
+        .response
+        .accessible_name(format!("Heat map of {title}"));
+    match shown
+        .inner
+        .and_then(|pointer| nearest(&map.up, pointer.y).zip(nearest(&map.across, pointer.x)))
+    {
+        Some((row, column)) => {
+            response.on_hover_text_at_pointer(format_number(map.rows[row][column]))
+        }
         None => response,
     }
 }

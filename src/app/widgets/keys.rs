@@ -7,7 +7,13 @@ use crate::app::theme::{self, size};
 
 /// Takes the text that was typed in this frame, if it `starts` as it should.
 pub fn take_typed(ui: &Ui, starts: fn(char) -> bool) -> Option<String> {
-    let text = |event: &Event| if let Event::Text(text) = event { Some(text.clone()) } else { None };
+    let text = |event: &Event| {
+        if let Event::Text(text) = event {
+            Some(text.clone())
+        } else {
+            None
+        }
+    };
     let typed = Some(ui.input(|input| input.events.iter().filter_map(text).collect::<String>()))
         .filter(|it| it.starts_with(starts))?;
     ui.input_mut(|input| input.events.retain(|event| text(event).is_none()));
@@ -16,14 +22,25 @@ pub fn take_typed(ui: &Ui, starts: fn(char) -> bool) -> Option<String> {
 
 /// The steps that the arrow keys ask for, unless a widget has them.
 pub fn arrow_keys(ui: &Ui) -> Vec2 {
-    let axis = |less, more| ui.input(|input| input.num_presses(more) as f32 - input.num_presses(less) as f32);
-    let steps = Vec2::new(axis(Key::ArrowLeft, Key::ArrowRight), axis(Key::ArrowUp, Key::ArrowDown));
-    if ui.memory(|memory| memory.focused().is_none()) { steps } else { Vec2::ZERO }
+    let axis = |less, more| {
+        ui.input(|input| input.num_presses(more) as f32 - input.num_presses(less) as f32)
+    };
+    let steps = Vec2::new(
+        axis(Key::ArrowLeft, Key::ArrowRight),
+        axis(Key::ArrowUp, Key::ArrowDown),
+    );
+    if ui.memory(|memory| memory.focused().is_none()) {
+        steps
+    } else {
+        Vec2::ZERO
+    }
 }
 
 pub fn cursor_to_end(ctx: &egui::Context, field: Id, text: &str) {
     let mut state = egui::text_edit::TextEditState::default();
-    state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(text.chars().count()))));
+    state
+        .cursor
+        .set_char_range(Some(CCursorRange::one(CCursor::new(text.chars().count()))));
     state.store(ctx, field);
 }
 
@@ -33,18 +50,27 @@ pub fn pick_list(ui: &mut Ui, field: &Response, items: &[(String, String)]) -> O
     // What is picked may open a dialog, which must not see the same Enter.
     let taken = |key| ui.input_mut(|input| input.count_and_consume_key(egui::Modifiers::NONE, key));
     let [up, down, enter] = [Key::ArrowUp, Key::ArrowDown, Key::Enter].map(taken);
-    let current: usize = ui.data(|data| data.get_temp(id)).filter(|_| !field.changed()).unwrap_or(0);
-    let current = (current + down).saturating_sub(up).min(items.len().saturating_sub(1));
+    let current: usize = ui
+        .data(|data| data.get_temp(id))
+        .filter(|_| !field.changed())
+        .unwrap_or(0);
+    let current = (current + down)
+        .saturating_sub(up)
+        .min(items.len().saturating_sub(1));
     let mut picked = (enter > 0 && !items.is_empty()).then_some(current);
     for (k, (name, note)) in items.iter().enumerate() {
-        let item = Button::selectable(k == current, name).right_text(theme::note(note)).truncate();
+        let item = Button::selectable(k == current, name)
+            .right_text(theme::note(note))
+            .truncate();
         picked = picked.or(ui
             .add_sized([ui.available_width(), size::ROW], item)
             .accessible_name(name)
             .clicked()
             .then_some(k));
     }
-    items.is_empty().then(|| ui.label(theme::muted("Nothing found")));
+    items
+        .is_empty()
+        .then(|| ui.label(theme::muted("Nothing found")));
     ui.data_mut(|data| data.insert_temp(id, if picked.is_some() { 0 } else { current }));
     picked
 }

@@ -18,27 +18,52 @@ pub fn fitting(picture: Rect, place: Rect, largest: f32) -> TSTransform {
 
 pub fn paint_marks(painter: &Painter, view: TSTransform, marks: impl IntoIterator<Item = Mark>) {
     let stroke = |pen: Pen| Stroke::new((pen.width * view.scaling).max(THINNEST), pen.colour);
-    let placed = |points: Vec<Pos2>| points.into_iter().map(|point| view * point).collect::<Vec<_>>();
+    let placed = |points: Vec<Pos2>| {
+        points
+            .into_iter()
+            .map(|point| view * point)
+            .collect::<Vec<_>>()
+    };
     let mut shapes = Vec::new();
     for mark in marks {
         match mark {
-            Mark::Line(points, pen) => match pen.dashes.map(|lengths| lengths.map(|it| (it * view.scaling).max(2.0))) {
-                Some([dash, gap]) => shapes.extend(Shape::dashed_line(&placed(points), stroke(pen), dash, gap)),
+            Mark::Line(points, pen) => match pen
+                .dashes
+                .map(|lengths| lengths.map(|it| (it * view.scaling).max(2.0)))
+            {
+                Some([dash, gap]) => {
+                    shapes.extend(Shape::dashed_line(&placed(points), stroke(pen), dash, gap))
+                }
                 None => shapes.push(Shape::line(placed(points), stroke(pen))),
             },
             Mark::Loop(points, pen) => shapes.push(Shape::closed_line(placed(points), stroke(pen))),
-            Mark::Area(points, fill) => shapes.push(Shape::convex_polygon(placed(points), fill, Stroke::NONE)),
+            Mark::Area(points, fill) => {
+                shapes.push(Shape::convex_polygon(placed(points), fill, Stroke::NONE))
+            }
             Mark::Box(area, radius, fill, pen) => {
                 let (radius, outline) = (radius * view.scaling, pen.map_or(Stroke::NONE, stroke));
-                shapes
-                    .push(egui::epaint::RectShape::new(view * area, radius, fill, outline, StrokeKind::Middle).into());
+                shapes.push(
+                    egui::epaint::RectShape::new(
+                        view * area,
+                        radius,
+                        fill,
+                        outline,
+                        StrokeKind::Middle,
+                    )
+                    .into(),
+                );
             }
             Mark::Text(text) if text.size * view.scaling >= LEAST_TEXT => {
                 // Sizes are rounded, so that zooming does not fill the font atlas.
                 let size = (text.size * view.scaling * 2.0).round() / 2.0;
-                let font = if text.is_bold { theme::bold(size) } else { theme::regular(size) };
+                let font = if text.is_bold {
+                    theme::bold(size)
+                } else {
+                    theme::regular(size)
+                };
                 let galley = painter.layout_no_wrap(text.words, font, text.colour);
-                let place = Align2([text.align, Align::Center]).anchor_size(view * text.at, galley.size());
+                let place =
+                    Align2([text.align, Align::Center]).anchor_size(view * text.at, galley.size());
                 shapes.push(Shape::galley(place.min, galley, text.colour));
             }
             Mark::Text(_) => {}

@@ -43,11 +43,20 @@ impl State {
 
     pub fn of_item(editor: &Editor, name: &str) -> Self {
         let solution = &editor.snapshot.solution;
-        let related = solution.problems.iter().find(|problem| problem.related_items().any(|item| item == name));
-        match solution.problems.iter().find(|problem| matches!(&problem.subject, Subject::Item(item) if item == name)) {
+        let related = solution
+            .problems
+            .iter()
+            .find(|problem| problem.related_items().any(|item| item == name));
+        match solution
+            .problems
+            .iter()
+            .find(|problem| matches!(&problem.subject, Subject::Item(item) if item == name))
+        {
             _ if editor.is_stale() => Self::Stale,
             Some(problem) if problem.is_error() => problem.severity.into(),
-            _ if related.is_some() => related.map_or(Self::Waiting, |problem| problem.severity.into()),
+            _ if related.is_some() => {
+                related.map_or(Self::Waiting, |problem| problem.severity.into())
+            }
             Some(problem) => problem.severity.into(),
             None if solution.values.is_empty() || solution.unsolved.contains(name) => Self::Waiting,
             None => Self::Solved,
@@ -76,19 +85,26 @@ impl State {
 
     pub fn paint(self, painter: &Painter, centre: Pos2, radius: f32) {
         let stroke = Stroke::new(radius / 2.2, self.colour());
-        let line = |arm: Vec2| Shape::line_segment([centre - arm * radius, centre + arm * radius], stroke);
+        let line =
+            |arm: Vec2| Shape::line_segment([centre - arm * radius, centre + arm * radius], stroke);
         painter.extend(match self {
             Self::Solved => vec![Shape::circle_filled(centre, radius, stroke.color)],
             Self::Incomplete => vec![Shape::circle_stroke(centre, radius * 0.85, stroke)],
             Self::Stale => [-1.0, 0.0, 1.0]
-                .map(|k| Shape::circle_filled(centre + Vec2::X * k * radius, radius / 3.0, stroke.color))
+                .map(|k| {
+                    Shape::circle_filled(centre + Vec2::X * k * radius, radius / 3.0, stroke.color)
+                })
                 .into(),
             Self::Invalid | Self::Failed => vec![line(vec2(0.9, 0.9)), line(vec2(0.9, -0.9))],
             Self::Waiting => vec![line(Vec2::X)],
             Self::Warning => {
-                let corners =
-                    [vec2(0.0, -1.2), vec2(1.25, 1.0), vec2(-1.25, 1.0)].map(|corner| centre + corner * radius);
-                vec![Shape::convex_polygon(corners.to_vec(), stroke.color, Stroke::NONE)]
+                let corners = [vec2(0.0, -1.2), vec2(1.25, 1.0), vec2(-1.25, 1.0)]
+                    .map(|corner| centre + corner * radius);
+                vec![Shape::convex_polygon(
+                    corners.to_vec(),
+                    stroke.color,
+                    Stroke::NONE,
+                )]
             }
         });
     }
@@ -103,6 +119,12 @@ impl State {
             .fill(colours().tint(self.colour()))
             .corner_radius(size::ROW)
             .inner_margin(Margin::symmetric(size::MARGIN, 0));
-        frame.show(ui, |ui| ui.label(theme::strong(self.label()).size(size::SMALL_TEXT).color(self.colour())));
+        frame.show(ui, |ui| {
+            ui.label(
+                theme::strong(self.label())
+                    .size(size::SMALL_TEXT)
+                    .color(self.colour()),
+            )
+        });
     }
 }

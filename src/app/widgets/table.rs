@@ -1,6 +1,8 @@
 //! A table of the report, of any length, under a heading that stays in view.
 
-use egui::{Align2, Color32, FontId, Rect, Response, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{
+    Align2, Color32, FontId, Rect, Response, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2,
+};
 
 use crate::app::theme::{self, colours, size};
 use crate::report::{Cell, Table};
@@ -17,9 +19,16 @@ pub fn table(
     about: impl Fn(usize, usize) -> Option<(String, Color32)>,
     mut respond: impl FnMut(&str, usize, Response),
 ) {
-    let Some((titles, rows)) = all.split_first() else { return };
+    let Some((titles, rows)) = all.split_first() else {
+        return;
+    };
     let measured = |cell: Option<&Cell>, font: FontId| {
-        cell.map_or(0.0, |cell| ui.painter().layout_no_wrap(cell.text(), font, colours().ink).size().x)
+        cell.map_or(0.0, |cell| {
+            ui.painter()
+                .layout_no_wrap(cell.text(), font, colours().ink)
+                .size()
+                .x
+        })
     };
     let (mut columns, mut edge) = (Vec::new(), 0.0);
     for k in 0..titles.len() {
@@ -27,52 +36,104 @@ pub fn table(
         let is_numeric = cells().any(|cell| matches!(cell, Some(Cell::Number(_))));
         let widest = cells()
             .map(|cell| measured(cell, theme::regular(size::TEXT)))
-            .fold(measured(titles.get(k), theme::bold(size::SMALL_TEXT)), f32::max);
-        let width = (widest + 2.0 * size::GAP).max(if is_numeric { size::TABLE_COLUMN } else { 0.0 });
+            .fold(
+                measured(titles.get(k), theme::bold(size::SMALL_TEXT)),
+                f32::max,
+            );
+        let width =
+            (widest + 2.0 * size::GAP).max(if is_numeric { size::TABLE_COLUMN } else { 0.0 });
         columns.push((edge..=edge + width, is_numeric));
         edge += width;
     }
-    ScrollArea::both().id_salt(("table", name)).auto_shrink(false).show_viewport(ui, |ui, viewport| {
-        let origin = ui.allocate_exact_size(vec2(edge, all.len() as f32 * size::ROW), Sense::hover()).0.min;
-        let (view, painter) = (viewport.translate(origin.to_vec2()), ui.painter().clone());
-        let place = |k: usize, top: f32| {
-            Rect::from_min_max(
-                pos2(origin.x + columns[k].0.start(), top),
-                pos2(origin.x + columns[k].0.end(), top + size::ROW),
-            )
-        };
-        let write = |k: usize, top: f32, text: &str, font: FontId, ink: Color32| {
-            let align = if columns[k].1 { Align2::RIGHT_CENTER } else { Align2::LEFT_CENTER };
-            painter.text(align.pos_in_rect(&place(k, top).shrink(size::GAP)), align, text, font, ink);
-        };
-        for (row, cells) in rows
-            .iter()
-            .enumerate()
-            .take((viewport.bottom() / size::ROW) as usize + 1)
-            .skip((viewport.top() / size::ROW) as usize)
-        {
-            let top = origin.y + (row + 1) as f32 * size::ROW;
-            let stripe = Rect::from_x_y_ranges(view.x_range(), top..=top + size::ROW);
-            painter.rect_filled(stripe, 0.0, if row % 2 == 0 { colours().stripe } else { colours().paper });
-            let spoken = || cells.iter().map(Cell::text).collect::<Vec<_>>().join(" | ");
-            ui.interact(stripe, ui.scope_id().with(("row", row)), Sense::hover())
-                .widget_info(|| WidgetInfo::labeled(Role::Row, true, spoken()));
-            for (k, cell) in
-                cells.iter().enumerate().take(columns.len()).filter(|(k, _)| view.intersects(place(*k, top)))
+    ScrollArea::both()
+        .id_salt(("table", name))
+        .auto_shrink(false)
+        .show_viewport(ui, |ui, viewport| {
+            let origin = ui
+                .allocate_exact_size(vec2(edge, all.len() as f32 * size::ROW), Sense::hover())
+                .0
+                .min;
+            let (view, painter) = (viewport.translate(origin.to_vec2()), ui.painter().clone());
+            let place = |k: usize, top: f32| {
+                Rect::from_min_max(
+                    pos2(origin.x + columns[k].0.start(), top),
+                    pos2(origin.x + columns[k].0.end(), top + size::ROW),
+                )
+            };
+            let write = |k: usize, top: f32, text: &str, font: FontId, ink: Color32| {
+                let align = if columns[k].1 {
+                    Align2::RIGHT_CENTER
+                } else {
+                    Align2::LEFT_CENTER
+                };
+                painter.text(
+                    align.pos_in_rect(&place(k, top).shrink(size::GAP)),
+                    align,
+                    text,
+                    font,
+                    ink,
+                );
+            };
+            for (row, cells) in rows
+                .iter()
+                .enumerate()
+                .take((viewport.bottom() / size::ROW) as usize + 1)
+                .skip((viewport.top() / size::ROW) as usize)
             {
-                let (text, about) = (cell.text(), about(row, k));
-                write(k, top, &text, theme::regular(size::TEXT), about.as_ref().map_or(colours().ink, |it| it.1));
-                if let Some((path, _)) = about {
-                    let response = ui.interact(place(k, top), ui.scope_id().with((row, k)), Sense::click());
-                    response.widget_info(|| WidgetInfo::labeled(Role::Cell, true, format!("{path} = {text}")));
-                    respond(&path, k, response);
+                let top = origin.y + (row + 1) as f32 * size::ROW;
+                let stripe = Rect::from_x_y_ranges(view.x_range(), top..=top + size::ROW);
+                painter.rect_filled(
+                    stripe,
+                    0.0,
+                    if row % 2 == 0 {
+                        colours().stripe
+                    } else {
+                        colours().paper
+                    },
+                );
+                let spoken = || cells.iter().map(Cell::text).collect::<Vec<_>>().join(" | ");
+                ui.interact(stripe, ui.scope_id().with(("row", row)), Sense::hover())
+                    .widget_info(|| WidgetInfo::labeled(Role::Row, true, spoken()));
+                for (k, cell) in cells
+                    .iter()
+                    .enumerate()
+                    .take(columns.len())
+                    .filter(|(k, _)| view.intersects(place(*k, top)))
+                {
+                    let (text, about) = (cell.text(), about(row, k));
+                    write(
+                        k,
+                        top,
+                        &text,
+                        theme::regular(size::TEXT),
+                        about.as_ref().map_or(colours().ink, |it| it.1),
+                    );
+                    if let Some((path, _)) = about {
+                        let response = ui.interact(
+                            place(k, top),
+                            ui.scope_id().with((row, k)),
+                            Sense::click(),
+                        );
+                        response.widget_info(|| {
+                            WidgetInfo::labeled(Role::Cell, true, format!("{path} = {text}"))
+                        });
+                        respond(&path, k, response);
+                    }
                 }
             }
-        }
-        painter.rect_filled(view.with_max_y(view.top() + size::ROW), 0.0, colours().paper);
-        titles
-            .iter()
-            .enumerate()
-            .for_each(|(k, title)| write(k, view.top(), &title.text(), theme::bold(size::SMALL_TEXT), colours().ink));
-    });
+            painter.rect_filled(
+                view.with_max_y(view.top() + size::ROW),
+                0.0,
+                colours().paper,
+            );
+            titles.iter().enumerate().for_each(|(k, title)| {
+                write(
+                    k,
+                    view.top(),
+                    &title.text(),
+                    theme::bold(size::SMALL_TEXT),
+                    colours().ink,
+                )
+            });
+        });
 }

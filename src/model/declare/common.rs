@@ -26,29 +26,71 @@ pub fn mole_flow() -> Var {
 }
 
 pub fn mass_flow() -> Var {
-    var("mass_flow", "Mass flow", MASS_FLOW, "All compounds together.").non_negative()
+    var(
+        "mass_flow",
+        "Mass flow",
+        MASS_FLOW,
+        "All compounds together.",
+    )
+    .non_negative()
 }
 
 pub fn volume_flow() -> Var {
-    var("volume_flow", "Volume flow", VOLUME_FLOW, "At its own temperature and pressure.").non_negative()
+    var(
+        "volume_flow",
+        "Volume flow",
+        VOLUME_FLOW,
+        "At its own temperature and pressure.",
+    )
+    .non_negative()
 }
 
 pub fn mole_flows() -> Var {
-    var("f", "Mole flows", MOLE_FLOW, "The mole flow of one compound.").non_negative()
+    var(
+        "f",
+        "Mole flows",
+        MOLE_FLOW,
+        "The mole flow of one compound.",
+    )
+    .non_negative()
 }
 
 pub fn mass_flows() -> Var {
-    var("m", "Mass flows", MASS_FLOW, "The mass flow of one compound.").non_negative()
+    var(
+        "m",
+        "Mass flows",
+        MASS_FLOW,
+        "The mass flow of one compound.",
+    )
+    .non_negative()
 }
 
 pub fn mole_fractions() -> Var {
-    var("x", "Mole fractions", MOLE_FRACTION, "One compound's share of the moles.").fraction()
+    var(
+        "x",
+        "Mole fractions",
+        MOLE_FRACTION,
+        "One compound's share of the moles.",
+    )
+    .fraction()
 }
 
 pub fn mass_fractions() -> Var {
-    var("w", "Mass fractions", MASS_FRACTION, "One compound's share of the mass.").fraction()
+    var(
+        "w",
+        "Mass fractions",
+        MASS_FRACTION,
+        "One compound's share of the mass.",
+    )
+    .fraction()
 }
 
 pub fn concentrations() -> Var {
-    var("C", "Concentrations", CONCENTRATION, "Moles of one compound in each unit of volume.").non_negative()
+    var(
+        "C",
+        "Concentrations",
+        CONCENTRATION,
+        "Moles of one compound in each unit of volume.",
+    )
+    .non_negative()
 }

@@ -116,7 +116,9 @@ pub struct Input {
 impl Input {
     /// The first guess in what follows [`FREE`].
     pub fn guess(&self, text: &str) -> Result<Option<f64>, String> {
-        (!text.trim().is_empty()).then(|| self.read(text)).transpose()
+        (!text.trim().is_empty())
+            .then(|| self.read(text))
+            .transpose()
     }
 
     /// The SI value of an entry that is not a formula.
@@ -127,7 +129,11 @@ impl Input {
         }
         let typed = split_value(text).and_then(|(_, unit)| Measure::parse_for(unit, self.quantity));
         let measure = typed.unwrap_or_else(|_| UnitSet::Si.measure(self.quantity));
-        Err(format!("it must be {}, not {}", self.range.describe(&measure), text.trim()))
+        Err(format!(
+            "it must be {}, not {}",
+            self.range.describe(&measure),
+            text.trim()
+        ))
     }
 }
 
@@ -135,13 +141,18 @@ impl Input {
 pub fn split_key(key: &str) -> (Option<&str>, &str, Option<&str>) {
     let indexed = key.strip_suffix(']').and_then(|key| key.split_once('['));
     let (stem, index) = indexed.map_or((key, None), |(stem, index)| (stem, Some(index)));
-    stem.split_once('.').map_or((None, stem, index), |(part, name)| (Some(part), name, index))
+    stem.split_once('.')
+        .map_or((None, stem, index), |(part, name)| {
+            (Some(part), name, index)
+        })
 }
 
 impl Field {
     pub fn quantity(&self) -> Option<Quantity> {
         match self.kind {
-            FieldKind::Input(Input { quantity, .. }) | FieldKind::Output(quantity) => Some(quantity),
+            FieldKind::Input(Input { quantity, .. }) | FieldKind::Output(quantity) => {
+                Some(quantity)
+            }
             _ => None,
         }
     }
@@ -153,7 +164,10 @@ impl Field {
 
     /// The label, with the compound or stream if it has one.
     pub fn title(&self) -> String {
-        split_key(&self.key).2.map_or_else(|| self.label.to_owned(), |index| format!("{}, {index}", self.label))
+        split_key(&self.key).2.map_or_else(
+            || self.label.to_owned(),
+            |index| format!("{}, {index}", self.label),
+        )
     }
 }
 

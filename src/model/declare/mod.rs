@@ -10,7 +10,8 @@ mod problem;
 mod variable;
 
 pub use form::{
-    Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Profile, TextKind, split_key,
+    Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Profile,
+    TextKind, split_key,
 };
 pub use problem::{Problem, Severity, Subject};
 pub use variable::{Range, Var, entry, var};

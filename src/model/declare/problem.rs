@@ -52,7 +52,13 @@ impl Subject {
 
 impl Problem {
     pub fn new(severity: Severity, subject: Subject, message: impl Into<String>) -> Self {
-        Self { severity, subject, key: None, message: message.into(), related: Vec::new() }
+        Self {
+            severity,
+            subject,
+            key: None,
+            message: message.into(),
+            related: Vec::new(),
+        }
     }
 
     pub fn of_item(severity: Severity, name: &str, message: impl Into<String>) -> Self {
@@ -62,21 +68,30 @@ impl Problem {
     /// About the variable of this name or path.
     pub fn of_path(severity: Severity, path: &str, message: impl Into<String>) -> Self {
         match path.split_once('.') {
-            Some((owner, key)) => Self { key: Some(key.to_owned()), ..Self::of_item(severity, owner, message) },
+            Some((owner, key)) => Self {
+                key: Some(key.to_owned()),
+                ..Self::of_item(severity, owner, message)
+            },
             None => Self::new(severity, Subject::Named(path.to_owned()), message),
         }
     }
 
     /// The units and streams that its related values belong to.
     pub fn related_items(&self) -> impl Iterator<Item = &str> {
-        self.related.iter().filter_map(|path| Some(path.split_once('.')?.0))
+        self.related
+            .iter()
+            .filter_map(|path| Some(path.split_once('.')?.0))
     }
 
     /// Whether `other` says the same of the same subject, apart from its numbers.
     pub fn is_repeated_by(&self, other: &Self) -> bool {
         let is_word = |word: &&str| !word.contains(|c: char| c.is_ascii_digit());
         self.subject == other.subject
-            && self.message.split(' ').filter(is_word).eq(other.message.split(' ').filter(is_word))
+            && self
+                .message
+                .split(' ')
+                .filter(is_word)
+                .eq(other.message.split(' ').filter(is_word))
     }
 
     pub fn is_error(&self) -> bool {
@@ -85,9 +100,23 @@ impl Problem {
 }
 
 impl From<Gap> for Problem {
-    fn from(Gap { compound, message, blocks }: Gap) -> Self {
+    fn from(
+        Gap {
+            compound,
+            message,
+            blocks,
+        }: Gap,
+    ) -> Self {
         let subject = compound.map_or(Subject::Method, |name| Subject::Compound(Some(name)));
-        Self::new(if blocks { Severity::Missing } else { Severity::Warning }, subject, message)
+        Self::new(
+            if blocks {
+                Severity::Missing
+            } else {
+                Severity::Warning
+            },
+            subject,
+            message,
+        )
     }
 }
 

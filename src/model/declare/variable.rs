@@ -13,12 +13,24 @@ pub struct Range {
 }
 
 impl Range {
-    pub const ANY: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY, open: false };
-    const POSITIVE: Self = Self { lower: 0.0, open: true, ..Self::ANY };
+    pub const ANY: Self = Self {
+        lower: f64::NEG_INFINITY,
+        upper: f64::INFINITY,
+        open: false,
+    };
+    const POSITIVE: Self = Self {
+        lower: 0.0,
+        open: true,
+        ..Self::ANY
+    };
 
     /// Absolute temperatures and pressures are positive; anything else may have either sign.
     pub fn natural(quantity: Quantity) -> Self {
-        if quantity == TEMPERATURE || quantity == PRESSURE { Self::POSITIVE } else { Self::ANY }
+        if quantity == TEMPERATURE || quantity == PRESSURE {
+            Self::POSITIVE
+        } else {
+            Self::ANY
+        }
     }
 
     pub fn contains(self, value: f64) -> bool {
@@ -48,7 +60,15 @@ pub struct Var {
 
 /// Declares a variable. `name` is its path within the unit, and so is promised for good.
 pub fn var(name: &'static str, label: &'static str, quantity: Quantity, help: &'static str) -> Var {
-    Var { name, index: None, label, help, quantity, range: Range::natural(quantity), default: None }
+    Var {
+        name,
+        index: None,
+        label,
+        help,
+        quantity,
+        range: Range::natural(quantity),
+        default: None,
+    }
 }
 
 /// Declares a field that holds no number: an option, a text, or a list of parts.
@@ -59,7 +79,11 @@ pub fn entry(name: &'static str, label: &'static str, help: &'static str) -> Var
 impl Var {
     /// The same kind of variable under another name.
     pub fn named(self, name: &'static str, label: &'static str) -> Self {
-        Self { name, label, ..self }
+        Self {
+            name,
+            label,
+            ..self
+        }
     }
 
     pub fn name(&self) -> &'static str {
@@ -68,12 +92,18 @@ impl Var {
 
     /// One of a family, by compound or by stream: `name[index]`.
     pub fn of(&self, index: &str) -> Self {
-        Self { index: Some(index.to_owned()), ..self.clone() }
+        Self {
+            index: Some(index.to_owned()),
+            ..self.clone()
+        }
     }
 
     /// The SI value of an input that is left empty. Without one, an empty input is reported as missing.
     pub fn default(self, value: f64) -> Self {
-        Self { default: Some(value), ..self }
+        Self {
+            default: Some(value),
+            ..self
+        }
     }
 
     pub fn within(self, range: Range) -> Self {
@@ -85,10 +115,17 @@ impl Var {
     }
 
     pub fn non_negative(self) -> Self {
-        self.within(Range { lower: 0.0, ..Range::ANY })
+        self.within(Range {
+            lower: 0.0,
+            ..Range::ANY
+        })
     }
 
     pub fn fraction(self) -> Self {
-        self.within(Range { lower: 0.0, upper: 1.0, open: false })
+        self.within(Range {
+            lower: 0.0,
+            upper: 1.0,
+            open: false,
+        })
     }
 }

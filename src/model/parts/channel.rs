@@ -83,14 +83,19 @@ pub struct Passing {
 
 /// The pressures at the faces of `count` cells, with `drop` spread evenly.
 pub fn falling(inlet: Expr, drop: Expr, count: usize) -> Vec<Expr> {
-    (0..=count).map(|k| inlet - drop * (k as f64 / count as f64)).collect()
+    (0..=count)
+        .map(|k| inlet - drop * (k as f64 / count as f64))
+        .collect()
 }
 
 impl Duct<'_> {
     /// The temperature and molar volume of `contents`, and the moles of it that fit in a cell.
     fn state(&self, u: &Writer, contents: &Material) -> [Expr; 3] {
-        let (temperature, count) =
-            (self.temperature.unwrap_or_else(|| contents.temperature(u.fluid)), self.pressures.len() - 1);
+        let (temperature, count) = (
+            self.temperature
+                .unwrap_or_else(|| contents.temperature(u.fluid)),
+            self.pressures.len() - 1,
+        );
         let [volume, total] = match self.room {
             Room::Volume(volume) => [contents.molar_volume(u.fluid), volume],
             Room::IdealGas(volume) => [GAS_CONSTANT * temperature / contents.pressure, volume],
@@ -102,13 +107,32 @@ impl Duct<'_> {
     fn cell(&self, u: &mut Writer, pressure: Expr) -> Cell {
         let fluid = u.fluid;
         let conditioned = |material: Material| match self.temperature {
-            Some(held) => Material { pressure, ..material.at(fluid, held, pressure) },
-            None => Material { pressure, ..material },
+            Some(held) => Material {
+                pressure,
+                ..material.at(fluid, held, pressure)
+            },
+            None => Material {
+                pressure,
+                ..material
+            },
         };
-        let start = Material { pressure: self.pressures[0], ..self.start.clone() };
-        let [.., size] = self
-            .state(u, &self.temperature.map_or(start.clone(), |held| start.clone().at(fluid, held, start.pressure)));
-        let family = var("n", "Amounts held", AMOUNT, "The moles of one compound in the cell.").non_negative();
+        let start = Material {
+            pressure: self.pressures[0],
+            ..self.start.clone()
+        };
+        let [.., size] = self.state(
+            u,
+            &self.temperature.map_or(start.clone(), |held| {
+                start.clone().at(fluid, held, start.pressure)
+            }),
+        );
+        let family = var(
+            "n",
+            "Amounts held",
+            AMOUNT,
+            "The moles of one compound in the cell.",
+        )
+        .non_negative();
         let (amounts, rates): (Vec<Expr>, Vec<Expr>) = fluid
             .names()
             .zip(&start.fractions)
@@ -116,8 +140,10 @@ impl Duct<'_> {
             .unzip();
         let moles: Expr = amounts.iter().sum();
         let energy = var("energy", "Energy held", ENERGY, "The enthalpy in the cell.");
-        let energy =
-            self.temperature.is_none().then(|| u.state(energy, size * start.enthalpy, size * ENERGY_SPAN, RANK));
+        let energy = self
+            .temperature
+            .is_none()
+            .then(|| u.state(energy, size * start.enthalpy, size * ENERGY_SPAN, RANK));
         let enthalpy = energy.map_or(Expr::ZERO, |(total, _)| total / moles);
         let contents = conditioned(Material {
             enthalpy,
@@ -127,7 +153,15 @@ impl Duct<'_> {
         // What it holds in a run may be far from what it started with.
         amounts.iter().for_each(|&n| u.resize(n, moles));
         energy.inspect(|&(total, _)| u.resize(total, moles * ENERGY_SPAN));
-        Cell { contents, temperature, molar_volume, moles, fitting, rates, energy_rate: energy.map(|(_, rate)| rate) }
+        Cell {
+            contents,
+            temperature,
+            molar_volume,
+            moles,
+            fitting,
+            rates,
+            energy_rate: energy.map(|(_, rate)| rate),
+        }
     }
 }
 
@@ -135,11 +169,22 @@ impl Channel {
     pub fn new(u: &mut Writer, duct: &Duct, feed: &Material) -> Self {
         u.heading(PROFILE, "");
         let cell = |(k, ends): (usize, &[Expr])| {
-            let pressure = if ends[0] == ends[1] { ends[0] } else { (ends[0] + ends[1]) / 2.0 };
-            u.in_part(&format!("{}{}", duct.name, k + 1), |u| duct.cell(u, pressure))
+            let pressure = if ends[0] == ends[1] {
+                ends[0]
+            } else {
+                (ends[0] + ends[1]) / 2.0
+            };
+            u.in_part(&format!("{}{}", duct.name, k + 1), |u| {
+                duct.cell(u, pressure)
+            })
         };
         let cells = duct.pressures.windows(2).enumerate().map(cell).collect();
-        Self { name: duct.name, feed: feed.clone(), outlet_pressure: duct.pressures[duct.pressures.len() - 1], cells }
+        Self {
+            name: duct.name,
+            feed: feed.clone(),
+            outlet_pressure: duct.pressures[duct.pressures.len() - 1],
+            cells,
+        }
     }
 
     pub fn each(&self, value: impl Fn(&Cell) -> Expr) -> Vec<Expr> {
@@ -148,14 +193,23 @@ impl Channel {
 
     /// The value just inside the inlet, by Danckwerts's condition. `mixing` and `flow` are in the same units.
     fn inside(fed: Expr, first: Expr, mixing: Option<Expr>, flow: Expr) -> Expr {
-        mixing.map_or(fed, |mixing| fed + (first - fed) * 2.0 * mixing / (2.0 * mixing + flow).max(1e-30))
+        mixing.map_or(fed, |mixing| {
+            fed + (first - fed) * 2.0 * mixing / (2.0 * mixing + flow).max(1e-30)
+        })
     }
 
     /// What mixing takes from one cell to the next.
     fn dispersed(u: &Writer, [here, next]: [&Cell; 2], dispersion: Dispersion) -> Production {
-        let exchange = dispersion.mass.unwrap_or(Expr::ZERO) * 2.0 / (here.molar_volume + next.molar_volume);
-        let (temperature, pressure) = ((here.temperature + next.temperature) / 2.0, here.contents.pressure);
-        let enthalpy = |cell: &Cell| u.fluid.enthalpy(&cell.contents.fractions, temperature, pressure);
+        let exchange =
+            dispersion.mass.unwrap_or(Expr::ZERO) * 2.0 / (here.molar_volume + next.molar_volume);
+        let (temperature, pressure) = (
+            (here.temperature + next.temperature) / 2.0,
+            here.contents.pressure,
+        );
+        let enthalpy = |cell: &Cell| {
+            u.fluid
+                .enthalpy(&cell.contents.fractions, temperature, pressure)
+        };
         Production {
             flows: here
                 .contents
@@ -176,11 +230,20 @@ impl Channel {
         for (k, (cell, gain)) in self.cells.iter().zip(gains).enumerate() {
             u.in_part(&format!("{}{}", self.name, k + 1), |u| {
                 let pace = PROMPTNESS * fed.abs() / cell.fitting + 1.0 / LONGEST_LAG;
-                let passed = flows[k] + gain.flows.iter().sum::<Expr>() + pace * (cell.moles - cell.fitting);
+                let passed =
+                    flows[k] + gain.flows.iter().sum::<Expr>() + pace * (cell.moles - cell.fitting);
                 let flow = u.unknown(var("F", "Mole flow", MOLE_FLOW, "Into the next cell."), fed);
                 // As an unknown of its own, it keeps every cell from depending on all those before it.
-                let least = if k + 1 == self.cells.len() { Expr::ZERO } else { -SEEPAGE * cell.fitting };
-                u.equation("outflow", flow - u.in_run(passed.max(least), passed), Expr::ZERO);
+                let least = if k + 1 == self.cells.len() {
+                    Expr::ZERO
+                } else {
+                    -SEEPAGE * cell.fitting
+                };
+                u.equation(
+                    "outflow",
+                    flow - u.in_run(passed.max(least), passed),
+                    Expr::ZERO,
+                );
                 u.resize(flow, 1e3 * fed.abs());
                 flows.push(flow);
             });
@@ -201,9 +264,14 @@ impl Channel {
             let used = -last.flows[i];
             let units = (-before.flows[i] / used).max(1.0).ln().min(used / leaving);
             let error = (units - (1.0 + units).ln()) * used / (units * leaving);
-            let matters = used.min(units).min(leaving - TRACE * self.feed.flows[i]).select(error, 0.0);
+            let matters = used
+                .min(units)
+                .min(leaving - TRACE * self.feed.flows[i])
+                .select(error, 0.0);
             let name = &u.fluid.compounds[i].name;
-            let message = format!("its cells are too few: the {name} that leaves may be off by {{%}}. Use more cells");
+            let message = format!(
+                "its cells are too few: the {name} that leaves may be off by {{%}}. Use more cells"
+            );
             let margin = u.in_run(Expr::ZERO, MATTERS - matters);
             u.check(Severity::Warning, margin, message, (error, NUMBER));
         }
@@ -211,22 +279,44 @@ impl Channel {
 
     /// States the balances, with what each cell `gains` from reactions, walls or another phase.
     pub fn balance(&self, u: &mut Writer, gains: &[Production], dispersion: Dispersion) -> Passing {
-        let (fluid, feed, first, last) = (u.fluid, &self.feed, &self.cells[0], &self.cells[self.cells.len() - 1]);
+        let (fluid, feed, first, last) = (
+            u.fluid,
+            &self.feed,
+            &self.cells[0],
+            &self.cells[self.cells.len() - 1],
+        );
         u.heading(PROFILE, "");
         let flows = self.flows(u, gains);
-        let carried = |inlet: Expr, values: Vec<Expr>, gained: &dyn Fn(&Production) -> Expr, least: f64| {
-            let rise = |((&value, gain), ends): ((&Expr, &Production), &[Expr])| {
-                let flow = (ends[0] + ends[1]) / 2.0;
-                (gained(gain) - value * gain.flows.iter().sum::<Expr>()) * flow / (flow * flow + STILL * STILL)
+        let carried =
+            |inlet: Expr, values: Vec<Expr>, gained: &dyn Fn(&Production) -> Expr, least: f64| {
+                let rise = |((&value, gain), ends): ((&Expr, &Production), &[Expr])| {
+                    let flow = (ends[0] + ends[1]) / 2.0;
+                    (gained(gain) - value * gain.flows.iter().sum::<Expr>()) * flow
+                        / (flow * flow + STILL * STILL)
+                };
+                let rises: Vec<Expr> = values
+                    .iter()
+                    .zip(gains)
+                    .zip(flows.windows(2))
+                    .map(rise)
+                    .collect();
+                grid::carried(inlet, &values, &rises, least)
             };
-            let rises: Vec<Expr> = values.iter().zip(gains).zip(flows.windows(2)).map(rise).collect();
-            grid::carried(inlet, &values, &rises, least)
-        };
         self.check_grid(u, gains);
         let mixing = dispersion.mass.map(|mass| mass / first.molar_volume);
         let carry = |i: usize| {
-            let inlet = Self::inside(feed.fractions[i], first.contents.fractions[i], mixing, feed.total());
-            carried(inlet, self.each(|cell| cell.contents.fractions[i]), &|gain| gain.flows[i], LEAST[0])
+            let inlet = Self::inside(
+                feed.fractions[i],
+                first.contents.fractions[i],
+                mixing,
+                feed.total(),
+            );
+            carried(
+                inlet,
+                self.each(|cell| cell.contents.fractions[i]),
+                &|gain| gain.flows[i],
+                LEAST[0],
+            )
         };
         let limited: Vec<Vec<Expr>> = (0..feed.flows.len()).map(carry).collect();
         let at_face = |k: usize| {
@@ -236,9 +326,16 @@ impl Channel {
                 .collect::<Vec<_>>()
         };
         // Heats of formation are left out of what is limited, or a front of composition would seem to be one of temperature.
-        let sensible = |material: &Material| material.enthalpy - fluid.formation(&material.fractions);
-        let inside =
-            |fed, first| Self::inside(fed, first, dispersion.heat, feed.total() * fluid.heat_capacity(&feed.fractions));
+        let sensible =
+            |material: &Material| material.enthalpy - fluid.formation(&material.fractions);
+        let inside = |fed, first| {
+            Self::inside(
+                fed,
+                first,
+                dispersion.heat,
+                feed.total() * fluid.heat_capacity(&feed.fractions),
+            )
+        };
         let heats = carried(
             inside(sensible(feed), sensible(&first.contents)),
             self.each(|cell| sensible(&cell.contents)),
@@ -246,14 +343,22 @@ impl Channel {
             LEAST[1],
         );
 
-        let mut entering = Production { flows: feed.flows.clone(), heat: feed.enthalpy_flow() };
-        for (k, ((cell, gain), &flow)) in self.cells.iter().zip(gains).zip(&flows[1..]).enumerate() {
+        let mut entering = Production {
+            flows: feed.flows.clone(),
+            heat: feed.enthalpy_flow(),
+        };
+        for (k, ((cell, gain), &flow)) in self.cells.iter().zip(gains).zip(&flows[1..]).enumerate()
+        {
             u.in_part(&format!("{}{}", self.name, k + 1), |u| {
                 let mut leaving = match self.cells.get(k + 1) {
                     Some(next) => Self::dispersed(u, [cell, next], dispersion),
                     None => Production::of(u, []),
                 };
-                let x = if k + 1 == self.cells.len() { cell.contents.fractions.clone() } else { at_face(k + 1) };
+                let x = if k + 1 == self.cells.len() {
+                    cell.contents.fractions.clone()
+                } else {
+                    at_face(k + 1)
+                };
                 leaving.heat += flow * (heats[k + 1] + fluid.formation(&x));
                 for (i, name) in fluid.names().enumerate() {
                     leaving.flows[i] += flow * x[i];
@@ -263,14 +368,28 @@ impl Channel {
                         entering.flows[i] + gain.flows[i] - leaving.flows[i],
                     );
                 }
-                cell.energy_rate
-                    .inspect(|&rate| u.equation("energy balance", rate, entering.heat + gain.heat - leaving.heat));
-                u.account(Term::Source, -1.0, &cell.rates, cell.energy_rate.unwrap_or(Expr::ZERO));
+                cell.energy_rate.inspect(|&rate| {
+                    u.equation(
+                        "energy balance",
+                        rate,
+                        entering.heat + gain.heat - leaving.heat,
+                    )
+                });
+                u.account(
+                    Term::Source,
+                    -1.0,
+                    &cell.rates,
+                    cell.energy_rate.unwrap_or(Expr::ZERO),
+                );
                 entering = leaving;
             });
         }
         let mut outlet = Material {
-            pressure: if fluid.has_energy() { self.outlet_pressure } else { Expr::ZERO },
+            pressure: if fluid.has_energy() {
+                self.outlet_pressure
+            } else {
+                Expr::ZERO
+            },
             ..last.contents.scaled(flows[self.cells.len()])
         };
         let mut temperatures = vec![last.temperature; self.cells.len() + 1];
@@ -283,7 +402,9 @@ impl Channel {
         let faces: Vec<Vec<Expr>> = (0..=self.cells.len()).map(at_face).collect();
         Passing {
             outlet,
-            fractions: (0..limited.len()).map(|i| faces.iter().map(|x| x[i]).collect()).collect(),
+            fractions: (0..limited.len())
+                .map(|i| faces.iter().map(|x| x[i]).collect())
+                .collect(),
             temperatures,
         }
     }

@@ -16,7 +16,12 @@ pub const CONCENTRATIONS: (&str, &str) = ("concentrations", "Concentrations");
 /// Asks for a composition on `basis`, one of the three above, and returns its mole fractions.
 /// `name` may give the family of inputs another name than a stream has for it. Concentrations are
 /// by the mixture's `molar_volume` if that is given, and otherwise by the compounds' own volumes.
-pub fn ask(u: &mut Writer, basis: &str, molar_volume: Option<Expr>, name: impl Fn(Var) -> Var) -> Vec<Expr> {
+pub fn ask(
+    u: &mut Writer,
+    basis: &str,
+    molar_volume: Option<Expr>,
+    name: impl Fn(Var) -> Var,
+) -> Vec<Expr> {
     let fluid = u.fluid;
     let names: Vec<&str> = fluid.names().collect();
     if names.is_empty() {
@@ -24,15 +29,31 @@ pub fn ask(u: &mut Writer, basis: &str, molar_volume: Option<Expr>, name: impl F
     }
     let (family, rest) = if basis == CONCENTRATIONS.0 {
         u.need_volumes();
-        let solvent = entry("solvent", "Solvent", "The compound that fills the rest of the volume.");
-        let solvent = if names.len() == 1 { Some(0) } else { u.pick(solvent, "Choose…", &names) };
+        let solvent = entry(
+            "solvent",
+            "Solvent",
+            "The compound that fills the rest of the volume.",
+        );
+        let solvent = if names.len() == 1 {
+            Some(0)
+        } else {
+            u.pick(solvent, "Choose…", &names)
+        };
         if solvent.is_none() {
             u.refuse(Severity::Missing, "solvent", "choose the solvent");
         }
         (name(common::concentrations()), solvent)
     } else {
-        let family = if basis == MASS_FRACTIONS.0 { common::mass_fractions() } else { common::mole_fractions() };
-        let rest = entry("remainder", "Remainder", "The compound whose fraction makes the sum 1.");
+        let family = if basis == MASS_FRACTIONS.0 {
+            common::mass_fractions()
+        } else {
+            common::mole_fractions()
+        };
+        let rest = entry(
+            "remainder",
+            "Remainder",
+            "The compound whose fraction makes the sum 1.",
+        );
         (name(family), u.pick(rest, "None", &names))
     };
     // Each compound's share of the whole is its entry times `weight`, and its moles are its entry times `moles`.
@@ -43,23 +64,51 @@ pub fn ask(u: &mut Writer, basis: &str, molar_volume: Option<Expr>, name: impl F
             Expr::ONE
         }
     };
-    let moles = |i: usize| if basis == MASS_FRACTIONS.0 { 1.0 / fluid.compounds[i].molar_mass } else { 1.0 };
+    let moles = |i: usize| {
+        if basis == MASS_FRACTIONS.0 {
+            1.0 / fluid.compounds[i].molar_mass
+        } else {
+            1.0
+        }
+    };
 
     let alone = names.len() == 1 && rest.is_none();
     let mut ask = |i: usize| u.input(family.of(names[i]).default(if alone { 1.0 } else { 0.0 }));
-    let mut entries: Vec<Expr> = (0..names.len()).map(|i| if Some(i) == rest { Expr::ZERO } else { ask(i) }).collect();
-    let sum: Expr = entries.iter().enumerate().map(|(i, &entry)| entry * weight(i)).sum();
+    let mut entries: Vec<Expr> = (0..names.len())
+        .map(|i| if Some(i) == rest { Expr::ZERO } else { ask(i) })
+        .collect();
+    let sum: Expr = entries
+        .iter()
+        .enumerate()
+        .map(|(i, &entry)| entry * weight(i))
+        .sum();
     if let Some(rest) = rest {
         entries[rest] = u.output(family.of(names[rest]), (1.0 - sum).max(0.0) / weight(rest));
-        let message =
-            format!("the other compounds make up {{}} of the whole, which leaves no room for {}", names[rest]);
+        let message = format!(
+            "the other compounds make up {{}} of the whole, which leaves no room for {}",
+            names[rest]
+        );
         u.check(Severity::Failed, 1.0 + 1e-12 - sum, message, (sum, NUMBER));
     } else {
-        u.check(Severity::Missing, sum - f64::MIN_POSITIVE, "give the composition", (sum, NUMBER));
+        u.check(
+            Severity::Missing,
+            sum - f64::MIN_POSITIVE,
+            "give the composition",
+            (sum, NUMBER),
+        );
         let margin = sum.select(SUM_TOLERANCE - (sum - 1.0).abs(), 0.0);
-        u.check(Severity::Warning, margin, "the fractions add up to {}, and are scaled to make 1", (sum, NUMBER));
+        u.check(
+            Severity::Warning,
+            margin,
+            "the fractions add up to {}, and are scaled to make 1",
+            (sum, NUMBER),
+        );
     }
-    let amounts: Vec<Expr> = entries.iter().enumerate().map(|(i, &entry)| entry * moles(i)).collect();
+    let amounts: Vec<Expr> = entries
+        .iter()
+        .enumerate()
+        .map(|(i, &entry)| entry * moles(i))
+        .collect();
     let total: Expr = amounts.iter().sum();
     let fractions: Vec<Expr> = amounts.iter().map(|&amount| amount / total).collect();
     check_shares_by_volume(u, &family, &fractions);
@@ -76,7 +125,10 @@ fn check_shares_by_volume(u: &mut Writer, family: &Var, fractions: &[Expr]) {
     if !u.fluid.names().any(is_by_volume) {
         return;
     }
-    let liquids = fractions.iter().zip(&u.fluid.compounds).filter(|(_, it)| it.molar_volume.is_finite() && !it.is_gas);
+    let liquids = fractions
+        .iter()
+        .zip(&u.fluid.compounds)
+        .filter(|(_, it)| it.molar_volume.is_finite() && !it.is_gas);
     let liquid: Expr = liquids.map(|(&x, _)| x).sum();
     let message = "its shares by volume are taken as mole fractions, which is right only for a gas. For a liquid, give mole or mass fractions";
     u.check(Severity::Warning, 0.9 - liquid, message, (liquid, NUMBER));

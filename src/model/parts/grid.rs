@@ -18,7 +18,8 @@ const STEEPEST: f64 = 100.0;
 pub fn ask_cells(u: &mut Writer, default: usize) -> usize {
     let help = "Twice as many cut the error about fourfold. One is a mixed volume.";
     let most = MOST_CELLS.min(MOST_STATES / u.fluid.compounds.len().max(1));
-    u.count(entry("cells", "Cells", help), default, 1..=most).unwrap_or(1)
+    u.count(entry("cells", "Cells", help), default, 1..=most)
+        .unwrap_or(1)
 }
 
 /// The values that a flow carries through the faces, from `inlet` at the first. Differences below `least` count as none.
@@ -36,22 +37,36 @@ pub fn carried(inlet: Expr, cells: &[Expr], rises: &[Expr], least: f64) -> Vec<E
             _ => [cells[k] - cells[k - 1], (rises[k - 1] + rise) / 2.0],
         };
         let [ahead, rise_ahead] = match k + 2 == cells.len() {
-            true => [(cells[k + 1] - cells[k]) / 1.5, (0.5 * rise + rises[k + 1]) / 1.5],
+            true => [
+                (cells[k + 1] - cells[k]) / 1.5,
+                (0.5 * rise + rises[k + 1]) / 1.5,
+            ],
             false => [cells[k + 1] - cells[k], (rise + rises[k + 1]) / 2.0],
         };
         // A rise is trusted while the cell's Damköhler number, or its number of transfer units, is below about one.
         let spread = squares([if k == 0 { Expr::ZERO } else { behind }, ahead]) + noise;
         let stiffness = 4.0 * squares([rise_behind - rise, rise_ahead - rise]) / spread;
         let trust = 1.0 / (1.0 + (rise / STEEPEST).pow(2.0) / spread + stiffness * stiffness);
-        let (base, [a, b]) = (trust * rise, [behind - trust * rise_behind, ahead - trust * rise_ahead]);
+        let (base, [a, b]) = (
+            trust * rise,
+            [behind - trust * rise_behind, ahead - trust * rise_ahead],
+        );
         // On a slope, departures within the noise are averaged, so that a linear model is of second order too.
         let averaged = 0.5 * noise * base * base / (base * base + noise);
         let limited = ((a * b).max(0.0) + averaged) * (a + b) / (squares([a, b]) + noise);
         // Where a profile dies away within a few cells the limiter leans downstream, which would make it ring.
         let slope = base + limited / (1.0 + stiffness);
-        cells[k] + 0.5 * slope.max(base.min(2.0 * ahead).min(0.0)).min(base.max(2.0 * ahead).max(0.0))
+        cells[k]
+            + 0.5
+                * slope
+                    .max(base.min(2.0 * ahead).min(0.0))
+                    .min(base.max(2.0 * ahead).max(0.0))
     });
-    [inlet].into_iter().chain(inner).chain(cells.last().copied()).collect()
+    [inlet]
+        .into_iter()
+        .chain(inner)
+        .chain(cells.last().copied())
+        .collect()
 }
 
 /// The values at the faces of what goes with a flow but is not itself conserved. The last cell stands for the outlet.
@@ -65,13 +80,23 @@ pub fn following(inlet: Expr, cells: &[Expr]) -> Vec<Expr> {
 
 /// The values at the faces of what does not flow, given those at the two ends.
 pub fn between([first, last]: [Expr; 2], cells: &[Expr]) -> Vec<Expr> {
-    [first].into_iter().chain(cells.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0)).chain([last]).collect()
+    [first]
+        .into_iter()
+        .chain(cells.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0))
+        .chain([last])
+        .collect()
 }
 
 /// The same, with the ends on the lines through the cells beside them.
 pub fn extended(cells: &[Expr]) -> Vec<Expr> {
     let end = |own: Expr, next: Option<&Expr>| next.map_or(own, |&next| 1.5 * own - 0.5 * next);
-    between([end(cells[0], cells.get(1)), end(cells[cells.len() - 1], cells.iter().nth_back(1))], cells)
+    between(
+        [
+            end(cells[0], cells.get(1)),
+            end(cells[cells.len() - 1], cells.iter().nth_back(1)),
+        ],
+        cells,
+    )
 }
 
 pub fn mean(cells: &[Expr]) -> Expr {
@@ -81,7 +106,11 @@ pub fn mean(cells: &[Expr]) -> Expr {
 /// The value at this `share` of the way.
 pub fn read(points: &[Expr], share: Expr) -> Expr {
     let place = share * (points.len() - 1) as f64;
-    points.iter().enumerate().map(|(k, &value)| (1.0 - (place - k as f64).abs()).max(0.0) * value).sum()
+    points
+        .iter()
+        .enumerate()
+        .map(|(k, &value)| (1.0 - (place - k as f64).abs()).max(0.0) * value)
+        .sum()
 }
 
 /// One variable along a unit.
@@ -94,31 +123,62 @@ pub struct Trace {
 impl Trace {
     /// One whose cells are all of one size.
     pub fn new(declared: Var, points: Vec<Expr>) -> Self {
-        let middles: Vec<Expr> = points.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
-        Self { declared, mean: mean(&middles), points }
+        let middles: Vec<Expr> = points
+            .windows(2)
+            .map(|pair| (pair[0] + pair[1]) / 2.0)
+            .collect();
+        Self {
+            declared,
+            mean: mean(&middles),
+            points,
+        }
     }
 }
 
 pub fn probe_place() -> Var {
-    var("at", "Share of the way", NUMBER, "From 0 at the start to 1 at the end.").fraction().default(0.5)
+    var(
+        "at",
+        "Share of the way",
+        NUMBER,
+        "From 0 at the start to 1 at the end.",
+    )
+    .fraction()
+    .default(0.5)
 }
 
 /// Asks for any number of probes, each of which `write` gives its readings.
 pub fn ask_probes(u: &mut Writer, mut write: impl FnMut(&mut Writer, Expr)) {
     u.heading("Probes", "");
-    u.parts(entry("probe", "Probe", "Reads the profiles at one position."), |u| {
-        let share = u.input(probe_place());
-        write(u, share);
-    });
+    u.parts(
+        entry("probe", "Probe", "Reads the profiles at one position."),
+        |u| {
+            let share = u.input(probe_place());
+            write(u, share);
+        },
+    );
 }
 
 /// Declares `mean.T`, `max.T` and `min.T`, and the like for every trace.
 pub fn summarise(u: &mut Writer, traces: &[Trace]) {
     for (part, section) in [("mean", "Mean"), ("max", "Greatest"), ("min", "Least")] {
         u.heading("Results", section);
-        for Trace { declared, points, mean } in traces {
-            let extreme = points.iter().copied().reduce(if part == "max" { Expr::max } else { Expr::min });
-            u.in_part(part, |u| u.output(declared.clone(), extreme.filter(|_| part != "mean").unwrap_or(*mean)));
+        for Trace {
+            declared,
+            points,
+            mean,
+        } in traces
+        {
+            let extreme =
+                points
+                    .iter()
+                    .copied()
+                    .reduce(if part == "max" { Expr::max } else { Expr::min });
+            u.in_part(part, |u| {
+                u.output(
+                    declared.clone(),
+                    extreme.filter(|_| part != "mean").unwrap_or(*mean),
+                )
+            });
         }
     }
 }
@@ -136,7 +196,9 @@ pub fn plot(
     for k in 0..count {
         u.in_part(&format!("point{k}"), |u| {
             u.output(position.clone(), length * (k as f64 / (count - 1) as f64));
-            traces.iter().for_each(|trace| _ = u.output(trace.declared.clone(), trace.points[k]));
+            traces
+                .iter()
+                .for_each(|trace| _ = u.output(trace.declared.clone(), trace.points[k]));
         });
     }
     let position = Some(position.name());
@@ -152,9 +214,16 @@ pub fn plot(
 }
 
 /// All three: the probes, the summary and the plots.
-pub fn publish(u: &mut Writer, position: (Var, Expr), traces: &[Trace], plots: Vec<Vec<&'static str>>) {
+pub fn publish(
+    u: &mut Writer,
+    position: (Var, Expr),
+    traces: &[Trace],
+    plots: Vec<Vec<&'static str>>,
+) {
     ask_probes(u, |u, share| {
-        traces.iter().for_each(|trace| _ = u.output(trace.declared.clone(), read(&trace.points, share)))
+        traces
+            .iter()
+            .for_each(|trace| _ = u.output(trace.declared.clone(), read(&trace.points, share)))
     });
     summarise(u, traces);
     plot(u, position, traces, plots, false);

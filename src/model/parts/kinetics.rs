@@ -6,7 +6,9 @@ use super::reaction::{self, Production, Reaction};
 use crate::expr::formula::{self, Scope};
 use crate::expr::{Expr, lexer::Path, substitute};
 use crate::measure::quantity::*;
-use crate::measure::{Dimension, Measure, Quantity, UnitSet, format_number, parse_number, suggestion};
+use crate::measure::{
+    Dimension, Measure, Quantity, UnitSet, format_number, parse_number, suggestion,
+};
 use crate::model::declare::{Severity, TextKind, entry, var};
 use crate::model::writing::Writer;
 use crate::thermo::GAS_CONSTANT;
@@ -33,20 +35,34 @@ pub fn ask(u: &mut Writer, at: &Conditions, needed: bool) -> Production {
 pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Vec<Production> {
     u.heading("Reactions", "");
     let count = u.fluid.compounds.len();
-    let stand_ins: Vec<Expr> = (0..=2 * count).map(|k| Expr::slot(usize::MAX - k)).collect();
+    let stand_ins: Vec<Expr> = (0..=2 * count)
+        .map(|k| Expr::slot(usize::MAX - k))
+        .collect();
     let at = &Conditions {
         volume: Expr::ONE,
         temperature: stand_ins[0],
         concentrations: &stand_ins[1..=count],
-        partial_pressures: places.first().and_then(|place| place.partial_pressures).map(|_| &stand_ins[count + 1..]),
+        partial_pressures: places
+            .first()
+            .and_then(|place| place.partial_pressures)
+            .map(|_| &stand_ins[count + 1..]),
     };
     let rate_at = |rate: Expr, place: &Conditions| {
-        let values = [&[place.temperature], place.concentrations, place.partial_pressures.unwrap_or_default()].concat();
+        let values = [
+            &[place.temperature],
+            place.concentrations,
+            place.partial_pressures.unwrap_or_default(),
+        ]
+        .concat();
         substitute(rate, &mut stand_ins.iter().copied().zip(values).collect())
     };
     let reactions = u.parts(reaction::list(), |u| {
         let reaction = Reaction::ask(u);
-        let law = entry("law", "Rate law", "How the rate depends on temperature and concentrations.");
+        let law = entry(
+            "law",
+            "Rate law",
+            "How the rate depends on temperature and concentrations.",
+        );
         let laws = [
             ("power", "Power law"),
             ("langmuir", "Langmuir-Hinshelwood"),
@@ -60,10 +76,26 @@ pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Ve
             _ => typed_law(u, &reaction, at),
         };
         let rates: Vec<Expr> = places.iter().map(|place| rate_at(rate, place)).collect();
-        let extents: Vec<Expr> = rates.iter().zip(places).map(|(&rate, place)| rate * place.volume).collect();
+        let extents: Vec<Expr> = rates
+            .iter()
+            .zip(places)
+            .map(|(&rate, place)| rate * place.volume)
+            .collect();
         let volume: Expr = places.iter().map(|place| place.volume).sum();
-        let mean = if let [only] = rates[..] { only } else { extents.iter().sum::<Expr>() / volume };
-        u.output(var("rate", "Rate", REACTION_RATE, "Moles of reaction as written, per volume."), mean);
+        let mean = if let [only] = rates[..] {
+            only
+        } else {
+            extents.iter().sum::<Expr>() / volume
+        };
+        u.output(
+            var(
+                "rate",
+                "Rate",
+                REACTION_RATE,
+                "Moles of reaction as written, per volume.",
+            ),
+            mean,
+        );
         (reaction, extents)
     });
     u.model.guess_decides |= !reactions.is_empty();
@@ -71,22 +103,39 @@ pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Ve
         u.refuse(Severity::Missing, "reaction", "add a reaction");
     }
     (0..places.len())
-        .map(|k| Production::of(u, reactions.iter().map(|(_, (reaction, extents))| (reaction, extents[k]))))
+        .map(|k| {
+            Production::of(
+                u,
+                reactions
+                    .iter()
+                    .map(|(_, (reaction, extents))| (reaction, extents[k])),
+            )
+        })
         .collect()
 }
 
 /// r = k exp(-E/R (1/T - 1/T_ref)) Π C^order, less the same for the products if the reaction runs both ways.
 fn power_law(u: &mut Writer, reaction: &Reaction, at: &Conditions) -> Expr {
-    let forward = [("order", "Orders"), ("k", "Rate constant"), ("activation_energy", "Activation energy")];
+    let forward = [
+        ("order", "Orders"),
+        ("k", "Rate constant"),
+        ("activation_energy", "Activation energy"),
+    ];
     let reverse = [
         ("reverse_order", "Reverse orders"),
         ("reverse_k", "Reverse rate constant"),
         ("reverse_activation_energy", "Reverse activation energy"),
     ];
     let mut terms = vec![(1.0, one_way(u, &reaction.reactants, at, forward))];
-    terms.extend(reaction.is_reversible.then(|| (-1.0, one_way(u, &reaction.products, at, reverse))));
+    terms.extend(
+        reaction
+            .is_reversible
+            .then(|| (-1.0, one_way(u, &reaction.products, at, reverse))),
+    );
     let help = "The temperature at which the rate constant was measured.";
-    let reference = u.input(var("reference_T", "Reference temperature", TEMPERATURE, help).default(f64::INFINITY));
+    let reference = u.input(
+        var("reference_T", "Reference temperature", TEMPERATURE, help).default(f64::INFINITY),
+    );
     terms
         .into_iter()
         .map(|(sign, [rate, energy])| {
@@ -104,24 +153,48 @@ fn one_way(
 ) -> [Expr; 2] {
     let (mut product, mut overall) = (Expr::ONE, 0.0);
     for (&i, &coefficient) in used {
-        let order =
-            entry(orders.0, orders.1, "The power of this compound's concentration.").of(&u.fluid.compounds[i].name);
-        let order = u.text(order, TextKind::Number, &format_number(coefficient), |_, _, text| {
-            let order = parse_number(text).map_err(|error| error.to_string())?;
-            (order.abs() <= MAX_ORDER).then_some(order).ok_or(format!("it must be from -{MAX_ORDER} to {MAX_ORDER}"))
-        });
+        let order = entry(
+            orders.0,
+            orders.1,
+            "The power of this compound's concentration.",
+        )
+        .of(&u.fluid.compounds[i].name);
+        let order = u.text(
+            order,
+            TextKind::Number,
+            &format_number(coefficient),
+            |_, _, text| {
+                let order = parse_number(text).map_err(|error| error.to_string())?;
+                (order.abs() <= MAX_ORDER)
+                    .then_some(order)
+                    .ok_or(format!("it must be from -{MAX_ORDER} to {MAX_ORDER}"))
+            },
+        );
         let (order, c) = (order.unwrap_or(coefficient), at.concentrations[i]);
         product = product * c * (c * c + TRACE * TRACE).pow((order - 1.0) / 2.0);
         overall += order;
     }
     let constant = Quantity::of(REACTION_RATE.dimension / CONCENTRATION.dimension.pow(overall));
     let k = u.input(
-        var(k.0, k.1, constant, "At the reference temperature; without one, the pre-exponential factor.")
-            .non_negative(),
+        var(
+            k.0,
+            k.1,
+            constant,
+            "At the reference temperature; without one, the pre-exponential factor.",
+        )
+        .non_negative(),
     );
     [
         k * product,
-        u.input(var(energy.0, energy.1, MOLAR_ENERGY, "Zero makes the rate independent of temperature.").default(0.0)),
+        u.input(
+            var(
+                energy.0,
+                energy.1,
+                MOLAR_ENERGY,
+                "Zero makes the rate independent of temperature.",
+            )
+            .default(0.0),
+        ),
     ]
 }
 
@@ -139,8 +212,18 @@ fn adsorption(u: &mut Writer, at: &Conditions) -> Expr {
         .zip(at.concentrations)
         .map(|(k, c)| k * c.max(0.0))
         .sum();
-    (1.0 + covered)
-        .pow(u.input(var("sites", "Sites", NUMBER, "In the step that limits the rate.").positive().default(1.0)))
+    (1.0 + covered).pow(
+        u.input(
+            var(
+                "sites",
+                "Sites",
+                NUMBER,
+                "In the step that limits the rate.",
+            )
+            .positive()
+            .default(1.0),
+        ),
+    )
 }
 
 /// The biomass grows at μ = μ_max S / (Ks + S + S² / Ki), with the substrate S by mass.
@@ -148,17 +231,26 @@ fn monod(u: &mut Writer, reaction: &Reaction, at: &Conditions) -> Expr {
     let fluid = u.fluid;
     let mut pick = |name, label, help, sign: f64| {
         // The first that is written is the default.
-        let among: Vec<usize> =
-            reaction.written.iter().rev().copied().filter(|&i| reaction.coefficients[i] * sign > 0.0).collect();
-        let names: Vec<&str> = among.iter().map(|&i| fluid.compounds[i].name.as_str()).collect();
+        let among: Vec<usize> = reaction
+            .written
+            .iter()
+            .rev()
+            .copied()
+            .filter(|&i| reaction.coefficients[i] * sign > 0.0)
+            .collect();
+        let names: Vec<&str> = among
+            .iter()
+            .map(|&i| fluid.compounds[i].name.as_str())
+            .collect();
         (!among.is_empty()).then(|| among[u.pick_one(entry(name, label, help), &names)])
     };
-    let roles = pick("substrate", "Substrate", "The reactant that limits growth.", -1.0).zip(pick(
-        "biomass",
-        "Biomass",
-        "The product that grows.",
-        1.0,
-    ));
+    let roles = pick(
+        "substrate",
+        "Substrate",
+        "The reactant that limits growth.",
+        -1.0,
+    )
+    .zip(pick("biomass", "Biomass", "The product that grows.", 1.0));
     let most = u.input(
         var(
             "max_growth",
@@ -168,16 +260,31 @@ fn monod(u: &mut Writer, reaction: &Reaction, at: &Conditions) -> Expr {
         )
         .non_negative(),
     );
-    let half =
-        u.input(var("Ks", "Saturation constant", DENSITY, "The substrate that gives half that rate.").positive());
-    let inhibition = u.input(
-        var("Ki", "Inhibition constant", DENSITY, "Empty: much substrate does not slow growth.")
-            .positive()
-            .default(f64::INFINITY),
+    let half = u.input(
+        var(
+            "Ks",
+            "Saturation constant",
+            DENSITY,
+            "The substrate that gives half that rate.",
+        )
+        .positive(),
     );
-    let Some((substrate, biomass)) = roles else { return Expr::UNKNOWN };
+    let inhibition = u.input(
+        var(
+            "Ki",
+            "Inhibition constant",
+            DENSITY,
+            "Empty: much substrate does not slow growth.",
+        )
+        .positive()
+        .default(f64::INFINITY),
+    );
+    let Some((substrate, biomass)) = roles else {
+        return Expr::UNKNOWN;
+    };
     let s = at.concentrations[substrate] * fluid.compounds[substrate].molar_mass;
-    most * s / (half + s.abs() + s * s / inhibition) * at.concentrations[biomass] / reaction.coefficients[biomass]
+    most * s / (half + s.abs() + s * s / inhibition) * at.concentrations[biomass]
+        / reaction.coefficients[biomass]
 }
 
 /// A rate by mass is that at which the first product is made.
@@ -185,13 +292,26 @@ fn typed_law(u: &mut Writer, reaction: &Reaction, at: &Conditions) -> Expr {
     let by_mass = Quantity::of(DENSITY.dimension / TIME.dimension);
     let mut unit = |name, label, help, [quantity, other]: [Quantity; 2], default| {
         let read = |_: &mut Writer, _: &str, text: &str| {
-            Measure::parse_for(text, other).or_else(|_| Measure::parse_for(text, quantity)).map_err(|e| e.to_string())
+            Measure::parse_for(text, other)
+                .or_else(|_| Measure::parse_for(text, quantity))
+                .map_err(|e| e.to_string())
         };
-        u.text(entry(name, label, help), TextKind::Measure(quantity), default, read)
-            .unwrap_or_else(|| UnitSet::Si.measure(quantity))
+        u.text(
+            entry(name, label, help),
+            TextKind::Measure(quantity),
+            default,
+            read,
+        )
+        .unwrap_or_else(|| UnitSet::Si.measure(quantity))
     };
     let help = "Of the formula's result: in moles of reaction, or in mass of the first product.";
-    let result = unit("rate_unit", "Unit of the rate", help, [REACTION_RATE, by_mass], "mol/(m3 s)");
+    let result = unit(
+        "rate_unit",
+        "Unit of the rate",
+        help,
+        [REACTION_RATE, by_mass],
+        "mol/(m3 s)",
+    );
     let concentration = unit(
         "concentration_unit",
         "Unit of C",
@@ -200,24 +320,46 @@ fn typed_law(u: &mut Writer, reaction: &Reaction, at: &Conditions) -> Expr {
         "mol/m3",
     );
     let pressure = at.partial_pressures.map(|_| {
-        unit("pressure_unit", "Unit of p", "The partial pressures p[...] are in this unit.", [PRESSURE; 2], "bar")
+        unit(
+            "pressure_unit",
+            "Unit of p",
+            "The partial pressures p[...] are in this unit.",
+            [PRESSURE; 2],
+            "bar",
+        )
     });
     let help = "Plain numbers: C[compound] in the unit above, T in K, and named variables in their own units. \
                 For example 0.2 * C[A] / (1 + 0.5 * C[A]).";
-    let rate = u.text(entry("formula", "Rate formula", help), TextKind::Formula, "", |u, key, text| {
-        let (rate, quantity) =
-            formula::parse(text, &mut RateScope { u, key, at, concentration, pressure }).map_err(|e| e.to_string())?;
-        (quantity.dimension == Dimension::NONE)
-            .then_some(rate)
-            .ok_or("write it in plain numbers, without units".to_owned())
-    });
+    let rate = u.text(
+        entry("formula", "Rate formula", help),
+        TextKind::Formula,
+        "",
+        |u, key, text| {
+            let (rate, quantity) = formula::parse(
+                text,
+                &mut RateScope {
+                    u,
+                    key,
+                    at,
+                    concentration,
+                    pressure,
+                },
+            )
+            .map_err(|e| e.to_string())?;
+            (quantity.dimension == Dimension::NONE)
+                .then_some(rate)
+                .ok_or("write it in plain numbers, without units".to_owned())
+        },
+    );
     let first_product = reaction
         .written
         .iter()
         .find(|&&i| reaction.coefficients[i] > 0.0)
         .filter(|_| result.dimension == by_mass.dimension);
     result.to_si(rate.unwrap_or(Expr::UNKNOWN))
-        / first_product.map_or(1.0, |&i| reaction.coefficients[i] * u.fluid.compounds[i].molar_mass)
+        / first_product.map_or(1.0, |&i| {
+            reaction.coefficients[i] * u.fluid.compounds[i].molar_mass
+        })
 }
 
 struct RateScope<'s, 'w> {
@@ -238,14 +380,32 @@ impl Scope for RateScope<'_, '_> {
         let number = match (&path.owner, path.name.as_str(), &path.index) {
             (None, "T", None) => self.at.temperature,
             (None, symbol @ ("C" | "p"), Some(name)) => {
-                let unknown = || format!("`{name}` is not one of the compounds{}", suggestion(name, fluid.names()));
-                let i = fluid.names().position(|known| known == name).ok_or_else(unknown)?;
-                let per_mole =
-                    if self.concentration.dimension == DENSITY.dimension { fluid.compounds[i].molar_mass } else { 1.0 };
+                let unknown = || {
+                    format!(
+                        "`{name}` is not one of the compounds{}",
+                        suggestion(name, fluid.names())
+                    )
+                };
+                let i = fluid
+                    .names()
+                    .position(|known| known == name)
+                    .ok_or_else(unknown)?;
+                let per_mole = if self.concentration.dimension == DENSITY.dimension {
+                    fluid.compounds[i].molar_mass
+                } else {
+                    1.0
+                };
                 match self.at.partial_pressures.zip(self.pressure.as_ref()) {
-                    _ if symbol == "C" => self.concentration.express(self.at.concentrations[i].max(0.0) * per_mole),
+                    _ if symbol == "C" => self
+                        .concentration
+                        .express(self.at.concentrations[i].max(0.0) * per_mole),
                     Some((pressures, unit)) => unit.express(pressures[i]),
-                    None => return Err("partial pressures need a gas vessel, a drum or a tube of gas".to_owned()),
+                    None => {
+                        return Err(
+                            "partial pressures need a gas vessel, a drum or a tube of gas"
+                                .to_owned(),
+                        );
+                    }
                 }
             }
             (None, name, None) => {
@@ -255,9 +415,15 @@ impl Scope for RateScope<'_, '_> {
                         "a rate takes {name} as a plain number, so it needs a named variable with a unit of its own"
                     ));
                 }
-                named.measure.express(self.u.read(self.key, name, named.quantity))
+                named
+                    .measure
+                    .express(self.u.read(self.key, name, named.quantity))
             }
-            _ => return Err(format!("a rate cannot use {path} directly; give it a name and a unit on the dashboard")),
+            _ => {
+                return Err(format!(
+                    "a rate cannot use {path} directly; give it a name and a unit on the dashboard"
+                ));
+            }
         };
         Ok((number, NUMBER))
     }

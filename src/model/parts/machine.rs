@@ -14,7 +14,11 @@ pub const SATURATED: f64 = 1e-6;
 pub fn ask_efficiency(u: &mut Writer, help: &'static str) -> Expr {
     u.input(
         var("efficiency", "Efficiency", NUMBER, help)
-            .within(Range { lower: 0.0, upper: 1.0, open: true })
+            .within(Range {
+                lower: 0.0,
+                upper: 1.0,
+                open: true,
+            })
             .default(0.75),
     )
 }
@@ -22,10 +26,19 @@ pub fn ask_efficiency(u: &mut Writer, help: &'static str) -> Expr {
 /// Sends the inlet on at `pressure`, with `work` more enthalpy in each mole.
 pub fn discharge(u: &mut Writer, inlet: Material, pressure: Expr, work: Expr) {
     let power = u.output(
-        var("power", "Power", POWER, "Shaft power into the fluid; negative if it is given off."),
+        var(
+            "power",
+            "Power",
+            POWER,
+            "Shaft power into the fluid; negative if it is given off.",
+        ),
         inlet.total() * work,
     );
-    let outlet = Material { pressure, enthalpy: inlet.enthalpy + work, ..inlet };
+    let outlet = Material {
+        pressure,
+        enthalpy: inlet.enthalpy + work,
+        ..inlet
+    };
     u.account_heat(power);
     u.describe_state(&outlet);
     u.send("outlet", &outlet);
@@ -37,14 +50,30 @@ pub fn write_gas_machine(u: &mut Writer, expands: bool) {
     if !fluid.has_energy() || !u.need_phases(true) {
         return u.send("outlet", &inlet);
     }
-    let ways = [OUTLET_PRESSURE, PRESSURE_RATIO, if expands { PRESSURE_DROP } else { PRESSURE_RISE }];
+    let ways = [
+        OUTLET_PRESSURE,
+        PRESSURE_RATIO,
+        if expands {
+            PRESSURE_DROP
+        } else {
+            PRESSURE_RISE
+        },
+    ];
     let pressure = conditions::ask_pressure(u, inlet.pressure, &ways);
     let efficiency = ask_efficiency(u, "Isentropic.");
     let suction = inlet.state(fluid);
-    let ideal =
-        fluid.flash(&inlet.fractions, [(Fixed::Pressure, pressure), (Fixed::Entropy, suction.get(Output::Entropy))]);
+    let ideal = fluid.flash(
+        &inlet.fractions,
+        [
+            (Fixed::Pressure, pressure),
+            (Fixed::Entropy, suction.get(Output::Entropy)),
+        ],
+    );
     let help = "The outlet temperature of a perfect machine.";
-    u.output(var("isentropic_T", "Isentropic temperature", TEMPERATURE, help), ideal.get(Output::Temperature));
+    u.output(
+        var("isentropic_T", "Isentropic temperature", TEMPERATURE, help),
+        ideal.get(Output::Temperature),
+    );
     let liquid = 1.0 - suction.get(Output::VAPOUR_FRACTION);
     u.check(
         Severity::Warning,
@@ -53,5 +82,14 @@ pub fn write_gas_machine(u: &mut Writer, expands: bool) {
         (liquid, NUMBER),
     );
     let change = ideal.get(Output::Enthalpy) - inlet.enthalpy;
-    discharge(u, inlet, pressure, if expands { change * efficiency } else { change / efficiency });
+    discharge(
+        u,
+        inlet,
+        pressure,
+        if expands {
+            change * efficiency
+        } else {
+            change / efficiency
+        },
+    );
 }

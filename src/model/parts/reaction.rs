@@ -27,7 +27,9 @@ pub struct Participant {
 }
 
 pub fn parse(text: &str, names: &[&str]) -> Result<Vec<Participant>, String> {
-    let arrow = ARROWS.iter().find_map(|arrow| Some((text.find(arrow)?, arrow.len())));
+    let arrow = ARROWS
+        .iter()
+        .find_map(|arrow| Some((text.find(arrow)?, arrow.len())));
     let (at, length) = arrow.ok_or("write it with an arrow, as in N2 + 3 H2 -> 2 NH3")?;
     let mut participants = side(text, 0..at, -1.0, names)?;
     participants.extend(side(text, at + length..text.len(), 1.0, names)?);
@@ -35,25 +37,45 @@ pub fn parse(text: &str, names: &[&str]) -> Result<Vec<Participant>, String> {
 }
 
 /// Names may hold digits, spaces and plus signs, so they are matched whole, the longest first.
-fn side(text: &str, span: Range<usize>, sign: f64, names: &[&str]) -> Result<Vec<Participant>, String> {
+fn side(
+    text: &str,
+    span: Range<usize>,
+    sign: f64,
+    names: &[&str],
+) -> Result<Vec<Participant>, String> {
     let name_at = |rest: &str| {
-        let ends_term = |after: &str| after.trim_start().chars().next().is_none_or(|next| next == '+');
-        (0..names.len()).filter(|&i| rest.strip_prefix(names[i]).is_some_and(ends_term)).max_by_key(|&i| names[i].len())
+        let ends_term = |after: &str| {
+            after
+                .trim_start()
+                .chars()
+                .next()
+                .is_none_or(|next| next == '+')
+        };
+        (0..names.len())
+            .filter(|&i| rest.strip_prefix(names[i]).is_some_and(ends_term))
+            .max_by_key(|&i| names[i].len())
     };
     let mut participants = Vec::new();
     let mut rest = text[span.clone()].trim_start();
     loop {
-        let digits = rest.find(|c: char| !c.is_ascii_digit() && !".,/".contains(c)).unwrap_or(rest.len());
+        let digits = rest
+            .find(|c: char| !c.is_ascii_digit() && !".,/".contains(c))
+            .unwrap_or(rest.len());
         let mut count = 1.0;
         if digits > 0 && name_at(rest).is_none() {
-            count = split_value(&rest[..digits]).map_err(|error| error.to_string())?.0;
+            count = split_value(&rest[..digits])
+                .map_err(|error| error.to_string())?
+                .0;
             rest = rest[digits..].trim_start_matches([' ', '*']);
         }
         let Some(compound) = name_at(rest).filter(|_| count > 0.0) else {
             return Err(match rest.split('+').next().unwrap_or(rest).trim() {
                 "" => "a compound is missing beside an arrow or a plus sign".to_owned(),
                 _ if count <= 0.0 => "a coefficient must be above zero".to_owned(),
-                name => format!("`{name}` is not one of the compounds{}", suggestion(name, names)),
+                name => format!(
+                    "`{name}` is not one of the compounds{}",
+                    suggestion(name, names)
+                ),
             });
         };
         let start = span.end - rest.len();
@@ -112,11 +134,20 @@ impl Reaction {
         let key = u.text(equation, TextKind::Reaction, "", |u, key, text| {
             reaction.is_reversible = ARROWS[..BOTH_WAYS].iter().any(|arrow| text.contains(arrow));
             let terms = parse(text, &fluid.names().collect::<Vec<_>>())?;
-            let moles = |term: &Participant| term.coefficient / fluid.compounds[term.compound].molar_mass;
+            let moles =
+                |term: &Participant| term.coefficient / fluid.compounds[term.compound].molar_mass;
             for term in &terms {
-                let coefficient = if by_mass { -moles(term) / moles(&terms[0]) } else { term.coefficient };
+                let coefficient = if by_mass {
+                    -moles(term) / moles(&terms[0])
+                } else {
+                    term.coefficient
+                };
                 reaction.coefficients[term.compound] += coefficient;
-                let side = if coefficient < 0.0 { &mut reaction.reactants } else { &mut reaction.products };
+                let side = if coefficient < 0.0 {
+                    &mut reaction.reactants
+                } else {
+                    &mut reaction.products
+                };
                 *side.entry(term.compound).or_default() += coefficient.abs();
                 reaction.written.push(term.compound);
             }
@@ -144,7 +175,12 @@ impl Reaction {
 
 /// An error if elements or mass do not balance; a remark if the mass only nearly does.
 fn check_balance(coefficients: &[f64], compounds: &[Compound]) -> Result<Option<String>, String> {
-    let involved = || coefficients.iter().zip(compounds).filter(|(nu, _)| **nu != 0.0);
+    let involved = || {
+        coefficients
+            .iter()
+            .zip(compounds)
+            .filter(|(nu, _)| **nu != 0.0)
+    };
     if !coefficients.iter().any(|&nu| nu < 0.0) {
         return Err("the reaction uses nothing up".to_owned());
     }
@@ -155,20 +191,32 @@ fn check_balance(coefficients: &[f64], compounds: &[Compound]) -> Result<Option<
                 atoms.entry(element).or_default()[usize::from(nu > 0.0)] += nu.abs() * count;
             }
         }
-        if let Some((element, sides)) = atoms.iter().find(|(_, [left, right])| (left - right).abs() > 1e-9 * left) {
+        if let Some((element, sides)) = atoms
+            .iter()
+            .find(|(_, [left, right])| (left - right).abs() > 1e-9 * left)
+        {
             let [left, right] = sides.map(|atoms| format_digits(atoms, 10));
-            return Err(format!("it does not balance: {left} {element} on the left, {right} on the right"));
+            return Err(format!(
+                "it does not balance: {left} {element} on the left, {right} on the right"
+            ));
         }
     }
     let grams = |sign: f64| {
-        involved().filter(|(nu, _)| **nu * sign > 0.0).map(|(nu, c)| nu.abs() * c.molar_mass * 1e3).sum::<f64>()
+        involved()
+            .filter(|(nu, _)| **nu * sign > 0.0)
+            .map(|(nu, c)| nu.abs() * c.molar_mass * 1e3)
+            .sum::<f64>()
     };
     let (left, right) = (grams(-1.0), grams(1.0));
-    let remark = format!("{} g on the left become {} g on the right", format_digits(left, 6), format_digits(right, 6));
+    let remark = format!(
+        "{} g on the left become {} g on the right",
+        format_digits(left, 6),
+        format_digits(right, 6)
+    );
     match (right / left - 1.0).abs() {
-        gap if gap > MASS_TOLERANCE => {
-            Err(format!("it does not balance: {remark}; check the coefficients and molar masses"))
-        }
+        gap if gap > MASS_TOLERANCE => Err(format!(
+            "it does not balance: {remark}; check the coefficients and molar masses"
+        )),
         gap => Ok((gap > MASS_ROUNDING).then_some(remark)),
     }
 }
@@ -184,11 +232,21 @@ pub struct Production {
 impl Production {
     /// Adds up reactions at their extents, in mol/s, and enters them in the unit's balances.
     pub fn of<'r>(u: &mut Writer, extents: impl IntoIterator<Item = (&'r Reaction, Expr)>) -> Self {
-        let mut made = Self { flows: vec![Expr::ZERO; u.fluid.compounds.len()], heat: Expr::ZERO };
+        let mut made = Self {
+            flows: vec![Expr::ZERO; u.fluid.compounds.len()],
+            heat: Expr::ZERO,
+        };
         for (reaction, extent) in extents {
-            let flows: Vec<Expr> = reaction.coefficients.iter().map(|&nu| extent * nu).collect();
+            let flows: Vec<Expr> = reaction
+                .coefficients
+                .iter()
+                .map(|&nu| extent * nu)
+                .collect();
             u.account(Term::Source, 1.0, &flows, extent * reaction.extra_heat);
-            made.flows.iter_mut().zip(flows).for_each(|(sum, flow)| *sum += flow);
+            made.flows
+                .iter_mut()
+                .zip(flows)
+                .for_each(|(sum, flow)| *sum += flow);
             made.heat += extent * reaction.extra_heat;
         }
         made
@@ -202,7 +260,9 @@ mod tests {
 
     fn coefficients(text: &str, names: &[&str]) -> Result<Vec<f64>, String> {
         let mut net = vec![0.0; names.len()];
-        parse(text, names)?.iter().for_each(|term| net[term.compound] += term.coefficient);
+        parse(text, names)?
+            .iter()
+            .for_each(|term| net[term.compound] += term.coefficient);
         Ok(net)
     }
 
@@ -226,17 +286,27 @@ mod tests {
             ("N2 + 2 H2 -> 2 NH3", "4 H on the left, 6 on the right"),
             ("N2 -> N2", "uses nothing"),
         ] {
-            let error = coefficients(text, &names).and_then(|net| check_balance(&net, &compounds)).unwrap_err();
+            let error = coefficients(text, &names)
+                .and_then(|net| check_balance(&net, &compounds))
+                .unwrap_err();
             assert!(error.contains(cause), "{text}: {error}");
         }
     }
 
     #[test]
     fn without_formulas_the_masses_must_balance() {
-        let compound = |molar_mass| Compound { molar_mass, ..CompoundEntry::own("A").resolve(false) };
-        assert_eq!(check_balance(&[-2.0, 1.0], &[compound(0.03), compound(0.06)]), Ok(None));
+        let compound = |molar_mass| Compound {
+            molar_mass,
+            ..CompoundEntry::own("A").resolve(false)
+        };
+        assert_eq!(
+            check_balance(&[-2.0, 1.0], &[compound(0.03), compound(0.06)]),
+            Ok(None)
+        );
         assert!(
-            check_balance(&[-1.0, 1.0], &[compound(0.03), compound(0.06)]).unwrap_err().contains("30 g on the left")
+            check_balance(&[-1.0, 1.0], &[compound(0.03), compound(0.06)])
+                .unwrap_err()
+                .contains("30 g on the left")
         );
     }
 }

@@ -10,10 +10,15 @@ pub const MEASURED: &str = "measured";
 pub const MANIPULATED: &str = "manipulated";
 
 pub fn ask_measured(u: &mut Writer, help: &'static str) -> Option<(Expr, Quantity)> {
-    u.text(entry(MEASURED, "Measured variable", help), TextKind::Measured, "", |u, key, path| {
-        let quantity = u.around.reference(path)?.quantity;
-        Ok((u.read(key, path, quantity), quantity))
-    })
+    u.text(
+        entry(MEASURED, "Measured variable", help),
+        TextKind::Measured,
+        "",
+        |u, key, path| {
+            let quantity = u.around.reference(path)?.quantity;
+            Ok((u.read(key, path, quantity), quantity))
+        },
+    )
 }
 
 /// The path of an input, and what is known of it.
@@ -46,7 +51,12 @@ pub struct Symbols<'s, 'w> {
 impl Scope for Symbols<'_, '_> {
     fn is_owner(&self, name: &str) -> bool {
         self.u.around.is_owner(name)
-            || self.own.iter().any(|symbol| symbol.0.split_once('.').is_some_and(|(owner, _)| owner == name))
+            || self.own.iter().any(|symbol| {
+                symbol
+                    .0
+                    .split_once('.')
+                    .is_some_and(|(owner, _)| owner == name)
+            })
     }
 
     fn has_offset(&self, path: &Path) -> Option<bool> {
@@ -60,13 +70,26 @@ impl Scope for Symbols<'_, '_> {
                 if cause.contains("did you mean") {
                     cause
                 } else {
-                    cause + &crate::measure::suggestion(&path, self.own.iter().map(|symbol| &symbol.0))
+                    cause
+                        + &crate::measure::suggestion(
+                            &path,
+                            self.own.iter().map(|symbol| &symbol.0),
+                        )
                 }
             };
             let quantity = self.u.around.reference(&path).map_err(hint)?.quantity;
-            self.own.push((path.clone(), self.u.read(self.key, &path, quantity), quantity, None));
+            self.own.push((
+                path.clone(),
+                self.u.read(self.key, &path, quantity),
+                quantity,
+                None,
+            ));
         }
-        self.own.iter().find(|symbol| symbol.0 == path).map(|symbol| (symbol.1, symbol.2)).ok_or(path)
+        self.own
+            .iter()
+            .find(|symbol| symbol.0 == path)
+            .map(|symbol| (symbol.1, symbol.2))
+            .ok_or(path)
     }
 
     fn derivative(&mut self, of: Expr) -> Option<Expr> {
@@ -77,12 +100,26 @@ impl Scope for Symbols<'_, '_> {
 /// The two sides of `left = right`, in SI. Places in an error count from the start of `text`.
 pub fn equation(text: &str, scope: &mut dyn Scope) -> Result<[Expr; 2], String> {
     let is_sign = |&(at, _): &(usize, &str)| !text[..at].ends_with(['<', '>']);
-    let (at, _) = text.match_indices('=').find(is_sign).ok_or("write an equation, with = between its two sides")?;
-    let mut side = |text: &str| crate::expr::formula::parse(text, scope).map_err(|error| error.to_string());
-    let (left, right) =
-        (side(&text[..at])?, side(&format!("{}{}", " ".repeat(text[..=at].chars().count()), &text[at + 1..]))?);
+    let (at, _) = text
+        .match_indices('=')
+        .find(is_sign)
+        .ok_or("write an equation, with = between its two sides")?;
+    let mut side =
+        |text: &str| crate::expr::formula::parse(text, scope).map_err(|error| error.to_string());
+    let (left, right) = (
+        side(&text[..at])?,
+        side(&format!(
+            "{}{}",
+            " ".repeat(text[..=at].chars().count()),
+            &text[at + 1..]
+        ))?,
+    );
     if left.1.dimension != right.1.dimension && left.0 != Expr::ZERO && right.0 != Expr::ZERO {
-        return Err(format!("the left side is {}, and the right side {}", left.1.name(), right.1.name()));
+        return Err(format!(
+            "the left side is {}, and the right side {}",
+            left.1.name(),
+            right.1.name()
+        ));
     }
     Ok([left.0, right.0])
 }

@@ -31,14 +31,26 @@ impl SteamChest {
         let (fluid, supply) = (u.fluid, u.gather(port));
         u.heading("Design", "Steam");
         let names: Vec<&str> = fluid.names().collect();
-        let usual = fluid.compounds.iter().position(|compound| compound.is_water()).unwrap_or(0);
+        let usual = fluid
+            .compounds
+            .iter()
+            .position(|compound| compound.is_water())
+            .unwrap_or(0);
         let help = "The one compound that is in the vapour.";
         let key = u
-            .pick(crate::model::declare::entry("steam_compound", "Vapour of", help), names[usual], &names)
+            .pick(
+                crate::model::declare::entry("steam_compound", "Vapour of", help),
+                names[usual],
+                &names,
+            )
             .unwrap_or(usual);
-        let pure: Vec<Expr> = (0..names.len()).map(|i| f64::from(i == key).into()).collect();
-        let message =
-            format!("only pure {} can condense in it, and a share of {{}} of its supply is something else", names[key]);
+        let pure: Vec<Expr> = (0..names.len())
+            .map(|i| f64::from(i == key).into())
+            .collect();
+        let message = format!(
+            "only pure {} can condense in it, and a share of {{}} of its supply is something else",
+            names[key]
+        );
         u.check(
             Severity::Failed,
             supply.flows[key] - (1.0 - IMPURE) * supply.total(),
@@ -48,13 +60,30 @@ impl SteamChest {
 
         let boiling = |spec| fluid.flash(&pure, [spec, (Fixed::VapourFraction, 0.5.into())]);
         let guess = boiling((Fixed::Pressure, supply.pressure)).get(Output::Temperature);
-        let temperature = u.unknown(var("steam_T", "Steam temperature", TEMPERATURE, "At which it condenses."), guess);
+        let temperature = u.unknown(
+            var(
+                "steam_T",
+                "Steam temperature",
+                TEMPERATURE,
+                "At which it condenses.",
+            ),
+            guess,
+        );
         let saturated = boiling((Fixed::Temperature, temperature));
-        let pressure = u.output(common::pressure().named("steam_P", "Steam pressure"), saturated.get(Output::Pressure));
+        let pressure = u.output(
+            common::pressure().named("steam_P", "Steam pressure"),
+            saturated.get(Output::Pressure),
+        );
         let vapour = |output| saturated.get(Output::Phase(0, output));
         u.hold_back(port, pressure, &supply);
-        let message = "its steam would have to condense at {}, which is above the pressure of its supply";
-        u.check(Severity::Warning, supply.pressure * (1.0 + 1e-6) - pressure, message, (pressure, PRESSURE));
+        let message =
+            "its steam would have to condense at {}, which is above the pressure of its supply";
+        u.check(
+            Severity::Warning,
+            supply.pressure * (1.0 + 1e-6) - pressure,
+            message,
+            (pressure, PRESSURE),
+        );
 
         let mut rates = [Expr::ZERO; 2];
         let volume = var(
@@ -67,7 +96,12 @@ impl SteamChest {
             u.heading("Results", "Steam");
             let moles = volume / vapour(PhaseOutput::Volume);
             let held = [
-                (var("steam_moles", "Steam held", AMOUNT, "As saturated vapour."), moles, moles, 2),
+                (
+                    var("steam_moles", "Steam held", AMOUNT, "As saturated vapour."),
+                    moles,
+                    moles,
+                    2,
+                ),
                 (
                     var("steam_energy", "Its energy", ENERGY, "The internal energy."),
                     moles * vapour(PhaseOutput::Enthalpy) - pressure * volume,
@@ -82,14 +116,30 @@ impl SteamChest {
                 rate
             });
         }
-        Self { temperature, supply, pure, saturated, rates }
+        Self {
+            temperature,
+            supply,
+            pure,
+            saturated,
+            rates,
+        }
     }
 
     /// States the balances, with `heat` given off, and sends the condensate.
     pub fn balance(&self, u: &mut Writer, heat: Expr, port: &str) {
-        let stored: Vec<Expr> = self.pure.iter().map(|&share| share * self.rates[0]).collect();
+        let stored: Vec<Expr> = self
+            .pure
+            .iter()
+            .map(|&share| share * self.rates[0])
+            .collect();
         let condensate = Material {
-            flows: self.supply.flows.iter().zip(&stored).map(|(&fed, &stored)| fed - stored).collect(),
+            flows: self
+                .supply
+                .flows
+                .iter()
+                .zip(&stored)
+                .map(|(&fed, &stored)| fed - stored)
+                .collect(),
             fractions: self.supply.fractions.clone(),
             pressure: self.saturated.get(Output::Pressure),
             enthalpy: self.saturated.get(Output::Phase(3, PhaseOutput::Enthalpy)),
@@ -100,7 +150,12 @@ impl SteamChest {
             heat,
         );
         let message = "its steam, at {}, is colder than what it is to heat";
-        u.check(Severity::Failed, heat + 1e-6 * POWER.typical(), message, (self.temperature, TEMPERATURE));
+        u.check(
+            Severity::Failed,
+            heat + 1e-6 * POWER.typical(),
+            message,
+            (self.temperature, TEMPERATURE),
+        );
         u.account(Term::Source, -1.0, &stored, self.rates[1]);
         u.send(port, &condensate);
     }

@@ -35,7 +35,11 @@ pub enum LinkKind {
     /// The slot takes the value of the formula. `guess` is its place in [`Model::guesses`].
     Read { slot: usize, guess: usize },
     /// The input of this path takes the value. Until that is known it takes the guess.
-    Drive { value: Expr, quantity: Quantity, guess: Expr },
+    Drive {
+        value: Expr,
+        quantity: Quantity,
+        guess: Expr,
+    },
 }
 
 /// A condition on the answer.
@@ -122,7 +126,10 @@ pub struct Model {
 impl Default for Model {
     fn default() -> Self {
         let mut system = System::default();
-        let unlimited = system.add_slot(Slot { given: true, ..Slot::unknown("".into(), "unlimited".into(), NUMBER) });
+        let unlimited = system.add_slot(Slot {
+            given: true,
+            ..Slot::unknown("".into(), "unlimited".into(), NUMBER)
+        });
         let timing = Timing::new(&mut system);
         Self {
             system,

@@ -30,11 +30,16 @@ impl Inquiry<'_> {
 impl Writer<'_> {
     /// `account` is asked only after a failure, and must speak only if it is sure of the cause.
     pub fn explain(&mut self, account: impl Fn(&Inquiry) -> Option<String> + 'static) {
-        self.model.explainers.push((self.owner.clone(), Box::new(account)));
+        self.model
+            .explainers
+            .push((self.owner.clone(), Box::new(account)));
     }
 
     /// Whether an input is left for a specification to fix.
     pub fn is_open(&self, input: Expr) -> bool {
-        self.model.open.iter().any(|open| input.as_slot() == Some(open.slot))
+        self.model
+            .open
+            .iter()
+            .any(|open| input.as_slot() == Some(open.slot))
     }
 }

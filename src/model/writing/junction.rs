@@ -34,16 +34,37 @@ pub struct Junction {
 
 impl Writer<'_> {
     pub(super) fn junction_pressure(&mut self, streams: &[&Stream]) -> Expr {
-        let inlets: Vec<(Expr, Arrival)> = streams.iter().map(|it| (it.material.pressure, it.arrival)).collect();
-        if self.fluid.has_energy() && inlets.iter().any(|(_, arrival)| matches!(arrival, Arrival::SharedLoop { .. })) {
-            let slot = self.new_slot(&common::pressure().named("joined_P", "").of(&streams[0].name));
+        let inlets: Vec<(Expr, Arrival)> = streams
+            .iter()
+            .map(|it| (it.material.pressure, it.arrival))
+            .collect();
+        if self.fluid.has_energy()
+            && inlets
+                .iter()
+                .any(|(_, arrival)| matches!(arrival, Arrival::SharedLoop { .. }))
+        {
+            let slot = self.new_slot(
+                &common::pressure()
+                    .named("joined_P", "")
+                    .of(&streams[0].name),
+            );
             let guess = self.model.guesses.len();
             self.model.guesses.push((slot, Expr::UNKNOWN));
-            self.model.junctions.push(Junction { owner: self.owner.clone(), slot, guess, inlets });
+            self.model.junctions.push(Junction {
+                owner: self.owner.clone(),
+                slot,
+                guess,
+                inlets,
+            });
             return Expr::slot(slot);
         }
-        let fresh = inlets.iter().filter(|(_, arrival)| *arrival == Arrival::Fresh);
-        fresh.map(|&(pressure, _)| pressure).reduce(Expr::min).unwrap_or(inlets[0].0)
+        let fresh = inlets
+            .iter()
+            .filter(|(_, arrival)| *arrival == Arrival::Fresh);
+        fresh
+            .map(|&(pressure, _)| pressure)
+            .reduce(Expr::min)
+            .unwrap_or(inlets[0].0)
     }
 
     /// Warns of a recycle that could not flow into `pressure`.
@@ -51,10 +72,22 @@ impl Writer<'_> {
         if !self.fluid.has_energy() {
             return;
         }
-        for stream in self.streams(port).into_iter().filter(|stream| stream.arrival != Arrival::Fresh) {
+        for stream in self
+            .streams(port)
+            .into_iter()
+            .filter(|stream| stream.arrival != Arrival::Fresh)
+        {
             let lack = pressure - stream.material.pressure;
-            let message = format!("the recycle {} arrives {{}} too low in pressure to enter unaided", stream.name);
-            self.check(Severity::Warning, pressure * ROUNDING - lack, message, (lack, PRESSURE.difference()));
+            let message = format!(
+                "the recycle {} arrives {{}} too low in pressure to enter unaided",
+                stream.name
+            );
+            self.check(
+                Severity::Warning,
+                pressure * ROUNDING - lack,
+                message,
+                (lack, PRESSURE.difference()),
+            );
         }
     }
 }

@@ -23,7 +23,9 @@ pub struct Line {
 
 impl<'a> Writer<'a> {
     pub fn is_driven(&self, port: &str) -> bool {
-        self.streams(port).iter().any(|stream| stream.line.is_driven)
+        self.streams(port)
+            .iter()
+            .any(|stream| stream.line.is_driven)
     }
 
     /// The streams at an inlet that wait for this unit to fix their pressure.
@@ -56,14 +58,27 @@ impl<'a> Writer<'a> {
 
     /// Fixes the pressure of the lines that end at `port`, and says what would flow back into them.
     pub fn hold_back(&mut self, port: &str, pressure: Expr, contents: &Material) {
-        self.streams(port).into_iter().for_each(|stream| self.hold_back_stream(stream, pressure, contents));
+        self.streams(port)
+            .into_iter()
+            .for_each(|stream| self.hold_back_stream(stream, pressure, contents));
     }
 
     /// The same for one stream, if a line ends with it.
     pub fn hold_back_stream(&mut self, stream: &Stream, pressure: Expr, contents: &Material) {
         if stream.line.is_driven && stream.line.ends && self.fluid.has_energy() {
-            self.equation(format!("pressure of {}", stream.name), stream.material.pressure, pressure);
-            self.pass(stream, BACK, &Material { pressure, ..contents.clone() });
+            self.equation(
+                format!("pressure of {}", stream.name),
+                stream.material.pressure,
+                pressure,
+            );
+            self.pass(
+                stream,
+                BACK,
+                &Material {
+                    pressure,
+                    ..contents.clone()
+                },
+            );
         }
     }
 
@@ -79,22 +94,46 @@ impl<'a> Writer<'a> {
     /// does not depend on the vessel.
     pub fn gather_into_vessel(&mut self, port: &str) -> Material {
         let mixed = self.gather(port);
-        let forth = self.streams(port).into_iter().find_map(|stream| Some(stream.ways.as_ref()?[FORTH].clone()));
-        forth.map_or(mixed.clone(), |forth| Material { fractions: forth.fractions, enthalpy: forth.enthalpy, ..mixed })
+        let forth = self
+            .streams(port)
+            .into_iter()
+            .find_map(|stream| Some(stream.ways.as_ref()?[FORTH].clone()));
+        forth.map_or(mixed.clone(), |forth| Material {
+            fractions: forth.fractions,
+            enthalpy: forth.enthalpy,
+            ..mixed
+        })
     }
 
     fn pass(&mut self, stream: &Stream, way: usize, material: &Material) {
-        let Some(slots) = stream.ways.as_ref().map(|ways| &ways[way]) else { return };
+        let Some(slots) = stream.ways.as_ref().map(|ways| &ways[way]) else {
+            return;
+        };
         let names = self
             .fluid
             .names()
             .map(|name| format!("fraction of {name}"))
             .chain(["enthalpy", "pressure"].map(str::to_owned));
-        let parts =
-            |material: &Material| material.fractions.clone().into_iter().chain([material.enthalpy, material.pressure]);
+        let parts = |material: &Material| {
+            material
+                .fractions
+                .clone()
+                .into_iter()
+                .chain([material.enthalpy, material.pressure])
+        };
         for (what, (slot, value)) in names.zip(parts(slots).zip(parts(material))) {
-            self.model.guesses.extend(slot.as_slot().map(|slot| (slot, value)));
-            self.equation(format!("{what} that would {} in {}", ["go", "return"][way], stream.name), slot, value);
+            self.model
+                .guesses
+                .extend(slot.as_slot().map(|slot| (slot, value)));
+            self.equation(
+                format!(
+                    "{what} that would {} in {}",
+                    ["go", "return"][way],
+                    stream.name
+                ),
+                slot,
+                value,
+            );
         }
     }
 
@@ -104,12 +143,21 @@ impl<'a> Writer<'a> {
         if !self.ending_at(port).is_empty() {
             let sets_pressure = |stream: &&Stream| {
                 !stream.line.is_driven
-                    && matches!(stream.arrival, Arrival::Fresh | Arrival::SharedLoop { is_nearest: true })
+                    && matches!(
+                        stream.arrival,
+                        Arrival::Fresh | Arrival::SharedLoop { is_nearest: true }
+                    )
             };
             let others = self.streams(port).into_iter().filter(sets_pressure);
-            let pressure = others.map(|stream| stream.material.pressure).reduce(Expr::min);
+            let pressure = others
+                .map(|stream| stream.material.pressure)
+                .reduce(Expr::min);
             let pressure = pressure.unwrap_or_else(|| {
-                self.input(common::pressure().named("inlet_P", "Inlet pressure").of(&self.ending_at(port)[0].name))
+                self.input(
+                    common::pressure()
+                        .named("inlet_P", "Inlet pressure")
+                        .of(&self.ending_at(port)[0].name),
+                )
             });
             self.hold_back(port, pressure, &mixed);
         }
@@ -118,6 +166,9 @@ impl<'a> Writer<'a> {
 
     /// W. Unlike that of the mixed inlets, it is right when some flow back.
     pub fn enthalpy_entering(&self, port: &str) -> Expr {
-        self.streams(port).iter().map(|stream| stream.material.enthalpy_flow()).sum()
+        self.streams(port)
+            .iter()
+            .map(|stream| stream.material.enthalpy_flow())
+            .sum()
     }
 }

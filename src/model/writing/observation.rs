@@ -23,7 +23,10 @@ pub struct Observation {
 impl Writer<'_> {
     /// Observes each phase of `state`, where `is_there` is above zero.
     pub fn observe_phases(&mut self, state: Equilibrium, is_there: Expr) {
-        for (k, kind) in [PhaseKind::Vapour, PhaseKind::Liquid, PhaseKind::Liquid].into_iter().enumerate() {
+        for (k, kind) in [PhaseKind::Vapour, PhaseKind::Liquid, PhaseKind::Liquid]
+            .into_iter()
+            .enumerate()
+        {
             let get = |output| state.get(Output::Phase(k, output));
             self.model.observations.push(Observation {
                 owner: self.owner.clone(),
@@ -32,7 +35,9 @@ impl Writer<'_> {
                 share: is_there.select(get(PhaseOutput::Share), 0.0),
                 temperature: state.get(Output::Temperature),
                 pressure: state.get(Output::Pressure),
-                fractions: (0..self.fluid.compounds.len()).map(|i| get(PhaseOutput::Fraction(i))).collect(),
+                fractions: (0..self.fluid.compounds.len())
+                    .map(|i| get(PhaseOutput::Fraction(i)))
+                    .collect(),
             });
         }
     }

@@ -57,14 +57,21 @@ pub struct Sampler {
 }
 
 fn given(system: &mut System, owner: Arc<str>, name: &str, quantity: Quantity) -> usize {
-    system.add_slot(Slot { given: true, ..Slot::unknown(owner, name.to_owned(), quantity) })
+    system.add_slot(Slot {
+        given: true,
+        ..Slot::unknown(owner, name.to_owned(), quantity)
+    })
 }
 
 impl Timing {
     pub(in crate::model) fn new(system: &mut System) -> Self {
-        let [clock, running, starting, flow_noise] =
-            [("time", TIME), ("running", NUMBER), ("starting", NUMBER), ("flow_noise", NUMBER)]
-                .map(|(name, quantity)| given(system, "".into(), name, quantity));
+        let [clock, running, starting, flow_noise] = [
+            ("time", TIME),
+            ("running", NUMBER),
+            ("starting", NUMBER),
+            ("flow_noise", NUMBER),
+        ]
+        .map(|(name, quantity)| given(system, "".into(), name, quantity));
         system.clock = Some(clock);
         let (breaks, longest_steps, delays, samplers, lags, triggers) = Default::default();
         Self {
@@ -116,30 +123,67 @@ impl Writer<'_> {
     /// What `input` was `length` ago.
     pub fn delayed(&mut self, input: Expr, length: Expr) -> Expr {
         let history = Rc::<RefCell<VecDeque<[f64; 2]>>>::default();
-        self.model.timing.delays.push(Delay { owner: self.owner.clone(), input, length, history: history.clone() });
+        self.model.timing.delays.push(Delay {
+            owner: self.owner.clone(),
+            input,
+            length,
+            history: history.clone(),
+        });
         self.limit_steps(length);
         let recall = move |then: &[Dual]| {
             let history = history.borrow();
             let next = history.partition_point(|point| point[0] <= then[0].0);
-            Ok(vec![match (history.get(next.wrapping_sub(1)), history.get(next)) {
-                (Some(&[t0, v0]), Some(&[t1, v1])) => (then[0] - t0) * ((v1 - v0) / (t1 - t0)) + v0,
-                (one, other) => one.or(other).map_or(0.0, |point| point[1]).into(),
-            }])
+            Ok(vec![
+                match (history.get(next.wrapping_sub(1)), history.get(next)) {
+                    (Some(&[t0, v0]), Some(&[t1, v1])) => {
+                        (then[0] - t0) * ((v1 - v0) / (t1 - t0)) + v0
+                    }
+                    (one, other) => one.or(other).map_or(0.0, |point| point[1]).into(),
+                },
+            ])
         };
-        let past = Invocation::new(Smooth(format!("past of {}", self.owner), recall), vec![self.time()]).result(0);
+        let past = Invocation::new(
+            Smooth(format!("past of {}", self.owner), recall),
+            vec![self.time()],
+        )
+        .result(0);
         self.lagging(past, input, length)
     }
 
     fn lagging(&mut self, running: Expr, input: Expr, length: Expr) -> Expr {
-        let slot = given(&mut self.model.system, self.owner.clone(), "lag of its input", NUMBER);
-        self.model.timing.lags.push(Lag { slot, input, length });
+        let slot = given(
+            &mut self.model.system,
+            self.owner.clone(),
+            "lag of its input",
+            NUMBER,
+        );
+        self.model.timing.lags.push(Lag {
+            slot,
+            input,
+            length,
+        });
         self.in_run(running, input + Expr::slot(slot))
     }
 
     /// `input` as it was at the last multiple of `period`, with noise.
-    pub fn sampled(&mut self, (input, quantity): (Expr, Quantity), period: Expr, noise: [Expr; 2]) -> Expr {
-        let held = given(&mut self.model.system, self.owner.clone(), "sample", quantity);
-        self.model.timing.samplers.push(Sampler { held, input, period, noise });
+    pub fn sampled(
+        &mut self,
+        (input, quantity): (Expr, Quantity),
+        period: Expr,
+        noise: [Expr; 2],
+    ) -> Expr {
+        let held = given(
+            &mut self.model.system,
+            self.owner.clone(),
+            "sample",
+            quantity,
+        );
+        self.model.timing.samplers.push(Sampler {
+            held,
+            input,
+            period,
+            noise,
+        });
         // A held sample is on average half a period old.
         self.lagging(Expr::slot(held), input, period / 2.0)
     }

@@ -10,7 +10,11 @@ pub enum Direction {
 
 impl Direction {
     pub fn opposite(self) -> Self {
-        if self == Self::In { Self::Out } else { Self::In }
+        if self == Self::In {
+            Self::Out
+        } else {
+            Self::In
+        }
     }
 }
 
@@ -73,7 +77,10 @@ impl Port {
     }
 
     pub const fn outlet(name: &'static str) -> Self {
-        Self { direction: Direction::Out, ..Self::inlet(name) }
+        Self {
+            direction: Direction::Out,
+            ..Self::inlet(name)
+        }
     }
 
     pub const fn passage(self, passage: Passage) -> Self {
@@ -87,24 +94,37 @@ impl Port {
     /// In a unit with these entries.
     pub fn passage_for(&self, data: &Data) -> Passage {
         let is_chosen = |(key, word, _): &&(&str, &str, Passage)| {
-            data.get(*key).is_some_and(|text| text.trim().eq_ignore_ascii_case(word))
+            data.get(*key)
+                .is_some_and(|text| text.trim().eq_ignore_ascii_case(word))
         };
-        self.otherwise.iter().find(is_chosen).map_or(self.passage, |other| other.2)
+        self.otherwise
+            .iter()
+            .find(is_chosen)
+            .map_or(self.passage, |other| other.2)
     }
 
     pub const fn auxiliary(self) -> Self {
-        Self { auxiliary: true, ..self.optional() }
+        Self {
+            auxiliary: true,
+            ..self.optional()
+        }
     }
 
     /// The inlet and outlet of a unit that a line runs through.
-    pub const IN_LINE: &[Self] = &[Self::inlet("inlet").passage(Passage::Through("outlet")), Self::outlet("outlet")];
+    pub const IN_LINE: &[Self] = &[
+        Self::inlet("inlet").passage(Passage::Through("outlet")),
+        Self::outlet("outlet"),
+    ];
 
     pub const fn many(self) -> Self {
         Self { many: true, ..self }
     }
 
     pub const fn optional(self) -> Self {
-        Self { optional: true, ..self }
+        Self {
+            optional: true,
+            ..self
+        }
     }
 }
 
@@ -142,12 +162,17 @@ impl UnitType {
 
     /// The inlet or outlet that a stream takes unless another is chosen.
     pub fn main_port(&self, direction: Direction) -> Option<&'static Port> {
-        self.ports.iter().find(|port| port.direction == direction && !port.auxiliary)
+        self.ports
+            .iter()
+            .find(|port| port.direction == direction && !port.auxiliary)
     }
 
     /// Its main inlet and outlet, if it has both.
     pub fn through(&self) -> Option<[&'static Port; 2]> {
-        Some([self.main_port(Direction::In)?, self.main_port(Direction::Out)?])
+        Some([
+            self.main_port(Direction::In)?,
+            self.main_port(Direction::Out)?,
+        ])
     }
 }
 

@@ -43,12 +43,23 @@ pub struct Reference {
 impl Reference {
     /// Of a result that may have any value of its kind.
     pub fn calculated(quantity: Quantity, measure: Measure) -> Self {
-        Self { quantity, measure, is_own_unit: false, range: Range::natural(quantity), input: None, entered: None }
+        Self {
+            quantity,
+            measure,
+            is_own_unit: false,
+            range: Range::natural(quantity),
+            input: None,
+            entered: None,
+        }
     }
 
     /// What it can be specified as, if it is calculated.
     pub fn as_specification(&self) -> Input {
-        Input { quantity: self.quantity, range: self.range, default: None }
+        Input {
+            quantity: self.quantity,
+            range: self.range,
+            default: None,
+        }
     }
 }
 
@@ -105,22 +116,37 @@ impl<'a> Writer<'a> {
 
     /// Reports entries that the unit did not ask for, and gives its form.
     pub fn finish(mut self) -> Form {
-        for key in self.data.keys().filter(|_| !self.form.partial).collect::<Vec<_>>() {
+        for key in self
+            .data
+            .keys()
+            .filter(|_| !self.form.partial)
+            .collect::<Vec<_>>()
+        {
             let message = match self.form.field(key) {
                 Some(field) if field.is_stored() => continue,
-                Some(_) => "with the options chosen it is calculated, so it cannot be given".to_owned(),
+                Some(_) => {
+                    "with the options chosen it is calculated, so it cannot be given".to_owned()
+                }
                 None => {
                     let stored = self.form.fields.iter().filter(|field| field.is_stored());
-                    format!("with the options chosen there is no such field{}", suggestion(key, stored.map(|f| &f.key)))
+                    format!(
+                        "with the options chosen there is no such field{}",
+                        suggestion(key, stored.map(|f| &f.key))
+                    )
                 }
             };
             self.refuse(Severity::Invalid, key, message);
         }
         if self.broken {
             // The equations keep their shape and give no numbers.
-            self.model.system.equations[self.first_equation..].iter_mut().for_each(|e| e.right += Expr::UNKNOWN);
+            self.model.system.equations[self.first_equation..]
+                .iter_mut()
+                .for_each(|e| e.right += Expr::UNKNOWN);
         }
-        self.model.ledgers.push(Ledger { owner: self.owner, entries: self.ledger });
+        self.model.ledgers.push(Ledger {
+            owner: self.owner,
+            entries: self.ledger,
+        });
         self.form
     }
 
@@ -139,31 +165,65 @@ impl<'a> Writer<'a> {
     }
 
     fn key(&self, name: &str, index: Option<&str>) -> String {
-        index.map_or_else(|| format!("{}{name}", self.prefix), |index| format!("{}{name}[{index}]", self.prefix))
+        index.map_or_else(
+            || format!("{}{name}", self.prefix),
+            |index| format!("{}{name}[{index}]", self.prefix),
+        )
     }
 
     pub(in crate::model) fn key_of(&self, var: &Var) -> String {
         self.key(var.name, var.index.as_deref())
     }
 
-    pub(super) fn add_field(&mut self, key: &str, label: &'static str, help: &'static str, kind: FieldKind) {
+    pub(super) fn add_field(
+        &mut self,
+        key: &str,
+        label: &'static str,
+        help: &'static str,
+        kind: FieldKind,
+    ) {
         let (tab, section) = self.heading;
-        self.form.fields.push(Field { key: key.to_owned(), label, help, tab, section, kind, range: Range::ANY });
+        self.form.fields.push(Field {
+            key: key.to_owned(),
+            label,
+            help,
+            tab,
+            section,
+            kind,
+            range: Range::ANY,
+        });
     }
 
     fn publish(&mut self, var: &Var, expr: Expr, input: Option<(usize, Input)>) -> Expr {
         let key = self.key_of(var);
-        let kind = input.map_or(FieldKind::Output(var.quantity), |(_, input)| FieldKind::Input(input));
+        let kind = input.map_or(FieldKind::Output(var.quantity), |(_, input)| {
+            FieldKind::Input(input)
+        });
         self.add_field(&key, var.label, var.help, kind);
-        self.form.fields.last_mut().into_iter().for_each(|field| field.range = var.range);
-        self.model.variables.insert(format!("{}.{key}", self.owner), Variable { expr, quantity: var.quantity, input });
+        self.form
+            .fields
+            .last_mut()
+            .into_iter()
+            .for_each(|field| field.range = var.range);
+        self.model.variables.insert(
+            format!("{}.{key}", self.owner),
+            Variable {
+                expr,
+                quantity: var.quantity,
+                input,
+            },
+        );
         expr
     }
 
     pub(super) fn new_slot(&mut self, var: &Var) -> usize {
         let mut slot = Slot::unknown(self.owner.clone(), self.key_of(var), var.quantity);
         (slot.lower, slot.upper) = (var.range.lower, var.range.upper);
-        slot.start = if var.range.open { var.quantity.typical() } else { 0.0 };
+        slot.start = if var.range.open {
+            var.quantity.typical()
+        } else {
+            0.0
+        };
         if var.quantity == TEMPERATURE {
             slot.max_step = MAX_TEMPERATURE_STEP;
         }
@@ -173,21 +233,39 @@ impl<'a> Writer<'a> {
     /// A value that the user specifies. A formula or a controller may stand in for the number.
     pub fn input(&mut self, var: Var) -> Expr {
         let (key, slot) = (self.key_of(&var), self.new_slot(&var));
-        let input = Input { quantity: var.quantity, range: var.range, default: var.default };
+        let input = Input {
+            quantity: var.quantity,
+            range: var.range,
+            default: var.default,
+        };
         let entry = self.data.get(&key);
         if let Some(formula) = entry.and_then(|text| text.strip_prefix('=')) {
             self.link(&key, formula, slot);
         } else {
             let path = format!("{}.{key}", self.owner);
-            let guess = entry.and_then(|text| text.strip_prefix(FREE)).map(|text| input.guess(text));
-            let value = match (guess, entry.map(|text| input.read(text)).or(var.default.map(Ok))) {
+            let guess = entry
+                .and_then(|text| text.strip_prefix(FREE))
+                .map(|text| input.guess(text));
+            let value = match (
+                guess,
+                entry.map(|text| input.read(text)).or(var.default.map(Ok)),
+            ) {
                 (None, Some(Ok(value))) => value,
-                (Some(Err(cause)), _) | (None, Some(Err(cause))) => self.report(Severity::Invalid, &key, cause),
+                (Some(Err(cause)), _) | (None, Some(Err(cause))) => {
+                    self.report(Severity::Invalid, &key, cause)
+                }
                 _ if self.around.is_driven(&path) => self.model.system.slots[slot].start,
                 (guess, _) => {
-                    let problem =
-                        Problem::of_path(Severity::Missing, &path, format!("give the {}", lower_first(var.label)));
-                    self.model.open.push(Open { slot, guess: guess.and_then(Result::ok).flatten(), problem });
+                    let problem = Problem::of_path(
+                        Severity::Missing,
+                        &path,
+                        format!("give the {}", lower_first(var.label)),
+                    );
+                    self.model.open.push(Open {
+                        slot,
+                        guess: guess.and_then(Result::ok).flatten(),
+                        problem,
+                    });
                     f64::NAN
                 }
             };
@@ -204,7 +282,11 @@ impl<'a> Writer<'a> {
         if self.data.contains_key(&key) {
             return Some(self.input(var));
         }
-        let input = Input { quantity: var.quantity, range: var.range, default: var.default };
+        let input = Input {
+            quantity: var.quantity,
+            range: var.range,
+            default: var.default,
+        };
         self.add_field(&key, var.label, var.help, FieldKind::Input(input));
         None
     }
@@ -226,7 +308,11 @@ impl<'a> Writer<'a> {
 
     /// A result that costs the solver nothing. It is left out if the unit has a variable of that name.
     pub fn output(&mut self, var: Var, value: Expr) -> Expr {
-        if self.model.variables.contains_key(&format!("{}.{}", self.owner, self.key_of(&var))) {
+        if self
+            .model
+            .variables
+            .contains_key(&format!("{}.{}", self.owner, self.key_of(&var)))
+        {
             return value;
         }
         self.publish(&var, value, None)
@@ -244,12 +330,19 @@ impl<'a> Writer<'a> {
 
     /// Gives a state a natural size that was not known when it was declared.
     pub fn resize(&mut self, state: Expr, size: Expr) {
-        state.as_slot().inspect(|&slot| self.model.system.slots[slot].size = Some(size));
+        state
+            .as_slot()
+            .inspect(|&slot| self.model.system.slots[slot].size = Some(size));
     }
 
     pub fn equation(&mut self, name: impl Into<String>, left: Expr, right: Expr) {
         let name = format!("{}{}", self.prefix.replace('.', " "), name.into());
-        self.model.system.equations.push(Equation { owner: self.owner.clone(), name, left, right });
+        self.model.system.equations.push(Equation {
+            owner: self.owner.clone(),
+            name,
+            left,
+            right,
+        });
     }
 
     /// `limited`, except in the steady solver's first attempt: a limit is flat, and would give
@@ -265,28 +358,55 @@ impl<'a> Writer<'a> {
 
     /// The value of the variable at `path`, on behalf of the entry `key`.
     pub fn read(&mut self, key: &str, path: &str, quantity: Quantity) -> Expr {
-        let slot = self.model.system.add_slot(Slot::unknown(self.owner.clone(), key.to_owned(), quantity));
+        let slot =
+            self.model
+                .system
+                .add_slot(Slot::unknown(self.owner.clone(), key.to_owned(), quantity));
         self.link(key, path, slot);
         Expr::slot(slot)
     }
 
     fn link(&mut self, key: &str, formula: &str, slot: usize) {
-        let kind = LinkKind::Read { slot, guess: self.model.guesses.len() };
+        let kind = LinkKind::Read {
+            slot,
+            guess: self.model.guesses.len(),
+        };
         self.model.guesses.push((slot, Expr::UNKNOWN));
-        self.model.links.push(Link { owner: self.owner.clone(), key: key.to_owned(), text: formula.to_owned(), kind });
+        self.model.links.push(Link {
+            owner: self.owner.clone(),
+            key: key.to_owned(),
+            text: formula.to_owned(),
+            kind,
+        });
     }
 
     /// Sets the input at `path` to `value`, on behalf of the entry `key`. Vessels start as if it were `guess`.
-    pub fn drive(&mut self, key: &str, path: &str, (value, quantity): (Expr, Quantity), guess: Expr) {
-        let kind = LinkKind::Drive { value, quantity, guess };
-        self.model.links.push(Link { owner: self.owner.clone(), key: key.to_owned(), text: path.to_owned(), kind });
+    pub fn drive(
+        &mut self,
+        key: &str,
+        path: &str,
+        (value, quantity): (Expr, Quantity),
+        guess: Expr,
+    ) {
+        let kind = LinkKind::Drive {
+            value,
+            quantity,
+            guess,
+        };
+        self.model.links.push(Link {
+            owner: self.owner.clone(),
+            key: key.to_owned(),
+            text: path.to_owned(),
+            kind,
+        });
     }
 
     /// Reports a fault of one entry, and gives the number that stands for "not known".
     fn report(&mut self, severity: Severity, key: &str, message: String) -> f64 {
-        self.model
-            .problems
-            .push(Problem { key: Some(key.to_owned()), ..Problem::of_item(severity, &self.owner, message) });
+        self.model.problems.push(Problem {
+            key: Some(key.to_owned()),
+            ..Problem::of_item(severity, &self.owner, message)
+        });
         f64::NAN
     }
 
@@ -302,38 +422,76 @@ impl<'a> Writer<'a> {
     }
 
     /// Reports `message`, with `shown` in place of its `{}`, if `margin` comes out negative. `{%}` shows a share.
-    pub fn check(&mut self, severity: Severity, margin: Expr, message: impl Into<String>, shown: (Expr, Quantity)) {
-        self.model.checks.push(Check { margin, problem: Problem::of_item(severity, &self.owner, message), shown });
+    pub fn check(
+        &mut self,
+        severity: Severity,
+        margin: Expr,
+        message: impl Into<String>,
+        shown: (Expr, Quantity),
+    ) {
+        self.model.checks.push(Check {
+            margin,
+            problem: Problem::of_item(severity, &self.owner, message),
+            shown,
+        });
     }
 
     /// A remark that does not depend on the answer.
     pub fn warn(&mut self, message: impl Into<String>) {
-        self.check(Severity::Warning, Expr::from(-1.0), message, (Expr::ZERO, NUMBER));
+        self.check(
+            Severity::Warning,
+            Expr::from(-1.0),
+            message,
+            (Expr::ZERO, NUMBER),
+        );
     }
 
     /// The streams at a port, in the order in which they were connected.
     pub fn streams(&self, port: &str) -> Vec<&'a Stream> {
-        self.ports.iter().filter(|(name, _)| *name == port).map(|(_, stream)| stream).collect()
+        self.ports
+            .iter()
+            .filter(|(name, _)| *name == port)
+            .map(|(_, stream)| stream)
+            .collect()
     }
 
     /// Enters a gain in the unit's balances, which are checked apart from its equations.
     pub fn account(&mut self, term: Term, sign: f64, flows: &[Expr], energy: Expr) {
-        self.ledger.push((term, flows.iter().chain([&energy]).map(|&gain| gain * sign).collect()));
+        self.ledger.push((
+            term,
+            flows
+                .iter()
+                .chain([&energy])
+                .map(|&gain| gain * sign)
+                .collect(),
+        ));
     }
 
     /// Enters heat or work that the unit receives.
     pub fn account_heat(&mut self, heat: Expr) {
-        self.account(Term::Source, 1.0, &vec![Expr::ZERO; self.fluid.compounds.len()], heat);
+        self.account(
+            Term::Source,
+            1.0,
+            &vec![Expr::ZERO; self.fluid.compounds.len()],
+            heat,
+        );
     }
 
     /// Asks for something that belongs to another part of the project.
     pub fn need(&mut self, subject: Subject, message: &str) {
-        self.model.problems.push(Problem::new(Severity::Missing, subject, message));
+        self.model
+            .problems
+            .push(Problem::new(Severity::Missing, subject, message));
     }
 
     /// Asks for the density of any compound that lacks one.
     pub fn need_volumes(&mut self) {
-        for compound in self.fluid.compounds.iter().filter(|compound| self.fluid.lacks_volume(compound)) {
+        for compound in self
+            .fluid
+            .compounds
+            .iter()
+            .filter(|compound| self.fluid.lacks_volume(compound))
+        {
             let message = if compound.is_gas && !self.fluid.is_real() {
                 "it is a gas at 25 °C and 1 atm, and volumes are in use. Choose a method with phases and energy balances, or give its density"
             } else {
@@ -345,7 +503,11 @@ impl<'a> Writer<'a> {
 
     /// Whether the flowsheet has phases, and energy balances if those are needed too. If not, the unit has no answer.
     pub fn need_phases(&mut self, energy: bool) -> bool {
-        let met = if energy { self.fluid.is_real() } else { self.fluid.method.has_phases() };
+        let met = if energy {
+            self.fluid.is_real()
+        } else {
+            self.fluid.method.has_phases()
+        };
         if !met {
             let message = format!(
                 "it needs a property method with phases{}; choose one on the Compounds page",

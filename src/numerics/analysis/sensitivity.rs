@@ -39,21 +39,46 @@ struct Slopes(Vec<Vec<usize>>, Tape);
 impl Slopes {
     fn new(rows: &[Expr]) -> Self {
         let gradients = gradients(rows, |slot| Some((slot, Expr::ONE)));
-        let tape = Tape::new(&gradients.iter().flatten().map(|entry| entry.1).collect::<Vec<_>>());
-        Self(gradients.iter().map(|row| row.iter().map(|entry| entry.0).collect()).collect(), tape)
+        let tape = Tape::new(
+            &gradients
+                .iter()
+                .flatten()
+                .map(|entry| entry.1)
+                .collect::<Vec<_>>(),
+        );
+        Self(
+            gradients
+                .iter()
+                .map(|row| row.iter().map(|entry| entry.0).collect())
+                .collect(),
+            tape,
+        )
     }
 
     fn at(&self, values: &[f64]) -> Vec<Vec<(usize, f64)>> {
-        let mut slopes = self.1.values(values).into_iter().map(|slope| if slope.is_finite() { slope } else { 0.0 });
-        self.0.iter().map(|row| row.iter().copied().zip(&mut slopes).collect()).collect()
+        let mut slopes = self
+            .1
+            .values(values)
+            .into_iter()
+            .map(|slope| if slope.is_finite() { slope } else { 0.0 });
+        self.0
+            .iter()
+            .map(|row| row.iter().copied().zip(&mut slopes).collect())
+            .collect()
     }
 }
 
 impl Sensitivity {
     pub fn new(system: &System, known: &[bool], results: Vec<Expr>) -> Self {
-        let reads: Vec<Vec<usize>> = system.equations.iter().map(|equation| equation.residual().slots()).collect();
-        let incidence: Vec<Vec<usize>> =
-            reads.iter().map(|slots| slots.iter().copied().filter(|&slot| !known[slot]).collect()).collect();
+        let reads: Vec<Vec<usize>> = system
+            .equations
+            .iter()
+            .map(|equation| equation.residual().slots())
+            .collect();
+        let incidence: Vec<Vec<usize>> = reads
+            .iter()
+            .map(|slots| slots.iter().copied().filter(|&slot| !known[slot]).collect())
+            .collect();
         let giver = Matching::maximum(&incidence, known.len()).equation_of;
         let reach = |result: &Expr| {
             let (mut reached, mut stack) = (vec![false; known.len()], result.slots());
@@ -66,9 +91,16 @@ impl Sensitivity {
         };
         let reaches: Vec<Vec<bool>> = results.iter().map(reach).collect();
         let needed = (0..known.len()).filter(|&slot| reaches.iter().any(|reached| reached[slot]));
-        let (unknowns, residuals) =
-            needed.filter_map(|slot| Some((slot, system.equations[giver[slot]?].residual()))).unzip();
-        Self { reaches, results, residuals, unknowns, compiled: OnceCell::new() }
+        let (unknowns, residuals) = needed
+            .filter_map(|slot| Some((slot, system.equations[giver[slot]?].residual())))
+            .unzip();
+        Self {
+            reaches,
+            results,
+            residuals,
+            unknowns,
+            compiled: OnceCell::new(),
+        }
     }
 
     /// `None` if the equations are singular at `values`, or have no value there.
@@ -78,14 +110,29 @@ impl Sensitivity {
 
     /// The same, with the slopes by these slots alone.
     pub fn by(&self, slots: &[usize], system: &System, values: &[f64]) -> Option<Vec<Response>> {
-        self.respond(system, values, |slopes| slots.iter().map(|&slot| slopes[slot]).collect())
+        self.respond(system, values, |slopes| {
+            slots.iter().map(|&slot| slopes[slot]).collect()
+        })
     }
 
-    fn respond(&self, system: &System, values: &[f64], keep: impl Fn(Vec<f64>) -> Vec<f64>) -> Option<Vec<Response>> {
-        let scale = |slot: usize| values[slot].abs().max(1e-3 * system.slots[slot].quantity.typical());
+    fn respond(
+        &self,
+        system: &System,
+        values: &[f64],
+        keep: impl Fn(Vec<f64>) -> Vec<f64>,
+    ) -> Option<Vec<Response>> {
+        let scale = |slot: usize| {
+            values[slot]
+                .abs()
+                .max(1e-3 * system.slots[slot].quantity.typical())
+        };
         let ([of_residuals, of_results], jacobian, results) = self.compiled.get_or_init(|| {
             let slopes = [&self.residuals, &self.results].map(|rows| Slopes::new(rows));
-            (slopes, Jacobian::new(&self.residuals, &self.unknowns), Tape::new(&self.results))
+            (
+                slopes,
+                Jacobian::new(&self.residuals, &self.unknowns),
+                Tape::new(&self.results),
+            )
         });
         let place: FxHashMap<usize, usize> = self.unknowns.iter().copied().zip(0..).collect();
         let rows = of_residuals.at(values);
@@ -99,34 +146,61 @@ impl Sensitivity {
 
         let scaled = |&(row, column): &(usize, usize)| {
             let slot = self.unknowns[column];
-            rows[row].iter().find(|entry| entry.0 == slot).map_or(0.0, |entry| entry.1 * scale(slot) / sizes[row])
+            rows[row]
+                .iter()
+                .find(|entry| entry.0 == slot)
+                .map_or(0.0, |entry| entry.1 * scale(slot) / sizes[row])
         };
         let entries: Vec<f64> = jacobian.entries.iter().map(scaled).collect();
-        let mut lu = if entries.is_empty() { None } else { Some(Lu::new(jacobian.pattern.as_ref())?) };
-        if !lu.iter_mut().all(|lu| lu.factor(jacobian.pattern.as_ref(), &entries)) {
+        let mut lu = if entries.is_empty() {
+            None
+        } else {
+            Some(Lu::new(jacobian.pattern.as_ref())?)
+        };
+        if !lu
+            .iter_mut()
+            .all(|lu| lu.factor(jacobian.pattern.as_ref(), &entries))
+        {
             return None;
         }
 
         let respond = |(gradient, value): (Vec<(usize, f64)>, f64)| {
-            let (mut slopes, mut adjoint) = (vec![0.0; values.len()], vec![0.0; self.unknowns.len()]);
+            let (mut slopes, mut adjoint) =
+                (vec![0.0; values.len()], vec![0.0; self.unknowns.len()]);
             for &(slot, slope) in &gradient {
                 slopes[slot] = slope;
-                place.get(&slot).inspect(|&&i| adjoint[i] = slope * scale(slot));
+                place
+                    .get(&slot)
+                    .inspect(|&&i| adjoint[i] = slope * scale(slot));
             }
-            let least = 1e-9 * adjoint.iter().map(|entry| entry.abs()).sum::<f64>() + f64::MIN_POSITIVE;
+            let least =
+                1e-9 * adjoint.iter().map(|entry| entry.abs()).sum::<f64>() + f64::MIN_POSITIVE;
             let size = gradient
                 .iter()
                 .map(|&(slot, slope)| (slope * values[slot]).abs())
                 .filter(|term| term.is_finite())
                 .sum::<f64>()
                 .max(least);
-            lu.iter_mut().for_each(|lu| lu.solve_transposed(&mut adjoint));
+            lu.iter_mut()
+                .for_each(|lu| lu.solve_transposed(&mut adjoint));
             for ((row, weight), row_size) in rows.iter().zip(&adjoint).zip(&sizes) {
-                row.iter().for_each(|&(slot, slope)| slopes[slot] -= weight * slope / row_size);
+                row.iter()
+                    .for_each(|&(slot, slope)| slopes[slot] -= weight * slope / row_size);
             }
-            let is_regular = adjoint.iter().all(|weight| weight.abs() <= SINGULAR * size.max(1e9 * least));
-            (is_regular && value.is_finite()).then(|| Response { value, size, slopes: keep(slopes) })
+            let is_regular = adjoint
+                .iter()
+                .all(|weight| weight.abs() <= SINGULAR * size.max(1e9 * least));
+            (is_regular && value.is_finite()).then(|| Response {
+                value,
+                size,
+                slopes: keep(slopes),
+            })
         };
-        of_results.at(values).into_iter().zip(results.values(values)).map(respond).collect()
+        of_results
+            .at(values)
+            .into_iter()
+            .zip(results.values(values))
+            .map(respond)
+            .collect()
     }
 }

@@ -28,13 +28,20 @@ impl Poles {
 
     /// The least and greatest size of those that are not zero.
     pub fn span(&self) -> Option<[f64; 2]> {
-        let sizes = self.0.iter().map(|pole| pole.norm()).filter(|&size| size > 0.0);
+        let sizes = self
+            .0
+            .iter()
+            .map(|pole| pole.norm())
+            .filter(|&size| size > 0.0);
         Some([sizes.clone().reduce(f64::min)?, sizes.reduce(f64::max)?])
     }
 
     /// The time in which the slowest decay, or the fastest growth, is by a factor of e.
     pub fn longest_time(&self) -> Option<f64> {
-        self.0.iter().find(|pole| pole.re != 0.0).map(|pole| 1.0 / pole.re.abs())
+        self.0
+            .iter()
+            .find(|pole| pole.re != 0.0)
+            .map(|pole| 1.0 / pole.re.abs())
     }
 }
 
@@ -54,8 +61,10 @@ impl StateSpace {
             let mut is_settled = true;
             for i in 0..n {
                 let others = || (0..n).filter(move |&j| j != i);
-                let [column, row] =
-                    [others().map(|j| m[(j, i)].abs()).sum::<f64>(), others().map(|j| m[(i, j)].abs()).sum()];
+                let [column, row] = [
+                    others().map(|j| m[(j, i)].abs()).sum::<f64>(),
+                    others().map(|j| m[(i, j)].abs()).sum(),
+                ];
                 // A state that only gives, or only takes, is matched to its own rate.
                 let own = m[(i, i)].abs();
                 let factor = match (column > 0.0, row > 0.0) {
@@ -75,16 +84,27 @@ impl StateSpace {
                 break;
             }
         }
-        Self { matrix: m, states: n }
+        Self {
+            matrix: m,
+            states: n,
+        }
     }
 
     pub fn poles(&self) -> Option<Poles> {
         let n = self.states;
-        let mut poles =
-            if n == 0 { Vec::new() } else { self.balanced().matrix.submatrix(0, 0, n, n).eigenvalues().ok()? };
+        let mut poles = if n == 0 {
+            Vec::new()
+        } else {
+            self.balanced()
+                .matrix
+                .submatrix(0, 0, n, n)
+                .eigenvalues()
+                .ok()?
+        };
         let least = ROUNDING * poles.iter().map(|pole| pole.norm()).fold(1e-3, f64::max);
         for pole in &mut poles {
-            [pole.re, pole.im] = [pole.re, pole.im].map(|part| if part.abs() > least { part } else { 0.0 });
+            [pole.re, pole.im] =
+                [pole.re, pole.im].map(|part| if part.abs() > least { part } else { 0.0 });
         }
         poles.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
         Some(Poles(poles))
@@ -95,18 +115,31 @@ impl StateSpace {
         let (n, k, m) = (self.states, PADE_ORDER, &self.matrix);
         // The approximation is q(-s) / q(s), here in companion form, in the time over the length.
         let mut q = vec![1.0; k + 1];
-        (0..k).rev().for_each(|j| q[j] = q[j + 1] * ((2 * k - j) * (j + 1)) as f64 / (k - j) as f64);
+        (0..k)
+            .rev()
+            .for_each(|j| q[j] = q[j + 1] * ((2 * k - j) * (j + 1)) as f64 / (k - j) as f64);
         // Of even order it passes a step straight through, so it adds only what its odd terms give.
         let added = |j: usize| if j % 2 == 1 { -2.0 * q[j] } else { 0.0 };
         let (z, w) = (m.nrows() - 1, m.ncols() - 1);
-        let old = |i: usize| if i < n { Some(i) } else { i.checked_sub(k).filter(|&i| i >= n) };
-        let entry = |row: usize, j: usize| old(j).map_or_else(|| m[(row, w)] * added(j - n), |j| m[(row, j)]);
+        let old = |i: usize| {
+            if i < n {
+                Some(i)
+            } else {
+                i.checked_sub(k).filter(|&i| i >= n)
+            }
+        };
+        let entry = |row: usize, j: usize| {
+            old(j).map_or_else(|| m[(row, w)] * added(j - n), |j| m[(row, j)])
+        };
         let matrix = Mat::from_fn(z + k, w + k, |i, j| match old(i) {
             Some(row) => entry(row, j),
             None if i < n + k - 1 => f64::from(j == i + 1) / length,
             None => (entry(z, j) - if old(j).is_none() { q[j - n] } else { 0.0 }) / length,
         });
-        Self { matrix, states: n + k }
+        Self {
+            matrix,
+            states: n + k,
+        }
     }
 
     /// The system whose input is this one's `output`, which its first input must reach at once.
@@ -114,7 +147,9 @@ impl StateSpace {
         let (n, m) = (self.states, &self.matrix);
         let share = |j: usize| if j < n { -m[(n + output, j)] } else { 1.0 } / m[(n + output, n)];
         Self {
-            matrix: Mat::from_fn(m.nrows(), n + 1, |i, j| m[(i, n)] * share(j) + if j < n { m[(i, j)] } else { 0.0 }),
+            matrix: Mat::from_fn(m.nrows(), n + 1, |i, j| {
+                m[(i, n)] * share(j) + if j < n { m[(i, j)] } else { 0.0 }
+            }),
             states: n,
         }
     }
@@ -122,10 +157,17 @@ impl StateSpace {
     /// Each output by each input at `count` + 1 even times up to `end`, after a unit step. It is exact at those times.
     pub fn step_responses(&self, end: f64, count: usize) -> Vec<Mat<f64>> {
         let (n, m, balanced) = (self.states, self.inputs(), self.balanced().matrix);
-        let reach = (0..n).map(|i| (0..n).map(|j| balanced[(i, j)].abs()).sum::<f64>()).fold(0.0, f64::max);
-        let halvings = (16.0 * reach * end / count as f64).log2().ceil().clamp(0.0, 200.0) as i32;
+        let reach = (0..n)
+            .map(|i| (0..n).map(|j| balanced[(i, j)].abs()).sum::<f64>())
+            .fold(0.0, f64::max);
+        let halvings = (16.0 * reach * end / count as f64)
+            .log2()
+            .ceil()
+            .clamp(0.0, 200.0) as i32;
         let step = end / count as f64 / 2f64.powi(halvings);
-        let scaled = Mat::from_fn(n + m, n + m, |i, j| if i < n { balanced[(i, j)] * step } else { 0.0 });
+        let scaled = Mat::from_fn(n + m, n + m, |i, j| {
+            if i < n { balanced[(i, j)] * step } else { 0.0 }
+        });
         // The exponential less the identity, which keeps slow modes from being rounded away beside fast ones.
         let mut change = Mat::<f64>::zeros(n + m, n + m);
         for power in (1..=8).rev() {
@@ -136,7 +178,10 @@ impl StateSpace {
         }
         let start = Mat::from_fn(n + m, m, |i, j| f64::from(i == n + j));
         let states = std::iter::successors(Some(start), |now| Some(now + &change * now));
-        states.take(count + 1).map(|now| balanced.subrows(n, self.outputs()) * now).collect()
+        states
+            .take(count + 1)
+            .map(|now| balanced.subrows(n, self.outputs()) * now)
+            .collect()
     }
 
     /// By Householder's reflections.
@@ -156,7 +201,10 @@ impl StateSpace {
                 part -= columns;
             }
         }
-        Transfer(Self { matrix: m, states: n })
+        Transfer(Self {
+            matrix: m,
+            states: n,
+        })
     }
 }
 
@@ -164,26 +212,41 @@ impl Transfer {
     /// `C (s I - A)⁻¹ B + D`, by output and then by input.
     pub fn at(&self, s: c64) -> Vec<Vec<c64>> {
         let (n, m) = (self.0.states, &self.0.matrix);
-        let entry = |i: usize, j: usize| if j >= n { m[(i, j)].into() } else { s * f64::from(i == j) - m[(i, j)] };
-        let mut rows: Vec<Vec<c64>> = (0..n).map(|i| (0..m.ncols()).map(|j| entry(i, j)).collect()).collect();
+        let entry = |i: usize, j: usize| {
+            if j >= n {
+                m[(i, j)].into()
+            } else {
+                s * f64::from(i == j) - m[(i, j)]
+            }
+        };
+        let mut rows: Vec<Vec<c64>> = (0..n)
+            .map(|i| (0..m.ncols()).map(|j| entry(i, j)).collect())
+            .collect();
         for k in 1..n {
             if rows[k][k - 1].norm_sqr() > rows[k - 1][k - 1].norm_sqr() {
                 rows.swap(k - 1, k);
             }
             let (above, below) = rows.split_at_mut(k);
             let factor = below[0][k - 1] / above[k - 1][k - 1];
-            below[0].iter_mut().zip(&above[k - 1]).skip(k).for_each(|(entry, pivot)| *entry -= factor * pivot);
+            below[0]
+                .iter_mut()
+                .zip(&above[k - 1])
+                .skip(k)
+                .for_each(|(entry, pivot)| *entry -= factor * pivot);
         }
         let state = |input: usize| {
             let mut x = vec![c64::default(); n];
             for i in (0..n).rev() {
-                x[i] = (rows[i][input] - (i + 1..n).map(|j| rows[i][j] * x[j]).sum::<c64>()) / rows[i][i];
+                x[i] = (rows[i][input] - (i + 1..n).map(|j| rows[i][j] * x[j]).sum::<c64>())
+                    / rows[i][i];
             }
             x
         };
         let states: Vec<Vec<c64>> = (n..m.ncols()).map(state).collect();
         let output = |i: usize| {
-            let response = |(k, x): (usize, &Vec<c64>)| (0..n).map(|j| x[j] * m[(i, j)]).sum::<c64>() + m[(i, n + k)];
+            let response = |(k, x): (usize, &Vec<c64>)| {
+                (0..n).map(|j| x[j] * m[(i, j)]).sum::<c64>() + m[(i, n + k)]
+            };
             states.iter().enumerate().map(response).collect()
         };
         (n..m.nrows()).map(output).collect()
@@ -193,7 +256,9 @@ impl Transfer {
 /// Frequencies from `from` to `to`, evenly spaced in their logarithm.
 pub fn frequencies([from, to]: [f64; 2], in_a_decade: f64) -> Vec<f64> {
     let count = ((to / from).log10() * in_a_decade).ceil().max(1.0);
-    (0..=count as usize).map(|k| from * (to / from).powf(k as f64 / count)).collect()
+    (0..=count as usize)
+        .map(|k| from * (to / from).powf(k as f64 / count))
+        .collect()
 }
 
 /// The phase of each response, in degrees, without jumps of a whole turn. The first is from -225 to 135.
@@ -219,13 +284,21 @@ mod tests {
             [0.0, 2e-3, 0.0, 0.0, 1.0],
             [0.0, 2e-3, 0.0, 0.0, 0.0],
         ];
-        StateSpace { matrix: Mat::from_fn(5, 5, |i, j| rows[i][j]), states: 3 }
+        StateSpace {
+            matrix: Mat::from_fn(5, 5, |i, j| rows[i][j]),
+            states: 3,
+        }
     }
 
     #[test]
     fn stiff_lags_have_their_poles_and_their_step_response() {
         let poles = lags().poles().unwrap().0;
-        assert!(poles.iter().zip([-1e-4, -0.1, -1e3]).all(|(pole, exact)| (pole.re / exact - 1.0).abs() < 1e-10));
+        assert!(
+            poles
+                .iter()
+                .zip([-1e-4, -0.1, -1e3])
+                .all(|(pole, exact)| (pole.re / exact - 1.0).abs() < 1e-10)
+        );
         let exact = 2.0 - 2.0 * (-1.0f64).exp() / ((1.0 - 1e-3) * (1.0 - 1e-7));
         assert!((lags().step_responses(5e4, 5)[1][(0, 0)] - exact).abs() < 1e-10);
     }
@@ -235,8 +308,12 @@ mod tests {
         let transfer = lags().with_last_delayed(30.0).transfer();
         for (frequency, error) in [(1e-4, 1e-8), (0.1, 1e-5), (0.2, 0.017)] {
             let s = c64::new(0.0, frequency);
-            let exact = 2.0 * (-30.0 * s).exp() / ((1e4 * s + 1.0) * (10.0 * s + 1.0) * (1e-3 * s + 1.0));
-            assert!((transfer.at(s)[0][0] / exact - 1.0).norm() < error, "{frequency}");
+            let exact =
+                2.0 * (-30.0 * s).exp() / ((1e4 * s + 1.0) * (10.0 * s + 1.0) * (1e-3 * s + 1.0));
+            assert!(
+                (transfer.at(s)[0][0] / exact - 1.0).norm() < error,
+                "{frequency}"
+            );
         }
     }
 }

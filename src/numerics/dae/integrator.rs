@@ -4,9 +4,10 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use diffsol::{
-    Bdf, BdfState, ConstantOp, FaerContext, FaerSparseMat, FaerVec, LaError, LaLinearOp, LinearOp, Matrix,
-    MatrixCommon, NonLinearOp, NonLinearOpJacobian, OdeBuilder, OdeEquations, OdeEquationsRef, OdeSolverMethod,
-    OdeSolverProblem, OdeSolverState, Op, RkState, Sdirk, Vector as _, VectorCommon,
+    Bdf, BdfState, ConstantOp, FaerContext, FaerSparseMat, FaerVec, LaError, LaLinearOp, LinearOp,
+    Matrix, MatrixCommon, NonLinearOp, NonLinearOpJacobian, OdeBuilder, OdeEquations,
+    OdeEquationsRef, OdeSolverMethod, OdeSolverProblem, OdeSolverState, Op, RkState, Sdirk,
+    Vector as _, VectorCommon,
 };
 use faer::sparse::SymbolicSparseColMat;
 use rustc_hash::FxHashMap;
@@ -55,14 +56,24 @@ impl Dae {
                 }
                 Step::Solve(block) => {
                     unknowns.extend(&block.unknowns);
-                    rows.extend(block.equations.iter().map(|&i| system.equations[i].residual()));
+                    rows.extend(
+                        block
+                            .equations
+                            .iter()
+                            .map(|&i| system.equations[i].residual()),
+                    );
                 }
             }
         }
-        let rows: Vec<Expr> = rows.into_iter().map(|row| substitute(row, &mut explicit)).collect();
+        let rows: Vec<Expr> = rows
+            .into_iter()
+            .map(|row| substitute(row, &mut explicit))
+            .collect();
         let size = |&slot: &usize| {
             let typical = system.slots[slot].quantity.typical();
-            system.slots[slot].size.map_or(typical.into(), |size| size.select(size, typical))
+            system.slots[slot]
+                .size
+                .map_or(typical.into(), |size| size.select(size, typical))
         };
         Self {
             states: states.len(),
@@ -102,34 +113,63 @@ type Sparse = FaerSparseMat<f64>;
 struct Factors(Option<(Sparse, Vec<f64>, RefCell<Lu>)>);
 
 impl diffsol_la::LinearSolver<Sparse> for Factors {
-    fn set_sparsity<C: LaLinearOp<V = Vector, T = f64, M = Sparse, C = FaerContext>>(&mut self, op: &C) {
-        let matrix = Sparse::new_from_sparsity(op.nrows(), op.ncols(), op.sparsity(), *op.context());
-        self.0 = Lu::new(matrix.inner()[0].parts().0).map(|lu| (matrix, vec![1.0; op.nrows()], lu.into()));
+    fn set_sparsity<C: LaLinearOp<V = Vector, T = f64, M = Sparse, C = FaerContext>>(
+        &mut self,
+        op: &C,
+    ) {
+        let matrix =
+            Sparse::new_from_sparsity(op.nrows(), op.ncols(), op.sparsity(), *op.context());
+        self.0 = Lu::new(matrix.inner()[0].parts().0)
+            .map(|lu| (matrix, vec![1.0; op.nrows()], lu.into()));
     }
 
-    fn set_linearisation<C: LaLinearOp<V = Vector, T = f64, M = Sparse, C = FaerContext>>(&mut self, op: &C) {
-        let Some((matrix, scales, lu)) = &mut self.0 else { return };
+    fn set_linearisation<C: LaLinearOp<V = Vector, T = f64, M = Sparse, C = FaerContext>>(
+        &mut self,
+        op: &C,
+    ) {
+        let Some((matrix, scales, lu)) = &mut self.0 else {
+            return;
+        };
         op.matrix_inplace(matrix);
         let (pattern, values) = matrix.inner()[0].parts();
         scales.fill(f64::MIN_POSITIVE);
-        pattern.row_idx().iter().zip(values).for_each(|(&row, value)| scales[row] = scales[row].max(value.abs()));
-        let scaled: Vec<f64> = pattern.row_idx().iter().zip(values).map(|(&row, value)| value / scales[row]).collect();
+        pattern
+            .row_idx()
+            .iter()
+            .zip(values)
+            .for_each(|(&row, value)| scales[row] = scales[row].max(value.abs()));
+        let scaled: Vec<f64> = pattern
+            .row_idx()
+            .iter()
+            .zip(values)
+            .map(|(&row, value)| value / scales[row])
+            .collect();
         lu.get_mut().factor(pattern, &scaled);
     }
 
     fn solve_in_place(&self, side: &mut Vector) -> Result<(), LaError> {
-        let (_, scales, lu) = self.0.as_ref().ok_or_else(|| LaError::Other("there is not enough memory".to_owned()))?;
+        let (_, scales, lu) = self
+            .0
+            .as_ref()
+            .ok_or_else(|| LaError::Other("there is not enough memory".to_owned()))?;
         let side = side.inner_mut().col_as_slice_mut(0);
-        side.iter_mut().zip(scales).for_each(|(entry, scale)| *entry /= scale);
+        side.iter_mut()
+            .zip(scales)
+            .for_each(|(entry, scale)| *entry /= scale);
         lu.borrow_mut().solve(side);
         Ok(())
     }
 
     fn solve_transpose_in_place(&self, side: &mut Vector) -> Result<(), LaError> {
-        let (_, scales, lu) = self.0.as_ref().ok_or_else(|| LaError::Other("there is not enough memory".to_owned()))?;
+        let (_, scales, lu) = self
+            .0
+            .as_ref()
+            .ok_or_else(|| LaError::Other("there is not enough memory".to_owned()))?;
         let side = side.inner_mut().col_as_slice_mut(0);
         lu.borrow_mut().solve_transposed(side);
-        side.iter_mut().zip(scales).for_each(|(entry, scale)| *entry /= scale);
+        side.iter_mut()
+            .zip(scales)
+            .for_each(|(entry, scale)| *entry /= scale);
         Ok(())
     }
 }
@@ -151,8 +191,14 @@ macro_rules! either {
 impl Equations {
     fn evaluate(&self, tape: &Tape, y: &Vector, t: f64, outputs: &mut [f64]) {
         let mut values = self.values.borrow_mut();
-        self.dae.clock.inspect(|&slot| values[slot] = (self.origin + t).min(self.latest.get()));
-        self.dae.unknowns.iter().zip(y.inner().col_as_slice(0)).for_each(|(&slot, &y)| values[slot] = y);
+        self.dae
+            .clock
+            .inspect(|&slot| values[slot] = (self.origin + t).min(self.latest.get()));
+        self.dae
+            .unknowns
+            .iter()
+            .zip(y.inner().col_as_slice(0))
+            .for_each(|(&slot, &y)| values[slot] = y);
         tape.evaluate(&values, outputs);
     }
 }
@@ -188,7 +234,8 @@ operator!(Mass<'_>, |this| this.0);
 
 impl NonLinearOp for Rows<'_> {
     fn call_inplace(&self, y: &Vector, t: f64, f: &mut Vector) {
-        self.0.evaluate(&self.0.dae.rows, y, t, f.inner_mut().col_as_slice_mut(0));
+        self.0
+            .evaluate(&self.0.dae.rows, y, t, f.inner_mut().col_as_slice_mut(0));
     }
 }
 
@@ -205,21 +252,36 @@ impl NonLinearOpJacobian for Rows<'_> {
         let entries = matrix.inner_mut()[0].val_mut();
         self.0.evaluate(&self.0.dae.jacobian.tape, y, t, entries);
         // The Jacobian only steers the iteration, and an infinite slope would end it.
-        entries.iter_mut().filter(|entry| !entry.is_finite()).for_each(|entry| *entry = 0.0);
+        entries
+            .iter_mut()
+            .filter(|entry| !entry.is_finite())
+            .for_each(|entry| *entry = 0.0);
     }
 }
 
 impl ConstantOp for Rows<'_> {
     fn call_inplace(&self, _: f64, y: &mut Vector) {
         let values = self.0.values.borrow();
-        self.0.dae.unknowns.iter().enumerate().for_each(|(i, &slot)| y[i] = values[slot]);
+        self.0
+            .dae
+            .unknowns
+            .iter()
+            .enumerate()
+            .for_each(|(i, &slot)| y[i] = values[slot]);
     }
 }
 
 impl LinearOp for Mass<'_> {
     fn gemv_inplace(&self, x: &Vector, _: f64, beta: f64, y: &mut Vector) {
-        for (i, (y, &x)) in y.inner_mut().col_as_slice_mut(0).iter_mut().zip(x.inner().col_as_slice(0)).enumerate() {
-            *y = if i < self.0.dae.states { x } else { 0.0 } + if beta == 0.0 { 0.0 } else { beta * *y };
+        for (i, (y, &x)) in y
+            .inner_mut()
+            .col_as_slice_mut(0)
+            .iter_mut()
+            .zip(x.inner().col_as_slice(0))
+            .enumerate()
+        {
+            *y = if i < self.0.dae.states { x } else { 0.0 }
+                + if beta == 0.0 { 0.0 } else { beta * *y };
         }
     }
 
@@ -230,7 +292,13 @@ impl LinearOp for Mass<'_> {
     fn sparsity(&self) -> Option<SymbolicSparseColMat<usize>> {
         let (n, states) = (self.nstates(), self.0.dae.states);
         let starts = (0..=n).map(|column| column.min(states)).collect();
-        Some(SymbolicSparseColMat::new_checked(n, n, starts, None, (0..states).collect()))
+        Some(SymbolicSparseColMat::new_checked(
+            n,
+            n,
+            starts,
+            None,
+            (0..states).collect(),
+        ))
     }
 }
 
@@ -284,7 +352,13 @@ impl Integrator {
         time: f64,
         (scheme, tolerance): (Scheme, f64),
     ) -> Result<Self, diffsol::DiffsolError> {
-        let share = |i: usize| if i < dae.states { STATE_TOLERANCE } else { ALGEBRAIC_TOLERANCE };
+        let share = |i: usize| {
+            if i < dae.states {
+                STATE_TOLERANCE
+            } else {
+                ALGEBRAIC_TOLERANCE
+            }
+        };
         let tolerances: Vec<f64> = dae
             .sizes
             .values(values)
@@ -299,7 +373,10 @@ impl Integrator {
             origin: time,
             latest: f64::INFINITY.into(),
         };
-        let builder = OdeBuilder::<Sparse>::new().rtol(tolerance).atol(tolerances).h0(FIRST_STEP);
+        let builder = OdeBuilder::<Sparse>::new()
+            .rtol(tolerance)
+            .atol(tolerances)
+            .h0(FIRST_STEP);
         let mut problem = builder.build_from_eqn(equations)?;
         problem.ode_options.max_number_timesteps = usize::MAX;
         problem.ode_options.max_nonlinear_solver_failures = 40;
@@ -307,12 +384,17 @@ impl Integrator {
             if scheme == Scheme::Bdf {
                 let mut state = BdfState::new_without_initialise(problem)?;
                 (dae.states..dae.unknowns.len()).for_each(|i| state.as_mut().dy[i] = 0.0);
-                return problem.bdf_solver(state).map(|solver| Solver::Bdf(Box::new(solver)));
+                return problem
+                    .bdf_solver(state)
+                    .map(|solver| Solver::Bdf(Box::new(solver)));
             }
             let mut state = RkState::new_without_initialise(problem)?;
             (dae.states..dae.unknowns.len()).for_each(|i| state.as_mut().dy[i] = 0.0);
-            let solver =
-                if scheme == Scheme::TrBdf2 { problem.tr_bdf2_solver(state) } else { problem.esdirk34_solver(state) };
+            let solver = if scheme == Scheme::TrBdf2 {
+                problem.tr_bdf2_solver(state)
+            } else {
+                problem.esdirk34_solver(state)
+            };
             solver.map(|solver| Solver::RungeKutta(Box::new(solver)))
         })?;
         Ok(Self { running, time })
@@ -328,23 +410,38 @@ impl Integrator {
                 if solver.set_stop_time((stop - origin).min(1e300)).is_err() {
                     return Ok(stop);
                 }
-                let has_stopped = matches!(solver.step()?, diffsol::OdeSolverStopReason::TstopReached);
-                Ok::<_, diffsol::DiffsolError>(if has_stopped { stop } else { (origin + solver.state().t).min(stop) })
+                let has_stopped =
+                    matches!(solver.step()?, diffsol::OdeSolverStopReason::TstopReached);
+                Ok::<_, diffsol::DiffsolError>(if has_stopped {
+                    stop
+                } else {
+                    (origin + solver.state().t).min(stop)
+                })
             })
         })?;
         Ok(())
     }
 
     pub fn factorisations(&self) -> usize {
-        self.running
-            .with_dependent(|_, solver| either!(solver, |it| it.get_statistics().number_of_linear_solver_setups))
+        self.running.with_dependent(|_, solver| {
+            either!(solver, |it| it
+                .get_statistics()
+                .number_of_linear_solver_setups)
+        })
     }
 
     /// Writes the unknowns at `time`, which must lie within the last step.
     pub fn read(&self, time: f64, values: &mut [f64]) -> Result<(), diffsol::DiffsolError> {
         self.running.with_dependent(|problem, solver| {
-            let y = either!(solver, |solver| solver.interpolate((time - problem.eqn.origin).min(solver.state().t)))?;
-            problem.eqn.dae.unknowns.iter().enumerate().for_each(|(i, &slot)| values[slot] = y[i]);
+            let y = either!(solver, |solver| solver
+                .interpolate((time - problem.eqn.origin).min(solver.state().t)))?;
+            problem
+                .eqn
+                .dae
+                .unknowns
+                .iter()
+                .enumerate()
+                .for_each(|(i, &slot)| values[slot] = y[i]);
             Ok(())
         })
     }

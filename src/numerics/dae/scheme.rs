@@ -16,8 +16,16 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    pub const ALL: [Self; 8] =
-        [Self::Bdf, Self::TrBdf2, Self::Esdirk34, Self::Euler, Self::ImplicitEuler, Self::Heun, Self::Rk4, Self::Adams];
+    pub const ALL: [Self; 8] = [
+        Self::Bdf,
+        Self::TrBdf2,
+        Self::Esdirk34,
+        Self::Euler,
+        Self::ImplicitEuler,
+        Self::Heun,
+        Self::Rk4,
+        Self::Adams,
+    ];
 
     pub fn label(self) -> &'static str {
         [

@@ -18,14 +18,32 @@ impl Dae {
         // At this size a second thread only spins.
         faer::set_global_parallelism(faer::Par::Seq);
         let (mut jacobian, sizes) = (Mat::<f64>::zeros(all, all), self.sizes.values(values));
-        for (&(row, column), entry) in self.jacobian.entries.iter().zip(self.jacobian.tape.values(values)) {
+        for (&(row, column), entry) in self
+            .jacobian
+            .entries
+            .iter()
+            .zip(self.jacobian.tape.values(values))
+        {
             jacobian[(row, column)] = entry * sizes[column] / sizes[row];
         }
         // With the algebraic unknowns eliminated, A = f_x - f_z g_z⁻¹ g_x.
         let (f_x, f_z, g_x, g_z) = jacobian.split_at(n, n);
-        let a = if all == n { f_x.to_owned() } else { f_x - f_z * g_z.partial_piv_lu().solve(g_x) };
-        let rates = if a.is_all_finite() { a.eigenvalues().unwrap_or_default() } else { Vec::new() };
-        let fastest = rates.iter().map(|rate| rate.re.hypot(rate.im)).fold(0.0, f64::max);
-        rates.iter().any(|rate| rate.re > ROUNDING * fastest + 1e-12)
+        let a = if all == n {
+            f_x.to_owned()
+        } else {
+            f_x - f_z * g_z.partial_piv_lu().solve(g_x)
+        };
+        let rates = if a.is_all_finite() {
+            a.eigenvalues().unwrap_or_default()
+        } else {
+            Vec::new()
+        };
+        let fastest = rates
+            .iter()
+            .map(|rate| rate.re.hypot(rate.im))
+            .fold(0.0, f64::max);
+        rates
+            .iter()
+            .any(|rate| rate.re > ROUNDING * fastest + 1e-12)
     }
 }

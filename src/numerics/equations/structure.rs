@@ -11,9 +11,15 @@ pub struct Matching {
 impl Matching {
     /// A largest matching. `incidence` lists each equation's unknowns, its preferred one first.
     pub fn maximum(incidence: &[Vec<usize>], slots: usize) -> Self {
-        let mut matching = Self { unknown_of: vec![None; incidence.len()], equation_of: vec![None; slots] };
+        let mut matching = Self {
+            unknown_of: vec![None; incidence.len()],
+            equation_of: vec![None; slots],
+        };
         for (equation, unknowns) in incidence.iter().enumerate() {
-            if let Some(&unknown) = unknowns.first().filter(|&&unknown| matching.equation_of[unknown].is_none()) {
+            if let Some(&unknown) = unknowns
+                .first()
+                .filter(|&&unknown| matching.equation_of[unknown].is_none())
+            {
                 matching.pair(equation, unknown);
             }
         }
@@ -38,7 +44,8 @@ impl Matching {
         start: usize,
         allowed: impl Fn(usize) -> bool,
     ) -> Result<(), Vec<usize>> {
-        let mut reached_from = indexmap::IndexMap::<usize, usize, rustc_hash::FxBuildHasher>::default();
+        let mut reached_from =
+            indexmap::IndexMap::<usize, usize, rustc_hash::FxBuildHasher>::default();
         let mut queue = std::collections::VecDeque::from([start]);
         while let Some(equation) = queue.pop_front() {
             for &unknown in &incidence[equation] {
@@ -67,7 +74,10 @@ impl Matching {
         let mut needs = DiGraph::<(), ()>::with_capacity(incidence.len(), 0);
         incidence.iter().for_each(|_| _ = needs.add_node(()));
         for (equation, unknowns) in incidence.iter().enumerate() {
-            for needed in unknowns.iter().filter_map(|&unknown| self.equation_of[unknown]) {
+            for needed in unknowns
+                .iter()
+                .filter_map(|&unknown| self.equation_of[unknown])
+            {
                 needs.add_edge(NodeIndex::new(equation), NodeIndex::new(needed), ());
             }
         }
@@ -78,7 +88,9 @@ impl Matching {
             block
         };
         let blocks = petgraph::algo::kosaraju_scc(&needs).into_iter().map(sorted);
-        blocks.filter(|block| self.unknown_of[block[0]].is_some()).collect()
+        blocks
+            .filter(|block| self.unknown_of[block[0]].is_some())
+            .collect()
     }
 }
 
@@ -89,7 +101,10 @@ mod tests {
     #[test]
     fn blocks_come_after_what_they_need() {
         let incidence = [vec![0, 1, 2], vec![0, 1], vec![2], vec![2, 3, 1]];
-        assert_eq!(Matching::maximum(&incidence, 4).blocks(&incidence), [vec![2], vec![0, 1], vec![3]]);
+        assert_eq!(
+            Matching::maximum(&incidence, 4).blocks(&incidence),
+            [vec![2], vec![0, 1], vec![3]]
+        );
     }
 
     #[test]

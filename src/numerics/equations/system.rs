@@ -31,7 +31,11 @@ pub struct Slot {
 
 impl Slot {
     pub fn path(&self) -> String {
-        if self.name.is_empty() { self.owner.to_string() } else { format!("{}.{}", self.owner, self.name) }
+        if self.name.is_empty() {
+            self.owner.to_string()
+        } else {
+            format!("{}.{}", self.owner, self.name)
+        }
     }
 
     pub fn unknown(owner: Arc<str>, name: String, quantity: Quantity) -> Self {
@@ -104,7 +108,11 @@ impl System {
 
     /// Each slot that has a rate of change, with the slot of that rate.
     pub fn accumulating(&self) -> Vec<(usize, usize)> {
-        self.slots.iter().enumerate().filter_map(|(i, slot)| Some((i, slot.derivative?))).collect()
+        self.slots
+            .iter()
+            .enumerate()
+            .filter_map(|(i, slot)| Some((i, slot.derivative?)))
+            .collect()
     }
 
     /// Marks the given slots and those in `also`.

@@ -12,22 +12,34 @@ pub struct DenseLu {
 }
 
 fn subtract(from: &mut [f64], column: &[f64], times: f64) {
-    from.iter_mut().zip(column).for_each(|(entry, other)| *entry -= other * times);
+    from.iter_mut()
+        .zip(column)
+        .for_each(|(entry, other)| *entry -= other * times);
 }
 
 impl DenseLu {
     pub fn of_columns(columns: &[Vec<f64>]) -> Self {
         let (n, mut factors, mut swaps) = (columns.len(), columns.concat(), Vec::new());
         let mut sizes = vec![f64::MIN_POSITIVE; n];
-        columns
-            .iter()
-            .for_each(|column| sizes.iter_mut().zip(column).for_each(|(size, it)| *size = size.max(it.abs())));
-        factors
-            .chunks_mut(n.max(1))
-            .for_each(|column| column.iter_mut().zip(&sizes).for_each(|(it, size)| *it /= size));
+        columns.iter().for_each(|column| {
+            sizes
+                .iter_mut()
+                .zip(column)
+                .for_each(|(size, it)| *size = size.max(it.abs()))
+        });
+        factors.chunks_mut(n.max(1)).for_each(|column| {
+            column
+                .iter_mut()
+                .zip(&sizes)
+                .for_each(|(it, size)| *it /= size)
+        });
         for k in 0..n {
-            let best = (k..n).max_by_key(|&i| factors[k * n + i].abs().to_bits()).unwrap_or(k);
-            factors.chunks_mut(n).for_each(|column| column.swap(k, best));
+            let best = (k..n)
+                .max_by_key(|&i| factors[k * n + i].abs().to_bits())
+                .unwrap_or(k);
+            factors
+                .chunks_mut(n)
+                .for_each(|column| column.swap(k, best));
             swaps.push(best);
             let (own, later) = factors[k * n..].split_at_mut(n);
             let pivot = own[k];
@@ -37,13 +49,24 @@ impl DenseLu {
                 subtract(&mut column[k + 1..], &own[k + 1..], times);
             }
         }
-        Self { factors, swaps, sizes }
+        Self {
+            factors,
+            swaps,
+            sizes,
+        }
     }
 
     /// The step that cancels `residuals`. It is not finite if the matrix is singular.
     pub fn cancel(&self, residuals: &[f64]) -> Vec<f64> {
-        let mut side: Vec<f64> = residuals.iter().zip(&self.sizes).map(|(residual, size)| -residual / size).collect();
-        self.swaps.iter().enumerate().for_each(|(k, &other)| side.swap(k, other));
+        let mut side: Vec<f64> = residuals
+            .iter()
+            .zip(&self.sizes)
+            .map(|(residual, size)| -residual / size)
+            .collect();
+        self.swaps
+            .iter()
+            .enumerate()
+            .for_each(|(k, &other)| side.swap(k, other));
         let columns = || self.factors.chunks(self.sizes.len().max(1)).enumerate();
         for (k, column) in columns() {
             let times = side[k];
@@ -60,31 +83,51 @@ impl DenseLu {
 
 /// Newton's step towards a minimum, with the diagonal raised until it leads downhill. Multiplying rows and columns
 /// by `sizes` should bring the diagonal to about 1.
-pub fn descent_step(curvature: impl Fn(usize, usize) -> f64, slopes: &[f64], sizes: &[f64]) -> Option<Vec<f64>> {
+pub fn descent_step(
+    curvature: impl Fn(usize, usize) -> f64,
+    slopes: &[f64],
+    sizes: &[f64],
+) -> Option<Vec<f64>> {
     let n = slopes.len();
     let scaled = Mat::from_fn(n, n, |i, j| curvature(i, j) * sizes[i] * sizes[j]);
-    let raised = |shift: f64| Mat::from_fn(n, n, |i, j| scaled[(i, j)] + if i == j { shift } else { 0.0 });
-    let factors = (0..26).find_map(|power| raised(1e-13 * 4f64.powi(power)).llt(faer::Side::Lower).ok())?;
+    let raised = |shift: f64| {
+        Mat::from_fn(n, n, |i, j| {
+            scaled[(i, j)] + if i == j { shift } else { 0.0 }
+        })
+    };
+    let factors =
+        (0..26).find_map(|power| raised(1e-13 * 4f64.powi(power)).llt(faer::Side::Lower).ok())?;
     let step = factors.solve(Mat::from_fn(n, 1, |i, _| -slopes[i] * sizes[i]));
     Some((0..n).map(|i| step[(i, 0)] * sizes[i]).collect())
 }
 
 /// Gauss-Jordan elimination that takes its pivots from `columns` in that order. Rows that come to
 /// nothing are dropped. Returns each remaining row's pivot column.
-pub fn reduce_rows(rows: &mut Vec<Vec<f64>>, columns: impl IntoIterator<Item = usize>) -> Vec<usize> {
+pub fn reduce_rows(
+    rows: &mut Vec<Vec<f64>>,
+    columns: impl IntoIterator<Item = usize>,
+) -> Vec<usize> {
     const NOTHING: f64 = 1e-9;
     let mut pivots = Vec::new();
     for column in columns {
         let done = pivots.len();
-        let best = (done..rows.len()).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
-        let Some(best) = best.filter(|&row| rows[row][column].abs() > NOTHING) else { continue };
+        let best = (done..rows.len())
+            .max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
+        let Some(best) = best.filter(|&row| rows[row][column].abs() > NOTHING) else {
+            continue;
+        };
         rows.swap(done, best);
-        let pivot: Vec<f64> = rows[done].iter().map(|entry| entry / rows[done][column]).collect();
+        let pivot: Vec<f64> = rows[done]
+            .iter()
+            .map(|entry| entry / rows[done][column])
+            .collect();
         for row in rows.iter_mut() {
             let factor = row[column];
-            row.iter_mut()
-                .zip(&pivot)
-                .for_each(|(entry, p)| *entry = Some(*entry - factor * p).filter(|e| e.abs() > NOTHING).unwrap_or(0.0));
+            row.iter_mut().zip(&pivot).for_each(|(entry, p)| {
+                *entry = Some(*entry - factor * p)
+                    .filter(|e| e.abs() > NOTHING)
+                    .unwrap_or(0.0)
+            });
         }
         rows[done] = pivot;
         pivots.push(column);
@@ -98,8 +141,14 @@ pub fn null_space(mut rows: Vec<Vec<f64>>, length: usize) -> Vec<Vec<f64>> {
     let pivots = reduce_rows(&mut rows, 0..length);
     let vector = |free: usize| {
         let mut vector: Vec<f64> = (0..length).map(|i| f64::from(i == free)).collect();
-        pivots.iter().zip(&rows).for_each(|(&pivot, row)| vector[pivot] = -row[free]);
+        pivots
+            .iter()
+            .zip(&rows)
+            .for_each(|(&pivot, row)| vector[pivot] = -row[free]);
         vector
     };
-    (0..length).filter(|column| !pivots.contains(column)).map(vector).collect()
+    (0..length)
+        .filter(|column| !pivots.contains(column))
+        .map(vector)
+        .collect()
 }

@@ -50,13 +50,17 @@ impl Triangle {
     #[inline]
     fn column(&self, k: usize) -> impl Iterator<Item = (usize, f64)> {
         let span = self.starts[k]..self.starts[k + 1];
-        self.rows[span.clone()].iter().zip(&self.values[span]).map(|(&row, &value)| (row as usize, value))
+        self.rows[span.clone()]
+            .iter()
+            .zip(&self.values[span])
+            .map(|(&row, &value)| (row as usize, value))
     }
 
     #[inline]
     fn subtract(&self, k: usize, times: f64, from: &mut [f64]) {
         if times != 0.0 {
-            self.column(k).for_each(|(row, value)| from[row] -= value * times);
+            self.column(k)
+                .for_each(|(row, value)| from[row] -= value * times);
         }
     }
 
@@ -78,15 +82,42 @@ impl Lu {
     fn ordered(pattern: Pattern, ordering: Ordering) -> Option<Self> {
         let (n, entries) = (pattern.ncols(), pattern.row_idx().len());
         let (mut columns, mut places) = (vec![0; n], vec![0; n]);
-        let room = colamd::order_scratch::<usize>(n, n, entries).or(amd::order_scratch::<usize>(n, entries));
+        let room = colamd::order_scratch::<usize>(n, n, entries)
+            .or(amd::order_scratch::<usize>(n, entries));
         let mut scratch = MemBuffer::try_new(room).ok()?;
         let scratch = MemStack::new(&mut scratch);
         match ordering {
-            Ordering::Columns => colamd::order(&mut columns, &mut places, pattern, Default::default(), scratch).ok()?,
-            Ordering::Both => _ = amd::order(&mut columns, &mut places, pattern, Default::default(), scratch).ok()?,
+            Ordering::Columns => colamd::order(
+                &mut columns,
+                &mut places,
+                pattern,
+                Default::default(),
+                scratch,
+            )
+            .ok()?,
+            Ordering::Both => {
+                _ = amd::order(
+                    &mut columns,
+                    &mut places,
+                    pattern,
+                    Default::default(),
+                    scratch,
+                )
+                .ok()?
+            }
         }
         let (rows, steps, lower, upper, pivots) = Default::default();
-        Some(Self { ordering, is_settled: false, columns, rows, steps, lower, upper, pivots, work: vec![0.0; n] })
+        Some(Self {
+            ordering,
+            is_settled: false,
+            columns,
+            rows,
+            steps,
+            lower,
+            upper,
+            pivots,
+            work: vec![0.0; n],
+        })
     }
 
     /// False if the matrix is singular in its very pattern. A zero pivot shows later, as a solution that is not finite.
@@ -96,9 +127,13 @@ impl Lu {
         }
         let is_factored = self.search(pattern, values);
         if is_factored && !self.is_settled && self.cost() > DEAR * values.len() {
-            let better =
-                |mut other: Self| (other.search(pattern, values) && other.cost() < self.cost()).then_some(other);
-            Self::ordered(pattern, Ordering::Both).and_then(better).into_iter().for_each(|other| *self = other);
+            let better = |mut other: Self| {
+                (other.search(pattern, values) && other.cost() < self.cost()).then_some(other)
+            };
+            Self::ordered(pattern, Ordering::Both)
+                .and_then(better)
+                .into_iter()
+                .for_each(|other| *self = other);
             self.is_settled = true;
         }
         is_factored
@@ -114,17 +149,30 @@ impl Lu {
     }
 
     fn refactor(&mut self, pattern: Pattern, values: &[f64]) -> bool {
-        let Self { columns, steps, lower, upper, pivots, work, .. } = self;
+        let Self {
+            columns,
+            steps,
+            lower,
+            upper,
+            pivots,
+            work,
+            ..
+        } = self;
         for (k, &column) in columns.iter().enumerate() {
-            pattern.col_range(column).for_each(|at| work[steps[pattern.row_idx()[at]] as usize] = values[at]);
+            pattern
+                .col_range(column)
+                .for_each(|at| work[steps[pattern.row_idx()[at]] as usize] = values[at]);
             for at in upper.starts[k]..upper.starts[k + 1] {
                 let step = upper.rows[at] as usize;
                 upper.values[at] = std::mem::take(&mut work[step]);
                 lower.subtract(step, upper.values[at], work);
             }
             pivots[k] = std::mem::take(&mut work[k]);
-            let (span, share, mut is_sound) =
-                (lower.starts[k]..lower.starts[k + 1], pivots[k].recip(), pivots[k].is_normal());
+            let (span, share, mut is_sound) = (
+                lower.starts[k]..lower.starts[k + 1],
+                pivots[k].recip(),
+                pivots[k].is_normal(),
+            );
             for (value, &row) in lower.values[span.clone()].iter_mut().zip(&lower.rows[span]) {
                 *value = std::mem::take(&mut work[row as usize]) * share;
                 is_sound &= value.abs() <= 1.0 / KEPT;
@@ -138,14 +186,32 @@ impl Lu {
 
     /// Of the pivots that are large enough, it takes the one that the ordering expects, or whose row has the fewest entries.
     fn search(&mut self, pattern: Pattern, values: &[f64]) -> bool {
-        let (Self { ordering, columns, rows, steps, lower, upper, pivots, work, .. }, n) = (self, pattern.ncols());
-        let empty = || Triangle { starts: vec![0], ..Triangle::default() };
-        (*lower, *upper, *rows, *steps, *pivots) = (empty(), empty(), Vec::new(), vec![NONE; n], Vec::new());
+        let (
+            Self {
+                ordering,
+                columns,
+                rows,
+                steps,
+                lower,
+                upper,
+                pivots,
+                work,
+                ..
+            },
+            n,
+        ) = (self, pattern.ncols());
+        let empty = || Triangle {
+            starts: vec![0],
+            ..Triangle::default()
+        };
+        (*lower, *upper, *rows, *steps, *pivots) =
+            (empty(), empty(), Vec::new(), vec![NONE; n], Vec::new());
         let (mut counts, mut met) = (vec![0usize; n], vec![NONE; n]);
         pattern.row_idx().iter().for_each(|&row| counts[row] += 1);
         // How much of each lower column a walk must follow: Eisenstat and Liu's (1992) pruning.
         let mut ends: Vec<(usize, bool)> = Vec::with_capacity(n);
-        let (mut path, mut taken, mut free): (Vec<(u32, usize)>, Vec<u32>, Vec<u32>) = Default::default();
+        let (mut path, mut taken, mut free): (Vec<(u32, usize)>, Vec<u32>, Vec<u32>) =
+            Default::default();
         for (&column, k) in columns.iter().zip(0u32..) {
             for at in pattern.col_range(column) {
                 let mut next = Some(pattern.row_idx()[at] as u32);
@@ -153,10 +219,15 @@ impl Lu {
                 loop {
                     match next.filter(|&row| std::mem::replace(&mut met[row as usize], k) != k) {
                         Some(row) if steps[row as usize] == NONE => free.push(row),
-                        Some(row) => path.push((steps[row as usize], lower.starts[steps[row as usize] as usize])),
+                        Some(row) => path.push((
+                            steps[row as usize],
+                            lower.starts[steps[row as usize] as usize],
+                        )),
                         None => {}
                     }
-                    let Some((step, place)) = path.last_mut() else { break };
+                    let Some((step, place)) = path.last_mut() else {
+                        break;
+                    };
                     next = (*place < ends[*step as usize].0).then(|| lower.rows[*place]);
                     *place += 1;
                     taken.extend(path.pop_if(|_| next.is_none()).map(|done| done.0));
@@ -167,8 +238,13 @@ impl Lu {
                 lower.subtract(step as usize, value, work);
                 (step, value)
             }));
-            let largest = free.iter().map(|&row| work[row as usize].abs()).fold(0.0, f64::max);
-            let is_small = |row: u32| work[row as usize].abs() < CHOSEN * largest || work[row as usize].is_nan();
+            let largest = free
+                .iter()
+                .map(|&row| work[row as usize].abs())
+                .fold(0.0, f64::max);
+            let is_small = |row: u32| {
+                work[row as usize].abs() < CHOSEN * largest || work[row as usize].is_nan()
+            };
             let is_expected = |row: u32| *ordering == Ordering::Both && row as usize == column;
             let rank = |row: u32| (is_small(row), !is_expected(row), counts[row as usize]);
             let Some(best) = (0..free.len()).min_by_key(|&i| rank(free[i])) else {
@@ -176,7 +252,10 @@ impl Lu {
             };
             let row = free.swap_remove(best);
             let pivot = std::mem::take(&mut work[row as usize]);
-            lower.push(free.drain(..).map(|row| (row, std::mem::take(&mut work[row as usize]) / pivot)));
+            lower.push(
+                free.drain(..)
+                    .map(|row| (row, std::mem::take(&mut work[row as usize]) / pivot)),
+            );
             steps[row as usize] = k;
             rows.push(row);
             pivots.push(pivot);
@@ -196,17 +275,30 @@ impl Lu {
                 }
             }
         }
-        lower.rows.iter_mut().for_each(|row| *row = steps[*row as usize]);
+        lower
+            .rows
+            .iter_mut()
+            .for_each(|row| *row = steps[*row as usize]);
         true
     }
 
     /// Replaces the right-hand side by the solution.
     pub fn solve(&mut self, side: &mut [f64]) {
-        let Self { columns, rows, lower, upper, pivots, work, .. } = self;
+        let Self {
+            columns,
+            rows,
+            lower,
+            upper,
+            pivots,
+            work,
+            ..
+        } = self;
         if pivots.len() < side.len() {
             return side.fill(f64::NAN);
         }
-        work.iter_mut().zip(&*rows).for_each(|(entry, &row)| *entry = side[row as usize]);
+        work.iter_mut()
+            .zip(&*rows)
+            .for_each(|(entry, &row)| *entry = side[row as usize]);
         (0..side.len()).for_each(|k| lower.subtract(k, work[k], work));
         for k in (0..side.len()).rev() {
             side[columns[k]] = std::mem::take(&mut work[k]) / pivots[k];
@@ -216,16 +308,32 @@ impl Lu {
 
     /// The same for the transposed matrix.
     pub fn solve_transposed(&mut self, side: &mut [f64]) {
-        let Self { columns, rows, lower, upper, pivots, work, .. } = self;
+        let Self {
+            columns,
+            rows,
+            lower,
+            upper,
+            pivots,
+            work,
+            ..
+        } = self;
         if pivots.len() < side.len() {
             return side.fill(f64::NAN);
         }
         let known = |triangle: &Triangle, k, work: &[f64]| {
-            triangle.column(k).map(|(row, value)| value * work[row]).sum::<f64>()
+            triangle
+                .column(k)
+                .map(|(row, value)| value * work[row])
+                .sum::<f64>()
         };
-        (0..side.len()).for_each(|k| work[k] = (side[columns[k]] - known(upper, k, work)) / pivots[k]);
-        (0..side.len()).rev().for_each(|k| work[k] -= known(lower, k, work));
-        work.iter_mut().zip(&*rows).for_each(|(entry, &row)| side[row as usize] = std::mem::take(entry));
+        (0..side.len())
+            .for_each(|k| work[k] = (side[columns[k]] - known(upper, k, work)) / pivots[k]);
+        (0..side.len())
+            .rev()
+            .for_each(|k| work[k] -= known(lower, k, work));
+        work.iter_mut()
+            .zip(&*rows)
+            .for_each(|(entry, &row)| side[row as usize] = std::mem::take(entry));
     }
 }
 
@@ -238,12 +346,22 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for n in [1, 2, 7, 40, 300] {
             let column = |j: usize| {
-                std::collections::BTreeSet::from_iter([j, (j + 1) % n, random.usize(..n), random.usize(..n)])
+                std::collections::BTreeSet::from_iter([
+                    j,
+                    (j + 1) % n,
+                    random.usize(..n),
+                    random.usize(..n),
+                ])
             };
             let columns: Vec<_> = (0..n).map(column).collect();
-            let entries: Vec<(usize, usize)> =
-                columns.iter().enumerate().flat_map(|(j, rows)| rows.iter().map(move |&i| (i, j))).collect();
-            let starts = (0..=n).map(|j| entries.partition_point(|entry| entry.1 < j)).collect();
+            let entries: Vec<(usize, usize)> = columns
+                .iter()
+                .enumerate()
+                .flat_map(|(j, rows)| rows.iter().map(move |&i| (i, j)))
+                .collect();
+            let starts = (0..=n)
+                .map(|j| entries.partition_point(|entry| entry.1 < j))
+                .collect();
             let pattern = faer::sparse::SymbolicSparseColMat::new_checked(
                 n,
                 n,
@@ -251,13 +369,19 @@ mod tests {
                 None,
                 entries.iter().map(|entry| entry.0).collect(),
             );
-            let (mut lu, mut values) = (Lu::new(pattern.as_ref()).unwrap(), vec![0.0; entries.len()]);
+            let (mut lu, mut values) =
+                (Lu::new(pattern.as_ref()).unwrap(), vec![0.0; entries.len()]);
             for round in 0..12 {
                 values.iter_mut().for_each(|it| {
-                    *it = if round % 3 == 0 { random.f64() - 0.5 } else { *it * (1.0 + 0.01 * random.f64()) }
+                    *it = if round % 3 == 0 {
+                        random.f64() - 0.5
+                    } else {
+                        *it * (1.0 + 0.01 * random.f64())
+                    }
                 });
                 assert!(lu.factor(pattern.as_ref(), &values));
-                let (mut x, mut y, mut left) = (vec![1.0; n], vec![1.0; n], vec![[(1.0, 1.0); 2]; n]);
+                let (mut x, mut y, mut left) =
+                    (vec![1.0; n], vec![1.0; n], vec![[(1.0, 1.0); 2]; n]);
                 lu.solve(&mut x);
                 lu.solve_transposed(&mut y);
                 for (&(i, j), value) in entries.iter().zip(&values) {
@@ -265,7 +389,12 @@ mod tests {
                         left[row][way] = (left[row][way].0 - term, left[row][way].1 + term.abs());
                     }
                 }
-                assert!(left.iter().flatten().all(|(error, size)| error.abs() < 1e-9 * size), "{n} {round}");
+                assert!(
+                    left.iter()
+                        .flatten()
+                        .all(|(error, size)| error.abs() < 1e-9 * size),
+                    "{n} {round}"
+                );
             }
         }
     }

@@ -62,7 +62,10 @@ impl Scaling {
 
 impl Block {
     pub fn new(system: &System, equations: Vec<usize>, unknowns: Vec<usize>) -> Self {
-        let residuals: Vec<Expr> = equations.iter().map(|&i| system.equations[i].residual()).collect();
+        let residuals: Vec<Expr> = equations
+            .iter()
+            .map(|&i| system.equations[i].residual())
+            .collect();
         let jacobian = Jacobian::new(&residuals, &unknowns);
         Self {
             lu: Lu::new(jacobian.pattern.as_ref()),
@@ -76,22 +79,32 @@ impl Block {
 
     /// Solves in place on the factors of an earlier solve, if those are still good. Otherwise nothing changes.
     pub fn solve_on_old_factors(&mut self, values: &mut [f64]) -> bool {
-        let Some((scaling, uses)) = self.kept.take().filter(|kept| kept.1 < MOST_REUSES) else { return false };
+        let Some((scaling, uses)) = self.kept.take().filter(|kept| kept.1 < MOST_REUSES) else {
+            return false;
+        };
         let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
         // A small step proves little if the factors are of a much steeper Jacobian, so steps must be seen to shrink.
         let mut last = f64::NAN;
         loop {
             let step = self.step(&self.residuals.values(values), &scaling);
             let reach = scaling.reach(&step);
-            if !reach.is_finite() || reach > (CONTRACTION * last).max(1e-4 * STEP_TOLERANCE) && !last.is_nan() {
-                self.unknowns.iter().zip(start).for_each(|(&slot, value)| values[slot] = value);
+            if !reach.is_finite()
+                || reach > (CONTRACTION * last).max(1e-4 * STEP_TOLERANCE) && !last.is_nan()
+            {
+                self.unknowns
+                    .iter()
+                    .zip(start)
+                    .for_each(|(&slot, value)| values[slot] = value);
                 return false;
             }
             if reach <= 1e-4 * STEP_TOLERANCE || reach <= 1e-2 * STEP_TOLERANCE && !last.is_nan() {
                 self.kept = Some((scaling, uses + 1));
                 return true;
             }
-            self.unknowns.iter().zip(&step).for_each(|(&slot, dx)| values[slot] += dx);
+            self.unknowns
+                .iter()
+                .zip(&step)
+                .for_each(|(&slot, dx)| values[slot] += dx);
             last = reach;
         }
     }
@@ -123,18 +136,39 @@ impl Block {
             }
             budget.work.newton_iterations += 1;
             let (scaling, factored) = self.linearise(slots, values);
-            let (row, error) = largest(residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size));
+            let (row, error) = largest(
+                residuals
+                    .iter()
+                    .zip(&scaling.rows)
+                    .map(|(r, size)| r / size),
+            );
             worst = self.equations[row];
-            budget.history.iter_mut().for_each(|history| history.push(Progress { error, change: None }));
-            let step = if factored { self.step(&residuals, &scaling) } else { vec![f64::NAN] };
+            budget.history.iter_mut().for_each(|history| {
+                history.push(Progress {
+                    error,
+                    change: None,
+                })
+            });
+            let step = if factored {
+                self.step(&residuals, &scaling)
+            } else {
+                vec![f64::NAN]
+            };
             let reach = scaling.reach(&step);
             let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
             // Where holdups are not fixed by the steady equations, as in a batch, a step could wander among the
             // answers. Only following them in time finds the one that they lead to.
-            if self.unknowns.iter().any(|&slot| slots[slot].derivative.is_some())
+            if self
+                .unknowns
+                .iter()
+                .any(|&slot| slots[slot].derivative.is_some())
                 && !(factored && self.is_regular(&scaling))
             {
-                return if error <= 100.0 * RESIDUAL_TOLERANCE { Ok(false) } else { Err((Stop::Singular, worst)) };
+                return if error <= 100.0 * RESIDUAL_TOLERANCE {
+                    Ok(false)
+                } else {
+                    Err((Stop::Singular, worst))
+                };
             }
             if reach <= STEP_TOLERANCE {
                 self.advance(slots, values, &start, &step, 1.0, bounded);
@@ -146,30 +180,59 @@ impl Block {
                 return Err((Stop::Singular, worst));
             }
             // In rounding, the residuals hop about, and a line search takes every other hop for progress.
-            if error > 0.5 * last_error && reach < NEARLY_THERE && self.is_rounding(values, &start, &scaling) {
+            if error > 0.5 * last_error
+                && reach < NEARLY_THERE
+                && self.is_rounding(values, &start, &scaling)
+            {
                 return Ok(self.is_regular(&scaling));
             }
             last_error = error;
 
             let limit = |(&slot, dx): (&usize, &f64)| slots[slot].max_step / dx.abs();
-            let mut damping = self.unknowns.iter().zip(&step).map(limit).fold(1.0, f64::min);
-            let spans: Vec<f64> = scaling.columns.iter().zip(&step).map(|(s, dx)| s.max(dx.abs())).collect();
+            let mut damping = self
+                .unknowns
+                .iter()
+                .zip(&step)
+                .map(limit)
+                .fold(1.0, f64::min);
+            let spans: Vec<f64> = scaling
+                .columns
+                .iter()
+                .zip(&step)
+                .map(|(s, dx)| s.max(dx.abs()))
+                .collect();
             let (distance, misfit) = (norm(&step, &spans), norm(&residuals, &scaling.rows));
             for halvings in 0..=MAX_HALVINGS {
                 self.advance(slots, values, &start, &step, damping, bounded);
                 self.residuals.evaluate(values, &mut residuals);
                 // After a whole step, the same factors tell how far there is left to go.
                 let next = self.step(&residuals, &scaling);
-                if damping == 1.0 && scaling.reach(&next) <= 1e-2 * STEP_TOLERANCE && reach < NEARLY_THERE {
+                if damping == 1.0
+                    && scaling.reach(&next) <= 1e-2 * STEP_TOLERANCE
+                    && reach < NEARLY_THERE
+                {
                     let here: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
                     self.advance(slots, values, &here, &next, 1.0, bounded);
-                    let error = largest(residuals.iter().zip(&scaling.rows).map(|(r, size)| r / size)).1;
-                    budget.history.iter_mut().for_each(|history| history.push(Progress { error, change: None }));
+                    let error = largest(
+                        residuals
+                            .iter()
+                            .zip(&scaling.rows)
+                            .map(|(r, size)| r / size),
+                    )
+                    .1;
+                    budget.history.iter_mut().for_each(|history| {
+                        history.push(Progress {
+                            error,
+                            change: None,
+                        })
+                    });
                     return Ok(self.conclude(scaling, factored));
                 }
                 // Either test will do. The second is Deuflhard's, which no scaling of the equations can mislead.
                 let gain = 1.0 - 0.01 * damping;
-                if norm(&residuals, &scaling.rows) < gain * misfit || norm(&next, &spans) < gain * distance {
+                if norm(&residuals, &scaling.rows) < gain * misfit
+                    || norm(&next, &spans) < gain * distance
+                {
                     break;
                 }
                 if halvings == 0 && self.is_rounding(values, &start, &scaling) {
@@ -194,9 +257,14 @@ impl Block {
         }
         let terms = self.residuals.term_sizes(values);
         let is_lost = |(row, residual): (usize, f64)| {
-            terms[row].is_finite() && residual.abs() <= RESIDUAL_TOLERANCE * terms[row].max(scaling.rows[row])
+            terms[row].is_finite()
+                && residual.abs() <= RESIDUAL_TOLERANCE * terms[row].max(scaling.rows[row])
         };
-        self.residuals.values(values).into_iter().enumerate().all(is_lost)
+        self.residuals
+            .values(values)
+            .into_iter()
+            .enumerate()
+            .all(is_lost)
     }
 
     /// Scales and factors the Jacobian. An unknown near zero is judged against others of its dimension.
@@ -208,46 +276,79 @@ impl Block {
         }
         let scale = |&slot: &usize| {
             let quantity = slots[slot].quantity;
-            values[slot].abs().max(1e-3 * greatest[&quantity.dimension]).max(1e-6 * quantity.typical())
+            values[slot]
+                .abs()
+                .max(1e-3 * greatest[&quantity.dimension])
+                .max(1e-6 * quantity.typical())
         };
         let columns: Vec<f64> = self.unknowns.iter().map(scale).collect();
         let mut entries = self.jacobian.tape.values(values);
         let mut rows = vec![f64::MIN_POSITIVE; columns.len()];
         for (entry, &(row, column)) in entries.iter_mut().zip(&self.jacobian.entries) {
             // An infinite slope, as of a square root at zero, says nothing of where the root is.
-            *entry = if entry.is_finite() { *entry * columns[column] } else { 0.0 };
+            *entry = if entry.is_finite() {
+                *entry * columns[column]
+            } else {
+                0.0
+            };
             rows[row] += entry.abs();
         }
         for (entry, &(row, _)) in entries.iter_mut().zip(&self.jacobian.entries) {
             *entry /= rows[row];
         }
-        let factored = self.lu.as_mut().is_some_and(|lu| lu.factor(self.jacobian.pattern.as_ref(), &entries));
+        let factored = self
+            .lu
+            .as_mut()
+            .is_some_and(|lu| lu.factor(self.jacobian.pattern.as_ref(), &entries));
         (Scaling { rows, columns }, factored)
     }
 
     /// The Newton step for these residuals, by the last factors.
     fn step(&mut self, residuals: &[f64], scaling: &Scaling) -> Vec<f64> {
-        let mut step: Vec<f64> = residuals.iter().zip(&scaling.rows).map(|(r, size)| -r / size).collect();
+        let mut step: Vec<f64> = residuals
+            .iter()
+            .zip(&scaling.rows)
+            .map(|(r, size)| -r / size)
+            .collect();
         self.lu.iter_mut().for_each(|lu| lu.solve(&mut step));
-        step.iter_mut().zip(&scaling.columns).for_each(|(dx, scale)| *dx *= scale);
+        step.iter_mut()
+            .zip(&scaling.columns)
+            .for_each(|(dx, scale)| *dx *= scale);
         step
     }
 
     /// Probes the last factors with an irregular vector, which a singular matrix would magnify without bound.
     fn is_regular(&mut self, scaling: &Scaling) -> bool {
-        let mut probe: Vec<f64> =
-            (1..=scaling.rows.len()).map(|i| ((i * i) as f64 * 0.618_033_988_749_895).fract() * 2.0 - 1.0).collect();
+        let mut probe: Vec<f64> = (1..=scaling.rows.len())
+            .map(|i| ((i * i) as f64 * 0.618_033_988_749_895).fract() * 2.0 - 1.0)
+            .collect();
         self.lu.iter_mut().for_each(|lu| lu.solve(&mut probe));
         largest(probe.into_iter()).1 < SINGULAR_GAIN
     }
 
     /// An unknown that would pass a bound goes most of the way to it, or onto it if it would only just pass.
-    fn advance(&self, slots: &[Slot], values: &mut [f64], start: &[f64], step: &[f64], damping: f64, bounded: bool) {
+    fn advance(
+        &self,
+        slots: &[Slot],
+        values: &mut [f64],
+        start: &[f64],
+        step: &[f64],
+        damping: f64,
+        bounded: bool,
+    ) {
         for ((&slot, &from), dx) in self.unknowns.iter().zip(start).zip(step) {
             let wanted = from + damping * dx;
-            let bound = if bounded { wanted.clamp(slots[slot].lower, slots[slot].upper) } else { wanted };
+            let bound = if bounded {
+                wanted.clamp(slots[slot].lower, slots[slot].upper)
+            } else {
+                wanted
+            };
             let only_just = (wanted - bound).abs() <= 1e-6 * (from - bound).abs();
-            values[slot] = if only_just { bound } else { bound + 0.05 * (from - bound) };
+            values[slot] = if only_just {
+                bound
+            } else {
+                bound + 0.05 * (from - bound)
+            };
         }
     }
 }
@@ -255,9 +356,17 @@ impl Block {
 /// The place and size of the largest entry. NaN counts as infinite.
 fn largest(entries: impl Iterator<Item = f64>) -> (usize, f64) {
     let sizes = entries.map(|v| if v.is_nan() { f64::INFINITY } else { v.abs() });
-    sizes.enumerate().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
+    sizes.enumerate().fold(
+        (0, 0.0),
+        |best, next| if next.1 > best.1 { next } else { best },
+    )
 }
 
 fn norm(vector: &[f64], scales: &[f64]) -> f64 {
-    vector.iter().zip(scales).map(|(v, scale)| (v / scale).powi(2)).sum::<f64>().sqrt()
+    vector
+        .iter()
+        .zip(scales)
+        .map(|(v, scale)| (v / scale).powi(2))
+        .sum::<f64>()
+        .sqrt()
 }

@@ -48,19 +48,30 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(system: &System, known: &[bool]) -> Self {
-        let reads: Vec<Vec<usize>> = system.equations.iter().map(|equation| equation.residual().slots()).collect();
+        let reads: Vec<Vec<usize>> = system
+            .equations
+            .iter()
+            .map(|equation| equation.residual().slots())
+            .collect();
         let mut incidence: Vec<Vec<usize>> = Vec::with_capacity(reads.len());
         for (slots, equation) in reads.iter().zip(&system.equations) {
-            let mut unknowns: Vec<usize> = slots.iter().copied().filter(|&slot| !known[slot]).collect();
+            let mut unknowns: Vec<usize> =
+                slots.iter().copied().filter(|&slot| !known[slot]).collect();
             let left = equation.left.as_slot();
             unknowns.sort_by_key(|&slot| Some(slot) != left);
             incidence.push(unknowns);
         }
         let mut matching = Matching::maximum(&incidence, known.len());
-        let undetermined = (0..known.len()).filter(|&i| !known[i] && matching.equation_of[i].is_none()).collect();
+        let undetermined = (0..known.len())
+            .filter(|&i| !known[i] && matching.equation_of[i].is_none())
+            .collect();
 
-        let mut conflicting: Vec<usize> = (0..reads.len()).filter(|&i| matching.unknown_of[i].is_none()).collect();
-        let tried = conflicting.iter().filter_map(|&equation| matching.augment(&incidence, equation, |_| true).err());
+        let mut conflicting: Vec<usize> = (0..reads.len())
+            .filter(|&i| matching.unknown_of[i].is_none())
+            .collect();
+        let tried = conflicting
+            .iter()
+            .filter_map(|&equation| matching.augment(&incidence, equation, |_| true).err());
         let contested: Vec<usize> = tried.flatten().collect();
         for &slot in &contested {
             if let Some(equation) = matching.equation_of[slot].take() {
@@ -72,18 +83,31 @@ impl Plan {
         let mut steps = Vec::new();
         let mut run: Vec<Assignment> = Vec::new();
         for equations in matching.blocks(&incidence) {
-            let unknowns: Vec<usize> = equations.iter().filter_map(|&i| matching.unknown_of[i]).collect();
+            let unknowns: Vec<usize> = equations
+                .iter()
+                .filter_map(|&i| matching.unknown_of[i])
+                .collect();
             if let ([equation], [slot]) = (&equations[..], &unknowns[..])
                 && let Some(assignment) = as_assignment(system, *equation, *slot)
             {
                 run.push(assignment);
             } else {
                 steps.extend(compile(std::mem::take(&mut run)));
-                steps.push(Step::Solve(Box::new(Block::new(system, equations, unknowns))));
+                steps.push(Step::Solve(Box::new(Block::new(
+                    system, equations, unknowns,
+                ))));
             }
         }
         steps.extend(compile(run));
-        Self { steps, reads, undetermined, conflicting, contested, not_unique: Vec::new(), is_tracking: false }
+        Self {
+            steps,
+            reads,
+            undetermined,
+            conflicting,
+            contested,
+            not_unique: Vec::new(),
+            is_tracking: false,
+        }
     }
 
     pub fn is_square(&self) -> bool {
@@ -93,9 +117,10 @@ impl Plan {
     /// Each block's equations and unknowns, in the order of solution.
     pub fn blocks(&self) -> impl Iterator<Item = (Vec<usize>, Vec<usize>)> {
         self.steps.iter().flat_map(|step| match step {
-            Step::Assign(assignments, _) => {
-                assignments.iter().map(|one| (vec![one.equation], vec![one.slot])).collect()
-            }
+            Step::Assign(assignments, _) => assignments
+                .iter()
+                .map(|one| (vec![one.equation], vec![one.slot]))
+                .collect(),
             Step::Solve(block) => vec![(block.equations.clone(), block.unknowns.clone())],
         })
     }
@@ -104,7 +129,13 @@ impl Plan {
     pub fn iterated(&self) -> impl Iterator<Item = usize> {
         self.steps
             .iter()
-            .flat_map(|step| if let Step::Solve(block) = step { &block.unknowns[..] } else { &[] })
+            .flat_map(|step| {
+                if let Step::Solve(block) = step {
+                    &block.unknowns[..]
+                } else {
+                    &[]
+                }
+            })
             .copied()
     }
 
@@ -121,22 +152,42 @@ impl Plan {
         bounded: bool,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
-        self.undetermined.iter().chain(&self.contested).for_each(|&slot| values[slot] = f64::NAN);
+        self.undetermined
+            .iter()
+            .chain(&self.contested)
+            .for_each(|&slot| values[slot] = f64::NAN);
         self.not_unique.clear();
         let mut first_failure = None;
         // Only the largest block's iterations are kept, so that they read as one convergence.
-        let size = |step: &Step| if let Step::Solve(block) = step { block.unknowns.len() } else { 0 };
-        let mut largest = self.steps.iter().map(size).max().filter(|_| budget.history.is_some());
+        let size = |step: &Step| {
+            if let Step::Solve(block) = step {
+                block.unknowns.len()
+            } else {
+                0
+            }
+        };
+        let mut largest = self
+            .steps
+            .iter()
+            .map(size)
+            .max()
+            .filter(|_| budget.history.is_some());
         for step in &mut self.steps {
             match step {
                 Step::Assign(assignments, tape) => {
                     tape.assign(values, |_, _| true);
                     let culprit = assignments.iter().find(|assignment| {
-                        let sound = |&slot: &usize| slot == assignment.slot || !values[slot].is_nan();
-                        !values[assignment.slot].is_finite() && self.reads[assignment.equation].iter().all(sound)
+                        let sound =
+                            |&slot: &usize| slot == assignment.slot || !values[slot].is_nan();
+                        !values[assignment.slot].is_finite()
+                            && self.reads[assignment.equation].iter().all(sound)
                     });
                     if let Some(&Assignment { equation, slot, .. }) = culprit {
-                        first_failure.get_or_insert(Failure { stop: Stop::NotFinite, equation, unknowns: vec![slot] });
+                        first_failure.get_or_insert(Failure {
+                            stop: Stop::NotFinite,
+                            equation,
+                            unknowns: vec![slot],
+                        });
                     }
                 }
                 Step::Solve(block) => {
@@ -145,7 +196,10 @@ impl Plan {
                             values[slot] = system.slots[slot].start;
                         }
                     }
-                    let mut inputs = block.equations.iter().flat_map(|&equation| &self.reads[equation]);
+                    let mut inputs = block
+                        .equations
+                        .iter()
+                        .flat_map(|&equation| &self.reads[equation]);
                     if inputs.all(|&slot| !values[slot].is_nan()) {
                         if self.is_tracking && block.solve_on_old_factors(values) {
                             continue;
@@ -160,9 +214,15 @@ impl Plan {
                         match outcome {
                             Ok(unique) => {
                                 let first = &system.equations[block.equations[0]];
-                                log::trace!("solved a block of {} unknowns, with {first}", block.unknowns.len());
-                                self.not_unique
-                                    .extend((!unique).then(|| failure(Stop::Singular, block.equations[0], block)));
+                                log::trace!(
+                                    "solved a block of {} unknowns, with {first}",
+                                    block.unknowns.len()
+                                );
+                                self.not_unique.extend(
+                                    (!unique).then(|| {
+                                        failure(Stop::Singular, block.equations[0], block)
+                                    }),
+                                );
                                 continue;
                             }
                             Err((stop, equation)) => {
@@ -175,7 +235,10 @@ impl Plan {
                             }
                         }
                     }
-                    block.unknowns.iter().for_each(|&slot| values[slot] = f64::NAN);
+                    block
+                        .unknowns
+                        .iter()
+                        .for_each(|&slot| values[slot] = f64::NAN);
                 }
             }
         }
@@ -184,17 +247,34 @@ impl Plan {
 }
 
 fn failure(stop: Stop, equation: usize, block: &Block) -> Failure {
-    Failure { stop, equation, unknowns: block.unknowns.clone() }
+    Failure {
+        stop,
+        equation,
+        unknowns: block.unknowns.clone(),
+    }
 }
 
 fn as_assignment(system: &System, equation: usize, slot: usize) -> Option<Assignment> {
-    let (left, right) = (system.equations[equation].left, system.equations[equation].right);
-    let (_, value) = [(left, right), (right, left)].into_iter().find(|(side, _)| side.as_slot() == Some(slot))?;
-    (!value.slots().contains(&slot)).then_some(Assignment { equation, slot, value })
+    let (left, right) = (
+        system.equations[equation].left,
+        system.equations[equation].right,
+    );
+    let (_, value) = [(left, right), (right, left)]
+        .into_iter()
+        .find(|(side, _)| side.as_slot() == Some(slot))?;
+    (!value.slots().contains(&slot)).then_some(Assignment {
+        equation,
+        slot,
+        value,
+    })
 }
 
 fn compile(run: Vec<Assignment>) -> Option<Step> {
-    let tape = Tape::definitions(&run.iter().map(|assignment| (assignment.slot, assignment.value)).collect::<Vec<_>>());
+    let tape = Tape::definitions(
+        &run.iter()
+            .map(|assignment| (assignment.slot, assignment.value))
+            .collect::<Vec<_>>(),
+    );
     (!run.is_empty()).then_some(Step::Assign(run, tape.into()))
 }
 
@@ -206,8 +286,16 @@ pub(in crate::numerics) mod tests {
 
     /// A system of unknowns with these first guesses, and these equations as pairs of sides.
     pub fn system(starts: &[f64], equations: &[(Expr, Expr)]) -> System {
-        let slot = |&start| Slot { start, ..Slot::unknown("test".into(), String::new(), NUMBER) };
-        let equation = |&(left, right)| Equation { owner: "test".into(), name: String::new(), left, right };
+        let slot = |&start| Slot {
+            start,
+            ..Slot::unknown("test".into(), String::new(), NUMBER)
+        };
+        let equation = |&(left, right)| Equation {
+            owner: "test".into(),
+            name: String::new(),
+            left,
+            right,
+        };
         System {
             slots: starts.iter().map(slot).collect(),
             equations: equations.iter().map(equation).collect(),
@@ -225,8 +313,10 @@ pub(in crate::numerics) mod tests {
     #[test]
     fn damping_tames_a_function_on_which_plain_newton_diverges() {
         let x = Expr::slot(0);
-        let (values, outcome, _) =
-            solve(&system(&[9.0], &[((x - 2.0) / (1.0 + (x - 2.0).pow(2.0)).sqrt(), Expr::ZERO)]));
+        let (values, outcome, _) = solve(&system(
+            &[9.0],
+            &[((x - 2.0) / (1.0 + (x - 2.0).pow(2.0)).sqrt(), Expr::ZERO)],
+        ));
         assert!(outcome.is_ok() && (values[0] - 2.0).abs() < 1e-12);
     }
 
@@ -248,8 +338,10 @@ pub(in crate::numerics) mod tests {
     #[test]
     fn a_failed_block_leaves_the_others_solved() {
         let [x, y, z] = [0, 1, 2].map(Expr::slot);
-        let (values, outcome, _) =
-            solve(&system(&[1.0; 3], &[(x * x, (-1.0).into()), (y, x + 1.0), (z * z, 4.0.into())]));
+        let (values, outcome, _) = solve(&system(
+            &[1.0; 3],
+            &[(x * x, (-1.0).into()), (y, x + 1.0), (z * z, 4.0.into())],
+        ));
         assert_eq!(outcome.unwrap_err().unknowns, [0]);
         assert!(values[0].is_nan() && values[1].is_nan() && (values[2] - 2.0).abs() < 1e-12);
     }
@@ -257,14 +349,20 @@ pub(in crate::numerics) mod tests {
     #[test]
     fn dependent_equations_are_noticed_even_when_they_hold() {
         let [x, y] = [0, 1].map(Expr::slot);
-        let (_, outcome, plan) = solve(&system(&[1.0; 2], &[(x + y, 2.0.into()), (2.0 * x + 2.0 * y, 4.0.into())]));
+        let (_, outcome, plan) = solve(&system(
+            &[1.0; 2],
+            &[(x + y, 2.0.into()), (2.0 * x + 2.0 * y, 4.0.into())],
+        ));
         assert!(outcome.is_ok() && plan.not_unique.len() == 1);
     }
 
     #[test]
     fn conflicting_equations_give_no_answer() {
         let [x, y] = [0, 1].map(Expr::slot);
-        let (values, _, plan) = solve(&system(&[0.0; 3], &[(x, Expr::ONE), (x, 2.0.into()), (y, Expr::ONE)]));
+        let (values, _, plan) = solve(&system(
+            &[0.0; 3],
+            &[(x, Expr::ONE), (x, 2.0.into()), (y, Expr::ONE)],
+        ));
         assert_eq!((plan.conflicting.len(), plan.undetermined), (2, vec![2]));
         assert!(values[0].is_nan() && values[1] == 1.0);
     }

@@ -29,11 +29,21 @@ impl PseudoTime {
     /// `None` if nothing in the system accumulates.
     pub fn new(original: &System) -> Option<Self> {
         let mut system = original.clone();
-        system.slots.iter_mut().for_each(|slot| slot.derivative = None);
-        let step = system.add_slot(Slot { given: true, ..Slot::unknown("".into(), "time step".to_owned(), TIME) });
+        system
+            .slots
+            .iter_mut()
+            .for_each(|slot| slot.derivative = None);
+        let step = system.add_slot(Slot {
+            given: true,
+            ..Slot::unknown("".into(), "time step".to_owned(), TIME)
+        });
         let mut history = Vec::new();
         for (slot, rate) in original.accumulating() {
-            let before = system.add_slot(Slot { given: true, derivative: None, ..original.slots[slot].clone() });
+            let before = system.add_slot(Slot {
+                given: true,
+                derivative: None,
+                ..original.slots[slot].clone()
+            });
             history.push((slot, before));
             system.equations.push(Equation {
                 owner: original.slots[slot].owner.clone(),
@@ -42,7 +52,12 @@ impl PseudoTime {
                 right: Expr::slot(slot) - Expr::slot(before),
             });
         }
-        (!history.is_empty()).then(|| Self { plan: Plan::new(&system, &system.known([])), system, step, history })
+        (!history.is_empty()).then(|| Self {
+            plan: Plan::new(&system, &system.known([])),
+            system,
+            step,
+            history,
+        })
     }
 
     /// Steps on from `start`, offering points along the way to `finish` until it makes an answer of one.
@@ -65,7 +80,9 @@ impl PseudoTime {
             }
             let mut trial = values.clone();
             trial[self.step] = length;
-            self.history.iter().for_each(|&(slot, before)| trial[before] = values[slot]);
+            self.history
+                .iter()
+                .for_each(|&(slot, before)| trial[before] = values[slot]);
             budget.work.time_steps += 1;
             if let Err(failure) = self.plan.solve(&self.system, &mut trial, true, budget) {
                 failures += usize::from(failure.stop == Stop::NotFinite);

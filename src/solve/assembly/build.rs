@@ -61,8 +61,9 @@ impl Assembly {
 
     fn too_large() -> Self {
         let mut blank = Self::new(&Arc::default());
-        let message =
-            format!("its equations would have more than {LARGEST} terms. Use fewer units, compounds, stages or cells");
+        let message = format!(
+            "its equations would have more than {LARGEST} terms. Use fewer units, compounds, stages or cells"
+        );
         blank.model.problems = vec![Problem::new(Severity::Invalid, Subject::Project, message)];
         blank
     }
@@ -72,16 +73,21 @@ impl Assembly {
         let graph = Graph::default();
         let _entered = graph.enter();
         let context = Context::new(sheet.clone());
-        let mut model = Model { problems: diagnosis::of_document(&context), ..Model::default() };
+        let mut model = Model {
+            problems: diagnosis::of_document(&context),
+            ..Model::default()
+        };
         let mut streams: HashMap<&str, Stream> = HashMap::new();
         if !sheet.lacks_compounds() {
             // Few flowsheets come to a fiftieth of the limit, and only those are measured beforehand.
             let surely_exceeds = LazyCell::new(|| size::surely_exceeds(&context, limit));
-            let is_too_large = || graph.size() > limit || graph.size() > limit / 50 && *surely_exceeds;
+            let is_too_large =
+                || graph.size() > limit || graph.size() > limit / 50 && *surely_exceeds;
             let order = sheet.flow_order();
             let arrivals = sheet.arrivals();
             for name in sheet.streams().map(|stream| stream.name) {
-                let (mut stream, _) = context.write_stream(&mut model, name, order.recycles.contains(name));
+                let (mut stream, _) =
+                    context.write_stream(&mut model, name, order.recycles.contains(name));
                 stream.arrival = arrivals.get(name).copied().unwrap_or_default();
                 streams.insert(name, stream);
                 if is_too_large() {
@@ -98,26 +104,52 @@ impl Assembly {
             check_streams(
                 &mut model,
                 &context,
-                sheet.streams().map(|stream| &streams[stream.name]).filter(|stream| !stream.line.reverses),
+                sheet
+                    .streams()
+                    .map(|stream| &streams[stream.name])
+                    .filter(|stream| !stream.line.reverses),
             );
         }
-        Linker { model: &mut model, context: &context }.link_all();
+        Linker {
+            model: &mut model,
+            context: &context,
+        }
+        .link_all();
         let mut seen = HashSet::new();
-        model.problems.retain(|problem| seen.insert(problem.clone()));
+        model
+            .problems
+            .retain(|problem| seen.insert(problem.clone()));
 
-        let slots = |exprs: &[Expr]| -> Vec<usize> { exprs.iter().filter_map(|expr| expr.as_slot()).collect() };
+        let slots = |exprs: &[Expr]| -> Vec<usize> {
+            exprs.iter().filter_map(|expr| expr.as_slot()).collect()
+        };
         let slots_of = |Stream { material, line, .. }: &Stream| StreamSlots {
             reverses: line.reverses,
             flows: slots(&material.flows),
             fractions: slots(&material.fractions),
             state: slots(&[material.pressure, material.enthalpy]),
         };
-        let misses: Vec<Expr> = model.specifications.iter().map(Specification::miss).collect();
-        let variables: Vec<Expr> = model.variables.values().map(|variable| variable.expr).collect();
-        let checks: Vec<Expr> = model.checks.iter().flat_map(|check| [check.margin, check.shown.0]).collect();
+        let misses: Vec<Expr> = model
+            .specifications
+            .iter()
+            .map(Specification::miss)
+            .collect();
+        let variables: Vec<Expr> = model
+            .variables
+            .values()
+            .map(|variable| variable.expr)
+            .collect();
+        let checks: Vec<Expr> = model
+            .checks
+            .iter()
+            .flat_map(|check| [check.margin, check.shown.0])
+            .collect();
         Some(Self {
             catalog: Arc::new(Catalog::new(&model)),
-            streams: streams.values().map(|stream| (stream.name.clone(), slots_of(stream))).collect(),
+            streams: streams
+                .values()
+                .map(|stream| (stream.name.clone(), slots_of(stream)))
+                .collect(),
             sensitivity: (!misses.is_empty())
                 .then(|| Sensitivity::new(&model.system, &known_at_rest(&model.system), misses)),
             variables: Tape::new(&variables),
@@ -140,10 +172,19 @@ impl Assembly {
     /// The slots and values that turn `old` into `new`, or `None` if the equations must be written again.
     pub fn changes(&self, old: &Flowsheet, new: &Flowsheet) -> Option<Vec<(usize, f64)>> {
         let change = |(path, text): (String, Option<String>)| {
-            let specified =
-                || Some(self.model.specifications.iter().find(|specification| specification.path == path)?.value);
+            let specified = || {
+                Some(
+                    self.model
+                        .specifications
+                        .iter()
+                        .find(|specification| specification.path == path)?
+                        .value,
+                )
+            };
             let (slot, input) = self.model.variables.get(&path)?.input.or_else(specified)?;
-            let value = text.map_or(input.default, |text| input.read(&text).ok()).filter(|value| !value.is_nan())?;
+            let value = text
+                .map_or(input.default, |text| input.read(&text).ok())
+                .filter(|value| !value.is_nan())?;
             let known = &self.model.system.slots[slot];
             (known.given && !known.start.is_nan()).then_some((slot, value))
         };
@@ -156,7 +197,13 @@ impl Assembly {
 
     /// mol/s, of any stream.
     pub fn largest_flow(&self, values: &[f64]) -> f64 {
-        let total = |stream: &StreamSlots| stream.flows.iter().map(|&slot| values[slot].abs()).sum::<f64>();
+        let total = |stream: &StreamSlots| {
+            stream
+                .flows
+                .iter()
+                .map(|&slot| values[slot].abs())
+                .sum::<f64>()
+        };
         self.streams.values().map(total).fold(0.0, f64::max)
     }
 
@@ -168,8 +215,9 @@ impl Assembly {
     pub fn guess_only(&self, values: &mut [f64], wanted: impl Fn(usize) -> bool) {
         let slots = &self.model.system.slots;
         // Vessels take their initial contents while nothing is recycled, so "as the feed" means the fresh feed.
-        let held = [&|slot| self.recycled.contains(&slot), &|slot: usize| slots[slot].derivative.is_some()]
-            as [&dyn Fn(usize) -> bool; 2];
+        let held = [&|slot| self.recycled.contains(&slot), &|slot: usize| {
+            slots[slot].derivative.is_some()
+        }] as [&dyn Fn(usize) -> bool; 2];
         for is_held in held
             .into_iter()
             .take(1 + usize::from(!self.recycled.is_empty()))
@@ -191,21 +239,49 @@ pub fn known_at_rest(system: &System) -> Vec<bool> {
 }
 
 fn calls_of(model: &Model) -> (Vec<OwnedCall>, Tape) {
-    let variables =
-        model.variables.iter().filter_map(|(path, variable)| Some((path.split_once('.')?.0, variable.expr)));
-    let equations = model.system.equations.iter().map(|equation| (&*equation.owner, equation.residual()));
-    let checks = model.checks.iter().filter_map(|check| Some((check.problem.subject.name()?, check.margin)));
+    let variables = model
+        .variables
+        .iter()
+        .filter_map(|(path, variable)| Some((path.split_once('.')?.0, variable.expr)));
+    let equations = model
+        .system
+        .equations
+        .iter()
+        .map(|equation| (&*equation.owner, equation.residual()));
+    let checks = model
+        .checks
+        .iter()
+        .filter_map(|check| Some((check.problem.subject.name()?, check.margin)));
     let mut seen = Default::default();
     let mut calls = Vec::new();
     for (owner, root) in variables.chain(equations).chain(checks) {
-        calls.extend(Invocation::within(root, &mut seen).into_iter().map(|call| (owner, call)));
+        calls.extend(
+            Invocation::within(root, &mut seen)
+                .into_iter()
+                .map(|call| (owner, call)),
+        );
     }
-    let tape = Tape::new(&calls.iter().map(|(_, call)| call.result(0)).collect::<Vec<_>>());
-    (calls.into_iter().map(|(owner, call)| (owner.into(), call.call())).collect(), tape)
+    let tape = Tape::new(
+        &calls
+            .iter()
+            .map(|(_, call)| call.result(0))
+            .collect::<Vec<_>>(),
+    );
+    (
+        calls
+            .into_iter()
+            .map(|(owner, call)| (owner.into(), call.call()))
+            .collect(),
+        tape,
+    )
 }
 
 /// Comes after the units' own checks, which can say more about the cause.
-fn check_streams<'s>(model: &mut Model, context: &Context, streams: impl Iterator<Item = &'s Stream>) {
+fn check_streams<'s>(
+    model: &mut Model,
+    context: &Context,
+    streams: impl Iterator<Item = &'s Stream>,
+) {
     for Stream { name, material, .. } in streams {
         let data = Data::new();
         let message = |compound: &str| format!("it would need a flow of {{}} of {compound}");

@@ -22,13 +22,24 @@ pub struct Catalog {
 
 impl Catalog {
     pub(in crate::solve) fn new(model: &Model) -> Self {
-        let is_given = |slot: usize| model.system.slots[slot].given && !model.system.slots[slot].start.is_nan();
+        let is_given = |slot: usize| {
+            model.system.slots[slot].given && !model.system.slots[slot].start.is_nan()
+        };
         let mut variables = IndexMap::with_capacity(model.variables.len());
         for (path, variable) in &model.variables {
             let is_specified = variable.input.is_some_and(|(slot, _)| is_given(slot));
-            variables.insert(path.clone(), Entry { quantity: variable.quantity, is_specified });
+            variables.insert(
+                path.clone(),
+                Entry {
+                    quantity: variable.quantity,
+                    is_specified,
+                },
+            );
         }
-        Self { variables, profiled: model.profiled.clone() }
+        Self {
+            variables,
+            profiled: model.profiled.clone(),
+        }
     }
 
     pub fn has_profile(&self, unit: &str) -> bool {
@@ -48,6 +59,8 @@ impl Catalog {
     }
 
     pub fn is_specified(&self, path: &str) -> bool {
-        self.variables.get(path).is_some_and(|entry| entry.is_specified)
+        self.variables
+            .get(path)
+            .is_some_and(|entry| entry.is_specified)
     }
 }

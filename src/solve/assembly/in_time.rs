@@ -22,18 +22,32 @@ impl InTime {
     /// States are chosen at the point `values`.
     pub fn new(original: &System, values: &[f64]) -> Result<Self, Vec<Problem>> {
         let (reduced, plan) = Self::order(original, values)?;
-        Ok(Self { dae: Rc::new(Dae::new(&reduced.system, &reduced.states, &plan)), reduced, plan })
+        Ok(Self {
+            dae: Rc::new(Dae::new(&reduced.system, &reduced.states, &plan)),
+            reduced,
+            plan,
+        })
     }
 
     fn order(original: &System, values: &[f64]) -> Result<(Reduced, Plan), Vec<Problem>> {
         let reduced = reduce_index(original, values).map_err(|equation| {
-            let message = format!("its {} cannot hold in time together with the other specifications", equation.name);
+            let message = format!(
+                "its {} cannot hold in time together with the other specifications",
+                equation.name
+            );
             vec![Problem::of_item(Severity::Failed, &equation.owner, message)]
         })?;
         let Reduced { system, states } = &reduced;
-        let mut plan = Plan::new(system, &system.known(states.iter().map(|&(state, _)| state)));
+        let mut plan = Plan::new(
+            system,
+            &system.known(states.iter().map(|&(state, _)| state)),
+        );
         plan.is_tracking = true;
-        if plan.is_square() { Ok((reduced, plan)) } else { Err(diagnosis::of_structure(system, &plan)) }
+        if plan.is_square() {
+            Ok((reduced, plan))
+        } else {
+            Err(diagnosis::of_structure(system, &plan))
+        }
     }
 }
 
@@ -43,7 +57,9 @@ pub(in crate::solve) struct Stability(OnceCell<Option<(Dae, usize)>>);
 
 impl Stability {
     pub fn is_unstable(&self, Assembly { model, .. }: &Assembly, values: &[f64]) -> bool {
-        if !(model.guess_decides || model.is_controlled) || values.iter().any(|value| value.is_nan()) {
+        if !(model.guess_decides || model.is_controlled)
+            || values.iter().any(|value| value.is_nan())
+        {
             return false;
         }
         let write = || {
@@ -55,10 +71,13 @@ impl Stability {
             (states.len() + plan.iterated().count() <= MOST_UNKNOWNS)
                 .then(|| (Dae::new(&system, &states, &plan), system.slots.len()))
         };
-        self.0.get_or_init(write).as_ref().is_some_and(|(dae, slots)| {
-            let mut values = values.to_vec();
-            values.resize(*slots, 0.0);
-            dae.is_unstable(&values)
-        })
+        self.0
+            .get_or_init(write)
+            .as_ref()
+            .is_some_and(|(dae, slots)| {
+                let mut values = values.to_vec();
+                values.resize(*slots, 0.0);
+                dae.is_unstable(&values)
+            })
     }
 }

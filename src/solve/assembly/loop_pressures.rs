@@ -42,16 +42,26 @@ impl Tracer<'_> {
 
     fn trace_slot(&mut self, slot: usize) -> Option<Expr> {
         self.followed += 1;
-        if self.way.contains(&slot) || self.followed > MOST_FOLLOWED || self.way.len() > LONGEST_WAY {
+        if self.way.contains(&slot) || self.followed > MOST_FOLLOWED || self.way.len() > LONGEST_WAY
+        {
             return None;
         }
         self.way.push(slot);
         let traced = match self.junctions.get(&slot).copied() {
             Some(junction) => {
-                let counted = junction.inlets.iter().filter(|(_, arrival)| *arrival != Arrival::Recycle);
-                counted.filter_map(|&(pressure, _)| self.trace(pressure)).reduce(Expr::min)
+                let counted = junction
+                    .inlets
+                    .iter()
+                    .filter(|(_, arrival)| *arrival != Arrival::Recycle);
+                counted
+                    .filter_map(|&(pressure, _)| self.trace(pressure))
+                    .reduce(Expr::min)
             }
-            None => self.streams.get(&slot).copied().and_then(|pressure| self.trace(pressure)),
+            None => self
+                .streams
+                .get(&slot)
+                .copied()
+                .and_then(|pressure| self.trace(pressure)),
         };
         self.way.pop();
         traced
@@ -71,7 +81,10 @@ impl Tracer<'_> {
                 }
             }
         }
-        pressures.into_iter().reduce(Expr::min).unwrap_or(Expr::UNKNOWN)
+        pressures
+            .into_iter()
+            .reduce(Expr::min)
+            .unwrap_or(Expr::UNKNOWN)
     }
 }
 
@@ -84,15 +97,26 @@ pub fn close<'s>(model: &mut Model, streams: impl Iterator<Item = &'s Stream>) {
     let sent: FxHashMap<usize, Expr> = model.guesses.iter().copied().collect();
     let mut tracer = Tracer {
         streams: FxHashMap::default(),
-        junctions: junctions.iter().map(|junction| (junction.slot, junction)).collect(),
-        settled: model.variables.values().filter_map(|variable| Some(variable.input?.0)).collect(),
+        junctions: junctions
+            .iter()
+            .map(|junction| (junction.slot, junction))
+            .collect(),
+        settled: model
+            .variables
+            .values()
+            .filter_map(|variable| Some(variable.input?.0))
+            .collect(),
         way: Vec::new(),
         followed: 0,
     };
     for stream in streams {
-        let Some(slot) = stream.material.pressure.as_slot() else { continue };
+        let Some(slot) = stream.material.pressure.as_slot() else {
+            continue;
+        };
         match (stream.arrival, sent.get(&slot)) {
-            (Arrival::SharedLoop { .. }, Some(&pressure)) => _ = tracer.streams.insert(slot, pressure),
+            (Arrival::SharedLoop { .. }, Some(&pressure)) => {
+                _ = tracer.streams.insert(slot, pressure)
+            }
             _ => _ = tracer.settled.insert(slot),
         }
     }

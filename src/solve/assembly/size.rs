@@ -18,13 +18,28 @@ struct Shape<'a> {
 
 fn shape_of<'a>(context: &Context, unit: &'a Unit) -> Shape<'a> {
     // A count has no unit, and is a whole number.
-    let is_value = |text: &str| split_value(text).is_ok_and(|(number, unit)| !unit.is_empty() || number.fract() != 0.0);
+    let is_value = |text: &str| {
+        split_value(text).is_ok_and(|(number, unit)| !unit.is_empty() || number.fract() != 0.0)
+    };
     let is_text = |key: &str| key.ends_with("equation") || key.ends_with("formula");
-    let entry =
-        |(key, text): (&'a String, &'a String)| (&**key, if is_value(text) && !is_text(key) { "" } else { &**text });
+    let entry = |(key, text): (&'a String, &'a String)| {
+        (
+            &**key,
+            if is_value(text) && !is_text(key) {
+                ""
+            } else {
+                &**text
+            },
+        )
+    };
     Shape {
         kind: unit.kind.key,
-        streams: unit.kind.ports.iter().map(|port| context.sheet.streams_at(&unit.name, port.name).len()).collect(),
+        streams: unit
+            .kind
+            .ports
+            .iter()
+            .map(|port| context.sheet.streams_at(&unit.name, port.name).len())
+            .collect(),
         entries: unit.data.iter().map(entry).collect(),
     }
 }
@@ -61,7 +76,9 @@ pub fn surely_exceeds(context: &Context, limit: usize) -> bool {
         if terms > limit {
             break;
         }
-        terms += *shapes.entry(shape_of(context, unit)).or_insert_with(|| terms_of_unit(context, unit));
+        terms += *shapes
+            .entry(shape_of(context, unit))
+            .or_insert_with(|| terms_of_unit(context, unit));
     }
     terms > limit
 }

@@ -32,7 +32,11 @@ impl Observer {
     pub fn new(observations: &[Observation]) -> Self {
         let mut outputs = Vec::new();
         for observation in observations {
-            outputs.extend([observation.share, observation.temperature, observation.pressure]);
+            outputs.extend([
+                observation.share,
+                observation.temperature,
+                observation.pressure,
+            ]);
             outputs.extend(&observation.fractions);
         }
         Self(Tape::new(&outputs))
@@ -48,18 +52,42 @@ impl Observer {
     ) -> Vec<Problem> {
         let results = self.0.values(values);
         let mut found: IndexMap<Topic, Finding> = IndexMap::new();
-        let mut note = |place, temperature, Caution { topic, compound, text }| {
+        let mut note = |place,
+                        temperature,
+                        Caution {
+                            topic,
+                            compound,
+                            text,
+                        }| {
             let text = compound.map_or(text.clone(), |compound| format!("{compound} ({text})"));
-            found.entry(topic).or_insert(Finding { place, temperature, texts: IndexSet::new() }).texts.insert(text);
+            found
+                .entry(topic)
+                .or_insert(Finding {
+                    place,
+                    temperature,
+                    texts: IndexSet::new(),
+                })
+                .texts
+                .insert(text);
         };
         let mut lone_phases: HashMap<&str, PhaseState> = HashMap::new();
-        for (observation, numbers) in observations.iter().zip(results.chunks(CONDITIONS + fluid.compounds.len())) {
+        for (observation, numbers) in observations
+            .iter()
+            .zip(results.chunks(CONDITIONS + fluid.compounds.len()))
+        {
             let ([share, t, p], x) = ([numbers[0], numbers[1], numbers[2]], &numbers[CONDITIONS..]);
-            let is_there = share > LEAST_SHARE && t > 0.0 && p > 0.0 && !unsolved.contains(&observation.owner);
+            let is_there =
+                share > LEAST_SHARE && t > 0.0 && p > 0.0 && !unsolved.contains(&observation.owner);
             if !is_there {
                 continue;
             }
-            let state = PhaseState { t, p, kind: observation.kind, x, is_second_liquid: observation.is_second_liquid };
+            let state = PhaseState {
+                t,
+                p,
+                kind: observation.kind,
+                x,
+                is_second_liquid: observation.is_second_liquid,
+            };
             for caution in fluid.cautions(&state, &sheet.unit_set) {
                 note(&*observation.owner, t, caution);
             }
@@ -69,19 +97,30 @@ impl Observer {
         }
         for unit in sheet.units() {
             let at = |direction: Direction| {
-                let ports = unit.kind.ports.iter().filter(|port| port.direction == direction);
+                let ports = unit
+                    .kind
+                    .ports
+                    .iter()
+                    .filter(|port| port.direction == direction);
                 let streams = ports.flat_map(|port| sheet.streams_at(&unit.name, port.name));
-                streams.filter_map(|stream| lone_phases.get(stream.name)).collect::<Vec<_>>()
+                streams
+                    .filter_map(|stream| lone_phases.get(stream.name))
+                    .collect::<Vec<_>>()
             };
             let outlets = at(Direction::Out);
             for inlet in at(Direction::In) {
                 let outlet = outlets.iter().find(|outlet| is_same_fluid(inlet, outlet));
-                if let Some(caution) = outlet.and_then(|outlet| fluid.caution_on_warming(inlet, outlet.t)) {
+                if let Some(caution) =
+                    outlet.and_then(|outlet| fluid.caution_on_warming(inlet, outlet.t))
+                {
                     note(&unit.name, inlet.t, caution);
                 }
             }
         }
-        found.into_iter().map(|(topic, finding)| warning(sheet, topic, finding)).collect()
+        found
+            .into_iter()
+            .map(|(topic, finding)| warning(sheet, topic, finding))
+            .collect()
     }
 }
 
@@ -89,7 +128,15 @@ fn is_same_fluid(a: &PhaseState, b: &PhaseState) -> bool {
     a.kind == b.kind && a.x.iter().zip(b.x).all(|(a, b)| (a - b).abs() < SAME_FLUID)
 }
 
-fn warning(sheet: &Flowsheet, topic: Topic, Finding { place, temperature, texts }: Finding) -> Problem {
+fn warning(
+    sheet: &Flowsheet,
+    topic: Topic,
+    Finding {
+        place,
+        temperature,
+        texts,
+    }: Finding,
+) -> Problem {
     let message = match topic {
         Topic::Range(what) => format!(
             "here at {}, or further on, the {what} is used beyond its fitted range for {}",

@@ -50,15 +50,29 @@ impl Sum {
 }
 
 fn add(sums: &mut [Sum], gains: &[f64]) {
-    sums.iter_mut().zip(gains).for_each(|(sum, gain)| (sum.net, sum.gross) = (sum.net + gain, sum.gross + gain.abs()));
+    sums.iter_mut()
+        .zip(gains)
+        .for_each(|(sum, gain)| (sum.net, sum.gross) = (sum.net + gain, sum.gross + gain.abs()));
 }
 
 impl Balances {
     pub fn new(ledgers: &[Ledger], fluid: &Fluid) -> Self {
-        let gains: Vec<Expr> =
-            ledgers.iter().flat_map(|ledger| &ledger.entries).flat_map(|entry| entry.1.clone()).collect();
-        let terms = |ledger: &Ledger| (ledger.owner.clone(), ledger.entries.iter().map(|entry| entry.0).collect());
-        Self { fluid: fluid.clone(), units: ledgers.iter().map(terms).collect(), tape: Tape::new(&gains) }
+        let gains: Vec<Expr> = ledgers
+            .iter()
+            .flat_map(|ledger| &ledger.entries)
+            .flat_map(|entry| entry.1.clone())
+            .collect();
+        let terms = |ledger: &Ledger| {
+            (
+                ledger.owner.clone(),
+                ledger.entries.iter().map(|entry| entry.0).collect(),
+            )
+        };
+        Self {
+            fluid: fluid.clone(),
+            units: ledgers.iter().map(terms).collect(),
+            tape: Tape::new(&gains),
+        }
     }
 
     /// The closure, and the first balance that does not close. Elements and mass are balanced between
@@ -67,29 +81,52 @@ impl Balances {
         let width = self.fluid.compounds.len() + 1;
         let gains = self.tape.values(values);
         let mut entries = gains.chunks(width);
-        let (mut overall, mut boundary) = (vec![Sum::default(); width], vec![Sum::default(); width]);
-        let mut closure = Closure { energy: self.fluid.has_energy().then_some(0.0), ..Closure::default() };
+        let (mut overall, mut boundary) =
+            (vec![Sum::default(); width], vec![Sum::default(); width]);
+        let mut closure = Closure {
+            energy: self.fluid.has_energy().then_some(0.0),
+            ..Closure::default()
+        };
         let mut open = None;
         for (owner, terms) in &self.units {
             let mut sums = vec![Sum::default(); width];
             for (&term, gains) in terms.iter().zip(&mut entries) {
                 add(&mut sums, gains);
                 add(&mut overall, if term == Term::Stream { &[] } else { gains });
-                add(&mut boundary, if term == Term::Boundary { gains } else { &[] });
+                add(
+                    &mut boundary,
+                    if term == Term::Boundary { gains } else { &[] },
+                );
             }
-            open = open.or(self.judge(&sums, &mut closure).map(|what| (Subject::Item(owner.to_string()), what)));
+            open = open.or(self
+                .judge(&sums, &mut closure)
+                .map(|what| (Subject::Item(owner.to_string()), what)));
         }
-        open = open.or(self.judge(&overall, &mut closure).map(|what| (Subject::Project, format!("overall {what}"))));
+        open = open.or(self
+            .judge(&overall, &mut closure)
+            .map(|what| (Subject::Project, format!("overall {what}"))));
         if steady {
-            open = open.or(self.judge_conserved(&boundary, &mut closure).map(|what| (Subject::Project, what)));
+            open = open.or(self
+                .judge_conserved(&boundary, &mut closure)
+                .map(|what| (Subject::Project, what)));
         }
-        let problem = |(subject, what)| Problem::new(Severity::Failed, subject, format!("the {what} does not close"));
+        let problem = |(subject, what)| {
+            Problem::new(
+                Severity::Failed,
+                subject,
+                format!("the {what} does not close"),
+            )
+        };
         (closure, open.map(problem))
     }
 
     fn judge(&self, sums: &[Sum], closure: &mut Closure) -> Option<String> {
         let (energy, compounds) = sums.split_last()?;
-        let total = compounds.iter().map(|sum| sum.gross / 2.0).sum::<f64>().max(NEGLIGIBLE_FLOW / TOLERANCE);
+        let total = compounds
+            .iter()
+            .map(|sum| sum.gross / 2.0)
+            .sum::<f64>()
+            .max(NEGLIGIBLE_FLOW / TOLERANCE);
         let mut open = None;
         for (sum, name) in compounds.iter().zip(self.fluid.names()) {
             let error = sum.error((TRACE * total).max(NEGLIGIBLE_FLOW / TOLERANCE));
@@ -106,18 +143,32 @@ impl Balances {
         let mut elements: BTreeMap<&str, Sum> = BTreeMap::new();
         for (sum, compound) in boundary.iter().zip(&self.fluid.compounds) {
             let weigh = |total: &mut Sum, weight: f64| {
-                (total.net, total.gross) = (total.net + weight * sum.net, total.gross + weight * sum.gross)
+                (total.net, total.gross) = (
+                    total.net + weight * sum.net,
+                    total.gross + weight * sum.gross,
+                )
             };
             weigh(&mut mass, compound.molar_mass);
             let atoms = compound.formula.iter().flat_map(|formula| &formula.0);
             atoms.for_each(|(element, &count)| weigh(elements.entry(element).or_default(), count));
         }
         closure.mass = mass.error(NEGLIGIBLE_FLOW);
-        if !self.fluid.compounds.iter().all(|compound| compound.formula.is_some()) {
+        if !self
+            .fluid
+            .compounds
+            .iter()
+            .all(|compound| compound.formula.is_some())
+        {
             return None;
         }
-        let least = (TRACE * elements.values().map(|sum| sum.gross).sum::<f64>()).max(NEGLIGIBLE_FLOW / TOLERANCE);
-        closure.elements = Some(elements.values().map(|sum| sum.error(least)).fold(0.0, f64::max));
+        let least = (TRACE * elements.values().map(|sum| sum.gross).sum::<f64>())
+            .max(NEGLIGIBLE_FLOW / TOLERANCE);
+        closure.elements = Some(
+            elements
+                .values()
+                .map(|sum| sum.error(least))
+                .fold(0.0, f64::max),
+        );
         elements
             .iter()
             .find(|(_, sum)| sum.error(least) > TOLERANCE)

@@ -16,26 +16,52 @@ const LISTED: usize = 6;
 pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
     let mut problems = Vec::new();
     if sheet.lacks_compounds() {
-        problems.push(Problem::new(Severity::Missing, Subject::Compound(None), "Add the compounds"));
+        problems.push(Problem::new(
+            Severity::Missing,
+            Subject::Compound(None),
+            "Add the compounds",
+        ));
     }
     if sheet.units().next().is_none() {
-        problems.push(Problem::new(Severity::Missing, Subject::Project, "Add units: drag them from the palette"));
+        problems.push(Problem::new(
+            Severity::Missing,
+            Subject::Project,
+            "Add units: drag them from the palette",
+        ));
     }
     for (entry, compound) in sheet.compounds.iter().zip(&fluid.compounds) {
-        let problem =
-            |severity, message: &str| Problem::new(severity, Subject::Compound(Some(entry.name.clone())), message);
-        problems.extend(entry.faults().iter().map(|fault| problem(Severity::Invalid, fault)));
+        let problem = |severity, message: &str| {
+            Problem::new(
+                severity,
+                Subject::Compound(Some(entry.name.clone())),
+                message,
+            )
+        };
+        problems.extend(
+            entry
+                .faults()
+                .iter()
+                .map(|fault| problem(Severity::Invalid, fault)),
+        );
         if compound.molar_mass.is_nan()
-            && !["molar_mass", "formula", "databank"].iter().any(|key| entry.data.contains_key(*key))
+            && !["molar_mass", "formula", "databank"]
+                .iter()
+                .any(|key| entry.data.contains_key(*key))
         {
-            problems.push(problem(Severity::Missing, "give the molar mass or the formula"));
+            problems.push(problem(
+                Severity::Missing,
+                "give the molar mass or the formula",
+            ));
         }
         if compound
             .formula
             .as_ref()
             .is_some_and(|formula| (compound.molar_mass / formula.molar_mass() - 1.0).abs() > 0.02)
         {
-            problems.push(problem(Severity::Warning, "its molar mass is more than 2% from that of its formula"));
+            problems.push(problem(
+                Severity::Warning,
+                "its molar mass is more than 2% from that of its formula",
+            ));
         }
     }
     problems.extend(fluid.gaps().into_iter().map(Problem::from));
@@ -43,9 +69,17 @@ pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
 }
 
 pub fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
-    let items: IndexSet<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
+    let items: IndexSet<String> = items
+        .into_iter()
+        .map(|item| item.as_ref().to_owned())
+        .collect();
     let shown: Vec<&str> = items.iter().take(LISTED).map(String::as_str).collect();
-    shown.join(", ") + if items.len() > LISTED { " and more" } else { "" }
+    shown.join(", ")
+        + if items.len() > LISTED {
+            " and more"
+        } else {
+            ""
+        }
 }
 
 fn paths<'a>(system: &'a System, slots: &'a [usize]) -> impl Iterator<Item = String> + 'a {
@@ -85,7 +119,11 @@ pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Prob
     let slots = || failure.unknowns.iter().map(|&slot| &system.slots[slot]);
     let compounds = || list(slots().filter_map(|slot| split_key(&slot.name).2));
     let is_stuck = matches!(failure.stop, Stop::Singular | Stop::NotConverged);
-    let is_controller = |owner: &&Arc<str>| sheet.unit(owner).is_some_and(|unit| crate::units::is_tunable(unit.kind));
+    let is_controller = |owner: &&Arc<str>| {
+        sheet
+            .unit(owner)
+            .is_some_and(|unit| crate::units::is_tunable(unit.kind))
+    };
     let controllers = list(slots().map(|slot| &slot.owner).filter(is_controller));
     let message = match failure.stop {
         _ if is_stuck && !controllers.is_empty() => format!(
@@ -107,10 +145,12 @@ pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Prob
             list(slots().map(|slot| &slot.owner)),
             compounds()
         ),
-        Stop::Singular | Stop::NotConverged if slots().any(|slot| slot.derivative.is_some()) => format!(
-            "no steady state was found; its {} is furthest from holding. Check that the flows and duties given can be met together. A holdup whose flows are all given has none: let a valve or a controller set its outflow, or start a run from initial values",
-            equation.name
-        ),
+        Stop::Singular | Stop::NotConverged if slots().any(|slot| slot.derivative.is_some()) => {
+            format!(
+                "no steady state was found; its {} is furthest from holding. Check that the flows and duties given can be met together. A holdup whose flows are all given has none: let a valve or a controller set its outflow, or start a run from initial values",
+                equation.name
+            )
+        }
         Stop::Singular | Stop::NotConverged => format!(
             "no answer was found for {}; its {} is furthest from holding. Check the data, or the initial values",
             list(slots().map(|slot| &slot.owner)),
@@ -125,5 +165,9 @@ pub fn of_free_solution(system: &System, block: &Failure) -> Problem {
         "this steady state is one of many: {} could have other values, depending on how the plant was started",
         list(paths(system, &block.unknowns))
     );
-    Problem::of_item(Severity::Warning, &system.equations[block.equation].owner, message)
+    Problem::of_item(
+        Severity::Warning,
+        &system.equations[block.equation].owner,
+        message,
+    )
 }

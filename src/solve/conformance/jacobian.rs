@@ -10,7 +10,11 @@ const STEP: f64 = 1e-6;
 /// Points within 1 % of the answer at which every equation has a value. The answer itself may lie on a kink, where a
 /// derivative has two values.
 fn points_near(system: &System, answer: &[f64]) -> Vec<Vec<f64>> {
-    let residuals: Vec<Expr> = system.equations.iter().map(|equation| equation.residual()).collect();
+    let residuals: Vec<Expr> = system
+        .equations
+        .iter()
+        .map(|equation| equation.residual())
+        .collect();
     let tape = Tape::new(&residuals);
     let mut points = Vec::new();
     for turn in 0..8 {
@@ -18,7 +22,11 @@ fn points_near(system: &System, answer: &[f64]) -> Vec<Vec<f64>> {
         for (slot, value) in point.iter_mut().enumerate() {
             let shift = 0.01 * ((slot + turn) as f64).sin();
             let passes_bound = *value * (1.0 + shift) > system.slots[slot].upper;
-            *value *= if passes_bound { 1.0 - shift } else { 1.0 + shift };
+            *value *= if passes_bound {
+                1.0 - shift
+            } else {
+                1.0 + shift
+            };
         }
         if tape.values(&point).iter().all(|value| value.is_finite()) {
             points.push(point);
@@ -46,13 +54,21 @@ struct Comparison {
 
 /// Gives nothing where halving the step changes a difference, which is then no measure of the slope. That is so
 /// beside a kink, as where two cells of a flux limiter hold nearly the same.
-fn compare_at(point: &[f64], residual: Expr, gradient: &[(usize, Expr)]) -> Option<Vec<Comparison>> {
+fn compare_at(
+    point: &[f64],
+    residual: Expr,
+    gradient: &[(usize, Expr)],
+) -> Option<Vec<Comparison>> {
     let tape = Tape::new(&[residual]);
     let exact = |slot: usize| match gradient.iter().find(|(by, _)| *by == slot) {
         Some((_, derivative)) => Tape::new(&[*derivative]).values(point)[0] * point[slot],
         None => 0.0,
     };
-    let slots: Vec<usize> = residual.slots().into_iter().filter(|&slot| point[slot].is_normal()).collect();
+    let slots: Vec<usize> = residual
+        .slots()
+        .into_iter()
+        .filter(|&slot| point[slot].is_normal())
+        .collect();
     let size: f64 = slots.iter().map(|&slot| exact(slot).abs()).sum();
     let tolerance = 1e-6 * size + 1e-9;
     let mut comparisons = Vec::new();
@@ -62,7 +78,12 @@ fn compare_at(point: &[f64], residual: Expr, gradient: &[(usize, Expr)]) -> Opti
         if (by_differences - by_half_steps).abs() > tolerance / 2.0 {
             return None;
         }
-        comparisons.push(Comparison { slot, exact: exact(slot), by_differences, tolerance });
+        comparisons.push(Comparison {
+            slot,
+            exact: exact(slot),
+            by_differences,
+            tolerance,
+        });
     }
     Some(comparisons)
 }
@@ -71,14 +92,26 @@ pub(super) fn check_jacobian(title: &str, solver: &Solver) {
     let _entered = solver.assembly.graph.enter();
     let system = &solver.assembly.model.system;
     let points = points_near(system, solver.answer.as_ref().unwrap());
-    let residuals: Vec<Expr> = system.equations.iter().map(|equation| equation.residual()).collect();
+    let residuals: Vec<Expr> = system
+        .equations
+        .iter()
+        .map(|equation| equation.residual())
+        .collect();
     let gradients = gradients(&residuals, |slot| Some((slot, Expr::ONE)));
     for (equation, gradient) in system.equations.iter().zip(gradients) {
-        let comparisons = points.iter().find_map(|point| compare_at(point, equation.residual(), &gradient));
+        let comparisons = points
+            .iter()
+            .find_map(|point| compare_at(point, equation.residual(), &gradient));
         let Some(comparisons) = comparisons else {
             panic!("{title}: {equation} has no value or is not smooth at any point tried");
         };
-        for Comparison { slot, exact, by_differences, tolerance } in comparisons {
+        for Comparison {
+            slot,
+            exact,
+            by_differences,
+            tolerance,
+        } in comparisons
+        {
             assert!(
                 (by_differences - exact).abs() <= tolerance,
                 "{title}: {equation} by {} is {exact}, and by differences {by_differences}",

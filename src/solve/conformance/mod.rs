@@ -24,8 +24,19 @@ pub fn sheets() -> impl Iterator<Item = Flowsheet> {
 fn solved(title: &str, sheet: &Flowsheet) -> (Solver, Solution) {
     let mut solver = Solver::new(Arc::new(sheet.clone()));
     let solution = solver.solve(&mut Budget::default());
-    let file = || to_json(&Project { sheet: sheet.clone(), ..Project::default() });
-    assert_eq!(solution.status(), Status::Solved, "{title}: {:?}\n{}", solution.problems, file());
+    let file = || {
+        to_json(&Project {
+            sheet: sheet.clone(),
+            ..Project::default()
+        })
+    };
+    assert_eq!(
+        solution.status(),
+        Status::Solved,
+        "{title}: {:?}\n{}",
+        solution.problems,
+        file()
+    );
     (solver, solution)
 }
 
@@ -35,41 +46,71 @@ fn check_filling(title: &str, sheet: &Flowsheet) {
     let mut run = Run::start(&mut solver, &mut Budget::default())
         .unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
     while run.time() < 1.0 {
-        run.step_towards(1.0).unwrap_or_else(|problem| panic!("{title}: {problem}"));
+        run.step_towards(1.0)
+            .unwrap_or_else(|problem| panic!("{title}: {problem}"));
     }
-    assert_eq!(run.solution().status(), Status::Solved, "{title}: {:?}", run.solution().problems);
+    assert_eq!(
+        run.solution().status(),
+        Status::Solved,
+        "{title}: {:?}",
+        run.solution().problems
+    );
 }
 
 /// Reports every fault, and not only the first.
 fn check_all<T>(cases: impl IntoIterator<Item = T>, check: impl Fn(T)) {
-    let fails = |case: T| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(case))).is_err();
-    assert_eq!(cases.into_iter().map(fails).filter(|failed| *failed).count(), 0);
+    let fails =
+        |case: T| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(case))).is_err();
+    assert_eq!(
+        cases
+            .into_iter()
+            .map(fails)
+            .filter(|failed| *failed)
+            .count(),
+        0
+    );
 }
 
 const UPSET: [(&str, &str); 2] = [("Feed.f[W]", "3 mol/s"), ("Feed.f[A]", "1 mol/s")];
 
 fn check_run(title: &str, solver: &mut Solver, steady: &Solution, changes: &[(&str, &str)]) {
-    let mut run =
-        Run::start(solver, &mut Budget::default()).unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
+    let mut run = Run::start(solver, &mut Budget::default())
+        .unwrap_or_else(|failed| panic!("{title}: {:?}", failed.problems));
     let advance = |run: &mut Run, end: f64| {
         while run.time() < end {
-            run.step_towards(end).unwrap_or_else(|problem| panic!("{title}: {problem}"));
+            run.step_towards(end)
+                .unwrap_or_else(|problem| panic!("{title}: {problem}"));
         }
         let solution = run.solution();
-        assert_eq!(solution.status(), Status::Solved, "{title}: {:?}", solution.problems);
+        assert_eq!(
+            solution.status(),
+            Status::Solved,
+            "{title}: {:?}",
+            solution.problems
+        );
         solution
     };
     let later = advance(&mut run, 1e4);
-    for (path, (now, then)) in steady.catalog.paths().zip(later.values.iter().zip(&steady.values)) {
+    for (path, (now, then)) in steady
+        .catalog
+        .paths()
+        .zip(later.values.iter().zip(&steady.values))
+    {
         assert!(
-            now == then || now.is_nan() && then.is_nan() || (now - then).abs() <= 1e-6 * then.abs() + 1e-6,
+            now == then
+                || now.is_nan() && then.is_nan()
+                || (now - then).abs() <= 1e-6 * then.abs() + 1e-6,
             "{title}: {path} went from {then} to {now}"
         );
     }
     // Conservation must hold in a transient too.
     let mut upset = Flowsheet::clone(run.document());
-    if changes.iter().all(|(path, text)| upset.set(path, text).is_ok()) {
-        run.update(Arc::new(upset)).unwrap_or_else(|problems| panic!("{title}: {problems:?}"));
+    if changes
+        .iter()
+        .all(|(path, text)| upset.set(path, text).is_ok())
+    {
+        run.update(Arc::new(upset))
+            .unwrap_or_else(|problems| panic!("{title}: {problems:?}"));
         advance(&mut run, 1.1e4);
     }
 }
@@ -128,17 +169,39 @@ fn every_unit_conforms() {
         let (mut solver, solution) = solved(title, sheet);
         let closure = solution.closure.unwrap();
         assert!(
-            closure.mass.max(closure.elements.unwrap()).max(closure.energy.unwrap_or(0.0)) < 1e-8,
+            closure
+                .mass
+                .max(closure.elements.unwrap())
+                .max(closure.energy.unwrap_or(0.0))
+                < 1e-8,
             "{title}: {closure:?}"
         );
         check_jacobian(title, &solver);
         // Steam must stay pure.
         let is_steam = title.contains("hot_side=steam");
-        check_run(title, &mut solver, &solution, if is_steam { &[("Feed.f[W]", "0.6 mol/s")] } else { &UPSET });
+        check_run(
+            title,
+            &mut solver,
+            &solution,
+            if is_steam {
+                &[("Feed.f[W]", "0.6 mol/s")]
+            } else {
+                &UPSET
+            },
+        );
 
-        let reloaded = from_json(&to_json(&Project { sheet: sheet.clone(), ..Project::default() })).unwrap().sheet;
+        let reloaded = from_json(&to_json(&Project {
+            sheet: sheet.clone(),
+            ..Project::default()
+        }))
+        .unwrap()
+        .sheet;
         assert_eq!(&reloaded, sheet, "{title}");
-        assert_eq!(format!("{:?}", solved(title, &reloaded).1.values), format!("{:?}", solution.values), "{title}");
+        assert_eq!(
+            format!("{:?}", solved(title, &reloaded).1.values),
+            format!("{:?}", solution.values),
+            "{title}"
+        );
     });
 }
 
@@ -147,14 +210,23 @@ fn every_unit_takes_zero_flow() {
     check_all(rigs(), |(kind, method, mut sheet, name)| {
         let rig = sheet.clone();
         // Steam is drawn as it condenses, so it is stopped by stopping the heat.
-        let is_steam = |feed: &str| rig.streams_at(&name, "steam").iter().any(|stream| stream.from.0.name == feed);
+        let is_steam = |feed: &str| {
+            rig.streams_at(&name, "steam")
+                .iter()
+                .any(|stream| stream.from.0.name == feed)
+        };
         rig.units()
             .filter(|unit| unit.name.starts_with("Feed") && !is_steam(&unit.name))
             .flat_map(|feed| ["A", "B", "W"].map(|c| format!("{}.f[{c}]", feed.name)))
             .for_each(|path| sheet.set(&path, "0").unwrap());
         // A column's draws, side duties and reactions need something to act on, and so does an evaporator's heat.
         let is_idle = |key: &&String| match kind.key {
-            "column" => key.contains("side_flow") || [".duty", ".k", "distillate"].iter().any(|end| key.ends_with(end)),
+            "column" => {
+                key.contains("side_flow")
+                    || [".duty", ".k", "distillate"]
+                        .iter()
+                        .any(|end| key.ends_with(end))
+            }
             other => other == "evaporator" && *key == "U",
         };
         for key in rig.unit(&name).unwrap().data.keys().filter(is_idle) {
@@ -166,7 +238,11 @@ fn every_unit_takes_zero_flow() {
         let (mut solver, solution) = solved(kind.key, &sheet);
         for stream in sheet.streams().filter(|stream| stream.from.0.name == name) {
             let value = |key| solution.value(&format!("{}.{key}", stream.name));
-            assert!(value("F").unwrap() < 1e-10 && value("x[W]").is_some(), "{}", kind.key);
+            assert!(
+                value("F").unwrap() < 1e-10 && value("x[W]").is_some(),
+                "{}",
+                kind.key
+            );
             assert!(
                 method == Method::Material || (250.0..500.0).contains(&value("T").unwrap()),
                 "{}: {:?}",
@@ -175,8 +251,18 @@ fn every_unit_takes_zero_flow() {
             );
         }
         // Neither can be fed while it is idle.
-        let started = [("T-101.distillate", "1 mol/s"), ("EV-101.U", "100 W/(m2 K)")];
-        let drawn = started.into_iter().filter(|(path, _)| path.starts_with(&name) && rig.entry(path).is_some());
-        check_run(kind.key, &mut solver, &solution, &UPSET.into_iter().chain(drawn).collect::<Vec<_>>());
+        let started = [
+            ("T-101.distillate", "1 mol/s"),
+            ("EV-101.U", "100 W/(m2 K)"),
+        ];
+        let drawn = started
+            .into_iter()
+            .filter(|(path, _)| path.starts_with(&name) && rig.entry(path).is_some());
+        check_run(
+            kind.key,
+            &mut solver,
+            &solution,
+            &UPSET.into_iter().chain(drawn).collect::<Vec<_>>(),
+        );
     });
 }

@@ -24,7 +24,12 @@ const PLANT: &str = r#"{"format": 1, "compounds": [
   "streams": [{"name": "In", "from": "Supply", "to": "Rig"}, {"name": "Out", "from": "Rig", "to": "Drain"}]}"#;
 
 /// One method of each kind.
-const METHODS: [Method; 4] = [Method::Material, Method::Constant, Method::Pr, Method::Raoult];
+const METHODS: [Method; 4] = [
+    Method::Material,
+    Method::Constant,
+    Method::Pr,
+    Method::Raoult,
+];
 /// What A, B and W are under a method with phases.
 const REAL: [&str; 3] = ["cyclopentane", "n-butylcyclohexane", "n-decane"];
 
@@ -77,16 +82,19 @@ fn feed_temperature(kind: &str, port: &str, i: usize) -> usize {
 
 /// Every unit under each method that it can work with, without its auxiliary ports and with them.
 pub fn rigs() -> impl Iterator<Item = (&'static UnitType, Method, Flowsheet, String)> {
-    let pairs = units::ALL
-        .iter()
-        .flat_map(|kind| METHODS.into_iter().flat_map(|method| [(*kind, method, false), (*kind, method, true)]));
-    pairs.filter(|(kind, _, whole)| !whole || kind.ports.iter().any(|port| port.auxiliary)).filter_map(
-        |(kind, method, whole)| {
+    let pairs = units::ALL.iter().flat_map(|kind| {
+        METHODS
+            .into_iter()
+            .flat_map(|method| [(*kind, method, false), (*kind, method, true)])
+    });
+    pairs
+        .filter(|(kind, _, whole)| !whole || kind.ports.iter().any(|port| port.auxiliary))
+        .filter_map(|(kind, method, whole)| {
             let (mut sheet, name) = rig(kind, method, whole);
             fill(&mut sheet, &name);
-            (!lacks(&solve(&sheet), "it needs a property method")).then_some((kind, method, sheet, name))
-        },
-    )
+            (!lacks(&solve(&sheet), "it needs a property method"))
+                .then_some((kind, method, sheet, name))
+        })
 }
 
 pub fn solve(sheet: &Flowsheet) -> Solution {
@@ -94,7 +102,10 @@ pub fn solve(sheet: &Flowsheet) -> Solution {
 }
 
 pub fn lacks(solution: &Solution, start: &str) -> bool {
-    solution.problems.iter().any(|problem| problem.message.starts_with(start))
+    solution
+        .problems
+        .iter()
+        .any(|problem| problem.message.starts_with(start))
 }
 
 fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, String) {
@@ -103,7 +114,12 @@ fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, Stri
     if is_closed(kind.key) {
         sheet.dynamics.start = Start::InitialValues;
     }
-    for (entry, name) in sheet.compounds.iter_mut().zip(REAL).filter(|_| method.has_phases()) {
+    for (entry, name) in sheet
+        .compounds
+        .iter_mut()
+        .zip(REAL)
+        .filter(|_| method.has_phases())
+    {
         entry.data = [("databank".to_owned(), name.to_owned())].into();
     }
     let name = sheet.add_unit(kind, [0.0; 2]).unwrap();
@@ -115,16 +131,28 @@ fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, Stri
         .enumerate()
     {
         if port.direction == Direction::In {
-            let feed = sheet.add_unit(units::find("feed").unwrap(), [0.0; 2]).unwrap();
+            let feed = sheet
+                .add_unit(units::find("feed").unwrap(), [0.0; 2])
+                .unwrap();
             sheet.connect((&feed, ""), (&name, port.name)).unwrap();
             sheet
-                .set(&format!("{feed}.f[A]"), &format!("{} mol/s", if port.name == "steam" { 0 } else { 1 + i }))
+                .set(
+                    &format!("{feed}.f[A]"),
+                    &format!("{} mol/s", if port.name == "steam" { 0 } else { 1 + i }),
+                )
                 .unwrap();
             sheet.set(&format!("{feed}.f[W]"), "2 mol/s").unwrap();
-            sheet.set(&format!("{feed}.T"), &format!("{} K", feed_temperature(kind.key, port.name, i))).ok();
+            sheet
+                .set(
+                    &format!("{feed}.T"),
+                    &format!("{} K", feed_temperature(kind.key, port.name, i)),
+                )
+                .ok();
             sheet.set(&format!("{feed}.P"), "1 bar").ok();
         } else {
-            let product = sheet.add_unit(units::find("product").unwrap(), [0.0; 2]).unwrap();
+            let product = sheet
+                .add_unit(units::find("product").unwrap(), [0.0; 2])
+                .unwrap();
             sheet.connect((&name, port.name), (&product, "")).unwrap();
         }
     }
@@ -135,13 +163,21 @@ fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, Stri
 }
 
 pub fn fields(sheet: &Flowsheet, name: &str) -> Vec<Field> {
-    Context::new(Arc::new(sheet.clone())).form(name).unwrap().fields.clone()
+    Context::new(Arc::new(sheet.clone()))
+        .form(name)
+        .unwrap()
+        .fields
+        .clone()
 }
 
 /// Equations that pass each of two inlets to an outlet, beside a state.
 fn swapping_lag(has_energy: bool) -> String {
-    let keys = ["f[A]", "f[B]", "f[W]", "T", "P"].into_iter().take(if has_energy { 5 } else { 3 });
-    let passing: String = keys.map(|key| format!("c.{key} = b.{key}\nd.{key} = a.{key}\n")).collect();
+    let keys = ["f[A]", "f[B]", "f[W]", "T", "P"]
+        .into_iter()
+        .take(if has_energy { 5 } else { 3 });
+    let passing: String = keys
+        .map(|key| format!("c.{key} = b.{key}\nd.{key} = a.{key}\n"))
+        .collect();
     format!(
         "inlet a\ninlet b\noutlet c\noutlet d\ninput lag = 9 s\nstate seen = 1 mol/s\n{passing}lag * der(seen) = a.F - seen"
     )
@@ -157,19 +193,32 @@ fn fits(field: &Field, text: &str) -> bool {
 
 /// Gives every list two parts, and every empty field a plausible entry.
 fn fill(sheet: &mut Flowsheet, name: &str) {
-    let (kind, has_energy) = (sheet.unit(name).unwrap().kind.key, sheet.method != Method::Material);
-    let own =
-        |field: &Field| ENTRIES.iter().find(|entry| (entry.0, entry.1) == (kind, &field.key) && fits(field, entry.2));
+    let (kind, has_energy) = (
+        sheet.unit(name).unwrap().kind.key,
+        sheet.method != Method::Material,
+    );
+    let own = |field: &Field| {
+        ENTRIES
+            .iter()
+            .find(|entry| (entry.0, entry.1) == (kind, &field.key) && fits(field, entry.2))
+    };
     let entry = |field: &Field| match &field.kind {
         _ if own(field).is_some() => own(field).map(|entry| entry.2.to_owned()),
-        FieldKind::Input(_) if kind == "formula" => Some(if field.key == "from" { "0" } else { "100" }.to_owned()),
+        FieldKind::Input(_) if kind == "formula" => {
+            Some(if field.key == "from" { "0" } else { "100" }.to_owned())
+        }
         FieldKind::Input(_) if kind == "source" && field.key == "start" => Some("1 d".to_owned()),
         FieldKind::Input(_) if field.key == "henry" || field.key.ends_with(".henry") => {
             Some("1e3 Pa m3/mol".to_owned())
         }
         FieldKind::Input(_) if field.key.ends_with(".kL") => Some("1e-6 m/s".to_owned()),
-        FieldKind::Input(_) if kind == "control_valve" && field.key == "Kv" => Some("10 m3/h".to_owned()),
-        FieldKind::Text { kind: TextKind::Manipulated, .. } if kind == "formula" => None,
+        FieldKind::Input(_) if kind == "control_valve" && field.key == "Kv" => {
+            Some("10 m3/h".to_owned())
+        }
+        FieldKind::Text {
+            kind: TextKind::Manipulated,
+            ..
+        } if kind == "formula" => None,
         FieldKind::Text { kind, default } if default.is_empty() => Some(match kind {
             TextKind::Reaction => "2 A -> B".to_owned(),
             TextKind::Measured => "Rig.level".to_owned(),
@@ -180,31 +229,45 @@ fn fill(sheet: &mut Flowsheet, name: &str) {
             TextKind::Manipulated => "Supply.f[W]".to_owned(),
             _ => "1e-5 * C[A] * T / (300 + C[A])".to_owned(),
         }),
-        FieldKind::Choice { options, chosen, .. } if chosen.is_empty() && options[0].1.starts_with("Choose") => {
-            Some(options[if field.key.starts_with("light") { 1 } else { options.len() - 1 }].0.clone())
-        }
+        FieldKind::Choice {
+            options, chosen, ..
+        } if chosen.is_empty() && options[0].1.starts_with("Choose") => Some(
+            options[if field.key.starts_with("light") {
+                1
+            } else {
+                options.len() - 1
+            }]
+            .0
+            .clone(),
+        ),
         FieldKind::Input(_) if field.key.starts_with("light") => Some("0.95".to_owned()),
         FieldKind::Input(_) if field.key == "alpha[A]" => Some("0.6".to_owned()),
         FieldKind::Input(input)
-            if input.default.is_none() || input.default == Some(0.0) && split_key(&field.key).2.is_some() =>
+            if input.default.is_none()
+                || input.default == Some(0.0) && split_key(&field.key).2.is_some() =>
         {
             let share = match input.quantity {
                 _ if input.quantity.is_number() => 0.25,
                 quantity if quantity == CONCENTRATION || input.range.open => 1.0,
                 _ => 0.2,
             };
-            Some(with_unit(&(share * input.quantity.typical()).to_string(), &UnitSet::Si.measure(input.quantity)))
+            Some(with_unit(
+                &(share * input.quantity.typical()).to_string(),
+                &UnitSet::Si.measure(input.quantity),
+            ))
         }
         _ => None,
     };
     loop {
         let (all, data) = (fields(sheet, name), sheet.unit(name).unwrap().data.clone());
-        if let Some(list) =
-            all.iter().find(|field| field.kind == FieldKind::List && !data.contains_key(&format!("{}2", field.key)))
-        {
+        if let Some(list) = all.iter().find(|field| {
+            field.kind == FieldKind::List && !data.contains_key(&format!("{}2", field.key))
+        }) {
             sheet.add_part(name, &list.key).unwrap();
-        } else if let Some((key, text)) =
-            all.iter().filter(|field| !data.contains_key(&field.key)).find_map(|f| Some((&f.key, entry(f)?)))
+        } else if let Some((key, text)) = all
+            .iter()
+            .filter(|field| !data.contains_key(&field.key))
+            .find_map(|f| Some((&f.key, entry(f)?)))
         {
             sheet.configure(name, key, &text, |_| None).unwrap();
         } else {
@@ -222,40 +285,78 @@ pub fn variants() -> &'static [(String, Flowsheet)] {
 /// Gives the feed what an option needs: a pure vapour to condense, a gas, or a pressure to drive it.
 fn prepare(sheet: &mut Flowsheet, name: &str, key: &str, word: &str) {
     let entries: &[(&str, &str)] = match (key, word) {
-        ("hot_side", _) => &[("Feed.f[A]", "0"), ("Feed.f[W]", "0.5 mol/s"), ("Feed.T", "450 K")],
+        ("hot_side", _) => &[
+            ("Feed.f[A]", "0"),
+            ("Feed.f[W]", "0.5 mol/s"),
+            ("Feed.T", "450 K"),
+        ],
         ("phase", "gas") => &[("Feed.T", "550 K"), ("T", "550 K"), ("utility_T", "550 K")],
         ("flow_law", "pressures") => &[("Feed.P", "1.05 bar")],
         ("steam_law", _) => &[("Feed 2.f[W]", "2 mol/s")],
         _ => &[],
     };
     for (path, text) in entries {
-        sheet.set(&if path.contains('.') { (*path).to_owned() } else { format!("{name}.{path}") }, text).ok();
+        sheet
+            .set(
+                &if path.contains('.') {
+                    (*path).to_owned()
+                } else {
+                    format!("{name}.{path}")
+                },
+                text,
+            )
+            .ok();
     }
 }
 
 fn vary() -> Vec<(String, Flowsheet)> {
     let mut all = Vec::new();
     for (kind, method, sheet, name) in rigs() {
-        let (mut queue, mut tried) = (vec![(format!("{} {method:?}", kind.key), sheet)], HashSet::new());
+        let (mut queue, mut tried) = (
+            vec![(format!("{} {method:?}", kind.key), sheet)],
+            HashSet::new(),
+        );
         while let Some((title, sheet)) = queue.pop() {
             let solution = solve(&sheet);
             for field in fields(&sheet, &name) {
-                let FieldKind::Choice { options, chosen, .. } = &field.kind else { continue };
+                let FieldKind::Choice {
+                    options, chosen, ..
+                } = &field.kind
+                else {
+                    continue;
+                };
                 tried.insert((field.key.clone(), chosen.clone()));
-                for (word, _) in options.iter().filter(|(word, _)| tried.insert((field.key.clone(), word.clone()))) {
+                for (word, _) in options
+                    .iter()
+                    .filter(|(word, _)| tried.insert((field.key.clone(), word.clone())))
+                {
                     let mut changed = sheet.clone();
-                    changed.configure(&name, &field.key, word, |path| solution.value(path)).unwrap();
+                    changed
+                        .configure(&name, &field.key, word, |path| solution.value(path))
+                        .unwrap();
                     if let Some(part) = field.key.strip_suffix("coefficients") {
-                        changed.store(&name, &format!("{part}equation"), "A -> B").unwrap();
+                        changed
+                            .store(&name, &format!("{part}equation"), "A -> B")
+                            .unwrap();
                     }
                     prepare(&mut changed, &name, &field.key, word);
                     // A value of one basis is no value on another.
                     let unfit = |f: &&Field| matches!((&f.kind, changed.unit(&name).unwrap().data.get(&f.key)), (FieldKind::Input(i), Some(t)) if i.read(t).is_err());
-                    let stale: Vec<Field> = fields(&changed, &name).iter().filter(unfit).cloned().collect();
-                    stale.iter().for_each(|field| changed.store(&name, &field.key, "").unwrap());
+                    let stale: Vec<Field> = fields(&changed, &name)
+                        .iter()
+                        .filter(unfit)
+                        .cloned()
+                        .collect();
+                    stale
+                        .iter()
+                        .for_each(|field| changed.store(&name, &field.key, "").unwrap());
                     fill(&mut changed, &name);
                     let title = format!("{title} {}={word}", field.key);
-                    changed.dynamics.start = if is_closed(&title) { Start::InitialValues } else { Start::SteadyState };
+                    changed.dynamics.start = if is_closed(&title) {
+                        Start::InitialValues
+                    } else {
+                        Start::SteadyState
+                    };
                     queue.push((title, changed));
                 }
             }

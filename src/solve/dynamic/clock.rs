@@ -30,7 +30,8 @@ fn sample_number(time: f64, period: f64) -> f64 {
 
 /// A standard normal deviate that depends on nothing but its arguments, by Box and Muller's method.
 fn deviate(seed: f64, number: f64) -> f64 {
-    let mut random = fastrand::Rng::with_seed(fastrand::Rng::with_seed(seed.to_bits()).u64(..) ^ number as u64);
+    let mut random =
+        fastrand::Rng::with_seed(fastrand::Rng::with_seed(seed.to_bits()).u64(..) ^ number as u64);
     (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos()
 }
 
@@ -49,13 +50,20 @@ fn next_corner(history: &VecDeque<[f64; 2]>, now: f64) -> Option<f64> {
         let [before, left, right, after] =
             [i.saturating_sub(2), i - 1, i, i + 1].map(|i| history[i.min(history.len() - 1)]);
         let slope = |[t0, v0]: [f64; 2], [t1, v1]: [f64; 2]| {
-            if is_instant(t0, t1) || is_level(v0, v1) { 0.0 } else { (v1 - v0) / (t1 - t0) }
+            if is_instant(t0, t1) || is_level(v0, v1) {
+                0.0
+            } else {
+                (v1 - v0) / (t1 - t0)
+            }
         };
         let [was, is] = [slope(before, left), slope(right, after)];
         is_instant(left[0], right[0])
             && (!is_level(left[1], right[1]) || (was - is).abs() > 0.2 * was.abs().max(is.abs()))
     };
-    (coming..history.len()).take(2 * RECORDS_IN_STEP).find(is_corner).map(|i| history[i][0])
+    (coming..history.len())
+        .take(2 * RECORDS_IN_STEP)
+        .find(is_corner)
+        .map(|i| history[i][0])
 }
 
 impl Clock {
@@ -64,49 +72,96 @@ impl Clock {
         Self {
             breaks: Tape::new(&timing.breaks),
             longest_steps: Tape::new(&timing.longest_steps),
-            delays: tape(timing.delays.iter().flat_map(|delay| [delay.input, delay.length]).collect()),
-            samplers: tape(
-                timing.samplers.iter().flat_map(|it| [it.input, it.period, it.noise[0], it.noise[1]]).collect(),
+            delays: tape(
+                timing
+                    .delays
+                    .iter()
+                    .flat_map(|delay| [delay.input, delay.length])
+                    .collect(),
             ),
-            conditions: tape(timing.triggers.iter().map(|trigger| trigger.err().unwrap_or(Expr::ZERO)).collect()),
+            samplers: tape(
+                timing
+                    .samplers
+                    .iter()
+                    .flat_map(|it| [it.input, it.period, it.noise[0], it.noise[1]])
+                    .collect(),
+            ),
+            conditions: tape(
+                timing
+                    .triggers
+                    .iter()
+                    .map(|trigger| trigger.err().unwrap_or(Expr::ZERO))
+                    .collect(),
+            ),
         }
     }
 
     /// The first time after `now` at which something jumps.
     pub fn next_break(&self, timing: &Timing, values: &[f64], now: f64) -> f64 {
-        let samples: Vec<f64> =
-            self.samplers.values(values).chunks(4).map(|it| (sample_number(now, it[1]) + 1.0) * it[1]).collect();
+        let samples: Vec<f64> = self
+            .samplers
+            .values(values)
+            .chunks(4)
+            .map(|it| (sample_number(now, it[1]) + 1.0) * it[1])
+            .collect();
         let events = timing.triggers.iter().filter_map(|trigger| trigger.ok());
         self.breaks
             .values(values)
             .into_iter()
             .chain(samples)
             .chain(events)
-            .chain(timing.delays.iter().filter_map(|delay| next_corner(&delay.history.borrow(), now)))
+            .chain(
+                timing
+                    .delays
+                    .iter()
+                    .filter_map(|delay| next_corner(&delay.history.borrow(), now)),
+            )
             .filter(|&time| time > now)
             .fold(f64::INFINITY, f64::min)
     }
 
     pub fn longest_step(&self, timing: &Timing, values: &[f64], now: f64) -> f64 {
-        let watchful = if timing.is_read { WATCHFUL.0.max(WATCHFUL.1 * now) } else { f64::INFINITY };
+        let watchful = if timing.is_read {
+            WATCHFUL.0.max(WATCHFUL.1 * now)
+        } else {
+            f64::INFINITY
+        };
         // The input was recorded closely where it changed fast, and no step may leap over that.
         let recorded = timing.delays.iter().filter_map(|delay| {
             let history = delay.history.borrow();
             let coming = history.partition_point(|point| point[0] <= now);
             Some(history.get(coming + RECORDS_IN_STEP)?[0] - now)
         });
-        self.longest_steps.values(values).into_iter().chain(recorded).fold(watchful, f64::min)
+        self.longest_steps
+            .values(values)
+            .into_iter()
+            .chain(recorded)
+            .fold(watchful, f64::min)
     }
 
     /// How long the run may go before its dead times need another record.
     pub fn record_interval(&self, values: &[f64]) -> f64 {
-        self.delays.values(values).chunks(2).map(|delay| delay[1] / RECORDS).fold(f64::INFINITY, f64::min)
+        self.delays
+            .values(values)
+            .chunks(2)
+            .map(|delay| delay[1] / RECORDS)
+            .fold(f64::INFINITY, f64::min)
     }
 
     pub fn record(&self, timing: &Timing, values: &[f64], now: f64) {
-        for (delay, found) in timing.delays.iter().zip(self.delays.values(values).chunks(2)) {
+        for (delay, found) in timing
+            .delays
+            .iter()
+            .zip(self.delays.values(values).chunks(2))
+        {
             let mut history = delay.history.borrow_mut();
-            let (count, arrival) = (history.len(), history.back().map_or(0.0, |last| last[0]).max(now + found[1]));
+            let (count, arrival) = (
+                history.len(),
+                history
+                    .back()
+                    .map_or(0.0, |last| last[0])
+                    .max(now + found[1]),
+            );
             // A level stretch needs only its ends.
             if count > 1
                 && (count - 2..count).all(|i| is_level(history[i][1], found[0]))
@@ -116,26 +171,48 @@ impl Clock {
                 history.pop_back();
             }
             history.push_back([arrival, found[0]]);
-            let outdated = history.partition_point(|point| point[0] < now - found[1]).saturating_sub(1);
+            let outdated = history
+                .partition_point(|point| point[0] < now - found[1])
+                .saturating_sub(1);
             history.drain(..outdated);
         }
     }
 
     pub fn histories(timing: &Timing) -> Histories {
-        timing.delays.iter().map(|delay| (delay.owner.clone(), delay.history.borrow().clone())).collect()
+        timing
+            .delays
+            .iter()
+            .map(|delay| (delay.owner.clone(), delay.history.borrow().clone()))
+            .collect()
     }
 
     /// A dead time that has no history starts as if its input had always been what it is.
     pub fn restore(&self, timing: &Timing, histories: &Histories, values: &[f64], now: f64) {
-        for (delay, found) in timing.delays.iter().zip(self.delays.values(values).chunks(2)) {
-            *delay.history.borrow_mut() =
-                histories.get(&delay.owner).cloned().unwrap_or([[now + found[1], found[0]]].into());
+        for (delay, found) in timing
+            .delays
+            .iter()
+            .zip(self.delays.values(values).chunks(2))
+        {
+            *delay.history.borrow_mut() = histories
+                .get(&delay.owner)
+                .cloned()
+                .unwrap_or([[now + found[1], found[0]]].into());
         }
     }
 
     /// Takes a sample for each sampler that is due, or whose slot is `fresh`.
-    pub fn sample(&self, timing: &Timing, values: &mut [f64], now: f64, fresh: impl Fn(usize) -> bool) {
-        for (sampler, found) in timing.samplers.iter().zip(self.samplers.values(values).chunks(4)) {
+    pub fn sample(
+        &self,
+        timing: &Timing,
+        values: &mut [f64],
+        now: f64,
+        fresh: impl Fn(usize) -> bool,
+    ) {
+        for (sampler, found) in timing
+            .samplers
+            .iter()
+            .zip(self.samplers.values(values).chunks(4))
+        {
             let number = sample_number(now, found[1]);
             if fresh(sampler.held) || now <= number * found[1] * (1.0 + 1e-12) {
                 values[sampler.held] = found[0] + found[2] * deviate(found[3], number);
@@ -150,6 +227,9 @@ impl Clock {
             .iter()
             .zip(self.conditions.values(values))
             .map(|(trigger, condition)| trigger.map_or(condition > 0.0, |time| time <= now));
-        holds.enumerate().filter_map(|(i, holds)| holds.then_some(i)).collect()
+        holds
+            .enumerate()
+            .filter_map(|(i, holds)| holds.then_some(i))
+            .collect()
     }
 }

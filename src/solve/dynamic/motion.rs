@@ -35,19 +35,33 @@ pub struct Linear {
 
 impl Motion {
     /// Specifications do not hold in time: what they have freed stays as it is in `values`.
-    pub fn new(probe: &Probe, values: &[f64], inputs: &[usize], outputs: &[Expr]) -> Result<Self, Vec<Problem>> {
+    pub fn new(
+        probe: &Probe,
+        values: &[f64],
+        inputs: &[usize],
+        outputs: &[Expr],
+    ) -> Result<Self, Vec<Problem>> {
         let model = &probe.solver.assembly.model;
         let equations = InTime::new(&model.system, values)?;
-        let (system, states, lags) = (&equations.reduced.system, &equations.reduced.states, &model.timing.lags);
+        let (system, states, lags) = (
+            &equations.reduced.system,
+            &equations.reduced.states,
+            &model.timing.lags,
+        );
         if states.len() > MOST_STATES {
             let message = format!(
                 "It has {} states, and a linear model may have {MOST_STATES}. Use fewer cells or stages",
                 states.len()
             );
-            return Err(vec![Problem::new(Severity::Failed, Subject::Project, message)]);
+            return Err(vec![Problem::new(
+                Severity::Failed,
+                Subject::Project,
+                message,
+            )]);
         }
-        let is_tied =
-            |pair: &(usize, usize)| !states.contains(pair) && system.slots[pair.0].state_rank != FOLLOWS_INPUTS;
+        let is_tied = |pair: &(usize, usize)| {
+            !states.contains(pair) && system.slots[pair.0].state_rank != FOLLOWS_INPUTS
+        };
         let tied: Vec<usize> = model
             .system
             .accumulating()
@@ -60,9 +74,15 @@ impl Motion {
             .chain(lags.iter().map(|lag| lag.input))
             .chain(tied.iter().map(|&slot| Expr::slot(slot)));
         Ok(Self {
-            slopes: Sensitivity::new(system, &system.known(states.iter().map(|state| state.0)), results.collect()),
+            slopes: Sensitivity::new(
+                system,
+                &system.known(states.iter().map(|state| state.0)),
+                results.collect(),
+            ),
             delays: (
-                lags.iter().map(|lag| (lag.slot, system.slots[lag.slot].owner.to_string())).collect(),
+                lags.iter()
+                    .map(|lag| (lag.slot, system.slots[lag.slot].owner.to_string()))
+                    .collect(),
                 Tape::new(&lags.iter().map(|lag| lag.length).collect::<Vec<_>>()),
             ),
             inputs: inputs.to_vec(),
@@ -73,7 +93,12 @@ impl Motion {
     }
 
     pub fn states(&self) -> Vec<usize> {
-        self.equations.reduced.states.iter().map(|state| state.0).collect()
+        self.equations
+            .reduced
+            .states
+            .iter()
+            .map(|state| state.0)
+            .collect()
     }
 
     fn widened(&self, values: &[f64]) -> Vec<f64> {
@@ -84,12 +109,24 @@ impl Motion {
 
     /// In SI. `None` if the equations have no slopes there.
     pub fn linear(&self, values: &[f64]) -> Option<Linear> {
-        let (values, system, states) = (self.widened(values), &self.equations.reduced.system, self.states());
-        let columns: Vec<usize> =
-            states.iter().chain(&self.inputs).copied().chain(self.delays.0.iter().map(|it| it.0)).collect();
+        let (values, system, states) = (
+            self.widened(values),
+            &self.equations.reduced.system,
+            self.states(),
+        );
+        let columns: Vec<usize> = states
+            .iter()
+            .chain(&self.inputs)
+            .copied()
+            .chain(self.delays.0.iter().map(|it| it.0))
+            .collect();
         let rows = self.slopes.by(&columns, system, &values)?;
         let (rows, tied) = rows.split_at(rows.len() - self.tied.len());
-        let size = |slot: usize| values[slot].abs().max(1e-3 * system.slots[slot].quantity.typical());
+        let size = |slot: usize| {
+            values[slot]
+                .abs()
+                .max(1e-3 * system.slots[slot].quantity.typical())
+        };
         let is_abrupt = |&k: &usize| {
             let moves = |(row, &slot): (&crate::numerics::Response, &usize)| {
                 (row.slopes[states.len() + k] * size(self.inputs[k])).abs() > 1e-6 * size(slot)
@@ -100,35 +137,67 @@ impl Motion {
             matrix: Mat::from_fn(rows.len(), columns.len(), |i, j| rows[i].slopes[j]),
             states: states.len(),
         };
-        let mut names: Vec<String> = states.iter().map(|&slot| system.slots[slot].path()).collect();
-        for ((_, owner), length) in self.delays.0.iter().zip(self.delays.1.values(&values)).rev() {
+        let mut names: Vec<String> = states
+            .iter()
+            .map(|&slot| system.slots[slot].path())
+            .collect();
+        for ((_, owner), length) in self
+            .delays
+            .0
+            .iter()
+            .zip(self.delays.1.values(&values))
+            .rev()
+        {
             model = model.with_last_delayed(length);
-            names
-                .extend((1..=model.states - names.len()).map(|k| format!("{owner} dead time {k}")).collect::<Vec<_>>());
+            names.extend(
+                (1..=model.states - names.len())
+                    .map(|k| format!("{owner} dead time {k}"))
+                    .collect::<Vec<_>>(),
+            );
         }
         let abrupt = (0..self.inputs.len()).filter(is_abrupt).collect();
-        model.matrix.is_all_finite().then_some(Linear { model, states: names, abrupt })
+        model.matrix.is_all_finite().then_some(Linear {
+            model,
+            states: names,
+            abrupt,
+        })
     }
 
     /// Solves for all that follows from the states in `values`, and gives the outputs.
     pub fn complete(&mut self, values: &mut Vec<f64>, budget: &mut Budget) -> Option<Vec<f64>> {
         *values = self.widened(values);
-        self.equations.plan.solve(&self.equations.reduced.system, values, false, budget).ok()?;
+        self.equations
+            .plan
+            .solve(&self.equations.reduced.system, values, false, budget)
+            .ok()?;
         Some(self.outputs.values(values))
     }
 
     /// The outputs after each step of a run of this `length` from `values`, for as long as it is sound. Dead times
     /// and schedules take no part.
-    pub fn path(&mut self, probe: &Probe, mut values: Vec<f64>, length: f64, budget: &mut Budget) -> Vec<Vec<f64>> {
+    pub fn path(
+        &mut self,
+        probe: &Probe,
+        mut values: Vec<f64>,
+        length: f64,
+        budget: &mut Budget,
+    ) -> Vec<Vec<f64>> {
         let mut path: Vec<Vec<f64>> = self.complete(&mut values, budget).into_iter().collect();
-        let Ok(mut integrator) =
-            Integrator::start(&self.equations.dae, &values, 0.0, (Scheme::Bdf, crate::numerics::TOLERANCE))
-        else {
+        let Ok(mut integrator) = Integrator::start(
+            &self.equations.dae,
+            &values,
+            0.0,
+            (Scheme::Bdf, crate::numerics::TOLERANCE),
+        ) else {
             return path;
         };
         while integrator.time < length && path.len() < MOST_STEPS && !budget.cancel.is_cancelled() {
-            let moved = integrator.step(f64::INFINITY).is_ok() && integrator.read(integrator.time, &mut values).is_ok();
-            match self.complete(&mut values, budget).filter(|_| moved && probe.is_sound(&values)) {
+            let moved = integrator.step(f64::INFINITY).is_ok()
+                && integrator.read(integrator.time, &mut values).is_ok();
+            match self
+                .complete(&mut values, budget)
+                .filter(|_| moved && probe.is_sound(&values))
+            {
                 Some(outputs) => path.push(outputs),
                 None => break,
             }

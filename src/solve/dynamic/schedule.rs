@@ -56,11 +56,23 @@ impl Schedule<'_> {
     /// Runs to the end, or until `tell` says to stop.
     pub fn run(&self, run: &mut Run, tell: &mut dyn FnMut(Milestone) -> ControlFlow<()>) -> Series {
         let known = run.solution().problems;
-        let series = Series { rows: Vec::new(), problems: known.clone() };
-        let mut recorder = Recorder { run, tell, series, known, steps: 0 };
+        let series = Series {
+            rows: Vec::new(),
+            problems: known.clone(),
+        };
+        let mut recorder = Recorder {
+            run,
+            tell,
+            series,
+            known,
+            steps: 0,
+        };
         let stopped = recorder.follow(self);
         recorder.note(recorder.run.cautions());
-        recorder.series.problems.extend(stopped.break_value().into_iter().flatten());
+        recorder
+            .series
+            .problems
+            .extend(stopped.break_value().into_iter().flatten());
         recorder.series
     }
 }
@@ -79,7 +91,12 @@ impl Recorder<'_> {
             self.advance(time)?;
             if i < schedule.times.len() {
                 let sample = self.run.sample();
-                let value = |path: &String| self.run.catalog().position(path).map_or(f64::NAN, |place| sample[place]);
+                let value = |path: &String| {
+                    self.run
+                        .catalog()
+                        .position(path)
+                        .map_or(f64::NAN, |place| sample[place])
+                };
                 let row: Vec<f64> = schedule.paths.iter().map(value).collect();
                 let wish = (self.tell)(Milestone::Sample { time, row: &row });
                 self.series.rows.push(row);
@@ -110,8 +127,14 @@ impl Recorder<'_> {
 
     fn note(&mut self, warnings: Vec<Problem>) {
         for warning in warnings {
-            if !self.known.iter().any(|known| known.is_repeated_by(&warning)) {
-                self.series.problems.push(Run::at(self.run.time(), warning.clone()));
+            if !self
+                .known
+                .iter()
+                .any(|known| known.is_repeated_by(&warning))
+            {
+                self.series
+                    .problems
+                    .push(Run::at(self.run.time(), warning.clone()));
                 self.known.push(warning);
             }
         }

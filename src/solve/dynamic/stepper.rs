@@ -20,7 +20,12 @@ impl Stepper {
         equations: &InTime,
         values: &[f64],
         time: f64,
-        Dynamics { integrator, step, tolerance, .. }: Dynamics,
+        Dynamics {
+            integrator,
+            step,
+            tolerance,
+            ..
+        }: Dynamics,
     ) -> Result<Self, String> {
         let states = &equations.reduced.states;
         Ok(match integrator {
@@ -32,7 +37,12 @@ impl Stepper {
                 ));
             }
             scheme if scheme.is_fixed() => {
-                let fixed = FixedStep::new(scheme, step, time, states.iter().map(|state| values[state.0]).collect());
+                let fixed = FixedStep::new(
+                    scheme,
+                    step,
+                    time,
+                    states.iter().map(|state| values[state.0]).collect(),
+                );
                 Self::Fixed(fixed, Box::new(TrueCourse::start(equations, values, time)))
             }
             scheme => Self::Adaptive(
@@ -60,7 +70,11 @@ impl Stepper {
         budget: &mut Budget,
     ) -> Result<(), Vec<f64>> {
         // A stop just short of the real one would leave a sliver of a step.
-        let near = if self.time() + 1.01 * longest < stop { self.time() + longest } else { stop };
+        let near = if self.time() + 1.01 * longest < stop {
+            self.time() + longest
+        } else {
+            stop
+        };
         match self {
             Self::Adaptive(integrator) => {
                 let before = integrator.factorisations();
@@ -75,9 +89,17 @@ impl Stepper {
             Self::Fixed(fixed, true_course) => {
                 let mut trial = values.to_vec();
                 let mut rates = |time: f64, x: &[f64]| {
-                    reduced.states.iter().zip(x).for_each(|(state, &x)| trial[state.0] = x);
-                    reduced.system.clock.inspect(|&clock| trial[clock] = time.min(stop.next_down()));
-                    plan.solve(&reduced.system, &mut trial, false, budget).ok()?;
+                    reduced
+                        .states
+                        .iter()
+                        .zip(x)
+                        .for_each(|(state, &x)| trial[state.0] = x);
+                    reduced
+                        .system
+                        .clock
+                        .inspect(|&clock| trial[clock] = time.min(stop.next_down()));
+                    plan.solve(&reduced.system, &mut trial, false, budget)
+                        .ok()?;
                     Some(reduced.states.iter().map(|state| trial[state.1]).collect())
                 };
                 fixed.step(stop, &mut rates).ok_or(trial)?;
@@ -98,10 +120,17 @@ impl Stepper {
     /// Writes the states at `time`, which must lie within the last step.
     pub fn read(&self, equations: &InTime, time: f64, values: &mut [f64]) -> Result<(), String> {
         match self {
-            Self::Adaptive(integrator) => return integrator.read(time, values).map_err(|error| error.to_string()),
-            Self::Fixed(fixed, _) => {
-                equations.reduced.states.iter().zip(fixed.read(time)).for_each(|(state, x)| values[state.0] = x)
+            Self::Adaptive(integrator) => {
+                return integrator
+                    .read(time, values)
+                    .map_err(|error| error.to_string());
             }
+            Self::Fixed(fixed, _) => equations
+                .reduced
+                .states
+                .iter()
+                .zip(fixed.read(time))
+                .for_each(|(state, x)| values[state.0] = x),
             Self::Still(_) => {}
         }
         Ok(())

@@ -32,18 +32,30 @@ impl TrueCourse {
             change: LEAST_CHANGE * size,
         };
         Self {
-            integrator: Integrator::start(&equations.dae, values, time, (Scheme::Bdf, TOLERANCE)).ok(),
+            integrator: Integrator::start(&equations.dae, values, time, (Scheme::Bdf, TOLERANCE))
+                .ok(),
             values: values.to_vec(),
-            states: equations.reduced.states.iter().zip(sizes).map(follow).collect(),
+            states: equations
+                .reduced
+                .states
+                .iter()
+                .zip(sizes)
+                .map(follow)
+                .collect(),
             drifted: None,
         }
     }
 
     /// Sets the states that fixed steps have `reached` at `time` beside the true ones.
     pub fn compare(&mut self, time: f64, reached: &[f64], stop: f64, longest_step: f64) {
-        let Some(mut integrator) = self.integrator.take() else { return };
+        let Some(mut integrator) = self.integrator.take() else {
+            return;
+        };
         while integrator.time < time {
-            if integrator.step(stop.min(integrator.time + longest_step)).is_err() {
+            if integrator
+                .step(stop.min(integrator.time + longest_step))
+                .is_err()
+            {
                 return;
             }
         }

@@ -26,16 +26,35 @@ pub struct Outcome {
 /// The steady equations with the specifications in place of the open inputs, if there are any specifications.
 pub fn search(model: &Model) -> Option<Search> {
     let mut system = (!model.specifications.is_empty()).then(|| model.system.clone())?;
-    model.open.iter().for_each(|open| system.slots[open.slot].given = false);
+    model
+        .open
+        .iter()
+        .for_each(|open| system.slots[open.slot].given = false);
     for specification in &model.specifications {
         let Slot { owner, name, .. } = &system.slots[specification.offset];
-        let (owner, name) =
-            (owner.clone(), format!("specification of {}", if name.is_empty() { owner } else { name.as_str() }));
+        let (owner, name) = (
+            owner.clone(),
+            format!(
+                "specification of {}",
+                if name.is_empty() {
+                    owner
+                } else {
+                    name.as_str()
+                }
+            ),
+        );
         let right = Expr::slot(specification.value.0) + Expr::slot(specification.offset);
-        system.equations.push(Equation { owner, name, left: specification.variable, right });
+        system.equations.push(Equation {
+            owner,
+            name,
+            left: specification.variable,
+            right,
+        });
     }
-    let numbers =
-        model.specifications.iter().filter(|it| it.value.1.quantity.is_number() && system.slots[it.value.0].given);
+    let numbers = model
+        .specifications
+        .iter()
+        .filter(|it| it.value.1.quantity.is_number() && system.slots[it.value.0].given);
     let fractions = numbers.map(|it| [it.value.0, it.offset]).collect();
     let mut search = Search::new(system, model.unlimited);
     search.fractions = fractions;
@@ -43,7 +62,12 @@ pub fn search(model: &Model) -> Option<Search> {
 }
 
 fn distance(responses: &[Response], sizes: &[Response]) -> f64 {
-    responses.iter().zip(sizes).map(|(response, scale)| (response.value / scale.size).powi(2)).sum::<f64>().sqrt()
+    responses
+        .iter()
+        .zip(sizes)
+        .map(|(response, scale)| (response.value / scale.size).powi(2))
+        .sum::<f64>()
+        .sqrt()
 }
 
 impl Solver {
@@ -52,7 +76,12 @@ impl Solver {
             return self.outcome(found);
         }
         let Some(mut designed) = self.designed.take() else {
-            let attempt = self.solve_rating(&self.start.clone(), self.answer.clone().as_deref(), strategy, budget);
+            let attempt = self.solve_rating(
+                &self.start.clone(),
+                self.answer.clone().as_deref(),
+                strategy,
+                budget,
+            );
             return self.outcome(attempt);
         };
         let outcome = self.meet_specifications(&mut designed, strategy, budget);
@@ -69,34 +98,63 @@ impl Solver {
         let mut values = self.guessed(0);
         self.assembly.guess(&mut values);
         let search = self.designed.as_mut().unwrap_or(&mut self.plain);
-        for (value, slot) in values.iter_mut().zip(&search.system.slots).filter(|(_, slot)| !slot.given) {
-            *value =
-                self.sheet.solver.near.get(&slot.path()).map_or(*value, |near| near.max(slot.lower).min(slot.upper));
+        for (value, slot) in values
+            .iter_mut()
+            .zip(&search.system.slots)
+            .filter(|(_, slot)| !slot.given)
+        {
+            *value = self
+                .sheet
+                .solver
+                .near
+                .get(&slot.path())
+                .map_or(*value, |near| near.max(slot.lower).min(slot.upper));
         }
-        Some(search.solve(values, true, budget)).filter(|found| self.is_answer(found) && found.not_unique.is_empty())
+        Some(search.solve(values, true, budget))
+            .filter(|found| self.is_answer(found) && found.not_unique.is_empty())
     }
 
     fn outcome(&self, attempt: Attempt) -> Outcome {
-        Outcome { attempt, freedom: self.freedom.clone(), problems: Vec::new() }
+        Outcome {
+            attempt,
+            freedom: self.freedom.clone(),
+            problems: Vec::new(),
+        }
     }
 
     fn responses(&self, values: &[f64]) -> Option<Vec<Response>> {
-        self.assembly.sensitivity.as_ref()?.at(&self.assembly.model.system, values)
+        self.assembly
+            .sensitivity
+            .as_ref()?
+            .at(&self.assembly.model.system, values)
     }
 
     /// The degrees of freedom by the numbers at `values`, if they do not balance.
     pub(super) fn imbalance(&self, values: &[f64]) -> Option<Arc<Freedom>> {
-        let by_numbers =
-            |responses: Vec<Response>| Arc::new(Freedom::new(&self.assembly, &self.sheet, Some((values, &responses))));
-        Some(self.responses(values).map_or_else(|| self.freedom.clone(), by_numbers))
-            .filter(|freedom| !freedom.is_balanced())
+        let by_numbers = |responses: Vec<Response>| {
+            Arc::new(Freedom::new(
+                &self.assembly,
+                &self.sheet,
+                Some((values, &responses)),
+            ))
+        };
+        Some(
+            self.responses(values)
+                .map_or_else(|| self.freedom.clone(), by_numbers),
+        )
+        .filter(|freedom| !freedom.is_balanced())
     }
 
     /// The first open input that is out of its range.
     pub(super) fn strayed(&self, values: &[f64]) -> Option<usize> {
         let model = &self.assembly.model;
         let is_out = |&slot: &usize| {
-            let Slot { lower, upper, quantity, .. } = &model.system.slots[slot];
+            let Slot {
+                lower,
+                upper,
+                quantity,
+                ..
+            } = &model.system.slots[slot];
             let slack = 1e-12 * quantity.typical();
             values[slot] < lower - slack || values[slot] > upper + slack
         };
@@ -104,16 +162,29 @@ impl Solver {
     }
 
     pub(super) fn is_answer(&self, found: &Attempt) -> bool {
-        let is_specification =
-            |block: &Failure| self.assembly.model.open.iter().any(|open| block.unknowns.contains(&open.slot));
+        let is_specification = |block: &Failure| {
+            self.assembly
+                .model
+                .open
+                .iter()
+                .any(|open| block.unknowns.contains(&open.slot))
+        };
         found.failure.is_none()
             && !found.not_unique.iter().any(is_specification)
             && self.strayed(&found.values).is_none()
             && self.is_sound(&found.values)
     }
 
-    fn meet_specifications(&mut self, designed: &mut Search, strategy: Strategy, budget: &mut Budget) -> Outcome {
-        log::debug!("meeting {} design specifications", self.assembly.model.specifications.len());
+    fn meet_specifications(
+        &mut self,
+        designed: &mut Search,
+        strategy: Strategy,
+        budget: &mut Budget,
+    ) -> Outcome {
+        log::debug!(
+            "meeting {} design specifications",
+            self.assembly.model.specifications.len()
+        );
         let (assembly, is_square) = (self.assembly.clone(), self.freedom.is_balanced());
         if let Some(last) = self.answer.clone().filter(|_| self.starts_warm(strategy)) {
             let found = designed.newton(designed.blend(&last, [&last, &self.start], 1.0), budget);
@@ -125,16 +196,23 @@ impl Solver {
         let (mut unbalanced, mut nearest, mut failed) = (None, Vec::new(), None);
         let (mut was_balanced, mut tried) = (false, Vec::new());
         for round in 0..if is_square { STARTS.len() + 1 } else { 1 } {
-            let Some(start) =
-                (if round < STARTS.len() { Some(self.guessed(round)) } else { self.between(&tried, budget) })
-            else {
+            let Some(start) = (if round < STARTS.len() {
+                Some(self.guessed(round))
+            } else {
+                self.between(&tried, budget)
+            }) else {
                 break;
             };
             let rated = self.solve_rating(&start, None, strategy, budget);
-            tried.extend(Some(rated.values.clone()).filter(|values| !values.iter().any(|value| value.is_nan())));
+            tried.extend(
+                Some(rated.values.clone())
+                    .filter(|values| !values.iter().any(|value| value.is_nan())),
+            );
             if !matches!(strategy, Strategy::Auto | Strategy::Simultaneous) {
                 match self.adjust(rated, strategy, budget) {
-                    Some(found) if self.imbalance(&found.values).is_none() => return self.outcome(found),
+                    Some(found) if self.imbalance(&found.values).is_none() => {
+                        return self.outcome(found);
+                    }
                     _ => continue,
                 }
             }
@@ -144,7 +222,11 @@ impl Solver {
                 assembly.guess(&mut from);
             }
             let mut found = designed.newton(from.clone(), budget);
-            let imbalance = self.imbalance(if is_square && self.is_answer(&found) { &found.values } else { &from });
+            let imbalance = self.imbalance(if is_square && self.is_answer(&found) {
+                &found.values
+            } else {
+                &from
+            });
             was_balanced |= imbalance.is_none() && rated.failure.is_none();
             if let Some(freedom) = imbalance {
                 unbalanced.get_or_insert((freedom, found));
@@ -152,9 +234,21 @@ impl Solver {
             }
             if !self.is_answer(&found) && rated.failure.is_none() && strategy == Strategy::Auto {
                 // The specifications are moved by stages, from what this start gives to what is wanted.
-                let misses = Tape::new(&assembly.model.specifications.iter().map(|it| it.miss()).collect::<Vec<_>>())
-                    .values(&from);
-                assembly.model.specifications.iter().zip(misses).for_each(|(it, miss)| from[it.offset] = miss);
+                let misses = Tape::new(
+                    &assembly
+                        .model
+                        .specifications
+                        .iter()
+                        .map(|it| it.miss())
+                        .collect::<Vec<_>>(),
+                )
+                .values(&from);
+                assembly
+                    .model
+                    .specifications
+                    .iter()
+                    .zip(misses)
+                    .for_each(|(it, miss)| from[it.offset] = miss);
                 // A start that fails a check may pass through others that do, until it reaches one that does not.
                 let is_sound = std::cell::Cell::new(self.is_sound(&from));
                 let accept = |found: &Attempt| match self.is_answer(found) {
@@ -172,7 +266,11 @@ impl Solver {
             if self.is_answer(&found) || budget.cancel.is_cancelled() {
                 return self.outcome(found);
             }
-            failed.get_or_insert(if self.is_sound(&rated.values) && rated.failure.is_none() { found } else { rated });
+            failed.get_or_insert(if self.is_sound(&rated.values) && rated.failure.is_none() {
+                found
+            } else {
+                rated
+            });
         }
 
         // No number may be shown that rests on a guess.
@@ -185,22 +283,40 @@ impl Solver {
             } else {
                 unknown(self, budget)
             };
-            return Outcome { freedom, ..self.outcome(attempt) };
+            return Outcome {
+                freedom,
+                ..self.outcome(attempt)
+            };
         }
         let problem = self.out_of_reach(designed, nearest, budget).or_else(|| {
-            let Attempt { values, failure, .. } = failed?;
-            let finding = assembly.findings(&self.sheet, &values).into_iter().find(Problem::is_error);
-            finding.or(failure.map(|failure| diagnosis::of_failure(&designed.system, &self.sheet, &failure)))
+            let Attempt {
+                values, failure, ..
+            } = failed?;
+            let finding = assembly
+                .findings(&self.sheet, &values)
+                .into_iter()
+                .find(Problem::is_error);
+            finding.or(failure
+                .map(|failure| diagnosis::of_failure(&designed.system, &self.sheet, &failure)))
         });
         let path = &assembly.model.specifications[0].path;
-        let problem =
-            problem.unwrap_or_else(|| Problem::of_path(Severity::Failed, path, "no way to meet it was found"));
+        let problem = problem.unwrap_or_else(|| {
+            Problem::of_path(Severity::Failed, path, "no way to meet it was found")
+        });
         let attempt = unknown(self, budget);
-        Outcome { problems: vec![problem], ..self.outcome(attempt) }
+        Outcome {
+            problems: vec![problem],
+            ..self.outcome(attempt)
+        }
     }
 
     /// Newton's method on the open inputs alone, with the recycles converged for each trial.
-    fn adjust(&mut self, mut here: Attempt, strategy: Strategy, budget: &mut Budget) -> Option<Attempt> {
+    fn adjust(
+        &mut self,
+        mut here: Attempt,
+        strategy: Strategy,
+        budget: &mut Budget,
+    ) -> Option<Attempt> {
         let assembly = self.assembly.clone();
         let (open, slots) = (&assembly.model.open, &assembly.model.system.slots);
         for _ in 0..MOST_ITERATIONS {
@@ -209,13 +325,24 @@ impl Solver {
             if error < TOLERANCE {
                 return Some(here).filter(|found| self.is_answer(found));
             }
-            let columns: Vec<Vec<f64>> =
-                open.iter().map(|open| responses.iter().map(|it| it.slopes[open.slot]).collect()).collect();
-            let step = DenseLu::of_columns(&columns).cancel(&responses.iter().map(|it| it.value).collect::<Vec<_>>());
+            let columns: Vec<Vec<f64>> = open
+                .iter()
+                .map(|open| responses.iter().map(|it| it.slopes[open.slot]).collect())
+                .collect();
+            let step = DenseLu::of_columns(&columns)
+                .cancel(&responses.iter().map(|it| it.value).collect::<Vec<_>>());
             let room = |(open, step): (&Open, &f64)| {
-                let bound = if *step < 0.0 { slots[open.slot].lower } else { slots[open.slot].upper };
+                let bound = if *step < 0.0 {
+                    slots[open.slot].lower
+                } else {
+                    slots[open.slot].upper
+                };
                 let share = (bound - here.values[open.slot]) / step;
-                if share < 1.0 - 1e-6 { 0.8 * share } else { share }
+                if share < 1.0 - 1e-6 {
+                    0.8 * share
+                } else {
+                    share
+                }
             };
             let longest = open.iter().zip(&step).map(room).fold(1.0, f64::min);
             let is_usable = longest > 1e-6 && step.iter().all(|step| step.is_finite());
@@ -226,7 +353,8 @@ impl Solver {
             here = (0..8).find_map(|halvings| {
                 let mut start = self.start.clone();
                 open.iter().zip(&step).for_each(|(open, step)| {
-                    start[open.slot] = here.values[open.slot] + step * longest * 0.5f64.powi(halvings)
+                    start[open.slot] =
+                        here.values[open.slot] + step * longest * 0.5f64.powi(halvings)
                 });
                 let trial = self.solve_rating(&start, None, strategy, budget);
                 (distance(&self.responses(&trial.values)?, &responses) < error

@@ -22,7 +22,9 @@ impl Attempt {
     /// Values that have run away satisfy singular equations to within rounding, but not the balances.
     pub fn has_run_away(&self, assembly: &Assembly) -> bool {
         let is_whole = !self.values.iter().any(|value| value.is_nan());
-        !self.not_unique.is_empty() && is_whole && assembly.balances.close(&self.values, true).1.is_some()
+        !self.not_unique.is_empty()
+            && is_whole
+            && assembly.balances.close(&self.values, true).1.is_some()
     }
 
     pub fn ok(self) -> Option<Self> {
@@ -54,19 +56,34 @@ impl Search {
 
     /// The unknowns of `values`, with the given values `share` of the way from those of `from` to those of `to`.
     pub fn blend(&self, values: &[f64], [from, to]: [&[f64]; 2], share: f64) -> Vec<f64> {
-        let given = |i: usize| Some(from[i] + share * (to[i] - from[i])).filter(|v| share < 1.0 && v.is_finite());
+        let given = |i: usize| {
+            Some(from[i] + share * (to[i] - from[i])).filter(|v| share < 1.0 && v.is_finite())
+        };
         self.system
             .slots
             .iter()
             .enumerate()
-            .map(|(i, slot)| if slot.given { given(i).unwrap_or(to[i]) } else { values[i] })
+            .map(|(i, slot)| {
+                if slot.given {
+                    given(i).unwrap_or(to[i])
+                } else {
+                    values[i]
+                }
+            })
             .collect()
     }
 
     /// Without `bounded`, unknowns may leave their ranges.
     pub fn solve(&mut self, mut values: Vec<f64>, bounded: bool, budget: &mut Budget) -> Attempt {
-        let failure = self.plan.solve(&self.system, &mut values, bounded, budget).err();
-        Attempt { values, failure, not_unique: std::mem::take(&mut self.plan.not_unique) }
+        let failure = self
+            .plan
+            .solve(&self.system, &mut values, bounded, budget)
+            .err();
+        Attempt {
+            values,
+            failure,
+            not_unique: std::mem::take(&mut self.plan.not_unique),
+        }
     }
 
     /// Newton's method without limits first, so that a controller holds its set point if it can, and then with them.
@@ -100,14 +117,26 @@ impl Search {
         let mut failed_at: Option<Vec<usize>> = None;
         loop {
             let found = self.newton(start.clone(), budget);
-            let place = found.failure.as_ref().map(|failure| failure.unknowns.clone());
-            let Some(unknowns) = place.filter(|place| failed_at.as_ref().is_none_or(|last| last < place)) else {
+            let place = found
+                .failure
+                .as_ref()
+                .map(|failure| failure.unknowns.clone());
+            let Some(unknowns) =
+                place.filter(|place| failed_at.as_ref().is_none_or(|last| last < place))
+            else {
                 return (found, start);
             };
-            let mut fresh: Vec<f64> =
-                found.values.iter().zip(&start).map(|(&new, &old)| if new.is_nan() { old } else { new }).collect();
+            let mut fresh: Vec<f64> = found
+                .values
+                .iter()
+                .zip(&start)
+                .map(|(&new, &old)| if new.is_nan() { old } else { new })
+                .collect();
             assembly.guess_only(&mut fresh, |slot| found.values[slot].is_nan());
-            if unknowns.iter().all(|&slot| (fresh[slot] - start[slot]).abs() <= 1e-6 * start[slot].abs()) {
+            if unknowns
+                .iter()
+                .all(|&slot| (fresh[slot] - start[slot]).abs() <= 1e-6 * start[slot].abs())
+            {
                 return (found, start);
             }
             log::debug!("guessing again from what has been solved");
@@ -122,7 +151,10 @@ impl Search {
         budget: &mut Budget,
         accept: impl Fn(&Attempt) -> bool,
     ) -> Option<Attempt> {
-        let mut pseudo_time = self.pseudo_time.take().or_else(|| PseudoTime::new(&self.system))?;
+        let mut pseudo_time = self
+            .pseudo_time
+            .take()
+            .or_else(|| PseudoTime::new(&self.system))?;
         log::debug!("following the transient in pseudo-time");
         let rates = self.system.accumulating();
         let found = pseudo_time.follow(start, budget, |mut values, budget| {
@@ -144,7 +176,10 @@ impl Search {
     ) -> Result<Attempt, Vec<f64>> {
         let (mut values, mut done, mut stride, mut may_grow) = (from.to_vec(), 0.0, 0.5_f64, false);
         let is_still = |before: &[f64], after: &[f64]| {
-            !before.iter().zip(after).any(|(a, b)| (a - b).abs() > 1e-6 * (a.abs() + 1.0))
+            !before
+                .iter()
+                .zip(after)
+                .any(|(a, b)| (a - b).abs() > 1e-6 * (a.abs() + 1.0))
         };
         for _ in 0..MOST_STRIDES {
             let next = f64::min(done + stride, 1.0);
@@ -153,21 +188,31 @@ impl Search {
             // A purity x moves in equal steps of ln(x / (1 - x)), since going from 0.99 to 0.999 is about as hard
             // as going from 0.9 to 0.99.
             for &[value, offset] in self.fractions.iter().filter(|_| next < 1.0) {
-                let [first, last] = [from, to].map(|end| end[value] + end[offset]).map(|x| (x / (1.0 - x)).ln());
+                let [first, last] = [from, to]
+                    .map(|end| end[value] + end[offset])
+                    .map(|x| (x / (1.0 - x)).ln());
                 let fraction = 1.0 / (1.0 + (-first - next * (last - first)).exp());
                 if first.is_finite() && last.is_finite() {
                     trial[offset] = fraction - trial[value];
                 }
             }
             match self.solve(trial, true, budget).ok().filter(&accept) {
-                Some(found) if next == 1.0 || next > 1.0 - AS_GOOD && is_still(&values, &found.values) => {
+                Some(found)
+                    if next == 1.0 || next > 1.0 - AS_GOOD && is_still(&values, &found.values) =>
+                {
                     return Ok(found);
                 }
                 Some(found) => {
-                    (values, done, stride, may_grow) =
-                        (found.values, next, if may_grow { 2.0 * stride } else { stride }, true)
+                    (values, done, stride, may_grow) = (
+                        found.values,
+                        next,
+                        if may_grow { 2.0 * stride } else { stride },
+                        true,
+                    )
                 }
-                None if stride > SHORTEST_STRIDE || next == 1.0 => (stride, may_grow) = ((next - done) / 2.0, false),
+                None if stride > SHORTEST_STRIDE || next == 1.0 => {
+                    (stride, may_grow) = ((next - done) / 2.0, false)
+                }
                 None => break,
             }
         }

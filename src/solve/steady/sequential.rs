@@ -32,25 +32,45 @@ impl Torn {
     pub fn new(assembly: &Assembly, sheet: &Flowsheet) -> Self {
         let mut system = assembly.model.system.clone();
         let mut tear = |name: &str| {
-            let (slots, sender) = (assembly.streams.get(name)?, &sheet.stream(name)?.from.0.name);
+            let (slots, sender) = (
+                assembly.streams.get(name)?,
+                &sheet.stream(name)?.from.0.name,
+            );
             let mut cut = |&slot: &usize| {
                 let found = system.add_slot(system.slots[slot].clone());
                 system.slots[slot].given = true;
-                let sent = system
-                    .equations
-                    .iter_mut()
-                    .find(|equation| equation.left.as_slot() == Some(slot) && *equation.owner == **sender);
-                sent.into_iter().for_each(|equation| equation.left = Expr::slot(found));
+                let sent = system.equations.iter_mut().find(|equation| {
+                    equation.left.as_slot() == Some(slot) && *equation.owner == **sender
+                });
+                sent.into_iter()
+                    .for_each(|equation| equation.left = Expr::slot(found));
                 [slot, found]
             };
-            let [flows, fractions, state] =
-                [&slots.flows, &slots.fractions, &slots.state].map(|slots| slots.iter().map(&mut cut).collect());
-            Some(Tear { flows, fractions, state })
+            let [flows, fractions, state] = [&slots.flows, &slots.fractions, &slots.state]
+                .map(|slots| slots.iter().map(&mut cut).collect());
+            Some(Tear {
+                flows,
+                fractions,
+                state,
+            })
         };
-        let tears = sheet.decompose().tears().into_iter().filter_map(&mut tear).collect();
-        let formation =
-            assembly.fluid.compounds.iter().map(|compound| compound.heat_of_formation.unwrap_or(0.0)).collect();
-        Self { search: Search::new(system, assembly.model.unlimited), tears, formation }
+        let tears = sheet
+            .decompose()
+            .tears()
+            .into_iter()
+            .filter_map(&mut tear)
+            .collect();
+        let formation = assembly
+            .fluid
+            .compounds
+            .iter()
+            .map(|compound| compound.heat_of_formation.unwrap_or(0.0))
+            .collect();
+        Self {
+            search: Search::new(system, assembly.model.unlimited),
+            tears,
+            formation,
+        }
     }
 
     /// The slots of the torn flows that are many times larger in `late` than in `early`.
@@ -69,19 +89,34 @@ impl Torn {
     }
 
     fn formation(&self, tear: &Tear, values: &[f64], side: usize) -> f64 {
-        tear.fractions.iter().zip(&self.formation).map(|(slots, heat)| values[slots[side]] * heat).sum()
+        tear.fractions
+            .iter()
+            .zip(&self.formation)
+            .map(|(slots, heat)| values[slots[side]] * heat)
+            .sum()
     }
 
     /// What is iterated on, as guessed (0) or as found (1), and its natural sizes.
     fn read(&self, values: &[f64], side: usize) -> (Vec<f64>, Vec<f64>) {
         let mut entries = Vec::new();
         for tear in &self.tears {
-            let total: f64 = tear.flows.iter().map(|slots| values[slots[side]].abs()).sum();
-            entries.extend(tear.flows.iter().map(|slots| (values[slots[side]], if total > 0.0 { total } else { 1.0 })));
+            let total: f64 = tear
+                .flows
+                .iter()
+                .map(|slots| values[slots[side]].abs())
+                .sum();
+            entries.extend(
+                tear.flows
+                    .iter()
+                    .map(|slots| (values[slots[side]], if total > 0.0 { total } else { 1.0 })),
+            );
             if let [p, h] = tear.state[..] {
                 entries.extend([
                     (values[p[side]], values[p[side]]),
-                    (values[h[side]] - self.formation(tear, values, side), ENERGY_SPAN),
+                    (
+                        values[h[side]] - self.formation(tear, values, side),
+                        ENERGY_SPAN,
+                    ),
                 ]);
             }
         }
@@ -93,15 +128,30 @@ impl Torn {
         let mut x = x.iter().copied();
         for tear in &self.tears {
             for (&[guess, found], flow) in tear.flows.iter().zip(&mut x) {
-                values[guess] = if flow < 0.0 && values[found] >= 0.0 { values[found] } else { flow };
+                values[guess] = if flow < 0.0 && values[found] >= 0.0 {
+                    values[found]
+                } else {
+                    flow
+                };
             }
-            let total: f64 = tear.flows.iter().map(|slots| values[slots[0]].max(0.0)).sum();
+            let total: f64 = tear
+                .flows
+                .iter()
+                .map(|slots| values[slots[0]].max(0.0))
+                .sum();
             let is_flowing = total > 0.0 && tear.flows.iter().any(|slots| values[slots[1]] > 0.0);
             for (&[guess, found], flow) in tear.fractions.iter().zip(&tear.flows) {
-                values[guess] = if is_flowing { values[flow[0]].max(0.0) / total } else { values[found] };
+                values[guess] = if is_flowing {
+                    values[flow[0]].max(0.0) / total
+                } else {
+                    values[found]
+                };
             }
-            for ((&[guess, _], added), value) in
-                tear.state.iter().zip([0.0, self.formation(tear, &values, 0)]).zip(&mut x)
+            for ((&[guess, _], added), value) in tear
+                .state
+                .iter()
+                .zip([0.0, self.formation(tear, &values, 0)])
+                .zip(&mut x)
             {
                 values[guess] = value + added;
             }
@@ -109,14 +159,25 @@ impl Torn {
         values
     }
 
-    fn pass(&mut self, assembly: &Assembly, values: Vec<f64>, budget: &mut Budget) -> Option<Attempt> {
+    fn pass(
+        &mut self,
+        assembly: &Assembly,
+        values: Vec<f64>,
+        budget: &mut Budget,
+    ) -> Option<Attempt> {
         budget.work.passes += 1;
         let history = budget.history.take();
         let (found, values) = self.search.newton_afresh(assembly, values, budget);
-        let found = found.ok().or_else(|| self.search.pseudo_transient(&values, budget, |_| true));
+        let found = found
+            .ok()
+            .or_else(|| self.search.pseudo_transient(&values, budget, |_| true));
         budget.history = history;
         found.filter(|found| {
-            self.read(&found.values, 1).0.iter().all(|value| value.is_finite()) && !budget.cancel.is_cancelled()
+            self.read(&found.values, 1)
+                .0
+                .iter()
+                .all(|value| value.is_finite())
+                && !budget.cancel.is_cancelled()
         })
     }
 
@@ -133,21 +194,48 @@ impl Torn {
         let mut start = guess.to_vec();
         start.resize(self.search.system.slots.len(), 0.0);
         let mut empty = start.clone();
-        self.tears.iter().flat_map(|tear| &tear.flows).for_each(|slots| empty[slots[0]] = 0.0);
-        let mut here = self.pass(assembly, empty, budget).or_else(|| self.pass(assembly, start, budget))?;
+        self.tears
+            .iter()
+            .flat_map(|tear| &tear.flows)
+            .for_each(|slots| empty[slots[0]] = 0.0);
+        let mut here = self
+            .pass(assembly, empty, budget)
+            .or_else(|| self.pass(assembly, start, budget))?;
         let (mut method, mut best) = (FixedPoint::new(update), (0, f64::INFINITY));
         for pass in 1.. {
             let ((x, _), (g, scales)) = (self.read(&here.values, 0), self.read(&here.values, 1));
             let closure = assembly.balances.close(&here.values, true).0;
             let gap = |&[guess, found]: &[usize; 2]| {
-                (here.values[found] - here.values[guess]).abs() / here.values[found].abs().max(f64::MIN_POSITIVE)
+                (here.values[found] - here.values[guess]).abs()
+                    / here.values[found].abs().max(f64::MIN_POSITIVE)
             };
-            let change = self.tears.iter().flat_map(|tear| &tear.flows).map(gap).fold(0.0, f64::max);
+            let change = self
+                .tears
+                .iter()
+                .flat_map(|tear| &tear.flows)
+                .map(gap)
+                .fold(0.0, f64::max);
             // No balance would show a pressure that is still moving.
-            let pressures = self.tears.iter().filter_map(|tear| tear.state.first()).map(gap);
-            let error = pressures.chain(closure.energy).chain(closure.elements).fold(closure.compounds, f64::max);
-            budget.history.iter_mut().for_each(|history| history.push(Progress { error, change: Some(change) }));
-            best = if error < 0.99 * best.1 { (pass, error) } else { best };
+            let pressures = self
+                .tears
+                .iter()
+                .filter_map(|tear| tear.state.first())
+                .map(gap);
+            let error = pressures
+                .chain(closure.energy)
+                .chain(closure.elements)
+                .fold(closure.compounds, f64::max);
+            budget.history.iter_mut().for_each(|history| {
+                history.push(Progress {
+                    error,
+                    change: Some(change),
+                })
+            });
+            best = if error < 0.99 * best.1 {
+                (pass, error)
+            } else {
+                best
+            };
             if error < TOLERANCE || self.tears.is_empty() {
                 break;
             }
@@ -157,7 +245,11 @@ impl Torn {
             if let Some(outcome) = shortcut(pass, &here.values[..guess.len()], budget) {
                 return outcome;
             }
-            here = match self.pass(assembly, self.write(here.values.clone(), &method.next(&x, &g, &scales)), budget) {
+            here = match self.pass(
+                assembly,
+                self.write(here.values.clone(), &method.next(&x, &g, &scales)),
+                budget,
+            ) {
                 Some(next) => next,
                 None => {
                     method = FixedPoint::new(update);
@@ -166,7 +258,9 @@ impl Torn {
             };
         }
         here.values.truncate(guess.len());
-        here.not_unique.iter_mut().for_each(|block| block.unknowns.retain(|&slot| slot < guess.len()));
+        here.not_unique
+            .iter_mut()
+            .for_each(|block| block.unknowns.retain(|&slot| slot < guess.len()));
         Some(here)
     }
 }

@@ -49,10 +49,17 @@ impl Solver {
         let plain = Search::new(model.system.clone(), model.unlimited);
         let designed = design::search(model);
         let whole = designed.as_ref().unwrap_or(&plain);
-        let sides: Vec<_> =
-            whole.system.equations.iter().flat_map(|equation| [equation.left, equation.right]).collect();
+        let sides: Vec<_> = whole
+            .system
+            .equations
+            .iter()
+            .flat_map(|equation| [equation.left, equation.right])
+            .collect();
         Self {
-            structure: (Arc::new(Structure::new(&whole.system, &whole.plan)), Tape::new(&sides)),
+            structure: (
+                Arc::new(Structure::new(&whole.system, &whole.plan)),
+                Tape::new(&sides),
+            ),
             freedom: Arc::new(Freedom::new(&assembly, &sheet, None)),
             start: model.system.start_values(),
             assembly: assembly.clone(),
@@ -72,7 +79,9 @@ impl Solver {
         match self.assembly.changes(&self.sheet, &sheet) {
             Some(changes) => {
                 self.shown.take_if(|_| !changes.is_empty());
-                changes.into_iter().for_each(|(slot, value)| self.start[slot] = value);
+                changes
+                    .into_iter()
+                    .for_each(|(slot, value)| self.start[slot] = value);
                 self.sheet = sheet;
             }
             None => {
@@ -100,7 +109,12 @@ impl Solver {
     /// All that can be said without solving.
     pub fn check(&self) -> Solution {
         let structural = diagnosis::of_structure(&self.plain.system, &self.plain.plan);
-        let problems = [&self.assembly.model.problems[..], &self.freedom.problems, &structural].concat();
+        let problems = [
+            &self.assembly.model.problems[..],
+            &self.freedom.problems,
+            &structural,
+        ]
+        .concat();
         Solution {
             freedom: self.freedom.clone(),
             structure: self.structure.0.clone(),
@@ -112,7 +126,9 @@ impl Solver {
     /// same file. This is the one next to the last answer, to show meanwhile. Its stability is not tested.
     pub fn preview(&mut self, budget: &mut Budget) -> Option<Solution> {
         self.is_previewing = true;
-        (self.assembly.model.guess_decides && self.answer.is_some() && self.sheet.solver.method == Strategy::Auto)
+        (self.assembly.model.guess_decides
+            && self.answer.is_some()
+            && self.sheet.solver.method == Strategy::Auto)
             .then(|| self.find(budget))
             .filter(|solution| solution.status() == Status::Solved)
     }
@@ -125,27 +141,49 @@ impl Solver {
         (self.is_previewing, self.shown) = (false, None);
         let solution = self.find(budget);
         let is_final = solution.status() == Status::Solved && !budget.cancel.is_cancelled();
-        self.shown = self.answer.clone().filter(|_| is_final).map(|it| (it, solution.problems.clone()));
+        self.shown = self
+            .answer
+            .clone()
+            .filter(|_| is_final)
+            .map(|it| (it, solution.problems.clone()));
         solution
     }
 
     /// The steady state that is on show, with its warnings. Of a whole family of them, another solve might find another.
-    pub(in crate::solve) fn at_rest(&mut self, budget: &mut Budget) -> Result<(Vec<f64>, Vec<Problem>), Box<Solution>> {
+    pub(in crate::solve) fn at_rest(
+        &mut self,
+        budget: &mut Budget,
+    ) -> Result<(Vec<f64>, Vec<Problem>), Box<Solution>> {
         let fresh = self.shown.is_none().then(|| self.solve(budget));
-        self.shown.clone().ok_or_else(|| fresh.unwrap_or_default().into())
+        self.shown
+            .clone()
+            .ok_or_else(|| fresh.unwrap_or_default().into())
     }
 
     fn find(&mut self, budget: &mut Budget) -> Solution {
         let _entered = self.assembly.graph.enter();
         // An unfinished flowsheet has no balances to judge passes by.
-        let is_finished = self.freedom.is_balanced() && !self.assembly.model.problems.iter().any(Problem::is_error);
-        let strategy = if is_finished { self.sheet.solver.method } else { Strategy::Auto };
+        let is_finished = self.freedom.is_balanced()
+            && !self.assembly.model.problems.iter().any(Problem::is_error);
+        let strategy = if is_finished {
+            self.sheet.solver.method
+        } else {
+            Strategy::Auto
+        };
         // Passes could take very long to find that a specification is out of reach.
         if strategy != Strategy::Auto && self.designed.is_some() {
-            let automatic =
-                self.solve_by(Strategy::Auto, &mut Budget { cancel: budget.cancel.clone(), ..Budget::default() });
+            let automatic = self.solve_by(
+                Strategy::Auto,
+                &mut Budget {
+                    cancel: budget.cancel.clone(),
+                    ..Budget::default()
+                },
+            );
             if automatic.status() != Status::Solved {
-                return Solution { structure: self.structure.0.clone(), ..automatic };
+                return Solution {
+                    structure: self.structure.0.clone(),
+                    ..automatic
+                };
             }
         }
         budget.history = Some(Vec::new());
@@ -155,9 +193,18 @@ impl Solver {
             // The automatic search can tell a fault of the flowsheet from one of the method.
             solution = self.solve_by(Strategy::Auto, budget);
             if solution.status() == Status::Solved {
-                let problem = Problem::new(Severity::Failed, Subject::Project, not_converged(strategy, work));
-                let blank = self.assembly.conclude(&self.sheet, &self.start, true, vec![problem]);
-                solution = Solution { freedom: solution.freedom, ..blank };
+                let problem = Problem::new(
+                    Severity::Failed,
+                    Subject::Project,
+                    not_converged(strategy, work),
+                );
+                let blank = self
+                    .assembly
+                    .conclude(&self.sheet, &self.start, true, vec![problem]);
+                solution = Solution {
+                    freedom: solution.freedom,
+                    ..blank
+                };
             }
         }
         Solution {
@@ -171,18 +218,52 @@ impl Solver {
 
     fn solve_by(&mut self, strategy: Strategy, budget: &mut Budget) -> Solution {
         let assembly = self.assembly.clone();
-        let design::Outcome { attempt, freedom, mut problems } = self.design(strategy, budget);
-        let Attempt { values, failure, not_unique } = &attempt;
+        let design::Outcome {
+            attempt,
+            freedom,
+            mut problems,
+        } = self.design(strategy, budget);
+        let Attempt {
+            values,
+            failure,
+            not_unique,
+        } = &attempt;
         let system = &self.whole().system;
-        problems.extend(freedom.problems.iter().cloned().chain(diagnosis::of_structure(system, &self.plain.plan)));
-        let account = failure.as_ref().and_then(|_| assembly.inquire(&self.sheet, values, None));
-        problems.extend(account.map_or_else(|| assembly.findings(&self.sheet, values), |account| vec![account]));
-        if !problems.iter().chain(&assembly.model.problems).any(Problem::is_error) {
-            match failure.as_ref().or_else(|| not_unique.first().filter(|_| attempt.has_run_away(&assembly))) {
+        problems.extend(
+            freedom
+                .problems
+                .iter()
+                .cloned()
+                .chain(diagnosis::of_structure(system, &self.plain.plan)),
+        );
+        let account = failure
+            .as_ref()
+            .and_then(|_| assembly.inquire(&self.sheet, values, None));
+        problems.extend(account.map_or_else(
+            || assembly.findings(&self.sheet, values),
+            |account| vec![account],
+        ));
+        if !problems
+            .iter()
+            .chain(&assembly.model.problems)
+            .any(Problem::is_error)
+        {
+            match failure.as_ref().or_else(|| {
+                not_unique
+                    .first()
+                    .filter(|_| attempt.has_run_away(&assembly))
+            }) {
                 Some(failure) => problems.push(diagnosis::of_failure(system, &self.sheet, failure)),
-                None => problems.extend(not_unique.iter().map(|block| diagnosis::of_free_solution(system, block))),
+                None => problems.extend(
+                    not_unique
+                        .iter()
+                        .map(|block| diagnosis::of_free_solution(system, block)),
+                ),
             }
-            if failure.is_none() && !self.is_previewing && self.stability.is_unstable(&assembly, values) {
+            if failure.is_none()
+                && !self.is_previewing
+                && self.stability.is_unstable(&assembly, values)
+            {
                 let message = "This steady state is unstable: in a run, the least disturbance grows. Check any controller's action and gain";
                 problems.push(Problem::new(Severity::Warning, Subject::Project, message));
             }
@@ -192,7 +273,12 @@ impl Solver {
             sides: self.structure.1.values(values),
             ..assembly.conclude(&self.sheet, values, true, problems)
         };
-        log::debug!("{:?}, with {} equations, after {:?}", solution.status(), system.equations.len(), budget.work);
+        log::debug!(
+            "{:?}, with {} equations, after {:?}",
+            solution.status(),
+            system.equations.len(),
+            budget.work
+        );
         if solution.status() == Status::Solved {
             self.answer = Some(attempt.values);
         }
@@ -201,7 +287,11 @@ impl Solver {
 
     /// Whether no check fails at `values`.
     pub(in crate::solve) fn is_sound(&self, values: &[f64]) -> bool {
-        !self.assembly.findings(&self.sheet, values).iter().any(Problem::is_error)
+        !self
+            .assembly
+            .findings(&self.sheet, values)
+            .iter()
+            .any(Problem::is_error)
     }
 
     /// Solves for the inputs in `start`, from the answer `last` if there is one.
@@ -214,7 +304,10 @@ impl Solver {
     ) -> Attempt {
         let (assembly, mut guess) = (self.assembly.clone(), start.to_vec());
         if let Some(last) = last.filter(|_| self.starts_warm(strategy))
-            && let Some(found) = self.plain.newton(self.plain.blend(last, [last, start], 1.0), budget).ok()
+            && let Some(found) = self
+                .plain
+                .newton(self.plain.blend(last, [last, start], 1.0), budget)
+                .ok()
             && found.not_unique.is_empty()
             && self.is_sound(&found.values)
         {
@@ -238,15 +331,32 @@ impl Solver {
             Strategy::Wegstein => Update::Wegstein,
             Strategy::Broyden => Update::Broyden,
         };
-        let torn = self.torn.get_or_insert_with(|| Torn::new(&assembly, &self.sheet));
+        let torn = self
+            .torn
+            .get_or_insert_with(|| Torn::new(&assembly, &self.sheet));
         let found = torn.converge(&assembly, &guess, update, budget, |_, _, _| None);
-        found.unwrap_or_else(|| Attempt { values: vec![f64::NAN; start.len()], ..Attempt::default() })
+        found.unwrap_or_else(|| Attempt {
+            values: vec![f64::NAN; start.len()],
+            ..Attempt::default()
+        })
     }
 
     fn search(&mut self, guess: Vec<f64>, last: Option<&[f64]>, budget: &mut Budget) -> Attempt {
-        let Self { assembly, sheet, plain, torn, stability, .. } = self;
+        let Self {
+            assembly,
+            sheet,
+            plain,
+            torn,
+            stability,
+            ..
+        } = self;
         let is_stable = |found: &Attempt| !stability.is_unstable(assembly, &found.values);
-        let is_sound = |found: &Attempt| !assembly.findings(sheet, &found.values).iter().any(Problem::is_error);
+        let is_sound = |found: &Attempt| {
+            !assembly
+                .findings(sheet, &found.values)
+                .iter()
+                .any(Problem::is_error)
+        };
         let (mut first, guess) = plain.newton_afresh(assembly, guess, budget);
         if first.failure.is_some() && assembly.inquire(sheet, &first.values, None).is_some() {
             return first;
@@ -265,21 +375,30 @@ impl Solver {
             earliest.get_or_init(|| found.clone());
             is_stable(found)
         };
-        let found =
-            plain.pseudo_transient(&guess, budget, keep).or_else(|| first.clone().ok()).or(earliest.into_inner());
+        let found = plain
+            .pseudo_transient(&guess, budget, keep)
+            .or_else(|| first.clone().ok())
+            .or(earliest.into_inner());
         let found = found.or_else(|| {
-            let torn = Some(torn.get_or_insert_with(|| Torn::new(assembly, sheet))).filter(|torn| torn.has_tears())?;
+            let torn = Some(torn.get_or_insert_with(|| Torn::new(assembly, sheet)))
+                .filter(|torn| torn.has_tears())?;
             log::debug!("passing through the flowsheet with its recycles torn");
             let mut tried = Vec::new();
             let shortcut = |pass: usize, values: &[f64], budget: &mut Budget| {
                 tried.extend(NEWTON_AFTER.contains(&pass).then(|| values.to_vec()));
-                let found = NEWTON_AFTER.contains(&pass).then(|| plain.newton(values.to_vec(), budget).ok())?;
+                let found = NEWTON_AFTER
+                    .contains(&pass)
+                    .then(|| plain.newton(values.to_vec(), budget).ok())?;
                 (found.is_some() || Some(&pass) == NEWTON_AFTER.last()).then_some(found)
             };
             let found = torn.converge(assembly, &guess, Update::Wegstein, budget, shortcut);
-            if let (Some(failure), [_, early, .., late]) =
-                (first.failure.as_mut().filter(|it| !diagnosis::is_closed_loop(&plain.system, sheet, it)), &tried[..])
-            {
+            if let (Some(failure), [_, early, .., late]) = (
+                first
+                    .failure
+                    .as_mut()
+                    .filter(|it| !diagnosis::is_closed_loop(&plain.system, sheet, it)),
+                &tried[..],
+            ) {
                 let grown = torn.grown(early, late);
                 if !grown.is_empty() {
                     (failure.stop, failure.unknowns) = (Stop::NotConverged, grown);
@@ -289,7 +408,9 @@ impl Solver {
         });
         let found = found.or_else(|| plain.continuation(last?, &guess, budget, |_| true).ok());
         // An answer outside the bounds is no answer, but its checks can say what runs short.
-        found.or_else(|| Some(plain.solve(guess, false, budget)).filter(|found| !is_sound(found))).unwrap_or(first)
+        found
+            .or_else(|| Some(plain.solve(guess, false, budget)).filter(|found| !is_sound(found)))
+            .unwrap_or(first)
     }
 }
 

@@ -13,19 +13,37 @@ fn cold_warm_and_repeated_solves_agree() {
                 moved.set(name, &end.unwrap().to_string()).unwrap();
                 let (assembly, cold) = (solver.assembly.clone(), solve(&moved));
                 solver.update(Arc::new(moved));
-                assert!(std::rc::Rc::ptr_eq(&assembly, &solver.assembly), "{name} rebuilt the equations");
+                assert!(
+                    std::rc::Rc::ptr_eq(&assembly, &solver.assembly),
+                    "{name} rebuilt the equations"
+                );
                 for warm in [(); 2].map(|()| solver.solve(&mut Budget::default())) {
-                    assert_eq!(warm.problems, cold.problems, "{} {name} {end:?}", example.id);
+                    assert_eq!(
+                        warm.problems, cold.problems,
+                        "{} {name} {end:?}",
+                        example.id
+                    );
                     let agree = |(a, b): (&f64, &f64)| {
                         a == b || a.is_nan() && b.is_nan() || (a - b).abs() <= 1e-8 * a.abs() + 1e-9
                     };
-                    assert!(warm.values.iter().zip(&cold.values).all(agree), "{} {name} {end:?}", example.id);
+                    assert!(
+                        warm.values.iter().zip(&cold.values).all(agree),
+                        "{} {name} {end:?}",
+                        example.id
+                    );
                 }
                 let physical = |problem: &crate::model::Problem| {
                     !problem.is_error()
-                        || ["runs short", "cannot leave", "out of reach"].iter().any(|w| problem.message.contains(w))
+                        || ["runs short", "cannot leave", "out of reach"]
+                            .iter()
+                            .any(|w| problem.message.contains(w))
                 };
-                assert!(cold.problems.iter().all(physical), "{} {name} {end:?}: {:?}", example.id, cold.problems);
+                assert!(
+                    cold.problems.iter().all(physical),
+                    "{} {name} {end:?}: {:?}",
+                    example.id,
+                    cold.problems
+                );
             }
         }
     }
@@ -36,23 +54,43 @@ fn a_cancelled_solve_gives_no_answer() {
     let mut budget = Budget::default();
     budget.cancel.cancel();
     let solution = Solver::new(Arc::new(examples::sheet("cstr-control"))).solve(&mut budget);
-    assert_eq!((solution.status(), solution.work.newton_iterations), (Status::Failed, 0));
+    assert_eq!(
+        (solution.status(), solution.work.newton_iterations),
+        (Status::Failed, 0)
+    );
 }
 
 #[test]
 fn an_unfinished_drawing_says_what_is_missing_and_solves_the_rest() {
-    let solution = solve(&edited("acid-neutralization", &[("R-101.reaction1.conversion", "")]));
-    assert_problem(&solution, Status::Incomplete, "R-101.reaction1.conversion: give the conversion");
+    let solution = solve(&edited(
+        "acid-neutralization",
+        &[("R-101.reaction1.conversion", "")],
+    ));
+    assert_problem(
+        &solution,
+        Status::Incomplete,
+        "R-101.reaction1.conversion: give the conversion",
+    );
     assert!(
         solution.value("S3.F").is_some()
             && solution.value("S4.F").is_none()
-            && ["S4", "Product"].iter().all(|name| solution.unsolved.contains(*name))
+            && ["S4", "Product"]
+                .iter()
+                .all(|name| solution.unsolved.contains(*name))
     );
 
     let mut sheet = edited("ammonia-loop", &[]);
     sheet.remove(&["S2"]).unwrap();
-    assert_problem(&solve(&sheet), Status::Incomplete, "R-101: connect a stream to its inlet");
-    assert_problem(&solve(&Flowsheet::default()), Status::Incomplete, "Add the compounds");
+    assert_problem(
+        &solve(&sheet),
+        Status::Incomplete,
+        "R-101: connect a stream to its inlet",
+    );
+    assert_problem(
+        &solve(&Flowsheet::default()),
+        Status::Incomplete,
+        "Add the compounds",
+    );
 }
 
 #[test]
@@ -66,7 +104,11 @@ fn a_misspelt_field_is_named_and_its_unit_gives_no_numbers() {
 fn a_recycle_without_a_way_out_has_no_answer() {
     let solution = solve(&edited(
         "cyclohexane-loop",
-        &[("SP-101.fraction[S7]", "0"), ("Hydrogen.f[H2]", "0"), ("Benzene.f[C6H6]", "0")],
+        &[
+            ("SP-101.fraction[S7]", "0"),
+            ("Hydrogen.f[H2]", "0"),
+            ("Benzene.f[C6H6]", "0"),
+        ],
     ));
     assert_problem(&solution, Status::Failed, "CH4 cannot leave");
     // Shares of 0.3 and 0.7 make the loop closed only to within rounding.
@@ -89,19 +131,34 @@ fn a_reactant_that_runs_short_in_a_loop_is_named() {
 fn answers_do_not_depend_on_the_scale_of_the_plant() {
     for scale in [1e-8, 1e5] {
         let flows = [750.0, 250.0, 10.0].map(|flow| format!("{} mol/s", flow * scale));
-        let sheet =
-            edited("ammonia-loop", &[("Feed.f[H2]", &flows[0]), ("Feed.f[N2]", &flows[1]), ("Feed.f[Ar]", &flows[2])]);
+        let sheet = edited(
+            "ammonia-loop",
+            &[
+                ("Feed.f[H2]", &flows[0]),
+                ("Feed.f[N2]", &flows[1]),
+                ("Feed.f[Ar]", &flows[2]),
+            ],
+        );
         assert_near(
             &solve(&sheet),
             "S2.x[Ar]",
-            solve(&examples::sheet("ammonia-loop")).value("S2.x[Ar]").unwrap(),
+            solve(&examples::sheet("ammonia-loop"))
+                .value("S2.x[Ar]")
+                .unwrap(),
             1e-10,
         );
-        let (flow, volume) = (format!("{} m3/h", 10.0 * scale), format!("{} m3", 10.0 * scale));
+        let (flow, volume) = (
+            format!("{} m3/h", 10.0 * scale),
+            format!("{} m3", 10.0 * scale),
+        );
         let conductance = format!("{} kcal/(h K)", 1500.0 * scale);
         let sheet = edited(
             "cstr-control",
-            &[("Feed.volume_flow", &flow), ("R-101.volume", &volume), ("R-101.surface1.UA", &conductance)],
+            &[
+                ("Feed.volume_flow", &flow),
+                ("R-101.volume", &volume),
+                ("R-101.surface1.UA", &conductance),
+            ],
         );
         assert_near(&solve(&sheet), "TC-101.OP", 297.998, 1e-5);
     }
@@ -120,9 +177,25 @@ fn reactions_run_in_series_or_to_a_given_extent() {
         ("R-101.sequence", "series"),
         ("Feed.f[CH4]", "1 mol/s"),
     ];
-    assert_near(&solve(&edited("methane-oxidation", &[&burn_co[..], &more].concat())), "S2.f[CO2]", 0.3, 1e-12);
-    let by_extent = [("R-101.reaction1.basis", "extent"), ("R-101.reaction1.extent", "0.1 mol/s")];
-    assert_near(&solve(&edited("acid-neutralization", &by_extent)), "S4.f[H2O]", 0.2, 1e-12);
+    assert_near(
+        &solve(&edited(
+            "methane-oxidation",
+            &[&burn_co[..], &more].concat(),
+        )),
+        "S2.f[CO2]",
+        0.3,
+        1e-12,
+    );
+    let by_extent = [
+        ("R-101.reaction1.basis", "extent"),
+        ("R-101.reaction1.extent", "0.1 mol/s"),
+    ];
+    assert_near(
+        &solve(&edited("acid-neutralization", &by_extent)),
+        "S4.f[H2O]",
+        0.2,
+        1e-12,
+    );
 }
 
 #[test]
@@ -137,11 +210,25 @@ fn an_adiabatic_loop_warms_by_its_heat_of_reaction() {
         {"name": "4", "from": "V.top", "to": "M"}, {"name": "5", "from": "V.bottom", "to": "P"}]}"#;
     let mut sheet = from_json(json).unwrap().sheet;
     let solution = solve(&sheet);
-    assert_near(&solution, "5.T", 298.15 + (100.0 * 10.0 + 10_000.0) / 200.0, 1e-10);
+    assert_near(
+        &solution,
+        "5.T",
+        298.15 + (100.0 * 10.0 + 10_000.0) / 200.0,
+        1e-10,
+    );
     assert_near(&solution, "5.P", 4e5, 1e-12);
-    assert_problem(&solution, Status::Solved, "the recycle 4 arrives 1 bar too low");
+    assert_problem(
+        &solution,
+        Status::Solved,
+        "the recycle 4 arrives 1 bar too low",
+    );
     sheet.set("R.reaction1.heat", "-20 kJ/mol").unwrap();
-    assert_near(&solve(&sheet), "5.T", 298.15 + (100.0 * 10.0 + 20_000.0) / 200.0, 1e-10);
+    assert_near(
+        &solve(&sheet),
+        "5.T",
+        298.15 + (100.0 * 10.0 + 20_000.0) / 200.0,
+        1e-10,
+    );
     sheet.set("R.duty", "-1 MW").unwrap();
     assert_problem(&solve(&sheet), Status::Failed, "below absolute zero");
 }

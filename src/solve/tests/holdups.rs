@@ -14,7 +14,12 @@ fn chemostat(reaction: &str) -> Solution {
         r#""initial_contents": "concentrations", "solvent": "W", "initial_C": {{"S": "1 mol/m3", "X": "300 mol/m3"}},
         "reaction1": {{"coefficients": "mass", "equation": "S -> 0.4 X + 0.6 W", {reaction}}}"#
     );
-    solve(&train("material", LIQUIDS, feed, &[("stirred_reactor", &reactor)]))
+    solve(&train(
+        "material",
+        LIQUIDS,
+        feed,
+        &[("stirred_reactor", &reactor)],
+    ))
 }
 
 #[test]
@@ -32,7 +37,9 @@ fn a_chemostat_grows_as_fast_as_it_is_diluted() {
 fn adsorption_slows_a_reaction() {
     // 0.1 (100 - C) = 0.9 C / (1 + 0.04 C)² at C = 50.
     assert_near(
-        &chemostat(r#""law": "langmuir", "k": "0.9 1/h", "sites": 2, "adsorption": {"S": "0.04 m3/mol"}"#),
+        &chemostat(
+            r#""law": "langmuir", "k": "0.9 1/h", "sites": 2, "adsorption": {"S": "0.04 m3/mol"}"#,
+        ),
         "U1.C[S]",
         50.0,
         1e-8,
@@ -44,10 +51,20 @@ fn a_law_in_partial_pressures_agrees_with_one_in_concentrations() {
     let typed = [
         ("R-101.reaction1.law", "formula"),
         ("R-101.reaction1.pressure_unit", "Pa"),
-        ("R-101.reaction1.formula", "0.05 * p[A] / (8.314462618 * T) - 2e-4 * C[B]^2"),
+        (
+            "R-101.reaction1.formula",
+            "0.05 * p[A] / (8.314462618 * T) - 2e-4 * C[B]^2",
+        ),
     ];
-    let expected = solve(&examples::sheet("gas-phase-cstr")).value("R-101.x[A]").unwrap();
-    assert_near(&solve(&edited("gas-phase-cstr", &typed)), "R-101.x[A]", expected, 1e-8);
+    let expected = solve(&examples::sheet("gas-phase-cstr"))
+        .value("R-101.x[A]")
+        .unwrap();
+    assert_near(
+        &solve(&edited("gas-phase-cstr", &typed)),
+        "R-101.x[A]",
+        expected,
+        1e-8,
+    );
 }
 
 #[test]
@@ -63,24 +80,41 @@ fn a_horizontal_tank_fills_as_a_segment_of_a_circle() {
     let volume = 3.0 * (PI / 3.0 - 0.75_f64.sqrt() / 2.0);
     assert_near(&run.solution(), "T-101.volume", volume, 1e-9);
     let inflow = run.solution().value("S1.volume_flow").unwrap();
-    assert_near(&run_to(&mut run, (3.0 * PI - 2.0 * volume) / inflow), "T-101.level", 1.5, 1e-7);
+    assert_near(
+        &run_to(&mut run, (3.0 * PI - 2.0 * volume) / inflow),
+        "T-101.level",
+        1.5,
+        1e-7,
+    );
 }
 
 #[test]
 fn a_valve_follows_its_characteristic_with_a_lag() {
-    let valve = [("CV-102.characteristic", "equal_percentage"), ("CV-102.lag", "10 s")];
+    let valve = [
+        ("CV-102.characteristic", "equal_percentage"),
+        ("CV-102.lag", "10 s"),
+    ];
     let mut run = start(&edited("tank-between-valves", &valve));
     step(&mut run, "CV-102.opening", "0.5");
     let solution = run_to(&mut run, 10.0);
-    let (stem, drop) = (0.5 + 0.5 / 1.0_f64.exp(), solution.value("CV-102.pressure_drop").unwrap() / 1e5);
-    assert_near(&solution, "S3.volume_flow", 20.0 / 3600.0 * 50.0_f64.powf(stem - 1.0) * (drop / 0.9).sqrt(), 1e-6);
+    let (stem, drop) = (
+        0.5 + 0.5 / 1.0_f64.exp(),
+        solution.value("CV-102.pressure_drop").unwrap() / 1e5,
+    );
+    assert_near(
+        &solution,
+        "S3.volume_flow",
+        20.0 / 3600.0 * 50.0_f64.powf(stem - 1.0) * (drop / 0.9).sqrt(),
+        1e-6,
+    );
 }
 
 #[test]
 fn a_line_that_reverses_carries_back_the_contents_of_the_vessel_at_its_end() {
     let vessel = |name: &str, gas: &str, bar: u32| {
-        let start =
-            format!(r#""initial_contents": "mole_fractions", "initial_x": {{"{gas}": 1}}, "initial_P": "{bar} bar""#);
+        let start = format!(
+            r#""initial_contents": "mole_fractions", "initial_x": {{"{gas}": 1}}, "initial_P": "{bar} bar""#
+        );
         format!(
             r#"{{"name": "{name}", "type": "gas_vessel", "data": {{"temperature_law": "given", "T": "300 K", {start}}}}}"#
         )
@@ -100,15 +134,28 @@ fn a_line_that_reverses_carries_back_the_contents_of_the_vessel_at_its_end() {
 
 #[test]
 fn a_closed_vessel_says_why_it_has_no_answer() {
-    assert_problem(&solve(&specified("gas-holder", &[("inflow", "30")])), Status::Failed, "flows are all given");
+    assert_problem(
+        &solve(&specified("gas-holder", &[("inflow", "30")])),
+        Status::Failed,
+        "flows are all given",
+    );
     let mut run = start(&examples::sheet("vaporizer"));
-    let problem = std::iter::repeat_with(|| run.step_towards(2e4)).take(100_000).find_map(Result::err).unwrap();
-    assert!(problem.to_string().contains("V-101") && problem.message.contains("filled with liquid"), "{problem}");
+    let problem = std::iter::repeat_with(|| run.step_towards(2e4))
+        .take(100_000)
+        .find_map(Result::err)
+        .unwrap();
+    assert!(
+        problem.to_string().contains("V-101") && problem.message.contains("filled with liquid"),
+        "{problem}"
+    );
 }
 
 #[test]
 fn a_trickle_of_gas_dissolves_whole_and_can_be_stopped() {
-    let trickle = solve(&specified("gas-liquid-reactor", &[("Gas.f[A]", "0.5 mol/s")]));
+    let trickle = solve(&specified(
+        "gas-liquid-reactor",
+        &[("Gas.f[A]", "0.5 mol/s")],
+    ));
     assert_near(&trickle, "R-101.transfer1.absorbed", 0.5, 1e-9);
     let mut run = start(&examples::sheet("gas-liquid-reactor"));
     step(&mut run, "Gas.f[A]", "0");
@@ -118,7 +165,8 @@ fn a_trickle_of_gas_dissolves_whole_and_can_be_stopped() {
 #[test]
 fn a_vessel_that_is_filled_without_cooling_ends_hotter_than_its_supply() {
     let gas = r#"{"name": "G", "molar_mass": "40 g/mol", "gas_heat_capacity": "20.7861565 J/(mol K)", "volatility": "insoluble"}"#;
-    let vessel = r#""initial_contents": "mole_fractions", "initial_P": "1 bar", "initial_T": "300 K""#;
+    let vessel =
+        r#""initial_contents": "mole_fractions", "initial_P": "1 bar", "initial_T": "300 K""#;
     let json = format!(
         r#"{{"format": 1, "method": "ideal", "compounds": [{gas}], "dynamics": {{"start": "initial_values"}}, "units": [
         {{"name": "F", "type": "feed", "data": {{"T": "300 K", "P": "10 bar", "composition": "mole_fractions"}}}},
@@ -126,5 +174,10 @@ fn a_vessel_that_is_filled_without_cooling_ends_hotter_than_its_supply() {
         "streams": [{{"name": "S1", "from": "F", "to": "CV"}}, {{"name": "S2", "from": "CV", "to": "V"}}]}}"#
     );
     // T / T0 = γ / (1 + (γ - 1) P0 / P), with γ = 5/3.
-    assert_near(&run_to(&mut start(&from_json(&json).unwrap().sheet), 3600.0), "V.T", 468.75, 2e-6);
+    assert_near(
+        &run_to(&mut start(&from_json(&json).unwrap().sheet), 3600.0),
+        "V.T",
+        468.75,
+        2e-6,
+    );
 }

@@ -5,7 +5,11 @@ use crate::flowsheet::Event;
 use crate::measure::UnitSet;
 
 fn event(set: &str, to: &str) -> Event {
-    Event { when: "1 s".to_owned(), set: set.to_owned(), to: to.to_owned() }
+    Event {
+        when: "1 s".to_owned(),
+        set: set.to_owned(),
+        to: to.to_owned(),
+    }
 }
 
 fn name(sheet: &mut Flowsheet, name: &str, source: Source, unit: &str) {
@@ -22,14 +26,25 @@ fn other_display_units_change_no_event_study_or_slider() {
     sheet.studies.sweep.cases = Arc::new(vec![vec!["warmth".into()], vec!["25".into()]]);
     sheet.set_unit_set(UnitSet::Us);
     assert_near(&run_to(&mut start(&sheet), 2.0), "Feed.T", 303.15, 1e-12);
-    assert_eq!((sheet.named[0].max, sheet.studies.sweep.cases[1][0].as_str()), (Some(212.0), "25 degC"));
-    assert_eq!(sheet.studies.optimization.constraints, ["20 degC <= R-101.T <= 90 degC"]);
+    assert_eq!(
+        (sheet.named[0].max, sheet.studies.sweep.cases[1][0].as_str()),
+        (Some(212.0), "25 degC")
+    );
+    assert_eq!(
+        sheet.studies.optimization.constraints,
+        ["20 degC <= R-101.T <= 90 degC"]
+    );
 }
 
 #[test]
 fn a_rate_law_takes_no_number_that_follows_the_display_units() {
-    let mut sheet =
-        edited("isothermal-cstr", &[("R-101.reaction1.law", "formula"), ("R-101.reaction1.formula", "k * C[A]")]);
+    let mut sheet = edited(
+        "isothermal-cstr",
+        &[
+            ("R-101.reaction1.law", "formula"),
+            ("R-101.reaction1.formula", "k * C[A]"),
+        ],
+    );
     name(&mut sheet, "k", Source::Formula("2e-4 [1/s]".into()), "");
     assert_problem(&solve(&sheet), Status::Invalid, "a unit of its own");
     sheet.named[0].unit = "1/s".into();
@@ -39,9 +54,24 @@ fn a_rate_law_takes_no_number_that_follows_the_display_units() {
 #[test]
 fn an_event_that_cannot_do_what_it_says_is_reported() {
     for (id, event, status, words) in [
-        ("level-control", event("LC-101.action", "drect"), Status::Invalid, "`drect` is not one of"),
-        ("level-control", event("LC-101.mode", ""), Status::Solved, "never happens"),
-        ("ammonia-loop-spec", event("S2.x[Ar]", "5 %"), Status::Invalid, "only at steady state"),
+        (
+            "level-control",
+            event("LC-101.action", "drect"),
+            Status::Invalid,
+            "`drect` is not one of",
+        ),
+        (
+            "level-control",
+            event("LC-101.mode", ""),
+            Status::Solved,
+            "never happens",
+        ),
+        (
+            "ammonia-loop-spec",
+            event("S2.x[Ar]", "5 %"),
+            Status::Invalid,
+            "only at steady state",
+        ),
     ] {
         let mut sheet = examples::sheet(id);
         sheet.events.push(event);
@@ -51,10 +81,17 @@ fn an_event_that_cannot_do_what_it_says_is_reported() {
 
 #[test]
 fn a_temperature_keeps_its_scale_in_brackets_and_is_not_added_as_a_difference() {
-    assert_near(&solve(&specified("cstr-control", &[("Feed.T", "25 (°C)")])), "Feed.T", 298.15, 1e-12);
+    assert_near(
+        &solve(&specified("cstr-control", &[("Feed.T", "25 (°C)")])),
+        "Feed.T",
+        298.15,
+        1e-12,
+    );
     let mut sheet = examples::sheet("cstr-control");
     name(&mut sheet, "rise", Source::Value("5".into()), "degC");
-    let unit = sheet.add_unit(crate::units::find("formula").unwrap(), [0.0; 2]).unwrap();
+    let unit = sheet
+        .add_unit(crate::units::find("formula").unwrap(), [0.0; 2])
+        .unwrap();
     sheet.store(&unit, "formula", "Feed.T + rise").unwrap();
     assert_problem(&solve(&sheet), Status::Invalid, "difference");
 }
@@ -62,9 +99,17 @@ fn a_temperature_keeps_its_scale_in_brackets_and_is_not_added_as_a_difference() 
 #[test]
 fn a_specification_keeps_to_the_range_of_its_variable() {
     let mut sheet = examples::sheet("adiabatic-flash");
-    for (path, text) in [("S1.vapour_fraction", "80"), ("S2.x[A]", "-0.1"), ("S2.F", "-1"), ("S2.T", "-300 degC")] {
+    for (path, text) in [
+        ("S1.vapour_fraction", "80"),
+        ("S2.x[A]", "-0.1"),
+        ("S2.F", "-1"),
+        ("S2.T", "-300 degC"),
+    ] {
         let path = path.replace("[A]", &format!("[{}]", sheet.compounds[0].name));
-        assert!(sheet.specify(&path, text).unwrap_err().contains("must be"), "{path}");
+        assert!(
+            sheet.specify(&path, text).unwrap_err().contains("must be"),
+            "{path}"
+        );
     }
 }
 
@@ -97,13 +142,21 @@ fn a_recycle_follows_its_stream_into_two_phases_and_out_again() {
         assert!(warm.status() == Status::Solved && warm.is_near(&solve(&sheet)));
         warm.value("R0.vapour_fraction").unwrap() > 0.0
     };
-    assert_eq!(["20 degC", "170 degC", "20 degC"].map(boils), [false, true, false]);
+    assert_eq!(
+        ["20 degC", "170 degC", "20 degC"].map(boils),
+        [false, true, false]
+    );
 }
 
 #[test]
 fn a_pump_keeps_its_pressure_when_its_flow_stops_and_starts() {
     let pump = ("pump", r#""P": "5 bar""#);
-    let mut run = start(&train("ideal", r#""water""#, r#""f[water]": "9 mol/s""#, &[pump]));
+    let mut run = start(&train(
+        "ideal",
+        r#""water""#,
+        r#""f[water]": "9 mol/s""#,
+        &[pump],
+    ));
     for (flow, time) in [("0", 1e3), ("20 mol/s", 2e3)] {
         step(&mut run, "U0.f[water]", flow);
         let solution = run_to(&mut run, time);
@@ -122,10 +175,23 @@ fn what_once_overflowed_or_never_ended_is_refused() {
     assert_problem(&solve(&sheet), Status::Invalid, "nested");
     let mut rod = examples::sheet("heated-rod-2d");
     let name = rod.units().next().unwrap().name.clone();
-    (rod.dynamics.integrator, _) = (crate::numerics::Scheme::ImplicitEuler, rod.store(&name, "cells", "60"));
-    assert!(start(&rod).step_towards(1.0).unwrap_err().message.contains("Use BDF"));
+    (rod.dynamics.integrator, _) = (
+        crate::numerics::Scheme::ImplicitEuler,
+        rod.store(&name, "cells", "60"),
+    );
+    assert!(
+        start(&rod)
+            .step_towards(1.0)
+            .unwrap_err()
+            .message
+            .contains("Use BDF")
+    );
     assert!(assembly::Assembly::within(&Arc::new(examples::sheet("debutanizer")), 1000).is_none());
-    for example in examples::ALL.iter().map(|it| examples::sheet(it.id)).chain(super::super::conformance::sheets()) {
+    for example in examples::ALL
+        .iter()
+        .map(|it| examples::sheet(it.id))
+        .chain(super::super::conformance::sheets())
+    {
         let mut bare = example.clone();
         bare.compounds.clear();
         let context = crate::flowsheet::Context::new(Arc::new(bare));
@@ -143,27 +209,51 @@ fn a_set_point_that_nothing_can_reach_is_put_down_to_its_controller() {
             "gain": "20 kW/K", "integral_time": "20 min"}}],
         "streams": [{"name": "S1", "from": "F", "to": "T.feed"}, {"name": "S2", "from": "T.top", "to": "D"},
             {"name": "S3", "from": "T.bottom", "to": "B"}]}"#;
-    assert_problem(&solve(&from_json(json).unwrap().sheet), Status::Failed, "under TC. Check that the set point");
+    assert_problem(
+        &solve(&from_json(json).unwrap().sheet),
+        Status::Failed,
+        "under TC. Check that the set point",
+    );
 }
 
 #[test]
 fn a_share_by_mass_is_refused_wherever_one_by_moles_is_asked_for() {
     let fed = |text: &str| {
-        let feed =
-            format!(r#""composition": "mole_fractions", "F": "1 mol/s", "x[ethanol]": "{text}", "remainder": "water""#);
+        let feed = format!(
+            r#""composition": "mole_fractions", "F": "1 mol/s", "x[ethanol]": "{text}", "remainder": "water""#
+        );
         train("material", r#""ethanol", "water""#, &feed, &[])
     };
     for text in ["40 wt %", "=40 [wt %]"] {
         assert_problem(&solve(&fed(text)), Status::Invalid, "a share by mass");
     }
-    assert_problem(&solve(&fed("40 vol %")), Status::Solved, "right only for a gas");
+    assert_problem(
+        &solve(&fed("40 vol %")),
+        Status::Solved,
+        "right only for a gas",
+    );
     let mut sheet = fed("40 mol %");
     assert_eq!(solve(&sheet).problems, []);
     let mut by_volume = sheet.clone();
     by_volume.specify("S1.x[ethanol]", "40 vol %").unwrap();
-    assert!(solve(&by_volume).problems.iter().any(|problem| problem.message.contains("right only for a gas")));
-    assert!(sheet.specify("S1.w[ethanol]", "10 mol %").unwrap_err().contains("a share by moles"));
-    name(&mut sheet, "strength", Source::Formula("S1.x[ethanol]".into()), "wt %");
+    assert!(
+        solve(&by_volume)
+            .problems
+            .iter()
+            .any(|problem| problem.message.contains("right only for a gas"))
+    );
+    assert!(
+        sheet
+            .specify("S1.w[ethanol]", "10 mol %")
+            .unwrap_err()
+            .contains("a share by moles")
+    );
+    name(
+        &mut sheet,
+        "strength",
+        Source::Formula("S1.x[ethanol]".into()),
+        "wt %",
+    );
     assert_problem(&solve(&sheet), Status::Invalid, "a share by mass");
 }
 
@@ -171,18 +261,29 @@ fn a_share_by_mass_is_refused_wherever_one_by_moles_is_asked_for() {
 fn a_gas_is_never_given_the_volume_of_its_liquid() {
     let own = r#"{"name": "own", "molar_mass": "44 g/mol", "critical_temperature": "370 K", "critical_pressure": "42 bar", "acentric_factor": 0.15}"#;
     for compound in [r#""carbon dioxide""#, r#""nitrogen""#, own] {
-        let feed = r#""composition": "mole_fractions", "flow_basis": "volume", "volume_flow": "100 m3/h""#;
-        assert_problem(&solve(&train("material", compound, feed, &[])), Status::Incomplete, "it is a gas");
+        let feed =
+            r#""composition": "mole_fractions", "flow_basis": "volume", "volume_flow": "100 m3/h""#;
+        assert_problem(
+            &solve(&train("material", compound, feed, &[])),
+            Status::Incomplete,
+            "it is a gas",
+        );
     }
 }
 
 #[test]
 fn a_flowsheet_that_is_far_too_large_is_known_to_be_so_unwritten() {
     let heaters = vec![("heater", r#""T": "300 K""#); 400];
-    let sheet = Arc::new(train("ideal", r#""water", "ethanol""#, r#""f[water]": "1 mol/s""#, &heaters));
+    let sheet = Arc::new(train(
+        "ideal",
+        r#""water", "ethanol""#,
+        r#""f[water]": "1 mol/s""#,
+        &heaters,
+    ));
     let terms = assembly::Assembly::new(&sheet).graph.size();
     let context = crate::flowsheet::Context::new(sheet);
     assert!(
-        assembly::size::surely_exceeds(&context, terms * 3 / 4) && !assembly::size::surely_exceeds(&context, terms)
+        assembly::size::surely_exceeds(&context, terms * 3 / 4)
+            && !assembly::size::surely_exceeds(&context, terms)
     );
 }

@@ -44,7 +44,9 @@ fn edited(id: &str, entries: &[(&str, &str)]) -> Flowsheet {
 /// An example with some values set or specified.
 fn specified(id: &str, values: &[(&str, &str)]) -> Flowsheet {
     let mut sheet = examples::sheet(id);
-    values.iter().for_each(|(name, text)| sheet.specify(name, text).unwrap());
+    values
+        .iter()
+        .for_each(|(name, text)| sheet.specify(name, text).unwrap());
     sheet
 }
 
@@ -53,7 +55,11 @@ fn solve(sheet: &Flowsheet) -> Solution {
 }
 
 fn start(sheet: &Flowsheet) -> Run {
-    Run::start(&mut Solver::new(Arc::new(sheet.clone())), &mut Budget::default()).unwrap()
+    Run::start(
+        &mut Solver::new(Arc::new(sheet.clone())),
+        &mut Budget::default(),
+    )
+    .unwrap()
 }
 
 fn run_to(run: &mut Run, end: f64) -> Solution {
@@ -73,13 +79,20 @@ fn step(run: &mut Run, name: &str, value: &str) {
 fn assert_near(solution: &Solution, path: &str, expected: f64, tolerance: f64) {
     assert_eq!(solution.status(), Status::Solved, "{:?}", solution.problems);
     let value = solution.value(path).unwrap();
-    assert!((value - expected).abs() <= tolerance * expected.abs().max(1e-3), "{path} is {value}, not {expected}");
+    assert!(
+        (value - expected).abs() <= tolerance * expected.abs().max(1e-3),
+        "{path} is {value}, not {expected}"
+    );
 }
 
 #[track_caller]
 fn assert_problem(solution: &Solution, status: Status, words: &str) {
     assert!(
-        solution.status() == status && solution.problems.iter().any(|p| p.to_string().contains(words)),
+        solution.status() == status
+            && solution
+                .problems
+                .iter()
+                .any(|p| p.to_string().contains(words)),
         "{:?}",
         solution.problems
     );
@@ -87,13 +100,20 @@ fn assert_problem(solution: &Solution, status: Status, words: &str) {
 
 /// `units` in a row between a feed and a product, joined by S1, S2 and so on. Each has a type and its data as JSON.
 fn train(method: &str, compounds: &str, feed: &str, units: &[(&str, &str)]) -> Flowsheet {
-    let all: Vec<_> = [("feed", feed)].into_iter().chain(units.iter().copied()).chain([("product", "")]).collect();
+    let all: Vec<_> = [("feed", feed)]
+        .into_iter()
+        .chain(units.iter().copied())
+        .chain([("product", "")])
+        .collect();
     let unit = |(i, (kind, data)): (usize, &(&str, &str))| {
         format!(r#"{{"name": "U{i}", "type": "{kind}", "data": {{{data}}}}}"#)
     };
     let stream = |i: usize| format!(r#"{{"name": "S{i}", "from": "U{}", "to": "U{i}"}}"#, i - 1);
-    let [units, streams] = [all.iter().enumerate().map(unit).collect::<Vec<_>>(), (1..all.len()).map(stream).collect()]
-        .map(|list| list.join(","));
+    let [units, streams] = [
+        all.iter().enumerate().map(unit).collect::<Vec<_>>(),
+        (1..all.len()).map(stream).collect(),
+    ]
+    .map(|list| list.join(","));
     let json = format!(
         r#"{{"format": 1, "method": "{method}", "compounds": [{compounds}], "units": [{units}], "streams": [{streams}]}}"#
     );
@@ -104,8 +124,20 @@ fn train(method: &str, compounds: &str, feed: &str, units: &[(&str, &str)]) -> F
 fn drawn(members: &str, streams: &str) -> Flowsheet {
     let stream = |(i, ends): (usize, &str)| {
         let (from, to) = ends.trim().split_once('>').unwrap();
-        format!(r#"{{"name": "S{}", "from": "{from}", "to": "{to}"}}"#, i + 1)
+        format!(
+            r#"{{"name": "S{}", "from": "{from}", "to": "{to}"}}"#,
+            i + 1
+        )
     };
-    let streams: Vec<String> = streams.split_terminator(',').enumerate().map(stream).collect();
-    from_json(&format!(r#"{{"format": 1, {members}, "streams": [{}]}}"#, streams.join(","))).unwrap().sheet
+    let streams: Vec<String> = streams
+        .split_terminator(',')
+        .enumerate()
+        .map(stream)
+        .collect();
+    from_json(&format!(
+        r#"{{"format": 1, {members}, "streams": [{}]}}"#,
+        streams.join(",")
+    ))
+    .unwrap()
+    .sheet
 }

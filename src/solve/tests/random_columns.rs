@@ -34,10 +34,31 @@ const WIDE: [&str; 10] = [
     "n-octane",
     "n-decane",
 ];
-const POLAR: [&str; 8] =
-    ["acetone", "chloroform", "methanol", "ethyl acetate", "ethanol", "isopropanol", "1-propanol", "water"];
-const DISTINCT: [&str; 6] = ["n-pentane", "n-hexane", "benzene", "toluene", "p-xylene", "n-decane"];
-const FAMILIES: [&str; 5] = ["narrow-boiling", "wide-boiling", "non-ideal", "high-purity", "absorber"];
+const POLAR: [&str; 8] = [
+    "acetone",
+    "chloroform",
+    "methanol",
+    "ethyl acetate",
+    "ethanol",
+    "isopropanol",
+    "1-propanol",
+    "water",
+];
+const DISTINCT: [&str; 6] = [
+    "n-pentane",
+    "n-hexane",
+    "benzene",
+    "toluene",
+    "p-xylene",
+    "n-decane",
+];
+const FAMILIES: [&str; 5] = [
+    "narrow-boiling",
+    "wide-boiling",
+    "non-ideal",
+    "high-purity",
+    "absorber",
+];
 
 fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
     low * (high / low).powf(rng.f64())
@@ -52,14 +73,22 @@ fn rated(rng: &mut Rng, family: &str) -> Flowsheet {
         _ => (&WIDE[..9], &["pr", "srk"], (5.0, 50.0)),
     };
     let mut names = pool.to_vec();
-    (rng.usize(2..=pool.len())..pool.len()).for_each(|_| _ = names.remove(rng.usize(..names.len())));
+    (rng.usize(2..=pool.len())..pool.len())
+        .for_each(|_| _ = names.remove(rng.usize(..names.len())));
     // Hydrogen alone would need a cryogenic condenser, and an absorber needs a gas.
     names.retain(|name| !["hydrogen", "methane"].contains(name) || family == "absorber");
     if family == "wide-boiling" || family == "absorber" {
         names.retain(|name| !["methane", "propane"].contains(name));
-        names.splice(0..0, ["methane", "propane"].into_iter().take(if family == "absorber" { 1 } else { 2 }));
-        names
-            .extend((family != "absorber" && !names.iter().any(|name| WIDE[4..].contains(name))).then_some("n-decane"));
+        names.splice(
+            0..0,
+            ["methane", "propane"]
+                .into_iter()
+                .take(if family == "absorber" { 1 } else { 2 }),
+        );
+        names.extend(
+            (family != "absorber" && !names.iter().any(|name| WIDE[4..].contains(name)))
+                .then_some("n-decane"),
+        );
         names.sort_by_key(|name| WIDE.iter().position(|known| known == name));
     }
     let is_absorber = family == "absorber";
@@ -73,21 +102,35 @@ fn rated(rng: &mut Rng, family: &str) -> Flowsheet {
                 1.0
             }
     };
-    let (weights, size): (Vec<f64>, _) = (names.iter().enumerate().map(weight).collect(), between(rng, 1.0, 1000.0));
+    let (weights, size): (Vec<f64>, _) = (
+        names.iter().enumerate().map(weight).collect(),
+        between(rng, 1.0, 1000.0),
+    );
     let total: f64 = weights.iter().sum();
     let flows: serde_json::Map<_, _> = names
         .iter()
         .zip(&weights)
-        .map(|(name, w)| ((*name).to_owned(), format!("{} mol/s", size * w / total).into()))
+        .map(|(name, w)| {
+            (
+                (*name).to_owned(),
+                format!("{} mol/s", size * w / total).into(),
+            )
+        })
         .collect();
-    let trays =
-        between(rng, if family == "high-purity" { 25.0 } else { 5.0 }, if is_absorber { 40.0 } else { 100.0 }) as usize;
+    let trays = between(
+        rng,
+        if family == "high-purity" { 25.0 } else { 5.0 },
+        if is_absorber { 40.0 } else { 100.0 },
+    ) as usize;
     let bar = between(rng, bars.0, bars.1);
     let mut column = json!({"trays": trays, "P": format!("{bar} bar"), "pressure_drop": format!("{} Pa", rng.usize(..3) * 250 * trays)});
     let mut feed = json!({"f": flows, "P": feed_pressure(bar)});
     let mut set = |entries: Value, on_feed: bool| {
         let target = if on_feed { &mut feed } else { &mut column };
-        target.as_object_mut().unwrap().extend(entries.as_object().unwrap().clone());
+        target
+            .as_object_mut()
+            .unwrap()
+            .extend(entries.as_object().unwrap().clone());
     };
     if rng.usize(..4) == 0 {
         set(json!({"efficiency": between(rng, 0.4, 0.9)}), false);
@@ -100,26 +143,41 @@ fn rated(rng: &mut Rng, family: &str) -> Flowsheet {
         units.push(json!({"name": "Oil", "type": "feed", "data": oil}));
         streams.push(json!({"name": "L", "from": "Oil", "to": "C.feed"}));
         set(json!({"service": "absorption"}), false);
-        set(json!({"T": format!("{} K", between(rng, 290.0, 340.0))}), true);
+        set(
+            json!({"T": format!("{} K", between(rng, 290.0, 340.0))}),
+            true,
+        );
     } else {
         let cut = rng.usize(
-            if family == "wide-boiling" { names.iter().position(|name| *name == "propane").unwrap() + 1 } else { 1 }
-                ..names.len(),
+            if family == "wide-boiling" {
+                names.iter().position(|name| *name == "propane").unwrap() + 1
+            } else {
+                1
+            }..names.len(),
         );
-        let (sharp, spread) =
-            (weights[..cut].iter().sum::<f64>() / total, if family == "high-purity" { 1.001 } else { 1.3 });
+        let (sharp, spread) = (
+            weights[..cut].iter().sum::<f64>() / total,
+            if family == "high-purity" { 1.001 } else { 1.3 },
+        );
         let odds = sharp / (1.0 - sharp) * between(rng, 1.0 / spread, spread);
         let (share, reflux) = (odds / (1.0 + odds), between(rng, 0.6, 12.0));
         let stage = (trays as f64 * (0.3 + 0.4 * rng.f64())).round();
-        set(json!({"feed_stage": {"F": stage}, "reflux_ratio": reflux, "distillate_share": share}), false);
+        set(
+            json!({"feed_stage": {"F": stage}, "reflux_ratio": reflux, "distillate_share": share}),
+            false,
+        );
         set(
             json!({"condenser": if family == "wide-boiling" || rng.usize(..5) == 0 { "partial" } else { "total" }}),
             false,
         );
         // The feed's own vapour must leave room for a boil-up.
-        let vapour =
-            (0.35 * share * (1.0 + reflux)).min(1.0) * rng.f64() * f64::from(rng.bool() || family == "wide-boiling");
-        set(json!({"state": "P_vapour", "vapour_fraction": vapour}), true);
+        let vapour = (0.35 * share * (1.0 + reflux)).min(1.0)
+            * rng.f64()
+            * f64::from(rng.bool() || family == "wide-boiling");
+        set(
+            json!({"state": "P_vapour", "vapour_fraction": vapour}),
+            true,
+        );
     }
     units.extend([
         json!({"name": "Feed", "type": "feed", "data": feed}),
@@ -128,8 +186,12 @@ fn rated(rng: &mut Rng, family: &str) -> Flowsheet {
         json!({"name": "Bottom", "type": "product"}),
     ]);
     streams.extend(
-        [("F", "Feed", "C.feed"), ("D", "C.top", "Top"), ("B", "C.bottom", "Bottom")]
-            .map(|(name, from, to)| json!({"name": name, "from": from, "to": to})),
+        [
+            ("F", "Feed", "C.feed"),
+            ("D", "C.top", "Top"),
+            ("B", "C.bottom", "Bottom"),
+        ]
+        .map(|(name, from, to)| json!({"name": name, "from": from, "to": to})),
     );
     let project = json!({"format": 1, "display_units": "si", "method": rng.choice(methods), "compounds": names, "units": units, "streams": streams});
     from_json(&project.to_string()).unwrap().sheet
@@ -144,7 +206,11 @@ fn respecified(rng: &mut Rng, sheet: &Flowsheet, answer: &Solution) -> Option<Fl
     let (mut sheet, value) = (sheet.clone(), |path: &str| answer.value(path));
     value("C.reflux_ratio")?;
     // The keys are those that split most evenly each way. A trace below one in a million is no specification.
-    let names: Vec<String> = sheet.compounds.iter().map(|compound| compound.name.clone()).collect();
+    let names: Vec<String> = sheet
+        .compounds
+        .iter()
+        .map(|compound| compound.name.clone())
+        .collect();
     let key = |end: &str| {
         let recovery = |name: &&String| value(&format!("C.{end}_recovery[{name}]")).unwrap();
         names
@@ -154,15 +220,22 @@ fn respecified(rng: &mut Rng, sheet: &Flowsheet, answer: &Solution) -> Option<Fl
     };
     let (kind, mut targets) = (rng.usize(..7), Vec::new());
     match (kind, key("top"), key("bottom")) {
-        (0, Some(light), Some(heavy)) => {
-            targets.extend([format!("C.top_recovery[{light}]"), format!("C.bottom_recovery[{heavy}]")])
+        (0, Some(light), Some(heavy)) => targets.extend([
+            format!("C.top_recovery[{light}]"),
+            format!("C.bottom_recovery[{heavy}]"),
+        ]),
+        (1, Some(light), Some(heavy)) => {
+            targets.extend([format!("D.x[{heavy}]"), format!("B.x[{light}]")])
         }
-        (1, Some(light), Some(heavy)) => targets.extend([format!("D.x[{heavy}]"), format!("B.x[{light}]")]),
         (2, Some(light), _) => targets.push(format!("B.x[{light}]")),
         (2, _, Some(heavy)) => targets.push(format!("D.x[{heavy}]")),
         (3, Some(_), _) => targets.push(format!("C.stage{}.T", sheet.unit("C")?.data["trays"])),
         (4..=6, ..) => {
-            let pair = [["reflux", "boilup"], ["reflux", "reboiler_duty"], ["boilup_ratio", "distillate"]][kind - 4];
+            let pair = [
+                ["reflux", "boilup"],
+                ["reflux", "reboiler_duty"],
+                ["boilup_ratio", "distillate"],
+            ][kind - 4];
             sheet.configure("C", "first", pair[0], value).unwrap();
             sheet.configure("C", "second", pair[1], value).unwrap();
         }
@@ -178,17 +251,27 @@ fn respecified(rng: &mut Rng, sheet: &Flowsheet, answer: &Solution) -> Option<Fl
 /// The seeds that did not converge. With `TIELINE_KEEP` set to a folder, all the projects are saved there.
 fn failures(seeds: std::ops::Range<u64>) -> Vec<u64> {
     let fails = |&seed: &u64| {
-        let (mut rng, family) = (Rng::with_seed(seed), FAMILIES[seed as usize % FAMILIES.len()]);
+        let (mut rng, family) = (
+            Rng::with_seed(seed),
+            FAMILIES[seed as usize % FAMILIES.len()],
+        );
         let mut sheet = rated(&mut rng, family);
         let mut answer = solve(&sheet);
         let first = answer.work.newton_iterations;
-        if let Some(changed) =
-            (answer.status() == Status::Solved).then(|| respecified(&mut rng, &sheet, &answer)).flatten()
+        if let Some(changed) = (answer.status() == Status::Solved)
+            .then(|| respecified(&mut rng, &sheet, &answer))
+            .flatten()
         {
             (answer, sheet) = (solve(&changed), changed);
         }
-        let (status, problem) = (answer.status(), answer.problems.iter().find(|problem| problem.is_error()));
-        let (iterations, specified) = (answer.work.newton_iterations, sheet.specifications.keys().collect::<Vec<_>>());
+        let (status, problem) = (
+            answer.status(),
+            answer.problems.iter().find(|problem| problem.is_error()),
+        );
+        let (iterations, specified) = (
+            answer.work.newton_iterations,
+            sheet.specifications.keys().collect::<Vec<_>>(),
+        );
         println!(
             "{seed} {family} {specified:?}: {status:?}, {first} then {iterations} iterations {}",
             problem.map(ToString::to_string).unwrap_or_default()
@@ -196,7 +279,10 @@ fn failures(seeds: std::ops::Range<u64>) -> Vec<u64> {
         if let Some(folder) = std::env::var_os("TIELINE_KEEP") {
             std::fs::write(
                 std::path::Path::new(&folder).join(format!("{seed}.json")),
-                to_json(&Project { sheet, ..Project::default() }),
+                to_json(&Project {
+                    sheet,
+                    ..Project::default()
+                }),
             )
             .unwrap();
         }

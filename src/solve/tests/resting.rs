@@ -12,12 +12,17 @@ fn left_alone(mut sheet: Flowsheet) -> Flowsheet {
     sheet.events.clear();
     let sources: Vec<String> = sheet
         .units()
-        .filter(|it| it.kind.key == "source" && it.data.get("amplitude").is_none_or(|size| size != "0"))
+        .filter(|it| {
+            it.kind.key == "source" && it.data.get("amplitude").is_none_or(|size| size != "0")
+        })
         .map(|it| it.name.clone())
         .collect();
     sheet.remove(&sources).unwrap();
-    let noisy: Vec<String> =
-        sheet.units().filter(|it| it.data.contains_key("noise")).map(|it| it.name.clone()).collect();
+    let noisy: Vec<String> = sheet
+        .units()
+        .filter(|it| it.data.contains_key("noise"))
+        .map(|it| it.name.clone())
+        .collect();
     for name in noisy {
         sheet.store(&name, "noise", "").unwrap();
     }
@@ -28,11 +33,22 @@ fn left_alone(mut sheet: Flowsheet) -> Flowsheet {
 fn nudged(mut sheet: Flowsheet, seed: u64) -> Flowsheet {
     let mut random = fastrand::Rng::with_seed(seed);
     let context = crate::flowsheet::Context::new(Arc::new(sheet.clone()));
-    for setting in context.sheet.named.keys().filter_map(|name| context.setting(name).ok()) {
-        let entered = setting.entry.as_ref().and_then(|text| setting.input.read(text).ok());
+    for setting in context
+        .sheet
+        .named
+        .keys()
+        .filter_map(|name| context.setting(name).ok())
+    {
+        let entered = setting
+            .entry
+            .as_ref()
+            .and_then(|text| setting.input.read(text).ok());
         if let Some(value) = entered.filter(|_| setting.role == Role::Given) {
             let moved = setting.measure.express(value * (1.0 - 1e-9 * random.f64()));
-            sheet.restore(&setting.path, Some(&with_unit(&format_digits(moved, 16), &setting.measure)));
+            sheet.restore(
+                &setting.path,
+                Some(&with_unit(&format_digits(moved, 16), &setting.measure)),
+            );
         }
     }
     sheet
@@ -46,7 +62,10 @@ fn faults_at_rest(sheet: Flowsheet) -> Vec<String> {
         Err(solution) => return vec![format!("{:?}", solution.problems)],
     };
     let (start, first) = (run.bookmark(), run.solution());
-    let is_unstable = first.problems.iter().any(|problem| problem.message.contains("unstable"));
+    let is_unstable = first
+        .problems
+        .iter()
+        .any(|problem| problem.message.contains("unstable"));
     let mut faults = Vec::new();
     for scheme in [Scheme::Bdf, Scheme::TrBdf2, Scheme::Esdirk34] {
         let mut sheet = sheet.clone();
@@ -64,7 +83,9 @@ fn faults_at_rest(sheet: Flowsheet) -> Vec<String> {
         }
         let last = run.solution();
         for path in run.document().trends.iter().filter(|_| !is_unstable) {
-            let Some((before, after)) = first.value(path).zip(last.value(path)) else { continue };
+            let Some((before, after)) = first.value(path).zip(last.value(path)) else {
+                continue;
+            };
             if (after - before).abs() > 1e-5 * before.abs() + 1e-9 {
                 faults.push(format!("{scheme:?}: {path} went from {before} to {after}"));
             }
@@ -79,21 +100,37 @@ fn every_example_that_starts_from_a_steady_state_stays_there_for_ten_hours() {
     let mut count = 0;
     for example in examples::ALL {
         let sheet = left_alone(examples::sheet(example.id));
-        if sheet.dynamics.start != Start::SteadyState || !Solver::new(Arc::new(sheet.clone())).freedom.is_balanced() {
+        if sheet.dynamics.start != Start::SteadyState
+            || !Solver::new(Arc::new(sheet.clone())).freedom.is_balanced()
+        {
             continue;
         }
         count += 1;
-        for (seed, sheet) in [sheet.clone(), nudged(sheet.clone(), 1), nudged(sheet, 2)].into_iter().enumerate() {
-            faults.extend(faults_at_rest(sheet).into_iter().map(|fault| format!("{} {seed}: {fault}", example.id)));
+        for (seed, sheet) in [sheet.clone(), nudged(sheet.clone(), 1), nudged(sheet, 2)]
+            .into_iter()
+            .enumerate()
+        {
+            faults.extend(
+                faults_at_rest(sheet)
+                    .into_iter()
+                    .map(|fault| format!("{} {seed}: {fault}", example.id)),
+            );
         }
     }
-    assert!(faults.is_empty() && count >= 60, "{count} examples\n{}", faults.join("\n"));
+    assert!(
+        faults.is_empty() && count >= 60,
+        "{count} examples\n{}",
+        faults.join("\n")
+    );
 }
 
 #[test]
 fn rates_that_are_lost_in_rounding_end_no_run() {
     for seed in 0..40 {
-        assert_eq!(faults_at_rest(nudged(examples::sheet("steam-heated-exchanger"), seed)), [""; 0]);
+        assert_eq!(
+            faults_at_rest(nudged(examples::sheet("steam-heated-exchanger"), seed)),
+            [""; 0]
+        );
     }
 }
 
@@ -127,7 +164,12 @@ fn a_flow_that_dies_away_ends_no_run() {
             let mut run = start(&sheet);
             let flow = run.solution().value("S1.F").unwrap();
             step(&mut run, input, "0");
-            assert_near(&run_to(&mut run, 10.0), "S1.F", flow * (-2.0_f64).exp(), 1e-3);
+            assert_near(
+                &run_to(&mut run, 10.0),
+                "S1.F",
+                flow * (-2.0_f64).exp(),
+                1e-3,
+            );
             assert_near(&run_to(&mut run, 3600.0), "S1.F", 0.0, 1e-3);
         }
     }
@@ -145,7 +187,8 @@ fn an_exchanger_outlasts_a_flow_that_dies_away_and_comes_back() {
             {{"name": "Hot", "type": "feed", "data": {{"T": "60 degC", "P": "3 bar", "f[water]": "100 kmol/h"}}}},
             {{"name": "Cooled", "type": "product"}}]"#
         );
-        let streams = "Cold>V, V>E.cold_inlet, E.cold_outlet>Warmed, Hot>E.hot_inlet, E.hot_outlet>Cooled";
+        let streams =
+            "Cold>V, V>E.cold_inlet, E.cold_outlet>Warmed, Hot>E.hot_inlet, E.hot_outlet>Cooled";
         let mut run = start(&drawn(&members, streams));
         let duty = run.solution().value("E.duty").unwrap();
         step(&mut run, "V.opening", "0");
@@ -174,7 +217,11 @@ fn a_freed_input_can_be_stepped_in_a_run_and_goes_back_to_its_design() {
     run.update(Arc::new(sheet.clone())).unwrap();
     assert_near(&run_to(&mut run, 14_400.0), "T.level", 1.0, 1e-6);
 
-    sheet.events.push(Event { when: "1 min".into(), set: "F.volume_flow".into(), to: "18 m3/h".into() });
+    sheet.events.push(Event {
+        when: "1 min".into(),
+        set: "F.volume_flow".into(),
+        to: "18 m3/h".into(),
+    });
     assert_near(&run_to(&mut start(&sheet), 7200.0), "T.level", 0.25, 1e-6);
 }
 
@@ -204,6 +251,11 @@ fn fixed_steps_that_go_astray_say_so() {
         let mut run = start(&sheet);
         step(&mut run, "F.volume_flow", "54 m3/h");
         let problems = run_to(&mut run, 1500.0).problems;
-        assert_eq!(problems.iter().any(|problem| problem.message.contains("Shorten the step")), warns);
+        assert_eq!(
+            problems
+                .iter()
+                .any(|problem| problem.message.contains("Shorten the step")),
+            warns
+        );
     }
 }

@@ -13,7 +13,11 @@ fn the_benchmarks_take_few_iterations_from_cold_and_fewer_after_an_edit() {
     for (id, input, [cold, warm]) in [
         ("ammonia-loop", ("purge", "0.0505"), [20, 16]),
         ("cavett", ("Feed.f[methane]", "3025"), [6, 4]),
-        ("ethanol-water-column", ("T-101.reflux_ratio", "1.683"), [4, 4]),
+        (
+            "ethanol-water-column",
+            ("T-101.reflux_ratio", "1.683"),
+            [4, 4],
+        ),
         ("cstr-control", ("feed_T", "300"), [9, 9]),
     ] {
         let mut solver = Solver::new(Arc::new(examples::sheet(id)));
@@ -31,7 +35,12 @@ fn runs_take_few_steps_and_factorisations() {
     for (id, (name, value), end, [steps, factorisations]) in [
         ("cstr-control", ("feed_T", "300"), 40.0 * 3600.0, [185, 34]),
         ("column-a", ("feed_flow", "1.01"), 6e4, [360, 42]),
-        ("debutanizer-control", ("feed_flow", "900"), 300.0, [250, 45]),
+        (
+            "debutanizer-control",
+            ("feed_flow", "900"),
+            300.0,
+            [250, 45],
+        ),
     ] {
         let mut run = start(&examples::sheet(id));
         step(&mut run, name, value);
@@ -48,7 +57,10 @@ fn four_times_the_plant_takes_four_times_the_expressions_and_iterations() {
             let mut solver = Solver::new(Arc::new(plant(sections, is_coupled).unwrap()));
             let solution = solver.solve(&mut Budget::default());
             assert_eq!(solution.status(), Status::Solved);
-            [solver.assembly.graph.size(), solution.work.newton_iterations]
+            [
+                solver.assembly.graph.size(),
+                solution.work.newton_iterations,
+            ]
         });
         (0..2).for_each(|k| assert_within(large[k], 5 * small[k]));
     }
@@ -60,15 +72,27 @@ fn a_preview_is_the_steady_state_next_to_the_last_and_leaves_the_answer_as_from_
     assert!(solver.preview(&mut Budget::default()).is_none());
     let first = solver.solve(&mut Budget::default());
     let preview = solver.preview(&mut Budget::default()).unwrap();
-    assert!(preview.is_near(&first) && preview.work.newton_iterations < first.work.newton_iterations);
+    assert!(
+        preview.is_near(&first) && preview.work.newton_iterations < first.work.newton_iterations
+    );
     assert_eq!(solver.solve(&mut Budget::default()).work, first.work);
 }
 
 #[test]
 fn a_solve_that_is_interrupted_anywhere_leaves_the_solver_sound() {
-    let sheets = [examples::sheet("gas-plant-chiller"), examples::sheet("debutanizer")].map(Arc::new);
-    for (sheet, checkpoints) in sheets.iter().flat_map(|sheet| [0, 5, 50, 200, 500, 2000].map(|count| (sheet, count))) {
-        let (mut solver, left) = (Solver::new(Arc::default()), std::cell::Cell::new(checkpoints));
+    let sheets = [
+        examples::sheet("gas-plant-chiller"),
+        examples::sheet("debutanizer"),
+    ]
+    .map(Arc::new);
+    for (sheet, checkpoints) in sheets
+        .iter()
+        .flat_map(|sheet| [0, 5, 50, 200, 500, 2000].map(|count| (sheet, count)))
+    {
+        let (mut solver, left) = (
+            Solver::new(Arc::default()),
+            std::cell::Cell::new(checkpoints),
+        );
         let outcome = crate::expr::interruptible(
             move || left.replace(left.get() - 1) <= 0,
             || {

@@ -51,10 +51,14 @@ struct Row {
 impl Row {
     fn subtract(&mut self, other: &Self, column: usize) {
         let factor = self.responses[column] / other.responses[column];
-        for (own, others) in [(&mut self.responses, &other.responses), (&mut self.made_of, &other.made_of)] {
+        for (own, others) in [
+            (&mut self.responses, &other.responses),
+            (&mut self.made_of, &other.made_of),
+        ] {
             for (entry, other) in own.iter_mut().zip(others) {
-                *entry =
-                    Some(*entry - factor * other).filter(|left| left.abs() > NO_EFFECT * entry.abs()).unwrap_or(0.0);
+                *entry = Some(*entry - factor * other)
+                    .filter(|left| left.abs() > NO_EFFECT * entry.abs())
+                    .unwrap_or(0.0);
             }
         }
     }
@@ -64,10 +68,19 @@ impl Row {
 fn eliminate(rows: &mut [Row], open: usize) -> Vec<Option<usize>> {
     let mut pivots = Vec::new();
     for i in 0..rows.len() {
-        let (before, [row, after @ ..]) = rows.split_at_mut(i) else { break };
+        let (before, [row, after @ ..]) = rows.split_at_mut(i) else {
+            break;
+        };
         let size = |column: &usize| row.responses[*column].abs();
-        let pivot = (0..open).max_by(|a, b| size(a).total_cmp(&size(b))).filter(|column| size(column) > 0.0);
-        pivot.inspect(|&column| before.iter_mut().chain(after).for_each(|other| other.subtract(row, column)));
+        let pivot = (0..open)
+            .max_by(|a, b| size(a).total_cmp(&size(b)))
+            .filter(|column| size(column) > 0.0);
+        pivot.inspect(|&column| {
+            before
+                .iter_mut()
+                .chain(after)
+                .for_each(|other| other.subtract(row, column))
+        });
         pivots.push(pivot);
     }
     pivots
@@ -79,14 +92,26 @@ fn arbitrary(row: usize, column: usize) -> f64 {
 }
 
 impl Freedom {
-    pub const COLUMNS: [&str; 5] = ["Variables", "Equations", "Inputs given", "Specifications", "Left"];
+    pub const COLUMNS: [&str; 5] = [
+        "Variables",
+        "Equations",
+        "Inputs given",
+        "Specifications",
+        "Left",
+    ];
 
     /// Each unit's numbers under those headings, and then the totals.
     pub fn rows(&self) -> impl Iterator<Item = (&str, [isize; 5])> {
-        let units = self
-            .units
-            .iter()
-            .map(|(name, count)| (if name.is_empty() { "Named variables" } else { name }, count.clone()));
+        let units = self.units.iter().map(|(name, count)| {
+            (
+                if name.is_empty() {
+                    "Named variables"
+                } else {
+                    name
+                },
+                count.clone(),
+            )
+        });
         units.chain([("Overall", self.total())]).map(|(name, it)| {
             (
                 name,
@@ -123,7 +148,10 @@ impl Freedom {
             (lacking, 0) => format!("Under-specified: {lacking} more {} needed", values(lacking)),
             (0, surplus) => format!("Over-specified: {surplus} {} too many", values(surplus)),
             (lacking, surplus) => {
-                format!("{lacking} more {} needed in one part, {surplus} too many in another", values(lacking))
+                format!(
+                    "{lacking} more {} needed in one part, {surplus} too many in another",
+                    values(lacking)
+                )
             }
         }
     }
@@ -135,19 +163,40 @@ impl Freedom {
         numbers: Option<(&[f64], &[Response])>,
     ) -> Self {
         let (model, slots) = (&assembly.model, &assembly.model.system.slots);
-        let own_inputs = model
-            .variables
-            .iter()
-            .filter_map(|(path, variable)| variable.input.filter(|input| slots[input.0].path() == *path));
+        let own_inputs = model.variables.iter().filter_map(|(path, variable)| {
+            variable
+                .input
+                .filter(|input| slots[input.0].path() == *path)
+        });
         let inputs: Vec<usize> = own_inputs.map(|input| input.0).collect();
-        let given = inputs.iter().copied().filter(|&slot| slots[slot].given && slots[slot].start.is_finite());
-        let (open, columns) =
-            (model.open.len(), model.open.iter().map(|open| open.slot).chain(given).collect::<Vec<_>>());
+        let given = inputs
+            .iter()
+            .copied()
+            .filter(|&slot| slots[slot].given && slots[slot].start.is_finite());
+        let (open, columns) = (
+            model.open.len(),
+            model
+                .open
+                .iter()
+                .map(|open| open.slot)
+                .chain(given)
+                .collect::<Vec<_>>(),
+        );
         let response = |i: usize, slot: usize| match numbers {
-            _ if !assembly.sensitivity.as_ref().is_some_and(|it| it.reaches[i][slot]) => 0.0,
+            _ if !assembly
+                .sensitivity
+                .as_ref()
+                .is_some_and(|it| it.reaches[i][slot]) =>
+            {
+                0.0
+            }
             None => arbitrary(i, slot),
             Some((values, responses)) => {
-                let size = if values[slot] == 0.0 { slots[slot].quantity.typical() } else { values[slot].abs() };
+                let size = if values[slot] == 0.0 {
+                    slots[slot].quantity.typical()
+                } else {
+                    values[slot].abs()
+                };
                 Some(responses[i].slopes[slot] * size / responses[i].size)
                     .filter(|it| it.abs() > NO_EFFECT)
                     .unwrap_or(0.0)
@@ -163,20 +212,36 @@ impl Freedom {
         let rank = pivots.iter().flatten().count();
 
         let mut problems = shortfalls(assembly, &rows, &pivots, &columns[open..]);
-        for (i, row) in rows.iter().enumerate().filter(|(i, _)| pivots[*i].is_none()) {
-            let mut levers: Vec<usize> = (open..columns.len()).filter(|&j| row.responses[j] != 0.0).collect();
+        for (i, row) in rows
+            .iter()
+            .enumerate()
+            .filter(|(i, _)| pivots[*i].is_none())
+        {
+            let mut levers: Vec<usize> = (open..columns.len())
+                .filter(|&j| row.responses[j] != 0.0)
+                .collect();
             // First come those with the most effect in the room that they have: a split of 0.999 has little.
             let effect = |j: usize| {
                 numbers.map_or(0.0, |(values, _)| {
                     let (value, upper) = (values[columns[j]], slots[columns[j]].upper);
-                    row.responses[j].abs() * if value == 0.0 { 0.0 } else { ((upper - value) / value.abs()).min(1.0) }
+                    row.responses[j].abs()
+                        * if value == 0.0 {
+                            0.0
+                        } else {
+                            ((upper - value) / value.abs()).min(1.0)
+                        }
                 })
             };
             levers.sort_by(|&a, &b| effect(b).total_cmp(&effect(a)));
-            let others: Vec<String> =
-                (0..i).filter(|&k| row.made_of[k] != 0.0).map(|k| model.specifications[k].path.clone()).collect();
-            let related: Vec<String> =
-                others.iter().cloned().chain(levers.into_iter().map(|j| slots[columns[j]].path())).collect();
+            let others: Vec<String> = (0..i)
+                .filter(|&k| row.made_of[k] != 0.0)
+                .map(|k| model.specifications[k].path.clone())
+                .collect();
+            let related: Vec<String> = others
+                .iter()
+                .cloned()
+                .chain(levers.into_iter().map(|j| slots[columns[j]].path()))
+                .collect();
             let specification = &model.specifications[i];
             let message = match numbers {
                 _ if related.is_empty() => "no input was found that changes it".to_owned(),
@@ -201,11 +266,22 @@ impl Freedom {
                         list(&related)
                     )
                 }
-                _ => format!("it is over-specified. Free one of the values that fix it: {}", list(&related)),
+                _ => format!(
+                    "it is over-specified. Free one of the values that fix it: {}",
+                    list(&related)
+                ),
             };
-            problems.push(Problem { related, ..Problem::of_path(Severity::Failed, &specification.path, message) });
+            problems.push(Problem {
+                related,
+                ..Problem::of_path(Severity::Failed, &specification.path, message)
+            });
         }
-        Self { units: counts(assembly, sheet, &inputs), lacking: open - rank, surplus: count - rank, problems }
+        Self {
+            units: counts(assembly, sheet, &inputs),
+            lacking: open - rank,
+            surplus: count - rank,
+            problems,
+        }
     }
 }
 
@@ -217,43 +293,88 @@ fn shortfalls(
     given: &[usize],
 ) -> Vec<Problem> {
     let slots = &model.system.slots;
-    let spare: Vec<usize> = (0..model.open.len()).filter(|&j| !pivots.contains(&Some(j))).collect();
+    let spare: Vec<usize> = (0..model.open.len())
+        .filter(|&j| !pivots.contains(&Some(j)))
+        .collect();
     // An input that has a specification is still loose while that also depends on a spare one.
     let tied = |j: usize| {
-        rows.iter().zip(pivots).filter(move |(row, _)| row.responses[j] != 0.0).filter_map(|(_, pivot)| *pivot)
+        rows.iter()
+            .zip(pivots)
+            .filter(move |(row, _)| row.responses[j] != 0.0)
+            .filter_map(|(_, pivot)| *pivot)
     };
-    let groups: Vec<Vec<usize>> = spare.iter().map(|&j| tied(j).chain([j]).collect()).collect();
-    let mut flows = given.iter().chain(model.specifications.iter().map(|it| &it.value.0)).map(|&slot| &slots[slot]);
+    let groups: Vec<Vec<usize>> = spare
+        .iter()
+        .map(|&j| tied(j).chain([j]).collect())
+        .collect();
+    let mut flows = given
+        .iter()
+        .chain(model.specifications.iter().map(|it| &it.value.0))
+        .map(|&slot| &slots[slot]);
     let has_basis = flows.any(|slot| slot.quantity.is_flow() && slot.given && slot.start != 0.0);
 
     let (mut problems, mut seen) = (Vec::new(), HashSet::new());
     for (group, &j) in groups.iter().zip(&spare) {
         let (open, others) = (&model.open[j], group.iter().filter(|&&other| other != j));
-        let related: Vec<String> = others.map(|&other| slots[model.open[other].slot].path()).collect();
+        let related: Vec<String> = others
+            .map(|&other| slots[model.open[other].slot].path())
+            .collect();
         let mut message = open.problem.message.clone();
-        if !has_basis && group.iter().any(|&member| slots[model.open[member].slot].quantity.is_flow()) {
-            message = "no flow is given anywhere, so the problem lacks a basis. Give any one flow".to_owned();
+        if !has_basis
+            && group
+                .iter()
+                .any(|&member| slots[model.open[member].slot].quantity.is_flow())
+        {
+            message = "no flow is given anywhere, so the problem lacks a basis. Give any one flow"
+                .to_owned();
         } else if !related.is_empty() {
-            message += &format!(", or one of {}; or specify a result that depends on them", list(&related));
+            message += &format!(
+                ", or one of {}; or specify a result that depends on them",
+                list(&related)
+            );
         } else if open.guess.is_some() || !model.specifications.is_empty() {
             message += ", or specify a result that depends on it";
         }
         if seen.insert((open.problem.subject.clone(), message.clone())) {
-            problems.push(Problem { message, related, ..open.problem.clone() });
+            problems.push(Problem {
+                message,
+                related,
+                ..open.problem.clone()
+            });
         }
     }
     problems
 }
 
-fn counts(Assembly { model, .. }: &Assembly, sheet: &Flowsheet, inputs: &[usize]) -> Vec<(String, Count)> {
+fn counts(
+    Assembly { model, .. }: &Assembly,
+    sheet: &Flowsheet,
+    inputs: &[usize],
+) -> Vec<(String, Count)> {
     let slots = &model.system.slots;
-    let place: HashMap<&str, usize> = sheet.units().map(|unit| unit.name.as_str()).zip(0..).collect();
+    let place: HashMap<&str, usize> = sheet
+        .units()
+        .map(|unit| unit.name.as_str())
+        .zip(0..)
+        .collect();
     let of = |owner: &str| {
-        place.get(sheet.stream(owner).map_or(owner, |stream| &stream.from.0.name)).copied().unwrap_or(place.len())
+        place
+            .get(
+                sheet
+                    .stream(owner)
+                    .map_or(owner, |stream| &stream.from.0.name),
+            )
+            .copied()
+            .unwrap_or(place.len())
     };
     let mut counts = vec![Count::default(); place.len() + 1];
     // The equation of a formula or a signal is counted as the value that it gives.
-    for equation in model.system.equations.iter().filter(|equation| !equation.name.starts_with("value of ")) {
+    for equation in model
+        .system
+        .equations
+        .iter()
+        .filter(|equation| !equation.name.starts_with("value of "))
+    {
         let counted = usize::from(!equation.name.starts_with("fraction of "));
         let count = &mut counts[of(&equation.owner)];
         (count.variables, count.equations) = (count.variables + counted, count.equations + counted);
@@ -262,8 +383,20 @@ fn counts(Assembly { model, .. }: &Assembly, sheet: &Flowsheet, inputs: &[usize]
         let count = &mut counts[of(&slots[slot].owner)];
         (count.variables, count.given) = (count.variables + 1, count.given + 1);
     }
-    model.open.iter().for_each(|open| counts[of(&slots[open.slot].owner)].given -= 1);
-    model.specifications.iter().for_each(|it| counts[of(&slots[it.offset].owner)].specifications += 1);
-    let names = sheet.units().map(|unit| unit.name.clone()).chain([String::new()]);
-    names.zip(counts).filter(|(name, count)| !name.is_empty() || count.variables + count.specifications > 0).collect()
+    model
+        .open
+        .iter()
+        .for_each(|open| counts[of(&slots[open.slot].owner)].given -= 1);
+    model
+        .specifications
+        .iter()
+        .for_each(|it| counts[of(&slots[it.offset].owner)].specifications += 1);
+    let names = sheet
+        .units()
+        .map(|unit| unit.name.clone())
+        .chain([String::new()]);
+    names
+        .zip(counts)
+        .filter(|(name, count)| !name.is_empty() || count.variables + count.specifications > 0)
+        .collect()
 }

@@ -22,8 +22,11 @@ impl Structure {
     pub(in crate::solve) fn new(system: &System, plan: &Plan) -> Self {
         let known = known_at_rest(system);
         let slots: Vec<usize> = (0..known.len()).filter(|&slot| !known[slot]).collect();
-        let columns =
-            |of: &Vec<usize>| -> Vec<usize> { of.iter().filter_map(|slot| slots.binary_search(slot).ok()).collect() };
+        let columns = |of: &Vec<usize>| -> Vec<usize> {
+            of.iter()
+                .filter_map(|slot| slots.binary_search(slot).ok())
+                .collect()
+        };
         let (mut order, mut blocks) = ([Vec::new(), Vec::new()], Vec::new());
         for (equations, unknowns) in plan.blocks() {
             blocks.push(equations.len());
@@ -41,7 +44,10 @@ impl Structure {
                 .iter()
                 .map(|equation| (equation.owner.clone(), equation.name.clone()))
                 .collect(),
-            unknowns: slots.iter().map(|&slot| system.slots[slot].path()).collect(),
+            unknowns: slots
+                .iter()
+                .map(|&slot| system.slots[slot].path())
+                .collect(),
             incidence: plan.reads.iter().map(columns).collect(),
             order,
             blocks,

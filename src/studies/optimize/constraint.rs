@@ -23,7 +23,12 @@ impl Constraint {
     }
 
     pub fn text(&self) -> String {
-        format!("{} {} {}", self.sides[0].text, ["≤", "=", "≥"][(self.sense + 1) as usize], self.sides[1].text)
+        format!(
+            "{} {} {}",
+            self.sides[0].text,
+            ["≤", "=", "≥"][(self.sense + 1) as usize],
+            self.sides[1].text
+        )
     }
 
     /// `a <= b <= c` gives two.
@@ -35,22 +40,44 @@ impl Constraint {
                 "=" | "==" => 0,
                 other => return Err(format!("`{other}` must be <=, >= or =")),
             };
-            let (texts, sense) =
-                if is_value(pair[0].0) { ([pair[1].0, pair[0].0], -sense) } else { ([pair[0].0, pair[1].0], sense) };
+            let (texts, sense) = if is_value(pair[0].0) {
+                ([pair[1].0, pair[0].0], -sense)
+            } else {
+                ([pair[0].0, pair[1].0], sense)
+            };
             let first = probe.term(texts[0])?;
             let second = match is_value(texts[1]) {
                 true => {
-                    let limit = entries::value(probe, texts[1], first.quantity, &first.measure)?.unwrap_or(f64::NAN);
-                    Term { text: first.measure.show(limit), expr: limit.into(), ..first.clone() }
+                    let limit = entries::value(probe, texts[1], first.quantity, &first.measure)?
+                        .unwrap_or(f64::NAN);
+                    Term {
+                        text: first.measure.show(limit),
+                        expr: limit.into(),
+                        ..first.clone()
+                    }
                 }
                 false => probe.term(texts[1])?,
             };
             if first.quantity.dimension != second.quantity.dimension {
-                return Err(format!("one side is {}, and the other {}", first.quantity.name(), second.quantity.name()));
+                return Err(format!(
+                    "one side is {}, and the other {}",
+                    first.quantity.name(),
+                    second.quantity.name()
+                ));
             }
-            Ok(Self { sides: [first, second], sense })
+            Ok(Self {
+                sides: [first, second],
+                sense,
+            })
         };
-        let all: Vec<Self> = sides(text).windows(2).map(pair).collect::<Result<_, String>>()?;
-        if all.is_empty() { Err("it needs <=, >= or =".to_owned()) } else { Ok(all) }
+        let all: Vec<Self> = sides(text)
+            .windows(2)
+            .map(pair)
+            .collect::<Result<_, String>>()?;
+        if all.is_empty() {
+            Err("it needs <=, >= or =".to_owned())
+        } else {
+            Ok(all)
+        }
     }
 }

@@ -39,16 +39,32 @@ fn search(
         let scattered = |i: usize| {
             let ([lower, upper], reach) = (program.bounds[i], 2.0 * program.scales[i]);
             let [lower, upper] = [lower.max(start[i] - reach), upper.min(start[i] + reach)];
-            lower + (upper - lower) * (((round + shifts[i]) % (STARTS - 1)) as f64 + random.f64()) / (STARTS - 1) as f64
+            lower
+                + (upper - lower) * (((round + shifts[i]) % (STARTS - 1)) as f64 + random.f64())
+                    / (STARTS - 1) as f64
         };
-        found.extend(from(&if round == 0 { start.to_vec() } else { (0..start.len()).map(scattered).collect() }));
+        found.extend(from(&if round == 0 {
+            start.to_vec()
+        } else {
+            (0..start.len()).map(scattered).collect()
+        }));
         watch.reach((round + 1) as f64 / STARTS as f64);
     }
-    let size = found.iter().map(|it| it.sample.objective.value.abs()).fold(0.0, f64::max);
+    let size = found
+        .iter()
+        .map(|it| it.sample.objective.value.abs())
+        .fold(0.0, f64::max);
     let size = size.max(
         found
             .iter()
-            .flat_map(|it| it.sample.objective.slopes.iter().zip(&program.scales).map(|(a, b)| (a * b).abs()))
+            .flat_map(|it| {
+                it.sample
+                    .objective
+                    .slopes
+                    .iter()
+                    .zip(&program.scales)
+                    .map(|(a, b)| (a * b).abs())
+            })
             .fold(1e-6, f64::max)
             .min(size + 1e-6),
     );
@@ -56,54 +72,118 @@ fn search(
         End::Unbounded => (0, 0.0),
         End::Infeasible => (2, it.violations.iter().sum()),
         // A search that stalled counts only if it did clearly better.
-        end => (1, it.sample.objective.value + if end == End::Stalled { ALIKE * size } else { 0.0 }),
+        end => (
+            1,
+            it.sample.objective.value
+                + if end == End::Stalled {
+                    ALIKE * size
+                } else {
+                    0.0
+                },
+        ),
     };
-    let best = found.iter().map(rank).min_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal))?;
+    let best = found
+        .iter()
+        .map(rank)
+        .min_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal))?;
     let is_best = |it: &Optimum| {
-        rank(it).0 == best.0 && rank(it).1 <= best.1 + if best.0 == 1 { 0.1 * ALIKE * size } else { 0.0 }
+        rank(it).0 == best.0
+            && rank(it).1 <= best.1 + if best.0 == 1 { 0.1 * ALIKE * size } else { 0.0 }
     };
-    let counts =
-        [true, false].map(|wanted| found.iter().filter(|it| it.end == End::Optimal && is_best(it) == wanted).count());
+    let counts = [true, false].map(|wanted| {
+        found
+            .iter()
+            .filter(|it| it.end == End::Optimal && is_best(it) == wanted)
+            .count()
+    });
     Some((found.into_iter().find(is_best)?, counts))
 }
 
 pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings, Refusal> {
     let setup = &setup.optimization;
-    let spans = setup.decisions.iter().filter(|span| !span.input.trim().is_empty());
-    let (knobs, typed): (Vec<Knob>, Vec<_>) = spans.map(|span| entries::span(probe, span)).collect::<Result<_, _>>()?;
+    let spans = setup
+        .decisions
+        .iter()
+        .filter(|span| !span.input.trim().is_empty());
+    let (knobs, typed): (Vec<Knob>, Vec<_>) = spans
+        .map(|span| entries::span(probe, span))
+        .collect::<Result<_, _>>()?;
     if setup.objective.trim().is_empty() || knobs.is_empty() {
-        return refuse(Severity::Missing, "give an objective, and at least one input to decide");
+        return refuse(
+            Severity::Missing,
+            "give an objective, and at least one input to decide",
+        );
     }
-    let objective = probe.term(&setup.objective).map_err(|cause| format!("the objective: {cause}"))?;
-    let read = |text| Constraint::read(probe, text).map_err(|cause| format!("the constraint `{text}`: {cause}"));
-    let mut constraints: Vec<Constraint> =
-        filled(&setup.constraints).map(read).collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
-    let (bounds, (start, scales)): (Vec<_>, (Vec<_>, Vec<_>)) =
-        knobs.iter().zip(typed).map(|(knob, typed)| limits(probe, knob, typed)).map(|(a, b, c)| (a, (b, c))).unzip();
+    let objective = probe
+        .term(&setup.objective)
+        .map_err(|cause| format!("the objective: {cause}"))?;
+    let read = |text| {
+        Constraint::read(probe, text).map_err(|cause| format!("the constraint `{text}`: {cause}"))
+    };
+    let mut constraints: Vec<Constraint> = filled(&setup.constraints)
+        .map(read)
+        .collect::<Result<Vec<_>, _>>()?
+        .into_iter()
+        .flatten()
+        .collect();
+    let (bounds, (start, scales)): (Vec<_>, (Vec<_>, Vec<_>)) = knobs
+        .iter()
+        .zip(typed)
+        .map(|(knob, typed)| limits(probe, knob, typed))
+        .map(|(a, b, c)| (a, (b, c)))
+        .unzip();
     for (k, (knob, [lower, upper])) in knobs.iter().zip(&bounds).enumerate() {
         if lower > upper || knobs[..k].iter().any(|earlier| earlier.slot == knob.slot) {
-            let fault = if lower > upper { "has a lower bound above its upper one" } else { "is listed twice" };
+            let fault = if lower > upper {
+                "has a lower bound above its upper one"
+            } else {
+                "is listed twice"
+            };
             return Err(format!("the decision {} {fault}", knob.term.text).into());
         }
     }
-    if let Some((path, _)) = probe.open().into_iter().find(|open| knobs.iter().all(|knob| knob.path != open.0)) {
-        return Err(vec![Problem::of_path(Severity::Missing, &path, "give its value, or make it a decision")].into());
+    if let Some((path, _)) = probe
+        .open()
+        .into_iter()
+        .find(|open| knobs.iter().all(|knob| knob.path != open.0))
+    {
+        return Err(vec![Problem::of_path(
+            Severity::Missing,
+            &path,
+            "give its value, or make it a decision",
+        )]
+        .into());
     }
     let moves = |expr: Expr| {
-        probe.slopes_of(vec![expr]).reaches.iter().any(|reached| knobs.iter().any(|knob| reached[knob.slot]))
+        probe
+            .slopes_of(vec![expr])
+            .reaches
+            .iter()
+            .any(|reached| knobs.iter().any(|knob| reached[knob.slot]))
     };
-    for constraint in constraints.iter_mut().filter(|it| !moves(it.sides[0].expr) && moves(it.sides[1].expr)) {
+    for constraint in constraints
+        .iter_mut()
+        .filter(|it| !moves(it.sides[0].expr) && moves(it.sides[1].expr))
+    {
         constraint.sides.reverse();
         constraint.sense *= -1;
     }
     let idle = "no decision moves the objective, so any feasible point is as good";
-    let mut warnings: Vec<Problem> =
-        (!moves(objective.expr)).then(|| remark(Severity::Warning, idle)).into_iter().collect();
+    let mut warnings: Vec<Problem> = (!moves(objective.expr))
+        .then(|| remark(Severity::Warning, idle))
+        .into_iter()
+        .collect();
 
     let goal = if setup.maximize { -1.0 } else { 1.0 };
-    let mut program = Program { bounds, scales, equalities: constraints.iter().map(|it| it.sense == 0).collect() };
-    let mut results: Vec<Expr> =
-        [objective.expr * goal].into_iter().chain(constraints.iter().map(Constraint::margin)).collect();
+    let mut program = Program {
+        bounds,
+        scales,
+        equalities: constraints.iter().map(|it| it.sense == 0).collect(),
+    };
+    let mut results: Vec<Expr> = [objective.expr * goal]
+        .into_iter()
+        .chain(constraints.iter().map(Constraint::margin))
+        .collect();
     let mut walls: Vec<(Expr, Problem)> = Vec::new();
     let (found, counts, Ending { values, excuse, .. }) = loop {
         let mut trials = Trials::new(probe, &knobs, results.clone(), watch);
@@ -114,17 +194,24 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
             Some(found)
         });
         let Some((found, counts, ending)) = best.and_then(|(found, counts)| {
-            Some((endings.into_iter().find(|it| it.x == found.x)?, found)).map(|it| (it.1, counts, it.0))
+            Some((endings.into_iter().find(|it| it.x == found.x)?, found))
+                .map(|it| (it.1, counts, it.0))
         }) else {
             return refuse(
                 Severity::Failed,
-                format!("the flowsheet has no steady state at any of the starts.{}", trials.excuse()),
+                format!(
+                    "the flowsheet has no steady state at any of the starts.{}",
+                    trials.excuse()
+                ),
             );
         };
-        let is_new =
-            |wall: &(Expr, Problem, f64)| walls.len() < MOST_WALLS && walls.iter().all(|known| known.0 != wall.0);
-        let Some((margin, problem, first)) =
-            ending.wall.clone().filter(|wall| found.end > End::Optimal && is_new(wall))
+        let is_new = |wall: &(Expr, Problem, f64)| {
+            walls.len() < MOST_WALLS && walls.iter().all(|known| known.0 != wall.0)
+        };
+        let Some((margin, problem, first)) = ending
+            .wall
+            .clone()
+            .filter(|wall| found.end > End::Optimal && is_new(wall))
         else {
             break (found, counts, ending);
         };
@@ -132,12 +219,27 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
         program.equalities.push(false);
         walls.push((margin, problem));
     };
-    for ((_, problem), _) in walls.iter().zip(&found.is_active[constraints.len()..]).filter(|it| *it.1) {
-        warnings
-            .push(remark(Severity::Warning, format!("it is at the edge of what can be solved. Beyond it, {problem}")));
+    for ((_, problem), _) in walls
+        .iter()
+        .zip(&found.is_active[constraints.len()..])
+        .filter(|it| *it.1)
+    {
+        warnings.push(remark(
+            Severity::Warning,
+            format!("it is at the edge of what can be solved. Beyond it, {problem}"),
+        ));
     }
-    let mut findings = Outcome { objective, goal, knobs, start, constraints, program, found, values }
-        .findings(probe, counts, &excuse, watch);
+    let mut findings = Outcome {
+        objective,
+        goal,
+        knobs,
+        start,
+        constraints,
+        program,
+        found,
+        values,
+    }
+    .findings(probe, counts, &excuse, watch);
     findings.problems.extend(warnings);
     Ok(findings)
 }
@@ -158,13 +260,21 @@ fn descend(program: &Program, start: &[f64], trials: &mut Trials) -> Option<(Opt
     trials.fault = None;
     let found = program.minimise(start, |x| {
         let mut constraints = trials.at(x)?;
-        Some(Sample { objective: constraints.remove(0), constraints, curvature: None })
+        Some(Sample {
+            objective: constraints.remove(0),
+            constraints,
+            curvature: None,
+        })
     })?;
     trials.at(&found.x)?;
-    let wall = trials
-        .fault
-        .clone()
-        .and_then(|(problem, margin)| Some((margin?, problem, Tape::new(&[margin?]).values(&first)[0])));
-    let ending = Ending { x: found.x.clone(), values: trials.values.clone()?, excuse: trials.excuse(), wall };
+    let wall = trials.fault.clone().and_then(|(problem, margin)| {
+        Some((margin?, problem, Tape::new(&[margin?]).values(&first)[0]))
+    });
+    let ending = Ending {
+        x: found.x.clone(),
+        values: trials.values.clone()?,
+        excuse: trials.excuse(),
+        wall,
+    };
     Some((found, ending))
 }

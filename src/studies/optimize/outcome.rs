@@ -37,11 +37,21 @@ impl Outcome {
 
     /// Why it is no optimum.
     fn fault(&self, excuse: &str) -> Option<String> {
-        let Self { found, knobs, objective, .. } = self;
+        let Self {
+            found,
+            knobs,
+            objective,
+            ..
+        } = self;
         let travel = |&i: &usize| (found.x[i] - self.start[i]).abs() / self.program.scales[i];
         let furthest = (0..knobs.len()).max_by(|a, b| travel(a).total_cmp(&travel(b)))?;
-        let unmet: Vec<String> =
-            self.constraints.iter().zip(&found.violations).filter(|it| *it.1 > 0.0).map(|it| it.0.text()).collect();
+        let unmet: Vec<String> = self
+            .constraints
+            .iter()
+            .zip(&found.violations)
+            .filter(|it| *it.1 > 0.0)
+            .map(|it| it.0.text())
+            .collect();
         Some(match found.end {
             End::Optimal => return None,
             End::Unbounded => format!(
@@ -58,20 +68,47 @@ impl Outcome {
         })
     }
 
-    pub fn findings(&self, probe: &Probe, [agreeing, others]: [usize; 2], excuse: &str, watch: &Watch) -> Findings {
-        let Self { objective, knobs, found, values, .. } = self;
+    pub fn findings(
+        &self,
+        probe: &Probe,
+        [agreeing, others]: [usize; 2],
+        excuse: &str,
+        watch: &Watch,
+    ) -> Findings {
+        let Self {
+            objective,
+            knobs,
+            found,
+            values,
+            ..
+        } = self;
         let mut rows = vec![heading(["", "value", "unit", "limit", "shadow price", ""])];
-        let (best, mut entries) = (self.goal * found.sample.objective.value, [Vec::new(), Vec::new()]);
+        let (best, mut entries) = (
+            self.goal * found.sample.objective.value,
+            [Vec::new(), Vec::new()],
+        );
         rows.push(vec![
             objective.text.as_str().into(),
             objective.measure.express(best).into(),
             Cell::Text(objective.measure.symbol()),
             "objective".into(),
         ]);
-        let mut add = |list: usize, text: String, term: &Term, value: f64, (state, price): (&str, f64)| {
+        let mut add = |list: usize,
+                       text: String,
+                       term: &Term,
+                       value: f64,
+                       (state, price): (&str, f64)| {
             let (is_held, price) = (!["", "slack"].contains(&state), self.price(price, term));
-            rows.push(vec![text.as_str().into(), value.into(), Cell::Text(term.measure.symbol()), state.into()]);
-            let priced = [price.into(), Cell::Text(ratio_unit(&objective.measure, &term.measure))];
+            rows.push(vec![
+                text.as_str().into(),
+                value.into(),
+                Cell::Text(term.measure.symbol()),
+                state.into(),
+            ]);
+            let priced = [
+                price.into(),
+                Cell::Text(ratio_unit(&objective.measure, &term.measure)),
+            ];
             rows.last_mut()
                 .filter(|_| is_held && price.is_finite())
                 .into_iter()
@@ -85,7 +122,13 @@ impl Outcome {
                 .iter()
                 .position(|&bound| bound == found.x[i])
                 .map_or("", |side| ["at its least", "at its most"][side]);
-            add(0, term.text.clone(), term, term.measure.express(found.x[i]), (state, found.bound_prices[i]));
+            add(
+                0,
+                term.text.clone(),
+                term,
+                term.measure.express(found.x[i]),
+                (state, found.bound_prices[i]),
+            );
         }
         for (k, constraint) in self.constraints.iter().enumerate() {
             let state = if found.violations[k] > 0.0 {
@@ -96,33 +139,61 @@ impl Outcome {
                 "slack"
             };
             let value = entries::shown(&constraint.sides[..1], values)[0];
-            add(1, constraint.text(), &constraint.sides[0], value, (state, found.prices[k] * constraint.sign()));
+            add(
+                1,
+                constraint.text(),
+                &constraint.sides[0],
+                value,
+                (state, found.prices[k] * constraint.sign()),
+            );
         }
 
         let (fault, applied) = (self.fault(excuse), applying(knobs, &found.x));
-        let mut problems: Vec<Problem> = fault.iter().map(|fault| remark(Severity::Failed, fault)).collect();
+        let mut problems: Vec<Problem> = fault
+            .iter()
+            .map(|fault| remark(Severity::Failed, fault))
+            .collect();
         problems.extend(probe.verdict(values).problems);
         let is_feasible = matches!(found.end, End::Optimal | End::Stalled);
-        problems.extend(is_feasible.then(|| other_state(probe, &applied, values, watch)).flatten());
+        problems.extend(
+            is_feasible
+                .then(|| other_state(probe, &applied, values, watch))
+                .flatten(),
+        );
         let reach = match others {
             0 => format!("{agreeing} of {STARTS} starts led to it, and none to another optimum."),
-            _ => format!("{} led to a worse optimum, so a better one may exist too.", counted(others, "start")),
+            _ => format!(
+                "{} led to a worse optimum, so a better one may exist too.",
+                counted(others, "start")
+            ),
         };
         let summary = format!(
             "The {} {} is {}. {reach}",
             if self.goal < 0.0 { "greatest" } else { "least" },
             objective.text,
-            format!("{} {}", format_number(objective.measure.express(best)), objective.measure.symbol()).trim()
+            format!(
+                "{} {}",
+                format_number(objective.measure.express(best)),
+                objective.measure.symbol()
+            )
+            .trim()
         );
         let [decisions, constraints] = entries.map(Value::from);
         Findings {
-            summary: if fault.is_none() { summary } else { String::new() },
+            summary: if fault.is_none() {
+                summary
+            } else {
+                String::new()
+            },
             problems,
             exhibits: (found.end != End::Unbounded)
                 .then_some(("Optimum", Exhibit::Table(Table(rows))))
                 .into_iter()
                 .collect(),
-            changes: is_feasible.then(|| ("Apply".to_owned(), applied)).into_iter().collect(),
+            changes: is_feasible
+                .then(|| ("Apply".to_owned(), applied))
+                .into_iter()
+                .collect(),
             data: json!({
                 "status": format!("{:?}", found.end).to_lowercase(),
                 "objective": objective.measure.express(best),

@@ -28,15 +28,29 @@ impl Task<'_> {
     fn solve_row(&self, number: usize, solver: &mut Option<Solver>, watch: &Watch) -> Row {
         let point = point_of(self.dimensions, number);
         let blank = vec![f64::NAN; self.outputs.len()];
-        let mut row = Row { number, inputs: point.values, outputs: blank, is_solved: false, note: String::new() };
+        let mut row = Row {
+            number,
+            inputs: point.values,
+            outputs: blank,
+            is_solved: false,
+            note: String::new(),
+        };
         if let Some(fault) = point.fault {
             row.note = fault;
             return row;
         }
         let mut sheet = self.sheet.clone();
-        let knobs = self.dimensions.iter().flat_map(|dimension| &dimension.knobs);
-        for (Knob { path, term, .. }, &value) in knobs.zip(&row.inputs).filter(|(_, value)| !value.is_nan()) {
-            let text = with_unit(&format_digits(term.measure.express(value), 15), &term.measure);
+        let knobs = self
+            .dimensions
+            .iter()
+            .flat_map(|dimension| &dimension.knobs);
+        for (Knob { path, term, .. }, &value) in
+            knobs.zip(&row.inputs).filter(|(_, value)| !value.is_nan())
+        {
+            let text = with_unit(
+                &format_digits(term.measure.express(value), 15),
+                &term.measure,
+            );
             sheet.restore(path, Some(&text));
         }
         let sheet = Arc::new(sheet);
@@ -44,9 +58,17 @@ impl Task<'_> {
         solver.update(sheet);
         let solution = solver.solve(&mut watch.budget());
         row.is_solved = solution.status() == Status::Solved;
-        row.note = solution.problems.first().map(ToString::to_string).unwrap_or_default();
+        row.note = solution
+            .problems
+            .first()
+            .map(ToString::to_string)
+            .unwrap_or_default();
         if row.is_solved {
-            row.outputs = self.outputs.iter().map(|path| solution.value(path).unwrap_or(f64::NAN)).collect();
+            row.outputs = self
+                .outputs
+                .iter()
+                .map(|path| solution.value(path).unwrap_or(f64::NAN))
+                .collect();
         }
         row
     }

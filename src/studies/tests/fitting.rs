@@ -8,20 +8,30 @@ fn the_bad_meter_is_marked_and_without_it_the_others_are_averaged() {
     let mut sheet = examples::sheet("meter-reconciliation");
     let Findings { data, marks, .. } = run(Study::Reconciliation, &sheet);
     assert_eq!(marks[0], ("S1".to_owned(), "suspect: reading_3".to_owned()));
-    assert_near(&data["meters"][2]["test"], 1875.0 / (100.0 * (2.0f64 / 3.0).sqrt()), 1e-7);
+    assert_near(
+        &data["meters"][2]["test"],
+        1875.0 / (100.0 * (2.0f64 / 3.0).sqrt()),
+        1e-7,
+    );
     sheet.studies.reconciliation.meters[2].off = true;
     let data = found(Study::Reconciliation, &sheet);
     assert_near(&data["named"]["inflow"], 10_012.5, 1e-9);
     assert_near(&data["meters"][2]["sigma"], 100.0 / 2f64.sqrt(), 1e-7);
     assert_eq!(data["suspects"], json!([]));
     sheet.set("reading_1", "11050").unwrap();
-    assert_says(&run(Study::Reconciliation, &sheet), Severity::Warning, "cannot be told apart: reading_1, reading_2");
+    assert_says(
+        &run(Study::Reconciliation, &sheet),
+        Severity::Warning,
+        "cannot be told apart: reading_1, reading_2",
+    );
 }
 
 #[test]
 fn what_the_readings_do_not_fix_gets_no_number() {
     let mut sheet = examples::sheet("recycle-reconciliation");
-    [3, 4].into_iter().for_each(|k| sheet.studies.reconciliation.meters[k].off = true);
+    [3, 4]
+        .into_iter()
+        .for_each(|k| sheet.studies.reconciliation.meters[k].off = true);
     let data = found(Study::Reconciliation, &sheet);
     assert!(data["meters"][7]["redundant"] == false && data["named"]["flow_7"].is_number());
     assert_near(&data["named"]["flow_9"], 29.6, 1e-8);
@@ -34,18 +44,35 @@ fn what_the_readings_do_not_fix_gets_no_number() {
 
 #[test]
 fn inputs_that_are_open_are_estimated_from_no_guess() {
-    let open = ["Feed.mass_flow", "Feed.x[N2]", "V-101.split[N2]", "V-101.split[H2O]"].map(|path| (path, "?"));
+    let open = [
+        "Feed.mass_flow",
+        "Feed.x[N2]",
+        "V-101.split[N2]",
+        "V-101.split[H2O]",
+    ]
+    .map(|path| (path, "?"));
     let mut sheet = examples::sheet("flash-reconciliation");
-    let wanted = found(Study::Reconciliation, &sheet)["chi_square"].as_f64().unwrap();
-    open.iter().for_each(|(path, _)| sheet.restore(path, Some("?")));
+    let wanted = found(Study::Reconciliation, &sheet)["chi_square"]
+        .as_f64()
+        .unwrap();
+    open.iter()
+        .for_each(|(path, _)| sheet.restore(path, Some("?")));
     sheet.studies.reconciliation.estimate.clear();
-    assert_near(&found(Study::Reconciliation, &sheet)["chi_square"], wanted, 1e-7);
+    assert_near(
+        &found(Study::Reconciliation, &sheet)["chi_square"],
+        wanted,
+        1e-7,
+    );
 }
 
 #[test]
 fn readings_are_found_however_a_plant_lays_them_out() {
     let folder = tempfile::tempdir().unwrap();
-    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let utf16 = |text: &str| {
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<u8>>()
+    };
     for bytes in [
         b"reading_1,10100.5\nreading_2,9900\n".to_vec(),
         b"Export \xB0 north;;\r\n\r\nTime;Tag;Value;Unit\r\n23.12.2026 08:00;READING_1;10.100,5;lb/h\r\n23.12.2026 08:00;reading_2;165;lb/min\r\n23.12.2026 08:00;reading_3;Bad;\r\n".to_vec(),
@@ -59,7 +86,11 @@ fn readings_are_found_however_a_plant_lays_them_out() {
         assert_near(&found(Study::Reconciliation, &sheet)["named"]["inflow"], 10_000.25, 1e-9);
     }
     let import = |text: &str| {
-        readings::import(&mut examples::sheet("meter-reconciliation"), &table::parse(text).unwrap()).unwrap_err()
+        readings::import(
+            &mut examples::sheet("meter-reconciliation"),
+            &table::parse(text).unwrap(),
+        )
+        .unwrap_err()
     };
     assert!(
         import("reading_1;10,050").contains("ambiguous")
@@ -70,19 +101,30 @@ fn readings_are_found_however_a_plant_lays_them_out() {
 
 #[test]
 fn a_pasted_table_can_add_meters_by_their_paths() {
-    let mut sheet = example("meter-reconciliation", &[], json!({"reconciliation": {"estimate": ["Feed.m[water]"]}}));
+    let mut sheet = example(
+        "meter-reconciliation",
+        &[],
+        json!({"reconciliation": {"estimate": ["Feed.m[water]"]}}),
+    );
     readings::import(
         &mut sheet,
-        &table::parse("what\treading (kg/h)\tsigma\nS1.mass_flow\t100\t1 %\nS2.mass_flow\t105\t2").unwrap(),
+        &table::parse("what\treading (kg/h)\tsigma\nS1.mass_flow\t100\t1 %\nS2.mass_flow\t105\t2")
+            .unwrap(),
     )
     .unwrap();
-    assert_near(&found(Study::Reconciliation, &sheet)["named"]["inflow"], 101.0 / 0.453_592_37, 1e-9);
+    assert_near(
+        &found(Study::Reconciliation, &sheet)["named"]["inflow"],
+        101.0 / 0.453_592_37,
+        1e-9,
+    );
 }
 
 fn readings_of(text: &str) -> Result<Vec<f64>, String> {
     let mut sheet = examples::sheet("meter-reconciliation");
     readings::import(&mut sheet, &table::parse(text).unwrap())?;
-    Ok(["reading_1", "reading_2"].map(|name| solved(&sheet, name) * 3600.0 / 0.453_592_37).into())
+    Ok(["reading_1", "reading_2"]
+        .map(|name| solved(&sheet, name) * 3600.0 / 0.453_592_37)
+        .into())
 }
 
 #[test]
@@ -106,20 +148,51 @@ fn summaries_descriptions_and_rows_of_units_are_not_taken_for_readings() {
         "time,reading_1,quality,reading_2\n08:00,100,Good,200\n09:00,0,Bad,-9999",
     ] {
         let values = readings_of(text).unwrap_or_else(|cause| panic!("{text}: {cause}"));
-        assert!((values[0] - 100.0).abs() + (values[1] - 200.0).abs() < 1e-6, "{text}: {values:?}");
+        assert!(
+            (values[0] - 100.0).abs() + (values[1] - 200.0).abs() < 1e-6,
+            "{text}: {values:?}"
+        );
     }
     for (text, words) in [
-        ("time,reading_1,reading_2\n,sacks/h,lb/h\n08:00,1,2", "reading_1: `sacks/h`"),
-        ("time,reading_1,reading_2\n,lb/h,mmscfy\n08:00,1,2", "reading_2: `mmscfy`"),
-        ("time,reading_1 [kg/h],reading_2\n,lb/h,lb/h\n08:00,1,2", "two units"),
+        (
+            "time,reading_1,reading_2\n,sacks/h,lb/h\n08:00,1,2",
+            "reading_1: `sacks/h`",
+        ),
+        (
+            "time,reading_1,reading_2\n,lb/h,mmscfy\n08:00,1,2",
+            "reading_2: `mmscfy`",
+        ),
+        (
+            "time,reading_1 [kg/h],reading_2\n,lb/h,lb/h\n08:00,1,2",
+            "two units",
+        ),
         ("Tag,Value,EU\nreading_1,1,KPPH", "`KPPH`"),
-        (",sacks/h,lb/h\ntime,reading_1,reading_2\n08:00,1,2", "`sacks/h`"),
-        ("Tag,Min,Max\nreading_1,90,110\nreading_2,190,210", "are summaries"),
-        ("shift,reading_1,reading_2\nDay,1,2\nNight,1,2\n,2,4", "may be a summary"),
+        (
+            ",sacks/h,lb/h\ntime,reading_1,reading_2\n08:00,1,2",
+            "`sacks/h`",
+        ),
+        (
+            "Tag,Min,Max\nreading_1,90,110\nreading_2,190,210",
+            "are summaries",
+        ),
+        (
+            "shift,reading_1,reading_2\nDay,1,2\nNight,1,2\n,2,4",
+            "may be a summary",
+        ),
         ("reading_1,1,sacks/h\nreading_2,2,lb/h", "`sacks/h`"),
-        ("time,reading_1,reading_2\n08:00,1,2\n09:00,1,2\nRazem,2,4", "`Razem, 2`"),
-        ("time,reading_1,reading_2\n08:00,1,2\n09:00,1,2\n,2,4", "may be a summary"),
+        (
+            "time,reading_1,reading_2\n08:00,1,2\n09:00,1,2\nRazem,2,4",
+            "`Razem, 2`",
+        ),
+        (
+            "time,reading_1,reading_2\n08:00,1,2\n09:00,1,2\n,2,4",
+            "may be a summary",
+        ),
     ] {
-        assert!(readings_of(text).is_err_and(|cause| cause.contains(words)), "{text}: {:?}", readings_of(text));
+        assert!(
+            readings_of(text).is_err_and(|cause| cause.contains(words)),
+            "{text}: {:?}",
+            readings_of(text)
+        );
     }
 }

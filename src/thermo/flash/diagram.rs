@@ -29,45 +29,80 @@ pub fn binary_diagram(mixture: &Mixture, pair: [usize; 2], held: Spec, cancel: &
     let line = |fraction: f64| {
         let point = |step: u32| {
             // Points crowd towards the ends, where the lines of dilute mixtures bend most.
-            let first = (1.0 - (std::f64::consts::PI * f64::from(step) / f64::from(BINARY_POINTS)).cos()) / 2.0;
+            let first = (1.0
+                - (std::f64::consts::PI * f64::from(step) / f64::from(BINARY_POINTS)).cos())
+                / 2.0;
             let mut z = vec![0.0; mixture.compounds.len()];
             (z[pair[0]], z[pair[1]]) = (first, 1.0 - first);
-            let state = mixture.flash(&z, [held, (Fixed::VapourFraction, fraction)], None).ok()?;
-            Some([first, state.phases[fraction as usize].x[pair[0]], state.t, state.p])
+            let state = mixture
+                .flash(&z, [held, (Fixed::VapourFraction, fraction)], None)
+                .ok()?;
+            Some([
+                first,
+                state.phases[fraction as usize].x[pair[0]],
+                state.t,
+                state.p,
+            ])
         };
-        (0..=BINARY_POINTS).take_while(|_| !cancel.is_cancelled()).filter_map(point).collect()
+        (0..=BINARY_POINTS)
+            .take_while(|_| !cancel.is_cancelled())
+            .filter_map(point)
+            .collect()
     };
-    Diagram { bubble: line(0.0), dew: line(1.0), critical: None }
+    Diagram {
+        bubble: line(0.0),
+        dew: line(1.0),
+        critical: None,
+    }
 }
 
 /// The lines on which the feed `z` first boils and first condenses.
 pub fn envelope(mixture: &Mixture, z: &[f64], cancel: &Cancel) -> Diagram {
     let at = |p: f64, fraction: f64| {
-        mixture.search(z, [(Fixed::Pressure, p), (Fixed::VapourFraction, fraction)], None, false).ok()
+        mixture
+            .search(
+                z,
+                [(Fixed::Pressure, p), (Fixed::VapourFraction, fraction)],
+                None,
+                false,
+            )
+            .ok()
     };
     let mut diagram = Diagram::default();
     if mixture.is_equation_of_state() && z.iter().filter(|&&z| z > 0.0).count() > 1 {
         for fraction in [1.0, 0.0] {
-            if let Some(start) =
-                at(PRESSURES[0], fraction).filter(|state| diagram.critical.is_none() && state.phases.len() == 2)
+            if let Some(start) = at(PRESSURES[0], fraction)
+                .filter(|state| diagram.critical.is_none() && state.phases.len() == 2)
             {
                 trace(mixture, z, start, &mut diagram, cancel);
             }
         }
         return diagram;
     }
-    let critical =
-        z.iter().zip(&mixture.compounds).map(|(z, c)| z * c.critical_pressure.unwrap_or(LOW_PRESSURE)).sum::<f64>();
-    let top = if z.contains(&1.0) { 0.999 * critical } else { LOW_PRESSURE };
+    let critical = z
+        .iter()
+        .zip(&mixture.compounds)
+        .map(|(z, c)| z * c.critical_pressure.unwrap_or(LOW_PRESSURE))
+        .sum::<f64>();
+    let top = if z.contains(&1.0) {
+        0.999 * critical
+    } else {
+        LOW_PRESSURE
+    };
     let line = |fraction: f64| {
-        let pressures = (0..=40).map(|i| PRESSURES[0] + (top - PRESSURES[0]) * (f64::from(i) / 40.0).powi(2));
+        let pressures =
+            (0..=40).map(|i| PRESSURES[0] + (top - PRESSURES[0]) * (f64::from(i) / 40.0).powi(2));
         pressures
             .take_while(|_| !cancel.is_cancelled())
             .filter_map(|p| at(p, fraction))
             .map(|state| [0.0, 0.0, state.t, state.p])
             .collect()
     };
-    Diagram { bubble: line(0.0), dew: line(1.0), critical: None }
+    Diagram {
+        bubble: line(0.0),
+        dew: line(1.0),
+        critical: None,
+    }
 }
 
 /// Michelsen's (1980) continuation: each step fixes whichever of ln T, ln P and the ln K is changing
@@ -77,9 +112,19 @@ fn trace(mixture: &Mixture, z: &[f64], start: State, diagram: &mut Diagram, canc
     const WEIGHT: f64 = 10.0;
     const LONGEST: f64 = 0.2;
     let place = |state: &State| -> Vec<f64> {
-        let incipient = state.phases.iter().min_by(|a, b| a.share.total_cmp(&b.share)).map_or(z, |phase| &phase.x);
-        let ln_k = incipient.iter().zip(z).map(|(x, &z)| if z > 0.0 { (x / z).ln() } else { 0.0 });
-        [state.t.ln(), state.p.ln()].into_iter().chain(ln_k).collect()
+        let incipient = state
+            .phases
+            .iter()
+            .min_by(|a, b| a.share.total_cmp(&b.share))
+            .map_or(z, |phase| &phase.x);
+        let ln_k = incipient
+            .iter()
+            .zip(z)
+            .map(|(x, &z)| if z > 0.0 { (x / z).ln() } else { 0.0 });
+        [state.t.ln(), state.p.ln()]
+            .into_iter()
+            .chain(ln_k)
+            .collect()
     };
     let mut is_dew = start.phases[0].share > 0.5;
     let mut here = place(&start);
@@ -87,11 +132,21 @@ fn trace(mixture: &Mixture, z: &[f64], start: State, diagram: &mut Diagram, canc
     let mut length = 0.01;
     for _ in 0..MAX_POINTS {
         let pace = |j: usize| {
-            heading[j].abs() * if j == 0 { WEIGHT } else { 1.0 / here[j].abs().max(1.0).powi(i32::from(j > 1)) }
+            heading[j].abs()
+                * if j == 0 {
+                    WEIGHT
+                } else {
+                    1.0 / here[j].abs().max(1.0).powi(i32::from(j > 1))
+                }
         };
-        let lead = (0..here.len()).max_by(|&a, &b| pace(a).total_cmp(&pace(b))).unwrap_or(1);
+        let lead = (0..here.len())
+            .max_by(|&a, &b| pace(a).total_cmp(&pace(b)))
+            .unwrap_or(1);
         let ahead = |length: f64| -> Vec<f64> {
-            here.iter().zip(&heading).map(|(u, du)| u + du * length / pace(lead)).collect()
+            here.iter()
+                .zip(&heading)
+                .map(|(u, du)| u + du * length / pace(lead))
+                .collect()
         };
         // A point too near the critical point would be the trivial solution, so that stretch is stepped over.
         let guess = (1..20)
@@ -102,12 +157,21 @@ fn trace(mixture: &Mixture, z: &[f64], start: State, diagram: &mut Diagram, canc
         let dew = is_dew != crosses;
 
         let phase = |is_vapour: bool, share, x| Phase {
-            kind: if is_vapour { Kind::Vapour } else { Kind::Liquid },
+            kind: if is_vapour {
+                Kind::Vapour
+            } else {
+                Kind::Liquid
+            },
             is_vapour,
             share,
             x,
         };
-        let incipient = normalised(z.iter().zip(&guess[2..]).map(|(z, ln_k)| z * ln_k.exp()).collect());
+        let incipient = normalised(
+            z.iter()
+                .zip(&guess[2..])
+                .map(|(z, ln_k)| z * ln_k.exp())
+                .collect(),
+        );
         let state = State {
             t: guess[0].exp(),
             p: guess[1].exp(),
@@ -117,9 +181,17 @@ fn trace(mixture: &Mixture, z: &[f64], start: State, diagram: &mut Diagram, canc
             .get(lead)
             .copied()
             .unwrap_or_else(|| (Fixed::Ratio(lead - 2), guess[lead]));
-        let found = Conditions::new(mixture, z, &state, [fixed, (Fixed::VapourFraction, f64::from(dew))]).solve();
+        let found = Conditions::new(
+            mixture,
+            z,
+            &state,
+            [fixed, (Fixed::VapourFraction, f64::from(dew))],
+        )
+        .solve();
         let is_on_course = |found: &State| {
-            Point::new(mixture, found.t, found.p).twins(&found.phases, 1e-3).is_none()
+            Point::new(mixture, found.t, found.p)
+                .twins(&found.phases, 1e-3)
+                .is_none()
                 && (found.t / state.t).ln().abs() + (found.p / state.p).ln().abs() < 0.1
         };
         let Some(found) = found.filter(is_on_course) else {
@@ -128,17 +200,39 @@ fn trace(mixture: &Mixture, z: &[f64], start: State, diagram: &mut Diagram, canc
         };
         let there = place(&found);
         if crosses {
-            let (before, after) = (largest(here[2..].iter().copied()), largest(there[2..].iter().copied()));
-            let [t, p] = [0, 1].map(|j| (here[j] + (there[j] - here[j]) * before / (before + after)).exp());
+            let (before, after) = (
+                largest(here[2..].iter().copied()),
+                largest(there[2..].iter().copied()),
+            );
+            let [t, p] =
+                [0, 1].map(|j| (here[j] + (there[j] - here[j]) * before / (before + after)).exp());
             diagram.critical = Some([t, p]);
-            [&mut diagram.bubble, &mut diagram.dew].into_iter().for_each(|line| line.push([0.0, 0.0, t, p]));
+            [&mut diagram.bubble, &mut diagram.dew]
+                .into_iter()
+                .for_each(|line| line.push([0.0, 0.0, t, p]));
         }
-        if dew { &mut diagram.dew } else { &mut diagram.bubble }.push([0.0, 0.0, found.t, found.p]);
+        if dew {
+            &mut diagram.dew
+        } else {
+            &mut diagram.bubble
+        }
+        .push([0.0, 0.0, found.t, found.p]);
         if !(PRESSURES[0]..PRESSURES[1]).contains(&found.p) || cancel.is_cancelled() {
             return;
         }
-        heading = there.iter().zip(&here).map(|(new, old)| new - old).collect();
-        (here, is_dew, length) =
-            (there, dew, (1.5 * length).min(if found.p > LOW_PRESSURE { LONGEST / 3.0 } else { LONGEST }));
+        heading = there
+            .iter()
+            .zip(&here)
+            .map(|(new, old)| new - old)
+            .collect();
+        (here, is_dew, length) = (
+            there,
+            dew,
+            (1.5 * length).min(if found.p > LOW_PRESSURE {
+                LONGEST / 3.0
+            } else {
+                LONGEST
+            }),
+        );
     }
 }

@@ -28,18 +28,41 @@ impl Known {
     pub(super) fn add(&self, state: State, h: f64, enthalpies: impl Iterator<Item = f64>) {
         let mut all = self.0.borrow_mut();
         (all.len() > MOST).then(|| all.clear());
-        for (phase, h) in state.phases.iter().zip(enthalpies).filter(|_| state.phases.len() > 1) {
-            all.insert(key(state.p, h), State { phases: vec![Phase { share: 1.0, ..phase.clone() }], ..state });
+        for (phase, h) in state
+            .phases
+            .iter()
+            .zip(enthalpies)
+            .filter(|_| state.phases.len() > 1)
+        {
+            all.insert(
+                key(state.p, h),
+                State {
+                    phases: vec![Phase {
+                        share: 1.0,
+                        ..phase.clone()
+                    }],
+                    ..state
+                },
+            );
         }
         all.insert(key(state.p, h), state);
     }
 
     pub(super) fn like(&self, z: &[f64], specs: [Spec; 2]) -> Option<State> {
-        let [(Fixed::Pressure, p), (Fixed::Enthalpy, h)] = specs else { return None };
+        let [(Fixed::Pressure, p), (Fixed::Enthalpy, h)] = specs else {
+            return None;
+        };
         let has_feed = |state: &&State| {
-            z.iter()
-                .enumerate()
-                .all(|(i, z)| (state.phases.iter().map(|it| it.share * it.x[i]).sum::<f64>() - z).abs() < ALIKE)
+            z.iter().enumerate().all(|(i, z)| {
+                (state
+                    .phases
+                    .iter()
+                    .map(|it| it.share * it.x[i])
+                    .sum::<f64>()
+                    - z)
+                    .abs()
+                    < ALIKE
+            })
         };
         self.0.borrow().get(&key(p, h)).filter(has_feed).cloned()
     }

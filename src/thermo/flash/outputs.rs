@@ -67,8 +67,12 @@ fn results<S: Scalar>(tables: &Tables<S>, layout: &Layout<S>, groups: &[usize], 
     let v = layout.total(|k| volumes[k]);
     let mut results = vec![t, layout.p, h, s, v, (count as f64).into()];
     for wanted in [0..1, 1..2, 2..3, 1..3] {
-        let members: Vec<usize> = (0..count).filter(|&k| wanted.contains(&groups[k])).collect();
-        let share: S = members.iter().fold(0.0.into(), |sum: S, &k| sum + layout.shares[k]);
+        let members: Vec<usize> = (0..count)
+            .filter(|&k| wanted.contains(&groups[k]))
+            .collect();
+        let share: S = members
+            .iter()
+            .fold(0.0.into(), |sum: S, &k| sum + layout.shares[k]);
         let mean = |of: &dyn Fn(usize) -> S, whole: S| match members[..] {
             [] => whole,
             [first, ..] if members.len() == 1 || share.value() <= 0.0 => of(first),
@@ -77,11 +81,20 @@ fn results<S: Scalar>(tables: &Tables<S>, layout: &Layout<S>, groups: &[usize], 
         results.extend([share, mean(&|k| caloric[k][0], h), mean(&|k| volumes[k], v)]);
         results.extend((0..z.len()).map(|i| mean(&|k| layout.x[k][i], z[i])));
     }
-    let ln_phi = tables.isotherm.fugacity(layout.p, &layout.x[0], layout.phases[0].kind).0;
-    let standard =
-        |i: usize| tables.caloric.as_ref().map_or(f64::NAN.into(), |c| c.ideal[i][0] / (t * R) - c.ideal[i][1] / R);
-    results
-        .extend((0..z.len()).map(|i| standard(i) + ln_phi[i] + (layout.enrichment[0][i] * layout.p / ATMOSPHERE).ln()));
+    let ln_phi = tables
+        .isotherm
+        .fugacity(layout.p, &layout.x[0], layout.phases[0].kind)
+        .0;
+    let standard = |i: usize| {
+        tables.caloric.as_ref().map_or(f64::NAN.into(), |c| {
+            c.ideal[i][0] / (t * R) - c.ideal[i][1] / R
+        })
+    };
+    results.extend(
+        (0..z.len()).map(|i| {
+            standard(i) + ln_phi[i] + (layout.enrichment[0][i] * layout.p / ATMOSPHERE).ln()
+        }),
+    );
     results
 }
 
@@ -95,8 +108,9 @@ pub(super) fn evaluation(
 ) -> Evaluation {
     let groups_of = |mixture: &Mixture, layout: &Layout<f64>| -> Vec<usize> {
         let mass = |k: &usize| mixture.mass(&layout.x[*k]);
-        let first_liquid =
-            (0..layout.x.len()).filter(|&k| !layout.phases[k].is_vapour).min_by(|a, b| mass(a).total_cmp(&mass(b)));
+        let first_liquid = (0..layout.x.len())
+            .filter(|&k| !layout.phases[k].is_vapour)
+            .min_by(|a, b| mass(a).total_cmp(&mass(b)));
         (0..layout.x.len())
             .map(|k| {
                 if layout.phases[k].is_vapour {
@@ -113,7 +127,12 @@ pub(super) fn evaluation(
     let mut layout = conditions.layout(&conditions.unknowns, &z);
     layout.p = state.p;
     let groups = groups_of(&mixture, &layout);
-    let values = results(&Tables::new(&mixture, state.t, caloric), &layout, &groups, &z);
+    let values = results(
+        &Tables::new(&mixture, state.t, caloric),
+        &layout,
+        &groups,
+        &z,
+    );
     let slopes = move || {
         let conditions = Conditions::new(&mixture, &z, &state, specs);
         conditions.slopes(|unknowns, z| {
@@ -121,26 +140,50 @@ pub(super) fn evaluation(
             results(&tables, &conditions.layout(unknowns, z), &groups, z)
         })
     };
-    Evaluation { results: values, slopes: Box::new(slopes) }
+    Evaluation {
+        results: values,
+        slopes: Box::new(slopes),
+    }
 }
 
 /// The phases that have a share in some results.
 fn state_of(results: &[f64], count: usize) -> Option<State> {
     let phase = |k: usize| {
         let place = |output| Output::Phase(k, output).place(count);
-        let (share, x) = (results[place(PhaseOutput::Share)], &results[place(PhaseOutput::Fraction(0))..][..count]);
+        let (share, x) = (
+            results[place(PhaseOutput::Share)],
+            &results[place(PhaseOutput::Fraction(0))..][..count],
+        );
         let kind = if k == 0 { Kind::Vapour } else { Kind::Liquid };
-        (share > 0.0).then(|| Phase { kind, is_vapour: k == 0, share, x: x.to_vec() })
+        (share > 0.0).then(|| Phase {
+            kind,
+            is_vapour: k == 0,
+            share,
+            x: x.to_vec(),
+        })
     };
     let phases: Vec<Phase> = (0..3).filter_map(phase).collect();
-    (!phases.is_empty()).then_some(State { t: results[0], p: results[1], phases })
+    (!phases.is_empty()).then_some(State {
+        t: results[0],
+        p: results[1],
+        phases,
+    })
 }
 
 /// Amounts as mole fractions, and their total. A negative amount, which an iteration may try, counts as none.
 pub(super) fn fractions(amounts: &[f64]) -> (Vec<f64>, f64) {
     let total: f64 = amounts.iter().map(|amount| amount.max(0.0)).sum();
-    let fraction = |amount: &f64| if total > 0.0 { amount.max(0.0) / total } else { 1.0 / amounts.len() as f64 };
-    (amounts.iter().map(fraction).collect(), if total > 0.0 { total } else { 1.0 })
+    let fraction = |amount: &f64| {
+        if total > 0.0 {
+            amount.max(0.0) / total
+        } else {
+            1.0 / amounts.len() as f64
+        }
+    };
+    (
+        amounts.iter().map(fraction).collect(),
+        if total > 0.0 { total } else { 1.0 },
+    )
 }
 
 /// A flash whose arguments are its two values, then the amounts in the feed.
@@ -157,7 +200,10 @@ pub struct Flash {
 
 impl Flash {
     fn mixture_for(&self, z: &[f64]) -> &Rc<Mixture> {
-        self.steam.as_ref().filter(|(water, _)| z[*water] > 1.0 - PURE).map_or(&self.mixture, |(_, tables)| tables)
+        self.steam
+            .as_ref()
+            .filter(|(water, _)| z[*water] > 1.0 - PURE)
+            .map_or(&self.mixture, |(_, tables)| tables)
     }
 }
 
@@ -169,8 +215,14 @@ impl Procedure for Flash {
     fn evaluate(&self, arguments: &[f64], last: Option<&[f64]>) -> Result<Evaluation, String> {
         let count = arguments.len() - 2;
         self.find(arguments, last).or_else(|cause| {
-            let zeros = self.optional.then(|| vec![0.0; Output::Potential(count).place(count)]).ok_or(cause)?;
-            Ok(Evaluation { results: zeros.clone(), slopes: Box::new(move || vec![zeros.clone(); count + 2]) })
+            let zeros = self
+                .optional
+                .then(|| vec![0.0; Output::Potential(count).place(count)])
+                .ok_or(cause)?;
+            Ok(Evaluation {
+                results: zeros.clone(),
+                slopes: Box::new(move || vec![zeros.clone(); count + 2]),
+            })
         })
     }
 
@@ -181,20 +233,31 @@ impl Procedure for Flash {
 
 impl Flash {
     fn find(&self, arguments: &[f64], last: Option<&[f64]>) -> Result<Evaluation, String> {
-        let (specs, (z, total)) = ([0, 1].map(|k| (self.fixed[k], arguments[k])), fractions(&arguments[2..]));
+        let (specs, (z, total)) = (
+            [0, 1].map(|k| (self.fixed[k], arguments[k])),
+            fractions(&arguments[2..]),
+        );
         let (mixture, count) = (self.mixture_for(&z), z.len());
         let last = last.filter(|last| last[0] > 0.0);
-        let start = mixture.known.like(&z, specs).or_else(|| state_of(last?, count));
+        let start = mixture
+            .known
+            .like(&z, specs)
+            .or_else(|| state_of(last?, count));
         let near = last.map(|last| (last[0], last[1]));
         let state = start
             .and_then(|start| mixture.flash_from(&z, specs, start))
             .map_or_else(|| mixture.flash(&z, specs, near), Ok)?;
-        let Evaluation { results, slopes } = evaluation(mixture.clone(), z, specs, state, self.caloric);
+        let Evaluation { results, slopes } =
+            evaluation(mixture.clone(), z, specs, state, self.caloric);
         // What leaves a unit is often flashed again, by its pressure and enthalpy.
         if let Some(state) = state_of(&results, count).filter(|_| self.caloric && !self.optional) {
-            let groups = (0..3).filter(|&k| results[Output::Phase(k, PhaseOutput::Share).place(count)] > 0.0);
-            let enthalpies = groups.map(|k| results[Output::Phase(k, PhaseOutput::Enthalpy).place(count)]);
-            mixture.known.add(state, results[Output::Enthalpy.place(count)], enthalpies);
+            let groups = (0..3)
+                .filter(|&k| results[Output::Phase(k, PhaseOutput::Share).place(count)] > 0.0);
+            let enthalpies =
+                groups.map(|k| results[Output::Phase(k, PhaseOutput::Enthalpy).place(count)]);
+            mixture
+                .known
+                .add(state, results[Output::Enthalpy.place(count)], enthalpies);
         }
         if self.caloric && !results[Output::Enthalpy.place(count)].is_finite() {
             return Err(format!(
@@ -205,10 +268,16 @@ impl Flash {
         }
         let per_amount = move || {
             let mut slopes = slopes();
-            slopes[2..].iter_mut().flatten().for_each(|slope| *slope /= total);
+            slopes[2..]
+                .iter_mut()
+                .flatten()
+                .for_each(|slope| *slope /= total);
             slopes
         };
-        Ok(Evaluation { results, slopes: Box::new(per_amount) })
+        Ok(Evaluation {
+            results,
+            slopes: Box::new(per_amount),
+        })
     }
 }
 
@@ -223,7 +292,11 @@ pub enum OnePhase {
 
 impl Model for OnePhase {
     fn name(&self) -> String {
-        if let Self::Fugacities(_, kind) = self { format!("{kind:?} phase") } else { "liquid".to_owned() }
+        if let Self::Fugacities(_, kind) = self {
+            format!("{kind:?} phase")
+        } else {
+            "liquid".to_owned()
+        }
     }
 
     fn apply<S: Scalar>(&self, arguments: &[S]) -> Vec<S> {
@@ -232,9 +305,15 @@ impl Model for OnePhase {
         match self {
             Self::Liquid(flash) => {
                 let mixture = flash.mixture_for(&x.iter().map(|x| x.value()).collect::<Vec<_>>());
-                let h = if flash.caloric { mixture.caloric(t).enthalpy(p, &x, Kind::Liquid).2 } else { 0.0.into() };
+                let h = if flash.caloric {
+                    mixture.caloric(t).enthalpy(p, &x, Kind::Liquid).2
+                } else {
+                    0.0.into()
+                };
                 let v = mixture.at(t).volume(p, &x, Kind::Liquid);
-                [h, v].map(|molar| molar * amounts.iter().copied().sum::<S>()).into()
+                [h, v]
+                    .map(|molar| molar * amounts.iter().copied().sum::<S>())
+                    .into()
             }
             Self::Fugacities(flash, kind) => {
                 let (mut results, _, h) = match flash.caloric {
@@ -251,13 +330,22 @@ impl Model for OnePhase {
 /// An empty vessel has no composition, and then any will do. An amount that is negative only by rounding keeps its
 /// slopes, on which the rates of change depend once that compound begins to form.
 fn composition<S: Scalar>(amounts: &[S]) -> Vec<S> {
-    let rounding = 1e-6 * amounts.iter().map(|amount| amount.value().abs()).sum::<f64>();
+    let rounding = 1e-6
+        * amounts
+            .iter()
+            .map(|amount| amount.value().abs())
+            .sum::<f64>();
     let counted = |&amount: &S| match amount.value() {
         value if value < -rounding => 0.0.into(),
         value => amount - value.min(0.0),
     };
-    let mut present: Vec<S> = amounts.iter().map(|amount| counted(amount) + 1e-60).collect();
+    let mut present: Vec<S> = amounts
+        .iter()
+        .map(|amount| counted(amount) + 1e-60)
+        .collect();
     let share = present.iter().copied().sum::<S>().recip();
-    present.iter_mut().for_each(|amount| *amount = *amount * share);
+    present
+        .iter_mut()
+        .for_each(|amount| *amount = *amount * share);
     present
 }

@@ -56,9 +56,15 @@ fn equilibrate(n: &mut [f64], reaction: &[f64], offsets: &[f64]) {
                 n + nu * way * done
             }
         };
-        n.iter().zip(reaction).map(one).map(|n| n.max(FLOOR)).collect()
+        n.iter()
+            .zip(reaction)
+            .map(one)
+            .map(|n| n.max(FLOOR))
+            .collect()
     };
-    let [low, _] = bisect([-500.0, 500.0], 40, |middle| drive(&after(middle)) * way < 0.0);
+    let [low, _] = bisect([-500.0, 500.0], 40, |middle| {
+        drive(&after(middle)) * way < 0.0
+    });
     n.copy_from_slice(&after(low));
 }
 
@@ -75,15 +81,26 @@ impl Potentials {
 
     fn values(&self) -> Vec<f64> {
         let total: f64 = self.n.iter().sum();
-        self.offsets().iter().zip(&self.n).map(|(offset, n)| offset + (n / total).ln()).collect()
+        self.offsets()
+            .iter()
+            .zip(&self.n)
+            .map(|(offset, n)| offset + (n / total).ln())
+            .collect()
     }
 
     /// The derivatives of the potentials by T, by P, and by each amount.
     fn slopes(&self) -> Vec<Vec<f64>> {
-        let (first, total) = (Output::Potential(0).place(self.n.len()), self.n.iter().sum::<f64>());
-        let mut slopes: Vec<Vec<f64>> = (self.flash.slopes)().into_iter().map(|by| by[first..].to_vec()).collect();
+        let (first, total) = (
+            Output::Potential(0).place(self.n.len()),
+            self.n.iter().sum::<f64>(),
+        );
+        let mut slopes: Vec<Vec<f64>> = (self.flash.slopes)()
+            .into_iter()
+            .map(|by| by[first..].to_vec())
+            .collect();
         for (j, by) in slopes[2..].iter_mut().enumerate() {
-            by.iter_mut().for_each(|slope| *slope = (*slope - 1.0) / total);
+            by.iter_mut()
+                .for_each(|slope| *slope = (*slope - 1.0) / total);
             by[j] += 1.0 / self.n[j];
         }
         slopes
@@ -92,9 +109,15 @@ impl Potentials {
 
 impl Reacting {
     fn potentials(&self, t: f64, p: f64, n: Vec<f64>) -> Result<Potentials, String> {
-        let (z, specs) = (fractions(&n).0, [(Fixed::Temperature, t), (Fixed::Pressure, p)]);
+        let (z, specs) = (
+            fractions(&n).0,
+            [(Fixed::Temperature, t), (Fixed::Pressure, p)],
+        );
         let state = self.mixture.flash(&z, specs, None)?;
-        Ok(Potentials { n, flash: evaluation(self.mixture.clone(), z, specs, state, true) })
+        Ok(Potentials {
+            n,
+            flash: evaluation(self.mixture.clone(), z, specs, state, true),
+        })
     }
 
     /// Independent reactions, and the scarce compound that each alone forms.
@@ -108,8 +131,9 @@ impl Reacting {
     /// The factored derivatives of each reaction's driving force by each extent.
     fn stiffness(reactions: &[Vec<f64>], slopes: &[Vec<f64>]) -> DenseLu {
         let column = |(k, moved): (usize, &Vec<f64>)| {
-            let change: Vec<f64> =
-                (0..moved.len()).map(|i| (0..moved.len()).map(|j| slopes[j + 2][i] * moved[j]).sum()).collect();
+            let change: Vec<f64> = (0..moved.len())
+                .map(|i| (0..moved.len()).map(|j| slopes[j + 2][i] * moved[j]).sum())
+                .collect();
             // Between pure phases the Gibbs energy is flat, and the step is then left to its limit.
             reactions
                 .iter()
@@ -126,7 +150,10 @@ impl Reacting {
             let mut n = here.n.clone();
             for _ in 0..MAX_SWEEPS {
                 let before = n.clone();
-                self.basis(&n).0.iter().for_each(|reaction| equilibrate(&mut n, reaction, here.offsets()));
+                self.basis(&n)
+                    .0
+                    .iter()
+                    .for_each(|reaction| equilibrate(&mut n, reaction, here.offsets()));
                 if largest(n.iter().zip(&before).map(|(a, b)| (a / b).ln())) < 1e-2 {
                     break;
                 }
@@ -136,12 +163,15 @@ impl Reacting {
         for _ in 0..MAX_ITERATIONS {
             let (mut reactions, mut formed) = self.basis(&here.n);
             let potentials = here.values();
-            while let Some(k) =
-                (0..formed.len()).find(|&k| here.n[formed[k]] <= 2.0 * FLOOR && dot(&reactions[k], &potentials) > 0.0)
-            {
+            while let Some(k) = (0..formed.len()).find(|&k| {
+                here.n[formed[k]] <= 2.0 * FLOOR && dot(&reactions[k], &potentials) > 0.0
+            }) {
                 (_, _) = (reactions.remove(k), formed.remove(k));
             }
-            let drives: Vec<f64> = reactions.iter().map(|reaction| dot(reaction, &potentials)).collect();
+            let drives: Vec<f64> = reactions
+                .iter()
+                .map(|reaction| dot(reaction, &potentials))
+                .collect();
             if largest(drives.iter().copied()) < TOLERANCE {
                 return Ok(here);
             }
@@ -152,15 +182,27 @@ impl Reacting {
                 for ((reaction, &scarce), extent) in reactions.iter().zip(&formed).zip(&extents) {
                     // A falling compound follows its logarithm, and so stays positive.
                     let (old, wanted) = (here.n[scarce], extent * 0.5f64.powi(halvings));
-                    let new =
-                        if wanted < 0.0 { (old * (wanted / old).max(-20.0).exp()).max(FLOOR) } else { old + wanted };
-                    n.iter_mut().zip(reaction).for_each(|(n, nu)| *n += nu * (new - old));
+                    let new = if wanted < 0.0 {
+                        (old * (wanted / old).max(-20.0).exp()).max(FLOOR)
+                    } else {
+                        old + wanted
+                    };
+                    n.iter_mut()
+                        .zip(reaction)
+                        .for_each(|(n, nu)| *n += nu * (new - old));
                     n[scarce] = new;
                 }
                 let there = self
-                    .potentials(t, p, Some(n).filter(|n| n.iter().zip(&here.n).all(|(new, old)| *new > 1e-10 * old))?)
+                    .potentials(
+                        t,
+                        p,
+                        Some(n).filter(|n| {
+                            n.iter().zip(&here.n).all(|(new, old)| *new > 1e-10 * old)
+                        })?,
+                    )
                     .ok()?;
-                (dot(&there.n, &there.values()) <= gibbs + 1e-12 * (1.0 + gibbs.abs())).then_some(there)
+                (dot(&there.n, &there.values()) <= gibbs + 1e-12 * (1.0 + gibbs.abs()))
+                    .then_some(there)
             });
             here = downhill.ok_or("its chemical equilibrium could not be found")?;
         }
@@ -169,10 +211,17 @@ impl Reacting {
 
     /// The enthalpy at equilibrium rises with the temperature.
     fn temperature(&self, enthalpy: f64, p: f64, feed: &[f64]) -> f64 {
-        let reached =
-            |found: Potentials| found.n.iter().sum::<f64>() * found.flash.results[Output::Enthalpy.place(feed.len())];
-        let is_too_hot = |t: f64| self.equilibrium(t, p, feed).map(reached).is_ok_and(|h| h > enthalpy);
-        let [low, high] = bisect([100.0, 5000.0].map(f64::ln), 10, |ln_t| !is_too_hot(ln_t.exp()));
+        let reached = |found: Potentials| {
+            found.n.iter().sum::<f64>() * found.flash.results[Output::Enthalpy.place(feed.len())]
+        };
+        let is_too_hot = |t: f64| {
+            self.equilibrium(t, p, feed)
+                .map(reached)
+                .is_ok_and(|h| h > enthalpy)
+        };
+        let [low, high] = bisect([100.0, 5000.0].map(f64::ln), 10, |ln_t| {
+            !is_too_hot(ln_t.exp())
+        });
         low.midpoint(high).exp()
     }
 }
@@ -191,23 +240,40 @@ impl Procedure for Reacting {
             });
         }
         let found = self.equilibrium(arguments[0], p, feed)?;
-        let (reactions, results) =
-            (self.basis(&found.n).0, found.n.iter().map(|&n| if n < 1e3 * SEED { 0.0 } else { n }).collect());
+        let (reactions, results) = (
+            self.basis(&found.n).0,
+            found
+                .n
+                .iter()
+                .map(|&n| if n < 1e3 * SEED { 0.0 } else { n })
+                .collect(),
+        );
         let slopes = move || {
             let slopes = found.slopes();
             let stiffness = Self::stiffness(&reactions, &slopes);
             let by = |(j, push): (usize, &Vec<f64>)| {
-                let extents =
-                    stiffness.cancel(&reactions.iter().map(|reaction| dot(reaction, push)).collect::<Vec<_>>());
+                let extents = stiffness.cancel(
+                    &reactions
+                        .iter()
+                        .map(|reaction| dot(reaction, push))
+                        .collect::<Vec<_>>(),
+                );
                 (0..push.len())
                     .map(|i| {
                         f64::from(i + 2 == j)
-                            + reactions.iter().zip(&extents).map(|(r, extent)| r[i] * extent).sum::<f64>()
+                            + reactions
+                                .iter()
+                                .zip(&extents)
+                                .map(|(r, extent)| r[i] * extent)
+                                .sum::<f64>()
                     })
                     .collect()
             };
             slopes.iter().enumerate().map(by).collect()
         };
-        Ok(Evaluation { results, slopes: Box::new(slopes) })
+        Ok(Evaluation {
+            results,
+            slopes: Box::new(slopes),
+        })
     }
 }

@@ -34,13 +34,26 @@ fn helmholtz<S: Scalar>(means: [S; 8], t: S, d: S) -> S {
 }
 
 fn pressure<S: Scalar>(means: [S; 8], t: S, d: S) -> S {
-    (helmholtz(means.map(Dual::constant), Dual::constant(t), Dual::variable(d)).1 * d + t * R) * d
+    (helmholtz(
+        means.map(Dual::constant),
+        Dual::constant(t),
+        Dual::variable(d),
+    )
+    .1 * d
+        + t * R)
+        * d
 }
 
 impl Bwr {
     pub fn new(compounds: &[Compound]) -> Self {
         Self(std::array::from_fn(|k| {
-            compounds.iter().map(|c| c.bwr.map_or(f64::NAN, |all| all[k].powf(1.0 / f64::from(ROOTS[k])))).collect()
+            compounds
+                .iter()
+                .map(|c| {
+                    c.bwr
+                        .map_or(f64::NAN, |all| all[k].powf(1.0 / f64::from(ROOTS[k])))
+                })
+                .collect()
         }))
     }
 
@@ -70,10 +83,19 @@ impl Bwr {
     /// The logarithms of the fugacity coefficients, and the molar volume.
     pub fn fugacity<S: Scalar>(&self, t: S, p: S, x: &[S], kind: Kind) -> (Vec<S>, S) {
         let means: [S; 8] = self.0.each_ref().map(|roots| dot(x, roots));
-        let mut d = S::from(Self::density(means.map(S::value), t.value(), p.value(), kind));
+        let mut d = S::from(Self::density(
+            means.map(S::value),
+            t.value(),
+            p.value(),
+            kind,
+        ));
         // Newton steps finish the root, and carry the derivatives.
         for _ in 0..3 {
-            let Dual(reached, slope) = pressure(means.map(Dual::constant), Dual::constant(t), Dual::variable(d));
+            let Dual(reached, slope) = pressure(
+                means.map(Dual::constant),
+                Dual::constant(t),
+                Dual::variable(d),
+            );
             d = d - (reached - p) / slope;
         }
         let by_mean = |k: usize| {
@@ -86,7 +108,13 @@ impl Bwr {
         let (slopes, rt) = (std::array::from_fn::<_, 8, _>(by_mean), t * R);
         let z = p / (d * rt);
         let common = slopes[0].0 / rt + z - 1.0 - z.ln();
-        let ln_phi = |i: usize| (0..8).map(|k| slopes[k].1 * (-means[k] + self.0[k][i])).sum::<S>() / rt + common;
+        let ln_phi = |i: usize| {
+            (0..8)
+                .map(|k| slopes[k].1 * (-means[k] + self.0[k][i]))
+                .sum::<S>()
+                / rt
+                + common
+        };
         ((0..x.len()).map(ln_phi).collect(), d.recip())
     }
 }

@@ -38,8 +38,10 @@ pub struct CriticalPoint {
 /// The least eigenvalue, and the third derivative along its eigenvector.
 fn conditions(model: &impl EquationOfState, x: &[f64], t: f64, volume: f64) -> Option<[f64; 2]> {
     let present: Vec<usize> = (0..x.len()).filter(|&i| x[i] > TRACE).collect();
-    let columns: Vec<Vec<Dual>> =
-        present.iter().map(|&j| model.residual_potentials(t, volume, &lift(x, Some(j)))).collect();
+    let columns: Vec<Vec<Dual>> = present
+        .iter()
+        .map(|&j| model.residual_potentials(t, volume, &lift(x, Some(j))))
+        .collect();
     // Scaled by the roots of the fractions, as Michelsen does, the ideal gas's part is the identity.
     let matrix = Mat::from_fn(present.len(), present.len(), |a, b| {
         f64::from(a == b) + (x[present[a]] * x[present[b]]).sqrt() * columns[b][present[a]].1
@@ -52,7 +54,11 @@ fn conditions(model: &impl EquationOfState, x: &[f64], t: f64, volume: f64) -> O
     for (a, &i) in present.iter().enumerate() {
         direction[i] = eigen.U()[(a, 0)] * x[i].sqrt();
     }
-    let moving: Vec<Dual<Dual>> = x.iter().zip(&direction).map(|(&x, &d)| Dual(Dual(x, d), Dual(d, 0.0))).collect();
+    let moving: Vec<Dual<Dual>> = x
+        .iter()
+        .zip(&direction)
+        .map(|(&x, &d)| Dual(Dual(x, d), Dual(d, 0.0)))
+        .collect();
     let potentials = model.residual_potentials(t, volume, &moving);
     let mut third = 0.0;
     let mut attraction = 0.0;
@@ -77,7 +83,12 @@ pub enum Outcome {
 pub struct Memory(RefCell<Option<(Vec<f64>, Outcome)>>);
 
 impl Memory {
-    pub fn find(&self, model: &impl EquationOfState, x: &[f64], estimate: CriticalPoint) -> Outcome {
+    pub fn find(
+        &self,
+        model: &impl EquationOfState,
+        x: &[f64],
+        estimate: CriticalPoint,
+    ) -> Outcome {
         if let Some((known, outcome)) = &*self.0.borrow()
             && largest(known.iter().zip(x).map(|(a, b)| a - b)) < TRACE
         {
@@ -101,13 +112,24 @@ impl CriticalPoint {
 
 /// Follows the line on which the eigenvalue is zero towards higher densities. The third derivative is negative on the
 /// side of the dew points, and changes its sign at the critical point.
-fn follow_the_limit_of_stability(model: &impl EquationOfState, x: &[f64], estimate: CriticalPoint) -> Outcome {
-    let mut point = CriticalPoint { volume: 1.2 * estimate.volume, ..estimate };
+fn follow_the_limit_of_stability(
+    model: &impl EquationOfState,
+    x: &[f64],
+    estimate: CriticalPoint,
+) -> Outcome {
+    let mut point = CriticalPoint {
+        volume: 1.2 * estimate.volume,
+        ..estimate
+    };
     let mut outcome = Outcome::Unknown;
     while point.is_near(estimate) {
-        let Some(third) = move_to_the_limit(model, x, &mut point) else { break };
+        let Some(third) = move_to_the_limit(model, x, &mut point) else {
+            break;
+        };
         if third > 0.0 {
-            return newton(model, x, point).filter(|it| it.is_near(estimate)).map_or(Outcome::Unknown, Outcome::Found);
+            return newton(model, x, point)
+                .filter(|it| it.is_near(estimate))
+                .map_or(Outcome::Unknown, Outcome::Found);
         }
         outcome = Outcome::OnlyDewPoints;
         point.volume /= LONGEST_STEP.exp();
@@ -116,11 +138,16 @@ fn follow_the_limit_of_stability(model: &impl EquationOfState, x: &[f64], estima
 }
 
 /// Changes the temperature until the eigenvalue is about zero, and gives the third derivative there.
-fn move_to_the_limit(model: &impl EquationOfState, x: &[f64], point: &mut CriticalPoint) -> Option<f64> {
+fn move_to_the_limit(
+    model: &impl EquationOfState,
+    x: &[f64],
+    point: &mut CriticalPoint,
+) -> Option<f64> {
     for _ in 0..MOST_ITERATIONS {
         let [eigenvalue, third] = conditions(model, x, point.temperature, point.volume)?;
         let [warmer, _] = conditions(model, x, point.temperature * DIFFERENCE.exp(), point.volume)?;
-        let step = (-eigenvalue * DIFFERENCE / (warmer - eigenvalue)).clamp(-LONGEST_STEP, LONGEST_STEP);
+        let step =
+            (-eigenvalue * DIFFERENCE / (warmer - eigenvalue)).clamp(-LONGEST_STEP, LONGEST_STEP);
         point.temperature *= step.exp();
         if step.abs() < 1e-3 {
             return Some(third);
@@ -135,15 +162,26 @@ fn newton(model: &impl EquationOfState, x: &[f64], start: CriticalPoint) -> Opti
     let mut ln_v = start.volume.ln();
     for _ in 0..MOST_ITERATIONS {
         let here = at(ln_t, ln_v)?;
-        let slopes = |there: [f64; 2]| vec![(there[0] - here[0]) / DIFFERENCE, (there[1] - here[1]) / DIFFERENCE];
-        let columns = [slopes(at(ln_t + DIFFERENCE, ln_v)?), slopes(at(ln_t, ln_v + DIFFERENCE)?)];
+        let slopes = |there: [f64; 2]| {
+            vec![
+                (there[0] - here[0]) / DIFFERENCE,
+                (there[1] - here[1]) / DIFFERENCE,
+            ]
+        };
+        let columns = [
+            slopes(at(ln_t + DIFFERENCE, ln_v)?),
+            slopes(at(ln_t, ln_v + DIFFERENCE)?),
+        ];
         let step = DenseLu::of_columns(&columns).cancel(&here);
         let length = largest(&step);
         let damping = (LONGEST_STEP / length).min(1.0);
         ln_t += damping * step[0];
         ln_v += damping * step[1];
         if length < TOLERANCE {
-            return Some(CriticalPoint { temperature: ln_t.exp(), volume: ln_v.exp() });
+            return Some(CriticalPoint {
+                temperature: ln_t.exp(),
+                volume: ln_v.exp(),
+            });
         }
     }
     None

@@ -28,14 +28,33 @@ impl Cubic {
     pub fn new(method: Method, compounds: &[Compound], pairs: &[Pair]) -> Self {
         let sqrt2 = std::f64::consts::SQRT_2;
         let (delta, omega_a, omega_b, [m0, m1, m2]) = match method {
-            Method::Pr => ([1.0 + sqrt2, 1.0 - sqrt2], 0.457_235_528_9, 0.077_796_073_9, [0.37464, 1.54226, -0.26992]),
-            _ => ([1.0, 0.0], 0.427_480_233_5, 0.086_640_35, [0.480, 1.574, -0.176]),
+            Method::Pr => (
+                [1.0 + sqrt2, 1.0 - sqrt2],
+                0.457_235_528_9,
+                0.077_796_073_9,
+                [0.37464, 1.54226, -0.26992],
+            ),
+            _ => (
+                [1.0, 0.0],
+                0.427_480_233_5,
+                0.086_640_35,
+                [0.480, 1.574, -0.176],
+            ),
         };
         let each = |value: &dyn Fn(f64, f64, f64) -> f64| -> Vec<f64> {
             let constants = |c: &Compound| {
-                [c.critical_temperature, c.critical_pressure, c.acentric_factor].map(|v| v.unwrap_or(f64::NAN))
+                [
+                    c.critical_temperature,
+                    c.critical_pressure,
+                    c.acentric_factor,
+                ]
+                .map(|v| v.unwrap_or(f64::NAN))
             };
-            compounds.iter().map(constants).map(|[tc, pc, omega]| value(tc, pc, omega)).collect()
+            compounds
+                .iter()
+                .map(constants)
+                .map(|[tc, pc, omega]| value(tc, pc, omega))
+                .collect()
         };
         let kij = matrix(method, pairs, compounds.len(), "kij");
         Self {
@@ -46,44 +65,75 @@ impl Cubic {
             m: (method != Method::Rk).then(|| each(&|_, _, omega| m0 + (m1 + m2 * omega) * omega)),
             interactions: kij
                 .into_iter()
-                .map(|row| if row.iter().all(|&k| k == 0.0) { Vec::new() } else { row })
+                .map(|row| {
+                    if row.iter().all(|&k| k == 0.0) {
+                        Vec::new()
+                    } else {
+                        row
+                    }
+                })
                 .collect(),
         }
     }
 
     /// Pc vc / (R Tc), which is the same for every compound.
     pub fn critical_compressibility(&self) -> f64 {
-        if self.delta[1] == 0.0 { 1.0 / 3.0 } else { 0.3074 }
+        if self.delta[1] == 0.0 {
+            1.0 / 3.0
+        } else {
+            0.3074
+        }
     }
 
     /// The one that goes with this equation's vapour pressure. Redlich and Kwong's is the same for every compound.
     pub fn acentric_factor(&self, compound: &Compound) -> f64 {
         const REDLICH_KWONG: f64 = 0.058;
-        compound.acentric_factor.filter(|_| self.m.is_some()).unwrap_or(REDLICH_KWONG)
+        compound
+            .acentric_factor
+            .filter(|_| self.m.is_some())
+            .unwrap_or(REDLICH_KWONG)
     }
 
     fn root_a<S: Scalar>(&self, i: usize, t: S) -> S {
         let root_tr = (t / self.critical_temperatures[i]).sqrt();
-        let root_alpha = self.m.as_ref().map_or_else(|| root_tr.sqrt().recip(), |m| (-root_tr + 1.0) * m[i] + 1.0);
+        let root_alpha = self
+            .m
+            .as_ref()
+            .map_or_else(|| root_tr.sqrt().recip(), |m| (-root_tr + 1.0) * m[i] + 1.0);
         root_alpha.select(root_alpha, -root_alpha) * self.root_a[i]
     }
 
     pub fn at<S: Scalar>(&self, t: S) -> CubicAt<'_, S> {
-        CubicAt { model: self, t, root_a: (0..self.b.len()).map(|i| self.root_a(i, t)).collect() }
+        CubicAt {
+            model: self,
+            t,
+            root_a: (0..self.b.len()).map(|i| self.root_a(i, t)).collect(),
+        }
     }
 
     /// m³/mol of one compound as a pure liquid.
     pub fn pure_liquid_volume<S: Scalar>(&self, i: usize, t: S, p: S) -> S {
         let (rt, b) = (t * R, self.b[i]);
-        (self.free_volume(self.root_a(i, t).squared() / (rt * b), p * b / rt, Kind::Liquid) + 1.0) * b
+        (self.free_volume(
+            self.root_a(i, t).squared() / (rt * b),
+            p * b / rt,
+            Kind::Liquid,
+        ) + 1.0)
+            * b
     }
 
     /// The root y = v/b - 1 of B = 1/y - θ/((y + 1 + δ1)(y + 1 + δ2)), where θ = a/(bRT) and B = Pb/(RT).
     /// In y a liquid keeps its precision at any pressure, and every positive root lies outside the covolume.
     fn free_volume<S: Scalar>(&self, theta: S, b: S, kind: Kind) -> S {
-        let (sum, product) = (2.0 + self.delta[0] + self.delta[1], (1.0 + self.delta[0]) * (1.0 + self.delta[1]));
+        let (sum, product) = (
+            2.0 + self.delta[0] + self.delta[1],
+            (1.0 + self.delta[0]) * (1.0 + self.delta[1]),
+        );
         let (c2, c1) = (b * sum - 1.0, b * product + theta - sum);
-        let mut y = S::from(positive_root([b.value(), c2.value(), c1.value(), -product], kind));
+        let mut y = S::from(positive_root(
+            [b.value(), c2.value(), c1.value(), -product],
+            kind,
+        ));
         // Newton steps from the exact root leave it where it is, and carry the derivatives.
         for _ in 0..S::ORDER.min(2) {
             y = y - (((b * y + c2) * y + c1) * y - product) / ((b * y * 3.0 + c2 * 2.0) * y + c1);
@@ -125,9 +175,14 @@ impl EquationOfState for Cubic {
         let d = dot::<S, S>(amounts, &attractions);
         let (first, second) = (b * d1 + volume, b * d2 + volume);
         let by_d = (first / second).ln() / (b * (d1 - d2) * R * t);
-        let by_b = total / (-b + volume) + d * (by_d - (first * second * R * t).recip() * volume) / b;
+        let by_b =
+            total / (-b + volume) + d * (by_d - (first * second * R * t).recip() * volume) / b;
         let by_total = -(-b / volume + 1.0).ln();
-        attractions.iter().zip(&self.b).map(|(&a_i, &b_i)| by_total + by_b * b_i - by_d * a_i * 2.0).collect()
+        attractions
+            .iter()
+            .zip(&self.b)
+            .map(|(&a_i, &b_i)| by_total + by_b * b_i - by_d * a_i * 2.0)
+            .collect()
     }
 }
 
@@ -136,7 +191,13 @@ impl<S: Scalar> CubicAt<'_, S> {
     #[inline]
     fn attractions(&self, x: &[S]) -> Vec<S> {
         let mut sums = vec![dot::<S, S>(x, &self.root_a); x.len()];
-        for (j, column) in self.model.interactions.iter().enumerate().filter(|it| !it.1.is_empty()) {
+        for (j, column) in self
+            .model
+            .interactions
+            .iter()
+            .enumerate()
+            .filter(|it| !it.1.is_empty())
+        {
             let weighted = x[j] * self.root_a[j];
             for (sum, &kij) in sums.iter_mut().zip(column) {
                 *sum = *sum - weighted * kij;
@@ -151,7 +212,11 @@ impl<S: Scalar> CubicAt<'_, S> {
     /// The logarithms of the fugacity coefficients, and the molar volume:
     /// ln φ_i = (b_i / b) (Z - 1 + a I) - ln(Z - B) - 2 I Σ_j x_j a_ij, with I = ln((v + δ1 b)/(v + δ2 b)) / (bRT (δ1 - δ2)).
     pub fn fugacity(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S) {
-        let Cubic { delta: [d1, d2], b: covolumes, .. } = self.model;
+        let Cubic {
+            delta: [d1, d2],
+            b: covolumes,
+            ..
+        } = self.model;
         let mut ln_phi = self.attractions(x);
         let a = dot::<S, S>(x, &ln_phi);
         let b = dot(x, covolumes);

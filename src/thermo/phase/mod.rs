@@ -92,15 +92,22 @@ fn ln_volatility<S: Scalar>(compound: &Compound, t: S) -> S {
         Some(Role::Henry) => &compound.henry_constant,
         _ => &compound.vapour_pressure,
     };
-    curve.as_ref().map_or(f64::NAN.into(), |curve| curve.ln_pressure(t))
+    curve
+        .as_ref()
+        .map_or(f64::NAN.into(), |curve| curve.ln_pressure(t))
 }
 
 impl Mixture {
     pub fn new(method: Method, compounds: Vec<Compound>, pairs: &[Pair], options: Options) -> Self {
-        let model = match (method, compounds.iter().find(|compound| compound.is_water())) {
+        let model = match (
+            method,
+            compounds.iter().find(|compound| compound.is_water()),
+        ) {
             (Method::KValues, _) => Model::KValues,
             (Method::Volatility, _) => Model::Volatility,
-            (Method::Rk | Method::Srk | Method::Pr, _) => Model::Cubic(Cubic::new(method, &compounds, pairs)),
+            (Method::Rk | Method::Srk | Method::Pr, _) => {
+                Model::Cubic(Cubic::new(method, &compounds, pairs))
+            }
             (Method::Bwr, _) => Model::Bwr(Bwr::new(&compounds)),
             (Method::Steam, Some(water)) => Model::Steam(Steam::new(water)),
             _ => Model::Solution(
@@ -109,7 +116,14 @@ impl Mixture {
             ),
         };
         Self {
-            shifts: vec![Tabulated::default(); if options.volume_shift { compounds.len() } else { 0 }],
+            shifts: vec![
+                Tabulated::default();
+                if options.volume_shift {
+                    compounds.len()
+                } else {
+                    0
+                }
+            ],
             compounds,
             model,
             known: Default::default(),
@@ -123,7 +137,8 @@ impl Mixture {
     }
 
     pub fn can_form_two_liquids(&self) -> bool {
-        self.is_equation_of_state() || matches!(&self.model, Model::Solution(activity, _) if activity.can_split())
+        self.is_equation_of_state()
+            || matches!(&self.model, Model::Solution(activity, _) if activity.can_split())
     }
 
     /// Whether vapour and liquid can be told apart at this temperature, whatever the pressure.
@@ -132,36 +147,63 @@ impl Mixture {
     }
 
     pub fn unknown_groups(&self) -> Vec<String> {
-        if let Model::Solution(activity, _) = &self.model { activity.unknown_groups() } else { Vec::new() }
+        if let Model::Solution(activity, _) = &self.model {
+            activity.unknown_groups()
+        } else {
+            Vec::new()
+        }
     }
 
     pub fn mass<S: Scalar>(&self, x: &[S]) -> S {
-        x.iter().zip(&self.compounds).map(|(&x, compound)| x * compound.molar_mass).sum()
+        x.iter()
+            .zip(&self.compounds)
+            .map(|(&x, compound)| x * compound.molar_mass)
+            .sum()
     }
 
     pub fn at<S: Scalar>(&self, t: S) -> Isotherm<'_, S> {
         let prepared = match &self.model {
             Model::Solution(activity, options) => {
                 let corrected = |c: &Compound| {
-                    if matches!(c.role, None | Some(Role::Volatile)) { c.liquid_volume(t) } else { 0.0.into() }
+                    if matches!(c.role, None | Some(Role::Volatile)) {
+                        c.liquid_volume(t)
+                    } else {
+                        0.0.into()
+                    }
                 };
-                let volumes = self.compounds.iter().filter(|_| options.poynting).map(corrected).collect();
+                let volumes = self
+                    .compounds
+                    .iter()
+                    .filter(|_| options.poynting)
+                    .map(corrected)
+                    .collect();
                 Prepared::Solution(
                     activity.at(t),
-                    self.compounds.iter().map(|compound| ln_volatility(compound, t)).collect(),
+                    self.compounds
+                        .iter()
+                        .map(|compound| ln_volatility(compound, t))
+                        .collect(),
                     volumes,
                 )
             }
             Model::Cubic(cubic) => Prepared::Cubic(cubic.at(t)),
             _ => Prepared::Nothing,
         };
-        Isotherm { mixture: self, t, prepared }
+        Isotherm {
+            mixture: self,
+            t,
+            prepared,
+        }
     }
 
     pub fn caloric<S: Scalar>(&self, t: S) -> Caloric<'_, S> {
         Caloric {
             warming: self.at(Dual::variable(t)),
-            ideal: self.compounds.iter().map(|compound| compound.ideal_gas(t)).collect(),
+            ideal: self
+                .compounds
+                .iter()
+                .map(|compound| compound.ideal_gas(t))
+                .collect(),
             latent: self
                 .compounds
                 .iter()
@@ -176,21 +218,36 @@ impl Mixture {
         let wilson = |c: &Compound| {
             Some(
                 (c.critical_pressure? / p).ln()
-                    + 5.373 * (1.0 + c.acentric_factor.unwrap_or(0.1)) * (1.0 - c.critical_temperature? / t),
+                    + 5.373
+                        * (1.0 + c.acentric_factor.unwrap_or(0.1))
+                        * (1.0 - c.critical_temperature? / t),
             )
         };
         match self.model {
-            Model::Cubic(_) | Model::Bwr(_) => {
-                self.compounds.iter().map(|compound| wilson(compound).unwrap_or(f64::NAN)).collect()
+            Model::Cubic(_) | Model::Bwr(_) => self
+                .compounds
+                .iter()
+                .map(|compound| wilson(compound).unwrap_or(f64::NAN))
+                .collect(),
+            Model::Solution(..) => self
+                .compounds
+                .iter()
+                .map(|compound| ln_volatility(compound, t) - p.ln())
+                .collect(),
+            _ => {
+                self.at(t)
+                    .fugacity(p, &vec![1.0; self.compounds.len()], Kind::Liquid)
+                    .0
             }
-            Model::Solution(..) => self.compounds.iter().map(|compound| ln_volatility(compound, t) - p.ln()).collect(),
-            _ => self.at(t).fugacity(p, &vec![1.0; self.compounds.len()], Kind::Liquid).0,
         }
     }
 
     /// m³/mol. The mean of the compounds' critical volumes, as the equation of state has them.
     fn pseudo_critical_volume<S: Scalar>(&self, x: &[S]) -> S {
-        x.iter().zip(&self.compounds).map(|(&x, compound)| x * self.critical_volume(compound)).sum()
+        x.iter()
+            .zip(&self.compounds)
+            .map(|(&x, compound)| x * self.critical_volume(compound))
+            .sum()
     }
 
     fn critical_volume(&self, compound: &Compound) -> f64 {
@@ -198,7 +255,10 @@ impl Mixture {
             Model::Cubic(cubic) => cubic.critical_compressibility(),
             _ => USUAL_COMPRESSIBILITY,
         };
-        let (tc, pc) = compound.critical_temperature.zip(compound.critical_pressure).unwrap_or((f64::NAN, f64::NAN));
+        let (tc, pc) = compound
+            .critical_temperature
+            .zip(compound.critical_pressure)
+            .unwrap_or((f64::NAN, f64::NAN));
         compressibility * R * tc / pc
     }
 
@@ -219,7 +279,10 @@ impl Mixture {
         if !alone {
             return volume < pseudo_volume && t < by_kay;
         }
-        let estimate = CriticalPoint { temperature: by_li, volume: pseudo_volume };
+        let estimate = CriticalPoint {
+            temperature: by_li,
+            volume: pseudo_volume,
+        };
         let is_plainly_liquid = t < 0.9 * by_kay || t < by_kay && volume < 0.65 * pseudo_volume;
         let is_plainly_vapour = t > 1.25 * by_li || volume > 1.4 * pseudo_volume;
         let outcome = match &self.model {
@@ -230,7 +293,10 @@ impl Mixture {
         };
         let critical = match outcome {
             Outcome::Found(point) => point,
-            Outcome::OnlyDewPoints => CriticalPoint { temperature: by_kay, ..estimate },
+            Outcome::OnlyDewPoints => CriticalPoint {
+                temperature: by_kay,
+                ..estimate
+            },
             Outcome::Unknown => estimate,
         };
         volume < critical.volume && t < critical.temperature
@@ -250,9 +316,13 @@ impl Mixture {
     /// What to add to a cubic's liquid volume so that each pure saturated liquid has the density of its
     /// correlation. Near and above a compound's critical point the shift fades into Péneloux's constant one.
     fn liquid_shift<S: Scalar>(&self, t: S, x: &[S]) -> S {
-        let Model::Cubic(cubic) = &self.model else { return 0.0.into() };
+        let Model::Cubic(cubic) = &self.model else {
+            return 0.0.into();
+        };
         let shift = |(i, compound): (usize, &Compound)| {
-            let (tc, saturation) = compound.critical_temperature.zip(compound.vapour_pressure.as_ref())?;
+            let (tc, saturation) = compound
+                .critical_temperature
+                .zip(compound.vapour_pressure.as_ref())?;
             let at = |t: Dual<Dual>| {
                 let own_saturation = Curve::lee_kesler(
                     tc,
@@ -260,13 +330,23 @@ impl Mixture {
                     cubic.acentric_factor(compound),
                 );
                 // Well below its own vapour pressure, the cubic would have no liquid.
-                let (measured, own) = (saturation.ln_pressure(t), own_saturation.ln_pressure(t) + OWN_SATURATION.ln());
+                let (measured, own) = (
+                    saturation.ln_pressure(t),
+                    own_saturation.ln_pressure(t) + OWN_SATURATION.ln(),
+                );
                 let pressure = (measured - own).select(measured, own).exp() + 1.0;
                 compound.liquid_volume(t) - cubic.pure_liquid_volume(i, t, pressure)
             };
             let exact = |t: Dual<Dual>| {
-                let (near, fade) = (at(t.within(0.25 * tc, 0.92 * tc)), ((t / tc - 1.0) * 10.0).within(0.0, 1.0));
-                [if t.value() < tc { near } else { near + fade * (at((0.7 * tc).into()) - near) }]
+                let (near, fade) = (
+                    at(t.within(0.25 * tc, 0.92 * tc)),
+                    ((t / tc - 1.0) * 10.0).within(0.0, 1.0),
+                );
+                [if t.value() < tc {
+                    near
+                } else {
+                    near + fade * (at((0.7 * tc).into()) - near)
+                }]
             };
             Some(x[i] * self.shifts[i].at(t, &exact)[0])
         };
@@ -285,12 +365,21 @@ impl<S: Scalar> Isotherm<'_, S> {
             values
                 .iter()
                 .zip(compounds)
-                .map(|(&value, c)| if is_solvent(c) { value + least } else { 0.0.into() })
+                .map(|(&value, c)| {
+                    if is_solvent(c) {
+                        value + least
+                    } else {
+                        0.0.into()
+                    }
+                })
                 .collect()
         };
         let solvents = keep(x, 1e-100);
         let total: S = solvents.iter().copied().sum();
-        keep(&activity.ln_gamma(&solvents.into_iter().map(|x| x / total).collect::<Vec<S>>()), 0.0)
+        keep(
+            &activity.ln_gamma(&solvents.into_iter().map(|x| x / total).collect::<Vec<S>>()),
+            0.0,
+        )
     }
 
     /// The logarithm of each compound's fugacity coefficient, and the molar volume that goes with them.
@@ -303,9 +392,9 @@ impl<S: Scalar> Isotherm<'_, S> {
             (Prepared::Solution(activity, ln_saturation, volumes), _) => {
                 let (mut ln_phi, ln_p) = (self.ln_gamma(activity, x), p.ln());
                 for (i, ln_phi) in ln_phi.iter_mut().enumerate() {
-                    let poynting = volumes
-                        .get(i)
-                        .map_or(0.0.into(), |&v| v * overpressure(&compounds[i], p, ln_saturation[i]) / (t * R));
+                    let poynting = volumes.get(i).map_or(0.0.into(), |&v| {
+                        v * overpressure(&compounds[i], p, ln_saturation[i]) / (t * R)
+                    });
                     *ln_phi = *ln_phi + ln_saturation[i] - ln_p + poynting;
                 }
                 ln_phi
@@ -316,7 +405,11 @@ impl<S: Scalar> Isotherm<'_, S> {
                 .map(|c| (p.recip() * c.relative_volatility.unwrap_or(f64::NAN) * ATMOSPHERE).ln())
                 .collect(),
             _ => {
-                let given = |c: &Compound| c.k_value.as_ref().map_or(f64::NAN.into(), |k| k.at(t, p).ln());
+                let given = |c: &Compound| {
+                    c.k_value
+                        .as_ref()
+                        .map_or(f64::NAN.into(), |k| k.at(t, p).ln())
+                };
                 compounds
                     .iter()
                     .map(|c| {
@@ -341,9 +434,13 @@ impl<S: Scalar> Isotherm<'_, S> {
             (_, Kind::Vapour) => self.t * R / p,
             // A dissolved gas without a density takes up no room.
             (_, Kind::Liquid) => {
-                let counted =
-                    x.iter().zip(&self.mixture.compounds).filter(|(_, c)| is_solvent(c) || c.density.is_some());
-                counted.map(|(&x, compound)| x * compound.liquid_volume(self.t)).sum()
+                let counted = x
+                    .iter()
+                    .zip(&self.mixture.compounds)
+                    .filter(|(_, c)| is_solvent(c) || c.density.is_some());
+                counted
+                    .map(|(&x, compound)| x * compound.liquid_volume(self.t))
+                    .sum()
             }
         }
     }
@@ -351,43 +448,74 @@ impl<S: Scalar> Isotherm<'_, S> {
 
 /// P - Psat for the Poynting factor, with Psat no higher than the critical pressure.
 fn overpressure<S: Scalar>(compound: &Compound, p: S, ln_saturation: S) -> S {
-    p - ln_saturation.within(f64::NEG_INFINITY, compound.critical_pressure.map_or(f64::INFINITY, f64::ln)).exp()
+    p - ln_saturation
+        .within(
+            f64::NEG_INFINITY,
+            compound.critical_pressure.map_or(f64::INFINITY, f64::ln),
+        )
+        .exp()
 }
 
 impl<S: Scalar> Caloric<'_, S> {
     /// The fugacity coefficients' logarithms, the molar volume that goes with them, and the enthalpy beyond the ideal gas's.
     fn departure(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S, S) {
-        let Isotherm { mixture, t: Dual(t, _), prepared } = &self.warming;
+        let Isotherm {
+            mixture,
+            t: Dual(t, _),
+            prepared,
+        } = &self.warming;
         let (fixed, rt) = (lift(x, None), *t * R);
         let (ln_phi, volume) = self.warming.fugacity(Dual::constant(p), &fixed, kind);
         let residual = match prepared {
-            _ if mixture.is_equation_of_state() => -ln_phi.iter().zip(x).map(|(it, &x)| it.1 * x).sum::<S>() * rt * *t,
+            _ if mixture.is_equation_of_state() => {
+                -ln_phi.iter().zip(x).map(|(it, &x)| it.1 * x).sum::<S>() * rt * *t
+            }
             _ if kind == Kind::Vapour => 0.0.into(),
             Prepared::Solution(activity, ln_saturation, volumes) => {
                 let excess = match mixture.model {
-                    Model::Solution(_, Options { heat_of_mixing: false, .. }) => 0.0.into(),
-                    _ => -dot::<Dual<S>, Dual<S>>(&fixed, &self.warming.ln_gamma(activity, &fixed)).1 * rt * *t,
+                    Model::Solution(
+                        _,
+                        Options {
+                            heat_of_mixing: false,
+                            ..
+                        },
+                    ) => 0.0.into(),
+                    _ => {
+                        -dot::<Dual<S>, Dual<S>>(&fixed, &self.warming.ln_gamma(activity, &fixed)).1
+                            * rt
+                            * *t
+                    }
                 };
-                let work = volumes
-                    .iter()
-                    .enumerate()
-                    .map(|(i, v)| x[i] * v.0 * overpressure(&mixture.compounds[i], p, ln_saturation[i].0));
+                let work = volumes.iter().enumerate().map(|(i, v)| {
+                    x[i] * v.0 * overpressure(&mixture.compounds[i], p, ln_saturation[i].0)
+                });
                 excess + work.sum::<S>() - dot::<S, S>(x, &self.latent)
             }
             _ => -dot::<S, S>(x, &self.latent),
         };
-        (ln_phi.into_iter().map(|it| it.0).collect(), volume.0, residual)
+        (
+            ln_phi.into_iter().map(|it| it.0).collect(),
+            volume.0,
+            residual,
+        )
     }
 
     fn ideal_mean(&self, x: &[S], k: usize) -> S {
-        x.iter().zip(&self.ideal).map(|(&x, ideal)| x * ideal[k]).sum()
+        x.iter()
+            .zip(&self.ideal)
+            .map(|(&x, ideal)| x * ideal[k])
+            .sum()
     }
 
     /// What [`Isotherm::fugacity`] gives, and the molar enthalpy.
     pub fn enthalpy(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S, S) {
         let (ln_phi, volume, residual) = self.departure(p, x, kind);
         match &self.warming.mixture.model {
-            Model::Steam(steam) => (ln_phi, volume, steam.properties(self.warming.t.0, p, kind)[0]),
+            Model::Steam(steam) => (
+                ln_phi,
+                volume,
+                steam.properties(self.warming.t.0, p, kind)[0],
+            ),
             _ => (ln_phi, volume, self.ideal_mean(x, 0) + residual),
         }
     }
@@ -400,7 +528,14 @@ impl<S: Scalar> Caloric<'_, S> {
             return [h, s];
         }
         let (ln_phi, _, residual) = self.departure(p, x, kind);
-        let mixing: S = x.iter().zip(ln_phi).map(|(&x, ln_phi)| x * ((x + 1e-30).ln() + ln_phi)).sum();
-        [self.ideal_mean(x, 0) + residual, self.ideal_mean(x, 1) - (mixing + (p / ATMOSPHERE).ln()) * R + residual / t]
+        let mixing: S = x
+            .iter()
+            .zip(ln_phi)
+            .map(|(&x, ln_phi)| x * ((x + 1e-30).ln() + ln_phi))
+            .sum();
+        [
+            self.ideal_mean(x, 0) + residual,
+            self.ideal_mean(x, 1) - (mixing + (p / ATMOSPHERE).ln()) * R + residual / t,
+        ]
     }
 }

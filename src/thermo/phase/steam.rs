@@ -38,7 +38,8 @@ pub fn saturation_pressure<S: Scalar>(t: S) -> S {
 
 impl Steam {
     pub fn new(water: &Compound) -> Self {
-        let at = |p: f64, id| pt(p / 1e6, REFERENCE_TEMPERATURE - CELSIUS_ZERO, id) * 1e3 * MOLAR_MASS;
+        let at =
+            |p: f64, id| pt(p / 1e6, REFERENCE_TEMPERATURE - CELSIUS_ZERO, id) * 1e3 * MOLAR_MASS;
         let [h, s] = water.ideal_gas(REFERENCE_TEMPERATURE);
         Self([
             h - (2.0 * at(DILUTE, OH) - at(2.0 * DILUTE, OH)),
@@ -49,9 +50,17 @@ impl Steam {
     /// Molar enthalpy, entropy and volume. A phase that would be metastable is taken at saturation.
     pub fn properties<S: Scalar>(&self, t: S, p: S, kind: Kind) -> [S; 3] {
         let saturation = saturation_pressure(t);
-        let margin = (p.value() / saturation.value() - 1.0) * if kind == Kind::Liquid { 1.0 } else { -1.0 };
+        let margin =
+            (p.value() / saturation.value() - 1.0) * if kind == Kind::Liquid { 1.0 } else { -1.0 };
         let saturated = margin < 1e-9 && t.value() < CRITICAL_TEMPERATURE;
-        let (celsius, p) = (t.value() - CELSIUS_ZERO, if saturated && margin < -1e-9 { saturation } else { p });
+        let (celsius, p) = (
+            t.value() - CELSIUS_ZERO,
+            if saturated && margin < -1e-9 {
+                saturation
+            } else {
+                p
+            },
+        );
         let get = |id| {
             checked(if saturated {
                 tx(celsius, f64::from(kind == Kind::Vapour), id)

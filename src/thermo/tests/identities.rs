@@ -12,7 +12,10 @@ const LIGHT: [&str; 4] = ["methane", "ethane", "propane", "n-butane"];
 #[test]
 fn every_model_obeys_gibbs_duhem() {
     let random = &mut fastrand::Rng::with_seed(1);
-    for &method in Method::ALL.iter().filter(|method| method.uses_vapour_pressures() || method.is_equation_of_state()) {
+    for &method in Method::ALL
+        .iter()
+        .filter(|method| method.uses_vapour_pressures() || method.is_equation_of_state())
+    {
         // Van Laar's extension to three compounds is known not to.
         let names = if method.is_equation_of_state() {
             &LIGHT[..]
@@ -24,45 +27,75 @@ fn every_model_obeys_gibbs_duhem() {
             .then(|| PairEntry::estimate(method, [&compounds[0], &compounds[1]]).unwrap());
         let fluid = Fluid::new(
             method,
-            Options { margules_ternary: 0.2, ..Options::default() },
+            Options {
+                margules_ternary: 0.2,
+                ..Options::default()
+            },
             &entries(names),
             given.as_slice(),
         );
         for kind in [Kind::Liquid, Kind::Vapour].repeat(20) {
             let [x, towards] = [(); 2].map(|()| random_fractions(random, names.len()));
-            let moving: Vec<Dual> = x.iter().zip(towards).map(|(&x, towards)| Dual(x, towards - x)).collect();
+            let moving: Vec<Dual> = x
+                .iter()
+                .zip(towards)
+                .map(|(&x, towards)| Dual(x, towards - x))
+                .collect();
             let (t, p) = (250.0 + 120.0 * random.f64(), 1e5 + 4e6 * random.f64());
-            let ln_phi = fluid.mixture.at(Dual::constant(t)).fugacity(p.into(), &moving, kind).0;
-            assert!(dot(&ln_phi, &x).1.abs() < 1e-10, "{method:?} {kind:?} {x:?}");
+            let ln_phi = fluid
+                .mixture
+                .at(Dual::constant(t))
+                .fugacity(p.into(), &moving, kind)
+                .0;
+            assert!(
+                dot(&ln_phi, &x).1.abs() < 1e-10,
+                "{method:?} {kind:?} {x:?}"
+            );
         }
     }
 }
 
 #[test]
 fn enthalpy_entropy_and_volume_agree_with_one_another() {
-    for (method, names) in
-        [(Method::Pr, &LIGHT[..]), (Method::Rk, &LIGHT), (Method::Bwr, &LIGHT), (Method::Steam, &POLAR[..1])]
-    {
-        let (mixture, x) = (fluid(method, names).mixture, vec![1.0 / names.len() as f64; names.len()]);
+    for (method, names) in [
+        (Method::Pr, &LIGHT[..]),
+        (Method::Rk, &LIGHT),
+        (Method::Bwr, &LIGHT),
+        (Method::Steam, &POLAR[..1]),
+    ] {
+        let (mixture, x) = (
+            fluid(method, names).mixture,
+            vec![1.0 / names.len() as f64; names.len()],
+        );
         for (t, p, kind) in [(290.0, 9e6, Kind::Liquid), (480.0, 1e6, Kind::Vapour)] {
             let caloric = |t: f64, p: f64| mixture.caloric(t).phase(p, &x, kind);
             let slopes = |dt: f64, dp: f64| {
-                [0, 1].map(|k| (caloric(t + dt, p + dp)[k] - caloric(t - dt, p - dp)[k]) / (2.0 * (dt + dp)))
+                [0, 1].map(|k| {
+                    (caloric(t + dt, p + dp)[k] - caloric(t - dt, p - dp)[k]) / (2.0 * (dt + dp))
+                })
             };
             let ([cp, warming], [h_by_p, s_by_p]) = (slopes(1e-2, 0.0), slopes(0.0, 1e2));
             assert_close(t * warming / cp, 1.0, 1e-6);
             // A cubic's shift changes no enthalpy or entropy.
             let unshifted = mixture.at(t).fugacity(p, &x, kind).1;
-            let volume = if method == Method::Steam { mixture.at(t).volume(p, &x, kind) } else { unshifted };
+            let volume = if method == Method::Steam {
+                mixture.at(t).volume(p, &x, kind)
+            } else {
+                unshifted
+            };
             assert_close((h_by_p - t * s_by_p) / volume, 1.0, 1e-5);
-            let exact = mixture.caloric(Dual::variable(t)).phase(p.into(), &lift(&x, None), kind)[0].1;
+            let exact = mixture
+                .caloric(Dual::variable(t))
+                .phase(p.into(), &lift(&x, None), kind)[0]
+                .1;
             assert_close(exact / cp, 1.0, 1e-6);
         }
     }
 }
 
 #[test]
-fn a_mixture_is_liquid_at_its_bubble_point_and_vapour_at_its_dew_point_right_up_to_its_critical_point() {
+fn a_mixture_is_liquid_at_its_bubble_point_and_vapour_at_its_dew_point_right_up_to_its_critical_point()
+ {
     let mut count = 0;
     for (method, names) in [
         (Method::Pr, &["methane", "ethane"][..]),
@@ -81,16 +114,24 @@ fn a_mixture_is_liquid_at_its_bubble_point_and_vapour_at_its_dew_point_right_up_
             for (points, is_vapour) in [(&lines.bubble, false), (&lines.dew, true)] {
                 for point in points {
                     let (t, p) = (point[2], point[3]);
-                    let kind = if is_vapour { Kind::Vapour } else { Kind::Liquid };
+                    let kind = if is_vapour {
+                        Kind::Vapour
+                    } else {
+                        Kind::Liquid
+                    };
                     let volume = mixture.at(t).fugacity(p, &z, kind).1;
                     let is_critical = lines.bubble.contains(point) && lines.dew.contains(point);
                     // Colder than Kay's rule, a dense phase is a liquid even where a second one drops out of it.
-                    let tc = |(z, it): (&f64, &crate::thermo::Compound)| z * it.critical_temperature.unwrap();
+                    let tc = |(z, it): (&f64, &crate::thermo::Compound)| {
+                        z * it.critical_temperature.unwrap()
+                    };
                     let is_cold = is_vapour
                         && t < z.iter().zip(&mixture.compounds).map(tc).sum::<f64>()
                         && lines.critical.is_none();
                     assert!(
-                        is_critical || is_cold || mixture.is_dense(t, volume, &z, true) != is_vapour,
+                        is_critical
+                            || is_cold
+                            || mixture.is_dense(t, volume, &z, true) != is_vapour,
                         "{names:?} {z:?} {t} {p} {kind:?}"
                     );
                     count += 1;
@@ -106,15 +147,27 @@ fn a_mixture_is_liquid_at_its_bubble_point_and_vapour_at_its_dew_point_right_up_
 fn the_steam_tables_give_the_published_check_values() {
     const KILOGRAMS: f64 = 0.018_015_257;
     let water = fluid(Method::Steam, &["water"]);
-    let flash = |fixed, a, b| water.procedure(fixed).evaluate(&[a, b, 1.0], None).unwrap().results;
-    let at = |p, t, output: Output| flash([Fixed::Pressure, Fixed::Temperature], p, t)[output.place(1)] / KILOGRAMS;
+    let flash = |fixed, a, b| {
+        water
+            .procedure(fixed)
+            .evaluate(&[a, b, 1.0], None)
+            .unwrap()
+            .results
+    };
+    let at = |p, t, output: Output| {
+        flash([Fixed::Pressure, Fixed::Temperature], p, t)[output.place(1)] / KILOGRAMS
+    };
     for (p, t, volume, enthalpy) in [
         (3e6, 500.0, 0.120_241_800e-2, 975_542.239),
         (3.5e3, 700.0, 92.301_589_8, 3_335_683.75),
         (30e6, 700.0, 0.542_946_619e-2, 2_631_494.74),
     ] {
         assert_close(at(p, t, Output::Volume) / volume, 1.0, 1e-8);
-        assert_close(at(p, t, Output::Enthalpy) - at(3e6, 300.0, Output::Enthalpy), enthalpy - 115_331.273, 0.01);
+        assert_close(
+            at(p, t, Output::Enthalpy) - at(3e6, 300.0, Output::Enthalpy),
+            enthalpy - 115_331.273,
+            0.01,
+        );
     }
     assert_close(at(25.583_701_8e6, 650.0, Output::Volume), 1.0 / 500.0, 1e-7);
     let boiling = flash([Fixed::Temperature, Fixed::VapourFraction], 500.0, 0.5);
@@ -129,14 +182,34 @@ fn an_estimated_pair_gives_the_azeotrope_that_unifac_gives() {
     let boils = |fluid: &Fluid| {
         fluid
             .mixture
-            .flash(&[0.45, 0.55], [(Fixed::Pressure, 101_325.0), (Fixed::VapourFraction, 0.0)], None)
+            .flash(
+                &[0.45, 0.55],
+                [(Fixed::Pressure, 101_325.0), (Fixed::VapourFraction, 0.0)],
+                None,
+            )
             .unwrap()
             .t
     };
     let unifac = fluid(Method::Unifac, &names);
-    for method in [Method::Margules, Method::VanLaar, Method::Wilson, Method::Nrtl, Method::Uniquac] {
-        let pair = PairEntry::estimate(method, [&unifac.compounds[0], &unifac.compounds[1]]).unwrap();
-        assert_close(boils(&Fluid::new(method, Options::default(), &entries(&names), &[pair])), boils(&unifac), 1.0);
+    for method in [
+        Method::Margules,
+        Method::VanLaar,
+        Method::Wilson,
+        Method::Nrtl,
+        Method::Uniquac,
+    ] {
+        let pair =
+            PairEntry::estimate(method, [&unifac.compounds[0], &unifac.compounds[1]]).unwrap();
+        assert_close(
+            boils(&Fluid::new(
+                method,
+                Options::default(),
+                &entries(&names),
+                &[pair],
+            )),
+            boils(&unifac),
+            1.0,
+        );
     }
 }
 
@@ -144,8 +217,16 @@ fn an_estimated_pair_gives_the_azeotrope_that_unifac_gives() {
 fn an_amount_that_is_negative_by_rounding_has_the_slopes_of_one_that_is_zero() {
     use crate::expr::{Expr, Tape, gradients};
     let fluid = super::fluid(crate::thermo::Method::Nrtl, &["ethanol", "water"]);
-    let enthalpy = fluid.phase(crate::thermo::PhaseKind::Liquid, &[0, 1].map(Expr::slot), 350.0.into(), 1e5.into()).1;
-    let slope = Tape::new(&[gradients(&[enthalpy], |slot| (slot == 0).then_some((0, Expr::ONE)))[0][0].1]);
+    let enthalpy = fluid
+        .phase(
+            crate::thermo::PhaseKind::Liquid,
+            &[0, 1].map(Expr::slot),
+            350.0.into(),
+            1e5.into(),
+        )
+        .1;
+    let slope =
+        Tape::new(&[gradients(&[enthalpy], |slot| (slot == 0).then_some((0, Expr::ONE)))[0][0].1]);
     let [zero, rounded] = [0.0, -1e-25].map(|amount| slope.values(&[amount, 1.0])[0]);
     assert!(zero.abs() > 1e3 && (rounded / zero - 1.0).abs() < 1e-12);
 }
@@ -154,8 +235,13 @@ fn an_amount_that_is_negative_by_rounding_has_the_slopes_of_one_that_is_zero() {
 fn a_heavy_liquid_thins_as_it_warms_under_a_cubic() {
     for method in [Method::Srk, Method::Pr] {
         let mixture = fluid(method, &["n-hexadecane"]).mixture;
-        let volumes: Vec<f64> =
-            (30..=68).map(|k| mixture.at(f64::from(10 * k)).volume(3e6, &[1.0], Kind::Liquid)).collect();
+        let volumes: Vec<f64> = (30..=68)
+            .map(|k| {
+                mixture
+                    .at(f64::from(10 * k))
+                    .volume(3e6, &[1.0], Kind::Liquid)
+            })
+            .collect();
         assert!(volumes.is_sorted(), "{method:?}: {volumes:?}");
     }
 }

@@ -25,13 +25,18 @@ impl Axis {
     }
 
     pub fn mean(&self, cells: &[Expr]) -> Expr {
-        cells.iter().enumerate().map(|(k, &value)| value * self.share(k)).sum()
+        cells
+            .iter()
+            .enumerate()
+            .map(|(k, &value)| value * self.share(k))
+            .sum()
     }
 
     /// At each end: the value, and the flux inwards.
     pub fn meet(&self, cells: &[Expr]) -> [[Expr; 2]; 2] {
         let conductance = 2.0 * self.conductivity * self.count as f64 / self.length;
-        [(0, 0), (1, self.count - 1)].map(|(end, cell)| self.ends[end].meet(cells[cell], conductance))
+        [(0, 0), (1, self.count - 1)]
+            .map(|(end, cell)| self.ends[end].meet(cells[cell], conductance))
     }
 
     pub fn points(&self, cells: &[Expr]) -> Vec<Expr> {
@@ -41,11 +46,13 @@ impl Axis {
     /// What each cell gains, per volume.
     pub fn gains(&self, cells: &[Expr]) -> Vec<Expr> {
         let [first, last] = self.meet(cells).map(|[_, flux]| flux);
-        let inner =
-            cells.windows(2).map(|pair| self.conductivity * self.count as f64 / self.length * (pair[0] - pair[1]));
+        let inner = cells
+            .windows(2)
+            .map(|pair| self.conductivity * self.count as f64 / self.length * (pair[0] - pair[1]));
         let fluxes: Vec<Expr> = [first].into_iter().chain(inner).chain([-last]).collect();
         let gain = |k: usize| {
-            (fluxes[k] * self.area(k) - fluxes[k + 1] * self.area(k + 1)) * (f64::from(self.power + 1) / self.share(k))
+            (fluxes[k] * self.area(k) - fluxes[k + 1] * self.area(k + 1))
+                * (f64::from(self.power + 1) / self.share(k))
                 / self.length
         };
         (0..self.count).map(gain).collect()

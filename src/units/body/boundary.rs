@@ -7,10 +7,28 @@ use crate::model::{Writer, entry, var};
 /// A face's heading, and its keys: of its law, value, film coefficient and flux.
 pub struct Face(pub &'static str, pub [&'static str; 4]);
 
-pub const START: Face = Face("At the start", ["start_law", "start_value", "start_coefficient", "start_flux"]);
-pub const END: Face = Face("At the end", ["end_law", "end_value", "end_coefficient", "end_flux"]);
-pub const SURFACE: Face =
-    Face("At the surface", ["surface_law", "surface_value", "surface_coefficient", "surface_flux"]);
+pub const START: Face = Face(
+    "At the start",
+    [
+        "start_law",
+        "start_value",
+        "start_coefficient",
+        "start_flux",
+    ],
+);
+pub const END: Face = Face(
+    "At the end",
+    ["end_law", "end_value", "end_coefficient", "end_flux"],
+);
+pub const SURFACE: Face = Face(
+    "At the surface",
+    [
+        "surface_law",
+        "surface_value",
+        "surface_coefficient",
+        "surface_flux",
+    ],
+);
 
 #[derive(Clone, Copy)]
 pub enum Boundary {
@@ -38,11 +56,25 @@ impl Boundary {
             ("closed", "Nothing passes"),
         ];
         laws.rotate_right(usize::from(!is_open));
-        let outside = var(value, field.label, field.quantity, "At the face, or beyond its film.").within(field.range());
-        match u.choice(entry(law, "Condition", "What is known at this face."), &laws) {
+        let outside = var(
+            value,
+            field.label,
+            field.quantity,
+            "At the face, or beyond its film.",
+        )
+        .within(field.range());
+        match u.choice(
+            entry(law, "Condition", "What is known at this face."),
+            &laws,
+        ) {
             "fixed" => Self::Fixed(u.input(outside)),
             "film" => {
-                let film = var(coefficient, "Film coefficient", field.film, "The flux for each unit of difference.");
+                let film = var(
+                    coefficient,
+                    "Film coefficient",
+                    field.film,
+                    "The flux for each unit of difference.",
+                );
                 Self::Film(u.input(outside), u.input(film.non_negative()))
             }
             "flux" => Self::Flux(u.input(var(flux, "Flux", field.flux, "Into the body."))),
@@ -61,6 +93,10 @@ impl Boundary {
     }
 
     pub fn outside(self) -> Option<Expr> {
-        if let Self::Fixed(value) | Self::Film(value, _) = self { Some(value) } else { None }
+        if let Self::Fixed(value) | Self::Film(value, _) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 }

@@ -69,7 +69,10 @@ const COMPOUND: Field = Field {
 
 impl Field {
     fn range(&self) -> Range {
-        Range { lower: 0.0, ..Range::natural(self.quantity) }
+        Range {
+            lower: 0.0,
+            ..Range::natural(self.quantity)
+        }
     }
 
     fn declared(&self) -> Var {
@@ -85,25 +88,45 @@ impl Field {
 fn ask_source(u: &mut Writer, field: &Field) -> impl Fn([Expr; 3]) -> Expr + use<> {
     let stand_ins = [0, 1, 2].map(|k| Expr::slot(usize::MAX - k));
     let help = "Per volume, in T or C and the positions z and r. For example -0.01 [1/s] * C, or 5e4 [W/m3].";
-    let source = u.text(entry("source", "Source", help), TextKind::Expression, "0", |u, key, text| {
-        let names = [(field.name, field.quantity), ("z", LENGTH), ("r", LENGTH)];
-        let own = names
-            .into_iter()
-            .zip(stand_ins)
-            .map(|((name, quantity), value)| (name.to_owned(), value, quantity, None))
-            .collect();
-        let (source, quantity) =
-            formula::parse(text, &mut Symbols { u, key, own }).map_err(|error| error.to_string())?;
-        let wrong = || {
-            format!(
-                "it must be {} per volume, such as {}",
-                if field.name == "T" { "heat flow" } else { "mole flow" },
-                if field.name == "T" { "W/m3" } else { "mol/(m3 s)" }
-            )
-        };
-        (source == Expr::ZERO || quantity.dimension == field.source().dimension).then_some(source).ok_or_else(wrong)
-    });
-    move |values| substitute(source.unwrap_or(Expr::UNKNOWN), &mut stand_ins.into_iter().zip(values).collect())
+    let source = u.text(
+        entry("source", "Source", help),
+        TextKind::Expression,
+        "0",
+        |u, key, text| {
+            let names = [(field.name, field.quantity), ("z", LENGTH), ("r", LENGTH)];
+            let own = names
+                .into_iter()
+                .zip(stand_ins)
+                .map(|((name, quantity), value)| (name.to_owned(), value, quantity, None))
+                .collect();
+            let (source, quantity) = formula::parse(text, &mut Symbols { u, key, own })
+                .map_err(|error| error.to_string())?;
+            let wrong = || {
+                format!(
+                    "it must be {} per volume, such as {}",
+                    if field.name == "T" {
+                        "heat flow"
+                    } else {
+                        "mole flow"
+                    },
+                    if field.name == "T" {
+                        "W/m3"
+                    } else {
+                        "mol/(m3 s)"
+                    }
+                )
+            };
+            (source == Expr::ZERO || quantity.dimension == field.source().dimension)
+                .then_some(source)
+                .ok_or_else(wrong)
+        },
+    );
+    move |values| {
+        substitute(
+            source.unwrap_or(Expr::UNKNOWN),
+            &mut stand_ins.into_iter().zip(values).collect(),
+        )
+    }
 }
 
 /// The direction of its profile, and for a rod the radial one too.
@@ -115,7 +138,11 @@ fn ask_axes(u: &mut Writer, field: &Field) -> (Axis, Option<Axis>) {
         ("rod", "Cylinder in r and z"),
     ];
     let shape = u.choice(
-        entry("shape", "Shape", "Positions run from the start of a slab or rod, and from the centre of the others."),
+        entry(
+            "shape",
+            "Shape",
+            "Positions run from the start of a slab or rod, and from the centre of the others.",
+        ),
         &shapes,
     );
     let is_flat = matches!(shape, "slab" | "rod");
@@ -130,8 +157,17 @@ fn ask_axes(u: &mut Writer, field: &Field) -> (Axis, Option<Axis>) {
             .positive(),
         )
     });
-    let radius = (shape != "slab")
-        .then(|| u.input(var("radius", "Radius", LENGTH, "From its centre to its surface.").positive()));
+    let radius = (shape != "slab").then(|| {
+        u.input(
+            var(
+                "radius",
+                "Radius",
+                LENGTH,
+                "From its centre to its surface.",
+            )
+            .positive(),
+        )
+    });
     let count = grid::ask_cells(u, 40);
     let rings = (shape == "rod").then(|| {
         u.count(
@@ -142,14 +178,42 @@ fn ask_axes(u: &mut Writer, field: &Field) -> (Axis, Option<Axis>) {
         .unwrap_or(1)
     });
     u.heading("Design", "Material");
-    let (name, label) =
-        if field.name == "T" { ("conductivity", "Conductivity") } else { ("diffusivity", "Diffusivity") };
-    let conductivity = u.input(var(name, label, field.conductivity, "Of a porous body, the effective one.").positive());
-    let across = var("across", "Across the radius", field.conductivity, "Empty: the same as along it.").positive();
-    let across = rings.and_then(|_| u.optional(across)).unwrap_or(conductivity);
+    let (name, label) = if field.name == "T" {
+        ("conductivity", "Conductivity")
+    } else {
+        ("diffusivity", "Diffusivity")
+    };
+    let conductivity = u.input(
+        var(
+            name,
+            label,
+            field.conductivity,
+            "Of a porous body, the effective one.",
+        )
+        .positive(),
+    );
+    let across = var(
+        "across",
+        "Across the radius",
+        field.conductivity,
+        "Empty: the same as along it.",
+    )
+    .positive();
+    let across = rings
+        .and_then(|_| u.optional(across))
+        .unwrap_or(conductivity);
     let axial = length.map(|length| {
-        let ends = [Boundary::ask(u, field, &START, true), Boundary::ask(u, field, &END, false)];
-        Axis { count, length, power: 0, conductivity, ends }
+        let ends = [
+            Boundary::ask(u, field, &START, true),
+            Boundary::ask(u, field, &END, false),
+        ];
+        Axis {
+            count,
+            length,
+            power: 0,
+            conductivity,
+            ends,
+        }
     });
     let radial = radius.map(|length| {
         let ends = [Boundary::CLOSED, Boundary::ask(u, field, &SURFACE, true)];
@@ -162,14 +226,27 @@ fn ask_axes(u: &mut Writer, field: &Field) -> (Axis, Option<Axis>) {
         }
     });
     let mut axes = axial.into_iter().chain(radial);
-    let closed = Axis { count: 1, length: Expr::ONE, power: 0, conductivity, ends: [Boundary::CLOSED; 2] };
+    let closed = Axis {
+        count: 1,
+        length: Expr::ONE,
+        power: 0,
+        conductivity,
+        ends: [Boundary::CLOSED; 2],
+    };
     (axes.next().unwrap_or(closed), axes.next())
 }
 
 fn write(u: &mut Writer) {
     u.heading("Design", "Body");
-    let kinds = [("heat", "Heat, by conduction"), ("mass", "A compound, by diffusion")];
-    let field = if u.choice(entry("field", "What spreads", "The body's one variable."), &kinds) == "heat" {
+    let kinds = [
+        ("heat", "Heat, by conduction"),
+        ("mass", "A compound, by diffusion"),
+    ];
+    let field = if u.choice(
+        entry("field", "What spreads", "The body's one variable."),
+        &kinds,
+    ) == "heat"
+    {
         &HEAT
     } else {
         &COMPOUND
@@ -177,20 +254,36 @@ fn write(u: &mut Writer) {
     let (main, radial) = ask_axes(u, field);
     u.heading("Design", "Material");
     let capacity = match field.name {
-        "T" => [("density", "Density", DENSITY, 1e3), ("specific_heat", "Specific heat", SPECIFIC_HEAT, 1e3)]
-            .map(|(name, label, quantity, usual)| {
-                u.input(var(name, label, quantity, "It changes no steady state.").positive().default(usual))
-            })
-            .into_iter()
-            .fold(Expr::ONE, |product, factor| product * factor),
+        "T" => [
+            ("density", "Density", DENSITY, 1e3),
+            ("specific_heat", "Specific heat", SPECIFIC_HEAT, 1e3),
+        ]
+        .map(|(name, label, quantity, usual)| {
+            u.input(
+                var(name, label, quantity, "It changes no steady state.")
+                    .positive()
+                    .default(usual),
+            )
+        })
+        .into_iter()
+        .fold(Expr::ONE, |product, factor| product * factor),
         _ => u.input(
-            var("porosity", "Porosity", NUMBER, "The share of the body that holds the compound.")
-                .positive()
-                .default(1.0),
+            var(
+                "porosity",
+                "Porosity",
+                NUMBER,
+                "The share of the body that holds the compound.",
+            )
+            .positive()
+            .default(1.0),
         ),
     };
     let source = ask_source(u, field);
-    let outside = main.ends.iter().chain(radial.iter().flat_map(|axis| &axis.ends)).find_map(|end| end.outside());
+    let outside = main
+        .ends
+        .iter()
+        .chain(radial.iter().flat_map(|axis| &axis.ends))
+        .find_map(|end| end.outside());
     u.heading("Start", "");
     let initial = var(
         "initial_value",
@@ -198,23 +291,52 @@ fn write(u: &mut Writer) {
         field.quantity,
         "The first guess, and where a run from initial values starts. Empty: as at the first face that has one.",
     );
-    let initial = u.optional(initial.within(field.range())).or(outside).unwrap_or(field.quantity.typical().into());
+    let initial = u
+        .optional(initial.within(field.range()))
+        .or(outside)
+        .unwrap_or(field.quantity.typical().into());
 
     // By position along the main axis, and then by ring.
     u.heading(PROFILE, "");
-    let (rings, size) = (radial.as_ref().map_or(1, |axis| axis.count), initial.max(outside.unwrap_or(initial)));
-    let mut state = |k: usize| u.in_part(&format!("cell{}", k + 1), |u| u.state(field.declared(), initial, size, RANK));
+    let (rings, size) = (
+        radial.as_ref().map_or(1, |axis| axis.count),
+        initial.max(outside.unwrap_or(initial)),
+    );
+    let mut state = |k: usize| {
+        u.in_part(&format!("cell{}", k + 1), |u| {
+            u.state(field.declared(), initial, size, RANK)
+        })
+    };
     let (cells, rates): (Vec<Expr>, Vec<Expr>) = (0..main.count * rings).map(&mut state).unzip();
     let lane = |values: &[Expr], width: usize, ring: usize| {
-        values.iter().skip(ring).step_by(width).copied().collect::<Vec<_>>()
+        values
+            .iter()
+            .skip(ring)
+            .step_by(width)
+            .copied()
+            .collect::<Vec<_>>()
     };
     let centre = |axis: &Axis, k: usize| axis.length * ((k as f64 + 0.5) / axis.count as f64);
-    let place =
-        |k: usize| [centre(&main, k / rings), radial.as_ref().map_or(centre(&main, k), |axis| centre(axis, k % rings))];
+    let place = |k: usize| {
+        [
+            centre(&main, k / rings),
+            radial
+                .as_ref()
+                .map_or(centre(&main, k), |axis| centre(axis, k % rings)),
+        ]
+    };
     let made = |k: usize, value: Expr| source([value, place(k)[0], place(k)[1]]);
-    let along: Vec<Vec<Expr>> = (0..rings).map(|ring| main.gains(&lane(&cells, rings, ring))).collect();
-    let across: Vec<Expr> =
-        cells.chunks(rings).flat_map(|row| radial.as_ref().map_or(vec![Expr::ZERO], |axis| axis.gains(row))).collect();
+    let along: Vec<Vec<Expr>> = (0..rings)
+        .map(|ring| main.gains(&lane(&cells, rings, ring)))
+        .collect();
+    let across: Vec<Expr> = cells
+        .chunks(rings)
+        .flat_map(|row| {
+            radial
+                .as_ref()
+                .map_or(vec![Expr::ZERO], |axis| axis.gains(row))
+        })
+        .collect();
     for (k, &rate) in rates.iter().enumerate() {
         u.equation(
             format!("cell{} balance", k + 1),
@@ -222,38 +344,78 @@ fn write(u: &mut Writer) {
             (along[k % rings][k / rings] + across[k] + made(k, cells[k])) / capacity,
         );
     }
-    let least = cells.iter().copied().reduce(Expr::min).unwrap_or(Expr::ZERO);
+    let least = cells
+        .iter()
+        .copied()
+        .reduce(Expr::min)
+        .unwrap_or(Expr::ZERO);
     let message = "it would fall to {}: its source must stop taking as it runs out";
-    u.check(Severity::Failed, least + 1e-6 * size, message, (least, field.quantity));
+    u.check(
+        Severity::Failed,
+        least + 1e-6 * size,
+        message,
+        (least, field.quantity),
+    );
 
     let over_rings = |row: &[Expr]| radial.as_ref().map_or(row[0], |axis| axis.mean(row));
     let mean = |value: &dyn Fn(usize) -> Expr| {
-        main.mean(&(0..cells.len()).map(value).collect::<Vec<_>>().chunks(rings).map(over_rings).collect::<Vec<_>>())
+        main.mean(
+            &(0..cells.len())
+                .map(value)
+                .collect::<Vec<_>>()
+                .chunks(rings)
+                .map(over_rings)
+                .collect::<Vec<_>>(),
+        )
     };
     u.heading("Results", "");
-    let actual =
-        u.output(var("mean_source", "Mean source", field.source(), "Per volume."), mean(&|k| made(k, cells[k])));
+    let actual = u.output(
+        var("mean_source", "Mean source", field.source(), "Per volume."),
+        mean(&|k| made(k, cells[k])),
+    );
     if let Some(outside) = outside {
-        let help = "The mean source over what it would be if the whole body were at the value outside it.";
-        u.output(var("effectiveness", "Effectiveness", NUMBER, help), actual / mean(&|k| made(k, outside)));
+        let help =
+            "The mean source over what it would be if the whole body were at the value outside it.";
+        u.output(
+            var("effectiveness", "Effectiveness", NUMBER, help),
+            actual / mean(&|k| made(k, outside)),
+        );
     }
     let at_end = |end: usize| {
-        over_rings(&(0..rings).map(|ring| main.meet(&lane(&cells, rings, ring))[end][1]).collect::<Vec<_>>())
+        over_rings(
+            &(0..rings)
+                .map(|ring| main.meet(&lane(&cells, rings, ring))[end][1])
+                .collect::<Vec<_>>(),
+        )
     };
-    let mut fluxes =
-        if main.power == 0 { vec![(START, at_end(0)), (END, at_end(1))] } else { vec![(SURFACE, at_end(1))] };
-    fluxes.extend(
-        radial
-            .iter()
-            .map(|axis| (SURFACE, main.mean(&cells.chunks(rings).map(|row| axis.meet(row)[1][1]).collect::<Vec<_>>()))),
-    );
+    let mut fluxes = if main.power == 0 {
+        vec![(START, at_end(0)), (END, at_end(1))]
+    } else {
+        vec![(SURFACE, at_end(1))]
+    };
+    fluxes.extend(radial.iter().map(|axis| {
+        (
+            SURFACE,
+            main.mean(
+                &cells
+                    .chunks(rings)
+                    .map(|row| axis.meet(row)[1][1])
+                    .collect::<Vec<_>>(),
+            ),
+        )
+    }));
     for (face, flux) in fluxes {
         u.heading("Boundaries", face.0);
         u.output(var(face.1[3], "Flux", field.flux, "Into the body."), flux);
     }
 
     let position = (
-        var(if main.power == 0 { "z" } else { "r" }, "Position", LENGTH, "From the start, or from the centre."),
+        var(
+            if main.power == 0 { "z" } else { "r" },
+            "Position",
+            LENGTH,
+            "From the start, or from the centre.",
+        ),
         main.length,
     );
     let (mean, plots) = (mean(&|k| cells[k]), vec![vec![field.name]]);
@@ -261,28 +423,50 @@ fn write(u: &mut Writer) {
         return grid::publish(
             u,
             position,
-            &[Trace { declared: field.declared(), points: main.points(&cells), mean }],
+            &[Trace {
+                declared: field.declared(),
+                points: main.points(&cells),
+                mean,
+            }],
             plots,
         );
     };
-    let rows: Vec<Expr> = cells.chunks(rings).flat_map(|row| radial.points(row)).collect();
+    let rows: Vec<Expr> = cells
+        .chunks(rings)
+        .flat_map(|row| radial.points(row))
+        .collect();
     let trace = |ring: usize| {
-        let declared = field.declared().of(&format_digits(ring as f64 / rings as f64, 4));
+        let declared = field
+            .declared()
+            .of(&format_digits(ring as f64 / rings as f64, 4));
         Trace::new(declared, main.points(&lane(&rows, rings + 1, ring)))
     };
     let traces: Vec<Trace> = (0..=rings).map(trace).collect();
     grid::ask_probes(u, |u, share| {
-        let outwards = u.input(grid::probe_place().named("radius_at", "Share of the radius").default(0.0));
+        let outwards = u.input(
+            grid::probe_place()
+                .named("radius_at", "Share of the radius")
+                .default(0.0),
+        );
         u.output(
             field.declared(),
-            grid::read(&traces.iter().map(|trace| grid::read(&trace.points, share)).collect::<Vec<_>>(), outwards),
+            grid::read(
+                &traces
+                    .iter()
+                    .map(|trace| grid::read(&trace.points, share))
+                    .collect::<Vec<_>>(),
+                outwards,
+            ),
         );
     });
     grid::summarise(
         u,
         &[Trace {
             declared: field.declared(),
-            points: traces.iter().flat_map(|trace| trace.points.clone()).collect(),
+            points: traces
+                .iter()
+                .flat_map(|trace| trace.points.clone())
+                .collect(),
             mean,
         }],
     );

@@ -27,12 +27,31 @@ impl Column<'_> {
     fn exchanges(&self, place: usize, condensate: Expr) -> Vec<Material> {
         let (stage, mut all) = (&self.stages[place], Vec::new());
         all.extend(
-            self.design.feeds.iter().filter(|feed| feed.place == place).map(|feed| feed.stream.material.clone()),
+            self.design
+                .feeds
+                .iter()
+                .filter(|feed| feed.place == place)
+                .map(|feed| feed.stream.material.clone()),
         );
-        all.extend(place.checked_sub(1).map(|above| self.stages[above].liquid.scaled(self.stages[above].liquid_flow)));
-        all.extend(self.stages.get(place + 1).map(|below| below.vapour.scaled(below.vapour_flow)));
-        let liquid = stage.liquid_flow + self.drawn(place, false) + if place == 0 { condensate } else { Expr::ZERO };
-        all.extend([stage.liquid.scaled(-liquid), stage.vapour.scaled(-stage.vapour_flow - self.drawn(place, true))]);
+        all.extend(place.checked_sub(1).map(|above| {
+            self.stages[above]
+                .liquid
+                .scaled(self.stages[above].liquid_flow)
+        }));
+        all.extend(
+            self.stages
+                .get(place + 1)
+                .map(|below| below.vapour.scaled(below.vapour_flow)),
+        );
+        let liquid = stage.liquid_flow
+            + self.drawn(place, false)
+            + if place == 0 { condensate } else { Expr::ZERO };
+        all.extend([
+            stage.liquid.scaled(-liquid),
+            stage
+                .vapour
+                .scaled(-stage.vapour_flow - self.drawn(place, true)),
+        ]);
         all
     }
 
@@ -47,27 +66,48 @@ impl Column<'_> {
 
     /// Gives the flows at the ends, and the top and bottom products.
     pub fn write(&self, u: &mut Writer, guess: &Guess) -> (Totals<Expr>, [Material; 2]) {
-        let (design, top, bottom) = (self.design, &self.stages[0], &self.stages[self.stages.len() - 1]);
+        let (design, top, bottom) = (
+            self.design,
+            &self.stages[0],
+            &self.stages[self.stages.len() - 1],
+        );
         u.heading(PROFILE, "");
         let mut condensate = Expr::ZERO;
         if design.condenser == Condenser::Total || self.operation.vapour_distillate.is_some() {
-            let declared = var("condensate", "Condensate", MOLE_FLOW, "The liquid product of the drum.").non_negative();
+            let declared = var(
+                "condensate",
+                "Condensate",
+                MOLE_FLOW,
+                "The liquid product of the drum.",
+            )
+            .non_negative();
             condensate = u.in_part(&top.part, |u| u.unknown(declared, guess.condensate));
         }
-        self.operation.vapour_distillate.inspect(|&given| u.equation("vapour distillate", top.vapour_flow, given));
+        self.operation
+            .vapour_distillate
+            .inspect(|&given| u.equation("vapour distillate", top.vapour_flow, given));
 
         let mut duties = [Expr::ZERO; 2];
         for (place, stage) in self.stages.iter().enumerate() {
-            let end = [design.is_condenser(place), design.is_reboiler(place)].iter().position(|&is_end| is_end);
-            let duty = u.in_part(&stage.part, |u| self.write_stage(u, place, condensate, end.is_some()));
+            let end = [design.is_condenser(place), design.is_reboiler(place)]
+                .iter()
+                .position(|&is_end| is_end);
+            let duty = u.in_part(&stage.part, |u| {
+                self.write_stage(u, place, condensate, end.is_some())
+            });
             end.inspect(|&end| duties[end] = duty);
         }
         let products = self.send(u, condensate);
         let heat = match design.law {
-            Law::Energy => duties.iter().copied().chain(self.sections.iter().map(|section| section.duty)).sum(),
+            Law::Energy => duties
+                .iter()
+                .copied()
+                .chain(self.sections.iter().map(|section| section.duty))
+                .sum(),
             // Whatever the stages do not balance is put down to the reboiler.
             _ => {
-                let ports = ["top", "bottom", "side", "condensate"].map(|port| u.enthalpy_entering(port));
+                let ports =
+                    ["top", "bottom", "side", "condensate"].map(|port| u.enthalpy_entering(port));
                 let made: Expr = self.made.iter().map(|(_, made)| made.heat).sum();
                 let net = ports.into_iter().sum::<Expr>() - design.mixed.enthalpy_flow() - made;
                 duties[1] = net - duties[0];
@@ -80,8 +120,12 @@ impl Column<'_> {
             u.output(heat::duty().named("duty", "Net duty"), heat);
         }
         u.heading("Holdup", "Drum and base");
-        design.has_condenser().then(|| u.output(drum_holdup(), top.moles));
-        design.has_reboiler.then(|| u.output(base_holdup(), bottom.moles));
+        design
+            .has_condenser()
+            .then(|| u.output(drum_holdup(), top.moles));
+        design
+            .has_reboiler
+            .then(|| u.output(base_holdup(), bottom.moles));
         let totals = Totals {
             feed: design.mixed.total(),
             reflux: top.liquid_flow,
@@ -98,22 +142,42 @@ impl Column<'_> {
     /// Returns the duty of a condenser or reboiler.
     fn write_stage(&self, u: &mut Writer, place: usize, condensate: Expr, is_end: bool) -> Expr {
         let (stage, exchanges) = (&self.stages[place], self.exchanges(place, condensate));
-        let made = self.made.iter().find(|made| made.0 == place).map(|made| &made.1);
+        let made = self
+            .made
+            .iter()
+            .find(|made| made.0 == place)
+            .map(|made| &made.1);
         for (i, name) in u.fluid.names().enumerate() {
-            let gain: Expr = exchanges.iter().map(|it| it.flows[i]).chain(made.map(|made| made.flows[i])).sum();
+            let gain: Expr = exchanges
+                .iter()
+                .map(|it| it.flows[i])
+                .chain(made.map(|made| made.flows[i]))
+                .sum();
             u.equation(format!("{name} balance"), stage.rates[i], gain);
         }
         u.account(Term::Source, -1.0, &stage.rates, stage.energy_rate);
-        let heats = exchanges.iter().map(Material::enthalpy_flow).chain(made.map(|made| made.heat));
+        let heats = exchanges
+            .iter()
+            .map(Material::enthalpy_flow)
+            .chain(made.map(|made| made.heat));
         let gain = heats.sum::<Expr>() + self.sections[place].duty;
         match self.design.law {
             Law::Energy if is_end => return u.define(heat::duty(), stage.energy_rate - gain),
             Law::Energy => u.equation("energy balance", stage.energy_rate, gain),
             Law::Overflow if !is_end => {
                 let feeds = self.design.feeds.iter().filter(|feed| feed.place == place);
-                let fed: Expr = feeds.map(|feed| (1.0 - feed.q) * feed.stream.material.total()).sum();
-                let below = self.stages.get(place + 1).map_or(Expr::ZERO, |below| below.vapour_flow);
-                u.equation("constant molar overflow", stage.vapour_flow, below + fed - self.drawn(place, true));
+                let fed: Expr = feeds
+                    .map(|feed| (1.0 - feed.q) * feed.stream.material.total())
+                    .sum();
+                let below = self
+                    .stages
+                    .get(place + 1)
+                    .map_or(Expr::ZERO, |below| below.vapour_flow);
+                u.equation(
+                    "constant molar overflow",
+                    stage.vapour_flow,
+                    below + fed - self.drawn(place, true),
+                );
             }
             _ => {}
         }
@@ -122,26 +186,58 @@ impl Column<'_> {
 
     fn send(&self, u: &mut Writer, condensate: Expr) -> [Material; 2] {
         let (top, bottom) = (&self.stages[0], &self.stages[self.stages.len() - 1]);
-        let (liquid, vapour) = (top.liquid.scaled(condensate), top.vapour.scaled(top.vapour_flow));
+        let (liquid, vapour) = (
+            top.liquid.scaled(condensate),
+            top.vapour.scaled(top.vapour_flow),
+        );
         let is_total = self.design.condenser == Condenser::Total;
-        u.send("condensate", &if is_total { liquid.scaled(Expr::ZERO) } else { liquid.clone() });
+        u.send(
+            "condensate",
+            &if is_total {
+                liquid.scaled(Expr::ZERO)
+            } else {
+                liquid.clone()
+            },
+        );
         for draw in &self.design.draws {
             let stage = &self.stages[draw.place];
-            u.send_into(&draw.stream, &(if draw.is_vapour { &stage.vapour } else { &stage.liquid }).scaled(draw.flow));
+            u.send_into(
+                &draw.stream,
+                &(if draw.is_vapour {
+                    &stage.vapour
+                } else {
+                    &stage.liquid
+                })
+                .scaled(draw.flow),
+            );
         }
-        let products = [if is_total { liquid } else { vapour }, bottom.liquid.scaled(bottom.liquid_flow)];
-        ["top", "bottom"].into_iter().zip(&products).for_each(|(port, product)| u.send(port, product));
+        let products = [
+            if is_total { liquid } else { vapour },
+            bottom.liquid.scaled(bottom.liquid_flow),
+        ];
+        ["top", "bottom"]
+            .into_iter()
+            .zip(&products)
+            .for_each(|(port, product)| u.send(port, product));
         products
     }
 
     fn check_flows(&self, u: &mut Writer, totals: &Totals<Expr>, condensate: Expr) {
         let slack = ROUNDING * (totals.feed + totals.boilup.abs() + totals.reflux.abs()) + 1e-12;
-        let mut check =
-            |flow: Expr, message: String| u.check(Severity::Failed, flow + slack, message, (flow, MOLE_FLOW));
-        let lacks_vapour = "less vapour reaches the top than is to leave the drum. Add heat, or lower the reflux";
+        let mut check = |flow: Expr, message: String| {
+            u.check(Severity::Failed, flow + slack, message, (flow, MOLE_FLOW))
+        };
+        let lacks_vapour =
+            "less vapour reaches the top than is to leave the drum. Add heat, or lower the reflux";
         if self.design.has_condenser() {
-            check(totals.distillate, format!("its distillate would be {{}}: {lacks_vapour}"));
-            check(condensate, format!("its condensate would be {{}}: {lacks_vapour}"));
+            check(
+                totals.distillate,
+                format!("its distillate would be {{}}: {lacks_vapour}"),
+            );
+            check(
+                condensate,
+                format!("its condensate would be {{}}: {lacks_vapour}"),
+            );
         }
         if self.design.has_reboiler {
             check(
@@ -158,15 +254,23 @@ impl Column<'_> {
             let number = self.design.number(place);
             check(
                 stage.liquid_flow,
-                format!("the liquid from stage {number} would be {{}}: it dries up there. {wetter}, or draw less"),
+                format!(
+                    "the liquid from stage {number} would be {{}}: it dries up there. {wetter}, or draw less"
+                ),
             );
             check(
                 stage.vapour_flow,
-                format!("what rises from stage {number} would be {{}}: it dies out there. {hotter}, or draw less"),
+                format!(
+                    "what rises from stage {number} would be {{}}: it dies out there. {hotter}, or draw less"
+                ),
             );
         }
         // Any composition would satisfy the balances of the stages above the feed, and so seem to meet any purity.
-        let rising: Expr = self.stages.iter().map(|stage| stage.vapour_flow.abs()).sum();
+        let rising: Expr = self
+            .stages
+            .iter()
+            .map(|stage| stage.vapour_flow.abs())
+            .sum();
         let idle = u.in_run(Expr::ZERO, rising - 0.1 * ROUNDING * totals.feed);
         if !self.operation.given.is_empty() && !self.design.is_batch {
             u.check(
@@ -178,10 +282,11 @@ impl Column<'_> {
         }
         if self.design.is_extractor && u.fluid.has_volumes() {
             let stage = &self.stages[0];
-            let density = |x: &[Expr]| u.fluid.mass(x) / u.fluid.liquid(x, stage.temperature, stage.liquid.pressure)[1];
+            let density = |x: &[Expr]| {
+                u.fluid.mass(x) / u.fluid.liquid(x, stage.temperature, stage.liquid.pressure)[1]
+            };
             let excess = density(&stage.vapour.fractions) - density(&stage.liquid.fractions);
-            let message =
-                "the liquid that is to rise is the denser, by {}. In a tower the two feeds would change places";
+            let message = "the liquid that is to rise is the denser, by {}. In a tower the two feeds would change places";
             u.check(Severity::Warning, -excess, message, (excess, DENSITY));
         }
     }

@@ -76,9 +76,19 @@ impl Design {
             ("absorption", "Absorption or stripping"),
             ("extraction", "Liquid-liquid extraction"),
         ];
-        services.truncate(if method == crate::thermo::Method::Volatility { 2 } else { 4 });
-        let service =
-            u.choice(entry("service", "Service", "Only distillation has a condenser or a reboiler."), &services);
+        services.truncate(if method == crate::thermo::Method::Volatility {
+            2
+        } else {
+            4
+        });
+        let service = u.choice(
+            entry(
+                "service",
+                "Service",
+                "Only distillation has a condenser or a reboiler.",
+            ),
+            &services,
+        );
         let (is_batch, is_extractor) = (service == "batch", service == "extraction");
         let (mut condenser, mut has_reboiler) = (Condenser::None, is_batch);
         if is_batch || service == "distillation" {
@@ -86,39 +96,72 @@ impl Design {
                 return None;
             }
             let kinds = [("total", "Total"), ("partial", "Partial"), ("none", "None")];
-            condenser = match u.choice(entry("condenser", "Condenser", "A partial one gives a vapour product."), &kinds)
-            {
+            condenser = match u.choice(
+                entry(
+                    "condenser",
+                    "Condenser",
+                    "A partial one gives a vapour product.",
+                ),
+                &kinds,
+            ) {
                 "total" => Condenser::Total,
                 "partial" => Condenser::Partial,
                 _ => Condenser::None,
             };
             let kinds = [("kettle", "Kettle"), ("none", "None")];
-            has_reboiler |=
-                !is_batch && u.choice(entry("reboiler", "Reboiler", "It is an equilibrium stage."), &kinds) != "none";
+            has_reboiler |= !is_batch
+                && u.choice(
+                    entry("reboiler", "Reboiler", "It is an equilibrium stage."),
+                    &kinds,
+                ) != "none";
         }
         let most = MOST_TRAYS.min(MOST_CELLS / fluid.compounds.len());
         let trays = entry("trays", "Trays", "Without the condenser and the reboiler.");
         let trays = u.count(trays, 10, usize::from(!has_reboiler)..=most)?;
 
         let has_ends = has_reboiler || condenser != Condenser::None;
-        let sources = [("method", "The property method"), ("given", "Values given here")];
+        let sources = [
+            ("method", "The property method"),
+            ("given", "Values given here"),
+        ];
         let by_method = has_ends
             || method.has_phases()
                 && (!is_extractor || fluid.mixture.can_form_two_liquids())
-                && u.choice(entry("K_law", "K values from", "What gives the K values."), &sources) == "method";
+                && u.choice(
+                    entry("K_law", "K values from", "What gives the K values."),
+                    &sources,
+                ) == "method";
         let laws = [
-            (fluid.is_real() && by_method && !is_extractor, ("energy", "Energy balances")),
+            (
+                fluid.is_real() && by_method && !is_extractor,
+                ("energy", "Energy balances"),
+            ),
             (has_ends, ("overflow", "Constant molar overflow")),
-            (!has_ends && method != crate::thermo::Method::Volatility, ("isothermal", "One given temperature")),
+            (
+                !has_ends && method != crate::thermo::Method::Volatility,
+                ("isothermal", "One given temperature"),
+            ),
         ];
-        let laws: Vec<_> = laws.into_iter().filter_map(|(offered, law)| offered.then_some(law)).collect();
+        let laws: Vec<_> = laws
+            .into_iter()
+            .filter_map(|(offered, law)| offered.then_some(law))
+            .collect();
         let word = match laws[..] {
             [] => "overflow",
             [only] => only.0,
-            _ => u.choice(entry("flow_law", "Flows from", "What fixes the flows between the stages."), &laws),
+            _ => u.choice(
+                entry(
+                    "flow_law",
+                    "Flows from",
+                    "What fixes the flows between the stages.",
+                ),
+                &laws,
+            ),
         };
-        let law = [Law::Energy, Law::Overflow, Law::Isothermal]
-            [["energy", "overflow"].iter().take_while(|it| **it != word).count()];
+        let law = [Law::Energy, Law::Overflow, Law::Isothermal][["energy", "overflow"]
+            .iter()
+            .take_while(|it| **it != word)
+            .count()];
         let has_temperatures = by_method && method.has_temperatures() || fluid.has_energy();
         let temperature = match law == Law::Isothermal && has_temperatures {
             true => u.input(common::temperature().default(REFERENCE_TEMPERATURE)),
@@ -167,13 +210,30 @@ impl Design {
 
     /// Asks for a stage by its number, and gives its place.
     pub fn ask_place(&self, u: &mut Writer, declared: Var, default: usize) -> Option<usize> {
-        Some(u.count(declared, self.number(default), self.number(0)..=self.number(self.count() - 1))? - self.number(0))
+        Some(
+            u.count(
+                declared,
+                self.number(default),
+                self.number(0)..=self.number(self.count() - 1),
+            )? - self.number(0),
+        )
     }
 
-    pub fn ask_places(&self, u: &mut Writer, [first, last]: [Var; 2], usual: Range<usize>) -> Range<usize> {
+    pub fn ask_places(
+        &self,
+        u: &mut Writer,
+        [first, last]: [Var; 2],
+        usual: Range<usize>,
+    ) -> Range<usize> {
         let first = self.ask_place(u, first, usual.start).unwrap_or(0);
         let (least, most) = (self.number(first), self.number(self.count() - 1));
-        let last = u.count(last, self.number(usual.end.max(first + 1) - 1), least..=most).unwrap_or(least);
+        let last = u
+            .count(
+                last,
+                self.number(usual.end.max(first + 1) - 1),
+                least..=most,
+            )
+            .unwrap_or(least);
         first..last + 1 - self.number(0)
     }
 
@@ -183,7 +243,10 @@ impl Design {
         }
         u.need_volumes();
         let help = "Reactions run in the liquid that is held on these stages.";
-        let ends = [entry("first_reacting", "From stage", help), entry("last_reacting", "To stage", help)];
+        let ends = [
+            entry("first_reacting", "From stage", help),
+            entry("last_reacting", "To stage", help),
+        ];
         self.ask_places(u, ends, 0..self.count())
     }
 
@@ -197,13 +260,24 @@ impl Design {
                 _ if k + 1 == streams.len() && !self.has_reboiler || self.is_batch => bottom,
                 _ => (self.trays.div_ceil(2).max(1) - self.number(0)).min(bottom),
             };
-            let place =
-                self.ask_place(u, entry("feed_stage", "Feed stages", "Counted from the top.").of(&stream.name), usual);
-            self.feeds.push(Feed { stream: stream.clone(), place: place?, q: Expr::ONE });
+            let place = self.ask_place(
+                u,
+                entry("feed_stage", "Feed stages", "Counted from the top.").of(&stream.name),
+                usual,
+            );
+            self.feeds.push(Feed {
+                stream: stream.clone(),
+                place: place?,
+                q: Expr::ONE,
+            });
         }
         let help = "q: 1 for a liquid at its bubble point, 0 for a vapour at its dew point.";
         let q = var("q", "Liquid fractions", NUMBER, help);
-        for feed in self.feeds.iter_mut().filter(|_| self.law == Law::Overflow && !u.fluid.is_real()) {
+        for feed in self
+            .feeds
+            .iter_mut()
+            .filter(|_| self.law == Law::Overflow && !u.fluid.is_real())
+        {
             let is_liquid = feed.place < bottom || self.has_reboiler;
             feed.q = u.input(q.of(&feed.stream.name).default(f64::from(is_liquid)));
         }
@@ -213,24 +287,51 @@ impl Design {
     fn ask_draws(&mut self, u: &mut Writer) -> Option<()> {
         u.heading("Design", "Side draws");
         for stream in u.streams("side") {
-            let stage = entry("side_stage", "Draw stages", "Counted from the top.").of(&stream.name);
+            let stage =
+                entry("side_stage", "Draw stages", "Counted from the top.").of(&stream.name);
             let place = self.ask_place(u, stage, self.count() / 4)?;
-            let phases = [("liquid", "The falling liquid"), ("vapour", "The rising phase")];
-            let offered = if place == 0 && self.condenser == Condenser::Total { 1 } else { 2 };
-            let phase =
-                u.choice(entry("side_phase", "Phases drawn", "What is drawn.").of(&stream.name), &phases[..offered]);
-            let flow =
-                u.input(var("side_flow", "Flows drawn", MOLE_FLOW, "From that stage.").non_negative().of(&stream.name));
-            self.draws.push(Draw { stream: stream.clone(), place, is_vapour: phase == "vapour", flow });
+            let phases = [
+                ("liquid", "The falling liquid"),
+                ("vapour", "The rising phase"),
+            ];
+            let offered = if place == 0 && self.condenser == Condenser::Total {
+                1
+            } else {
+                2
+            };
+            let phase = u.choice(
+                entry("side_phase", "Phases drawn", "What is drawn.").of(&stream.name),
+                &phases[..offered],
+            );
+            let flow = u.input(
+                var("side_flow", "Flows drawn", MOLE_FLOW, "From that stage.")
+                    .non_negative()
+                    .of(&stream.name),
+            );
+            self.draws.push(Draw {
+                stream: stream.clone(),
+                place,
+                is_vapour: phase == "vapour",
+                flow,
+            });
         }
         Some(())
     }
 
     fn check_ports(&self, u: &mut Writer) {
         let wanted = [
-            (self.feeds.is_empty() && !self.is_batch, "connect a stream to its feed"),
-            (self.feeds.len() == 1 && self.is_extractor, "connect the solvent to its feed too"),
-            (u.streams("bottom").is_empty() && !self.is_batch, "connect a stream to its bottom"),
+            (
+                self.feeds.is_empty() && !self.is_batch,
+                "connect a stream to its feed",
+            ),
+            (
+                self.feeds.len() == 1 && self.is_extractor,
+                "connect the solvent to its feed too",
+            ),
+            (
+                u.streams("bottom").is_empty() && !self.is_batch,
+                "connect a stream to its bottom",
+            ),
         ];
         for (_, message) in wanted.into_iter().filter(|(is_wanted, _)| *is_wanted) {
             u.need(Subject::Item(u.owner().to_string()), message);
@@ -249,10 +350,20 @@ impl Design {
     pub fn settle_feeds(&mut self, u: &mut Writer, pressures: &[Expr]) {
         let fluid = u.fluid;
         for Feed { stream, place, q } in self.feeds.iter_mut().filter(|_| fluid.has_energy()) {
-            let (Material { fractions: z, enthalpy, pressure: own, .. }, pressure) =
-                (&stream.material, pressures[*place]);
+            let (
+                Material {
+                    fractions: z,
+                    enthalpy,
+                    pressure: own,
+                    ..
+                },
+                pressure,
+            ) = (&stream.material, pressures[*place]);
             u.hold_back_stream(stream, pressure, &stream.material);
-            let message = format!("{} arrives {{}} too low in pressure to enter its stage unaided", stream.name);
+            let message = format!(
+                "{} arrives {{}} too low in pressure to enter its stage unaided",
+                stream.name
+            );
             u.check(
                 Severity::Warning,
                 *own - pressure * (1.0 - 1e-6),
@@ -260,23 +371,37 @@ impl Design {
                 (pressure - *own, PRESSURE.difference()),
             );
             if fluid.is_real() && self.law != Law::Isothermal {
-                let state = fluid.flash(z, [(Fixed::Pressure, pressure), (Fixed::Enthalpy, *enthalpy)]);
-                let [bubble, dew] = [0.0, 1.0].map(|fraction| fluid.saturation(z, pressure, fraction));
+                let state = fluid.flash(
+                    z,
+                    [(Fixed::Pressure, pressure), (Fixed::Enthalpy, *enthalpy)],
+                );
+                let [bubble, dew] =
+                    [0.0, 1.0].map(|fraction| fluid.saturation(z, pressure, fraction));
                 let [low, high] = [bubble, dew].map(|end| end.get(Output::Enthalpy));
                 let is_beyond = bubble
                     .get(Output::Phases)
                     .min(dew.get(Output::Phases))
                     .min((low - *enthalpy).max(*enthalpy - high));
-                *q = is_beyond.select((high - *enthalpy) / (high - low), 1.0 - state.get(Output::VAPOUR_FRACTION));
+                *q = is_beyond.select(
+                    (high - *enthalpy) / (high - low),
+                    1.0 - state.get(Output::VAPOUR_FRACTION),
+                );
             }
         }
     }
 
     /// The composition of what rises into the last stage, if anything does.
     pub fn rising(&self, u: &Writer) -> Option<Vec<Expr>> {
-        let feed = self.feeds.iter().rfind(|feed| feed.place + 1 == self.count() && !self.has_reboiler)?;
+        let feed = self
+            .feeds
+            .iter()
+            .rfind(|feed| feed.place + 1 == self.count() && !self.has_reboiler)?;
         let material = &feed.stream.material;
-        let vapour = |i| material.state(u.fluid).get(Output::Phase(0, PhaseOutput::Fraction(i)));
+        let vapour = |i| {
+            material
+                .state(u.fluid)
+                .get(Output::Phase(0, PhaseOutput::Fraction(i)))
+        };
         Some(match u.fluid.is_real() && !self.is_extractor {
             true => (0..material.fractions.len()).map(vapour).collect(),
             false => material.fractions.clone(),
@@ -286,9 +411,15 @@ impl Design {
 
 fn ask_ratios(u: &mut Writer, is_extractor: bool) -> (Vec<Expr>, bool) {
     let bases = [("mole", "Mole fractions"), ("mass", "Mass fractions")];
-    let by_mass =
-        is_extractor && u.choice(entry("K_basis", "K is a ratio of", "The basis of the K values."), &bases) == "mass";
+    let by_mass = is_extractor
+        && u.choice(
+            entry("K_basis", "K is a ratio of", "The basis of the K values."),
+            &bases,
+        ) == "mass";
     let help = "The fraction in the rising phase over that in the falling one: 0 for the falling carrier, and 1e9 for the rising one.";
     let ratios = u.inputs(var("K", "K values", NUMBER, help).non_negative());
-    (ratios.into_iter().map(|k| k.min(GREATEST_K)).collect(), by_mass)
+    (
+        ratios.into_iter().map(|k| k.min(GREATEST_K)).collect(),
+        by_mass,
+    )
 }

@@ -61,25 +61,47 @@ fn write(u: &mut Writer) {
     let mixed = u.gather("feed");
     let Some(mut design) = Design::ask(u, &mixed) else {
         u.keep_other_entries();
-        let outlets: Vec<_> = TYPE.ports[1..].iter().flat_map(|port| u.streams(port.name)).collect();
-        return outlets.into_iter().for_each(|stream| u.send_into(stream, &mixed.scaled(Expr::UNKNOWN)));
+        let outlets: Vec<_> = TYPE.ports[1..]
+            .iter()
+            .flat_map(|port| u.streams(port.name))
+            .collect();
+        return outlets
+            .into_iter()
+            .for_each(|stream| u.send_into(stream, &mixed.scaled(Expr::UNKNOWN)));
     };
     let vessels = sections::ask_vessels(u, &design);
-    let operation = operation::ask(u, &design, vessels.map(|vessel| matches!(vessel, Some((Holdup::Free, _)))));
+    let operation = operation::ask(
+        u,
+        &design,
+        vessels.map(|vessel| matches!(vessel, Some((Holdup::Free, _)))),
+    );
     let sections = sections::ask(u, &mut design, vessels);
     let guesses = estimate::guess(u, &design, &operation, &sections);
 
     // A tray's vapour depends on what rises to it, so they are written from the bottom up.
     let mut stages: Vec<Stage> = Vec::new();
     for place in (0..sections.len()).rev() {
-        let rising = stages.last().map(|below| below.vapour.fractions.clone()).or_else(|| design.rising(u));
-        stages.push(Stage::write(u, &design, place, &sections[place], &guesses[place], rising));
+        let rising = stages
+            .last()
+            .map(|below| below.vapour.fractions.clone())
+            .or_else(|| design.rising(u));
+        stages.push(Stage::write(
+            u,
+            &design,
+            place,
+            &sections[place],
+            &guesses[place],
+            rising,
+        ));
     }
     stages.reverse();
 
     u.heading("Reactions", "");
     let reacting = design.ask_reacting(u);
-    let volumes: Vec<Expr> = stages[reacting.clone()].iter().map(|stage| stage.volume(u)).collect();
+    let volumes: Vec<Expr> = stages[reacting.clone()]
+        .iter()
+        .map(|stage| stage.volume(u))
+        .collect();
     let concentrations: Vec<Vec<Expr>> = (stages[reacting.clone()].iter().zip(&volumes))
         .map(|(stage, &volume)| stage.amounts.iter().map(|&n| n / volume).collect())
         .collect();
@@ -89,45 +111,113 @@ fn write(u: &mut Writer) {
         concentrations: &concentrations[k],
         partial_pressures: None,
     };
-    let places: Vec<Conditions> = stages[reacting.clone()].iter().enumerate().map(at).collect();
-    let made: Vec<_> = reacting.zip(kinetics::ask_everywhere(u, &places, false)).collect();
+    let places: Vec<Conditions> = stages[reacting.clone()]
+        .iter()
+        .enumerate()
+        .map(at)
+        .collect();
+    let made: Vec<_> = reacting
+        .zip(kinetics::ask_everywhere(u, &places, false))
+        .collect();
 
-    let column = Column { design: &design, operation: &operation, sections: &sections, stages: &stages, made: &made };
+    let column = Column {
+        design: &design,
+        operation: &operation,
+        sections: &sections,
+        stages: &stages,
+        made: &made,
+    };
     let (totals, products) = column.write(u, &guesses[0]);
     operation.write(u, &totals);
     describe(u, &design, &stages, &totals, &products);
-    explain::offer(u, &design, &operation, (&sections, &stages), totals, products);
+    explain::offer(
+        u,
+        &design,
+        &operation,
+        (&sections, &stages),
+        totals,
+        products,
+    );
 }
 
-fn describe(u: &mut Writer, design: &Design, stages: &[Stage], totals: &Totals<Expr>, products: &[Material; 2]) {
+fn describe(
+    u: &mut Writer,
+    design: &Design,
+    stages: &[Stage],
+    totals: &Totals<Expr>,
+    products: &[Material; 2],
+) {
     let (top, bottom) = (&stages[0], &stages[stages.len() - 1]);
     if design.has_temperatures {
         u.heading("Design", "Products");
-        u.output(var("top_T", "Top temperature", TEMPERATURE, "Of the first stage."), top.temperature);
-        u.output(var("bottom_T", "Bottom temperature", TEMPERATURE, "Of the last stage."), bottom.temperature);
+        u.output(
+            var(
+                "top_T",
+                "Top temperature",
+                TEMPERATURE,
+                "Of the first stage.",
+            ),
+            top.temperature,
+        );
+        u.output(
+            var(
+                "bottom_T",
+                "Bottom temperature",
+                TEMPERATURE,
+                "Of the last stage.",
+            ),
+            bottom.temperature,
+        );
     }
     let families = [
-        [("top_x", "Top mole fractions"), ("top_recovery", "Top recoveries")],
-        [("bottom_x", "Bottom mole fractions"), ("bottom_recovery", "Bottom recoveries")],
+        [
+            ("top_x", "Top mole fractions"),
+            ("top_recovery", "Top recoveries"),
+        ],
+        [
+            ("bottom_x", "Bottom mole fractions"),
+            ("bottom_recovery", "Bottom recoveries"),
+        ],
     ];
     for ([fractions, recoveries], product) in families.into_iter().zip(products) {
         u.heading("Design", "Products");
-        u.outputs(var(fractions.0, fractions.1, MOLE_FRACTION, "In that product."), |i| product.fractions[i]);
+        u.outputs(
+            var(fractions.0, fractions.1, MOLE_FRACTION, "In that product."),
+            |i| product.fractions[i],
+        );
         u.heading("Results", "");
-        let recovery = var(recoveries.0, recoveries.1, NUMBER, "The share of what is fed that leaves there.");
+        let recovery = var(
+            recoveries.0,
+            recoveries.1,
+            NUMBER,
+            "The share of what is fed that leaves there.",
+        );
         if !design.feeds.is_empty() {
             u.outputs(recovery, |i| {
-                design.mixed.flows[i].select(product.flows[i] / design.mixed.flows[i], Expr::UNKNOWN)
+                design.mixed.flows[i]
+                    .select(product.flows[i] / design.mixed.flows[i], Expr::UNKNOWN)
             });
         }
     }
     u.heading("Results", "Flows");
     operation::describe(u, design, totals);
     if let Some(full) = bottom.initial_moles.filter(|_| design.has_reboiler) {
-        let fill = var(FILL, "Share full", NUMBER, "The base's holdup over twice that at the start.");
+        let fill = var(
+            FILL,
+            "Share full",
+            NUMBER,
+            "The base's holdup over twice that at the start.",
+        );
         u.output(fill, bottom.moles / (2.0 * full));
     }
-    let mut plots = vec![vec!["T"], vec!["L", "V"], vec!["x"], vec!["y"], vec!["holdup"], vec!["P"]];
+    let mut plots = vec![
+        vec!["T"],
+        vec!["L", "V"],
+        vec!["x"],
+        vec!["y"],
+        vec!["holdup"],
+        vec!["P"],
+    ];
     plots.retain(|plot| plot[0] != "T" || design.has_temperatures && design.law != Law::Isothermal);
     u.profile(Profile {
         stem: "stage",

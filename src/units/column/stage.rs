@@ -47,40 +47,82 @@ struct Site<'s> {
 }
 
 fn unknowns(u: &mut Writer, family: Var, guesses: &[Expr]) -> Vec<Expr> {
-    u.fluid.names().zip(guesses).map(|(name, &guess)| u.unknown(family.of(name), guess)).collect()
+    u.fluid
+        .names()
+        .zip(guesses)
+        .map(|(name, &guess)| u.unknown(family.of(name), guess))
+        .collect()
 }
 
 fn equations(u: &mut Writer, what: &str, left: &[Expr], right: impl Fn(usize) -> Expr) {
-    u.fluid.names().enumerate().for_each(|(i, name)| u.equation(format!("{what} of {name}"), left[i], right(i)));
+    u.fluid
+        .names()
+        .enumerate()
+        .for_each(|(i, name)| u.equation(format!("{what} of {name}"), left[i], right(i)));
 }
 
 fn states(u: &mut Writer, initial: &[Expr], size: Expr) -> (Vec<Expr>, Vec<Expr>) {
-    let family = var("n", "Amounts held", AMOUNT, "The moles of one compound on the stage.").non_negative();
-    u.fluid.names().zip(initial).map(|(name, &n)| u.state(family.of(name), n, size, RANKS[0])).unzip()
+    let family = var(
+        "n",
+        "Amounts held",
+        AMOUNT,
+        "The moles of one compound on the stage.",
+    )
+    .non_negative();
+    u.fluid
+        .names()
+        .zip(initial)
+        .map(|(name, &n)| u.state(family.of(name), n, size, RANKS[0]))
+        .unzip()
 }
 
 fn rising_fractions() -> Var {
-    var("y", "Rising phase", MOLE_FRACTION, "Mole fractions in the vapour or extract that leaves the stage.").fraction()
+    var(
+        "y",
+        "Rising phase",
+        MOLE_FRACTION,
+        "Mole fractions in the vapour or extract that leaves the stage.",
+    )
+    .fraction()
 }
 
 fn falling_fractions() -> Var {
-    var("x", "Liquid", MOLE_FRACTION, "Mole fractions in the liquid that falls from the stage.").fraction()
+    var(
+        "x",
+        "Liquid",
+        MOLE_FRACTION,
+        "Mole fractions in the liquid that falls from the stage.",
+    )
+    .fraction()
 }
 
 impl Site<'_> {
     fn phase(&self, kind: PhaseKind, moles: &[Expr]) -> (Vec<Expr>, Expr) {
-        self.fluid.phase(kind, moles, self.temperature, self.pressure)
+        self.fluid
+            .phase(kind, moles, self.temperature, self.pressure)
     }
 
     fn rising_kind(&self) -> PhaseKind {
-        if self.design.is_extractor { PhaseKind::Liquid } else { PhaseKind::Vapour }
+        if self.design.is_extractor {
+            PhaseKind::Liquid
+        } else {
+            PhaseKind::Vapour
+        }
     }
 
     /// The K values for a falling phase of these amounts, and the rising phase that is in equilibrium with it.
-    fn equilibrium(&self, u: &mut Writer, amounts: &[Expr], x: &[Expr], guess: &[Expr]) -> (Vec<Expr>, Vec<Expr>) {
+    fn equilibrium(
+        &self,
+        u: &mut Writer,
+        amounts: &[Expr],
+        x: &[Expr],
+        guess: &[Expr],
+    ) -> (Vec<Expr>, Vec<Expr>) {
         let (fluid, design) = (self.fluid, self.design);
-        let needs_y =
-            design.given.as_ref().map_or(design.is_extractor || fluid.method.is_equation_of_state(), |given| given.1);
+        let needs_y = design.given.as_ref().map_or(
+            design.is_extractor || fluid.method.is_equation_of_state(),
+            |given| given.1,
+        );
         let family = var(
             "y_star",
             "At equilibrium",
@@ -90,13 +132,20 @@ impl Site<'_> {
         let unknown = needs_y.then(|| unknowns(u, family.non_negative(), guess));
         let mut ratios: Vec<Expr> = match (&design.given, &unknown) {
             (Some((ratios, _)), None) => ratios.clone(),
-            (Some((ratios, _)), Some(y)) => ratios.iter().map(|&k| k * fluid.mass(y) / fluid.mass(x)).collect(),
-            (None, None) if !design.has_temperatures => {
-                fluid.compounds.iter().map(|compound| compound.relative_volatility.unwrap_or(f64::NAN).into()).collect()
-            }
+            (Some((ratios, _)), Some(y)) => ratios
+                .iter()
+                .map(|&k| k * fluid.mass(y) / fluid.mass(x))
+                .collect(),
+            (None, None) if !design.has_temperatures => fluid
+                .compounds
+                .iter()
+                .map(|compound| compound.relative_volatility.unwrap_or(f64::NAN).into())
+                .collect(),
             (None, y) => {
                 let falling = self.phase(PhaseKind::Liquid, amounts).0;
-                let rising = y.as_ref().map_or(vec![Expr::ZERO; x.len()], |y| self.phase(self.rising_kind(), y).0);
+                let rising = y.as_ref().map_or(vec![Expr::ZERO; x.len()], |y| {
+                    self.phase(self.rising_kind(), y).0
+                });
                 falling
                     .into_iter()
                     .zip(rising)
@@ -106,8 +155,13 @@ impl Site<'_> {
         };
         let sum: Expr = ratios.iter().zip(x).map(|(&k, &x)| k * x).sum();
         let is_relative = design.given.is_none() && !design.has_temperatures;
-        ratios.iter_mut().filter(|_| is_relative).for_each(|k| *k = *k / sum);
-        unknown.iter().for_each(|y| equations(u, "equilibrium", y, |i| ratios[i] * x[i]));
+        ratios
+            .iter_mut()
+            .filter(|_| is_relative)
+            .for_each(|k| *k = *k / sum);
+        unknown
+            .iter()
+            .for_each(|y| equations(u, "equilibrium", y, |i| ratios[i] * x[i]));
         let y = unknown.unwrap_or_else(|| ratios.iter().zip(x).map(|(&k, &x)| k * x).collect());
         if !is_relative {
             u.equation("summation", y.iter().sum(), Expr::ONE);
@@ -120,7 +174,9 @@ impl Site<'_> {
 
     /// The equations also hold, and mean nothing, where both phases are the same.
     fn check_distinct(&self, u: &mut Writer, ratios: &[Expr], amounts: &[Expr], y: &[Expr]) {
-        let latent = (self.phase(self.rising_kind(), y).1 - self.phase(PhaseKind::Liquid, amounts).1) / ENERGY_SPAN;
+        let latent = (self.phase(self.rising_kind(), y).1
+            - self.phase(PhaseKind::Liquid, amounts).1)
+            / ENERGY_SPAN;
         let apart = ratios.iter().map(|&k| (k - 1.0).abs()).sum::<Expr>() + latent.abs();
         let cause = if self.design.is_extractor {
             "the liquids mix fully there"
@@ -128,29 +184,52 @@ impl Site<'_> {
             "the pressure is too near the critical one"
         };
         let message = format!("stage {} has only one phase at {{}}: {cause}", self.number);
-        u.check(Severity::Failed, apart - MERGED, message, (self.temperature, TEMPERATURE));
+        u.check(
+            Severity::Failed,
+            apart - MERGED,
+            message,
+            (self.temperature, TEMPERATURE),
+        );
     }
 
     /// A run tests only the ends, since the test is dear.
     fn check_one_liquid(&self, u: &mut Writer, x: &[Expr], is_end: bool) {
-        let is_wet = self.fluid.compounds.iter().any(|compound| compound.is_water());
-        let may_split =
-            self.fluid.mixture.can_form_two_liquids() && (is_wet || !self.fluid.method.is_equation_of_state());
+        let is_wet = self
+            .fluid
+            .compounds
+            .iter()
+            .any(|compound| compound.is_water());
+        let may_split = self.fluid.mixture.can_form_two_liquids()
+            && (is_wet || !self.fluid.method.is_equation_of_state());
         if may_split && self.design.given.is_none() && !self.design.is_extractor {
             let cooler = self.temperature - 0.01;
-            let cooler = if is_end { cooler } else { u.in_run(Expr::UNKNOWN, cooler) };
-            let state = self.fluid.try_flash(x, self.pressure, (Fixed::Temperature, cooler));
+            let cooler = if is_end {
+                cooler
+            } else {
+                u.in_run(Expr::UNKNOWN, cooler)
+            };
+            let state = self
+                .fluid
+                .try_flash(x, self.pressure, (Fixed::Temperature, cooler));
             let second = state.get(Output::Phase(2, PhaseOutput::Share));
-            let message =
-                "its liquid would split in two, first at {}, and its stages hold only one. The profile is in doubt";
-            u.check(Severity::Warning, 1e-6 - second, message, (self.temperature, TEMPERATURE));
+            let message = "its liquid would split in two, first at {}, and its stages hold only one. The profile is in doubt";
+            u.check(
+                Severity::Warning,
+                1e-6 - second,
+                message,
+                (self.temperature, TEMPERATURE),
+            );
         }
     }
 
     fn material(&self, kind: PhaseKind, moles: &[Expr], fractions: Vec<Expr>) -> Material {
         let material = Material::of_fractions(Expr::ONE, fractions);
         match self.fluid.is_real() && self.design.given.is_none() {
-            true => Material { pressure: self.pressure, enthalpy: self.phase(kind, moles).1, ..material },
+            true => Material {
+                pressure: self.pressure,
+                enthalpy: self.phase(kind, moles).1,
+                ..material
+            },
             false => material.at(self.fluid, self.temperature, self.pressure),
         }
     }
@@ -168,7 +247,9 @@ impl Stage {
     ) -> Self {
         let part = format!("stage{}", design.number(place));
         u.heading(PROFILE, "");
-        u.in_part(&part, |u| Self::write_within(u, design, place, section, guess, rising))
+        u.in_part(&part, |u| {
+            Self::write_within(u, design, place, section, guess, rising)
+        })
     }
 
     fn write_within(
@@ -182,14 +263,32 @@ impl Stage {
         let (fluid, pressure, number) = (u.fluid, section.pressure, design.number(place));
         let boils = design.has_temperatures && design.law != Law::Isothermal;
         let named = |name, label| common::temperature().named(name, label);
-        let declared =
-            if section.subcooling.is_some() { named("bubble_T", "Bubble point") } else { common::temperature() };
-        let temperature = if boils { u.unknown(declared, guess.temperature) } else { design.temperature };
-        let site = Site { fluid, design, number, pressure, temperature };
-        let cooled = Site { temperature: temperature - section.subcooling.unwrap_or(Expr::ZERO), ..site };
+        let declared = if section.subcooling.is_some() {
+            named("bubble_T", "Bubble point")
+        } else {
+            common::temperature()
+        };
+        let temperature = if boils {
+            u.unknown(declared, guess.temperature)
+        } else {
+            design.temperature
+        };
+        let site = Site {
+            fluid,
+            design,
+            number,
+            pressure,
+            temperature,
+        };
+        let cooled = Site {
+            temperature: temperature - section.subcooling.unwrap_or(Expr::ZERO),
+            ..site
+        };
 
         let molar_volume = |x: &[Expr], temperature| fluid.liquid(x, temperature, pressure)[1];
-        let steady = section.holdup.at_flow(guess.liquid_flow, || molar_volume(&guess.x, guess.temperature));
+        let steady = section.holdup.at_flow(guess.liquid_flow, || {
+            molar_volume(&guess.x, guess.temperature)
+        });
         let size = match section.holdup {
             Holdup::Liquids([falling, _]) => falling / fluid.mass(&design.mixed.fractions),
             Holdup::Constant(moles) | Holdup::Lag { moles, .. } => moles,
@@ -201,60 +300,107 @@ impl Stage {
             _ => section.initial_moles.or(steady).unwrap_or(size),
         };
         let (x, amounts, held, rates) = if let Holdup::Liquids([falling, other]) = section.holdup {
-            let part = |mass: Expr, x: &[Expr]| x.iter().map(|&x_i| x_i * mass / fluid.mass(x)).collect::<Vec<_>>();
-            let both: Vec<Expr> =
-                part(falling, &guess.x).into_iter().zip(part(other, &guess.y)).map(|(a, b)| a + b).collect();
-            let ((held, rates), x) = (states(u, &both, size), unknowns(u, falling_fractions(), &guess.x));
+            let part = |mass: Expr, x: &[Expr]| {
+                x.iter()
+                    .map(|&x_i| x_i * mass / fluid.mass(x))
+                    .collect::<Vec<_>>()
+            };
+            let both: Vec<Expr> = part(falling, &guess.x)
+                .into_iter()
+                .zip(part(other, &guess.y))
+                .map(|(a, b)| a + b)
+                .collect();
+            let ((held, rates), x) = (
+                states(u, &both, size),
+                unknowns(u, falling_fractions(), &guess.x),
+            );
             u.equation("summation of the falling liquid", x.iter().sum(), Expr::ONE);
             (x.clone(), part(falling, &x), held, rates)
         } else {
-            let (held, rates) = states(u, &guess.x.iter().map(|&x| x * start).collect::<Vec<_>>(), size);
-            (held.iter().map(|&n| n / held.iter().sum::<Expr>()).collect(), held.clone(), held, rates)
+            let (held, rates) = states(
+                u,
+                &guess.x.iter().map(|&x| x * start).collect::<Vec<_>>(),
+                size,
+            );
+            (
+                held.iter()
+                    .map(|&n| n / held.iter().sum::<Expr>())
+                    .collect(),
+                held.clone(),
+                held,
+                rates,
+            )
         };
         let moles: Expr = amounts.iter().sum();
         let (ratios, ideal) = site.equilibrium(u, &amounts, &x, &guess.y_star);
         let y = match section.efficiency.zip(rising) {
             Some((efficiency, below)) => {
                 let y = unknowns(u, rising_fractions().non_negative(), &guess.y);
-                equations(u, "efficiency", &y, |i| below[i] + efficiency * (ideal[i] - below[i]));
+                equations(u, "efficiency", &y, |i| {
+                    below[i] + efficiency * (ideal[i] - below[i])
+                });
                 y
             }
             None => ideal,
         };
         match section.holdup {
-            Holdup::Liquids([_, rising]) => {
-                equations(u, "holdup", &held, |i| amounts[i] + y[i] * rising / fluid.mass(&y))
-            }
+            Holdup::Liquids([_, rising]) => equations(u, "holdup", &held, |i| {
+                amounts[i] + y[i] * rising / fluid.mass(&y)
+            }),
             // What is held of a gas counts for K times as much in the vapour.
-            _ => held.iter().zip(&ratios).for_each(|(&n, &k)| u.resize(n, size / k.max(1.0))),
+            _ => held
+                .iter()
+                .zip(&ratios)
+                .for_each(|(&n, &k)| u.resize(n, size / k.max(1.0))),
         }
         site.check_one_liquid(u, &x, place == 0 || place + 1 == design.count());
 
         let flow = |name, label, help| var(name, label, MOLE_FLOW, help).non_negative();
-        let liquid_flow = u.unknown(flow("L", "Liquid flow", "To the stage below, or the bottoms."), guess.liquid_flow);
+        let liquid_flow = u.unknown(
+            flow("L", "Liquid flow", "To the stage below, or the bottoms."),
+            guess.liquid_flow,
+        );
         let vapour = flow("V", "Rising flow", "To the stage above, or the product.");
         let vapour_flow = match place == 0 && design.condenser == Condenser::Total {
             true => u.output(vapour, Expr::ZERO),
             false => u.unknown(vapour, guess.vapour_flow),
         };
-        let outflow = section.holdup.outflow(moles, || fluid.liquid(&amounts, temperature, pressure)[1] / moles);
+        let outflow = section.holdup.outflow(moles, || {
+            fluid.liquid(&amounts, temperature, pressure)[1] / moles
+        });
         match (section.holdup, outflow) {
             (_, Some(outflow)) => u.equation("outflow", liquid_flow, outflow),
             (Holdup::Constant(given), _) => u.equation("constant holdup", moles, given),
-            _ if design.is_batch && design.is_reboiler(place) => u.equation("closed still", liquid_flow, Expr::ZERO),
+            _ if design.is_batch && design.is_reboiler(place) => {
+                u.equation("closed still", liquid_flow, Expr::ZERO)
+            }
             _ => {}
         }
         if !matches!(section.holdup, Holdup::Constant(_) | Holdup::Liquids(_)) {
             let message = format!("stage {number} has run dry, with {{}} left on it");
-            u.check(Severity::Failed, moles - DRY * size, message, (moles, AMOUNT));
+            u.check(
+                Severity::Failed,
+                moles - DRY * size,
+                message,
+                (moles, AMOUNT),
+            );
         }
 
-        let (liquid, vapour) =
-            (cooled.material(PhaseKind::Liquid, &amounts, x), site.material(site.rising_kind(), &y, y.clone()));
+        let (liquid, vapour) = (
+            cooled.material(PhaseKind::Liquid, &amounts, x),
+            site.material(site.rising_kind(), &y, y.clone()),
+        );
         let mut energy_rate = Expr::ZERO;
         if design.law == Law::Energy {
-            let (declared, value) =
-                (var("energy", "Energy held", ENERGY, "The enthalpy of the liquid."), moles * liquid.enthalpy);
+            let (declared, value) = (
+                var(
+                    "energy",
+                    "Energy held",
+                    ENERGY,
+                    "The enthalpy of the liquid.",
+                ),
+                moles * liquid.enthalpy,
+            );
             let (energy, rate) = u.state(declared, value, size * ENERGY_SPAN, RANKS[1]);
             u.equation("enthalpy held", energy, value);
             energy_rate = rate;
@@ -263,10 +409,16 @@ impl Stage {
             u.output(common::temperature(), cooled.temperature);
             u.output(common::pressure(), pressure);
         }
-        u.output(var("holdup", "Holdup", AMOUNT, "Of the falling liquid."), moles);
+        u.output(
+            var("holdup", "Holdup", AMOUNT, "Of the falling liquid."),
+            moles,
+        );
         u.outputs(falling_fractions(), |i| liquid.fractions[i]);
         u.outputs(rising_fractions(), |i| vapour.fractions[i]);
-        u.outputs(var("K", "K values", NUMBER, "At equilibrium with the liquid."), |i| ratios[i]);
+        u.outputs(
+            var("K", "K values", NUMBER, "At equilibrium with the liquid."),
+            |i| ratios[i],
+        );
         Self {
             part: format!("stage{number}"),
             temperature: cooled.temperature,
@@ -285,6 +437,7 @@ impl Stage {
 
     /// Of the falling liquid.
     pub fn volume(&self, u: &Writer) -> Expr {
-        u.fluid.liquid(&self.amounts, self.temperature, self.liquid.pressure)[1]
+        u.fluid
+            .liquid(&self.amounts, self.temperature, self.liquid.pressure)[1]
     }
 }

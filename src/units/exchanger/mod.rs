@@ -32,7 +32,10 @@ pub const TYPE: UnitType = UnitType {
     ports: &[
         Port::inlet("hot_inlet")
             .passage(Passage::Through("hot_outlet"))
-            .or(&[("hot_side", AS_TAKEN.0, Passage::Draws), ("hot_side", AS_GIVEN.0, Passage::Fixed)]),
+            .or(&[
+                ("hot_side", AS_TAKEN.0, Passage::Draws),
+                ("hot_side", AS_GIVEN.0, Passage::Fixed),
+            ]),
         Port::outlet("hot_outlet"),
         Port::inlet("cold_inlet").passage(Passage::Through("cold_outlet")),
         Port::outlet("cold_outlet"),
@@ -49,12 +52,27 @@ fn write(u: &mut Writer) {
     }
     let help = "A condensing side has one temperature. It takes what it can from a feed, a vessel or a valve, or its pressure floats until a given flow condenses.";
     let sides = [("stream", "Flows through"), AS_TAKEN, AS_GIVEN];
-    let condenses = u.fluid.is_real() && u.choice(entry("hot_side", "Hot side", help), &sides) != "stream";
+    let condenses =
+        u.fluid.is_real() && u.choice(entry("hot_side", "Hot side", help), &sides) != "stream";
     let models = [("none", "None"), ("cells", "In cells")];
     let has_cells = condenses
-        || u.choice(entry("holdup", "Holdup", "Without any, its outlets follow at once in a run."), &models) == "cells";
+        || u.choice(
+            entry(
+                "holdup",
+                "Holdup",
+                "Without any, its outlets follow at once in a run.",
+            ),
+            &models,
+        ) == "cells";
     let ways = [("counter", "Counter-current"), ("co", "Co-current")];
-    let counter_current =
-        !condenses && u.choice(entry("arrangement", "Flow", "How the two sides run."), &ways) == "counter";
-    if has_cells { cells::write(u, condenses, counter_current) } else { steady::write(u, counter_current) }
+    let counter_current = !condenses
+        && u.choice(
+            entry("arrangement", "Flow", "How the two sides run."),
+            &ways,
+        ) == "counter";
+    if has_cells {
+        cells::write(u, condenses, counter_current)
+    } else {
+        steady::write(u, counter_current)
+    }
 }

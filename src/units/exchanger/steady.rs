@@ -35,16 +35,28 @@ impl Side<'_> {
     /// The material once this `share` of the way through, under the whole `duty`.
     fn after(&self, duty: Expr, share: Expr) -> Material {
         let Self { inlet, .. } = self;
-        let gain = inlet.is_flowing().select(self.sign * duty / inlet.total(), 0.0);
-        let pressure =
-            if share == Expr::ONE { self.pressure } else { inlet.pressure + share * (self.pressure - inlet.pressure) };
-        Material { pressure, enthalpy: inlet.enthalpy + share * gain, ..inlet.clone() }
+        let gain = inlet
+            .is_flowing()
+            .select(self.sign * duty / inlet.total(), 0.0);
+        let pressure = if share == Expr::ONE {
+            self.pressure
+        } else {
+            inlet.pressure + share * (self.pressure - inlet.pressure)
+        };
+        Material {
+            pressure,
+            enthalpy: inlet.enthalpy + share * gain,
+            ..inlet.clone()
+        }
     }
 
     fn duty_to(&self, temperature: Expr) -> Expr {
         self.sign
             * self.inlet.total()
-            * (self.fluid.enthalpy(&self.inlet.fractions, temperature, self.pressure) - self.inlet.enthalpy)
+            * (self
+                .fluid
+                .enthalpy(&self.inlet.fractions, temperature, self.pressure)
+                - self.inlet.enthalpy)
     }
 
     /// The same, but without limit if the method has no state there, as water has none below freezing.
@@ -52,22 +64,40 @@ impl Side<'_> {
         if !self.fluid.is_real() {
             return (self.duty_to(temperature) * direction).max(0.0);
         }
-        let state = self.fluid.try_flash(&self.inlet.fractions, self.pressure, (Fixed::Temperature, temperature));
-        let duty = self.sign * self.inlet.total() * (state.get(Output::Enthalpy) - self.inlet.enthalpy);
-        state.get(Output::Phases).select((duty * direction).max(0.0), self.inlet.total() * NO_LIMIT)
+        let state = self.fluid.try_flash(
+            &self.inlet.fractions,
+            self.pressure,
+            (Fixed::Temperature, temperature),
+        );
+        let duty =
+            self.sign * self.inlet.total() * (state.get(Output::Enthalpy) - self.inlet.enthalpy);
+        state
+            .get(Output::Phases)
+            .select((duty * direction).max(0.0), self.inlet.total() * NO_LIMIT)
     }
 
     /// The share of the way at which it passes its bubble (0) or dew (1) point, or 0 if it does not.
     fn kink(&self, duty: Expr, fraction: f64) -> Expr {
         let outlet = self.after(duty, Expr::ONE);
-        let [before, after] = [&self.inlet, &outlet]
-            .map(|end| end.state(self.fluid).get(Output::VAPOUR_FRACTION) - (fraction - 0.5) * (1.0 - 2e-9) - 0.5);
+        let [before, after] = [&self.inlet, &outlet].map(|end| {
+            end.state(self.fluid).get(Output::VAPOUR_FRACTION)
+                - (fraction - 0.5) * (1.0 - 2e-9)
+                - 0.5
+        });
         let passes = -(before * after);
         // An unknown pressure spares the flash where it is not needed.
         let pressure = passes.select((self.inlet.pressure + self.pressure) / 2.0, Expr::UNKNOWN);
-        let point = self.fluid.saturation(&self.inlet.fractions, pressure, fraction);
-        let share = (point.get(Output::Enthalpy) - self.inlet.enthalpy) / (outlet.enthalpy - self.inlet.enthalpy);
-        passes.select(point.get(Output::Phases).select(share.max(0.0).min(1.0), 0.0), 0.0)
+        let point = self
+            .fluid
+            .saturation(&self.inlet.fractions, pressure, fraction);
+        let share = (point.get(Output::Enthalpy) - self.inlet.enthalpy)
+            / (outlet.enthalpy - self.inlet.enthalpy);
+        passes.select(
+            point
+                .get(Output::Phases)
+                .select(share.max(0.0).min(1.0), 0.0),
+            0.0,
+        )
     }
 }
 
@@ -76,20 +106,33 @@ fn profile(sides: &[Side; 2], duty: Expr, counter_current: bool) -> Vec<[Expr; 3
     let [hot, cold] = sides;
     let of_cold = |share: Expr| if counter_current { 1.0 - share } else { share };
     let intervals = if hot.fluid.is_real() { INTERVALS } else { 1 };
-    let mut shares: Vec<Expr> = (0..=intervals).map(|i| (f64::from(i) / f64::from(intervals)).into()).collect();
+    let mut shares: Vec<Expr> = (0..=intervals)
+        .map(|i| (f64::from(i) / f64::from(intervals)).into())
+        .collect();
     for fraction in [0.0, 1.0].into_iter().filter(|_| hot.fluid.is_real()) {
         for kink in [hot.kink(duty, fraction), of_cold(cold.kink(duty, fraction))] {
             // Clamping it between each pair of neighbours in turn inserts it in order.
             let inner = shares.windows(2).map(|pair| pair[0].max(kink).min(pair[1]));
-            shares = [Expr::ZERO].into_iter().chain(inner).chain([Expr::ONE]).collect();
+            shares = [Expr::ZERO]
+                .into_iter()
+                .chain(inner)
+                .chain([Expr::ONE])
+                .collect();
         }
     }
-    shares.into_iter().map(|share| point(sides, duty, counter_current, share)).collect()
+    shares
+        .into_iter()
+        .map(|share| point(sides, duty, counter_current, share))
+        .collect()
 }
 
 fn point([hot, cold]: &[Side; 2], duty: Expr, counter_current: bool, share: Expr) -> [Expr; 3] {
     let temperature = |side: &Side, share| side.after(duty, share).temperature(side.fluid);
-    [share, temperature(hot, share), temperature(cold, if counter_current { 1.0 - share } else { share })]
+    [
+        share,
+        temperature(hot, share),
+        temperature(cold, if counter_current { 1.0 - share } else { share }),
+    ]
 }
 
 /// The difference in temperature along one part of the duty: a parabola through three values, or a line through two.
@@ -111,14 +154,21 @@ impl Part {
     }
 
     fn per_mean_difference(&self) -> Expr {
-        let Some(sag) = self.sag() else { return per_log_mean(self.start, self.end) };
+        let Some(sag) = self.sag() else {
+            return per_log_mean(self.start, self.end);
+        };
         let at = |k: u32| self.at((f64::from(k) / f64::from(PIECES)).into(), sag);
-        (0..PIECES).map(|k| per_log_mean(at(k), at(k + 1))).sum::<Expr>() / f64::from(PIECES)
+        (0..PIECES)
+            .map(|k| per_log_mean(at(k), at(k + 1)))
+            .sum::<Expr>()
+            / f64::from(PIECES)
     }
 
     fn least_difference(&self) -> Expr {
         let at_ends = self.start.min(self.end);
-        let Some(sag) = self.sag() else { return at_ends };
+        let Some(sag) = self.sag() else {
+            return at_ends;
+        };
         let has_vertex = 4.0 * sag - (self.end - self.start).abs() - PINCH;
         let vertex = 0.5 - (self.end - self.start) / (8.0 * sag.max(PINCH / 4.0));
         has_vertex.select(self.at(vertex, sag), at_ends)
@@ -137,7 +187,10 @@ fn temperature(name: &'static str, label: &'static str) -> Var {
 }
 
 pub fn write(u: &mut Writer, counter_current: bool) {
-    let (fluid, inlets) = (u.fluid, ["hot_inlet", "cold_inlet"].map(|port| u.receive(port)));
+    let (fluid, inlets) = (
+        u.fluid,
+        ["hot_inlet", "cold_inlet"].map(|port| u.receive(port)),
+    );
     let ways = [
         ("UA", "UA"),
         ("duty", "Duty"),
@@ -154,8 +207,12 @@ pub fn write(u: &mut Writer, counter_current: bool) {
         var("duty", "Duty", POWER, "From the hot side to the cold."),
         temperature("hot_outlet_T", "Hot outlet temperature"),
         temperature("cold_outlet_T", "Cold outlet temperature"),
-        difference("approach", "Least approach", "The least difference in temperature anywhere within it.")
-            .non_negative(),
+        difference(
+            "approach",
+            "Least approach",
+            "The least difference in temperature anywhere within it.",
+        )
+        .non_negative(),
         difference(
             "hot_end_approach",
             "Hot inlet less cold outlet",
@@ -167,34 +224,66 @@ pub fn write(u: &mut Writer, counter_current: bool) {
             "The difference in temperature between those two.",
         ),
     ];
-    let given = u.input(declared[ways.iter().position(|known| known.0 == way).unwrap_or(0)].clone());
+    let given =
+        u.input(declared[ways.iter().position(|known| known.0 == way).unwrap_or(0)].clone());
 
     u.heading("Design", "Pressure drops");
-    let mut drops = [("hot_pressure_drop", "Hot side"), ("cold_pressure_drop", "Cold side")]
-        .into_iter()
-        .zip([-1.0, 1.0])
-        .zip(inlets)
-        .map(|(((name, label), sign), inlet)| {
-            let pressure = inlet.pressure - u.input(conditions::pressure_drop().named(name, label).default(0.0));
-            Side { fluid, inlet, pressure, sign }
-        });
-    let (Some(hot), Some(cold)) = (drops.next(), drops.next()) else { return };
+    let mut drops = [
+        ("hot_pressure_drop", "Hot side"),
+        ("cold_pressure_drop", "Cold side"),
+    ]
+    .into_iter()
+    .zip([-1.0, 1.0])
+    .zip(inlets)
+    .map(|(((name, label), sign), inlet)| {
+        let pressure =
+            inlet.pressure - u.input(conditions::pressure_drop().named(name, label).default(0.0));
+        Side {
+            fluid,
+            inlet,
+            pressure,
+            sign,
+        }
+    });
+    let (Some(hot), Some(cold)) = (drops.next(), drops.next()) else {
+        return;
+    };
     let (hot_in, cold_in) = (hot.inlet.temperature(fluid), cold.inlet.temperature(fluid));
     // Under a given UA heat flows from whichever side is the warmer.
     let direction = (cold_in - hot_in).select(-1.0, 1.0);
-    let most = [hot.most_to(cold_in, direction), cold.most_to(hot_in, direction)];
+    let most = [
+        hot.most_to(cold_in, direction),
+        cold.most_to(hot_in, direction),
+    ];
     let least = most[0].min(most[1]);
     let ratio = least / most[0].max(most[1]).max(NOTHING);
 
     u.heading("Results", "");
-    let effectiveness = var("effectiveness", "Effectiveness", NUMBER, "The duty over the most that could be passed.");
+    let effectiveness = var(
+        "effectiveness",
+        "Effectiveness",
+        NUMBER,
+        "The duty over the most that could be passed.",
+    );
     let span = (hot_in - cold_in).abs();
     let guess = match way {
-        "UA" => Some(first_effectiveness(given * span / least.max(NOTHING), ratio, counter_current)),
+        "UA" => Some(first_effectiveness(
+            given * span / least.max(NOTHING),
+            ratio,
+            counter_current,
+        )),
         "approach" => {
-            let at_the_ends = (1.0 - given / span).max(0.0) / if counter_current { Expr::ONE } else { 1.0 + ratio };
-            let within = (counter_current && fluid.is_real()).then(|| duty_at_inner_pinch(&hot, &cold, given));
-            Some(within.map_or(at_the_ends, |duty| direction.select(at_the_ends.min(duty / least), at_the_ends)))
+            let at_the_ends = (1.0 - given / span).max(0.0)
+                / if counter_current {
+                    Expr::ONE
+                } else {
+                    1.0 + ratio
+                };
+            let within = (counter_current && fluid.is_real())
+                .then(|| duty_at_inner_pinch(&hot, &cold, given));
+            Some(within.map_or(at_the_ends, |duty| {
+                direction.select(at_the_ends.min(duty / least), at_the_ends)
+            }))
         }
         _ => None,
     };
@@ -214,9 +303,19 @@ pub fn write(u: &mut Writer, counter_current: bool) {
     let mut approach = direction * (points[0][1] - points[0][2]);
     for ends in points.windows(2) {
         let gap = |[_, hot, cold]: [Expr; 3]| direction * (hot - cold);
-        let middle =
-            fluid.is_real().then(|| gap(point(&sides, duty, counter_current, (ends[0][0] + ends[1][0]) / 2.0)));
-        let part = Part { start: gap(ends[0]), middle, end: gap(ends[1]) };
+        let middle = fluid.is_real().then(|| {
+            gap(point(
+                &sides,
+                duty,
+                counter_current,
+                (ends[0][0] + ends[1][0]) / 2.0,
+            ))
+        });
+        let part = Part {
+            start: gap(ends[0]),
+            middle,
+            end: gap(ends[1]),
+        };
         per_mean += (ends[1][0] - ends[0][0]) * part.per_mean_difference();
         approach = approach.min(part.least_difference());
     }
@@ -229,27 +328,54 @@ pub fn write(u: &mut Writer, counter_current: bool) {
         } else {
             // Where both sides boil or condense, the approach does not change with the duty. This factor still leads
             // Newton's method the right way.
-            (approach - given) * (approach - given).select(1.05 - effectiveness, 0.05 + effectiveness)
+            (approach - given)
+                * (approach - given).select(1.05 - effectiveness, 0.05 + effectiveness)
         };
         // As a flow dies away in a run, the effectiveness must not jump, or the integrator could not follow it.
         let limit = guess.filter(|_| way == "UA").unwrap_or(Expr::ZERO);
         let is_working = (least - NO_HEAT).min(both_flow);
-        u.equation("heat transfer", is_working.select(excess, effectiveness - limit), Expr::ZERO);
+        u.equation(
+            "heat transfer",
+            is_working.select(excess, effectiveness - limit),
+            Expr::ZERO,
+        );
     }
 
     let [hot_out, cold_out] = sides.each_ref().map(|side| side.after(duty, Expr::ONE));
     let [hot_out_t, cold_out_t] = [&hot_out, &cold_out].map(|outlet| outlet.temperature(fluid));
     u.heading("Design", "Performance");
-    let results = [conductance, duty, hot_out_t, cold_out_t, approach, hot_in - cold_out_t, hot_out_t - cold_in];
-    declared.into_iter().zip(results).for_each(|(declared, value)| _ = u.output(declared, value));
+    let results = [
+        conductance,
+        duty,
+        hot_out_t,
+        cold_out_t,
+        approach,
+        hot_in - cold_out_t,
+        hot_out_t - cold_in,
+    ];
+    declared
+        .into_iter()
+        .zip(results)
+        .for_each(|(declared, value)| _ = u.output(declared, value));
     u.heading("Results", "");
     u.output(effectiveness, duty.abs() / least);
-    u.output(difference("mean_difference", "Mean difference", "The duty over UA."), 1.0 / per_mean);
+    u.output(
+        difference("mean_difference", "Mean difference", "The duty over UA."),
+        1.0 / per_mean,
+    );
 
-    sides.iter().for_each(|side| conditions::check_heat_has_flow(u, duty, &side.inlet));
+    sides
+        .iter()
+        .for_each(|side| conditions::check_heat_has_flow(u, duty, &side.inlet));
     let backwards = "it would pass {} from the colder side to the warmer";
-    u.check(Severity::Failed, duty * direction + 1e-9 * least + NO_HEAT, backwards, (duty.abs(), POWER));
-    let crossed = "the temperatures cross by {}: no exchanger of this arrangement can pass that duty";
+    u.check(
+        Severity::Failed,
+        duty * direction + 1e-9 * least + NO_HEAT,
+        backwards,
+        (duty.abs(), POWER),
+    );
+    let crossed =
+        "the temperatures cross by {}: no exchanger of this arrangement can pass that duty";
     u.check(
         Severity::Failed,
         (duty.abs() - NO_HEAT).select(approach + CROSS, 0.0),
@@ -272,10 +398,21 @@ pub fn write(u: &mut Writer, counter_current: bool) {
 fn duty_at_inner_pinch(hot: &Side, cold: &Side, approach: Expr) -> Expr {
     let one = |side: &Side, other: &Side, fraction: f64| {
         let none = side.inlet.total() * NO_LIMIT;
-        let saturated = side.fluid.saturation(&side.inlet.fractions, side.pressure, fraction);
-        let before = side.sign * side.inlet.total() * (saturated.get(Output::Enthalpy) - side.inlet.enthalpy);
-        let beyond = other.most_to(saturated.get(Output::Temperature) + side.sign * approach, Expr::ONE);
-        saturated.get(Output::Phases).min(before).min(beyond).select(before + beyond, none)
+        let saturated = side
+            .fluid
+            .saturation(&side.inlet.fractions, side.pressure, fraction);
+        let before = side.sign
+            * side.inlet.total()
+            * (saturated.get(Output::Enthalpy) - side.inlet.enthalpy);
+        let beyond = other.most_to(
+            saturated.get(Output::Temperature) + side.sign * approach,
+            Expr::ONE,
+        );
+        saturated
+            .get(Output::Phases)
+            .min(before)
+            .min(beyond)
+            .select(before + beyond, none)
     };
     one(hot, cold, 1.0).min(one(cold, hot, 0.0))
 }
@@ -304,5 +441,9 @@ fn chart(u: &mut Writer, points: &[[Expr; 3]], duty: Expr) {
             .zip([share * duty, hot, cold])
             .for_each(|(family, value)| _ = u.output(family.of(&i.to_string()), value));
     }
-    u.chart(Chart { tab: "T-Q", across: "Q", lines: &["cold_T", "hot_T"] });
+    u.chart(Chart {
+        tab: "T-Q",
+        across: "Q",
+        lines: &["cold_T", "hot_T"],
+    });
 }

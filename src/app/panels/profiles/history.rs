@@ -12,12 +12,16 @@ const MOST_PARTS: usize = 200;
 /// `None` until time has passed.
 pub fn map(editor: &Editor, unit: &str, profiles: &Profiles, series: &Series) -> Option<Map> {
     let trends = editor.worker.trends();
-    let [from, to] = editor.tabs.zoom.map_or([0.0, trends.end()], |[from, to]| [from.max(0.0), to.min(trends.end())]);
+    let [from, to] = editor.tabs.zoom.map_or([0.0, trends.end()], |[from, to]| {
+        [from.max(0.0), to.min(trends.end())]
+    });
     let has_length = to > from;
     if !has_length {
         return None;
     }
-    let times: Vec<f64> = (0..=MOMENTS).map(|k| from + (to - from) * f64::from(k) / f64::from(MOMENTS)).collect();
+    let times: Vec<f64> = (0..=MOMENTS)
+        .map(|k| from + (to - from) * f64::from(k) / f64::from(MOMENTS))
+        .collect();
     let parts = profiles
         .declared
         .numbers
@@ -26,12 +30,26 @@ pub fn map(editor: &Editor, unit: &str, profiles: &Profiles, series: &Series) ->
         .step_by(profiles.across.values.len().div_ceil(MOST_PARTS));
     let history = |(number, &position)| {
         let values = trends.at(&profiles.declared.path(unit, number, &series.key), &times);
-        (position, values.into_iter().map(|si| series.measure.express(si)).collect::<Vec<_>>())
+        (
+            position,
+            values
+                .into_iter()
+                .map(|si| series.measure.express(si))
+                .collect::<Vec<_>>(),
+        )
     };
     let (up, rows): (Vec<f64>, Vec<_>) = parts.map(history).unzip();
     drop(trends);
     let (seconds, symbol) = time_unit(to - from);
-    let titles =
-        [series.with_unit(&series.key), format!("Time ({symbol})"), profiles.across.with_unit(&profiles.across.key)];
-    Some(Map { titles, across: times.iter().map(|time| time / seconds).collect(), up, rows })
+    let titles = [
+        series.with_unit(&series.key),
+        format!("Time ({symbol})"),
+        profiles.across.with_unit(&profiles.across.key),
+    ];
+    Some(Map {
+        titles,
+        across: times.iter().map(|time| time / seconds).collect(),
+        up,
+        rows,
+    })
 }

@@ -28,40 +28,73 @@ pub(super) struct Shape {
 /// The share of a circle's diameter that is covered when `share` of its area is.
 fn depth(share: Dual) -> Dual {
     let inside = share.0.clamp(ROUNDED_END, 1.0 - ROUNDED_END);
-    let [low, _] = crate::numerics::bisect([0.0, TAU], 56, |angle| angle - angle.sin() < TAU * inside);
+    let [low, _] =
+        crate::numerics::bisect([0.0, TAU], 56, |angle| angle - angle.sin() < TAU * inside);
     let depth = (1.0 - (low / 2.0).cos()) / 2.0;
-    let slope = if inside == share.0 { PI / (4.0 * (low / 2.0).sin()) } else { depth.min(1.0 - depth) / ROUNDED_END };
+    let slope = if inside == share.0 {
+        PI / (4.0 * (low / 2.0).sin())
+    } else {
+        depth.min(1.0 - depth) / ROUNDED_END
+    };
     (share - inside) * slope + depth
 }
 
 impl Shape {
     fn ask_area(u: &mut Writer) -> Expr {
-        u.input(var("area", "Cross-section", AREA, "Of an upright cylinder.").positive().default(1.0))
+        u.input(
+            var("area", "Cross-section", AREA, "Of an upright cylinder.")
+                .positive()
+                .default(1.0),
+        )
     }
 
     /// One that is always full.
     pub fn ask_volume(u: &mut Writer) -> Self {
         u.heading("Design", "Geometry");
         let lie = Lie::Upright(Self::ask_area(u));
-        let volume = u.input(var("volume", "Volume", VOLUME, "The volume of the liquid.").positive().default(1.0));
-        Self { lie, capacity: volume, initial_volume: volume }
+        let volume = u.input(
+            var("volume", "Volume", VOLUME, "The volume of the liquid.")
+                .positive()
+                .default(1.0),
+        );
+        Self {
+            lie,
+            capacity: volume,
+            initial_volume: volume,
+        }
     }
 
     pub fn ask(u: &mut Writer) -> Self {
         u.heading("Design", "Geometry");
         let ways = [("vertical", "Vertical"), ("horizontal", "Horizontal")];
-        let length =
-            |u: &mut Writer, name, label, help| u.input(var(name, label, LENGTH, help).positive().default(2.0));
-        let (lie, height) =
-            if u.choice(entry("orientation", "Orientation", "It is a cylinder with flat ends."), &ways) == "vertical" {
-                (Lie::Upright(Self::ask_area(u)), length(u, "height", "Height", "At this level it is full."))
-            } else {
-                let diameter = length(u, "diameter", "Diameter", "At this level it is full.");
-                (Lie::Level(diameter, length(u, "length", "Length", "Along its axis.")), diameter)
-            };
+        let length = |u: &mut Writer, name, label, help| {
+            u.input(var(name, label, LENGTH, help).positive().default(2.0))
+        };
+        let (lie, height) = if u.choice(
+            entry(
+                "orientation",
+                "Orientation",
+                "It is a cylinder with flat ends.",
+            ),
+            &ways,
+        ) == "vertical"
+        {
+            (
+                Lie::Upright(Self::ask_area(u)),
+                length(u, "height", "Height", "At this level it is full."),
+            )
+        } else {
+            let diameter = length(u, "diameter", "Diameter", "At this level it is full.");
+            (
+                Lie::Level(diameter, length(u, "length", "Length", "Along its axis.")),
+                diameter,
+            )
+        };
         u.heading("Start", "");
         let help = "The first guess at steady state, and the level from which a run from initial values starts.";
-        let initial = var("initial_level", "Initial level", LENGTH, help).non_negative().default(1.0);
+        let initial = var("initial_level", "Initial level", LENGTH, help)
+            .non_negative()
+            .default(1.0);
         let level = u.input(initial.clone());
         if u.is_entered(&initial) {
             u.check(
@@ -73,10 +106,21 @@ impl Shape {
         }
         let level = level.min(height);
         match lie {
-            Lie::Upright(area) => Self { lie, capacity: area * height, initial_volume: area * level },
+            Lie::Upright(area) => Self {
+                lie,
+                capacity: area * height,
+                initial_volume: area * level,
+            },
             Lie::Level(diameter, length) => {
-                let (capacity, angle) = (PI / 4.0 * diameter * diameter * length, wetted_angle(level / diameter));
-                Self { lie, capacity, initial_volume: capacity * (angle - angle.sin()) / TAU }
+                let (capacity, angle) = (
+                    PI / 4.0 * diameter * diameter * length,
+                    wetted_angle(level / diameter),
+                );
+                Self {
+                    lie,
+                    capacity,
+                    initial_volume: capacity * (angle - angle.sin()) / TAU,
+                }
             }
         }
     }
@@ -87,17 +131,36 @@ impl Shape {
             Lie::Upright(area) => (volume / area, area + (4.0 * PI / area).sqrt() * volume),
             Lie::Level(diameter, length) => {
                 let depth = Invocation::new(
-                    Smooth("depth".to_owned(), |share: &[Dual]| Ok(vec![depth(share[0])])),
+                    Smooth("depth".to_owned(), |share: &[Dual]| {
+                        Ok(vec![depth(share[0])])
+                    }),
                     vec![volume / self.capacity],
                 )
                 .result(0);
-                (diameter * depth, wetted_angle(depth) * diameter / 2.0 * length + 2.0 * volume / length)
+                (
+                    diameter * depth,
+                    wetted_angle(depth) * diameter / 2.0 * length + 2.0 * volume / length,
+                )
             }
         };
         u.heading("Design", "Contents");
-        u.output(var("level", "Level", LENGTH, "The height of the liquid."), level.max(0.0));
-        u.output(var("volume", "Volume", VOLUME, "The volume of the liquid."), volume.max(0.0));
-        u.output(var(FILL, "Share full", NUMBER, "The liquid's share of the vessel."), volume.max(0.0) / self.capacity);
+        u.output(
+            var("level", "Level", LENGTH, "The height of the liquid."),
+            level.max(0.0),
+        );
+        u.output(
+            var("volume", "Volume", VOLUME, "The volume of the liquid."),
+            volume.max(0.0),
+        );
+        u.output(
+            var(
+                FILL,
+                "Share full",
+                NUMBER,
+                "The liquid's share of the vessel.",
+            ),
+            volume.max(0.0) / self.capacity,
+        );
         [level, wetted]
     }
 }
@@ -106,7 +169,10 @@ impl Shape {
 fn wetted_angle(depth: Expr) -> Expr {
     let angle = |depth: &[Dual]| {
         let cosine = (1.0 - 2.0 * depth[0].0).clamp(-1.0, 1.0);
-        Ok(vec![Dual(2.0 * cosine.acos(), 4.0 * depth[0].1 / (1.0 - cosine * cosine).max(ROUNDED_END.powi(2)).sqrt())])
+        Ok(vec![Dual(
+            2.0 * cosine.acos(),
+            4.0 * depth[0].1 / (1.0 - cosine * cosine).max(ROUNDED_END.powi(2)).sqrt(),
+        )])
     };
     Invocation::new(Smooth("wetted angle".to_owned(), angle), vec![depth]).result(0)
 }

@@ -77,7 +77,10 @@ struct Halt {
 
 impl From<Problem> for Halt {
     fn from(problem: Problem) -> Self {
-        Self { problem: Box::new(problem), attempted: None }
+        Self {
+            problem: Box::new(problem),
+            attempted: None,
+        }
     }
 }
 
@@ -98,7 +101,10 @@ impl Run {
         {
             let (answer, problems) = solver.at_rest(budget)?;
             remarks.extend(problems.into_iter().filter(|_| from_rest));
-            model.open.iter().for_each(|open| values[open.slot] = answer[open.slot]);
+            model
+                .open
+                .iter()
+                .for_each(|open| values[open.slot] = answer[open.slot]);
             values = if from_rest { answer } else { values };
         }
         if !from_rest {
@@ -106,7 +112,11 @@ impl Run {
             assembly.guess(&mut values);
         }
         let (overridden, past, displaced, histories) = Default::default();
-        let freed = model.open.iter().map(|open| (model.system.slots[open.slot].path(), values[open.slot])).collect();
+        let freed = model
+            .open
+            .iter()
+            .map(|open| (model.system.slots[open.slot].path(), values[open.slot]))
+            .collect();
         let now = Bookmark {
             time: 0.0,
             freed: Rc::new(freed),
@@ -122,7 +132,11 @@ impl Run {
         let mut run = Self::new(now, |_| true).map_err(Solution::of_problems)?;
         // What was said of the steady state holds until the run leaves it.
         let repeated = run.solution().problems;
-        run.warnings.extend(remarks.into_iter().filter(|remark| !repeated.contains(remark)));
+        run.warnings.extend(
+            remarks
+                .into_iter()
+                .filter(|remark| !repeated.contains(remark)),
+        );
         Ok(run)
     }
 
@@ -131,13 +145,20 @@ impl Run {
         let assembly = now.assembly.clone();
         let (_entered, timing) = (assembly.graph.enter(), &assembly.model.timing);
         now.values.truncate(assembly.model.system.slots.len());
-        let (equations, clock) = (InTime::new(&assembly.model.system, &now.values)?, Clock::new(timing));
+        let (equations, clock) = (
+            InTime::new(&assembly.model.system, &now.values)?,
+            Clock::new(timing),
+        );
         now.values.resize(equations.reduced.system.slots.len(), 0.0);
         clock.restore(timing, &now.histories, &now.values, now.time);
         clock.sample(timing, &mut now.values, now.time, fresh);
-        timing.delays.first().inspect(|_| assembly.graph.forget_calls());
+        timing
+            .delays
+            .first()
+            .inspect(|_| assembly.graph.forget_calls());
         now.values[timing.running] = 1.0;
-        let (values, time, (stepper, budget, warnings, happened)) = (now.values.clone(), now.time, Default::default());
+        let (values, time, (stepper, budget, warnings, happened)) =
+            (now.values.clone(), now.time, Default::default());
         let mut run = Self {
             now,
             equations,
@@ -150,12 +171,16 @@ impl Run {
             warnings,
             happened,
         };
-        run.accept(values, time).map_err(|halt| vec![*halt.problem])?;
+        run.accept(values, time)
+            .map_err(|halt| vec![*halt.problem])?;
         Ok(run)
     }
 
     pub fn bookmark(&self) -> Bookmark {
-        Bookmark { histories: Clock::histories(&self.now.assembly.model.timing), ..self.now.clone() }
+        Bookmark {
+            histories: Clock::histories(&self.now.assembly.model.timing),
+            ..self.now.clone()
+        }
     }
 
     pub fn resume(bookmark: &Bookmark) -> Result<Self, Vec<Problem>> {
@@ -177,7 +202,11 @@ impl Run {
 
     /// The entries that the events have changed, as they now are.
     pub fn overrides(&self) -> Vec<(String, Option<String>)> {
-        self.now.overridden.iter().map(|path| (path.clone(), self.now.sheet.entry(path))).collect()
+        self.now
+            .overridden
+            .iter()
+            .map(|path| (path.clone(), self.now.sheet.entry(path)))
+            .collect()
     }
 
     pub fn work(&self) -> Work {
@@ -190,7 +219,9 @@ impl Run {
 
     /// Where the property method does not suit the present states. These are dearer to find than the warnings.
     pub fn cautions(&self) -> Vec<Problem> {
-        self.now.assembly.cautions(&self.now.sheet, &self.now.values, &Default::default())
+        self.now
+            .assembly
+            .cautions(&self.now.sheet, &self.now.values, &Default::default())
     }
 
     pub fn catalog(&self) -> &Arc<Catalog> {
@@ -205,36 +236,61 @@ impl Run {
     pub fn solution(&self) -> Solution {
         Solution {
             work: self.budget.work,
-            ..self.now.assembly.conclude(&self.now.sheet, &self.now.values, false, self.warnings.clone())
+            ..self.now.assembly.conclude(
+                &self.now.sheet,
+                &self.now.values,
+                false,
+                self.warnings.clone(),
+            )
         }
     }
 
     pub(in crate::solve) fn at(time: f64, problem: Problem) -> Problem {
-        Problem { message: format!("at {} s, {}", format_number(time), problem.message), ..problem }
+        Problem {
+            message: format!("at {} s, {}", format_number(time), problem.message),
+            ..problem
+        }
     }
 
     /// Solves for all that follows from the states in `values`.
     fn complete(&mut self, values: &mut [f64], time: f64) -> Option<Problem> {
         let InTime { reduced, plan, .. } = &mut self.equations;
         values[self.now.assembly.model.timing.clock] = time;
-        let failure = plan.solve(&reduced.system, values, false, &mut self.budget).err()?;
-        Some(diagnosis::of_failure(&reduced.system, &self.now.sheet, &failure))
+        let failure = plan
+            .solve(&reduced.system, values, false, &mut self.budget)
+            .err()?;
+        Some(diagnosis::of_failure(
+            &reduced.system,
+            &self.now.sheet,
+            &failure,
+        ))
     }
 
     /// Completes `values`, and moves there if they are sound.
     fn accept(&mut self, mut values: Vec<f64>, time: f64) -> Result<(), Halt> {
         let failure = self.complete(&mut values, time);
         let attempted = failure.as_ref().map(|_| time);
-        let (errors, mut warnings): (Vec<_>, Vec<_>) =
-            self.now.assembly.findings(&self.now.sheet, &values).into_iter().partition(Problem::is_error);
+        let (errors, mut warnings): (Vec<_>, Vec<_>) = self
+            .now
+            .assembly
+            .findings(&self.now.sheet, &values)
+            .into_iter()
+            .partition(Problem::is_error);
         let unknown = || {
-            values.iter().any(|value| value.is_nan()).then(|| failed("a formula refers to a value that is left empty"))
+            values
+                .iter()
+                .any(|value| value.is_nan())
+                .then(|| failed("a formula refers to a value that is left empty"))
         };
         if let Some(problem) = errors.into_iter().next().or(failure).or_else(unknown) {
-            return Err(Halt { problem: Box::new(Self::at(time, problem)), attempted });
+            return Err(Halt {
+                problem: Box::new(Self::at(time, problem)),
+                attempted,
+            });
         }
         let timing = &self.now.assembly.model.timing;
-        let noise = self.now.sheet.dynamics.tolerance.max(LEAST_FLOW_NOISE) * self.now.assembly.largest_flow(&values);
+        let noise = self.now.sheet.dynamics.tolerance.max(LEAST_FLOW_NOISE)
+            * self.now.assembly.largest_flow(&values);
         values[timing.flow_noise] = values[timing.flow_noise].max(noise);
         self.clock.record(timing, &values, time);
         warnings.extend(self.drift.clone());
@@ -248,7 +304,10 @@ impl Run {
             .due(&self.now.assembly.model.timing, values, time)
             .into_iter()
             .map(|i| &self.now.sheet.events[i]);
-        events.filter(|event| !self.now.past.contains(event)).cloned().collect()
+        events
+            .filter(|event| !self.now.past.contains(event))
+            .cloned()
+            .collect()
     }
 
     /// Moves on by at most one step of the integrator, and not past `end`. After an error the run is at its last sound state.
@@ -263,13 +322,19 @@ impl Run {
 
     fn try_step(&mut self, end: f64) -> Result<(), Halt> {
         let (assembly, start) = (self.now.assembly.clone(), self.now.time);
-        let (timing, unable) = (&assembly.model.timing, |cause: String| Self::at(start, failed(cause)));
+        let (timing, unable) = (&assembly.model.timing, |cause: String| {
+            Self::at(start, failed(cause))
+        });
         let stop = self.clock.next_break(timing, &self.now.values, start);
         let mut stepper = match self.stepper.take() {
             Some(stepper) => stepper,
-            None => {
-                Stepper::start(&self.equations, &self.now.values, start, self.now.sheet.dynamics).map_err(unable)?
-            }
+            None => Stepper::start(
+                &self.equations,
+                &self.now.values,
+                start,
+                self.now.sheet.dynamics,
+            )
+            .map_err(unable)?,
         };
         if stepper.time() <= start {
             self.budget.work.time_steps += 1;
@@ -281,13 +346,23 @@ impl Run {
                 .then(|| std::mem::replace(&mut self.checkpoint, start));
             if checkpoint.is_some_and(|earlier| start - earlier < STALL.1) {
                 let cause = self.retry.take().map(|retry| retry.cause);
-                return Err(cause.unwrap_or_else(|| self.blame(self.now.values.clone())).into());
+                return Err(cause
+                    .unwrap_or_else(|| self.blame(self.now.values.clone()))
+                    .into());
             }
             let longest = self.clock.longest_step(timing, &self.now.values, start);
             let longest = longest.min(self.longest_retried_step());
-            if let Err(trial) = stepper.step(&mut self.equations, &self.now.values, [stop, longest], &mut self.budget) {
+            if let Err(trial) = stepper.step(
+                &mut self.equations,
+                &self.now.values,
+                [stop, longest],
+                &mut self.budget,
+            ) {
                 let attempted = Some(trial[timing.clock]);
-                return Err(Halt { problem: Box::new(self.blame(trial)), attempted });
+                return Err(Halt {
+                    problem: Box::new(self.blame(trial)),
+                    attempted,
+                });
             }
             if let Some(slot) = stepper.drifted().filter(|_| self.drift.is_none()) {
                 let state = &self.equations.reduced.system.slots[slot];
@@ -298,18 +373,27 @@ impl Run {
                 self.drift = Some(Problem::of_item(Severity::Warning, &state.owner, message));
             }
         }
-        let mut time = stepper.time().min(end).min(start + self.clock.record_interval(&self.now.values));
+        let mut time = stepper
+            .time()
+            .min(end)
+            .min(start + self.clock.record_interval(&self.now.values));
         let read = |run: &Self, time: f64| {
             let mut values = run.now.values.clone();
-            stepper.read(&run.equations, time, &mut values).map(|()| values).map_err(unable)
+            stepper
+                .read(&run.equations, time, &mut values)
+                .map(|()| values)
+                .map_err(unable)
         };
         if timing.triggers.iter().any(Result::is_err) {
             let is_due = |run: &mut Self, time: f64| {
-                read(run, time)
-                    .map(|mut values| run.complete(&mut values, time).is_none() && !run.due(&values, start).is_empty())
+                read(run, time).map(|mut values| {
+                    run.complete(&mut values, time).is_none() && !run.due(&values, start).is_empty()
+                })
             };
             if is_due(self, time)? {
-                [_, time] = try_bisect([start, time], HALVINGS, |middle| is_due(self, middle).map(|due| !due))?;
+                [_, time] = try_bisect([start, time], HALVINGS, |middle| {
+                    is_due(self, middle).map(|due| !due)
+                })?;
             }
         }
         if time < stop {
@@ -319,7 +403,8 @@ impl Run {
             self.accept(read(self, stop)?, stop.next_down())?;
             let mut values = self.now.values.clone();
             self.clock.sample(timing, &mut values, stop, |_| false);
-            self.jump(values, stop).map_err(|mut problems| problems.remove(0))?;
+            self.jump(values, stop)
+                .map_err(|mut problems| problems.remove(0))?;
         }
         Ok(())
     }

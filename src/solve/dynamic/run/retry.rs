@@ -28,17 +28,31 @@ pub(super) struct Retry {
 
 impl Retry {
     fn new(cause: Problem, hurdles: usize) -> Self {
-        Self { count: 0, cause, until: 0.0, longest: 0.0, hurdles }
+        Self {
+            count: 0,
+            cause,
+            until: 0.0,
+            longest: 0.0,
+            hurdles,
+        }
     }
 }
 
 impl Run {
     pub(super) fn step_with_retries(&mut self, end: f64) -> Result<(), Problem> {
-        self.retry.take_if(|retry| self.now.time > WELL_PAST * retry.until);
+        self.retry
+            .take_if(|retry| self.now.time > WELL_PAST * retry.until);
         while let Err(Halt { problem, attempted }) = self.try_step(end) {
-            let Some(attempted) = attempted else { return Err(*problem) };
+            let Some(attempted) = attempted else {
+                return Err(*problem);
+            };
             self.prepare_retry(*problem, attempted)?;
-            if self.retry.as_ref().is_some_and(|retry| retry.count == MOST_RETRIES) && self.step_over_jump(end) {
+            if self
+                .retry
+                .as_ref()
+                .is_some_and(|retry| retry.count == MOST_RETRIES)
+                && self.step_over_jump(end)
+            {
                 break;
             }
         }
@@ -56,7 +70,13 @@ impl Run {
     /// afresh, at first order and with shorter steps. From the second time on, the states are chosen afresh too: those that
     /// suited the start may now be poorly fixed by the rest.
     fn prepare_retry(&mut self, cause: Problem, attempted: f64) -> Result<(), Problem> {
-        let Retry { count, cause, until, hurdles, .. } = match self.retry.take() {
+        let Retry {
+            count,
+            cause,
+            until,
+            hurdles,
+            ..
+        } = match self.retry.take() {
             Some(retry) if self.now.time < retry.until || retry.hurdles == MOST_HURDLES => retry,
             Some(passed) => Retry::new(cause, passed.hurdles + 1),
             None => Retry::new(cause, 0),
@@ -69,15 +89,22 @@ impl Run {
         // Where the integrator has shrunk its step to nothing, it must get a little further than that to be past the trouble.
         let span = (attempted - self.now.time).max(1e-6 * self.now.time.max(1.0));
         let until = until.max(self.now.time + span);
-        self.retry =
-            Some(Retry { count, cause, until, hurdles, longest: (until - self.now.time) / RETRY_PARTS.powi(count) });
+        self.retry = Some(Retry {
+            count,
+            cause,
+            until,
+            hurdles,
+            longest: (until - self.now.time) / RETRY_PARTS.powi(count),
+        });
         self.stepper = None;
         self.budget.work.retries += 1;
         if count > 1 {
             let _entered = self.now.assembly.graph.enter();
             let system = &self.now.assembly.model.system;
             let mut values = self.now.values[..system.slots.len()].to_vec();
-            let Ok(equations) = InTime::new(system, &values) else { return Ok(()) };
+            let Ok(equations) = InTime::new(system, &values) else {
+                return Ok(());
+            };
             values.resize(equations.reduced.system.slots.len(), 0.0);
             let old = std::mem::replace(&mut self.equations, equations);
             match self.complete(&mut values, self.now.time) {
@@ -92,9 +119,13 @@ impl Run {
     /// for the integrator. One step of Euler's method, so short that the states hardly move, gets past that.
     fn step_over_jump(&mut self, end: f64) -> bool {
         let (start, mut values) = (self.now.time, self.now.values.clone());
-        let stop = self.clock.next_break(&self.now.assembly.model.timing, &values, start);
+        let stop = self
+            .clock
+            .next_break(&self.now.assembly.model.timing, &values, start);
         let states = &self.equations.reduced.states;
-        let mut length = (HARDLY * start.max(1.0)).min(end - start).min((stop - start) / 2.0);
+        let mut length = (HARDLY * start.max(1.0))
+            .min(end - start)
+            .min((stop - start) / 2.0);
         for (&(state, rate), size) in states.iter().zip(self.equations.dae.sizes(&values)) {
             length = length.min(HARDLY * values[state].abs().max(size) / values[rate].abs());
         }
@@ -115,15 +146,25 @@ impl Run {
     pub(super) fn blame(&mut self, mut trial: Vec<f64>) -> Problem {
         let time = trial[self.now.assembly.model.timing.clock];
         if let Some(problem) = self.complete(&mut trial, time) {
-            let cause = self.now.assembly.findings(&self.now.sheet, &trial).into_iter().find(Problem::is_error);
+            let cause = self
+                .now
+                .assembly
+                .findings(&self.now.sheet, &trial)
+                .into_iter()
+                .find(Problem::is_error);
             return Self::at(self.now.time, cause.unwrap_or(problem));
         }
         let (Reduced { system, states }, values) = (&self.equations.reduced, &self.now.values);
         let pace = |&(state, rate): &(usize, usize)| {
-            values[rate].abs() / values[state].abs().max(JUMP * system.slots[state].quantity.typical())
+            values[rate].abs()
+                / values[state]
+                    .abs()
+                    .max(JUMP * system.slots[state].quantity.typical())
         };
-        let fastest =
-            &system.slots[states.iter().max_by(|a, b| pace(a).total_cmp(&pace(b))).map_or(0, |state| state.0)];
+        let fastest = &system.slots[states
+            .iter()
+            .max_by(|a, b| pace(a).total_cmp(&pace(b)))
+            .map_or(0, |state| state.0)];
         let remedy = if self.now.sheet.dynamics.integrator.is_fixed() {
             "Shorten the step"
         } else {

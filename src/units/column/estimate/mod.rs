@@ -62,35 +62,71 @@ struct Estimate {
     specified: Vec<Given>,
 }
 
-pub fn guess(u: &mut Writer, design: &Design, operation: &Operation, sections: &[Section]) -> Vec<Guess> {
+pub fn guess(
+    u: &mut Writer,
+    design: &Design,
+    operation: &Operation,
+    sections: &[Section],
+) -> Vec<Guess> {
     let (fluid, count, compounds) = (u.fluid, sections.len(), u.fluid.compounds.len());
     let by_place = |value: &dyn Fn(usize) -> Expr| (0..count).map(value).collect::<Vec<_>>();
     let feeds = |place: usize| design.feeds.iter().filter(move |feed| feed.place == place);
     let drawn = |is_vapour: bool| {
         by_place(&|place| {
-            design.draws.iter().filter(|it| (it.place, it.is_vapour) == (place, is_vapour)).map(|it| it.flow).sum()
+            design
+                .draws
+                .iter()
+                .filter(|it| (it.place, it.is_vapour) == (place, is_vapour))
+                .map(|it| it.flow)
+                .sum()
         })
     };
-    let ends = [design.feeds.iter().min_by_key(|feed| feed.place), design.feeds.iter().max_by_key(|feed| feed.place)];
-    let ends = ends.map(|feed| feed.map_or(&design.mixed, |feed| &feed.stream.material).fractions.clone());
+    let ends = [
+        design.feeds.iter().min_by_key(|feed| feed.place),
+        design.feeds.iter().max_by_key(|feed| feed.place),
+    ];
+    let ends = ends.map(|feed| {
+        feed.map_or(&design.mixed, |feed| &feed.stream.material)
+            .fractions
+            .clone()
+    });
     let arguments = [
         by_place(&|place| sections[place].pressure),
         by_place(&|place| sections[place].efficiency.unwrap_or(Expr::ONE)),
         by_place(&|place| sections[place].duty),
-        by_place(&|place| feeds(place).map(|it| (1.0 - it.q).max(-0.5).min(1.2) * it.stream.material.total()).sum()),
         by_place(&|place| {
-            feeds(place).map(|it| it.stream.material.enthalpy_flow() - fluid.formation(&it.stream.material.flows)).sum()
+            feeds(place)
+                .map(|it| (1.0 - it.q).max(-0.5).min(1.2) * it.stream.material.total())
+                .sum()
+        }),
+        by_place(&|place| {
+            feeds(place)
+                .map(|it| {
+                    it.stream.material.enthalpy_flow() - fluid.formation(&it.stream.material.flows)
+                })
+                .sum()
         }),
         drawn(false),
         drawn(true),
         (0..count * compounds)
-            .map(|k| feeds(k / compounds).map(|it| it.stream.material.flows[k % compounds]).sum())
+            .map(|k| {
+                feeds(k / compounds)
+                    .map(|it| it.stream.material.flows[k % compounds])
+                    .sum()
+            })
             .collect(),
         design.mixed.fractions.clone(),
         ends.concat(),
-        design.given.as_ref().map_or(vec![Expr::ZERO; compounds], |given| given.0.clone()),
+        design
+            .given
+            .as_ref()
+            .map_or(vec![Expr::ZERO; compounds], |given| given.0.clone()),
         operation.given.iter().map(|given| given.1).collect(),
-        vec![design.mixed.enthalpy, design.temperature, operation.vapour_distillate.unwrap_or((-1.0).into())],
+        vec![
+            design.mixed.enthalpy,
+            design.temperature,
+            operation.vapour_distillate.unwrap_or((-1.0).into()),
+        ],
     ];
     let estimate = Estimate {
         owner: u.owner().to_string(),
@@ -99,7 +135,11 @@ pub fn guess(u: &mut Writer, design: &Design, operation: &Operation, sections: &
         condenser: design.condenser,
         has_reboiler: design.has_reboiler,
         law: design.law,
-        rising: if design.is_extractor { PhaseKind::Liquid } else { PhaseKind::Vapour },
+        rising: if design.is_extractor {
+            PhaseKind::Liquid
+        } else {
+            PhaseKind::Vapour
+        },
         given: design.given.as_ref().map(|given| given.1),
         has_temperatures: design.has_temperatures,
         has_enthalpies: fluid.is_real(),
@@ -119,19 +159,43 @@ pub fn guess(u: &mut Writer, design: &Design, operation: &Operation, sections: &
             y_star,
             y,
         };
-        section.initial_fractions.as_ref().map_or(steady.clone(), |x| charged(u, design, section.pressure, x, steady))
+        section
+            .initial_fractions
+            .as_ref()
+            .map_or(steady.clone(), |x| {
+                charged(u, design, section.pressure, x, steady)
+            })
     };
     sections.iter().enumerate().map(guess).collect()
 }
 
 /// A stage that starts with the liquid `x` at its bubble point. A batch has no other guess.
 fn charged(u: &Writer, design: &Design, pressure: Expr, x: &[Expr], steady: Guess) -> Guess {
-    let held =
-        if design.has_temperatures { (Fixed::Pressure, pressure) } else { (Fixed::Temperature, design.temperature) };
-    let bubble = u.fluid.flash(x, [held, (Fixed::VapourFraction, Expr::ZERO)]);
-    let y: Vec<Expr> = (0..x.len()).map(|i| bubble.get(Output::Phase(0, PhaseOutput::Fraction(i)))).collect();
-    let pick = |initial: Expr, steady: Expr| if design.is_batch { initial } else { u.at_start(initial, steady) };
-    let each = |initial: &[Expr], steady: &[Expr]| initial.iter().zip(steady).map(|(&a, &b)| pick(a, b)).collect();
+    let held = if design.has_temperatures {
+        (Fixed::Pressure, pressure)
+    } else {
+        (Fixed::Temperature, design.temperature)
+    };
+    let bubble = u
+        .fluid
+        .flash(x, [held, (Fixed::VapourFraction, Expr::ZERO)]);
+    let y: Vec<Expr> = (0..x.len())
+        .map(|i| bubble.get(Output::Phase(0, PhaseOutput::Fraction(i))))
+        .collect();
+    let pick = |initial: Expr, steady: Expr| {
+        if design.is_batch {
+            initial
+        } else {
+            u.at_start(initial, steady)
+        }
+    };
+    let each = |initial: &[Expr], steady: &[Expr]| {
+        initial
+            .iter()
+            .zip(steady)
+            .map(|(&a, &b)| pick(a, b))
+            .collect()
+    };
     let flow = |steady: Expr| if design.is_batch { Expr::ZERO } else { steady };
     Guess {
         temperature: pick(bubble.get(Output::Temperature), steady.temperature),
@@ -168,8 +232,22 @@ impl Procedure for Estimate {
             vapour_distillate: take(1)[0],
         };
         let flat = |it: Guess<f64>| {
-            [vec![it.temperature, it.liquid_flow, it.vapour_flow, it.condensate], it.x, it.y_star, it.y].concat()
+            [
+                vec![
+                    it.temperature,
+                    it.liquid_flow,
+                    it.vapour_flow,
+                    it.condensate,
+                ],
+                it.x,
+                it.y_star,
+                it.y,
+            ]
+            .concat()
         };
-        Ok(Evaluation { results: self.profile(&data).into_iter().flat_map(flat).collect(), slopes: Box::new(Vec::new) })
+        Ok(Evaluation {
+            results: self.profile(&data).into_iter().flat_map(flat).collect(),
+            slopes: Box::new(Vec::new),
+        })
     }
 }
