@@ -109,7 +109,8 @@ impl Results {
         }
     }
 
-    /// The value of a variable, given by its name or path, in `unit`: `value("S3.f[H2]", "kmol/h")`.
+    /// The value of a variable, given by its name or path, in `unit`: `value("S3.f[H2]",
+    /// "kmol/h")`.
     pub fn value(&self, name: &str, unit: &str) -> Result<f64, Error> {
         let quantity = flowsheet::Context::new(self.sheet.clone())
             .reference(name)
@@ -126,7 +127,8 @@ impl Results {
             .ok_or_else(|| Error(format!("{name} has no finite value")))
     }
 
-    /// What is worth knowing about an answer that is nonetheless sound, such as a controller at its limit.
+    /// What is worth knowing about an answer that is nonetheless sound, such as a controller at its
+    /// limit.
     pub fn warnings(&self) -> Vec<String> {
         self.solution
             .problems

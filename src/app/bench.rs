@@ -1,4 +1,5 @@
-//! Timing frames without a window: all that the interface thread does before the triangles go to the driver.
+//! Timing frames without a window: all that the interface thread does before the triangles go to
+//! the driver.
 
 use std::time::Instant;
 

@@ -1,4 +1,5 @@
-//! Copying and pasting: parts of the drawing as JSON, and cells of the stream table as a spreadsheet has them.
+//! Copying and pasting: parts of the drawing as JSON, and cells of the stream table as a
+//! spreadsheet has them.
 
 use egui::{Pos2, Vec2};
 
@@ -11,7 +12,8 @@ use crate::model::Surroundings;
 use crate::project::{self, Project};
 use crate::report::{StreamTable, Table};
 
-/// A pasted number that is this near to the present one, as a share of it, is that number as it was copied.
+/// A pasted number that is this near to the present one, as a share of it, is that number as it was
+/// copied.
 const SAME: f64 = 1e-10;
 
 fn excerpt(editor: &Editor) -> Result<Flowsheet, String> {
@@ -114,7 +116,8 @@ fn add(editor: &mut Editor, part: Flowsheet, at: Option<Pos2>) -> Result<(), Str
     Ok(())
 }
 
-/// Only specified cells are set, and only those that differ, so that a table that comes back unchanged changes nothing.
+/// Only specified cells are set, and only those that differ, so that a table that comes back
+/// unchanged changes nothing.
 fn paste_cells(editor: &mut Editor, text: &str, corner: [usize; 2]) -> Result<(), String> {
     let (context, solution) = (editor.context.clone(), editor.solution());
     let mut changes = Vec::new();

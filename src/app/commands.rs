@@ -1,4 +1,5 @@
-//! Every command, with its label, help and shortcut. Menus, buttons and the search box are made from this list.
+//! Every command, with its label, help and shortcut. Menus, buttons and the search box are made
+//! from this list.
 
 use egui::{Align, Button, Event, Key, KeyboardShortcut, Modifiers, Response, Ui, ViewportCommand};
 
@@ -97,7 +98,8 @@ commands! {
 }
 
 impl Command {
-    /// The commands whose keys were pressed. While a field has the keyboard, it keeps the editing keys.
+    /// The commands whose keys were pressed. While a field has the keyboard, it keeps the editing
+    /// keys.
     pub fn pressed(ctx: &egui::Context) -> Vec<Self> {
         let typing = ctx.text_edit_focused();
         let usable = Self::ALL
@@ -118,7 +120,8 @@ impl Command {
                     .map(move |key| (key, command))
             })
             .collect();
-        // egui lets Ctrl+Shift+S count as Ctrl+S, so the longer shortcut must have the first chance.
+        // egui lets Ctrl+Shift+S count as Ctrl+S, so the longer shortcut must have the first
+        // chance.
         keys.sort_by_key(|(key, _)| !key.modifiers.shift);
         keys.into_iter()
             .filter(|(key, _)| ctx.input_mut(|input| input.consume_shortcut(key)))

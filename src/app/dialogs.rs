@@ -14,7 +14,8 @@ pub enum Answer {
     Nothing,
 }
 
-/// Starts a dialog, to save if the flag is set, at the suggested path. What it returns waits for the answer.
+/// Starts a dialog, to save if the flag is set, at the suggested path. What it returns waits for
+/// the answer.
 pub type Dialog = Box<dyn Fn(bool, PathBuf) -> Box<dyn FnOnce() -> Answer + Send>>;
 
 pub fn native(saving: bool, suggested: PathBuf) -> Box<dyn FnOnce() -> Answer + Send> {

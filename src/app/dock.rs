@@ -99,7 +99,8 @@ impl Default for Docks {
     }
 }
 
-/// Gives the canvas whatever room the panels leave, so that they keep their sizes when the window changes its own.
+/// Gives the canvas whatever room the panels leave, so that they keep their sizes when the window
+/// changes its own.
 fn fit(tiles: &mut Tiles<Pane>, tile: TileId, room: Vec2, canvas: &[TileId]) {
     let children = tiles
         .get_container(tile)
@@ -141,7 +142,8 @@ fn fit(tiles: &mut Tiles<Pane>, tile: TileId, room: Vec2, canvas: &[TileId]) {
 }
 
 impl Docks {
-    /// Whether each arrangement has the panels that it should, as one that was read from a file may not.
+    /// Whether each arrangement has the panels that it should, as one that was read from a file may
+    /// not.
     pub fn is_whole(&self) -> bool {
         let panes = |tree: &Tree<Pane>| {
             let (mut open, mut found, mut steps) = (Vec::from_iter(tree.root), Vec::new(), 0..100);

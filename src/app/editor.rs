@@ -17,7 +17,8 @@ use crate::report::Format;
 use crate::solve::Solution;
 use crate::worker::{Request, Snapshot, Worker};
 
-/// An answer that is overdue by less than this is not drawn as stale, so that a drag does not flicker.
+/// An answer that is overdue by less than this is not drawn as stale, so that a drag does not
+/// flicker.
 const GRACE: Duration = Duration::from_millis(150);
 const NOTICE_TIME: Duration = Duration::from_secs(8);
 /// K. A temperature's new slider reaches this far each way.
@@ -29,7 +30,8 @@ pub struct Tabs {
     pub library: &'static str,
     pub inspector: &'static str,
     pub results: &'static str,
-    /// The row and column of the two corners of the stream table's range, while the keyboard is for that.
+    /// The row and column of the two corners of the stream table's range, while the keyboard is for
+    /// that.
     pub cells: Option<[[usize; 2]; 2]>,
     /// Which of the summary's tables.
     pub summary: usize,
@@ -76,7 +78,8 @@ pub struct Editor {
     pub selection: Selection,
     pub tabs: Tabs,
     pub mode: Mode,
-    /// The selection and its page as the frame began. A field must store its text before it goes from the inspector.
+    /// The selection and its page as the frame began. A field must store its text before it goes
+    /// from the inspector.
     pub inspected: (Selection, &'static str),
     pub overlay: Option<Overlay>,
     pub export: Option<Export>,
@@ -334,7 +337,8 @@ impl Editor {
         }
     }
 
-    /// Sets an option or a text of a unit. An instrument that is first wired takes its tag from that.
+    /// Sets an option or a text of a unit. An instrument that is first wired takes its tag from
+    /// that.
     pub fn configure(&mut self, owner: &str, key: &str, text: &str) -> Result<(), String> {
         let solution = self.solution();
         let name = self.edit(|sheet| {
@@ -355,7 +359,8 @@ impl Editor {
         Ok(())
     }
 
-    /// Whether this input is freed for a specification, which a run does not hold, so that the run may set it.
+    /// Whether this input is freed for a specification, which a run does not hold, so that the run
+    /// may set it.
     pub fn is_freed_in_a_run(&self, setting: &Setting) -> bool {
         setting.role == Role::Freed && self.snapshot.time.is_some()
     }
@@ -368,7 +373,8 @@ impl Editor {
         Ok(())
     }
 
-    /// After an edit at `path`, makes it count even if it left the document as it was and an event has changed the run.
+    /// After an edit at `path`, makes it count even if it left the document as it was and an event
+    /// has changed the run.
     pub fn take_back(&mut self, path: &str) {
         if self.snapshot.overridden(path).is_some() {
             self.send(Request::Release(path.to_owned()));

@@ -48,7 +48,8 @@ impl Purpose {
 struct Choosing {
     purpose: Purpose,
     answers: Receiver<Answer>,
-    /// A dialog that is shown takes the keyboard from the window. One that ends without having done so has failed.
+    /// A dialog that is shown takes the keyboard from the window. One that ends without having done
+    /// so has failed.
     had_keyboard: bool,
     was_shown: bool,
 }

@@ -1,4 +1,5 @@
-//! The editor. Only this folder knows egui; it holds no physics, and names no particular unit's fields.
+//! The editor. Only this folder knows egui; it holds no physics, and names no particular unit's
+//! fields.
 
 #[cfg(feature = "internals")]
 pub mod bench;
@@ -82,7 +83,8 @@ struct App {
     recovery: Recovery,
     canvas: canvas::Canvas,
     start: start::StartPage,
-    /// What was asked for during this frame. It is done at the end, when the fields have stored what was typed.
+    /// What was asked for during this frame. It is done at the end, when the fields have stored
+    /// what was typed.
     commands: Vec<Command>,
     title: String,
 }
@@ -267,7 +269,8 @@ impl App {
 }
 
 impl eframe::App for App {
-    /// This alone runs while the window is minimised or covered, so a request to close must be met here.
+    /// This alone runs while the window is minimised or covered, so a request to close must be met
+    /// here.
     fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
         self.meet_request_to_close(ctx);
     }

@@ -1,4 +1,5 @@
-//! What the editor remembers from one start to the next: its theme, its panels and the recent files.
+//! What the editor remembers from one start to the next: its theme, its panels and the recent
+//! files.
 
 use std::path::{Path, PathBuf};
 

@@ -92,7 +92,8 @@ pub fn toggle_readouts(editor: &mut Editor) {
     });
 }
 
-/// Has the selected streams, and those of the selected units, routed afresh; with no selection, all.
+/// Has the selected streams, and those of the selected units, routed afresh; with no selection,
+/// all.
 pub fn reroute(editor: &mut Editor) {
     let (old, selected) = (
         editor.context.sheet.clone(),

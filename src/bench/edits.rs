@@ -8,14 +8,16 @@ use crate::measure::format_number;
 use crate::project::examples;
 use crate::solve::Solver;
 
-/// In milliseconds: after a change of an input, until it is first shown and until it is final; and of the structure.
+/// In milliseconds: after a change of an input, until it is first shown and until it is final; and
+/// of the structure.
 const AIMS: [(&str, f64); 3] = [
     ("an input, first shown", 16.0),
     ("an input, final", 16.0),
     ("the structure", 200.0),
 ];
 
-/// The median time after each of its named inputs is moved by 1 % and back, for the slowest of those inputs.
+/// The median time after each of its named inputs is moved by 1 % and back, for the slowest of
+/// those inputs.
 fn after_inputs(context: &Context, may_preview: bool) -> Result<f64, String> {
     let (sheet, mut slowest) = (&context.sheet, 0.0_f64);
     let mut solver = Solver::new(sheet.clone());
@@ -56,7 +58,8 @@ fn after_inputs(context: &Context, may_preview: bool) -> Result<f64, String> {
     Ok(slowest)
 }
 
-/// A change of structure is timed as the worst that it can be: writing and solving everything from cold.
+/// A change of structure is timed as the worst that it can be: writing and solving everything from
+/// cold.
 pub fn all(_: &str) -> Outcome {
     let mut times: [Vec<(f64, &str)>; 3] = Default::default();
     for id in examples::ALL.iter().map(|example| example.id) {

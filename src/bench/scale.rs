@@ -10,7 +10,8 @@ use crate::project::Mode;
 use crate::project::plant::plant;
 use crate::worker::{Request, Worker};
 
-/// The argument with which one flowsheet is solved in a process of its own, so that the memory is all its own.
+/// The argument with which one flowsheet is solved in a process of its own, so that the memory is
+/// all its own.
 pub const ALONE: &str = "alone";
 
 /// In megabytes, as Linux tells it: `VmHWM` for the most so far, and `VmRSS` for the present.

@@ -21,9 +21,11 @@ const INTERVALS: u32 = 500;
 pub(super) struct Options {
     #[command(flatten)]
     source: Source,
-    /// The file to write: .svg or .png for the diagram, .csv for the streams, .xlsx for all tables, .html for a report
+    /// The file to write: .svg or .png for the diagram, .csv for the streams, .xlsx for all tables,
+    /// .html for a report
     out: PathBuf,
-    /// Write only this part, such as balance, trends or t-101-profiles: its plots or its table, by the kind of file
+    /// Write only this part, such as balance, trends or t-101-profiles: its plots or its table, by
+    /// the kind of file
     #[arg(long, value_name = "PART")]
     part: Option<String>,
     /// Run for this long, and export the trends and the state at the end
@@ -37,7 +39,8 @@ pub(super) struct Options {
     studies: bool,
 }
 
-/// The state at `end`, its time, and the trends up to there. A run that stops gives its trends and no state.
+/// The state at `end`, its time, and the trends up to there. A run that stops gives its trends and
+/// no state.
 fn run_to(
     context: &Context,
     end: f64,

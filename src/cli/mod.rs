@@ -138,7 +138,8 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
     )
 }
 
-/// `TIELINE_LOG=debug` writes the solvers' decisions to standard error, and `trace` each block of equations too.
+/// `TIELINE_LOG=debug` writes the solvers' decisions to standard error, and `trace` each block of
+/// equations too.
 fn start_log() {
     if let Some(level) = std::env::var("TIELINE_LOG")
         .ok()
@@ -208,7 +209,8 @@ impl Report {
         self.csv && self.repeat.is_none()
     }
 
-    /// Does `work` once, or as often as `--repeat` asks. It times itself, and the median is returned in seconds.
+    /// Does `work` once, or as often as `--repeat` asks. It times itself, and the median is
+    /// returned in seconds.
     fn repeated<T>(&self, mut work: impl FnMut() -> (T, Duration)) -> (T, Option<f64>) {
         let (result, time) = work();
         let median = self.repeat.map(|count| {

@@ -1,4 +1,5 @@
-//! The subcommands of the studies. Each runs what the project has set up, with whatever its options replace.
+//! The subcommands of the studies. Each runs what the project has set up, with whatever its options
+//! replace.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -30,7 +31,8 @@ pub(super) enum Command {
         /// A name, path or formula to tabulate [default: the named results]
         #[arg(long, value_name = "NAME")]
         output: Vec<String>,
-        /// Solve only the Kth of N shares of the rows. Only the first has the heading, so that CSV files join
+        /// Solve only the Kth of N shares of the rows. Only the first has the heading, so that CSV
+        /// files join
         #[arg(long, value_name = "K/N", value_parser = shard)]
         shard: Option<Shard>,
     },

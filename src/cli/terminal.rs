@@ -17,7 +17,8 @@ pub const INTERRUPTED: u8 = 130;
 
 static WAS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// Writes a line on standard error. If that cannot be written there is nowhere to say so, and the work goes on.
+/// Writes a line on standard error. If that cannot be written there is nowhere to say so, and the
+/// work goes on.
 pub fn say(message: impl Display) {
     writeln!(io::stderr(), "{message}").ok();
 }
@@ -26,7 +27,8 @@ pub fn was_interrupted() -> bool {
     WAS_INTERRUPTED.load(Ordering::Relaxed)
 }
 
-/// From now on Ctrl+C stops the work in good order, so that what is finished is still written. A second one ends it at once.
+/// From now on Ctrl+C stops the work in good order, so that what is finished is still written. A
+/// second one ends it at once.
 pub fn stop_on_interrupt(cancel: &Cancel) {
     let cancel = cancel.clone();
     let handler = move || {
@@ -39,8 +41,8 @@ pub fn stop_on_interrupt(cancel: &Cancel) {
     ctrlc::set_handler(handler).ok();
 }
 
-/// Does the work, with its progress on standard error if that is a terminal. Rows that stream to that same terminal are
-/// progress enough.
+/// Does the work, with its progress on standard error if that is a terminal. Rows that stream to
+/// that same terminal are progress enough.
 pub fn with_progress<T>(watch: &Watch, is_streaming: bool, work: impl FnOnce() -> T) -> T {
     if !io::stderr().is_terminal() || is_streaming && io::stdout().is_terminal() {
         return work();

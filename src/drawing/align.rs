@@ -135,7 +135,8 @@ pub fn distribute(sheet: &mut Flowsheet, layout: &Layout, units: &[String], axis
     }
 }
 
-/// What a drag of units is drawn to: lines that make their streams straight, and other units' centre lines.
+/// What a drag of units is drawn to: lines that make their streams straight, and other units'
+/// centre lines.
 pub struct Guides(Vec<[Pos2; 2]>);
 
 impl Guides {

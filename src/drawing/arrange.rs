@@ -1,4 +1,5 @@
-//! Automatic layout: units in columns by how far downstream they are, each level with what feeds it.
+//! Automatic layout: units in columns by how far downstream they are, each level with what feeds
+//! it.
 
 use std::sync::Arc;
 
@@ -77,7 +78,8 @@ impl<'a> Plan<'a> {
             .collect()
     }
 
-    /// The nozzle at one end of a stream, for its unit at the origin. Streams of one port take its nozzles in turn.
+    /// The nozzle at one end of a stream, for its unit at the origin. Streams of one port take its
+    /// nozzles in turn.
     fn nozzle(&self, stream: &Connection, end: (&Unit, &str)) -> Option<Terminal> {
         let joints = self.parts[end.0.name.as_str()]
             .0
@@ -91,7 +93,8 @@ impl<'a> Plan<'a> {
         joints.get(turn).or(joints.first()).copied()
     }
 
-    /// The y at which a stream's unit is in line with the one at its other end, and which way to look for room.
+    /// The y at which a stream's unit is in line with the one at its other end, and which way to
+    /// look for room.
     fn level(&self, stream: &Connection, is_downstream: bool) -> Option<(f32, f32)> {
         let (own, other) = if is_downstream {
             (stream.to, stream.from)
@@ -137,7 +140,8 @@ impl<'a> Plan<'a> {
         );
     }
 
-    /// A block goes as near as it can to what it reads and sets, and off the lines between the units.
+    /// A block goes as near as it can to what it reads and sets, and off the lines between the
+    /// units.
     fn put_block(&mut self, unit: &'a Unit) {
         let sheet = &self.context.sheet;
         let place = |name: &str| {

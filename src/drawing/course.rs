@@ -45,7 +45,8 @@ fn heading(from: Pos2, to: Pos2) -> Vec2 {
     (to - from).normalized()
 }
 
-/// The line with its segment `k` moved sideways, to pass through `point`. `None` if it would then run back into a nozzle.
+/// The line with its segment `k` moved sideways, to pass through `point`. `None` if it would then
+/// run back into a nozzle.
 pub fn bent(line: &[Pos2], k: usize, point: Pos2) -> Option<Vec<Pos2>> {
     let (&[mut a, mut b], last) = (line.get(k..k + 2)?.try_into().ok()?, line.len() - 1);
     let (axis, stub) = (across(a, b), heading(a, b) * STUB.min(a.distance(b) / 3.0));

@@ -153,7 +153,8 @@ impl Diagram<'_> {
         })
     }
 
-    /// All that touches `view`, from back to front. `numbers` is the colour of the readouts' values.
+    /// All that touches `view`, from back to front. `numbers` is the colour of the readouts'
+    /// values.
     pub fn marks(&self, view: Rect, look: impl Fn(&str) -> Look, numbers: Color32) -> Vec<Mark> {
         let (
             Self {
@@ -217,7 +218,8 @@ impl Diagram<'_> {
     }
 
     fn unit(&self, unit: &Placed, look: Look, marks: &mut Vec<Mark>) {
-        // A drum that has no level is drawn part full, and a vessel whose level is not known, empty.
+        // A drum that has no level is drawn part full, and a vessel whose level is not known,
+        // empty.
         let (ink, path) = (self.palette.ink, format!("{}.{FILL}", unit.name));
         let fill = self
             .solution
@@ -361,7 +363,8 @@ impl Diagram<'_> {
         marks
     }
 
-    /// What the widths and colours of streams mean: a row for each, from a top left corner. Returns its size too.
+    /// What the widths and colours of streams mean: a row for each, from a top left corner. Returns
+    /// its size too.
     pub fn legend(&self, corner: Pos2) -> (Vec<Mark>, Vec2) {
         let (palette, mut marks, mut size) = (self.palette, Vec::new(), Vec2::ZERO);
         for (scale, is_width) in self

@@ -1,4 +1,5 @@
-//! Rectangles that can be found by place, so that a large drawing costs no more for each of its parts.
+//! Rectangles that can be found by place, so that a large drawing costs no more for each of its
+//! parts.
 
 use emath::Rect;
 use rustc_hash::FxHashMap;

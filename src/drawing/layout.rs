@@ -135,7 +135,8 @@ impl Layout {
             .or(self.stream(name).map(|stream| stream.label))
     }
 
-    /// A stream keeps its course while that still joins its nozzles and is clear. One that was shaped by hand stretches.
+    /// A stream keeps its course while that still joins its nozzles and is clear. One that was
+    /// shaped by hand stretches.
     fn route_streams(&mut self, context: &Context, router: &mut Router, taken: &mut Index) {
         let streams: Vec<Connection> = context.sheet.streams().collect();
         let joints = |stream: &Connection| {

@@ -73,7 +73,8 @@ impl Palette {
         ][number % 10]
     }
 
-    /// From 0 to 1, in steps of even lightness: points of van der Walt and Smith's viridis, which is in the public domain.
+    /// From 0 to 1, in steps of even lightness: points of van der Walt and Smith's viridis, which
+    /// is in the public domain.
     pub fn ramp(share: f32) -> Color32 {
         between(
             &[0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xfde725].map(rgb),

@@ -32,7 +32,8 @@ pub fn clear_place(layout: &Layout, kind: &UnitType, at: Pos2, way: Vec2) -> Pos
         .unwrap_or(at)
 }
 
-/// Adds a unit that is joined to `spot`: at a point, in line with the port if it nearly is, or else next to the port.
+/// Adds a unit that is joined to `spot`: at a point, in line with the port if it nearly is, or else
+/// next to the port.
 pub fn append(
     sheet: &mut Flowsheet,
     layout: &Layout,
@@ -89,7 +90,8 @@ pub fn append(
     Ok(name)
 }
 
-/// Moves a unit a little up or down, if that takes a kink out of its stream. A column's nozzles depend on its stages.
+/// Moves a unit a little up or down, if that takes a kink out of its stream. A column's nozzles
+/// depend on its stages.
 fn straighten(sheet: &mut Flowsheet, stream: &str, unit: &str) -> Option<()> {
     let context = Context::new(sheet.clone().into());
     let ends = context.sheet.stream(stream)?;
@@ -108,7 +110,8 @@ fn straighten(sheet: &mut Flowsheet, stream: &str, unit: &str) -> Option<()> {
         .map(|unit| unit.position[1] += kink)
 }
 
-/// Puts a unit into a stream near `at`, facing its way. If a straight stream is too short, what lies beyond makes room.
+/// Puts a unit into a stream near `at`, facing its way. If a straight stream is too short, what
+/// lies beyond makes room.
 pub fn splice(
     sheet: &mut Flowsheet,
     layout: &Layout,

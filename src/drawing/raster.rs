@@ -11,7 +11,8 @@ use vello_cpu::{Pixmap, RenderContext, Resources};
 
 use super::{Mark, Pen, Picture, Text, font};
 
-/// Pixels for each point in a PNG, which prints at 288 to the inch; and the most that it has along a side, and in all.
+/// Pixels for each point in a PNG, which prints at 288 to the inch; and the most that it has along
+/// a side, and in all.
 const SCALE: f32 = 3.0;
 const LONGEST_SIDE: f32 = 16_000.0;
 const MOST_PIXELS: f32 = 40e6;

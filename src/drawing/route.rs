@@ -71,7 +71,8 @@ impl Router {
         }
     }
 
-    /// The corners of the best line from any of `sources` to any of `targets`. Later lines keep clear of it.
+    /// The corners of the best line from any of `sources` to any of `targets`. Later lines keep
+    /// clear of it.
     pub fn route(&mut self, sources: &[Terminal], targets: &[Terminal]) -> Vec<Pos2> {
         let corners = course::corners(self.search(sources, targets).unwrap_or_default());
         self.keep(&corners);
@@ -174,7 +175,8 @@ impl Router {
                 .fold(f32::MAX, f32::min)
         };
 
-        // Each entry of the trail is a point, its state unless it ends the line, its cost, and the entry before it.
+        // Each entry of the trail is a point, its state unless it ends the line, its cost, and the
+        // entry before it.
         let mut trail: Vec<(Pos2, Option<State>, f32, Option<usize>)> = Vec::new();
         let mut queue = BinaryHeap::new();
         for source in sources {

@@ -38,7 +38,8 @@ pub enum Facing {
 #[derive(Debug, Clone, Copy, Deserialize)]
 pub struct Nozzle(pub f32, pub f32, pub Facing);
 
-/// An SVG path of absolute `M`, `L`, `C` and `Z` commands, flattened. One that is filled must be convex.
+/// An SVG path of absolute `M`, `L`, `C` and `Z` commands, flattened. One that is filled must be
+/// convex.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Outline {
@@ -69,7 +70,8 @@ pub struct Symbol {
     pub tag_inside: bool,
     /// What is added under certain options. Its nozzles replace those of the same port.
     extras: Vec<Symbol>,
-    /// Of an extra: the options, as key and word, of which any calls for it, and whether the palette shows it.
+    /// Of an extra: the options, as key and word, of which any calls for it, and whether the
+    /// palette shows it.
     when: Vec<[String; 2]>,
     usual: bool,
     /// By port: the entries that say how far down the scale each of its streams joins.
@@ -77,7 +79,8 @@ pub struct Symbol {
     scale: Option<Scale>,
 }
 
-/// The heights of the first and the last of some places, and the entry that says how many there are.
+/// The heights of the first and the last of some places, and the entry that says how many there
+/// are.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Scale {

@@ -15,7 +15,8 @@ const CURVATURE_STEP: f64 = 1e-5;
 pub trait Procedure {
     /// Calls of the same name and arguments are one call.
     fn name(&self) -> String;
-    /// `last` holds the results for the call's previous arguments, as a place to start. It must not change the answer.
+    /// `last` holds the results for the call's previous arguments, as a place to start. It must not
+    /// change the answer.
     fn evaluate(&self, arguments: &[f64], last: Option<&[f64]>) -> Result<Evaluation, String>;
 
     /// Drops whatever else it keeps as places to start.
@@ -24,11 +25,13 @@ pub trait Procedure {
 
 pub struct Evaluation {
     pub results: Vec<f64>,
-    /// Gives the exact derivatives of all the results by each argument in turn. It is called only if they are needed.
+    /// Gives the exact derivatives of all the results by each argument in turn. It is called only
+    /// if they are needed.
     pub slopes: Box<dyn Fn() -> Vec<Vec<f64>>>,
 }
 
-/// A procedure that is written over dual numbers, so that its derivatives follow. The text is its name.
+/// A procedure that is written over dual numbers, so that its derivatives follow. The text is its
+/// name.
 pub struct Smooth<F>(pub String, pub F);
 
 impl<F: Fn(&[Dual]) -> Result<Vec<Dual>, String> + Clone + 'static> Procedure for Smooth<F> {
@@ -237,7 +240,8 @@ impl Invocation {
         })
     }
 
-    /// The calls that `root` needs, leaving out what is `seen`, to which all that it needs is added.
+    /// The calls that `root` needs, leaving out what is `seen`, to which all that it needs is
+    /// added.
     pub fn within(root: Expr, seen: &mut FxHashSet<Expr>) -> Vec<Self> {
         let nodes = reachable(&[root], |expr| seen.contains(&expr));
         seen.extend(&nodes);

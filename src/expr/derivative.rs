@@ -46,8 +46,9 @@ fn collect(terms: &mut Vec<(usize, Signed)>) {
 /// `seed` gives a slot's column and its derivative in that column, or `None` for a constant. One
 /// column for each unknown gives a Jacobian; one column with `der(x)` as seeds gives d/dt.
 ///
-/// Gradients are carried forwards only between nodes that are used more than once. The tree in between is swept
-/// backwards, once for all columns: the preaccumulation of Griewank and Walther, *Evaluating Derivatives* (2008).
+/// Gradients are carried forwards only between nodes that are used more than once. The tree in
+/// between is swept backwards, once for all columns: the preaccumulation of Griewank and Walther,
+/// *Evaluating Derivatives* (2008).
 pub fn gradients(roots: &[Expr], seed: impl Fn(usize) -> Option<(usize, Expr)>) -> Vec<Gradient> {
     const SHARED: u8 = 2;
     let (mut places, mut nodes) = (Numbering::default(), Vec::new());
@@ -67,7 +68,8 @@ pub fn gradients(roots: &[Expr], seed: impl Fn(usize) -> Option<(usize, Expr)>) 
         .filter_map(|&root| place(root))
         .for_each(|k| uses[k] = SHARED);
     for (k, &y) in nodes.iter().enumerate().rev() {
-        // A branch that is not taken may have no slope, so it must not be swept with a weight of zero.
+        // A branch that is not taken may have no slope, so it must not be swept with a weight of
+        // zero.
         let is_barrier = matches!(y.node(), Node::Select(..) | Node::Slot(_) | Node::Call(_));
         if uses[k] > 0 {
             uses[k] = if is_barrier { SHARED } else { uses[k] };

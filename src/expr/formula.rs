@@ -22,7 +22,8 @@ pub trait Scope {
     /// A variable's SI value and what it measures, or why there is no such variable.
     fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String>;
 
-    /// For a free-standing value that is not marked as a difference: whether its unit has an offset, as °C has.
+    /// For a free-standing value that is not marked as a difference: whether its unit has an
+    /// offset, as °C has.
     fn has_offset(&self, _path: &Path) -> Option<bool> {
         None
     }
@@ -123,7 +124,8 @@ enum Level {
     /// A constant such as `5 [K]`, which can be either.
     Either,
     Absolute,
-    /// A constant such as `5 [degC]`. It is absolute, though it may have been meant as a difference.
+    /// A constant such as `5 [degC]`. It is absolute, though it may have been meant as a
+    /// difference.
     OnScale,
 }
 
@@ -146,7 +148,8 @@ impl Value {
 
 thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
 
-/// One level of the parser's recursion. A name may lead to another formula, so the count is the thread's.
+/// One level of the parser's recursion. A name may lead to another formula, so the count is the
+/// thread's.
 struct Nesting;
 
 impl Nesting {

@@ -1,7 +1,7 @@
 //! A hash-consed expression graph, built with ordinary operators.
 //!
-//! An [`Expr`] is only an index. It belongs to the [`Graph`] that was entered on this thread when it
-//! was made, which lets equations be written as on paper, without a context argument.
+//! An [`Expr`] is only an index. It belongs to the [`Graph`] that was entered on this thread when
+//! it was made, which lets equations be written as on paper, without a context argument.
 
 use std::cell::RefCell;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
@@ -48,7 +48,8 @@ pub(super) enum Node {
     Binary(Binary, Expr, Expr),
     /// The second operand where the first is above zero, else the third.
     Select(Expr, Expr, Expr),
-    /// A procedure with its arguments, by its place in the graph's list. It has no value of its own.
+    /// A procedure with its arguments, by its place in the graph's list. It has no value of its
+    /// own.
     Call(u32),
     /// One result of a call, or a derivative of it.
     Result(Expr, Part),
@@ -194,7 +195,8 @@ pub(super) fn intern(node: Node) -> Expr {
     expr
 }
 
-/// For expressions that only go onto a tape: they are made several times faster, and none outlives `work`.
+/// For expressions that only go onto a tape: they are made several times faster, and none outlives
+/// `work`.
 pub fn in_passing<T>(work: impl FnOnce() -> T) -> T {
     struct Restore(Graph, usize, bool);
     impl Drop for Restore {
@@ -210,7 +212,8 @@ pub fn in_passing<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// Every node that `roots` depend on, operands first, not looking past those that are `done`, which must not use the graph.
+/// Every node that `roots` depend on, operands first, not looking past those that are `done`, which
+/// must not use the graph.
 pub(super) fn reachable(roots: &[Expr], done: impl Fn(Expr) -> bool) -> Vec<Expr> {
     checkpoint();
     let (mut nodes, mut stack, mut met) = (Vec::new(), roots.to_vec(), Numbering::default());
@@ -315,7 +318,8 @@ impl Expr {
         }
     }
 
-    /// At a tie the slope is that of `self`, so Newton's method can leave a limit that it starts on.
+    /// At a tie the slope is that of `self`, so Newton's method can leave a limit that it starts
+    /// on.
     pub fn max(self, other: impl Into<Self>) -> Self {
         let other = other.into();
         (other - self).select(other, self)

@@ -1,4 +1,5 @@
-//! Giving up at once on writing or evaluating expressions, whose operators have no way to return an error.
+//! Giving up at once on writing or evaluating expressions, whose operators have no way to return an
+//! error.
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -7,8 +8,8 @@ thread_local!(static IS_WANTED: RefCell<Option<Box<dyn Fn() -> bool>>> = RefCell
 
 struct Interrupted;
 
-/// Unwinds out of `work` soon after `is_wanted` turns true. What it works on must be sound between any two procedure
-/// calls, and whenever an expression is made.
+/// Unwinds out of `work` soon after `is_wanted` turns true. What it works on must be sound between
+/// any two procedure calls, and whenever an expression is made.
 pub fn interruptible<T>(
     is_wanted: impl Fn() -> bool + 'static,
     work: impl FnOnce() -> T,

@@ -1,4 +1,5 @@
-//! A number with its slopes in several directions at once, so that a Jacobian takes few passes through a model.
+//! A number with its slopes in several directions at once, so that a Jacobian takes few passes
+//! through a model.
 
 use std::array::from_fn;
 use std::iter::Sum;
@@ -12,8 +13,8 @@ const WIDTH: usize = 6;
 #[derive(Debug, Clone, Copy)]
 pub struct Lanes(pub f64, [f64; WIDTH]);
 
-/// For each of `count` directions, the slopes of all that `model` gives. `model` is handed the means to make a number
-/// from a value and its slope in each direction.
+/// For each of `count` directions, the slopes of all that `model` gives. `model` is handed the
+/// means to make a number from a value and its slope in each direction.
 pub fn slopes_of(count: usize, mut model: impl FnMut(Seed) -> Vec<Lanes>) -> Vec<Vec<f64>> {
     let mut slopes = Vec::with_capacity(count);
     for first in (0..count).step_by(WIDTH) {
@@ -55,7 +56,8 @@ impl Seed {
 }
 
 impl Lanes {
-    /// A function of it, from that function's value and slope. A slope of zero stays so, even where the function's is infinite.
+    /// A function of it, from that function's value and slope. A slope of zero stays so, even where
+    /// the function's is infinite.
     #[inline]
     fn chain(self, Dual(value, slope): Dual) -> Self {
         match slope.is_finite() {

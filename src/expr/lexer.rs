@@ -49,7 +49,8 @@ pub(super) enum Token {
     Mark(char),
 }
 
-/// Splits a formula. Tags such as `R-101` look like subtractions, so `is_owner` says which names exist.
+/// Splits a formula. Tags such as `R-101` look like subtractions, so `is_owner` says which names
+/// exist.
 pub(super) fn tokens(text: &str, is_owner: &dyn Fn(&str) -> bool) -> Vec<(Token, Range<usize>)> {
     let mut found = Vec::new();
     let mut rest = text.trim_start();

@@ -1,4 +1,5 @@
-//! Putting a tape's instructions in order: by how deep they lie and then by kind, so that each kind is looked at once for many.
+//! Putting a tape's instructions in order: by how deep they lie and then by kind, so that each kind
+//! is looked at once for many.
 
 use std::rc::Rc;
 
@@ -55,7 +56,8 @@ fn sorted_by(items: &[u32], key: impl Fn(usize) -> usize) -> Vec<u32> {
 /// Instruction k fills register k.
 #[derive(Default)]
 pub(super) struct Code {
-    /// Each kind, and the end of a stretch of instructions of that kind that need none of each other.
+    /// Each kind, and the end of a stretch of instructions of that kind that need none of each
+    /// other.
     pub runs: Vec<(Kind, usize)>,
     pub operands: Vec<[u32; 2]>,
     pub choices: Vec<[Register; 2]>,
@@ -134,7 +136,8 @@ impl Schedule {
         }
     }
 
-    /// Has all that is added later come after all that is there. Returns the number of instructions so far.
+    /// Has all that is added later come after all that is there. Returns the number of instructions
+    /// so far.
     pub fn fence(&mut self) -> usize {
         self.floor = self.deepest + 1;
         self.added.len()

@@ -61,7 +61,8 @@ impl Tape {
         Self::of(schedule, outputs, stores)
     }
 
-    /// The same but faster, where every value is to be stored and no slot is read before it is assigned.
+    /// The same but faster, where every value is to be stored and no slot is read before it is
+    /// assigned.
     pub fn definitions(list: &[(usize, Expr)]) -> Self {
         let (mut schedule, mut outputs) = (Schedule::default(), Vec::new());
         for &(slot, expr) in list {
@@ -92,7 +93,8 @@ impl Tape {
         outputs
     }
 
-    /// Carries out the assignments in order. `keep` decides, from a slot and its new value, whether to store it.
+    /// Carries out the assignments in order. `keep` decides, from a slot and its new value, whether
+    /// to store it.
     pub fn assign(&self, slots: &mut [f64], keep: impl Fn(usize, f64) -> bool) {
         let (registers, mut runs, mut start) =
             (&mut self.registers.borrow_mut(), &self.code.runs[..], 0);
@@ -172,7 +174,8 @@ impl Tape {
             .flat_map(move |(&(kind, end), start)| (start..end).map(move |k| one(kind, k)))
     }
 
-    /// For each output, how large it would be if none of its terms cancelled. Its rounding error is in proportion.
+    /// For each output, how large it would be if none of its terms cancelled. Its rounding error is
+    /// in proportion.
     pub fn term_sizes(&self, slots: &[f64]) -> Vec<f64> {
         let registers = &mut self.registers.borrow_mut();
         self.run(&self.code.runs, 0, slots, registers);

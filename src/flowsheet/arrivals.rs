@@ -1,7 +1,8 @@
 //! Which streams are recycles where they join others, whatever the order of the file.
 //!
-//! In a graph of ports, a stream is a recycle if every way to it from a feed passes the port that it enters: that port
-//! dominates it. Without those streams, the loops that remain have several entries.
+//! In a graph of ports, a stream is a recycle if every way to it from a feed passes the port that
+//! it enters: that port dominates it. Without those streams, the loops that remain have several
+//! entries.
 
 use std::collections::HashMap;
 
@@ -12,7 +13,8 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::{Flowsheet, Unit};
 use crate::model::{Arrival, Direction};
 
-/// The inlets of a unit whose material can leave by `outlet`. The sides of an exchanger or a jacket are kept apart.
+/// The inlets of a unit whose material can leave by `outlet`. The sides of an exchanger or a jacket
+/// are kept apart.
 fn inlets_of(unit: &Unit, outlet: &str) -> Vec<&'static str> {
     let inlets = || {
         unit.kind
@@ -66,7 +68,8 @@ impl Flowsheet {
             .iter()
             .filter(|(_, _, port)| distances.contains_key(port))
         {
-            // Only what is further from the feeds can be dominated, which spares the walk along a long train.
+            // Only what is further from the feeds can be dominated, which spares the walk along a
+            // long train.
             let is_further = distances
                 .get(&node)
                 .is_some_and(|distance| *distance > distances[&port]);

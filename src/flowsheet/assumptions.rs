@@ -1,8 +1,8 @@
 //! What the variables in a loop of signals measure.
 //!
-//! A block's fields depend on what it reads, so in a loop each form waits for the next. The loop is cut where it closes:
-//! that variable is assumed to be a pure number, the forms are written, and what the variable then turns out to be is
-//! the next assumption, until the two agree.
+//! A block's fields depend on what it reads, so in a loop each form waits for the next. The loop is
+//! cut where it closes: that variable is assumed to be a pure number, the forms are written, and
+//! what the variable then turns out to be is the next assumption, until the two agree.
 
 use indexmap::IndexMap;
 
@@ -52,8 +52,9 @@ impl Assumptions {
         self.0.keys().cloned().collect()
     }
 
-    /// Takes what the variable turned out to be, and says whether that changes the assumption. If its unit could not be
-    /// written at all, as when a formula's dimensions do not match, another quantity is tried.
+    /// Takes what the variable turned out to be, and says whether that changes the assumption. If
+    /// its unit could not be written at all, as when a formula's dimensions do not match, another
+    /// quantity is tried.
     pub fn revise(&mut self, path: &str, found: Option<Reference>, units: &UnitSet) -> bool {
         let Some(assumption) = self.0.get_mut(path) else {
             return false;

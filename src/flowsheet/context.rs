@@ -18,10 +18,12 @@ use crate::thermo::{Fluid, Method};
 
 /// How long a chain of definitions that refer to one another may be.
 const MAX_DEPTH: usize = 32;
-/// Looking for the name that was meant is slow, and in a file with thousands of wrong ones only the first get it.
+/// Looking for the name that was meant is slow, and in a file with thousands of wrong ones only the
+/// first get it.
 const MOST_HINTS: usize = 100;
 
-/// Answers questions about one snapshot of a flowsheet without solving it, and remembers the answers.
+/// Answers questions about one snapshot of a flowsheet without solving it, and remembers the
+/// answers.
 pub struct Context {
     pub sheet: Arc<Flowsheet>,
     pub fluid: Fluid,
@@ -111,7 +113,8 @@ impl Context {
         self.decomposition.get_or_init(|| self.sheet.decompose())
     }
 
-    /// The name or path that `text` is, in any letter case. `None` if there is none, or more than one.
+    /// The name or path that `text` is, in any letter case. `None` if there is none, or more than
+    /// one.
     pub fn spelling_of(&self, text: &str) -> Option<String> {
         fn one<'k>(text: &str, known: impl Iterator<Item = &'k String>) -> Option<&'k String> {
             let wanted = text.to_lowercase();
@@ -290,7 +293,8 @@ impl Context {
         outcome
     }
 
-    /// Sets what was assumed in any loop of signals beside what came of it, and says whether to try again.
+    /// Sets what was assumed in any loop of signals beside what came of it, and says whether to try
+    /// again.
     fn revise_assumptions(&self) -> bool {
         // Looking a variable up comes back to `guarded`, which must find nothing to revise.
         let mut assumptions = self.assumptions.take();
@@ -303,8 +307,8 @@ impl Context {
         has_changed
     }
 
-    /// Whether the definition `name` is being worked out, and has come back to itself by way of a unit. Names that are
-    /// defined by one another alone are a mistake.
+    /// Whether the definition `name` is being worked out, and has come back to itself by way of a
+    /// unit. Names that are defined by one another alone are a mistake.
     fn closes_a_loop(&self, name: &str) -> bool {
         let open = self.open.borrow();
         open.iter()

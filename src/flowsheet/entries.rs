@@ -17,7 +17,8 @@ impl Flowsheet {
         Context::new(Arc::new(self.clone()))
     }
 
-    /// Makes an edit that can change the forms of `units`, and drops the entries for which it leaves no place.
+    /// Makes an edit that can change the forms of `units`, and drops the entries for which it
+    /// leaves no place.
     pub(super) fn reshape(
         &mut self,
         units: &[String],
@@ -59,7 +60,8 @@ impl Flowsheet {
                 }
             }
             if !dropped {
-                // A specification goes with its variable, and gives way if that has become an input.
+                // A specification goes with its variable, and gives way if that has become an
+                // input.
                 let is_calculated = |context: &Context, path: &str| {
                     context.reference(path).is_ok_and(|it| it.input.is_none())
                 };
@@ -88,7 +90,8 @@ impl Flowsheet {
         self.reshape_all(|sheet| sheet.options = options)
     }
 
-    /// Replaces the project's own parameters for a pair under the present method. Without any, the databank's apply.
+    /// Replaces the project's own parameters for a pair under the present method. Without any, the
+    /// databank's apply.
     pub fn set_pair(&mut self, names: [&str; 2], entry: Option<PairEntry>) {
         self.pairs.retain(|pair| {
             pair.method != self.method
@@ -130,8 +133,8 @@ impl Flowsheet {
         Ok(())
     }
 
-    /// Stores an option or a text, which may change the unit's form. A value that was calculated and
-    /// must now be given is taken from `solved`, so that the answer stays as it was.
+    /// Stores an option or a text, which may change the unit's form. A value that was calculated
+    /// and must now be given is taken from `solved`, so that the answer stays as it was.
     pub fn configure(
         &mut self,
         unit: &str,

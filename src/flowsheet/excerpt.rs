@@ -99,8 +99,9 @@ impl Flowsheet {
         })
     }
 
-    /// Adds all of `part`, moved by `shift`, and returns the names of its units. A name that is in use gives way to
-    /// the next one. This flowsheet's compounds stay as they are, and so does its method once it has units.
+    /// Adds all of `part`, moved by `shift`, and returns the names of its units. A name that is in
+    /// use gives way to the next one. This flowsheet's compounds stay as they are, and so does its
+    /// method once it has units.
     pub fn merge(&mut self, mut part: Self, shift: [f32; 2]) -> Result<Vec<String>, String> {
         if self.nodes.is_empty() && self.compounds.is_empty() {
             (self.method, self.options) = (part.method, part.options);

@@ -29,7 +29,8 @@ impl History {
         &self.present
     }
 
-    /// Makes an edit whole or not at all. Edits that are `dragging` make one step until [`Self::end_gesture`].
+    /// Makes an edit whole or not at all. Edits that are `dragging` make one step until
+    /// [`Self::end_gesture`].
     pub fn edit<T>(
         &mut self,
         dragging: bool,

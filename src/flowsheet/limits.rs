@@ -1,4 +1,5 @@
-//! How large a flowsheet may be. Edits and files are held to the same limits, so whatever can be saved can be opened.
+//! How large a flowsheet may be. Edits and files are held to the same limits, so whatever can be
+//! saved can be opened.
 
 use super::Flowsheet;
 

@@ -1,4 +1,5 @@
-//! What runs between units besides single streams: lines whose flow a control valve sets, and signals.
+//! What runs between units besides single streams: lines whose flow a control valve sets, and
+//! signals.
 
 use std::collections::HashMap;
 
@@ -60,7 +61,8 @@ impl Flowsheet {
         lines
     }
 
-    /// These units, and all those on the lines through them, whose forms depend on what else is on the line.
+    /// These units, and all those on the lines through them, whose forms depend on what else is on
+    /// the line.
     pub(super) fn with_their_lines(&self, units: &[&str]) -> Vec<String> {
         let mut found: Vec<String> = units.iter().map(|&name| name.to_owned()).collect();
         let passes = |unit: &Unit| {
@@ -90,7 +92,8 @@ impl Flowsheet {
         found
     }
 
-    /// The units and streams that a unit reads from or sets: by its connections, and by formulas in or about a block.
+    /// The units and streams that a unit reads from or sets: by its connections, and by formulas in
+    /// or about a block.
     pub fn signals(&self, unit: &Unit) -> Vec<(String, Direction)> {
         let owner = |path: &str| self.target(path)?.owner.filter(|owner| *owner != unit.name);
         let mut signals: Vec<_> = unit

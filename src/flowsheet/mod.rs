@@ -1,4 +1,5 @@
-//! The document: units and streams in a graph, compounds, named variables, and the edits that change them.
+//! The document: units and streams in a graph, compounds, named variables, and the edits that
+//! change them.
 
 mod arrivals;
 mod assumptions;

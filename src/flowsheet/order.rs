@@ -24,7 +24,8 @@ impl Flowsheet {
         };
         let (fed, sources): (Vec<NodeIndex>, Vec<NodeIndex>) =
             self.nodes.values().copied().partition(is_fed);
-        // Streams are followed in the document's order, not the graph's, so that saving cannot change the result.
+        // Streams are followed in the document's order, not the graph's, so that saving cannot
+        // change the result.
         let outlets = |node| {
             let mut edges: Vec<_> = self.graph.edges(node).collect();
             edges.sort_by_key(|edge| self.edges.get_index_of(&edge.weight().name));

@@ -148,7 +148,8 @@ impl Flowsheet {
                             | TextKind::Manipulated,
                         ..
                     }) => in_formula(text),
-                    // Its ports and variables hide the flowsheet's names, so only compounds are sure to be meant.
+                    // Its ports and variables hide the flowsheet's names, so only compounds are
+                    // sure to be meant.
                     Some(FieldKind::Text {
                         kind: TextKind::Equations,
                         ..

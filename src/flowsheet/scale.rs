@@ -7,8 +7,9 @@ use crate::model::{FREE, FieldKind};
 const DIGITS: usize = 12;
 
 impl Flowsheet {
-    /// Multiplies every flow, duty and size by `factor`, in the units that they were typed in. Heights stay as they
-    /// are. Returns the paths of formulas that give such values, since constants in them are not scaled.
+    /// Multiplies every flow, duty and size by `factor`, in the units that they were typed in.
+    /// Heights stay as they are. Returns the paths of formulas that give such values, since
+    /// constants in them are not scaled.
     pub fn scale(&mut self, factor: f64) -> Result<Vec<String>, String> {
         if !(factor > 0.0 && factor.is_finite()) {
             return Err("the old flow and the new one must both be above zero".to_owned());

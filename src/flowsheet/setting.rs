@@ -94,8 +94,9 @@ impl Context {
 }
 
 impl Flowsheet {
-    /// Gives a value to the input or specification with this name or path. A bare number is in the unit that it is
-    /// shown in; a text that starts with `=` is a formula; `?` has it calculated; an empty one restores the default.
+    /// Gives a value to the input or specification with this name or path. A bare number is in the
+    /// unit that it is shown in; a text that starts with `=` is a formula; `?` has it calculated;
+    /// an empty one restores the default.
     pub fn set(&mut self, name: &str, text: &str) -> Result<(), String> {
         self.enter(name, text, false)
     }

@@ -46,7 +46,8 @@ pub struct Sketch {
     /// The keys of the variables that streams are drawn by. Empty, all streams are alike.
     pub width_by: String,
     pub colour_by: String,
-    /// The stream table's rows, as the names of variables and of families of them. With none, it has the usual ones.
+    /// The stream table's rows, as the names of variables and of families of them. With none, it
+    /// has the usual ones.
     pub table_rows: Vec<String>,
 }
 

@@ -38,9 +38,11 @@ stored! {
 
     pub struct Sweep {
         pub vary: Vec<Span>,
-        /// A row of inputs, and then a row of values for each case. Each case is run over the whole grid.
+        /// A row of inputs, and then a row of values for each case. Each case is run over the whole
+        /// grid.
         pub cases: Rows,
-        /// A row of headings, and then each case's run number, name or remarks, which go through to the result.
+        /// A row of headings, and then each case's run number, name or remarks, which go through to
+        /// the result.
         pub labels: Rows,
         /// With none, the named results.
         pub outputs: Vec<String>,

@@ -28,7 +28,8 @@ impl Flowsheet {
             .unwrap_or_default()
     }
 
-    /// The next name like `name` that is not `taken`: `R-102` after `R-101`, and `Feed 2` after `Feed`.
+    /// The next name like `name` that is not `taken`: `R-102` after `R-101`, and `Feed 2` after
+    /// `Feed`.
     pub(super) fn name_after(name: &str, taken: impl Fn(&str) -> bool) -> String {
         let start = name.trim_end_matches(|c: char| c.is_ascii_digit());
         let (start, last) = name[start.len()..]
@@ -40,8 +41,8 @@ impl Flowsheet {
             .unwrap_or_default()
     }
 
-    /// Tags an instrument by what it measures, as ISA 5.1 does: `C-101` on a temperature becomes `TC-101`.
-    /// One that the user has named keeps its name. Returns the name that it then has.
+    /// Tags an instrument by what it measures, as ISA 5.1 does: `C-101` on a temperature becomes
+    /// `TC-101`. One that the user has named keeps its name. Returns the name that it then has.
     pub fn tag_instrument(&mut self, name: &str) -> Result<String, String> {
         let unit = self
             .unit(name)
@@ -70,7 +71,8 @@ impl Flowsheet {
         self.rename_item(name, &tag).map(|()| tag)
     }
 
-    /// Numbers units and streams in the order of flow. Those that the user has named keep their names.
+    /// Numbers units and streams in the order of flow. Those that the user has named keep their
+    /// names.
     pub fn renumber(&mut self) -> Result<(), String> {
         let order = self.flow_order().units;
         let outlets = |unit: &&Unit| {

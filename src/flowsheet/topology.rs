@@ -156,7 +156,8 @@ impl Flowsheet {
         self.reshape(&self.with_their_lines(&[&from.0, &to.0, unit]), |sheet| {
             sheet.replace_stream(stream, (&from.0, from.1), (unit, inlet.name))?;
             sheet.insert_stream(&new, (unit, outlet.name), (&to.0, to.1))?;
-            // What the unit downstream was told of the old stream, such as its feed stage, holds for the new one.
+            // What the unit downstream was told of the old stream, such as its feed stage, holds
+            // for the new one.
             let follow = |(key, text): (&String, &String)| {
                 let names = form
                     .field(key)

@@ -1,4 +1,5 @@
-//! What must hold of any input at all. Each target panics if it does not. `tests/fuzz` feeds them from libFuzzer.
+//! What must hold of any input at all. Each target panics if it does not. `tests/fuzz` feeds them
+//! from libFuzzer.
 
 use std::sync::Arc;
 

@@ -1,5 +1,5 @@
-//! Seeded random input, quick enough for every build. `TIELINE_ROUNDS=50` makes each test that many times longer,
-//! and `TIELINE_SEED=7` repeats one trial.
+//! Seeded random input, quick enough for every build. `TIELINE_ROUNDS=50` makes each test that many
+//! times longer, and `TIELINE_SEED=7` repeats one trial.
 
 use std::fs;
 

@@ -2,7 +2,8 @@
 
 use super::{Dimension, Measure, MeasureError, Quantity};
 
-/// Reads the number at the start of `text`, with a decimal point or comma, and returns what follows it.
+/// Reads the number at the start of `text`, with a decimal point or comma, and returns what follows
+/// it.
 fn leading_number(text: &str) -> Result<(f64, &str), MeasureError> {
     let trimmed = text.trim_start();
     let unsigned = trimmed.strip_prefix(['-', '−', '+']).unwrap_or(trimmed);
@@ -66,7 +67,8 @@ pub fn parse_number(text: &str) -> Result<f64, MeasureError> {
     parse_value(text, super::quantity::NUMBER)
 }
 
-/// Reads `80 degC` as an SI value of `quantity`. The unit may be left out only where it cannot matter.
+/// Reads `80 degC` as an SI value of `quantity`. The unit may be left out only where it cannot
+/// matter.
 pub fn parse_value(text: &str, quantity: Quantity) -> Result<f64, MeasureError> {
     let (number, unit) = split_value(text)?;
     if unit.is_empty() && quantity.dimension != Dimension::NONE {

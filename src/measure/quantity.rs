@@ -32,7 +32,8 @@ impl Basis {
         }
     }
 
-    /// Whether a share on this basis may stand for one on the `wanted` basis. In a gas, shares by volume are by moles.
+    /// Whether a share on this basis may stand for one on the `wanted` basis. In a gas, shares by
+    /// volume are by moles.
     pub fn serves_for(self, wanted: Self) -> bool {
         match wanted {
             Self::Mass => self == Self::Mass,
@@ -163,7 +164,8 @@ impl Quantity {
             .any(|flow| flow.dimension == self.dimension)
     }
 
-    /// The power of a plant's size that it grows with: 1 for a flow, 0 for a temperature, and -1 for a gain per flow.
+    /// The power of a plant's size that it grows with: 1 for a flow, 0 for a temperature, and -1
+    /// for a gain per flow.
     pub fn extent(self) -> i32 {
         let extent = |dimension: Dimension| {
             let sizes = [

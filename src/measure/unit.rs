@@ -141,7 +141,8 @@ impl Measure {
         Ok(measure)
     }
 
-    /// Reads a unit for `quantity`. For a difference, `degC` is as large as a kelvin and has no offset.
+    /// Reads a unit for `quantity`. For a difference, `degC` is as large as a kelvin and has no
+    /// offset.
     pub fn parse_for(text: &str, quantity: Quantity) -> Result<Self, MeasureError> {
         let mut measure = Self::parse(text)?;
         if measure.dimension != quantity.dimension {
@@ -314,7 +315,8 @@ fn spellings() -> impl Iterator<Item = (&'static str, f64, Dimension)> {
         .flat_map(|(names, factor, of)| names.split(' ').map(|name| (name, *factor, of.dimension)))
 }
 
-/// Whether reading `typed` as `known` would turn mega into milli or the reverse, or molar into metres.
+/// Whether reading `typed` as `known` would turn mega into milli or the reverse, or molar into
+/// metres.
 fn changes_prefix(typed: &str, known: &str) -> bool {
     let is_milli = |name: &str| MILLI.contains(&name);
     let is_all_capitals = !typed.contains(char::is_lowercase);

@@ -19,7 +19,8 @@ pub enum UnitSet {
     #[default]
     Metric,
     Us,
-    /// The place of one of the others, and the units that replace its own, by the names of their quantities.
+    /// The place of one of the others, and the units that replace its own, by the names of their
+    /// quantities.
     Custom(usize, Arc<BTreeMap<&'static str, String>>),
 }
 

@@ -1,8 +1,8 @@
 //! Flowing material.
 //!
-//! A stream carries compound flows, pressure and molar enthalpy, and its mole fractions besides. The
-//! fractions are set by the unit that sends it, so a stream of zero flow still has a composition and
-//! a temperature: those of what would flow. An absent compound is simply a zero.
+//! A stream carries compound flows, pressure and molar enthalpy, and its mole fractions besides.
+//! The fractions are set by the unit that sends it, so a stream of zero flow still has a
+//! composition and a temperature: those of what would flow. An absent compound is simply a zero.
 
 use crate::expr::Expr;
 use crate::thermo::flash::{Fixed, Output};
@@ -23,7 +23,8 @@ pub struct Material {
     pub enthalpy: Expr,
 }
 
-/// `part / whole`. As `whole` falls below `least` the result fades into `fallback`; above, it is exact.
+/// `part / whole`. As `whole` falls below `least` the result fades into `fallback`; above, it is
+/// exact.
 pub(super) fn share(part: Expr, whole: Expr, least: Expr, fallback: Expr) -> Expr {
     let shortfall = (least - whole).select(least - whole, 0.0);
     (part + shortfall * fallback) / whole.max(least)

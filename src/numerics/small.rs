@@ -2,7 +2,8 @@
 
 use std::convert::Infallible;
 
-/// Narrows `ends` round the place where `is_near` turns false. The first end stays on its side of it.
+/// Narrows `ends` round the place where `is_near` turns false. The first end stays on its side of
+/// it.
 pub fn bisect(ends: [f64; 2], halvings: usize, mut is_near: impl FnMut(f64) -> bool) -> [f64; 2] {
     let Ok(ends) = try_bisect::<Infallible>(ends, halvings, |middle| Ok(is_near(middle)));
     ends

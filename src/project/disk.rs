@@ -9,7 +9,8 @@ use std::time::Duration;
 use super::{Project, from_json, text, to_json};
 
 const MAX_BYTES: u64 = 64 << 20;
-/// The start of the name of a file that is being written. One older than this was left by a save that was killed.
+/// The start of the name of a file that is being written. One older than this was left by a save
+/// that was killed.
 const UNFINISHED: (&str, Duration) = (".tieline-unfinished-", Duration::from_secs(600));
 
 /// Tells one content of a file from another.

@@ -1,4 +1,5 @@
-//! Entries in JSON: `f[H2]` nests as `"f": {"H2": ...}`, and `reaction1.k` as `"reaction1": {"k": ...}`.
+//! Entries in JSON: `f[H2]` nests as `"f": {"H2": ...}`, and `reaction1.k` as `"reaction1": {"k":
+//! ...}`.
 
 use indexmap::IndexMap;
 use serde_json::{Map, Value};

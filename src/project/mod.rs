@@ -24,7 +24,8 @@ pub use writing::to_json;
 
 use crate::flowsheet::Flowsheet;
 
-/// The version that is written. Raise it, with a migration and a frozen file, for any change that an older file would not survive.
+/// The version that is written. Raise it, with a migration and a frozen file, for any change that
+/// an older file would not survive.
 const FORMAT: u64 = 1;
 
 /// What a file holds.
@@ -39,7 +40,8 @@ pub struct Project {
 #[serde(default, deny_unknown_fields)]
 pub struct View {
     pub mode: Mode,
-    /// The canvas point in the middle of the window, and the zoom. Without it the drawing is fitted.
+    /// The canvas point in the middle of the window, and the zoom. Without it the drawing is
+    /// fitted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub camera: Option<[f32; 3]>,
 }

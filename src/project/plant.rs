@@ -19,8 +19,9 @@ const COMPOUNDS: [(&str, f64); 10] = [
 ];
 const SECTIONS_IN_A_ROW: usize = 5;
 
-/// Each section has ten units and a recycle, and passes some of its liquid on to the next. No two are alike. If
-/// `is_coupled`, each recycle goes to the section before, so that the whole plant must be solved together.
+/// Each section has ten units and a recycle, and passes some of its liquid on to the next. No two
+/// are alike. If `is_coupled`, each recycle goes to the section before, so that the whole plant
+/// must be solved together.
 pub fn plant(sections: usize, is_coupled: bool) -> Result<Flowsheet, String> {
     let (mut units, mut streams): (Vec<Value>, Vec<Value>) = Default::default();
     for k in 0..sections {

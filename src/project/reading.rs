@@ -18,7 +18,8 @@ use crate::thermo::pairs::PairEntry;
 use crate::thermo::{CompoundEntry, Method, Options, databank};
 use crate::units;
 
-/// Canvas points between units that a file gives no position, and how many go across or down before they wrap.
+/// Canvas points between units that a file gives no position, and how many go across or down before
+/// they wrap.
 const SPACING: [f32; 2] = [160.0, 140.0];
 const WRAP: usize = 3000;
 
@@ -107,7 +108,8 @@ struct FileVariable {
     description: String,
 }
 
-/// Only the file's structure can fail here. A bad entry is kept, and reported when the flowsheet is solved.
+/// Only the file's structure can fail here. A bad entry is kept, and reported when the flowsheet is
+/// solved.
 pub fn from_json(json: &str) -> Result<Project, String> {
     if !json.trim_start().starts_with('{') && !is_comment(json.trim_start().as_bytes()) {
         return Err(

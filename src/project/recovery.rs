@@ -1,6 +1,7 @@
 //! Unsaved work, kept on disk for after a crash.
 //!
-//! Each window has a draft file, and holds a lock on a file beside it. A draft whose lock is free has lost its window.
+//! Each window has a draft file, and holds a lock on a file beside it. A draft whose lock is free
+//! has lost its window.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};

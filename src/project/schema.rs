@@ -1,4 +1,5 @@
-//! What a project file may hold. Files are read by this, and `docs/project.schema.json` is written from it.
+//! What a project file may hold. Files are read by this, and `docs/project.schema.json` is written
+//! from it.
 
 use serde_json::json;
 

@@ -1,4 +1,5 @@
-//! Reading JSON by a description of it, as leniently as can be done without guessing, and that description as a schema.
+//! Reading JSON by a description of it, as leniently as can be done without guessing, and that
+//! description as a schema.
 
 use std::cell::Cell;
 use std::fmt;
@@ -58,8 +59,8 @@ fn remedy(word: &str, known: &[&str]) -> String {
         .unwrap_or(format!("; use one of {}", known.join(", ")))
 }
 
-/// Names the two things that people write in JSON and that it does not allow. A comment is not passed over, since
-/// saving the project would lose it.
+/// Names the two things that people write in JSON and that it does not allow. A comment is not
+/// passed over, since saving the project would lose it.
 fn syntax_error(json: &str, error: &serde_json::Error) -> String {
     let line = json
         .split('\n')
@@ -97,7 +98,8 @@ pub fn is_comment(text: &[u8]) -> bool {
 }
 
 impl Shape {
-    /// The value as the program would have written it. An error gives the path, the cause and the line.
+    /// The value as the program would have written it. An error gives the path, the cause and the
+    /// line.
     pub fn read(&self, json: &str) -> Result<Value, String> {
         let (mut source, mut track) = (
             serde_json::Deserializer::from_str(json),

@@ -24,7 +24,8 @@ pub fn from_bytes(bytes: &[u8]) -> Result<Vec<Vec<String>>, String> {
     }
 }
 
-/// The digits and marks at the start of a cell, and the rest, if it is a number and not a date or a time.
+/// The digits and marks at the start of a cell, and the rest, if it is a number and not a date or a
+/// time.
 fn numeral(cell: &str) -> Option<(&str, &str)> {
     let sign = cell.len() - cell.trim_start_matches(['-', '+', '−']).len();
     let end = cell[sign..]
@@ -86,8 +87,8 @@ fn decimal_mark(numeral: &str) -> Option<char> {
     }
 }
 
-/// Rows of trimmed cells. Numbers have a decimal point, if the table as a whole shows which mark it uses; `1,000` in a
-/// table that does not is left as it is, and is refused when it is read.
+/// Rows of trimmed cells. Numbers have a decimal point, if the table as a whole shows which mark it
+/// uses; `1,000` in a table that does not is left as it is, and is refused when it is read.
 pub fn parse(text: &str) -> Result<Vec<Vec<String>>, String> {
     let text = text.trim_start_matches('\u{feff}');
     let stated = text

@@ -275,7 +275,8 @@ fn leaves(value: &Value, places: bool) -> Vec<(String, Value)> {
     }
 }
 
-/// These files must never change. A new field goes into a new file, and a new version into a new folder.
+/// These files must never change. A new field goes into a new file, and a new version into a new
+/// folder.
 fn frozen(format: u64) -> Vec<String> {
     let files = fs::read_dir(format!("tests/formats/{format}"))
         .unwrap()

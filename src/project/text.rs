@@ -5,7 +5,8 @@ use serde_json::Value;
 /// An array or object goes on one line if that line is no longer than this.
 const LINE: usize = 110;
 
-/// UTF-8 or UTF-16, with or without a byte-order mark. Any other text is taken to be in Windows's Western code page.
+/// UTF-8 or UTF-16, with or without a byte-order mark. Any other text is taken to be in Windows's
+/// Western code page.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = rest.as_chunks();

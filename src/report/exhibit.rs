@@ -9,7 +9,8 @@ use crate::drawing::Palette;
 /// A longer line is thinned to about this many points for drawing.
 const MOST_POINTS: usize = 4000;
 const MOST_MARKED: usize = 60;
-/// A range of less than this share of a map's values is rounding, and is not stretched over the colours.
+/// A range of less than this share of a map's values is rounding, and is not stretched over the
+/// colours.
 const LEAST_RANGE: f64 = 1e-4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -92,7 +93,8 @@ impl Curve {
         self.style == Style::Marked && self.points.len() <= MOST_MARKED
     }
 
-    /// The tip of the arrow on a path as it is drawn, two fifths of the way along, and its direction.
+    /// The tip of the arrow on a path as it is drawn, two fifths of the way along, and its
+    /// direction.
     pub fn arrow(line: &[Pos2]) -> Option<(Pos2, Vec2)> {
         let lengths = line.windows(2).map(|pair| pair[0].distance(pair[1]));
         let mut left = 0.4 * Some(lengths.clone().sum::<f32>()).filter(|&total| total > 30.0)?;
@@ -130,7 +132,8 @@ impl Figure {
             .map(|(_, curve)| curve)
     }
 
-    /// Each unbroken stretch of each curve, as logarithms where an axis has those. Thinning keeps ends and peaks.
+    /// Each unbroken stretch of each curve, as logarithms where an axis has those. Thinning keeps
+    /// ends and peaks.
     pub fn stretches(&self) -> Vec<(&Curve, Vec<[f64; 2]>)> {
         let mut stretches = Vec::new();
         for curve in &self.curves {

@@ -137,7 +137,8 @@ fn verdict(solution: &Solution, time: Option<f64>) -> String {
 }
 
 impl Report {
-    /// `time` is that of the solution in a run. `more` are the parts that come from elsewhere: trends, and findings.
+    /// `time` is that of the solution in a run. `more` are the parts that come from elsewhere:
+    /// trends, and findings.
     pub fn new(
         context: &Context,
         layout: &Layout,

@@ -1,4 +1,5 @@
-//! Results laid out for reading: tables and plots as plain data, and the files that they are exported as.
+//! Results laid out for reading: tables and plots as plain data, and the files that they are
+//! exported as.
 
 mod axis;
 mod exhibit;

@@ -204,7 +204,8 @@ impl Page {
 }
 
 impl Exhibit {
-    /// Its plots: each by itself if they are to be `apart`, and otherwise all in one. A table has none.
+    /// Its plots: each by itself if they are to be `apart`, and otherwise all in one. A table has
+    /// none.
     pub fn pictures(&self, title: &str, apart: bool) -> Vec<Picture> {
         let (figures, maps): (&[Figure], &[Map]) = match self {
             Self::Table(_) => (&[], &[]),

@@ -35,8 +35,8 @@ pub struct StreamTable {
 }
 
 impl StreamTable {
-    /// What it can have rows for, as name and label: the results of a whole stream, and then the ways in which
-    /// compounds can be listed, such as `("x", "Mole fractions")`.
+    /// What it can have rows for, as name and label: the results of a whole stream, and then the
+    /// ways in which compounds can be listed, such as `("x", "Mole fractions")`.
     pub fn choices(context: &Context) -> [Vec<(String, &'static str)>; 2] {
         let form = context.stream_form();
         [false, true].map(|of_compounds| {
@@ -101,8 +101,9 @@ impl StreamTable {
         Self { rows }
     }
 
-    /// The path and the entry for each cell of a spreadsheet's text. A block of values starts at the row and column of
-    /// `corner`. A whole table, as it was copied, goes by its own headings and units.
+    /// The path and the entry for each cell of a spreadsheet's text. A block of values starts at
+    /// the row and column of `corner`. A whole table, as it was copied, goes by its own headings
+    /// and units.
     pub fn read(
         &self,
         context: &Context,

@@ -127,7 +127,8 @@ impl Summary<'_> {
         Table::new(["Unit", "Duty", "Value", "In", "Meaning"], rows)
     }
 
-    /// Feeds against products. The difference is what reactions make, what vessels release, and the heat and work put in.
+    /// Feeds against products. The difference is what reactions make, what vessels release, and the
+    /// heat and work put in.
     pub fn balance(&self) -> Table {
         let streams = || self.context.sheet.streams();
         let feeds: Vec<_> = streams()
@@ -198,7 +199,8 @@ impl Summary<'_> {
         Table::new(["Variable", "Value", "In", "Formula", "Description"], rows)
     }
 
-    /// All that the answer follows from: options, given values with their defaults, specifications and events.
+    /// All that the answer follows from: options, given values with their defaults, specifications
+    /// and events.
     pub fn inputs(&self) -> Table {
         let (sheet, mut rows) = (&self.context.sheet, Vec::new());
         let mut add = |owner: &str, label: String, value: Cell, unit: &str| {

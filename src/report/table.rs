@@ -42,8 +42,8 @@ impl Cell {
     }
 }
 
-/// With an apostrophe before whatever a spreadsheet could run as a formula: at the start, even after blanks, and after
-/// what another locale's spreadsheet takes for the end of a cell.
+/// With an apostrophe before whatever a spreadsheet could run as a formula: at the start, even
+/// after blanks, and after what another locale's spreadsheet takes for the end of a cell.
 fn defused(text: &str) -> String {
     let is_formula = |text: &str| {
         text.chars().count() > 1 && text.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])

@@ -1,4 +1,5 @@
-//! Tables as an XLSX workbook: a sheet for each, with numbers as numbers and texts never as formulas.
+//! Tables as an XLSX workbook: a sheet for each, with numbers as numbers and texts never as
+//! formulas.
 
 use rust_xlsxwriter::{
     DocProperties, ExcelDateTime, Format, FormatAlign, Workbook, Worksheet, XlsxError,

@@ -67,7 +67,8 @@ fn is_input(context: &Context, name: &str) -> bool {
         .is_ok_and(|setting| matches!(setting.role, Role::Given | Role::Specified | Role::Freed))
 }
 
-/// Whether a column that names no variable is a label. If not, it is meant as an input, and must not be passed over.
+/// Whether a column that names no variable is a label. If not, it is meant as an input, and must
+/// not be passed over.
 fn is_label(context: &Context, heading: &str, unit: &str, values: &[&str]) -> bool {
     let lower = heading.to_lowercase();
     let is_path = heading
@@ -190,8 +191,9 @@ fn read_units(
 
 /// Makes the table in `rows` the sweep's cases, and says what was read.
 ///
-/// Its heading has the names of inputs, each with its unit in brackets, in a row below, or left out. Other columns are
-/// labels, which go through to the result, or results, which are left out. A value is read only when its case is run.
+/// Its heading has the names of inputs, each with its unit in brackets, in a row below, or left
+/// out. Other columns are labels, which go through to the result, or results, which are left out. A
+/// value is read only when its case is run.
 pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, String> {
     let too_many = || format!("a table may have {MOST_CASES} cases. Split it, and sweep each part");
     let rows: Vec<&Vec<String>> = rows

@@ -1,8 +1,10 @@
-//! Telling apart what the cells of an imported table are: numbers, units, descriptions, gaps and summaries.
+//! Telling apart what the cells of an imported table are: numbers, units, descriptions, gaps and
+//! summaries.
 
 use crate::measure::{Measure, split_value};
 
-/// What historians and spreadsheets write for a value that is missing, or beside one for its quality.
+/// What historians and spreadsheets write for a value that is missing, or beside one for its
+/// quality.
 const STATUSES: [&str; 22] = [
     "n/a",
     "na",
@@ -28,7 +30,8 @@ const STATUSES: [&str; 22] = [
     "comm fail",
 ];
 
-/// The words by which a row is known as a summary of others, or as something else than a measurement.
+/// The words by which a row is known as a summary of others, or as something else than a
+/// measurement.
 const SUMMARIES: [&str; 42] = [
     "design",
     "target",

@@ -38,7 +38,8 @@ pub fn results(probe: &Probe) -> Vec<Term> {
         .collect()
 }
 
-/// The SI value of a number, which if bare is in `measure`, or of a formula of inputs. `None` if it is empty.
+/// The SI value of a number, which if bare is in `measure`, or of a formula of inputs. `None` if it
+/// is empty.
 pub fn value(
     probe: &Probe,
     text: &str,

@@ -1,4 +1,5 @@
-//! The linear model about the steady state, between any inputs and outputs, and what a control engineer reads from it.
+//! The linear model about the steady state, between any inputs and outputs, and what a control
+//! engineer reads from it.
 
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, c64};

@@ -1,4 +1,5 @@
-//! Analyses built on the steady state. Each reads its set-up from the flowsheet, and gives its findings as plain data.
+//! Analyses built on the steady state. Each reads its set-up from the flowsheet, and gives its
+//! findings as plain data.
 
 mod branches;
 pub mod cases;

@@ -19,8 +19,8 @@ const TEMPERATURE_REACH: f64 = 15.0;
 const LENGTH: f64 = 12.0;
 const MOST_MOVES: usize = 25;
 
-/// A sound state whose two outputs come as near to `target` as they can, with the least change from `from`.
-/// `sizes` are of the states, and `spans` of the outputs.
+/// A sound state whose two outputs come as near to `target` as they can, with the least change from
+/// `from`. `sizes` are of the states, and `spans` of the outputs.
 fn start_at(
     probe: &Probe,
     motion: &mut Motion,

@@ -24,7 +24,8 @@ const DESCRIPTION: [&str; 8] = [
 /// The note on an import names no more rows than this.
 const MOST_NAMED: usize = 8;
 
-/// The cells that a table has for one meter: values and a standard deviation, each with the unit that stands beside it.
+/// The cells that a table has for one meter: values and a standard deviation, each with the unit
+/// that stands beside it.
 #[derive(Default)]
 struct Found {
     values: Vec<String>,
@@ -146,7 +147,8 @@ fn find(context: &Context, rows: &[Vec<String>]) -> Result<Readings, String> {
     }
 }
 
-/// A column for each meter, and a row for each moment. Units may stand `above` the meters' names, too.
+/// A column for each meter, and a row for each moment. Units may stand `above` the meters' names,
+/// too.
 fn read_across(
     above: &[Vec<String>],
     rows: &[Vec<String>],
@@ -179,7 +181,8 @@ fn read_across(
     let mut moments = Vec::new();
     let mut averages = Vec::new();
     for row in body.iter().filter(|row| has_reading(row)) {
-        // To the right of the meters there may be remarks, so only a word that stands alone there makes a summary.
+        // To the right of the meters there may be remarks, so only a word that stands alone there
+        // makes a summary.
         let summary = match first_label(row) {
             Some(_) => row[..tags[0].0]
                 .iter()
@@ -281,7 +284,8 @@ fn read_across(
     Ok(readings)
 }
 
-/// A row for each meter, or for each meter at each moment. The first is at `top`, and their names are in the column `left`.
+/// A row for each meter, or for each meter at each moment. The first is at `top`, and their names
+/// are in the column `left`.
 fn read_down(
     context: &Context,
     rows: &[Vec<String>],
@@ -394,8 +398,9 @@ fn read_down(
     Ok(readings)
 }
 
-/// Enters the readings in `rows`, and says what was done. Several for one meter are averaged. A meter for which there
-/// is no number is left without a reading, since an old one would not be of the same moment.
+/// Enters the readings in `rows`, and says what was done. Several for one meter are averaged. A
+/// meter for which there is no number is left without a reading, since an old one would not be of
+/// the same moment.
 pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, String> {
     let context = Context::new(sheet.clone().into());
     let Readings {

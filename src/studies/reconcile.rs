@@ -1,4 +1,5 @@
-//! Weighted least squares on plant readings, with every steady equation holding, and the tests of what is left over.
+//! Weighted least squares on plant readings, with every steady equation holding, and the tests of
+//! what is left over.
 
 use serde_json::{Value, json};
 
@@ -70,7 +71,8 @@ fn weighted(gauges: &[Gauge], results: &[Local]) -> Vec<Local> {
     gauges.iter().zip(results).filter_map(weigh).collect()
 }
 
-/// The sum of squares, with Gauss and Newton's curvature. A trace more of it holds still what no reading sees.
+/// The sum of squares, with Gauss and Newton's curvature. A trace more of it holds still what no
+/// reading sees.
 fn squares(misses: &[Local], scales: &[f64]) -> Sample {
     let (n, sum) = (scales.len(), |term: &dyn Fn(&Local) -> f64| {
         misses.iter().map(term).sum::<f64>()
@@ -353,7 +355,8 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
     Ok(findings)
 }
 
-/// Those of `terms` that the inputs in `slots` reach, each with its SI value and, if the readings fix it, its standard deviation.
+/// Those of `terms` that the inputs in `slots` reach, each with its SI value and, if the readings
+/// fix it, its standard deviation.
 fn unmeasured<'t>(
     probe: &Probe,
     (terms, slots): (&'t [Term], &[usize]),

@@ -1,7 +1,8 @@
 //! The search for a flowsheet's other steady states.
 //!
-//! From each known one, curves are followed on which every equation holds but for one balance, or on which one input
-//! moves. Wherever such a curve comes back to the flowsheet as it is, there is another steady state.
+//! From each known one, curves are followed on which every equation holds but for one balance, or
+//! on which one input moves. Wherever such a curve comes back to the flowsheet as it is, there is
+//! another steady state.
 
 use serde_json::{Value, json};
 
@@ -17,7 +18,8 @@ use crate::solve::{Motion, Probe};
 
 const MOST_STATES: usize = 25;
 const STEP: f64 = 0.08;
-/// Balances and inputs are followed up to this many of each, and fewer as this many equations are shared among them.
+/// Balances and inputs are followed up to this many of each, and fewer as this many equations are
+/// shared among them.
 const MOST_CURVES: (usize, usize) = (12, 2000);
 /// The same, of the steps each way along a curve.
 const MOST_STEPS: (usize, usize) = (400, 30_000);
@@ -65,8 +67,8 @@ pub fn is_near(probe: &Probe, a: &[f64], b: &[f64], share: f64) -> bool {
     probe.system().slots.iter().zip(a.iter().zip(b)).all(near)
 }
 
-/// The places on a curve from which a steady state may be found: where the parameter passes its own value, where it
-/// turns short of that, and the end.
+/// The places on a curve from which a steady state may be found: where the parameter passes its own
+/// value, where it turns short of that, and the end.
 pub fn candidates(points: &[Point], parameter: usize, own: f64) -> Vec<Vec<f64>> {
     let crossing = |pair: &[Point]| {
         let [a, b] = [&pair[0].values, &pair[1].values];

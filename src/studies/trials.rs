@@ -1,4 +1,5 @@
-//! Steady states for trial values of some inputs: what optimisation and reconciliation search among.
+//! Steady states for trial values of some inputs: what optimisation and reconciliation search
+//! among.
 
 use super::{Change, Watch, entries, remark};
 use crate::expr::Expr;
@@ -87,7 +88,8 @@ impl<'a> Trials<'a> {
     }
 }
 
-/// Where a knob may go, short of an end that its range leaves out; where it starts; and a large change in it.
+/// Where a knob may go, short of an end that its range leaves out; where it starts; and a large
+/// change in it.
 pub fn limits(probe: &Probe, knob: &Knob, typed: [Option<f64>; 2]) -> ([f64; 2], f64, f64) {
     let guess = || {
         probe

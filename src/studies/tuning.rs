@@ -1,7 +1,8 @@
-//! A PID's loop: its margins, and settings for it by the rules of Skogestad (SIMC, 2003) and of Ziegler and Nichols (1942).
+//! A PID's loop: its margins, and settings for it by the rules of Skogestad (SIMC, 2003) and of
+//! Ziegler and Nichols (1942).
 //!
-//! A change in the controller's bias is a disturbance at its output, so the closed loop's answer to it gives both the
-//! loop and the plant, with every other loop closed.
+//! A change in the controller's bias is a disturbance at its output, so the closed loop's answer to
+//! it gives both the loop and the plant, with every other loop closed.
 
 use std::f64::consts::TAU;
 
@@ -20,7 +21,8 @@ use crate::numerics::state_space::{frequencies, unwrapped};
 use crate::report::{Cell, Exhibit, Table};
 use crate::solve::Probe;
 
-/// Degrees. A lag and a dead time are fitted to the plant where it lags by this much, near where a tuned loop crosses over.
+/// Degrees. A lag and a dead time are fitted to the plant where it lags by this much, near where a
+/// tuned loop crosses over.
 const FITTED_LAG: f64 = 120.0;
 
 /// A response over a band of frequencies, which can be read between them too.
@@ -71,13 +73,15 @@ impl<'a> Response<'a> {
     }
 }
 
-/// A rule's name, terms, and its gain, integral time and derivative time in SI. A term that it lacks is NaN.
+/// A rule's name, terms, and its gain, integral time and derivative time in SI. A term that it
+/// lacks is NaN.
 type Setting = (&'static str, &'static str, [f64; 3]);
 
 /// `plant` has a positive gain. `wanted` is the closed loop's time constant, if one is asked for.
 fn settings(plant: &Response, wanted: Option<f64>) -> Vec<Setting> {
     let gain = plant.values[0].norm();
-    // A plant that integrates is a lag with a very high gain and a very long time, whose ratio is all that counts.
+    // A plant that integrates is a lag with a very high gain and a very long time, whose ratio is
+    // all that counts.
     let lag_at =
         |(frequency, size): (f64, f64)| ((gain / size).powi(2) - 1.0).max(0.0).sqrt() / frequency;
     let fitted = plant.lagging(FITTED_LAG).map(|at| {
@@ -128,7 +132,8 @@ fn settings(plant: &Response, wanted: Option<f64>) -> Vec<Setting> {
     simc.into_iter().chain(ultimate).collect()
 }
 
-/// Each margin's key, label and value; times and frequencies are in SI. One that the loop does not have is NaN.
+/// Each margin's key, label and value; times and frequencies are in SI. One that the loop does not
+/// have is NaN.
 fn margins(open: &Response) -> [(&'static str, &'static str, f64); 6] {
     let first = open.values[0];
     let standing = (first.re < 0.0

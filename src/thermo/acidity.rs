@@ -1,4 +1,5 @@
-//! The pH of a dilute solution in water at 25 °C, from its charge balance, with activity coefficients of 1.
+//! The pH of a dilute solution in water at 25 °C, from its charge balance, with activity
+//! coefficients of 1.
 
 use std::f64::consts::LN_10;
 

@@ -1,4 +1,5 @@
-//! Where a method's simplifications move an answer: each state that a flowsheet reaches is set beside what is left out.
+//! Where a method's simplifications move an answer: each state that a flowsheet reaches is set
+//! beside what is left out.
 
 use super::curve::Curve;
 use super::pairs::Source;
@@ -180,8 +181,9 @@ impl Fluid {
         found
     }
 
-    /// A solid forms where a compound's activity, against its pure subcooled liquid, is above that of the solid:
-    /// ln a = -(ΔH_fusion / R) (1/T - 1/T_triple). That holds for frost from a gas too.
+    /// A solid forms where a compound's activity, against its pure subcooled liquid, is above that
+    /// of the solid: ln a = -(ΔH_fusion / R) (1/T - 1/T_triple). That holds for frost from a gas
+    /// too.
     fn solid(&self, state: &PhaseState, units: &UnitSet) -> Option<String> {
         let freezes = |(i, compound): &(usize, &Compound)| {
             let Some(triple) = compound
@@ -248,7 +250,8 @@ impl Fluid {
         })
     }
 
-    /// Constant properties give the databank's gases the heat capacity of a gas, however cold or compressed.
+    /// Constant properties give the databank's gases the heat capacity of a gas, however cold or
+    /// compressed.
     fn condensing(&self, state: &PhaseState, units: &UnitSet) -> Option<String> {
         if self.method != Method::Constant {
             return None;
@@ -296,7 +299,8 @@ impl Fluid {
         Some(y).filter(|y| (y.iter().sum::<f64>() - 1.0).abs() < 0.01)
     }
 
-    /// By Abbott's second virial coefficient (Smith, Van Ness and Abbott), at the pseudo-critical point.
+    /// By Abbott's second virial coefficient (Smith, Van Ness and Abbott), at the pseudo-critical
+    /// point.
     fn real_gas(&self, state: &PhaseState, units: &UnitSet) -> Option<String> {
         if !self.method.uses_vapour_pressures() {
             return None;
@@ -379,7 +383,8 @@ impl Fluid {
         })
     }
 
-    /// Sets the heat that the method takes to bring one phase from `start` to the temperature `end` beside the measured one.
+    /// Sets the heat that the method takes to bring one phase from `start` to the temperature `end`
+    /// beside the measured one.
     pub fn caution_on_warming(&self, start: &PhaseState, end: f64) -> Option<Caution> {
         let is_tabled = self
             .tabled_water()

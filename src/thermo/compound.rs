@@ -45,10 +45,11 @@ pub struct Compound {
     /// J/mol at 25 °C.
     pub heat_of_formation: Option<f64>,
     pub gibbs_energy_of_formation: Option<f64>,
-    /// J/mol. By so much the databank's two disagree with its entropy, if that is much and they are in use.
+    /// J/mol. By so much the databank's two disagree with its entropy, if that is much and they are
+    /// in use.
     pub formation_error: Option<f64>,
-    /// J/mol at 25 °C, of a liquid whose vapour is mostly dimers. Its heat of vaporization does not lead to this from the
-    /// ideal gas, which is of single molecules.
+    /// J/mol at 25 °C, of a liquid whose vapour is mostly dimers. Its heat of vaporization does not
+    /// lead to this from the ideal gas, which is of single molecules.
     pub associated_liquid_formation: Option<f64>,
     pub boiling_point: Option<f64>,
     /// At 25 °C and 1 atm.
@@ -343,7 +344,8 @@ impl Compound {
         ]
     }
 
-    /// The enthalpy of the ideal gas less that of the pure liquid or, by Henry's law, of the dissolved gas.
+    /// The enthalpy of the ideal gas less that of the pure liquid or, by Henry's law, of the
+    /// dissolved gas.
     pub(super) fn latent_heat<S: Scalar>(&self, t: S) -> S {
         let latent = |t: S| {
             self.heat_of_vaporization
@@ -384,7 +386,8 @@ impl Compound {
             .map_or(f64::NAN.into(), |density| density.held(t).recip())
     }
 
-    /// The number that is in use for a property, in SI and on the basis of `quantity`; a correlation's at 25 °C.
+    /// The number that is in use for a property, in SI and on the basis of `quantity`; a
+    /// correlation's at 25 °C.
     pub fn value(&self, key: &str, quantity: Quantity, phases: bool) -> Option<f64> {
         let t = REFERENCE_TEMPERATURE;
         let per_mole = match key {

@@ -24,7 +24,8 @@ const ANTOINE_MARGIN: f64 = 30.0;
 #[derive(Clone)]
 enum Shape {
     Constant(f64),
-    /// A DIPPR or ChemSep equation by its number, with A to E, the critical temperature, and a factor to SI.
+    /// A DIPPR or ChemSep equation by its number, with A to E, the critical temperature, and a
+    /// factor to SI.
     Numbered(u16, [f64; 5], f64, f64),
     /// Critical temperature and pressure, and the four constants.
     Wagner(f64, f64, [f64; 4]),
@@ -83,7 +84,8 @@ impl Curve {
         Self::new(Shape::LeeKesler(tc, pc, omega), [0.3 * tc, tc])
     }
 
-    /// The molar density of a saturated liquid by Rackett's equation, with Yamada and Gunn's (1973) constant.
+    /// The molar density of a saturated liquid by Rackett's equation, with Yamada and Gunn's (1973)
+    /// constant.
     pub fn rackett(tc: f64, pc: f64, omega: f64) -> Self {
         Self::numbered(
             [
@@ -101,9 +103,9 @@ impl Curve {
         )
     }
 
-    /// Reads `FORMULA; in UNIT; T in UNIT; P in UNIT`, where the clauses may be left out and mean SI.
-    /// In place of a formula, `antoine A B C`, `antoine10 A B C` and `wagner A B C D` are known.
-    /// The result is in SI, of whichever of `quantities` its unit measures.
+    /// Reads `FORMULA; in UNIT; T in UNIT; P in UNIT`, where the clauses may be left out and mean
+    /// SI. In place of a formula, `antoine A B C`, `antoine10 A B C` and `wagner A B C D` are
+    /// known. The result is in SI, of whichever of `quantities` its unit measures.
     pub fn parse(
         text: &str,
         quantities: &[Quantity],
@@ -280,7 +282,8 @@ impl Curve {
         }
     }
 
-    /// A heat of vaporization: outside its range by Watson's rule, and zero above the critical point.
+    /// A heat of vaporization: outside its range by Watson's rule, and zero above the critical
+    /// point.
     pub fn latent<S: Scalar>(&self, t: S) -> S {
         let Shape::Numbered(106, [_, b, c, d, e], tc, _) = self.shape else {
             return self.held(t);
@@ -294,8 +297,9 @@ impl Curve {
         }
     }
 
-    /// Of a heat capacity: the integrals of Cp and of Cp/T from 25 °C. Above its range Cp is held. Below
-    /// it the equation is kept, since many ranges start at 25 °C, unless it would turn negative or grow without bound.
+    /// Of a heat capacity: the integrals of Cp and of Cp/T from 25 °C. Above its range Cp is held.
+    /// Below it the equation is kept, since many ranges start at 25 °C, unless it would turn
+    /// negative or grow without bound.
     pub fn integrals<S: Scalar>(&self, t: S) -> [S; 2] {
         self.integrals.at(t, &|t| self.quadrature(t))
     }

@@ -71,7 +71,8 @@ impl Record {
         )
     }
 
-    /// 0 for a name, 1 for a structure, 2 for the same atoms, then names that start with or hold the words.
+    /// 0 for a name, 1 for a structure, 2 for the same atoms, then names that start with or hold
+    /// the words.
     fn rank(&self, query: &str, atoms: Option<&Formula>) -> Option<u8> {
         let lower = query.to_lowercase();
         let named =
@@ -106,7 +107,8 @@ fn ranked(query: &str) -> Vec<(u8, &'static Record)> {
     found
 }
 
-/// The compounds that fit a name, synonym, formula or CAS number, or part of a name; the best first.
+/// The compounds that fit a name, synonym, formula or CAS number, or part of a name; the best
+/// first.
 pub fn search(query: &str) -> Vec<&'static Record> {
     ranked(query)
         .into_iter()

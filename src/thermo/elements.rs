@@ -48,7 +48,8 @@ fn count(digits: &str) -> Result<f64, String> {
     crate::measure::parse_number(digits).map_err(|error| error.to_string())
 }
 
-/// Turns each full stop that joins two molecules into `·`, and leaves those that are decimal points.
+/// Turns each full stop that joins two molecules into `·`, and leaves those that are decimal
+/// points.
 fn mark_joints(text: &str) -> Result<String, String> {
     let mut marked = String::new();
     let mut rest = text;
@@ -98,7 +99,8 @@ fn symbols(text: &str) -> Vec<&str> {
 }
 
 impl Formula {
-    /// Reads `C2H5OH`, `Ca(OH)2`, `CH1.8O0.5N0.2`, or a hydrate or the like: `CuSO4·5H2O`, `CuSO4.5H2O`, `3CaO·SiO2`.
+    /// Reads `C2H5OH`, `Ca(OH)2`, `CH1.8O0.5N0.2`, or a hydrate or the like: `CuSO4·5H2O`,
+    /// `CuSO4.5H2O`, `3CaO·SiO2`.
     pub fn parse(text: &str) -> Result<Self, String> {
         let not_a_formula =
             || format!("`{text}` is not a formula such as C2H5OH, Ca(OH)2 or CuSO4·5H2O");

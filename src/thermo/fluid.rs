@@ -52,8 +52,8 @@ impl Default for Options {
 
 /// The compounds of a flowsheet under its method.
 ///
-/// What takes `moles` of every compound is extensive: mole fractions give the property per mole, mole
-/// flows give it per second, and holdups give the total.
+/// What takes `moles` of every compound is extensive: mole fractions give the property per mole,
+/// mole flows give it per second, and holdups give the total.
 #[derive(Clone)]
 pub struct Fluid {
     pub method: Method,
@@ -264,7 +264,8 @@ impl Fluid {
             .map(|steam| steam.0)
     }
 
-    /// Above zero where these mole fractions are of water that takes its properties from the steam tables.
+    /// Above zero where these mole fractions are of water that takes its properties from the steam
+    /// tables.
     pub fn is_tabled(&self, fractions: &[Expr]) -> Expr {
         self.tabled_water()
             .map_or(Expr::ZERO, |water| fractions[water] - (1.0 - PURE))
@@ -357,7 +358,8 @@ impl Fluid {
         )
     }
 
-    /// Each compound's ln K between the liquid `x` and the vapour `y`, whether or not they are in equilibrium.
+    /// Each compound's ln K between the liquid `x` and the vapour `y`, whether or not they are in
+    /// equilibrium.
     pub fn ln_k(&self, x: &[Expr], y: &[Expr], temperature: Expr, pressure: Expr) -> Vec<Expr> {
         let [liquid, vapour] = [(Kind::Liquid, x), (Kind::Vapour, y)]
             .map(|(kind, z)| self.phase(kind, z, temperature, pressure).0);
@@ -385,7 +387,8 @@ impl Fluid {
         (0..z.len()).map(|i| call.result(i)).collect()
     }
 
-    /// A first guess of the temperature at which that equilibrium has `enthalpy` for each mole of `z`.
+    /// A first guess of the temperature at which that equilibrium has `enthalpy` for each mole of
+    /// `z`.
     pub fn reaction_temperature(
         &self,
         z: &[Expr],

@@ -200,7 +200,8 @@ impl Fluid {
                 .map(|i| self.compounds[i].name.as_str())
                 .join(" with ")
         };
-        // Hydrocarbons do well with a kij of zero, and so does a user who has switched the databank's off.
+        // Hydrocarbons do well with a kij of zero, and so does a user who has switched the
+        // databank's off.
         let is_hydrocarbon = |i: &usize| {
             self.compounds[*i]
                 .formula

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Compound;
 
-/// K. A compound whose critical temperature is below this is a permanent gas at ordinary conditions.
+/// K. A compound whose critical temperature is below this is a permanent gas at ordinary
+/// conditions.
 pub(super) const PERMANENT_GAS: f64 = 310.0;
 
 macro_rules! methods {

@@ -1,4 +1,5 @@
-//! Compounds, their properties, and phase and chemical equilibrium. `docs/thermodynamics.md` has the models.
+//! Compounds, their properties, and phase and chemical equilibrium. `docs/thermodynamics.md` has
+//! the models.
 
 mod acidity;
 mod cautions;

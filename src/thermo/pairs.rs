@@ -50,7 +50,8 @@ fn mirrored(key: &str) -> String {
         .collect()
 }
 
-/// Every pair that the method has parameters for. A gas that obeys Henry's law, or does not dissolve, is in none.
+/// Every pair that the method has parameters for. A gas that obeys Henry's law, or does not
+/// dissolve, is in none.
 pub(super) fn resolve(
     method: Method,
     compounds: &[Compound],
@@ -113,7 +114,8 @@ pub(super) fn resolve(
         .collect()
 }
 
-/// The parameter `stem` of every ordered pair: entry i, j of `b` is b12 with i as the first compound.
+/// The parameter `stem` of every ordered pair: entry i, j of `b` is b12 with i as the first
+/// compound.
 pub(super) fn matrix(method: Method, pairs: &[Pair], size: usize, stem: &str) -> Vec<Vec<f64>> {
     let place = |suffix: &str| {
         method

@@ -1,4 +1,5 @@
-//! A dear function of temperature, kept as polynomials over narrow cells that are filled as they are needed.
+//! A dear function of temperature, kept as polynomials over narrow cells that are filled as they
+//! are needed.
 
 use std::cell::RefCell;
 
@@ -8,7 +9,8 @@ use crate::expr::{Dual, Scalar};
 
 /// A cell is the temperatures that differ only in so many of their last bits: 1/64 of a doubling.
 const BITS: u32 = 46;
-/// A cell is used only if it is this near to the function at two points within it, as a share of the function's size.
+/// A cell is used only if it is this near to the function at two points within it, as a share of
+/// the function's size.
 const TOLERANCE: f64 = 1e-13;
 
 type Twice = Dual<Dual>;

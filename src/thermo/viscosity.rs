@@ -1,5 +1,5 @@
-//! The viscosity of a mixture: of a liquid by Arrhenius's logarithmic mean, of a gas by Herning and Zipperer (1936),
-//! and of both together by McAdams's harmonic mean.
+//! The viscosity of a mixture: of a liquid by Arrhenius's logarithmic mean, of a gas by Herning and
+//! Zipperer (1936), and of both together by McAdams's harmonic mean.
 
 use super::{Fluid, Mixture};
 use crate::expr::{Dual, Expr, Invocation, Scalar, Smooth};

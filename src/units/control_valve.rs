@@ -38,7 +38,8 @@ pub const TYPE: UnitType = UnitType {
 
 /// Pa. Below this difference the square root turns linear, so that the flow can pass through zero.
 const LAMINAR: f64 = 1.0;
-/// Kv is the flow of water, of 1000 kg/m³, under 1 bar. This is the root of that density over that pressure.
+/// Kv is the flow of water, of 1000 kg/m³, under 1 bar. This is the root of that density over that
+/// pressure.
 const AREA_PER_KV: f64 = 0.1;
 /// m³/s of Kv in each unit of Cv, which is in US gallons a minute under 1 psi.
 const KV_PER_CV: f64 = 0.864_978 / 3600.0;
@@ -48,7 +49,8 @@ const SEAT: f64 = 0.01;
 /// The choking ratio of a globe valve, and the Cp / Cv for which it is given.
 const USUAL_CHOKING: f64 = 0.7;
 const GAMMA_OF_AIR: f64 = 1.4;
-/// Less vapour than this share of the moles is gas that comes out of solution, and does not choke it.
+/// Less vapour than this share of the moles is gas that comes out of solution, and does not choke
+/// it.
 const FLASHING: f64 = 0.005;
 /// mol/s. A valve that passes less is shut.
 const NEGLIGIBLE_FLOW: f64 = 1e-9;
@@ -263,7 +265,8 @@ fn check_regime(u: &mut Writer, inlet: &Material, outlet_pressure: Expr, choking
     let is_flowing = inlet.total().abs() - NEGLIGIBLE_FLOW;
     let ratio = (inlet.pressure - outlet_pressure).abs() / upstream.pressure;
 
-    // The flow of a gas over that of a liquid of its density, for a valve that chokes at the ratio `limit`.
+    // The flow of a gas over that of a liquid of its density, for a valve that chokes at the ratio
+    // `limit`.
     let gas_flow = |limit: Expr| {
         let felt = ratio.min(limit);
         (1.0 - felt / (3.0 * limit)) * (felt / ratio.max(f64::MIN_POSITIVE)).sqrt()

@@ -256,7 +256,8 @@ fn extents(
     extents
 }
 
-/// Warns of a conversion whose reactant comes from a reaction that it does not see: one beside it, or later in a series.
+/// Warns of a conversion whose reactant comes from a reaction that it does not see: one beside it,
+/// or later in a series.
 fn check_keys_are_fed(
     u: &mut Writer,
     parts: &[(String, (Reaction, Progress))],
@@ -306,7 +307,8 @@ fn check_keys_are_fed(
     }
 }
 
-/// Fills in the extents of the reactions at equilibrium, each of which starts from what all the others leave.
+/// Fills in the extents of the reactions at equilibrium, each of which starts from what all the
+/// others leave.
 fn equilibrate(
     u: &mut Writer,
     parts: &[(String, (Reaction, Progress))],

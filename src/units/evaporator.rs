@@ -81,7 +81,8 @@ impl Outlet {
         }
     }
 
-    /// Sends `contents`, which is one mole. `held` is what may be held, and `guess` a first mole flow.
+    /// Sends `contents`, which is one mole. `held` is what may be held, and `guess` a first mole
+    /// flow.
     fn send(
         self,
         u: &mut Writer,

@@ -140,7 +140,8 @@ fn ask_conditions(u: &mut Writer) -> [(Fixed, Expr); 2] {
     ]
 }
 
-/// Once one compound has an entry, the others are zero. With no flow at all it is made of the compounds that have an entry, in equal parts.
+/// Once one compound has an entry, the others are zero. With no flow at all it is made of the
+/// compounds that have an entry, in equal parts.
 fn by_compound(u: &mut Writer, family: Var, per_mole: fn(&Compound) -> f64) -> Material {
     let any = u.fluid.names().any(|name| u.is_entered(&family.of(name)));
     let entered: Vec<f64> = u

@@ -153,8 +153,9 @@ fn aqueous_share(fluid: &Fluid, fractions: &[Expr]) -> Expr {
         / fluid.mass(fractions)
 }
 
-/// Above zero where a lone `liquid` would be the denser if there were two, so that it keeps its port as the other comes
-/// and goes. The other liquid is made of the compounds of the other kind, aqueous or not, as they are in the `inlet`.
+/// Above zero where a lone `liquid` would be the denser if there were two, so that it keeps its
+/// port as the other comes and goes. The other liquid is made of the compounds of the other kind,
+/// aqueous or not, as they are in the `inlet`.
 fn is_heavy_alone(fluid: &Fluid, inlet: &Material, liquid: &Material) -> Expr {
     /// A compound that is not fed counts for this mole fraction.
     const ABSENT: f64 = 1e-12;

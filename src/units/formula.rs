@@ -160,7 +160,8 @@ fn implicit(u: &mut Writer) -> Option<(Expr, Quantity)> {
     )
 }
 
-/// `values` has the ends of the range, and then the other variables. A change of sign at a pole is passed over.
+/// `values` has the ends of the range, and then the other variables. A change of sign at a pole is
+/// passed over.
 fn root(residual: &Tape, values: &[Dual]) -> Result<Vec<Dual>, String> {
     let at = |x: Dual, others: &[Dual]| residual.value_of(&[&[x], others].concat());
     let fixed: Vec<Dual> = values[2..].iter().map(|value| value.0.into()).collect();

@@ -4,7 +4,8 @@ use crate::model::UnitType;
 
 macro_rules! register {
     ($($unit:ident)*) => {
-        /// Every kind of unit, in the order of the palette. Being listed here is all that a unit needs.
+        /// Every kind of unit, in the order of the palette. Being listed here is all that a unit
+        /// needs.
         pub const ALL: &[&UnitType] = &[$(&$unit::TYPE),*];
     };
 }

@@ -35,7 +35,8 @@ pub const TYPE: UnitType = UnitType {
     write,
 };
 
-/// K. Solubilities change by a few per cent in each kelvin, and this much warming passes without a warning.
+/// K. Solubilities change by a few per cent in each kelvin, and this much warming passes without a
+/// warning.
 const ISOTHERMAL: f64 = 5.0;
 
 fn write(u: &mut Writer) {

@@ -218,7 +218,8 @@ fn write(u: &mut Writer) {
         u.heading("Design", FACEPLATE);
         let op = u.define(output, u.limit(wanted, limited(wanted)));
         if let Some(((_, rate), time)) = state {
-            // At a limit, back-calculation settles where the output would just reach it. The others have no rest there.
+            // At a limit, back-calculation settles where the output would just reach it. The others
+            // have no rest there.
             let tracking = proportional + (op - wanted);
             let overshoot =
                 proportional.select(wanted - op, op - wanted) / (FREEZING * size + 1e-30);

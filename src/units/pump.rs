@@ -42,7 +42,8 @@ fn write(u: &mut Writer) {
     let volume = inlet.molar_volume(fluid);
     if fluid.is_real() {
         let state = inlet.state(fluid);
-        // Above its critical point a dense fluid counts as a vapour, and can be pumped all the same.
+        // Above its critical point a dense fluid counts as a vapour, and can be pumped all the
+        // same.
         let compressibility =
             inlet.pressure * volume / (GAS_CONSTANT * state.get(Output::Temperature));
         let vapour = (DENSE - compressibility)

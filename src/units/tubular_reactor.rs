@@ -79,7 +79,8 @@ impl Bed {
         }
     }
 
-    /// Pa/m, by Ergun's (1952) equation. The mass flux is the inlet's, as it is everywhere at steady state.
+    /// Pa/m, by Ergun's (1952) equation. The mass flux is the inlet's, as it is everywhere at
+    /// steady state.
     fn gradient(&self, u: &Writer, cell: &Cell, flux: Expr, is_gas: bool) -> Expr {
         let (x, solid) = (&cell.contents.fractions, 1.0 - self.voidage);
         let viscosity = self.viscosity.unwrap_or_else(|| {

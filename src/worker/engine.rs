@@ -11,7 +11,8 @@ use crate::numerics::{Budget, Cancel};
 use crate::project::Mode;
 use crate::solve::{Bookmark, Run, Solution, Solver, Status};
 
-/// How often a run is moved on and shown, and the most that it may compute before it looks for requests.
+/// How often a run is moved on and shown, and the most that it may compute before it looks for
+/// requests.
 const TICK: Duration = Duration::from_millis(25);
 /// A run that has fallen further behind the clock than this does not try to catch up.
 const MOST_LAG: Duration = Duration::from_millis(250);
@@ -88,8 +89,8 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// `None` if there is nothing to show yet: a newer flowsheet is on its way, or a step is not over.
-    /// `show` is given what will do until the answer is there.
+    /// `None` if there is nothing to show yet: a newer flowsheet is on its way, or a step is not
+    /// over. `show` is given what will do until the answer is there.
     pub fn handle(&mut self, batch: Vec<Message>, show: &dyn Fn(Solution)) -> Option<Snapshot> {
         for (request, cancel) in batch {
             self.cancel = cancel;
@@ -245,7 +246,8 @@ impl<'a> Engine<'a> {
                 trends.record(run.catalog(), 0.0, &run.sample());
                 self.run = Some(run);
             }
-            // A search that was cut short may have settled for less than the answer, so it is never kept.
+            // A search that was cut short may have settled for less than the answer, so it is never
+            // kept.
             Err(solution) if self.cancel.is_cancelled() => {
                 (solution.status() == Status::Solved).then(|| show(*solution));
                 return None;

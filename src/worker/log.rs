@@ -51,7 +51,8 @@ impl Log {
         self.changes.len()
     }
 
-    /// Takes the changes back, and schedules them as events. Returns whether that is all that was done.
+    /// Takes the changes back, and schedules them as events. Returns whether that is all that was
+    /// done.
     pub fn schedule(&self, sheet: &mut Flowsheet) -> bool {
         self.changes
             .iter()

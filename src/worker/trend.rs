@@ -70,7 +70,8 @@ impl Trends {
         rows.into_iter().unzip()
     }
 
-    /// The SI values of one variable at these rising times, along straight lines between its samples.
+    /// The SI values of one variable at these rising times, along straight lines between its
+    /// samples.
     pub fn at(&self, path: &str, times: &[f64]) -> Vec<f64> {
         let column = self
             .catalog
@@ -143,7 +144,8 @@ impl Trends {
             .drain(..self.marks.len().saturating_sub(MOST_MARKS));
     }
 
-    /// Time and SI value within a span of time and just beyond, thinned to two points for each of `width` intervals, with every peak kept.
+    /// Time and SI value within a span of time and just beyond, thinned to two points for each of
+    /// `width` intervals, with every peak kept.
     pub fn line(&self, path: &str, [from, to]: [f64; 2], width: usize) -> Vec<[f64; 2]> {
         let Some(column) = self.catalog.position(path).map(|i| &self.columns[i]) else {
             return Vec::new();

@@ -19,7 +19,8 @@ pub struct Camera {
 }
 
 impl Camera {
-    /// The camera for this frame. Until the user moves it or changes the drawing, it keeps the whole drawing in view.
+    /// The camera for this frame. Until the user moves it or changes the drawing, it keeps the
+    /// whole drawing in view.
     pub fn follow(old: Option<Self>, drawing: impl FnOnce() -> Option<Rect>, canvas: Rect) -> Self {
         let room = canvas.size();
         if let Some(old) = old.filter(|old| !old.is_fitted || old.room == room) {

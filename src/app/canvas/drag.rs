@@ -1,4 +1,5 @@
-//! A drag that changes the drawing. Each step starts from the drawing as it was, so that only where it ends counts.
+//! A drag that changes the drawing. Each step starts from the drawing as it was, so that only where
+//! it ends counts.
 
 use std::rc::Rc;
 use std::sync::Arc;

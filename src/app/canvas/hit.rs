@@ -126,7 +126,8 @@ impl Wanted {
         spot.port.direction == self.0 && spot.unit != self.1
     }
 
-    /// The port at which the stream would end: one near the pointer, or the nearest of the unit under it.
+    /// The port at which the stream would end: one near the pointer, or the nearest of the unit
+    /// under it.
     pub fn landing<'a>(&self, layout: &'a Layout, at: Pos2, reach: f32) -> Option<&'a PortSpot> {
         let under = layout
             .units

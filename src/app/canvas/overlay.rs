@@ -40,7 +40,8 @@ impl Scene<'_> {
             .then(|| self.editor.context.decomposition())
     }
 
-    /// Beneath the drawing: a band of colour along each partition, and another along the cycle that is pointed at.
+    /// Beneath the drawing: a band of colour along each partition, and another along the cycle that
+    /// is pointed at.
     pub(super) fn partitions(&self) {
         let (Some(parts), layout) = (self.decomposition(), &self.editor.layout) else {
             return;

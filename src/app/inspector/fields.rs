@@ -223,7 +223,8 @@ pub fn choice_row(
     }
 }
 
-/// A variable on one line: blue and editable if it is specified. `name` is its field's name in the window.
+/// A variable on one line: blue and editable if it is specified. `name` is its field's name in the
+/// window.
 pub fn value_row(
     ui: &mut Ui,
     editor: &mut Editor,

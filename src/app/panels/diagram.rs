@@ -65,7 +65,8 @@ impl DiagramPage {
         }
     }
 
-    /// The vapour against the liquid for two compounds, once that has been worked out. Some methods need no `pressure`.
+    /// The vapour against the liquid for two compounds, once that has been worked out. Some methods
+    /// need no `pressure`.
     pub fn equilibrium_line(
         &mut self,
         ui: &Ui,

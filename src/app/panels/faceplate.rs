@@ -9,7 +9,8 @@ use crate::app::widgets::Entry;
 use crate::measure::quantity::TEMPERATURE;
 use crate::model::FACEPLATE;
 
-/// K. The bar of a temperature reaches this far each way from the set point; any other reaches to zero.
+/// K. The bar of a temperature reaches this far each way from the set point; any other reaches to
+/// zero.
 const TEMPERATURE_REACH: f64 = 20.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, unit: &str) {

@@ -48,7 +48,8 @@ pub fn line(ui: &mut Ui, editor: &mut Editor, problem: &Problem) {
     remedies(ui, editor, problem);
 }
 
-/// A button for each value that could be freed to end a conflict, or given instead of a missing one.
+/// A button for each value that could be freed to end a conflict, or given instead of a missing
+/// one.
 pub fn remedies(ui: &mut Ui, editor: &mut Editor, problem: &Problem) {
     let frees = problem.severity == Severity::Failed;
     let mut offer = |ui: &mut Ui, path: &String| {

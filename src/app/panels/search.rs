@@ -17,7 +17,8 @@ pub fn focus(ctx: &egui::Context) {
     ctx.memory_mut(|memory| memory.request_focus(id()));
 }
 
-/// Each as its name and a note, with its command if it is one. Those whose names start as the query does come first.
+/// Each as its name and a note, with its command if it is one. Those whose names start as the query
+/// does come first.
 fn find(ui: &Ui, editor: &Editor, query: &str) -> (Vec<(String, String)>, Vec<Option<Command>>) {
     let (sheet, query) = (editor.sheet(), query.trim().to_lowercase());
     let units = sheet

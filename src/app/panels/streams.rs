@@ -300,7 +300,8 @@ pub fn table(ui: &mut Ui, editor: &mut Editor) {
                 }
             }
             ui.data_mut(|data| data.insert_temp(Id::unique("range"), dragged));
-            // The field appears in the next frame, since the press of this one would take the keyboard from it.
+            // The field appears in the next frame, since the press of this one would take the
+            // keyboard from it.
             if let Some(path) = &opened {
                 ui.data_mut(|data| data.insert_temp(Id::unique(path), ()));
                 ui.ctx().request_repaint();

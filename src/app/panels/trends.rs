@@ -13,7 +13,8 @@ use crate::worker::Trends;
 
 /// The time axis covers at least this many real seconds at the chosen speed.
 const LEAST_SPAN: f64 = 10.0;
-/// The value axis covers at least this share of the value, so that rounding does not look like a response.
+/// The value axis covers at least this share of the value, so that rounding does not look like a
+/// response.
 const LEAST_RANGE: f64 = 1e-3;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {

@@ -303,7 +303,8 @@ fn streams_are_as_wide_as_their_flows_and_coloured_by_composition() {
         .click("Mole fractions, NH3");
     let svg =
         String::from_utf8(user.exported("svg", |user| user.command("Diagram as SVG"))).unwrap();
-    // Ammonia is richest in the product and absent from the feed, and the reactor's streams are the largest.
+    // Ammonia is richest in the product and absent from the feed, and the reactor's streams are the
+    // largest.
     let pen = |stream: &str| {
         let start = user.line(stream)[0];
         let line = svg

@@ -166,7 +166,8 @@ fn every_page_of_every_unit_of_every_example_can_be_shown_and_the_window_then_re
         let mut user = User::with_example(example.id);
         let context = user.editor().context.clone();
         for unit in context.sheet.units() {
-            // A unit that has the same fields as an earlier one, for other compounds, is drawn by the same code.
+            // A unit that has the same fields as an earlier one, for other compounds, is drawn by
+            // the same code.
             let form = context.form(&unit.name).unwrap();
             let names: indexmap::IndexSet<_> = form
                 .fields

@@ -151,7 +151,8 @@ impl User {
         self
     }
 
-    /// Of several widgets with one name, the last control that was drawn: an item of an open menu, say.
+    /// Of several widgets with one name, the last control that was drawn: an item of an open menu,
+    /// say.
     #[track_caller]
     fn node<'a>(&'a self, name: &'a str) -> Node<'a> {
         let is_control = |node: &Node| node.accesskit_node().role() != egui::accesskit::Role::Label;

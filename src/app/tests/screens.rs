@@ -1,4 +1,5 @@
-//! The main screens as images, in both themes and in a small window. `UPDATE_SNAPSHOTS=1 cargo test` renews them.
+//! The main screens as images, in both themes and in a small window. `UPDATE_SNAPSHOTS=1 cargo
+//! test` renews them.
 
 use egui_kittest::SnapshotOptions;
 

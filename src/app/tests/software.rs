@@ -1,4 +1,5 @@
-//! Draws the window's triangles in software, so that snapshots need no graphics driver and are alike everywhere.
+//! Draws the window's triangles in software, so that snapshots need no graphics driver and are
+//! alike everywhere.
 
 use std::collections::HashMap;
 

@@ -122,7 +122,8 @@ impl<'a> Entry<'a> {
         Id::unique(("entry", name))
     }
 
-    /// Gives the field of this name the keyboard. Anything that was `typed` takes the place of its text.
+    /// Gives the field of this name the keyboard. Anything that was `typed` takes the place of its
+    /// text.
     pub fn open(ctx: &egui::Context, name: &str, typed: String) {
         let id = Self::id(name);
         ctx.memory_mut(|memory| memory.request_focus(id));
@@ -153,7 +154,8 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// `store` is called when the user leaves the field with a new text. Escape restores the old one.
+    /// `store` is called when the user leaves the field with a new text. Escape restores the old
+    /// one.
     pub fn show(
         self,
         ui: &mut Ui,

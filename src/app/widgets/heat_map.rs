@@ -28,7 +28,8 @@ fn tiles(corners: impl Iterator<Item = (Pos2, f32)>, width: usize) -> Mesh {
     mesh
 }
 
-/// The pieces of the line on which the values are at `level`, over the triangles that the tiles are drawn as.
+/// The pieces of the line on which the values are at `level`, over the triangles that the tiles are
+/// drawn as.
 fn contour(map: &Map, level: f64) -> Vec<[PlotPoint; 2]> {
     let crossing = |[(i, j), (k, l)]: [(usize, usize); 2]| {
         let (from, to) = (map.rows[i][j], map.rows[k][l]);

@@ -44,7 +44,8 @@ pub fn cursor_to_end(ctx: &egui::Context, field: Id, text: &str) {
     state.store(ctx, field);
 }
 
-/// What a search `field` has found, each as its name and a note. Returns the one picked by a click, or by the arrows and Enter.
+/// What a search `field` has found, each as its name and a note. Returns the one picked by a click,
+/// or by the arrows and Enter.
 pub fn pick_list(ui: &mut Ui, field: &Response, items: &[(String, String)]) -> Option<usize> {
     let id = field.id.with("current");
     // What is picked may open a dialog, which must not see the same Enter.

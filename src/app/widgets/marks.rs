@@ -10,7 +10,8 @@ use crate::drawing::{Mark, Pen};
 const LEAST_TEXT: f32 = 4.0;
 const THINNEST: f32 = 0.8;
 
-/// Takes `picture` to the middle of `place`, as large as fits and at no more than the `largest` scale.
+/// Takes `picture` to the middle of `place`, as large as fits and at no more than the `largest`
+/// scale.
 pub fn fitting(picture: Rect, place: Rect, largest: f32) -> TSTransform {
     let scale = (place.size() / picture.size()).min_elem().min(largest);
     TSTransform::new(place.center() - picture.center() * scale, scale)

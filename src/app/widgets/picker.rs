@@ -46,7 +46,8 @@ pub fn variable_picker(button: &Response, context: &Context, inputs_only: bool) 
         .inner
 }
 
-/// The list itself, of one unit or stream if `owner` is given. It starts with an empty search if it `is_new`.
+/// The list itself, of one unit or stream if `owner` is given. It starts with an empty search if it
+/// `is_new`.
 pub fn variable_list(
     ui: &mut egui::Ui,
     context: &Context,

@@ -21,7 +21,8 @@ fn axis(axis: AxisHints<'_>, label: String) -> AxisHints<'_> {
     }
 }
 
-/// A plot that shows all its data, and cannot be dragged away from it. `suffix` follows each number of the x axis.
+/// A plot that shows all its data, and cannot be dragged away from it. `suffix` follows each number
+/// of the x axis.
 pub fn plot<'a>(name: &str, [x, y]: [String; 2], suffix: &'a str) -> Plot<'a> {
     scaled(name, [x, y], suffix, [false; 2])
 }

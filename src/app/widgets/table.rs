@@ -10,8 +10,8 @@ use crate::report::{Cell, Table};
 /// Columns are as wide as so many of their first rows need.
 const ROWS_MEASURED: usize = 40;
 
-/// `about` may give a cell, by its row below the heading and its column, a path and a colour. Those that have one can
-/// be clicked, and `respond` is told of them.
+/// `about` may give a cell, by its row below the heading and its column, a path and a colour. Those
+/// that have one can be clicked, and `respond` is told of them.
 pub fn table(
     ui: &mut Ui,
     name: &str,

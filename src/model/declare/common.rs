@@ -1,4 +1,5 @@
-//! The declarations that streams, feeds and vessels share, so that a name means the same everywhere.
+//! The declarations that streams, feeds and vessels share, so that a name means the same
+//! everywhere.
 
 use super::{Var, var};
 use crate::measure::quantity::*;

@@ -1,4 +1,5 @@
-//! A unit's declarations as plain data: all that the editor, the command line and the manual know of it.
+//! A unit's declarations as plain data: all that the editor, the command line and the manual know
+//! of it.
 
 use super::Range;
 use crate::measure::{Measure, Quantity, UnitSet, parse_value, split_value};
@@ -38,11 +39,13 @@ pub struct Profile {
     pub plots: Vec<Vec<&'static str>>,
     /// The first family has a member for each ring, with its share of the radius as its index.
     pub has_rings: bool,
-    /// The two phases' fractions, the vapour flow and the pressure, if the parts can be stepped off as McCabe and Thiele did.
+    /// The two phases' fractions, the vapour flow and the pressure, if the parts can be stepped off
+    /// as McCabe and Thiele did.
     pub staircase: Option<[&'static str; 4]>,
 }
 
-/// Families of results, numbered from 0, that are shown on a page of their own as lines instead of rows.
+/// Families of results, numbered from 0, that are shown on a page of their own as lines instead of
+/// rows.
 #[derive(Debug, Clone, Copy)]
 pub struct Chart {
     pub tab: &'static str,
@@ -109,7 +112,8 @@ pub enum TextKind {
 pub struct Input {
     pub quantity: Quantity,
     pub range: Range,
-    /// The value when left empty. It is infinite for a limit that is off, and NaN where the unit does without.
+    /// The value when left empty. It is infinite for a limit that is off, and NaN where the unit
+    /// does without.
     pub default: Option<f64>,
 }
 

@@ -37,7 +37,8 @@ pub struct Problem {
     /// The field of a unit, if one is to blame.
     pub key: Option<String>,
     pub message: String,
-    /// The paths of values that could be given instead of a missing one, or freed to end a conflict.
+    /// The paths of values that could be given instead of a missing one, or freed to end a
+    /// conflict.
     pub related: Vec<String>,
 }
 

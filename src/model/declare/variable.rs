@@ -98,7 +98,8 @@ impl Var {
         }
     }
 
-    /// The SI value of an input that is left empty. Without one, an empty input is reported as missing.
+    /// The SI value of an input that is left empty. Without one, an empty input is reported as
+    /// missing.
     pub fn default(self, value: f64) -> Self {
         Self {
             default: Some(value),

@@ -1,7 +1,9 @@
-//! A fluid that flows through the cells of the grid: a tube, one side of an exchanger, or one phase in a packing.
+//! A fluid that flows through the cells of the grid: a tube, one side of an exchanger, or one phase
+//! in a packing.
 //!
-//! Each cell's states are its amounts and its enthalpy. It passes on what it receives, and with a short lag whatever it
-//! holds beyond what fits. Holding its volume exactly would forbid a step in pressure, and no flow could fill it at once.
+//! Each cell's states are its amounts and its enthalpy. It passes on what it receives, and with a
+//! short lag whatever it holds beyond what fits. Holding its volume exactly would forbid a step in
+//! pressure, and no flow could fill it at once.
 
 use super::grid;
 use super::reaction::Production;
@@ -17,7 +19,8 @@ use crate::thermo::{GAS_CONSTANT, MATTERS};
 const PROMPTNESS: f64 = 100.0;
 /// s. It is no longer than this, even with no flow.
 const LONGEST_LAG: f64 = 100.0;
-/// 1/s. So much of a cell may flow backwards, or rounding would have every cell of a stopped flow chatter on its limit.
+/// 1/s. So much of a cell may flow backwards, or rounding would have every cell of a stopped flow
+/// chatter on its limit.
 const SEEPAGE: f64 = 1e-14;
 /// The least differences that give a slope: of a mole fraction and of a molar enthalpy.
 const LEAST: [f64; 2] = [1e-10, 1e-2];
@@ -66,7 +69,8 @@ pub struct Channel {
     pub cells: Vec<Cell>,
 }
 
-/// Mixing between neighbouring cells: the dispersion coefficient and the conductivity, each times the area over a cell's length.
+/// Mixing between neighbouring cells: the dispersion coefficient and the conductivity, each times
+/// the area over a cell's length.
 #[derive(Clone, Copy, Default)]
 pub struct Dispersion {
     pub mass: Option<Expr>,
@@ -191,7 +195,8 @@ impl Channel {
         self.cells.iter().map(value).collect()
     }
 
-    /// The value just inside the inlet, by Danckwerts's condition. `mixing` and `flow` are in the same units.
+    /// The value just inside the inlet, by Danckwerts's condition. `mixing` and `flow` are in the
+    /// same units.
     fn inside(fed: Expr, first: Expr, mixing: Option<Expr>, flow: Expr) -> Expr {
         mixing.map_or(fed, |mixing| {
             fed + (first - fed) * 2.0 * mixing / (2.0 * mixing + flow).max(1e-30)
@@ -233,7 +238,8 @@ impl Channel {
                 let passed =
                     flows[k] + gain.flows.iter().sum::<Expr>() + pace * (cell.moles - cell.fitting);
                 let flow = u.unknown(var("F", "Mole flow", MOLE_FLOW, "Into the next cell."), fed);
-                // As an unknown of its own, it keeps every cell from depending on all those before it.
+                // As an unknown of its own, it keeps every cell from depending on all those before
+                // it.
                 let least = if k + 1 == self.cells.len() {
                     Expr::ZERO
                 } else {
@@ -251,11 +257,12 @@ impl Channel {
         flows
     }
 
-    /// Warns where the last cell, which is mixed, does so much of the work that the outlet is far from that of plug flow.
+    /// Warns where the last cell, which is mixed, does so much of the work that the outlet is far
+    /// from that of plug flow.
     ///
-    /// If a source falls by the factor r from one cell to the next, a cell has about n = -ln r transfer units. Mixed, the
-    /// last cell then does n / (1 + n) of what is left to do, where plug flow would do 1 - exp(-n). One cell is a mixed
-    /// volume by choice.
+    /// If a source falls by the factor r from one cell to the next, a cell has about n = -ln r
+    /// transfer units. Mixed, the last cell then does n / (1 + n) of what is left to do, where plug
+    /// flow would do 1 - exp(-n). One cell is a mixed volume by choice.
     fn check_grid(&self, u: &mut Writer, gains: &[Production]) {
         let [.., before, last] = gains else { return };
         let outlet = &self.cells[self.cells.len() - 1].contents;
@@ -325,7 +332,8 @@ impl Channel {
                 .map(|points| points[k] / limited.iter().map(|points| points[k]).sum::<Expr>())
                 .collect::<Vec<_>>()
         };
-        // Heats of formation are left out of what is limited, or a front of composition would seem to be one of temperature.
+        // Heats of formation are left out of what is limited, or a front of composition would seem
+        // to be one of temperature.
         let sensible =
             |material: &Material| material.enthalpy - fluid.formation(&material.fractions);
         let inside = |fed, first| {

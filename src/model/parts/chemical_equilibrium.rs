@@ -13,7 +13,8 @@ use crate::thermo::{Formula, REFERENCE_TEMPERATURE};
 /// K. Below this, carbon forms too slowly to matter, however much it is favoured.
 const COKING: f64 = 700.0;
 
-/// Sends out what `inlet` becomes when `reactions`, each a coefficient for every compound, run to equilibrium.
+/// Sends out what `inlet` becomes when `reactions`, each a coefficient for every compound, run to
+/// equilibrium.
 pub fn write(u: &mut Writer, inlet: &Material, reactions: &[Vec<f64>]) {
     let (fluid, z) = (u.fluid, &inlet.fractions);
     let mut has_data = true;
@@ -108,7 +109,8 @@ pub fn write(u: &mut Writer, inlet: &Material, reactions: &[Vec<f64>]) {
     u.send("outlet", &outlet);
 }
 
-/// Warns where a reformer's or a gasifier's outlet would deposit carbon, by 2 CO = C + CO2 or else by CH4 = C + 2 H2.
+/// Warns where a reformer's or a gasifier's outlet would deposit carbon, by 2 CO = C + CO2 or else
+/// by CH4 = C + 2 H2.
 fn check_carbon(u: &mut Writer, outlet: &Material, temperature: Expr, reactions: &[Vec<f64>]) {
     let fluid = u.fluid;
     let state = fluid.flash(
@@ -149,7 +151,8 @@ fn check_carbon(u: &mut Writer, outlet: &Material, temperature: Expr, reactions:
     );
 }
 
-/// G/RT from the elements at 25 °C, with Kelley's Cp/R = A + B T + D / T² (U.S. Bureau of Mines Bulletin 584, 1960).
+/// G/RT from the elements at 25 °C, with Kelley's Cp/R = A + B T + D / T² (U.S. Bureau of Mines
+/// Bulletin 584, 1960).
 fn graphite_potential(t: Expr) -> Expr {
     const A: f64 = 1.771;
     const B: f64 = 0.771e-3;

@@ -56,7 +56,8 @@ pub fn ask(
         );
         (name(family), u.pick(rest, "None", &names))
     };
-    // Each compound's share of the whole is its entry times `weight`, and its moles are its entry times `moles`.
+    // Each compound's share of the whole is its entry times `weight`, and its moles are its entry
+    // times `moles`.
     let weight = |i: usize| {
         if basis == CONCENTRATIONS.0 {
             molar_volume.unwrap_or(fluid.compounds[i].molar_volume.into())

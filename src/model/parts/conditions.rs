@@ -98,8 +98,9 @@ pub fn check_heat_has_flow(u: &mut Writer, duty: Expr, material: &Material) {
     );
 }
 
-/// Asks for the outlet's temperature, vapour fraction or duty; `temperature_first` makes the first the default.
-/// `outlet` has the right flows, and `supplied` is the enthalpy flow that reaches it apart from the duty.
+/// Asks for the outlet's temperature, vapour fraction or duty; `temperature_first` makes the first
+/// the default. `outlet` has the right flows, and `supplied` is the enthalpy flow that reaches it
+/// apart from the duty.
 pub fn ask_heating(
     u: &mut Writer,
     outlet: Material,

@@ -1,6 +1,7 @@
 //! The finite-volume grid that all distributed units share, and the reading of their profiles.
 //!
-//! Cells are of equal size, and hold the states. A profile is given at their faces, which are called its points.
+//! Cells are of equal size, and hold the states. A profile is given at their faces, which are
+//! called its points.
 
 use crate::expr::Expr;
 use crate::measure::quantity::NUMBER;
@@ -12,7 +13,8 @@ const MOST_CELLS: usize = 2000;
 const MOST_STATES: usize = 20_000;
 /// Differences below this share of a value are the integrator's noise, and give no slope.
 const NOISE: f64 = 1e-6;
-/// A source that would make a profile this many times steeper than it is fills the cell, as with no flow, and gives no slope.
+/// A source that would make a profile this many times steeper than it is fills the cell, as with no
+/// flow, and gives no slope.
 const STEEPEST: f64 = 100.0;
 
 pub fn ask_cells(u: &mut Writer, default: usize) -> usize {
@@ -22,12 +24,15 @@ pub fn ask_cells(u: &mut Writer, default: usize) -> usize {
         .unwrap_or(1)
 }
 
-/// The values that a flow carries through the faces, from `inlet` at the first. Differences below `least` count as none.
+/// The values that a flow carries through the faces, from `inlet` at the first. Differences below
+/// `least` count as none.
 ///
-/// `rises` are the changes that sources would make across each cell at steady state. Only what departs from them is
-/// limited, as by van Albada (1982). That keeps second order, and a front does not overshoot even where it runs over a slope.
+/// `rises` are the changes that sources would make across each cell at steady state. Only what
+/// departs from them is limited, as by van Albada (1982). That keeps second order, and a front does
+/// not overshoot even where it runs over a slope.
 ///
-/// The last cell is mixed, and so stands for the outlet itself: any extrapolation there would overshoot at a front.
+/// The last cell is mixed, and so stands for the outlet itself: any extrapolation there would
+/// overshoot at a front.
 pub fn carried(inlet: Expr, cells: &[Expr], rises: &[Expr], least: f64) -> Vec<Expr> {
     let squares = |[a, b]: [Expr; 2]| a * a + b * b;
     let inner = (0..cells.len() - 1).map(|k| {
@@ -43,7 +48,8 @@ pub fn carried(inlet: Expr, cells: &[Expr], rises: &[Expr], least: f64) -> Vec<E
             ],
             false => [cells[k + 1] - cells[k], (rise + rises[k + 1]) / 2.0],
         };
-        // A rise is trusted while the cell's Damköhler number, or its number of transfer units, is below about one.
+        // A rise is trusted while the cell's Damköhler number, or its number of transfer units, is
+        // below about one.
         let spread = squares([if k == 0 { Expr::ZERO } else { behind }, ahead]) + noise;
         let stiffness = 4.0 * squares([rise_behind - rise, rise_ahead - rise]) / spread;
         let trust = 1.0 / (1.0 + (rise / STEEPEST).pow(2.0) / spread + stiffness * stiffness);
@@ -51,10 +57,12 @@ pub fn carried(inlet: Expr, cells: &[Expr], rises: &[Expr], least: f64) -> Vec<E
             trust * rise,
             [behind - trust * rise_behind, ahead - trust * rise_ahead],
         );
-        // On a slope, departures within the noise are averaged, so that a linear model is of second order too.
+        // On a slope, departures within the noise are averaged, so that a linear model is of second
+        // order too.
         let averaged = 0.5 * noise * base * base / (base * base + noise);
         let limited = ((a * b).max(0.0) + averaged) * (a + b) / (squares([a, b]) + noise);
-        // Where a profile dies away within a few cells the limiter leans downstream, which would make it ring.
+        // Where a profile dies away within a few cells the limiter leans downstream, which would
+        // make it ring.
         let slope = base + limited / (1.0 + stiffness);
         cells[k]
             + 0.5
@@ -69,7 +77,8 @@ pub fn carried(inlet: Expr, cells: &[Expr], rises: &[Expr], least: f64) -> Vec<E
         .collect()
 }
 
-/// The values at the faces of what goes with a flow but is not itself conserved. The last cell stands for the outlet.
+/// The values at the faces of what goes with a flow but is not itself conserved. The last cell
+/// stands for the outlet.
 pub fn following(inlet: Expr, cells: &[Expr]) -> Vec<Expr> {
     let mut points = between([inlet, cells[cells.len() - 1]], cells);
     if let [.., before, last] = *cells {
@@ -183,7 +192,8 @@ pub fn summarise(u: &mut Writer, traces: &[Trace]) {
     }
 }
 
-/// Declares `point3.T` and the like, with where each point is. Traces are plotted together where `plots` says so.
+/// Declares `point3.T` and the like, with where each point is. Traces are plotted together where
+/// `plots` says so.
 pub fn plot(
     u: &mut Writer,
     (position, length): (Var, Expr),

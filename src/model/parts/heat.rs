@@ -32,7 +32,8 @@ fn conductance() -> Var {
     .non_negative()
 }
 
-/// Asks for any number of surfaces and for the jacket, and gives the heat that they bring to contents at `temperature`.
+/// Asks for any number of surfaces and for the jacket, and gives the heat that they bring to
+/// contents at `temperature`.
 pub fn ask(u: &mut Writer, temperature: Expr, wetted_area: Expr) -> Expr {
     let surfaces = u.parts(
         entry(
@@ -88,7 +89,8 @@ pub fn ask(u: &mut Writer, temperature: Expr, wetted_area: Expr) -> Expr {
     surfaces.into_iter().map(|(_, heat)| heat).sum::<Expr>() + jacket(u, Some(temperature))
 }
 
-/// The heat that reaches the contents, and the heat that leaves the other side. They differ while a wall warms.
+/// The heat that reaches the contents, and the heat that leaves the other side. They differ while a
+/// wall warms.
 fn through_wall(u: &mut Writer, inner: Expr, [contents, outside]: [Expr; 2]) -> [Expr; 2] {
     if u.choice(
         entry(
@@ -145,7 +147,8 @@ fn through_wall(u: &mut Writer, inner: Expr, [contents, outside]: [Expr; 2]) -> 
     flows
 }
 
-/// A well-mixed liquid of constant volume, if its streams are connected. Without a `temperature` it passes no heat.
+/// A well-mixed liquid of constant volume, if its streams are connected. Without a `temperature` it
+/// passes no heat.
 pub fn jacket(u: &mut Writer, temperature: Option<Expr>) -> Expr {
     let Some(inlet) = u.paired(JACKET_PORTS.map(|port| port.name)) else {
         return Expr::ZERO;

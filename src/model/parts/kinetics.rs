@@ -31,7 +31,8 @@ pub fn ask(u: &mut Writer, at: &Conditions, needed: bool) -> Production {
     ask_everywhere(u, std::slice::from_ref(at), needed).remove(0)
 }
 
-/// The same for many places. Each law is written once, over stand-ins that each place's values then replace.
+/// The same for many places. Each law is written once, over stand-ins that each place's values then
+/// replace.
 pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Vec<Production> {
     u.heading("Reactions", "");
     let count = u.fluid.compounds.len();
@@ -114,7 +115,8 @@ pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Ve
         .collect()
 }
 
-/// r = k exp(-E/R (1/T - 1/T_ref)) Π C^order, less the same for the products if the reaction runs both ways.
+/// r = k exp(-E/R (1/T - 1/T_ref)) Π C^order, less the same for the products if the reaction runs
+/// both ways.
 fn power_law(u: &mut Writer, reaction: &Reaction, at: &Conditions) -> Expr {
     let forward = [
         ("order", "Orders"),

@@ -3,8 +3,8 @@
 use crate::expr::{Dual, Expr, Invocation, Scalar, Smooth};
 use crate::numerics::bisect;
 
-/// The extent, in the unit of `flows`, at which the product of each mole fraction to the power of its coefficient is
-/// `constant`. No flow is made negative, unless one must be.
+/// The extent, in the unit of `flows`, at which the product of each mole fraction to the power of
+/// its coefficient is `constant`. No flow is made negative, unless one must be.
 pub fn extent(coefficients: &[f64], flows: &[Expr], constant: Expr) -> Expr {
     let reaction = coefficients.to_vec();
     let procedure = Smooth(

@@ -157,7 +157,8 @@ impl Reaction {
             Ok(key.replace("equation", "heat"))
         });
         if key.is_none() {
-            // Orders and key reactants belong to the equation, and must outlast a slip in typing it.
+            // Orders and key reactants belong to the equation, and must outlast a slip in typing
+            // it.
             u.keep_other_entries();
         }
         (reaction, key)

@@ -1,4 +1,5 @@
-//! The heat of a reaction: from the heats of formation, or as typed, between the phases that it was tabulated for.
+//! The heat of a reaction: from the heats of formation, or as typed, between the phases that it was
+//! tabulated for.
 
 use crate::expr::Expr;
 use crate::measure::quantity::MOLAR_ENERGY;
@@ -15,8 +16,8 @@ const STANDARD: (&str, &str) = ("standard", "Phases at 25 °C, 1 atm");
 const LIQUIDS: (&str, &str) = ("liquid", "Liquids");
 const PHASES: [(&str, &str); 3] = [GASES, STANDARD, LIQUIDS];
 
-/// Returns the J/mol released beyond what the heats of formation account for. `key` is that of the heat's entry, unless
-/// the equation is faulty.
+/// Returns the J/mol released beyond what the heats of formation account for. `key` is that of the
+/// heat's entry, unless the equation is faulty.
 pub fn ask(u: &mut Writer, coefficients: &[f64], key: Option<String>) -> Expr {
     let fluid = u.fluid;
     let involved = || {
@@ -122,7 +123,8 @@ pub fn ask(u: &mut Writer, coefficients: &[f64], key: Option<String>) -> Expr {
     extra(phases)
 }
 
-/// J/mol. The products' heats of vaporization less the reactants', of those that are liquid among these `phases`.
+/// J/mol. The products' heats of vaporization less the reactants', of those that are liquid among
+/// these `phases`.
 fn latent_change(fluid: &Fluid, coefficients: &[f64], phases: &str) -> f64 {
     let mut change = 0.0;
     for (i, &nu) in coefficients.iter().enumerate() {
@@ -137,7 +139,8 @@ fn is_liquid(compound: &Compound, phases: &str) -> bool {
     phases == LIQUIDS.0 || phases == STANDARD.0 && !compound.is_gas
 }
 
-/// J/mol. The heat between these `phases` that the method gives, less the true one, on account of acids that form dimers.
+/// J/mol. The heat between these `phases` that the method gives, less the true one, on account of
+/// acids that form dimers.
 fn association_error(fluid: &Fluid, coefficients: &[f64], phases: &str) -> f64 {
     let mut error = 0.0;
     for (i, compound) in fluid.compounds.iter().enumerate() {
@@ -153,7 +156,8 @@ fn association_error(fluid: &Fluid, coefficients: &[f64], phases: &str) -> f64 {
     error
 }
 
-/// Warns if the databank's formation data for a compound that reacts are in doubt by more than `allowed` J/mol.
+/// Warns if the databank's formation data for a compound that reacts are in doubt by more than
+/// `allowed` J/mol.
 pub fn check_formation_data(u: &mut Writer, compound: &Compound, allowed: Expr) {
     if let Some(error) = compound.formation_error {
         let message = format!(

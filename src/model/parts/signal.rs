@@ -1,4 +1,5 @@
-//! What the blocks that carry signals share: reading a variable, setting an input, and typed formulas.
+//! What the blocks that carry signals share: reading a variable, setting an input, and typed
+//! formulas.
 
 use crate::expr::formula::Scope;
 use crate::expr::{Expr, lexer::Path};

@@ -1,4 +1,5 @@
-//! A space in which a pure vapour condenses, and from which a trap takes the condensate as it forms.
+//! A space in which a pure vapour condenses, and from which a trap takes the condensate as it
+//! forms.
 
 use crate::expr::Expr;
 use crate::measure::quantity::*;
@@ -9,7 +10,8 @@ use crate::model::writing::{Term, Writer};
 use crate::thermo::Equilibrium;
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
 
-/// It takes from a feed or a vessel whatever condenses at their pressure, or else its pressure floats.
+/// It takes from a feed or a vessel whatever condenses at their pressure, or else its pressure
+/// floats.
 pub const AS_TAKEN: (&str, &str) = ("steam", "Condenses all that it can");
 pub const AS_GIVEN: (&str, &str) = ("steam_flow", "Condenses a given flow");
 

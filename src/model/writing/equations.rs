@@ -112,9 +112,11 @@ pub struct Model {
     pub explainers: Vec<Explainer>,
     pub ledgers: Vec<Ledger>,
     pub problems: Vec<Problem>,
-    /// A slot that is 1 while the steady solver looks for an answer as if nothing had limits, and otherwise 0.
+    /// A slot that is 1 while the steady solver looks for an answer as if nothing had limits, and
+    /// otherwise 0.
     pub unlimited: usize,
-    /// There may be several steady states, so the answer must come from the first guesses and not from an earlier one.
+    /// There may be several steady states, so the answer must come from the first guesses and not
+    /// from an earlier one.
     pub guess_decides: bool,
     /// Some input is set by a controller.
     pub is_controlled: bool,

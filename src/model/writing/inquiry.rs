@@ -10,7 +10,8 @@ pub struct Inquiry<'a> {
     /// As far as they were found, with NaN for the rest.
     pub values: &'a [f64],
     pub unit_set: UnitSet,
-    /// The path and the value of a specification that is out of reach. The values are then the nearest to it.
+    /// The path and the value of a specification that is out of reach. The values are then the
+    /// nearest to it.
     pub unmet: Option<(&'a str, f64)>,
 }
 

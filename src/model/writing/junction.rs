@@ -1,4 +1,5 @@
-//! The pressure at which several streams join: the lowest of them, leaving out any that only follows from this one.
+//! The pressure at which several streams join: the lowest of them, leaving out any that only
+//! follows from this one.
 
 use std::sync::Arc;
 
@@ -10,7 +11,8 @@ use crate::model::declare::{Severity, common};
 /// A shortfall of less than this share of the pressure is rounding.
 const ROUNDING: f64 = 1e-9;
 
-/// How a stream comes to the place where it joins others. It follows from the drawing alone, never from the file's order.
+/// How a stream comes to the place where it joins others. It follows from the drawing alone, never
+/// from the file's order.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Arrival {
     /// From upstream.
@@ -18,11 +20,13 @@ pub enum Arrival {
     Fresh,
     /// All of it has passed this place before.
     Recycle,
-    /// Round a loop that has other entries too, so that only some of it has. It may be the inlet nearest to a feed.
+    /// Round a loop that has other entries too, so that only some of it has. It may be the inlet
+    /// nearest to a feed.
     SharedLoop { is_nearest: bool },
 }
 
-/// A junction in a loop with several entries. Its equation is written once every unit's pressures are known.
+/// A junction in a loop with several entries. Its equation is written once every unit's pressures
+/// are known.
 pub struct Junction {
     pub owner: Arc<str>,
     /// The slot of its pressure, and that slot's place among the first guesses.

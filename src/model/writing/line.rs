@@ -1,5 +1,6 @@
-//! Pressure-driven flow. A line runs from a feed or a vessel, through a control valve, to a place of known pressure.
-//! Its source leaves the flow unknown, the valve adds its law and an unknown outlet pressure, and its end fixes that.
+//! Pressure-driven flow. A line runs from a feed or a vessel, through a control valve, to a place
+//! of known pressure. Its source leaves the flow unknown, the valve adds its law and an unknown
+//! outlet pressure, and its end fixes that.
 
 use super::{Arrival, Stream, Writer};
 use crate::expr::Expr;
@@ -39,7 +40,8 @@ impl<'a> Writer<'a> {
     /// Sends out as much of `contents`, which is one mole, as the line takes, and returns it.
     pub fn send_as_drawn(&mut self, port: &str, contents: &Material, declared: Var) -> Material {
         let flow = self.unknown(declared.within(Range::ANY), Expr::ONE);
-        // The pressures say which way it flows. The flow itself would tie the composition, which jumps, into the valve's law.
+        // The pressures say which way it flows. The flow itself would tie the composition, which
+        // jumps, into the valve's law.
         let stream = self.streams(port).first().copied();
         stream.inspect(|stream| self.pass(stream, FORTH, contents));
         let back = stream.and_then(|stream| Some(&stream.ways.as_ref()?[BACK]));
@@ -90,8 +92,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// What enters a vessel. A line that can reverse lends it the state of its forward flow, which does not jump, and
-    /// does not depend on the vessel.
+    /// What enters a vessel. A line that can reverse lends it the state of its forward flow, which
+    /// does not jump, and does not depend on the vessel.
     pub fn gather_into_vessel(&mut self, port: &str) -> Material {
         let mixed = self.gather(port);
         let forth = self
@@ -137,7 +139,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// All that enters at a port, mixed. Lines that end there take the pressure of the other inlets, or one that is asked for.
+    /// All that enters at a port, mixed. Lines that end there take the pressure of the other
+    /// inlets, or one that is asked for.
     pub fn receive(&mut self, port: &str) -> Material {
         let mixed = self.gather(port);
         if !self.ending_at(port).is_empty() {

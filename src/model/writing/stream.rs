@@ -23,12 +23,14 @@ pub struct Stream {
     pub recycle: bool,
     pub arrival: Arrival,
     pub line: Line,
-    /// If its line can reverse into a vessel: one mole of what would flow forwards, and of what would come back.
+    /// If its line can reverse into a vessel: one mole of what would flow forwards, and of what
+    /// would come back.
     pub ways: Option<[Material; 2]>,
 }
 
 impl<'a> Writer<'a> {
-    /// Makes this writer's owner a stream. Unless `sent`, no unit gives its values and they stay unknown.
+    /// Makes this writer's owner a stream. Unless `sent`, no unit gives its values and they stay
+    /// unknown.
     pub fn stream(&mut self, sent: bool, recycle: bool, line: Line) -> Stream {
         let fluid = self.fluid;
         let mut slot = |var: Var, start: f64| {
@@ -138,7 +140,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// What enters by an optional inlet, if it or the outlet that goes with it is connected. Then both must be.
+    /// What enters by an optional inlet, if it or the outlet that goes with it is connected. Then
+    /// both must be.
     pub fn paired(&mut self, ports: [&str; 2]) -> Option<Material> {
         let loose: Vec<&str> = ports
             .into_iter()
@@ -153,7 +156,8 @@ impl<'a> Writer<'a> {
         (loose.len() < 2).then(|| self.receive(ports[0]))
     }
 
-    /// The steam tables and the method give the same water different enthalpies, so none may pass from one to the other.
+    /// The steam tables and the method give the same water different enthalpies, so none may pass
+    /// from one to the other.
     pub fn check_steam_tables(&mut self, ports: &[Port]) {
         let has = |direction| ports.iter().any(|port| port.direction == direction);
         let Some(water) = self
@@ -248,7 +252,8 @@ impl<'a> Writer<'a> {
         self.account(Term::Stream, -1.0, &outlet.flows, outlet.enthalpy_flow());
     }
 
-    /// Fails the answer if a compound's flow is negative by more than the rounding of `throughput`, or a run's error.
+    /// Fails the answer if a compound's flow is negative by more than the rounding of `throughput`,
+    /// or a run's error.
     pub fn check_flows(
         &mut self,
         flows: &[Expr],

@@ -1,4 +1,5 @@
-//! What in a model depends on the clock: the time itself, jumps at known times, dead times and samples.
+//! What in a model depends on the clock: the time itself, jumps at known times, dead times and
+//! samples.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -17,7 +18,8 @@ pub struct Timing {
     pub running: usize,
     /// A given slot that is 1 while the first guesses are taken as initial values.
     pub starting: usize,
-    /// A given slot with the mole flow that the integrator's error can account for. It is 0 at steady state.
+    /// A given slot with the mole flow that the integrator's error can account for. It is 0 at
+    /// steady state.
     pub flow_noise: usize,
     /// Some formula reads the time, and may change at any moment.
     pub is_read: bool,
@@ -28,7 +30,8 @@ pub struct Timing {
     pub delays: Vec<Delay>,
     pub samplers: Vec<Sampler>,
     pub lags: Vec<Lag>,
-    /// For each of the flowsheet's events: its time, or else what is above zero once its condition holds.
+    /// For each of the flowsheet's events: its time, or else what is above zero once its condition
+    /// holds.
     pub triggers: Vec<Result<f64, Expr>>,
 }
 
@@ -36,11 +39,13 @@ pub struct Delay {
     pub owner: Arc<str>,
     pub input: Expr,
     pub length: Expr,
-    /// Past values of the input, each after the time at which it comes out, which the run fills in and the equations read.
+    /// Past values of the input, each after the time at which it comes out, which the run fills in
+    /// and the equations read.
     pub history: Rc<RefCell<VecDeque<[f64; 2]>>>,
 }
 
-/// A dead time, as a linear model sees it. Out of a run its output is its input plus the given `slot`, which is zero.
+/// A dead time, as a linear model sees it. Out of a run its output is its input plus the given
+/// `slot`, which is zero.
 pub struct Lag {
     pub slot: usize,
     pub input: Expr,
@@ -105,7 +110,8 @@ impl Writer<'_> {
         Expr::slot(self.model.timing.running).select(running, steady)
     }
 
-    /// A guess that differs between the start of a run from initial values and the search for a steady state.
+    /// A guess that differs between the start of a run from initial values and the search for a
+    /// steady state.
     pub fn at_start(&self, initial: Expr, steady: Expr) -> Expr {
         Expr::slot(self.model.timing.starting).select(initial, steady)
     }

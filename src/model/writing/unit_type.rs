@@ -139,7 +139,8 @@ pub struct UnitType {
     pub equations: &'static [&'static str],
     /// Its heading in the palette.
     pub group: &'static str,
-    /// New units are tagged `R-101`, `R-102` and so on from this. Empty, they are named after the label.
+    /// New units are tagged `R-101`, `R-102` and so on from this. Empty, they are named after the
+    /// label.
     pub tag: &'static str,
     /// The name of its outline in `assets/symbols`.
     pub symbol: &'static str,

@@ -17,8 +17,8 @@ use crate::thermo::Fluid;
 /// K. Rates grow exponentially with temperature, so Newton's method may not change one by more.
 const MAX_TEMPERATURE_STEP: f64 = 25.0;
 
-/// The rank of a holdup that its inputs set outright, such as the enthalpy of a vessel whose temperature is
-/// held. It is the first to be given up as a state, and may jump when they do.
+/// The rank of a holdup that its inputs set outright, such as the enthalpy of a vessel whose
+/// temperature is held. It is the first to be given up as a state, and may jump when they do.
 pub const FOLLOWS_INPUTS: u8 = 0;
 
 /// A unit's entries by key, as the user typed them. One that starts with `=` is a formula.
@@ -150,7 +150,8 @@ impl<'a> Writer<'a> {
         self.form
     }
 
-    /// Says that the unit stopped before it had asked for all its entries, so the rest are not strays.
+    /// Says that the unit stopped before it had asked for all its entries, so the rest are not
+    /// strays.
     pub fn keep_other_entries(&mut self) {
         self.form.partial = true;
     }
@@ -306,7 +307,8 @@ impl<'a> Writer<'a> {
         unknown
     }
 
-    /// A result that costs the solver nothing. It is left out if the unit has a variable of that name.
+    /// A result that costs the solver nothing. It is left out if the unit has a variable of that
+    /// name.
     pub fn output(&mut self, var: Var, value: Expr) -> Expr {
         if self
             .model
@@ -380,7 +382,8 @@ impl<'a> Writer<'a> {
         });
     }
 
-    /// Sets the input at `path` to `value`, on behalf of the entry `key`. Vessels start as if it were `guess`.
+    /// Sets the input at `path` to `value`, on behalf of the entry `key`. Vessels start as if it
+    /// were `guess`.
     pub fn drive(
         &mut self,
         key: &str,
@@ -421,7 +424,8 @@ impl<'a> Writer<'a> {
         self.broken = true;
     }
 
-    /// Reports `message`, with `shown` in place of its `{}`, if `margin` comes out negative. `{%}` shows a share.
+    /// Reports `message`, with `shown` in place of its `{}`, if `margin` comes out negative. `{%}`
+    /// shows a share.
     pub fn check(
         &mut self,
         severity: Severity,
@@ -501,7 +505,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Whether the flowsheet has phases, and energy balances if those are needed too. If not, the unit has no answer.
+    /// Whether the flowsheet has phases, and energy balances if those are needed too. If not, the
+    /// unit has no answer.
     pub fn need_phases(&mut self, energy: bool) -> bool {
         let met = if energy {
             self.fluid.is_real()

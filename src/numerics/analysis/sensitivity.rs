@@ -29,7 +29,8 @@ pub struct Sensitivity {
     /// Those that the results depend on.
     residuals: Vec<Expr>,
     unknowns: Vec<usize>,
-    /// The residuals' slopes and the results', with the results' values. They are compiled when first needed.
+    /// The residuals' slopes and the results', with the results' values. They are compiled when
+    /// first needed.
     compiled: OnceCell<([Slopes; 2], Jacobian, Tape)>,
 }
 

@@ -4,7 +4,8 @@ use faer::{Mat, c64};
 
 /// A rate below this share of the fastest is rounding.
 const ROUNDING: f64 = 1e-12;
-/// The order of Padé's approximation to a dead time. Its phase is right to a degree for one whole turn.
+/// The order of Padé's approximation to a dead time. Its phase is right to a degree for one whole
+/// turn.
 const PADE_ORDER: usize = 6;
 
 #[derive(Clone)]
@@ -14,11 +15,13 @@ pub struct StateSpace {
     pub states: usize,
 }
 
-/// The poles of a system, the slowest to decay first. Those that are zero within rounding are exactly so.
+/// The poles of a system, the slowest to decay first. Those that are zero within rounding are
+/// exactly so.
 #[derive(Clone)]
 pub struct Poles(pub Vec<c64>);
 
-/// A system in Hessenberg form, whose response at a frequency takes n² work and not n³ (Laub, 1981).
+/// A system in Hessenberg form, whose response at a frequency takes n² work and not n³ (Laub,
+/// 1981).
 pub struct Transfer(StateSpace);
 
 impl Poles {
@@ -54,7 +57,8 @@ impl StateSpace {
         self.matrix.nrows() - self.states
     }
 
-    /// The same system with states scaled so that each one's row and column are alike in size (Parlett and Reinsch).
+    /// The same system with states scaled so that each one's row and column are alike in size
+    /// (Parlett and Reinsch).
     fn balanced(&self) -> Self {
         let (n, mut m) = (self.states, self.matrix.clone());
         for _ in 0..50 {
@@ -110,7 +114,8 @@ impl StateSpace {
         Some(Poles(poles))
     }
 
-    /// Takes away the last input and output, by making that input what a dead time of this `length` adds to that output.
+    /// Takes away the last input and output, by making that input what a dead time of this `length`
+    /// adds to that output.
     pub fn with_last_delayed(&self, length: f64) -> Self {
         let (n, k, m) = (self.states, PADE_ORDER, &self.matrix);
         // The approximation is q(-s) / q(s), here in companion form, in the time over the length.
@@ -154,7 +159,8 @@ impl StateSpace {
         }
     }
 
-    /// Each output by each input at `count` + 1 even times up to `end`, after a unit step. It is exact at those times.
+    /// Each output by each input at `count` + 1 even times up to `end`, after a unit step. It is
+    /// exact at those times.
     pub fn step_responses(&self, end: f64, count: usize) -> Vec<Mat<f64>> {
         let (n, m, balanced) = (self.states, self.inputs(), self.balanced().matrix);
         let reach = (0..n)
@@ -168,7 +174,8 @@ impl StateSpace {
         let scaled = Mat::from_fn(n + m, n + m, |i, j| {
             if i < n { balanced[(i, j)] * step } else { 0.0 }
         });
-        // The exponential less the identity, which keeps slow modes from being rounded away beside fast ones.
+        // The exponential less the identity, which keeps slow modes from being rounded away beside
+        // fast ones.
         let mut change = Mat::<f64>::zeros(n + m, n + m);
         for power in (1..=8).rev() {
             change = (&scaled + &scaled * &change) / f64::from(power);
@@ -261,7 +268,8 @@ pub fn frequencies([from, to]: [f64; 2], in_a_decade: f64) -> Vec<f64> {
         .collect()
 }
 
-/// The phase of each response, in degrees, without jumps of a whole turn. The first is from -225 to 135.
+/// The phase of each response, in degrees, without jumps of a whole turn. The first is from -225 to
+/// 135.
 pub fn unwrapped(responses: impl IntoIterator<Item = c64>) -> Vec<f64> {
     let onward = |last: &mut f64, response: c64| {
         let phase = response.arg().to_degrees();
@@ -275,7 +283,8 @@ pub fn unwrapped(responses: impl IntoIterator<Item = c64>) -> Vec<f64> {
 mod tests {
     use super::*;
 
-    /// Lags of 1e4, 10 and 1e-3 s in a row, in states of very different sizes, with a place for a dead time at the end.
+    /// Lags of 1e4, 10 and 1e-3 s in a row, in states of very different sizes, with a place for a
+    /// dead time at the end.
     fn lags() -> StateSpace {
         let rows = [
             [-1e-4, 0.0, 0.0, 1e5, 0.0],

@@ -6,9 +6,11 @@ use faer::Mat;
 /// A direction that the readings see less than this share of the best-seen one is not seen at all.
 const UNSEEN: f64 = 1e-8;
 
-/// The chance that χ² with so many degrees of freedom is above `x`, by the sums of Abramowitz and Stegun, 26.4.4 to 26.4.6.
+/// The chance that χ² with so many degrees of freedom is above `x`, by the sums of Abramowitz and
+/// Stegun, 26.4.4 to 26.4.6.
 pub fn chi_square_tail(x: f64, freedom: usize) -> f64 {
-    // The terms are x^a e^-x / Γ(a + 1) at half of x. Those from a = freedom / 2 upwards add up to the rest of the chance.
+    // The terms are x^a e^-x / Γ(a + 1) at half of x. Those from a = freedom / 2 upwards add up to
+    // the rest of the chance.
     let (half, first) = (x / 2.0, (freedom % 2) as f64 / 2.0);
     let logarithm = first * half.ln()
         - half
@@ -45,7 +47,8 @@ pub fn chi_square_limit(chance: f64, freedom: usize) -> f64 {
 
 /// A fit's weighted Jacobian, by its singular values.
 pub struct Fit {
-    /// For each reading, the share of its variance that is left in its estimate. At 1 nothing else checks it.
+    /// For each reading, the share of its variance that is left in its estimate. At 1 nothing else
+    /// checks it.
     pub leverages: Vec<f64>,
     /// The number of independent things that the readings fix.
     pub rank: usize,
@@ -55,7 +58,8 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// `rows` are the readings' slopes over their standard deviations, and `scales` the variables' natural sizes.
+    /// `rows` are the readings' slopes over their standard deviations, and `scales` the variables'
+    /// natural sizes.
     pub fn new(rows: &[Vec<f64>], scales: &[f64]) -> Option<Self> {
         let svd = Mat::from_fn(rows.len(), scales.len(), |i, j| rows[i][j] * scales[j])
             .svd()
@@ -78,7 +82,8 @@ impl Fit {
         })
     }
 
-    /// The standard deviation of a value of this `size` that has these `slopes`, or `None` if the readings do not fix it.
+    /// The standard deviation of a value of this `size` that has these `slopes`, or `None` if the
+    /// readings do not fix it.
     pub fn deviation(&self, slopes: &[f64], size: f64) -> Option<f64> {
         let n = slopes.len();
         let part = |k: usize| {

@@ -71,7 +71,8 @@ impl FixedStep {
                 h / 2.0,
                 &[(1.0, &k1), (1.0, &f(end, &moved(&x, h, &[(1.0, &k1)]))?)],
             ),
-            // Adams-Bashforth predicts, and Adams-Moulton corrects. Runge-Kutta makes the first three steps.
+            // Adams-Bashforth predicts, and Adams-Moulton corrects. Runge-Kutta makes the first
+            // three steps.
             (Scheme::Adams, [f1, f2, f3]) => {
                 let predicted = f(
                     end,

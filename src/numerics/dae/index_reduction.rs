@@ -1,4 +1,5 @@
-//! Index reduction: Pantelides' algorithm (1988), then dummy derivatives (Mattsson and Söderlind, 1993).
+//! Index reduction: Pantelides' algorithm (1988), then dummy derivatives (Mattsson and Söderlind,
+//! 1993).
 //!
 //! An equation that ties states together, such as a fixed volume, is differentiated. For each one,
 //! a state becomes an ordinary unknown, so that the original equation still holds exactly.
@@ -16,7 +17,8 @@ const MAX_DIFFERENTIATIONS: usize = 3;
 /// A pivot below this share of its row's largest entry counts as zero.
 const SMALLEST_PIVOT: f64 = 1e-9;
 
-/// Of states that are equally dear, one with less than this share of another's pivot is kept: it would be poorly fixed.
+/// Of states that are equally dear, one with less than this share of another's pivot is kept: it
+/// would be poorly fixed.
 const WEAK_PIVOT: f64 = 1e-4;
 
 /// A system of index one.
@@ -26,7 +28,8 @@ pub struct Reduced {
     pub states: Vec<(usize, usize)>,
 }
 
-/// States are chosen at the point `values`. The error is an equation that no differentiation can satisfy.
+/// States are chosen at the point `values`. The error is an equation that no differentiation can
+/// satisfy.
 pub fn reduce_index(original: &System, values: &[f64]) -> Result<Reduced, Equation> {
     let mut system = original.clone();
     let parent = differentiate_constraints(&mut system)?;
@@ -51,7 +54,8 @@ pub fn reduce_index(original: &System, values: &[f64]) -> Result<Reduced, Equati
         .collect();
     let mut dummies = FxHashSet::default();
     while !equations.is_empty() {
-        // Of equal ranks the largest holdup is demoted, since it is the one best found by difference.
+        // Of equal ranks the largest holdup is demoted, since it is the one best found by
+        // difference.
         let preference = |rate: usize| {
             (
                 system.slots[integral[&rate]].state_rank,

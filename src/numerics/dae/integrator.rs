@@ -22,8 +22,8 @@ use crate::numerics::nonlinear::plan::Step;
 
 /// The relative tolerance, unless a project has its own.
 pub const TOLERANCE: f64 = 1e-8;
-/// As shares of a variable's natural size, at that tolerance. Algebraic unknowns are solved again wherever they are
-/// read, so they need only be close enough not to disturb the states.
+/// As shares of a variable's natural size, at that tolerance. Algebraic unknowns are solved again
+/// wherever they are read, so they need only be close enough not to disturb the states.
 const STATE_TOLERANCE: f64 = 1e-11;
 const ALGEBRAIC_TOLERANCE: f64 = 1e-7;
 /// In seconds. The step grows or shrinks from here.

@@ -36,8 +36,9 @@ impl Matching {
         self.equation_of[unknown] = Some(equation);
     }
 
-    /// Finds an unknown for `start` by moving other equations along. If there is none, the error lists
-    /// the unknowns that were tried: with their equations and `start`, they are over-determined.
+    /// Finds an unknown for `start` by moving other equations along. If there is none, the error
+    /// lists the unknowns that were tried: with their equations and `start`, they are
+    /// over-determined.
     pub fn augment(
         &mut self,
         incidence: &[Vec<usize>],
@@ -69,7 +70,8 @@ impl Matching {
         Err(reached_from.into_keys().collect())
     }
 
-    /// The matched equations in blocks that must be solved together, each after those that it needs.
+    /// The matched equations in blocks that must be solved together, each after those that it
+    /// needs.
     pub fn blocks(&self, incidence: &[Vec<usize>]) -> Vec<Vec<usize>> {
         let mut needs = DiGraph::<(), ()>::with_capacity(incidence.len(), 0);
         incidence.iter().for_each(|_| _ = needs.add_node(()));
@@ -81,7 +83,8 @@ impl Matching {
                 needs.add_edge(NodeIndex::new(equation), NodeIndex::new(needed), ());
             }
         }
-        // Kosaraju's algorithm needs no recursion, and gives the components with dependencies first.
+        // Kosaraju's algorithm needs no recursion, and gives the components with dependencies
+        // first.
         let sorted = |block: Vec<NodeIndex>| {
             let mut block: Vec<usize> = block.into_iter().map(NodeIndex::index).collect();
             block.sort_unstable();

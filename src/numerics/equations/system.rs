@@ -55,7 +55,8 @@ impl Slot {
     }
 }
 
-/// `left = right`. One whose left side is a lone unknown is computed rather than iterated on, where the order allows.
+/// `left = right`. One whose left side is a lone unknown is computed rather than iterated on, where
+/// the order allows.
 #[derive(Debug, Clone)]
 pub struct Equation {
     pub owner: Arc<str>,

@@ -37,8 +37,9 @@ fn cuts(cycles: &[Vec<usize>], tears: &[usize]) -> usize {
         .count()
 }
 
-/// The partitions, upstream first. The `chosen` edges are torn, with the fewest others that are needed. Of sets of one
-/// size the best makes the fewest cuts in cycles, and then has the most `preferred` edges.
+/// The partitions, upstream first. The `chosen` edges are torn, with the fewest others that are
+/// needed. Of sets of one size the best makes the fewest cuts in cycles, and then has the most
+/// `preferred` edges.
 pub fn decompose(
     count: usize,
     edges: &[[usize; 2]],

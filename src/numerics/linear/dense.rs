@@ -3,7 +3,8 @@
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
-/// A factored matrix whose rows were first scaled to unit size. At a flash's sizes, faer's costs more to call than to run.
+/// A factored matrix whose rows were first scaled to unit size. At a flash's sizes, faer's costs
+/// more to call than to run.
 pub struct DenseLu {
     /// Column by column.
     factors: Vec<f64>,
@@ -81,8 +82,8 @@ impl DenseLu {
     }
 }
 
-/// Newton's step towards a minimum, with the diagonal raised until it leads downhill. Multiplying rows and columns
-/// by `sizes` should bring the diagonal to about 1.
+/// Newton's step towards a minimum, with the diagonal raised until it leads downhill. Multiplying
+/// rows and columns by `sizes` should bring the diagonal to about 1.
 pub fn descent_step(
     curvature: impl Fn(usize, usize) -> f64,
     slopes: &[f64],

@@ -1,11 +1,13 @@
-//! Sparse LU factors by Gilbert and Peierls's (1988) method, on one of faer's orderings. The next matrix of the same
-//! pattern is factored on the same pivots, with no search, for as long as they stay large enough.
+//! Sparse LU factors by Gilbert and Peierls's (1988) method, on one of faer's orderings. The next
+//! matrix of the same pattern is factored on the same pivots, with no search, for as long as they
+//! stay large enough.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::{amd, colamd};
 
-/// As shares of the largest entry left in its column: the least pivot that is chosen, and the least that is kept.
+/// As shares of the largest entry left in its column: the least pivot that is chosen, and the least
+/// that is kept.
 const CHOSEN: f64 = 0.1;
 const KEPT: f64 = 1e-3;
 /// With more multiplications than this for each entry of the matrix, the other ordering is tried.
@@ -26,7 +28,8 @@ struct Triangle {
 enum Ordering {
     /// COLAMD's, which holds for any pivots.
     Columns,
-    /// AMD's, for pivots on the diagonal. Where most are there, as in a run, it can be many times better.
+    /// AMD's, for pivots on the diagonal. Where most are there, as in a run, it can be many times
+    /// better.
     Both,
 }
 
@@ -120,7 +123,8 @@ impl Lu {
         })
     }
 
-    /// False if the matrix is singular in its very pattern. A zero pivot shows later, as a solution that is not finite.
+    /// False if the matrix is singular in its very pattern. A zero pivot shows later, as a solution
+    /// that is not finite.
     pub fn factor(&mut self, pattern: Pattern, values: &[f64]) -> bool {
         if self.pivots.len() == self.columns.len() && self.refactor(pattern, values) {
             return true;
@@ -184,7 +188,8 @@ impl Lu {
         true
     }
 
-    /// Of the pivots that are large enough, it takes the one that the ordering expects, or whose row has the fewest entries.
+    /// Of the pivots that are large enough, it takes the one that the ordering expects, or whose
+    /// row has the fewest entries.
     fn search(&mut self, pattern: Pattern, values: &[f64]) -> bool {
         let (
             Self {

@@ -1,5 +1,5 @@
-//! The curve of a system's solutions as one of its known values changes, followed round its turning points by Keller's
-//! pseudo-arclength method.
+//! The curve of a system's solutions as one of its known values changes, followed round its turning
+//! points by Keller's pseudo-arclength method.
 
 use rustc_hash::FxHashMap;
 
@@ -36,8 +36,8 @@ pub struct Point {
 /// One way along a curve, from its start.
 pub struct Branch {
     pub points: Vec<Point>,
-    /// It ended by leaving its range, closing on itself, running away or meeting what is not allowed, and not by
-    /// failing to converge or running out of steps.
+    /// It ended by leaving its range, closing on itself, running away or meeting what is not
+    /// allowed, and not by failing to converge or running out of steps.
     pub is_complete: bool,
 }
 
@@ -90,7 +90,8 @@ impl<'a> Continuation<'a> {
         })
     }
 
-    /// In the scales: Newton's step with the parameter held, and the curve's direction for a rise in the parameter.
+    /// In the scales: Newton's step with the parameter held, and the curve's direction for a rise
+    /// in the parameter.
     fn linearise(&mut self, values: &[f64]) -> Option<[Vec<f64>; 2]> {
         let (n, mut entries) = (self.rows.len(), self.jacobian.tape.values(values));
         let mut sizes = vec![f64::MIN_POSITIVE; n];
@@ -127,7 +128,8 @@ impl<'a> Continuation<'a> {
             .then_some(solved)
     }
 
-    /// The point of the curve `length` along `tangent` from `from`, with its own tangent, of length 1.
+    /// The point of the curve `length` along `tangent` from `from`, with its own tangent, of length
+    /// 1.
     fn advance(
         &mut self,
         from: &[f64],
@@ -173,7 +175,8 @@ impl<'a> Continuation<'a> {
         None
     }
 
-    /// Both ways from the solution `start`: with the parameter falling, and rising. `None` if it is not isolated.
+    /// Both ways from the solution `start`: with the parameter falling, and rising. `None` if it is
+    /// not isolated.
     pub fn trace(
         &mut self,
         start: &[f64],

@@ -2,9 +2,11 @@
 
 use crate::expr::dot;
 
-/// Wegstein's factor is kept within these, which lets it speed an iteration sixfold and never slow it.
+/// Wegstein's factor is kept within these, which lets it speed an iteration sixfold and never slow
+/// it.
 const WEGSTEIN_BOUNDS: [f64; 2] = [-5.0, 0.0];
-/// Broyden's method starts afresh after this many updates, or when the residual has grown by this factor.
+/// Broyden's method starts afresh after this many updates, or when the residual has grown by this
+/// factor.
 const MOST_UPDATES: usize = 200;
 const MOST_GROWTH: f64 = 100.0;
 

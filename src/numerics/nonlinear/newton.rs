@@ -22,7 +22,8 @@ const MAX_HALVINGS: usize = 8;
 /// Steps that make no progress are taken this often, since they can carry the iterate over a kink.
 const MAX_STALLS: usize = 6;
 
-/// Old factors serve for as long as each step with them is at most this share of the one before, and for so many solves.
+/// Old factors serve for as long as each step with them is at most this share of the one before,
+/// and for so many solves.
 const CONTRACTION: f64 = 0.1;
 const MOST_REUSES: usize = 50;
 
@@ -43,7 +44,8 @@ pub struct Block {
     residuals: Tape,
     jacobian: Jacobian,
     lu: Option<Lu>,
-    /// The scaling of the factors with which it last found a unique answer, and how often they have served since.
+    /// The scaling of the factors with which it last found a unique answer, and how often they have
+    /// served since.
     kept: Option<(Scaling, usize)>,
 }
 
@@ -77,13 +79,15 @@ impl Block {
         }
     }
 
-    /// Solves in place on the factors of an earlier solve, if those are still good. Otherwise nothing changes.
+    /// Solves in place on the factors of an earlier solve, if those are still good. Otherwise
+    /// nothing changes.
     pub fn solve_on_old_factors(&mut self, values: &mut [f64]) -> bool {
         let Some((scaling, uses)) = self.kept.take().filter(|kept| kept.1 < MOST_REUSES) else {
             return false;
         };
         let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
-        // A small step proves little if the factors are of a much steeper Jacobian, so steps must be seen to shrink.
+        // A small step proves little if the factors are of a much steeper Jacobian, so steps must
+        // be seen to shrink.
         let mut last = f64::NAN;
         loop {
             let step = self.step(&self.residuals.values(values), &scaling);
@@ -156,8 +160,9 @@ impl Block {
             };
             let reach = scaling.reach(&step);
             let start: Vec<f64> = self.unknowns.iter().map(|&slot| values[slot]).collect();
-            // Where holdups are not fixed by the steady equations, as in a batch, a step could wander among the
-            // answers. Only following them in time finds the one that they lead to.
+            // Where holdups are not fixed by the steady equations, as in a batch, a step could
+            // wander among the answers. Only following them in time finds the one that they lead
+            // to.
             if self
                 .unknowns
                 .iter()
@@ -179,7 +184,8 @@ impl Block {
             if !reach.is_finite() {
                 return Err((Stop::Singular, worst));
             }
-            // In rounding, the residuals hop about, and a line search takes every other hop for progress.
+            // In rounding, the residuals hop about, and a line search takes every other hop for
+            // progress.
             if error > 0.5 * last_error
                 && reach < NEARLY_THERE
                 && self.is_rounding(values, &start, &scaling)
@@ -228,7 +234,8 @@ impl Block {
                     });
                     return Ok(self.conclude(scaling, factored));
                 }
-                // Either test will do. The second is Deuflhard's, which no scaling of the equations can mislead.
+                // Either test will do. The second is Deuflhard's, which no scaling of the equations
+                // can mislead.
                 let gain = 1.0 - 0.01 * damping;
                 if norm(&residuals, &scaling.rows) < gain * misfit
                     || norm(&next, &spans) < gain * distance
@@ -248,9 +255,9 @@ impl Block {
         Err((Stop::NotConverged, worst))
     }
 
-    /// Moves to `start`, and says whether each residual there is lost in rounding: that of its terms, or of its unknowns'
-    /// scales. An unknown near zero in an equation whose known terms are large, as a rate of change is in a balance at
-    /// rest, can be found no better than that.
+    /// Moves to `start`, and says whether each residual there is lost in rounding: that of its
+    /// terms, or of its unknowns' scales. An unknown near zero in an equation whose known terms are
+    /// large, as a rate of change is in a balance at rest, can be found no better than that.
     fn is_rounding(&self, values: &mut [f64], start: &[f64], scaling: &Scaling) -> bool {
         for (&slot, &value) in self.unknowns.iter().zip(start) {
             values[slot] = value;
@@ -267,7 +274,8 @@ impl Block {
             .all(is_lost)
     }
 
-    /// Scales and factors the Jacobian. An unknown near zero is judged against others of its dimension.
+    /// Scales and factors the Jacobian. An unknown near zero is judged against others of its
+    /// dimension.
     fn linearise(&mut self, slots: &[Slot], values: &[f64]) -> (Scaling, bool) {
         let mut greatest: FxHashMap<Dimension, f64> = FxHashMap::default();
         for &slot in &self.unknowns {
@@ -317,7 +325,8 @@ impl Block {
         step
     }
 
-    /// Probes the last factors with an irregular vector, which a singular matrix would magnify without bound.
+    /// Probes the last factors with an irregular vector, which a singular matrix would magnify
+    /// without bound.
     fn is_regular(&mut self, scaling: &Scaling) -> bool {
         let mut probe: Vec<f64> = (1..=scaling.rows.len())
             .map(|i| ((i * i) as f64 * 0.618_033_988_749_895).fract() * 2.0 - 1.0)
@@ -326,7 +335,8 @@ impl Block {
         largest(probe.into_iter()).1 < SINGULAR_GAIN
     }
 
-    /// An unknown that would pass a bound goes most of the way to it, or onto it if it would only just pass.
+    /// An unknown that would pass a bound goes most of the way to it, or onto it if it would only
+    /// just pass.
     fn advance(
         &self,
         slots: &[Slot],

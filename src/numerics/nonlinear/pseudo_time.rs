@@ -11,7 +11,8 @@ const FIRST_STEP: f64 = 1.0;
 const SHORTEST_STEP: f64 = 1e-9;
 const LONGEST_STEP: f64 = 1e16;
 const MAX_STEPS: usize = 400;
-/// Steps to where the equations have no value are dear, and many of them mean that the plant has run into a wall.
+/// Steps to where the equations have no value are dear, and many of them mean that the plant has
+/// run into a wall.
 const MAX_FAILURES: usize = 10;
 /// The steady equations are tried again after this many steps.
 const STEPS_BETWEEN_TRIES: usize = 4;
@@ -60,7 +61,8 @@ impl PseudoTime {
         })
     }
 
-    /// Steps on from `start`, offering points along the way to `finish` until it makes an answer of one.
+    /// Steps on from `start`, offering points along the way to `finish` until it makes an answer of
+    /// one.
     pub fn follow<T>(
         &mut self,
         start: &[f64],

@@ -13,8 +13,9 @@ pub struct Row {
     pub is_equality: bool,
 }
 
-/// The x at which `½ xᵀ curvature x + slopes · x` is least, and each row's multiplier: how fast that least value rises
-/// as the row's constant falls. `curvature` may have fewer rows than there are variables.
+/// The x at which `½ xᵀ curvature x + slopes · x` is least, and each row's multiplier: how fast
+/// that least value rises as the row's constant falls. `curvature` may have fewer rows than there
+/// are variables.
 pub fn minimise(
     curvature: &[Vec<f64>],
     slopes: &[f64],

@@ -1,19 +1,22 @@
 //! Constrained minimisation by sequential quadratic programming in a trust region.
 //!
-//! Each step first finds how near the linearised constraints can be brought to holding, and then does the best for
-//! the objective that keeps them so near (Byrd and Omojokun). A linear program is solved by its first full step.
+//! Each step first finds how near the linearised constraints can be brought to holding, and then
+//! does the best for the objective that keeps them so near (Byrd and Omojokun). A linear program is
+//! solved by its first full step.
 
 use super::quadratic::{self, Row};
 use crate::expr::dot;
 use crate::numerics::largest;
 
 const MOST_ITERATIONS: usize = 300;
-/// In the variables' scales. A shorter step is the last, and a variable that goes further has no bound.
+/// In the variables' scales. A shorter step is the last, and a variable that goes further has no
+/// bound.
 const SHORTEST_STEP: f64 = 1e-10;
 const FURTHEST: f64 = 1e7;
 /// A step this short, to where the functions have no value, ends the search.
 const WALL: f64 = 1e-7;
-/// A point is feasible if its constraints are together no further from holding than this, in the same scales.
+/// A point is feasible if its constraints are together no further from holding than this, in the
+/// same scales.
 const FEASIBLE: f64 = 1e-7;
 /// At an optimum, no more than this share of the greatest slope that was met is left unbalanced.
 const STATIONARY: f64 = 1e-5;
@@ -29,7 +32,8 @@ pub struct Local {
 pub struct Sample {
     pub objective: Local,
     pub constraints: Vec<Local>,
-    /// An estimate of the objective's second derivatives, as Gauss and Newton's. Without it they are learnt by BFGS.
+    /// An estimate of the objective's second derivatives, as Gauss and Newton's. Without it they
+    /// are learnt by BFGS.
     pub curvature: Option<Vec<Vec<f64>>>,
 }
 
@@ -57,7 +61,8 @@ pub struct Optimum {
     /// How far the constraints are from holding, each in the variables' scales.
     pub violations: Vec<f64>,
     pub is_active: Vec<bool>,
-    /// The objective's rise for each unit that a constraint must exceed zero by, or that a variable's bound is raised by.
+    /// The objective's rise for each unit that a constraint must exceed zero by, or that a
+    /// variable's bound is raised by.
     pub prices: Vec<f64>,
     pub bound_prices: Vec<f64>,
     pub iterations: usize,
@@ -91,7 +96,8 @@ impl Sample {
     }
 }
 
-/// Powell's damped BFGS update, for the step `s` over which the gradient changed by `y`. An empty matrix is zero.
+/// Powell's damped BFGS update, for the step `s` over which the gradient changed by `y`. An empty
+/// matrix is zero.
 fn learn(curvature: &mut Vec<Vec<f64>>, s: &[f64], y: &[f64], noise: f64) {
     let (n, sy) = (s.len(), dot(s, y));
     if curvature.is_empty() && sy > noise * largest(s) {
@@ -167,7 +173,8 @@ impl Program {
         sample
     }
 
-    /// The quadratic programs are posed in shares of the radius, so that they stay precise as it shrinks.
+    /// The quadratic programs are posed in shares of the radius, so that they stay precise as it
+    /// shrinks.
     fn step(&self, x: &[f64], here: &Sample, curvature: &[Vec<f64>], radius: f64) -> Option<Step> {
         let (n, m) = (x.len(), self.equalities.len());
         let room =
@@ -279,7 +286,8 @@ impl Program {
         (0..x.len()).map(moved).collect()
     }
 
-    /// A local search from `start`. `sample` gives `None` where the functions have no value; if that is at the start, so does this.
+    /// A local search from `start`. `sample` gives `None` where the functions have no value; if
+    /// that is at the start, so does this.
     pub fn minimise(
         &self,
         start: &[f64],
@@ -295,7 +303,8 @@ impl Program {
         let (mut may_restart, mut sizes) = (true, vec![0.0; self.equalities.len()]);
         let mut is_walled = false;
         for iterations in 1.. {
-            // A constraint is measured by its steepest slope here, so that a poor start leaves no lax test behind.
+            // A constraint is measured by its steepest slope here, so that a poor start leaves no
+            // lax test behind.
             for (size, it) in sizes.iter_mut().zip(&raw.constraints) {
                 let slope = largest(it.slopes.iter().zip(&self.scales).map(|(a, b)| a * b));
                 let now = slope.max(1e-3 * it.value.abs());

@@ -47,7 +47,8 @@ pub struct Assembly {
     pub balances: Balances,
     pub observer: Observer,
     pub fluid: Fluid,
-    /// Every procedure that is called, with the first unit or stream that needs it, and a tape that calls them.
+    /// Every procedure that is called, with the first unit or stream that needs it, and a tape that
+    /// calls them.
     pub calls: (Vec<OwnedCall>, Tape),
     guesses: Tape,
     /// The slots of the flows in recycles.
@@ -79,7 +80,8 @@ impl Assembly {
         };
         let mut streams: HashMap<&str, Stream> = HashMap::new();
         if !sheet.lacks_compounds() {
-            // Few flowsheets come to a fiftieth of the limit, and only those are measured beforehand.
+            // Few flowsheets come to a fiftieth of the limit, and only those are measured
+            // beforehand.
             let surely_exceeds = LazyCell::new(|| size::surely_exceeds(&context, limit));
             let is_too_large =
                 || graph.size() > limit || graph.size() > limit / 50 && *surely_exceeds;
@@ -169,7 +171,8 @@ impl Assembly {
         })
     }
 
-    /// The slots and values that turn `old` into `new`, or `None` if the equations must be written again.
+    /// The slots and values that turn `old` into `new`, or `None` if the equations must be written
+    /// again.
     pub fn changes(&self, old: &Flowsheet, new: &Flowsheet) -> Option<Vec<(usize, f64)>> {
         let change = |(path, text): (String, Option<String>)| {
             let specified = || {
@@ -214,7 +217,8 @@ impl Assembly {
 
     pub fn guess_only(&self, values: &mut [f64], wanted: impl Fn(usize) -> bool) {
         let slots = &self.model.system.slots;
-        // Vessels take their initial contents while nothing is recycled, so "as the feed" means the fresh feed.
+        // Vessels take their initial contents while nothing is recycled, so "as the feed" means the
+        // fresh feed.
         let held = [&|slot| self.recycled.contains(&slot), &|slot: usize| {
             slots[slot].derivative.is_some()
         }] as [&dyn Fn(usize) -> bool; 2];

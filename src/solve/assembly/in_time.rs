@@ -51,7 +51,8 @@ impl InTime {
     }
 }
 
-/// The equations with their number of slots, made when they are first needed. `None` if they cannot be tested.
+/// The equations with their number of slots, made when they are first needed. `None` if they cannot
+/// be tested.
 #[derive(Default)]
 pub(in crate::solve) struct Stability(OnceCell<Option<(Dae, usize)>>);
 

@@ -1,8 +1,8 @@
 //! The pressures of junctions in a loop that several feeds enter.
 //!
-//! Each is the lowest of its inlets. Taken as they stand, those equations go round in a circle, and have many answers or
-//! none. So the pressure of each inlet is traced back through the units to the feeds and machines that set it, along
-//! every way that passes no junction twice.
+//! Each is the lowest of its inlets. Taken as they stand, those equations go round in a circle, and
+//! have many answers or none. So the pressure of each inlet is traced back through the units to the
+//! feeds and machines that set it, along every way that passes no junction twice.
 
 use std::collections::HashSet;
 
@@ -12,7 +12,8 @@ use crate::expr::{Expr, substitute};
 use crate::model::{Arrival, Junction, Model, Stream};
 use crate::numerics::Equation;
 
-/// The ways through a tangle of loops can be very many. For one junction, this many streams are followed.
+/// The ways through a tangle of loops can be very many. For one junction, this many streams are
+/// followed.
 const MOST_FOLLOWED: usize = 5000;
 /// And this many along one way.
 const LONGEST_WAY: usize = 400;
@@ -29,7 +30,8 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    /// `None` if it follows from a junction on the way, or from a unit's own unknowns, as behind a pipe.
+    /// `None` if it follows from a junction on the way, or from a unit's own unknowns, as behind a
+    /// pipe.
     fn trace(&mut self, pressure: Expr) -> Option<Expr> {
         let mut traced = FxHashMap::default();
         for slot in pressure.slots() {
@@ -75,7 +77,8 @@ impl Tracer<'_> {
             match arrival {
                 Arrival::Fresh => pressures.push(pressure),
                 Arrival::Recycle => {}
-                // The inlets that are nearest to the feeds form no circle, so they can stand as they are.
+                // The inlets that are nearest to the feeds form no circle, so they can stand as
+                // they are.
                 Arrival::SharedLoop { is_nearest } => {
                     pressures.extend(self.trace(pressure).or(is_nearest.then_some(pressure)))
                 }

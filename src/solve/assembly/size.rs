@@ -1,5 +1,5 @@
-//! How many terms a flowsheet's equations will have, found without writing them all, so that one which is far too large is
-//! refused at once.
+//! How many terms a flowsheet's equations will have, found without writing them all, so that one
+//! which is far too large is refused at once.
 
 use std::collections::HashMap;
 
@@ -8,7 +8,8 @@ use crate::flowsheet::{Context, Unit};
 use crate::measure::split_value;
 use crate::model::Model;
 
-/// What decides how large a unit's equations are: its kind, its streams, its options, its texts and its counts.
+/// What decides how large a unit's equations are: its kind, its streams, its options, its texts and
+/// its counts.
 #[derive(PartialEq, Eq, Hash)]
 struct Shape<'a> {
     kind: &'static str,
@@ -67,7 +68,8 @@ fn terms_of_unit(context: &Context, unit: &Unit) -> usize {
     graph.size() - of_streams
 }
 
-/// One unit of each shape is written, by itself. Units share a few terms, so only a clear excess counts.
+/// One unit of each shape is written, by itself. Units share a few terms, so only a clear excess
+/// counts.
 pub fn surely_exceeds(context: &Context, limit: usize) -> bool {
     let limit = limit + limit / 20;
     let mut shapes: HashMap<Shape, usize> = HashMap::new();

@@ -42,7 +42,8 @@ impl Observer {
         Self(Tape::new(&outputs))
     }
 
-    /// One warning on each topic, at the first place that has it. What is `unsolved` is passed over.
+    /// One warning on each topic, at the first place that has it. What is `unsolved` is passed
+    /// over.
     pub fn warnings(
         &self,
         observations: &[Observation],

@@ -9,7 +9,8 @@ use crate::thermo::Fluid;
 
 /// A balance closes if what is unaccounted for is below this share of what passes through.
 const TOLERANCE: f64 = 1e-7;
-/// A compound's throughput counts as at least this share of the total, so that rounding in an absent one is no fault.
+/// A compound's throughput counts as at least this share of the total, so that rounding in an
+/// absent one is no fault.
 const TRACE: f64 = 1e-6;
 /// mol/s. A balance that misses by less is closed whatever passes through.
 const NEGLIGIBLE_FLOW: f64 = 1e-12;
@@ -75,8 +76,8 @@ impl Balances {
         }
     }
 
-    /// The closure, and the first balance that does not close. Elements and mass are balanced between
-    /// feeds and products, so only if the flowsheet is `steady`.
+    /// The closure, and the first balance that does not close. Elements and mass are balanced
+    /// between feeds and products, so only if the flowsheet is `steady`.
     pub fn close(&self, values: &[f64], steady: bool) -> (Closure, Option<Problem>) {
         let width = self.fluid.compounds.len() + 1;
         let gains = self.tape.values(values);

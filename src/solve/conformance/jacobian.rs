@@ -7,8 +7,8 @@ use crate::solve::Solver;
 /// The relative step of a difference.
 const STEP: f64 = 1e-6;
 
-/// Points within 1 % of the answer at which every equation has a value. The answer itself may lie on a kink, where a
-/// derivative has two values.
+/// Points within 1 % of the answer at which every equation has a value. The answer itself may lie
+/// on a kink, where a derivative has two values.
 fn points_near(system: &System, answer: &[f64]) -> Vec<Vec<f64>> {
     let residuals: Vec<Expr> = system
         .equations
@@ -52,8 +52,8 @@ struct Comparison {
     tolerance: f64,
 }
 
-/// Gives nothing where halving the step changes a difference, which is then no measure of the slope. That is so
-/// beside a kink, as where two cells of a flux limiter hold nearly the same.
+/// Gives nothing where halving the step changes a difference, which is then no measure of the
+/// slope. That is so beside a kink, as where two cells of a flux limiter hold nearly the same.
 fn compare_at(
     point: &[f64],
     residual: Expr,

@@ -40,7 +40,8 @@ fn solved(title: &str, sheet: &Flowsheet) -> (Solver, Solution) {
     (solver, solution)
 }
 
-/// A closed vessel whose flows are all given has no steady state, so it is started from its initial values.
+/// A closed vessel whose flows are all given has no steady state, so it is started from its initial
+/// values.
 fn check_filling(title: &str, sheet: &Flowsheet) {
     let mut solver = Solver::new(Arc::new(sheet.clone()));
     let mut run = Run::start(&mut solver, &mut Budget::default())
@@ -115,8 +116,8 @@ fn check_run(title: &str, solver: &mut Solver, steady: &Solution, changes: &[(&s
     }
 }
 
-/// Why a variant cannot be solved, where its rig would need a second choice to go with the first. The units' own tests
-/// have these options.
+/// Why a variant cannot be solved, where its rig would need a second choice to go with the first.
+/// The units' own tests have these options.
 fn reason_to_skip(title: &str, sheet: &Flowsheet) -> Option<&'static str> {
     let first = solve(sheet);
     if lacks(&first, "another reaction must") {
@@ -219,7 +220,8 @@ fn every_unit_takes_zero_flow() {
             .filter(|unit| unit.name.starts_with("Feed") && !is_steam(&unit.name))
             .flat_map(|feed| ["A", "B", "W"].map(|c| format!("{}.f[{c}]", feed.name)))
             .for_each(|path| sheet.set(&path, "0").unwrap());
-        // A column's draws, side duties and reactions need something to act on, and so does an evaporator's heat.
+        // A column's draws, side duties and reactions need something to act on, and so does an
+        // evaporator's heat.
         let is_idle = |key: &&String| match kind.key {
             "column" => {
                 key.contains("side_flow")

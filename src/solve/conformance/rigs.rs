@@ -33,7 +33,8 @@ const METHODS: [Method; 4] = [
 /// What A, B and W are under a method with phases.
 const REAL: [&str; 3] = ["cyclopentane", "n-butylcyclohexane", "n-decane"];
 
-/// Entries that a unit needs to work in its rig, by its kind and their key, for whenever its form has them.
+/// Entries that a unit needs to work in its rig, by its kind and their key, for whenever its form
+/// has them.
 const ENTRIES: &[(&str, &str, &str)] = &[
     ("column", "trays", "4"),
     ("column", "reflux_ratio", "5"),
@@ -282,7 +283,8 @@ pub fn variants() -> &'static [(String, Flowsheet)] {
     &ALL
 }
 
-/// Gives the feed what an option needs: a pure vapour to condense, a gas, or a pressure to drive it.
+/// Gives the feed what an option needs: a pure vapour to condense, a gas, or a pressure to drive
+/// it.
 fn prepare(sheet: &mut Flowsheet, name: &str, key: &str, word: &str) {
     let entries: &[(&str, &str)] = match (key, word) {
         ("hot_side", _) => &[

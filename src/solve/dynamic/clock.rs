@@ -1,4 +1,5 @@
-//! The parts of a run that go by the clock: jumps at known times, samples, dead times and conditions.
+//! The parts of a run that go by the clock: jumps at known times, samples, dead times and
+//! conditions.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
@@ -9,7 +10,8 @@ use crate::model::Timing;
 /// A dead time's input is recorded at least this often within it.
 const RECORDS: f64 = 20.0;
 const RECORDS_IN_STEP: usize = 4;
-/// While a formula reads the time, no step is longer than this many seconds, or this share of the run so far.
+/// While a formula reads the time, no step is longer than this many seconds, or this share of the
+/// run so far.
 const WATCHFUL: (f64, f64) = (1.0, 0.02);
 
 pub type Histories = HashMap<Arc<str>, VecDeque<[f64; 2]>>;
@@ -17,7 +19,8 @@ pub type Histories = HashMap<Arc<str>, VecDeque<[f64; 2]>>;
 pub struct Clock {
     breaks: Tape,
     longest_steps: Tape,
-    /// Each delay's input and length; each sampler's input, period, noise and seed; each event's condition.
+    /// Each delay's input and length; each sampler's input, period, noise and seed; each event's
+    /// condition.
     delays: Tape,
     samplers: Tape,
     conditions: Tape,
@@ -43,7 +46,8 @@ fn is_instant(from: f64, to: f64) -> bool {
     to - from <= 1e-14 * to
 }
 
-/// The time, within the next few records of a dead time, at which a jump or a sharp bend comes out of it.
+/// The time, within the next few records of a dead time, at which a jump or a sharp bend comes out
+/// of it.
 fn next_corner(history: &VecDeque<[f64; 2]>, now: f64) -> Option<f64> {
     let coming = history.partition_point(|point| point[0] <= now).max(1);
     let is_corner = |&i: &usize| {

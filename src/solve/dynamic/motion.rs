@@ -1,4 +1,5 @@
-//! A flowsheet's equations in time, near a steady state: their linear model, and paths from other states.
+//! A flowsheet's equations in time, near a steady state: their linear model, and paths from other
+//! states.
 
 use faer::Mat;
 
@@ -173,8 +174,8 @@ impl Motion {
         Some(self.outputs.values(values))
     }
 
-    /// The outputs after each step of a run of this `length` from `values`, for as long as it is sound. Dead times
-    /// and schedules take no part.
+    /// The outputs after each step of a run of this `length` from `values`, for as long as it is
+    /// sound. Dead times and schedules take no part.
     pub fn path(
         &mut self,
         probe: &Probe,

@@ -27,7 +27,8 @@ pub struct Schedule<'a> {
 
 #[derive(Debug, Default)]
 pub struct Series {
-    /// One row for each sample time that was reached, with the SI value of each path that was asked for.
+    /// One row for each sample time that was reached, with the SI value of each path that was asked
+    /// for.
     pub rows: Vec<Vec<f64>>,
     /// Each warning as it first arose, and then what stopped the run, if anything did.
     pub problems: Vec<Problem>,

@@ -60,8 +60,8 @@ impl Stepper {
         }
     }
 
-    /// One step, to no later than `stop`, where the equations may jump. A method that chooses its steps also keeps
-    /// them within `longest`. The error is the last point that was tried.
+    /// One step, to no later than `stop`, where the equations may jump. A method that chooses its
+    /// steps also keeps them within `longest`. The error is the last point that was tried.
     pub fn step(
         &mut self,
         InTime { reduced, plan, .. }: &mut InTime,

@@ -1,10 +1,12 @@
-//! Fixed steps do not control their error, so BDF runs beside them and tells when they have gone astray.
+//! Fixed steps do not control their error, so BDF runs beside them and tells when they have gone
+//! astray.
 
 use crate::numerics::{Integrator, Scheme, TOLERANCE};
 use crate::solve::assembly::in_time::InTime;
 use crate::thermo::MATTERS;
 
-/// A state counts as having changed by at least this share of its size, so that the first steps from rest prove nothing.
+/// A state counts as having changed by at least this share of its size, so that the first steps
+/// from rest prove nothing.
 const LEAST_CHANGE: f64 = 1e-2;
 
 pub struct TrueCourse {

@@ -23,7 +23,8 @@ pub struct Outcome {
     pub problems: Vec<Problem>,
 }
 
-/// The steady equations with the specifications in place of the open inputs, if there are any specifications.
+/// The steady equations with the specifications in place of the open inputs, if there are any
+/// specifications.
 pub fn search(model: &Model) -> Option<Search> {
     let mut system = (!model.specifications.is_empty()).then(|| model.system.clone())?;
     model
@@ -192,7 +193,8 @@ impl Solver {
                 return self.outcome(found);
             }
         }
-        // What each start led to: where the degrees of freedom did not balance, how near it came, or how it failed.
+        // What each start led to: where the degrees of freedom did not balance, how near it came,
+        // or how it failed.
         let (mut unbalanced, mut nearest, mut failed) = (None, Vec::new(), None);
         let (mut was_balanced, mut tried) = (false, Vec::new());
         for round in 0..if is_square { STARTS.len() + 1 } else { 1 } {
@@ -233,7 +235,8 @@ impl Solver {
                 continue;
             }
             if !self.is_answer(&found) && rated.failure.is_none() && strategy == Strategy::Auto {
-                // The specifications are moved by stages, from what this start gives to what is wanted.
+                // The specifications are moved by stages, from what this start gives to what is
+                // wanted.
                 let misses = Tape::new(
                     &assembly
                         .model
@@ -249,7 +252,8 @@ impl Solver {
                     .iter()
                     .zip(misses)
                     .for_each(|(it, miss)| from[it.offset] = miss);
-                // A start that fails a check may pass through others that do, until it reaches one that does not.
+                // A start that fails a check may pass through others that do, until it reaches one
+                // that does not.
                 let is_sound = std::cell::Cell::new(self.is_sound(&from));
                 let accept = |found: &Attempt| match self.is_answer(found) {
                     true => {

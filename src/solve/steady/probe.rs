@@ -1,4 +1,5 @@
-//! A flowsheet's steady state as a function of its inputs, with exact slopes: what the studies work on.
+//! A flowsheet's steady state as a function of its inputs, with exact slopes: what the studies work
+//! on.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -277,8 +278,8 @@ impl Probe {
         ))
     }
 
-    /// The steady state for other values of some inputs: that which follows on from `near`, if there is one. The error has
-    /// the margin of a check, if that state goes on but fails it.
+    /// The steady state for other values of some inputs: that which follows on from `near`, if
+    /// there is one. The error has the margin of a check, if that state goes on but fails it.
     pub fn solve_with(
         &mut self,
         changes: &[(usize, f64)],
@@ -331,7 +332,8 @@ impl Probe {
         }
     }
 
-    /// What a project keeps so that it is solved to this steady state: the unknowns that are iterated on, by path.
+    /// What a project keeps so that it is solved to this steady state: the unknowns that are
+    /// iterated on, by path.
     pub fn seeds(&self, values: &[f64]) -> IndexMap<String, f64> {
         let search = self.solver.whole();
         search

@@ -35,7 +35,8 @@ impl Solver {
         let mut values = reached
             .into_iter()
             .min_by(|a, b| gaps(a).iter().sum::<f64>().total_cmp(&gaps(b).iter().sum()))?;
-        // Each is then taken as far as it will go alone, so that only those at fault are left unmet.
+        // Each is then taken as far as it will go alone, so that only those at fault are left
+        // unmet.
         for specification in model
             .specifications
             .iter()

@@ -6,7 +6,8 @@ use crate::solve::assembly::build::{Assembly, known_at_rest};
 /// Continuation gives up on steps below this share of the way, or after this many.
 const SHORTEST_STRIDE: f64 = 1e-5;
 const MOST_STRIDES: usize = 120;
-/// An end that lies on a bound can only be approached. This near to it is as good as there, if nothing still moves.
+/// An end that lies on a bound can only be approached. This near to it is as good as there, if
+/// nothing still moves.
 const AS_GOOD: f64 = 1e-11;
 
 /// Where an attempt ended, with NaN for what it could not find.
@@ -19,7 +20,8 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    /// Values that have run away satisfy singular equations to within rounding, but not the balances.
+    /// Values that have run away satisfy singular equations to within rounding, but not the
+    /// balances.
     pub fn has_run_away(&self, assembly: &Assembly) -> bool {
         let is_whole = !self.values.iter().any(|value| value.is_nan());
         !self.not_unique.is_empty()
@@ -54,7 +56,8 @@ impl Search {
         }
     }
 
-    /// The unknowns of `values`, with the given values `share` of the way from those of `from` to those of `to`.
+    /// The unknowns of `values`, with the given values `share` of the way from those of `from` to
+    /// those of `to`.
     pub fn blend(&self, values: &[f64], [from, to]: [&[f64]; 2], share: f64) -> Vec<f64> {
         let given = |i: usize| {
             Some(from[i] + share * (to[i] - from[i])).filter(|v| share < 1.0 && v.is_finite())
@@ -86,7 +89,8 @@ impl Search {
         }
     }
 
-    /// Newton's method without limits first, so that a controller holds its set point if it can, and then with them.
+    /// Newton's method without limits first, so that a controller holds its set point if it can,
+    /// and then with them.
     pub fn newton(&mut self, start: Vec<f64>, budget: &mut Budget) -> Attempt {
         if self.plan.reads(self.unlimited) {
             log::debug!("Newton's method, first without the limits of controllers and valves");
@@ -106,8 +110,8 @@ impl Search {
         self.solve(start, true, budget)
     }
 
-    /// The same, and after a failure again with new first guesses from what has been solved. Returns the
-    /// last start as well.
+    /// The same, and after a failure again with new first guesses from what has been solved.
+    /// Returns the last start as well.
     pub fn newton_afresh(
         &mut self,
         assembly: &Assembly,
@@ -165,8 +169,8 @@ impl Search {
         found
     }
 
-    /// Moves the given values from those of the answer `from` to those of `to` by stages. If it cannot
-    /// get there, the error holds the last answer that it reached.
+    /// Moves the given values from those of the answer `from` to those of `to` by stages. If it
+    /// cannot get there, the error holds the last answer that it reached.
     pub fn continuation(
         &mut self,
         from: &[f64],
@@ -185,8 +189,8 @@ impl Search {
             let next = f64::min(done + stride, 1.0);
             log::debug!("continuation from {done:.4} to {next:.4} of the way");
             let mut trial = self.blend(&values, [from, to], next);
-            // A purity x moves in equal steps of ln(x / (1 - x)), since going from 0.99 to 0.999 is about as hard
-            // as going from 0.9 to 0.99.
+            // A purity x moves in equal steps of ln(x / (1 - x)), since going from 0.99 to 0.999 is
+            // about as hard as going from 0.9 to 0.99.
             for &[value, offset] in self.fractions.iter().filter(|_| next < 1.0) {
                 let [first, last] = [from, to]
                     .map(|end| end[value] + end[offset])

@@ -1,4 +1,5 @@
-//! The sequential-modular methods: recycles are torn, and the flowsheet is passed through until its balances close.
+//! The sequential-modular methods: recycles are torn, and the flowsheet is passed through until its
+//! balances close.
 
 use super::search::{Attempt, Search};
 use crate::expr::Expr;
@@ -20,11 +21,13 @@ struct Tear {
     state: Vec<[usize; 2]>,
 }
 
-/// With its tears given, the system falls apart into the units' own blocks, in the order of calculation.
+/// With its tears given, the system falls apart into the units' own blocks, in the order of
+/// calculation.
 pub struct Torn {
     search: Search,
     tears: Vec<Tear>,
-    /// J/mol. These are left out of a tear's enthalpy, so that a new composition does not change its temperature.
+    /// J/mol. These are left out of a tear's enthalpy, so that a new composition does not change
+    /// its temperature.
     formation: Vec<f64>,
 }
 
@@ -181,8 +184,8 @@ impl Torn {
         })
     }
 
-    /// Starts with no flow in the tears. After each pass, `shortcut` is given its number and its values, and may end
-    /// the search with an answer or with none.
+    /// Starts with no flow in the tears. After each pass, `shortcut` is given its number and its
+    /// values, and may end the search with an answer or with none.
     pub fn converge(
         &mut self,
         assembly: &Assembly,

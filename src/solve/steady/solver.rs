@@ -16,7 +16,8 @@ use crate::solve::assembly::in_time::Stability;
 use crate::solve::checks::diagnosis;
 use crate::solve::verdict::{Freedom, Solution, Status, Structure};
 
-/// When Newton's method fails from the first guesses, it is tried again after so many passes through the units.
+/// When Newton's method fails from the first guesses, it is tried again after so many passes
+/// through the units.
 const NEWTON_AFTER: [usize; 6] = [4, 10, 20, 40, 80, 160];
 
 /// Solves one flowsheet again and again as it is edited.
@@ -122,8 +123,9 @@ impl Solver {
         }
     }
 
-    /// With kinetics there may be several steady states, so [`Self::solve`] starts from cold to give the same one for the
-    /// same file. This is the one next to the last answer, to show meanwhile. Its stability is not tested.
+    /// With kinetics there may be several steady states, so [`Self::solve`] starts from cold to
+    /// give the same one for the same file. This is the one next to the last answer, to show
+    /// meanwhile. Its stability is not tested.
     pub fn preview(&mut self, budget: &mut Budget) -> Option<Solution> {
         self.is_previewing = true;
         (self.assembly.model.guess_decides
@@ -149,7 +151,8 @@ impl Solver {
         solution
     }
 
-    /// The steady state that is on show, with its warnings. Of a whole family of them, another solve might find another.
+    /// The steady state that is on show, with its warnings. Of a whole family of them, another
+    /// solve might find another.
     pub(in crate::solve) fn at_rest(
         &mut self,
         budget: &mut Budget,
@@ -319,7 +322,8 @@ impl Solver {
         let update = match strategy {
             Strategy::Auto => return self.search(guess, last, budget),
             Strategy::Simultaneous => {
-                // Newton's method stalls on the near side of an ignition, as it does within one unit in the passes.
+                // Newton's method stalls on the near side of an ignition, as it does within one
+                // unit in the passes.
                 let first = self.plain.newton(guess.clone(), budget);
                 return first
                     .clone()
@@ -369,7 +373,8 @@ impl Solver {
         {
             return first;
         }
-        // Left to itself a plant would not stay at an unstable state, so the one that it would go to is preferred.
+        // Left to itself a plant would not stay at an unstable state, so the one that it would go
+        // to is preferred.
         let earliest = std::cell::OnceCell::new();
         let keep = |found: &Attempt| {
             earliest.get_or_init(|| found.clone());

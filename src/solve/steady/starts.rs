@@ -6,8 +6,8 @@ use crate::flowsheet::Strategy;
 use crate::measure::quantity::TEMPERATURE;
 use crate::numerics::{Budget, Slot};
 
-/// Each start is at a place in an input's range. Without one, it is at a place among the given values of its kind, from
-/// the least at 0 to the greatest at 1, and a multiple of that.
+/// Each start is at a place in an input's range. Without one, it is at a place among the given
+/// values of its kind, from the least at 0 to the greatest at 1, and a multiple of that.
 pub const STARTS: [(f64, f64); 6] = [
     (0.3, 1.0),
     (0.7, 3.0),
@@ -19,7 +19,8 @@ pub const STARTS: [(f64, f64); 6] = [
 const HALVINGS: usize = 24;
 
 impl Solver {
-    /// The inputs, with a guess for each open one: the user's own first. No two are quite alike, which could make them look dependent.
+    /// The inputs, with a guess for each open one: the user's own first. No two are quite alike,
+    /// which could make them look dependent.
     pub(super) fn guessed(&self, round: usize) -> Vec<f64> {
         let (model, mut start) = (&self.assembly.model, self.start.clone());
         let given = || {
@@ -64,7 +65,8 @@ impl Solver {
             start[open.slot] = variety
                 * match open.guess {
                     Some(guess) if round == 0 => guess / variety,
-                    // The first start lets a unit's shares add up to less than 1, and later ones set them far apart.
+                    // The first start lets a unit's shares add up to less than 1, and later ones
+                    // set them far apart.
                     _ if (upper - lower).is_finite() && round == 0 => {
                         lower + (upper - lower) * place / siblings as f64
                     }
@@ -79,8 +81,9 @@ impl Solver {
         start
     }
 
-    /// Where the specifications respond at none of the `tried` answers, as outside a two-phase range, a start at which
-    /// they do. It is looked for between two that differ in which side of a specification, or of boiling, they are on.
+    /// Where the specifications respond at none of the `tried` answers, as outside a two-phase
+    /// range, a start at which they do. It is looked for between two that differ in which side of a
+    /// specification, or of boiling, they are on.
     pub(in crate::solve) fn between(
         &mut self,
         tried: &[Vec<f64>],
@@ -116,7 +119,8 @@ impl Solver {
             .take(3)
             .find_map(|far| {
                 let (mut near, mut far) = (tried[0].clone(), far.clone());
-                // A lone specification that is bracketed is followed to the end, since it may change almost in a step.
+                // A lone specification that is bracketed is followed to the end, since it may
+                // change almost in a step.
                 let is_bracketed =
                     assembly.model.specifications.len() == 1 && side(&far)[0] != own[0];
                 for left in (0..HALVINGS).rev() {

@@ -1,4 +1,5 @@
-//! Where a simplification moves an answer the result says so, and where it does not there is no warning.
+//! Where a simplification moves an answer the result says so, and where it does not there is no
+//! warning.
 
 use super::*;
 

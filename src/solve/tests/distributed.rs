@@ -7,7 +7,8 @@ fn assert_second_order(sheet: &Flowsheet, unit: &str, path: &str, exact: f64) {
     assert_second_order_from(20, sheet, unit, path, exact);
 }
 
-/// As the `fewest` cells are doubled twice, each error of `path` must be about a quarter of the last, or less.
+/// As the `fewest` cells are doubled twice, each error of `path` must be about a quarter of the
+/// last, or less.
 #[track_caller]
 fn assert_second_order_from(fewest: usize, sheet: &Flowsheet, unit: &str, path: &str, exact: f64) {
     let errors = [fewest, 2 * fewest, 4 * fewest].map(|cells| {

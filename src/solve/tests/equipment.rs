@@ -19,7 +19,8 @@ fn exchanger(data: &str) -> Flowsheet {
 
 #[test]
 fn a_condenser_needs_the_sum_of_its_three_zones() {
-    // From the steam tables, in kJ/kg: 2875.4 at the inlet, 2675.5 and 419.0 at saturation, and 251.2 at 60 °C.
+    // From the steam tables, in kJ/kg: 2875.4 at the inlet, 2675.5 and 419.0 at saturation, and
+    // 251.2 at 60 °C.
     let zones = [2875.4 - 2675.5, 2675.5 - 419.0, 419.0 - 251.2].map(|drop| drop * 180.153);
     let cold = |duty: f64| 20.0 + duty / (1.801_53 * 4181.0);
     let gaps = [

@@ -42,7 +42,8 @@ fn every_method_solves_every_example_alike() {
         let sheet = examples::sheet(example.id);
         let answer = solve(&sheet);
         for method in Strategy::ALL {
-            // Its controllers act across every tear, so no unit can be solved alone, and the passes must say so.
+            // Its controllers act across every tear, so no unit can be solved alone, and the passes
+            // must say so.
             let is_refused = example.id == "evaporator-control"
                 && ![Strategy::Auto, Strategy::Simultaneous].contains(&method);
             assert_eq!(
@@ -152,8 +153,8 @@ fn a_gas_that_a_drum_keeps_sending_back_is_named() {
     );
 }
 
-/// A row of stages, each a mixer, a unit and a splitter that sends a share back to any mixer so far. Every compound
-/// can go on to the end, so there is always an answer.
+/// A row of stages, each a mixer, a unit and a splitter that sends a share back to any mixer so
+/// far. Every compound can go on to the end, so there is always an answer.
 fn random_plant(random: &mut fastrand::Rng) -> Flowsheet {
     let real = random.usize(0..4) == 0;
     let head = format!(

@@ -27,7 +27,8 @@ use crate::numerics::Budget;
 use crate::project::{examples, from_json};
 use crate::thermo::Method;
 
-/// An example with some entries replaced. Its named variables go, since they may refer to what is replaced.
+/// An example with some entries replaced. Its named variables go, since they may refer to what is
+/// replaced.
 fn edited(id: &str, entries: &[(&str, &str)]) -> Flowsheet {
     let mut sheet = examples::sheet(id);
     sheet.named.clear();
@@ -98,7 +99,8 @@ fn assert_problem(solution: &Solution, status: Status, words: &str) {
     );
 }
 
-/// `units` in a row between a feed and a product, joined by S1, S2 and so on. Each has a type and its data as JSON.
+/// `units` in a row between a feed and a product, joined by S1, S2 and so on. Each has a type and
+/// its data as JSON.
 fn train(method: &str, compounds: &str, feed: &str, units: &[(&str, &str)]) -> Flowsheet {
     let all: Vec<_> = [("feed", feed)]
         .into_iter()
@@ -120,7 +122,8 @@ fn train(method: &str, compounds: &str, feed: &str, units: &[(&str, &str)]) -> F
     from_json(&json).unwrap().sheet
 }
 
-/// A flowsheet from JSON without its outer braces. `streams` are such as `F>V, V.liquid>Out`, and are named S1, S2 and so on.
+/// A flowsheet from JSON without its outer braces. `streams` are such as `F>V, V.liquid>Out`, and
+/// are named S1, S2 and so on.
 fn drawn(members: &str, streams: &str) -> Flowsheet {
     let stream = |(i, ends): (usize, &str)| {
         let (from, to) = ends.trim().split_once('>').unwrap();

@@ -14,7 +14,8 @@ fn scheduled(id: &str, events: &[[&str; 3]]) -> Flowsheet {
     sheet
 }
 
-/// The balances are rebuilt from the streams, the holdups and the reactions' rates, and integrated by Simpson's rule.
+/// The balances are rebuilt from the streams, the holdups and the reactions' rates, and integrated
+/// by Simpson's rule.
 #[test]
 fn in_every_example_accumulation_is_in_minus_out_plus_generation() {
     const PIECES: u32 = 600;

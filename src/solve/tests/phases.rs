@@ -1,4 +1,5 @@
-//! Real fluids in equipment: their volumes, which port a phase takes, and pinches within an exchanger.
+//! Real fluids in equipment: their volumes, which port a phase takes, and pinches within an
+//! exchanger.
 
 use super::*;
 

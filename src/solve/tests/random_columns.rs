@@ -1,7 +1,8 @@
 //! Seeded random columns, each solved from cold.
 //!
-//! A column is first rated at a reflux ratio and a split, which any column can meet. Most are then given two of that
-//! answer's results as specifications instead, so that those are known to be feasible too.
+//! A column is first rated at a reflux ratio and a split, which any column can meet. Most are then
+//! given two of that answer's results as specifications instead, so that those are known to be
+//! feasible too.
 
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -205,7 +206,8 @@ fn feed_pressure(bar: f64) -> String {
 fn respecified(rng: &mut Rng, sheet: &Flowsheet, answer: &Solution) -> Option<Flowsheet> {
     let (mut sheet, value) = (sheet.clone(), |path: &str| answer.value(path));
     value("C.reflux_ratio")?;
-    // The keys are those that split most evenly each way. A trace below one in a million is no specification.
+    // The keys are those that split most evenly each way. A trace below one in a million is no
+    // specification.
     let names: Vec<String> = sheet
         .compounds
         .iter()
@@ -248,7 +250,8 @@ fn respecified(rng: &mut Rng, sheet: &Flowsheet, answer: &Solution) -> Option<Fl
     Some(sheet)
 }
 
-/// The seeds that did not converge. With `TIELINE_KEEP` set to a folder, all the projects are saved there.
+/// The seeds that did not converge. With `TIELINE_KEEP` set to a folder, all the projects are saved
+/// there.
 fn failures(seeds: std::ops::Range<u64>) -> Vec<u64> {
     let fails = |&seed: &u64| {
         let (mut rng, family) = (

@@ -1,4 +1,5 @@
-//! Sources, transmitters, formulas, controllers, valves and the equation unit, against closed forms.
+//! Sources, transmitters, formulas, controllers, valves and the equation unit, against closed
+//! forms.
 
 use super::*;
 

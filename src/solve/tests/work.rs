@@ -1,4 +1,5 @@
-//! Counts of work, which guard the speed whatever the machine. Each limit is about a quarter above the count.
+//! Counts of work, which guard the speed whatever the machine. Each limit is about a quarter above
+//! the count.
 
 use super::*;
 use crate::project::plant::plant;

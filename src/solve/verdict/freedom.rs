@@ -1,7 +1,7 @@
 //! Degrees of freedom: which open inputs the specifications fix, and which specifications conflict.
 //!
-//! Both follow from the rank of the specifications' derivatives by the inputs. Before anything is solved, arbitrary
-//! numbers stand for the derivatives that are not zero by structure.
+//! Both follow from the rank of the specifications' derivatives by the inputs. Before anything is
+//! solved, arbitrary numbers stand for the derivatives that are not zero by structure.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,7 +15,8 @@ use crate::solve::checks::diagnosis::list;
 /// A relative response to a relative change that is below this is rounding.
 const NO_EFFECT: f64 = 1e-8;
 
-/// One unit's count, with its inlets taken as known. A stream's mole fractions follow from its flows, and are left out.
+/// One unit's count, with its inlets taken as known. A stream's mole fractions follow from its
+/// flows, and are left out.
 #[derive(Debug, Clone, Default, serde::Serialize)]
 pub struct Count {
     pub variables: usize,
@@ -42,7 +43,8 @@ pub struct Freedom {
     pub problems: Vec<Problem>,
 }
 
-/// One specification's responses, to the open inputs and then to the given ones, and its make-up from the specifications.
+/// One specification's responses, to the open inputs and then to the given ones, and its make-up
+/// from the specifications.
 struct Row {
     responses: Vec<f64>,
     made_of: Vec<f64>,
@@ -64,7 +66,8 @@ impl Row {
     }
 }
 
-/// Gauss-Jordan elimination in the order of the rows, with pivots from the first `open` columns. Gives each row's pivot.
+/// Gauss-Jordan elimination in the order of the rows, with pivots from the first `open` columns.
+/// Gives each row's pivot.
 fn eliminate(rows: &mut [Row], open: usize) -> Vec<Option<usize>> {
     let mut pivots = Vec::new();
     for i in 0..rows.len() {
@@ -220,7 +223,8 @@ impl Freedom {
             let mut levers: Vec<usize> = (open..columns.len())
                 .filter(|&j| row.responses[j] != 0.0)
                 .collect();
-            // First come those with the most effect in the room that they have: a split of 0.999 has little.
+            // First come those with the most effect in the room that they have: a split of 0.999
+            // has little.
             let effect = |j: usize| {
                 numbers.map_or(0.0, |(values, _)| {
                     let (value, upper) = (values[columns[j]], slots[columns[j]].upper);
@@ -285,7 +289,8 @@ impl Freedom {
     }
 }
 
-/// A problem for each open input that the specifications leave loose. `given` has the slots of the other inputs.
+/// A problem for each open input that the specifications leave loose. `given` has the slots of the
+/// other inputs.
 fn shortfalls(
     Assembly { model, .. }: &Assembly,
     rows: &[Row],

@@ -90,7 +90,8 @@ impl Solution {
 }
 
 impl Assembly {
-    /// The checks that `values` do not pass. Of the failures only the first counts, as the rest follow from it.
+    /// The checks that `values` do not pass. Of the failures only the first counts, as the rest
+    /// follow from it.
     pub fn findings(&self, sheet: &Flowsheet, values: &[f64]) -> Vec<Problem> {
         let (mut found, mut raised): (Vec<Problem>, Vec<&Problem>) = Default::default();
         for (check, result) in self

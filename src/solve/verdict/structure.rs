@@ -1,4 +1,5 @@
-//! The steady equations as data: which unknowns each one has, and the order in which they are solved.
+//! The steady equations as data: which unknowns each one has, and the order in which they are
+//! solved.
 
 use std::sync::Arc;
 
@@ -12,7 +13,8 @@ pub struct Structure {
     pub unknowns: Vec<String>,
     /// The unknowns of each equation.
     pub incidence: Vec<Vec<usize>>,
-    /// The equations and the unknowns in the order of solution. Those that could not be matched come last.
+    /// The equations and the unknowns in the order of solution. Those that could not be matched
+    /// come last.
     pub order: [Vec<usize>; 2],
     /// The size of each block, in that order.
     pub blocks: Vec<usize>,

@@ -1,4 +1,5 @@
-//! The inputs at which a result is least or greatest, within constraints. Every trial is a steady state.
+//! The inputs at which a result is least or greatest, within constraints. Every trial is a steady
+//! state.
 
 mod constraint;
 mod outcome;
@@ -24,7 +25,8 @@ const STARTS: usize = 5;
 /// Two objectives that differ by less than this share are the same.
 const ALIKE: f64 = 1e-6;
 
-/// The best of the searches from several starts, and how many of them ended as well, and at other optima.
+/// The best of the searches from several starts, and how many of them ended as well, and at other
+/// optima.
 fn search(
     program: &Program,
     start: &[f64],
@@ -249,7 +251,8 @@ struct Ending {
     x: Vec<f64>,
     values: Vec<f64>,
     excuse: String,
-    /// The margin of the last check that a trial failed, what it said, and that margin at the start.
+    /// The margin of the last check that a trial failed, what it said, and that margin at the
+    /// start.
     wall: Option<(Expr, Problem, f64)>,
 }
 

@@ -62,8 +62,8 @@ impl Labels<'_> {
     }
 }
 
-/// `show` is given each line of the table as soon as it is known, the heading first. After a cancel the findings have the
-/// rows that were finished.
+/// `show` is given each line of the table as soon as it is known, the heading first. After a cancel
+/// the findings have the rows that were finished.
 pub fn run(
     sheet: Arc<Flowsheet>,
     shard: Shard,
@@ -73,7 +73,8 @@ pub fn run(
     sweep(&Probe::new(sheet), shard, watch, show).unwrap_or_else(Findings::from)
 }
 
-/// The path of each output. A formula is given a name in `sheet`, and is worked out as a named variable is.
+/// The path of each output. A formula is given a name in `sheet`, and is worked out as a named
+/// variable is.
 fn name_outputs(
     probe: &Probe,
     sheet: &mut Flowsheet,

@@ -73,7 +73,8 @@ impl Task<'_> {
         row
     }
 
-    /// After a cancel, the rows that were finished are still handed over, and may have gaps between them.
+    /// After a cancel, the rows that were finished are still handed over, and may have gaps between
+    /// them.
     pub fn solve(&self, watch: &Watch, mut take: impl FnMut(Row)) {
         let run_length = (self.rows.len() / 4).clamp(1, LONGEST_RUN);
         let next_run = AtomicUsize::new(self.rows.start);

@@ -1,8 +1,9 @@
 //! The conditions of equilibrium between given phases, as one system of equations. Newton's method
 //! on it finishes every flash, and its Jacobian gives the exact derivatives of the answer.
 //!
-//! The unknowns are ln T, ln P and, for each phase but the first, its share and each ln K against the
-//! first. Compositions follow from those, so an absent compound or an incipient phase is no special case.
+//! The unknowns are ln T, ln P and, for each phase but the first, its share and each ln K against
+//! the first. Compositions follow from those, so an absent compound or an incipient phase is no
+//! special case.
 
 use super::{Fixed, Phase, Spec, State, largest};
 use crate::expr::{Lanes, Scalar, slopes_of};
@@ -12,7 +13,8 @@ use crate::thermo::phase::{Caloric, Isotherm, Mixture};
 
 const MAX_ITERATIONS: usize = 40;
 const TOLERANCE: f64 = 1e-12;
-/// Rounding may keep the residuals from falling below the tolerance. They are then good enough at this.
+/// Rounding may keep the residuals from falling below the tolerance. They are then good enough at
+/// this.
 const ROUNDING: f64 = 1e-9;
 /// The most that one iteration may change ln T, ln P, a share, or a logarithm that is small.
 const MAX_STEPS: [f64; 4] = [0.15, 1.5, 0.5, 3.0];
@@ -333,8 +335,8 @@ impl<'a> Conditions<'a> {
         }
     }
 
-    /// The slopes of the `results` of the unknowns and the feed, by the two specified values and then by each amount in
-    /// the feed. The start must be an answer.
+    /// The slopes of the `results` of the unknowns and the feed, by the two specified values and
+    /// then by each amount in the feed. The start must be an answer.
     pub fn slopes(&self, results: impl Fn(&[Lanes], &[Lanes]) -> Vec<Lanes>) -> Vec<Vec<f64>> {
         let (jacobian, count) = (self.jacobian(), self.z.len() + 2);
         let fixed: Vec<Lanes> = self

@@ -13,8 +13,8 @@ const PRESSURES: [f64; 2] = [5e4, 1e8];
 const LOW_PRESSURE: f64 = 2e6;
 const MAX_POINTS: usize = 600;
 
-/// Each line is a list of points. Those of a binary are mole fraction, the other phase's mole fraction, T and P;
-/// an envelope's leave the first two at zero.
+/// Each line is a list of points. Those of a binary are mole fraction, the other phase's mole
+/// fraction, T and P; an envelope's leave the first two at zero.
 #[derive(Debug, Clone, Default)]
 pub struct Diagram {
     pub bubble: Vec<[f64; 4]>,
@@ -23,8 +23,8 @@ pub struct Diagram {
     pub critical: Option<[f64; 2]>,
 }
 
-/// Over the mole fraction of the first of `pair`, at a fixed temperature or pressure. Where there are two
-/// liquids, the bubble line is that of both together.
+/// Over the mole fraction of the first of `pair`, at a fixed temperature or pressure. Where there
+/// are two liquids, the bubble line is that of both together.
 pub fn binary_diagram(mixture: &Mixture, pair: [usize; 2], held: Spec, cancel: &Cancel) -> Diagram {
     let line = |fraction: f64| {
         let point = |step: u32| {
@@ -105,8 +105,8 @@ pub fn envelope(mixture: &Mixture, z: &[f64], cancel: &Cancel) -> Diagram {
     }
 }
 
-/// Michelsen's (1980) continuation: each step fixes whichever of ln T, ln P and the ln K is changing
-/// fastest, which carries it round the turning points and across the critical point.
+/// Michelsen's (1980) continuation: each step fixes whichever of ln T, ln P and the ln K is
+/// changing fastest, which carries it round the turning points and across the critical point.
 fn trace(mixture: &Mixture, z: &[f64], start: State, diagram: &mut Diagram, cancel: &Cancel) {
     /// ln T counts this much more than the other logarithms.
     const WEIGHT: f64 = 10.0;
@@ -148,7 +148,8 @@ fn trace(mixture: &Mixture, z: &[f64], start: State, diagram: &mut Diagram, canc
                 .map(|(u, du)| u + du * length / pace(lead))
                 .collect()
         };
-        // A point too near the critical point would be the trivial solution, so that stretch is stepped over.
+        // A point too near the critical point would be the trivial solution, so that stretch is
+        // stepped over.
         let guess = (1..20)
             .map(|steps| ahead(f64::from(steps) * length))
             .find(|guess| largest(guess[2..].iter().copied()) > 0.03)

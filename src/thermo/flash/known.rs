@@ -1,4 +1,5 @@
-//! States that flashes have found, by pressure and enthalpy, as places for other flashes to start from.
+//! States that flashes have found, by pressure and enthalpy, as places for other flashes to start
+//! from.
 
 use std::cell::RefCell;
 

@@ -1,5 +1,6 @@
-//! Newton's method on the Gibbs energy itself. Near a critical point substitution crawls, and Newton's method
-//! on the conditions of equilibrium falls into the trivial solution; this can only go downhill.
+//! Newton's method on the Gibbs energy itself. Near a critical point substitution crawls, and
+//! Newton's method on the conditions of equilibrium falls into the trivial solution; this can only
+//! go downhill.
 
 use super::stability::Point;
 use super::{Phase, largest};

@@ -21,10 +21,11 @@ pub enum Output {
     Volume,
     /// An incipient phase counts.
     Phases,
-    /// Of the vapour (0), the liquid of the lowest molar mass (1), any other liquids (2), or all liquids (3).
-    /// A phase that is absent has the properties of the whole.
+    /// Of the vapour (0), the liquid of the lowest molar mass (1), any other liquids (2), or all
+    /// liquids (3). A phase that is absent has the properties of the whole.
     Phase(usize, PhaseOutput),
-    /// A compound's chemical potential over RT, less the logarithm of its mole fraction in the feed.
+    /// A compound's chemical potential over RT, less the logarithm of its mole fraction in the
+    /// feed.
     Potential(usize),
 }
 
@@ -98,7 +99,8 @@ fn results<S: Scalar>(tables: &Tables<S>, layout: &Layout<S>, groups: &[usize], 
     results
 }
 
-/// The results of a flash, and the means to their derivatives by its two values and its feed's mole fractions.
+/// The results of a flash, and the means to their derivatives by its two values and its feed's mole
+/// fractions.
 pub(super) fn evaluation(
     mixture: Rc<Mixture>,
     z: Vec<f64>,
@@ -170,7 +172,8 @@ fn state_of(results: &[f64], count: usize) -> Option<State> {
     })
 }
 
-/// Amounts as mole fractions, and their total. A negative amount, which an iteration may try, counts as none.
+/// Amounts as mole fractions, and their total. A negative amount, which an iteration may try,
+/// counts as none.
 pub(super) fn fractions(amounts: &[f64]) -> (Vec<f64>, f64) {
     let total: f64 = amounts.iter().map(|amount| amount.max(0.0)).sum();
     let fraction = |amount: &f64| {
@@ -327,8 +330,9 @@ impl Model for OnePhase {
     }
 }
 
-/// An empty vessel has no composition, and then any will do. An amount that is negative only by rounding keeps its
-/// slopes, on which the rates of change depend once that compound begins to form.
+/// An empty vessel has no composition, and then any will do. An amount that is negative only by
+/// rounding keeps its slopes, on which the rates of change depend once that compound begins to
+/// form.
 fn composition<S: Scalar>(amounts: &[S]) -> Vec<S> {
     let rounding = 1e-6
         * amounts

@@ -1,7 +1,9 @@
-//! Chemical equilibrium: the least Gibbs energy that some reactions can reach, in any number of phases.
+//! Chemical equilibrium: the least Gibbs energy that some reactions can reach, in any number of
+//! phases.
 //!
-//! As in the VCS method (Smith and Missen, 1982), the reactions are recombined at each step so that each
-//! forms one of the scarcest compounds from the most plentiful. Traces then keep their precision.
+//! As in the VCS method (Smith and Missen, 1982), the reactions are recombined at each step so that
+//! each forms one of the scarcest compounds from the most plentiful. Traces then keep their
+//! precision.
 
 use std::rc::Rc;
 
@@ -21,9 +23,10 @@ const TOLERANCE: f64 = 1e-10;
 const MAX_SWEEPS: usize = 60;
 const MAX_ITERATIONS: usize = 200;
 
-/// The arguments are T, P and the feed's mole fractions. The results are the moles of each compound that one
-/// mole of feed becomes. With `adiabatic`, the first argument is the enthalpy per mole of feed, and the
-/// one result is the temperature that it leads to: a first guess, without derivatives.
+/// The arguments are T, P and the feed's mole fractions. The results are the moles of each compound
+/// that one mole of feed becomes. With `adiabatic`, the first argument is the enthalpy per mole of
+/// feed, and the one result is the temperature that it leads to: a first guess, without
+/// derivatives.
 #[derive(Clone)]
 pub struct Reacting {
     pub mixture: Rc<Mixture>,
@@ -32,8 +35,8 @@ pub struct Reacting {
     pub adiabatic: bool,
 }
 
-/// Moves one reaction to its equilibrium, with the potentials `offsets` held. The share of the way to the
-/// exhaustion of a reactant is searched as a logistic, which is precise at both ends.
+/// Moves one reaction to its equilibrium, with the potentials `offsets` held. The share of the way
+/// to the exhaustion of a reactant is searched as a logistic, which is precise at both ends.
 fn equilibrate(n: &mut [f64], reaction: &[f64], offsets: &[f64]) {
     let drive = |n: &[f64]| {
         let total = n.iter().sum::<f64>().ln();

@@ -66,7 +66,8 @@ struct Search<'a> {
 }
 
 impl Mixture {
-    /// The equilibrium of the feed `z` under two specifications. `near` is a temperature and pressure to look at first.
+    /// The equilibrium of the feed `z` under two specifications. `near` is a temperature and
+    /// pressure to look at first.
     pub fn flash(
         &self,
         z: &[f64],
@@ -76,8 +77,8 @@ impl Mixture {
         self.search(z, specs, near, true)
     }
 
-    /// The same from a nearby state, if Newton's method leads from there to a stable one. Only specifications that have
-    /// one answer are taken, so that the start cannot change it.
+    /// The same from a nearby state, if Newton's method leads from there to a stable one. Only
+    /// specifications that have one answer are taken, so that the start cannot change it.
     pub(super) fn flash_from(
         &self,
         z: &[f64],
@@ -106,7 +107,8 @@ impl Mixture {
         .finish(&start)
     }
 
-    /// The same, with the last resort only if `may_scan`. That needs an envelope, which so cannot use it.
+    /// The same, with the last resort only if `may_scan`. That needs an envelope, which so cannot
+    /// use it.
     pub(super) fn search(
         &self,
         z: &[f64],
@@ -139,7 +141,8 @@ impl Mixture {
             ceiling: PRESSURES.range[1],
             needs_vapour: false,
         };
-        // A compressed liquid can have the enthalpy of a boiling one at the same temperature. The boiling one is meant.
+        // A compressed liquid can have the enthalpy of a boiling one at the same temperature. The
+        // boiling one is meant.
         if specs.map(|spec| spec.0) == [Fixed::Temperature, Fixed::Enthalpy]
             && let Ok(bubble) = self.flash(z, [specs[0], (Fixed::VapourFraction, 0.0)], None)
             && search.excess(&bubble) < 0.0
@@ -154,8 +157,8 @@ impl Mixture {
             !specs[1].0.is_split()
                 && specs.map(|spec| spec.0) != [Fixed::Temperature, Fixed::Enthalpy]
         });
-        // A liquid that cannot be compressed, made hot and put under great pressure, has the energy and the volume of one
-        // that boils. The boiling one is meant.
+        // A liquid that cannot be compressed, made hot and put under great pressure, has the energy
+        // and the volume of one that boils. The boiling one is meant.
         search.needs_vapour =
             specs.map(|spec| spec.0).contains(&Fixed::Energy) && !self.is_equation_of_state();
         if let Some(state) = search.needs_vapour.then(|| search.run(near)).flatten() {
@@ -212,7 +215,8 @@ impl Search<'_> {
         }
     }
 
-    /// Vapour and liquid with these K values that meet the specified split, and by how much their sums disagree.
+    /// Vapour and liquid with these K values that meet the specified split, and by how much their
+    /// sums disagree.
     fn two_phases(&self, ln_k: &[f64]) -> ([Phase; 2], f64) {
         let (fixed, value) = self.specs[1];
         let share = if let Fixed::Recovery(i) = fixed {
@@ -368,7 +372,8 @@ impl Search<'_> {
     }
 
     fn trial(&self, u: f64, flash: &dyn Fn(f64) -> Option<State>) -> Option<Trial> {
-        // At a bubble point every liquid meets the specification, and must count as falling short of it.
+        // At a bubble point every liquid meets the specification, and must count as falling short
+        // of it.
         let nudge = if self.specs[1].0.is_split() {
             1e-12 * (self.specs[1].1 - 0.5)
         } else {
@@ -379,7 +384,8 @@ impl Search<'_> {
             .filter(|trial| trial.1.is_finite())
     }
 
-    /// Searches `axis` from `start`. The sought quantity usually rises along it if `sign` is 1, and falls if -1.
+    /// Searches `axis` from `start`. The sought quantity usually rises along it if `sign` is 1, and
+    /// falls if -1.
     fn along(
         &self,
         axis: &Axis,
@@ -403,8 +409,9 @@ impl Search<'_> {
             .find_map(|direction| self.close_in(axis, first.clone(), None, direction, &flash))?
     }
 
-    /// The last resort for a split, which near a critical point exists only in a narrow band, and with a light gas
-    /// need not rise with the temperature: a grid of trials, dense between the lines of the envelope.
+    /// The last resort for a split, which near a critical point exists only in a narrow band, and
+    /// with a light gas need not rise with the temperature: a grid of trials, dense between the
+    /// lines of the envelope.
     fn scan(&self) -> Option<State> {
         const POINTS: u32 = 30;
         let [(held, value), (sought, _)] = self.specs;
@@ -464,8 +471,9 @@ impl Search<'_> {
         bracketed.or_else(|| trials.iter().find_map(|trial| self.finish(&trial.2)))
     }
 
-    /// Steps in `direction` until the specification is passed, unless `far` is past it already, and then narrows the
-    /// bracket. `None` if it is never passed, and `Some(None)` if it is passed by a jump.
+    /// Steps in `direction` until the specification is passed, unless `far` is past it already, and
+    /// then narrows the bracket. `None` if it is never passed, and `Some(None)` if it is passed by
+    /// a jump.
     fn close_in(
         &self,
         axis: &Axis,
@@ -488,7 +496,8 @@ impl Search<'_> {
             }
             let next = match &far {
                 Some(far) if (far.0 - near.0).abs() < 1e-13 => {
-                    // At a critical point, or where a model has a seam, Newton's method can fail at the very answer.
+                    // At a critical point, or where a model has a seam, Newton's method can fail at
+                    // the very answer.
                     let is_met = |trial: &&Trial| {
                         if self.specs[1].0.is_split() {
                             trial.1.abs() < 1e-7
@@ -522,7 +531,8 @@ impl Search<'_> {
                     .clamp(range[0], range[1])
                 }
             };
-            // A trial that fails is beyond the range of the method, or on a spot that a neighbour can stand in for.
+            // A trial that fails is beyond the range of the method, or on a spot that a neighbour
+            // can stand in for.
             let Some(found) = [1.0, 0.7, 0.3, 0.05]
                 .into_iter()
                 .find_map(|share| self.trial(near.0 + share * (next - near.0), flash))
@@ -550,8 +560,9 @@ impl Search<'_> {
     }
 }
 
-/// All the phases of two trials together, if they are not the same phases. A pure compound, an azeotrope
-/// or a binary with three phases boils at one point, which no flash at given T and P can land on.
+/// All the phases of two trials together, if they are not the same phases. A pure compound, an
+/// azeotrope or a binary with three phases boils at one point, which no flash at given T and P can
+/// land on.
 fn merged((_, below, a): &Trial, (_, above, b): &Trial, mixture: &Mixture) -> Option<State> {
     const NEAR: f64 = 0.05;
     let lever = (below / (below - above)).clamp(1e-6, 1.0 - 1e-6);

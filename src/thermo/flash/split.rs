@@ -17,7 +17,8 @@ const CLOSE: f64 = 1e-2;
 /// Phases that differ by less than this are one.
 pub(super) const SAME: f64 = 1e-5;
 
-/// The usual case of [`divide`], by Rachford and Rice's equation. `None` unless two phases each have a fair share.
+/// The usual case of [`divide`], by Rachford and Rice's equation. `None` unless two phases each
+/// have a fair share.
 fn divide_in_two(z: &[f64], ln_phi: &[Vec<f64>], shares: &mut [f64]) -> Option<Vec<Vec<f64>>> {
     const FAIR: f64 = 1e-4;
     let [first, second] = ln_phi else { return None };
@@ -71,7 +72,8 @@ fn divide_in_two(z: &[f64], ln_phi: &[Vec<f64>], shares: &mut [f64]) -> Option<V
 }
 
 /// The shares of phases with these fugacity coefficients, by minimising Michelsen's convex function
-/// Q = Σβ - Σ z ln E, and their compositions. A phase that should not be there gets a share of zero.
+/// Q = Σβ - Σ z ln E, and their compositions. A phase that should not be there gets a share of
+/// zero.
 fn divide(z: &[f64], ln_phi: &[Vec<f64>], shares: &mut [f64]) -> Vec<Vec<f64>> {
     if let Some(both) = divide_in_two(z, ln_phi, shares) {
         return both;
@@ -128,7 +130,8 @@ fn divide(z: &[f64], ln_phi: &[Vec<f64>], shares: &mut [f64]) -> Vec<Vec<f64>> {
         if largest(free.iter().map(|&k| slopes[k])) < 1e-13 {
             break;
         }
-        // From nothing, Newton's method would only double the share of a phase that some compound needs.
+        // From nothing, Newton's method would only double the share of a phase that some compound
+        // needs.
         if let Some(&k) = free.iter().find(|&&k| slopes[k] < -10.0) {
             shares[k] = 0.0;
             let others = capacity(shares);
@@ -338,7 +341,8 @@ impl Point<'_> {
                             && Self::gibbs(&state.phases, &self.ln_phis(&state.phases))
                                 <= lowest + 1e-10 * (1.0 + lowest.abs())
                     });
-                // A phase of no share may yet come back, so it is dropped only once the others have settled.
+                // A phase of no share may yet come back, so it is dropped only once the others have
+                // settled.
                 let settled = error < 1e-6
                     || phases.iter().all(|phase| phase.share > 0.0)
                     || largest(step.iter().copied()) < CLOSE;

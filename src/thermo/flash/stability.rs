@@ -8,7 +8,8 @@ const UNSTABLE: f64 = -1e-9;
 const CONVERGED: f64 = 1e-9;
 /// A trial this close to a phase that is already there is on its way to being that phase.
 const TRIVIAL: f64 = 2e-3;
-/// So is one that comes within this of it in ln x, by a step that leaves less than this share of the way.
+/// So is one that comes within this of it in ln x, by a step that leaves less than this share of
+/// the way.
 const NEAR: f64 = 0.25;
 const CLOSING: f64 = 0.3;
 /// The logarithm of the least mole fraction.
@@ -24,7 +25,8 @@ pub(super) struct Point<'m> {
     pub p: f64,
 }
 
-/// The factor by which to lengthen `step`, if it and the step before it shrink as a geometric series.
+/// The factor by which to lengthen `step`, if it and the step before it shrink as a geometric
+/// series.
 pub(super) fn extrapolation(step: &[f64], before: &[f64]) -> f64 {
     let ratio = crate::expr::dot(step, step) / crate::expr::dot(step, before);
     if (0.0..1.0).contains(&ratio) {
@@ -49,7 +51,8 @@ impl<'m> Point<'m> {
         self.isotherm.fugacity(self.p, x, kind)
     }
 
-    /// Whether two phases, each with its kind, composition and volume, differ by less than `margin`.
+    /// Whether two phases, each with its kind, composition and volume, differ by less than
+    /// `margin`.
     pub fn alike(&self, a: (Kind, &[f64], f64), b: (Kind, &[f64], f64), margin: f64) -> bool {
         let same_root = if self.mixture.is_equation_of_state() {
             (a.2 / b.2 - 1.0).abs() < 3.0 * margin
@@ -69,7 +72,8 @@ impl<'m> Point<'m> {
             .iter()
             .map(|phase| self.fugacity(&phase.x, phase.kind))
             .collect();
-        // Each compound's potential is taken from the phase that is richest in it, where it is most precise.
+        // Each compound's potential is taken from the phase that is richest in it, where it is most
+        // precise.
         let potential = |i: usize| {
             let richest = (0..phases.len())
                 .max_by(|&a, &b| phases[a].x[i].total_cmp(&phases[b].x[i]))
@@ -158,7 +162,8 @@ impl<'m> Point<'m> {
         })
     }
 
-    /// Follows a trial phase downhill from the logarithms of its amounts, and returns it if it ends below the tangent plane.
+    /// Follows a trial phase downhill from the logarithms of its amounts, and returns it if it ends
+    /// below the tangent plane.
     fn descend(
         &self,
         plane: &[f64],
@@ -226,7 +231,8 @@ impl<'m> Point<'m> {
             } else if best.x.is_empty() {
                 break;
             } else if length.is_nan() {
-                // The first step, from a composition that may have zeros, has no logarithm to shorten.
+                // The first step, from a composition that may have zeros, has no logarithm to
+                // shorten.
                 here = Trial::of(x.iter().zip(&best.x).map(|(a, b)| (a + b).ln()).collect());
                 if largest(here.x.iter().zip(&best.x).map(|(a, b)| a - b)) < 1e-3 {
                     lowest = f64::INFINITY;

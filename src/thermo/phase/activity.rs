@@ -96,7 +96,8 @@ fn residual<S: Scalar>(q: &[f64], tau: &Matrix<S>, x: &[S]) -> Vec<S> {
 }
 
 impl Activity {
-    /// A compound that lacks its own parameters gets neutral ones; the fluid reports those that matter.
+    /// A compound that lacks its own parameters gets neutral ones; the fluid reports those that
+    /// matter.
     pub fn new(method: Method, compounds: &[Compound], pairs: &[Pair]) -> Self {
         let of = |stem| matrix(method, pairs, compounds.len(), stem);
         let pure = |value: &dyn Fn(&Compound) -> Option<f64>| {
@@ -258,7 +259,8 @@ impl<S: Scalar> ActivityAt<'_, S> {
         };
         match self.model {
             Activity::Ideal => vec![0.0.into(); n],
-            // Wohl's three-suffix form sums to g = Σ x_i x_j A_ij (1 - x_i + x_j) / 2 - C (1 - 3 Σx² + 2 Σx³) / 6.
+            // Wohl's three-suffix form sums to g = Σ x_i x_j A_ij (1 - x_i + x_j) / 2 - C (1 - 3
+            // Σx² + 2 Σx³) / 6.
             Activity::Margules(a, c) => {
                 let term = |i: usize, j: usize| x[i] * x[j] * (x[j] - x[i] + 1.0) * (a[i][j] / 2.0);
                 let slope = |i: usize| -> S {

@@ -8,7 +8,8 @@ use crate::thermo::{Compound, GAS_CONSTANT as R};
 
 /// A0, B0, C0, a, b, c, α and γ each mix as the mean of this root.
 const ROOTS: [i32; 8] = [2, 1, 2, 3, 3, 3, 3, 2];
-/// Densities are searched in this many steps up to this multiple of 1/√γ, which is beyond any liquid's.
+/// Densities are searched in this many steps up to this multiple of 1/√γ, which is beyond any
+/// liquid's.
 const SEARCH: (u32, f64) = (64, 4.0);
 /// These narrow a bracket to less than 1e-7 of the density.
 const HALVINGS: usize = 26;
@@ -57,7 +58,8 @@ impl Bwr {
         }))
     }
 
-    /// The lowest density that gives `p` for a vapour, and the highest for a liquid. There can be five.
+    /// The lowest density that gives `p` for a vapour, and the highest for a liquid. There can be
+    /// five.
     fn density(means: [f64; 8], t: f64, p: f64, kind: Kind) -> f64 {
         let step = SEARCH.1 / means[7] / f64::from(SEARCH.0);
         let excess = |d: f64| pressure(means, t, d) - p;

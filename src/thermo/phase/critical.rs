@@ -1,8 +1,9 @@
-//! The critical point of a mixture, by the two conditions of Heidemann and Khalil (1980), AIChE Journal 26, 769.
+//! The critical point of a mixture, by the two conditions of Heidemann and Khalil (1980), AIChE
+//! Journal 26, 769.
 //!
-//! At a given temperature and volume, the second derivatives of the Helmholtz energy by the amounts form a matrix. At a
-//! critical point its least eigenvalue is zero, and so is the third derivative along that eigenvector. Newton's method
-//! finds the temperature and volume at which both hold.
+//! At a given temperature and volume, the second derivatives of the Helmholtz energy by the amounts
+//! form a matrix. At a critical point its least eigenvalue is zero, and so is the third derivative
+//! along that eigenvector. Newton's method finds the temperature and volume at which both hold.
 
 use std::cell::RefCell;
 
@@ -42,7 +43,8 @@ fn conditions(model: &impl EquationOfState, x: &[f64], t: f64, volume: f64) -> O
         .iter()
         .map(|&j| model.residual_potentials(t, volume, &lift(x, Some(j))))
         .collect();
-    // Scaled by the roots of the fractions, as Michelsen does, the ideal gas's part is the identity.
+    // Scaled by the roots of the fractions, as Michelsen does, the ideal gas's part is the
+    // identity.
     let matrix = Mat::from_fn(present.len(), present.len(), |a, b| {
         f64::from(a == b) + (x[present[a]] * x[present[b]]).sqrt() * columns[b][present[a]].1
     });
@@ -66,7 +68,8 @@ fn conditions(model: &impl EquationOfState, x: &[f64], t: f64, volume: f64) -> O
         third += direction[i] * potentials[i].1.1 - direction[i].powi(3) / (x[i] * x[i]);
         attraction -= direction[i] * columns[a][i].0;
     }
-    // An eigenvector has either sign. The one that is taken adds the compounds that are most attracted.
+    // An eigenvector has either sign. The one that is taken adds the compounds that are most
+    // attracted.
     Some([eigen.S()[0], third * attraction.signum()])
 }
 
@@ -110,8 +113,8 @@ impl CriticalPoint {
     }
 }
 
-/// Follows the line on which the eigenvalue is zero towards higher densities. The third derivative is negative on the
-/// side of the dew points, and changes its sign at the critical point.
+/// Follows the line on which the eigenvalue is zero towards higher densities. The third derivative
+/// is negative on the side of the dew points, and changes its sign at the critical point.
 fn follow_the_limit_of_stability(
     model: &impl EquationOfState,
     x: &[f64],
@@ -137,7 +140,8 @@ fn follow_the_limit_of_stability(
     outcome
 }
 
-/// Changes the temperature until the eigenvalue is about zero, and gives the third derivative there.
+/// Changes the temperature until the eigenvalue is about zero, and gives the third derivative
+/// there.
 fn move_to_the_limit(
     model: &impl EquationOfState,
     x: &[f64],

@@ -85,7 +85,8 @@ impl Cubic {
         }
     }
 
-    /// The one that goes with this equation's vapour pressure. Redlich and Kwong's is the same for every compound.
+    /// The one that goes with this equation's vapour pressure. Redlich and Kwong's is the same for
+    /// every compound.
     pub fn acentric_factor(&self, compound: &Compound) -> f64 {
         const REDLICH_KWONG: f64 = 0.058;
         compound
@@ -122,8 +123,9 @@ impl Cubic {
             * b
     }
 
-    /// The root y = v/b - 1 of B = 1/y - θ/((y + 1 + δ1)(y + 1 + δ2)), where θ = a/(bRT) and B = Pb/(RT).
-    /// In y a liquid keeps its precision at any pressure, and every positive root lies outside the covolume.
+    /// The root y = v/b - 1 of B = 1/y - θ/((y + 1 + δ1)(y + 1 + δ2)), where θ = a/(bRT) and B =
+    /// Pb/(RT). In y a liquid keeps its precision at any pressure, and every positive root lies
+    /// outside the covolume.
     fn free_volume<S: Scalar>(&self, theta: S, b: S, kind: Kind) -> S {
         let (sum, product) = (
             2.0 + self.delta[0] + self.delta[1],
@@ -143,7 +145,8 @@ impl Cubic {
 }
 
 /// The largest positive root for a vapour, and the smallest for a liquid. The cubic is negative at
-/// zero and positive at 1/c3; Newton's method runs without overshoot from the end that is on the root's side.
+/// zero and positive at 1/c3; Newton's method runs without overshoot from the end that is on the
+/// root's side.
 fn positive_root([c3, c2, c1, c0]: [f64; 4], kind: Kind) -> f64 {
     let f = |y: f64| ((c3 * y + c2) * y + c1) * y + c0;
     let discriminant = c2 * c2 - 3.0 * c3 * c1;
@@ -166,7 +169,8 @@ fn positive_root([c3, c2, c1, c0]: [f64; 4], kind: Kind) -> f64 {
 }
 
 impl EquationOfState for Cubic {
-    /// From A/RT = -N ln(1 - B/V) - D ln((V + δ1 B)/(V + δ2 B)) / (RT B (δ1 - δ2)), with B = Σ n b and D = Σ Σ n n a.
+    /// From A/RT = -N ln(1 - B/V) - D ln((V + δ1 B)/(V + δ2 B)) / (RT B (δ1 - δ2)), with B = Σ n b
+    /// and D = Σ Σ n n a.
     fn residual_potentials<S: Scalar>(&self, t: f64, volume: f64, amounts: &[S]) -> Vec<S> {
         let [d1, d2] = self.delta;
         let attractions = self.at(S::from(t)).attractions(amounts);
@@ -209,8 +213,9 @@ impl<S: Scalar> CubicAt<'_, S> {
         sums
     }
 
-    /// The logarithms of the fugacity coefficients, and the molar volume:
-    /// ln φ_i = (b_i / b) (Z - 1 + a I) - ln(Z - B) - 2 I Σ_j x_j a_ij, with I = ln((v + δ1 b)/(v + δ2 b)) / (bRT (δ1 - δ2)).
+    /// The logarithms of the fugacity coefficients, and the molar volume: ln φ_i = (b_i / b) (Z -
+    /// 1 + a I) - ln(Z - B) - 2 I Σ_j x_j a_ij, with I = ln((v + δ1 b)/(v + δ2 b)) / (bRT (δ1 -
+    /// δ2)).
     pub fn fugacity(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S) {
         let Cubic {
             delta: [d1, d2],

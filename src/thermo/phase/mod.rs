@@ -23,10 +23,12 @@ use crate::expr::{Dual, Scalar, dot, lift};
 
 /// ln K of a compound that does not dissolve, and minus that of one that does not evaporate.
 const LN_NEVER: f64 = 60.0;
-/// The critical compressibility with which a phase is judged dense, where the model has no single one.
+/// The critical compressibility with which a phase is judged dense, where the model has no single
+/// one.
 const USUAL_COMPRESSIBILITY: f64 = 0.28;
-/// A cubic's shift is whole up to the critical volume, and gone at this multiple of it. A steeper fade, or one that
-/// began sooner, would give two states one volume and one energy near a critical point.
+/// A cubic's shift is whole up to the critical volume, and gone at this multiple of it. A steeper
+/// fade, or one that began sooner, would give two states one volume and one energy near a critical
+/// point.
 const UNSHIFTED: f64 = 3.0;
 /// The shift is fitted at no less than this share of the cubic's own vapour pressure.
 const OWN_SATURATION: f64 = 0.95;
@@ -66,7 +68,8 @@ pub struct Isotherm<'m, S> {
 }
 
 enum Prepared<'m, S> {
-    /// With the logarithm of each compound's vapour pressure or Henry's constant, and its volume for the Poynting factor.
+    /// With the logarithm of each compound's vapour pressure or Henry's constant, and its volume
+    /// for the Poynting factor.
     Solution(ActivityAt<'m, S>, Vec<S>, Vec<S>),
     Cubic(CubicAt<'m, S>),
     Nothing,
@@ -213,7 +216,8 @@ impl Mixture {
         }
     }
 
-    /// A first estimate of ln K that needs no composition: Wilson's (1969) for an equation of state.
+    /// A first estimate of ln K that needs no composition: Wilson's (1969) for an equation of
+    /// state.
     pub fn rough_ln_k(&self, t: f64, p: f64) -> Vec<f64> {
         let wilson = |c: &Compound| {
             Some(
@@ -262,11 +266,12 @@ impl Mixture {
         compressibility * R * tc / pc
     }
 
-    /// Whether a phase of an equation of state is a liquid: denser than at its critical point, and colder.
+    /// Whether a phase of an equation of state is a liquid: denser than at its critical point, and
+    /// colder.
     ///
-    /// The lightest of several phases is judged by Kay's rule. A phase that is `alone` is judged by the mixture's true
-    /// critical point, so that it is a liquid at its bubble point and a vapour at its dew point. That point is dear to
-    /// find, so far from it Li's (1971) estimate stands in.
+    /// The lightest of several phases is judged by Kay's rule. A phase that is `alone` is judged by
+    /// the mixture's true critical point, so that it is a liquid at its bubble point and a vapour
+    /// at its dew point. That point is dear to find, so far from it Li's (1971) estimate stands in.
     pub fn is_dense(&self, t: f64, volume: f64, x: &[f64], alone: bool) -> bool {
         let pseudo_volume = self.pseudo_critical_volume(x);
         let mut by_kay = 0.0;
@@ -302,8 +307,8 @@ impl Mixture {
         volume < critical.volume && t < critical.temperature
     }
 
-    /// A cubic's `volume` with its shift. The shift fades out as the phase thins to a gas, whatever the
-    /// phase is called, so that the volume never jumps and a closed vessel always has a state.
+    /// A cubic's `volume` with its shift. The shift fades out as the phase thins to a gas, whatever
+    /// the phase is called, so that the volume never jumps and a closed vessel always has a state.
     fn shifted<S: Scalar>(&self, t: S, x: &[S], volume: S) -> S {
         let reduced = volume / self.pseudo_critical_volume(x);
         if reduced.value() >= UNSHIFTED || self.shifts.is_empty() {
@@ -313,8 +318,9 @@ impl Mixture {
         volume + self.liquid_shift(t, x) * share * share * (-share * 2.0 + 3.0)
     }
 
-    /// What to add to a cubic's liquid volume so that each pure saturated liquid has the density of its
-    /// correlation. Near and above a compound's critical point the shift fades into Péneloux's constant one.
+    /// What to add to a cubic's liquid volume so that each pure saturated liquid has the density of
+    /// its correlation. Near and above a compound's critical point the shift fades into Péneloux's
+    /// constant one.
     fn liquid_shift<S: Scalar>(&self, t: S, x: &[S]) -> S {
         let Model::Cubic(cubic) = &self.model else {
             return 0.0.into();
@@ -382,7 +388,8 @@ impl<S: Scalar> Isotherm<'_, S> {
         )
     }
 
-    /// The logarithm of each compound's fugacity coefficient, and the molar volume that goes with them.
+    /// The logarithm of each compound's fugacity coefficient, and the molar volume that goes with
+    /// them.
     pub fn fugacity(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S) {
         let (t, compounds) = (self.t, &self.mixture.compounds);
         let ln_phi = match (&self.prepared, &self.mixture.model) {
@@ -457,7 +464,8 @@ fn overpressure<S: Scalar>(compound: &Compound, p: S, ln_saturation: S) -> S {
 }
 
 impl<S: Scalar> Caloric<'_, S> {
-    /// The fugacity coefficients' logarithms, the molar volume that goes with them, and the enthalpy beyond the ideal gas's.
+    /// The fugacity coefficients' logarithms, the molar volume that goes with them, and the
+    /// enthalpy beyond the ideal gas's.
     fn departure(&self, p: S, x: &[S], kind: Kind) -> (Vec<S>, S, S) {
         let Isotherm {
             mixture,

@@ -1,4 +1,5 @@
-//! Water and steam by IAPWS-IF97, through the seuif97 crate, on the same basis of enthalpy as every other method.
+//! Water and steam by IAPWS-IF97, through the seuif97 crate, on the same basis of enthalpy as every
+//! other method.
 
 use seuif97::{OCP, OEC, OH, OP, OS, OV, OW, pt, tx};
 
@@ -71,8 +72,8 @@ impl Steam {
         let [h, s, cp] = [OH, OS, OCP].map(|id| get(id) * 1e3 * MOLAR_MASS);
         let v = get(OV) * MOLAR_MASS;
         let by_t = v * get(OEC);
-        // seuif97 2.3 has a wrong sign in the compressibility of steam, so that is found from the speed of sound w:
-        // -∂v/∂P = v² / (M w²) + T (∂v/∂T)² / cp.
+        // seuif97 2.3 has a wrong sign in the compressibility of steam, so that is found from the
+        // speed of sound w: -∂v/∂P = v² / (M w²) + T (∂v/∂T)² / cp.
         let by_p = -(v / get(OW)).powi(2) / MOLAR_MASS - t.value() * by_t * by_t / cp;
         [
             carried(h + self.0[0], [cp, v - t.value() * by_t], t, p),

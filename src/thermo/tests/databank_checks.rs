@@ -4,7 +4,8 @@ use super::*;
 use crate::thermo::curve::acentric_factor;
 use crate::thermo::{ATMOSPHERE, Compound, GAS_CONSTANT as R, REFERENCE_TEMPERATURE};
 
-/// The names of the compounds of which `holds` is false. It gives `None` where there are no data to tell by.
+/// The names of the compounds of which `holds` is false. It gives `None` where there are no data to
+/// tell by.
 fn exceptions(holds: impl Fn(&Compound) -> Option<bool>) -> Vec<&'static str> {
     let fails = |record: &&databank::Record| {
         holds(&CompoundEntry::from_databank(&record.name, record).resolve(true)) == Some(false)

@@ -117,7 +117,8 @@ fn fault(
     }
 }
 
-/// A feed of 2 to 20 compounds, and a temperature and pressure. One in five is near its critical point.
+/// A feed of 2 to 20 compounds, and a temperature and pressure. One in five is near its critical
+/// point.
 fn random_case(random: &mut fastrand::Rng) -> (Fluid, Vec<f64>, f64, f64) {
     let methods = [
         Method::Pr,

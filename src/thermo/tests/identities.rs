@@ -110,7 +110,8 @@ fn a_mixture_is_liquid_at_its_bubble_point_and_vapour_at_its_dew_point_right_up_
             let mut z = vec![(1.0 - light) / (names.len() - 1) as f64; names.len()];
             z[usize::from(names.len() > 2)] = light;
             let lines = crate::thermo::flash::envelope(&mixture, &z, &Default::default());
-            // Each line is traced from low pressure, so its last points are next to the critical point.
+            // Each line is traced from low pressure, so its last points are next to the critical
+            // point.
             for (points, is_vapour) in [(&lines.bubble, false), (&lines.dew, true)] {
                 for point in points {
                     let (t, p) = (point[2], point[3]);
@@ -121,7 +122,8 @@ fn a_mixture_is_liquid_at_its_bubble_point_and_vapour_at_its_dew_point_right_up_
                     };
                     let volume = mixture.at(t).fugacity(p, &z, kind).1;
                     let is_critical = lines.bubble.contains(point) && lines.dew.contains(point);
-                    // Colder than Kay's rule, a dense phase is a liquid even where a second one drops out of it.
+                    // Colder than Kay's rule, a dense phase is a liquid even where a second one
+                    // drops out of it.
                     let tc = |(z, it): (&f64, &crate::thermo::Compound)| {
                         z * it.critical_temperature.unwrap()
                     };

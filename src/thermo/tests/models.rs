@@ -1,4 +1,5 @@
-//! Each model against the points in `tests/thermo/models.json`, with its parameters entered as a user would.
+//! Each model against the points in `tests/thermo/models.json`, with its parameters entered as a
+//! user would.
 
 use std::collections::HashMap;
 
@@ -47,7 +48,8 @@ fn compound(data: Vec<(&str, String)>) -> Compound {
     entry(0, data).resolve(true)
 }
 
-/// Compounds whose vapour pressure is 1 atm, so that at 1 atm a liquid's fugacity coefficients are its γ.
+/// Compounds whose vapour pressure is 1 atm, so that at 1 atm a liquid's fugacity coefficients are
+/// its γ.
 fn mixture(method: Method, input: &Value) -> Results {
     let (x, t) = (numbers(&input["x"]), input["T"].as_f64().unwrap_or(300.0));
     let own = |i: usize| {

@@ -11,7 +11,8 @@ const POLAR: [&str; 3] = ["water", "ethanol", "acetone"];
 const LIGHT: [&str; 4] = ["methane", "ethane", "propane", "n-butane"];
 const STEP: f64 = 1e-6;
 
-/// Each slope is compared as the change for a relative change of the argument, against the size of the result.
+/// Each slope is compared as the change for a relative change of the argument, against the size of
+/// the result.
 #[track_caller]
 fn assert_exact_slopes(procedure: &dyn Procedure, at: &[f64], what: &str) {
     let found = procedure.evaluate(at, None).unwrap();
@@ -22,7 +23,8 @@ fn assert_exact_slopes(procedure: &dyn Procedure, at: &[f64], what: &str) {
             procedure.evaluate(&at, None).unwrap().results
         };
         for (k, (up, down)) in moved(STEP).iter().zip(moved(-STEP)).enumerate() {
-            // A method without energy balances has no enthalpy, and one without densities no volume.
+            // A method without energy balances has no enthalpy, and one without densities no
+            // volume.
             if found.results[k].is_nan() {
                 continue;
             }

@@ -7,7 +7,8 @@ use crate::model::grid;
 pub struct Axis {
     pub count: usize,
     pub length: Expr,
-    /// The power of the position that the area grows with: 0 in a slab, 1 in a cylinder and 2 in a sphere.
+    /// The power of the position that the area grows with: 0 in a slab, 1 in a cylinder and 2 in a
+    /// sphere.
     pub power: i32,
     pub conductivity: Expr,
     pub ends: [Boundary; 2],

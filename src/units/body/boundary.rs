@@ -82,7 +82,8 @@ impl Boundary {
         }
     }
 
-    /// The value at the face and the flux inwards, beside a cell of this value. `conductance` is that of half a cell.
+    /// The value at the face and the flux inwards, beside a cell of this value. `conductance` is
+    /// that of half a cell.
     pub fn meet(self, cell: Expr, conductance: Expr) -> [Expr; 2] {
         let flux = match self {
             Self::Fixed(value) => return [value, conductance * (value - cell)],

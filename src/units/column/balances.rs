@@ -23,7 +23,8 @@ pub struct Column<'c> {
 }
 
 impl Column<'_> {
-    /// All that enters a stage, and with negative flows all that leaves it. `condensate` is drawn from the first.
+    /// All that enters a stage, and with negative flows all that leaves it. `condensate` is drawn
+    /// from the first.
     fn exchanges(&self, place: usize, condensate: Expr) -> Vec<Material> {
         let (stage, mut all) = (&self.stages[place], Vec::new());
         all.extend(
@@ -265,7 +266,8 @@ impl Column<'_> {
                 ),
             );
         }
-        // Any composition would satisfy the balances of the stages above the feed, and so seem to meet any purity.
+        // Any composition would satisfy the balances of the stages above the feed, and so seem to
+        // meet any purity.
         let rising: Expr = self
             .stages
             .iter()

@@ -234,7 +234,8 @@ impl Explainer {
         })
     }
 
-    /// Where the two compounds change places in volatility, as the first goes between these fractions in a liquid like `x`.
+    /// Where the two compounds change places in volatility, as the first goes between these
+    /// fractions in a liquid like `x`.
     fn azeotrope(
         &self,
         [i, other]: [usize; 2],

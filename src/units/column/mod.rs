@@ -1,4 +1,5 @@
-//! One staged column: distillation, absorption, extraction, batch and reactive, at steady state and in time.
+//! One staged column: distillation, absorption, extraction, batch and reactive, at steady state and
+//! in time.
 //!
 //! Stages count from the top. The condenser is 0, the trays are 1 to N, and the reboiler is N + 1.
 

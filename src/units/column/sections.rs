@@ -1,4 +1,5 @@
-//! What each stage is like: its pressure, efficiency, holdup, duty and first contents. Sections override the column's own values.
+//! What each stage is like: its pressure, efficiency, holdup, duty and first contents. Sections
+//! override the column's own values.
 
 use super::design::{Condenser, Design, Law};
 use crate::expr::Expr;

@@ -110,7 +110,8 @@ impl Site<'_> {
         }
     }
 
-    /// The K values for a falling phase of these amounts, and the rising phase that is in equilibrium with it.
+    /// The K values for a falling phase of these amounts, and the rising phase that is in
+    /// equilibrium with it.
     fn equilibrium(
         &self,
         u: &mut Writer,

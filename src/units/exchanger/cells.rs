@@ -43,7 +43,8 @@ fn ask_side(
     )
 }
 
-/// For each cell: the heat that the hot side gives and that the cold side gets. With them come the wall's temperatures.
+/// For each cell: the heat that the hot side gives and that the cold side gets. With them come the
+/// wall's temperatures.
 fn ask_wall(u: &mut Writer, hot: &[Expr], cold: &[Expr]) -> (Vec<[Expr; 2]>, Option<Vec<Expr>>) {
     let (count, pairs) = (
         hot.len() as f64,

@@ -6,7 +6,8 @@ use crate::model::{Chart, Material, Severity, Var, Writer, conditions, entry, va
 use crate::thermo::Fluid;
 use crate::thermo::flash::{Fixed, Output};
 
-/// With real fluids the duty is cut into this many equal parts, and again at every bubble and dew point.
+/// With real fluids the duty is cut into this many equal parts, and again at every bubble and dew
+/// point.
 const INTERVALS: u32 = 10;
 /// The parabola within each part is integrated in this many pieces.
 const PIECES: u32 = 4;
@@ -59,7 +60,8 @@ impl Side<'_> {
                 - self.inlet.enthalpy)
     }
 
-    /// The same, but without limit if the method has no state there, as water has none below freezing.
+    /// The same, but without limit if the method has no state there, as water has none below
+    /// freezing.
     fn most_to(&self, temperature: Expr, direction: Expr) -> Expr {
         if !self.fluid.is_real() {
             return (self.duty_to(temperature) * direction).max(0.0);
@@ -76,7 +78,8 @@ impl Side<'_> {
             .select((duty * direction).max(0.0), self.inlet.total() * NO_LIMIT)
     }
 
-    /// The share of the way at which it passes its bubble (0) or dew (1) point, or 0 if it does not.
+    /// The share of the way at which it passes its bubble (0) or dew (1) point, or 0 if it does
+    /// not.
     fn kink(&self, duty: Expr, fraction: f64) -> Expr {
         let outlet = self.after(duty, Expr::ONE);
         let [before, after] = [&self.inlet, &outlet].map(|end| {
@@ -101,7 +104,8 @@ impl Side<'_> {
     }
 }
 
-/// The exchanger from its hot inlet onwards: each point's share of the duty, and the two temperatures there.
+/// The exchanger from its hot inlet onwards: each point's share of the duty, and the two
+/// temperatures there.
 fn profile(sides: &[Side; 2], duty: Expr, counter_current: bool) -> Vec<[Expr; 3]> {
     let [hot, cold] = sides;
     let of_cold = |share: Expr| if counter_current { 1.0 - share } else { share };
@@ -135,7 +139,8 @@ fn point([hot, cold]: &[Side; 2], duty: Expr, counter_current: bool, share: Expr
     ]
 }
 
-/// The difference in temperature along one part of the duty: a parabola through three values, or a line through two.
+/// The difference in temperature along one part of the duty: a parabola through three values, or a
+/// line through two.
 struct Part {
     start: Expr,
     middle: Option<Expr>,
@@ -326,12 +331,13 @@ pub fn write(u: &mut Writer, counter_current: bool) {
         let excess = if way == "UA" {
             (conductance - given).max(pinched)
         } else {
-            // Where both sides boil or condense, the approach does not change with the duty. This factor still leads
-            // Newton's method the right way.
+            // Where both sides boil or condense, the approach does not change with the duty. This
+            // factor still leads Newton's method the right way.
             (approach - given)
                 * (approach - given).select(1.05 - effectiveness, 0.05 + effectiveness)
         };
-        // As a flow dies away in a run, the effectiveness must not jump, or the integrator could not follow it.
+        // As a flow dies away in a run, the effectiveness must not jump, or the integrator could
+        // not follow it.
         let limit = guess.filter(|_| way == "UA").unwrap_or(Expr::ZERO);
         let is_working = (least - NO_HEAT).min(both_flow);
         u.equation(
@@ -393,8 +399,8 @@ pub fn write(u: &mut Writer, counter_current: bool) {
     chart(u, &points, duty);
 }
 
-/// The most that can pass in counter-current with this `approach` where the hot side starts to condense, and where the
-/// cold side starts to boil.
+/// The most that can pass in counter-current with this `approach` where the hot side starts to
+/// condense, and where the cold side starts to boil.
 fn duty_at_inner_pinch(hot: &Side, cold: &Side, approach: Expr) -> Expr {
     let one = |side: &Side, other: &Side, fraction: f64| {
         let none = side.inlet.total() * NO_LIMIT;

@@ -217,7 +217,8 @@ fn write(u: &mut Writer) {
             .collect()
     };
 
-    // Fenske: the odds of leaving overhead go with the volatility to the power of the least number of stages.
+    // Fenske: the odds of leaving overhead go with the volatility to the power of the least number
+    // of stages.
     let ln_odds = |share: Expr| (share.max(LEAST_SHARE) / (1.0 - share).max(LEAST_SHARE)).ln();
     let ln_alpha = |i: usize| (alpha[i] / alpha[heavy]).ln();
     let min_stages = (ln_odds(top) - ln_odds(bottom)) / ln_alpha(light);
@@ -258,7 +259,8 @@ fn write(u: &mut Writer) {
     } else {
         given
     };
-    // Gilliland's correlation in the form of Molokanov et al. (1972), and Kirkbride's (1944) ratio of the two sections.
+    // Gilliland's correlation in the form of Molokanov et al. (1972), and Kirkbride's (1944) ratio
+    // of the two sections.
     let x = ((reflux - min_reflux) / (reflux + 1.0)).max(1e-9);
     let spare = ((1.0 + 54.4 * x) / (11.0 + 117.2 * x) * (x - 1.0) / x.sqrt()).exp();
     let stages = (min_stages + 1.0) / spare - 1.0;
@@ -364,7 +366,8 @@ fn write(u: &mut Writer) {
     u.send("bottoms", &products[1]);
 }
 
-/// With a `pressure` the products are at their bubble points, and otherwise at the feed's temperature.
+/// With a `pressure` the products are at their bubble points, and otherwise at the feed's
+/// temperature.
 fn condition(
     u: &mut Writer,
     feed: &Material,

@@ -7,7 +7,8 @@ use crate::numerics::dense::DenseLu;
 /// A compound between the keys with a smaller mole fraction than this has no root of its own.
 const TRACE: f64 = 1e-9;
 
-/// `keys` has the light and the heavy key, each with its share to the distillate. `q` is the feed's liquid fraction.
+/// `keys` has the light and the heavy key, each with its share to the distillate. `q` is the feed's
+/// liquid fraction.
 pub fn minimum_reflux(alpha: &[Expr], z: &[Expr], q: Expr, keys: [(usize, Expr); 2]) -> Expr {
     let (count, places) = (z.len(), keys.map(|key| key.0));
     let solve = move |arguments: &[Dual]| {
@@ -68,7 +69,8 @@ fn reflux(
     };
     let roots: Vec<Dual> = poles.windows(2).map(root).collect();
 
-    // The unknowns are the vapour flow, and the share to the distillate at each pole between the keys.
+    // The unknowns are the vapour flow, and the share to the distillate at each pole between the
+    // keys.
     let share =
         |i: usize, unknowns: &[Dual]| match poles.iter().position(|&pole| pole == alpha[i].0) {
             None => f64::from(alpha[i].0 > highest).into(),

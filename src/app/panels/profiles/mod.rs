@@ -1,4 +1,5 @@
-//! Profiles along a unit: as plots that follow a run, as heat maps, as a table, and as McCabe and Thiele's steps.
+//! Profiles along a unit: as plots that follow a run, as heat maps, as a table, and as McCabe and
+//! Thiele's steps.
 
 mod history;
 mod staircase;
@@ -39,7 +40,8 @@ impl ProfilePage {
     }
 }
 
-/// Those that have a profile. The worker knows them, and writing every unit's form would hold up the window.
+/// Those that have a profile. The worker knows them, and writing every unit's form would hold up
+/// the window.
 pub fn units(editor: &Editor) -> Vec<String> {
     let (catalog, selected) = (
         &editor.snapshot.solution.catalog,

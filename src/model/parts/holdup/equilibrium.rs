@@ -1,4 +1,5 @@
-//! A vessel whose contents are at phase equilibrium. A flash of the holdup finds the phases, so they can come and go.
+//! A vessel whose contents are at phase equilibrium. A flash of the holdup finds the phases, so
+//! they can come and go.
 
 use super::outflow::{COMMANDED, GRAVITY, Outflow, Phase, hold_inlets_back};
 use super::shape::Shape;
@@ -10,12 +11,13 @@ use crate::model::{Material, Severity, Writer, common, entry, var};
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
 use crate::thermo::{ATMOSPHERE, Equilibrium, Fluid};
 
-/// s. At a given pressure, any vapour that forms leaves with this time constant. A constraint in its place would
-/// have no answer once the liquid stopped boiling.
+/// s. At a given pressure, any vapour that forms leaves with this time constant. A constraint in
+/// its place would have no answer once the liquid stopped boiling.
 const VENT_TIME: f64 = 0.1;
 /// mol/m³ of a gas at ordinary conditions, and of a liquid: the natural sizes of a holdup.
 const DENSITIES: [f64; 2] = [40.0, 1e4];
-/// Beyond this share, liquid would be carried over with the vapour, and one that cannot be compressed has no pressure.
+/// Beyond this share, liquid would be carried over with the vapour, and one that cannot be
+/// compressed has no pressure.
 const FULL: f64 = 0.99;
 const VAPOUR: usize = 0;
 const LIQUIDS: usize = 3;
@@ -47,7 +49,8 @@ fn charge((material, molar_volume): (Material, Expr), volume: Expr) -> Vec<Expr>
     .concat()
 }
 
-/// The state to start from. Contents that are given are those of the liquid, if the vessel `has_level`.
+/// The state to start from. Contents that are given are those of the liquid, if the vessel
+/// `has_level`.
 fn ask_start(
     u: &mut Writer,
     feed: &Material,
@@ -87,7 +90,8 @@ fn ask_start(
     )
 }
 
-/// With `has_level` it has a liquid outlet too, and reactions run in the liquid. Otherwise it is for a gas.
+/// With `has_level` it has a liquid outlet too, and reactions run in the liquid. Otherwise it is
+/// for a gas.
 pub fn write(u: &mut Writer, has_level: bool) {
     let (fluid, feed) = (u.fluid, u.gather_into_vessel("inlet"));
     let top = if has_level { "vapour" } else { "outlet" };
@@ -132,7 +136,8 @@ pub fn write(u: &mut Writer, has_level: bool) {
     let initial = match liquid_law {
         Some((_, shape)) if is_vented => charge(phase(fluid, start, LIQUIDS), shape.initial_volume),
         Some((_, shape)) => {
-            // A feed that has no vapour starts at its bubble point, and one that has no liquid fills the vessel.
+            // A feed that has no vapour starts at its bubble point, and one that has no liquid
+            // fills the vessel.
             let is_mixed = start.get(Output::Phases) - 1.5;
             let lone_liquid =
                 is_mixed.select(0.0, start.get(Output::Phase(LIQUIDS, PhaseOutput::Share)));

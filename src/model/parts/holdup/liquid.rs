@@ -14,7 +14,8 @@ use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 
 /// s. A residence time beyond this is rounding in a flow of zero, and has no value.
 const LONGEST_STAY: f64 = 1e12;
-/// m³/mol, which is water's. A vessel's natural size in moles is by its bulkiest compound, or by this.
+/// m³/mol, which is water's. A vessel's natural size in moles is by its bulkiest compound, or by
+/// this.
 const LEAST_MOLAR_VOLUME: f64 = 1.8e-5;
 
 /// `laws` lists the ways in which it may drain, the default first.

@@ -19,7 +19,8 @@ use crate::model::declare::{Severity, common, entry, var};
 use crate::model::material::share;
 use crate::model::writing::{FOLLOWS_INPUTS, Passage, Port, Term, Writer};
 
-/// Below this share of its natural size a vessel counts as empty, and its contents fade into those of its feed.
+/// Below this share of its natural size a vessel counts as empty, and its contents fade into those
+/// of its feed.
 const EMPTY: f64 = 1e-6;
 /// Compound holdups stay states for longer than the energy does.
 const RANKS: [u8; 2] = [2, 1];
@@ -119,7 +120,8 @@ impl Holdup {
         share(total, self.moles, EMPTY * self.size, feed.enthalpy)
     }
 
-    /// States the balances. With `stored` come the temperature and the wetted area, for the heat surfaces.
+    /// States the balances. With `stored` come the temperature and the wetted area, for the heat
+    /// surfaces.
     fn balance(
         &self,
         u: &mut Writer,

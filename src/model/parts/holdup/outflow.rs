@@ -60,7 +60,8 @@ impl Phase {
         }
     }
 
-    /// Pa, at the bottom. As the last of the liquid goes it falls away, so that a line cannot draw on an empty vessel.
+    /// Pa, at the bottom. As the last of the liquid goes it falls away, so that a line cannot draw
+    /// on an empty vessel.
     pub fn bottom_pressure(&self, u: &mut Writer, shape: &Shape) -> Expr {
         let density = u.fluid.mass(&self.contents.fractions) / self.molar_volume;
         let pressure = self.contents.pressure + density * STANDARD_GRAVITY * self.level.max(0.0);
@@ -152,7 +153,8 @@ impl Outflow {
         )
     }
 
-    /// Sends vapour out, for as long as `supply`, the holdup over that of an empty vessel, is above 1.
+    /// Sends vapour out, for as long as `supply`, the holdup over that of an empty vessel, is above
+    /// 1.
     pub fn send_vapour(self, u: &mut Writer, port: &str, vapour: &Phase, supply: Expr) -> Material {
         let declared = declared().named("vapour_outflow", "Vapour outflow");
         let Self::Commanded(flow, basis) = self else {
@@ -175,7 +177,8 @@ impl Outflow {
         sent
     }
 
-    /// Sends liquid out, and returns all that leaves. An `open` vessel spills: into `overflow`, or out of the flowsheet.
+    /// Sends liquid out, and returns all that leaves. An `open` vessel spills: into `overflow`, or
+    /// out of the flowsheet.
     pub fn send_liquid(
         self,
         u: &mut Writer,
@@ -213,7 +216,8 @@ impl Outflow {
                     message,
                     (outflow, MOLE_FLOW),
                 );
-                // A negative outflow is never sent on: it is rounding, a passing iterate, or fails that check.
+                // A negative outflow is never sent on: it is rounding, a passing iterate, or fails
+                // that check.
                 spill = outflow - outflow.max(0.0);
                 outflow.max(0.0)
             }
@@ -224,7 +228,8 @@ impl Outflow {
                     u.limit(excess, excess.select(excess, 0.0)) / molar_volume,
                 )
             }
-            // The square root of the level, turning linear at the bottom, where its slope would be infinite.
+            // The square root of the level, turning linear at the bottom, where its slope would be
+            // infinite.
             Self::Gravity(coefficient) => u.define(
                 declared(),
                 coefficient * level.max(0.0) / level.max(EMPTY).sqrt() / molar_volume,

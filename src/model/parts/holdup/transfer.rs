@@ -11,7 +11,8 @@ use crate::thermo::ATMOSPHERE;
 /// mol/s. It keeps 0 / 0 away.
 const NONE: f64 = 1e-30;
 
-/// The flow of gas at which its fractions add up to 1, or zero if it all dissolves. `both` has the supplies, and then the uptakes.
+/// The flow of gas at which its fractions add up to 1, or zero if it all dissolves. `both` has the
+/// supplies, and then the uptakes.
 fn vented(both: &[Dual]) -> Dual {
     let sum = |flow: Dual, both: &[Dual]| {
         let (supply, uptake) = both.split_at(both.len() / 2);
@@ -37,8 +38,8 @@ fn vented(both: &[Dual]) -> Dual {
     )
 }
 
-/// If gas is fed: sends the vent, and returns what the liquid loses by both, which is negative where it gains.
-/// The gas is well mixed, has no holdup, and leaves at the liquid's temperature.
+/// If gas is fed: sends the vent, and returns what the liquid loses by both, which is negative
+/// where it gains. The gas is well mixed, has no holdup, and leaves at the liquid's temperature.
 pub(super) fn ask(u: &mut Writer, at: &Conditions, pressure: Expr) -> Vec<Material> {
     let (fluid, Some(gas)) = (u.fluid, u.paired(["gas_inlet", "vent"])) else {
         return Vec::new();
@@ -97,7 +98,8 @@ pub(super) fn ask(u: &mut Writer, at: &Conditions, pressure: Expr) -> Vec<Materi
             )
         },
     );
-    // Each compound dissolves at `uptake` times its fraction in the gas. Its `supply` is its feed and what comes back out.
+    // Each compound dissolves at `uptake` times its fraction in the gas. Its `supply` is its feed
+    // and what comes back out.
     let (mut supply, mut uptake) = (gas.flows.clone(), vec![Expr::ZERO; names.len()]);
     for &(_, (i, dissolving, escaping)) in &transfers {
         (supply[i], uptake[i]) = (supply[i] + escaping, uptake[i] + dissolving);

@@ -10,7 +10,8 @@ use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
 use crate::solve::assembly::Assembly;
 use crate::solve::verdict::Freedom;
 
-/// What an event had made of an entry before the user typed over it, and what the user had there until then.
+/// What an event had made of an entry before the user typed over it, and what the user had there
+/// until then.
 #[derive(Clone)]
 pub(super) struct Displaced {
     path: String,
@@ -79,13 +80,15 @@ impl Run {
         }
     }
 
-    /// Goes on with an edited flowsheet, from the present contents of every vessel and controller. What the events have
-    /// changed stays so, unless it is edited. After an error the run is as it was.
+    /// Goes on with an edited flowsheet, from the present contents of every vessel and controller.
+    /// What the events have changed stays so, unless it is edited. After an error the run is as it
+    /// was.
     pub fn update(&mut self, document: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
         self.revise(document, false)
     }
 
-    /// The same. If the edit `is_undoing` one that took the place of an event's value, that value comes back.
+    /// The same. If the edit `is_undoing` one that took the place of an event's value, that value
+    /// comes back.
     pub fn revise(
         &mut self,
         document: Arc<Flowsheet>,
@@ -222,7 +225,8 @@ impl Run {
         Ok(())
     }
 
-    /// A step in a value that ties holdups together, such as a fixed volume, would make matter or energy from nothing.
+    /// A step in a value that ties holdups together, such as a fixed volume, would make matter or
+    /// energy from nothing.
     fn check_no_jump(&self, before: impl Fn(usize) -> Option<f64>) -> Result<(), Vec<Problem>> {
         let (system, values) = (&self.now.assembly.model.system, &self.now.values);
         let jumped = |&(slot, _): &(usize, usize)| {

@@ -71,7 +71,8 @@ pub struct Run {
 /// Why a step was not taken.
 struct Halt {
     problem: Box<Problem>,
-    /// The time that it was to reach, if the numerical methods failed and no check of the plant did.
+    /// The time that it was to reach, if the numerical methods failed and no check of the plant
+    /// did.
     attempted: Option<f64>,
 }
 
@@ -89,7 +90,8 @@ fn failed(message: impl Into<String>) -> Problem {
 }
 
 impl Run {
-    /// Starts at time zero, in the way that the flowsheet asks for. The error is the solution that says why it cannot.
+    /// Starts at time zero, in the way that the flowsheet asks for. The error is the solution that
+    /// says why it cannot.
     pub fn start(solver: &mut Solver, budget: &mut Budget) -> Result<Self, Box<Solution>> {
         let (assembly, sheet) = (solver.assembly.clone(), solver.sheet.clone());
         let (model, from_rest) = (&assembly.model, sheet.dynamics.start == Start::SteadyState);
@@ -217,7 +219,8 @@ impl Run {
         &self.warnings
     }
 
-    /// Where the property method does not suit the present states. These are dearer to find than the warnings.
+    /// Where the property method does not suit the present states. These are dearer to find than
+    /// the warnings.
     pub fn cautions(&self) -> Vec<Problem> {
         self.now
             .assembly
@@ -310,7 +313,8 @@ impl Run {
             .collect()
     }
 
-    /// Moves on by at most one step of the integrator, and not past `end`. After an error the run is at its last sound state.
+    /// Moves on by at most one step of the integrator, and not past `end`. After an error the run
+    /// is at its last sound state.
     pub fn step_towards(&mut self, end: f64) -> Result<(), Problem> {
         self.fire_events()?;
         if end <= self.now.time {

@@ -10,7 +10,8 @@ const MOST_RETRIES: i32 = 3;
 const RETRY_PARTS: f64 = 4.0;
 /// A step over a jump moves no state by more than this share of its size.
 const HARDLY: f64 = 1e-7;
-/// A run gives up after so many failures in a row, each within this multiple of the time of the one before.
+/// A run gives up after so many failures in a row, each within this multiple of the time of the one
+/// before.
 const MOST_HURDLES: usize = 20;
 const WELL_PAST: f64 = 1.001;
 
@@ -66,9 +67,10 @@ impl Run {
         }
     }
 
-    /// Gets ready to try again for the time `attempted`, unless that has been done often enough. The integrator starts
-    /// afresh, at first order and with shorter steps. From the second time on, the states are chosen afresh too: those that
-    /// suited the start may now be poorly fixed by the rest.
+    /// Gets ready to try again for the time `attempted`, unless that has been done often enough.
+    /// The integrator starts afresh, at first order and with shorter steps. From the second time
+    /// on, the states are chosen afresh too: those that suited the start may now be poorly fixed by
+    /// the rest.
     fn prepare_retry(&mut self, cause: Problem, attempted: f64) -> Result<(), Problem> {
         let Retry {
             count,
@@ -86,7 +88,8 @@ impl Run {
         }
         let count = count + 1;
         log::debug!("trying a step again, for time {count} of {MOST_RETRIES}: {cause}");
-        // Where the integrator has shrunk its step to nothing, it must get a little further than that to be past the trouble.
+        // Where the integrator has shrunk its step to nothing, it must get a little further than
+        // that to be past the trouble.
         let span = (attempted - self.now.time).max(1e-6 * self.now.time.max(1.0));
         let until = until.max(self.now.time + span);
         self.retry = Some(Retry {
@@ -115,8 +118,9 @@ impl Run {
         Ok(())
     }
 
-    /// An unknown that is not a state may jump, as where a flow starts from nothing, and then no step is short enough
-    /// for the integrator. One step of Euler's method, so short that the states hardly move, gets past that.
+    /// An unknown that is not a state may jump, as where a flow starts from nothing, and then no
+    /// step is short enough for the integrator. One step of Euler's method, so short that the
+    /// states hardly move, gets past that.
     fn step_over_jump(&mut self, end: f64) -> bool {
         let (start, mut values) = (self.now.time, self.now.values.clone());
         let stop = self
@@ -142,7 +146,8 @@ impl Run {
         true
     }
 
-    /// Names the equation that gave no number at the integrator's last trial, or else the state that changes fastest.
+    /// Names the equation that gave no number at the integrator's last trial, or else the state
+    /// that changes fastest.
     pub(super) fn blame(&mut self, mut trial: Vec<f64>) -> Problem {
         let time = trial[self.now.assembly.model.timing.clock];
         if let Some(problem) = self.complete(&mut trial, time) {

@@ -8,7 +8,8 @@ use crate::units::column::operation::{Given, Totals};
 /// J/mol. No vapour is taken to be nearer to the liquid above it.
 const LEAST_LATENT: f64 = 2e3;
 
-/// For each stage: the molar enthalpies of its liquid and its vapour, and the heat that its feeds and duty bring.
+/// For each stage: the molar enthalpies of its liquid and its vapour, and the heat that its feeds
+/// and duty bring.
 pub(super) struct Heats(Vec<[f64; 3]>);
 
 impl Heats {
@@ -41,7 +42,8 @@ impl Heats {
 }
 
 impl Estimate {
-    /// From the top down: each stage's liquid and vapour, and the totals. What the last stage lacks counts as the reboiler's duty.
+    /// From the top down: each stage's liquid and vapour, and the totals. What the last stage lacks
+    /// counts as the reboiler's duty.
     fn march(
         &self,
         data: &Data,
@@ -129,7 +131,8 @@ impl Estimate {
         part - value * whole.unwrap_or(1.0)
     }
 
-    /// Moves the stages' flows by `weight` of the way, and returns the greatest change as a share of the traffic.
+    /// Moves the stages' flows by `weight` of the way, and returns the greatest change as a share
+    /// of the traffic.
     pub(super) fn set_flows(
         &self,
         data: &Data,
@@ -138,7 +141,8 @@ impl Estimate {
         heats: &Heats,
         weight: f64,
     ) -> f64 {
-        // Each specification is linear in the reflux and the distillate, and so is the lack of a condenser or reboiler.
+        // Each specification is linear in the reflux and the distillate, and so is the lack of a
+        // condenser or reboiler.
         let absent = [
             (self.condenser == Condenser::None, Given::Reflux),
             (!self.has_reboiler, Given::ReboilerDuty),
@@ -166,7 +170,8 @@ impl Estimate {
                 .filter(|it| it.is_finite())
                 .unwrap_or(0.5)
         });
-        // A product that is given may be very small. One that follows from rough enthalpies may not.
+        // A product that is given may be very small. One that follows from rough enthalpies may
+        // not.
         let least = feed
             * if specified.iter().any(|given| given.0.is_product()) {
                 LEAST_FLOW

@@ -1,4 +1,5 @@
-//! The first guess of every stage, which needs nothing from the user. Newton's method finishes from it.
+//! The first guess of every stage, which needs nothing from the user. Newton's method finishes from
+//! it.
 
 mod flows;
 mod sweeps;

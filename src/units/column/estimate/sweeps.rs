@@ -1,6 +1,6 @@
-//! Compositions and temperatures from sweeps of the compounds' balances, with Holland's θ correction. Where the phases
-//! are far apart, as in an absorber, the flows are summed from those balances too. See Seader and Henley,
-//! *Separation Process Principles*, chapter 10.
+//! Compositions and temperatures from sweeps of the compounds' balances, with Holland's θ
+//! correction. Where the phases are far apart, as in an absorber, the flows are summed from those
+//! balances too. See Seader and Henley, *Separation Process Principles*, chapter 10.
 
 use super::flows::Heats;
 use super::{Data, Estimate, Guess, LEAST_FLOW};
@@ -15,7 +15,8 @@ const MOST_SWEEPS: usize = 75;
 /// The sweeps end when no mole fraction moves by more.
 const SETTLED: f64 = 1e-4;
 const NEARLY_SETTLED: f64 = 3e-3;
-/// A distillate that is searched for is tried at so many steps, and the step that has it is halved so often.
+/// A distillate that is searched for is tried at so many steps, and the step that has it is halved
+/// so often.
 const SCANNED: u32 = 8;
 const HALVINGS: usize = 8;
 /// After so many sweeps, the flows come from energy balances.
@@ -41,7 +42,8 @@ fn normalised(amounts: impl IntoIterator<Item = f64>) -> Vec<f64> {
 }
 
 impl Estimate {
-    /// Each ln K with its slope by temperature. Relative volatilities are scaled to their bubble point.
+    /// Each ln K with its slope by temperature. Relative volatilities are scaled to their bubble
+    /// point.
     fn ln_k(&self, data: &Data, place: usize, stage: &Guess<f64>) -> Vec<Dual> {
         let (t, p) = (stage.temperature, data.pressures[place]);
         let ln_k: Vec<Dual> = match self.given {
@@ -74,7 +76,8 @@ impl Estimate {
                 .sum();
             return ln_k.into_iter().map(|ln_k| ln_k - sum.ln()).collect();
         }
-        // An equation of state gives the same phase twice where it is asked too far from saturation.
+        // An equation of state gives the same phase twice where it is asked too far from
+        // saturation.
         let is_merged =
             ln_k.iter().all(|ln_k| ln_k.1.abs() < 1e-3) && self.mixture.is_equation_of_state();
         if is_merged && self.given.is_none() && self.rising == PhaseKind::Vapour {
@@ -247,7 +250,8 @@ impl Estimate {
         {
             return stages;
         }
-        // The distillate and the enthalpies can chase each other. Then it is held, and found by bisection.
+        // The distillate and the enthalpies can chase each other. Then it is held, and found by
+        // bisection.
         let (kept, other) = if (first.0 as usize) < second.0 as usize {
             (first, second)
         } else {
