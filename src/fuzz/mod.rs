@@ -1,4 +1,4 @@
-//! What must hold of any input at all. Each target panics if it does not. `tests/fuzz` feeds them
+//! What must hold of any input at all. Each target panics if it does not. `.ci/fuzz` feeds them
 //! from libFuzzer.
 
 use std::sync::Arc;

@@ -7,6 +7,7 @@ mod dimension;
 mod number;
 pub mod quantity;
 mod unit;
+mod unit_names;
 mod unit_set;
 
 pub use dimension::Dimension;
