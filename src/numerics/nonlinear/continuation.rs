@@ -168,9 +168,12 @@ impl<'a> Continuation<'a> {
                 let norm = dot(&direction, &direction).sqrt().copysign(along);
                 return Some([values, direction.iter().map(|entry| entry / norm).collect()]);
             }
-            (size < 0.7 * std::mem::replace(&mut last, size)
-                || length <= CORNER_STEP && size < 10.0 * CORNER_STEP)
-                .then_some(())?;
+            let is_contracting = size < 0.7 * last;
+            let is_at_corner = length <= CORNER_STEP && size < 10.0 * CORNER_STEP;
+            if !is_contracting && !is_at_corner {
+                return None;
+            }
+            last = size;
         }
         None
     }

@@ -1,6 +1,8 @@
 //! The sequential-modular methods: recycles are torn, and the flowsheet is passed through until its
 //! balances close.
 
+use std::ops::ControlFlow;
+
 use super::search::{Attempt, Search};
 use crate::expr::Expr;
 use crate::flowsheet::Flowsheet;
@@ -192,7 +194,7 @@ impl Torn {
         guess: &[f64],
         update: Update,
         budget: &mut Budget,
-        mut shortcut: impl FnMut(usize, &[f64], &mut Budget) -> Option<Option<Attempt>>,
+        mut shortcut: impl FnMut(usize, &[f64], &mut Budget) -> ControlFlow<Option<Attempt>>,
     ) -> Option<Attempt> {
         let mut start = guess.to_vec();
         start.resize(self.search.system.slots.len(), 0.0);
@@ -245,7 +247,8 @@ impl Torn {
             if pass >= best.0 + PATIENCE {
                 return None;
             }
-            if let Some(outcome) = shortcut(pass, &here.values[..guess.len()], budget) {
+            if let ControlFlow::Break(outcome) = shortcut(pass, &here.values[..guess.len()], budget)
+            {
                 return outcome;
             }
             here = match self.pass(

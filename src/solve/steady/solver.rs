@@ -1,5 +1,6 @@
 //! The steady state: every rate of change is zero.
 
+use std::ops::ControlFlow;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -338,7 +339,9 @@ impl Solver {
         let torn = self
             .torn
             .get_or_insert_with(|| Torn::new(&assembly, &self.sheet));
-        let found = torn.converge(&assembly, &guess, update, budget, |_, _, _| None);
+        let found = torn.converge(&assembly, &guess, update, budget, |_, _, _| {
+            ControlFlow::Continue(())
+        });
         found.unwrap_or_else(|| Attempt {
             values: vec![f64::NAN; start.len()],
             ..Attempt::default()
@@ -390,11 +393,16 @@ impl Solver {
             log::debug!("passing through the flowsheet with its recycles torn");
             let mut tried = Vec::new();
             let shortcut = |pass: usize, values: &[f64], budget: &mut Budget| {
-                tried.extend(NEWTON_AFTER.contains(&pass).then(|| values.to_vec()));
-                let found = NEWTON_AFTER
-                    .contains(&pass)
-                    .then(|| plain.newton(values.to_vec(), budget).ok())?;
-                (found.is_some() || Some(&pass) == NEWTON_AFTER.last()).then_some(found)
+                if !NEWTON_AFTER.contains(&pass) {
+                    return ControlFlow::Continue(());
+                }
+                tried.push(values.to_vec());
+                let found = plain.newton(values.to_vec(), budget).ok();
+                if found.is_some() || Some(&pass) == NEWTON_AFTER.last() {
+                    ControlFlow::Break(found)
+                } else {
+                    ControlFlow::Continue(())
+                }
             };
             let found = torn.converge(assembly, &guess, Update::Wegstein, budget, shortcut);
             if let (Some(failure), [_, early, .., late]) = (
