@@ -14,6 +14,10 @@ use crate::{flowsheet, project, solve};
 pub struct Error(String);
 
 impl Error {
+    fn because(cause: impl std::error::Error) -> Self {
+        Self(cause.to_string())
+    }
+
     fn of(problems: &[Problem]) -> Self {
         Self(
             problems
@@ -45,12 +49,12 @@ impl Project {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         project::open(path.as_ref())
             .map(|project| Self(project.sheet))
-            .map_err(Error)
+            .map_err(Error::because)
     }
 
     /// Changes an input, given by its name or path, as `--set` does: `set("Feed.T", "80 degC")`.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        self.0.set(name, value).map_err(Error)
+        self.0.set(name, value).map_err(Error::because)
     }
 
     /// Finds the steady state.
@@ -77,7 +81,7 @@ impl Simulation {
     /// Steps an input at the present time.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         let mut sheet = flowsheet::Flowsheet::clone(self.0.document());
-        sheet.set(name, value).map_err(Error)?;
+        sheet.set(name, value).map_err(Error::because)?;
         self.0
             .update(Arc::new(sheet))
             .map_err(|problems| Error::of(&problems))
@@ -114,14 +118,13 @@ impl Results {
     pub fn value(&self, name: &str, unit: &str) -> Result<f64, Error> {
         let quantity = flowsheet::Context::new(self.sheet.clone())
             .reference(name)
-            .map_err(Error)?
+            .map_err(Error::because)?
             .quantity;
-        let measure =
-            Measure::parse_for(unit, quantity).map_err(|error| Error(error.to_string()))?;
+        let measure = Measure::parse_for(unit, quantity).map_err(Error::because)?;
         let value = self
             .sheet
             .path(name)
-            .and_then(|path| self.solution.value(&path.to_string()));
+            .and_then(|path| self.solution.value(&path));
         value
             .map(|si| measure.express(si))
             .ok_or_else(|| Error(format!("{name} has no finite value")))

@@ -76,7 +76,7 @@ pub fn main() -> std::process::ExitCode {
     let editor = |_| {
         Err(
             "this build has no editor. Give a subcommand, or build it with the `gui` feature"
-                .to_owned(),
+                .into(),
         )
     };
     cli::run(editor)

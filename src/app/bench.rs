@@ -5,8 +5,9 @@ use std::time::Instant;
 
 use egui::{Event, PointerButton, Pos2, RawInput, Rect, Vec2};
 
-use super::App;
-use super::theme::size;
+use super::look::theme::size;
+use super::shell::{App, dialogs};
+use super::state::{Action, View};
 use crate::flowsheet::Flowsheet;
 use crate::project::{Mode, Project};
 use crate::worker::Request;
@@ -14,46 +15,52 @@ use crate::worker::Request;
 const FRAMES: u16 = 60;
 const SAMPLES: u32 = 1_000_000;
 
-struct Window(egui::Context, App);
+struct Window {
+    ctx: egui::Context,
+    app: App,
+}
 
 impl Window {
     fn new(sheet: Flowsheet) -> Self {
         let ctx = egui::Context::default();
-        let mut app = App::new(&ctx, Box::new(super::dialogs::native), None);
-        app.editor.load(
-            Project {
-                sheet,
-                ..Project::default()
-            },
-            Default::default(),
-        );
-        let mut window = Self(ctx, app);
+        let mut app = App::new(&ctx, Box::new(dialogs::native), None);
+        let project = Project {
+            sheet,
+            ..Project::default()
+        };
+        app.workspace
+            .carry_out(Action::Load(Box::new(project), Default::default()));
+        let mut window = Self { ctx, app };
         window.settle();
         window
     }
 
+    fn view(&self) -> View<'_> {
+        self.app.workspace.view()
+    }
+
+    /// Draws frames until the worker has answered.
     fn settle(&mut self) {
-        while self.frame(Vec::new()) > 0.0
-            && !self.1.editor.worker.is_current(&self.1.editor.snapshot)
-        {}
+        self.frame(Vec::new());
+        while !self.view().simulation.is_current() {
+            self.frame(Vec::new());
+        }
     }
 
     /// In milliseconds.
     fn frame(&mut self, events: Vec<Event>) -> f64 {
-        let (screen_rect, start) = (
-            Some(Rect::from_min_size(Pos2::ZERO, size::WINDOW)),
-            Instant::now(),
-        );
-        let mut output = self.0.run_ui(
+        let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, size::WINDOW));
+        let start = Instant::now();
+        let mut output = self.ctx.run_ui(
             RawInput {
                 screen_rect,
                 events,
                 ..RawInput::default()
             },
-            |ui| self.1.show(ui),
+            |ui| self.app.show(ui),
         );
         output.textures_delta.clear();
-        std::hint::black_box(self.0.tessellate(output.shapes, 1.0));
+        std::hint::black_box(self.ctx.tessellate(output.shapes, 1.0));
         1e3 * start.elapsed().as_secs_f64()
     }
 
@@ -70,7 +77,8 @@ impl Window {
 
 /// The times of frames in which the pointer moves, while the worker is busy.
 pub fn frames(plant: Flowsheet, dynamic: Flowsheet) -> Vec<(&'static str, Vec<f64>)> {
-    let (mut window, middle) = (Window::new(plant.clone()), Pos2::new(600.0, 250.0));
+    let mut window = Window::new(plant.clone());
+    let middle = Pos2::new(600.0, 250.0);
     let mut busy = crate::worker::Worker::spawn(|| ());
     let mut measure = |name, window: &mut Window, from| {
         busy.send(Request::Solve(Default::default(), Mode::SteadyState));
@@ -79,11 +87,11 @@ pub fn frames(plant: Flowsheet, dynamic: Flowsheet) -> Vec<(&'static str, Vec<f6
         (name, window.sweep(from))
     };
     let mut all = vec![measure("1,000 units, all in view", &mut window, middle)];
-    let unit = window.1.editor.layout.units[502].position;
-    window.1.editor.camera.iter_mut().for_each(|camera| {
+    let unit = window.view().layout.units[502].position;
+    if let Some(camera) = &mut window.app.workspace.editor.camera {
         camera.zoom_by(1.0 / camera.zoom, unit);
         camera.look_at(unit);
-    });
+    }
     all.push(measure("1,000 units, at full size", &mut window, middle));
     let at = Pos2::new(
         size::PALETTE + size::WINDOW.x - size::RIGHT_PANEL,
@@ -97,12 +105,15 @@ pub fn frames(plant: Flowsheet, dynamic: Flowsheet) -> Vec<(&'static str, Vec<f6
         modifiers: Default::default(),
     }]);
     all.push(measure("1,000 units, one being dragged", &mut window, at));
-    assert!(window.1.editor.is_edited());
+    assert!(window.view().document.is_edited());
 
     let mut window = Window::new(dynamic);
-    window.1.editor.set_mode(Mode::Dynamics);
+    window
+        .app
+        .workspace
+        .carry_out(Action::SetMode(Mode::Dynamics));
     window.settle();
-    let solution = window.1.editor.solution();
+    let solution = window.view().solution();
     for k in 1..=SAMPLES {
         let values: Vec<f64> = solution
             .values
@@ -110,9 +121,8 @@ pub fn frames(plant: Flowsheet, dynamic: Flowsheet) -> Vec<(&'static str, Vec<f6
             .map(|value| value + f64::from(k).sin())
             .collect();
         window
-            .1
-            .editor
-            .worker
+            .view()
+            .simulation
             .trends()
             .record(&solution.catalog, f64::from(k), &values);
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Outcome, example, from_cold, median, report, solved, timed};
+use crate::expr::Cause;
 use crate::flowsheet::{Context, Role, Start};
 use crate::measure::format_number;
 use crate::project::examples;
@@ -18,8 +19,9 @@ const AIMS: [(&str, f64); 3] = [
 
 /// The median time after each of its named inputs is moved by 1 % and back, for the slowest of
 /// those inputs.
-fn after_inputs(context: &Context, may_preview: bool) -> Result<f64, String> {
-    let (sheet, mut slowest) = (&context.sheet, 0.0_f64);
+fn after_inputs(context: &Context, may_preview: bool) -> Result<f64, Cause> {
+    let sheet = &context.sheet;
+    let mut slowest = 0.0_f64;
     let mut solver = Solver::new(sheet.clone());
     solved(&mut solver)?;
     for name in sheet.named.keys() {
@@ -79,10 +81,9 @@ pub fn all(_: &str) -> Outcome {
             times[times.len() / 2].0,
             "ms",
         );
-        times
-            .iter()
-            .take(slow + 2)
-            .for_each(|(time, id)| report(&format!("    {id}"), *time, "ms"));
+        for (time, id) in times.iter().take(slow + 2) {
+            report(&format!("    {id}"), *time, "ms");
+        }
     }
     Ok(())
 }

@@ -7,16 +7,18 @@ use std::process::Command;
 use std::sync::Arc;
 use std::time::Instant;
 
+use crate::expr::Cause;
+use crate::expr::Key;
 use crate::flowsheet::Flowsheet;
 use crate::numerics::Budget;
 use crate::project::{self, examples};
 use crate::solve::{Solution, Solver, Status};
 
 const CAVETT: &str = "flowsheets/cavett.json";
-type Outcome = Result<(), String>;
+type Outcome = Result<(), Cause>;
 
-fn example(id: &str) -> Result<Flowsheet, String> {
-    project::from_json(examples::find(id)?.json).map(|project| project.sheet)
+fn example(id: &str) -> Result<Flowsheet, Cause> {
+    Ok(project::from_json(examples::find(id)?.json)?.sheet)
 }
 
 fn report(name: &str, figure: f64, unit: &str) {
@@ -38,30 +40,30 @@ fn median(mut times: Vec<f64>) -> f64 {
 }
 
 /// A time counts only if it gave the answer.
-fn solved(solver: &mut Solver) -> Result<Solution, String> {
+fn solved(solver: &mut Solver) -> Result<Solution, Cause> {
     let solution = solver.solve(&mut Budget::default());
     match solution.problems.first() {
-        Some(problem) if solution.status() != Status::Solved => Err(problem.to_string()),
+        Some(problem) if solution.status() != Status::Solved => Err(problem.to_string().into()),
         _ => Ok(solution),
     }
 }
 
-fn from_cold(sheet: Flowsheet) -> Result<Solution, String> {
+fn from_cold(sheet: Flowsheet) -> Result<Solution, Cause> {
     solved(&mut Solver::new(Arc::new(sheet)))
 }
 
 /// What `--repeat` reports, in milliseconds.
-fn repeated(program: &str, arguments: &[String], count: u32) -> Result<f64, String> {
+fn repeated(program: &str, arguments: &[String], count: u32) -> Result<f64, Cause> {
     let done = Command::new(program)
         .args(arguments)
         .args(["--json", "--repeat", &count.to_string()])
         .output();
-    let done = done.map_err(|error| error.to_string())?;
+    let done = done?;
     let answer: serde_json::Value = serde_json::from_slice(&done.stdout).unwrap_or_default();
     let seconds = answer["seconds"].as_f64().filter(|_| done.status.success());
     seconds
         .map(|seconds| 1e3 * seconds)
-        .ok_or(String::from_utf8_lossy(&done.stderr).into_owned())
+        .ok_or(String::from_utf8_lossy(&done.stderr).into())
 }
 
 fn words(line: &str) -> Vec<String> {
@@ -72,11 +74,12 @@ fn words(line: &str) -> Vec<String> {
 fn peers(program: &str) -> Outcome {
     let mut flash = words("flash --method pr --no-kij --spec T=120degF --spec P=284.7psia");
     for (key, text) in example("cavett")?
+        .plant
         .unit("Feed")
         .iter()
         .flat_map(|feed| feed.data.iter())
     {
-        let name = crate::model::split_key(key).2;
+        let name = Key::of(key).index;
         flash.extend(
             name.map(|name| format!("--feed={name}={}", text.trim_end_matches(" lbmol/h"))),
         );
@@ -163,14 +166,14 @@ fn start_up(program: &str) -> Outcome {
 fn frames(_: &str) -> Outcome {
     let measures =
         crate::app::bench::frames(project::plant::plant(100, false)?, example("cstr-control")?);
-    measures.into_iter().for_each(|(name, times)| {
+    for (name, times) in measures {
         let slowest = times.iter().copied().fold(0.0, f64::max);
         report(
             &format!("a frame: {name}"),
             median(times),
             &format!("ms, at most {slowest:.1}"),
-        )
-    });
+        );
+    }
     Ok(())
 }
 
@@ -197,9 +200,10 @@ pub fn run(program: &str) -> Outcome {
         ("frames", frames),
         ("start", start_up),
     ];
-    let is_wanted = |group: &&Group| wanted.is_empty() || wanted.iter().any(|word| word == group.0);
-    groups
-        .iter()
-        .filter(is_wanted)
-        .try_for_each(|group| group.1(program))
+    for (name, run) in groups {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            run(program)?;
+        }
+    }
+    Ok(())
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Outcome, example, from_cold, report, timed};
+use crate::expr::Cause;
 use crate::flowsheet::Flowsheet;
 use crate::project::Mode;
 use crate::project::plant::plant;
@@ -22,17 +23,19 @@ fn memory(key: &str) -> f64 {
         .map_or(f64::NAN, |size| size / 1e3)
 }
 
-fn sized(name: &str, size: usize) -> Result<Flowsheet, String> {
-    let with = |id: &str, unit: &str, entries: &[(&str, usize)]| {
-        let mut sheet = example(id)?;
-        entries
-            .iter()
-            .try_for_each(|(key, number)| sheet.store(unit, key, &number.to_string()))
-            .map(|()| sheet)
-    };
+/// An example with some counts of one unit replaced.
+fn with_counts(id: &str, unit: &str, counts: &[(&str, usize)]) -> Result<Flowsheet, Cause> {
+    let mut sheet = example(id)?;
+    for (key, count) in counts {
+        sheet.store(unit, key, &count.to_string())?;
+    }
+    Ok(sheet)
+}
+
+fn sized(name: &str, size: usize) -> Result<Flowsheet, Cause> {
     match name {
-        "units" => plant(size / 10, false),
-        "coupled units" => plant(size / 10, true),
+        "units" => Ok(plant(size / 10, false)?),
+        "coupled units" => Ok(plant(size / 10, true)?),
         // The same separation on more and poorer trays.
         "stages" => {
             let feeds = [
@@ -40,17 +43,16 @@ fn sized(name: &str, size: usize) -> Result<Flowsheet, String> {
                 ("feed_stage[S3]", size * 2 / 3 + 1),
                 ("trays", size),
             ];
-            let mut sheet = with("debutanizer", "T-101", &feeds)?;
-            sheet
-                .set("T-101.efficiency", &(0.7 * 15.0 / size as f64).to_string())
-                .map(|()| sheet)
+            let mut sheet = with_counts("debutanizer", "T-101", &feeds)?;
+            sheet.set("T-101.efficiency", &(0.7 * 15.0 / size as f64).to_string())?;
+            Ok(sheet)
         }
-        "stages at a pinch" => with(
+        "stages at a pinch" => with_counts(
             "ethanol-water-column",
             "T-101",
             &[("trays", size), ("feed_stage[S1]", size * 3 / 4)],
         ),
-        "cells" => with("nonisothermal-pfr", "R-101", &[("cells", size)]),
+        "cells" => with_counts("nonisothermal-pfr", "R-101", &[("cells", size)]),
         id => example(id),
     }
 }
@@ -76,13 +78,13 @@ pub fn growth(_: &str) -> Outcome {
                     .args([ALONE, name, &size.to_string()])
                     .output()
             });
-            let done = done.map_err(|error| error.to_string())?;
+            let done = done?;
             let figures: Vec<f64> = String::from_utf8_lossy(&done.stdout)
                 .split(' ')
                 .filter_map(|it| it.parse().ok())
                 .collect();
             let [time, memory, ..] = figures[..] else {
-                return Err(String::from_utf8_lossy(&done.stderr).into_owned());
+                return Err(String::from_utf8_lossy(&done.stderr).into());
             };
             report(
                 &format!("{size} {name}, written and solved"),
@@ -103,7 +105,8 @@ fn wait_for(worker: &Worker) {
 /// From a new, empty flowsheet to its answer, while the worker is at some moment of a large one.
 pub fn cancel(_: &str) -> Outcome {
     for name in ["units", "coupled units", "btx-train"] {
-        let (sheet, mut longest) = (Arc::new(sized(name, 1000)?), 0.0_f64);
+        let sheet = Arc::new(sized(name, 1000)?);
+        let mut longest = 0.0_f64;
         for delay in [10, 30, 60, 100, 200, 300, 450, 600, 900, 1200] {
             let mut worker = Worker::spawn(|| ());
             worker.send(Request::Solve(sheet.clone(), Mode::SteadyState));

@@ -4,15 +4,17 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
 
+use super::error::CommandError;
 use super::{Common, Outcome, json_output};
 use crate::flowsheet::Decomposition;
 use crate::numerics::tearing::Partition;
 use crate::report::{Cell, Table};
 use crate::solve::{Freedom, Solver};
 
-pub(super) fn run(options: &Common) -> Result<Outcome, String> {
+pub(super) fn run(options: &Common) -> Result<Outcome, CommandError> {
     let sheet = Arc::new(options.source.flowsheet()?);
-    let (parts, checked) = (sheet.decompose(), Solver::new(sheet).check());
+    let parts = Decomposition::new(&sheet);
+    let checked = Solver::new(sheet).check();
     let freedom = &checked.freedom;
     let output = match (options.report.json, options.report.csv) {
         (true, _) => json_output(to_json(freedom, &parts), &checked.problems, None),
@@ -57,9 +59,9 @@ fn describe(parts: &Decomposition) -> String {
             "\nPartition: {}\n",
             parts.unit_names(&partition.nodes).join(", ")
         );
-        partition.cycles.iter().for_each(|cycle| {
-            text += &format!("  Cycle: {}\n", parts.stream_names(cycle).join(", "))
-        });
+        for cycle in &partition.cycles {
+            text += &format!("  Cycle: {}\n", parts.stream_names(cycle).join(", "));
+        }
         text += &format!(
             "  Tears: {} ({})\n",
             parts.stream_names(&partition.tears).join(", "),

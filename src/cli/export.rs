@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::error::CommandError;
 use super::simulate::{changes, time};
 use super::{Outcome, Source};
 use crate::drawing::Layout;
@@ -45,14 +46,19 @@ fn run_to(
     context: &Context,
     end: f64,
     steps: &[String],
-) -> Result<(Solution, Option<Part>), String> {
-    let (sheet, changes) = (&context.sheet, changes(steps, &context.sheet, end)?);
+) -> Result<(Solution, Option<Part>), CommandError> {
+    let sheet = &context.sheet;
+    let changes = changes(steps, &context.sheet, end)?;
     let mut run = match Run::start(&mut Solver::new(sheet.clone()), &mut Budget::default()) {
         Ok(run) => run,
         Err(solution) => return Ok((Solution::of_problems(solution.problems), None)),
     };
     let paths = if sheet.trends.is_empty() {
-        sheet.named.keys().cloned().collect()
+        sheet
+            .named
+            .keys()
+            .map(|name| name.as_str().into())
+            .collect()
     } else {
         sheet.trends.clone()
     };
@@ -98,11 +104,8 @@ pub(super) fn run(
         at,
         studies,
     }: &Options,
-) -> Result<Outcome, String> {
-    let format = Format::of(out).ok_or(format!(
-        "{} must end in .svg, .png, .csv, .xlsx or .html",
-        out.display()
-    ))?;
+) -> Result<Outcome, CommandError> {
+    let format = Format::of(out).ok_or(CommandError::UnknownFormat { path: out.clone() })?;
     let context = Context::new(Arc::new(source.flowsheet()?));
     let sheet = &context.sheet;
     let time = until.or((sheet.dynamics.start == Start::InitialValues).then_some(0.0));
@@ -117,14 +120,15 @@ pub(super) fn run(
         .as_ref()
         .filter(|_| format == Format::Csv)
         .map(|trends| trends.title.clone());
-    let (mut more, mut problems) = (Vec::from_iter(trends), solution.problems.clone());
+    let mut more = Vec::from_iter(trends);
+    let mut problems = solution.problems.clone();
     let steps = at.iter().map(|step| vec![step.as_str().into()]);
-    more.extend((!at.is_empty()).then(|| {
-        Part::of_table(
+    if !at.is_empty() {
+        more.push(Part::of_table(
             "Steps",
             crate::report::Table::new(["Made in the run"], steps),
-        )
-    }));
+        ));
+    }
     for study in Study::ALL
         .into_iter()
         .filter(|study| *studies && study.is_set_up(sheet))
@@ -137,7 +141,7 @@ pub(super) fn run(
     let bytes = match part.as_ref().or(usual.as_ref()) {
         Some(title) => report
             .part(title)
-            .map_err(|cause| format!("--part {title}: {cause}"))?
+            .map_err(|cause| CommandError::in_option("part", title, cause))?
             .export(format),
         None => report.export(format),
     };

@@ -5,6 +5,7 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::{Map, Value, json};
 
+use super::error::{CommandError, ValueError};
 use super::{Outcome, Report, json_output};
 use crate::expr::Procedure;
 use crate::measure::quantity::*;
@@ -47,7 +48,7 @@ pub(super) struct Options {
     report: Report,
 }
 
-fn method(word: &str) -> Result<Method, String> {
+fn method(word: &str) -> Result<Method, ValueError> {
     let usable = || {
         Method::ALL
             .iter()
@@ -60,53 +61,54 @@ fn method(word: &str) -> Result<Method, String> {
             .0
             .eq_ignore_ascii_case(&word.replace('-', "_"))
     });
-    found.ok_or_else(|| {
-        format!(
-            "there is no such method{}",
-            suggestion(word, usable().map(|method| method.texts().0))
-        )
+    found.ok_or_else(|| ValueError::NoSuch {
+        what: "method",
+        hint: suggestion(word, usable().map(|method| method.texts().0)),
     })
 }
 
-fn amount(text: &str) -> Result<(String, f64), String> {
-    let (name, amount) = text.rsplit_once('=').ok_or("write it as NAME=AMOUNT")?;
-    let amount = parse_number(amount).map_err(|error| error.to_string())?;
-    (amount >= 0.0)
-        .then(|| (name.trim().to_owned(), amount))
-        .ok_or("an amount cannot be negative".to_owned())
+fn amount(text: &str) -> Result<(String, f64), ValueError> {
+    let (name, amount) = text
+        .rsplit_once('=')
+        .ok_or(ValueError::Form("NAME=AMOUNT"))?;
+    let amount = parse_number(amount)?;
+    if amount >= 0.0 {
+        Ok((name.trim().to_owned(), amount))
+    } else {
+        Err(ValueError::NegativeAmount)
+    }
 }
 
-fn spec(text: &str) -> Result<Spec, String> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+fn spec(text: &str) -> Result<Spec, ValueError> {
+    let (name, value) = text.split_once('=').ok_or(ValueError::Form("NAME=VALUE"))?;
     let (_, fixed, quantity) = SPECS
         .into_iter()
         .find(|spec| spec.0.eq_ignore_ascii_case(name.trim()))
-        .ok_or("the name must be T, P, vf, H, S, U or V")?;
+        .ok_or(ValueError::NotAStateVariable)?;
     match (
         fixed,
-        parse_value(&with_unit(value, &UnitSet::Si.measure(quantity)), quantity)
-            .map_err(|error| error.to_string())?,
+        parse_value(&with_unit(value, &UnitSet::Si.measure(quantity)), quantity)?,
     ) {
         (Fixed::VapourFraction, value) if !(0.0..=1.0).contains(&value) => {
-            Err("it must be from 0 to 1".to_owned())
+            Err(ValueError::MustBe("from 0 to 1"))
         }
         (Fixed::Temperature | Fixed::Pressure | Fixed::Volume, value) if value <= 0.0 => {
-            Err("it must be above zero".to_owned())
+            Err(ValueError::MustBe("above zero"))
         }
         spec => Ok(spec),
     }
 }
 
 impl Options {
-    fn fluid(&self) -> Result<Fluid, String> {
+    fn fluid(&self) -> Result<Fluid, CommandError> {
         let mut entries: Vec<CompoundEntry> = Vec::new();
         for (name, _) in &self.feed {
             let entry = CompoundEntry::from_databank(name, databank::find(name)?);
             if let Some(twin) = entries.iter().find(|other| other.data == entry.data) {
-                return Err(format!(
-                    "--feed names one compound twice, as {} and as {name}",
-                    twin.name
-                ));
+                return Err(CommandError::RepeatedCompound {
+                    first: twin.name.clone(),
+                    second: name.clone(),
+                });
             }
             entries.push(entry);
         }
@@ -119,18 +121,18 @@ impl Options {
     }
 }
 
-pub(super) fn run(options: &Options) -> Result<Outcome, String> {
+pub(super) fn run(options: &Options) -> Result<Outcome, CommandError> {
     let specs: [Spec; 2] = options
         .spec
         .clone()
         .try_into()
         .ok()
         .filter(|[a, b]: &[Spec; 2]| a.0 != b.0)
-        .ok_or("give --spec twice, for two different quantities")?;
+        .ok_or(CommandError::NotTwoSpecifications)?;
     let total: f64 = options.feed.iter().map(|feed| feed.1).sum();
     let z: Vec<f64> = options.feed.iter().map(|feed| feed.1 / total).collect();
     if !total.is_normal() {
-        return Err("the feed's amounts add up to nothing".to_owned());
+        return Err(CommandError::EmptyFeed);
     }
     let fluid = options.fluid()?;
     let mut problems: Vec<Problem> = fluid.gaps().into_iter().map(Problem::from).collect();
@@ -157,7 +159,7 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
         problems.extend(
             answer
                 .and_then(Result::err)
-                .map(|cause| Problem::new(Severity::Failed, Subject::Project, cause)),
+                .map(|cause| Problem::new(Severity::Failed, Subject::Project, cause.to_string())),
         );
         let output = if options.report.json {
             json_output(json!({}), &problems, None)
@@ -194,7 +196,8 @@ fn cautions(fluid: &Fluid, results: &[f64]) -> Vec<Problem> {
         let x: Vec<f64> = (0..count)
             .map(|i| get(Output::Phase(k, PhaseOutput::Fraction(i))))
             .collect();
-        let (t, p) = (get(Output::Temperature), get(Output::Pressure));
+        let t = get(Output::Temperature);
+        let p = get(Output::Pressure);
         let state = PhaseState {
             t,
             p,
@@ -232,17 +235,13 @@ fn to_json(fluid: &Fluid, z: &[f64], specs: [Spec; 2], results: &[f64]) -> Map<S
             .map(|i| of(k, PhaseOutput::Fraction(i)))
             .collect::<Vec<_>>()
     };
-    let (phases, is_split) = (
-        get(Output::Phases) as usize,
-        specs.iter().any(|spec| spec.0 == Fixed::VapourFraction),
-    );
+    let phases = get(Output::Phases) as usize;
+    let is_split = specs.iter().any(|spec| spec.0 == Fixed::VapourFraction);
     let has_vapour = is_split || of(0, PhaseOutput::Share) > 0.0;
     let liquids = phases - usize::from(has_vapour);
-    let (p, h, volume) = (
-        get(Output::Pressure),
-        get(Output::Enthalpy),
-        get(Output::Volume),
-    );
+    let p = get(Output::Pressure);
+    let h = get(Output::Enthalpy);
+    let volume = get(Output::Volume);
     let numbers = [
         ("T", get(Output::Temperature)),
         ("P", p),
@@ -257,7 +256,9 @@ fn to_json(fluid: &Fluid, z: &[f64], specs: [Spec; 2], results: &[f64]) -> Map<S
         .map(|(key, value)| (key.to_owned(), value.into()))
         .collect();
     let mut add = |wanted: bool, key: &str, value: Value| {
-        answer.extend(wanted.then(|| (key.to_owned(), value)))
+        if wanted {
+            answer.insert(key.to_owned(), value);
+        }
     };
     let by_name = |k| {
         fluid
@@ -287,14 +288,11 @@ fn to_json(fluid: &Fluid, z: &[f64], specs: [Spec; 2], results: &[f64]) -> Map<S
 fn to_table(fluid: &Fluid, z: &[f64], answer: &Map<String, Value>) -> Table {
     let unit = |key: &str| match SPECS.iter().find(|spec| spec.0 == key) {
         Some(spec) => UnitSet::Si.measure(spec.2).text,
-        None => if key.starts_with("rho") {
-            "kg/m3"
-        } else if key == "hvap" {
-            "J/mol"
-        } else {
-            ""
-        }
-        .to_owned(),
+        None => match key {
+            "rho_vapour" | "rho_liquid" | "rho_liquid2" => "kg/m3".to_owned(),
+            "hvap" => "J/mol".to_owned(),
+            _ => String::new(),
+        },
     };
     let number = |value: &Value| Cell::Number(value.as_f64().unwrap_or(f64::NAN));
     let (phases, totals): (Vec<_>, Vec<_>) =

@@ -1,6 +1,7 @@
 //! The command line. `docs/command-line.md` describes it.
 
 mod check;
+mod error;
 mod export;
 mod flash;
 mod simulate;
@@ -14,9 +15,11 @@ use std::time::Duration;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
+use crate::expr::Cause;
 use crate::flowsheet::Flowsheet;
 use crate::model::{Problem, Severity};
 use crate::project::{self, examples};
+use error::{CommandError, ValueError};
 use terminal::say;
 
 /// A process simulator. Without a subcommand it opens the editor.
@@ -86,7 +89,7 @@ struct Outcome {
 }
 
 /// Runs a subcommand, or hands the file, if any, to `editor`.
-pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCode {
+pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), Cause>) -> ExitCode {
     let arguments = Arguments::parse();
     start_log();
     let outcome = match arguments.command {
@@ -105,7 +108,7 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
             problems: Vec::new(),
         }),
         None => check_file(arguments.file)
-            .and_then(editor)
+            .and_then(|file| editor(file).map_err(CommandError::Editor))
             .map(|()| Outcome {
                 output: String::new(),
                 problems: Vec::new(),
@@ -129,13 +132,15 @@ pub fn run(editor: impl FnOnce(Option<PathBuf>) -> Result<(), String>) -> ExitCo
         say("Interrupted. What was finished has been written");
         return ExitCode::from(terminal::INTERRUPTED);
     }
-    ExitCode::from(
-        match written.inspect_err(|message| say(format_args!("error: {message}"))) {
-            Ok(None | Some(Severity::Warning)) => 0,
-            Ok(Some(Severity::Missing | Severity::Failed)) => 1,
-            Ok(Some(Severity::Invalid)) | Err(_) => 2,
-        },
-    )
+    ExitCode::from(match written {
+        Ok(None | Some(Severity::Warning)) => 0,
+        Ok(Some(Severity::Missing | Severity::Failed)) => 1,
+        Ok(Some(Severity::Invalid)) => 2,
+        Err(cause) => {
+            say(format_args!("error: {cause}"));
+            2
+        }
+    })
 }
 
 /// `TIELINE_LOG=debug` writes the solvers' decisions to standard error, and `trace` each block of
@@ -154,7 +159,7 @@ fn start_log() {
 }
 
 /// A word that names no file and is nearly a subcommand is a slip.
-fn check_file(file: Option<PathBuf>) -> Result<Option<PathBuf>, String> {
+fn check_file(file: Option<PathBuf>) -> Result<Option<PathBuf>, CommandError> {
     let Some(word) = file
         .as_ref()
         .filter(|file| !file.exists())
@@ -168,14 +173,17 @@ fn check_file(file: Option<PathBuf>) -> Result<Option<PathBuf>, String> {
             .get_subcommands()
             .map(clap::Command::get_name),
     );
-    if hint.is_empty() {
+    if hint.is_none() {
         Ok(file)
     } else {
-        Err(format!("there is no file or subcommand `{word}`{hint}"))
+        Err(CommandError::NoSuchCommand {
+            word: word.into(),
+            hint,
+        })
     }
 }
 
-fn list_examples(name: Option<String>) -> Result<String, String> {
+fn list_examples(name: Option<String>) -> Result<String, CommandError> {
     let row = |example: &examples::Example| {
         vec![
             example.id.into(),
@@ -184,21 +192,23 @@ fn list_examples(name: Option<String>) -> Result<String, String> {
         ]
     };
     match name {
-        Some(name) => examples::find(name.trim_start_matches("example:"))
-            .map(|example| example.json.to_owned()),
+        Some(name) => Ok(examples::find(name.trim_start_matches("example:"))?
+            .json
+            .to_owned()),
         None => Ok(crate::report::Table(examples::ALL.iter().map(row).collect()).to_text()),
     }
 }
 
 impl Source {
-    fn flowsheet(&self) -> Result<Flowsheet, String> {
+    fn flowsheet(&self) -> Result<Flowsheet, CommandError> {
         let mut sheet = match examples::named(&self.file) {
             Some(example) => project::from_json(example?.json)?.sheet,
             None => project::open(&self.file)?.sheet,
         };
-        self.set.iter().try_for_each(|change| {
-            assign(&mut sheet, change).map_err(|cause| format!("--set {change}: {cause}"))
-        })?;
+        for change in &self.set {
+            assign(&mut sheet, change)
+                .map_err(|cause| CommandError::in_option("set", change, cause))?;
+        }
         Ok(sheet)
     }
 }
@@ -228,12 +238,12 @@ impl Report {
     }
 }
 
-fn assign(sheet: &mut Flowsheet, change: &str) -> Result<(), String> {
+fn assign(sheet: &mut Flowsheet, change: &str) -> Result<(), ValueError> {
     let (name, value) = change
         .split_once('=')
         .filter(|(_, value)| !value.trim().is_empty())
-        .ok_or("write it as NAME=VALUE")?;
-    sheet.set(name.trim(), value)
+        .ok_or(ValueError::Form("NAME=VALUE"))?;
+    Ok(sheet.set(name.trim(), value)?)
 }
 
 fn json_output(

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use serde_json::{Map, Value, json};
 
+use super::error::{CommandError, ValueError};
 use super::terminal::{self, CsvStream};
 use super::{Common, Outcome, assign, json_output};
 use crate::flowsheet::{Context, Flowsheet};
@@ -51,24 +52,24 @@ pub(super) struct Options {
     tolerance: Option<f64>,
 }
 
-fn scheme(word: &str) -> Result<Scheme, String> {
-    serde_json::from_value(word.to_lowercase().replace('-', "_").into())
-        .map_err(|error| error.to_string())
+fn scheme(word: &str) -> Result<Scheme, ValueError> {
+    Ok(serde_json::from_value(
+        word.to_lowercase().replace('-', "_").into(),
+    )?)
 }
 
 /// A bare number is in seconds.
-pub(super) fn time(text: &str) -> Result<f64, String> {
-    let seconds = parse_value(&with_unit(text, &UnitSet::Si.measure(TIME)), TIME)
-        .map_err(|error| error.to_string())?;
+pub(super) fn time(text: &str) -> Result<f64, ValueError> {
+    let seconds = parse_value(&with_unit(text, &UnitSet::Si.measure(TIME)), TIME)?;
     (0.0..=1e15)
         .contains(&seconds)
         .then_some(seconds)
-        .ok_or("a time must be from 0 to 1e15 s".to_owned())
+        .ok_or(ValueError::TimeOutOfRange)
 }
 
 impl Options {
     /// The end of the run, and the sample times.
-    fn schedule(&self) -> Result<(f64, Vec<f64>), String> {
+    fn schedule(&self) -> Result<(f64, Vec<f64>), CommandError> {
         let end = self
             .until
             .or(self.times.last().copied())
@@ -77,13 +78,11 @@ impl Options {
             let in_order = self.times.iter().chain([&end]).is_sorted();
             return in_order
                 .then(|| (end, self.times.clone()))
-                .ok_or("--times must rise, and not pass --until".to_owned());
+                .ok_or(CommandError::TimesOutOfOrder);
         }
         let interval = self.every.unwrap_or(end / DEFAULT_INTERVALS);
         if end / interval > MAX_SAMPLES {
-            return Err(format!(
-                "--every would give more than {MAX_SAMPLES} samples; make it longer"
-            ));
+            return Err(CommandError::TooManySamples { most: MAX_SAMPLES });
         }
         let times = (0..)
             .map(|i| f64::from(i) * interval)
@@ -93,14 +92,12 @@ impl Options {
 }
 
 /// Refuses a run that would not fit in memory, or not end within hours.
-pub(super) fn check_size(sheet: &Flowsheet, end: f64, values: usize) -> Result<(), String> {
+pub(super) fn check_size(sheet: &Flowsheet, end: f64, values: usize) -> Result<(), CommandError> {
     match sheet.dynamics {
-        _ if values > MOST_VALUES => Err(format!(
-            "a run may give {MOST_VALUES} values; take fewer samples or trends"
-        )),
-        dynamics if dynamics.integrator.is_fixed() && end / dynamics.step > MOST_STEPS => Err(
-            format!("a run may take {MOST_STEPS:e} fixed steps; make the step longer"),
-        ),
+        _ if values > MOST_VALUES => Err(CommandError::TooManyValues),
+        dynamics if dynamics.integrator.is_fixed() && end / dynamics.step > MOST_STEPS => {
+            Err(CommandError::TooManySteps { most: MOST_STEPS })
+        }
         _ => Ok(()),
     }
 }
@@ -110,23 +107,24 @@ pub(super) fn changes(
     steps: &[String],
     sheet: &Flowsheet,
     end: f64,
-) -> Result<Vec<Change>, String> {
-    let split = |text| split_change(text, end).map_err(|cause| format!("--at {text}: {cause}"));
+) -> Result<Vec<Change>, CommandError> {
+    let split =
+        |text| split_change(text, end).map_err(|cause| CommandError::in_option("at", text, cause));
     let mut steps = steps
         .iter()
         .map(|text| split(text))
         .collect::<Result<Vec<_>, _>>()?;
     steps.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (specified, mut sheet, mut changes) =
-        (sheet.specifications.clone(), sheet.clone(), Vec::new());
+    let specified = sheet.specifications.clone();
+    let mut sheet = sheet.clone();
+    let mut changes = Vec::new();
     for together in steps.chunk_by(|a, b| a.0 == b.0) {
-        together.iter().try_for_each(|(_, change)| {
-            assign(&mut sheet, change).map_err(|cause| format!("--at {change}: {cause}"))
-        })?;
+        for (_, change) in together.iter() {
+            assign(&mut sheet, change)
+                .map_err(|cause| CommandError::in_option("at", change, cause))?;
+        }
         if sheet.specifications != specified {
-            return Err(
-                "--at cannot change a specification, which holds only at steady state".to_owned(),
-            );
+            return Err(CommandError::StepsASpecification);
         }
         changes.push(Change {
             time: together[0].0,
@@ -136,14 +134,16 @@ pub(super) fn changes(
     Ok(changes)
 }
 
-fn split_change(text: &str, end: f64) -> Result<(f64, &str), String> {
-    let (when, change) = text.split_once(':').ok_or("write it as TIME:NAME=VALUE")?;
+fn split_change(text: &str, end: f64) -> Result<(f64, &str), ValueError> {
+    let (when, change) = text
+        .split_once(':')
+        .ok_or(ValueError::Form("TIME:NAME=VALUE"))?;
     Some((time(when)?, change))
         .filter(|step| step.0 <= end)
-        .ok_or("that is after the end of the run; raise --until".to_owned())
+        .ok_or(ValueError::AfterTheEnd)
 }
 
-pub(super) fn run(options: &Options) -> Result<Outcome, String> {
+pub(super) fn run(options: &Options) -> Result<Outcome, CommandError> {
     let mut sheet = options.common.source.flowsheet()?;
     sheet.dynamics.integrator = options.integrator.unwrap_or(sheet.dynamics.integrator);
     sheet.dynamics.step =
@@ -155,12 +155,12 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
     let sheet = &context.sheet;
     let (end, times) = options.schedule()?;
     let changes = changes(&options.at, sheet, end)?;
-    let paths = sheet.named.keys().chain(
-        sheet
-            .trends
-            .iter()
-            .filter(|path| !sheet.named.contains_key(*path)),
-    );
+    let trends = sheet.trends.iter().map(|path| path.as_str());
+    let paths = sheet
+        .named
+        .keys()
+        .map(String::as_str)
+        .chain(trends.filter(|path| !sheet.named.contains_key(*path)));
     let columns = Columns::new(&context, paths);
     let Columns {
         paths, measures, ..
@@ -231,15 +231,16 @@ pub(super) fn run(options: &Options) -> Result<Outcome, String> {
     let times = &times[..series.rows.len()];
 
     let output = if options.common.report.json {
-        let (mut named, mut trends) = (Map::new(), Map::new());
+        let mut named = Map::new();
+        let mut trends = Map::new();
         for (i, path) in paths.iter().enumerate() {
             let column = series.rows.iter().map(|row| row[i]);
-            match sheet.named.contains_key(path) {
+            match sheet.named.contains_key(path.as_str()) {
                 true => named.insert(
-                    path.clone(),
+                    path.to_string(),
                     column.map(|si| measures[i].express(si)).collect::<Value>(),
                 ),
-                false => trends.insert(path.clone(), column.collect()),
+                false => trends.insert(path.to_string(), column.collect()),
             };
         }
         json_output(

@@ -5,8 +5,10 @@ use std::time::Instant;
 
 use serde_json::{Map, Value, json};
 
+use super::error::{CommandError, ValueError};
 use super::{Common, Outcome, json_output};
 use crate::flowsheet::{Context, Strategy};
+use crate::measure::Hint;
 use crate::measure::format_digits;
 use crate::numerics::Budget;
 use crate::report::{Cell, StreamTable, Table};
@@ -24,9 +26,9 @@ pub(super) struct Options {
     tear: Vec<String>,
 }
 
-fn strategy(word: &str) -> Result<Strategy, String> {
+fn strategy(word: &str) -> Result<Strategy, ValueError> {
     serde_json::from_value(word.to_lowercase().into())
-        .map_err(|_| "it must be auto, simultaneous, direct, wegstein or broyden".to_owned())
+        .map_err(|_| ValueError::MustBe("auto, simultaneous, direct, wegstein or broyden"))
 }
 
 pub(super) fn run(
@@ -35,10 +37,17 @@ pub(super) fn run(
         method,
         tear,
     }: &Options,
-) -> Result<Outcome, String> {
+) -> Result<Outcome, CommandError> {
     let mut sheet = options.source.flowsheet()?;
-    if let Some(name) = tear.iter().find(|name| sheet.stream(name).is_none()) {
-        return Err(format!("--tear {name}: there is no such stream"));
+    if let Some(name) = tear.iter().find(|name| sheet.plant.stream(name).is_none()) {
+        return Err(CommandError::in_option(
+            "tear",
+            name,
+            ValueError::NoSuch {
+                what: "stream",
+                hint: Hint::None,
+            },
+        ));
     }
     sheet.solver.method = method.unwrap_or(sheet.solver.method);
     if !tear.is_empty() {
@@ -109,10 +118,11 @@ fn named<'a>(
 }
 
 fn to_json(context: &Context, solution: &Solution) -> Value {
-    let (mut streams, mut units) = (Map::new(), Map::new());
+    let mut streams = Map::new();
+    let mut units = Map::new();
     for (path, &value) in solution.catalog.paths().zip(&solution.values) {
-        if let Some((owner, key)) = path.split_once('.') {
-            let group = if context.sheet.unit(owner).is_some() {
+        if let Some((owner, key)) = path.owner_and_key() {
+            let group = if context.sheet.plant.unit(owner).is_some() {
                 &mut units
             } else {
                 &mut streams

@@ -1,12 +1,14 @@
 //! The subcommands of the studies. Each runs what the project has set up, with whatever its options
 //! replace.
 
+use crate::studies::MATRICES_PAGE;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
 use clap::{Args, Subcommand};
 
+use super::error::{CommandError, ValueError};
 use super::terminal::{self, CsvStream, say};
 use super::{Common, Outcome, json_output};
 use crate::flowsheet::Flowsheet;
@@ -111,13 +113,13 @@ pub(super) struct Options {
     page: Option<String>,
 }
 
-fn span(text: &str) -> Result<Span, String> {
+fn span(text: &str) -> Result<Span, ValueError> {
     let (input, range) = text.split_once('=').unwrap_or((text, ".."));
     let (range, points) = range.split_once(':').unwrap_or((range, ""));
     let (from, to) = range
         .split_once("..")
         .filter(|_| !input.trim().is_empty())
-        .ok_or("write the range as NAME=FROM..TO")?;
+        .ok_or(ValueError::RangeForm)?;
     // In 20..80 degC, the unit is that of both ends.
     let unit = |text| crate::measure::split_value(text).map(|it| it.1);
     let from = if let (Ok(""), Ok(unit)) = (unit(from), unit(to)) {
@@ -134,13 +136,13 @@ fn span(text: &str) -> Result<Span, String> {
     })
 }
 
-fn shard(text: &str) -> Result<Shard, String> {
+fn shard(text: &str) -> Result<Shard, ValueError> {
     let numbers = text
         .split_once('/')
         .and_then(|(k, n)| Some([k.trim().parse().ok()?, n.trim().parse().ok()?]));
     match numbers {
         Some([number, count]) if (1..=count).contains(&number) => Ok(Shard { number, count }),
-        _ => Err("write it as K/N, with K from 1 to N".to_owned()),
+        _ => Err(ValueError::Form("K/N, with K from 1 to N")),
     }
 }
 
@@ -162,7 +164,7 @@ impl Command {
         }
     }
 
-    fn set_up(&self, sheet: &mut Flowsheet) -> Result<(), String> {
+    fn set_up(&self, sheet: &mut Flowsheet) -> Result<(), CommandError> {
         match self {
             Self::Sweep {
                 vary,
@@ -178,13 +180,19 @@ impl Command {
                     setup.labels = Default::default();
                 }
                 if let Some(path) = cases {
-                    say(cases::import(sheet, &table::open(path)?)
-                        .map_err(|cause| format!("{}: {cause}", path.display()))?);
+                    say(cases::import(sheet, &table::open(path)?).map_err(|cause| {
+                        CommandError::Import {
+                            path: path.clone(),
+                            cause: Box::new(cause),
+                        }
+                    })?);
                 }
             }
-            Self::Sensitivity { output, .. } => output
-                .iter()
-                .for_each(|it| sheet.studies.sensitivity.output.clone_from(it)),
+            Self::Sensitivity { output, .. } => {
+                if let Some(output) = output {
+                    sheet.studies.sensitivity.output.clone_from(output);
+                }
+            }
             Self::Optimize {
                 minimize,
                 maximize,
@@ -194,15 +202,22 @@ impl Command {
             } => {
                 let setup = &mut sheet.studies.optimization;
                 if let Some(objective) = minimize.as_ref().or(maximize.as_ref()) {
-                    (setup.objective, setup.maximize) = (objective.clone(), maximize.is_some());
+                    setup.objective = objective.clone();
+                    setup.maximize = maximize.is_some();
                 }
                 replace(&mut setup.decisions, vary);
                 replace(&mut setup.constraints, subject_to);
             }
             Self::Reconcile { readings, off, .. } => {
                 if let Some(path) = readings {
-                    say(readings::import(sheet, &table::open(path)?)
-                        .map_err(|cause| format!("{}: {cause}", path.display()))?);
+                    say(
+                        readings::import(sheet, &table::open(path)?).map_err(|cause| {
+                            CommandError::Import {
+                                path: path.clone(),
+                                cause: Box::new(cause),
+                            }
+                        })?,
+                    );
                 }
                 let meters = &mut sheet.studies.reconciliation.meters;
                 for name in off {
@@ -210,13 +225,21 @@ impl Command {
                         crate::measure::suggestion(name, meters.iter().map(|meter| meter.title()));
                     let meter = meters.iter_mut().find(|meter| meter.title() == name);
                     meter
-                        .ok_or(format!("--off {name}: there is no such meter{hint}"))?
+                        .ok_or(CommandError::in_option(
+                            "off",
+                            name,
+                            ValueError::NoSuch {
+                                what: "meter",
+                                hint,
+                            },
+                        ))?
                         .off = true;
                 }
             }
             Self::SteadyStates { vary, output, .. } => {
-                vary.iter()
-                    .for_each(|span| sheet.studies.steady_states.vary = span.clone());
+                if let Some(span) = vary {
+                    sheet.studies.steady_states.vary = span.clone();
+                }
                 replace(&mut sheet.studies.steady_states.outputs, output);
             }
             Self::Linearize {
@@ -229,21 +252,22 @@ impl Command {
                 let setup = &mut sheet.studies.linearization;
                 replace(&mut setup.inputs, input);
                 replace(&mut setup.outputs, output);
-                controller
-                    .iter()
-                    .for_each(|name| setup.controller.clone_from(name));
-                response_time
-                    .iter()
-                    .for_each(|time| setup.response_time.clone_from(time));
+                if let Some(name) = controller {
+                    setup.controller.clone_from(name);
+                }
+                if let Some(time) = response_time {
+                    setup.response_time.clone_from(time);
+                }
             }
         }
         Ok(())
     }
 }
 
-pub(super) fn run(command: &Command) -> Result<Outcome, String> {
+pub(super) fn run(command: &Command) -> Result<Outcome, CommandError> {
     let (study, Options { common, page }) = command.options();
-    let (mut sheet, report) = (common.source.flowsheet()?, &common.report);
+    let mut sheet = common.source.flowsheet()?;
+    let report = &common.report;
     command.set_up(&mut sheet)?;
     let sheet = Arc::new(sheet);
     let shard = match command {
@@ -299,7 +323,7 @@ pub(super) fn run(command: &Command) -> Result<Outcome, String> {
     let key = |title: &str| title.to_lowercase().replace([' ', '-', '_'], "");
     let is_wanted = |(title, exhibit): &&(&str, Exhibit)| match page {
         Some(page) => key(page) == key(title),
-        None => matches!(exhibit, Exhibit::Table(_)) && key(title) != "abcd",
+        None => matches!(exhibit, Exhibit::Table(_)) && *title != MATRICES_PAGE,
     };
     let wanted: Vec<_> = exhibits.iter().filter(is_wanted).collect();
     if let Some(page) = page
@@ -310,7 +334,11 @@ pub(super) fn run(command: &Command) -> Result<Outcome, String> {
             .iter()
             .map(|it| it.0.to_lowercase().replace(' ', "-"))
             .collect();
-        return Err(format!("--page {page}: the pages are {}", known.join(", ")));
+        return Err(CommandError::in_option(
+            "page",
+            page,
+            ValueError::NoSuchPage { known },
+        ));
     }
     let output = if report.csv {
         let csv = wanted

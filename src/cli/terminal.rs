@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use super::error::CommandError;
 use crate::numerics::Cancel;
 use crate::report::{Cell, Table};
 use crate::studies::Watch;
@@ -70,7 +71,7 @@ pub fn with_progress<T>(watch: &Watch, is_streaming: bool, work: impl FnOnce() -
 }
 
 /// A reader that has gone, as `head` does, has all that it wants.
-pub fn write_output(text: &str) -> Result<(), String> {
+pub fn write_output(text: &str) -> Result<(), CommandError> {
     check_written(write_now(text))
 }
 
@@ -80,11 +81,9 @@ fn write_now(text: &str) -> io::Result<()> {
     output.flush()
 }
 
-fn check_written(written: io::Result<()>) -> Result<(), String> {
+fn check_written(written: io::Result<()>) -> Result<(), CommandError> {
     match written {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(format!("cannot write the output: {error}"))
-        }
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(CommandError::Output(error)),
         _ => Ok(()),
     }
 }
@@ -112,7 +111,7 @@ impl CsvStream {
         }
     }
 
-    pub fn finish(self) -> Result<(), String> {
+    pub fn finish(self) -> Result<(), CommandError> {
         check_written(self.written)
     }
 }

@@ -11,6 +11,7 @@ use crate::flowsheet::{Course, Flowsheet};
 fn transform(sheet: &mut Flowsheet, units: &[String], map: impl Fn(Pos2) -> Pos2) {
     let moving: HashSet<&String> = units.iter().collect();
     let inner = sheet
+        .plant
         .streams()
         .filter(|it| moving.contains(&it.from.0.name) && moving.contains(&it.to.0.name));
     let mapped = |course: &Course| Course {
@@ -25,13 +26,13 @@ fn transform(sheet: &mut Flowsheet, units: &[String], map: impl Fn(Pos2) -> Pos2
         .map(|it| (it.name.to_owned(), mapped(it.course)))
         .collect::<Vec<_>>()
     {
-        sheet.set_course(&name, course);
+        sheet.plant.set_course(&name, course);
     }
-    units.iter().for_each(|name| {
-        _ = sheet
-            .unit_mut(name)
-            .map(|unit| unit.position = map(unit.position.into()).into())
-    });
+    for name in units {
+        if let Ok(unit) = sheet.plant.unit_mut(name) {
+            unit.position = map(unit.position.into()).into();
+        }
+    }
 }
 
 pub fn shift(sheet: &mut Flowsheet, units: &[String], notes: &[usize], by: Vec2) {
@@ -51,7 +52,7 @@ pub fn shift(sheet: &mut Flowsheet, units: &[String], notes: &[usize], by: Vec2)
 pub fn middle(sheet: &Flowsheet, units: &[String]) -> Pos2 {
     let positions: Vec<Pos2> = units
         .iter()
-        .filter_map(|name| Some(sheet.unit(name)?.position.into()))
+        .filter_map(|name| Some(sheet.plant.unit(name)?.position.into()))
         .collect();
     match positions[..] {
         [] => Pos2::ZERO,
@@ -66,11 +67,11 @@ pub fn rotate(sheet: &mut Flowsheet, units: &[String]) {
     transform(sheet, units, |point| {
         middle + vec2(middle.y - point.y, point.x - middle.x)
     });
-    units.iter().for_each(|name| {
-        _ = sheet
-            .unit_mut(name)
-            .map(|unit| unit.turns = (unit.turns + 1) % 4)
-    });
+    for name in units {
+        if let Ok(unit) = sheet.plant.unit_mut(name) {
+            unit.turns = (unit.turns + 1) % 4;
+        }
+    }
 }
 
 /// Mirrors them as one piece: left to right for the axis 0, and top to bottom for 1.
@@ -81,8 +82,9 @@ pub fn flip(sheet: &mut Flowsheet, units: &[String], axis: usize) {
         point
     });
     for name in units {
-        if let Ok(unit) = sheet.unit_mut(name) {
-            (unit.flipped, unit.turns) = (!unit.flipped, (4 + 2 * axis as u8 - unit.turns) % 4);
+        if let Ok(unit) = sheet.plant.unit_mut(name) {
+            unit.flipped = !unit.flipped;
+            unit.turns = (4 + 2 * axis as u8 - unit.turns) % 4;
         }
     }
 }
@@ -93,10 +95,9 @@ fn placed<'a>(layout: &'a Layout, units: &[String]) -> Vec<&'a Placed> {
 
 fn move_along(sheet: &mut Flowsheet, unit: &Placed, axis: usize, distance: f32) {
     let moved = snap(unit.position + Vec2::splat(distance))[axis];
-    sheet
-        .unit_mut(&unit.name)
-        .into_iter()
-        .for_each(|unit| unit.position[axis] = moved);
+    if let Ok(unit) = sheet.plant.unit_mut(&unit.name) {
+        unit.position[axis] = moved;
+    }
 }
 
 /// Brings their edges or their centre lines together on one axis, as nearly as the grid allows.
@@ -111,14 +112,14 @@ pub fn align(sheet: &mut Flowsheet, layout: &Layout, units: &[String], axis: usi
         .iter()
         .map(|it| edge(it))
         .fold((f32::MAX, f32::MIN), |(a, b), it| (a.min(it), b.max(it)));
-    units.iter().for_each(|unit| {
+    for unit in units.iter() {
         move_along(
             sheet,
             unit,
             axis,
             emath::lerp(least..=most, side.to_factor()) - edge(unit),
-        )
-    });
+        );
+    }
 }
 
 /// Makes the gaps between them equal on one axis. The outermost stay.
@@ -150,10 +151,12 @@ impl Guides {
     ) -> Self {
         let moving: HashSet<&String> = units.iter().collect();
         let ends = sheet
+            .plant
             .streams()
             .zip(&layout.streams)
             .filter_map(|(stream, route)| {
-                let (first, last) = (*route.points.first()?, *route.points.last()?);
+                let first = *route.points.first()?;
+                let last = *route.points.last()?;
                 match [stream.from, stream.to].map(|end| moving.contains(&end.0.name)) {
                     [true, false] => Some([first, last]),
                     [false, true] => Some([last, first]),

@@ -8,8 +8,10 @@ use indexmap::IndexMap;
 
 use super::index::Index;
 use super::placing::STREAM;
-use super::route::Terminal;
+use super::terminal::Terminal;
 use super::{GRID, Placed, font, labels, snap};
+use crate::flowsheet::EditError;
+use crate::flowsheet::analysis;
 use crate::flowsheet::{Connection, Context, Course, Flowsheet, Unit};
 use crate::model::Direction;
 
@@ -51,14 +53,10 @@ impl<'a> Plan<'a> {
         // What each column takes to its left and to its right, and the gap that its streams need.
         let mut reaches = vec![[0.0, 0.0, STREAM]; self.parts.len()];
         for (name, (placed, [_, leaving])) in &self.parts {
-            let ([left, right, gap], half) = (
-                &mut reaches[ranks[name]],
-                font::width(name, labels::NAME, true) / 2.0,
-            );
-            (*left, *right) = (
-                left.max(-placed.bounds.min.x).max(half - RISE),
-                right.max(placed.bounds.max.x).max(half - RISE),
-            );
+            let [left, right, gap] = &mut reaches[ranks[name]];
+            let half = font::width(name, labels::NAME, true) / 2.0;
+            *left = left.max(-placed.bounds.min.x).max(half - RISE);
+            *right = right.max(placed.bounds.max.x).max(half - RISE);
             let widest = leaving
                 .iter()
                 .map(|it| font::width(it.name, labels::TEXT, false))
@@ -87,6 +85,7 @@ impl<'a> Plan<'a> {
         let turn = self
             .context
             .sheet
+            .plant
             .streams_at(&end.0.name, end.1)
             .iter()
             .position(|it| it.name == stream.name)?;
@@ -101,10 +100,8 @@ impl<'a> Plan<'a> {
         } else {
             (stream.from, stream.to)
         };
-        let ([near, far], at) = (
-            [self.nozzle(stream, own)?, self.nozzle(stream, other)?],
-            self.positions.get(other.0.name.as_str())?,
-        );
+        let [near, far] = [self.nozzle(stream, own)?, self.nozzle(stream, other)?];
+        let at = self.positions.get(other.0.name.as_str())?;
         let way = far.facing.vector().y - near.facing.vector().y;
         Some((
             at.y + far.at.y - near.at.y + way * RISE,
@@ -146,13 +143,12 @@ impl<'a> Plan<'a> {
         let sheet = &self.context.sheet;
         let place = |name: &str| {
             self.positions
-                .get(sheet.stream(name).map_or(name, |it| &it.from.0.name))
+                .get(sheet.plant.stream(name).map_or(name, |it| &it.from.0.name))
                 .copied()
         };
-        let ends: Vec<Pos2> = sheet
-            .signals(unit)
+        let ends: Vec<Pos2> = analysis::signals(sheet, unit)
             .iter()
-            .filter_map(|signal| place(&signal.0))
+            .filter_map(|(owner, _)| place(owner))
             .collect();
         let middle = if ends.is_empty() {
             Pos2::ZERO
@@ -181,25 +177,24 @@ impl<'a> Plan<'a> {
 }
 
 /// Moves every unit, sets it upright, and has every stream routed afresh.
-pub fn arrange(sheet: &mut Flowsheet) -> Result<(), String> {
+pub fn arrange(sheet: &mut Flowsheet) -> Result<(), EditError> {
     for name in sheet
+        .plant
         .units()
         .map(|unit| unit.name.clone())
         .collect::<Vec<_>>()
     {
-        let unit = sheet.unit_mut(&name)?;
+        let unit = sheet.plant.unit_mut(&name)?;
         (unit.position, unit.flipped, unit.turns) = Default::default();
     }
-    sheet
-        .sketch
-        .readouts
-        .iter_mut()
-        .for_each(|readout| readout.offset = None);
+    for readout in &mut sheet.sketch.readouts {
+        readout.offset = None;
+    }
     let context = Context::new(Arc::new(sheet.clone()));
-    let order = context.sheet.flow_order();
+    let order = analysis::flow_order(&context.sheet.plant);
     let forwards = |unit: &Unit, side: Direction| {
         let ports = unit.kind.ports.iter().filter(|port| port.direction == side);
-        let streams = ports.flat_map(|port| context.sheet.streams_at(&unit.name, port.name));
+        let streams = ports.flat_map(|port| context.sheet.plant.streams_at(&unit.name, port.name));
         streams
             .filter(|stream| !order.recycles.contains(stream.name))
             .collect()
@@ -253,17 +248,20 @@ pub fn arrange(sheet: &mut Flowsheet) -> Result<(), String> {
     };
     let lanes: Vec<Rect> = context
         .sheet
+        .plant
         .streams()
         .filter_map(ends)
         .map(|[a, b]| Rect::from_two_pos(Pos2::new(a.x, b.y), b))
         .collect();
     plan.taken.extend(lanes);
-    blocks.into_iter().for_each(|unit| plan.put_block(unit));
-    context
-        .sheet
-        .streams()
-        .for_each(|stream| sheet.set_course(stream.name, Course::default()));
-    plan.positions
-        .iter()
-        .try_for_each(|(name, at)| sheet.unit_mut(name).map(|unit| unit.position = at.into()))
+    for unit in blocks {
+        plan.put_block(unit);
+    }
+    for stream in context.sheet.plant.streams() {
+        sheet.plant.set_course(stream.name, Course::default());
+    }
+    for (name, at) in &plan.positions {
+        sheet.plant.unit_mut(name)?.position = at.into();
+    }
+    Ok(())
 }

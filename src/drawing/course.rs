@@ -3,7 +3,7 @@
 use emath::{Pos2, Rect, Vec2, vec2};
 
 use super::index::Index;
-use super::route::Terminal;
+use super::terminal::Terminal;
 use super::{GRID, snap};
 
 /// A line that is bent next to a nozzle first runs straight for this far.
@@ -20,7 +20,9 @@ pub(super) fn corners(points: Vec<Pos2>) -> Vec<Pos2> {
         {
             corners.pop();
         }
-        corners.extend((corners.last() != Some(&point)).then_some(point));
+        if corners.last() != Some(&point) {
+            corners.push(point);
+        }
     }
     corners
 }
@@ -48,9 +50,12 @@ fn heading(from: Pos2, to: Pos2) -> Vec2 {
 /// The line with its segment `k` moved sideways, to pass through `point`. `None` if it would then
 /// run back into a nozzle.
 pub fn bent(line: &[Pos2], k: usize, point: Pos2) -> Option<Vec<Pos2>> {
-    let (&[mut a, mut b], last) = (line.get(k..k + 2)?.try_into().ok()?, line.len() - 1);
-    let (axis, stub) = (across(a, b), heading(a, b) * STUB.min(a.distance(b) / 3.0));
-    let (mut before, mut after) = (line[..k].to_vec(), line[k + 2..].to_vec());
+    let &[mut a, mut b] = line.get(k..k + 2)?.try_into().ok()?;
+    let last = line.len() - 1;
+    let axis = across(a, b);
+    let stub = heading(a, b) * STUB.min(a.distance(b) / 3.0);
+    let mut before = line[..k].to_vec();
+    let mut after = line[k + 2..].to_vec();
     if k == 0 {
         before = vec![a, a + stub];
         a += stub;
@@ -124,7 +129,8 @@ pub(super) fn fitted(
 pub(super) fn with_hops(line: &[Pos2], others: &Index) -> Vec<Pos2> {
     let mut drawn: Vec<Pos2> = line.first().copied().into_iter().collect();
     for ends in line.windows(2) {
-        let (piece, way) = (Rect::from_points(ends), (ends[1].x - ends[0].x).signum());
+        let piece = Rect::from_points(ends);
+        let way = (ends[1].x - ends[0].x).signum();
         let crosses = |other: &Rect| {
             other.width() == 0.0
                 && other.min.y < piece.min.y

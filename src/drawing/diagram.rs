@@ -6,6 +6,7 @@ use emath::{Align, Pos2, Rect, Vec2, vec2};
 use super::labels::{HEIGHT, MARK, NAME, NOTE, PADDING, TEXT};
 use super::symbol::Fill;
 use super::{Layout, Mark, Palette, Pen, Picture, Placed, Text};
+use crate::expr::Path;
 use crate::flowsheet::Context;
 use crate::measure::{Measure, format_digits};
 use crate::model::{FILL, Surroundings};
@@ -102,7 +103,7 @@ fn arrow(line: &[Pos2], pen: Pen) -> Vec<Mark> {
 
 impl Scale {
     fn value(key: &str, solution: &Solution, stream: &str) -> Option<f64> {
-        solution.value(&format!("{stream}.{key}"))
+        solution.value(&Path::of(stream, key))
     }
 
     fn new(
@@ -116,6 +117,7 @@ impl Scale {
         let field = form.field(key)?;
         let values = context
             .sheet
+            .plant
             .streams()
             .filter_map(|stream| Self::value(key, solution, stream.name));
         let [least, most] = values
@@ -137,7 +139,8 @@ impl Scale {
 
     /// From 0 to 1. A range that is only rounding is not stretched.
     fn share(&self, solution: &Solution, stream: &str) -> Option<f32> {
-        let ([least, most], value) = (self.range, Self::value(&self.key, solution, stream)?);
+        let [least, most] = self.range;
+        let value = Self::value(&self.key, solution, stream)?;
         Some((((value - least) / (most - least).max(1e-6 * most.abs()).max(1e-12)).abs()) as f32)
     }
 }
@@ -156,15 +159,13 @@ impl Diagram<'_> {
     /// All that touches `view`, from back to front. `numbers` is the colour of the readouts'
     /// values.
     pub fn marks(&self, view: Rect, look: impl Fn(&str) -> Look, numbers: Color32) -> Vec<Mark> {
-        let (
-            Self {
-                layout,
-                palette,
-                solution,
-                ..
-            },
-            [widths, colours],
-        ) = (self, self.scales());
+        let Self {
+            layout,
+            palette,
+            solution,
+            ..
+        } = self;
+        let [widths, colours] = self.scales();
         let is_seen = |line: &[Pos2]| view.intersects(Rect::from_points(line).expand(ARROW));
         let mut marks = self.notes(view);
         let signals = layout.signals.iter().filter(|line| is_seen(line));
@@ -184,9 +185,8 @@ impl Diagram<'_> {
             .iter()
             .filter(|it| is_seen(&it.points) || view.intersects(it.label))
         {
-            let (look, share) = (look(&stream.name), |scale: &Option<Scale>| {
-                scale.as_ref()?.share(solution, &stream.name)
-            });
+            let look = look(&stream.name);
+            let share = |scale: &Option<Scale>| scale.as_ref()?.share(solution, &stream.name);
             let width = share(&widths).map_or(LINE, |share| emath::lerp(1.0..=WIDEST_LINE, share));
             let ink = look
                 .line
@@ -220,7 +220,8 @@ impl Diagram<'_> {
     fn unit(&self, unit: &Placed, look: Look, marks: &mut Vec<Mark>) {
         // A drum that has no level is drawn part full, and a vessel whose level is not known,
         // empty.
-        let (ink, path) = (self.palette.ink, format!("{}.{FILL}", unit.name));
+        let ink = self.palette.ink;
+        let path = Path::of(&unit.name, FILL);
         let fill = self
             .solution
             .catalog
@@ -256,12 +257,10 @@ impl Diagram<'_> {
     }
 
     fn notes(&self, view: Rect) -> Vec<Mark> {
-        let (
-            Self {
-                layout, palette, ..
-            },
-            mut marks,
-        ) = (self, Vec::new());
+        let Self {
+            layout, palette, ..
+        } = self;
+        let mut marks = Vec::new();
         let outline = |frame: &Rect| {
             Mark::Box(
                 *frame,
@@ -307,15 +306,13 @@ impl Diagram<'_> {
     }
 
     fn readouts(&self, view: Rect, numbers: Color32) -> Vec<Mark> {
-        let (
-            Self {
-                context,
-                layout,
-                palette,
-                solution,
-            },
-            mut marks,
-        ) = (self, Vec::new());
+        let Self {
+            context,
+            layout,
+            palette,
+            solution,
+        } = self;
+        let mut marks = Vec::new();
         for (readout, &area) in context
             .sheet
             .sketch
@@ -324,10 +321,8 @@ impl Diagram<'_> {
             .zip(&layout.readouts)
             .filter(|it| view.intersects(*it.1))
         {
-            let (owner, pen) = (
-                layout.place_of(&readout.of).unwrap_or(area),
-                Pen::new(1.0, palette.border),
-            );
+            let owner = layout.place_of(&readout.of).unwrap_or(area);
+            let pen = Pen::new(1.0, palette.border);
             let tip = owner.clamp(area.center());
             marks.push(Mark::Line(
                 vec![area.clamp(tip), tip],
@@ -335,10 +330,8 @@ impl Diagram<'_> {
             ));
             marks.push(Mark::Box(area, RADIUS, palette.paper, Some(pen)));
             for (key, row) in readout.show.iter().zip(0u16..) {
-                let (path, y) = (
-                    format!("{}.{key}", readout.of),
-                    area.min.y + PADDING / 2.0 + (f32::from(row) + 0.5) * HEIGHT,
-                );
+                let path = Path::of(&readout.of, key);
+                let y = area.min.y + PADDING / 2.0 + (f32::from(row) + 0.5) * HEIGHT;
                 let value = context
                     .reference(&path)
                     .ok()
@@ -366,7 +359,9 @@ impl Diagram<'_> {
     /// What the widths and colours of streams mean: a row for each, from a top left corner. Returns
     /// its size too.
     pub fn legend(&self, corner: Pos2) -> (Vec<Mark>, Vec2) {
-        let (palette, mut marks, mut size) = (self.palette, Vec::new(), Vec2::ZERO);
+        let palette = self.palette;
+        let mut marks = Vec::new();
+        let mut size = Vec2::ZERO;
         for (scale, is_width) in self
             .scales()
             .iter()

@@ -32,10 +32,8 @@ pub(super) fn glyphs(text: &str, size: f32, is_bold: bool) -> Vec<(GlyphId, f32)
     let Some(face) = face(is_bold) else {
         return Vec::new();
     };
-    let (letters, metrics) = (
-        face.charmap(),
-        face.glyph_metrics(Size::new(100.0), LocationRef::default()),
-    );
+    let letters = face.charmap();
+    let metrics = face.glyph_metrics(Size::new(100.0), LocationRef::default());
     let glyphs = text
         .chars()
         .map(|letter| letters.map(letter).unwrap_or_default());

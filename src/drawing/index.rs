@@ -28,7 +28,9 @@ impl Index {
     pub fn insert(&mut self, area: Rect) {
         match cells(area) {
             Some(cells) => {
-                cells.for_each(|cell| self.cells.entry(cell).or_default().push(self.all.len()))
+                for cell in cells {
+                    self.cells.entry(cell).or_default().push(self.all.len());
+                }
             }
             None => self.large.push(self.all.len()),
         }
@@ -60,7 +62,9 @@ impl Index {
 
 impl Extend<Rect> for Index {
     fn extend<T: IntoIterator<Item = Rect>>(&mut self, areas: T) {
-        areas.into_iter().for_each(|area| self.insert(area));
+        for area in areas {
+            self.insert(area);
+        }
     }
 }
 

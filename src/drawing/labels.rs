@@ -73,10 +73,8 @@ pub fn of_stream(name: &str, line: &[Pos2], lines: &Index, taken: &mut Index) ->
 
 /// Places round `owner`, the most usual first.
 fn round(owner: Rect, size: Vec2, gap: f32) -> impl Iterator<Item = Rect> {
-    let (reach, aside) = (
-        (owner.size() + size) / 2.0 + Vec2::splat(gap),
-        size.x / 2.0 + GAP,
-    );
+    let reach = (owner.size() + size) / 2.0 + Vec2::splat(gap);
+    let aside = size.x / 2.0 + GAP;
     let offsets = [
         (0.0, 1.0),
         (0.0, -1.0),

@@ -4,9 +4,11 @@ use emath::{Pos2, Rect};
 use rustc_hash::FxHashMap;
 
 use super::index::Index;
-use super::route::{Router, Terminal};
+use super::route::Router;
 use super::symbol::{Facing, Symbol};
+use super::terminal::Terminal;
 use super::{Placed, course, labels};
+use crate::flowsheet::analysis;
 use crate::flowsheet::{Connection, Context, Course, Flowsheet, Unit};
 use crate::model::{Direction, Port};
 
@@ -60,10 +62,15 @@ pub struct Layout {
 impl Layout {
     pub fn new(context: &Context) -> Self {
         let sheet = &context.sheet;
-        let names = sheet.units().map(|unit| unit.name.as_str()).enumerate();
-        let names = names.chain(sheet.streams().map(|stream| stream.name).enumerate());
+        let names = sheet
+            .plant
+            .units()
+            .map(|unit| unit.name.as_str())
+            .enumerate();
+        let names = names.chain(sheet.plant.streams().map(|stream| stream.name).enumerate());
         let mut layout = Self {
             units: sheet
+                .plant
                 .units()
                 .map(|unit| Placed::new(unit, context))
                 .collect(),
@@ -84,13 +91,14 @@ impl Layout {
                 .map(|unit| unit.bounds)
                 .collect::<Index>()
         };
-        let (mut router, mut taken) = (Router::new(symbols()), symbols());
+        let mut router = Router::new(symbols());
+        let mut taken = symbols();
         taken.extend(layout.notes.iter().copied());
         layout.route_streams(context, &mut router, &mut taken);
         router
             .obstacles
             .extend(layout.streams.iter().map(|stream| stream.label));
-        for unit in sheet.units() {
+        for unit in sheet.plant.units() {
             layout.route_signals(sheet, unit, &mut router);
             layout.add_spots(sheet, unit);
         }
@@ -100,10 +108,9 @@ impl Layout {
             .map(|stream| &stream.points)
             .chain(&layout.signals);
         taken.extend(lines.flat_map(|line| line.windows(2).map(Rect::from_points)));
-        layout
-            .units
-            .iter_mut()
-            .for_each(|unit| unit.label = labels::of_unit(unit, &mut taken));
+        for unit in &mut layout.units {
+            unit.label = labels::of_unit(unit, &mut taken);
+        }
         let readout = |it: &crate::flowsheet::Readout| {
             labels::of_readout(
                 &it.show,
@@ -138,21 +145,19 @@ impl Layout {
     /// A stream keeps its course while that still joins its nozzles and is clear. One that was
     /// shaped by hand stretches.
     fn route_streams(&mut self, context: &Context, router: &mut Router, taken: &mut Index) {
-        let streams: Vec<Connection> = context.sheet.streams().collect();
+        let streams: Vec<Connection> = context.sheet.plant.streams().collect();
         let joints = |stream: &Connection| {
             [stream.from, stream.to]
                 .map(|end| self.units[self.places[&end.0.name]].joints(context, end, stream.name))
         };
         let kept = |stream: &Connection| {
-            let (old, [sources, targets]) = (
-                stream
-                    .course
-                    .points
-                    .iter()
-                    .map(Pos2::from)
-                    .collect::<Vec<_>>(),
-                joints(stream),
-            );
+            let old = stream
+                .course
+                .points
+                .iter()
+                .map(Pos2::from)
+                .collect::<Vec<_>>();
+            let [sources, targets] = joints(stream);
             let line = course::fitted(&old, &sources, &targets)?;
             (stream.course.by_hand || line == old && !router.is_blocked(&line))
                 .then_some((line, stream.course.by_hand))
@@ -162,7 +167,9 @@ impl Layout {
             .map(kept)
             .map(Option::unwrap_or_default)
             .collect();
-        lines.iter().for_each(|line| router.keep(&line.0));
+        for line in lines.iter() {
+            router.keep(&line.0);
+        }
         // Short streams choose their nozzles, lanes and labels first.
         let mut order: Vec<usize> = (0..streams.len()).collect();
         order.sort_by_key(|&k| {
@@ -192,7 +199,7 @@ impl Layout {
     }
 
     fn route_signals(&mut self, sheet: &Flowsheet, unit: &Unit, router: &mut Router) {
-        for (owner, direction) in sheet.signals(unit) {
+        for (owner, direction) in analysis::signals(sheet, unit) {
             let round = |label: Rect| {
                 Facing::ALL.map(|facing| Terminal {
                     at: label.clamp(label.center() + facing.vector() * 1e3),
@@ -233,7 +240,7 @@ impl Layout {
                 }
             }));
         for port in unit.kind.ports {
-            let streams = sheet.streams_at(&unit.name, port.name);
+            let streams = sheet.plant.streams_at(&unit.name, port.name);
             let in_use = |at: &Pos2| {
                 streams
                     .iter()
@@ -266,7 +273,7 @@ impl Layout {
             ..
         } in &self.streams
         {
-            sheet.set_course(
+            sheet.plant.set_course(
                 name,
                 Course {
                     points: points.iter().map(Into::into).collect(),
@@ -283,12 +290,13 @@ impl Layout {
                 == (&y.name, y.kind, y.position, y.flipped, y.turns)
                 && (x.data == y.data || !Symbol::named(x.kind.symbol).follows_entries())
                 && (x.data == y.data && a.named == b.named
-                    || (a.signals(x), x.signals().count()) == (b.signals(y), y.signals().count()))
+                    || (analysis::signals(a, x), x.signals().count())
+                        == (analysis::signals(b, y), y.signals().count()))
         };
-        a.units().count() == b.units().count()
-            && a.units().zip(b.units()).all(is_alike)
-            && a.has_streams_of(b)
-            && a.has_courses_of(b)
+        a.plant.units().count() == b.plant.units().count()
+            && a.plant.units().zip(b.plant.units()).all(is_alike)
+            && a.plant.has_streams_of(&b.plant)
+            && a.plant.has_courses_of(&b.plant)
             && (&a.sketch.notes, &a.sketch.readouts) == (&b.sketch.notes, &b.sketch.readouts)
     }
 

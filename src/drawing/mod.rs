@@ -1,4 +1,9 @@
 //! The drawing as plain geometry, in canvas points with y downwards.
+//!
+//! Start at `layout`. It turns each unit's `symbol` into a `placed` one, finds a `route` for each
+//! stream between two of their nozzles (`terminal`), and then places the `labels`. `diagram` makes
+//! of that a `picture`: a list of marks, which the canvas paints and `svg` and `raster` export.
+//! `placing`, `align`, `arrange` and `course` are the edits that move units and bend lines.
 
 pub mod align;
 mod arrange;
@@ -16,6 +21,7 @@ mod raster;
 mod route;
 mod svg;
 mod symbol;
+mod terminal;
 
 pub use arrange::arrange;
 pub use diagram::{Diagram, Look, symbol_marks};

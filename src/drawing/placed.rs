@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use emath::{Pos2, Rect, Vec2, vec2};
 
-use super::route::Terminal;
 use super::symbol::{Facing, Nozzle, Symbol};
+use super::terminal::Terminal;
 use crate::flowsheet::{Context, Unit};
 use crate::model::UnitType;
 
@@ -56,7 +56,9 @@ impl Placed {
         flipped: bool,
         turns: u8,
     ) -> Self {
-        let (own, bounds, label) = (symbol.bounds(), Rect::ZERO, Rect::from_pos(position));
+        let own = symbol.bounds();
+        let bounds = Rect::ZERO;
+        let label = Rect::from_pos(position);
         let placed = Self {
             name: name.to_owned(),
             symbol,
@@ -141,7 +143,9 @@ impl Placed {
         let surface = emath::lerp(empty..=full, fill.clamp(0.0, 1.0));
         let mut wet = Vec::new();
         for (&a, &b) in outline.iter().zip(outline.iter().cycle().skip(1)) {
-            wet.extend((a.y > surface).then_some(a));
+            if a.y > surface {
+                wet.push(a);
+            }
             wet.extend(
                 ((a.y > surface) != (b.y > surface))
                     .then(|| a.lerp(b, (surface - a.y) / (b.y - a.y))),

@@ -2,9 +2,11 @@
 
 use emath::{Pos2, Rect, Vec2, vec2};
 
-use super::route::Terminal;
+use super::terminal::Terminal;
 use super::{GRID, Layout, Placed, PortSpot, align, course, snap};
+use crate::flowsheet::edit::wiring;
 use crate::flowsheet::{Context, Flowsheet};
+use crate::flowsheet::{EditError, WiringError};
 use crate::model::{Direction, UnitType};
 
 /// The length of a stream that has room for its name.
@@ -40,13 +42,10 @@ pub fn append(
     kind: &'static UnitType,
     spot: &PortSpot,
     at: Option<Pos2>,
-) -> Result<String, String> {
+) -> Result<String, EditError> {
     let is_outlet = spot.port.direction == Direction::Out;
     let port = kind.main_port(spot.port.direction.opposite());
-    let port = port.ok_or(format!(
-        "a {} has no port for this stream",
-        kind.label.to_lowercase()
-    ))?;
+    let port = port.ok_or(WiringError::NoPortForStream { kind: kind.label })?;
     let own = nozzle(kind, port.name).map_or(Vec2::ZERO, |terminal| terminal.at.to_vec2());
     let terminals = layout
         .unit(&spot.unit)
@@ -62,7 +61,8 @@ pub fn append(
         Some(at) if (at.x - spot.at.x) * onwards < -STREAM => -onwards,
         _ => onwards,
     };
-    let (flipped, start) = (way != onwards, spot.at + vec2(0.0, out.y * GAP));
+    let flipped = way != onwards;
+    let start = spot.at + vec2(0.0, out.y * GAP);
     let in_line =
         start + vec2(way * STREAM, 0.0) - vec2(if flipped { -own.x } else { own.x }, own.y);
     let position = match at {
@@ -75,16 +75,14 @@ pub fn append(
             if out.y < 0.0 { Vec2::UP } else { Vec2::DOWN },
         ),
     };
-    let name = sheet.add_unit(kind, position.into())?;
-    sheet.unit_mut(&name)?.flipped = flipped;
-    let (old, new) = (
-        (spot.unit.as_str(), spot.port.name),
-        (name.as_str(), port.name),
-    );
+    let name = wiring::add_unit(sheet, kind, position.into())?;
+    sheet.plant.unit_mut(&name)?.flipped = flipped;
+    let old = (spot.unit.as_str(), spot.port.name);
+    let new = (name.as_str(), port.name);
     let stream = if is_outlet {
-        sheet.connect(old, new)
+        wiring::connect(sheet, old, new)
     } else {
-        sheet.connect(new, old)
+        wiring::connect(sheet, new, old)
     }?;
     straighten(sheet, &stream, &name);
     Ok(name)
@@ -94,7 +92,7 @@ pub fn append(
 /// depend on its stages.
 fn straighten(sheet: &mut Flowsheet, stream: &str, unit: &str) -> Option<()> {
     let context = Context::new(sheet.clone().into());
-    let ends = context.sheet.stream(stream)?;
+    let ends = context.sheet.plant.stream(stream)?;
     let [from, to] =
         [ends.from, ends.to].map(|end| Placed::new(end.0, &context).joints(&context, end, stream));
     let ([from], [to]) = (&from[..], &to[..]) else {
@@ -104,6 +102,7 @@ fn straighten(sheet: &mut Flowsheet, stream: &str, unit: &str) -> Option<()> {
     let is_level =
         from.facing.vector().y == 0.0 && to.facing.vector().y == 0.0 && kink.abs() <= 3.0 * GRID;
     sheet
+        .plant
         .unit_mut(unit)
         .ok()
         .filter(|_| is_level)
@@ -118,12 +117,10 @@ pub fn splice(
     unit: &str,
     stream: &str,
     at: Pos2,
-) -> Result<(), String> {
-    let (kind, line) = (
-        sheet.unit_mut(unit)?.kind,
-        layout.stream(stream).map_or(&[][..], |route| &route.points),
-    );
-    sheet.splice(stream, unit)?;
+) -> Result<(), EditError> {
+    let kind = sheet.plant.unit_mut(unit)?.kind;
+    let line = layout.stream(stream).map_or(&[][..], |route| &route.points);
+    wiring::splice(sheet, stream, unit)?;
     let nozzles = kind
         .through()
         .and_then(|ports| nozzle(kind, ports[0].name).zip(nozzle(kind, ports[1].name)));
@@ -132,10 +129,8 @@ pub fn splice(
     else {
         return Ok(());
     };
-    let (way, own) = (
-        (to - from).normalized(),
-        Placed::sample(kind, Pos2::ZERO).bounds,
-    );
+    let way = (to - from).normalized();
+    let own = Placed::sample(kind, Pos2::ZERO).bounds;
     let mut position = Rect::from_two_pos(from, to).clamp(snap(at));
     let lack = ((own.width() + 2.0 * STREAM - from.distance(to)) / GRID).ceil() * GRID;
     if way.x != 0.0 && line.len() == 2 && lack > 0.0 {
@@ -153,7 +148,7 @@ pub fn splice(
     let is_straight = inlet.at.y == 0.0
         && outlet.at.y == 0.0
         && Placed::sample(kind, Pos2::ZERO).symbol.liquid.is_none();
-    let unit = sheet.unit_mut(unit)?;
+    let unit = sheet.plant.unit_mut(unit)?;
     unit.position = snap(position - vec2(0.0, inlet.at.y * way.x.abs())).into();
     unit.flipped = way.x < 0.0;
     unit.turns = if is_straight && way.y != 0.0 {

@@ -142,15 +142,14 @@ impl Picture {
         ([width, height].map(u32::from), bytes.collect())
     }
 
-    pub fn to_png(&self) -> Result<Vec<u8>, String> {
+    pub fn to_png(&self) -> Result<Vec<u8>, png::EncodingError> {
         let scale = SCALE
             .min(LONGEST_SIDE / self.bounds.size().max_elem())
             .min((MOST_PIXELS / self.bounds.area()).sqrt());
-        let (([width, height], pixels), mut file) = (self.to_pixels(scale), Vec::new());
-        let (mut encoder, density) = (
-            png::Encoder::new(&mut file, width, height),
-            (scale * POINTS_IN_A_METRE) as u32,
-        );
+        let ([width, height], pixels) = self.to_pixels(scale);
+        let mut file = Vec::new();
+        let mut encoder = png::Encoder::new(&mut file, width, height);
+        let density = (scale * POINTS_IN_A_METRE) as u32;
         encoder.set_color(png::ColorType::Rgba);
         encoder.set_pixel_dims(Some(png::PixelDimensions {
             xppu: density,
@@ -160,6 +159,6 @@ impl Picture {
         let written = encoder
             .write_header()
             .and_then(|mut writer| writer.write_image_data(&pixels));
-        written.map(|()| file).map_err(|error| error.to_string())
+        written.map(|()| file)
     }
 }

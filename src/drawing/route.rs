@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::index::Index;
 use super::symbol::Facing;
+use super::terminal::Terminal;
 use super::{GRID, course};
 
 /// The gap kept between a line and a symbol.
@@ -25,13 +26,6 @@ const ALONG_ANOTHER: f32 = 8.0;
 const THROUGH_A_SYMBOL: f32 = 40.0;
 const CLOSE_TO_A_SYMBOL: f32 = 0.6;
 
-/// A place where a line may start or end, and the way out from it.
-#[derive(Debug, Clone, Copy)]
-pub struct Terminal {
-    pub at: Pos2,
-    pub facing: Facing,
-}
-
 pub struct Router {
     pub obstacles: Index,
     /// The lines so far, as rectangles of no width, and their ends.
@@ -41,13 +35,6 @@ pub struct Router {
 
 /// A crossing of two grid lines, and the direction in which it was reached.
 type State = (usize, usize, Facing);
-
-impl Terminal {
-    /// Where the line is first free to turn.
-    fn stub(self) -> Pos2 {
-        self.at + self.facing.vector() * GRID
-    }
-}
 
 /// The length of a horizontal or vertical `segment` that lies strictly inside `area`.
 fn length_inside(segment: Rect, area: Rect) -> f32 {
@@ -114,7 +101,8 @@ impl Router {
             .chain(targets)
             .map(|terminal| terminal.stub())
             .collect();
-        let (start, end) = (sources.first()?.stub(), targets.first()?.stub());
+        let start = sources.first()?.stub();
+        let end = targets.first()?.stub();
         let nearby = |all: &Index| {
             let region = Rect::from_points(&stubs).expand(REACH);
             let mut near = all.touching(region);
@@ -124,7 +112,8 @@ impl Router {
             near.truncate(MOST_NEARBY);
             near
         };
-        let (obstacles, segments) = (nearby(&self.obstacles), nearby(&self.segments));
+        let obstacles = nearby(&self.obstacles);
+        let segments = nearby(&self.segments);
         let middle = super::snap(start.lerp(end, 0.5));
         let [xs, ys] = [0, 1].map(|axis| {
             let beside = obstacles.iter().chain(&segments).flat_map(|rect| {
@@ -142,7 +131,8 @@ impl Router {
         });
         let point = |(i, j, _): State| pos2(xs[i], ys[j]);
         let cost = |from: Pos2, to: Pos2| {
-            let (piece, length) = (Rect::from_two_pos(from, to), from.distance(to));
+            let piece = Rect::from_two_pos(from, to);
+            let length = from.distance(to);
             let symbols = obstacles.iter().map(|&rect| {
                 THROUGH_A_SYMBOL * length_inside(piece, rect.expand(1.0))
                     + CLOSE_TO_A_SYMBOL * length_inside(piece, rect.expand(CLEARANCE))

@@ -65,7 +65,8 @@ fn element(mark: &Mark) -> String {
             } else {
                 String::new()
             };
-            let (fill, outline) = (colour(*fill), pen.as_ref().map(stroke).unwrap_or_default());
+            let fill = colour(*fill);
+            let outline = pen.as_ref().map(stroke).unwrap_or_default();
             format!(
                 r#"<rect x="{x}" y="{y}" width="{width}" height="{height}"{corners} fill="{fill}"{outline}/>"#
             )

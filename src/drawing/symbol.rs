@@ -107,10 +107,14 @@ impl Nozzle {
     }
 }
 
-impl TryFrom<String> for Outline {
-    type Error = String;
+#[derive(Debug, thiserror::Error)]
+#[error("`{0}` is not an outline of the commands M, L and C")]
+pub struct BadOutline(String);
 
-    fn try_from(path: String) -> Result<Self, String> {
+impl TryFrom<String> for Outline {
+    type Error = BadOutline;
+
+    fn try_from(path: String) -> Result<Self, BadOutline> {
         let mut points: Vec<Pos2> = Vec::new();
         for command in path
             .split_inclusive(char::is_alphabetic)
@@ -124,22 +128,20 @@ impl TryFrom<String> for Outline {
             let numbers: Vec<f32> = numbers
                 .map(str::parse)
                 .collect::<Result<_, _>>()
-                .map_err(|_| path.clone())?;
+                .map_err(|_| BadOutline(path.clone()))?;
             match (command.1, &numbers[..], points.last().copied()) {
                 ("M" | "L", &[x, y], _) => points.push(pos2(x, y)),
                 ("C", &[x1, y1, x2, y2, x, y], Some(from)) => {
                     points.extend((1..=CURVE_PIECES).map(|i| {
-                        let (t, [a, b, c, d]) = (
-                            i as f32 / CURVE_PIECES as f32,
-                            [from, pos2(x1, y1), pos2(x2, y2), pos2(x, y)],
-                        );
+                        let t = i as f32 / CURVE_PIECES as f32;
+                        let [a, b, c, d] = [from, pos2(x1, y1), pos2(x2, y2), pos2(x, y)];
                         let middle = b.lerp(c, t);
                         a.lerp(b, t)
                             .lerp(middle, t)
                             .lerp(middle.lerp(c.lerp(d, t), t), t)
                     }))
                 }
-                _ => return Err(path.clone()),
+                _ => return Err(BadOutline(path.clone())),
             }
         }
         if points.len() > 2 && points[0].distance(points[points.len() - 1]) < 1e-3 {
@@ -200,12 +202,10 @@ impl Symbol {
                 .ok()
                 .map(|number| number as f32)
         };
-        let (scale, &Nozzle(x, _, facing)) =
-            (self.scale.as_ref()?, self.nozzles.get(port)?.first()?);
-        let (place, count) = (
-            number(&format!("{}[{stream}]", self.scales.get(port)?))?,
-            number(&scale.count)?,
-        );
+        let scale = self.scale.as_ref()?;
+        let &Nozzle(x, _, facing) = self.nozzles.get(port)?.first()?;
+        let place = number(&format!("{}[{stream}]", self.scales.get(port)?))?;
+        let count = number(&scale.count)?;
         let share = ((place - 1.0) / (count - 1.0)).clamp(0.0, 1.0);
         share.is_finite().then(|| {
             Nozzle(

@@ -1,3 +1,5 @@
+use crate::flowsheet::edit::entries;
+use crate::flowsheet::edit::rename;
 use emath::{Pos2, Rect, pos2, vec2};
 
 use super::symbol::Symbol;
@@ -43,9 +45,13 @@ fn faults(layout: &Layout) -> Vec<String> {
         .iter()
         .map(|stream| (stream.name.as_str(), &stream.points));
     for (name, points) in streams.chain(layout.signals.iter().map(|line| ("a signal", line))) {
-        faults.extend((points.len() < 2).then(|| format!("{name} is not drawn")));
+        if points.len() < 2 {
+            faults.push(format!("{name} is not drawn"));
+        }
         for (i, segment) in points.windows(2).map(Rect::from_points).enumerate() {
-            faults.extend((segment.area() > 0.0).then(|| format!("{name} is not square")));
+            if segment.area() > 0.0 {
+                faults.push(format!("{name} is not square"));
+            }
             let is_end = |area: &Rect| {
                 i == 0 && area.contains(points[0])
                     || i + 2 == points.len() && area.contains(points[i + 1])
@@ -105,7 +111,7 @@ fn a_stream_stays_put_until_a_unit_is_in_its_way() {
         .windows(2)
         .max_by_key(|ends| ends[0].distance(ends[1]) as u32)
         .unwrap();
-    sheet.unit_mut("R-101").unwrap().position = snap(longest[0].lerp(longest[1], 0.5)).into();
+    sheet.plant.unit_mut("R-101").unwrap().position = snap(longest[0].lerp(longest[1], 0.5)).into();
     let after = layout(&sheet);
     assert!(
         &after.stream("S7").unwrap().points != recycle && faults(&after).is_empty(),
@@ -125,7 +131,7 @@ fn a_line_that_was_bent_by_hand_keeps_its_lane_when_its_unit_moves() {
         line
     );
     assert_eq!(course::bent(&bent, 1, line[0] - vec2(30.0, 0.0)), None);
-    sheet.set_course(
+    sheet.plant.set_course(
         "S2",
         Course {
             points: bent.iter().map(Into::into).collect(),
@@ -153,13 +159,12 @@ fn a_level_line_hops_over_an_upright_one_and_not_at_a_corner() {
 #[test]
 fn turning_and_mirroring_a_drawing_keeps_its_lines() {
     let (original, before) = drawn("cavett");
-    let (mut sheet, units) = (
-        original.clone(),
-        original
-            .units()
-            .map(|unit| unit.name.clone())
-            .collect::<Vec<_>>(),
-    );
+    let mut sheet = original.clone();
+    let units = original
+        .plant
+        .units()
+        .map(|unit| unit.name.clone())
+        .collect::<Vec<_>>();
     let length = |layout: &Layout| {
         layout
             .streams
@@ -181,8 +186,9 @@ fn turning_and_mirroring_a_drawing_keeps_its_lines() {
 #[test]
 fn svg_keeps_markup_out_and_png_has_the_picture() {
     let (mut sheet, _) = drawn("brine-mixer");
-    sheet.rename_item("M-101", "<b>&\"x").unwrap();
-    let (layout, context) = (layout(&sheet), Context::new(sheet.into()));
+    rename::item(&mut sheet, "M-101", "<b>&\"x").unwrap();
+    let layout = layout(&sheet);
+    let context = Context::new(sheet.into());
     let picture = Diagram {
         context: &context,
         layout: &layout,
@@ -218,7 +224,7 @@ fn every_unit_has_a_symbol_with_a_nozzle_for_each_port() {
 fn a_column_is_drawn_as_it_is_configured() {
     let mut sheet = examples::sheet("ethanol-water-column");
     let mut drawn = |key: &str, text: &str| {
-        sheet.configure("T-101", key, text, |_| None).unwrap();
+        entries::configure(&mut sheet, "T-101", key, text, |_| None).unwrap();
         let layout = Layout::new(&Context::new(sheet.clone().into()));
         let feed = layout
             .streams
@@ -236,11 +242,9 @@ fn a_column_is_drawn_as_it_is_configured() {
                 .height(),
         )
     };
-    let (low, high, bare) = (
-        drawn("feed_stage[S1]", "11"),
-        drawn("feed_stage[S1]", "2"),
-        drawn("condenser", "none"),
-    );
+    let low = drawn("feed_stage[S1]", "11");
+    let high = drawn("feed_stage[S1]", "2");
+    let bare = drawn("condenser", "none");
     assert!(high.0 < low.0 - 100.0 && bare.1 < high.1 - 30.0);
 }
 
@@ -250,9 +254,9 @@ fn a_stream_is_drawn_wherever_its_units_are() {
     for (x, y, flipped) in
         (-6..6).flat_map(|x| (-4..4).flat_map(move |y| [(x, y, false), (x, y, true)]))
     {
-        let splitter = sheet.unit_mut("SP-101").unwrap();
-        (splitter.position, splitter.flipped) =
-            ([130.0 + 10.0 * x as f32, 10.0 * y as f32], flipped);
+        let splitter = sheet.plant.unit_mut("SP-101").unwrap();
+        splitter.position = [130.0 + 10.0 * x as f32, 10.0 * y as f32];
+        splitter.flipped = flipped;
         assert!(
             Layout::new(&Context::new(sheet.clone().into()))
                 .streams

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::call::Invocation;
-use super::graph::{Binary, Expr, Node, Unary, intern, intern_call, reachable};
+use super::graph::{Expr, Node, intern, intern_call, reachable};
+use super::invocation::Invocation;
 use super::numbering::Numbering;
+use super::operation::{Binary, Unary};
 
 /// The non-zero derivatives of one expression, by column, in column order.
 pub type Gradient = Vec<(usize, Expr)>;
@@ -20,24 +21,41 @@ fn operands(y: Expr) -> impl Iterator<Item = Expr> {
     pair.into_iter().flatten().chain(arguments)
 }
 
-/// A term of a sum, and whether it is to be taken away.
-type Signed = (Expr, bool);
+/// A term of a sum. Its sign is kept apart, so that a minus costs no node.
+#[derive(Clone, Copy)]
+struct Signed {
+    size: Expr,
+    is_negative: bool,
+}
 
-fn add((a, is_a_taken): Signed, (b, is_b_taken): Signed) -> Signed {
-    match (is_a_taken, is_b_taken) {
-        (false, true) => (a - b, false),
-        (true, false) => (b - a, false),
-        _ => (a + b, is_a_taken),
+impl Signed {
+    fn plus(self, other: Self) -> Self {
+        let (size, is_negative) = match (self.is_negative, other.is_negative) {
+            (false, true) => (self.size - other.size, false),
+            (true, false) => (other.size - self.size, false),
+            (is_negative, _) => (self.size + other.size, is_negative),
+        };
+        Self { size, is_negative }
+    }
+
+    fn to_expr(self) -> Expr {
+        if self.is_negative {
+            -self.size
+        } else {
+            self.size
+        }
     }
 }
 
-/// One term for each key, in the order of the keys.
-fn collect(terms: &mut Vec<(usize, Signed)>) {
-    terms.sort_by_key(|term| term.0);
-    terms.dedup_by(|next, sum| {
-        (next.0 == sum.0)
-            .then(|| sum.1 = add(sum.1, next.1))
-            .is_some()
+/// Adds up the terms of each key, and leaves the sums in the order of the keys.
+fn sum_by_key(terms: &mut Vec<(usize, Signed)>) {
+    terms.sort_by_key(|&(key, _)| key);
+    terms.dedup_by(|(key, term), (sum_key, sum)| {
+        let is_same = key == sum_key;
+        if is_same {
+            *sum = sum.plus(*term);
+        }
+        is_same
     });
 }
 
@@ -50,115 +68,207 @@ fn collect(terms: &mut Vec<(usize, Signed)>) {
 /// between is swept backwards, once for all columns: the preaccumulation of Griewank and Walther,
 /// *Evaluating Derivatives* (2008).
 pub fn gradients(roots: &[Expr], seed: impl Fn(usize) -> Option<(usize, Expr)>) -> Vec<Gradient> {
-    const SHARED: u8 = 2;
-    let (mut places, mut nodes) = (Numbering::default(), Vec::new());
-    for y in reachable(roots, |_| false) {
-        if y.as_slot().map_or_else(
-            || operands(y).any(|a| places.has(a)),
-            |slot| seed(slot).is_some(),
-        ) {
-            places.set(y, nodes.len() as u32);
-            nodes.push(y);
+    let varying = Varying::new(roots, &seed);
+    let mut sweep = Sweep::default();
+    let mut known: Vec<Gradient> = vec![Vec::new(); varying.nodes.len()];
+    for (k, &y) in varying.nodes.iter().enumerate() {
+        if varying.uses[k] != SHARED {
+            continue;
         }
-    }
-    let place = |y: Expr| places.has(y).then(|| places.of(y) as usize);
-    let mut uses = vec![0; nodes.len()];
-    roots
-        .iter()
-        .filter_map(|&root| place(root))
-        .for_each(|k| uses[k] = SHARED);
-    for (k, &y) in nodes.iter().enumerate().rev() {
-        // A branch that is not taken may have no slope, so it must not be swept with a weight of
-        // zero.
-        let is_barrier = matches!(y.node(), Node::Select(..) | Node::Slot(_) | Node::Call(_));
-        if uses[k] > 0 {
-            uses[k] = if is_barrier { SHARED } else { uses[k] };
-            operands(y)
-                .filter_map(place)
-                .for_each(|a| uses[a] = SHARED.min(uses[a] + 1 + u8::from(is_barrier)));
-        }
-    }
-
-    let mut known: Vec<Gradient> = vec![Vec::new(); nodes.len()];
-    let (mut stack, mut leaves, mut terms) = (Vec::new(), Vec::new(), Vec::new());
-    for (k, &y) in nodes.iter().enumerate().filter(|&(k, _)| uses[k] == SHARED) {
-        let of = |a: Expr| place(a).map_or(&[][..], |a| &known[a]);
+        let of = |a: Expr| varying.place(a).map_or(&[][..], |a| &known[a]);
         known[k] = match y.node() {
             Node::Slot(slot) => seed(slot).into_iter().collect(),
             Node::Select(condition, a, b) => merge(of(a), of(b), |da, db| condition.select(da, db)),
             Node::Call(_) => continue,
-            _ => {
-                stack.push((y, (Expr::ONE, false)));
-                while let Some((y, weight)) = stack.pop() {
-                    pass_back(
-                        y,
-                        weight,
-                        |a| places.has(a),
-                        |a, weight| match places.of(a) as usize {
-                            a if uses[a] == SHARED => leaves.push((a, weight)),
-                            _ => stack.push((a, weight)),
-                        },
-                    );
-                }
-                collect(&mut leaves);
-                for (a, (weight, is_taken)) in leaves.drain(..) {
-                    terms.extend(
-                        known[a]
-                            .iter()
-                            .map(|&(column, slope)| (column, (weight * slope, is_taken))),
-                    );
-                }
-                collect(&mut terms);
-                let entries = terms
-                    .drain(..)
-                    .map(|(column, (sum, is_taken))| (column, if is_taken { -sum } else { sum }));
-                entries.filter(|entry| entry.1 != Expr::ZERO).collect()
-            }
+            _ => sweep.gradient(y, &varying, &known),
         };
     }
-    roots
-        .iter()
-        .map(|&root| place(root).map_or_else(Vec::new, |k| known[k].clone()))
-        .collect()
+    let of_root = |&root: &Expr| {
+        varying
+            .place(root)
+            .map_or_else(Vec::new, |k| known[k].clone())
+    };
+    roots.iter().map(of_root).collect()
+}
+
+/// The count of uses at which a node is given a gradient of its own.
+const SHARED: u8 = 2;
+
+/// The nodes that depend on a seeded slot, operands first.
+struct Varying {
+    nodes: Vec<Expr>,
+    places: Numbering,
+    /// How often a change in each is passed on, counted up to [`SHARED`].
+    uses: Vec<u8>,
+}
+
+impl Varying {
+    fn new(roots: &[Expr], seed: &impl Fn(usize) -> Option<(usize, Expr)>) -> Self {
+        let mut places = Numbering::default();
+        let mut nodes = Vec::new();
+        for y in reachable(roots, |_| false) {
+            let varies = match y.as_slot() {
+                Some(slot) => seed(slot).is_some(),
+                None => operands(y).any(|a| places.has(a)),
+            };
+            if varies {
+                places.set(y, nodes.len() as u32);
+                nodes.push(y);
+            }
+        }
+        let mut varying = Self {
+            uses: vec![0; nodes.len()],
+            nodes,
+            places,
+        };
+        varying.count_uses(roots);
+        varying
+    }
+
+    #[inline]
+    fn place(&self, y: Expr) -> Option<usize> {
+        if self.places.has(y) {
+            Some(self.places.of(y) as usize)
+        } else {
+            None
+        }
+    }
+
+    fn count_uses(&mut self, roots: &[Expr]) {
+        for &root in roots {
+            if let Some(k) = self.place(root) {
+                self.uses[k] = SHARED;
+            }
+        }
+        for k in (0..self.nodes.len()).rev() {
+            if self.uses[k] == 0 {
+                continue;
+            }
+            // A sweep stops at these, and at their operands. A branch that is not taken may have no
+            // slope, so it must not be swept with a weight of zero.
+            let y = self.nodes[k];
+            let is_barrier = matches!(y.node(), Node::Select(..) | Node::Slot(_) | Node::Call(_));
+            if is_barrier {
+                self.uses[k] = SHARED;
+            }
+            for operand in operands(y) {
+                if let Some(a) = self.place(operand) {
+                    self.uses[a] = if is_barrier {
+                        SHARED
+                    } else {
+                        SHARED.min(self.uses[a] + 1)
+                    };
+                }
+            }
+        }
+    }
+}
+
+/// The backward sweep from one node to the shared nodes below it. Its lists are empty between
+/// sweeps, and are kept only for their room.
+#[derive(Default)]
+struct Sweep {
+    /// Nodes that are yet to be swept, each with the top's slope by it.
+    stack: Vec<(Expr, Signed)>,
+    /// The top's slopes by the shared nodes, by their places.
+    leaves: Vec<(usize, Signed)>,
+    /// The terms of the chain rule, by column.
+    terms: Vec<(usize, Signed)>,
+}
+
+impl Sweep {
+    /// `known` has the gradients of the shared nodes below `top`.
+    fn gradient(&mut self, top: Expr, varying: &Varying, known: &[Gradient]) -> Gradient {
+        let Self {
+            stack,
+            leaves,
+            terms,
+        } = self;
+        stack.push((
+            top,
+            Signed {
+                size: Expr::ONE,
+                is_negative: false,
+            },
+        ));
+        while let Some((y, weight)) = stack.pop() {
+            let take = |operand: Expr, weight: Signed| {
+                let place = varying.places.of(operand) as usize;
+                if varying.uses[place] == SHARED {
+                    leaves.push((place, weight));
+                } else {
+                    stack.push((operand, weight));
+                }
+            };
+            pass_back(y, weight, |a| varying.places.has(a), take);
+        }
+        sum_by_key(leaves);
+        for (place, weight) in leaves.drain(..) {
+            for &(column, slope) in &known[place] {
+                terms.push((
+                    column,
+                    Signed {
+                        size: weight.size * slope,
+                        ..weight
+                    },
+                ));
+            }
+        }
+        sum_by_key(terms);
+        let entries = terms.drain(..).map(|(column, sum)| (column, sum.to_expr()));
+        entries.filter(|&(_, slope)| slope != Expr::ZERO).collect()
+    }
 }
 
 /// Gives `take` each operand of `y` that `varies`, with `weight` times the slope of `y` by it.
 fn pass_back(
     y: Expr,
-    (w, is_taken): Signed,
+    weight: Signed,
     varies: impl Fn(Expr) -> bool,
     mut take: impl FnMut(Expr, Signed),
 ) {
-    let mut pass = |a: Expr, flips: bool, weight: &dyn Fn() -> Expr| {
-        varies(a).then(|| take(a, (weight(), is_taken != flips)))
+    let w = weight.size;
+    let plus = |size: Expr| Signed { size, ..weight };
+    let minus = |size: Expr| Signed {
+        size,
+        is_negative: !weight.is_negative,
     };
     match y.node() {
-        Node::Unary(Unary::Neg, a) => _ = pass(a, true, &|| w),
-        Node::Unary(op, a) => _ = pass(a, false, &|| w * slope(op, a, y)),
+        Node::Unary(Unary::Neg, a) if varies(a) => take(a, minus(w)),
+        Node::Unary(op, a) if varies(a) => take(a, plus(w * slope(op, a, y))),
         Node::Binary(op, a, b) => {
             let w = if op == Binary::Div { w / b } else { w };
-            pass(a, false, &|| match op {
-                Binary::Mul => w * b,
-                Binary::Pow => w * (b * a.pow(b - 1.0)),
-                _ => w,
-            });
-            pass(b, matches!(op, Binary::Sub | Binary::Div), &|| match op {
-                Binary::Add | Binary::Sub => w,
-                Binary::Mul => w * a,
-                Binary::Div => w * y,
-                Binary::Pow => w * a.select(y * a.ln(), 0.0),
-            });
+            if varies(a) {
+                let by_a = match op {
+                    Binary::Add | Binary::Sub | Binary::Div => w,
+                    Binary::Mul => w * b,
+                    Binary::Pow => w * (b * a.pow(b - 1.0)),
+                };
+                take(a, plus(by_a));
+            }
+            if varies(b) {
+                let by_b = match op {
+                    Binary::Add => plus(w),
+                    Binary::Sub => minus(w),
+                    Binary::Mul => plus(w * a),
+                    Binary::Div => minus(w * y),
+                    Binary::Pow => plus(w * a.select(y * a.ln(), 0.0)),
+                };
+                take(b, by_b);
+            }
         }
         Node::Result(call, part) => {
             for (j, &argument) in Invocation(call).call().arguments.iter().enumerate() {
-                pass(argument, false, &|| {
-                    w * part
-                        .by(j)
-                        .map_or(Expr::UNKNOWN, |part| intern(Node::Result(call, part)))
-                });
+                if varies(argument) {
+                    let slope = match part.by(j) {
+                        Some(derivative) => intern(Node::Result(call, derivative)),
+                        None => Expr::UNKNOWN,
+                    };
+                    take(argument, plus(w * slope));
+                }
             }
         }
-        Node::Constant(_) | Node::Slot(_) | Node::Select(..) | Node::Call(_) => {}
+        Node::Unary(..) | Node::Constant(_) | Node::Slot(_) | Node::Select(..) | Node::Call(_) => {}
     }
 }
 
@@ -175,12 +285,14 @@ fn slope(op: Unary, a: Expr, y: Expr) -> Expr {
     }
 }
 
+/// Combines two gradients column by column. An entry that one of them lacks is zero.
 fn merge(
     left: &[(usize, Expr)],
     right: &[(usize, Expr)],
     combine: impl Fn(Expr, Expr) -> Expr,
 ) -> Gradient {
-    let (mut left, mut right) = (left.iter().peekable(), right.iter().peekable());
+    let mut left = left.iter().peekable();
+    let mut right = right.iter().peekable();
     let mut merged = Vec::new();
     while let Some(column) = left
         .peek()
@@ -228,7 +340,8 @@ mod tests {
 
     #[test]
     fn every_operation_has_the_slope_of_its_finite_difference() {
-        let (x, y) = (Expr::slot(0), Expr::slot(1));
+        let x = Expr::slot(0);
+        let y = Expr::slot(1);
         let trigonometry = x.unary(Unary::Sin) * y.unary(Unary::Cos) + (x * y).unary(Unary::Tanh);
         let functions = [
             x * y - y / x,

@@ -10,33 +10,18 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::call::{Call, Part, Procedure};
+use super::call::{Call, Part};
 use super::interrupt::checkpoint;
 use super::numbering::Numbering;
+use super::operation::{Binary, Unary};
+use super::procedure::Procedure;
+
+/// Writing expressions looks for an interruption once in this many nodes.
+const CHECK_EVERY: u32 = 1024;
 
 /// A node of the current graph. A node's operands always have lower indices than it has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Expr(u32);
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Unary {
-    Neg,
-    Sqrt,
-    Exp,
-    Ln,
-    Sin,
-    Cos,
-    Tanh,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Binary {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Pow,
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Node {
@@ -53,46 +38,6 @@ pub(super) enum Node {
     Call(u32),
     /// One result of a call, or a derivative of it.
     Result(Expr, Part),
-}
-
-impl Unary {
-    #[inline]
-    pub(super) fn apply(self, a: f64) -> f64 {
-        match self {
-            Self::Neg => -a,
-            Self::Sqrt => a.sqrt(),
-            Self::Exp => a.exp(),
-            Self::Ln => a.ln(),
-            Self::Sin => a.sin(),
-            Self::Cos => a.cos(),
-            Self::Tanh => a.tanh(),
-        }
-    }
-}
-
-impl Binary {
-    #[inline]
-    pub(super) fn apply(self, a: f64, b: f64) -> f64 {
-        match self {
-            Self::Add => a + b,
-            Self::Sub => a - b,
-            Self::Mul => a * b,
-            Self::Div => a / b,
-            // `powf` turns an unknown operand into 1 when the other is 0 or 1.
-            Self::Pow if a.is_nan() || b.is_nan() => f64::NAN,
-            Self::Pow => a.powf(b),
-        }
-    }
-}
-
-/// An unknown condition gives an unknown result, so that no NaN is ever hidden by a limit.
-#[inline]
-pub(super) fn select(condition: f64, above: f64, otherwise: f64) -> f64 {
-    match condition {
-        _ if condition > 0.0 => above,
-        _ if condition <= 0.0 => otherwise,
-        unknown => unknown,
-    }
 }
 
 struct Nodes {
@@ -144,11 +89,9 @@ impl Graph {
 
     /// Makes every procedure start from cold.
     pub fn forget_calls(&self) {
-        self.0
-            .borrow()
-            .calls
-            .values()
-            .for_each(|call| call.forget());
+        for call in self.0.borrow().calls.values() {
+            call.forget();
+        }
     }
 }
 
@@ -173,6 +116,7 @@ pub(super) fn intern_call(procedure: Rc<dyn Procedure>, arguments: Vec<Expr>) ->
     intern(Node::Call(index as u32))
 }
 
+/// The expression for a node: the one that is there already, or else a new one.
 pub(super) fn intern(node: Node) -> Expr {
     let expr = CURRENT.with_borrow(|graph| {
         let Nodes {
@@ -191,24 +135,34 @@ pub(super) fn intern(node: Node) -> Expr {
             _ => add(),
         }
     });
-    (expr.0 % 1024 == 1023).then(checkpoint);
+    if expr.0 % CHECK_EVERY == CHECK_EVERY - 1 {
+        checkpoint();
+    }
     expr
 }
 
 /// For expressions that only go onto a tape: they are made several times faster, and none outlives
 /// `work`.
 pub fn in_passing<T>(work: impl FnOnce() -> T) -> T {
-    struct Restore(Graph, usize, bool);
+    struct Restore {
+        graph: Graph,
+        size: usize,
+        was_passing: bool,
+    }
     impl Drop for Restore {
         fn drop(&mut self) {
-            let nodes = &mut *self.0.0.borrow_mut();
-            nodes.list.truncate(self.1);
-            nodes.is_passing = self.2;
+            let nodes = &mut *self.graph.0.borrow_mut();
+            nodes.list.truncate(self.size);
+            nodes.is_passing = self.was_passing;
         }
     }
     let graph = CURRENT.with_borrow(Graph::clone);
     let was_passing = std::mem::replace(&mut graph.0.borrow_mut().is_passing, true);
-    let _restore = Restore(graph.clone(), graph.size(), was_passing);
+    let _restore = Restore {
+        size: graph.size(),
+        graph,
+        was_passing,
+    };
     work()
 }
 
@@ -216,7 +170,9 @@ pub fn in_passing<T>(work: impl FnOnce() -> T) -> T {
 /// must not use the graph.
 pub(super) fn reachable(roots: &[Expr], done: impl Fn(Expr) -> bool) -> Vec<Expr> {
     checkpoint();
-    let (mut nodes, mut stack, mut met) = (Vec::new(), roots.to_vec(), Numbering::default());
+    let mut nodes = Vec::new();
+    let mut stack = roots.to_vec();
+    let mut met = Numbering::default();
     CURRENT.with_borrow(|graph| {
         let Nodes { list, calls, .. } = &*graph.0.borrow();
         while let Some(expr) = stack.pop() {
@@ -300,6 +256,7 @@ impl Expr {
                 (Some(a), Some(b)) => op.apply(a, b).into(),
                 (Some(0.0), None) if op == Div => Self::ZERO,
                 (None, Some(2.0)) if op == Pow => a * a,
+                // In one order, a + b and b + a are the same node.
                 _ if matches!(op, Add | Mul) && b.0 < a.0 => intern(Node::Binary(op, b, a)),
                 _ => intern(Node::Binary(op, a, b)),
             },
@@ -308,7 +265,8 @@ impl Expr {
 
     /// `above` where this is above zero, else `otherwise`.
     pub fn select(self, above: impl Into<Self>, otherwise: impl Into<Self>) -> Self {
-        let (above, otherwise) = (above.into(), otherwise.into());
+        let above = above.into();
+        let otherwise = otherwise.into();
         match self.as_constant() {
             _ if above == otherwise => above,
             Some(condition) if condition.is_nan() => Self::UNKNOWN,

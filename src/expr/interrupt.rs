@@ -17,9 +17,11 @@ pub fn interruptible<T>(
     let outer = IS_WANTED.replace(Some(Box::new(is_wanted)));
     let outcome = catch_unwind(AssertUnwindSafe(work));
     IS_WANTED.set(outer);
-    outcome
-        .map_err(|cause| cause.is::<Interrupted>() || resume_unwind(cause))
-        .ok()
+    match outcome {
+        Ok(result) => Some(result),
+        Err(cause) if cause.is::<Interrupted>() => None,
+        Err(cause) => resume_unwind(cause),
+    }
 }
 
 pub(super) fn checkpoint() {

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use std::iter::Sum;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::graph::Unary;
+use super::operation::Unary;
 use super::scalar::{Dual, Scalar};
 
 const WIDTH: usize = 6;
@@ -18,7 +18,7 @@ pub struct Lanes(pub f64, [f64; WIDTH]);
 pub fn slopes_of(count: usize, mut model: impl FnMut(Seed) -> Vec<Lanes>) -> Vec<Vec<f64>> {
     let mut slopes = Vec::with_capacity(count);
     for first in (0..count).step_by(WIDTH) {
-        let results = model(Seed(first, count));
+        let results = model(Seed { first, count });
         slopes.extend(
             (0..WIDTH.min(count - first))
                 .map(|lane| results.iter().map(|result| result.1[lane]).collect()),
@@ -27,22 +27,26 @@ pub fn slopes_of(count: usize, mut model: impl FnMut(Seed) -> Vec<Lanes>) -> Vec
     slopes
 }
 
-/// The first direction of one pass, and the number of them all.
+/// Makes the numbers for one pass through a model.
 #[derive(Clone, Copy)]
-pub struct Seed(usize, usize);
+pub struct Seed {
+    /// The first direction of this pass.
+    first: usize,
+    /// The directions of all the passes.
+    count: usize,
+}
 
 impl Seed {
     pub fn number(self, value: f64, slope: impl Fn(usize) -> f64) -> Lanes {
-        Lanes(
-            value,
-            from_fn(|lane| {
-                if self.0 + lane < self.1 {
-                    slope(self.0 + lane)
-                } else {
-                    0.0
-                }
-            }),
-        )
+        let in_lane = |lane: usize| {
+            let direction = self.first + lane;
+            if direction < self.count {
+                slope(direction)
+            } else {
+                0.0
+            }
+        };
+        Lanes(value, from_fn(in_lane))
     }
 
     /// Values of which each is a direction.
@@ -60,19 +64,13 @@ impl Lanes {
     /// the function's is infinite.
     #[inline]
     fn chain(self, Dual(value, slope): Dual) -> Self {
-        match slope.is_finite() {
-            true => Self(value, from_fn(|k| self.1[k] * slope)),
-            false => Self(
-                value,
-                from_fn(|k| {
-                    if self.1[k] == 0.0 {
-                        0.0
-                    } else {
-                        self.1[k] * slope
-                    }
-                }),
-            ),
+        if slope.is_finite() {
+            return Self(value, from_fn(|k| self.1[k] * slope));
         }
+        Self(
+            value,
+            self.1.map(|own| if own == 0.0 { 0.0 } else { own * slope }),
+        )
     }
 }
 

@@ -1,42 +1,14 @@
 //! The words of a formula, and the variable paths among them.
 
-use std::fmt;
 use std::ops::Range;
 
-/// The address of a variable: `R-101.T`, `S3.x[argon]`, `R-101.reaction1.order[A]`, or a bare name.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Path {
-    /// The unit or stream. A named variable, or a symbol of a rate law, has none.
-    pub owner: Option<String>,
-    pub name: String,
-    /// The compound or stream in brackets.
-    pub index: Option<String>,
-}
+use super::{Key, Path};
 
-impl Path {
-    /// Reads a text that is one path and nothing else.
-    pub fn parse(text: &str, is_owner: &dyn Fn(&str) -> bool) -> Option<Self> {
-        match tokens(text, is_owner).as_slice() {
-            [(Token::Path(path), _)] => Some(path.clone()),
-            _ => None,
-        }
-    }
-
-    /// The path within its owner: `x[argon]`.
-    pub fn key(&self) -> String {
-        self.index.as_ref().map_or_else(
-            || self.name.clone(),
-            |index| format!("{}[{index}]", self.name),
-        )
-    }
-}
-
-impl fmt::Display for Path {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.owner
-            .iter()
-            .try_for_each(|owner| write!(f, "{owner}."))?;
-        f.write_str(&self.key())
+/// Reads a text that is one path and nothing else.
+pub fn parse_path(text: &str, is_owner: &dyn Fn(&str) -> bool) -> Option<Path> {
+    match tokens(text, is_owner).as_slice() {
+        [(Token::Path(path), _)] => Some(path.clone()),
+        _ => None,
     }
 }
 
@@ -69,29 +41,25 @@ pub(super) fn tokens(text: &str, is_owner: &dyn Fn(&str) -> bool) -> Vec<(Token,
 pub fn rewrite_paths(
     text: &str,
     is_owner: &dyn Fn(&str) -> bool,
-    change: impl Fn(&mut Path),
+    change: impl Fn(&Path) -> Path,
 ) -> String {
     let mut rewritten = text.to_owned();
     for (token, span) in tokens(text, is_owner).into_iter().rev() {
-        if let Token::Path(mut path) = token {
-            change(&mut path);
-            rewritten.replace_range(span, &path.to_string());
+        if let Token::Path(path) = token {
+            rewritten.replace_range(span, &change(&path));
         }
     }
     rewritten
 }
 
 pub fn paths_in(text: &str, is_owner: &dyn Fn(&str) -> bool) -> Vec<Path> {
-    tokens(text, is_owner)
-        .into_iter()
-        .filter_map(|(token, _)| {
-            if let Token::Path(path) = token {
-                Some(path)
-            } else {
-                None
-            }
-        })
-        .collect()
+    let mut paths = Vec::new();
+    for (token, _) in tokens(text, is_owner) {
+        if let Token::Path(path) = token {
+            paths.push(path);
+        }
+    }
+    paths
 }
 
 pub fn is_identifier(text: &str) -> bool {
@@ -117,7 +85,10 @@ fn path<'a>(text: &'a str, is_owner: &dyn Fn(&str) -> bool) -> Option<(Token, &'
     let owned = text.split_once('.').filter(|(owner, name)| {
         name.starts_with(starts_name) && (is_owner(owner) || like_a_tag(owner))
     });
-    let (owner, rest) = owned.map_or((None, text), |(owner, rest)| (Some(owner.to_owned()), rest));
+    let (owner, rest) = match owned {
+        Some((owner, rest)) => (Some(owner), rest),
+        None => (None, text),
+    };
     if !rest.starts_with(starts_name) {
         return None;
     }
@@ -125,16 +96,19 @@ fn path<'a>(text: &'a str, is_owner: &dyn Fn(&str) -> bool) -> Option<(Token, &'
         .find(|c| !(in_name(c) || c == '.' && owner.is_some()))
         .unwrap_or(rest.len());
     let (name, rest) = rest.split_at(end);
-    let (index, rest) =
-        bracketed(rest).map_or((None, rest), |(index, rest)| (Some(index.to_owned()), rest));
-    Some((
-        Token::Path(Path {
-            owner,
-            name: name.to_owned(),
-            index,
-        }),
-        rest,
-    ))
+    let (index, rest) = match bracketed(rest) {
+        Some((index, rest)) => (Some(index), rest),
+        None => (None, rest),
+    };
+    let key = Key {
+        index,
+        ..Key::of(name)
+    };
+    let path = match owner {
+        Some(owner) => Path::of(owner, &key.to_string()),
+        None => Path::from(key.to_string()),
+    };
+    Some((Token::Path(path), rest))
 }
 
 /// In a formula the comma separates arguments, so only the point marks decimals.

@@ -3,7 +3,7 @@
 use std::iter::Sum;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::graph::{Binary, Unary, select};
+use super::operation::{Binary, Unary, select};
 
 pub trait Scalar:
     Copy
@@ -102,6 +102,17 @@ impl<S: Scalar> Dual<S> {
     pub fn variable(value: S) -> Self {
         Self(value, 1.0.into())
     }
+
+    /// The value without this slope. Any slopes that it carries itself stay.
+    #[inline]
+    pub fn primal(self) -> S {
+        self.0
+    }
+
+    #[inline]
+    pub fn slope(self) -> S {
+        self.1
+    }
 }
 
 /// Values as constants, but for the one at `varied`.
@@ -127,7 +138,8 @@ impl<S: Scalar> Scalar for Dual<S> {
 
     #[inline]
     fn unary(self, op: Unary) -> Self {
-        let (a, y) = (self.0, self.0.unary(op));
+        let a = self.0;
+        let y = self.0.unary(op);
         let slope = match op {
             Unary::Neg => -self.1,
             Unary::Sqrt => self.1 / (y * 2.0),

@@ -4,8 +4,9 @@
 use std::rc::Rc;
 
 use super::call::{Call, Part};
-use super::graph::{Binary, Expr, Node, Unary, call_at, reachable};
+use super::graph::{Expr, Node, call_at, reachable};
 use super::numbering::Numbering;
+use super::operation::{Binary, Unary};
 
 pub(super) type Register = u32;
 
@@ -40,12 +41,14 @@ impl Kind {
 /// A stable sort by small keys, by counting.
 fn sorted_by(items: &[u32], key: impl Fn(usize) -> usize) -> Vec<u32> {
     let keys: Vec<usize> = items.iter().map(|&item| key(item as usize)).collect();
-    let (mut starts, mut sorted) = (
-        vec![0; keys.iter().max().map_or(0, |most| most + 2)],
-        vec![0; items.len()],
-    );
-    keys.iter().for_each(|key| starts[key + 1] += 1);
-    (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
+    let mut starts = vec![0; keys.iter().max().map_or(0, |most| most + 2)];
+    for key in &keys {
+        starts[key + 1] += 1;
+    }
+    for key in 1..starts.len() {
+        starts[key] += starts[key - 1];
+    }
+    let mut sorted = vec![0; items.len()];
     for (&item, key) in items.iter().zip(keys) {
         sorted[starts[key]] = item;
         starts[key] += 1;
@@ -53,24 +56,43 @@ fn sorted_by(items: &[u32], key: impl Fn(usize) -> usize) -> Vec<u32> {
     sorted
 }
 
+/// A stretch of instructions of one kind, which need none of each other.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub kind: Kind,
+    pub start: usize,
+    pub end: usize,
+}
+
+pub(super) struct CallSite {
+    pub call: Rc<Call>,
+    pub arguments: Vec<Register>,
+}
+
 /// Instruction k fills register k.
 #[derive(Default)]
 pub(super) struct Code {
-    /// Each kind, and the end of a stretch of instructions of that kind that need none of each
-    /// other.
-    pub runs: Vec<(Kind, usize)>,
+    pub runs: Vec<Run>,
     pub operands: Vec<[u32; 2]>,
     pub choices: Vec<[Register; 2]>,
     pub parts: Vec<Part>,
-    /// Each call with the registers of its arguments.
-    pub calls: Vec<(Rc<Call>, Vec<Register>)>,
+    pub calls: Vec<CallSite>,
+}
+
+/// An instruction before it is put in order.
+struct Added {
+    /// More than that of any instruction that it needs.
+    depth: u32,
+    kind: Kind,
+    /// Its value, if it is a constant.
+    constant: f64,
 }
 
 #[derive(Default)]
 pub(super) struct Schedule {
     code: Code,
-    /// Of each instruction as it was added: its depth, its kind, and its value if it is a constant.
-    added: Vec<(u32, Kind, f64)>,
+    added: Vec<Added>,
+    /// The register of each expression that has been added.
     pub placed: Numbering,
     /// No instruction that is added from now on lies less deep than this.
     floor: u32,
@@ -87,9 +109,11 @@ impl Schedule {
             deepest,
         } = self;
         for expr in reachable(roots, |expr| placed.has(expr)) {
-            let (mut depth, node) = (*floor, expr.node());
+            let node = expr.node();
+            let mut depth = *floor;
+            // The register of an operand, which this instruction must come after.
             let mut after = |operand: Expr| {
-                depth = depth.max(added[placed.of(operand) as usize].0 + 1);
+                depth = depth.max(added[placed.of(operand) as usize].depth + 1);
                 placed.of(operand)
             };
             let last = |length: usize| length as u32 - 1;
@@ -104,33 +128,26 @@ impl Schedule {
                 }
                 Node::Call(index) => {
                     let call = call_at(index);
-                    code.calls.push((
-                        call.clone(),
-                        call.arguments.iter().copied().map(after).collect(),
-                    ));
+                    let arguments = call.arguments.iter().copied().map(after).collect();
+                    code.calls.push(CallSite { call, arguments });
                     (Kind::Call, [last(code.calls.len()), 0])
                 }
                 Node::Result(call, part) => {
                     code.parts.push(part);
-                    (
-                        Kind::Result,
-                        [
-                            code.operands[after(call) as usize][0],
-                            last(code.parts.len()),
-                        ],
-                    )
+                    let [site, _] = code.operands[after(call) as usize];
+                    (Kind::Result, [site, last(code.parts.len())])
                 }
             };
             placed.set(expr, added.len() as Register);
-            added.push((
+            let constant = match node {
+                Node::Constant(bits) => f64::from_bits(bits),
+                _ => 0.0,
+            };
+            added.push(Added {
                 depth,
                 kind,
-                if let Node::Constant(bits) = node {
-                    f64::from_bits(bits)
-                } else {
-                    0.0
-                },
-            ));
+                constant,
+            });
             code.operands.push(operands);
             *deepest = depth.max(*deepest);
         }
@@ -148,36 +165,45 @@ impl Schedule {
         let Self {
             mut code, added, ..
         } = self;
-        let by_kind = sorted_by(&(0..added.len() as u32).collect::<Vec<_>>(), |k| {
-            added[k].1.rank()
-        });
-        let order: Vec<usize> = sorted_by(&by_kind, |k| added[k].0 as usize)
-            .into_iter()
-            .map(|k| k as usize)
-            .collect();
-        let mut moved = vec![0; order.len()];
-        order
-            .iter()
-            .zip(0..)
-            .for_each(|(&k, place)| moved[k] = place);
-        let arguments = code.calls.iter_mut().flat_map(|call| &mut call.1);
-        (outputs
-            .iter_mut()
-            .chain(code.choices.as_flattened_mut())
-            .chain(arguments))
-        .for_each(|it| *it = moved[*it as usize]);
-        let operands = order.iter().map(|&k| match (added[k].1, code.operands[k]) {
-            (Kind::Unary(_) | Kind::Select, [a, b]) => [moved[a as usize], b],
-            (Kind::Binary(_), both) => both.map(|it| moved[it as usize]),
-            (_, others) => others,
+        let as_added: Vec<u32> = (0..added.len() as u32).collect();
+        let by_kind = sorted_by(&as_added, |k| added[k].kind.rank());
+        let order = sorted_by(&by_kind, |k| added[k].depth as usize);
+        let instruction = |k: u32| &added[k as usize];
+
+        let mut new_registers = vec![0; order.len()];
+        for (&old, new) in order.iter().zip(0..) {
+            new_registers[old as usize] = new;
+        }
+        let moved = |old: Register| new_registers[old as usize];
+        let arguments = code.calls.iter_mut().flat_map(|site| &mut site.arguments);
+        let choices = code.choices.as_flattened_mut();
+        for register in outputs.iter_mut().chain(choices).chain(arguments) {
+            *register = moved(*register);
+        }
+        let operands = order.iter().map(|&k| {
+            let [a, b] = code.operands[k as usize];
+            match instruction(k).kind {
+                Kind::Unary(_) | Kind::Select => [moved(a), b],
+                Kind::Binary(_) => [moved(a), moved(b)],
+                _ => [a, b],
+            }
         });
         code.operands = operands.collect();
-        for run in order.chunk_by(|&a, &b| (added[a].0, added[a].1) == (added[b].0, added[b].1)) {
-            code.runs.push((
-                added[run[0]].1,
-                code.runs.last().map_or(0, |last| last.1) + run.len(),
-            ));
+
+        let run_of = |k: u32| (instruction(k).depth, instruction(k).kind);
+        let mut start = 0;
+        for run in order.chunk_by(|&a, &b| run_of(a) == run_of(b)) {
+            let end = start + run.len();
+            code.runs.push(Run {
+                kind: instruction(run[0]).kind,
+                start,
+                end,
+            });
+            start = end;
         }
-        (code, order.iter().map(|&k| added[k].2).collect())
+        (
+            code,
+            order.iter().map(|&k| instruction(k).constant).collect(),
+        )
     }
 }

@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 
-use super::graph::{Binary, Expr, Unary, select};
+use super::graph::Expr;
+use super::operation::{Binary, Unary, select};
 use super::scalar::Scalar;
-use super::schedule::{Code, Kind, Register, Schedule};
+use super::schedule::{Code, Kind, Register, Run, Schedule};
 
 /// Evaluates expressions from a vector of slot values. It no longer needs the graph.
 #[derive(Default)]
@@ -13,20 +14,25 @@ pub struct Tape {
     /// Constants are put in their registers once, when the tape is compiled.
     registers: RefCell<Vec<f64>>,
     outputs: Vec<Register>,
-    /// For a tape of assignments: each one's slot, and the length of the code that it needs.
-    stores: Vec<(usize, usize)>,
+    /// For a tape of assignments, one for each output.
+    stores: Vec<Store>,
+}
+
+struct Store {
+    slot: usize,
+    /// The instructions that must have been carried out first.
+    after: usize,
 }
 
 #[inline(always)]
 fn fill(targets: &mut [f64], operands: &[[u32; 2]], value: impl Fn(usize, usize) -> f64) {
-    targets
-        .iter_mut()
-        .zip(operands)
-        .for_each(|(target, &[a, b])| *target = value(a as usize, b as usize));
+    for (target, &[a, b]) in targets.iter_mut().zip(operands) {
+        *target = value(a as usize, b as usize);
+    }
 }
 
 impl Tape {
-    fn of(schedule: Schedule, mut outputs: Vec<Register>, stores: Vec<(usize, usize)>) -> Self {
+    fn of(schedule: Schedule, mut outputs: Vec<Register>, stores: Vec<Store>) -> Self {
         let (code, registers) = schedule.finish(&mut outputs);
         Self {
             code,
@@ -48,11 +54,16 @@ impl Tape {
 
     /// A tape for [`Tape::assign`]: each expression sees the slots that were assigned before it.
     pub fn assignments(list: &[(usize, Expr)]) -> Self {
-        let (mut schedule, mut outputs, mut stores) = (Schedule::default(), Vec::new(), Vec::new());
+        let mut schedule = Schedule::default();
+        let mut outputs = Vec::new();
+        let mut stores = Vec::new();
         for &(slot, expr) in list {
             schedule.add(&[expr]);
             outputs.push(schedule.placed.of(expr));
-            stores.push((slot, schedule.fence()));
+            stores.push(Store {
+                slot,
+                after: schedule.fence(),
+            });
             if schedule.placed.has(Expr::slot(slot)) {
                 // Registers hold results of the slot's old value.
                 schedule.placed = Default::default();
@@ -64,7 +75,8 @@ impl Tape {
     /// The same but faster, where every value is to be stored and no slot is read before it is
     /// assigned.
     pub fn definitions(list: &[(usize, Expr)]) -> Self {
-        let (mut schedule, mut outputs) = (Schedule::default(), Vec::new());
+        let mut schedule = Schedule::default();
+        let mut outputs = Vec::new();
         for &(slot, expr) in list {
             schedule.add(&[expr]);
             outputs.push(schedule.placed.of(expr));
@@ -72,16 +84,16 @@ impl Tape {
                 .placed
                 .set(Expr::slot(slot), schedule.placed.of(expr));
         }
-        Self::of(
-            schedule,
-            outputs,
-            list.iter().map(|&(slot, _)| (slot, usize::MAX)).collect(),
-        )
+        let stores = list.iter().map(|&(slot, _)| Store {
+            slot,
+            after: usize::MAX,
+        });
+        Self::of(schedule, outputs, stores.collect())
     }
 
     pub fn evaluate(&self, slots: &[f64], outputs: &mut [f64]) {
         let registers = &mut self.registers.borrow_mut();
-        self.run(&self.code.runs, 0, slots, registers);
+        self.run(&self.code.runs, slots, registers);
         for (output, &register) in outputs.iter_mut().zip(&self.outputs) {
             *output = registers[register as usize];
         }
@@ -96,14 +108,13 @@ impl Tape {
     /// Carries out the assignments in order. `keep` decides, from a slot and its new value, whether
     /// to store it.
     pub fn assign(&self, slots: &mut [f64], keep: impl Fn(usize, f64) -> bool) {
-        let (registers, mut runs, mut start) =
-            (&mut self.registers.borrow_mut(), &self.code.runs[..], 0);
-        for (&(slot, end), &register) in self.stores.iter().zip(&self.outputs) {
-            if end > start {
-                let (now, later) =
-                    runs.split_at(runs.iter().take_while(|run| run.1 <= end).count());
-                self.run(now, start, slots, registers);
-                (runs, start) = (later, end);
+        let registers = &mut self.registers.borrow_mut();
+        let mut runs = &self.code.runs[..];
+        for (&Store { slot, after }, &register) in self.stores.iter().zip(&self.outputs) {
+            let due = runs.iter().take_while(|run| run.end <= after).count();
+            if due > 0 {
+                self.run(&runs[..due], slots, registers);
+                runs = &runs[due..];
             }
             if keep(slot, registers[register as usize]) {
                 slots[slot] = registers[register as usize];
@@ -111,7 +122,7 @@ impl Tape {
         }
     }
 
-    fn run(&self, runs: &[(Kind, usize)], mut start: usize, slots: &[f64], registers: &mut [f64]) {
+    fn run(&self, runs: &[Run], slots: &[f64], registers: &mut [f64]) {
         let Code {
             operands,
             choices,
@@ -119,9 +130,10 @@ impl Tape {
             calls,
             ..
         } = &self.code;
-        for &(kind, end) in runs {
-            let ((known, targets), operands) =
-                (registers[..end].split_at_mut(start), &operands[start..end]);
+        for &Run { kind, start, end } in runs {
+            let (known, targets) = registers[..end].split_at_mut(start);
+            let operands = &operands[start..end];
+            // The common operations have arms of their own, so that their loops test nothing.
             match kind {
                 Kind::Constant => {}
                 Kind::Load => fill(targets, operands, |slot, _| slots[slot]),
@@ -141,44 +153,40 @@ impl Tape {
                     )
                 }),
                 Kind::Call => {
-                    for (call, arguments) in
-                        operands.iter().map(|operands| &calls[operands[0] as usize])
-                    {
-                        call.load(arguments.iter().map(|&register| known[register as usize]));
+                    for &[site, _] in operands {
+                        let site = &calls[site as usize];
+                        site.call.load(
+                            site.arguments
+                                .iter()
+                                .map(|&register| known[register as usize]),
+                        );
                     }
                 }
                 Kind::Result => fill(targets, operands, |call, part| {
-                    calls[call].0.read(parts[part])
+                    calls[call].call.read(parts[part])
                 }),
             }
-            start = end;
         }
     }
 
     /// Each with the register that it fills.
     fn instructions(&self) -> impl Iterator<Item = (usize, Kind, [usize; 2])> {
-        let starts = [0]
-            .into_iter()
-            .chain(self.code.runs.iter().map(|run| run.1));
-        let one = move |kind, k: usize| {
-            (
-                k,
-                kind,
-                self.code.operands[k].map(|operand| operand as usize),
-            )
-        };
-        self.code
-            .runs
-            .iter()
-            .zip(starts)
-            .flat_map(move |(&(kind, end), start)| (start..end).map(move |k| one(kind, k)))
+        self.code.runs.iter().flat_map(move |run| {
+            (run.start..run.end).map(move |k| {
+                (
+                    k,
+                    run.kind,
+                    self.code.operands[k].map(|operand| operand as usize),
+                )
+            })
+        })
     }
 
     /// For each output, how large it would be if none of its terms cancelled. Its rounding error is
     /// in proportion.
     pub fn term_sizes(&self, slots: &[f64]) -> Vec<f64> {
         let registers = &mut self.registers.borrow_mut();
-        self.run(&self.code.runs, 0, slots, registers);
+        self.run(&self.code.runs, slots, registers);
         let mut sizes: Vec<f64> = registers.iter().map(|value| value.abs()).collect();
         for (target, kind, [a, b]) in self.instructions() {
             sizes[target] = match kind {

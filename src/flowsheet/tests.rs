@@ -1,4 +1,10 @@
 use super::*;
+use crate::flowsheet::Context;
+use crate::flowsheet::edit::entries;
+use crate::flowsheet::edit::excerpt;
+use crate::flowsheet::edit::properties;
+use crate::flowsheet::edit::rename;
+use crate::flowsheet::edit::wiring;
 use crate::model::Surroundings;
 use crate::project::examples;
 use crate::solve::{Status, first_answer as solve};
@@ -8,23 +14,22 @@ use crate::thermo::Method;
 fn renaming_everything_changes_no_answer() {
     for example in examples::ALL {
         let mut sheet = examples::sheet(example.id);
-        let (before, original) = (solve(&sheet), sheet.clone());
+        let before = solve(&sheet);
+        let original = sheet.clone();
         let items = original
+            .plant
             .units()
             .map(|unit| unit.name.as_str())
-            .chain(original.streams().map(|stream| stream.name));
-        items
-            .enumerate()
-            .for_each(|(i, name)| sheet.rename_item(name, &format!("{i}")).unwrap());
-        for (i, compound) in original.compounds.iter().enumerate() {
-            sheet
-                .rename_compound(&compound.name, &format!("1,{i}-Ä acid"))
-                .unwrap();
+            .chain(original.plant.streams().map(|stream| stream.name));
+        for (i, name) in items.enumerate() {
+            rename::item(&mut sheet, name, &format!("{i}")).unwrap();
         }
-        original
-            .named
-            .keys()
-            .for_each(|name| sheet.rename_variable(name, &format!("new_{name}")).unwrap());
+        for (i, compound) in original.properties.compounds.iter().enumerate() {
+            rename::compound(&mut sheet, &compound.name, &format!("1,{i}-Ä acid")).unwrap();
+        }
+        for name in original.named.keys() {
+            rename::variable(&mut sheet, name, &format!("new_{name}")).unwrap();
+        }
         let after = solve(&sheet);
         assert_eq!(
             (after.status(), format!("{:?}", after.values)),
@@ -41,11 +46,11 @@ fn renaming_everything_changes_no_answer() {
 fn a_name_that_would_confuse_paths_is_refused() {
     let mut sheet = examples::sheet("ammonia-loop");
     for name in ["", "R-101", "a.b", "x[1]", "H2", " S9"] {
-        assert!(sheet.rename_item("S1", name).is_err(), "{name:?}");
+        assert!(rename::item(&mut sheet, "S1", name).is_err(), "{name:?}");
     }
     assert!(
-        sheet.rename_variable("purge", "exp").is_err()
-            && sheet.rename_compound("Ar", "S1").is_err()
+        rename::variable(&mut sheet, "purge", "exp").is_err()
+            && rename::compound(&mut sheet, "Ar", "S1").is_err()
     );
 }
 
@@ -53,21 +58,19 @@ fn a_name_that_would_confuse_paths_is_refused() {
 fn ports_take_only_what_they_can() {
     let mut sheet = examples::sheet("ammonia-loop");
     assert!(
-        sheet
-            .connect(("Feed", "outlet"), ("M-101", "inlet"))
+        wiring::connect(&mut sheet, ("Feed", "outlet"), ("M-101", "inlet"))
             .unwrap_err()
+            .to_string()
             .contains("takes one stream")
     );
     assert!(
-        sheet
-            .connect(("SP-101", "outlet"), ("Feed", ""))
+        wiring::connect(&mut sheet, ("SP-101", "outlet"), ("Feed", ""))
             .unwrap_err()
+            .to_string()
             .contains("has no inlet")
     );
     assert_eq!(
-        sheet
-            .connect(("SP-101", "outlet"), ("M-101", "inlet"))
-            .unwrap(),
+        wiring::connect(&mut sheet, ("SP-101", "outlet"), ("M-101", "inlet")).unwrap(),
         "S8"
     );
 }
@@ -76,14 +79,14 @@ fn ports_take_only_what_they_can() {
 fn removing_something_leaves_no_entry_behind_for_it() {
     let mut sheet = examples::sheet("ammonia-loop");
     sheet.named.clear();
-    sheet.remove_compound("Ar").unwrap();
-    sheet.remove(&["Purge"]).unwrap();
-    assert!(sheet.unit("SP-101").unwrap().data.is_empty());
+    properties::remove_compound(&mut sheet, "Ar").unwrap();
+    wiring::remove(&mut sheet, &["Purge"]).unwrap();
+    assert!(sheet.plant.unit("SP-101").unwrap().data.is_empty());
     assert_eq!(solve(&sheet).status(), Status::Solved);
 
     let mut sheet = examples::sheet("jacketed-cstr");
     sheet.named.clear();
-    sheet.set_method(Method::Material).unwrap();
+    properties::set_method(&mut sheet, Method::Material).unwrap();
     assert_eq!(solve(&sheet).problems, []);
 }
 
@@ -99,9 +102,7 @@ fn changing_how_a_feed_is_given_keeps_what_it_feeds() {
         ("composition", "mole_flows"),
     ] {
         let solution = solve(&sheet);
-        sheet
-            .configure("Feed", key, word, |path| solution.value(path))
-            .unwrap();
+        entries::configure(&mut sheet, "Feed", key, word, |path| solution.value(path)).unwrap();
         let now = solve(&sheet);
         assert_eq!(now.problems, [], "{word}");
         assert!(
@@ -116,11 +117,16 @@ fn a_slip_in_a_reaction_or_a_wiring_loses_no_other_entry() {
     let original = examples::sheet("cstr-control");
     let mut sheet = original.clone();
     for (unit, key) in [("R-101", "reaction1.equation"), ("TC-101", "measured")] {
-        sheet.configure(unit, key, "nonsense", |_| None).unwrap();
+        entries::configure(&mut sheet, unit, key, "nonsense", |_| None).unwrap();
         assert_eq!(solve(&sheet).status(), Status::Invalid);
-        sheet
-            .configure(unit, key, &original.unit(unit).unwrap().data[key], |_| None)
-            .unwrap();
+        entries::configure(
+            &mut sheet,
+            unit,
+            key,
+            &original.plant.unit(unit).unwrap().data[key],
+            |_| None,
+        )
+        .unwrap();
     }
     assert_eq!(sheet, original);
 }
@@ -135,10 +141,10 @@ fn a_definition_by_way_of_itself_is_an_error() {
         .add_named("b", Named::new(Source::Formula("a".into()), ""))
         .unwrap();
     assert!(
-        sheet
-            .context()
+        Context::of(&sheet)
             .reference("a")
             .unwrap_err()
+            .to_string()
             .contains("by way of itself")
     );
     assert_eq!(solve(&sheet).status(), Status::Invalid);
@@ -148,16 +154,15 @@ fn a_definition_by_way_of_itself_is_an_error() {
 fn a_drag_is_one_step_and_a_refused_edit_is_none() {
     let original = examples::sheet("ammonia-loop");
     let mut history = History::new(original.clone());
-    ["0.1", "0.11", "0.12"].iter().for_each(|value| {
+    for value in ["0.1", "0.11", "0.12"].iter() {
         history
             .edit(true, |sheet| sheet.set("purge", value))
-            .unwrap()
-    });
+            .unwrap();
+    }
     let dragged = history.present().clone();
     assert!(
         history
-            .edit(false, |sheet| sheet
-                .remove(&["R-101"])
+            .edit(false, |sheet| wiring::remove(sheet, &["R-101"])
                 .and_then(|()| sheet.set("purge", "7")))
             .is_err()
     );
@@ -171,9 +176,12 @@ fn a_drag_is_one_step_and_a_refused_edit_is_none() {
 fn moving_a_unit_is_no_change_to_the_solver() {
     let original = examples::sheet("ammonia-loop");
     let mut sheet = original.clone();
-    sheet.unit_mut("R-101").unwrap().position = [1.0, 2.0];
-    assert_eq!(sheet.difference_from(&original), Difference::None);
-    assert_eq!(original.flow_order().recycles, ["S7"].into());
+    sheet.plant.unit_mut("R-101").unwrap().position = [1.0, 2.0];
+    assert_eq!(Difference::between(&original, &sheet), Difference::None);
+    assert_eq!(
+        analysis::flow_order(&original.plant).recycles,
+        ["S7"].into()
+    );
 }
 
 #[test]
@@ -192,15 +200,16 @@ fn a_pasted_variable_of_the_same_name_and_another_value_keeps_its_own() {
         sheet.set("Feed.f[water]", "= twice").unwrap();
         sheet
     };
-    let (mut sheet, part) = (
-        plant("1"),
-        plant("5").excerpt(&["Feed".to_owned()], &[]).unwrap(),
+    let mut sheet = plant("1");
+    let part = excerpt::excerpt(&plant("5"), &["Feed".to_owned()], &[]).unwrap();
+    assert_eq!(
+        excerpt::merge(&mut sheet, part, [0.0; 2]).unwrap(),
+        ["Feed 2"]
     );
-    assert_eq!(sheet.merge(part, [0.0; 2]).unwrap(), ["Feed 2"]);
-    assert_eq!(sheet.entry("Feed 2.f[water]").unwrap(), "= twice2");
+    assert_eq!(sheet.entry(&"Feed 2.f[water]".into()).unwrap(), "= twice2");
     assert_eq!(
         (
-            sheet.entry("rate2").unwrap().as_str(),
+            sheet.entry(&"rate2".into()).unwrap().as_str(),
             &sheet.named["twice2"].source
         ),
         ("5", &Source::Formula("2 * rate2".to_owned()))

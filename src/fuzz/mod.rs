@@ -1,6 +1,7 @@
 //! What must hold of any input at all. Each target panics if it does not. `.ci/fuzz` feeds them
 //! from libFuzzer.
 
+use crate::expr::Path;
 use std::sync::Arc;
 
 use crate::drawing::Layout;
@@ -25,7 +26,8 @@ pub const TARGETS: [Target; 5] = [
 
 fn example(id: &str) -> Flowsheet {
     examples::find(id)
-        .and_then(|example| project::from_json(example.json))
+        .ok()
+        .and_then(|example| project::from_json(example.json).ok())
         .unwrap_or_default()
         .sheet
 }
@@ -37,7 +39,10 @@ thread_local! {
 
 fn survives_saving(project: &Project) {
     let json = project::to_json(project);
-    assert_eq!(project::from_json(&json).as_ref(), Ok(project), "{json}");
+    match project::from_json(&json) {
+        Ok(read) => assert_eq!(&read, project, "{json}"),
+        Err(error) => panic!("{error}\n{json}"),
+    }
 }
 
 fn project(bytes: &[u8]) {
@@ -59,7 +64,11 @@ fn project(bytes: &[u8]) {
 fn formula(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     AMMONIA.with(|context| {
-        let renamed = rewrite_paths(&text, &|name| context.sheet.has_item(name), |_| ());
+        let renamed = rewrite_paths(
+            &text,
+            &|name| context.sheet.plant.has_item(name),
+            Path::clone,
+        );
         assert_eq!(
             context.quantity_of(&text).ok(),
             context.quantity_of(&renamed).ok(),

@@ -1,6 +1,16 @@
 //! Seeded random input, quick enough for every build. `TIELINE_ROUNDS=50` makes each test that many
 //! times longer, and `TIELINE_SEED=7` repeats one trial.
 
+use crate::expr::Cause;
+use crate::expr::Path;
+use crate::flowsheet::EditError;
+use crate::flowsheet::edit::entries;
+use crate::flowsheet::edit::excerpt;
+use crate::flowsheet::edit::properties;
+use crate::flowsheet::edit::rename;
+use crate::flowsheet::edit::tags;
+use crate::flowsheet::edit::values;
+use crate::flowsheet::edit::wiring;
 use std::fs;
 
 use fastrand::Rng;
@@ -61,9 +71,9 @@ fn what_the_fuzzer_has_found_stays_mended() {
             .unwrap()
             .collect();
         assert!(!files.is_empty());
-        files
-            .into_iter()
-            .for_each(|file| target(&fs::read(file.unwrap().path()).unwrap()));
+        for file in files {
+            target(&fs::read(file.unwrap().path()).unwrap());
+        }
     }
 }
 
@@ -115,7 +125,9 @@ fn a_mutated_project_is_refused_or_is_drawn_solved_and_saved() {
             .json
             .parse()
             .unwrap();
-        (0..random.u8(1..4)).for_each(|_| mutate(&mut value, random));
+        for _ in 0..random.u8(1..4) {
+            mutate(&mut value, random);
+        }
         let mut bytes = value.to_string().into_bytes();
         match (random.u8(..20), random.usize(..bytes.len())) {
             (0, place) => bytes.truncate(place),
@@ -127,14 +139,13 @@ fn a_mutated_project_is_refused_or_is_drawn_solved_and_saved() {
 }
 
 /// One of the edits that the editor can make.
-fn edit(sheet: &mut Flowsheet, random: &mut Rng) -> Option<Result<(), String>> {
+fn edit(sheet: &mut Flowsheet, random: &mut Rng) -> Option<Result<(), EditError>> {
     let context = Context::new(Arc::new(sheet.clone()));
-    let (old, typed) = (&context.sheet, text(random).trim());
-    let (unit, other, stream) = (
-        pick(random, old.units()),
-        pick(random, old.units()),
-        pick(random, old.streams()),
-    );
+    let old = &context.sheet;
+    let typed = text(random).trim();
+    let unit = pick(random, old.plant.units());
+    let other = pick(random, old.plant.units());
+    let stream = pick(random, old.plant.streams());
     let port = |unit: &crate::flowsheet::Unit, side, random: &mut Rng| {
         Some(
             pick(
@@ -144,29 +155,31 @@ fn edit(sheet: &mut Flowsheet, random: &mut Rng) -> Option<Result<(), String>> {
             .name,
         )
     };
-    let compound = pick(random, &old.compounds).map(|compound| compound.name.as_str());
+    let compound = pick(random, &old.properties.compounds).map(|compound| compound.name.as_str());
     Some(match random.u8(..26) {
-        0 | 1 => sheet
-            .add_unit(
-                random.choice(units::ALL)?,
-                [random.f32() * 900.0, random.f32() * 500.0],
-            )
-            .map(drop),
+        0 | 1 => wiring::add_unit(
+            sheet,
+            random.choice(units::ALL)?,
+            [random.f32() * 900.0, random.f32() * 500.0],
+        )
+        .map(drop),
         2 | 3 => {
             let ports = [
                 port(unit?, Direction::Out, random)?,
                 port(other?, Direction::In, random)?,
             ];
-            sheet
-                .connect((&unit?.name, ports[0]), (&other?.name, ports[1]))
-                .map(drop)
+            wiring::connect(sheet, (&unit?.name, ports[0]), (&other?.name, ports[1])).map(drop)
         }
-        4 => sheet.remove(&[if random.bool() {
-            &unit?.name
-        } else {
-            stream?.name
-        }]),
-        5 => sheet.rename_item(
+        4 => wiring::remove(
+            sheet,
+            &[if random.bool() {
+                &unit?.name
+            } else {
+                stream?.name
+            }],
+        ),
+        5 => rename::item(
+            sheet,
             if random.bool() {
                 &unit?.name
             } else {
@@ -174,44 +187,49 @@ fn edit(sheet: &mut Flowsheet, random: &mut Rng) -> Option<Result<(), String>> {
             },
             typed,
         ),
-        6 => sheet.reconnect(
+        6 => wiring::reconnect(
+            sheet,
             stream?.name,
             Direction::In,
             (&unit?.name, port(unit?, Direction::In, random)?),
         ),
-        7 | 8 => sheet
-            .add_unit(random.choice(units::ALL)?, [0.0; 2])
-            .and_then(|new| stream.map_or(Ok(()), |stream| sheet.splice(stream.name, &new))),
-        9 => sheet.set_method(*random.choice(Method::ALL)?),
+        7 | 8 => wiring::add_unit(sheet, random.choice(units::ALL)?, [0.0; 2]).and_then(|new| {
+            stream.map_or(Ok(()), |stream| wiring::splice(sheet, stream.name, &new))
+        }),
+        9 => properties::set_method(sheet, *random.choice(Method::ALL)?),
         10 => {
             let name = random.choice(["water", "methane", "ethanol"])?;
-            sheet.add_compound(CompoundEntry::from_databank(
-                name,
-                databank::find(name).ok()?,
-            ))
+            sheet
+                .add_compound(CompoundEntry::from_databank(
+                    name,
+                    databank::find(name).ok()?,
+                ))
+                .map_err(EditError::from)
         }
-        11 if random.bool() => sheet.remove_compound(compound?),
-        11 => sheet.rename_compound(compound?, typed),
-        12 => sheet.add_named(
-            &old.free_variable_name(typed),
-            Named::new(Source::Formula(typed.to_owned()), ""),
-        ),
-        13 => sheet.remove_named(pick(random, old.named.keys())?),
+        11 if random.bool() => properties::remove_compound(sheet, compound?),
+        11 => rename::compound(sheet, compound?, typed),
+        12 => sheet
+            .add_named(
+                &old.free_variable_name(typed),
+                Named::new(Source::Formula(typed.to_owned()), ""),
+            )
+            .map_err(EditError::from),
+        13 => values::remove_named(sheet, pick(random, old.named.keys())?),
         14 => {
             let names = [unit?.name.clone(), other?.name.clone()];
-            old.excerpt(&names, &[])
-                .and_then(|part| sheet.merge(part, [0.0, 300.0]))
+            excerpt::excerpt(old, &names, &[])
+                .and_then(|part| excerpt::merge(sheet, part, [0.0, 300.0]))
                 .map(drop)
         }
         15 => sheet.specify(&format!("{}.F", stream?.name), typed),
-        16 => drawing::arrange(sheet).and_then(|()| sheet.renumber()),
+        16 => drawing::arrange(sheet).and_then(|()| tags::renumber(sheet)),
         17 => {
             sheet.sketch.notes.push(Note {
                 text: typed.to_owned(),
                 at: [random.f32() * 2e6, 0.1],
                 frame: None,
             });
-            sheet.sketch.toggle_pin(&format!("{}.F", stream?.name));
+            sheet.sketch.toggle_pin(&Path::of(stream?.name, "F"));
             sheet.events.push(Event {
                 when: "1 s".to_owned(),
                 set: pick(random, old.named.keys())?.clone(),
@@ -220,7 +238,8 @@ fn edit(sheet: &mut Flowsheet, random: &mut Rng) -> Option<Result<(), String>> {
             Ok(())
         }
         _ => {
-            let (name, form) = (&unit?.name, context.form(&unit?.name).ok()?);
+            let name = &unit?.name;
+            let form = context.form(&unit?.name).ok()?;
             let field = pick(
                 random,
                 form.fields
@@ -229,11 +248,15 @@ fn edit(sheet: &mut Flowsheet, random: &mut Rng) -> Option<Result<(), String>> {
             )?;
             match &field.kind {
                 FieldKind::Choice { options, .. } => {
-                    sheet.configure(name, &field.key, &random.choice(options)?.0, |_| None)
+                    entries::configure(sheet, name, &field.key, &random.choice(options)?.0, |_| {
+                        None
+                    })
                 }
-                FieldKind::Text { .. } => sheet.configure(name, &field.key, typed, |_| None),
-                FieldKind::List => sheet.add_part(name, &field.key),
-                FieldKind::Part => sheet.remove_part(name, &field.key),
+                FieldKind::Text { .. } => {
+                    entries::configure(sheet, name, &field.key, typed, |_| None)
+                }
+                FieldKind::List => entries::add_part(sheet, name, &field.key),
+                FieldKind::Part => entries::remove_part(sheet, name, &field.key),
                 _ => sheet.set(&format!("{name}.{}", field.key), typed),
             }
         }
@@ -245,16 +268,17 @@ fn after_random_edits_saving_changes_nothing_the_worker_has_the_newest_and_undoi
  {
     for_seeds(60, |random| {
         let start = examples::sheet(random.choice(EXAMPLES).unwrap());
-        let (mut history, mut worker) = (History::new(start.clone()), Worker::spawn(|| ()));
+        let mut history = History::new(start.clone());
+        let mut worker = Worker::spawn(|| ());
         for _ in 0..random.u8(1..25) {
             match random.u8(..12) {
                 0 => history.undo(),
                 1 => history.redo(),
                 _ => {
                     _ = history.edit(false, |sheet| {
-                        edit(sheet, random).unwrap_or(Err(String::new()))?;
+                        edit(sheet, random).ok_or("nothing to edit")??;
                         Layout::new(&Context::new(Arc::new(sheet.clone()))).record(sheet);
-                        Ok(())
+                        Ok::<(), Cause>(())
                     })
                 }
             }

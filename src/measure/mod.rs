@@ -4,6 +4,7 @@
 //! through a [`Measure`].
 
 mod dimension;
+mod hint;
 mod number;
 pub mod quantity;
 mod unit;
@@ -11,6 +12,7 @@ mod unit_names;
 mod unit_set;
 
 pub use dimension::Dimension;
+pub use hint::{Hint, suggestion};
 pub use number::{
     format_digits, format_number, format_time, parse_number, parse_value, split_value, with_unit,
 };
@@ -30,7 +32,7 @@ pub enum MeasureError {
     )]
     AmbiguousComma(String),
     #[error("`{unit}` is not a known unit{hint}")]
-    UnknownUnit { unit: String, hint: String },
+    UnknownUnit { unit: String, hint: Hint },
     #[error("`{unit}` is not a unit of {wanted}; use one such as {example}")]
     WrongDimension {
         unit: String,
@@ -47,30 +49,10 @@ pub enum MeasureError {
     },
     #[error("`{text}` needs a unit, such as {example}")]
     NeedsUnit { text: String, example: String },
-}
-
-/// "; did you mean `x`?" for the candidate nearest to `name`, or nothing if none is near.
-pub fn suggestion<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> String {
-    // These keep a file with thousands of wrong names from taking minutes.
-    const MOST_COMPARED: usize = 2000;
-    const LONGEST: usize = 300;
-    let wanted = name.to_lowercase();
-    let reach = (name.chars().count() / 3).clamp(1, 3);
-    candidates
-        .into_iter()
-        .filter(|candidate| {
-            name.len() <= LONGEST && candidate.as_ref().len().abs_diff(name.len()) <= 2 * reach
-        })
-        .take(MOST_COMPARED)
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()),
-                candidate,
-            )
-        })
-        .filter(|(distance, _)| *distance <= reach && *distance < name.chars().count())
-        .min_by_key(|(distance, _)| *distance)
-        .map_or_else(String::new, |(_, nearest)| {
-            format!("; did you mean `{}`?", nearest.as_ref())
-        })
+    #[error("`{name}` is not a kind of quantity{hint}")]
+    UnknownQuantity { name: String, hint: Hint },
+    #[error("{word} is not a set of units; use si, metric or us")]
+    UnknownUnitSet { word: String },
+    #[error("the unit of {quantity} must be a text")]
+    UnitNotText { quantity: String },
 }

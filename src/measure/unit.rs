@@ -1,5 +1,6 @@
 //! Units of measure and their parser.
 
+use super::Hint;
 use super::quantity::*;
 use super::unit_names::{ZEROS, hint, lookup, spell_out};
 use super::{Dimension, MeasureError};
@@ -211,7 +212,7 @@ impl Parser<'_> {
     fn malformed(&self) -> MeasureError {
         MeasureError::UnknownUnit {
             unit: self.whole.to_owned(),
-            hint: String::new(),
+            hint: Hint::None,
         }
     }
 
@@ -232,7 +233,8 @@ impl Parser<'_> {
         };
         while self.eat(&['/']) {
             let below = self.product(depth)?;
-            (factor, dimension) = (factor / below.0, dimension / below.1);
+            factor /= below.0;
+            dimension = dimension / below.1;
         }
         Ok((factor, dimension))
     }
@@ -243,7 +245,8 @@ impl Parser<'_> {
             || self.rest.trim_start().starts_with(|c| c != '/' && c != ')')
         {
             let next = self.power(depth)?;
-            (factor, dimension) = (factor * next.0, dimension * next.1);
+            factor *= next.0;
+            dimension = dimension * next.1;
         }
         Ok((factor, dimension))
     }

@@ -1,7 +1,7 @@
 //! The names of the units of measure, their sizes, and which misspellings are forgiven.
 
 use super::quantity::*;
-use super::{Dimension, suggestion};
+use super::{Dimension, Hint, suggestion};
 
 const POUND: f64 = 0.453_592_37;
 const FOOT: f64 = 0.3048;
@@ -160,11 +160,13 @@ fn megas_and_millis(name: &str) -> Option<[&'static str; 2]> {
     Some([find('M')?, find('m')?])
 }
 
-pub(super) fn hint(name: &str) -> String {
+pub(super) fn hint(name: &str) -> Hint {
     match megas_and_millis(name) {
-        Some([mega, milli]) => format!("; write `{mega}` for mega, or `{milli}` for milli"),
+        Some([mega, milli]) => {
+            Hint::Advice(format!("write `{mega}` for mega, or `{milli}` for milli"))
+        }
         None if name.eq_ignore_ascii_case("MBtu") => {
-            "; write `MMBtu` for a million Btu, or give it in `Btu`".to_owned()
+            Hint::Advice("write `MMBtu` for a million Btu, or give it in `Btu`".to_owned())
         }
         None => {
             // A unit with another first letter may well be a thousand times the size.

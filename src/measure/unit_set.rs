@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::MeasureError;
 use super::quantity::{KNOWN, Known};
 use super::{Dimension, Measure, Quantity, suggestion};
 
@@ -52,12 +53,16 @@ impl UnitSet {
     }
 
     /// This set, with the named quantity in `unit`. An empty unit restores the usual one.
-    pub fn with(&self, name: &str, unit: &str) -> Result<Self, String> {
+    pub fn with(&self, name: &str, unit: &str) -> Result<Self, MeasureError> {
         let hint = || suggestion(name, Self::quantities().map(|known| known.0));
         let (name, quantity) = Self::quantities()
             .find(|known| known.0.eq_ignore_ascii_case(name.trim()))
-            .ok_or_else(|| format!("`{name}` is not a kind of quantity{}", hint()))?;
-        let (usual, unit) = (Self::ALL[self.base()].clone(), unit.trim());
+            .ok_or_else(|| MeasureError::UnknownQuantity {
+                name: name.into(),
+                hint: hint(),
+            })?;
+        let usual = Self::ALL[self.base()].clone();
+        let unit = unit.trim();
         let mut own = if let Self::Custom(_, own) = self {
             BTreeMap::clone(own)
         } else {
@@ -66,12 +71,7 @@ impl UnitSet {
         if unit.is_empty() || unit == usual.text(quantity) {
             own.remove(name);
         } else {
-            own.insert(
-                name,
-                Measure::parse_for(unit, quantity)
-                    .map_err(|error| error.to_string())?
-                    .text,
-            );
+            own.insert(name, Measure::parse_for(unit, quantity)?.text);
         }
         Ok(if own.is_empty() {
             usual
@@ -151,17 +151,19 @@ impl UnitSet {
 }
 
 impl TryFrom<Value> for UnitSet {
-    type Error = String;
+    type Error = MeasureError;
 
-    fn try_from(value: Value) -> Result<Self, String> {
+    fn try_from(value: Value) -> Result<Self, MeasureError> {
         let plain = |word: &Value| {
             let place = WORDS.iter().position(|known| {
                 word.as_str()
                     .is_some_and(|it| it.trim().eq_ignore_ascii_case(known))
             });
-            place.map(|k| Self::ALL[k].clone()).ok_or(format!(
-                "{word} is not a set of units; use si, metric or us"
-            ))
+            place
+                .map(|k| Self::ALL[k].clone())
+                .ok_or(MeasureError::UnknownUnitSet {
+                    word: word.to_string(),
+                })
         };
         let Value::Object(members) = &value else {
             return plain(&value);
@@ -173,8 +175,9 @@ impl TryFrom<Value> for UnitSet {
             .try_fold(base, |set, (name, unit)| {
                 set.with(
                     name,
-                    unit.as_str()
-                        .ok_or(format!("the unit of {name} must be a text"))?,
+                    unit.as_str().ok_or(MeasureError::UnitNotText {
+                        quantity: name.clone(),
+                    })?,
                 )
             })
     }
@@ -248,6 +251,7 @@ mod tests {
                 && set
                     .with("presure", "bar")
                     .unwrap_err()
+                    .to_string()
                     .contains("`pressure`")
         );
     }

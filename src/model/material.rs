@@ -11,6 +11,9 @@ use crate::thermo::{ATMOSPHERE, Equilibrium, Fluid, REFERENCE_TEMPERATURE};
 /// mol/s. Below this total flow, a stream's make-up fades into that of what would flow.
 pub(super) const NO_FLOW: f64 = 1e-13;
 
+/// A vapour fraction this near to 0 or 1 is a saturated stream.
+pub const SATURATED: f64 = 1e-6;
+
 /// In a flowsheet without energy balances, pressure and enthalpy are zero.
 #[derive(Debug, Clone)]
 pub struct Material {

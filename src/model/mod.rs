@@ -12,19 +12,22 @@ mod material;
 mod parts;
 mod writing;
 
+pub use declare::common::VAPOUR_FRACTION;
 pub use declare::{
-    Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Problem,
-    Profile, Range, Severity, Subject, TextKind, Var, common, entry, split_key, var,
+    Bar, Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, InputError, NoSuchItem,
+    OPERATION, PROFILE, Problem, ProblemKind, Profile, Range, ReferenceError, Severity, Subject,
+    TextKind, Var, common, entry, var,
 };
-pub use material::Material;
+pub use material::{Material, SATURATED};
 pub use parts::{
     channel, chemical_equilibrium, composition, conditions, grid, heat, holdup, kinetics, machine,
     mass_action, reaction, signal, steam_chest,
 };
 pub use writing::{
-    Arrival, Check, Data, Direction, FOLLOWS_INPUTS, Inquiry, Junction, Ledger, Line, Link,
-    LinkKind, Model, Observation, Open, Passage, Port, Reference, Specification, Stream,
-    Surroundings, Term, Timing, UnitType, Variable, Writer,
+    Alternative, Arrival, Check, Data, Direction, FOLLOWS_INPUTS, Inquiry, Junction, Ledger, Line,
+    Link, LinkKind, Model, Observation, Open, Passage, Port, Reference, Specification, Stream,
+    Surroundings, Term, Timing, Trigger, UnitType, Variable, Writer, check_recycle_pressures,
+    describe,
 };
 
 /// J/mol. The natural size of an enthalpy or an energy: the heat that warms a liquid by some 100 K.

@@ -39,6 +39,18 @@ pub struct Budget {
     pub history: Option<Vec<Progress>>,
 }
 
+impl Budget {
+    /// Notes the worst scaled residual of a Newton iteration, if iterations are kept.
+    pub(super) fn record(&mut self, error: f64) {
+        if let Some(history) = &mut self.history {
+            history.push(Progress {
+                error,
+                change: None,
+            });
+        }
+    }
+}
+
 /// How far one iteration was from the answer.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub struct Progress {

@@ -20,7 +20,7 @@ mod small;
 pub use analysis::{Response, Sensitivity, state_space, statistics};
 pub use budget::{Budget, Cancel, Progress, Work};
 pub use dae::{Dae, FixedStep, Integrator, Reduced, Scheme, TOLERANCE, reduce_index};
-pub use equations::{Equation, Slot, System, tearing};
+pub use equations::{Equation, EquationKind, Slot, System, tearing};
 pub use linear::dense;
 pub use nonlinear::{Failure, Plan, PseudoTime, Stop, continuation, fixed_point};
 pub use optimise::sqp;

@@ -43,6 +43,8 @@ pub fn largest(values: impl IntoIterator<Item = impl std::borrow::Borrow<f64>>) 
 /// In proportion to `amounts`, and adding up to 1.
 pub fn normalised(mut amounts: Vec<f64>) -> Vec<f64> {
     let total: f64 = amounts.iter().sum();
-    amounts.iter_mut().for_each(|amount| *amount /= total);
+    for amount in &mut amounts {
+        *amount /= total;
+    }
     amounts
 }

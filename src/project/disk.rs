@@ -6,12 +6,13 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use super::{Project, from_json, text, to_json};
+use super::error::MAX_BYTES;
+use super::{FileError, Project, ReadError, from_json, text, to_json};
 
-const MAX_BYTES: u64 = 64 << 20;
 /// The start of the name of a file that is being written. One older than this was left by a save
 /// that was killed.
-const UNFINISHED: (&str, Duration) = (".tieline-unfinished-", Duration::from_secs(600));
+const UNFINISHED: &str = ".tieline-unfinished-";
+const ABANDONED: Duration = Duration::from_secs(600);
 
 /// Tells one content of a file from another.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -26,73 +27,54 @@ impl Stamp {
 
     /// `None` if it cannot be read.
     pub fn of(path: &Path) -> Option<Self> {
-        path.is_file()
-            .then(|| read(path).ok())
-            .flatten()
-            .map(|bytes| Self::of_bytes(&bytes))
-    }
-}
-
-/// The cause without the system's number for it.
-fn plainly(error: io::Error) -> String {
-    match error.kind() {
-        io::ErrorKind::NotFound => "there is no such file or folder".to_owned(),
-        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "the disk is full".to_owned(),
-        io::ErrorKind::PermissionDenied => {
-            "you have no permission for it, or for its folder".to_owned()
+        if !path.is_file() {
+            return None;
         }
-        io::ErrorKind::ReadOnlyFilesystem => "its folder is read-only".to_owned(),
-        io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
-        _ => error.to_string(),
+        Some(Self::of_bytes(&read(path).ok()?))
     }
 }
 
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, ReadError> {
     let mut bytes = Vec::new();
-    match File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)) {
-        Ok(length) if length as u64 > MAX_BYTES => Err(format!(
-            "it is larger than the limit of {} MiB",
-            MAX_BYTES >> 20
-        )),
-        Ok(_) => Ok(bytes),
-        Err(error) => Err(plainly(error)),
+    let length = File::open(path)?
+        .take(MAX_BYTES + 1)
+        .read_to_end(&mut bytes)?;
+    if length as u64 > MAX_BYTES {
+        return Err(ReadError::TooLarge);
     }
+    Ok(bytes)
 }
 
-pub fn from_bytes(bytes: &[u8]) -> Result<Project, String> {
+pub fn from_bytes(bytes: &[u8]) -> Result<Project, ReadError> {
     from_json(&text::decode(bytes)?)
 }
 
-pub fn open(path: &Path) -> Result<Project, String> {
+pub fn open(path: &Path) -> Result<Project, FileError> {
     read(path)
         .and_then(|bytes| from_bytes(&bytes))
-        .map_err(|cause| format!("cannot open {}: {cause}", path.display()))
+        .map_err(|cause| FileError::Open {
+            path: path.into(),
+            cause: Box::new(cause),
+        })
 }
 
 /// Writes a new file beside the old one and renames it, so that a failure leaves the old one whole.
-pub fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     write_by(path, |file| file.write_all(bytes))
 }
 
 pub(super) fn write_by(
     path: &Path,
     fill: impl FnOnce(&mut File) -> io::Result<()>,
-) -> Result<(), String> {
-    replace(path, fill).map_err(|error| {
-        let comfort = if path.is_file() {
-            ". The file is as it was"
-        } else {
-            ""
-        };
-        format!(
-            "cannot save {}: {}{comfort}",
-            path.display(),
-            plainly(error)
-        )
+) -> Result<(), FileError> {
+    replace(path, fill).map_err(|cause| FileError::Save {
+        path: path.into(),
+        cause,
+        is_old_kept: path.is_file(),
     })
 }
 
-pub fn save(project: &Project, path: &Path) -> Result<Stamp, String> {
+pub fn save(project: &Project, path: &Path) -> Result<Stamp, FileError> {
     let json = to_json(project);
     write(path, json.as_bytes()).map(|()| Stamp::of_bytes(json.as_bytes()))
 }
@@ -119,10 +101,12 @@ fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::R
         .ok_or(io::Error::other("there is no such folder"))?;
     remove_unfinished(folder);
     let mut file = tempfile::Builder::new()
-        .prefix(UNFINISHED.0)
+        .prefix(UNFINISHED)
         .make_in(folder, |path| File::create_new(path))?;
     // Some file systems have no permissions to set.
-    old.map(|old| file.as_file().set_permissions(old.permissions()));
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions()).ok();
+    }
     fill(file.as_file_mut())?;
     file.as_file().sync_all()?;
     file.persist(&path).map_err(|failure| failure.error)?;
@@ -134,16 +118,16 @@ fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::R
 fn remove_unfinished(folder: &Path) {
     let is_left = |entry: &fs::DirEntry| {
         let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-        entry
-            .file_name()
-            .to_string_lossy()
-            .starts_with(UNFINISHED.0)
-            && age().is_some_and(|age| age > UNFINISHED.1)
+        entry.file_name().to_string_lossy().starts_with(UNFINISHED)
+            && age().is_some_and(|age| age > ABANDONED)
     };
-    fs::read_dir(folder)
+    for it in fs::read_dir(folder)
         .into_iter()
         .flatten()
         .flatten()
         .filter(is_left)
-        .for_each(|it| _ = fs::remove_file(it.path()));
+    {
+        // One that cannot be removed now is tried again at the next save.
+        _ = fs::remove_file(it.path());
+    }
 }

@@ -4,7 +4,9 @@
 use indexmap::IndexMap;
 use serde_json::{Map, Value};
 
-use crate::model::{Data, split_key};
+use super::ReadError;
+use crate::expr::Key;
+use crate::model::Data;
 
 #[derive(serde::Deserialize)]
 #[serde(untagged)]
@@ -19,39 +21,44 @@ fn is_part(name: &str) -> bool {
 }
 
 impl Entry {
-    pub fn flatten(self) -> Result<Data, String> {
+    pub fn flatten(self) -> Result<Data, ReadError> {
         let Self::Object(entries) = self else {
-            return Err("an object is needed here".to_owned());
+            return Err(ReadError::NotAnObject);
         };
         let mut data = Data::new();
-        entries
-            .into_iter()
-            .try_for_each(|(key, entry)| entry.flatten_into(key, &mut data))?;
+        for (key, entry) in entries {
+            entry.flatten_into(key, &mut data)?;
+        }
         Ok(data)
     }
 
-    fn flatten_into(self, key: String, data: &mut Data) -> Result<(), String> {
-        let mut put = |key: &String, text| {
-            data.insert(key.clone(), text)
-                .map_or(Ok(()), |_| Err(format!("`{key}` is given twice")))
-        };
+    fn flatten_into(self, key: String, data: &mut Data) -> Result<(), ReadError> {
         match self {
-            Self::Text(text) if text.is_empty() && !is_part(&key) => Ok(()),
-            Self::Text(text) => put(&key, text),
+            Self::Text(text) if text.is_empty() && !is_part(&key) => {}
+            Self::Text(text) => insert_new(data, key, text)?,
             Self::Object(entries) if is_part(&key) => {
-                put(&key, String::new())?;
-                entries
-                    .into_iter()
-                    .try_for_each(|(name, entry)| entry.flatten_into(format!("{key}.{name}"), data))
+                insert_new(data, key.clone(), String::new())?;
+                for (name, entry) in entries {
+                    entry.flatten_into(format!("{key}.{name}"), data)?;
+                }
             }
-            Self::Object(_) if key.ends_with(']') => {
-                Err(format!("`{key}` needs a number or a text"))
+            Self::Object(_) if key.ends_with(']') => return Err(ReadError::NotAnEntry { key }),
+            Self::Object(entries) => {
+                for (index, entry) in entries {
+                    entry.flatten_into(format!("{key}[{index}]"), data)?;
+                }
             }
-            Self::Object(entries) => entries
-                .into_iter()
-                .try_for_each(|(index, entry)| entry.flatten_into(format!("{key}[{index}]"), data)),
         }
+        Ok(())
     }
+}
+
+fn insert_new(data: &mut Data, key: String, text: String) -> Result<(), ReadError> {
+    if data.contains_key(&key) {
+        return Err(ReadError::RepeatedKey { key });
+    }
+    data.insert(key, text);
+    Ok(())
 }
 
 /// A text that is exactly how JSON writes some number is saved as that number.
@@ -67,7 +74,7 @@ pub fn nest(data: &Data) -> Map<String, Value> {
     let is_open_part = |name: &str| is_part(name) && data.get(name).is_some_and(String::is_empty);
     let mut nested = Map::new();
     for (key, text) in data {
-        let (part, name, index) = split_key(key);
+        let Key { part, name, index } = Key::of(key);
         // A stray entry that would not read back from a nested place stays under its whole key.
         let nests = part.is_none_or(is_open_part)
             && index.is_none_or(|_| {
@@ -95,7 +102,9 @@ pub fn nest(data: &Data) -> Map<String, Value> {
 fn insert(map: &mut Map<String, Value>, steps: &[&str], value: Value) {
     match steps {
         [] => {}
-        [last] => _ = map.entry(*last).or_insert(value),
+        [last] => {
+            map.entry(*last).or_insert(value);
+        }
         [first, rest @ ..] => {
             if let Value::Object(inner) = map.entry(*first).or_insert_with(|| Map::new().into()) {
                 insert(inner, rest, value);

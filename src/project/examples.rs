@@ -1,5 +1,7 @@
 //! The projects in `flowsheets/`, built into the program.
 
+use super::FileError;
+
 pub struct Example {
     /// The file's name without `.json`.
     pub id: &'static str,
@@ -34,15 +36,18 @@ examples! {
     "Several steady states": "cstr-multiplicity" "nonisothermal-cstr" "two-feed-cstr" "bioreactor";
 }
 
-pub fn find(id: &str) -> Result<&'static Example, String> {
+pub fn find(id: &str) -> Result<&'static Example, FileError> {
     let hint = || crate::measure::suggestion(id, ALL.iter().map(|example| example.id));
     ALL.iter()
         .find(|it| it.id.eq_ignore_ascii_case(id))
-        .ok_or_else(|| format!("there is no example `{id}`{}", hint()))
+        .ok_or_else(|| FileError::NoSuchExample {
+            name: id.into(),
+            hint: hint(),
+        })
 }
 
 /// The example that a command line names as `example:ammonia-loop`, if it names one.
-pub fn named(file: &std::path::Path) -> Option<Result<&'static Example, String>> {
+pub fn named(file: &std::path::Path) -> Option<Result<&'static Example, FileError>> {
     file.to_str()?.strip_prefix("example:").map(find)
 }
 

@@ -1,7 +1,13 @@
 //! Projects as JSON files. `docs/file-format.md` describes the format.
+//!
+//! `disk` reads and saves a file, and `text` decodes it. `shape` checks its JSON against the one
+//! description in `schema`, and `reading` then builds the flowsheet; `writing` goes the other way.
+//! `recovery` keeps drafts of unsaved work, `table` reads CSV, and `examples` has the built-in
+//! projects.
 
 mod disk;
 mod entries;
+mod error;
 pub mod examples;
 #[cfg(any(test, feature = "internals"))]
 pub mod plant;
@@ -18,6 +24,7 @@ use serde::{Deserialize, Serialize};
 #[cfg(any(test, feature = "internals"))]
 pub use disk::from_bytes;
 pub use disk::{Stamp, open, save, write};
+pub use error::{FileError, ReadError};
 pub use reading::from_json;
 pub use schema::json_schema;
 pub use writing::to_json;

@@ -22,7 +22,7 @@ const SECTIONS_IN_A_ROW: usize = 5;
 /// Each section has ten units and a recycle, and passes some of its liquid on to the next. No two
 /// are alike. If `is_coupled`, each recycle goes to the section before, so that the whole plant
 /// must be solved together.
-pub fn plant(sections: usize, is_coupled: bool) -> Result<Flowsheet, String> {
+pub fn plant(sections: usize, is_coupled: bool) -> Result<Flowsheet, super::ReadError> {
     let (mut units, mut streams): (Vec<Value>, Vec<Value>) = Default::default();
     for k in 0..sections {
         let vary = |salt: usize| ((k * 7 + salt) as f64 * 0.618_034).fract();
@@ -86,17 +86,18 @@ pub fn plant(sections: usize, is_coupled: bool) -> Result<Flowsheet, String> {
             ("P", "EB"),
             ("EB", "SP"),
         ];
-        inner
-            .iter()
-            .enumerate()
-            .for_each(|(i, (from, to))| join(format!("S{}", 10 * k + i), from, to, k));
+        for (i, (from, to)) in inner.iter().enumerate() {
+            join(format!("S{}", 10 * k + i), from, to, k);
+        }
         join(
             format!("R{k}"),
             "SP",
             "M",
             if is_coupled { k.saturating_sub(1) } else { k },
         );
-        (k + 1 < sections).then(|| join(format!("L{k}"), "SP", "M", k + 1));
+        if k + 1 < sections {
+            join(format!("L{k}"), "SP", "M", k + 1);
+        }
         join(format!("S{}", 10 * k + 9), "SP", "Oil", k);
     }
     let compounds = COMPOUNDS.map(|compound| compound.0);

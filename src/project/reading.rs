@@ -8,7 +8,10 @@ use serde::Deserialize;
 
 use super::entries::Entry;
 use super::shape::{Shape, is_comment};
-use super::{FORMAT, Project, View, schema};
+use super::{FORMAT, Project, ReadError, View, schema};
+use crate::expr::Path;
+use crate::flowsheet::analysis::flow_order;
+use crate::flowsheet::limits;
 use crate::flowsheet::studies::Studies;
 use crate::flowsheet::{
     Course, Dynamics, Event, Flowsheet, Named, Sketch, SolverSettings, Source, Unit,
@@ -50,7 +53,7 @@ struct File {
     variables: Vec<FileVariable>,
     specifications: Option<Entry>,
     solver: SolverSettings,
-    trends: Vec<String>,
+    trends: Vec<Path>,
     dynamics: Dynamics,
     events: Vec<Event>,
     studies: Studies,
@@ -110,240 +113,244 @@ struct FileVariable {
 
 /// Only the file's structure can fail here. A bad entry is kept, and reported when the flowsheet is
 /// solved.
-pub fn from_json(json: &str) -> Result<Project, String> {
-    if !json.trim_start().starts_with('{') && !is_comment(json.trim_start().as_bytes()) {
-        return Err(
-            "this is not a Tieline project: it must be a JSON object that starts with {".to_owned(),
-        );
+pub fn from_json(json: &str) -> Result<Project, ReadError> {
+    let file = parse(json)?;
+    check_dynamics(&file.dynamics)?;
+    let mut sheet = Flowsheet {
+        schema: file.schema,
+        title: file.title,
+        description: file.description,
+        unit_set: file.display_units,
+        trends: file.trends,
+        dynamics: file.dynamics,
+        events: file.events,
+        studies: file.studies,
+        solver: file.solver,
+        sketch: file.drawing,
+        ..Flowsheet::default()
+    };
+    sheet.properties.method = file.method;
+    sheet.properties.options = file.method_options;
+    let without_position = file.units.iter().filter(|unit| unit.at.is_none());
+    let unplaced: IndexSet<String> = without_position.map(|unit| unit.name.clone()).collect();
+    add_each(&mut sheet, "compounds", file.compounds, add_compound)?;
+    add_each(&mut sheet, "pairs", file.pairs, add_pair)?;
+    add_each(&mut sheet, "units", file.units, add_unit)?;
+    add_each(&mut sheet, "streams", file.streams, add_stream)?;
+    add_each(&mut sheet, "variables", file.variables, add_variable)?;
+    if let Some(specifications) = file.specifications {
+        add_specifications(&mut sheet, specifications)
+            .map_err(|cause| ReadError::at("specifications", cause))?;
     }
-    let value = SHAPE.read(json).map_err(|cause| match serde_json::from_str(json) {
-        Ok(Version { format }) if format > FORMAT as f64 => {
-            format!(
-                "it is in format {format}, and this Tieline reads up to format {FORMAT}; a newer Tieline may open it"
-            )
-        }
-        _ => cause,
-    })?;
-    let file: File = serde_path_to_error::deserialize(value).map_err(|error| error.to_string())?;
-    if file.dynamics.speed == 0.0 {
-        return Err("dynamics.speed: it must be above 0".to_owned());
-    }
-    Dynamics::checked_step(file.dynamics.step)
-        .map_err(|cause| format!("dynamics.step: {cause}"))?;
-    Dynamics::checked_tolerance(file.dynamics.tolerance)
-        .map_err(|cause| format!("dynamics.tolerance: {cause}"))?;
-    let mut sheet = Flowsheet::default();
-    sheet.schema = file.schema;
-    (sheet.title, sheet.description, sheet.trends) = (file.title, file.description, file.trends);
-    (sheet.unit_set, sheet.method, sheet.dynamics) =
-        (file.display_units, file.method, file.dynamics);
-    (sheet.options, sheet.events, sheet.studies) = (file.method_options, file.events, file.studies);
-    each("compounds", file.compounds, |entry| {
-        if let Entry::Text(name) = &entry {
-            return sheet.add_compound(CompoundEntry::from_databank(name, databank::find(name)?));
-        }
-        let mut data = entry.flatten()?;
-        sheet.add_compound(CompoundEntry {
-            name: data.shift_remove("name").ok_or("a compound needs a name")?,
-            data,
-        })
-    })?;
-    each("pairs", file.pairs, |pair| {
-        read_pair(pair, &sheet).map(|pair| sheet.pairs.push(pair))
-    })?;
-    let unplaced: IndexSet<String> = file
-        .units
-        .iter()
-        .filter(|unit| unit.at.is_none())
-        .map(|unit| unit.name.clone())
-        .collect();
-    each("units", file.units, |unit| {
-        sheet.insert_unit(read_unit(unit)?)
-    })?;
-    each("streams", file.streams, |stream| {
-        let [from, to] =
-            [&stream.from, &stream.to].map(|end| end.split_once('.').unwrap_or((end, "")));
-        sheet.insert_stream(&stream.name, from, to)?;
-        sheet.set_course(
-            &stream.name,
-            Course {
-                points: stream.route.into(),
-                by_hand: stream.by_hand,
-            },
-        );
-        Ok(())
-    })?;
-    each(
-        "variables",
-        file.variables,
-        |FileVariable {
-             name,
-             value,
-             formula,
-             unit,
-             min,
-             max,
-             description,
-         }| {
-            let source = match (value, formula) {
-                (Some(value), None) => Source::Value(value),
-                (None, Some(formula)) => Source::Formula(formula),
-                _ => return Err(format!("`{name}` needs either a value or a formula")),
-            };
-            sheet.add_named(
-                &name,
-                Named {
-                    source,
-                    unit,
-                    min,
-                    max,
-                    description,
-                },
-            )
-        },
-    )?;
-    for (name, text) in file
-        .specifications
-        .map_or(Ok(Default::default()), Entry::flatten)
-        .map_err(|cause| format!("specifications: {cause}"))?
-    {
-        // A specification is kept under the path that its name stands for.
-        let path = sheet
-            .target(&name)
-            .map_or(name.clone(), |path| path.to_string());
-        if sheet.specifications.insert(path.clone(), text).is_some() {
-            return Err(format!("specifications: {path} is given twice"));
-        }
-    }
-    let streams = || sheet.streams().map(|stream| stream.name);
-    if let Some(tear) = file
-        .solver
-        .tears
-        .iter()
-        .find(|tear| sheet.stream(tear).is_none())
-    {
-        return Err(format!(
-            "solver.tears: there is no stream `{tear}`{}",
-            suggestion(tear, streams())
-        ));
-    }
-    if let Some(readout) = file
-        .drawing
-        .readouts
-        .iter()
-        .find(|readout| !sheet.has_item(&readout.of))
-    {
-        return Err(format!(
-            "drawing.readouts: {}",
-            sheet.no_such_item(&readout.of)
-        ));
-    }
-    (sheet.solver, sheet.sketch) = (file.solver, file.drawing);
+    check_tears_and_readouts(&sheet)?;
     place(&mut sheet, &unplaced)?;
-    sheet.check_limits().map(|()| Project {
+    limits::check(&sheet)?;
+    Ok(Project {
         sheet,
         view: file.view,
     })
 }
 
-fn each<T>(
-    list: &str,
-    items: Vec<T>,
-    mut add: impl FnMut(T) -> Result<(), String>,
-) -> Result<(), String> {
-    items
-        .into_iter()
-        .enumerate()
-        .try_for_each(|(i, item)| add(item).map_err(|cause| format!("{list}[{i}]: {cause}")))
+fn parse(json: &str) -> Result<File, ReadError> {
+    if !json.trim_start().starts_with('{') && !is_comment(json.trim_start().as_bytes()) {
+        return Err(ReadError::NotAProject);
+    }
+    let value = SHAPE
+        .read(json)
+        .map_err(|cause| match serde_json::from_str(json) {
+            Ok(Version { format }) if format > FORMAT as f64 => ReadError::NewerFormat { format },
+            _ => cause,
+        })?;
+    Ok(serde_path_to_error::deserialize(value)?)
 }
 
-fn read_unit(
-    FileUnit {
-        name,
-        kind,
-        at,
-        flipped,
-        turns,
-        data,
-    }: FileUnit,
-) -> Result<Unit, String> {
-    let kind = units::find(&kind).ok_or_else(|| format!("there is no type `{kind}`"))?;
-    let data = data.map_or_else(|| Ok(Default::default()), Entry::flatten)?;
-    Ok(Unit {
-        name,
-        kind,
-        position: at.unwrap_or_default(),
-        flipped,
-        turns,
-        data: Arc::new(data),
-    })
+fn check_dynamics(dynamics: &Dynamics) -> Result<(), ReadError> {
+    if dynamics.speed == 0.0 {
+        return Err(ReadError::at("dynamics.speed", ReadError::NotPositive));
+    }
+    Dynamics::checked_step(dynamics.step).map_err(|cause| ReadError::at("dynamics.step", cause))?;
+    Dynamics::checked_tolerance(dynamics.tolerance)
+        .map_err(|cause| ReadError::at("dynamics.tolerance", cause))?;
+    Ok(())
 }
 
-fn read_pair(
-    FilePair {
-        method,
-        compounds,
-        values,
-        estimated,
-    }: FilePair,
-    sheet: &Flowsheet,
-) -> Result<PairEntry, String> {
-    let [first, second] = &compounds;
-    if let Some(name) = compounds.iter().find(|name| !sheet.has_compound(name)) {
-        let hint = suggestion(name, sheet.compounds.iter().map(|compound| &compound.name));
-        return Err(format!("`{name}` is not one of the compounds{hint}"));
-    }
-    if first == second
-        || sheet.pairs.iter().any(|pair| {
-            pair.method == method
-                && pair.compounds.contains(first)
-                && pair.compounds.contains(second)
-        })
-    {
-        return Err(format!("{first} with {second} is not a new pair"));
-    }
-    let mut known = PairEntry {
-        method,
-        compounds: compounds.clone(),
-        values: Default::default(),
-        estimated,
-    };
-    for (key, value) in values {
-        let keys = method.pair_keys();
-        let lacking = || {
-            format!(
-                "{} has no parameter `{key}`; it has: {}",
-                method.label(),
-                keys.join(", ")
-            )
-        };
-        let key = keys
-            .iter()
-            .find(|known| known.eq_ignore_ascii_case(&key))
-            .ok_or_else(lacking)?;
-        if known.values.insert((*key).to_owned(), value).is_some() {
-            return Err(format!("`{key}` is given twice"));
+fn check_tears_and_readouts(sheet: &Flowsheet) -> Result<(), ReadError> {
+    let plant = &sheet.plant;
+    for tear in &sheet.solver.tears {
+        if plant.stream(tear).is_none() {
+            let hint = suggestion(tear, plant.streams().map(|stream| stream.name));
+            return Err(ReadError::at(
+                "solver.tears",
+                ReadError::NoSuchStream {
+                    name: tear.clone(),
+                    hint,
+                },
+            ));
         }
     }
-    Ok(known)
+    for readout in &sheet.sketch.readouts {
+        if !plant.has_item(&readout.of) {
+            return Err(ReadError::at(
+                "drawing.readouts",
+                plant.no_such_item(&readout.of),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// An error is given its place in the `list`.
+fn add_each<T>(
+    sheet: &mut Flowsheet,
+    list: &str,
+    items: Vec<T>,
+    add: fn(&mut Flowsheet, T) -> Result<(), ReadError>,
+) -> Result<(), ReadError> {
+    for (i, item) in items.into_iter().enumerate() {
+        add(sheet, item).map_err(|cause| ReadError::at(format!("{list}[{i}]"), cause))?;
+    }
+    Ok(())
+}
+
+fn add_compound(sheet: &mut Flowsheet, entry: Entry) -> Result<(), ReadError> {
+    let compound = if let Entry::Text(name) = &entry {
+        CompoundEntry::from_databank(name, databank::find(name)?)
+    } else {
+        let mut data = entry.flatten()?;
+        let name = data
+            .shift_remove("name")
+            .ok_or(ReadError::UnnamedCompound)?;
+        CompoundEntry { name, data }
+    };
+    Ok(sheet.add_compound(compound)?)
+}
+
+fn add_stream(sheet: &mut Flowsheet, stream: FileStream) -> Result<(), ReadError> {
+    // An end is `unit.port`, or the unit alone.
+    let [from, to] = [&stream.from, &stream.to].map(|end| end.split_once('.').unwrap_or((end, "")));
+    sheet.insert_stream(&stream.name, from, to)?;
+    let course = Course {
+        points: stream.route.into(),
+        by_hand: stream.by_hand,
+    };
+    sheet.plant.set_course(&stream.name, course);
+    Ok(())
+}
+
+fn add_variable(sheet: &mut Flowsheet, variable: FileVariable) -> Result<(), ReadError> {
+    let source = match (variable.value, variable.formula) {
+        (Some(value), None) => Source::Value(value),
+        (None, Some(formula)) => Source::Formula(formula),
+        _ => {
+            return Err(ReadError::NoSource {
+                name: variable.name,
+            });
+        }
+    };
+    let named = Named {
+        source,
+        unit: variable.unit,
+        min: variable.min,
+        max: variable.max,
+        description: variable.description,
+    };
+    Ok(sheet.add_named(&variable.name, named)?)
+}
+
+fn add_specifications(sheet: &mut Flowsheet, specifications: Entry) -> Result<(), ReadError> {
+    for (name, text) in specifications.flatten()? {
+        // A specification is kept under the path that its name stands for.
+        let path = sheet.target(&name).unwrap_or(name.into());
+        if sheet.specifications.insert(path.clone(), text).is_some() {
+            return Err(ReadError::RepeatedSpecification { path: path.into() });
+        }
+    }
+    Ok(())
+}
+
+fn add_unit(sheet: &mut Flowsheet, unit: FileUnit) -> Result<(), ReadError> {
+    let Some(kind) = units::find(&unit.kind) else {
+        return Err(ReadError::NoSuchType { kind: unit.kind });
+    };
+    let data = unit
+        .data
+        .map(Entry::flatten)
+        .transpose()?
+        .unwrap_or_default();
+    sheet.plant.insert_unit(Unit {
+        name: unit.name,
+        kind,
+        position: unit.at.unwrap_or_default(),
+        flipped: unit.flipped,
+        turns: unit.turns,
+        data: Arc::new(data),
+    })?;
+    Ok(())
+}
+
+fn add_pair(sheet: &mut Flowsheet, pair: FilePair) -> Result<(), ReadError> {
+    let properties = &mut sheet.properties;
+    let method = pair.method;
+    for name in &pair.compounds {
+        if !properties.has_compound(name) {
+            let hint = suggestion(name, properties.compounds.iter().map(|it| &it.name));
+            return Err(ReadError::NoSuchCompound {
+                name: name.clone(),
+                hint,
+            });
+        }
+    }
+    let [first, second] = pair.compounds;
+    let is_same = |other: &PairEntry| {
+        other.method == method
+            && other.compounds.contains(&first)
+            && other.compounds.contains(&second)
+    };
+    if first == second || properties.pairs.iter().any(is_same) {
+        return Err(ReadError::RepeatedPair { first, second });
+    }
+    let mut entry = PairEntry {
+        method,
+        compounds: [first, second],
+        values: Default::default(),
+        estimated: pair.estimated,
+    };
+    let known = method.pair_keys();
+    for (key, value) in pair.values {
+        let Some(&key) = known.iter().find(|it| it.eq_ignore_ascii_case(&key)) else {
+            return Err(ReadError::NoSuchParameter {
+                method: method.label(),
+                key,
+                known,
+            });
+        };
+        if entry.values.insert(key.to_owned(), value).is_some() {
+            return Err(ReadError::RepeatedKey { key: key.into() });
+        }
+    }
+    properties.pairs.push(entry);
+    Ok(())
 }
 
 /// Puts units in columns by how far downstream they are, below any that have positions.
-fn place(sheet: &mut Flowsheet, unplaced: &IndexSet<String>) -> Result<(), String> {
+fn place(sheet: &mut Flowsheet, unplaced: &IndexSet<String>) -> Result<(), ReadError> {
     if unplaced.is_empty() {
         return Ok(());
     }
-    let placed = sheet.units().filter(|unit| !unplaced.contains(&unit.name));
+    let placed = sheet
+        .plant
+        .units()
+        .filter(|unit| !unplaced.contains(&unit.name));
     let top = placed
         .map(|unit| unit.position[1] + SPACING[1])
         .fold(0.0, f32::max);
     let mut columns: HashMap<String, usize> = HashMap::new();
-    for unit in sheet.flow_order().units {
+    for unit in flow_order(&sheet.plant).units {
         let streams = unit
             .kind
             .ports
             .iter()
-            .flat_map(|port| sheet.streams_at(&unit.name, port.name));
+            .flat_map(|port| sheet.plant.streams_at(&unit.name, port.name));
         let column = streams
             .filter_map(|stream| Some(columns.get(&stream.from.0.name)? + 1))
             .max();
@@ -353,7 +360,7 @@ fn place(sheet: &mut Flowsheet, unplaced: &IndexSet<String>) -> Result<(), Strin
     for name in unplaced {
         let row = filled.entry(columns[name] % WRAP).or_default();
         let [x, y] = [columns[name] % WRAP + *row / WRAP, *row % WRAP];
-        sheet.unit_mut(name)?.position = [x as f32 * SPACING[0], top + y as f32 * SPACING[1]];
+        sheet.plant.unit_mut(name)?.position = [x as f32 * SPACING[0], top + y as f32 * SPACING[1]];
         *row += 1;
     }
     Ok(())

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Project, Stamp, View, disk, from_json, to_json};
+use super::{FileError, Project, Stamp, View, disk, from_json, to_json};
 use crate::flowsheet::Flowsheet;
 
 /// The least time between two writes of a draft.
@@ -56,10 +56,12 @@ impl Slot {
             .then_some(Self { draft, _lock: lock })
     }
 
-    fn new(folder: &Path) -> Result<Self, String> {
+    fn new(folder: &Path) -> Result<Self, FileError> {
         fs::create_dir_all(folder).ok();
         let name = format!("{}-{:016x}.draft", std::process::id(), fastrand::u64(..));
-        Self::claim(folder.join(name)).ok_or(format!("cannot write in {}", folder.display()))
+        Self::claim(folder.join(name)).ok_or(FileError::Folder {
+            folder: folder.into(),
+        })
     }
 
     fn store(
@@ -69,7 +71,7 @@ impl Slot {
             view,
             origin,
         }: &Draft,
-    ) -> Result<(), String> {
+    ) -> Result<(), FileError> {
         let path = origin
             .path
             .as_ref()
@@ -85,10 +87,7 @@ impl Slot {
                 view: *view,
             }),
         };
-        disk::write(
-            &self.draft,
-            &serde_json::to_vec(&stored).map_err(|error| error.to_string())?,
-        )
+        disk::write(&self.draft, &serde_json::to_vec(&stored)?)
     }
 }
 
@@ -159,12 +158,13 @@ enum Order {
 /// Writes drafts on a thread of its own. Dropping it waits for the last one.
 pub struct Autosave {
     running: Option<(Sender<Order>, JoinHandle<()>)>,
-    faults: Receiver<String>,
+    faults: Receiver<FileError>,
 }
 
 impl Autosave {
     pub fn start(folder: PathBuf) -> Self {
-        let ((orders, inbox), (report, faults)) = (mpsc::channel(), mpsc::channel());
+        let (orders, inbox) = mpsc::channel();
+        let (report, faults) = mpsc::channel();
         Self {
             running: Some((
                 orders,
@@ -175,7 +175,9 @@ impl Autosave {
     }
 
     fn send(&self, order: Order) {
-        self.running.as_ref().map(|running| running.0.send(order));
+        if let Some((orders, _)) = &self.running {
+            orders.send(order).ok();
+        }
     }
 
     pub fn keep(&self, draft: Option<Draft>) {
@@ -189,22 +191,25 @@ impl Autosave {
     }
 
     /// Why a draft could not be written. It is said once, until one has been written again.
-    pub fn fault(&self) -> Option<String> {
+    pub fn fault(&self) -> Option<FileError> {
         self.faults.try_recv().ok()
     }
 }
 
 impl Drop for Autosave {
     fn drop(&mut self) {
-        self.running
-            .take()
-            .map(|(orders, thread)| (drop(orders), thread.join()));
+        if let Some((orders, thread)) = self.running.take() {
+            drop(orders);
+            thread.join().ok();
+        }
     }
 }
 
-fn serve(folder: &Path, inbox: &Receiver<Order>, report: &Sender<String>) {
-    let (mut slot, mut waiting): (Option<Slot>, Option<Draft>) = Default::default();
-    let (mut due, mut has_failed) = (Instant::now(), false);
+fn serve(folder: &Path, inbox: &Receiver<Order>, report: &Sender<FileError>) {
+    let mut slot: Option<Slot> = None;
+    let mut waiting: Option<Draft> = None;
+    let mut due = Instant::now();
+    let mut has_failed = false;
     loop {
         let order = match waiting {
             Some(_) => inbox.recv_timeout(due.saturating_duration_since(Instant::now())),
@@ -214,7 +219,10 @@ fn serve(folder: &Path, inbox: &Receiver<Order>, report: &Sender<String>) {
         match order {
             Ok(Order::Keep(Some(draft))) => waiting = Some(draft),
             Ok(Order::Keep(None)) => {
-                (waiting, _) = (None, slot.take().map(|slot| fs::remove_file(&slot.draft)))
+                waiting = None;
+                if let Some(slot) = slot.take() {
+                    fs::remove_file(&slot.draft).ok();
+                }
             }
             Ok(Order::Adopt(adopted)) => slot = Some(adopted),
             Err(_) => {}
@@ -223,9 +231,9 @@ fn serve(folder: &Path, inbox: &Receiver<Order>, report: &Sender<String>) {
             let own = slot.take().map_or_else(|| Slot::new(folder), Ok);
             let fault = own.and_then(|own| slot.insert(own).store(&draft)).err();
             let was_failing = std::mem::replace(&mut has_failed, fault.is_some());
-            fault
-                .filter(|_| !was_failing)
-                .map(|fault| report.send(fault));
+            if !was_failing && let Some(fault) = fault {
+                report.send(fault).ok();
+            }
             due = Instant::now() + PAUSE;
         }
         if is_last {

@@ -42,12 +42,9 @@ fn method() -> Shape {
 /// As a JSON Schema.
 pub fn json_schema() -> String {
     let mut schema = json!({"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "A Tieline project"});
-    project()
-        .schema()
-        .as_object()
-        .into_iter()
-        .flatten()
-        .for_each(|(key, value)| schema[key] = value.clone());
+    for (key, value) in project().schema().as_object().into_iter().flatten() {
+        schema[key] = value.clone();
+    }
     super::text::pretty(&schema)
 }
 

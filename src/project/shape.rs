@@ -7,8 +7,9 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value, json};
 
+use super::ReadError;
 use crate::flowsheet::limits::{LONGEST_TEXT, MOST_ITEMS};
-use crate::measure::{parse_number, suggestion};
+use crate::measure::{Hint, parse_number, suggestion};
 
 /// In one file. Each takes about a hundred bytes while it is read.
 const MOST_VALUES: usize = 3_000_000;
@@ -53,15 +54,16 @@ fn quoted(text: &str) -> String {
         })
 }
 
-fn remedy(word: &str, known: &[&str]) -> String {
-    Some(suggestion(word, known))
-        .filter(|hint| !hint.is_empty())
-        .unwrap_or(format!("; use one of {}", known.join(", ")))
+fn remedy(word: &str, known: &[&str]) -> Hint {
+    match suggestion(word, known) {
+        Hint::None => Hint::Advice(format!("use one of {}", known.join(", "))),
+        nearest => nearest,
+    }
 }
 
 /// Names the two things that people write in JSON and that it does not allow. A comment is not
 /// passed over, since saving the project would lose it.
-fn syntax_error(json: &str, error: &serde_json::Error) -> String {
+fn syntax_error(json: &str, error: serde_json::Error) -> ReadError {
     let line = json
         .split('\n')
         .nth(error.line().saturating_sub(1))
@@ -71,10 +73,7 @@ fn syntax_error(json: &str, error: &serde_json::Error) -> String {
         .get(error.column().saturating_sub(1)..)
         .unwrap_or_default();
     if is_comment(rest) {
-        return format!(
-            "line {} has a comment, which JSON does not allow. Remove it, or move it into a `description`",
-            error.line()
-        );
+        return ReadError::Comment { line: error.line() };
     }
     let line_start: usize = json
         .split_inclusive('\n')
@@ -84,11 +83,9 @@ fn syntax_error(json: &str, error: &serde_json::Error) -> String {
     let before = json.as_bytes()[..line_start + line.len() - rest.len()].trim_ascii_end();
     if before.ends_with(b",") && (rest.starts_with(b"]") || rest.starts_with(b"}")) {
         let number = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
-        return format!(
-            "line {number} has a trailing comma, which JSON does not allow before ] or }}. Remove it"
-        );
+        return ReadError::TrailingComma { line: number };
     }
-    format!("it is not valid JSON: {error}")
+    ReadError::Syntax(error)
 }
 
 pub fn is_comment(text: &[u8]) -> bool {
@@ -100,25 +97,23 @@ pub fn is_comment(text: &[u8]) -> bool {
 impl Shape {
     /// The value as the program would have written it. An error gives the path, the cause and the
     /// line.
-    pub fn read(&self, json: &str) -> Result<Value, String> {
-        let (mut source, mut track) = (
-            serde_json::Deserializer::from_str(json),
-            serde_path_to_error::Track::new(),
-        );
-        let value = Reader(self, &Cell::new(0))
-            .deserialize(serde_path_to_error::Deserializer::new(
-                &mut source,
-                &mut track,
-            ))
-            .and_then(|value| source.end().map(|()| value));
+    pub fn read(&self, json: &str) -> Result<Value, ReadError> {
+        let mut source = serde_json::Deserializer::from_str(json);
+        let mut track = serde_path_to_error::Track::new();
+        let value = Reader {
+            shape: self,
+            count: &Cell::new(0),
+        }
+        .deserialize(serde_path_to_error::Deserializer::new(
+            &mut source,
+            &mut track,
+        ))
+        .and_then(|value| source.end().map(|()| value));
         value.map_err(|error| match track.path() {
-            _ if error.is_eof() => format!(
-                "it is cut short: it ends at line {}, within its JSON",
-                error.line()
-            ),
-            _ if error.is_syntax() => syntax_error(json, &error),
-            path if path.iter().len() == 0 => error.to_string(),
-            path => format!("{path}: {error}"),
+            _ if error.is_eof() => ReadError::CutShort { line: error.line() },
+            _ if error.is_syntax() => syntax_error(json, error),
+            path if path.iter().len() == 0 => ReadError::Value(error),
+            path => ReadError::at(path.to_string(), ReadError::Value(error)),
         })
     }
 
@@ -148,13 +143,9 @@ impl Shape {
             Self::Object(members) => {
                 let described = |member: &Member| {
                     let mut schema = json!({"description": member.about});
-                    member
-                        .shape
-                        .schema()
-                        .as_object()
-                        .into_iter()
-                        .flatten()
-                        .for_each(|(k, v)| schema[k] = v.clone());
+                    for (k, v) in member.shape.schema().as_object().into_iter().flatten() {
+                        schema[k] = v.clone();
+                    }
                     (member.key.to_owned(), schema)
                 };
                 let required: Vec<_> = members
@@ -186,17 +177,20 @@ impl fmt::Display for Shape {
     }
 }
 
-/// With the count of the values that have been read.
 #[derive(Clone, Copy)]
-struct Reader<'a>(&'a Shape, &'a Cell<usize>);
+struct Reader<'a> {
+    shape: &'a Shape,
+    /// Of the values that have been read from the whole file.
+    count: &'a Cell<usize>,
+}
 
 impl Reader<'_> {
     fn refusal<E: de::Error>(self, found: impl fmt::Display) -> E {
-        E::custom(format!("it must be {}, not {found}", self.0))
+        E::custom(format!("it must be {}, not {found}", self.shape))
     }
 
     fn number<E: de::Error>(self, number: f64, digits: impl ToString) -> Result<Value, E> {
-        match *self.0 {
+        match *self.shape {
             Shape::Text | Shape::Name | Shape::Entry(_) => Ok(digits.to_string().into()),
             Shape::Number([least, most]) if (least..=most).contains(&number) => Ok(number.into()),
             Shape::Whole([least, most])
@@ -214,7 +208,7 @@ impl<'de> DeserializeSeed<'de> for Reader<'_> {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, source: D) -> Result<Value, D::Error> {
-        if self.1.replace(self.1.get() + 1) == MOST_VALUES {
+        if self.count.replace(self.count.get() + 1) == MOST_VALUES {
             return Err(de::Error::custom(format!(
                 "a file may hold {MOST_VALUES} values"
             )));
@@ -227,7 +221,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
     type Value = Value;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}", self.0)
+        write!(f, "{}", self.shape)
     }
 
     fn visit_unit<E>(self) -> Result<Value, E> {
@@ -235,7 +229,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
     }
 
     fn visit_bool<E: de::Error>(self, flag: bool) -> Result<Value, E> {
-        if let Shape::Flag = self.0 {
+        if let Shape::Flag = self.shape {
             Ok(flag.into())
         } else {
             Err(self.refusal(flag))
@@ -255,7 +249,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Value, E> {
-        match self.0 {
+        match self.shape {
             _ if text.chars().nth(LONGEST_TEXT).is_some() => Err(E::custom(format!(
                 "a text may be {LONGEST_TEXT} characters long"
             ))),
@@ -281,12 +275,13 @@ impl<'de> Visitor<'de> for Reader<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
-        let (Shape::List(shape, [least, most]), mut items) = (self.0, Vec::new()) else {
+        let Shape::List(shape, [least, most]) = self.shape else {
             return Err(self.refusal("a list"));
         };
-        while let Some(item) = source.next_element_seed(Reader(shape, self.1))? {
+        let mut items = Vec::new();
+        while let Some(item) = source.next_element_seed(Reader { shape, ..self })? {
             match item {
-                Value::Null => return Err(Reader(shape, self.1).refusal("null")),
+                Value::Null => return Err(Reader { shape, ..self }.refusal("null")),
                 _ if items.len() == *most => return Err(self.refusal("a longer one")),
                 item => items.push(item),
             }
@@ -300,8 +295,9 @@ impl<'de> Visitor<'de> for Reader<'_> {
 
     /// A member that is null is as one that is left out.
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
-        let (fail, mut map) = (<A::Error as de::Error>::custom::<String>, Map::new());
-        let (members, any) = match self.0 {
+        let fail = <A::Error as de::Error>::custom::<String>;
+        let mut map = Map::new();
+        let (members, any) = match self.shape {
             Shape::Object(members) => (&members[..], None),
             Shape::Map(shape) => (&[][..], Some(&**shape)),
             Shape::Entry(depth @ 1..) => (&[][..], Some(&Shape::Entry(depth - 1))),
@@ -325,7 +321,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
             if map
                 .insert(
                     key.to_owned(),
-                    source.next_value_seed(Reader(shape, self.1))?,
+                    source.next_value_seed(Reader { shape, ..self })?,
                 )
                 .is_some()
             {

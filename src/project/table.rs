@@ -2,24 +2,25 @@
 
 use std::path::Path;
 
-use super::{disk, text};
+use super::error::MOST_CELLS;
+use super::{FileError, ReadError, disk, text};
 
 const SEPARATORS: [u8; 3] = [b'\t', b';', b','];
-const MOST_CELLS: usize = 5_000_000;
 /// The separator is told from the first so many rows.
 const SAMPLED_ROWS: usize = 1000;
 
-pub fn open(path: &Path) -> Result<Vec<Vec<String>>, String> {
+pub fn open(path: &Path) -> Result<Vec<Vec<String>>, FileError> {
     disk::read(path)
         .and_then(|bytes| from_bytes(&bytes))
-        .map_err(|cause| format!("cannot read {}: {cause}", path.display()))
+        .map_err(|cause| FileError::ReadTable {
+            path: path.into(),
+            cause: Box::new(cause),
+        })
 }
 
-pub fn from_bytes(bytes: &[u8]) -> Result<Vec<Vec<String>>, String> {
+pub fn from_bytes(bytes: &[u8]) -> Result<Vec<Vec<String>>, ReadError> {
     match bytes {
-        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            Err("it is a workbook; save its sheet as CSV".to_owned())
-        }
+        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(ReadError::Workbook),
         _ => parse(&text::decode(bytes)?),
     }
 }
@@ -89,7 +90,7 @@ fn decimal_mark(numeral: &str) -> Option<char> {
 
 /// Rows of trimmed cells. Numbers have a decimal point, if the table as a whole shows which mark it
 /// uses; `1,000` in a table that does not is left as it is, and is refused when it is read.
-pub fn parse(text: &str) -> Result<Vec<Vec<String>>, String> {
+pub fn parse(text: &str) -> Result<Vec<Vec<String>>, ReadError> {
     let text = text.trim_start_matches('\u{feff}');
     let stated = text
         .strip_prefix("sep=")
@@ -98,7 +99,7 @@ pub fn parse(text: &str) -> Result<Vec<Vec<String>>, String> {
     let ends =
         |byte: &u8| SEPARATORS.contains(byte) || b"\r\n".contains(byte) || Some(*byte) == stated;
     if text.bytes().filter(ends).count() > MOST_CELLS {
-        return Err(format!("a table may have {MOST_CELLS} cells"));
+        return Err(ReadError::TooManyCells);
     }
     let split_first = |separator: u8, most_rows: usize| {
         let mut reader = csv::ReaderBuilder::new()
@@ -112,13 +113,12 @@ pub fn parse(text: &str) -> Result<Vec<Vec<String>>, String> {
                 .map(|cell| cell.trim().trim_matches('"').trim().to_owned())
                 .collect::<Vec<_>>()
         };
-        let rows: Result<Vec<_>, _> = reader
+        reader
             .records()
             .skip(usize::from(stated.is_some()))
             .take(most_rows)
             .map(|record| record.map(cells))
-            .collect();
-        rows.map_err(|error| error.to_string())
+            .collect::<Result<Vec<_>, _>>()
     };
     let split = |separator: u8| split_first(separator, usize::MAX);
     // Commas may be decimal marks, so another separator wins if it splits half as many rows.

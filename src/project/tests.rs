@@ -1,3 +1,4 @@
+use crate::flowsheet::edit::wiring;
 use std::fs;
 
 use serde_json::{Value, json};
@@ -116,7 +117,7 @@ fn a_bad_file_gives_the_place_and_the_cause() {
     ] {
         assert!(ammonia().contains(from), "{from}");
         let error = from_json(&ammonia().replacen(from, to, 1)).unwrap_err();
-        assert!(error.contains(message), "{error}");
+        assert!(error.to_string().contains(message), "{error}");
     }
 }
 
@@ -141,7 +142,9 @@ fn a_file_written_by_hand_needs_no_positions_ports_or_defaults() {
         "units": [{"name": "Out", "type": "product"}, {"name": "In", "type": "feed", "data": {"f[water]": "1 mol/s"}}],
         "streams": [{"name": "1", "from": "In", "to": "Out"}]}"#;
     let sheet = from_json(json).unwrap().sheet;
-    assert!(sheet.unit("In").unwrap().position[0] < sheet.unit("Out").unwrap().position[0]);
+    assert!(
+        sheet.plant.unit("In").unwrap().position[0] < sheet.plant.unit("Out").unwrap().position[0]
+    );
 }
 
 #[test]
@@ -171,14 +174,20 @@ fn files_open_as_people_save_them() {
         encoding_rs::WINDOWS_1252.encode(&windows).0.into_owned(),
         untidy.into_bytes(),
     ] {
-        assert_eq!(from_bytes(&bytes), Ok(from_json(&clean).unwrap()));
+        assert_eq!(from_bytes(&bytes).unwrap(), from_json(&clean).unwrap());
     }
     assert!(
         from_bytes(&[clean.as_bytes(), b"\xb0"].concat())
             .unwrap_err()
+            .to_string()
             .contains("not UTF-8")
     );
-    assert!(from_json(&clean[..500]).unwrap_err().contains("cut short"));
+    assert!(
+        from_json(&clean[..500])
+            .unwrap_err()
+            .to_string()
+            .contains("cut short")
+    );
 }
 
 #[test]
@@ -204,18 +213,25 @@ fn what_is_past_a_limit_is_refused_with_the_limit() {
         ),
         (nested, "not an object"),
     ] {
-        assert!(from_json(&json).unwrap_err().contains(message), "{message}");
+        assert!(
+            from_json(&json).unwrap_err().to_string().contains(message),
+            "{message}"
+        );
     }
     assert!(
         table::parse(&",".repeat(5_000_001))
             .unwrap_err()
+            .to_string()
             .contains("5000000 cells")
     );
     let mut history = crate::flowsheet::History::new(examples::sheet("ammonia-loop"));
     assert!(
         history
-            .edit(false, |sheet| sheet
-                .add_unit(crate::units::ALL[0], [2e6, 0.0]))
+            .edit(false, |sheet| wiring::add_unit(
+                sheet,
+                crate::units::ALL[0],
+                [2e6, 0.0]
+            ))
             .is_err()
     );
 }
@@ -292,9 +308,9 @@ fn the_frozen_files_of_every_format_open_whole_and_give_their_answers() {
     for json in (1..=FORMAT).flat_map(frozen) {
         let project = from_json(&json).unwrap();
         let saved = leaves(&to_json(&project).parse().unwrap(), true);
-        leaves(&json.parse().unwrap(), true)
-            .iter()
-            .for_each(|leaf| assert!(saved.contains(leaf), "{leaf:?}"));
+        for leaf in leaves(&json.parse().unwrap(), true).iter() {
+            assert!(saved.contains(leaf), "{leaf:?}");
+        }
         // Each has what it gave when it was frozen, as a relative error.
         let error = crate::solve::first_answer(&project.sheet);
         assert!(
@@ -328,10 +344,8 @@ fn the_frozen_files_use_every_field() {
 #[test]
 fn a_save_that_fails_leaves_the_old_file_whole_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, project) = (
-        folder.path().join("plant.json"),
-        from_json(ammonia()).unwrap(),
-    );
+    let path = folder.path().join("plant.json");
+    let project = from_json(ammonia()).unwrap();
     let left = fs::File::create(folder.path().join(".tieline-unfinished-killed")).unwrap();
     left.set_modified(std::time::SystemTime::now() - std::time::Duration::from_secs(3600))
         .unwrap();
@@ -343,6 +357,7 @@ fn a_save_that_fails_leaves_the_old_file_whole_and_nothing_else() {
     assert!(
         disk::write_by(&path, full)
             .unwrap_err()
+            .to_string()
             .ends_with("the disk is full. The file is as it was")
     );
     let mut permissions = fs::metadata(&path).unwrap().permissions();
@@ -351,15 +366,20 @@ fn a_save_that_fails_leaves_the_old_file_whole_and_nothing_else() {
     assert!(
         save(&Project::default(), &path)
             .unwrap_err()
+            .to_string()
             .contains("read-only")
     );
     assert!(
         save(&project, &folder.path().join("none/plant.json"))
             .unwrap_err()
+            .to_string()
             .contains("no such folder")
     );
     assert_eq!(
-        (open(&path), fs::read_dir(folder.path()).unwrap().count()),
-        (Ok(project), 1)
+        (
+            open(&path).unwrap(),
+            fs::read_dir(folder.path()).unwrap().count()
+        ),
+        (project, 1)
     );
 }

@@ -2,17 +2,19 @@
 
 use serde_json::Value;
 
+use super::ReadError;
+
 /// An array or object goes on one line if that line is no longer than this.
 const LINE: usize = 110;
 
 /// UTF-8 or UTF-16, with or without a byte-order mark. Any other text is taken to be in Windows's
 /// Western code page.
-pub fn decode(bytes: &[u8]) -> Result<String, String> {
+pub fn decode(bytes: &[u8]) -> Result<String, ReadError> {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = rest.as_chunks();
         let text = String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<_>>()).ok();
         text.filter(|_| odd.is_empty())
-            .ok_or("it starts as UTF-16 text but is damaged".to_owned())
+            .ok_or(ReadError::DamagedUtf16)
     };
     let zeros = |first: usize| {
         bytes
@@ -42,9 +44,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
                     .iter()
                     .filter(|&&byte| byte == b'\n')
                     .count();
-                Err(format!(
-                    "line {line} is not UTF-8 text, though other parts are; save the whole file as UTF-8"
-                ))
+                Err(ReadError::MixedEncodings { line })
             }
         },
     }

@@ -20,25 +20,27 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
             .map(|value| number(value.to_string().parse().unwrap_or(0.0)))
             .collect::<Vec<_>>()
     };
-    let compounds = sheet
-        .compounds
-        .iter()
-        .map(|compound| match compound.data.get("databank") {
-            Some(name)
-                if compound.data.len() == 1
-                    && *name == compound.name
-                    && databank::find(name).is_ok_and(|record| record.name == *name) =>
-            {
-                json!(name)
-            }
-            _ => Value::Object(
-                [("name".to_owned(), json!(compound.name))]
-                    .into_iter()
-                    .chain(nest(&compound.data))
-                    .collect(),
-            ),
-        });
-    let pairs = sheet.pairs.iter().map(
+    let compounds =
+        sheet
+            .properties
+            .compounds
+            .iter()
+            .map(|compound| match compound.data.get("databank") {
+                Some(name)
+                    if compound.data.len() == 1
+                        && *name == compound.name
+                        && databank::find(name).is_ok_and(|record| record.name == *name) =>
+                {
+                    json!(name)
+                }
+                _ => Value::Object(
+                    [("name".to_owned(), json!(compound.name))]
+                        .into_iter()
+                        .chain(nest(&compound.data))
+                        .collect(),
+                ),
+            });
+    let pairs = sheet.properties.pairs.iter().map(
         |PairEntry {
              method,
              compounds,
@@ -55,15 +57,20 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
             pair
         },
     );
-    let units = sheet.units().map(|unit| {
-        let (at, data) = (points(&unit.position), nest(&unit.data));
-        let (kind, flipped, turns) = (unit.kind.key, unit.flipped, Some(unit.turns).filter(|&turns| turns > 0));
+    let units = sheet.plant.units().map(|unit| {
+let at = points(&unit.position);
+let data = nest(&unit.data);
+let kind = unit.kind.key;
+let flipped = unit.flipped;
+let turns = Some(unit.turns).filter(|&turns| turns > 0);
         terse(json!({"name": unit.name, "type": kind, "at": at, "flipped": flipped, "turns": turns, "data": data}))
     });
     let end = |(unit, port): (&Unit, &str)| format!("{}.{port}", unit.name);
-    let streams = sheet.streams().map(|stream| {
+    let streams = sheet.plant.streams().map(|stream| {
         let route: Vec<_> = stream.course.points.iter().map(|corner| points(corner)).collect();
-        let (from, to, by_hand) = (end(stream.from), end(stream.to), stream.course.by_hand);
+let from = end(stream.from);
+let to = end(stream.to);
+let by_hand = stream.course.by_hand;
         terse(json!({"name": stream.name, "from": from, "to": to, "route": route, "by_hand": by_hand}))
     });
     let variables = sheet.named.iter().map(|(name, named)| {
@@ -71,7 +78,8 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
             Source::Value(text) => ("value", scalar(text)),
             Source::Formula(text) => ("formula", json!(text)),
         };
-        let (min, max) = (named.min.map(number), named.max.map(number));
+        let min = named.min.map(number);
+        let max = named.max.map(number);
         let rest = terse(
             json!({"unit": named.unit, "min": min, "max": max, "description": named.description}),
         );
@@ -87,14 +95,14 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
         "title": sheet.title,
         "description": sheet.description,
         "display_units": sheet.unit_set,
-        "method": sheet.method,
-        "method_options": Some(sheet.options).filter(|options| *options != Options::default()),
+        "method": sheet.properties.method,
+        "method_options": Some(sheet.properties.options).filter(|options| *options != Options::default()),
         "compounds": compounds.collect::<Vec<_>>(),
         "pairs": pairs.collect::<Vec<_>>(),
         "units": units.collect::<Vec<_>>(),
         "streams": streams.collect::<Vec<_>>(),
         "variables": variables.collect::<Vec<_>>(),
-        "specifications": sheet.specifications.iter().map(|(path, text)| (path.clone(), scalar(text))).collect::<Map<_, _>>(),
+        "specifications": sheet.specifications.iter().map(|(path, text)| (path.to_string(), scalar(text))).collect::<Map<_, _>>(),
         "solver": Some(&sheet.solver).filter(|solver| **solver != SolverSettings::default()),
         "trends": sheet.trends,
         "dynamics": terse(json!({
@@ -114,10 +122,9 @@ pub fn to_json(Project { sheet, view }: &Project) -> String {
 /// Leaves out the members that say nothing.
 fn terse(mut object: Value) -> Value {
     let nothing = [json!(null), json!(false), json!(""), json!([]), json!({})];
-    object
-        .as_object_mut()
-        .into_iter()
-        .for_each(|members| members.retain(|_, member| !nothing.contains(member)));
+    if let Some(members) = object.as_object_mut() {
+        members.retain(|_, member| !nothing.contains(member));
+    }
     object
 }
 

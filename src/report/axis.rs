@@ -39,10 +39,8 @@ impl Axis {
             .map(|value| [value; 2])
             .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
         let [least, most] = ends.unwrap_or([0.0, 1.0]);
-        let (middle, range) = (
-            least.midpoint(most),
-            (most - least).max(LEAST_RANGE * most.abs()),
-        );
+        let middle = least.midpoint(most);
+        let range = (most - least).max(LEAST_RANGE * most.abs());
         let reach = (0.5 + margin) * if range > 1e-300 { range } else { 2.0 };
         Self {
             from: middle - reach,

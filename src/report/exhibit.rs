@@ -146,10 +146,8 @@ impl Figure {
                     }
                 })
             };
-            let (placed, share) = (
-                curve.points.iter().map(place).collect::<Vec<_>>(),
-                curve.points.len() / MOST_POINTS,
-            );
+            let placed = curve.points.iter().map(place).collect::<Vec<_>>();
+            let share = curve.points.len() / MOST_POINTS;
             let kept = |points: &[[f64; 2]]| {
                 let by_height = |a: &usize, b: &usize| points[*a][1].total_cmp(&points[*b][1]);
                 let peaks = [
@@ -185,10 +183,8 @@ impl Map {
                 .copied()
                 .filter(|value| value.is_finite())
         };
-        let (least, most) = (
-            finite().fold(f64::INFINITY, f64::min),
-            finite().fold(f64::NEG_INFINITY, f64::max),
-        );
+        let least = finite().fold(f64::INFINITY, f64::min);
+        let most = finite().fold(f64::NEG_INFINITY, f64::max);
         (
             least,
             (most - least)

@@ -10,6 +10,18 @@ use crate::measure::{format_digits, format_time};
 use crate::model::Problem;
 use crate::solve::{Solution, Status};
 
+#[derive(Debug, thiserror::Error)]
+pub enum ExportError {
+    #[error("{title} has no plot; export it as CSV or XLSX")]
+    NoPlot { title: String },
+    #[error("the parts are {}", known.join(", "))]
+    NoSuchPart { known: Vec<String> },
+    #[error("the workbook cannot be made: {0}")]
+    Workbook(#[from] rust_xlsxwriter::XlsxError),
+    #[error(transparent)]
+    Png(#[from] png::EncodingError),
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Svg,
@@ -60,9 +72,9 @@ impl Format {
         })
     }
 
-    fn picture(self, picture: &Picture) -> Result<Vec<u8>, String> {
+    fn picture(self, picture: &Picture) -> Result<Vec<u8>, ExportError> {
         if self == Self::Png {
-            picture.to_png()
+            Ok(picture.to_png()?)
         } else {
             Ok(picture.to_svg().into())
         }
@@ -91,17 +103,16 @@ impl Part {
             .map_or(Table(Vec::new()), Exhibit::to_table)
     }
 
-    pub fn export(&self, format: Format) -> Result<Vec<u8>, String> {
+    pub fn export(&self, format: Format) -> Result<Vec<u8>, ExportError> {
         match format {
             Format::Svg | Format::Png => {
                 let plots = self
                     .exhibits
                     .iter()
                     .find_map(|exhibit| exhibit.pictures(&self.title, false).pop());
-                format.picture(&plots.ok_or(format!(
-                    "{} has no plot; export it as CSV or XLSX",
-                    self.title
-                ))?)
+                format.picture(&plots.ok_or(ExportError::NoPlot {
+                    title: self.title.clone(),
+                })?)
             }
             // Without the mark, Excel takes UTF-8 for the local code page.
             Format::Csv => Ok(Some(self.table().to_csv())
@@ -114,7 +125,7 @@ impl Part {
                 })
                 .unwrap_or_default()
                 .into()),
-            Format::Xlsx => workbook::write([self]),
+            Format::Xlsx => Ok(workbook::write([self])?),
             Format::Html => Ok(html::page(&self.title, &html::section(self)).into()),
         }
     }
@@ -146,10 +157,11 @@ impl Report {
         time: Option<f64>,
         more: Vec<Part>,
     ) -> Self {
-        let (sheet, summary) = (&context.sheet, Summary { context, solution });
+        let sheet = &context.sheet;
+        let summary = Summary { context, solution };
         let streams = StreamTable::of_project(context).to_table(context, solution);
         let mut tables = vec![("Streams", streams)];
-        tables.retain(|_| sheet.streams().next().is_some());
+        tables.retain(|_| sheet.plant.streams().next().is_some());
         tables.extend([
             ("Variables", summary.variables()),
             ("Units", summary.units()),
@@ -161,6 +173,7 @@ impl Report {
             .map(|(title, table)| Part::of_table(title, table))
             .collect();
         for name in sheet
+            .plant
             .units()
             .map(|unit| &unit.name)
             .filter(|name| !solution.unsolved.contains(name.as_str()))
@@ -213,7 +226,7 @@ impl Report {
     }
 
     /// Letter case, spaces and hyphens do not matter.
-    pub fn part(&self, title: &str) -> Result<&Part, String> {
+    pub fn part(&self, title: &str) -> Result<&Part, ExportError> {
         let key = |title: &str| title.to_lowercase().replace([' ', '-', '_'], "");
         self.parts
             .iter()
@@ -224,12 +237,12 @@ impl Report {
                     .iter()
                     .map(|part| part.title.to_lowercase().replace(' ', "-"))
                     .collect();
-                format!("the parts are {}", known.join(", "))
+                ExportError::NoSuchPart { known }
             })
     }
 
     /// A picture is of the diagram, and a CSV file has the first table.
-    pub fn export(&self, format: Format) -> Result<Vec<u8>, String> {
+    pub fn export(&self, format: Format) -> Result<Vec<u8>, ExportError> {
         match format {
             Format::Svg | Format::Png => format.picture(&self.diagram),
             Format::Csv => self.parts[0].export(format),
@@ -245,7 +258,9 @@ impl Report {
                 } else {
                     (Some(&about), None)
                 };
-                workbook::write(first.into_iter().chain(&self.parts).chain(last))
+                Ok(workbook::write(
+                    first.into_iter().chain(&self.parts).chain(last),
+                )?)
             }
             Format::Html => Ok(html::report(self).into()),
         }

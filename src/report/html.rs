@@ -108,10 +108,8 @@ pub fn report(
         parts,
     }: &Report,
 ) -> String {
-    let (class, sections) = (
-        if *is_solved { "note" } else { "unsolved" },
-        parts.iter().map(section).collect::<String>(),
-    );
+    let class = if *is_solved { "note" } else { "unsolved" };
+    let sections = parts.iter().map(section).collect::<String>();
     let [name, description, verdict] =
         [title, description, &verdict.join("\n")].map(|text| escaped(text));
     let diagram = diagram.to_svg();

@@ -30,11 +30,13 @@ struct Page {
 }
 
 fn stroke(curve: &Curve, points: Vec<Pos2>) -> Vec<Mark> {
-    let (colour, each) = (curve.colour(INK), points.iter().copied());
-    let (pen, dots) = (Pen::new(LINE, colour), |radius: f32| {
+    let colour = curve.colour(INK);
+    let each = points.iter().copied();
+    let pen = Pen::new(LINE, colour);
+    let dots = |radius: f32| {
         each.clone()
             .map(move |at| Mark::Area(Mark::circle(at, radius), colour))
-    });
+    };
     let arm = |at: Pos2, arm: Vec2| Mark::Line(vec![at - arm, at + arm], pen);
     match curve.style {
         Style::Line | Style::Marked => {
@@ -90,9 +92,8 @@ impl Page {
     fn frame(&mut self, [x, y]: [&Axis; 2], title: &str) -> Rect {
         let top = self.cursor.y + 0.8 * ROW;
         let area = Rect::from_x_y_ranges(MARGINS[0]..=WIDTH - MARGINS[1], top..=top + self.height);
-        let (grid, text) = (Pen::new(1.0, INK.well), |at, align, words| {
-            Text::new(at, align, words, TEXT, INK.muted).into()
-        });
+        let grid = Pen::new(1.0, INK.well);
+        let text = |at, align, words| Text::new(at, align, words, TEXT, INK.muted).into();
         for (share, words) in x.marks(MOST_MARKS[0]) {
             let [top, foot] = [0.0, 1.0].map(|end| area.lerp_inside([share, end]));
             self.marks.extend([
@@ -220,12 +221,12 @@ impl Exhibit {
                 cursor: pos2(MARGINS[0], ROW),
                 height,
             };
-            group.iter().for_each(|&k| {
+            for &k in group.iter() {
                 figures
                     .get(k)
                     .map(|it| page.figure(it))
-                    .unwrap_or_else(|| page.map(&maps[k]))
-            });
+                    .unwrap_or_else(|| page.map(&maps[k]));
+            }
             let bounds = Rect::from_min_max(Pos2::ZERO, pos2(WIDTH, page.cursor.y - 0.6 * ROW));
             Picture {
                 title: title.to_owned(),

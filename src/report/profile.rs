@@ -1,9 +1,11 @@
 //! A unit's variables along its length, as series to plot or to tabulate.
 
 use super::{Cell, Curve, Exhibit, Figure, Map, Style, Table};
+use crate::expr::Key;
+use crate::expr::Path;
 use crate::flowsheet::Context;
 use crate::measure::{Measure, parse_number};
-use crate::model::{Chart, Profile, split_key};
+use crate::model::{Chart, Profile};
 use crate::solve::Solution;
 
 pub struct Series {
@@ -26,7 +28,7 @@ pub struct Profiles {
 impl Series {
     /// The compound, or else the label.
     pub fn name(&self) -> &str {
-        split_key(&self.key).2.unwrap_or(self.label)
+        Key::of(&self.key).index.unwrap_or(self.label)
     }
 
     pub fn with_unit(&self, text: &str) -> String {
@@ -35,8 +37,8 @@ impl Series {
 }
 
 impl Profile {
-    pub fn path(&self, unit: &str, number: usize, key: &str) -> String {
-        format!("{unit}.{}{number}.{key}", self.stem)
+    pub fn path(&self, unit: &str, number: usize, key: &str) -> Path {
+        Path::of(unit, &format!("{}{number}.{key}", self.stem))
     }
 }
 
@@ -48,14 +50,12 @@ impl Profiles {
         let fields: Vec<_> = form
             .fields
             .iter()
-            .filter(|field| split_key(&field.key).0 == Some(&part))
+            .filter(|field| Key::of(&field.key).part == Some(&part))
             .collect();
         let family = |name: &str| -> Vec<Series> {
             let series = |field: &&crate::model::Field| {
-                let (key, measure) = (
-                    field.key[part.len() + 1..].to_owned(),
-                    context.sheet.unit_set.measure(field.quantity()?),
-                );
+                let key = field.key[part.len() + 1..].to_owned();
+                let measure = context.sheet.unit_set.measure(field.quantity()?);
                 let value = |number| {
                     solution
                         .value(&declared.path(unit, number, &key))
@@ -70,7 +70,7 @@ impl Profiles {
             };
             fields
                 .iter()
-                .filter(|field| split_key(&field.key).1 == name)
+                .filter(|field| Key::of(&field.key).name == name)
                 .filter_map(series)
                 .collect()
         };
@@ -199,7 +199,7 @@ pub fn chart(context: &Context, solution: &Solution, unit: &str, chart: &Chart) 
         let field = form.field(&format!("{name}[0]"))?;
         let measure = context.sheet.unit_set.measure(field.quantity()?);
         let values = (0..)
-            .map_while(|i| solution.value(&format!("{unit}.{name}[{i}]")))
+            .map_while(|i| solution.value(&Path::of(unit, &format!("{name}[{i}]"))))
             .map(|si| measure.express(si));
         Some(Series {
             key: name.to_owned(),
@@ -208,14 +208,12 @@ pub fn chart(context: &Context, solution: &Solution, unit: &str, chart: &Chart) 
             measure,
         })
     };
-    let (across, lines) = (
-        family(chart.across)?,
-        chart
-            .lines
-            .iter()
-            .filter_map(|name| family(name))
-            .collect::<Vec<_>>(),
-    );
+    let across = family(chart.across)?;
+    let lines = chart
+        .lines
+        .iter()
+        .filter_map(|name| family(name))
+        .collect::<Vec<_>>();
     let curve = |(ink, line): (usize, &Series)| {
         Curve::new(
             line.label,

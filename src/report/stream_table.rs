@@ -1,9 +1,11 @@
 //! The stream table: one column for each stream.
 
 use super::{Cell, Table};
+use crate::expr::Key;
+use crate::expr::Path;
 use crate::flowsheet::Context;
+use crate::measure::MeasureError;
 use crate::measure::{Measure, with_unit};
-use crate::model::split_key;
 use crate::solve::Solution;
 
 /// The results of a whole stream that the table usually shows.
@@ -20,6 +22,19 @@ const TOTALS: [&str; 9] = [
 ];
 
 const HEADINGS: [&str; 2] = ["Stream", "Unit"];
+
+/// Why cells cannot be pasted into the table.
+#[derive(Debug, thiserror::Error)]
+pub enum PasteError {
+    #[error("the table has no row `{label}` there")]
+    NoSuchRow { label: String },
+    #[error("it has too many rows")]
+    TooManyRows,
+    #[error("there is no cell for `{text}`")]
+    NoCell { text: String },
+    #[error(transparent)]
+    Measure(#[from] MeasureError),
+}
 
 pub enum Row {
     Heading(&'static str),
@@ -43,9 +58,9 @@ impl StreamTable {
             let fields = form
                 .fields
                 .iter()
-                .filter(|field| split_key(&field.key).2.is_some() == of_compounds);
+                .filter(|field| Key::of(&field.key).index.is_some() == of_compounds);
             let mut names: Vec<_> = fields
-                .map(|field| (split_key(&field.key).1.to_owned(), field.label))
+                .map(|field| (Key::of(&field.key).name.to_owned(), field.label))
                 .collect();
             names.dedup();
             names
@@ -76,9 +91,14 @@ impl StreamTable {
     }
 
     pub fn new(context: &Context, names: &[String]) -> Self {
-        let (mut rows, mut heading) = (Vec::new(), "");
+        let mut rows = Vec::new();
+        let mut heading = "";
         for field in &context.stream_form().fields {
-            let (_, name, compound) = split_key(&field.key);
+            let Key {
+                name,
+                index: compound,
+                ..
+            } = Key::of(&field.key);
             let Some(quantity) = field
                 .quantity()
                 .filter(|_| names.iter().any(|chosen| chosen == name))
@@ -88,10 +108,8 @@ impl StreamTable {
             if compound.is_some() && std::mem::replace(&mut heading, field.label) != field.label {
                 rows.push(Row::Heading(field.label));
             }
-            let (label, measure) = (
-                compound.unwrap_or(field.label).to_owned(),
-                context.sheet.unit_set.measure(quantity),
-            );
+            let label = compound.unwrap_or(field.label).to_owned();
+            let measure = context.sheet.unit_set.measure(quantity);
             rows.push(Row::Values {
                 label,
                 key: field.key.clone(),
@@ -109,12 +127,17 @@ impl StreamTable {
         context: &Context,
         text: &str,
         corner: [usize; 2],
-    ) -> Result<Vec<(String, String)>, String> {
+    ) -> Result<Vec<(Path, String)>, PasteError> {
         let cells: Vec<Vec<&str>> = text
             .lines()
             .map(|line| line.split('\t').map(str::trim).collect())
             .collect();
-        let all: Vec<&str> = context.sheet.streams().map(|stream| stream.name).collect();
+        let all: Vec<&str> = context
+            .sheet
+            .plant
+            .streams()
+            .map(|stream| stream.name)
+            .collect();
         let is_whole = cells
             .first()
             .is_some_and(|first| first.starts_with(&HEADINGS));
@@ -123,7 +146,8 @@ impl StreamTable {
         } else {
             (all.get(corner[1]..).unwrap_or(&[]), 0)
         };
-        let (mut entries, mut next) = (Vec::new(), if is_whole { 0 } else { corner[0] });
+        let mut entries = Vec::new();
+        let mut next = if is_whole { 0 } else { corner[0] };
         for line in cells
             .iter()
             .skip(usize::from(is_whole))
@@ -141,9 +165,11 @@ impl StreamTable {
                 .find(|(_, row)| !is_whole || is_named(row));
             let missing = || {
                 if is_whole {
-                    format!("the table has no row `{}` there", line[0])
+                    PasteError::NoSuchRow {
+                        label: line[0].into(),
+                    }
                 } else {
-                    "it has too many rows".to_owned()
+                    PasteError::TooManyRows
                 }
             };
             let (place, row) = found.ok_or_else(missing)?;
@@ -155,15 +181,15 @@ impl StreamTable {
                 .filter(|(_, text)| !["", "–"].contains(text))
             {
                 let (Row::Values { key, measure, .. }, Some(stream)) = (row, streams.get(k)) else {
-                    return Err(format!("there is no cell for `{text}`"));
+                    return Err(PasteError::NoCell { text: text.into() });
                 };
                 let own = if is_whole {
-                    Some(Measure::parse(line[1]).map_err(|error| error.to_string())?)
+                    Some(Measure::parse(line[1])?)
                 } else {
                     None
                 };
                 entries.push((
-                    format!("{stream}.{key}"),
+                    Path::of(stream, key),
                     with_unit(text, own.as_ref().unwrap_or(measure)),
                 ));
             }
@@ -172,7 +198,12 @@ impl StreamTable {
     }
 
     pub fn to_table(&self, context: &Context, solution: &Solution) -> Table {
-        let streams: Vec<&str> = context.sheet.streams().map(|stream| stream.name).collect();
+        let streams: Vec<&str> = context
+            .sheet
+            .plant
+            .streams()
+            .map(|stream| stream.name)
+            .collect();
         let header = HEADINGS
             .iter()
             .chain(&streams)
@@ -185,10 +216,10 @@ impl StreamTable {
                 key,
                 measure,
             } => {
-                let value = |stream| {
+                let value = |stream: &&str| {
                     Cell::Number(
                         solution
-                            .value(&format!("{stream}.{key}"))
+                            .value(&Path::of(stream, key))
                             .map_or(f64::NAN, |si| measure.express(si)),
                     )
                 };

@@ -1,10 +1,12 @@
 //! Tables of the whole plant: its units, duties, overall balance, named variables and inputs.
 
 use super::{Cell, Table};
+use crate::expr::Key;
+use crate::expr::Path;
 use crate::flowsheet::{Connection, Context, Role, Source, Unit};
 use crate::measure::Quantity;
 use crate::measure::quantity::{MASS_FLOW, MOLE_FLOW, POWER, PRESSURE, TEMPERATURE};
-use crate::model::{Direction, Field, FieldKind, PROFILE, split_key};
+use crate::model::{Direction, Field, FieldKind, PROFILE};
 use crate::solve::Solution;
 
 /// A difference below this share of what passes through is rounding.
@@ -30,7 +32,7 @@ impl Summary<'_> {
     fn total(&self, streams: &[Connection], key: &str) -> Option<f64> {
         streams
             .iter()
-            .map(|stream| self.solution.value(&format!("{}.{key}", stream.name)))
+            .map(|stream| self.solution.value(&Path::of(stream.name, key)))
             .sum::<Option<f64>>()
             .map(|sum| sum + 0.0)
     }
@@ -38,7 +40,7 @@ impl Summary<'_> {
     fn streams_of(&self, unit: &Unit, side: Direction) -> Vec<Connection<'_>> {
         let ports = unit.kind.ports.iter().filter(|port| port.direction == side);
         ports
-            .flat_map(|port| self.context.sheet.streams_at(&unit.name, port.name))
+            .flat_map(|port| self.context.sheet.plant.streams_at(&unit.name, port.name))
             .collect()
     }
 
@@ -89,6 +91,7 @@ impl Summary<'_> {
         let equipment = self
             .context
             .sheet
+            .plant
             .units()
             .filter(|unit| unit.kind.through().is_some());
         Table::new(
@@ -103,16 +106,17 @@ impl Summary<'_> {
         for unit in self
             .context
             .sheet
+            .plant
             .units()
             .filter(|unit| unit.kind.through().is_some())
         {
             let form = self.context.form(&unit.name).unwrap_or_default();
             let is_duty = |field: &&Field| {
-                field.quantity() == Some(POWER) && split_key(&field.key).1 == field.key
+                field.quantity() == Some(POWER) && Key::of(&field.key).name == field.key
             };
             for field in form.fields.iter().filter(is_duty) {
                 let value = self.number(
-                    self.solution.value(&format!("{}.{}", unit.name, field.key)),
+                    self.solution.value(&Path::of(&unit.name, &field.key)),
                     POWER,
                 );
                 rows.push(vec![
@@ -130,7 +134,7 @@ impl Summary<'_> {
     /// Feeds against products. The difference is what reactions make, what vessels release, and the
     /// heat and work put in.
     pub fn balance(&self) -> Table {
-        let streams = || self.context.sheet.streams();
+        let streams = || self.context.sheet.plant.streams();
         let feeds: Vec<_> = streams()
             .filter(|it| it.from.0.kind.main_port(Direction::In).is_none())
             .collect();
@@ -202,54 +206,55 @@ impl Summary<'_> {
     /// All that the answer follows from: options, given values with their defaults, specifications
     /// and events.
     pub fn inputs(&self) -> Table {
-        let (sheet, mut rows) = (&self.context.sheet, Vec::new());
+        let sheet = &self.context.sheet;
+        let mut rows = Vec::new();
         let mut add = |owner: &str, label: String, value: Cell, unit: &str| {
             rows.push(vec![owner.into(), label.into(), value, unit.into()])
         };
         add(
             "Project",
             "Property method".to_owned(),
-            sheet.method.label().into(),
+            sheet.properties.method.label().into(),
             "",
         );
-        for compound in &sheet.compounds {
-            compound.data.iter().for_each(|(key, text)| {
+        for compound in &sheet.properties.compounds {
+            for (key, text) in &compound.data {
                 add(
                     &compound.name,
                     key.replace('_', " "),
                     text.as_str().into(),
                     "",
-                )
-            });
+                );
+            }
         }
         for pair in sheet
+            .properties
             .pairs
             .iter()
-            .filter(|pair| pair.method == sheet.method)
+            .filter(|pair| pair.method == sheet.properties.method)
         {
-            pair.values.iter().for_each(|(key, &value)| {
+            for (key, &value) in &pair.values {
                 add(
                     &pair.compounds.join(" with "),
                     key.clone(),
                     value.into(),
                     "",
-                )
-            });
+                );
+            }
         }
-        for unit in sheet.units() {
+        for unit in sheet.plant.units() {
             let form = self.context.form(&unit.name).unwrap_or_default();
             for field in form
                 .fields
                 .iter()
                 .filter(|field| field.tab != PROFILE || unit.data.contains_key(&field.key))
             {
-                let (part, stored) = (split_key(&field.key).0, unit.data.get(&field.key));
+                let part = Key::of(&field.key).part;
+                let stored = unit.data.get(&field.key);
                 let label = part.map_or(field.title(), |part| format!("{part}: {}", field.title()));
                 match &field.kind {
                     FieldKind::Input(input) => {
-                        let setting = self
-                            .context
-                            .setting(&format!("{}.{}", unit.name, field.key));
+                        let setting = self.context.setting(&Path::of(&unit.name, &field.key));
                         let Some(setting) =
                             setting.ok().filter(|setting| setting.role == Role::Given)
                         else {
@@ -290,18 +295,17 @@ impl Summary<'_> {
                 }
             }
         }
-        sheet
-            .specifications
-            .iter()
-            .for_each(|(path, text)| add("Specification", path.clone(), text.as_str().into(), ""));
-        sheet.events.iter().for_each(|it| {
+        for (path, text) in &sheet.specifications {
+            add("Specification", path.to_string(), text.as_str().into(), "");
+        }
+        for it in &sheet.events {
             add(
                 "Event",
                 format!("{}, at {}", it.set, it.when),
                 it.to.as_str().into(),
                 "",
-            )
-        });
+            );
+        }
         Table::new(["Of", "Input", "Value", "In"], rows)
     }
 }

@@ -1,3 +1,5 @@
+use crate::flowsheet::edit::rename;
+use crate::flowsheet::edit::wiring;
 use std::sync::Arc;
 
 use super::*;
@@ -49,10 +51,8 @@ fn the_overall_balance_shows_what_reacts_and_the_heat_that_is_put_in() {
             && (made[1] - 432.64).abs() < 0.01
     );
     let flash = report(examples::sheet("isothermal-flash-srk"));
-    let (duty, gain) = (
-        numbers(&flash, "duties", "V-101")[0],
-        numbers(&flash, "balance", "Enthalpy")[2],
-    );
+    let duty = numbers(&flash, "duties", "V-101")[0];
+    let gain = numbers(&flash, "balance", "Enthalpy")[2];
     assert!(
         duty.abs() > 1.0 && (gain / duty - 1.0).abs() < 1e-6,
         "{duty} {gain}"
@@ -62,7 +62,7 @@ fn the_overall_balance_shows_what_reacts_and_the_heat_that_is_put_in() {
 #[test]
 fn a_report_keeps_markup_out_and_says_when_it_is_not_solved() {
     let mut sheet = examples::sheet("ethanol-water-column");
-    sheet.rename_item("T-101", "<i>T/1").unwrap();
+    rename::item(&mut sheet, "T-101", "<i>T/1").unwrap();
     sheet.description = "<script>".to_owned();
     let solved = report(sheet.clone());
     let html = String::from_utf8(solved.export(Format::Html).unwrap()).unwrap();
@@ -73,10 +73,10 @@ fn a_report_keeps_markup_out_and_says_when_it_is_not_solved() {
     );
     assert!(html.contains("Solved at steady state") && html.contains("<td>Reflux ratio</td>"));
     assert_eq!(
-        solved.export(Format::Xlsx),
-        Ok(solved.export(Format::Xlsx).unwrap())
+        solved.export(Format::Xlsx).unwrap(),
+        solved.export(Format::Xlsx).unwrap()
     );
-    sheet.remove(&["S1"]).unwrap();
+    wiring::remove(&mut sheet, &["S1"]).unwrap();
     let html = String::from_utf8(report(sheet).export(Format::Html).unwrap()).unwrap();
     assert!(html.contains("class=\"unsolved\">Not solved") && !html.contains("profiles</h2>"));
 }
@@ -103,7 +103,7 @@ fn a_pasted_table_goes_by_its_own_headings_and_units() {
     );
     assert_eq!(
         whole.unwrap(),
-        [("S1.f[N2]".to_owned(), "3,5 mol/s".to_owned())]
+        [("S1.f[N2]".into(), "3,5 mol/s".to_owned())]
     );
     assert!(
         read("Stream\tUnit\tS1\nXe\tmol/s\t1", [0, 0]).is_err() && read("1\t2", [0, 6]).is_err()

@@ -1,6 +1,7 @@
 //! Variables against time, as a table and as plots.
 
 use super::{Cell, Curve, Exhibit, Figure, Part, Style, Table};
+use crate::expr::Path;
 use crate::flowsheet::Context;
 use crate::measure::Measure;
 use crate::model::{Problem, Severity, Subject, Surroundings};
@@ -18,44 +19,43 @@ pub fn time_unit(span: f64) -> (f64, &'static str) {
 
 /// Those of some names and paths that exist, each with the unit that it is shown in.
 pub struct Columns {
-    pub paths: Vec<String>,
+    pub paths: Vec<Path>,
     pub measures: Vec<Measure>,
     /// A warning for each of the others.
     pub problems: Vec<Problem>,
 }
 
 impl Columns {
-    pub fn new<'a>(context: &Context, paths: impl IntoIterator<Item = &'a String>) -> Self {
-        let mut problems = Vec::new();
-        let known = |path: &String| {
-            let warning = |cause| {
-                Problem::new(
-                    Severity::Warning,
-                    Subject::Project,
-                    format!("{path} is left out: {cause}"),
-                )
-            };
-            Some((
-                path.clone(),
-                context
-                    .reference(path)
-                    .map_err(|cause| problems.push(warning(cause)))
-                    .ok()?
-                    .measure,
-            ))
+    pub fn new(context: &Context, paths: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let mut columns = Self {
+            paths: Vec::new(),
+            measures: Vec::new(),
+            problems: Vec::new(),
         };
-        let (paths, measures) = paths.into_iter().filter_map(known).unzip();
-        Self {
-            paths,
-            measures,
-            problems,
+        for path in paths {
+            let path = Path::from(path.as_ref());
+            match context.reference(&path) {
+                Ok(reference) => {
+                    columns.paths.push(path);
+                    columns.measures.push(reference.measure);
+                }
+                Err(cause) => {
+                    let message = format!("{path} is left out: {cause}");
+                    columns.problems.push(Problem::new(
+                        Severity::Warning,
+                        Subject::Project,
+                        message,
+                    ));
+                }
+            }
         }
+        columns
     }
 
     fn titles(&self) -> impl Iterator<Item = String> {
-        let title = |(path, measure): (&String, &Measure)| {
+        let title = |(path, measure): (&Path, &Measure)| {
             if measure.symbol().is_empty() {
-                path.clone()
+                path.to_string()
             } else {
                 format!("{path} ({})", measure.text)
             }
@@ -93,7 +93,7 @@ impl Columns {
 
     pub fn part(&self, times: &[f64], rows: &[Vec<f64>]) -> Part {
         let (seconds, symbol) = time_unit(times.last().copied().unwrap_or(0.0));
-        let figure = |(k, (path, measure)): (usize, (&String, &Measure))| {
+        let figure = |(k, (path, measure)): (usize, (&Path, &Measure))| {
             let points = times
                 .iter()
                 .zip(rows)

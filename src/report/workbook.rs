@@ -47,7 +47,8 @@ fn fitted(text: &str) -> String {
 }
 
 fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
-    let (plain, bold) = (Format::new(), Format::new().set_bold());
+    let plain = Format::new();
+    let bold = Format::new().set_bold();
     for k in 0..table.columns() {
         let column = u16::try_from(k).map_err(|_| XlsxError::RowColumnLimitError)?;
         let cells = || {
@@ -94,21 +95,19 @@ fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
     sheet.set_freeze_panes(1, 1).map(drop)
 }
 
-pub fn write<'a>(parts: impl IntoIterator<Item = &'a Part>) -> Result<Vec<u8>, String> {
-    let build = || {
-        let (mut workbook, mut names) = (Workbook::new(), Vec::new());
-        // With today's date in it, the same results would not give the same file.
-        workbook.set_properties(
-            &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
-        );
-        for part in parts {
-            names.push(sheet_name(&part.title, &names));
-            fill(
-                workbook.add_worksheet().set_name(&names[names.len() - 1])?,
-                &part.table(),
-            )?;
-        }
-        workbook.save_to_buffer()
-    };
-    build().map_err(|error| format!("the workbook cannot be made: {error}"))
+pub fn write<'a>(parts: impl IntoIterator<Item = &'a Part>) -> Result<Vec<u8>, XlsxError> {
+    let mut workbook = Workbook::new();
+    let mut names = Vec::new();
+    // With today's date in it, the same results would not give the same file.
+    workbook.set_properties(
+        &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
+    );
+    for part in parts {
+        names.push(sheet_name(&part.title, &names));
+        fill(
+            workbook.add_worksheet().set_name(&names[names.len() - 1])?,
+            &part.table(),
+        )?;
+    }
+    workbook.save_to_buffer()
 }

@@ -14,7 +14,7 @@ mod verdict;
 
 pub use assembly::Catalog;
 pub use dynamic::{Bookmark, Change, Linear, Milestone, Motion, Run, Schedule, Series};
-pub use steady::{Knob, Probe, Solver, Term};
+pub use steady::{Parameter, Probe, ProbeError, Solver, Term, Unsolved};
 pub use verdict::{Freedom, Solution, Status, Structure};
 
 #[cfg(test)]
@@ -25,7 +25,8 @@ mod tests;
 /// What a run of `sheet` starts from.
 #[cfg(test)]
 pub fn first_answer(sheet: &crate::flowsheet::Flowsheet) -> Solution {
-    let (mut solver, budget) = (Solver::new(sheet.clone().into()), &mut Default::default());
+    let mut solver = Solver::new(sheet.clone().into());
+    let budget = &mut Default::default();
     match sheet.dynamics.start {
         crate::flowsheet::Start::SteadyState => solver.solve(budget),
         crate::flowsheet::Start::InitialValues => {

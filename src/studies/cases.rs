@@ -3,8 +3,10 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::ImportError;
 use super::cells::{self, at, completed, is_number};
 use super::counted;
+use crate::expr::Path;
 use crate::flowsheet::limits::MOST_CASES;
 use crate::flowsheet::{Context, Flowsheet, Role};
 use crate::measure::Measure;
@@ -71,10 +73,10 @@ fn is_input(context: &Context, name: &str) -> bool {
 /// not be passed over.
 fn is_label(context: &Context, heading: &str, unit: &str, values: &[&str]) -> bool {
     let lower = heading.to_lowercase();
-    let is_path = heading
-        .split_once('.')
-        .is_some_and(|(owner, _)| context.sheet.has_item(owner));
-    let is_misspelt = !crate::measure::suggestion(heading, context.sheet.named.keys()).is_empty();
+    let is_path = Path::from(heading)
+        .owner()
+        .is_some_and(|owner| context.sheet.plant.has_item(owner));
+    let is_misspelt = !crate::measure::suggestion(heading, context.sheet.named.keys()).is_none();
     let is_value = |cell: &&str| {
         crate::measure::split_value(cell).is_ok_and(|(_, unit)| Measure::parse(unit).is_ok())
     };
@@ -108,7 +110,7 @@ fn sort_columns(
     context: &Context,
     headings: &[String],
     body: &[&Vec<String>],
-) -> Result<Columns, String> {
+) -> Result<Columns, ImportError> {
     let mut columns = Columns::default();
     let is_own_output = headings.ends_with(&VERDICTS.map(String::from));
     let width = body
@@ -144,11 +146,10 @@ fn sort_columns(
         } else if is_own_output || is_label(context, &name, &unit, &values) {
             columns.labels.push(place);
         } else {
-            let cause = context.setting(&name).err().unwrap_or_default();
-            let stop = if cause.ends_with('?') { "" } else { "." };
-            return Err(format!(
-                "the column `{heading}` is not an input: {cause}{stop} To keep it as a label, put `label` in its heading"
-            ));
+            return Err(ImportError::NotAnInput {
+                heading: heading.into(),
+                cause: context.setting(&name).err().map(Box::new),
+            });
         }
     }
     Ok(columns)
@@ -159,7 +160,7 @@ fn read_units(
     context: &Context,
     inputs: &mut [InputColumn],
     first: &[String],
-) -> Result<bool, String> {
+) -> Result<bool, ImportError> {
     let cell = |input: &InputColumn| cells::without_brackets(at(first, input.place));
     let is_value = |cell: &str| {
         is_number(cell) && !cell.starts_with("1/")
@@ -179,7 +180,7 @@ fn read_units(
             .filter(|unit| !unit.is_empty())
         {
             Measure::parse_for(unit, setting.input.quantity)
-                .map_err(|error| format!("{}: {error}", input.name))?;
+                .map_err(|error| ImportError::of(&input.name, error))?;
         }
         input.unit = match cells::agreed_unit(&input.name, &input.unit, below)? {
             "" => setting.measure.text,
@@ -194,14 +195,13 @@ fn read_units(
 /// Its heading has the names of inputs, each with its unit in brackets, in a row below, or left
 /// out. Other columns are labels, which go through to the result, or results, which are left out. A
 /// value is read only when its case is run.
-pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, String> {
-    let too_many = || format!("a table may have {MOST_CASES} cases. Split it, and sweep each part");
+pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, ImportError> {
     let rows: Vec<&Vec<String>> = rows
         .iter()
         .filter(|row| row.iter().any(|cell| !cell.is_empty()))
         .collect();
     if rows.len() > MOST_CASES + MOST_TITLE_ROWS {
-        return Err(too_many());
+        return Err(ImportError::TooManyCases);
     }
     let context = Context::new(Arc::new(sheet.clone()));
     let names_an_input =
@@ -210,8 +210,9 @@ pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, Str
         .iter()
         .take(MOST_TITLE_ROWS)
         .position(|row| row.iter().any(names_an_input));
-    let top = top.ok_or("no row has the name or path of an input, to head the cases")?;
-    let (headings, mut body) = (rows[top], &rows[top + 1..]);
+    let top = top.ok_or(ImportError::NoHeading)?;
+    let headings = rows[top];
+    let mut body = &rows[top + 1..];
     let Columns {
         mut inputs,
         labels,
@@ -257,10 +258,10 @@ pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, Str
     }
     let count = cases.len() - 1;
     if count == 0 {
-        return Err("there are no cases below the row of inputs".to_owned());
+        return Err(ImportError::NoCases);
     }
     if count > MOST_CASES {
-        return Err(too_many());
+        return Err(ImportError::TooManyCases);
     }
 
     let mut note = format!("Read {} of {}", counted(count, "case"), cases[0].join(", "));

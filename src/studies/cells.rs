@@ -1,6 +1,7 @@
 //! Telling apart what the cells of an imported table are: numbers, units, descriptions, gaps and
 //! summaries.
 
+use super::ImportError;
 use crate::measure::{Measure, split_value};
 
 /// What historians and spreadsheets write for a value that is missing, or beside one for its
@@ -181,16 +182,20 @@ impl<'a> Note<'a> {
 }
 
 /// The refusal of a unit that is not known, for the column or the meter `name`.
-pub fn unknown_unit(name: &str, unit: &str) -> String {
-    let cause = Measure::parse(unit)
-        .err()
-        .map(|error| error.to_string())
-        .unwrap_or_default();
-    format!("{name}: `{unit}` stands where its unit would, and {cause}. Correct it, or remove it")
+pub fn unknown_unit(name: &str, unit: &str) -> ImportError {
+    ImportError::UnknownUnit {
+        name: name.into(),
+        unit: unit.into(),
+        cause: Measure::parse(unit).err().map(Box::new),
+    }
 }
 
 /// The unit that a heading and a row of units give between them.
-pub fn agreed_unit<'a>(name: &str, first: &'a str, second: &'a str) -> Result<&'a str, String> {
+pub fn agreed_unit<'a>(
+    name: &str,
+    first: &'a str,
+    second: &'a str,
+) -> Result<&'a str, ImportError> {
     let size = |unit| {
         Measure::parse(unit)
             .ok()
@@ -199,8 +204,10 @@ pub fn agreed_unit<'a>(name: &str, first: &'a str, second: &'a str) -> Result<&'
     if first.is_empty() || second.is_empty() || size(first) == size(second) {
         Ok(if first.is_empty() { second } else { first })
     } else {
-        Err(format!(
-            "{name} is given two units, `{first}` and `{second}`. Remove one"
-        ))
+        Err(ImportError::TwoUnits {
+            name: name.into(),
+            first: first.into(),
+            second: second.into(),
+        })
     }
 }

@@ -2,12 +2,13 @@
 
 use serde_json::{Map, Value};
 
+use super::SetupError;
 use crate::expr::{Tape, formula};
 use crate::flowsheet::Flowsheet;
 use crate::flowsheet::studies::{Span, is_value};
 use crate::measure::{Measure, Quantity, format_digits, parse_value, with_unit};
 use crate::report::Cell;
-use crate::solve::{Knob, Probe, Term};
+use crate::solve::{Parameter, Probe, Term};
 
 /// A value that a study enters keeps this many digits.
 const KEPT_DIGITS: usize = 10;
@@ -19,12 +20,12 @@ pub fn filled(list: &[String]) -> impl Iterator<Item = &str> {
         .filter(|text| !text.is_empty())
 }
 
-pub fn terms(probe: &Probe, list: &[String]) -> Result<Vec<Term>, String> {
+pub fn terms(probe: &Probe, list: &[String]) -> Result<Vec<Term>, SetupError> {
     filled(list)
         .map(|text| {
             probe
                 .term(text)
-                .map_err(|cause| format!("output `{text}`: {cause}"))
+                .map_err(|cause| SetupError::within(format!("output `{text}`"), cause))
         })
         .collect()
 }
@@ -34,7 +35,7 @@ pub fn results(probe: &Probe) -> Vec<Term> {
     probe
         .named()
         .into_iter()
-        .filter(|term| probe.knob(&term.text).is_err())
+        .filter(|term| probe.parameter(&term.text).is_err())
         .collect()
 }
 
@@ -45,27 +46,26 @@ pub fn value(
     text: &str,
     quantity: Quantity,
     measure: &Measure,
-) -> Result<Option<f64>, String> {
+) -> Result<Option<f64>, SetupError> {
     if text.trim().is_empty() {
         return Ok(None);
     }
-    let as_number =
-        parse_value(&with_unit(text, measure), quantity).map_err(|error| error.to_string());
+    let as_number = parse_value(&with_unit(text, measure), quantity);
     if is_value(text) {
-        return as_number.map(Some);
+        return Ok(Some(as_number?));
     }
-    let is_number = text.trim_start().starts_with(|c: char| c.is_ascii_digit());
-    let term = probe
-        .term(text)
-        .map_err(|cause| as_number.err().filter(|_| is_number).unwrap_or(cause))?;
+    let starts_as_number = text.trim_start().starts_with(|c: char| c.is_ascii_digit());
+    let term = match (probe.term(text), as_number) {
+        (Ok(term), _) => term,
+        (Err(_), Err(cause)) if starts_as_number => return Err(cause.into()),
+        (Err(cause), _) => return Err(cause.into()),
+    };
     formula::check_fit(term.quantity, quantity)?;
-    let value = probe
-        .constant(&term)
-        .ok_or(format!("`{}` must depend on given values alone", term.text))?;
-    value
-        .is_finite()
-        .then_some(Some(value))
-        .ok_or(format!("`{}` is not a finite number", term.text))
+    match probe.constant(&term) {
+        None => Err(SetupError::NotConstant { text: term.text }),
+        Some(value) if !value.is_finite() => Err(SetupError::NotFinite { text: term.text }),
+        Some(value) => Ok(Some(value)),
+    }
 }
 
 /// The ends of the slider of this input, in SI.
@@ -76,35 +76,45 @@ pub fn slider(sheet: &Flowsheet, name: &str, measure: &Measure) -> [Option<f64>;
 }
 
 /// An input, with the ends that are typed for it.
-pub fn span(probe: &Probe, span: &Span) -> Result<(Knob, [Option<f64>; 2]), String> {
-    let knob = probe.knob(&span.input)?;
+pub fn span(probe: &Probe, span: &Span) -> Result<(Parameter, [Option<f64>; 2]), SetupError> {
+    let parameter = probe.parameter(&span.input)?;
     let Term {
         text: name,
         quantity,
         measure,
         ..
-    } = &knob.term;
+    } = &parameter.term;
     let end = |text: &str| match value(probe, text, *quantity, measure) {
-        Ok(Some(end)) if !(knob.range.lower..=knob.range.upper).contains(&end) => Err(format!(
-            "{name} must be {}, not {}",
-            knob.range.describe(measure),
-            measure.show(end)
-        )),
-        outcome => outcome.map_err(|cause| format!("the range of {name}: {cause}")),
+        Ok(Some(end)) if !(parameter.range.lower..=parameter.range.upper).contains(&end) => {
+            Err(SetupError::EndOutOfRange {
+                name: name.clone(),
+                range: parameter.range.describe(measure),
+                value: measure.show(end),
+            })
+        }
+        outcome => {
+            outcome.map_err(|cause| SetupError::within(format!("the range of {name}"), cause))
+        }
     };
     let ends = [end(&span.from)?, end(&span.to)?];
-    Ok((knob, ends))
+    Ok((parameter, ends))
 }
 
 /// The same, with its slider's ends for those that are not typed.
-pub fn whole_span(probe: &Probe, typed: &Span) -> Result<(Knob, [f64; 2]), String> {
-    let (knob, [from, to]) = span(probe, typed)?;
-    let [least, most] = slider(&probe.context.sheet, &knob.term.text, &knob.term.measure);
+pub fn whole_span(probe: &Probe, typed: &Span) -> Result<(Parameter, [f64; 2]), SetupError> {
+    let (parameter, [from, to]) = span(probe, typed)?;
+    let [least, most] = slider(
+        &probe.context.sheet,
+        &parameter.term.text,
+        &parameter.term.measure,
+    );
     let ends = from
         .or(least)
         .zip(to.or(most))
-        .ok_or(format!("give both ends of the range of {}", knob.term.text))?;
-    Ok((knob, ends.into()))
+        .ok_or(SetupError::OpenRange {
+            name: parameter.term.text.clone(),
+        })?;
+    Ok((parameter, ends.into()))
 }
 
 /// `T (°C)`
@@ -152,7 +162,8 @@ pub fn shown(terms: &[Term], values: &[f64]) -> Vec<f64> {
 
 /// Every named variable, in its own unit.
 pub fn named(probe: &Probe, values: &[f64]) -> Map<String, Value> {
-    let (terms, solution) = (probe.named(), probe.verdict(values));
+    let terms = probe.named();
+    let solution = probe.verdict(values);
     terms
         .into_iter()
         .map(|it| {

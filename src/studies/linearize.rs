@@ -5,6 +5,7 @@ use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, c64};
 use serde_json::{Value, json};
 
+use super::SetupError;
 use super::entries::{self, axis, filled, heading, title};
 use super::{Findings, Refusal, Watch, counted, refuse, remark, tuning};
 use crate::flowsheet::studies::Studies;
@@ -13,8 +14,10 @@ use crate::measure::quantity::TIME;
 use crate::model::Severity;
 use crate::numerics::state_space::{Poles, Transfer, frequencies, unwrapped};
 use crate::report::{Cell, Curve, Exhibit, Figure, Style, Table};
-use crate::solve::{Knob, Linear, Motion, Probe, Term};
+use crate::solve::{Linear, Motion, Parameter, Probe, Term};
 
+/// The title of the page with the state-space matrices.
+pub const MATRICES_PAGE: &str = "A B C D";
 const STEP_POINTS: usize = 300;
 /// A response below this share of its greatest is rounding, and is not plotted.
 const FLOOR: f64 = 1e-9;
@@ -36,7 +39,7 @@ pub fn time_unit(probe: &Probe, seconds: f64) -> Measure {
 pub fn model(
     probe: &Probe,
     values: &[f64],
-    inputs: &[Knob],
+    inputs: &[Parameter],
     outputs: &[Term],
 ) -> Result<(Linear, Poles), Refusal> {
     let (slots, exprs): (Vec<_>, Vec<_>) = (
@@ -189,21 +192,21 @@ fn steps(linear: &Linear, poles: &Poles) -> (f64, Vec<Mat<f64>>) {
 
 pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings, Refusal> {
     let setup = &setup.linearization;
-    let inputs: Vec<Knob> = filled(&setup.inputs)
-        .map(|name| probe.knob(name))
+    let inputs: Vec<Parameter> = filled(&setup.inputs)
+        .map(|name| probe.parameter(name))
         .collect::<Result<_, _>>()?;
-    let (outputs, controller) = (
-        entries::terms(probe, &setup.outputs)?,
-        setup.controller.trim(),
-    );
-    if let Some(knob) = inputs
-        .iter()
-        .find(|knob| probe.context.sheet.specifications.contains_key(&knob.path))
-    {
-        return Err(format!(
-            "{} is a specification, which holds only at steady state; choose an input",
-            knob.term.text
-        )
+    let outputs = entries::terms(probe, &setup.outputs)?;
+    let controller = setup.controller.trim();
+    if let Some(parameter) = inputs.iter().find(|parameter| {
+        probe
+            .context
+            .sheet
+            .specifications
+            .contains_key(&parameter.path)
+    }) {
+        return Err(SetupError::SpecificationInTime {
+            name: parameter.term.text.clone(),
+        }
         .into());
     }
     let is_asked = !inputs.is_empty() && !outputs.is_empty();
@@ -230,26 +233,25 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
 fn between(
     probe: &Probe,
     values: &[f64],
-    inputs: &[Knob],
+    inputs: &[Parameter],
     outputs: &[Term],
     watch: &Watch,
 ) -> Result<Findings, Refusal> {
     let (linear, poles) = model(probe, values, inputs, outputs)?;
-    let (n, transfer) = (linear.model.states, linear.model.transfer());
+    let n = linear.model.states;
+    let transfer = linear.model.transfer();
     watch.reach(0.5);
     let time = time_unit(probe, poles.longest_time().unwrap_or(600.0));
     let factor = |i: usize, j: usize| inputs[j].term.measure.size() / outputs[i].measure.size();
     let si = gains(&transfer, &poles, [outputs.len(), inputs.len()]);
-    let (gains, array) = (
-        Mat::from_fn(outputs.len(), inputs.len(), |i, j| {
-            si[(i, j)] * factor(i, j)
-        }),
-        relative_gains(&si),
-    );
+    let gains = Mat::from_fn(outputs.len(), inputs.len(), |i, j| {
+        si[(i, j)] * factor(i, j)
+    });
+    let array = relative_gains(&si);
 
     let (end, stepped) = steps(&linear, &poles);
     let step = |(i, output): (usize, &Term)| {
-        let curve = |(j, Knob { term, .. }): (usize, &Knob)| {
+        let curve = |(j, Parameter { term, .. }): (usize, &Parameter)| {
             let points = stepped.iter().enumerate().map(|(k, at)| {
                 [
                     time.express(end * k as f64 / STEP_POINTS as f64),
@@ -294,7 +296,7 @@ fn between(
 
     let names = [
         outputs.iter().collect::<Vec<_>>(),
-        inputs.iter().map(|knob| &knob.term).collect(),
+        inputs.iter().map(|parameter| &parameter.term).collect(),
     ];
     let titles = names.each_ref().map(|terms| {
         terms
@@ -305,7 +307,8 @@ fn between(
     let [out, given] =
         names.map(|terms| terms.iter().map(|it| it.text.clone()).collect::<Vec<_>>());
     let pole = |pole: &c64| {
-        let (period, size) = (std::f64::consts::TAU / pole.im.abs(), time.size());
+        let period = std::f64::consts::TAU / pole.im.abs();
+        let size = time.size();
         [
             pole.re * size,
             pole.im * size,
@@ -347,8 +350,8 @@ fn between(
             .iter()
             .map(|array| ("RGA", table("relative gain", array.as_ref(), &out, &given))),
     );
-    exhibits.extend((n > 0).then(|| {
-        (
+    if n > 0 {
+        exhibits.push((
             "Poles",
             Exhibit::Table(Table(
                 [columns]
@@ -356,25 +359,25 @@ fn between(
                     .chain(poles.0.iter().map(pole))
                     .collect(),
             )),
-        )
-    }));
+        ));
+    }
     let rates: Vec<String> = linear
         .states
         .iter()
         .map(|state| format!("d/dt {state}"))
         .chain(out.clone())
         .collect();
-    exhibits.extend((n <= MOST_LISTED).then(|| {
-        (
-            "A B C D",
+    if n <= MOST_LISTED {
+        exhibits.push((
+            MATRICES_PAGE,
             table(
                 "in SI",
                 linear.model.matrix.as_ref(),
                 &rates,
                 &[&linear.states[..], &given].concat(),
             ),
-        )
-    }));
+        ));
+    }
 
     let pace = match poles.longest_time() {
         Some(time_constant) if poles.is_unstable() => {

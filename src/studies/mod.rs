@@ -1,13 +1,16 @@
 //! Analyses built on the steady state. Each reads its set-up from the flowsheet, and gives its
 //! findings as plain data.
+//!
+//! [`Study::run`] starts any of `sweep`, `sensitivity`, `optimize`, `reconcile`, `steady_states` and
+//! `linearize`. They read their set-up with `entries`, and the two that search do so through
+//! `trials`. `cases` and `readings` import tables, with `cells` to tell what each cell is.
 
-mod branches;
 pub mod cases;
 mod cells;
 mod entries;
+mod error;
 mod linearize;
 mod optimize;
-mod phase_plane;
 pub mod readings;
 mod reconcile;
 mod sensitivity;
@@ -22,12 +25,18 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use indexmap::IndexMap;
 use serde_json::Value;
 
+pub use error::{ImportError, SetupError};
+pub use linearize::MATRICES_PAGE;
+
+use crate::expr::Path;
+use crate::flowsheet::edit::values::operate;
 use crate::flowsheet::studies::Studies;
-use crate::flowsheet::{Difference, Flowsheet, Start};
+use crate::flowsheet::{Difference, EditError, Flowsheet, Start};
+use crate::model::ReferenceError;
 use crate::model::{Problem, Severity, Subject};
 use crate::numerics::{Budget, Cancel};
 use crate::report::{Exhibit, Part, Table};
-use crate::solve::Probe;
+use crate::solve::{Probe, ProbeError};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Study {
@@ -51,9 +60,9 @@ pub struct Watch {
 #[derive(Clone)]
 pub enum Change {
     /// Inputs and options, by name or path, with their new entries.
-    Set(Vec<(String, String)>),
+    Set(Vec<(Path, String)>),
     /// The steady state to solve to, and to start runs from.
-    Pick(IndexMap<String, f64>),
+    Pick(IndexMap<Path, f64>),
 }
 
 #[derive(Default)]
@@ -79,10 +88,21 @@ impl From<Vec<Problem>> for Refusal {
     }
 }
 
-/// An entry of the set-up that cannot be used.
-impl From<String> for Refusal {
-    fn from(cause: String) -> Self {
-        Self(vec![remark(Severity::Invalid, cause)])
+impl From<SetupError> for Refusal {
+    fn from(cause: SetupError) -> Self {
+        Self(vec![remark(Severity::Invalid, cause.to_string())])
+    }
+}
+
+impl From<ReferenceError> for Refusal {
+    fn from(cause: ReferenceError) -> Self {
+        ProbeError::from(cause).into()
+    }
+}
+
+impl From<ProbeError> for Refusal {
+    fn from(cause: ProbeError) -> Self {
+        SetupError::from(cause).into()
     }
 }
 
@@ -111,10 +131,8 @@ fn counted(count: usize, noun: &str) -> String {
 impl Findings {
     /// For a report: its verdict, and then each of its exhibits.
     pub fn parts(&self, study: Study) -> Vec<Part> {
-        let (name, problems) = (
-            study.texts().0,
-            self.problems.iter().map(Problem::to_string),
-        );
+        let name = study.texts().0;
+        let problems = self.problems.iter().map(Problem::to_string);
         let lines = [self.summary.clone()]
             .into_iter()
             .chain(problems)
@@ -152,13 +170,16 @@ impl Watch {
 }
 
 impl Change {
-    pub fn apply(&self, sheet: &mut Flowsheet) -> Result<(), String> {
+    pub fn apply(&self, sheet: &mut Flowsheet) -> Result<(), EditError> {
         match self {
-            Self::Set(entries) => entries
-                .iter()
-                .try_for_each(|(path, text)| sheet.operate(path, text, |_| None))?,
+            Self::Set(entries) => {
+                for (path, text) in entries {
+                    operate(sheet, path, text, |_| None)?;
+                }
+            }
             Self::Pick(seeds) => {
-                (sheet.solver.near, sheet.dynamics.start) = (seeds.clone(), Start::SteadyState)
+                sheet.solver.near = seeds.clone();
+                sheet.dynamics.start = Start::SteadyState;
             }
         }
         Ok(())
@@ -226,7 +247,7 @@ impl Study {
         std::ptr::eq(a, b)
             || self.has_same_setup(&a.studies, &b.studies)
                 && a.named == b.named
-                && a.difference_from(b) == Difference::None
+                && Difference::between(b, a) == Difference::None
     }
 
     /// After a cancel the findings mean nothing.
@@ -240,7 +261,8 @@ impl Study {
             Self::Linearization => linearize::run,
         };
         let mut probe = Probe::new(sheet.clone());
-        let (_entered, faults) = (probe.graph().enter(), probe.faults());
+        let _entered = probe.graph().enter();
+        let faults = probe.faults();
         let findings = if faults.is_empty() {
             study(&mut probe, &sheet.studies, watch)
         } else {

@@ -6,7 +6,7 @@ use crate::expr::Expr;
 use crate::model::{Problem, Severity};
 use crate::numerics::sqp::Local;
 use crate::numerics::{Budget, Sensitivity};
-use crate::solve::{Knob, Probe, Solver};
+use crate::solve::{Parameter, Probe, Solver, Unsolved};
 
 /// Each is found from the last, and comes with the slopes of some results.
 pub struct Trials<'a> {
@@ -16,16 +16,19 @@ pub struct Trials<'a> {
     budget: Budget,
     /// The last steady state.
     pub values: Option<Vec<f64>>,
-    /// Why the last trial that failed did so, with the margin of the check that it failed.
-    pub fault: Option<(Problem, Option<Expr>)>,
+    /// Why the last trial that failed did so.
+    pub fault: Option<Unsolved>,
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(probe: &'a mut Probe, knobs: &[Knob], results: Vec<Expr>, watch: &Watch) -> Self {
-        let (slots, slopes) = (
-            knobs.iter().map(|knob| knob.slot).collect(),
-            probe.slopes_of(results),
-        );
+    pub fn new(
+        probe: &'a mut Probe,
+        parameters: &[Parameter],
+        results: Vec<Expr>,
+        watch: &Watch,
+    ) -> Self {
+        let slots = parameters.iter().map(|parameter| parameter.slot).collect();
+        let slopes = probe.slopes_of(results);
         Self {
             probe,
             slots,
@@ -49,24 +52,24 @@ impl<'a> Trials<'a> {
         if self.budget.cancel.is_cancelled() {
             return None;
         }
-        let solved = self
+        let values = match self
             .probe
             .solve_with(&changes, self.values.as_deref(), &mut self.budget)
-            .and_then(|values| {
-                let singular = || {
-                    remark(
-                        Severity::Failed,
-                        "a result has no value there, or the steady state does not fix it",
-                    )
-                };
-                Ok((
-                    self.slopes
-                        .by(&self.slots, self.probe.system(), &values)
-                        .ok_or_else(|| (singular(), None))?,
-                    values,
-                ))
+        {
+            Ok(values) => values,
+            Err(unsolved) => {
+                self.fault = Some(unsolved);
+                return None;
+            }
+        };
+        let Some(responses) = self.slopes.by(&self.slots, self.probe.system(), &values) else {
+            let message = "a result has no value there, or the steady state does not fix it";
+            self.fault = Some(Unsolved {
+                problem: remark(Severity::Failed, message),
+                margin: None,
             });
-        let (responses, values) = solved.map_err(|fault| self.fault = Some(fault)).ok()?;
+            return None;
+        };
         self.values = Some(values);
         Some(
             responses
@@ -83,38 +86,42 @@ impl<'a> Trials<'a> {
     pub fn excuse(&self) -> String {
         self.fault
             .as_ref()
-            .map(|(fault, _)| format!(" A trial failed: {fault}."))
+            .map(|fault| format!(" A trial failed: {}.", fault.problem))
             .unwrap_or_default()
     }
 }
 
-/// Where a knob may go, short of an end that its range leaves out; where it starts; and a large
+/// Where a parameter may go, short of an end that its range leaves out; where it starts; and a large
 /// change in it.
-pub fn limits(probe: &Probe, knob: &Knob, typed: [Option<f64>; 2]) -> ([f64; 2], f64, f64) {
+pub fn limits(
+    probe: &Probe,
+    parameter: &Parameter,
+    typed: [Option<f64>; 2],
+) -> ([f64; 2], f64, f64) {
     let guess = || {
         probe
             .open()
             .into_iter()
-            .find(|open| open.0 == knob.path)
+            .find(|open| open.0 == parameter.path)
             .map_or(0.0, |open| open.1)
     };
-    let start = Some(probe.entered(knob))
+    let start = Some(probe.entered(parameter))
         .filter(|value| value.is_finite())
         .unwrap_or_else(guess);
     let [mut lower, upper] = [
-        typed[0].unwrap_or(knob.range.lower),
-        typed[1].unwrap_or(knob.range.upper),
+        typed[0].unwrap_or(parameter.range.lower),
+        typed[1].unwrap_or(parameter.range.upper),
     ];
     let start = start.max(lower).min(upper);
     let size = if start == 0.0 {
-        knob.term.quantity.typical()
+        parameter.term.quantity.typical()
     } else {
         start.abs()
     };
-    if knob.range.open && lower == knob.range.lower {
+    if parameter.range.open && lower == parameter.range.lower {
         lower += 1e-6 * size;
     }
-    let is_near = upper - lower < 100.0 * size.max(knob.term.quantity.typical());
+    let is_near = upper - lower < 100.0 * size.max(parameter.term.quantity.typical());
     (
         [lower, upper],
         start,
@@ -126,13 +133,18 @@ pub fn limits(probe: &Probe, knob: &Knob, typed: [Option<f64>; 2]) -> ([f64; 2],
     )
 }
 
-/// The entries that give knobs these values.
-pub fn applying(knobs: &[Knob], x: &[f64]) -> Change {
+/// The entries that give parameters these values.
+pub fn applying(parameters: &[Parameter], x: &[f64]) -> Change {
     Change::Set(
-        knobs
+        parameters
             .iter()
             .zip(x)
-            .map(|(knob, &si)| (knob.path.clone(), entries::entry(si, &knob.term.measure)))
+            .map(|(parameter, &si)| {
+                (
+                    parameter.path.clone(),
+                    entries::entry(si, &parameter.term.measure),
+                )
+            })
             .collect(),
     )
 }
@@ -146,10 +158,8 @@ pub fn other_state(
 ) -> Option<Problem> {
     let mut sheet = crate::flowsheet::Flowsheet::clone(&probe.context.sheet);
     change.apply(&mut sheet).ok()?;
-    let (here, there) = (
-        probe.verdict(values),
-        Solver::new(sheet.into()).solve(&mut watch.budget()),
-    );
+    let here = probe.verdict(values);
+    let there = Solver::new(sheet.into()).solve(&mut watch.budget());
     let unstable = there
         .problems
         .iter()

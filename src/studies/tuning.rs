@@ -9,9 +9,11 @@ use std::f64::consts::TAU;
 use faer::c64;
 use serde_json::{Value, json};
 
+use super::SetupError;
 use super::entries::{self, heading, title};
 use super::linearize::{bode, model, time_unit};
 use super::{Change, Findings, Refusal, refuse, remark};
+use crate::expr::Path;
 use crate::flowsheet::studies::Linearization;
 use crate::measure::format_digits;
 use crate::measure::quantity::TIME;
@@ -114,7 +116,8 @@ fn settings(plant: &Response, wanted: Option<f64>) -> Vec<Setting> {
         .lagging(180.0)
         .into_iter()
         .flat_map(|(frequency, size)| {
-            let (gain, period) = (1.0 / size, TAU / frequency);
+            let gain = 1.0 / size;
+            let period = TAU / frequency;
             [
                 ("Ziegler-Nichols P", "p", [0.5 * gain, f64::NAN, f64::NAN]),
                 (
@@ -214,16 +217,17 @@ pub fn add(
     if !probe
         .context
         .sheet
+        .plant
         .unit(name)
         .is_some_and(|unit| crate::units::is_tunable(unit.kind))
     {
-        return Err(format!("there is no PID `{name}`").into());
+        return Err(SetupError::NoSuchController { name: name.into() }.into());
     }
-    let path = |key: &str| format!("{name}.{key}");
-    let by_hand = probe.knob(&path("OP")).ok();
+    let path = |key: &str| Path::of(name, key);
+    let by_hand = probe.parameter(&path("OP")).ok();
     let disturbance = by_hand
         .clone()
-        .map_or_else(|| probe.knob(&path("bias")), Ok)?;
+        .map_or_else(|| probe.parameter(&path("bias")), Ok)?;
     let (linear, poles) = model(
         probe,
         values,
@@ -244,14 +248,14 @@ pub fn add(
         .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
         .unwrap_or([1e-3; 2]);
     let band = frequencies([slowest / 1e3, 100.0 * fastest], 30.0);
-    let (closed, opened) = (linear.model.transfer(), opened.transfer());
+    let closed = linear.model.transfer();
+    let opened = opened.transfer();
     let raw = |frequency: f64| opened.at(c64::new(0.0, frequency))[1][0];
     let sign = (raw(band[0]).re - raw(band[0]).im).signum();
-    let (plant, open) = (
-        |frequency| raw(frequency) * sign,
-        |frequency| 1.0 / closed.at(c64::new(0.0, frequency))[0][0] - 1.0,
-    );
-    let (plant, open) = (Response::new(&band, &plant), Response::new(&band, &open));
+    let plant = |frequency| raw(frequency) * sign;
+    let open = |frequency| 1.0 / closed.at(c64::new(0.0, frequency))[0][0] - 1.0;
+    let plant = Response::new(&band, &plant);
+    let open = Response::new(&band, &open);
     if plant.values.iter().all(|it| it.norm() == 0.0) {
         return refuse(
             Severity::Failed,
@@ -320,10 +324,10 @@ pub fn add(
         TIME,
         &probe.context.sheet.unit_set.measure(TIME),
     );
-    let wanted = wanted.map_err(|cause| format!("the response time: {cause}"))?;
-    wanted.filter(|&time| time <= 0.0).map_or(Ok(()), |_| {
-        Err("the response time must be above zero".to_owned())
-    })?;
+    let wanted = wanted.map_err(|cause| SetupError::within("the response time", cause))?;
+    if wanted.is_some_and(|time| time <= 0.0) {
+        return Err(SetupError::ResponseTimeNotPositive.into());
+    }
     let settings = if own.is_unstable() {
         Vec::new()
     } else {
@@ -341,14 +345,12 @@ pub fn add(
         ));
         return Ok(());
     }
-    let (measures, action) = (
-        [
-            probe.context.reference(&path("gain"))?.measure,
-            time.clone(),
-            time.clone(),
-        ],
-        if sign > 0.0 { "reverse" } else { "direct" },
-    );
+    let measures = [
+        probe.context.reference(&path("gain"))?.measure,
+        time.clone(),
+        time.clone(),
+    ];
+    let action = if sign > 0.0 { "reverse" } else { "direct" };
     let keys = ["gain", "integral_time", "derivative_time"];
     let titles = [0, 1, 2].map(|k| title(&keys[k].replace('_', " "), &measures[k]));
     let mut rows = vec![heading([

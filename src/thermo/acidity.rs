@@ -11,7 +11,9 @@ const PKW: f64 = 14.0;
 
 /// The protons that one molecule has given up, on average.
 fn dissociation(pka: &[f64], ph: Dual) -> Dual {
-    let (mut weight, mut total, mut lost) = (Dual::from(1.0), Dual::from(1.0), Dual::from(0.0));
+    let mut weight = Dual::from(1.0);
+    let mut total = Dual::from(1.0);
+    let mut lost = Dual::from(0.0);
     for (count, pka) in (1..).zip(pka) {
         weight = weight * ((ph - *pka) * LN_10).exp();
         (total, lost) = (total + weight, lost + weight * f64::from(count));

@@ -1,12 +1,13 @@
 //! Pure-compound correlations in temperature, each continued sensibly beyond its range.
 
+use std::f64::consts::LN_10;
 use std::rc::Rc;
 
 use super::REFERENCE_TEMPERATURE;
+use super::error::CurveError;
 use super::tabulated::Tabulated;
 use crate::expr::formula::{self, Scope};
-use crate::expr::lexer::Path;
-use crate::expr::{Dual, Expr, Graph, Scalar, Tape};
+use crate::expr::{Cause, Dual, Expr, Graph, Path, Scalar, Tape};
 use crate::measure::quantity::{NUMBER, PRESSURE, TEMPERATURE};
 use crate::measure::{Dimension, Measure, Quantity, UnitSet, parse_number};
 
@@ -110,106 +111,54 @@ impl Curve {
         text: &str,
         quantities: &[Quantity],
         critical: Option<(f64, f64)>,
-    ) -> Result<(Self, Quantity), String> {
-        let (mut body, mut units) = (text.trim().trim_start_matches('='), [None, None, None]);
-        while let Some((rest, clause)) = body.rsplit_once(';')
-            && let Some((place, unit)) = ["in ", "T in ", "P in "]
-                .iter()
-                .enumerate()
-                .find_map(|(i, start)| Some((i, clause.trim().strip_prefix(start)?)))
-        {
-            (body, units[place]) = (rest, Some(unit));
+    ) -> Result<(Self, Quantity), CurveError> {
+        let clauses = Clauses::of(text);
+        let mut quantity = quantities[0];
+        if let Some(unit) = clauses.result {
+            let dimension = Measure::parse(unit)?.dimension;
+            if let Some(&measured) = quantities.iter().find(|it| it.dimension == dimension) {
+                quantity = measured;
+            }
         }
-        let mut words = body
-            .split([' ', '\t'])
-            .filter(|word| !word.is_empty())
-            .map(|word| word.trim_end_matches(','));
-        let form = words.next().unwrap_or("").to_lowercase();
-        let numbers = || {
-            words
-                .clone()
-                .map(|word| parse_number(word).map_err(|error| error.to_string()))
-                .collect::<Result<Vec<f64>, _>>()
-        };
-        let stated = |place: usize, quantity| match units[place] {
-            Some(unit) => Measure::parse_for(unit, quantity).map_err(|error| error.to_string()),
+        let stated = |unit: Option<&str>, quantity| match unit {
+            Some(unit) => Measure::parse_for(unit, quantity),
             None => Ok(UnitSet::Si.measure(quantity)),
         };
-        let given = units[0]
-            .map(Measure::parse)
-            .transpose()
-            .map_err(|error| error.to_string())?
-            .map(|unit| unit.dimension);
-        let quantity = *quantities
-            .iter()
-            .find(|quantity| Some(quantity.dimension) == given)
-            .unwrap_or(&quantities[0]);
-        let (result, temperature, pressure) = (
-            stated(0, quantity)?,
-            stated(1, TEMPERATURE)?,
-            stated(2, PRESSURE)?,
-        );
+        let result = stated(clauses.result, quantity)?;
+        let temperature = stated(clauses.temperature, TEMPERATURE)?;
+        let pressure = stated(clauses.pressure, PRESSURE)?;
+
+        let form = clauses.words().next().unwrap_or("").to_lowercase();
+        if form == "wagner" && quantity == PRESSURE {
+            let (tc, pc) = critical.ok_or(CurveError::NoCriticalPoint)?;
+            let shape = Shape::Wagner(tc, pc, clauses.constants(&form, "A B C D")?);
+            return Ok((Self::new(shape, [0.3 * tc, tc * (1.0 - 1e-9)]), quantity));
+        }
+        if clauses.result.is_none() && quantity != NUMBER {
+            let example = result.text.to_string();
+            return Err(CurveError::NoUnit { example });
+        }
 
         let _scratch = Graph::default().enter();
-        let mut symbols = Symbols(
-            [
-                temperature.express(Expr::slot(0)),
-                pressure.express(Expr::slot(1)),
-            ],
-            quantity == NUMBER,
-        );
-        let (value, range) = match form.as_str() {
-            "wagner" if quantity == PRESSURE => {
-                let (tc, pc) = critical
-                    .ok_or("Wagner's equation needs the critical temperature and pressure")?;
-                let constants = numbers()?
-                    .try_into()
-                    .map_err(|_| "write it as wagner A B C D")?;
-                return Ok((
-                    Self::new(
-                        Shape::Wagner(tc, pc, constants),
-                        [0.3 * tc, tc * (1.0 - 1e-9)],
-                    ),
-                    quantity,
-                ));
-            }
-            _ if units[0].is_none() && quantity != NUMBER => {
-                return Err(format!(
-                    "end a formula with the unit of its result, as in `; in {}`",
-                    UnitSet::Si.measure(quantity).text
-                ));
-            }
-            "antoine" | "antoine10" if quantity == PRESSURE => {
-                let [a, b, c] = numbers()?
-                    .try_into()
-                    .map_err(|_| format!("write it as {form} A B C"))?;
-                let base = if form == "antoine" {
-                    1.0
-                } else {
-                    std::f64::consts::LN_10
-                };
-                (
-                    ((a - b / (symbols.0[0] + c)) * base).exp(),
-                    [
-                        temperature.to_si(-c).max(0.0) + ANTOINE_MARGIN,
-                        f64::INFINITY,
-                    ],
-                )
-            }
-            _ => match formula::parse(body, &mut symbols).map_err(|error| error.to_string())? {
-                (value, quantity) if quantity.dimension == Dimension::NONE => (value, EVERYWHERE),
-                _ => {
-                    return Err("write it in plain numbers, and give the units after it".to_owned());
-                }
-            },
+        let mut symbols = Symbols {
+            temperature: temperature.express(Expr::slot(0)),
+            pressure: (quantity == NUMBER).then(|| pressure.express(Expr::slot(1))),
         };
-        Ok((
-            Self::new(
-                Shape::Typed(Rc::new(Tape::new(&[result.to_si(value)])), 1.0),
-                range,
-            ),
-            quantity,
-        ))
+        let mut range = EVERYWHERE;
+        let value = if (form == "antoine" || form == "antoine10") && quantity == PRESSURE {
+            let [a, b, c] = clauses.constants(&form, "A B C")?;
+            let base = if form == "antoine" { 1.0 } else { LN_10 };
+            range[0] = temperature.to_si(-c).max(0.0) + ANTOINE_MARGIN;
+            ((a - b / (symbols.temperature + c)) * base).exp()
+        } else {
+            let (value, measured) = formula::parse(clauses.body, &mut symbols)?;
+            if measured.dimension != Dimension::NONE {
+                return Err(CurveError::HasUnits);
+            }
+            value
+        };
+        let tape = Rc::new(Tape::new(&[result.to_si(value)]));
+        Ok((Self::new(Shape::Typed(tape, 1.0), range), quantity))
     }
 
     /// From per mass to per mole, say.
@@ -334,22 +283,79 @@ impl Curve {
     }
 }
 
-/// T and P in their stated units, and whether P may be used.
-struct Symbols([Expr; 2], bool);
+/// A typed correlation, parted from the units that follow it.
+struct Clauses<'t> {
+    body: &'t str,
+    result: Option<&'t str>,
+    temperature: Option<&'t str>,
+    pressure: Option<&'t str>,
+}
+
+impl<'t> Clauses<'t> {
+    fn of(text: &'t str) -> Self {
+        let mut clauses = Self {
+            body: text.trim().trim_start_matches('='),
+            result: None,
+            temperature: None,
+            pressure: None,
+        };
+        while let Some((rest, clause)) = clauses.body.rsplit_once(';') {
+            let clause = clause.trim();
+            if let Some(unit) = clause.strip_prefix("in ") {
+                clauses.result = Some(unit);
+            } else if let Some(unit) = clause.strip_prefix("T in ") {
+                clauses.temperature = Some(unit);
+            } else if let Some(unit) = clause.strip_prefix("P in ") {
+                clauses.pressure = Some(unit);
+            } else {
+                break;
+            }
+            clauses.body = rest;
+        }
+        clauses
+    }
+
+    fn words(&self) -> impl Iterator<Item = &str> {
+        self.body
+            .split([' ', '\t'])
+            .filter(|word| !word.is_empty())
+            .map(|word| word.trim_end_matches(','))
+    }
+
+    /// The numbers that follow the name of a known form.
+    fn constants<const N: usize>(
+        &self,
+        form: &str,
+        names: &'static str,
+    ) -> Result<[f64; N], CurveError> {
+        let numbers: Result<Vec<f64>, _> = self.words().skip(1).map(parse_number).collect();
+        numbers?.try_into().map_err(|_| CurveError::WrongConstants {
+            form: form.to_owned(),
+            constants: names,
+        })
+    }
+}
+
+/// What a typed correlation may use, in its stated units.
+struct Symbols {
+    temperature: Expr,
+    /// Only a K value may depend on it.
+    pressure: Option<Expr>,
+}
 
 impl Scope for Symbols {
     fn is_owner(&self, _: &str) -> bool {
         false
     }
 
-    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
-        match path.to_string().as_str() {
-            "T" => Ok((self.0[0], NUMBER)),
-            "P" if self.1 => Ok((self.0[1], NUMBER)),
-            other => Err(format!(
-                "`{other}` is not known here; the formula is in T{}",
-                if self.1 { " and P" } else { "" }
-            )),
+    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), Cause> {
+        match (path.as_str(), self.pressure) {
+            ("T", _) => Ok((self.temperature, NUMBER)),
+            ("P", Some(pressure)) => Ok((pressure, NUMBER)),
+            (name, pressure) => Err(Box::new(CurveError::NoSuchSymbol {
+                name: name.to_owned(),
+                known: if pressure.is_some() { "T and P" } else { "T" },
+            })),
         }
     }
 }

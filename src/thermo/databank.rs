@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use super::DataError;
 use super::{Formula, Method};
 use crate::measure::suggestion;
 
@@ -117,7 +118,7 @@ pub fn search(query: &str) -> Vec<&'static Record> {
 }
 
 /// The one compound that has this name, synonym, formula or CAS number.
-pub fn find(name: &str) -> Result<&'static Record, String> {
+pub fn find(name: &str) -> Result<&'static Record, DataError> {
     if let Some(record) = COMPOUNDS.iter().find(|record| {
         record
             .names()
@@ -133,17 +134,14 @@ pub fn find(name: &str) -> Result<&'static Record, String> {
         .collect();
     match best[..] {
         [only] => Ok(only),
-        [] => Err(format!(
-            "`{name}` is not in the databank{}",
-            suggestion(name, COMPOUNDS.iter().flat_map(Record::names))
-        )),
-        _ => Err(format!(
-            "`{name}` could be {}",
-            best.iter()
-                .map(|record| record.name.as_str())
-                .collect::<Vec<_>>()
-                .join(" or ")
-        )),
+        [] => Err(DataError::NotInDatabank {
+            name: name.to_owned(),
+            hint: suggestion(name, COMPOUNDS.iter().flat_map(Record::names)),
+        }),
+        _ => Err(DataError::AmbiguousName {
+            name: name.to_owned(),
+            candidates: best.iter().map(|record| record.name.clone()).collect(),
+        }),
     }
 }
 
@@ -206,10 +204,16 @@ mod tests {
             ["carbon monoxide", "water"]
         );
         assert_eq!(
-            find("C2H6O").unwrap_err(),
+            find("C2H6O").unwrap_err().to_string(),
             "`C2H6O` could be ethanol or dimethyl ether"
         );
-        assert!(find("ethanl").unwrap_err().contains("did you mean") && find("B").is_err());
+        assert!(
+            find("ethanl")
+                .unwrap_err()
+                .to_string()
+                .contains("did you mean")
+                && find("B").is_err()
+        );
         assert_eq!(search("tolu")[0].name, "toluene");
     }
 }

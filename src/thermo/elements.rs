@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::error::ElementsError;
+use crate::measure::parse_number;
+
 const MAX_NESTING: usize = 8;
 /// What is written for the raised dot of a hydrate.
 const JOINTS: [char; 4] = ['•', '⋅', '∙', '*'];
@@ -36,21 +39,21 @@ fn split_count(text: &str) -> (&str, &str) {
     )
 }
 
-fn count(digits: &str) -> Result<f64, String> {
+fn count(digits: &str) -> Result<f64, ElementsError> {
     if digits.is_empty() {
         return Ok(1.0);
     }
     if digits.starts_with('0') && !digits.starts_with("0.") {
-        return Err(format!(
-            "`{digits}` is not a count of atoms. Is its zero meant as the letter O?"
-        ));
+        return Err(ElementsError::ZeroForOxygen {
+            digits: digits.to_owned(),
+        });
     }
-    crate::measure::parse_number(digits).map_err(|error| error.to_string())
+    Ok(parse_number(digits)?)
 }
 
 /// Turns each full stop that joins two molecules into `·`, and leaves those that are decimal
 /// points.
-fn mark_joints(text: &str) -> Result<String, String> {
+fn mark_joints(text: &str) -> Result<String, ElementsError> {
     let mut marked = String::new();
     let mut rest = text;
     while let Some((before, after)) = rest.split_once('.') {
@@ -72,9 +75,9 @@ fn mark_joints(text: &str) -> Result<String, String> {
                     .any(|it| head_elements.contains(it))
         {
             // An empirical formula, which is what has decimals, names each element once.
-            return Err(format!(
-                "in `{text}` a full stop could be a decimal point, or join two molecules. Join them with · or *, or name each element once"
-            ));
+            return Err(ElementsError::AmbiguousFullStop {
+                text: text.to_owned(),
+            });
         } else {
             false
         };
@@ -101,9 +104,10 @@ fn symbols(text: &str) -> Vec<&str> {
 impl Formula {
     /// Reads `C2H5OH`, `Ca(OH)2`, `CH1.8O0.5N0.2`, or a hydrate or the like: `CuSO4·5H2O`,
     /// `CuSO4.5H2O`, `3CaO·SiO2`.
-    pub fn parse(text: &str) -> Result<Self, String> {
-        let not_a_formula =
-            || format!("`{text}` is not a formula such as C2H5OH, Ca(OH)2 or CuSO4·5H2O");
+    pub fn parse(text: &str) -> Result<Self, ElementsError> {
+        let not_a_formula = || ElementsError::NotAFormula {
+            text: text.to_owned(),
+        };
         let plain: String = text.trim().chars().map(without_subscript).collect();
         let marked = mark_joints(
             &plain
@@ -140,29 +144,26 @@ impl Formula {
         }
     }
 
-    fn group(mut rest: &str, depth: usize) -> Result<(Self, &str), String> {
+    fn group(mut rest: &str, depth: usize) -> Result<(Self, &str), ElementsError> {
         let mut formula = Self::default();
         loop {
             let part = if let Some(inside) = rest.strip_prefix('(').filter(|_| depth < MAX_NESTING)
             {
                 let (inner, after) = Self::group(inside, depth + 1)?;
-                rest = after
-                    .strip_prefix(')')
-                    .ok_or("the formula lacks a closing bracket")?;
+                rest = after.strip_prefix(')').ok_or(ElementsError::OpenBracket)?;
                 inner
             } else if rest.starts_with(|c: char| c.is_ascii_uppercase()) {
                 let length = 1 + rest[1..]
                     .find(|c: char| !c.is_ascii_lowercase())
                     .unwrap_or(rest.len() - 1);
                 let (symbol, after) = rest.split_at(length);
-                let element = WEIGHTS.iter().find(|element| element.0 == symbol);
+                let Some(&(element, _)) = WEIGHTS.iter().find(|(known, _)| *known == symbol) else {
+                    return Err(ElementsError::NoSuchElement {
+                        symbol: symbol.to_owned(),
+                    });
+                };
                 rest = after;
-                Self(BTreeMap::from([(
-                    element
-                        .ok_or(format!("`{symbol}` is not a known element"))?
-                        .0,
-                    1.0,
-                )]))
+                Self(BTreeMap::from([(element, 1.0)]))
             } else {
                 return Ok((formula, rest));
             };
@@ -236,11 +237,19 @@ mod tests {
         }
         for text in ["Al2O3.2SiO2", "Cl2.8H2O"] {
             assert!(
-                Formula::parse(text).unwrap_err().contains("decimal point"),
+                Formula::parse(text)
+                    .unwrap_err()
+                    .to_string()
+                    .contains("decimal point"),
                 "{text}"
             );
         }
-        assert!(Formula::parse("C02").unwrap_err().contains("letter O"));
+        assert!(
+            Formula::parse("C02")
+                .unwrap_err()
+                .to_string()
+                .contains("letter O")
+        );
     }
 
     #[test]

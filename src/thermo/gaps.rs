@@ -22,11 +22,10 @@ pub struct Gap {
 impl Fluid {
     /// What the compound must still be given.
     fn needs(&self, c: &Compound) -> Vec<&'static str> {
-        let (method, energy) = (self.method, self.has_energy());
-        let (evaporates, mixes) = (
-            matches!(c.role, None | Some(Role::Volatile)),
-            !matches!(c.role, Some(Role::Henry | Role::Insoluble)),
-        );
+        let method = self.method;
+        let energy = self.has_energy();
+        let evaporates = matches!(c.role, None | Some(Role::Volatile));
+        let mixes = !matches!(c.role, Some(Role::Henry | Role::Insoluble));
         let solution = method.uses_vapour_pressures();
         let lacks = [
             (
@@ -104,7 +103,8 @@ impl Fluid {
     }
 
     pub fn gaps(&self) -> Vec<Gap> {
-        let (method, mut gaps) = (self.method, Vec::new());
+        let method = self.method;
+        let mut gaps = Vec::new();
         let solvents: Vec<&Compound> = self
             .compounds
             .iter()
@@ -118,9 +118,9 @@ impl Fluid {
                     blocks,
                 })
             };
-            self.needs(c)
-                .into_iter()
-                .for_each(|what| note(true, format!("give {what}")));
+            for what in self.needs(c) {
+                note(true, format!("give {what}"));
+            }
             if method == Method::Steam
                 && (!c.is_water()
                     || self.compounds.len() > 1 && std::ptr::eq(c, &self.compounds[1]))
@@ -256,12 +256,12 @@ impl Fluid {
                 "Van Laar's equation is not consistent for more than two compounds. Use Wilson's or NRTL".to_owned(),
             );
         }
-        self.mixture.unknown_groups().into_iter().for_each(|gap| {
+        for gap in self.mixture.unknown_groups() {
             note(
                 false,
                 format!("UNIFAC takes some groups as alike, since {gap}"),
-            )
-        });
+            );
+        }
         gaps
     }
 }

@@ -1,5 +1,10 @@
 //! Compounds, their properties, and phase and chemical equilibrium. `docs/thermodynamics.md` has
 //! the models.
+//!
+//! Start at `fluid`, which is what a unit sees. It is made from the `method`, the `pairs`, and each
+//! `compound`, whose constants (`property`) and correlations (`curve`) are typed or come from the
+//! `databank`. `phase` gives the properties of one phase, and `flash` finds which phases there are.
+//! `gaps` says what data are missing, and `cautions` where an answer is outside a method's range.
 
 mod acidity;
 mod cautions;
@@ -7,6 +12,7 @@ mod compound;
 mod curve;
 pub mod databank;
 mod elements;
+mod error;
 pub mod flash;
 mod fluid;
 mod gaps;
@@ -20,6 +26,7 @@ mod viscosity;
 pub use cautions::{Caution, MATTERS, PhaseState, Topic};
 pub use compound::{Compound, CompoundEntry, Role};
 pub use elements::Formula;
+pub use error::DataError;
 pub use fluid::{Equilibrium, Fluid, Options};
 pub use gaps::Gap;
 pub use method::Method;

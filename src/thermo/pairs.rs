@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::DataError;
 use super::phase::Activity;
 use super::{Compound, Method, Role, databank};
 use crate::numerics::dense::DenseLu;
@@ -139,7 +140,7 @@ pub(super) fn matrix(method: Method, pairs: &[Pair], size: usize, stem: &str) ->
 impl PairEntry {
     /// Fits the method's two main parameters to UNIFAC's activity coefficients over the whole range
     /// of composition, at the mean of the two boiling points.
-    pub fn estimate(method: Method, compounds: [&Compound; 2]) -> Result<Self, String> {
+    pub fn estimate(method: Method, compounds: [&Compound; 2]) -> Result<Self, DataError> {
         let both = compounds.map(|compound| Compound {
             role: None,
             ..compound.clone()
@@ -152,10 +153,7 @@ impl PairEntry {
             .map(|c| format!("{} has no groups", c.name))
             .or(unifac.unknown_groups().pop())
         {
-            return Err(format!(
-                "UNIFAC cannot estimate {} with {}: {gap}",
-                names[0], names[1]
-            ));
+            return Err(DataError::NoEstimate { names, gap });
         }
         let t = (both
             .iter()
@@ -191,7 +189,7 @@ impl PairEntry {
                 .collect()
         };
         let best = least_squares(errors, [0.1 * wanted[0].signum(); 2])
-            .ok_or(format!("{} could not be fitted to UNIFAC", method.label()))?;
+            .ok_or(DataError::NoFit { method })?;
         let rounded = values(best)
             .into_iter()
             .map(|value| (value * 1e4).round() / 1e4 + 0.0);
@@ -214,7 +212,8 @@ impl PairEntry {
 fn least_squares(errors: impl Fn([f64; 2]) -> Vec<f64>, mut best: [f64; 2]) -> Option<[f64; 2]> {
     use crate::expr::dot;
     const STEP: f64 = 1e-6;
-    let (mut misfit, mut damping) = (errors(best), 1.0);
+    let mut misfit = errors(best);
+    let mut damping = 1.0;
     for _ in 0..200 {
         let slopes = [[STEP, 0.0], [0.0, STEP]].map(|[dp, dq]| -> Vec<f64> {
             errors([best[0] + dp, best[1] + dq])

@@ -2,15 +2,25 @@
 
 use super::curve::Curve;
 use super::databank::{self, SUBGROUPS};
-use super::{Formula, Method};
+use super::{DataError, Formula, Method};
 use crate::measure::quantity::*;
-use crate::measure::{Measure, Quantity, parse_number, parse_value, split_value, suggestion};
+use crate::measure::{
+    Measure, MeasureError, Quantity, parse_number, parse_value, split_value, suggestion,
+};
 
 pub const ROLES: [(&str, &str); 4] = [
     ("volatile", "By vapour pressure"),
     ("henry", "By Henry's law"),
     ("non_volatile", "Non-volatile"),
     ("insoluble", "Insoluble gas"),
+];
+
+/// The constants that may be zero or negative.
+const SIGNED: [&str; 4] = [
+    "heat_of_formation",
+    "gibbs_energy_of_formation",
+    "acentric_factor",
+    "base_equivalents",
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -107,17 +117,12 @@ properties! {
     "bwr_constants" "BWR constants" Kind::List(8), |m, _| m == Method::Bwr, "A0 B0 C0 a b c alpha gamma, in SI.";
 }
 
-pub fn property(key: &str) -> Result<&'static Property, String> {
-    let unknown = || {
-        format!(
-            "there is no constant `{key}`{}",
-            suggestion(key, PROPERTIES.iter().map(|property| property.key))
-        )
-    };
-    PROPERTIES
-        .iter()
-        .find(|property| property.key == key)
-        .ok_or_else(unknown)
+pub fn property(key: &str) -> Result<&'static Property, DataError> {
+    let found = PROPERTIES.iter().find(|property| property.key == key);
+    found.ok_or_else(|| DataError::NoSuchConstant {
+        key: key.to_owned(),
+        hint: suggestion(key, PROPERTIES.iter().map(|property| property.key)),
+    })
 }
 
 impl Property {
@@ -130,23 +135,21 @@ impl Property {
     }
 
     /// A number in SI, with the basis that it was given on.
-    pub fn number(&self, text: &str) -> Result<(f64, Quantity), String> {
-        let given = split_value(text)
-            .and_then(|(_, unit)| Measure::parse(unit))
-            .map_err(|error| error.to_string())?;
+    pub fn number(&self, text: &str) -> Result<(f64, Quantity), DataError> {
+        let (_, unit) = split_value(text)?;
+        let given = Measure::parse(unit)?;
         let basis = self
             .quantities()
             .iter()
             .find(|quantity| quantity.dimension == given.dimension);
         let quantity = *basis
             .or(self.quantities().first())
-            .ok_or("it is not a number")?;
-        let signed = self.key.ends_with("_formation")
-            || ["acentric_factor", "base_equivalents"].contains(&self.key);
-        match parse_value(text, quantity).map_err(|error| error.to_string())? {
-            value if !signed && value <= 0.0 => Err("it must be above zero".to_owned()),
-            value => Ok((value, quantity)),
+            .ok_or(DataError::NotANumber)?;
+        let value = parse_value(text, quantity)?;
+        if value <= 0.0 && !SIGNED.contains(&self.key) {
+            return Err(DataError::NotPositive);
         }
+        Ok((value, quantity))
     }
 
     /// `critical` is the compound's critical temperature and pressure.
@@ -154,60 +157,60 @@ impl Property {
         &self,
         text: &str,
         critical: Option<(f64, f64)>,
-    ) -> Result<(Curve, Quantity), String> {
+    ) -> Result<(Curve, Quantity), DataError> {
         let is_number = split_value(text).is_ok_and(|(_, unit)| Measure::parse(unit).is_ok());
         match self.number(text) {
             Err(_) if !is_number && text.contains(char::is_alphabetic) => {
-                Curve::parse(text, self.quantities(), critical)
+                Ok(Curve::parse(text, self.quantities(), critical)?)
             }
             number => number.map(|(value, quantity)| (Curve::constant(value), quantity)),
         }
     }
 
-    pub(super) fn check(&self, text: &str, critical: Option<(f64, f64)>) -> Result<(), String> {
+    pub(super) fn check(&self, text: &str, critical: Option<(f64, f64)>) -> Result<(), DataError> {
         match self.kind {
             Kind::Link => databank::find(text).map(drop),
-            Kind::Formula => Formula::parse(text).map(drop),
+            Kind::Formula => Ok(Formula::parse(text).map(drop)?),
             Kind::Number(_) => self.number(text).map(drop),
             Kind::Curve(_) => self.curve(text, critical).map(drop),
-            Kind::Role if ROLES.iter().any(|role| role.0 == text) => Ok(()),
-            Kind::Role => Err(format!(
-                "`{text}` is not one of: {}",
-                ROLES.map(|role| role.0).join(", ")
-            )),
+            Kind::Role if ROLES.iter().any(|&(word, _)| word == text) => Ok(()),
+            Kind::Role => Err(DataError::NoSuchRole {
+                text: text.to_owned(),
+            }),
             Kind::Groups => groups(text).map(drop),
             Kind::List(count) if numbers(text)?.len() == count || count == 0 => Ok(()),
-            Kind::List(count) => Err(format!("it takes {count} numbers")),
+            Kind::List(count) => Err(DataError::WrongCount { count }),
         }
     }
 }
 
-pub(super) fn numbers(text: &str) -> Result<Vec<f64>, String> {
+pub(super) fn numbers(text: &str) -> Result<Vec<f64>, MeasureError> {
     text.split_whitespace()
-        .map(|word| parse_number(word.trim_end_matches(',')).map_err(|error| error.to_string()))
+        .map(|word| parse_number(word.trim_end_matches(',')))
         .collect()
 }
 
-pub(super) fn groups(text: &str) -> Result<Vec<(u32, f64)>, String> {
-    let group = |term: &str| {
-        let (count, name) = term
-            .trim()
-            .split_once(' ')
-            .map_or(("1", term.trim()), |(count, name)| (count, name.trim()));
+/// The number of each UNIFAC subgroup in a list such as `1 CH3, 1 CH2, OH`, with its count.
+pub(super) fn groups(text: &str) -> Result<Vec<(u32, f64)>, DataError> {
+    let mut groups = Vec::new();
+    for term in text.split(',').map(str::trim) {
+        let (digits, name) = term.split_once(' ').unwrap_or(("1", term));
+        let name = name.trim();
+        let Some(count) = parse_number(digits).ok().filter(|&count| count > 0.0) else {
+            return Err(DataError::NotACount {
+                text: digits.to_owned(),
+            });
+        };
         let found = SUBGROUPS
             .iter()
             .find(|group| group.name.eq_ignore_ascii_case(name) || group.id.to_string() == name);
-        let unknown = || {
-            format!(
-                "`{name}` is not a UNIFAC subgroup{}",
-                suggestion(name, SUBGROUPS.iter().map(|group| &group.name))
-            )
+        let Some(group) = found else {
+            return Err(DataError::NoSuchGroup {
+                name: name.to_owned(),
+                hint: suggestion(name, SUBGROUPS.iter().map(|group| &group.name)),
+            });
         };
-        let count = parse_number(count)
-            .ok()
-            .filter(|&count| count > 0.0)
-            .ok_or(format!("`{count}` is not a count"))?;
-        Ok((found.ok_or_else(unknown)?.id, count))
-    };
-    text.split(',').map(group).collect()
+        groups.push((group.id, count));
+    }
+    Ok(groups)
 }

@@ -36,10 +36,8 @@ fn fill<const N: usize>(key: u64, exact: &dyn Fn(Twice) -> [Twice; N]) -> Option
     let (h, [mut low, high]) = (to - from, [from, to].map(|t| taylor(t, exact)));
     for (low, high) in low.iter_mut().zip(&high) {
         let value = high[0] - low[0] - (low[1] + low[2] * h) * h;
-        let (slope, bend) = (
-            (high[1] - low[1] - 2.0 * low[2] * h) * h,
-            (high[2] - low[2]) * h * h,
-        );
+        let slope = (high[1] - low[1] - 2.0 * low[2] * h) * h;
+        let bend = (high[2] - low[2]) * h * h;
         low[3] = (10.0 * value - 4.0 * slope + bend) / h.powi(3);
         low[4] = (-15.0 * value + 7.0 * slope - 2.0 * bend) / h.powi(4);
         low[5] = (6.0 * value - 3.0 * slope + bend) / h.powi(5);
@@ -74,9 +72,8 @@ mod tests {
 
     #[test]
     fn a_table_gives_the_function_and_its_slope_even_beside_a_kink() {
-        let (table, exact) = (Tabulated::default(), |t: Twice| {
-            [t.ln() * t + t.within(0.0, 351.3).squared()]
-        });
+        let table = Tabulated::default();
+        let exact = |t: Twice| [t.ln() * t + t.within(0.0, 351.3).squared()];
         for t in (0..4000).map(|k| 20.0 + 0.37 * f64::from(k)) {
             let ([got], [wanted]) = (
                 table.at(Dual::variable(t), &exact),

@@ -7,30 +7,38 @@ use crate::expr::{Dual, Expr, Invocation, Scalar, Smooth};
 /// A compound or a phase with a smaller share than this needs no data.
 const TRACE: f64 = 1e-6;
 
-fn of_phase(mixture: &Mixture, is_gas: bool, t: Dual, x: &[Dual]) -> Result<Dual, String> {
-    let (mut sum, mut weights) = (Dual::from(0.0), Dual::from(0.0));
+#[derive(Debug, thiserror::Error)]
+#[error("{compound} has no {phase} viscosity. Give it one, or give this unit the viscosity")]
+struct NoViscosity {
+    compound: String,
+    phase: &'static str,
+}
+
+fn of_phase(mixture: &Mixture, is_gas: bool, t: Dual, x: &[Dual]) -> Result<Dual, NoViscosity> {
+    let mut sum = Dual::from(0.0);
+    let mut weights = Dual::from(0.0);
     for (&x, compound) in x.iter().zip(&mixture.compounds) {
         match &compound.viscosities[usize::from(is_gas)] {
             Some(curve) if is_gas => {
                 let weight = x * compound.molar_mass.sqrt();
-                (sum, weights) = (sum + weight * curve.held(t), weights + weight);
+                sum = sum + weight * curve.held(t);
+                weights = weights + weight;
             }
-            Some(curve) => (sum, weights) = (sum + x * curve.held(t).ln(), weights + x),
-            None if x.0 < TRACE => {}
+            Some(curve) => {
+                sum = sum + x * curve.held(t).ln();
+                weights = weights + x;
+            }
+            None if x.primal() < TRACE => {}
             None => {
-                let phase = if is_gas { "gas" } else { "liquid" };
-                return Err(format!(
-                    "{} has no {phase} viscosity. Give it one, or give this unit the viscosity",
-                    compound.name
-                ));
+                return Err(NoViscosity {
+                    compound: compound.name.clone(),
+                    phase: if is_gas { "gas" } else { "liquid" },
+                });
             }
         }
     }
-    Ok(if is_gas {
-        sum / weights
-    } else {
-        (sum / weights).exp()
-    })
+    let mean = sum / weights;
+    Ok(if is_gas { mean } else { mean.exp() })
 }
 
 impl Fluid {
@@ -38,19 +46,18 @@ impl Fluid {
     pub fn viscosity(&self, x: &[Expr], temperature: Expr, vapour_fraction: Expr) -> Expr {
         let mixture = self.mixture.clone();
         let mixed = move |arguments: &[Dual]| {
-            let (t, vapour, x) = (arguments[0], arguments[1], &arguments[2..]);
-            let phases = [(false, -vapour + 1.0), (true, vapour)]
-                .into_iter()
-                .filter(|phase| phase.1.0 > TRACE);
-            let fluidity = phases
-                .map(|(is_gas, share)| Ok(share / of_phase(&mixture, is_gas, t, x)?))
-                .sum::<Result<Dual, String>>()?;
+            let t = arguments[0];
+            let vapour = arguments[1];
+            let x = &arguments[2..];
+            let mut fluidity = Dual::from(0.0);
+            for (is_gas, share) in [(false, -vapour + 1.0), (true, vapour)] {
+                if share.primal() > TRACE {
+                    fluidity = fluidity + share / of_phase(&mixture, is_gas, t, x)?;
+                }
+            }
             Ok(vec![fluidity.recip()])
         };
-        Invocation::new(
-            Smooth("viscosity".to_owned(), mixed),
-            [&[temperature, vapour_fraction], x].concat(),
-        )
-        .result(0)
+        let arguments = [&[temperature, vapour_fraction], x].concat();
+        Invocation::new(Smooth("viscosity".to_owned(), mixed), arguments).result(0)
     }
 }

@@ -1,5 +1,6 @@
 use crate::expr::Expr;
 use crate::measure::quantity::*;
+use crate::model::Var;
 use crate::model::conditions::pressure_drop;
 use crate::model::{
     Material, Passage, Port, Range, Severity, Subject, UnitType, Writer, common, entry, var,
@@ -118,7 +119,7 @@ fn ask_opening(u: &mut Writer) -> Expr {
         );
         u.equation("actuator", rate, (lift - stem) / lag);
         // As the stem comes to its seat, the integrator's error may take it a little past.
-        lift = u.in_run(stem.max(0.0), stem);
+        lift = u.timing().in_run(stem.max(0.0), stem);
     }
     match range {
         Some(range) => range.pow(lift - 1.0) * (lift / SEAT).min(1.0),
@@ -127,92 +128,95 @@ fn ask_opening(u: &mut Writer) -> Expr {
     }
 }
 
+/// What gives the flow when the valve is fully open.
+#[derive(Clone, Copy)]
+enum Law {
+    Kv,
+    Cv,
+    Area,
+    MoleFlow,
+    MassFlow,
+}
+
+impl Law {
+    fn ask(u: &mut Writer) -> Self {
+        let laws = [
+            (Self::Kv, "Kv", "Kv"),
+            (Self::Cv, "Cv", "Cv"),
+            (Self::Area, "area", "Effective area"),
+            (Self::MoleFlow, "mole_flow", "Mole flow, as a formula"),
+            (Self::MassFlow, "mass_flow", "Mass flow, as a formula"),
+        ];
+        let help = "What gives the flow when it is fully open.";
+        u.choice_of(entry("law", "Sized by", help), &laws)
+    }
+
+    fn size(self) -> Var {
+        let open_flow = |quantity| {
+            let help = "A formula in the pressures of its streams.";
+            var("open_flow", "Flow when open", quantity, help)
+        };
+        match self {
+            Self::Kv => {
+                var("Kv", "Kv", VOLUME_FLOW, "The flow of water under 1 bar.").non_negative()
+            }
+            Self::Cv => {
+                let help = "US gallons of water a minute under 1 psi.";
+                var("Cv", "Cv", NUMBER, help).non_negative()
+            }
+            Self::Area => {
+                let help = "The volume flow over the root of the pressure drop per density.";
+                var("area", "Effective area", AREA, help).non_negative()
+            }
+            Self::MoleFlow => open_flow(MOLE_FLOW),
+            Self::MassFlow => open_flow(MASS_FLOW),
+        }
+    }
+
+    /// The effective area for each unit of its size, unless the flow itself is given.
+    fn area_per_size(self) -> Option<f64> {
+        match self {
+            Self::Kv => Some(AREA_PER_KV),
+            Self::Cv => Some(AREA_PER_KV * KV_PER_CV),
+            Self::Area => Some(1.0),
+            Self::MoleFlow | Self::MassFlow => None,
+        }
+    }
+}
+
 fn write(u: &mut Writer) {
-    let (fluid, inlet) = (u.fluid, u.receive("inlet"));
+    let fluid = u.fluid;
+    let inlet = u.receive("inlet");
     if !fluid.has_energy() {
-        u.need(
+        u.entries.need(
             Subject::Method,
             "it needs a property method with energy balances, to give a control valve its pressures",
         );
-        u.keep_other_entries();
+        u.entries.keep_others();
         return u.send(
             "outlet",
             &Material::of_fractions(Expr::UNKNOWN, inlet.fractions),
         );
     }
-    let laws = [
-        ("Kv", "Kv"),
-        ("Cv", "Cv"),
-        ("area", "Effective area"),
-        ("mole_flow", "Mole flow, as a formula"),
-        ("mass_flow", "Mass flow, as a formula"),
-    ];
-    let law = u.choice(
-        entry(
-            "law",
-            "Sized by",
-            "What gives the flow when it is fully open.",
-        ),
-        &laws,
-    );
-    let size = u.input(match law {
-        "Kv" => var("Kv", "Kv", VOLUME_FLOW, "The flow of water under 1 bar.").non_negative(),
-        "Cv" => var(
-            "Cv",
-            "Cv",
-            NUMBER,
-            "US gallons of water a minute under 1 psi.",
-        )
-        .non_negative(),
-        "area" => var(
-            "area",
-            "Effective area",
-            AREA,
-            "The volume flow over the root of the pressure drop per density.",
-        )
-        .non_negative(),
-        _ => var(
-            "open_flow",
-            "Flow when open",
-            if law == "mole_flow" {
-                MOLE_FLOW
-            } else {
-                MASS_FLOW
-            },
-            "A formula in the pressures of its streams.",
-        ),
-    });
+    let law = Law::ask(u);
+    let size = u.input(law.size());
     let opening = ask_opening(u);
-    let is_check = u.choice(
+    let is_check_valve = u.choice_of(
         entry("backflow", "Backflow", "Whether it lets the flow reverse."),
-        &[("allowed", "Allowed"), ("blocked", "Blocked")],
-    ) == "blocked";
-    let choking = var(
-        "xT",
-        "Choking ratio",
-        NUMBER,
-        "For a gas: the drop, over the upstream pressure, beyond which it passes no more (IEC 60534).",
+        &[(false, "allowed", "Allowed"), (true, "blocked", "Blocked")],
     );
-    let choking = (!law.ends_with("flow"))
-        .then(|| {
-            u.optional(choking.within(Range {
-                lower: 0.0,
-                upper: 1.0,
-                open: true,
-            }))
-        })
-        .flatten();
+    let is_orifice = law.area_per_size().is_some();
+    let choking = if is_orifice { ask_choking(u) } else { None };
 
     u.heading("Design", "Flow");
     let pressure = u.unknown(
         common::pressure().named("P", "Outlet pressure"),
         0.9 * inlet.pressure,
     );
-    let (drop, molar_mass) = (inlet.pressure - pressure, fluid.mass(&inlet.fractions));
-    let open_flow = match law {
-        "mole_flow" => size,
-        "mass_flow" => size / molar_mass,
-        _ => {
+    let drop = inlet.pressure - pressure;
+    let molar_mass = fluid.mass(&inlet.fractions);
+    let mut open_flow = match (law, law.area_per_size()) {
+        (_, Some(area_per_size)) => {
             u.need_volumes();
             let upstream = Material {
                 pressure: inlet.pressure.max(pressure),
@@ -221,36 +225,41 @@ fn write(u: &mut Writer) {
             let most = choking.map(|ratio| ratio * upstream.pressure);
             let felt = most.map_or(drop, |most| drop.min(most).max(-most));
             let expansion = most.map_or(Expr::ONE, |most| 1.0 - felt.abs() / (3.0 * most));
-            let area = size
-                * if law == "Kv" {
-                    AREA_PER_KV
-                } else if law == "Cv" {
-                    AREA_PER_KV * KV_PER_CV
-                } else {
-                    1.0
-                };
-            area * expansion * felt
+            size * area_per_size * expansion * felt
                 / (felt * felt + LAMINAR * LAMINAR).pow(0.25)
                 / (molar_mass * upstream.molar_volume(fluid)).sqrt()
         }
+        (Law::MassFlow, None) => size / molar_mass,
+        (_, None) => size,
     };
-    let flow = opening
-        * if is_check {
-            u.limit(open_flow, open_flow.max(0.0))
-        } else {
-            open_flow
-        };
+    if is_check_valve {
+        open_flow = u.equations.limit(open_flow, open_flow.max(0.0));
+    }
+    let flow = opening * open_flow;
     u.equation("flow law", inlet.total(), flow);
     u.output(pressure_drop(), drop);
     u.output(common::mole_flow(), inlet.total());
     u.output(common::mass_flow(), fluid.mass(&inlet.flows));
-    if let ([before], [after]) = (&u.streams("inlet")[..], &u.streams("outlet")[..]) {
-        u.pass_both_ways(before, after);
+    if let ([before], [after]) = (
+        &u.ports.streams("inlet")[..],
+        &u.ports.streams("outlet")[..],
+    ) {
+        u.lines().pass_both_ways(before, after);
     }
-    if fluid.is_real() && !law.ends_with("flow") {
+    if fluid.is_real() && is_orifice {
         check_regime(u, &inlet, pressure, choking);
     }
     u.send("outlet", &Material { pressure, ..inlet });
+}
+
+fn ask_choking(u: &mut Writer) -> Option<Expr> {
+    let help = "For a gas: the drop, over the upstream pressure, beyond which it passes no more (IEC 60534).";
+    let range = Range {
+        lower: 0.0,
+        upper: 1.0,
+        open: true,
+    };
+    u.optional(var("xT", "Choking ratio", NUMBER, help).within(range))
 }
 
 /// Warns where IEC 60534-2-1 gives much less or more flow than this valve's law does.

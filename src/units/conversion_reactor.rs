@@ -57,7 +57,8 @@ fn write(u: &mut Writer) {
     u.heading("Reactions", "");
     let reactions = u.parts(reaction::list(), ask_reaction);
     if reactions.is_empty() {
-        u.refuse(Severity::Missing, "reaction", "add a reaction");
+        u.entries
+            .refuse(Severity::Missing, "reaction", "add a reaction");
     }
     let help = "In parallel, every conversion is of the inlet. In series, each is of what the reactions before it leave.";
     let in_series = reactions.len() > 1
@@ -139,7 +140,10 @@ fn ask_reaction(u: &mut Writer) -> (Reaction, Progress) {
         &bases,
     ) {
         "conversion" => {
-            let key = u.pick(key, "The limiting one", &names).map(|i| used[i]);
+            let key = u
+                .entries
+                .pick(key, "The limiting one", &names)
+                .map(|i| used[i]);
             let help = "The share of the key reactant that is used, by this reaction and any that take a selectivity.";
             Progress::Conversion(
                 key,
@@ -150,7 +154,7 @@ fn ask_reaction(u: &mut Writer) -> (Reaction, Progress) {
             let key = if used.is_empty() {
                 0
             } else {
-                used[u.pick_one(key, &names)]
+                used[u.entries.pick_one(key, &names)]
             };
             let help = "This reaction's share of the key reactant's conversion. The reaction that gives that \
                         conversion takes the rest.";
@@ -238,7 +242,7 @@ fn extents(
                 let message = format!(
                     "another reaction must give the conversion of {name}, with it as the key reactant"
                 );
-                u.refuse(
+                u.entries.refuse(
                     Severity::Missing,
                     &format!("{}.selectivity", parts[j].0),
                     message,
@@ -247,10 +251,9 @@ fn extents(
             Progress::Selectivity(..) | Progress::Equilibrium(..) => {}
         }
         for k in (0..reactions.len()).filter(|&k| in_series && extents[k] != before[k]) {
-            available
-                .iter_mut()
-                .zip(&reactions[k].0.coefficients)
-                .for_each(|(flow, &nu)| *flow += extents[k] * nu);
+            for (flow, &nu) in available.iter_mut().zip(&reactions[k].0.coefficients) {
+                *flow += extents[k] * nu;
+            }
         }
     }
     extents

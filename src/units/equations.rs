@@ -1,9 +1,11 @@
+use crate::expr::Path;
 use crate::expr::{Expr, formula, lexer};
-use crate::measure::quantity::{MASS_FLOW, MOLE_FLOW, PRESSURE, TEMPERATURE};
+use crate::measure::quantity::*;
 use crate::measure::{Measure, Quantity, split_value};
-use crate::model::signal::{self, Symbols};
+use crate::model::holdup::AMOUNT_RANK;
+use crate::model::signal::{self, SignalError, Symbol, Symbols};
 use crate::model::{
-    Material, Port, Severity, Stream, Term, TextKind, UnitType, Writer, common, entry, var,
+    Material, Port, Range, Severity, Stream, Term, TextKind, UnitType, Writer, common, entry, var,
 };
 
 pub const TYPE: UnitType = UnitType {
@@ -36,48 +38,41 @@ const HELP: &str = "One on each line: inlet NAME; outlet NAME; input NAME = 2 m3
 
 fn write(u: &mut Writer) {
     let inlet = u.receive("inlet");
-    let outlets = u.streams("outlet");
-    let sent = u.text(
-        entry("text", "Equations", HELP),
-        TextKind::Equations,
-        "",
-        |u, key, text| {
-            let mut unit = Unit {
-                symbols: Symbols {
-                    u,
-                    key,
-                    own: Vec::new(),
-                },
-                inlet: &inlet,
-                ports: [0, 0],
-                sent: Vec::new(),
-                unknowns: 0,
-            };
-            unit.read(text).map(|()| unit.sent)
-        },
-    );
+    let outlets = u.ports.streams("outlet");
+    let declared = entry("text", "Equations", HELP);
+    let sent = u.text(declared, TextKind::Equations, "", |u, key, text| {
+        let own = Vec::new();
+        let unit = Unit {
+            symbols: Symbols { u, key, own },
+            feed: &inlet,
+            inlets: 0,
+            sent: Vec::new(),
+            unknowns: 0,
+        };
+        unit.read(text)
+    });
     let Some(sent) = sent else {
-        u.keep_other_entries();
-        return outlets
-            .iter()
-            .for_each(|stream| u.send_into(stream, &inlet));
+        u.entries.keep_others();
+        return u.send("outlet", &inlet);
     };
-    outlets
-        .iter()
-        .zip(&sent)
-        .for_each(|(stream, material)| u.send_into(stream, material));
+    for (stream, material) in outlets.iter().zip(&sent) {
+        u.send_into(stream, material);
+    }
     // Its equations alone say what it makes or stores.
     let made: Vec<Expr> = (0..inlet.flows.len())
         .map(|i| sent.iter().map(|outlet| outlet.flows[i]).sum::<Expr>() - inlet.flows[i])
         .collect();
-    u.account(
+    u.ledger.add(
         Term::Source,
         1.0,
         &made,
         sent.iter().map(Material::enthalpy_flow).sum::<Expr>() - inlet.enthalpy_flow(),
     );
-    let (gained, fed) = (u.fluid.mass(&made), u.fluid.mass(&inlet.flows));
-    let margin = u.in_run(Expr::ZERO, 1e-3 * fed.abs() + 1e-12 - gained.abs());
+    let gained = u.fluid.mass(&made);
+    let fed = u.fluid.mass(&inlet.flows);
+    let margin = u
+        .timing()
+        .in_run(Expr::ZERO, 1e-3 * fed.abs() + 1e-12 - gained.abs());
     u.check(
         Severity::Warning,
         margin,
@@ -86,181 +81,238 @@ fn write(u: &mut Writer) {
     );
 }
 
+#[derive(Debug, thiserror::Error)]
+enum TextError {
+    #[error("line {number}: {cause}")]
+    Declaration {
+        number: usize,
+        cause: DeclarationError,
+    },
+    #[error("line {number}: {cause}")]
+    Equation { number: usize, cause: SignalError },
+    #[error("{stream} has no port; add a line such as: {port} a")]
+    UndeclaredPort { stream: String, port: &'static str },
+    #[error(
+        "it has {equations} equations for {unknowns} unknowns: its variables, its states, and each outlet's flows, with T and P if there are energy balances"
+    )]
+    NotSquare { equations: usize, unknowns: usize },
+}
+
+#[derive(Debug, thiserror::Error)]
+enum DeclarationError {
+    #[error("`{0}` is not a free name of letters, digits and _")]
+    BadName(String),
+    #[error("connect a stream for the {port} {name}")]
+    NoStream { port: &'static str, name: String },
+    #[error("give it a value with its unit, as in: {keyword} {name} = 2 m3")]
+    NoValue { keyword: String, name: String },
+    #[error("{0}")]
+    BadUnit(String),
+}
+
+/// A line such as `state level = 2 m`.
+struct Declaration<'t> {
+    keyword: &'t str,
+    name: &'t str,
+    value: &'t str,
+}
+
+impl<'t> Declaration<'t> {
+    /// `None` if the line is an equation.
+    fn parse(line: &'t str) -> Option<Self> {
+        let (keyword, rest) = line.trim().split_once(' ')?;
+        let is_keyword = ["inlet", "outlet", "input", "variable", "state"].contains(&keyword);
+        if !is_keyword || !rest.trim_start().starts_with(char::is_alphabetic) {
+            return None;
+        }
+        let (name, value) = rest.split_once('=').unwrap_or((rest, ""));
+        Some(Self {
+            keyword,
+            name: name.trim(),
+            value: value.trim(),
+        })
+    }
+}
+
+/// The unit, as far as its text has been read.
 struct Unit<'s, 'w> {
     symbols: Symbols<'s, 'w>,
-    inlet: &'s Material,
-    /// The inlets and the outlets declared so far.
-    ports: [usize; 2],
+    /// All its inlets together.
+    feed: &'s Material,
+    inlets: usize,
+    /// By each outlet.
     sent: Vec<Material>,
     unknowns: usize,
 }
 
 impl Unit<'_, '_> {
-    fn read(&mut self, text: &str) -> Result<(), String> {
-        let lines = (1..)
-            .zip(
-                text.lines()
-                    .map(|line| line.split('#').next().unwrap_or("")),
-            )
-            .filter(|(_, line)| !line.trim().is_empty());
-        let declaration = |line: &'_ str| {
-            line.trim().split_once(' ').is_some_and(|(word, rest)| {
-                ["inlet", "outlet", "input", "variable", "state"].contains(&word)
-                    && rest.trim_start().starts_with(char::is_alphabetic)
-            })
-        };
-        let (declarations, equations): (Vec<_>, Vec<_>) =
-            lines.partition(|(_, line)| declaration(line));
-        for (number, line) in declarations {
-            self.declare(line.trim())
-                .map_err(|cause| format!("line {number}: {cause}"))?;
+    /// Writes the unit, and gives what it sends. Declarations come first, wherever they stand.
+    fn read(mut self, text: &str) -> Result<Vec<Material>, TextError> {
+        let mut equations = Vec::new();
+        for (number, line) in (1..).zip(text.lines()) {
+            let (line, _remark) = line.split_once('#').unwrap_or((line, ""));
+            if let Some(declaration) = Declaration::parse(line) {
+                self.declare(&declaration)
+                    .map_err(|cause| TextError::Declaration { number, cause })?;
+            } else if !line.trim().is_empty() {
+                equations.push((number, line));
+            }
         }
-        for (number, line) in &equations {
+        for &(number, line) in &equations {
             let [left, right] = signal::equation(line, &mut self.symbols)
-                .map_err(|cause| format!("line {number}: {cause}"))?;
+                .map_err(|cause| TextError::Equation { number, cause })?;
             self.symbols
                 .u
                 .equation(format!("line {number}"), left, right);
         }
-        for (port, declared) in ["inlet", "outlet"].into_iter().zip(self.ports) {
-            if let Some(stream) = self.symbols.u.streams(port).get(declared) {
-                return Err(format!(
-                    "{} has no port; add a line such as: {port} a",
-                    stream.name
-                ));
+        for (port, declared) in [("inlet", self.inlets), ("outlet", self.sent.len())] {
+            if let Some(stream) = self.symbols.u.ports.streams(port).get(declared) {
+                let stream = stream.name.to_string();
+                return Err(TextError::UndeclaredPort { stream, port });
             }
         }
-        let counts = format!(
-            "it has {} equations for {} unknowns",
-            equations.len(),
-            self.unknowns
-        );
-        (equations.len() == self.unknowns).then_some(()).ok_or(
-            counts + ": its variables, its states, and each outlet's flows, with T and P if there are energy balances",
-        )
-    }
-
-    fn name(&mut self, name: String, value: Expr, quantity: Quantity) {
-        self.symbols.own.push((name, value, quantity, None));
-    }
-
-    fn declare(&mut self, line: &str) -> Result<(), String> {
-        let (word, rest) = line.split_once(' ').unwrap_or_default();
-        let (name, value) = rest
-            .split_once('=')
-            .map_or((rest.trim(), ""), |(name, value)| {
-                (name.trim(), value.trim())
+        if equations.len() != self.unknowns {
+            return Err(TextError::NotSquare {
+                equations: equations.len(),
+                unknowns: self.unknowns,
             });
+        }
+        Ok(self.sent)
+    }
+
+    fn declare(&mut self, declaration: &Declaration) -> Result<(), DeclarationError> {
+        let name = declaration.name;
         let is_taken = self
             .symbols
             .own
             .iter()
-            .any(|symbol| symbol.0.split('.').next() == Some(name));
+            .any(|symbol| symbol.path.owner().unwrap_or(&symbol.path) == name);
         if !lexer::is_identifier(name) || formula::is_reserved(name) || is_taken {
-            return Err(format!(
-                "`{name}` is not a free name of letters, digits and _"
-            ));
+            return Err(DeclarationError::BadName(name.to_owned()));
         }
-        if let Some(side) = ["inlet", "outlet"].iter().position(|port| *port == word) {
-            let stream = self
-                .symbols
-                .u
-                .streams(word)
-                .get(self.ports[side])
+        let ports = self.symbols.u.ports;
+        let stream = |port: &'static str, index: usize| -> Result<&Stream, _> {
+            let name = name.to_owned();
+            ports
+                .streams(port)
+                .get(index)
                 .copied()
-                .ok_or(format!("connect a stream for the {word} {name}"))?;
-            self.ports[side] += 1;
-            self.port(name, stream, side == 1);
-            return Ok(());
+                .ok_or(DeclarationError::NoStream { port, name })
+        };
+        match declaration.keyword {
+            "inlet" => {
+                let inlet = stream("inlet", self.inlets)?;
+                self.inlets += 1;
+                self.name_properties(name, &inlet.material, None);
+            }
+            "outlet" => {
+                stream("outlet", self.sent.len())?;
+                self.declare_outlet(name);
+            }
+            _ => self.declare_value(declaration)?,
         }
-        let (number, unit) = split_value(value)
-            .map_err(|_| format!("give it a value with its unit, as in: {word} {name} = 2 m3"))?;
-        let unit = Measure::parse(unit).map_err(|error| error.to_string())?;
-        let (quantity, value) = (unit.quantity(), unit.to_si(number));
-        let (u, declared) = (
-            &mut *self.symbols.u,
-            var(
-                "value",
-                "Values",
-                quantity,
-                "Of an input, a variable or a state that the text declares.",
-            )
-            .of(name),
-        );
-        let declared = declared.within(crate::model::Range::ANY);
-        let (symbol, rate) = match word {
-            "input" => (u.input(declared.default(value)), None),
-            "variable" => (u.unknown(declared, value.into()), None),
+        Ok(())
+    }
+
+    /// An input, a variable or a state.
+    fn declare_value(&mut self, declaration: &Declaration) -> Result<(), DeclarationError> {
+        let Declaration {
+            keyword,
+            name,
+            value,
+        } = *declaration;
+        let Ok((number, unit)) = split_value(value) else {
+            return Err(DeclarationError::NoValue {
+                keyword: keyword.to_owned(),
+                name: name.to_owned(),
+            });
+        };
+        let unit =
+            Measure::parse(unit).map_err(|error| DeclarationError::BadUnit(error.to_string()))?;
+        let quantity = unit.quantity();
+        let given = unit.to_si(number);
+        let help = "Of an input, a variable or a state that the text declares.";
+        let declared = var("value", "Values", quantity, help)
+            .of(name)
+            .within(Range::ANY);
+        let u = &mut *self.symbols.u;
+        let (value, rate) = match keyword {
+            "input" => (u.input(declared.default(given)), None),
+            "variable" => (u.unknown(declared, given.into()), None),
             _ => {
-                let (state, rate) = u.state(declared, value.into(), value.abs().into(), 2);
+                let (state, rate) =
+                    u.state(declared, given.into(), given.abs().into(), AMOUNT_RANK);
                 (state, Some(rate))
             }
         };
-        self.unknowns += usize::from(word != "input");
-        self.symbols
-            .own
-            .push((name.to_owned(), symbol, quantity, rate));
+        if keyword != "input" {
+            self.unknowns += 1;
+        }
+        self.symbols.own.push(Symbol {
+            path: name.into(),
+            value,
+            quantity,
+            rate,
+        });
         Ok(())
     }
 
     /// An outlet's flows, temperature and pressure are unknowns.
-    fn port(&mut self, name: &str, stream: &Stream, is_outlet: bool) {
-        let (fluid, inlet) = (self.symbols.u.fluid, self.inlet);
-        let (mut material, mut temperature) = (stream.material.clone(), None);
-        if is_outlet {
-            let u = &mut *self.symbols.u;
-            u.heading("Results", "");
-            let share = u.streams("outlet").len() as f64;
-            let flows = fluid.names().zip(&inlet.flows).map(|(compound, &fed)| {
-                u.unknown(
-                    common::mole_flows().of(&format!("{name} {compound}")),
-                    fed / share,
-                )
-            });
-            material = inlet.with_flows(flows.collect());
-            if fluid.has_energy() {
-                let own = u.unknown(common::temperature().of(name), inlet.temperature(fluid));
-                (material, temperature) = (
-                    material.at(
-                        fluid,
-                        own,
-                        u.unknown(common::pressure().of(name), inlet.pressure),
-                    ),
-                    Some(own),
-                );
-            }
-            u.heading("Design", "");
-            self.unknowns += inlet.flows.len() + 2 * usize::from(fluid.has_energy());
-            self.sent.push(material.clone());
+    fn declare_outlet(&mut self, name: &str) {
+        let u = &mut *self.symbols.u;
+        let fluid = u.fluid;
+        let feed = self.feed;
+        u.heading("Results", "");
+        let outlets = u.ports.streams("outlet").len() as f64;
+        let mut flows = Vec::new();
+        for (compound, &fed) in fluid.names().zip(&feed.flows) {
+            let declared = common::mole_flows().of(&format!("{name} {compound}"));
+            flows.push(u.unknown(declared, fed / outlets));
         }
-        use crate::measure::quantity::{CONCENTRATION, MOLAR_ENERGY, MOLE_FRACTION, VOLUME_FLOW};
-        let volume = material.molar_volume(fluid);
-        let mut all = vec![
-            ("F", material.total(), MOLE_FLOW),
-            ("mass_flow", fluid.mass(&material.flows), MASS_FLOW),
-            ("volume_flow", material.total() * volume, VOLUME_FLOW),
-        ];
+        self.unknowns += flows.len();
+        let mut material = feed.with_flows(flows);
+        let mut temperature = None;
         if fluid.has_energy() {
-            all.extend([
-                (
-                    "T",
-                    temperature.unwrap_or(material.temperature(fluid)),
-                    TEMPERATURE,
-                ),
-                ("P", material.pressure, PRESSURE),
-                ("h", material.enthalpy, MOLAR_ENERGY),
-            ]);
+            let own = u.unknown(common::temperature().of(name), feed.temperature(fluid));
+            let pressure = u.unknown(common::pressure().of(name), feed.pressure);
+            self.unknowns += 2;
+            material = material.at(fluid, own, pressure);
+            temperature = Some(own);
         }
-        all.into_iter()
-            .for_each(|(key, value, quantity)| self.name(format!("{name}.{key}"), value, quantity));
+        u.heading("Design", "");
+        self.name_properties(name, &material, temperature);
+        self.sent.push(material);
+    }
+
+    /// Lets the equations use `a.F`, `a.x[water]` and so on, for the port `a`.
+    fn name_properties(&mut self, port: &str, material: &Material, temperature: Option<Expr>) {
+        let fluid = self.symbols.u.fluid;
+        let mut name = |key: &str, value: Expr, quantity: Quantity| {
+            self.symbols.own.push(Symbol {
+                path: Path::of(port, key),
+                value,
+                quantity,
+                rate: None,
+            });
+        };
+        let volume = material.molar_volume(fluid);
+        name("F", material.total(), MOLE_FLOW);
+        name("mass_flow", fluid.mass(&material.flows), MASS_FLOW);
+        name("volume_flow", material.total() * volume, VOLUME_FLOW);
+        if fluid.has_energy() {
+            name(
+                "T",
+                temperature.unwrap_or(material.temperature(fluid)),
+                TEMPERATURE,
+            );
+            name("P", material.pressure, PRESSURE);
+            name("h", material.enthalpy, MOLAR_ENERGY);
+        }
         for (i, compound) in fluid.names().enumerate() {
-            for (key, value, quantity) in [
-                ("f", material.flows[i], MOLE_FLOW),
-                ("x", material.fractions[i], MOLE_FRACTION),
-                ("C", material.fractions[i] / volume, CONCENTRATION),
-            ] {
-                self.name(format!("{name}.{key}[{compound}]"), value, quantity);
-            }
+            let x = material.fractions[i];
+            name(&format!("f[{compound}]"), material.flows[i], MOLE_FLOW);
+            name(&format!("x[{compound}]"), x, MOLE_FRACTION);
+            name(&format!("C[{compound}]"), x / volume, CONCENTRATION);
         }
     }
 }

@@ -32,7 +32,8 @@ fn write(u: &mut Writer) {
         Reaction::ask_equation(u).0.coefficients
     });
     if reactions.is_empty() {
-        u.refuse(Severity::Missing, "reaction", "add a reaction");
+        u.entries
+            .refuse(Severity::Missing, "reaction", "add a reaction");
     }
     if !u.need_phases(true) {
         return u.send("outlet", &inlet);

@@ -1,13 +1,14 @@
 use crate::expr::Expr;
 use crate::measure::quantity::*;
-use crate::model::ENERGY_SPAN;
+use crate::model::heat::WallHeat;
+use crate::model::holdup::Holdup;
 use crate::model::steam_chest::{AS_GIVEN, AS_TAKEN, SteamChest};
 use crate::model::{
-    FILL, Material, Passage, Port, Severity, Term, UnitType, Var, Writer, common, entry, heat,
-    holdup, var,
+    Alternative, FILL, Material, Passage, Port, Severity, UnitType, Var, Writer, common, describe,
+    entry, heat, holdup, var,
 };
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
-use crate::thermo::{ATMOSPHERE, PhaseKind, Role};
+use crate::thermo::{ATMOSPHERE, Compound, Equilibrium, Fluid, PhaseKind, Role};
 
 pub const TYPE: UnitType = UnitType {
     key: "evaporator",
@@ -36,11 +37,13 @@ pub const TYPE: UnitType = UnitType {
         Port::inlet("inlet").many(),
         Port::outlet("vapour").passage(Passage::Yields),
         Port::outlet("liquid").passage(Passage::Yields),
-        Port::inlet("steam").passage(Passage::Draws).or(&[(
-            "steam_law",
-            AS_GIVEN.0,
-            Passage::Fixed,
-        )]),
+        Port::inlet("steam")
+            .passage(Passage::Draws)
+            .or(&[Alternative {
+                key: "steam_law",
+                word: AS_GIVEN.0,
+                passage: Passage::Fixed,
+            }]),
         Port::outlet("condensate"),
     ],
     signals: &[],
@@ -51,84 +54,23 @@ pub const TYPE: UnitType = UnitType {
 const USUAL_DIFFERENCE: f64 = 15.0;
 /// With less than this share of its first holdup it is dry.
 const DRY: f64 = 1e-3;
-
-/// What sets the flow through one outlet.
-#[derive(Clone, Copy)]
-enum Outlet {
-    /// A valve, or the steam side of the next effect.
-    Drawn,
-    Flow(Expr),
-    /// The pressure or the holdup is held.
-    Holding(Expr),
-}
-
-impl Outlet {
-    fn ask(
-        u: &mut Writer,
-        port: &str,
-        law: Var,
-        holding: (&'static str, &'static str, Var),
-        draw: Var,
-    ) -> Self {
-        match u.is_driven(port) {
-            true => Self::Drawn,
-            false
-                if u.choice(law, &[(holding.0, holding.1), ("given", "Given flow")]) == "given" =>
-            {
-                Self::Flow(u.input(draw.non_negative()))
-            }
-            false => Self::Holding(u.input(holding.2)),
-        }
-    }
-
-    /// Sends `contents`, which is one mole. `held` is what may be held, and `guess` a first mole
-    /// flow.
-    fn send(
-        self,
-        u: &mut Writer,
-        port: &'static str,
-        contents: &Material,
-        held: Expr,
-        guess: Expr,
-    ) -> Material {
-        let (name, label) = if port == "vapour" {
-            ("vapour_outflow", "Vapour outflow")
-        } else {
-            ("outflow", "Liquid outflow")
-        };
-        let declared = var(name, label, MOLE_FLOW, "The mole flow through that outlet.");
-        let flow = match self {
-            Self::Drawn => return u.send_as_drawn(port, contents, declared),
-            Self::Flow(mass) => u.output(declared, mass / u.fluid.mass(&contents.fractions)),
-            Self::Holding(wanted) => {
-                u.equation(format!("control of its {port}"), held, wanted);
-                u.unknown(declared, guess)
-            }
-        };
-        u.send(port, &contents.scaled(flow));
-        contents.scaled(flow)
-    }
-}
+/// The shares of the feed that are first guessed to leave as vapour and as liquid.
+const USUAL_VAPOUR: f64 = 0.3;
+const USUAL_LIQUID: f64 = 0.7;
+/// A negative flow of less than this share of the feed is rounding.
+const ROUNDING: f64 = 1e-9;
 
 fn write(u: &mut Writer) {
-    let (fluid, feed) = (u.fluid, u.gather("inlet"));
+    let fluid = u.fluid;
+    let feed = u.gather("inlet");
     if !u.need_phases(true) || fluid.compounds.is_empty() {
-        return ["vapour", "liquid", "condensate"]
-            .into_iter()
-            .for_each(|port| u.send(port, &feed));
+        for port in ["vapour", "liquid", "condensate"] {
+            u.send(port, &feed);
+        }
+        return;
     }
     u.heading("Design", "Heating");
-    let coefficient = u.input(
-        var(
-            "U",
-            "Overall coefficient",
-            HEAT_TRANSFER,
-            "Heat flow per area and degree.",
-        )
-        .non_negative(),
-    );
-    let conductance =
-        coefficient * u.input(var("area", "Area", AREA, "Of the heating surface.").non_negative());
+    let conductance = heat::ask_surface(u, "Of the heating surface.");
     let help = "It takes what it can from a feed, an effect or a valve, or its pressure floats until a given flow condenses.";
     u.choice(
         entry("steam_law", "Steam side", help),
@@ -137,198 +79,248 @@ fn write(u: &mut Writer) {
     let chest = SteamChest::ask(u, "steam");
 
     u.heading("Design", "Contents");
-    let draw = |name, label| var(name, label, MASS_FLOW, "A controller can set it.");
-    let mass = var("mass", "Holdup", MASS, "The mass of the liquid.")
-        .positive()
-        .default(1000.0);
-    let top = (
-        "pressure",
-        "Holds the pressure",
-        common::pressure().default(ATMOSPHERE),
-    );
-    let top = Outlet::ask(
-        u,
-        "vapour",
-        entry("vapour_law", "Vapour", "What sets the flow of vapour."),
-        top,
-        draw("vapour_draw", "Vapour drawn"),
-    );
-    let bottom = ("constant", "Holds the holdup", mass.clone());
-    let bottom = Outlet::ask(
-        u,
-        "liquid",
-        entry("outflow_law", "Liquid", "What sets the flow of liquid."),
-        bottom,
-        draw("draw", "Liquid drawn"),
-    );
-    let is_solute = |i: usize| fluid.compounds[i].role == Some(Role::NonVolatile);
-    let solvent = |x: &[Expr]| {
-        (0..x.len())
-            .map(|i| if is_solute(i) { Expr::ZERO } else { x[i] })
-            .collect::<Vec<_>>()
-    };
-    let rise = var(
-        "rise",
-        "Boiling-point rise",
-        TEMPERATURE.difference(),
-        "Over that of the solvent alone. A formula in the composition can give it.",
-    );
-    let laws = [
-        ("method", "From the property method"),
-        ("given", "Given, or none"),
-    ];
-    let has_solute = (0..fluid.compounds.len()).any(is_solute);
-    let given_rise = (has_solute
-        && u.choice(
-            entry(
-                "rise_law",
-                "Boiling-point rise",
-                "What the solute does to the boiling point.",
-            ),
-            &laws,
-        ) == "given")
-        .then(|| u.input(rise.clone().non_negative().default(0.0)));
-    let boiling = |x: &[Expr], spec| {
-        fluid.flash(
-            &given_rise.map_or(x.to_vec(), |_| solvent(x)),
-            [spec, (Fixed::VapourFraction, Expr::ZERO)],
-        )
-    };
-    let shift = given_rise.unwrap_or(Expr::ZERO);
-
+    let top = Outlet::ask_top(u);
+    let bottom = Outlet::ask_bottom(u);
+    let solution = Solution::ask(u);
     let initial = holdup::ask_initial_fractions(u).unwrap_or(feed.fractions.clone());
-    let first_mass = if let Outlet::Holding(mass) = bottom {
-        mass
-    } else {
-        u.input(mass.clone().named("initial_mass", "Initial holdup"))
+    let first_mass = match bottom.law {
+        Law::Holding(mass) => mass,
+        _ => u.input(liquid_mass().named("initial_mass", "Initial holdup")),
     };
-    let start = match top {
-        Outlet::Holding(pressure) => {
-            boiling(&initial, (Fixed::Pressure, pressure)).get(Output::Temperature) + shift
+    let first_temperature = match top.law {
+        Law::Holding(pressure) => solution.boiling_point(&initial, pressure),
+        _ => {
+            let help = "Empty: somewhat below its steam's.";
+            let declared = var("initial_T", "Initial temperature", TEMPERATURE, help);
+            u.optional(declared)
+                .unwrap_or(chest.temperature - USUAL_DIFFERENCE)
         }
-        _ => u
-            .optional(var(
-                "initial_T",
-                "Initial temperature",
-                TEMPERATURE,
-                "Empty: somewhat below its steam's.",
-            ))
-            .unwrap_or(chest.temperature - USUAL_DIFFERENCE),
     };
+
     u.heading("Design", "Contents");
-    let temperature = u.unknown(common::temperature(), start);
+    let temperature = u.unknown(common::temperature(), first_temperature);
     u.heading("Results", "Holdup");
-    let (family, size) = (
-        var(
-            "n",
-            "Amounts held",
-            AMOUNT,
-            "The moles of one compound in the liquid.",
-        )
-        .non_negative(),
-        first_mass / fluid.mass(&initial),
-    );
-    let (amounts, rates): (Vec<Expr>, Vec<Expr>) = fluid
-        .names()
-        .zip(&initial)
-        .map(|(name, &x)| u.state(family.of(name), x * size, size, 2))
-        .unzip();
-    let moles: Expr = amounts.iter().sum();
-    let x: Vec<Expr> = amounts.iter().map(|&n| n / moles).collect();
-    let state = boiling(&x, (Fixed::Temperature, temperature - shift));
-    let pressure = state.get(Output::Pressure);
-    let phase = |kind, z: Vec<Expr>| Material {
-        pressure,
-        enthalpy: fluid.phase(kind, &z, temperature, pressure).1,
-        ..Material::of_fractions(Expr::ONE, z)
-    };
-    let liquid = phase(PhaseKind::Liquid, x.clone());
-    let vapour = phase(
-        PhaseKind::Vapour,
-        solvent(
-            &(0..x.len())
-                .map(|i| state.get(Output::Phase(0, PhaseOutput::Fraction(i))))
-                .collect::<Vec<_>>(),
-        ),
-    );
-    let energy = var(
-        "energy",
-        "Energy held",
-        ENERGY,
-        "The enthalpy of the liquid.",
-    );
-    let (energy, energy_rate) = u.state(energy, moles * liquid.enthalpy, size * ENERGY_SPAN, 1);
-    u.equation("enthalpy held", energy, moles * liquid.enthalpy);
-    u.hold_back("inlet", pressure, &vapour);
+    let size = first_mass / fluid.mass(&initial);
+    let initial: Vec<Expr> = initial.iter().map(|&x| x * size).collect();
+    let help = "The moles of one compound in the liquid.";
+    let mut holdup = Holdup::new(u, help, &initial, size);
+    let mass = fluid.mass(&holdup.amounts);
+    let (liquid, vapour) = solution.phases(holdup.fractions(), temperature);
+    let pressure = liquid.pressure;
+    holdup.store_enthalpy(u, liquid.enthalpy);
+    u.lines().hold_back("inlet", pressure, &vapour);
 
     u.heading("Results", "Flows");
-    let leaving = [
-        top.send(u, "vapour", &vapour, pressure, 0.3 * feed.total()),
-        bottom.send(
-            u,
-            "liquid",
-            &liquid,
-            fluid.mass(&amounts),
-            0.7 * feed.total(),
-        ),
-    ];
-    let duty = conductance * (chest.temperature - temperature);
-    for (i, name) in fluid.names().enumerate() {
-        u.equation(
-            format!("{name} balance"),
-            rates[i],
-            feed.flows[i] - leaving[0].flows[i] - leaving[1].flows[i],
-        );
-    }
-    u.equation(
-        "energy balance",
-        energy_rate,
-        feed.enthalpy_flow() + duty - leaving[0].enthalpy_flow() - leaving[1].enthalpy_flow(),
-    );
-    u.account(Term::Source, -1.0, &rates, energy_rate);
-    let slack = 1e-9 * (feed.total() + 1.0);
+    let boiled = top.send(u, &vapour, pressure, USUAL_VAPOUR * feed.total());
+    let drained = bottom.send(u, &liquid, mass, USUAL_LIQUID * feed.total());
+    let duty = WallHeat::thin(conductance, chest.temperature, temperature).received;
+    holdup.balance_compounds(u, &feed.flows, &[boiled.clone(), drained.clone()]);
+    let gain = feed.enthalpy_flow() + duty - boiled.enthalpy_flow() - drained.enthalpy_flow();
+    holdup.balance_energy(u, gain);
+
+    let slack = ROUNDING * (feed.total() + 1.0);
+    let message = "it gets too little heat to bring its liquid to the boil, at {}";
     u.check(
         Severity::Failed,
-        leaving[0].total() + slack,
-        "it gets too little heat to bring its liquid to the boil, at {}",
+        boiled.total() + slack,
+        message,
         (temperature, TEMPERATURE),
     );
+    let message = "it would boil off more than it is fed, with a duty of {}";
     u.check(
         Severity::Failed,
-        leaving[1].total() + slack,
-        "it would boil off more than it is fed, with a duty of {}",
+        drained.total() + slack,
+        message,
         (duty, POWER),
     );
+    let message = "it has run dry, with {} left";
     u.check(
         Severity::Failed,
-        fluid.mass(&amounts) - DRY * first_mass,
-        "it has run dry, with {} left",
-        (fluid.mass(&amounts), MASS),
+        mass - DRY * first_mass,
+        message,
+        (mass, MASS),
     );
     chest.balance(u, duty, "condensate");
 
     u.heading("Design", "Contents");
     u.output(common::pressure(), pressure);
-    u.output(mass, fluid.mass(&amounts));
+    u.output(liquid_mass(), mass);
     u.output(heat::duty(), duty);
-    let alone = fluid.flash(
-        &solvent(&x),
-        [
-            (Fixed::Pressure, pressure),
-            (Fixed::VapourFraction, Expr::ZERO),
-        ],
-    );
-    has_solute.then(|| u.output(rise, temperature - alone.get(Output::Temperature)));
+    solution.describe_rise(u, &liquid, temperature);
     u.heading("Results", "Holdup");
+    let help = "Its holdup over twice that at the start.";
     u.output(
-        var(
-            FILL,
-            "Share full",
-            NUMBER,
-            "Its holdup over twice that at the start.",
-        ),
-        fluid.mass(&amounts) / (2.0 * first_mass),
+        var(FILL, "Share full", NUMBER, help),
+        mass / (2.0 * first_mass),
     );
     u.heading("Results", "Composition");
-    u.describe_composition(&x, None);
+    describe::composition(u, &liquid.fractions, None);
+}
+
+fn liquid_mass() -> Var {
+    var("mass", "Holdup", MASS, "The mass of the liquid.")
+        .positive()
+        .default(1000.0)
+}
+
+fn rise() -> Var {
+    let help = "Over that of the solvent alone. A formula in the composition can give it.";
+    var("rise", "Boiling-point rise", TEMPERATURE.difference(), help)
+}
+
+/// How the liquid boils.
+struct Solution<'f> {
+    fluid: &'f Fluid,
+    /// With it, the solvent is flashed alone, and this is added to its boiling point.
+    given_rise: Option<Expr>,
+}
+
+fn is_solute(compound: &Compound) -> bool {
+    compound.role == Some(Role::NonVolatile)
+}
+
+impl<'f> Solution<'f> {
+    fn ask(u: &mut Writer<'f>) -> Self {
+        let fluid = u.fluid;
+        let help = "What the solute does to the boiling point.";
+        let law = entry("rise_law", "Boiling-point rise", help);
+        let laws = [
+            ("method", "From the property method"),
+            ("given", "Given, or none"),
+        ];
+        let mut given_rise = None;
+        if fluid.compounds.iter().any(is_solute) && u.choice(law, &laws) == "given" {
+            given_rise = Some(u.input(rise().non_negative().default(0.0)));
+        }
+        Self { fluid, given_rise }
+    }
+
+    /// `x` without its solutes.
+    fn solvent(&self, x: &[Expr]) -> Vec<Expr> {
+        let compounds = self.fluid.compounds.iter().zip(x);
+        compounds
+            .map(|(compound, &x)| if is_solute(compound) { Expr::ZERO } else { x })
+            .collect()
+    }
+
+    fn bubble_point(&self, x: &[Expr], spec: (Fixed, Expr)) -> Equilibrium {
+        self.fluid
+            .flash(x, [spec, (Fixed::VapourFraction, Expr::ZERO)])
+    }
+
+    fn boiling_point(&self, x: &[Expr], pressure: Expr) -> Expr {
+        let of = |x: &[Expr]| {
+            self.bubble_point(x, (Fixed::Pressure, pressure))
+                .get(Output::Temperature)
+        };
+        match self.given_rise {
+            Some(rise) => of(&self.solvent(x)) + rise,
+            None => of(x),
+        }
+    }
+
+    /// One mole of the liquid `x` as it boils at `temperature`, and one mole of its vapour.
+    fn phases(&self, x: Vec<Expr>, temperature: Expr) -> (Material, Material) {
+        let state = match self.given_rise {
+            Some(rise) => {
+                self.bubble_point(&self.solvent(&x), (Fixed::Temperature, temperature - rise))
+            }
+            None => self.bubble_point(&x, (Fixed::Temperature, temperature)),
+        };
+        let pressure = state.get(Output::Pressure);
+        let phase = |kind, z: Vec<Expr>| {
+            let (_, enthalpy) = self.fluid.phase(kind, &z, temperature, pressure);
+            Material {
+                pressure,
+                enthalpy,
+                ..Material::of_fractions(Expr::ONE, z)
+            }
+        };
+        let y: Vec<Expr> = (0..x.len())
+            .map(|i| state.get(Output::Phase(0, PhaseOutput::Fraction(i))))
+            .collect();
+        (
+            phase(PhaseKind::Liquid, x),
+            phase(PhaseKind::Vapour, self.solvent(&y)),
+        )
+    }
+
+    fn describe_rise(&self, u: &mut Writer, liquid: &Material, temperature: Expr) {
+        if self.fluid.compounds.iter().any(is_solute) {
+            let solvent = self.solvent(&liquid.fractions);
+            let alone = self.bubble_point(&solvent, (Fixed::Pressure, liquid.pressure));
+            u.output(rise(), temperature - alone.get(Output::Temperature));
+        }
+    }
+}
+
+/// What sets the flow through one outlet.
+#[derive(Clone, Copy)]
+enum Law {
+    /// A valve, or the steam side of the next effect.
+    Drawn,
+    MassFlow(Expr),
+    /// The pressure or the holdup is held at this value.
+    Holding(Expr),
+}
+
+struct Outlet {
+    port: &'static str,
+    flow: Var,
+    law: Law,
+}
+
+impl Outlet {
+    fn new(port: &'static str, name: &'static str, label: &'static str, law: Law) -> Self {
+        let flow = var(name, label, MOLE_FLOW, "The mole flow through that outlet.");
+        Self { port, flow, law }
+    }
+
+    fn ask_top(u: &mut Writer) -> Self {
+        let choice = entry("vapour_law", "Vapour", "What sets the flow of vapour.");
+        let laws = [("pressure", "Holds the pressure"), ("given", "Given flow")];
+        let law = if u.ports.is_driven("vapour") {
+            Law::Drawn
+        } else if u.choice(choice, &laws) == "given" {
+            Self::ask_flow(u, "vapour_draw", "Vapour drawn")
+        } else {
+            Law::Holding(u.input(common::pressure().default(ATMOSPHERE)))
+        };
+        Self::new("vapour", "vapour_outflow", "Vapour outflow", law)
+    }
+
+    fn ask_bottom(u: &mut Writer) -> Self {
+        let choice = entry("outflow_law", "Liquid", "What sets the flow of liquid.");
+        let laws = [("constant", "Holds the holdup"), ("given", "Given flow")];
+        let law = if u.ports.is_driven("liquid") {
+            Law::Drawn
+        } else if u.choice(choice, &laws) == "given" {
+            Self::ask_flow(u, "draw", "Liquid drawn")
+        } else {
+            Law::Holding(u.input(liquid_mass()))
+        };
+        Self::new("liquid", "outflow", "Liquid outflow", law)
+    }
+
+    fn ask_flow(u: &mut Writer, name: &'static str, label: &'static str) -> Law {
+        let declared = var(name, label, MASS_FLOW, "A controller can set it.");
+        Law::MassFlow(u.input(declared.non_negative()))
+    }
+
+    /// Sends `contents`, which is one mole, and returns what leaves. `held` is what may be held, and
+    /// `guess` a first mole flow.
+    fn send(self, u: &mut Writer, contents: &Material, held: Expr, guess: Expr) -> Material {
+        let Self { port, flow, law } = self;
+        let flow = match law {
+            Law::Drawn => return u.lines().send_as_drawn(port, contents, flow),
+            Law::MassFlow(mass) => u.output(flow, mass / u.fluid.mass(&contents.fractions)),
+            Law::Holding(wanted) => {
+                u.equation(format!("control of its {port}"), held, wanted);
+                u.unknown(flow, guess)
+            }
+        };
+        let sent = contents.scaled(flow);
+        u.send(port, &sent);
+        sent
+    }
 }

@@ -2,7 +2,7 @@ use crate::expr::Expr;
 use crate::measure::quantity::{MOLAR_VOLUME, MOLE_FLOW};
 use crate::model::composition::{self, CONCENTRATIONS, MASS_FRACTIONS, MOLE_FRACTIONS};
 use crate::model::{
-    Material, Passage, Port, Severity, Term, UnitType, Var, Writer, common, entry, var,
+    Material, Passage, Port, Severity, Term, UnitType, Var, Writer, common, describe, entry, var,
 };
 use crate::thermo::flash::{Fixed, Output};
 use crate::thermo::{ATMOSPHERE, Compound, REFERENCE_TEMPERATURE};
@@ -72,12 +72,14 @@ fn write(u: &mut Writer) {
         })),
         basis => by_total_flow(u, basis, conditioned),
     };
-    if u.is_driven("outlet") {
+    if u.ports.is_driven("outlet") {
         let mole = Material {
             flows: material.fractions.clone(),
             ..material
         };
-        material = u.send_as_drawn("outlet", &mole, common::mole_flow());
+        material = u
+            .lines()
+            .send_as_drawn("outlet", &mole, common::mole_flow());
     } else {
         u.check(
             Severity::Warning,
@@ -87,14 +89,14 @@ fn write(u: &mut Writer) {
         );
         u.send("outlet", &material);
     }
-    u.account(
+    u.ledger.add(
         Term::Boundary,
         1.0,
         &material.flows,
         material.enthalpy_flow(),
     );
     u.heading("Design", "Conditions");
-    u.describe_state(&material);
+    describe::state(u, &material);
     u.heading("Results", "");
     u.describe(&material);
 }
@@ -143,11 +145,14 @@ fn ask_conditions(u: &mut Writer) -> [(Fixed, Expr); 2] {
 /// Once one compound has an entry, the others are zero. With no flow at all it is made of the
 /// compounds that have an entry, in equal parts.
 fn by_compound(u: &mut Writer, family: Var, per_mole: fn(&Compound) -> f64) -> Material {
-    let any = u.fluid.names().any(|name| u.is_entered(&family.of(name)));
+    let any = u
+        .fluid
+        .names()
+        .any(|name| u.entries.is_entered(&family.of(name)));
     let entered: Vec<f64> = u
         .fluid
         .names()
-        .map(|name| f64::from(!any || u.is_entered(&family.of(name))))
+        .map(|name| f64::from(!any || u.entries.is_entered(&family.of(name))))
         .collect();
     let at_rest = Material::of_fractions(
         Expr::ZERO,
@@ -175,7 +180,7 @@ fn by_total_flow(
         ("mass", "Mass flow"),
         ("volume", "Volume flow"),
     ];
-    let basis = if u.is_driven("outlet") {
+    let basis = if u.ports.is_driven("outlet") {
         ""
     } else {
         u.choice(

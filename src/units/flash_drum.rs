@@ -43,11 +43,13 @@ const FRACTION: (&str, &str) = ("vapour_fraction", "Vapour fraction");
 const RECOVERY: (&str, &str) = ("recovery", "Recovery of a compound");
 
 fn write(u: &mut Writer) {
-    let (fluid, inlet) = (u.fluid, u.receive("inlet"));
+    let fluid = u.fluid;
+    let inlet = u.receive("inlet");
     if !u.need_phases(false) || fluid.compounds.is_empty() {
-        return ["vapour", "liquid", "liquid2"]
-            .into_iter()
-            .for_each(|port| u.send(port, &inlet));
+        for port in ["vapour", "liquid", "liquid2"] {
+            u.send(port, &inlet);
+        }
+        return;
     }
     let (specs, given_duty) = ask_specifications(u, &inlet);
     let state = fluid.flash(&inlet.fractions, specs);
@@ -69,12 +71,12 @@ fn write(u: &mut Writer) {
     let [vapour, first, second, liquids] =
         [0, 1, 2, 3].map(|k| phase(u, &inlet, state, pressure, k));
     if !fluid.has_energy() && fluid.method.has_temperatures() {
-        u.observe_phases(state, inlet.is_flowing());
+        u.equations.observe_phases(fluid, state, inlet.is_flowing());
     }
     let share = |k| state.get(Output::Phase(k, PhaseOutput::Share));
 
     u.send("vapour", &vapour);
-    if u.streams("liquid2").is_empty() {
+    if !u.ports.is_connected("liquid2") {
         u.send("liquid", &liquids);
         u.check(
             Severity::Warning,
@@ -116,7 +118,7 @@ fn write(u: &mut Writer) {
             heat::duty(),
             inlet.total() * (state.get(Output::Enthalpy) - inlet.enthalpy),
         );
-        u.account_heat(given_duty.unwrap_or(duty));
+        u.ledger.add_heat(given_duty.unwrap_or(duty));
         let rise = state.get(Output::Pressure) - inlet.pressure;
         u.check(
             Severity::Warning,
@@ -271,7 +273,7 @@ fn ask_specifications(u: &mut Writer, inlet: &Material) -> ([(Fixed, Expr); 2], 
         }
         _ => {
             let names: Vec<&str> = fluid.names().collect();
-            let key = u.pick_one(
+            let key = u.entries.pick_one(
                 entry(
                     "key",
                     "Key compound",

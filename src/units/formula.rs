@@ -1,10 +1,10 @@
 use std::rc::Rc;
 
 use crate::expr::formula::{self, Scope};
-use crate::expr::{Dual, Expr, Graph, Invocation, Smooth, Tape, lexer::Path};
+use crate::expr::{Cause, Dual, Expr, Graph, Invocation, Path, Smooth, Tape};
 use crate::measure::quantity::NUMBER;
 use crate::measure::{Measure, Quantity};
-use crate::model::signal::{self, MANIPULATED, Symbols};
+use crate::model::signal::{self, MANIPULATED, SignalError, Symbols};
 use crate::model::{Direction, Range, Surroundings, TextKind, UnitType, Writer, entry, var};
 use crate::numerics::bisect;
 
@@ -30,33 +30,22 @@ pub const TYPE: UnitType = UnitType {
 /// The range of an implicit value is searched for a change of sign in this many steps.
 const STEPS: u32 = 200;
 
+#[derive(Debug, thiserror::Error)]
+#[error("its equation has no root in the range that is searched")]
+struct NoRoot;
+
 fn write(u: &mut Writer) {
     let kinds = [
         ("explicit", "A formula gives it"),
         ("implicit", "An equation fixes it"),
     ];
-    let found = if u.choice(entry("kind", "Value", "How the value is found."), &kinds) == "explicit"
-    {
-        let declared = entry(
-            "formula",
-            "Formula",
-            "Such as 0.6 * Feed.F, or 300 [K] + 0.1 [K/s] * time.",
-        );
-        u.text(declared, TextKind::Expression, "", |u, key, text| {
-            formula::parse(
-                text,
-                &mut Symbols {
-                    u,
-                    key,
-                    own: Vec::new(),
-                },
-            )
-            .map_err(|error| error.to_string())
-        })
+    let way = u.choice(entry("kind", "Value", "How the value is found."), &kinds);
+    let found = if way == "explicit" {
+        explicit(u)
     } else {
         implicit(u)
     };
-    let target = u.optional_text(
+    let target = u.entries.optional_text(
         entry(
             MANIPULATED,
             "Manipulated variable",
@@ -71,13 +60,25 @@ fn write(u: &mut Writer) {
         var("value", "Value", quantity, "What it gives now.").within(Range::ANY),
         value,
     );
-    target.inspect(|path| u.drive(MANIPULATED, path, (value, quantity), value));
+    if let Some(path) = target {
+        u.equations
+            .drive(MANIPULATED, path, (value, quantity), value);
+    }
+}
+
+fn explicit(u: &mut Writer) -> Option<(Expr, Quantity)> {
+    let help = "Such as 0.6 * Feed.F, or 300 [K] + 0.1 [K/s] * time.";
+    let declared = entry("formula", "Formula", help);
+    u.text(declared, TextKind::Expression, "", |u, key, text| {
+        let own = Vec::new();
+        formula::parse(text, &mut Symbols { u, key, own })
+    })
 }
 
 /// Gives x the first slot, and each other variable the next.
 struct Arguments<'a> {
     around: &'a dyn Surroundings,
-    paths: Vec<(String, Quantity)>,
+    paths: Vec<(Path, Quantity)>,
 }
 
 impl Scope for Arguments<'_> {
@@ -89,36 +90,25 @@ impl Scope for Arguments<'_> {
         self.around.is_on_a_scale(path)
     }
 
-    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
-        let path = path.to_string();
-        let place = self
-            .paths
-            .iter()
-            .position(|known| known.0 == path)
-            .unwrap_or(self.paths.len());
-        if place == self.paths.len() {
-            self.paths
-                .push((path.clone(), self.around.reference(&path)?.quantity));
+    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), Cause> {
+        for (place, (known, quantity)) in self.paths.iter().enumerate() {
+            if known == path {
+                return Ok((Expr::slot(place), *quantity));
+            }
         }
-        Ok((Expr::slot(place), self.paths[place].1))
+        let quantity = self.around.reference(path)?.quantity;
+        self.paths.push((path.clone(), quantity));
+        Ok((Expr::slot(self.paths.len() - 1), quantity))
     }
 }
 
 fn implicit(u: &mut Writer) -> Option<(Expr, Quantity)> {
-    let read = |_: &mut Writer, _: &str, text: &str| {
-        Measure::parse(text).map_err(|error| error.to_string())
+    let declared = entry("unit", "Unit of x", "It says what x measures.");
+    let read = |_: &mut Writer, _: &str, text: &str| Measure::parse(text);
+    let Some(unit) = u.text(declared, TextKind::Measure(NUMBER), "-", read) else {
+        u.entries.keep_others();
+        return None;
     };
-    let unit = u
-        .text(
-            entry("unit", "Unit of x", "It says what x measures."),
-            TextKind::Measure(NUMBER),
-            "-",
-            read,
-        )
-        .or_else(|| {
-            u.keep_other_entries();
-            None
-        })?;
     let quantity = unit.quantity();
     let ends = [("from", "Search from"), ("to", "Search to")].map(|(name, label)| {
         u.input(var(
@@ -139,7 +129,7 @@ fn implicit(u: &mut Writer) -> Option<(Expr, Quantity)> {
         |u, key, text| {
             let mut arguments = Arguments {
                 around: u.around,
-                paths: vec![("x".to_owned(), quantity)],
+                paths: vec![(Path::from("x"), quantity)],
             };
             let scratch = Graph::default().enter();
             let [left, right] = signal::equation(text, &mut arguments)?;
@@ -147,12 +137,12 @@ fn implicit(u: &mut Writer) -> Option<(Expr, Quantity)> {
             drop(scratch);
             let others = arguments.paths[1..]
                 .iter()
-                .map(|(path, quantity)| u.read(key, path, *quantity));
+                .map(|(path, quantity)| u.equations.read(key, path, *quantity));
             let solve = Smooth(
                 format!("root of {text} in {}", unit.text),
                 move |values: &[Dual]| root(&residual, values),
             );
-            Ok((
+            Ok::<_, SignalError>((
                 Invocation::new(solve, ends.into_iter().chain(others).collect()).result(0),
                 quantity,
             ))
@@ -162,30 +152,28 @@ fn implicit(u: &mut Writer) -> Option<(Expr, Quantity)> {
 
 /// `values` has the ends of the range, and then the other variables. A change of sign at a pole is
 /// passed over.
-fn root(residual: &Tape, values: &[Dual]) -> Result<Vec<Dual>, String> {
+fn root(residual: &Tape, values: &[Dual]) -> Result<Vec<Dual>, Cause> {
     let at = |x: Dual, others: &[Dual]| residual.value_of(&[&[x], others].concat());
-    let fixed: Vec<Dual> = values[2..].iter().map(|value| value.0.into()).collect();
+    let from = values[0].0;
+    let to = values[1].0;
+    let others = &values[2..];
+    let fixed: Vec<Dual> = others.iter().map(|value| value.0.into()).collect();
     let miss = |x: f64| at(x.into(), &fixed).0;
-    let place =
-        |step: u32| values[0].0 + (values[1].0 - values[0].0) * f64::from(step) / f64::from(STEPS);
-    let within = |step: u32| {
-        let (near, far) = (place(step), place(step + 1));
-        let ends = [miss(near), miss(far)];
-        let is_bracketed = ends[0] * ends[1] <= 0.0;
-        if !is_bracketed {
-            return None;
+    let place = |step: u32| from + (to - from) * f64::from(step) / f64::from(STEPS);
+    for step in 0..STEPS {
+        let near = miss(place(step));
+        let far = miss(place(step + 1));
+        if near * far <= 0.0 {
+            let [x, _] = bisect([place(step), place(step + 1)], 80, |x| miss(x) * near > 0.0);
+            // At a root the residual is far smaller than at the step's ends. At a pole it is not.
+            let small =
+                1e-6 * near.abs().min(far.abs()) + 1e-12 * (near.abs() + far.abs()).min(1.0);
+            if miss(x).abs() <= small {
+                // The slope is by the implicit function theorem.
+                let slope = -at(x.into(), others).1 / at(Dual::variable(x), &fixed).1;
+                return Ok(vec![Dual(x, slope)]);
+            }
         }
-        let [near, _] = bisect([near, far], 80, |middle| miss(middle) * ends[0] > 0.0);
-        (miss(near).abs()
-            <= 1e-6 * ends[0].abs().min(ends[1].abs())
-                + 1e-12 * (ends[0].abs() + ends[1].abs()).min(1.0))
-        .then_some(near)
-    };
-    let x = (0..STEPS)
-        .find_map(within)
-        .ok_or("its equation has no root in the range that is searched")?;
-    Ok(vec![Dual(
-        x,
-        -at(x.into(), &values[2..]).1 / at(Dual::variable(x), &fixed).1,
-    )])
+    }
+    Err(Box::new(NoRoot))
 }

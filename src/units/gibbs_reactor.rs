@@ -28,7 +28,8 @@ pub const TYPE: UnitType = UnitType {
 };
 
 fn write(u: &mut Writer) {
-    let (fluid, inlet) = (u.fluid, u.receive("inlet"));
+    let fluid = u.fluid;
+    let inlet = u.receive("inlet");
     if !u.need_phases(true) {
         return u.send("outlet", &inlet);
     }

@@ -24,10 +24,9 @@ pub const TYPE: UnitType = UnitType {
 fn write(u: &mut Writer) {
     let mut material = u.receive("inlet");
     if u.fluid.has_energy() {
-        let (pressure, supplied) = (
-            conditions::ask_pressure(u, material.pressure, &[PRESSURE_DROP, OUTLET_PRESSURE]),
-            material.enthalpy_flow(),
-        );
+        let pressure =
+            conditions::ask_pressure(u, material.pressure, &[PRESSURE_DROP, OUTLET_PRESSURE]);
+        let supplied = material.enthalpy_flow();
         material = conditions::ask_heating(u, material, pressure, supplied, true);
     }
     u.send("outlet", &material);

@@ -124,10 +124,8 @@ fn write(u: &mut Writer) {
         .iter()
         .map(|&ln_s| stages * overall(efficiency, ln_s))
         .collect();
-    let (not_absorbed, not_stripped) = (
-        |i: usize| passing(-ln_s[i], ideal[i]),
-        |i: usize| passing(ln_s[i], ideal[i]),
-    );
+    let not_absorbed = |i: usize| passing(-ln_s[i], ideal[i]);
+    let not_stripped = |i: usize| passing(ln_s[i], ideal[i]);
     let up = (0..ln_s.len())
         .map(|i| gas.flows[i] * not_absorbed(i) + liquid.flows[i] * (1.0 - not_stripped(i)));
     let down = (0..ln_s.len())
@@ -164,7 +162,7 @@ fn write(u: &mut Writer) {
                 - gas.enthalpy_flow()
                 - liquid.enthalpy_flow(),
         );
-        u.account_heat(duty);
+        u.ledger.add_heat(duty);
     }
     u.outputs(
         var(

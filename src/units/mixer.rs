@@ -1,4 +1,4 @@
-use crate::model::{Port, UnitType, Writer};
+use crate::model::{Port, UnitType, Writer, check_recycle_pressures};
 
 pub const TYPE: UnitType = UnitType {
     key: "mixer",
@@ -23,7 +23,7 @@ pub const TYPE: UnitType = UnitType {
 
 fn write(u: &mut Writer) {
     let mixed = u.receive("inlet");
-    u.check_recycle_pressures("inlet", mixed.pressure);
+    check_recycle_pressures(u, "inlet", mixed.pressure);
     u.send("outlet", &mixed);
     u.heading("Results", "");
     u.describe(&mixed);

@@ -40,15 +40,13 @@ pub const TYPE: UnitType = UnitType {
 const ISOTHERMAL: f64 = 5.0;
 
 fn write(u: &mut Writer) {
-    let (fluid, feeds) = (
-        u.fluid,
-        ["gas_inlet", "liquid_inlet"].map(|port| u.receive(port)),
-    );
+    let fluid = u.fluid;
+    let feeds = ["gas_inlet", "liquid_inlet"].map(|port| u.receive(port));
     if fluid.compounds.is_empty() {
-        return ["gas_outlet", "liquid_outlet"]
-            .into_iter()
-            .zip(&feeds)
-            .for_each(|(port, feed)| u.send(port, feed));
+        for (port, feed) in ["gas_outlet", "liquid_outlet"].into_iter().zip(&feeds) {
+            u.send(port, feed);
+        }
+        return;
     }
     u.heading("Design", "Packing");
     let height = u.input(var("height", "Height", LENGTH, "Of the packing.").positive());
@@ -116,10 +114,8 @@ fn write(u: &mut Writer) {
     let upwards = channel::falling(top + drop, drop, count);
     let pressures = [upwards.clone(), upwards.into_iter().rev().collect()];
     let [gas, liquid] = [0, 1].map(|side| {
-        let (name, room) = (
-            ["gas_cell", "liquid_cell"][side],
-            Room::Moles(holdups[side]),
-        );
+        let name = ["gas_cell", "liquid_cell"][side];
+        let room = Room::Moles(holdups[side]);
         let duct = Duct {
             name,
             room,
@@ -131,7 +127,8 @@ fn write(u: &mut Writer) {
     });
     // What is absorbed in each cell, from the bottom up.
     let absorb = |(gas, liquid): (&channel::Cell, &channel::Cell)| -> Vec<Expr> {
-        let (y, x) = (&gas.contents.fractions, &liquid.contents.fractions);
+        let y = &gas.contents.fractions;
+        let x = &liquid.contents.fractions;
         let ln_k = if by_method {
             fluid.ln_k(x, y, temperature, gas.contents.pressure)
         } else {
@@ -179,7 +176,7 @@ fn write(u: &mut Writer) {
         let duty = gas.outlet.enthalpy_flow() + liquid.outlet.enthalpy_flow()
             - feeds[0].enthalpy_flow()
             - feeds[1].enthalpy_flow();
-        u.account_heat(duty);
+        u.ledger.add_heat(duty);
         u.output(heat::duty(), duty);
         let warming = duty.abs() / fluid.heat_capacity(&liquid.outlet.flows);
         let message = "it is held at one temperature, and without that duty its liquid would leave {} warmer or colder. If it is adiabatic, use a column";

@@ -1,7 +1,8 @@
-use crate::expr::Expr;
+use crate::expr::{Expr, Path};
+use crate::measure::Quantity;
 use crate::measure::quantity::{NUMBER, TIME};
 use crate::model::signal::{self, MANIPULATED, MEASURED};
-use crate::model::{Direction, FACEPLATE, Range, Severity, UnitType, Writer, entry, var};
+use crate::model::{Bar, Direction, FACEPLATE, Range, Severity, UnitType, Writer, entry, var};
 
 pub const TYPE: UnitType = UnitType {
     key: "pid",
@@ -34,201 +35,140 @@ const FREEZING: f64 = 1e-4;
 /// Its states stay states whatever else is given up.
 const RANK: u8 = 3;
 
+const BARS: [Bar; 2] = [
+    Bar {
+        value: "PV",
+        limits: None,
+        middle: "SP",
+        middle_is_target: true,
+    },
+    Bar {
+        value: "OP",
+        limits: Some(["OP_min", "OP_max"]),
+        middle: "bias",
+        middle_is_target: false,
+    },
+];
+
+/// What is known of the output, from the input that it sets.
+struct Output {
+    /// `None` if it is only a number for formulas.
+    target: Option<Path>,
+    quantity: Quantity,
+    range: Range,
+    /// The default of the bias, and of the output in manual.
+    usual: Option<f64>,
+    /// The defaults of its limits.
+    ends: [f64; 2],
+}
+
+struct Tuning {
+    /// Negative for direct action.
+    gain: Expr,
+    integral_time: Option<Expr>,
+    derivative: Option<Derivative>,
+}
+
+struct Derivative {
+    time: Expr,
+    filter_ratio: Expr,
+}
+
+#[derive(Clone, Copy)]
+enum AntiWindup {
+    BackCalculation,
+    Freeze,
+    None,
+}
+
 fn write(u: &mut Writer) {
     u.heading("Design", "Connections");
     let measured = signal::ask_measured(u, "The variable to hold at the set point.");
-    let uses = [
-        ("input", "Sets an input"),
-        ("signal", "A number for formulas"),
-    ];
-    let sets = u.choice(
-        entry(
-            "output",
-            "Output",
-            "A number can drive several inputs, as in split range.",
-        ),
-        &uses,
-    ) == "input";
-    let target = if sets {
-        signal::ask_manipulated(u)
-    } else {
-        None
-    };
-    let Some((pv, pv_kind)) = measured.filter(|_| target.is_some() || !sets) else {
+    let output = ask_output(u);
+    let (Some((pv, pv_kind)), Some(output)) = (measured, output) else {
         // What the tuning measures is not known yet, so it cannot be asked for or checked.
-        return u.keep_other_entries();
+        return u.entries.keep_others();
     };
-    let input = target.as_ref().and_then(|(_, target)| target.input);
-    let (op_kind, range) =
-        input.map_or((NUMBER, Range::ANY), |input| (input.quantity, input.range));
-    let (entered, ends) = target
-        .as_ref()
-        .map_or((Some(0.0), [0.0, 1.0]), |(_, target)| {
-            (target.entered, [range.lower, range.upper])
-        });
-    let usual = |declared: crate::model::Var| {
-        entered
-            .into_iter()
-            .fold(declared, |declared, value| declared.default(value))
-    };
+    let op_kind = output.quantity;
 
     u.heading("Design", FACEPLATE);
-    let modes = [("auto", "Automatic"), ("manual", "Manual")];
-    let is_auto = u.choice(
-        entry(
-            "mode",
-            "Mode",
-            "In manual the integral tracks the output, so that going back causes no bump.",
-        ),
-        &modes,
-    ) == "auto";
+    for bar in BARS {
+        u.entries.add_bar(bar);
+    }
+    let help = "In manual the integral tracks the output, so that going back causes no bump.";
+    let modes = [(true, "auto", "Automatic"), (false, "manual", "Manual")];
+    let is_auto = u.choice_of(entry("mode", "Mode", help), &modes);
     u.output(
         var("PV", "Measurement", pv_kind, "The measured variable."),
         pv,
     );
-    let sp = u.input(var(
-        "SP",
-        "Set point",
-        pv_kind,
-        "The value wanted. Another controller can set it.",
-    ));
-    let output = var("OP", "Output", op_kind, "After the limits.");
-    let by_hand = (!is_auto).then(|| u.input(usual(output.clone().within(range))));
+    let help = "The value wanted. Another controller can set it.";
+    let sp = u.input(var("SP", "Set point", pv_kind, help));
+    let op_var = var("OP", "Output", op_kind, "After the limits.");
+    let by_hand = if is_auto {
+        None
+    } else {
+        let declared = op_var.clone().within(output.range);
+        Some(u.input(declared.default_if(output.usual)))
+    };
 
-    u.heading("Design", "Tuning");
-    let terms = u.choice(
-        entry("terms", "Terms", "The terms in use."),
-        &[("pi", "PI"), ("p", "P only"), ("pid", "PID")],
-    );
-    let help = "Reverse lowers the output as the measurement rises, as for a heater. Direct raises it, as for a drain.";
-    let direct = u.choice(
-        entry("action", "Action", help),
-        &[("reverse", "Reverse"), ("direct", "Direct")],
-    ) == "direct";
-    let gain = u.input(
-        var(
-            "gain",
-            "Gain",
-            op_kind.per(pv_kind),
-            "Change of output per unit of error.",
-        )
-        .non_negative(),
-    );
-    let gain = if direct { -gain } else { gain };
-    let integral_time = var(
-        "integral_time",
-        "Integral time",
-        TIME,
-        "The time in which the integral repeats the error.",
-    );
-    let integral_time = (terms != "p").then(|| u.input(integral_time.positive()));
-    let derivative = (terms == "pid").then(|| {
-        let time = u.input(
-            var(
-                "derivative_time",
-                "Derivative time",
-                TIME,
-                "It acts on the measurement alone.",
-            )
-            .positive(),
-        );
-        (
-            time,
-            u.input(
-                var(
-                    "filter_ratio",
-                    "Filter ratio",
-                    NUMBER,
-                    "The derivative time over its filter's.",
-                )
-                .positive()
-                .default(10.0),
-            ),
-        )
-    });
+    let tuning = ask_tuning(u, op_kind.per(pv_kind));
 
     u.heading("Design", "Output");
-    let bias = u.input(usual(var(
-        "bias",
-        "Bias",
-        op_kind,
-        "The output at no error. Empty: the value entered for the manipulated variable.",
-    )));
-    let lower = u.input(
-        var("OP_min", "Lower limit", op_kind, "The least output.")
-            .within(range)
-            .default(ends[0]),
-    );
-    let upper = u.input(
-        var("OP_max", "Upper limit", op_kind, "The most output.")
-            .within(range)
-            .default(ends[1]),
-    );
-    u.check(
-        Severity::Failed,
-        upper - lower,
-        "the lower limit, {}, is above the upper one",
-        (lower, op_kind),
-    );
-    let remedies = [
-        ("back_calculation", "Back-calculation"),
-        ("freeze", "Freeze the integral"),
-        ("none", "None"),
-    ];
-    let windup = integral_time.map(|_| {
-        u.choice(
-            entry(
-                "anti_windup",
-                "Anti-windup",
-                "What the integral does while the output is at a limit.",
-            ),
-            &remedies,
-        )
-    });
+    let help = "The output at no error. Empty: the value entered for the manipulated variable.";
+    let bias = u.input(var("bias", "Bias", op_kind, help).default_if(output.usual));
+    let [lower, upper] = ask_limits(u, &output);
+    let limited = |value: Expr| value.max(lower).min(upper);
+    let integral_action = tuning.integral_time.map(|time| (time, ask_anti_windup(u)));
 
     u.heading("Results", "");
-    let proportional = gain * (sp - pv);
+    let proportional = tuning.gain * (sp - pv);
     let mut wanted = bias + proportional;
-    if let Some((time, ratio)) = derivative {
-        let filtered = var(
-            "filtered",
-            "Filtered measurement",
-            pv_kind,
-            "What the derivative acts on.",
-        );
+    if let Some(Derivative { time, filter_ratio }) = tuning.derivative {
+        let help = "What the derivative acts on.";
+        let filtered = var("filtered", "Filtered measurement", pv_kind, help);
         let (filtered, slope) = u.state(filtered, pv, sp.abs(), RANK);
-        u.equation("derivative filter", slope, (pv - filtered) * ratio / time);
-        wanted += -gain * time * slope;
+        u.equation(
+            "derivative filter",
+            slope,
+            (pv - filtered) * filter_ratio / time,
+        );
+        wanted += -tuning.gain * time * slope;
     }
-    let integral = var(
-        "integral",
-        "Integral term",
-        op_kind.difference(),
-        "Its part of the output.",
-    );
-    let limited = |value: Expr| value.max(lower).min(upper);
+    let help = "Its part of the output.";
+    let integral = var("integral", "Integral term", op_kind.difference(), help);
     let op = if let Some(by_hand) = by_hand {
-        integral_time.inspect(|_| _ = u.define(integral, limited(by_hand) - wanted));
+        if integral_action.is_some() {
+            u.define(integral, limited(by_hand) - wanted);
+        }
         limited(by_hand)
     } else {
-        u.closes_a_loop();
-        let size = bias.abs() + (gain * sp).abs();
-        let state = integral_time.map(|time| (u.state(integral, Expr::ZERO, size, RANK), time));
-        wanted += state.map_or(Expr::ZERO, |((integral, _), _)| integral);
+        u.equations.closes_a_loop();
+        let size = bias.abs() + (tuning.gain * sp).abs();
+        let mut rate = Expr::ZERO;
+        if integral_action.is_some() {
+            let (term, term_rate) = u.state(integral, Expr::ZERO, size, RANK);
+            wanted += term;
+            rate = term_rate;
+        }
         u.heading("Design", FACEPLATE);
-        let op = u.define(output, u.limit(wanted, limited(wanted)));
-        if let Some(((_, rate), time)) = state {
+        let op = u.define(op_var, u.equations.limit(wanted, limited(wanted)));
+        if let Some((time, anti_windup)) = integral_action {
             // At a limit, back-calculation settles where the output would just reach it. The others
             // have no rest there.
             let tracking = proportional + (op - wanted);
             let overshoot =
                 proportional.select(wanted - op, op - wanted) / (FREEZING * size + 1e-30);
-            let running = match windup {
-                Some("freeze") => proportional * (1.0 - overshoot).min(1.0).max(0.0),
-                Some("none") => proportional,
-                _ => tracking,
+            let running = match anti_windup {
+                AntiWindup::BackCalculation => tracking,
+                AntiWindup::Freeze => proportional * (1.0 - overshoot).min(1.0).max(0.0),
+                AntiWindup::None => proportional,
             };
-            u.equation("integral action", rate, u.in_run(running, tracking) / time);
+            u.equation(
+                "integral action",
+                rate,
+                u.timing().in_run(running, tracking) / time,
+            );
         }
         u.check(
             Severity::Warning,
@@ -238,12 +178,104 @@ fn write(u: &mut Writer) {
         );
         op
     };
-    target.inspect(|(path, _)| {
-        u.drive(
-            MANIPULATED,
-            path,
-            (op, op_kind),
-            limited(by_hand.unwrap_or(bias)),
-        )
-    });
+    if let Some(path) = &output.target {
+        let guess = limited(by_hand.unwrap_or(bias));
+        u.equations.drive(MANIPULATED, path, (op, op_kind), guess);
+    }
+}
+
+/// `None` while the input that it should set is missing or wrong.
+fn ask_output(u: &mut Writer) -> Option<Output> {
+    let help = "A number can drive several inputs, as in split range.";
+    let uses = [
+        (true, "input", "Sets an input"),
+        (false, "signal", "A number for formulas"),
+    ];
+    let sets_an_input = u.choice_of(entry("output", "Output", help), &uses);
+    if !sets_an_input {
+        return Some(Output {
+            target: None,
+            quantity: NUMBER,
+            range: Range::ANY,
+            usual: Some(0.0),
+            ends: [0.0, 1.0],
+        });
+    }
+    let (path, target) = signal::ask_manipulated(u)?;
+    let input = target.input?;
+    Some(Output {
+        target: Some(path.into()),
+        quantity: input.quantity,
+        range: input.range,
+        usual: target.entered,
+        ends: [input.range.lower, input.range.upper],
+    })
+}
+
+fn ask_tuning(u: &mut Writer, gain_kind: Quantity) -> Tuning {
+    u.heading("Design", "Tuning");
+    let terms = u.choice(
+        entry("terms", "Terms", "The terms in use."),
+        &[("pi", "PI"), ("p", "P only"), ("pid", "PID")],
+    );
+    let help = "Reverse lowers the output as the measurement rises, as for a heater. Direct raises it, as for a drain.";
+    let actions = [(false, "reverse", "Reverse"), (true, "direct", "Direct")];
+    let is_direct = u.choice_of(entry("action", "Action", help), &actions);
+    let help = "Change of output per unit of error.";
+    let gain = u.input(var("gain", "Gain", gain_kind, help).non_negative());
+    let mut tuning = Tuning {
+        gain: if is_direct { -gain } else { gain },
+        integral_time: None,
+        derivative: None,
+    };
+    if terms != "p" {
+        let help = "The time in which the integral repeats the error.";
+        let time = var("integral_time", "Integral time", TIME, help);
+        tuning.integral_time = Some(u.input(time.positive()));
+    }
+    if terms == "pid" {
+        let help = "It acts on the measurement alone.";
+        let time = var("derivative_time", "Derivative time", TIME, help);
+        let help = "The derivative time over its filter's.";
+        let ratio = var("filter_ratio", "Filter ratio", NUMBER, help);
+        tuning.derivative = Some(Derivative {
+            time: u.input(time.positive()),
+            filter_ratio: u.input(ratio.positive().default(10.0)),
+        });
+    }
+    tuning
+}
+
+fn ask_limits(u: &mut Writer, output: &Output) -> [Expr; 2] {
+    let [least, most] = output.ends;
+    let lower = var(
+        "OP_min",
+        "Lower limit",
+        output.quantity,
+        "The least output.",
+    );
+    let lower = u.input(lower.within(output.range).default(least));
+    let upper = var("OP_max", "Upper limit", output.quantity, "The most output.");
+    let upper = u.input(upper.within(output.range).default(most));
+    u.check(
+        Severity::Failed,
+        upper - lower,
+        "the lower limit, {}, is above the upper one",
+        (lower, output.quantity),
+    );
+    [lower, upper]
+}
+
+fn ask_anti_windup(u: &mut Writer) -> AntiWindup {
+    let help = "What the integral does while the output is at a limit.";
+    let remedies = [
+        (
+            AntiWindup::BackCalculation,
+            "back_calculation",
+            "Back-calculation",
+        ),
+        (AntiWindup::Freeze, "freeze", "Freeze the integral"),
+        (AntiWindup::None, "none", "None"),
+    ];
+    u.choice_of(entry("anti_windup", "Anti-windup", help), &remedies)
 }

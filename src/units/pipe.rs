@@ -3,9 +3,9 @@ use std::f64::consts::{FRAC_PI_4, LN_10};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::model::grid::{self, Trace};
-use crate::model::machine::SATURATED;
 use crate::model::{
-    Material, Passage, Port, Severity, UnitType, Writer, common, conditions, entry, var,
+    Alternative, Material, Passage, Port, SATURATED, Severity, UnitType, Writer, common,
+    conditions, entry, var,
 };
 use crate::thermo::flash::Output;
 use crate::thermo::{Method, STANDARD_GRAVITY};
@@ -35,7 +35,11 @@ pub const TYPE: UnitType = UnitType {
     ports: &[
         Port::inlet("inlet")
             .passage(Passage::Through("outlet"))
-            .or(&[("flow_law", "pressures", Passage::Resists("outlet"))]),
+            .or(&[Alternative {
+                key: "flow_law",
+                word: "pressures",
+                passage: Passage::Resists("outlet"),
+            }]),
         Port::outlet("outlet"),
     ],
     signals: &[],
@@ -62,7 +66,8 @@ fn colebrook(reynolds: Expr, roughness: Expr) -> Expr {
 }
 
 fn write(u: &mut Writer) {
-    let (fluid, inlet) = (u.fluid, u.receive("inlet"));
+    let fluid = u.fluid;
+    let inlet = u.receive("inlet");
     if !fluid.has_energy() {
         return u.send("outlet", &inlet);
     }
@@ -123,7 +128,7 @@ fn write(u: &mut Writer) {
         .then(|| (u.input(roughness), u.optional(conditions::viscosity())));
     let kinds = [("inertia", "Counted"), ("none", "Left out")];
     let has_inertia = is_driving
-        && u.is_driven("inlet")
+        && u.ports.is_driven("inlet")
         && u.choice(
             entry("inertia", "Inertia", "The fluid takes time to speed up."),
             &kinds,
@@ -138,21 +143,20 @@ fn write(u: &mut Writer) {
         pressure: (inlet.pressure + pressure) / 2.0,
         ..inlet.clone()
     };
-    let (area, density) = (
-        FRAC_PI_4 * diameter * diameter,
-        fluid.mass(&mean.fractions) / mean.molar_volume(fluid),
-    );
+    let area = FRAC_PI_4 * diameter * diameter;
+    let density = fluid.mass(&mean.fractions) / mean.molar_volume(fluid);
     let vapour = if fluid.is_real() {
         mean.state(fluid).get(Output::VAPOUR_FRACTION)
     } else {
         Expr::ZERO
     };
-    let (mut flow, mut inertia) = (fluid.mass(&inlet.flows), Expr::ZERO);
+    let mut flow = fluid.mass(&inlet.flows);
+    let mut inertia = Expr::ZERO;
     if has_inertia {
         let declared = var("mass_flow", "Mass flow", MASS_FLOW, "Through it.");
         let (state, rate) = u.state(
             declared,
-            u.at_start(Expr::ZERO, density * area),
+            u.timing().at_start(Expr::ZERO, density * area),
             density * area,
             3,
         );
@@ -161,10 +165,8 @@ fn write(u: &mut Writer) {
     }
     let velocity = flow / (density * area);
     let head = density * velocity * (velocity * velocity + CREEP * CREEP).sqrt() / 2.0;
-    let (mut friction, mut turbulence) = (
-        given.unwrap_or(Expr::ZERO) * length / diameter * head,
-        Expr::ONE,
-    );
+    let mut friction = given.unwrap_or(Expr::ZERO) * length / diameter * head;
+    let mut turbulence = Expr::ONE;
     if let Some((roughness, viscosity)) = properties {
         let viscosity = viscosity
             .unwrap_or_else(|| fluid.viscosity(&mean.fractions, mean.temperature(fluid), vapour));
@@ -233,7 +235,7 @@ fn write(u: &mut Writer) {
         enthalpy: inlet.enthalpy + work,
         ..inlet.clone()
     };
-    u.account_heat(inlet.total() * work);
+    u.ledger.add_heat(inlet.total() * work);
     u.check(
         Severity::Failed,
         length * (1.0 + 1e-12) - rise.abs(),
@@ -271,10 +273,8 @@ fn write(u: &mut Writer) {
     // The parabola of Hagen and Poiseuille, and in turbulent flow the one-seventh power law.
     let point = |k: u32| {
         let share = f64::from(k) / f64::from(RINGS);
-        let (laminar, turbulent) = (
-            2.0 * (1.0 - share * share),
-            60.0 / 49.0 * (1.0 - share).powf(1.0 / 7.0),
-        );
+        let laminar = 2.0 * (1.0 - share * share);
+        let turbulent = 60.0 / 49.0 * (1.0 - share).powf(1.0 / 7.0);
         velocity * (laminar + turbulence * (turbulent - laminar))
     };
     let declared = var(

@@ -23,11 +23,11 @@ pub const TYPE: UnitType = UnitType {
 
 fn write(u: &mut Writer) {
     let material = u.gather("inlet");
-    if u.is_driven("inlet") && u.fluid.has_energy() {
+    if u.ports.is_driven("inlet") && u.fluid.has_energy() {
         let pressure = u.input(common::pressure().default(ATMOSPHERE));
-        u.hold_back("inlet", pressure, &material);
+        u.lines().hold_back("inlet", pressure, &material);
     }
-    u.account(
+    u.ledger.add(
         Term::Boundary,
         -1.0,
         &material.flows,

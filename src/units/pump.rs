@@ -1,7 +1,7 @@
 use crate::measure::quantity::{LENGTH, NUMBER, TEMPERATURE};
 use crate::model::conditions::{self, OUTLET_PRESSURE, PRESSURE_RISE};
-use crate::model::machine::{self, SATURATED};
-use crate::model::{Material, Port, Severity, UnitType, Writer, var};
+use crate::model::machine;
+use crate::model::{Material, Port, SATURATED, Severity, UnitType, Writer, var};
 use crate::thermo::flash::Output;
 use crate::thermo::{GAS_CONSTANT, MATTERS, STANDARD_GRAVITY};
 
@@ -32,7 +32,8 @@ const DENSE: f64 = 0.3;
 const FALSE_WARMING: f64 = 2.0;
 
 fn write(u: &mut Writer) {
-    let (fluid, inlet) = (u.fluid, u.receive("inlet"));
+    let fluid = u.fluid;
+    let inlet = u.receive("inlet");
     if !fluid.has_energy() {
         return u.send("outlet", &inlet);
     }

@@ -46,13 +46,14 @@ fn write(u: &mut Writer) {
             .with_flows(flows)
             .at(fluid, inlet.temperature(fluid), inlet.pressure)
     };
-    let (top, bottom) = (outlet(|split| split), outlet(|split| 1.0 - split));
+    let top = outlet(|split| split);
+    let bottom = outlet(|split| 1.0 - split);
     u.send("top", &top);
     u.send("bottom", &bottom);
     if fluid.has_energy() {
         let duty = top.enthalpy_flow() + bottom.enthalpy_flow() - inlet.enthalpy_flow();
         u.heading("Results", "");
         u.output(heat::duty(), duty);
-        u.account_heat(duty);
+        u.ledger.add_heat(duty);
     }
 }

@@ -23,9 +23,9 @@ pub const TYPE: UnitType = UnitType {
 
 fn write(u: &mut Writer) {
     let inlet = u.receive("inlet");
-    let outlets = u.streams("outlet");
+    let outlets = u.ports.streams("outlet");
     let names: Vec<&str> = outlets.iter().map(|stream| &*stream.name).collect();
-    let rest = u.pick_one(
+    let rest = u.entries.pick_one(
         entry(
             "remainder",
             "The rest goes to",

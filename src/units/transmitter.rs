@@ -31,7 +31,7 @@ const RESOLVED: Range = Range {
 
 fn write(u: &mut Writer) {
     let Some((mut value, kind)) = signal::ask_measured(u, "The variable that it reads.") else {
-        return u.keep_other_entries();
+        return u.entries.keep_others();
     };
     if let Some(length) = u.optional(
         var(
@@ -42,7 +42,7 @@ fn write(u: &mut Writer) {
         )
         .within(RESOLVED),
     ) {
-        value = u.delayed(value, length);
+        value = u.schedule().delayed(value, length);
     }
     if let Some(lag) = u.optional(var("lag", "Lag", TIME, "Its time constant.").positive()) {
         let (lagged, rate) = u.state(
@@ -91,7 +91,7 @@ fn write(u: &mut Writer) {
             )
             .default(1.0),
         );
-        value = u.sampled((value, kind), period, [noise, seed]);
+        value = u.schedule().sampled((value, kind), period, [noise, seed]);
     }
     let [lower, upper] = [
         ("min", "Range from", f64::NEG_INFINITY),
@@ -112,7 +112,7 @@ fn write(u: &mut Writer) {
     );
     let reading = u.define(
         var("PV", "Reading", kind, "What a controller should measure.").within(Range::ANY),
-        u.limit(value, value.max(lower).min(upper)),
+        u.equations.limit(value, value.max(lower).min(upper)),
     );
     u.check(
         Severity::Warning,

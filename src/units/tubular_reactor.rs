@@ -5,10 +5,9 @@ use crate::measure::quantity::*;
 use crate::model::channel::{self, Cell, Channel, Dispersion, Duct, Passing, Room};
 use crate::model::grid::{self, Trace};
 use crate::model::kinetics::{self, Conditions};
-use crate::model::machine::SATURATED;
 use crate::model::{
-    Material, PROFILE, Port, Range, Severity, UnitType, Writer, common, conditions, entry, heat,
-    holdup, var,
+    Material, PROFILE, Port, Range, SATURATED, Severity, UnitType, Writer, common, conditions,
+    entry, heat, holdup, var,
 };
 use crate::thermo::flash::Output;
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
@@ -82,7 +81,8 @@ impl Bed {
     /// Pa/m, by Ergun's (1952) equation. The mass flux is the inlet's, as it is everywhere at
     /// steady state.
     fn gradient(&self, u: &Writer, cell: &Cell, flux: Expr, is_gas: bool) -> Expr {
-        let (x, solid) = (&cell.contents.fractions, 1.0 - self.voidage);
+        let x = &cell.contents.fractions;
+        let solid = 1.0 - self.voidage;
         let viscosity = self.viscosity.unwrap_or_else(|| {
             u.fluid
                 .viscosity(x, cell.temperature, f64::from(is_gas).into())
@@ -202,7 +202,8 @@ fn ask_pressures(
 }
 
 fn write(u: &mut Writer) {
-    let (fluid, feed) = (u.fluid, u.receive("inlet"));
+    let fluid = u.fluid;
+    let feed = u.receive("inlet");
     if fluid.compounds.is_empty() {
         return u.send("outlet", &feed);
     }
@@ -223,17 +224,13 @@ fn write(u: &mut Writer) {
             .positive()
             .default(1.0),
     );
-    let (count, area) = (
-        grid::ask_cells(u, 40),
-        tubes * FRAC_PI_4 * diameter * diameter,
+    let count = grid::ask_cells(u, 40);
+    let area = tubes * FRAC_PI_4 * diameter * diameter;
+    let volume = u.output(
+        var("volume", "Volume", VOLUME, "Of the empty tubes."),
+        area * length,
     );
-    let (volume, step) = (
-        u.output(
-            var("volume", "Volume", VOLUME, "Of the empty tubes."),
-            area * length,
-        ),
-        length / count as f64,
-    );
+    let step = length / count as f64;
     let mass = u.optional(
         var(
             "dispersion",
@@ -243,7 +240,10 @@ fn write(u: &mut Writer) {
         )
         .non_negative(),
     );
-    let (held, wall) = ask_heat(u, is_gas || u.has_parts(&crate::model::reaction::list()));
+    let (held, wall) = ask_heat(
+        u,
+        is_gas || u.entries.has_parts(&crate::model::reaction::list()),
+    );
     let conductivity = var(
         "conductivity",
         "Axial conductivity",
@@ -330,10 +330,9 @@ fn write(u: &mut Writer) {
             coefficient * tubes * PI * diameter * step * (outside - cell.temperature)
         })
     });
-    gains
-        .iter_mut()
-        .zip(&passed)
-        .for_each(|(gain, &heat)| gain.heat += heat);
+    for (gain, &heat) in gains.iter_mut().zip(&passed) {
+        gain.heat += heat;
+    }
     for (k, cell) in tube.cells.iter().enumerate() {
         if let Some(bed) = &bed {
             let gradient = bed.gradient(u, cell, fluid.mass(&feed.flows) / area, is_gas);
@@ -359,7 +358,7 @@ fn write(u: &mut Writer) {
         } else {
             passed.iter().sum()
         };
-        u.account_heat(duty);
+        u.ledger.add_heat(duty);
         u.output(heat::duty(), duty);
         u.output(
             conditions::pressure_drop(),
@@ -419,7 +418,8 @@ fn check_cell(u: &mut Writer, cell: &Cell, is_gas: bool, position: Expr) {
 }
 
 fn describe(u: &mut Writer, (length, room): (Expr, Room), passing: &Passing, pressures: &[Expr]) {
-    let (fluid, temperatures) = (u.fluid, &passing.temperatures);
+    let fluid = u.fluid;
+    let temperatures = &passing.temperatures;
     let volume = |k: usize| match room {
         Room::IdealGas(_) => crate::thermo::GAS_CONSTANT * temperatures[k] / pressures[k],
         _ => Material::of_fractions(Expr::ONE, passing.fractions.iter().map(|x| x[k]).collect())

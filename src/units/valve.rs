@@ -1,5 +1,5 @@
 use crate::model::conditions::{self, OUTLET_PRESSURE, PRESSURE_DROP};
-use crate::model::{Port, UnitType, Writer};
+use crate::model::{Port, UnitType, Writer, describe};
 
 pub const TYPE: UnitType = UnitType {
     key: "valve",
@@ -26,7 +26,7 @@ fn write(u: &mut Writer) {
     if u.fluid.has_energy() {
         material.pressure =
             conditions::ask_pressure(u, material.pressure, &[OUTLET_PRESSURE, PRESSURE_DROP]);
-        u.describe_state(&material);
+        describe::state(u, &material);
     }
     u.send("outlet", &material);
 }

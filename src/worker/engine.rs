@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::{Message, Request, Snapshot, Trends, lock};
-use crate::expr::interruptible;
+use crate::expr::{Path, interruptible};
 use crate::flowsheet::{Difference, Flowsheet};
 use crate::model::Problem;
 use crate::numerics::{Budget, Cancel};
@@ -22,6 +22,7 @@ const SLOW: Duration = Duration::from_millis(10);
 
 /// A new moment to return to pushes out the oldest beyond this many.
 const MOST_REMEMBERED: usize = 8;
+/// A run is sampled at least this often over its length so far.
 const LEAST_SAMPLES: f64 = 400.0;
 
 enum Motion {
@@ -34,18 +35,36 @@ enum Motion {
     Racing(f64),
 }
 
+/// The steady state, or why a run cannot start, with the flowsheet that it is for.
+struct Answer {
+    sheet: Arc<Flowsheet>,
+    solution: Arc<Solution>,
+}
+
+/// What working on a flowsheet from its start comes to.
+enum Started {
+    Run(Box<Run>),
+    /// A steady state, or why there is no run.
+    Solution(Box<Solution>),
+}
+
+/// A newer flowsheet is on its way.
+struct Cancelled;
+
 pub struct Engine<'a> {
     trends: &'a Mutex<Trends>,
-    /// The newest flowsheet, and whether it is yet to be worked on.
-    wanted: (Arc<Flowsheet>, Mode),
-    pending: bool,
+    /// The newest flowsheet, and the mode that it is wanted in.
+    sheet: Arc<Flowsheet>,
+    mode: Mode,
+    /// It is yet to be worked on.
+    is_pending: bool,
+    /// It came by an undo or a redo.
     is_undoing: bool,
     cancel: Cancel,
     solver: Option<Solver>,
-    /// Its last solve was.
+    /// The last solve was slow enough for the next to be worth a preview.
     is_slow: bool,
-    /// The steady state, or why a run cannot start, with the flowsheet that it is for.
-    steady: Option<(Arc<Flowsheet>, Arc<Solution>)>,
+    steady: Option<Answer>,
     run: Option<Run>,
     /// Why the run cannot go on.
     held: Vec<Problem>,
@@ -55,27 +74,28 @@ pub struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     pub fn new(trends: &'a Mutex<Trends>) -> Self {
-        let (wanted, cancel, solver, is_slow, steady, run, held, remembered) = Default::default();
         Self {
             trends,
-            wanted,
-            pending: true,
+            sheet: Arc::default(),
+            mode: Mode::default(),
+            is_pending: true,
             is_undoing: false,
-            cancel,
-            solver,
-            is_slow,
-            steady,
-            run,
-            held,
-            remembered,
+            cancel: Cancel::default(),
+            solver: None,
+            is_slow: false,
+            steady: None,
+            run: None,
+            held: Vec::new(),
             motion: Motion::Paused,
+            remembered: Vec::new(),
         }
     }
 
     /// Drops all that a panic may have left half done.
     pub fn recover(&mut self) {
         *self = Self {
-            wanted: self.wanted.clone(),
+            sheet: self.sheet.clone(),
+            mode: self.mode,
             ..Self::new(self.trends)
         };
     }
@@ -94,197 +114,246 @@ impl<'a> Engine<'a> {
     pub fn handle(&mut self, batch: Vec<Message>, show: &dyn Fn(Solution)) -> Option<Snapshot> {
         for (request, cancel) in batch {
             self.cancel = cancel;
-            let is_undoing = matches!(request, Request::Restore(..));
-            match request {
-                Request::Solve(sheet, mode) | Request::Restore(sheet, mode) => {
-                    if mode != self.wanted.1 {
-                        self.reset();
-                    }
-                    (self.wanted, self.pending, self.is_undoing) =
-                        ((sheet, mode), true, is_undoing);
-                }
-                Request::Play => self.motion = Motion::Playing(Instant::now()),
-                Request::Pause => self.motion = Motion::Paused,
-                Request::Step => {
-                    let from = if let Motion::Stepping(end) = self.motion {
-                        end
-                    } else {
-                        self.run.as_ref().map_or(0.0, Run::time)
-                    };
-                    self.motion = Motion::Stepping(from + self.wanted.0.dynamics.speed);
-                }
-                Request::RunTo(end) => self.motion = Motion::Racing(end),
-                Request::Reset => self.reset(),
-                Request::Remember => {
-                    self.remembered.extend(self.run.iter().map(|run| {
-                        let mut trends = lock(self.trends).clone();
-                        trends.earlier = None;
-                        (run.bookmark(), trends)
-                    }));
-                    self.remembered
-                        .drain(..self.remembered.len().saturating_sub(MOST_REMEMBERED));
-                }
-                Request::Return(place) => {
-                    if let Some((Ok(run), trends)) = self
-                        .remembered
-                        .get(place)
-                        .map(|(bookmark, trends)| (Run::resume(bookmark), trends))
-                    {
-                        lock(self.trends).replace(trends.clone());
-                        (self.run, self.steady, self.motion, self.pending) =
-                            (Some(run), None, Motion::Paused, true);
-                    }
-                }
-                Request::Release(path) => {
-                    self.run.iter_mut().for_each(|run| run.release(&path));
-                    self.pending = true;
-                }
-                Request::Operate(path, text) => self.operate(path, text),
-                #[cfg(test)]
-                Request::Panic => panic!("on purpose"),
-            }
+            self.take(request);
         }
-        if self.pending {
-            self.follow_edit(show)?;
-            self.pending = false;
+        if self.is_pending {
+            if let Err(Cancelled) = self.follow_edit(show) {
+                return None;
+            }
+            self.is_pending = false;
         }
         self.advance();
         if let Motion::Stepping(_) = self.motion {
             return None;
         }
+        self.snapshot()
+    }
+
+    fn take(&mut self, request: Request) {
+        match request {
+            Request::Solve(sheet, mode) => self.want(sheet, mode),
+            Request::Restore(sheet, mode) => {
+                self.want(sheet, mode);
+                self.is_undoing = true;
+            }
+            Request::Play => self.motion = Motion::Playing(Instant::now()),
+            Request::Pause => self.motion = Motion::Paused,
+            Request::Step => {
+                let from = match self.motion {
+                    Motion::Stepping(end) => end,
+                    _ => self.run.as_ref().map_or(0.0, Run::time),
+                };
+                self.motion = Motion::Stepping(from + self.sheet.dynamics.speed);
+            }
+            Request::RunTo(end) => self.motion = Motion::Racing(end),
+            Request::Reset => self.reset(),
+            Request::Remember => self.remember(),
+            Request::Return(place) => self.return_to(place),
+            Request::Release(path) => {
+                if let Some(run) = &mut self.run {
+                    run.release(&path);
+                }
+                self.is_pending = true;
+            }
+            Request::Operate(path, text) => self.operate(path, text),
+            #[cfg(test)]
+            Request::Panic => panic!("on purpose"),
+        }
+    }
+
+    fn want(&mut self, sheet: Arc<Flowsheet>, mode: Mode) {
+        if mode != self.mode {
+            self.reset();
+        }
+        self.sheet = sheet;
+        self.mode = mode;
+        self.is_pending = true;
+        self.is_undoing = false;
+    }
+
+    fn remember(&mut self) {
+        let Some(run) = &self.run else { return };
+        let mut trends = lock(self.trends).clone();
+        trends.earlier = None;
+        self.remembered.push((run.bookmark(), trends));
+        if self.remembered.len() > MOST_REMEMBERED {
+            self.remembered.remove(0);
+        }
+    }
+
+    fn return_to(&mut self, place: usize) {
+        if let Some((bookmark, trends)) = self.remembered.get(place)
+            && let Ok(run) = Run::resume(bookmark)
+        {
+            lock(self.trends).replace(trends.clone());
+            self.run = Some(run);
+            self.steady = None;
+            self.motion = Motion::Paused;
+            self.is_pending = true;
+        }
+    }
+
+    fn operate(&mut self, path: Path, text: String) {
+        let Some(run) = &mut self.run else { return };
+        let before = run.operated().clone();
+        if let Err(problem) = run.operate(&path, &text) {
+            self.held = vec![problem];
+            return;
+        }
+        self.held.clear();
+        let mut trends = lock(self.trends);
+        let difference = Difference::between(&before, run.operated());
+        trends.log.add(run.time(), &difference, run.document());
+        trends.mark(run.time(), path, text);
+        trends.record(run.catalog(), run.time(), &run.sample());
+    }
+
+    fn reset(&mut self) {
+        self.forget_answers();
+        self.motion = Motion::Paused;
+        self.is_pending = true;
+    }
+
+    fn forget_answers(&mut self) {
+        self.run = None;
+        self.steady = None;
+        self.held.clear();
+        lock(self.trends).replace(Trends::default());
+    }
+
+    fn snapshot(&self) -> Option<Snapshot> {
         let solution = match &self.run {
             Some(run) => Arc::new(run.solution().with_problems(&self.held)),
-            None => self.steady.as_ref()?.1.clone(),
+            None => self.steady.as_ref()?.solution.clone(),
         };
+        let bookmarks = self.remembered.iter().map(|(bookmark, _)| bookmark);
         Some(Snapshot {
             generation: 0,
             solution,
             time: self.run.as_ref().map(Run::time),
             running: matches!(self.motion, Motion::Playing(_) | Motion::Racing(_)),
             overrides: self.run.as_ref().map(Run::overrides).unwrap_or_default(),
-            remembered: self
-                .remembered
-                .iter()
-                .map(|(bookmark, _)| (bookmark.time, bookmark.document.clone()))
-                .collect(),
+            remembered: bookmarks.map(|it| (it.time, it.document.clone())).collect(),
         })
     }
 
-    fn operate(&mut self, path: String, text: String) {
-        let Some(run) = &mut self.run else { return };
-        let before = run.operated().clone();
-        self.held = run.operate(&path, &text).err().into_iter().collect();
-        if self.held.is_empty() {
-            let mut trends = lock(self.trends);
-            trends.log.add(
-                run.time(),
-                &run.operated().difference_from(&before),
-                run.document(),
-            );
-            trends.mark(run.time(), path, text);
-            trends.record(run.catalog(), run.time(), &run.sample());
+    fn follow_edit(&mut self, show: &dyn Fn(Solution)) -> Result<(), Cancelled> {
+        if self.run.as_ref().is_some_and(|run| run.time() > 0.0) {
+            self.revise_run();
+            return Ok(());
         }
-    }
-
-    fn reset(&mut self) {
-        (self.run, self.steady, self.held, self.motion, self.pending) =
-            (None, None, Vec::new(), Motion::Paused, true);
-        lock(self.trends).replace(Trends::default());
-    }
-
-    /// `None` if it was cancelled.
-    fn follow_edit(&mut self, show: &dyn Fn(Solution)) -> Option<()> {
-        let (sheet, mode) = self.wanted.clone();
-        if let Some(run) = self.run.as_mut().filter(|run| run.time() > 0.0) {
-            let (document, mut before) = (run.document().clone(), Flowsheet::clone(run.operated()));
-            self.held = run.revise(sheet, self.is_undoing).err().unwrap_or_default();
-            // An edit of the schedule is no change to the plant.
-            before.events.clone_from(&run.operated().events);
-            let (difference, mut trends) =
-                (run.operated().difference_from(&before), lock(self.trends));
-            trends.log.add(run.time(), &difference, &document);
-            if let Difference::Entries(entries) = difference {
-                entries.into_iter().for_each(|(path, text)| {
-                    trends.mark(run.time(), path, text.unwrap_or_default())
-                });
-            }
-            trends.record(run.catalog(), run.time(), &run.sample());
-            return Some(());
-        }
-        if self
-            .steady
-            .as_ref()
-            .is_some_and(|(solved, _)| sheet.difference_from(solved) == Difference::None)
+        if let Some(steady) = &self.steady
+            && Difference::between(&steady.sheet, &self.sheet) == Difference::None
         {
-            return Some(());
+            return Ok(());
         }
-        let (cancel, budget) = (self.cancel.clone(), || Budget {
-            cancel: self.cancel.clone(),
-            ..Budget::default()
-        });
-        let work = || {
-            let solver = self
-                .solver
-                .get_or_insert_with(|| Solver::new(sheet.clone()));
-            solver.update(sheet.clone());
-            if mode == Mode::Dynamics {
-                return Run::start(solver, &mut budget());
-            }
-            self.is_slow
-                .then(|| solver.preview(&mut budget()).map(show));
-            let start = Instant::now();
-            let solution = solver.solve(&mut budget());
-            self.is_slow = start.elapsed() > SLOW || self.is_slow && self.cancel.is_cancelled();
-            Err(solution.into())
-        };
-        let outcome = interruptible(move || cancel.is_cancelled(), work)?;
-        (self.run, self.steady, self.held) = (None, None, Vec::new());
-        let mut trends = lock(self.trends);
-        trends.replace(Trends::default());
-        match outcome {
-            Ok(run) => {
-                trends.record(run.catalog(), 0.0, &run.sample());
-                self.run = Some(run);
+        let cancel = self.cancel.clone();
+        let started =
+            interruptible(move || cancel.is_cancelled(), || self.start(show)).ok_or(Cancelled)?;
+        self.forget_answers();
+        match started {
+            Started::Run(run) => {
+                lock(self.trends).record(run.catalog(), 0.0, &run.sample());
+                self.run = Some(*run);
             }
             // A search that was cut short may have settled for less than the answer, so it is never
             // kept.
-            Err(solution) if self.cancel.is_cancelled() => {
-                (solution.status() == Status::Solved).then(|| show(*solution));
-                return None;
+            Started::Solution(solution) if self.cancel.is_cancelled() => {
+                if solution.status() == Status::Solved {
+                    show(*solution);
+                }
+                return Err(Cancelled);
             }
-            Err(solution) => self.steady = Some((sheet, solution.into())),
+            Started::Solution(solution) => {
+                self.steady = Some(Answer {
+                    sheet: self.sheet.clone(),
+                    solution: solution.into(),
+                });
+            }
         }
-        Some(())
+        Ok(())
     }
 
+    /// Solves the newest flowsheet, or starts a run of it.
+    fn start(&mut self, show: &dyn Fn(Solution)) -> Started {
+        let budget = || Budget {
+            cancel: self.cancel.clone(),
+            ..Budget::default()
+        };
+        let solver = self
+            .solver
+            .get_or_insert_with(|| Solver::new(self.sheet.clone()));
+        solver.update(self.sheet.clone());
+        if self.mode == Mode::Dynamics {
+            return match Run::start(solver, &mut budget()) {
+                Ok(run) => Started::Run(Box::new(run)),
+                Err(solution) => Started::Solution(solution),
+            };
+        }
+        if self.is_slow
+            && let Some(preview) = solver.preview(&mut budget())
+        {
+            show(preview);
+        }
+        let began = Instant::now();
+        let solution = solver.solve(&mut budget());
+        // A solve that was cut short does not show that it would have been quick.
+        self.is_slow = began.elapsed() > SLOW || self.is_slow && self.cancel.is_cancelled();
+        Started::Solution(Box::new(solution))
+    }
+
+    /// Has a run that is under way go on with the newest flowsheet, and marks what has changed.
+    fn revise_run(&mut self) {
+        let Some(run) = &mut self.run else { return };
+        let document = run.document().clone();
+        let mut before = Flowsheet::clone(run.operated());
+        self.held = run
+            .revise(self.sheet.clone(), self.is_undoing)
+            .err()
+            .unwrap_or_default();
+        // An edit of the schedule is no change to the plant.
+        before.events.clone_from(&run.operated().events);
+        let difference = Difference::between(&before, run.operated());
+        let mut trends = lock(self.trends);
+        trends.log.add(run.time(), &difference, &document);
+        if let Difference::Entries(entries) = difference {
+            for entry in entries {
+                trends.mark(run.time(), entry.path, entry.text.unwrap_or_default());
+            }
+        }
+        trends.record(run.catalog(), run.time(), &run.sample());
+    }
+
+    /// Moves the run on, for at most one [`TICK`] of work.
     fn advance(&mut self) {
         let now = Instant::now();
         let Some(run) = self.run.as_mut().filter(|_| self.held.is_empty()) else {
-            return self.motion = Motion::Paused;
+            self.motion = Motion::Paused;
+            return;
         };
         let end = match &mut self.motion {
             Motion::Paused => return,
             Motion::Playing(last) => {
                 let elapsed = (now - std::mem::replace(last, now)).min(MOST_LAG);
-                run.time() + self.wanted.0.dynamics.speed * elapsed.as_secs_f64()
+                run.time() + self.sheet.dynamics.speed * elapsed.as_secs_f64()
             }
             Motion::Stepping(end) | Motion::Racing(end) => *end,
         };
         while run.time() < end && self.held.is_empty() && now.elapsed() < TICK {
             // The trends need points between the integrator's longest steps.
-            let near = run.time() + end / LEAST_SAMPLES;
-            self.held.extend(
-                run.step_towards(if near * (1.0 + 1e-6) < end { near } else { end })
-                    .err(),
-            );
-            run.happened
-                .drain(..)
-                .for_each(|(time, event)| lock(self.trends).mark(time, event.set, event.to));
+            let next_sample = run.time() + end / LEAST_SAMPLES;
+            let is_before_end = next_sample * (1.0 + 1e-6) < end;
+            if let Err(problem) = run.step_towards(if is_before_end { next_sample } else { end }) {
+                self.held.push(problem);
+            }
+            for (time, event) in run.happened.drain(..) {
+                lock(self.trends).mark(time, event.set.into(), event.to);
+            }
             let sample = run.sample();
             lock(self.trends).record(run.catalog(), run.time(), &sample);
         }
-        if !self.held.is_empty() || !matches!(self.motion, Motion::Playing(_)) && run.time() >= end
-        {
+        let has_arrived = !matches!(self.motion, Motion::Playing(_)) && run.time() >= end;
+        if has_arrived || !self.held.is_empty() {
             self.motion = Motion::Paused;
         }
     }

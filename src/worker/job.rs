@@ -21,7 +21,8 @@ impl<T: Default + Send + Sync + 'static> Job<T> {
             result: Arc::default(),
             cancel: Cancel::default(),
         };
-        let (result, cancel) = (job.result.clone(), job.cancel.clone());
+        let result = job.result.clone();
+        let cancel = job.cancel.clone();
         std::thread::spawn(move || {
             result.get_or_init(|| {
                 catch_unwind(AssertUnwindSafe(|| work(&cancel))).unwrap_or_default()

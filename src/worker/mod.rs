@@ -1,10 +1,16 @@
 //! The thread that does all solving. The editor sends it snapshots, and never waits for it.
+//!
+//! This file has the editor's end, the [`Worker`], and the loop on the thread. `engine` does what is
+//! requested, and keeps the solver or the run between requests. During a run, `trend` records every
+//! variable, and `log` the changes that were made by hand. A study or a diagram is a `job`, on a
+//! thread of its own.
 
 mod engine;
 mod job;
 mod log;
 mod trend;
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -14,7 +20,8 @@ use engine::Engine;
 pub use job::Job;
 pub use trend::Trends;
 
-use crate::flowsheet::Flowsheet;
+use crate::expr::Path;
+use crate::flowsheet::{Entry, Flowsheet};
 use crate::model::{Problem, Severity, Subject};
 use crate::numerics::Cancel;
 use crate::project::Mode;
@@ -36,9 +43,9 @@ pub enum Request {
     Remember,
     Return(usize),
     /// Let the user's entry at this path count again, after an event has changed it.
-    Release(String),
+    Release(Path),
     /// Set the input at this path in the run, and not in the project.
-    Operate(String, String),
+    Operate(Path, String),
     #[cfg(test)]
     Panic,
 }
@@ -53,17 +60,14 @@ pub struct Snapshot {
     pub time: Option<f64>,
     pub running: bool,
     /// The entries that events have changed, as they now are.
-    pub overrides: Vec<(String, Option<String>)>,
+    pub overrides: Vec<Entry>,
     /// The time and the flowsheet of each moment that can be returned to.
     pub remembered: Vec<(f64, Arc<Flowsheet>)>,
 }
 
 impl Snapshot {
-    pub fn overridden(&self, path: &str) -> Option<&Option<String>> {
-        self.overrides
-            .iter()
-            .find(|known| known.0 == path)
-            .map(|known| &known.1)
+    pub fn overridden(&self, path: &str) -> Option<&Entry> {
+        self.overrides.iter().find(|entry| entry.path == path)
     }
 }
 
@@ -105,12 +109,17 @@ impl Worker {
     }
 
     pub fn send(&mut self, request: Request) {
-        let superseded = matches!(request, Request::Solve(..) | Request::Restore(..))
-            .then(|| std::mem::take(&mut self.cancel));
+        let mut superseded = None;
+        if matches!(request, Request::Solve(..) | Request::Restore(..)) {
+            superseded = Some(std::mem::take(&mut self.cancel));
+        }
         self.generation += 1;
         // The thread outlives every panic, so the channel is open for as long as this end is.
         self.requests.send((request, self.cancel.clone())).ok();
-        superseded.inspect(Cancel::cancel);
+        // Only now, so that the thread finds the new flowsheet when it gives up the old.
+        if let Some(old) = superseded {
+            old.cancel();
+        }
     }
 
     pub fn snapshot(&self) -> Snapshot {
@@ -133,7 +142,8 @@ impl Drop for Worker {
 }
 
 fn serve(requests: &Receiver<Message>, shared: &Shared, wake: &dyn Fn()) {
-    let (mut engine, mut generation) = (Engine::new(&shared.trends), 0);
+    let mut engine = Engine::new(&shared.trends);
+    let mut generation = 0;
     // The generation stays, so the editor knows that more is to come.
     let show = |solution| {
         lock(&shared.snapshot).solution = Arc::new(solution);
@@ -144,35 +154,18 @@ fn serve(requests: &Receiver<Message>, shared: &Shared, wake: &dyn Fn()) {
             Some(due) => requests.recv_timeout(due.saturating_duration_since(Instant::now())),
             None => requests.recv().map_err(RecvTimeoutError::from),
         };
-        if first
-            .as_ref()
-            .is_err_and(|error| *error == RecvTimeoutError::Disconnected)
-        {
+        if matches!(first, Err(RecvTimeoutError::Disconnected)) {
             return;
         }
         let batch: Vec<Message> = first.into_iter().chain(requests.try_iter()).collect();
         generation += batch.len() as u64;
-        let snapshot = catch_unwind(AssertUnwindSafe(|| engine.handle(batch, &show)))
-            .unwrap_or_else(|panic| {
-                let cause = panic
-                    .downcast_ref::<String>()
-                    .map(String::as_str)
-                    .or(panic.downcast_ref::<&str>().copied());
-                let message = format!(
-                    "The solver met a fault in Tieline itself ({}). Your flowsheet is unharmed",
-                    cause.unwrap_or("no details")
-                );
+        let snapshot = match catch_unwind(AssertUnwindSafe(|| engine.handle(batch, &show))) {
+            Ok(snapshot) => snapshot,
+            Err(panic) => {
                 engine.recover();
-                let solution = Solution::of_problems(vec![Problem::new(
-                    Severity::Failed,
-                    Subject::Project,
-                    message,
-                )]);
-                Some(Snapshot {
-                    solution: Arc::new(solution),
-                    ..Snapshot::default()
-                })
-            });
+                Some(report_of(&*panic))
+            }
+        };
         if let Some(snapshot) = snapshot {
             *lock(&shared.snapshot) = Snapshot {
                 generation,
@@ -180,6 +173,21 @@ fn serve(requests: &Receiver<Message>, shared: &Shared, wake: &dyn Fn()) {
             };
             wake();
         }
+    }
+}
+
+/// What is shown after a panic.
+fn report_of(panic: &dyn Any) -> Snapshot {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    let cause = formatted.or(panic.downcast_ref::<&str>().copied());
+    let message = format!(
+        "The solver met a fault in Tieline itself ({}). Your flowsheet is unharmed",
+        cause.unwrap_or("no details")
+    );
+    let problem = Problem::new(Severity::Failed, Subject::Project, message);
+    Snapshot {
+        solution: Arc::new(Solution::of_problems(vec![problem])),
+        ..Snapshot::default()
     }
 }
 
@@ -193,9 +201,9 @@ mod tests {
         requests: impl IntoIterator<Item = Request>,
         (worker, woken): &mut (Worker, Receiver<()>),
     ) -> Snapshot {
-        requests
-            .into_iter()
-            .for_each(|request| worker.send(request));
+        for request in requests {
+            worker.send(request);
+        }
         while !worker.is_current(&worker.snapshot()) {
             woken.recv().unwrap();
         }

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::log::Log;
+use crate::expr::Path;
 use crate::solve::Catalog;
 
 /// The history holds about this many numbers, within these limits on its samples.
 const BUDGET: usize = 4_000_000;
-const SAMPLES: (usize, usize) = (128, 20_000);
+const LEAST_SAMPLES: usize = 128;
+const MOST_SAMPLES: usize = 20_000;
 const MOST_MARKS: usize = 200;
 /// Changes of one input that are this few samples apart are one drag of a slider.
 const GESTURE: usize = 80;
@@ -16,7 +18,7 @@ const GESTURE: usize = 80;
 #[derive(Clone)]
 pub struct Mark {
     pub time: f64,
-    pub path: String,
+    pub path: Path,
     pub text: String,
 }
 
@@ -50,22 +52,21 @@ impl Trends {
         self.times.last().copied().unwrap_or(0.0)
     }
 
-    /// The samples' times, and at each the SI value of each of `paths`.
-    pub fn rows(&self, paths: &[String]) -> (Vec<f64>, Vec<Vec<f64>>) {
-        let columns: Vec<_> = paths
-            .iter()
-            .map(|path| self.catalog.position(path).map(|i| &self.columns[i]))
-            .collect();
-        let row = |(i, &time): (usize, &f64)| {
-            (
-                time,
-                columns
-                    .iter()
-                    .map(|it| it.map_or(f64::NAN, |it| it[i]))
-                    .collect(),
-            )
-        };
-        let mut rows: Vec<(f64, Vec<f64>)> = self.times.iter().enumerate().map(row).collect();
+    fn column(&self, path: &str) -> Option<&[f64]> {
+        Some(&self.columns[self.catalog.position(path)?])
+    }
+
+    /// The samples' times, and at each the SI value of each of `paths`. A sample that repeats the
+    /// one before is left out.
+    pub fn rows(&self, paths: &[Path]) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let columns: Vec<_> = paths.iter().map(|path| self.column(path)).collect();
+        let mut rows: Vec<(f64, Vec<f64>)> = Vec::new();
+        for (i, &time) in self.times.iter().enumerate() {
+            let values = columns
+                .iter()
+                .map(|column| column.map_or(f64::NAN, |it| it[i]));
+            rows.push((time, values.collect()));
+        }
         rows.dedup();
         rows.into_iter().unzip()
     }
@@ -73,68 +74,66 @@ impl Trends {
     /// The SI values of one variable at these rising times, along straight lines between its
     /// samples.
     pub fn at(&self, path: &str, times: &[f64]) -> Vec<f64> {
-        let column = self
-            .catalog
-            .position(path)
-            .map(|i| &self.columns[i])
-            .filter(|column| !column.is_empty());
-        let value = |&time: &f64| {
+        let Some(column) = self.column(path).filter(|column| !column.is_empty()) else {
+            return vec![f64::NAN; times.len()];
+        };
+        let value_at = |&time: &f64| {
             let after = self
                 .times
                 .partition_point(|&sampled| sampled < time)
-                .min(column?.len() - 1);
+                .min(column.len() - 1);
             let before = after.saturating_sub(1);
             let share = (time - self.times[before]) / (self.times[after] - self.times[before]);
-            Some(
-                column?[before]
-                    + (column?[after] - column?[before])
-                        * if share.is_finite() {
-                            share.min(1.0)
-                        } else {
-                            1.0
-                        },
-            )
+            let share = if share.is_finite() {
+                share.min(1.0)
+            } else {
+                1.0
+            };
+            column[before] + (column[after] - column[before]) * share
         };
-        times
-            .iter()
-            .map(|time| value(time).unwrap_or(f64::NAN))
-            .collect()
+        times.iter().map(value_at).collect()
     }
 
     pub fn record(&mut self, catalog: &Arc<Catalog>, time: f64, values: &[f64]) {
         if !Arc::ptr_eq(catalog, &self.catalog) {
-            let past = |path| {
-                self.catalog
-                    .position(path)
-                    .map(|i| std::mem::take(&mut self.columns[i]))
-            };
-            let columns: Vec<_> = catalog.paths().map(past).collect();
-            self.columns = columns
-                .into_iter()
-                .map(|past| past.unwrap_or_else(|| vec![f64::NAN; self.times.len()]))
-                .collect();
-            self.catalog = catalog.clone();
+            self.follow_catalog(catalog);
         }
         self.times.push(time);
-        self.columns
-            .iter_mut()
-            .zip(values)
-            .for_each(|(column, &value)| column.push(value));
+        for (column, &value) in self.columns.iter_mut().zip(values) {
+            column.push(value);
+        }
         self.samples_since_mark += 1;
-        let capacity = (BUDGET / self.columns.len().max(1)).clamp(SAMPLES.0, SAMPLES.1);
+        let capacity = (BUDGET / self.columns.len().max(1)).clamp(LEAST_SAMPLES, MOST_SAMPLES);
         if self.times.len() > capacity {
-            let buckets = buckets(&self.times, capacity / 4);
-            self.columns.iter_mut().for_each(|column| {
-                *column = extremes(column, &buckets).map(|i| column[i]).collect()
-            });
-            self.times = buckets
-                .iter()
-                .flat_map(|bucket| [self.times[bucket.start], self.times[bucket.end - 1]])
-                .collect();
+            self.thin_out(capacity / 4);
         }
     }
 
-    pub fn mark(&mut self, time: f64, path: String, text: String) {
+    /// The variables that remain keep their past, and new ones have none.
+    fn follow_catalog(&mut self, catalog: &Arc<Catalog>) {
+        let mut old = std::mem::take(&mut self.columns);
+        for path in catalog.paths() {
+            self.columns.push(match self.catalog.position(path) {
+                Some(place) => std::mem::take(&mut old[place]),
+                None => vec![f64::NAN; self.times.len()],
+            });
+        }
+        self.catalog = catalog.clone();
+    }
+
+    /// Keeps only the least and the greatest value in each of so many intervals of time.
+    fn thin_out(&mut self, intervals: usize) {
+        let buckets = buckets(&self.times, intervals);
+        for column in &mut self.columns {
+            *column = extremes(column, &buckets).map(|i| column[i]).collect();
+        }
+        self.times = buckets
+            .iter()
+            .flat_map(|bucket| [self.times[bucket.start], self.times[bucket.end - 1]])
+            .collect();
+    }
+
+    pub fn mark(&mut self, time: f64, path: Path, text: String) {
         let same_gesture = std::mem::take(&mut self.samples_since_mark) < GESTURE;
         match self.marks.last_mut() {
             Some(last) if same_gesture && last.path == path => last.text = text,
@@ -147,12 +146,13 @@ impl Trends {
     /// Time and SI value within a span of time and just beyond, thinned to two points for each of
     /// `width` intervals, with every peak kept.
     pub fn line(&self, path: &str, [from, to]: [f64; 2], width: usize) -> Vec<[f64; 2]> {
-        let Some(column) = self.catalog.position(path).map(|i| &self.columns[i]) else {
+        let Some(column) = self.column(path) else {
             return Vec::new();
         };
         let [first, last] = [from, to].map(|end| self.times.partition_point(|&time| time < end));
         let within = first.saturating_sub(1)..self.times.len().min(last + 1);
-        let (times, column) = (&self.times[within.clone()], &column[within]);
+        let times = &self.times[within.clone()];
+        let column = &column[within];
         let buckets = buckets(times, width);
         let points = extremes(column, &buckets)
             .chain(times.len().checked_sub(1))
@@ -186,10 +186,8 @@ fn extremes<'a>(
 ) -> impl Iterator<Item = usize> + 'a {
     buckets.iter().flat_map(|bucket| {
         let order = |a: &usize, b: &usize| column[*a].total_cmp(&column[*b]);
-        let (least, most) = (
-            bucket.clone().min_by(order).unwrap_or(bucket.start),
-            bucket.clone().max_by(order).unwrap_or(bucket.start),
-        );
+        let least = bucket.clone().min_by(order).unwrap_or(bucket.start);
+        let most = bucket.clone().max_by(order).unwrap_or(bucket.start);
         [least.min(most), least.max(most)]
     })
 }
@@ -205,7 +203,8 @@ mod tests {
     fn a_long_history_stays_bounded_and_keeps_its_peaks() {
         let solution =
             Solver::new(Arc::new(examples::sheet("tight-recycle"))).solve(&mut Budget::default());
-        let (mut trends, mut values) = (Trends::default(), solution.values.clone());
+        let mut trends = Trends::default();
+        let mut values = solution.values.clone();
         for i in 0..200_000 {
             values[0] = match i {
                 1_234 => 9.0,
@@ -215,7 +214,7 @@ mod tests {
             trends.record(&solution.catalog, f64::from(i), &values);
         }
         let line = trends.line(solution.catalog.paths().next().unwrap(), [0.0, 2e5], 300);
-        assert!(trends.times.len() <= SAMPLES.1 && line.len() <= 603);
+        assert!(trends.times.len() <= MOST_SAMPLES && line.len() <= 603);
         for (time, peak) in [(1_234.0, 9.0), (77_777.0, -7.0)] {
             assert!(
                 line.iter()

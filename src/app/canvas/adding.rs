@@ -1,12 +1,14 @@
 //! Adding a unit: by a drop from the palette, or by typing its name.
 
+use egui::emath::TSTransform;
 use egui::{Id, Popup, PopupCloseBehavior, Pos2, TextEdit, Ui, Vec2};
 
 use super::hit;
-use crate::app::editor::Editor;
-use crate::app::theme::size;
-use crate::app::widgets;
-use crate::drawing::{PortSpot, placing, snap};
+use crate::app::look::theme::size;
+use crate::app::state::{Action, Actions, View};
+use crate::app::widgets::{self, Listed};
+use crate::drawing::{Layout, PortSpot, placing, snap};
+use crate::flowsheet::edit::wiring;
 use crate::model::{Direction, UnitType};
 use crate::units;
 
@@ -20,32 +22,31 @@ pub enum Site {
     Near(Pos2),
     /// Joined to a port: at a point, or else next to it.
     After(PortSpot, Option<Pos2>),
+    /// In a stream, at a point.
     In(String, Pos2),
 }
 
 impl Site {
     /// Of a unit that is dropped at a point.
-    pub fn of_drop(editor: &Editor, kind: &UnitType, at: Pos2, reach: f32) -> Self {
-        let stream = hit::stream_at(&editor.layout, at, reach).filter(|_| kind.through().is_some());
+    pub fn of_drop(layout: &Layout, kind: &UnitType, at: Pos2, reach: f32) -> Self {
+        let stream = hit::stream_at(layout, at, reach).filter(|_| kind.through().is_some());
         stream.map_or(Self::At(at), |route| Self::In(route.name.clone(), at))
     }
 
     /// In the selected stream; at the selected unit's next free port; or else near `at`.
-    pub fn of_selection(editor: &Editor, at: Pos2) -> Self {
-        let [name] = editor.selected_items() else {
+    pub fn of_selection(view: &View, at: Pos2) -> Self {
+        let [name] = view.selected_items() else {
             return Self::Near(at);
         };
-        let ports = || {
-            editor
-                .layout
-                .ports
-                .iter()
-                .filter(|spot| spot.unit == *name && !spot.port.auxiliary)
-        };
-        let outlet = ports()
+        let ports = view
+            .layout
+            .ports
+            .iter()
+            .filter(|spot| spot.unit == *name && !spot.port.auxiliary);
+        let outlet = ports
             .filter(|spot| spot.port.direction == Direction::Out)
             .min_by_key(|spot| !spot.needed);
-        match (editor.layout.stream(name), outlet) {
+        match (view.layout.stream(name), outlet) {
             (Some(route), _) => Self::In(name.clone(), route.label.center()),
             (_, Some(spot)) => Self::After(spot.clone(), None),
             _ => Self::Near(at),
@@ -69,16 +70,15 @@ impl Site {
 }
 
 /// Adds a unit, and shows it in the inspector. One that cannot be joined there goes nearby.
-pub fn add(editor: &mut Editor, kind: &'static UnitType, site: &Site) {
-    let layout = editor.layout.clone();
-    let added = editor.apply(|sheet| match site {
-        Site::At(at) => sheet.add_unit(kind, snap(*at).into()),
+pub fn add(layout: &Layout, actions: &mut Actions, kind: &'static UnitType, site: &Site) {
+    let added = actions.apply(|sheet| match site {
+        Site::At(at) => wiring::add_unit(sheet, kind, snap(*at).into()),
         Site::After(spot, at) if site.suits(kind) => {
-            placing::append(sheet, &layout, kind, spot, *at)
+            placing::append(sheet, layout, kind, spot, *at)
         }
         Site::In(stream, at) if site.suits(kind) => {
-            let name = sheet.add_unit(kind, snap(*at).into())?;
-            placing::splice(sheet, &layout, &name, stream, *at).map(|()| name)
+            let name = wiring::add_unit(sheet, kind, snap(*at).into())?;
+            placing::splice(sheet, layout, &name, stream, *at).map(|()| name)
         }
         _ => {
             let way = if kind.ports.is_empty() {
@@ -88,24 +88,23 @@ pub fn add(editor: &mut Editor, kind: &'static UnitType, site: &Site) {
             } else {
                 Vec2::DOWN
             };
-            sheet.add_unit(
+            wiring::add_unit(
+                sheet,
                 kind,
-                placing::clear_place(&layout, kind, site.point(), way).into(),
+                placing::clear_place(layout, kind, site.point(), way).into(),
             )
         }
     });
     if let Some(name) = added {
-        editor.go_to(&name, None);
-        let area = editor
-            .layout
-            .unit(&name)
-            .map(|unit| unit.bounds | unit.label);
-        editor
-            .camera
-            .iter_mut()
-            .zip(area)
-            .for_each(|(camera, area)| camera.reveal(area));
+        actions.go_to_item(&name);
+        actions.push(Action::RevealUnit(name));
     }
+}
+
+/// Adds a unit in the middle of the canvas, or further right if that is taken.
+pub fn add_near_middle(view: &View, actions: &mut Actions, kind: &'static UnitType) {
+    let middle = view.camera.map_or(Pos2::ZERO, |camera| camera.centre);
+    add(view.layout, actions, kind, &Site::Near(middle));
 }
 
 /// Which unit is wanted.
@@ -127,32 +126,44 @@ impl Question {
     /// The best first: by the start of its name, by its name or type, and then by what it does.
     fn found(&self) -> Vec<&'static UnitType> {
         let wanted = self.query.trim().to_lowercase();
-        let rank = |kind: &UnitType| {
-            let [label, key, summary] =
-                [kind.label, &kind.key.replace('_', " "), kind.summary].map(str::to_lowercase);
-            let tests = [
-                label.starts_with(&wanted),
-                label.contains(&wanted) || key.contains(&wanted),
-                summary.contains(&wanted),
-            ];
-            let is_offered = self.site.suits(kind) || !wanted.is_empty();
-            Some((
-                tests.iter().position(|&passes| passes && is_offered)?,
-                !self.site.suits(kind),
-            ))
-        };
-        let mut found: Vec<_> = units::ALL
-            .iter()
-            .filter_map(|&kind| Some((rank(kind)?, kind)))
-            .collect();
-        found.sort_by_key(|it| it.0);
-        found.into_iter().map(|it| it.1).take(MOST_LISTED).collect()
+        let mut found = Vec::new();
+        for &kind in units::ALL.iter() {
+            let suits = self.site.suits(kind);
+            let label = kind.label.to_lowercase();
+            let key = kind.key.replace('_', " ").to_lowercase();
+            let rank = if label.starts_with(&wanted) {
+                0
+            } else if label.contains(&wanted) || key.contains(&wanted) {
+                1
+            } else if kind.summary.to_lowercase().contains(&wanted) {
+                2
+            } else {
+                continue;
+            };
+            // One that cannot be joined at the site is listed only when it is searched for.
+            if suits || !wanted.is_empty() {
+                found.push((rank, suits, kind));
+            }
+        }
+        found.sort_by_key(|&(rank, suits, _)| (rank, !suits));
+        found
+            .into_iter()
+            .map(|(_, _, kind)| kind)
+            .take(MOST_LISTED)
+            .collect()
     }
 
-    /// Shows it by its site, which is `place` on the screen, and acts on the answer.
-    pub fn is_over(&mut self, ui: &Ui, editor: &mut Editor, place: impl Fn(Pos2) -> Pos2) -> bool {
-        let (mut is_open, id) = (true, Id::unique("new unit"));
-        let corner = place(self.site.point()) + Vec2::splat(2.0 * size::GAP);
+    /// Shows it by its site, and acts on the answer. Returns whether the question is still open.
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        view: &View,
+        actions: &mut Actions,
+        to_screen: TSTransform,
+    ) -> bool {
+        let mut is_open = true;
+        let id = Id::unique("new unit");
+        let corner = to_screen * self.site.point() + Vec2::splat(2.0 * size::GAP);
         let popup = Popup::new(id.with("popup"), ui.ctx().clone(), corner, ui.layer_id())
             .open_bool(&mut is_open);
         if std::mem::take(&mut self.is_new) {
@@ -179,11 +190,14 @@ impl Question {
                 let found = self.found();
                 let items: Vec<_> = found
                     .iter()
-                    .map(|kind| (kind.label.to_owned(), kind.group.to_owned()))
+                    .map(|kind| Listed::new(kind.label, kind.group))
                     .collect();
                 widgets::pick_list(ui, &field.accessible_name("New unit"), &items).map(|k| found[k])
             });
-        let kind = shown.and_then(|shown| shown.inner);
-        kind.inspect(|kind| add(editor, kind, &self.site)).is_some() || !is_open
+        let Some(kind) = shown.and_then(|shown| shown.inner) else {
+            return is_open;
+        };
+        add(view.layout, actions, kind, &self.site);
+        false
     }
 }

@@ -7,17 +7,16 @@ use std::sync::Arc;
 use egui::{Pos2, Rect, Vec2};
 
 use super::hit::{self, Hit};
-use crate::app::editor::Editor;
-use crate::app::selection::Selection;
+use crate::app::state::{Actions, Parts, Selection, View};
 use crate::drawing::align::{self, Guides};
 use crate::drawing::{GRID, Layout, course, placing, snap};
 use crate::flowsheet::{Course, Flowsheet};
 
 const LEAST_FRAME: f32 = 6.0 * GRID;
 
+/// What is being dragged.
 enum Handle {
-    /// Units and notes.
-    Parts(Vec<String>, Vec<usize>, Guides),
+    Parts(Parts, Guides),
     /// A stream, and the number of one of its segments.
     Segment(String, usize),
     Readout(usize),
@@ -27,99 +26,93 @@ enum Handle {
 pub struct Drag {
     handle: Handle,
     grabbed: Pos2,
+    /// The flowsheet and its layout as the drag began.
     origin: Arc<Flowsheet>,
     layout: Rc<Layout>,
-    /// The document as the last step left it, and where the pointer was.
-    last: (Arc<Flowsheet>, Pos2),
-    /// Those that the units now lie on.
+    /// The flowsheet as the last step left it. `None` while that step is waiting to be carried out.
+    last_sheet: Option<Arc<Flowsheet>>,
+    last_pointer: Pos2,
+    /// The lines of alignment that the units now lie on.
     pub guides: Vec<[Pos2; 2]>,
 }
 
 impl Drag {
-    /// Selects what is grabbed. `view` is the part of the drawing that can be seen.
-    pub fn begin(editor: &mut Editor, hit: Hit, at: Pos2, view: Rect) -> Option<Self> {
-        match (&hit, hit.item()) {
-            (Hit::Note(k) | Hit::Corner(k), _) => editor.selection = Selection::Note(*k),
-            (_, Some(name)) if !editor.selected_items().contains(name) => editor.select(name),
-            _ => {}
-        }
-        let (origin, layout, (units, notes)) = (
-            editor.context.sheet.clone(),
-            editor.layout.clone(),
-            editor.selected_parts(),
-        );
-        let handle = match &hit {
+    /// Selects what is grabbed. `seen` is the part of the drawing that is in view.
+    pub fn begin(
+        view: &View,
+        actions: &mut Actions,
+        hit: &Hit,
+        at: Pos2,
+        seen: Rect,
+    ) -> Option<Self> {
+        let selection = match (hit, hit.item()) {
+            (Hit::Note(k) | Hit::Corner(k), _) => Selection::Note(*k),
+            (_, Some(name)) if !view.selected_items().contains(name) => Selection::item(name),
+            _ => view.selection.clone(),
+        };
+        let parts = selection.parts(view.sheet(), view.layout);
+        actions.select(selection);
+        let handle = match hit {
             Hit::Unit(_) | Hit::Note(_) => {
-                let guides = Guides::new(
-                    &origin,
-                    &layout,
-                    &units,
-                    hit.item().map(String::as_str),
-                    view,
-                );
-                Handle::Parts(units, notes, guides)
+                let grabbed = hit.item().map(String::as_str);
+                let guides = Guides::new(view.sheet(), view.layout, &parts.units, grabbed, seen);
+                Handle::Parts(parts, guides)
             }
-            Hit::Stream(name) => Handle::Segment(
-                name.clone(),
-                course::nearest(&layout.stream(name)?.points, at).0,
-            ),
+            Hit::Stream(name) => {
+                let (segment, _) = course::nearest(&view.layout.stream(name)?.points, at);
+                Handle::Segment(name.clone(), segment)
+            }
             Hit::Readout(k, _) => Handle::Readout(*k),
             Hit::Corner(k) => Handle::Corner(*k),
             _ => return None,
         };
+        let origin = view.document.sheet();
         Some(Self {
             handle,
             grabbed: at,
-            last: (origin.clone(), at),
-            origin,
-            layout,
+            origin: origin.clone(),
+            layout: view.layout.clone(),
+            last_sheet: Some(origin.clone()),
+            last_pointer: at,
             guides: Vec::new(),
         })
     }
 
     /// Whether nothing else has changed the document since the last step.
-    pub fn is_live(&self, editor: &Editor) -> bool {
-        Arc::ptr_eq(&self.last.0, &editor.context.sheet)
+    pub fn is_live(&self, present: &Arc<Flowsheet>) -> bool {
+        self.last_sheet
+            .as_ref()
+            .is_some_and(|last| Arc::ptr_eq(last, present))
     }
 
-    pub fn cancel(&self, editor: &mut Editor) {
-        editor.drag(|sheet| {
-            sheet.clone_from(&self.origin);
-            Ok(())
-        });
+    /// Notes the flowsheet that a step has led to, once it has been carried out.
+    pub fn catch_up(&mut self, present: &Arc<Flowsheet>) {
+        self.last_sheet.get_or_insert_with(|| present.clone());
     }
 
-    pub fn follow(&mut self, editor: &mut Editor, at: Pos2, reach: f32) {
-        if at == self.last.1 {
+    pub fn cancel(&self, actions: &mut Actions) {
+        actions.drag_to(Flowsheet::clone(&self.origin));
+    }
+
+    pub fn follow(&mut self, actions: &mut Actions, at: Pos2, reach: f32) {
+        if at == self.last_pointer {
             return;
         }
-        let (mut sheet, layout, by) = (
-            Flowsheet::clone(&self.origin),
-            &self.layout,
-            at - self.grabbed,
-        );
-        let mut splice = None;
+        let mut sheet = Flowsheet::clone(&self.origin);
+        let layout = &self.layout;
+        let by = at - self.grabbed;
+        let mut outcome = Ok(());
         match &self.handle {
-            Handle::Parts(units, notes, guides) => {
-                let moved;
-                (moved, self.guides) = guides.follow(by, reach);
-                align::shift(&mut sheet, units, notes, moved);
-                // A unit that has no streams goes into the one that it is dropped on.
-                let is_loose = |name: &&String| {
-                    sheet.unit(name).is_some_and(|unit| {
-                        unit.kind.through().is_some()
-                            && unit
-                                .kind
-                                .ports
-                                .iter()
-                                .all(|it| sheet.streams_at(name, it.name).is_empty())
-                    })
-                };
-                splice = units
-                    .first()
-                    .filter(is_loose)
-                    .filter(|_| units.len() == 1)
-                    .zip(hit::stream_at(layout, at, reach));
+            Handle::Parts(parts, guides) => {
+                let (moved, lines) = guides.follow(by, reach);
+                self.guides = lines;
+                align::shift(&mut sheet, &parts.units, &parts.notes, moved);
+                if let [unit] = &parts.units[..]
+                    && can_be_spliced(&sheet, unit)
+                    && let Some(route) = hit::stream_at(layout, at, reach)
+                {
+                    outcome = placing::splice(&mut sheet, layout, unit, &route.name, at);
+                }
             }
             Handle::Segment(name, k) => {
                 let Some(route) = layout.stream(name) else {
@@ -129,7 +122,7 @@ impl Drag {
                     return;
                 };
                 let by_hand = route.by_hand || line != route.points;
-                sheet.set_course(
+                sheet.plant.set_course(
                     name,
                     Course {
                         points: line.iter().map(Into::into).collect(),
@@ -151,12 +144,21 @@ impl Drag {
                 );
             }
         }
-        editor.drag(|present| {
-            *present = sheet;
-            splice.map_or(Ok(()), |(unit, route)| {
-                placing::splice(present, layout, unit, &route.name, at)
-            })
-        });
-        self.last = (editor.context.sheet.clone(), at);
+        match outcome {
+            Ok(()) => actions.drag_to(sheet),
+            Err(cause) => actions.notify(cause),
+        }
+        self.last_sheet = None;
+        self.last_pointer = at;
     }
+}
+
+/// A unit that has an inlet and an outlet, and no streams, goes into the stream it is dropped on.
+fn can_be_spliced(sheet: &Flowsheet, name: &str) -> bool {
+    let Some(unit) = sheet.plant.unit(name) else {
+        return false;
+    };
+    let mut ports = unit.kind.ports.iter();
+    unit.kind.through().is_some()
+        && ports.all(|port| sheet.plant.streams_at(name, port.name).is_empty())
 }

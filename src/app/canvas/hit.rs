@@ -1,8 +1,8 @@
 //! What is under the pointer.
 
-use egui::Pos2;
+use egui::{Pos2, Rect};
 
-use crate::app::editor::Editor;
+use crate::app::state::View;
 use crate::drawing::{Layout, PortSpot, Route, WireSpot, course};
 use crate::model::Direction;
 
@@ -14,7 +14,7 @@ pub enum Hit {
     End(String, Direction),
     Unit(String),
     Stream(String),
-    /// With its owner.
+    /// By its place among the readouts, with the unit or stream that it is of.
     Readout(usize, String),
     Note(usize),
     /// The lower right corner of a frame.
@@ -22,89 +22,104 @@ pub enum Hit {
     Nothing,
 }
 
-/// The ports that the loose end of a stream can go to: of this direction, and not of this unit.
+/// The ports that the loose end of a stream can go to.
 #[derive(Clone)]
-pub struct Wanted(pub Direction, pub String);
-
-pub fn stream_at(layout: &Layout, at: Pos2, reach: f32) -> Option<&Route> {
-    let distance = |route: &Route| {
-        if route.label.contains(at) {
-            0.0
-        } else {
-            course::nearest(&route.points, at).1
-        }
-    };
-    let near = layout
-        .streams
-        .iter()
-        .map(|route| (route, distance(route)))
-        .filter(|it| it.1 < reach);
-    near.min_by_key(|it| it.1.to_bits()).map(|it| it.0)
+pub struct Wanted {
+    pub direction: Direction,
+    /// The unit at the stream's other end.
+    pub other_than: String,
 }
 
-pub fn ends(route: &Route) -> impl Iterator<Item = (Pos2, Direction)> {
-    route
-        .points
-        .first()
-        .copied()
-        .zip(Some(Direction::Out))
-        .into_iter()
-        .chain(route.points.last().copied().zip(Some(Direction::In)))
+/// One end of a stream, with the direction of the port that it is at.
+pub struct End {
+    pub at: Pos2,
+    pub direction: Direction,
+}
+
+pub fn stream_at(layout: &Layout, at: Pos2, reach: f32) -> Option<&Route> {
+    let mut nearest = None;
+    let mut least = reach;
+    for route in &layout.streams {
+        let (_, to_line) = course::nearest(&route.points, at);
+        let distance = if route.label.contains(at) {
+            0.0
+        } else {
+            to_line
+        };
+        if distance < least {
+            nearest = Some(route);
+            least = distance;
+        }
+    }
+    nearest
+}
+
+pub fn ends(route: &Route) -> impl Iterator<Item = End> {
+    let start = route.points.first().map(|&at| End {
+        at,
+        direction: Direction::Out,
+    });
+    let finish = route.points.last().map(|&at| End {
+        at,
+        direction: Direction::In,
+    });
+    start.into_iter().chain(finish)
 }
 
 impl Hit {
-    pub fn at(editor: &Editor, at: Pos2, reach: f32) -> Self {
-        let (layout, is_near) = (&editor.layout, |point: Pos2| point.distance(at) < reach);
-        let end = |route: &Route| {
-            ends(route)
-                .find(|end| is_near(end.0))
-                .map(|end| Self::End(route.name.clone(), end.1))
+    /// The first of these that is there: a selected stream's end, a port, a signal's handle, a
+    /// readout, a unit, a stream, a frame's corner, a note, or a frame's edge.
+    pub fn at(view: &View, at: Pos2, reach: f32) -> Self {
+        let layout = view.layout;
+        let is_near = |point: Pos2| point.distance(at) < reach;
+        let end_of = |route: &Route| {
+            let end = ends(route).find(|end| is_near(end.at))?;
+            Some(Self::End(route.name.clone(), end.direction))
         };
-        let port = layout
-            .ports
-            .iter()
-            .filter(|spot| is_near(spot.at))
-            .min_by_key(|spot| spot.at.distance(at).to_bits());
-        let unit =
-            layout.units.iter().rev().find(|it| {
-                it.bounds.contains(at) || !it.symbol.tag_inside && it.label.contains(at)
-            });
-        let readout = layout
-            .readouts
-            .iter()
-            .zip(&editor.sheet().sketch.readouts)
-            .enumerate()
-            .rfind(|it| it.1.0.contains(at));
-        let frame = |test: &dyn Fn(egui::Rect) -> bool| {
+        let selected = view.selected_items().iter();
+        if let Some(end) = selected
+            .filter_map(|name| layout.stream(name))
+            .find_map(end_of)
+        {
+            return end;
+        }
+        let ports = layout.ports.iter().filter(|spot| is_near(spot.at));
+        if let Some(spot) = ports.min_by_key(|spot| spot.at.distance(at).to_bits()) {
+            return Self::Port(spot.clone());
+        }
+        if let Some(spot) = layout.wires.iter().find(|spot| is_near(spot.at)) {
+            return Self::Wire(spot.clone());
+        }
+        if let Some(k) = layout.readouts.iter().rposition(|area| area.contains(at))
+            && let Some(readout) = view.sheet().sketch.readouts.get(k)
+        {
+            return Self::Readout(k, readout.of.clone());
+        }
+        let unit = layout.units.iter().rfind(|unit| {
+            unit.bounds.contains(at) || !unit.symbol.tag_inside && unit.label.contains(at)
+        });
+        if let Some(unit) = unit {
+            return Self::Unit(unit.name.clone());
+        }
+        if let Some(route) = stream_at(layout, at, reach) {
+            return end_of(route).unwrap_or(Self::Stream(route.name.clone()));
+        }
+        let frame = |test: &dyn Fn(Rect) -> bool| {
             layout
                 .frames
                 .iter()
                 .rposition(|frame| frame.is_some_and(test))
         };
-        let note = layout.notes.iter().rposition(|note| note.contains(at));
-        (editor
-            .selected_items()
-            .iter()
-            .filter_map(|name| layout.stream(name))
-            .find_map(end))
-        .or(port.cloned().map(Self::Port))
-        .or(layout
-            .wires
-            .iter()
-            .find(|spot| is_near(spot.at))
-            .cloned()
-            .map(Self::Wire))
-        .or(readout.map(|(k, (_, readout))| Self::Readout(k, readout.of.clone())))
-        .or(unit.map(|unit| Self::Unit(unit.name.clone())))
-        .or(stream_at(layout, at, reach)
-            .map(|route| end(route).unwrap_or(Self::Stream(route.name.clone()))))
-        .or(frame(&|frame| is_near(frame.max)).map(Self::Corner))
-        .or(note
-            .or(frame(&|frame| {
-                frame.signed_distance_to_pos(at).abs() < reach / 2.0
-            }))
-            .map(Self::Note))
-        .unwrap_or(Self::Nothing)
+        if let Some(k) = frame(&|frame| is_near(frame.max)) {
+            return Self::Corner(k);
+        }
+        if let Some(k) = layout.notes.iter().rposition(|note| note.contains(at)) {
+            return Self::Note(k);
+        }
+        match frame(&|frame| frame.signed_distance_to_pos(at).abs() < reach / 2.0) {
+            Some(k) => Self::Note(k),
+            None => Self::Nothing,
+        }
     }
 
     /// The unit or stream that it belongs to.
@@ -123,7 +138,7 @@ impl Hit {
 
 impl Wanted {
     pub fn accepts(&self, spot: &PortSpot) -> bool {
-        spot.port.direction == self.0 && spot.unit != self.1
+        spot.port.direction == self.direction && spot.unit != self.other_than
     }
 
     /// The port at which the stream would end: one near the pointer, or the nearest of the unit
@@ -136,14 +151,13 @@ impl Wanted {
             .find(|unit| unit.bounds.contains(at))
             .map(|unit| &unit.name);
         let near = |spot: &&PortSpot| {
-            self.accepts(spot)
-                && (Some(&spot.unit) == under && !spot.port.auxiliary
-                    || spot.at.distance(at)
-                        < if spot.port.auxiliary {
-                            reach
-                        } else {
-                            2.0 * reach
-                        })
+            let distance = spot.at.distance(at);
+            let is_near = if spot.port.auxiliary {
+                distance < reach
+            } else {
+                Some(&spot.unit) == under || distance < 2.0 * reach
+            };
+            is_near && self.accepts(spot)
         };
         layout
             .ports

@@ -1,31 +1,39 @@
-//! The canvas: what the pointer and the keys do on it.
+//! The canvas: the drawing, and what the pointer and the keys do on it.
+//!
+//! A frame has two halves, and the shell carries out the first one's edits before the second.
+//! [`Canvas::take_input`] finds what is under the pointer (`hit`), follows the `gesture` or `drag`
+//! under way, and asks its questions (`adding`, `wiring`). [`Canvas::paint`] then draws on a
+//! `scene`: the drawing (`paint`), what other panels put on it (`overlay`), the `handles` and the
+//! `minimap`.
 
-pub mod adding;
-mod camera;
+mod adding;
+mod describe;
 mod drag;
+mod gesture;
+mod handles;
 mod hit;
 mod minimap;
 mod overlay;
 mod paint;
+mod scene;
 mod wiring;
 
 use egui::emath::TSTransform;
-use egui::{
-    CursorIcon, Key, PointerButton, Pos2, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo,
-};
+use egui::{Key, Pos2, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo};
 
-pub use camera::Camera;
+pub use adding::add_near_middle;
 
-use super::commands::Command;
-use super::editor::Editor;
-use super::selection::Selection;
-use super::theme::size;
-use super::{sketching, widgets};
-use crate::drawing::{GRID, PortSpot, WireSpot, align, course};
+use crate::app::controls::{command, note};
+use crate::app::look::theme::size;
+use crate::app::state::{Action, Actions, Camera, Command, Menu, Selection, View};
+use crate::app::widgets;
+use crate::drawing::{GRID, PortSpot, align};
+use crate::flowsheet::edit::wiring::{connect, reconnect};
 use crate::model::{Direction, UnitType};
 use adding::Site;
-use drag::Drag;
+use gesture::Gesture;
 use hit::{Hit, Wanted};
+use scene::Scene;
 
 /// The wheel zooms by this power of e for each point that it would scroll.
 const WHEEL_ZOOM: f32 = 0.003;
@@ -33,40 +41,9 @@ const WHEEL_ZOOM: f32 = 0.003;
 const SHORTEST_STREAM: f32 = 3.0 * GRID;
 
 #[derive(Default)]
-enum Gesture {
-    #[default]
-    None,
-    /// This point of the drawing stays under the pointer.
-    Pan(Pos2),
-    /// From this point of the drawing, adding to these.
-    Select(Pos2, Vec<String>),
-    Edit(Box<Drag>),
-    Connect(PortSpot),
-    /// A stream, the end that stays, and where the other may go.
-    Reconnect(String, Pos2, Wanted),
-    Wire(WireSpot),
-}
-
-impl Gesture {
-    /// Where a stream that is being drawn starts, and where it may end.
-    fn loose_end(&self) -> Option<(Pos2, Wanted)> {
-        match self {
-            Self::Connect(start) => Some((
-                start.at,
-                Wanted(start.port.direction.opposite(), start.unit.clone()),
-            )),
-            Self::Reconnect(_, fixed, wanted) => Some((*fixed, wanted.clone())),
-            _ => None,
-        }
-    }
-}
-
-#[derive(Default)]
 pub struct Canvas {
     /// No field, menu or dialog is taking keys.
     pub has_keyboard: bool,
-    /// The panels are hidden.
-    pub is_alone: bool,
     gesture: Gesture,
     wiring: Option<wiring::Question>,
     adding: Option<adding::Question>,
@@ -74,109 +51,153 @@ pub struct Canvas {
     pointed: Option<Pos2>,
 }
 
+/// Where the drawing and the pointer are in this frame. Points and lengths are the drawing's.
+pub struct Frame {
+    response: Response,
+    to_screen: TSTransform,
+    /// The part of the drawing that is in view.
+    seen: Rect,
+    /// How near the pointer must be to a port or a line to take it.
+    reach: f32,
+    pointer: Option<Pos2>,
+    hovered: Hit,
+}
+
 impl Canvas {
     /// Where a command puts what it adds.
-    pub fn aim(&self, editor: &Editor) -> Pos2 {
+    pub fn aim(&self, view: &View) -> Pos2 {
         self.pointed
-            .or(editor.camera.map(|camera| camera.centre))
+            .or(view.camera.map(|camera| camera.centre))
             .unwrap_or_default()
     }
 
-    pub fn ask_for_unit(&mut self, editor: &Editor, typed: String) {
-        self.adding = Some(adding::Question::new(
-            Site::of_selection(editor, self.aim(editor)),
-            typed,
-        ));
+    /// Opens the list of units to add, with `typed` in its search field.
+    pub fn ask_for_unit(&mut self, view: &View, typed: String) {
+        let site = Site::of_selection(view, self.aim(view));
+        self.adding = Some(adding::Question::new(site, typed));
     }
 
-    pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor, commands: &mut Vec<Command>) {
-        let (rect, response) =
-            ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
-        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Canvas"));
-        let view = self.look(ui, editor, &response);
-        let (seen, reach) = (view.inverse() * rect, size::REACH / view.scaling.min(1.0));
-        let pointer = ui
-            .input(|input| input.pointer.latest_pos())
-            .map(|pointer| view.inverse() * pointer);
-        let hovered = pointer
-            .filter(|_| response.hovered())
-            .map_or(Hit::Nothing, |at| Hit::at(editor, at, reach));
-        if response.hovered()
-            || !response.context_menu_opened() && ui.input(|input| input.pointer.is_moving())
-        {
-            self.pointed = pointer.filter(|_| response.hovered());
+    pub fn take_input(&mut self, ui: &mut Ui, view: &View, actions: &mut Actions) -> Frame {
+        let frame = self.begin_frame(ui, view, actions);
+        let response = &frame.response;
+        if response.hovered() {
+            self.pointed = frame.pointer;
+        } else if !response.context_menu_opened() && ui.input(|input| input.pointer.is_moving()) {
+            self.pointed = None;
         }
-        editor
-            .tabs
-            .cells
-            .take_if(|_| response.is_pointer_button_down_on() || response.clicked());
+        if view.cells.is_some() && (response.is_pointer_button_down_on() || response.clicked()) {
+            actions.push(Action::SelectCells(None));
+        }
 
-        self.adding
-            .take_if(|question| question.is_over(ui, editor, |point| view * point));
-        self.wiring.take_if(|question| question.is_over(ui, editor));
-        if let Some(origin) = ui
-            .input(|input| input.pointer.press_origin())
-            .filter(|_| response.drag_started())
+        if let Some(question) = &mut self.adding
+            && !question.show(ui, view, actions, frame.to_screen)
         {
-            self.gesture = begin(
-                ui,
-                editor,
-                &response,
-                view.inverse() * origin,
-                (seen, reach),
-            )
-            .unwrap_or_default();
+            self.adding = None;
         }
-        self.follow_gesture(ui, editor, &response, pointer, (view, reach));
-        self.take_clicks(ui, editor, &response, &hovered);
-        self.take_keys(ui, editor);
-        if let (Some(kind), Some(at)) =
-            (response.dnd_release_payload::<&'static UnitType>(), pointer)
+        if let Some(question) = &mut self.wiring
+            && !question.show(ui, view, actions)
         {
-            adding::add(editor, *kind, &Site::of_drop(editor, *kind, at, reach));
+            self.wiring = None;
         }
-        response.context_menu(|ui| Command::menu(ui, &offered(editor), editor, commands));
-        self.cursor(editor, &hovered, pointer)
-            .inspect(|&icon| ui.ctx().set_cursor_icon(icon));
+        if response.drag_started()
+            && let Some(origin) = ui.input(|input| input.pointer.press_origin())
+        {
+            let at = frame.to_screen.inverse() * origin;
+            self.gesture = Gesture::begin(ui, view, actions, response, at, frame.seen, frame.reach)
+                .unwrap_or_default();
+        }
+        self.follow_gesture(ui, view, actions, &frame);
+        self.take_clicks(ui, view, actions, &frame);
+        self.take_keys(ui, view, actions);
+        if let Some(kind) = response.dnd_release_payload::<&'static UnitType>()
+            && let Some(at) = frame.pointer
+        {
+            let site = Site::of_drop(view.layout, *kind, at, frame.reach);
+            adding::add(view.layout, actions, *kind, &site);
+        }
+        frame
+    }
 
-        let dropping = response
+    /// `recycles` is given while that page is open: the streams of the cycle that it points at.
+    pub fn paint(
+        &mut self,
+        ui: &Ui,
+        view: &View,
+        actions: &mut Actions,
+        frame: &Frame,
+        recycles: Option<&[String]>,
+    ) {
+        if let Gesture::Edit(drag) = &mut self.gesture {
+            drag.catch_up(view.document.sheet());
+        }
+        let response = &frame.response;
+        response.context_menu(|ui| command::menu(ui, view, actions, &offered(view)));
+        if let Some(icon) = self.gesture.cursor(view, &frame.hovered, frame.pointer) {
+            ui.ctx().set_cursor_icon(icon);
+        }
+
+        // A unit from the palette marks the stream that it would go into.
+        let carried = response
             .dnd_hover_payload::<&'static UnitType>()
-            .zip(pointer);
-        let hovered = match dropping
-            .as_ref()
-            .map(|(kind, at)| Site::of_drop(editor, kind, *at, reach))
+            .zip(frame.pointer);
+        let mut hovered = frame.hovered.clone();
+        if let Some((kind, at)) = &carried
+            && let Site::In(stream, _) = Site::of_drop(view.layout, kind, *at, frame.reach)
         {
-            Some(Site::In(stream, _)) => Hit::Stream(stream),
-            _ => hovered,
-        };
-        let scene = paint::Scene {
-            painter: ui.painter_at(rect),
+            hovered = Hit::Stream(stream);
+        }
+        let scene = Scene {
+            painter: ui.painter_at(response.rect),
+            to_screen: frame.to_screen,
             view,
-            editor,
         };
-        scene.drawing(&hovered);
-        scene.handles(&hovered, &self.gesture, pointer, reach);
-        dropping.inspect(|(kind, at)| scene.ghost(kind, *at));
-        if let Some(Site::After(spot, Some(at))) =
-            self.adding.as_ref().map(|question| &question.site)
+        scene.drawing(&hovered, recycles);
+        scene.handles(&hovered, &self.gesture, frame.pointer, frame.reach);
+        if let Some((kind, at)) = carried {
+            scene.ghost(&kind, at);
+        }
+        if let Some(question) = &self.adding
+            && let Site::After(spot, Some(at)) = &question.site
         {
             scene.thread([spot.at, *at]);
         }
-        describe(ui, editor, view, seen);
-        minimap::show(ui, editor, rect, seen);
+        describe::describe(ui, view, frame.to_screen, frame.seen);
+        minimap::show(ui, view, actions, response.rect, frame.seen);
     }
 
-    /// Pans and zooms.
-    fn look(&self, ui: &Ui, editor: &mut Editor, response: &Response) -> TSTransform {
+    fn begin_frame(&self, ui: &mut Ui, view: &View, actions: &mut Actions) -> Frame {
+        let (rect, response) =
+            ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
+        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Canvas"));
+        let camera = self.pan_and_zoom(ui, view, &response);
+        if view.camera != Some(camera) {
+            actions.push(Action::MoveCamera(camera));
+        }
+        let to_screen = camera.transform(response.rect);
+        let reach = size::REACH / to_screen.scaling.min(1.0);
+        let pointer = ui
+            .input(|input| input.pointer.latest_pos())
+            .map(|pointer| to_screen.inverse() * pointer);
+        let hovered = match pointer {
+            Some(at) if response.hovered() => Hit::at(view, at, reach),
+            _ => Hit::Nothing,
+        };
+        Frame {
+            response,
+            to_screen,
+            seen: to_screen.inverse() * rect,
+            reach,
+            pointer,
+            hovered,
+        }
+    }
+
+    fn pan_and_zoom(&self, ui: &Ui, view: &View, response: &Response) -> Camera {
         let rect = response.rect;
-        let camera = editor.camera.insert(Camera::follow(
-            editor.camera,
-            || editor.layout.bounds(),
-            rect,
-        ));
+        let mut camera = Camera::follow(view.camera, || view.layout.bounds(), rect);
         if let Some(pointer) = response.hover_pos() {
-            let (pinch, wheel) =
-                ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
+            let pinch = ui.input(|input| input.zoom_delta());
+            let wheel = ui.input(|input| input.smooth_scroll_delta());
             if pinch != 1.0 || wheel != Vec2::ZERO {
                 camera.zoom_by(
                     pinch * (wheel.y * WHEEL_ZOOM).exp(),
@@ -185,117 +206,105 @@ impl Canvas {
                 camera.centre.x -= wheel.x / camera.zoom;
             }
         }
-        if let (Gesture::Pan(grabbed), Some(pointer)) =
-            (&self.gesture, response.interact_pointer_pos())
+        if let Gesture::Pan(grabbed) = self.gesture
+            && let Some(pointer) = response.interact_pointer_pos()
         {
-            camera.look_at(*grabbed - (pointer - rect.center()) / camera.zoom);
+            camera.look_at(grabbed - (pointer - rect.center()) / camera.zoom);
         }
-        camera.transform(rect)
+        camera
     }
 
-    fn follow_gesture(
-        &mut self,
-        ui: &Ui,
-        editor: &mut Editor,
-        response: &Response,
-        at: Option<Pos2>,
-        (view, reach): (TSTransform, f32),
-    ) {
-        let (is_cancelled, is_dropped) = (
-            ui.input(|input| input.key_pressed(Key::Escape)),
-            response.drag_stopped(),
-        );
-        let loose_end = self.gesture.loose_end();
-        match (&mut self.gesture, at) {
-            (Gesture::Edit(drag), _) if !drag.is_live(editor) => self.gesture = Gesture::None,
-            (Gesture::Edit(drag), _) if is_cancelled => drag.cancel(editor),
+    fn follow_gesture(&mut self, ui: &Ui, view: &View, actions: &mut Actions, frame: &Frame) {
+        let is_cancelled = ui.input(|input| input.key_pressed(Key::Escape));
+        let is_dropped = frame.response.drag_stopped();
+        match (&mut self.gesture, frame.pointer) {
+            (Gesture::Edit(drag), _) if !drag.is_live(view.document.sheet()) => {
+                self.gesture = Gesture::None
+            }
+            (Gesture::Edit(drag), _) if is_cancelled => drag.cancel(actions),
             _ if is_cancelled => {}
-            (Gesture::Edit(drag), Some(at)) => drag.follow(editor, at, reach),
-            (Gesture::Select(from, kept), Some(at)) => {
+            (Gesture::Edit(drag), Some(at)) => drag.follow(actions, at, frame.reach),
+            (Gesture::Select { from, kept }, Some(at)) => {
                 let area = Rect::from_two_pos(*from, at);
-                let inside = editor
-                    .layout
-                    .units
-                    .iter()
-                    .filter(|it| area.intersects(it.bounds) && !kept.contains(&it.name));
-                editor.selection = Selection::of(
-                    kept.iter()
-                        .chain(inside.map(|unit| &unit.name))
-                        .cloned()
-                        .collect(),
-                );
+                let mut names = kept.clone();
+                for unit in &view.layout.units {
+                    if area.intersects(unit.bounds) && !kept.contains(&unit.name) {
+                        names.push(unit.name.clone());
+                    }
+                }
+                let selection = Selection::of(names);
+                if selection != *view.selection {
+                    actions.select(selection);
+                }
             }
             (Gesture::Wire(spot), Some(at)) if is_dropped => {
-                let target = Hit::at(editor, at, reach)
-                    .item()
-                    .filter(|&name| *name != spot.unit)
-                    .cloned();
-                self.wiring =
-                    target.map(|target| wiring::Question::new(spot.clone(), target, view * at));
+                self.wiring = match Hit::at(view, at, frame.reach).item() {
+                    Some(target) if *target != spot.unit => Some(wiring::Question::new(
+                        spot.clone(),
+                        target.clone(),
+                        frame.to_screen * at,
+                    )),
+                    _ => None,
+                };
             }
-            (_, Some(at)) if is_dropped && response.rect.contains(view * at) => {
-                loose_end.inspect(|(_, wanted)| self.land(editor, wanted, at, reach));
+            (gesture, Some(at))
+                if is_dropped && frame.response.rect.contains(frame.to_screen * at) =>
+            {
+                if let Some(loose) = gesture.loose_stream() {
+                    self.land(view, actions, &loose.wanted, at, frame.reach);
+                }
             }
             _ => {}
         }
-        if !response.dragged() || is_cancelled {
+        if !frame.response.dragged() || is_cancelled {
             self.gesture = Gesture::None;
         }
     }
 
     /// The end of a stream is let go.
-    fn land(&mut self, editor: &mut Editor, wanted: &Wanted, at: Pos2, reach: f32) {
-        let layout = editor.layout.clone();
+    fn land(&mut self, view: &View, actions: &mut Actions, wanted: &Wanted, at: Pos2, reach: f32) {
         let end = wanted
-            .landing(&layout, at, reach)
+            .landing(view.layout, at, reach)
             .map(|spot| (spot.unit.as_str(), spot.port.name));
-        match (&self.gesture, end, Hit::at(editor, at, reach)) {
-            (Gesture::Reconnect(stream, ..), Some(end), _) => {
-                _ = editor.apply(|sheet| sheet.reconnect(stream, wanted.0, end))
+        let wants_inlet = wanted.direction == Direction::In;
+        match (&self.gesture, end, Hit::at(view, at, reach)) {
+            (Gesture::Reconnect { stream, .. }, Some(end), _) => {
+                actions.apply(|sheet| reconnect(sheet, stream, wanted.direction, end));
             }
             (Gesture::Connect(start), Some(end), _) => {
                 let start = (start.unit.as_str(), start.port.name);
-                editor.apply(|sheet| {
-                    if wanted.0 == Direction::In {
-                        sheet.connect(start, end)
-                    } else {
-                        sheet.connect(end, start)
-                    }
-                });
+                if wants_inlet {
+                    actions.apply(|sheet| connect(sheet, start, end));
+                } else {
+                    actions.apply(|sheet| connect(sheet, end, start));
+                }
             }
             (_, _, Hit::Unit(name) | Hit::Port(PortSpot { unit: name, .. }))
-                if name != wanted.1 =>
+                if name != wanted.other_than =>
             {
-                let side = if wanted.0 == Direction::In {
-                    "inlet"
-                } else {
-                    "outlet"
-                };
-                editor.notify(format!(
+                let side = if wants_inlet { "inlet" } else { "outlet" };
+                actions.notify(format!(
                     "{name} has no free {side}. A mixer joins streams, and a splitter divides one"
                 ));
             }
             (Gesture::Connect(start), _, hit)
                 if hit.item() != Some(&start.unit) && start.at.distance(at) > SHORTEST_STREAM =>
             {
-                self.adding = Some(adding::Question::new(
-                    Site::After(start.clone(), Some(at)),
-                    String::new(),
-                ));
+                let site = Site::After(start.clone(), Some(at));
+                self.adding = Some(adding::Question::new(site, String::new()));
             }
             _ => {}
         }
     }
 
-    fn take_clicks(&mut self, ui: &Ui, editor: &mut Editor, response: &Response, hit: &Hit) {
+    fn take_clicks(&mut self, ui: &Ui, view: &View, actions: &mut Actions, frame: &Frame) {
+        let response = &frame.response;
         if !response.clicked() && !response.secondary_clicked() {
             return;
         }
-        let (mut selected, toggles) = (
-            editor.selected_items().to_vec(),
-            ui.input(|it| it.modifiers.shift || it.modifiers.command),
-        );
-        match hit.item() {
+        let mut selected = view.selected_items().to_vec();
+        let toggles = gesture::adds_to_selection(ui);
+        match frame.hovered.item() {
             Some(name) => match selected.iter().position(|item| item == name) {
                 Some(_) if response.secondary_clicked() => {}
                 Some(place) if toggles => _ = selected.remove(place),
@@ -304,175 +313,49 @@ impl Canvas {
             },
             None => selected.clear(),
         }
-        editor.selection = Selection::of(selected);
-        match hit {
-            Hit::Note(k) if response.double_clicked() => sketching::edit_note(ui.ctx(), editor, *k),
-            Hit::Note(k) | Hit::Corner(k) => editor.selection = Selection::Note(*k),
-            Hit::Nothing if response.double_clicked() => self.ask_for_unit(editor, String::new()),
+        actions.select(Selection::of(selected));
+        match frame.hovered {
+            Hit::Note(k) if response.double_clicked() => note::edit(ui.ctx(), actions, k),
+            Hit::Note(k) | Hit::Corner(k) => actions.select(Selection::Note(k)),
+            Hit::Nothing if response.double_clicked() => {
+                let site = Site::Near(self.aim(view));
+                self.adding = Some(adding::Question::new(site, String::new()));
+            }
             _ => {}
         }
     }
 
     /// Typing asks for a unit, and the arrows move what is selected.
-    fn take_keys(&mut self, ui: &Ui, editor: &mut Editor) {
-        if !self.has_keyboard || self.adding.is_some() || editor.tabs.cells.is_some() {
+    fn take_keys(&mut self, ui: &Ui, view: &View, actions: &mut Actions) {
+        if !self.has_keyboard || self.adding.is_some() || view.cells.is_some() {
             return;
         }
         if let Some(typed) = widgets::take_typed(ui, char::is_alphabetic) {
-            return self.ask_for_unit(editor, typed);
+            return self.ask_for_unit(view, typed);
         }
         let step = widgets::arrow_keys(ui);
         if step != Vec2::ZERO {
-            let (units, notes) = editor.selected_parts();
-            editor.alter(|sheet| align::shift(sheet, &units, &notes, step * GRID));
+            let parts = view.selected_parts();
+            actions.alter(|sheet| align::shift(sheet, &parts.units, &parts.notes, step * GRID));
         }
     }
-
-    fn cursor(&self, editor: &Editor, hovered: &Hit, pointer: Option<Pos2>) -> Option<CursorIcon> {
-        Some(match (&self.gesture, hovered) {
-            (Gesture::Pan(_) | Gesture::Edit(_), _) => CursorIcon::Grabbing,
-            (Gesture::Select(..), _) => return None,
-            (Gesture::None, Hit::Corner(_)) => CursorIcon::ResizeNwSe,
-            (Gesture::None, Hit::Stream(name)) => {
-                let line = &editor.layout.stream(name)?.points;
-                let ends = line.windows(2).nth(course::nearest(line, pointer?).0)?;
-                if ends[0].y == ends[1].y {
-                    CursorIcon::ResizeVertical
-                } else {
-                    CursorIcon::ResizeHorizontal
-                }
-            }
-            (Gesture::None, Hit::Unit(_) | Hit::Note(_) | Hit::Readout(..) | Hit::Nothing) => {
-                return None;
-            }
-            _ => CursorIcon::Crosshair,
-        })
-    }
-}
-
-fn begin(
-    ui: &Ui,
-    editor: &mut Editor,
-    response: &Response,
-    at: Pos2,
-    (seen, reach): (Rect, f32),
-) -> Option<Gesture> {
-    let (pans, adds) = ui.input(|input| {
-        (
-            input.key_down(Key::Space),
-            input.modifiers.shift || input.modifiers.command,
-        )
-    });
-    Some(match Hit::at(editor, at, reach) {
-        _ if pans || !response.dragged_by(PointerButton::Primary) => Gesture::Pan(at),
-        Hit::Port(spot) => Gesture::Connect(spot),
-        Hit::Wire(spot) => Gesture::Wire(spot),
-        Hit::End(name, side) => {
-            let (stream, fixed) = (
-                editor.sheet().stream(&name)?,
-                hit::ends(editor.layout.stream(&name)?).find(|end| end.1 != side)?,
-            );
-            let other = if side == Direction::In {
-                stream.from
-            } else {
-                stream.to
-            };
-            Gesture::Reconnect(name.clone(), fixed.0, Wanted(side, other.0.name.clone()))
-        }
-        Hit::Nothing => Gesture::Select(
-            at,
-            if adds {
-                editor.selected_items().to_vec()
-            } else {
-                Vec::new()
-            },
-        ),
-        hit => Gesture::Edit(Drag::begin(editor, hit, at, seen)?.into()),
-    })
 }
 
 /// The commands of the right mouse button.
-fn offered(editor: &Editor) -> Vec<Command> {
+fn offered(view: &View) -> Vec<Command> {
     use Command::*;
-    let is_editing = |command: &&Command| {
-        ["Edit", "Draw"]
-            .iter()
-            .any(|menu| command.texts().0.starts_with(menu))
-    };
-    let for_blank = [
-        AddUnit, AddNote, AddFrame, Paste, Undo, Redo, SelectAll, Arrange, Fit,
-    ];
-    let for_selection = Command::ALL
-        .iter()
-        .filter(is_editing)
-        .filter(|it| ![Undo, Redo, SelectAll, Arrange, Renumber, AddNote].contains(it));
-    let all = if editor.selection == Selection::Project {
-        for_blank.to_vec()
+    let mut commands = if *view.selection == Selection::Project {
+        vec![
+            AddUnit, AddNote, AddFrame, Paste, Undo, Redo, SelectAll, Arrange, Fit,
+        ]
     } else {
-        for_selection.copied().collect()
+        let ignore_selection = [Undo, Redo, SelectAll, Arrange, Renumber, AddNote];
+        let suits = |command: &Command| {
+            matches!(command.menu().top(), Menu::Edit | Menu::Draw)
+                && !ignore_selection.contains(command)
+        };
+        Command::ALL.iter().copied().filter(suits).collect()
     };
-    all.into_iter()
-        .filter(|command| command.is_enabled(editor))
-        .collect()
-}
-
-/// Tells screen readers, and tests, what is where.
-fn describe(ui: &Ui, editor: &Editor, view: TSTransform, seen: Rect) {
-    if ui
-        .ctx()
-        .accesskit_node_builder(ui.unique_id(), |_| ())
-        .is_none()
-    {
-        return;
-    }
-    let (layout, sketch, spot) = (&editor.layout, &editor.sheet().sketch, |at: Pos2| {
-        Rect::from_pos(at).expand(size::PORT)
-    });
-    let all = (layout
-        .units
-        .iter()
-        .map(|unit| (format!("Unit {}", unit.name), unit.bounds)))
-    .chain(
-        layout
-            .streams
-            .iter()
-            .map(|stream| (format!("Stream {}", stream.name), stream.label)),
-    )
-    .chain(
-        layout
-            .ports
-            .iter()
-            .map(|it| (format!("{} {}", it.unit, it.port.name), spot(it.at))),
-    )
-    .chain(
-        layout
-            .wires
-            .iter()
-            .map(|it| (format!("{} {} signal", it.unit, it.key), spot(it.at))),
-    )
-    .chain(
-        sketch
-            .notes
-            .iter()
-            .zip(&layout.notes)
-            .map(|(note, area)| (format!("Note: {}", note.text), *area)),
-    )
-    .chain(
-        sketch
-            .readouts
-            .iter()
-            .zip(&layout.readouts)
-            .map(|(it, area)| (format!("Readout of {}", it.of), *area)),
-    );
-    for (k, (name, area)) in all
-        .enumerate()
-        .filter(|(_, (_, area))| seen.intersects(*area))
-    {
-        let response = ui.interact(
-            view * area,
-            egui::Id::unique(("drawn", k, &name)),
-            Sense::hover(),
-        );
-        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, &name));
-    }
+    commands.retain(|command| command.is_enabled(view));
+    commands
 }

@@ -4,12 +4,9 @@ use std::collections::HashMap;
 
 use egui::{Align, Rect, Shape, Vec2, vec2};
 
-use super::paint::Scene;
-use crate::app::panels::results::RECYCLES;
-use crate::app::theme::{self, colours, size};
+use super::scene::Scene;
+use crate::app::look::theme::{self, colours, size};
 use crate::drawing::Text;
-use crate::flowsheet::Decomposition;
-use crate::project::Mode;
 
 const FLAG_MARGIN: Vec2 = vec2(size::DOT, size::UNDERLINE);
 
@@ -35,68 +32,43 @@ fn clearest_place(owner: Rect, flag: Vec2, taken: &[Rect]) -> Rect {
 }
 
 impl Scene<'_> {
-    fn decomposition(&self) -> Option<&Decomposition> {
-        (self.editor.tabs.results == RECYCLES && self.editor.mode == Mode::SteadyState)
-            .then(|| self.editor.context.decomposition())
-    }
-
-    /// Beneath the drawing: a band of colour along each partition, and another along the cycle that
-    /// is pointed at.
-    pub(super) fn partitions(&self) {
-        let (Some(parts), layout) = (self.decomposition(), &self.editor.layout) else {
-            return;
-        };
-        let inks = parts.loops().zip((1..).map(|k| colours().line(k)));
-        let ink_of: HashMap<&str, _> = inks
-            .flat_map(|(partition, ink)| {
-                parts
-                    .unit_names(&partition.nodes)
-                    .into_iter()
-                    .map(move |name| (name, ink))
-            })
-            .collect();
-        let place: HashMap<&str, usize> = parts
-            .loops()
-            .enumerate()
-            .flat_map(|(i, it)| {
-                parts
-                    .unit_names(&it.nodes)
-                    .into_iter()
-                    .map(move |name| (name, i))
-            })
-            .collect();
-        for (unit, &ink) in layout
-            .units
-            .iter()
-            .filter_map(|unit| Some((unit, ink_of.get(unit.name.as_str())?)))
-        {
-            self.painter.rect_filled(
-                self.view * unit.bounds.expand(size::GAP),
-                size::GAP,
-                colours().tint(ink),
-            );
+    /// Beneath the drawing: a band of colour along each partition, darker on the `pointed` streams.
+    pub fn partitions(&self, pointed: &[String]) {
+        let parts = self.view.context.decomposition();
+        let layout = self.view.layout;
+        let mut partition_of: HashMap<&str, usize> = HashMap::new();
+        for (k, partition) in parts.loops().enumerate() {
+            for name in parts.unit_names(&partition.nodes) {
+                partition_of.insert(name, k);
+            }
         }
-        for (route, stream) in layout
-            .streams
-            .iter()
-            .filter_map(|route| Some((route, self.editor.sheet().stream(&route.name)?)))
-        {
-            let [from, to] = [stream.from, stream.to].map(|end| end.0.name.as_str());
-            if let Some(&ink) = ink_of
-                .get(from)
-                .filter(|_| place.get(from) == place.get(to))
+        let ink = |partition: usize| colours().line(partition + 1);
+        for unit in &layout.units {
+            if let Some(&partition) = partition_of.get(unit.name.as_str()) {
+                self.painter.rect_filled(
+                    self.to_screen * unit.bounds.expand(size::GAP),
+                    size::GAP,
+                    colours().tint(ink(partition)),
+                );
+            }
+        }
+        for route in &layout.streams {
+            let Some(stream) = self.view.sheet().plant.stream(&route.name) else {
+                continue;
+            };
+            let [from, to] =
+                [stream.from, stream.to].map(|(unit, _)| partition_of.get(unit.name.as_str()));
+            if let Some(&partition) = from
+                && from == to
             {
-                let band = if self.editor.tabs.pointed.contains(&route.name) {
-                    colours().paper.lerp_to_gamma(ink, 0.6)
+                let band = if pointed.contains(&route.name) {
+                    colours().paper.lerp_to_gamma(ink(partition), 0.6)
                 } else {
-                    colours().tint(ink)
+                    colours().tint(ink(partition))
                 };
+                let points = route.points.iter().map(|&point| self.to_screen * point);
                 self.painter.add(Shape::line(
-                    route
-                        .points
-                        .iter()
-                        .map(|&point| self.view * point)
-                        .collect(),
+                    points.collect(),
                     self.stroke(1.5 * size::GAP, band),
                 ));
             }
@@ -104,18 +76,15 @@ impl Scene<'_> {
     }
 
     /// A flag over each unit or stream that the open study has a note on.
-    pub(super) fn marks(&self) {
-        let found = self
-            .editor
-            .studies
-            .findings(self.editor.sheet())
-            .filter(|_| self.editor.mode == Mode::Studies);
-        let (Some((findings, _)), layout) = (
-            found.filter(|it| it.1 || self.editor.studies.is_running()),
-            &self.editor.layout,
-        ) else {
+    pub fn study_marks(&self) {
+        let studies = self.view.studies;
+        let Some(findings) = studies.findings() else {
             return;
         };
+        if !studies.is_current(self.view.sheet()) && !studies.is_running() {
+            return;
+        }
+        let layout = self.view.layout;
         let units = layout.units.iter().map(|unit| (&unit.name, unit.bounds));
         let all = units.chain(
             layout
@@ -123,16 +92,19 @@ impl Scene<'_> {
                 .iter()
                 .map(|route| (&route.name, route.label)),
         );
-        let mut taken: Vec<Rect> = all.clone().map(|(_, bounds)| self.view * bounds).collect();
+        let mut taken: Vec<Rect> = all
+            .clone()
+            .map(|(_, bounds)| self.to_screen * bounds)
+            .collect();
         for (name, bounds) in all {
             let notes: Vec<&str> = findings
                 .marks
                 .iter()
-                .filter(|mark| mark.0 == *name)
-                .map(|mark| mark.1.as_str())
+                .filter(|(owner, _)| owner == name)
+                .map(|(_, note)| note.as_str())
                 .collect();
             if !notes.is_empty() {
-                let outline = self.view * bounds.expand(size::DOT);
+                let outline = self.to_screen * bounds.expand(size::DOT);
                 self.painter.rect_stroke(
                     outline,
                     size::RADIUS,
@@ -157,19 +129,11 @@ impl Scene<'_> {
         }
     }
 
-    /// Over the drawing: each unit's turn, and a double stroke through each tear.
-    pub(super) fn order_and_tears(&self) {
-        let (Some(parts), layout) = (self.decomposition(), &self.editor.layout) else {
-            return;
-        };
-        let (turns, tears) = (
-            parts
-                .order()
-                .into_iter()
-                .zip(1..)
-                .collect::<HashMap<&str, usize>>(),
-            parts.tears(),
-        );
+    /// Over the drawing: each unit's turn in the order of calculation.
+    pub fn order(&self) {
+        let layout = self.view.layout;
+        let order = self.view.context.decomposition().order();
+        let turns: HashMap<&str, usize> = order.into_iter().zip(1..).collect();
         for (unit, turn) in layout
             .units
             .iter()
@@ -177,7 +141,7 @@ impl Scene<'_> {
         {
             let centre = unit.bounds.left_top() - vec2(size::DOT, size::DOT);
             self.painter.circle_filled(
-                self.view * centre,
+                self.to_screen * centre,
                 self.zoomed(size::GAP * 1.15),
                 colours().muted,
             );
@@ -191,7 +155,14 @@ impl Scene<'_> {
             .bold()
             .into()]);
         }
-        for route in layout
+    }
+
+    /// Over the drawing: a double stroke through each tear stream.
+    pub fn tears(&self) {
+        let tears = self.view.context.decomposition().tears();
+        for route in self
+            .view
+            .layout
             .streams
             .iter()
             .filter(|route| tears.contains(&route.name.as_str()))
@@ -218,7 +189,7 @@ impl Scene<'_> {
             let arm = (along.rot90() + along * 0.4) * size::GAP * 1.2;
             for shift in [-0.7, 0.7].map(|side| along * side * size::DOT) {
                 self.painter.line_segment(
-                    [at + shift - arm, at + shift + arm].map(|end| self.view * end),
+                    [at + shift - arm, at + shift + arm].map(|end| self.to_screen * end),
                     self.stroke(size::PLOT_LINE, colours().bad),
                 );
             }

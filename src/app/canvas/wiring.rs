@@ -2,11 +2,9 @@
 
 use egui::{Id, Popup, PopupCloseBehavior, Pos2, Ui};
 
-use super::paint::Scene;
-use super::{Gesture, Hit};
-use crate::app::editor::Editor;
-use crate::app::theme::size;
-use crate::app::widgets;
+use crate::app::look::theme::size;
+use crate::app::state::{Actions, View, edits};
+use crate::app::widgets::{self, Variables};
 use crate::drawing::WireSpot;
 use crate::model::Direction;
 
@@ -28,56 +26,33 @@ impl Question {
         }
     }
 
-    /// Shows it, and acts on the answer.
-    pub fn is_over(&mut self, ui: &Ui, editor: &mut Editor) -> bool {
-        let (mut is_open, is_new) = (true, std::mem::take(&mut self.is_new));
+    /// Acts on the answer, once there is one. Returns whether the question is still open.
+    pub fn show(&mut self, ui: &Ui, view: &View, actions: &mut Actions) -> bool {
+        let is_new = std::mem::take(&mut self.is_new);
+        let offered = match self.spot.direction {
+            Direction::Out => Variables::Inputs,
+            Direction::In => Variables::All,
+        };
+        let mut is_open = true;
         let popup = Popup::new(
             Id::unique("wiring"),
             ui.ctx().clone(),
             self.at,
             ui.layer_id(),
         )
-        .open_bool(&mut is_open);
-        let wanted = (
-            self.spot.direction == Direction::Out,
-            Some(self.target.as_str()),
-        );
-        let popup = popup
-            .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
-            .width(size::PICKER.x);
-        let Some(path) = popup
-            .show(|ui| widgets::variable_list(ui, &editor.context, wanted, is_new))
-            .and_then(|shown| shown.inner)
-        else {
-            return !is_open;
+        .open_bool(&mut is_open)
+        .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
+        .width(size::PICKER.x);
+        let shown = popup.show(|ui| {
+            widgets::variable_list(ui, view.context, offered, Some(&self.target), is_new)
+        });
+        let Some(path) = shown.and_then(|shown| shown.inner) else {
+            return is_open;
         };
-        editor.go_to(&self.spot.unit, None);
-        editor
-            .configure(&self.spot.unit, self.spot.key, &path)
-            .map_err(|cause| editor.notify(cause))
-            .ok();
-        true
-    }
-}
-
-impl Scene<'_> {
-    /// The squares from which signals are drawn, and the one that is being drawn.
-    pub(super) fn wires(&self, hovered: &Hit, gesture: &Gesture, pointer: Option<Pos2>) {
-        let is_offered = |spot: &&WireSpot| {
-            !spot.is_wired
-                || hovered.item() == Some(&spot.unit)
-                || self.editor.selected_items().contains(&spot.unit)
-        };
-        self.editor
-            .layout
-            .wires
-            .iter()
-            .filter(is_offered)
-            .for_each(|spot| self.square(spot.at));
-        match (gesture, hovered, pointer) {
-            (Gesture::Wire(spot), _, Some(at)) => self.thread([spot.at, at]),
-            (_, Hit::Wire(spot), _) => self.caption(spot.at, spot.key),
-            _ => {}
+        actions.go_to_item(&self.spot.unit);
+        if let Err(cause) = edits::configure(view, actions, &self.spot.unit, self.spot.key, &path) {
+            actions.notify(cause);
         }
+        false
     }
 }

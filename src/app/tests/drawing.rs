@@ -6,7 +6,7 @@ use super::*;
 
 impl User {
     fn on_screen(&self, point: Pos2) -> Pos2 {
-        self.editor()
+        self.view()
             .camera
             .unwrap()
             .transform(self.node("Canvas").rect())
@@ -14,31 +14,35 @@ impl User {
     }
 
     fn line(&self, stream: &str) -> Vec<Pos2> {
-        self.editor().layout.stream(stream).unwrap().points.clone()
+        self.view().layout.stream(stream).unwrap().points.clone()
     }
 
     fn position(&self, unit: &str) -> Pos2 {
-        self.editor().sheet().unit(unit).unwrap().position.into()
+        self.view()
+            .sheet()
+            .plant
+            .unit(unit)
+            .unwrap()
+            .position
+            .into()
     }
 
     fn ends(&self, stream: &str) -> [&str; 2] {
-        let stream = self.editor().sheet().stream(stream).unwrap();
+        let stream = self.view().sheet().plant.stream(stream).unwrap();
         [&stream.from.0.name, &stream.to.0.name]
     }
 
     /// Does something, and checks that one Undo takes all of it back.
     #[track_caller]
     fn in_one_step(&mut self, act: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
-        let before = self.editor().sheet().clone();
-        let (after, selection) = (
-            act(self).editor().sheet().clone(),
-            self.editor().selection.clone(),
-        );
+        let before = self.view().sheet().clone();
+        let after = act(self).view().sheet().clone();
+        let selection = self.view().selection.clone();
         assert!(
-            after != before && *self.press(Modifiers::COMMAND, Key::Z).editor().sheet() == before
+            after != before && *self.press(Modifiers::COMMAND, Key::Z).view().sheet() == before
         );
-        assert!(*self.press(Modifiers::COMMAND, Key::Y).editor().sheet() == after);
-        self.harness.state_mut().editor.selection = selection;
+        assert!(*self.press(Modifiers::COMMAND, Key::Y).view().sheet() == after);
+        self.harness.state_mut().workspace.editor.selection = selection;
         self.settle()
     }
 
@@ -71,7 +75,7 @@ fn typing_adds_a_chain_of_units_and_a_drag_into_space_adds_a_branch() {
             && user.at("Unit P-101").distance(port + vec2(90.0, 70.0)) < 25.0
     );
     user.write("tank").press(Modifiers::NONE, Key::Escape);
-    assert_eq!(user.editor().sheet().units().count(), 5);
+    assert_eq!(user.view().sheet().plant.units().count(), 5);
 }
 
 #[test]
@@ -94,10 +98,8 @@ fn a_streams_end_is_dragged_to_another_unit() {
     let mut user = User::with_example("brine-mixer");
     let source = user.ends("S1")[0].to_owned();
     user.place("Product", (0.0, -190.0)).click("Stream S1");
-    let (tip, target) = (
-        user.on_screen(*user.line("S1").last().unwrap()),
-        format!("Unit {}", user.editor().layout.units.last().unwrap().name),
-    );
+    let tip = user.on_screen(*user.line("S1").last().unwrap());
+    let target = format!("Unit {}", user.view().layout.units.last().unwrap().name);
     user.in_one_step(|user| user.drag(tip, user.at(&target)));
     assert!(
         user.ends("S1")[0] == source
@@ -109,21 +111,24 @@ fn a_streams_end_is_dragged_to_another_unit() {
 #[test]
 fn a_stream_is_bent_by_hand_and_others_stay_put_while_a_unit_is_dragged_across_them() {
     let mut user = User::with_example("ammonia-loop");
-    let (label, lane) = (
-        user.at("Stream S7"),
-        user.editor().layout.stream("S7").unwrap().label.center().y,
-    );
+    let label = user.at("Stream S7");
+    let lane = user.view().layout.stream("S7").unwrap().label.center().y;
     user.in_one_step(|user| user.drag(label, label - vec2(0.0, 50.0)));
     let bent = user.line("S7");
     assert!(
         bent.iter().any(|corner| corner.y < lane - 35.0)
-            && user.editor().sheet().stream("S7").unwrap().course.by_hand
+            && user
+                .view()
+                .sheet()
+                .plant
+                .stream("S7")
+                .unwrap()
+                .course
+                .by_hand
     );
-    let (reactor, product, before) = (
-        user.at("Unit R-101"),
-        user.line("S5"),
-        user.editor().sheet().clone(),
-    );
+    let reactor = user.at("Unit R-101");
+    let product = user.line("S5");
+    let before = user.view().sheet().clone();
     user.hold_and_move(reactor, user.at("Stream S5"));
     assert_ne!(user.line("S5"), product);
     user.harness.hover_at(reactor + vec2(0.0, 90.0));
@@ -132,7 +137,7 @@ fn a_stream_is_bent_by_hand_and_others_stay_put_while_a_unit_is_dragged_across_t
         *user
             .press(Modifiers::NONE, Key::Escape)
             .release(reactor + vec2(0.0, 90.0))
-            .editor()
+            .view()
             .sheet()
             == before
     );
@@ -156,14 +161,15 @@ fn units_are_boxed_aligned_distributed_nudged_and_drawn_to_guides() {
         .in_one_step(|user| user.click("Align in a row"));
     user.in_one_step(|user| user.click("Draw").click("Align").click("Distribute across"));
     let [a, b, c] = ["P-101", "P-102", "P-103"].map(|name| user.position(name));
-    assert!(a.y == c.y && b == a.lerp(c, 0.5) && user.editor().selected_items().len() == 3);
+    assert!(a.y == c.y && b == a.lerp(c, 0.5) && user.view().selected_items().len() == 3);
     assert_eq!(
         user.in_one_step(|user| user.press(Modifiers::NONE, Key::ArrowDown))
             .position("P-102"),
         b + vec2(0.0, 10.0)
     );
     // The grid alone would take it to the next line.
-    let (tank, gap) = (user.at("Unit T-101"), c.x - user.position("T-101").x);
+    let tank = user.at("Unit T-101");
+    let gap = c.x - user.position("T-101").x;
     assert_eq!(
         user.drag(tank, tank + vec2(gap + 7.0, 0.0))
             .position("T-101")
@@ -205,7 +211,7 @@ fn a_controlled_plant_is_duplicated_and_pasted_into_another_project_with_the_sam
     user.in_one_step(|user| user.press(Modifiers::COMMAND, Key::D))
         .click("Steady state");
     assert!(
-        user.editor().sheet().unit("TC-102").unwrap().data["measured"] == "R-102.T"
+        user.view().sheet().plant.unit("TC-102").unwrap().data["measured"] == "R-102.T"
             && (user.value("S4.f[B]") / made - 1.0).abs() < 1e-9
     );
 
@@ -239,14 +245,12 @@ fn a_frame_carries_what_is_in_it_and_notes_and_readouts_are_saved() {
     user.click("Unit R-101")
         .press(Modifiers::COMMAND, Key::G)
         .submit("Synthesis");
-    let (label, reactor, mixer) = (
-        user.at("Note: Synthesis"),
-        user.position("R-101"),
-        user.position("M-101"),
-    );
+    let label = user.at("Note: Synthesis");
+    let reactor = user.position("R-101");
+    let mixer = user.position("M-101");
     user.in_one_step(|user| user.drag(label, label + vec2(0.0, 100.0)));
     assert!(user.position("R-101").y > reactor.y + 60.0 && user.position("M-101") == mixer);
-    let frame = user.editor().layout.frames[0].unwrap();
+    let frame = user.view().layout.frames[0].unwrap();
     user.in_one_step(|user| {
         user.drag(
             user.on_screen(frame.max),
@@ -254,7 +258,7 @@ fn a_frame_carries_what_is_in_it_and_notes_and_readouts_are_saved() {
         )
     });
     assert_eq!(
-        user.editor().layout.frames[0].unwrap().size(),
+        user.view().layout.frames[0].unwrap().size(),
         frame.size() + vec2(40.0, 20.0)
     );
 
@@ -281,10 +285,10 @@ fn a_frame_carries_what_is_in_it_and_notes_and_readouts_are_saved() {
         svg.contains(">Basis: 1 h<") && svg.contains(&format!(">{:.4}<", user.value("Vent.x[Ar]"))),
         "{svg}"
     );
-    let project = user.editor().project();
+    let project = user.view().project();
     assert_eq!(
-        crate::project::from_json(&crate::project::to_json(&project)),
-        Ok(project)
+        crate::project::from_json(&crate::project::to_json(&project)).unwrap(),
+        project
     );
     assert!(
         !user
@@ -329,14 +333,14 @@ fn streams_are_as_wide_as_their_flows_and_coloured_by_composition() {
 fn a_drawing_that_outgrows_the_window_gets_a_minimap() {
     let mut user = User::with_example("ethanol-process");
     assert!(!user.sees("Minimap"));
-    (0..4).for_each(|_| _ = user.press(Modifiers::COMMAND, Key::Plus));
-    let (map, before) = (
-        user.node("Minimap").rect(),
-        user.editor().camera.unwrap().centre,
-    );
+    for _ in 0..4 {
+        user.press(Modifiers::COMMAND, Key::Plus);
+    }
+    let map = user.node("Minimap").rect();
+    let before = user.view().camera.unwrap().centre;
     assert!(
         user.drag(map.center(), map.right_center())
-            .editor()
+            .view()
             .camera
             .unwrap()
             .centre
@@ -344,6 +348,7 @@ fn a_drawing_that_outgrows_the_window_gets_a_minimap() {
             > before.x + 200.0
     );
     assert!(
-        !user.press(Modifiers::COMMAND, Key::Num0).sees("Minimap") && !user.editor().is_edited()
+        !user.press(Modifiers::COMMAND, Key::Num0).sees("Minimap")
+            && !user.view().document.is_edited()
     );
 }

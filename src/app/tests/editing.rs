@@ -6,12 +6,13 @@ use crate::project::examples;
 #[test]
 fn moving_and_deleting_are_each_one_step_of_undo() {
     let mut user = User::with_example("ammonia-loop");
-    let original = user.editor().sheet().clone();
-    let (from, answer) = (user.at("Unit R-101"), user.editor().solution());
+    let original = user.view().sheet().clone();
+    let from = user.at("Unit R-101");
+    let answer = user.view().snapshot.solution.clone();
     user.drag(from, from + vec2(0.0, 80.0));
     assert!(
         user.at("Unit R-101").y > from.y + 70.0
-            && std::sync::Arc::ptr_eq(&answer, &user.editor().solution())
+            && std::sync::Arc::ptr_eq(&answer, &user.view().snapshot.solution)
     );
     user.press(Modifiers::NONE, Key::Delete);
     assert!(
@@ -21,7 +22,7 @@ fn moving_and_deleting_are_each_one_step_of_undo() {
     );
     user.press(Modifiers::COMMAND, Key::Z)
         .press(Modifiers::COMMAND, Key::Z);
-    assert!(*user.editor().sheet() == original && !user.editor().is_edited());
+    assert!(*user.view().sheet() == original && !user.view().document.is_edited());
     assert!(
         user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
             .at("Unit R-101")
@@ -33,10 +34,8 @@ fn moving_and_deleting_are_each_one_step_of_undo() {
 #[test]
 fn the_canvas_pans_and_zooms_about_the_pointer() {
     let mut user = User::with_example("ammonia-loop");
-    let (reactor, empty) = (
-        user.node("Unit R-101").rect(),
-        user.node("Canvas").rect().left_top() + vec2(30.0, 30.0),
-    );
+    let reactor = user.node("Unit R-101").rect();
+    let empty = user.node("Canvas").rect().left_top() + vec2(30.0, 30.0);
     user.harness.key_down(Key::Space);
     user.drag(empty, empty + vec2(100.0, 60.0))
         .harness
@@ -52,19 +51,19 @@ fn the_canvas_pans_and_zooms_about_the_pointer() {
         user.settle().at("Unit R-101").distance(moved) < 2.0
             && user.node("Unit R-101").rect().width() > 1.4 * reactor.width()
     );
-    assert!(!user.editor().is_edited());
+    assert!(!user.view().document.is_edited());
 }
 
 #[test]
 fn a_refused_value_stays_in_its_field_with_the_reason() {
     let mut user = User::with_example("cstr-control");
     user.click("Unit Feed").enter("Feed.T", "3 bar");
-    assert!(user.sees("`bar` is not a unit of temperature") && !user.editor().is_edited());
+    assert!(user.sees("`bar` is not a unit of temperature") && !user.view().document.is_edited());
     assert_eq!(user.node("Feed.T").value().unwrap(), "3 bar");
     user.enter("Feed.T", "80 degF");
     assert!(
         !user.sees("Not stored")
-            && user.editor().sheet().unit("Feed").unwrap().data["T"] == "80 degF"
+            && user.view().sheet().plant.unit("Feed").unwrap().data["T"] == "80 degF"
     );
     assert_eq!(user.node("Feed.T").value().unwrap(), "26.6667");
 }
@@ -101,7 +100,7 @@ fn a_controller_is_wired_with_the_pickers() {
         .enter("LC-101.gain", "5")
         .enter("LC-101.integral_time", "10");
     assert!(
-        (user.value("T-101.level") - 2.0).abs() < 1e-9 && user.editor().layout.signals.len() == 2
+        (user.value("T-101.level") - 2.0).abs() < 1e-9 && user.view().layout.signals.len() == 2
     );
 }
 
@@ -118,12 +117,12 @@ fn a_bad_file_is_explained_and_leaves_the_open_project_alone() {
     let path = folder.path().join("bad.json");
     std::fs::write(&path, "{\n\"format\": 1,\n\"units\": [}").unwrap();
     let mut user = User::with_example("brine-mixer");
-    let original = user.editor().sheet().clone();
+    let original = user.view().sheet().clone();
     user.dialogs.lock().unwrap().push_back(Answer::Path(path));
     user.press(Modifiers::COMMAND, Key::O)
         .wait_until(|user| user.sees("line 3"))
         .click("Close");
-    assert_eq!(*user.editor().sheet(), original);
+    assert_eq!(*user.view().sheet(), original);
 }
 
 #[test]
@@ -140,7 +139,8 @@ fn without_a_dialog_service_a_path_is_typed_and_what_is_being_typed_is_saved() {
         .write(path.to_str().unwrap())
         .press(Modifiers::NONE, Key::Enter);
     assert!(
-        std::fs::read_to_string(path).unwrap().contains("42 kmol/h") && !user.editor().is_edited()
+        std::fs::read_to_string(path).unwrap().contains("42 kmol/h")
+            && !user.view().document.is_edited()
     );
 }
 
@@ -164,15 +164,15 @@ fn every_page_of_every_unit_of_every_example_can_be_shown_and_the_window_then_re
     let mut shown = std::collections::HashSet::new();
     for example in examples::ALL {
         let mut user = User::with_example(example.id);
-        let context = user.editor().context.clone();
-        for unit in context.sheet.units() {
+        let context = crate::flowsheet::Context::new(user.view().document.sheet().clone());
+        for unit in context.sheet.plant.units() {
             // A unit that has the same fields as an earlier one, for other compounds, is drawn by
             // the same code.
             let form = context.form(&unit.name).unwrap();
             let names: indexmap::IndexSet<_> = form
                 .fields
                 .iter()
-                .map(|it| crate::model::split_key(&it.key).1)
+                .map(|it| crate::expr::Key::of(&it.key).name)
                 .collect();
             if !shown.insert(format!("{} {names:?}", unit.kind.key)) {
                 continue;
@@ -201,7 +201,7 @@ fn every_page_of_every_unit_of_every_example_can_be_shown_and_the_window_then_re
         }
         user.click("Dynamics").harness.remove_cursor();
         assert!(
-            user.sees("Ready to run") && !user.editor().is_edited(),
+            user.sees("Ready to run") && !user.view().document.is_edited(),
             "{}",
             example.id
         );

@@ -105,17 +105,16 @@ fn a_controller_follows_a_set_point_that_is_changed_during_a_run() {
         .click("36000×");
     user.wait_until(|user| (user.value("T") - 339.2).abs() < 0.005)
         .click("Pause");
-    let (paused, trend) = (
-        user.time(),
-        user.editor()
-            .worker
-            .trends()
-            .line("T", [0.0, f64::MAX], 500),
-    );
+    let paused = user.time();
+    let trend = user
+        .view()
+        .simulation
+        .trends()
+        .line("T", [0.0, f64::MAX], 500);
     assert!(
         user.sees("Trend of T")
             && user.sees("Paused")
-            && user.editor().worker.trends().marks.len() == 1
+            && user.view().simulation.trends().marks.len() == 1
     );
     assert!((trend[0][1] - 339.1).abs() < 1e-6 && trend.last() == Some(&[paused, user.value("T")]));
 
@@ -123,8 +122,8 @@ fn a_controller_follows_a_set_point_that_is_changed_during_a_run() {
     assert_eq!(user.click("Step").time(), paused + 36_000.0);
     assert_eq!(user.click("Reset").time(), 0.0);
     assert!(
-        user.editor()
-            .worker
+        user.view()
+            .simulation
             .trends()
             .line("T", [0.0, f64::MAX], 500)
             .len()
@@ -160,13 +159,13 @@ fn a_saved_project_reopens_as_it_was() {
     later
         .click("File")
         .click("Open…")
-        .wait_until(|user| user.editor().origin.path.is_some())
+        .wait_until(|user| user.view().document.origin().path.is_some())
         .settle();
-    assert_eq!(later.editor().project(), user.editor().project());
+    assert_eq!(later.view().project(), user.view().project());
     assert!(
         later.at("Unit R-101") == user.at("Unit R-101")
             && later.sees("Trend of S7.F")
-            && !later.editor().is_edited()
+            && !later.view().document.is_edited()
     );
     assert_eq!(later.cell("S2.f[H2]"), 2632.13);
 }

@@ -7,9 +7,9 @@ use super::User;
 fn with_compounds(names: &[&str]) -> User {
     let mut user = User::new();
     user.click("Compounds").click("New compound");
-    names
-        .iter()
-        .for_each(|name| _ = user.write(name).press(Modifiers::NONE, Key::Enter));
+    for name in names.iter() {
+        user.write(name).press(Modifiers::NONE, Key::Enter);
+    }
     user
 }
 
@@ -33,13 +33,13 @@ fn compounds_are_found_a_method_is_advised_and_a_gap_is_filled() {
     user.click("Fill gaps from UNIFAC");
     assert!(user.sees("UNIFAC estimate") && !user.sees("no parameters for"));
     user.enter("alpha of water with ethyl alcohol", "0.35");
-    assert!(user.sees("This project") && user.editor().context.fluid.pairs[0].values[4] == 0.35);
+    assert!(user.sees("This project") && user.view().context.fluid.pairs[0].values[4] == 0.35);
 }
 
 #[test]
 fn a_constant_is_overridden_and_restored() {
     let mut user = with_compounds(&["propane"]);
-    let critical = |user: &User| user.editor().context.fluid.compounds[0].critical_temperature;
+    let critical = |user: &User| user.view().context.fluid.compounds[0].critical_temperature;
     let listed = critical(&user);
     user.click("Change the method")
         .click("Use Peng-Robinson")
@@ -61,7 +61,7 @@ fn the_diagram_of_ethanol_and_water_has_their_azeotrope() {
         .click("Use NRTL")
         .click("Phase diagram")
         .wait_until(|user| user.sees("The diagram"));
-    let line = &user.editor().tabs.diagram.diagram().unwrap().bubble;
+    let line = &user.results().diagram.diagram().unwrap().bubble;
     let [x, y, t, _] = *line.iter().min_by(|a, b| a[2].total_cmp(&b[2])).unwrap();
     // Measured: 89.4 mol % at 351.3 K.
     assert!(
@@ -86,13 +86,5 @@ fn a_gas_has_its_envelope_and_an_exchanger_its_curves() {
     assert!(user.click("Unit E-101").click("T-Q").sees("T-Q of E-101"));
     user.click("Phase diagram")
         .wait_until(|user| user.sees("The diagram"));
-    assert!(
-        user.editor()
-            .tabs
-            .diagram
-            .diagram()
-            .unwrap()
-            .critical
-            .is_some()
-    );
+    assert!(user.results().diagram.diagram().unwrap().critical.is_some());
 }

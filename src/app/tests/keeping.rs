@@ -26,7 +26,7 @@ fn editing(folder: &Path) -> User {
         .unwrap()
         .push_back(Answer::Path(folder.join("plant.json")));
     user.press(Modifiers::COMMAND, Key::O)
-        .wait_until(|user| user.editor().origin.path.is_some())
+        .wait_until(|user| user.view().document.origin().path.is_some())
         .settle();
     user.enter("Value of purge", "0.07");
     user
@@ -36,16 +36,15 @@ fn saved_purge(path: PathBuf) -> String {
     project::open(&path)
         .unwrap()
         .sheet
-        .entry("SP-101.fraction[S6]")
+        .entry(&"SP-101.fraction[S6]".into())
         .unwrap()
 }
 
 #[test]
 fn unsaved_work_is_offered_to_the_next_window_until_it_is_saved() {
     let folder = tempfile::tempdir().unwrap();
-    let (folder, start) = (folder.path(), || {
-        User::starting(size::WINDOW, Some(folder.path().to_owned()))
-    });
+    let folder = folder.path();
+    let start = || User::starting(size::WINDOW, Some(folder.to_owned()));
     let mut user = editing(folder);
     user.wait_until(|_| drafts(folder) == 1)
         .enter("Value of purge", "0.08");
@@ -53,13 +52,13 @@ fn unsaved_work_is_offered_to_the_next_window_until_it_is_saved() {
         !start().sees("Recover your work?"),
         "its window is still open"
     );
-    let last = user.editor().sheet().clone();
+    let last = user.view().sheet().clone();
     drop(user);
     assert!(!start().click("Ask next time").sees("Recover your work?"));
     // A second crash, straight after recovering.
-    assert!(start().click("Recover").editor().is_edited());
+    assert!(start().click("Recover").view().document.is_edited());
     let mut user = start();
-    assert!(user.sees("plant.json") && *user.click("Recover").editor().sheet() == last);
+    assert!(user.sees("plant.json") && *user.click("Recover").view().sheet() == last);
     assert_eq!(saved_purge(folder.join("plant.json")), "0.05");
     user.press(Modifiers::COMMAND, Key::S)
         .wait_until(|_| fs::read_dir(folder.join("unsaved")).unwrap().count() == 0);
@@ -83,7 +82,7 @@ fn work_that_is_given_up_is_not_offered_again() {
     drop(user);
     assert_eq!(drafts(folder.path()), 0);
     project::save(
-        &editing(folder.path()).editor().project(),
+        &editing(folder.path()).view().project(),
         &folder.path().join("plant.json"),
     )
     .unwrap();
@@ -103,7 +102,8 @@ fn a_draft_that_cannot_be_kept_is_said_to_be_so() {
     assert!(
         editing(folder.path())
             .wait_until(|user| user.sees("not being kept for recovery"))
-            .editor()
+            .view()
+            .document
             .is_edited()
     );
 }
@@ -111,12 +111,14 @@ fn a_draft_that_cannot_be_kept_is_said_to_be_so() {
 #[test]
 fn a_file_that_another_program_has_changed_is_not_overwritten_unasked() {
     let folder = tempfile::tempdir().unwrap();
-    let (mut user, path) = (editing(folder.path()), folder.path().join("plant.json"));
+    let mut user = editing(folder.path());
+    let path = folder.path().join("plant.json");
     fs::write(&path, "theirs").unwrap();
     assert!(
         user.press(Modifiers::COMMAND, Key::S)
             .click("Cancel")
-            .editor()
+            .view()
+            .document
             .is_edited()
     );
     assert_eq!(fs::read_to_string(&path).unwrap(), "theirs");
@@ -159,7 +161,8 @@ impl egui::DroppedFile for Dropped {
 #[test]
 fn a_dropped_file_is_opened_once_the_present_work_is_settled() {
     let folder = tempfile::tempdir().unwrap();
-    let (mut user, path) = (editing(folder.path()), folder.path().join("tank.json"));
+    let mut user = editing(folder.path());
+    let path = folder.path().join("tank.json");
     fs::write(&path, examples::find("draining-tank").unwrap().json).unwrap();
     user.harness
         .input_mut()
@@ -204,7 +207,8 @@ fn a_dialog_that_gives_no_file_is_never_passed_over_in_silence() {
             }) as Box<dyn FnOnce() -> Answer + Send>
         };
         let ctx = user.harness.ctx.clone();
-        user.harness.state_mut().files = crate::app::files::Files::new(&ctx, Box::new(dialog));
+        user.harness.state_mut().files =
+            crate::app::shell::files::Files::new(&ctx, Box::new(dialog));
         assert!(
             user.press(Modifiers::COMMAND, Key::S)
                 .sees("Type the path instead")

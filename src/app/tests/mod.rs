@@ -24,8 +24,11 @@ use egui::{Key, Modifiers, Pos2, Vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 
-use super::dialogs::Answer;
-use super::{App, Editor, theme::size};
+use super::look::theme::size;
+use super::panels::results::Results;
+use super::shell::App;
+use super::shell::dialogs::Answer;
+use super::state::View;
 use crate::measure::parse_number;
 
 struct User {
@@ -126,8 +129,12 @@ impl User {
         std::fs::read(path.with_extension(extension)).unwrap()
     }
 
-    fn editor(&self) -> &Editor {
-        &self.harness.state().editor
+    fn view(&self) -> View<'_> {
+        self.harness.state().workspace.view()
+    }
+
+    fn results(&self) -> &Results {
+        &self.harness.state().workspace.panels.results
     }
 
     /// Draws frames until `done`. The limit only keeps a broken test from hanging.
@@ -146,7 +153,7 @@ impl User {
     /// Waits until the window shows the answer to everything that has been asked.
     fn settle(&mut self) -> &mut Self {
         self.harness.run_steps(2);
-        self.wait_until(|user| user.editor().worker.is_current(&user.editor().snapshot));
+        self.wait_until(|user| user.view().simulation.is_current());
         self.harness.run_steps(2);
         self
     }
@@ -207,7 +214,9 @@ impl User {
     fn hold_and_move(&mut self, from: Pos2, to: Pos2) -> &mut Self {
         self.harness.hover_at(from);
         self.harness.drag_at(from);
-        (1..=4).for_each(|quarter| self.harness.hover_at(from.lerp(to, quarter as f32 / 4.0)));
+        for quarter in 1..=4 {
+            self.harness.hover_at(from.lerp(to, quarter as f32 / 4.0));
+        }
         self.settle()
     }
 
@@ -260,10 +269,10 @@ impl User {
     }
 
     fn value(&self, path: &str) -> f64 {
-        self.editor().snapshot.solution.value(path).unwrap()
+        self.view().snapshot.solution.value(path).unwrap()
     }
 
     fn time(&self) -> f64 {
-        self.editor().snapshot.time.unwrap()
+        self.view().snapshot.time.unwrap()
     }
 }

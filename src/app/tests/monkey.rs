@@ -4,7 +4,7 @@ use egui::accesskit::Role;
 use egui::{Event, PointerButton};
 
 use super::*;
-use crate::app::commands::Command;
+use crate::app::state::Command;
 use crate::fuzz::tests::{EXAMPLES, for_seeds, pick, text};
 use crate::project::{from_json, to_json};
 
@@ -72,18 +72,16 @@ impl User {
                     random,
                     Command::ALL.iter().filter(|it| **it != Command::Quit),
                 );
-                self.harness.state_mut().commands.extend(command);
+                self.harness.state_mut().workspace.commands.extend(command);
                 Vec::new()
             }
         };
-        events
-            .into_iter()
-            .for_each(|event| self.harness.event(event));
-        random
-            .choice(KEYS)
-            .filter(|_| random.bool())
-            .into_iter()
-            .for_each(|key| self.harness.key_press(key));
+        for event in events {
+            self.harness.event(event);
+        }
+        if let Some(key) = random.choice(KEYS).filter(|_| random.bool()) {
+            self.harness.key_press(key);
+        }
         self.harness.run_steps(2);
     }
 }
@@ -101,14 +99,11 @@ fn random_clicks_keys_and_drags_break_nothing() {
             if user.sees("file dialog") {
                 user.press(Modifiers::NONE, Key::Escape);
             }
-            let project = user.editor().project();
-            assert_eq!(
-                from_json(&to_json(&project)).map(|it| it.sheet),
-                Ok(project.sheet)
-            );
+            let project = user.view().project();
+            assert_eq!(from_json(&to_json(&project)).unwrap().sheet, project.sheet);
             assert!(
                 !user
-                    .editor()
+                    .view()
                     .solution()
                     .problems
                     .iter()

@@ -21,8 +21,8 @@ fn changes_made_by_hand_are_replayed() {
     let level = user.value("level_2");
     user.click("Events")
         .click("Replay")
-        .wait_until(|user| user.time() == 600.0 && !user.editor().snapshot.running);
-    assert_eq!(user.editor().sheet().events.len(), 2);
+        .wait_until(|user| user.time() == 600.0 && !user.view().snapshot.running);
+    assert_eq!(user.view().sheet().events.len(), 2);
     assert!((user.value("level_2") / level - 1.0).abs() < 1e-6 && user.sees("Earlier run"));
     assert_eq!(
         user.enter("Value of feed_flow", "0.021")
@@ -71,14 +71,14 @@ fn a_signal_is_wired_by_dragging() {
         .click("T-101.level");
     user.join("LC-101 manipulated signal", "Unit Feed")
         .click("Feed.volume_flow");
-    assert_eq!(user.editor().layout.signals.len(), 2);
+    assert_eq!(user.view().layout.signals.len(), 2);
     assert!(user.sees("LC-101.gain"));
 }
 
 #[test]
 fn a_faceplate_follows_the_run_and_retuning_changes_only_the_tuning() {
     let mut user = User::with_example("level-control");
-    let mut wanted = user.editor().sheet().clone();
+    let mut wanted = user.view().sheet().clone();
     user.click("Dynamics")
         .run_to(10.0)
         .enter("LC-101 faceplate SP", "4")
@@ -87,7 +87,8 @@ fn a_faceplate_follows_the_run_and_retuning_changes_only_the_tuning() {
     user.click("Unit LC-101")
         .enter("LC-101.gain", "3000")
         .run_to(300.0);
-    let (now, row) = (user.value("LC-101.PV"), user.at("LC-101 faceplate SP"));
+    let now = user.value("LC-101.PV");
+    let row = user.at("LC-101 faceplate SP");
     let shown = crate::measure::format_number(now / 0.3048);
     let is_beside = |node: Node| node.rect().center().distance(row) < 3.0 * size::ROW;
     assert!((now - before).abs() > 1e-3, "{now}");
@@ -95,10 +96,10 @@ fn a_faceplate_follows_the_run_and_retuning_changes_only_the_tuning() {
         user.harness.query_all_by_label(&shown).any(is_beside),
         "{shown}"
     );
-    [("LC-101.SP", "4"), ("LC-101.gain", "3000")]
-        .iter()
-        .for_each(|(path, text)| wanted.set(path, text).unwrap());
-    assert!(*user.editor().sheet() == wanted);
+    for (path, text) in [("LC-101.SP", "4"), ("LC-101.gain", "3000")].iter() {
+        wanted.set(path, text).unwrap();
+    }
+    assert!(*user.view().sheet() == wanted);
 }
 
 #[test]
@@ -106,6 +107,6 @@ fn a_freed_input_is_stepped_in_the_run_and_the_design_stays() {
     let mut user = User::with_example("ammonia-loop-spec");
     let designed = user.click("Dynamics").value("purge");
     user.enter("Value of purge", "0.1");
-    assert!(designed != 0.1 && user.value("purge") == 0.1 && !user.editor().is_edited());
+    assert!(designed != 0.1 && user.value("purge") == 0.1 && !user.view().document.is_edited());
     assert!((user.click("Reset").value("purge") - designed).abs() < 1e-9);
 }

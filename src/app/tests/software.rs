@@ -17,7 +17,8 @@ fn area(a: Pos2, b: Pos2, c: Pos2) -> f32 {
 
 fn triangle(image: &mut RgbaImage, clip: Rect, corners: [Vertex; 3], texture: &ColorImage) {
     let [a, b, c] = corners.map(|corner| corner.pos);
-    let (whole, span) = (area(a, b, c), Rect::from_points(&[a, b, c]).intersect(clip));
+    let whole = area(a, b, c);
+    let span = Rect::from_points(&[a, b, c]).intersect(clip);
     for y in span.min.y as u32..(span.max.y.ceil() as u32).min(image.height()) {
         for x in span.min.x as u32..(span.max.x.ceil() as u32).min(image.width()) {
             // Just off the centre, so that no pixel lies on an edge that two triangles share.
@@ -41,8 +42,11 @@ fn triangle(image: &mut RgbaImage, clip: Rect, corners: [Vertex; 3], texture: &C
             let channel = |k: usize| {
                 mix(corners.map(|it| f32::from(it.color[k]))) * f32::from(texel[k]) / 255.0
             };
-            let (pixel, kept) = (image.get_pixel_mut(x, y), 1.0 - channel(3) / 255.0);
-            (0..3).for_each(|k| pixel[k] = (channel(k) + kept * f32::from(pixel[k]) + 0.5) as u8);
+            let pixel = image.get_pixel_mut(x, y);
+            let kept = 1.0 - channel(3) / 255.0;
+            for k in 0..3 {
+                pixel[k] = (channel(k) + kept * f32::from(pixel[k]) + 0.5) as u8;
+            }
         }
     }
 }
@@ -58,11 +62,9 @@ impl egui_kittest::TestRenderer for Renderer {
             match (change.pos, self.0.get_mut(&id)) {
                 (Some([left, top]), Some(texture)) => {
                     let place = |k: usize| (left + k % patch.width(), top + k / patch.width());
-                    patch
-                        .pixels
-                        .iter()
-                        .enumerate()
-                        .for_each(|(k, &pixel)| texture[place(k)] = pixel);
+                    for (k, &pixel) in patch.pixels.iter().enumerate() {
+                        texture[place(k)] = pixel;
+                    }
                 }
                 _ => _ = self.0.insert(id, ColorImage::clone(patch)),
             }
@@ -71,10 +73,8 @@ impl egui_kittest::TestRenderer for Renderer {
     }
 
     fn render(&mut self, ctx: &egui::Context, output: &FullOutput) -> Result<RgbaImage, String> {
-        let (scale, window) = (
-            output.pixels_per_point,
-            ctx.content_rect().size() * output.pixels_per_point,
-        );
+        let scale = output.pixels_per_point;
+        let window = ctx.content_rect().size() * output.pixels_per_point;
         let mut image =
             RgbaImage::from_pixel(window.x as u32, window.y as u32, [0, 0, 0, 255].into());
         for part in ctx.tessellate(output.shapes.clone(), scale) {

@@ -71,10 +71,7 @@ fn a_tear_and_a_solver_are_chosen_and_the_equations_can_be_seen() {
         .click("Tear S81")
         .click("Solver")
         .click("Broyden");
-    assert_eq!(
-        user.editor().context.decomposition().tears(),
-        ["S51", "S81"]
-    );
+    assert_eq!(user.view().context.decomposition().tears(), ["S51", "S81"]);
     assert!(
         user.sees("1 would do")
             && user.sees("The convergence")

@@ -5,13 +5,8 @@ use super::*;
 impl User {
     /// Waits until the open study's findings are for the flowsheet as it is.
     pub fn study(&mut self) -> &mut Self {
-        let is_current = |user: &Self| {
-            user.editor()
-                .studies
-                .findings(user.editor().sheet())
-                .is_some_and(|it| it.1)
-        };
-        self.wait_until(|user| !user.editor().studies.is_running());
+        let is_current = |user: &Self| user.view().studies.is_current(user.view().sheet());
+        self.wait_until(|user| !user.view().studies.is_running());
         // On a busy machine a study may have been too slow to follow an edit by itself.
         if !is_current(self) {
             self.press(Modifiers::NONE, Key::F5);
@@ -100,9 +95,9 @@ fn a_long_study_shows_that_it_runs_and_can_be_cancelled() {
     user.click("Studies")
         .study()
         .enter("Input 1 points", "1000000");
-    if !user.editor().studies.is_running() {
+    if !user.view().studies.is_running() {
         user.press(Modifiers::NONE, Key::F5);
     }
     user.wait_until(|user| user.sees("Cancel")).click("Cancel");
-    assert!(!user.editor().studies.is_running() && user.sees("This is for an earlier flowsheet"));
+    assert!(!user.view().studies.is_running() && user.sees("This is for an earlier flowsheet"));
 }

@@ -16,7 +16,8 @@ fn cells_are_copied_pasted_and_typed_over_as_in_a_spreadsheet() {
         !user
             .paste(&copied)
             .press(Modifiers::NONE, Key::Delete)
-            .editor()
+            .view()
+            .document
             .is_edited()
     );
     user.paste("1500\t7\r\n500,0\r\n1200/60\r\n");

@@ -11,7 +11,9 @@ impl User {
     fn following_a_tutorial(compounds: &[&str]) -> Self {
         let mut user = Self::starting(SMALL_WINDOW + vec2(0.0, 80.0), None);
         user.click("New flowsheet").click("Compounds");
-        compounds.iter().for_each(|name| _ = user.submit(name));
+        for name in compounds.iter() {
+            user.submit(name);
+        }
         user
     }
 
@@ -37,9 +39,9 @@ impl User {
     fn has_followed(&self, page: &str, figures: &[String]) {
         let page = std::fs::read_to_string(format!("{FOLDER}/{page}.md")).unwrap();
         let mut quoted = page.split('`').skip(1).step_by(2);
-        self.typed
-            .iter()
-            .for_each(|text| assert!(quoted.any(|it| it == text), "`{text}` is not in its place"));
+        for text in self.typed.iter() {
+            assert!(quoted.any(|it| it == text), "`{text}` is not in its place");
+        }
         assert!(
             figures.iter().all(|figure| page.contains(figure)),
             "{figures:?}"
@@ -189,7 +191,7 @@ fn a_column() {
         .click("Profile view")
         .click("McCabe-Thiele");
     let rated = format!("{:.4}", user.value("S2.x[benzene]"));
-    user.wait_until(|user| user.editor().tabs.profiles.is_ready())
+    user.wait_until(|user| user.results().profiles.is_ready())
         .fitted()
         .looks_like(FOLDER, "column");
     user.enter("T-101.reflux_ratio", "?")

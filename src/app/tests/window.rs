@@ -4,7 +4,7 @@ use egui::accesskit::Role;
 use egui::vec2;
 
 use super::*;
-use crate::app::commands::Command;
+use crate::app::state::Command;
 
 impl User {
     /// A search box says in its hint what it is for.
@@ -40,7 +40,7 @@ fn the_theme_the_panels_and_the_recent_files_are_remembered() {
     user.click("ammonia-loop")
         .command("Dark theme")
         .press(Modifiers::COMMAND, Key::S)
-        .wait_until(|user| user.editor().origin.path.is_some());
+        .wait_until(|user| user.view().document.origin().path.is_some());
     let canvas = user.node("Canvas").rect();
     user.hold_and_move(
         user.at("Move the Dashboard panel"),
@@ -87,8 +87,9 @@ fn panels_keep_their_sizes_and_a_fitted_drawing_stays_in_view_when_the_window_sh
     let after = user.settle().node("Canvas").rect();
     assert!((before.size() - after.size() - (size::WINDOW - screens::SMALL_WINDOW)).length() < 3.0);
     assert!(
-        user.editor()
+        user.view()
             .sheet()
+            .plant
             .units()
             .all(|unit| after.contains_rect(user.node(&format!("Unit {}", unit.name)).rect()))
     );
@@ -105,7 +106,7 @@ fn the_search_box_finds_a_variable_by_its_label_and_the_arrows_choose() {
         .write("S")
         .press(Modifiers::NONE, Key::ArrowDown)
         .press(Modifiers::NONE, Key::Enter);
-    assert_eq!(user.editor().selected_items(), ["S2"]);
+    assert_eq!(user.view().selected_items(), ["S2"]);
 }
 
 #[test]
@@ -113,14 +114,14 @@ fn no_two_commands_share_a_label_or_a_shortcut() {
     let ctx = egui::Context::default();
     let texts = Command::ALL.iter().flat_map(|command| {
         [
-            command.texts().1.to_owned(),
+            command.label().to_owned(),
             command.keys(&ctx).to_uppercase(),
         ]
     });
     let mut seen = std::collections::HashSet::new();
-    texts
-        .filter(|text| !text.is_empty())
-        .for_each(|text| assert!(seen.insert(text.clone()), "{text}"));
+    for text in texts.filter(|text| !text.is_empty()) {
+        assert!(seen.insert(text.clone()), "{text}");
+    }
 }
 
 #[test]

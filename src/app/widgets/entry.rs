@@ -3,7 +3,14 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align, Align2, Color32, FontId, Id, Key, TextEdit, Ui};
 
-use crate::app::theme::{self, colours, size};
+use super::keys::cursor_to_end;
+use super::status::{State, remark};
+use super::text::helped;
+use crate::app::look::theme::{self, colours, size};
+
+/// Why a typed text, an edit or a file is refused: the error of whichever layer refused it. The
+/// editor only shows it.
+pub type Refusal = crate::expr::Cause;
 
 /// What has been typed and not stored.
 #[derive(Clone)]
@@ -30,16 +37,16 @@ pub struct Entry<'a> {
 /// Takes the keyboard from whichever field has it, which then stores its text.
 pub fn stop_typing(ctx: &egui::Context) {
     ctx.memory_mut(|memory| {
-        memory
-            .focused()
-            .into_iter()
-            .for_each(|id| memory.surrender_focus(id))
+        if let Some(id) = memory.focused() {
+            memory.surrender_focus(id);
+        }
     });
 }
 
 impl<'a> Entry<'a> {
     pub fn text(name: &'a str, text: impl Into<String>, width: f32) -> Self {
-        let (font, border) = (theme::regular(size::TEXT), colours().border);
+        let font = theme::regular(size::TEXT);
+        let border = colours().border;
         Self {
             name,
             text: text.into(),
@@ -128,7 +135,7 @@ impl<'a> Entry<'a> {
         let id = Self::id(name);
         ctx.memory_mut(|memory| memory.request_focus(id));
         if !typed.is_empty() {
-            super::cursor_to_end(ctx, id, &typed);
+            cursor_to_end(ctx, id, &typed);
             ctx.data_mut(|data| {
                 data.insert_temp(
                     id,
@@ -150,7 +157,7 @@ impl<'a> Entry<'a> {
     /// Shows that reason on a line of its own.
     pub fn show_error(ui: &mut Ui, name: &str) {
         if let Some(error) = Self::error(ui, name) {
-            super::remark(ui, super::State::Failed, &format!("Not stored: {error}"));
+            remark(ui, State::Failed, &format!("Not stored: {error}"));
         }
     }
 
@@ -160,21 +167,19 @@ impl<'a> Entry<'a> {
         self,
         ui: &mut Ui,
         help: &str,
-        store: impl FnOnce(&str) -> Result<(), String>,
+        store: impl FnOnce(&str) -> Result<(), Refusal>,
     ) -> egui::Response {
         let id = Self::id(self.name);
         let had_focus = ui.memory(|memory| memory.has_focus(id));
         let kept = ui
             .data(|data| data.get_temp::<Draft>(id))
             .filter(|draft| had_focus || draft.original == self.text);
-        let (is_new, mut draft) = (
-            kept.is_none(),
-            kept.unwrap_or(Draft {
-                original: self.text.clone(),
-                text: self.text,
-                error: None,
-            }),
-        );
+        let is_new = kept.is_none();
+        let mut draft = kept.unwrap_or(Draft {
+            original: self.text.clone(),
+            text: self.text,
+            error: None,
+        });
 
         let hovered = ui
             .ctx()
@@ -203,14 +208,15 @@ impl<'a> Entry<'a> {
             .hint_text(theme::note(self.hint).color(colours().faint))
             .desired_width(self.width)
             .show(ui);
-        let response = super::helped(output.response.response.accessible_name(self.name), help);
+        let response = helped(output.response.response.accessible_name(self.name), help);
 
         if response.has_focus() {
             // The click that enters a field selects all of it, so that typing replaces the value.
             let entering = ui.data_mut(|data| {
-                let entering = data.get_temp_mut_or(id.with("entering"), false);
-                *entering |= is_new || !had_focus;
-                std::mem::replace(entering, *entering && response.is_pointer_button_down_on())
+                let lasts = data.get_temp_mut_or(id.with("entering"), false);
+                let entering = *lasts || is_new || !had_focus;
+                *lasts = entering && response.is_pointer_button_down_on();
+                entering
             });
             if entering
                 && !self.multiline
@@ -222,14 +228,16 @@ impl<'a> Entry<'a> {
                 output.state.cursor.set_char_range(Some(all));
                 output.state.store(ui.ctx(), id);
             }
-            draft.error.take_if(|_| response.changed());
+            if response.changed() {
+                draft.error = None;
+            }
         } else if draft.text == draft.original
             || response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape))
         {
             ui.data_mut(|data| data.remove::<Draft>(id));
             return response;
         } else if draft.error.is_none() {
-            draft.error = store(&draft.text).err();
+            draft.error = store(&draft.text).err().map(|cause| cause.to_string());
             ui.ctx().request_repaint();
             if draft.error.is_none() {
                 ui.data_mut(|data| data.remove::<Draft>(id));

@@ -3,24 +3,34 @@
 use egui::{Align2, Mesh, Pos2, Response, Sense, Ui, vec2};
 use egui_plot::PlotPoint;
 
-use crate::app::theme::{self, size};
+use super::plot::plot;
+use crate::app::look::theme::{self, size};
 use crate::drawing::Palette;
 use crate::measure::{format_digits, format_number};
 use crate::report::{Map, round_marks};
 
-const CONTOURS: f64 = 10.0;
+const MOST_CONTOURS: f64 = 10.0;
 
-/// Four corners, in rows of `width`, make each tile.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Contours {
+    Shown,
+    Hidden,
+}
+
+/// A mesh of coloured tiles. The `corners` come in rows of `width`, each with its place on the
+/// colour ramp. A tile is left out if any of its corners has no value.
 fn tiles(corners: impl Iterator<Item = (Pos2, f32)>, width: usize) -> Mesh {
-    let (mut mesh, mut known) = (Mesh::default(), Vec::new());
+    let mut mesh = Mesh::default();
+    let mut known = Vec::new();
     for (k, (at, share)) in corners.enumerate() {
         mesh.colored_vertex(at, Palette::ramp(share));
         known.push(share.is_finite());
-        let tile = (k > width && k % width > 0).then(|| [k - width - 1, k - width, k - 1, k]);
-        if let Some([a, b, c, d]) = tile
-            .filter(|tile| tile.iter().all(|&corner| known[corner]))
-            .map(|tile| tile.map(|corner| corner as u32))
-        {
+        if k < width || k % width == 0 {
+            continue;
+        }
+        let tile = [k - width - 1, k - width, k - 1, k];
+        if tile.iter().all(|&corner| known[corner]) {
+            let [a, b, c, d] = tile.map(|corner| corner as u32);
             mesh.add_triangle(a, b, c);
             mesh.add_triangle(b, c, d);
         }
@@ -32,27 +42,37 @@ fn tiles(corners: impl Iterator<Item = (Pos2, f32)>, width: usize) -> Mesh {
 /// drawn as.
 fn contour(map: &Map, level: f64) -> Vec<[PlotPoint; 2]> {
     let crossing = |[(i, j), (k, l)]: [(usize, usize); 2]| {
-        let (from, to) = (map.rows[i][j], map.rows[k][l]);
+        let from = map.rows[i][j];
+        let to = map.rows[k][l];
         let mix = |a: f64, b: f64| a + (level - from) / (to - from) * (b - a);
-        ((from < level) != (to < level) && (from + to).is_finite())
-            .then(|| PlotPoint::new(mix(map.across[j], map.across[l]), mix(map.up[i], map.up[k])))
+        let is_crossed = (from < level) != (to < level) && (from + to).is_finite();
+        if !is_crossed {
+            return None;
+        }
+        Some(PlotPoint::new(
+            mix(map.across[j], map.across[l]),
+            mix(map.up[i], map.up[k]),
+        ))
     };
-    let tiles = (1..map.up.len()).flat_map(|i| (1..map.across.len()).map(move |j| (i, j)));
-    let triangles =
-        tiles.flat_map(|(i, j)| [(i - 1, j - 1), (i, j)].map(|tip| [tip, (i - 1, j), (i, j - 1)]));
-    triangles
-        .filter_map(|[a, b, c]| {
-            [[a, b], [b, c], [c, a]]
-                .into_iter()
-                .filter_map(crossing)
-                .collect::<Vec<_>>()
-                .try_into()
-                .ok()
-        })
-        .collect()
+    let mut pieces = Vec::new();
+    for i in 1..map.up.len() {
+        for j in 1..map.across.len() {
+            // The tile's two triangles share the diagonal from `b` to `c`.
+            let b = (i - 1, j);
+            let c = (i, j - 1);
+            for a in [(i - 1, j - 1), (i, j)] {
+                let sides = [[a, b], [b, c], [c, a]];
+                let ends: Vec<PlotPoint> = sides.into_iter().filter_map(crossing).collect();
+                if let [start, end] = ends[..] {
+                    pieces.push([start, end]);
+                }
+            }
+        }
+    }
+    pieces
 }
 
-pub fn heat_map(ui: &mut Ui, map: &Map, has_contours: bool) -> Response {
+pub fn heat_map(ui: &mut Ui, map: &Map, contours: Contours) -> Response {
     let (least, range) = map.span();
     let [title, x, y] = map.titles.clone();
     ui.horizontal(|ui| {
@@ -71,7 +91,7 @@ pub fn heat_map(ui: &mut Ui, map: &Map, has_contours: bool) -> Response {
     let ends = |values: &[f64]| {
         values[0].min(values[values.len() - 1])..=values[0].max(values[values.len() - 1])
     };
-    let shown = super::plot(&title, [x, y], "")
+    let shown = plot(&title, [x, y], "")
         .show_grid(false)
         .show_x(false)
         .show_y(false)
@@ -91,11 +111,11 @@ pub fn heat_map(ui: &mut Ui, map: &Map, has_contours: bool) -> Response {
     });
     let painter = ui.painter().with_clip_rect(*shown.transform.frame());
     painter.add(tiles(corners, map.across.len()));
-    for mark in if has_contours {
-        round_marks((least, least + range), CONTOURS, false).0
-    } else {
-        Vec::new()
-    } {
+    let (levels, _) = match contours {
+        Contours::Shown => round_marks((least, least + range), MOST_CONTOURS, false),
+        Contours::Hidden => Default::default(),
+    };
+    for mark in levels {
         let ink = if mark - least < 0.6 * range {
             Palette::LIGHT.paper
         } else {
@@ -105,9 +125,9 @@ pub fn heat_map(ui: &mut Ui, map: &Map, has_contours: bool) -> Response {
             .iter()
             .map(|ends| ends.map(|end| shown.transform.position_from_point(&end)))
             .collect();
-        pieces.iter().for_each(|&ends| {
-            _ = painter.line_segment(ends, theme::hairline(ink.gamma_multiply(0.6)))
-        });
+        for &ends in pieces.iter() {
+            painter.line_segment(ends, theme::hairline(ink.gamma_multiply(0.6)));
+        }
         let inner = painter.clip_rect().shrink2(vec2(size::ROW, size::GAP));
         let places: Vec<Pos2> = pieces
             .iter()

@@ -3,7 +3,7 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Event, Id, Key, Response, Ui, Vec2};
 
-use crate::app::theme::{self, size};
+use crate::app::look::theme::{self, size};
 
 /// Takes the text that was typed in this frame, if it `starts` as it should.
 pub fn take_typed(ui: &Ui, starts: fn(char) -> bool) -> Option<String> {
@@ -14,8 +14,10 @@ pub fn take_typed(ui: &Ui, starts: fn(char) -> bool) -> Option<String> {
             None
         }
     };
-    let typed = Some(ui.input(|input| input.events.iter().filter_map(text).collect::<String>()))
-        .filter(|it| it.starts_with(starts))?;
+    let typed: String = ui.input(|input| input.events.iter().filter_map(text).collect());
+    if !typed.starts_with(starts) {
+        return None;
+    }
     ui.input_mut(|input| input.events.retain(|event| text(event).is_none()));
     Some(typed)
 }
@@ -44,9 +46,31 @@ pub fn cursor_to_end(ctx: &egui::Context, field: Id, text: &str) {
     state.store(ctx, field);
 }
 
-/// What a search `field` has found, each as its name and a note. Returns the one picked by a click,
-/// or by the arrows and Enter.
-pub fn pick_list(ui: &mut Ui, field: &Response, items: &[(String, String)]) -> Option<usize> {
+/// A line of what a search has found.
+#[derive(Clone)]
+pub struct Listed {
+    pub name: String,
+    pub note: String,
+}
+
+impl Listed {
+    pub fn new(name: impl Into<String>, note: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            note: note.into(),
+        }
+    }
+
+    /// Whether its name or note has every word of a `query` in lower case.
+    pub fn has_words(&self, query: &str) -> bool {
+        let text = format!("{} {}", self.name, self.note).to_lowercase();
+        query.split_whitespace().all(|word| text.contains(word))
+    }
+}
+
+/// Lists what a search `field` has found. Returns the one picked by a click, or by the arrows and
+/// Enter.
+pub fn pick_list(ui: &mut Ui, field: &Response, items: &[Listed]) -> Option<usize> {
     let id = field.id.with("current");
     // What is picked may open a dialog, which must not see the same Enter.
     let taken = |key| ui.input_mut(|input| input.count_and_consume_key(egui::Modifiers::NONE, key));
@@ -58,20 +82,22 @@ pub fn pick_list(ui: &mut Ui, field: &Response, items: &[(String, String)]) -> O
     let current = (current + down)
         .saturating_sub(up)
         .min(items.len().saturating_sub(1));
-    let mut picked = (enter > 0 && !items.is_empty()).then_some(current);
-    for (k, (name, note)) in items.iter().enumerate() {
+    let mut picked = None;
+    if enter > 0 && !items.is_empty() {
+        picked = Some(current);
+    }
+    for (k, Listed { name, note }) in items.iter().enumerate() {
         let item = Button::selectable(k == current, name)
             .right_text(theme::note(note))
             .truncate();
-        picked = picked.or(ui
-            .add_sized([ui.available_width(), size::ROW], item)
-            .accessible_name(name)
-            .clicked()
-            .then_some(k));
+        let item = ui.add_sized([ui.available_width(), size::ROW], item);
+        if item.accessible_name(name).clicked() {
+            picked.get_or_insert(k);
+        }
     }
-    items
-        .is_empty()
-        .then(|| ui.label(theme::muted("Nothing found")));
+    if items.is_empty() {
+        ui.label(theme::muted("Nothing found"));
+    }
     ui.data_mut(|data| data.insert_temp(id, if picked.is_some() { 0 } else { current }));
     picked
 }

@@ -3,7 +3,7 @@
 use egui::emath::TSTransform;
 use egui::{Align, Align2, Painter, Pos2, Rect, Shape, Stroke, StrokeKind};
 
-use crate::app::theme;
+use crate::app::look::theme;
 use crate::drawing::{Mark, Pen};
 
 /// Smaller text cannot be read, and is left out.
@@ -42,7 +42,8 @@ pub fn paint_marks(painter: &Painter, view: TSTransform, marks: impl IntoIterato
                 shapes.push(Shape::convex_polygon(placed(points), fill, Stroke::NONE))
             }
             Mark::Box(area, radius, fill, pen) => {
-                let (radius, outline) = (radius * view.scaling, pen.map_or(Stroke::NONE, stroke));
+                let radius = radius * view.scaling;
+                let outline = pen.map_or(Stroke::NONE, stroke);
                 shapes.push(
                     egui::epaint::RectShape::new(
                         view * area,

@@ -2,14 +2,24 @@
 
 use egui::{Button, Id, Key, Popup, PopupCloseBehavior, Response, ScrollArea, TextEdit};
 
-use crate::app::theme::{self, size};
+use super::keys::Listed;
+use crate::app::look::theme::{self, size};
+use crate::expr::Path;
 use crate::flowsheet::Context;
 use crate::model::FieldKind;
 
 const MOST_LISTED: usize = 200;
 
+/// Which variables are offered.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Variables {
+    Inputs,
+    All,
+}
+
 /// Each variable's path and label, named ones first.
-pub fn variables(context: &Context, inputs_only: bool) -> impl Iterator<Item = (String, String)> {
+pub fn variables(context: &Context, offered: Variables) -> impl Iterator<Item = Listed> {
+    let inputs_only = offered == Variables::Inputs;
     let sheet = &context.sheet;
     let named = sheet.named.iter().filter(move |(name, _)| {
         context
@@ -17,9 +27,10 @@ pub fn variables(context: &Context, inputs_only: bool) -> impl Iterator<Item = (
             .is_ok_and(|it| !inputs_only || it.input.is_some())
     });
     let owners = sheet
+        .plant
         .units()
         .map(|unit| unit.name.as_str())
-        .chain(sheet.streams().map(|stream| stream.name));
+        .chain(sheet.plant.streams().map(|stream| stream.name));
     let owned = owners.flat_map(move |owner| {
         let form = context.form(owner).unwrap_or_default();
         let wanted = form.fields.iter().filter(|field| match field.kind {
@@ -28,21 +39,21 @@ pub fn variables(context: &Context, inputs_only: bool) -> impl Iterator<Item = (
             _ => false,
         });
         wanted
-            .map(|field| (format!("{owner}.{}", field.key), field.label.to_owned()))
+            .map(|field| Listed::new(Path::of(owner, &field.key), field.label))
             .collect::<Vec<_>>()
     });
     named
-        .map(|(name, named)| (name.clone(), named.description.clone()))
+        .map(|(name, named)| Listed::new(name, &named.description))
         .chain(owned)
 }
 
 /// Opens under `button` when that is clicked, and returns the path that is picked.
-pub fn variable_picker(button: &Response, context: &Context, inputs_only: bool) -> Option<String> {
+pub fn variable_picker(button: &Response, context: &Context, offered: Variables) -> Option<String> {
     let popup = Popup::from_toggle_button_response(button)
         .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     popup
         .width(size::PICKER.x)
-        .show(|ui| variable_list(ui, context, (inputs_only, None), button.clicked()))?
+        .show(|ui| variable_list(ui, context, offered, None, button.clicked()))?
         .inner
 }
 
@@ -51,7 +62,8 @@ pub fn variable_picker(button: &Response, context: &Context, inputs_only: bool) 
 pub fn variable_list(
     ui: &mut egui::Ui,
     context: &Context,
-    (inputs_only, owner): (bool, Option<&str>),
+    offered: Variables,
+    owner: Option<&str>,
     is_new: bool,
 ) -> Option<String> {
     let id = Id::unique("variable search");
@@ -68,26 +80,19 @@ pub fn variable_list(
     let words: Vec<String> = query.split_whitespace().map(str::to_lowercase).collect();
     ui.data_mut(|data| data.insert_temp(id, query));
 
-    let matches = |(path, label): &(String, String)| {
-        let text = format!("{path} {label}").to_lowercase();
-        words.iter().all(|word| text.contains(word))
-            && owner.is_none_or(|owner| path.split_once('.').is_some_and(|parts| parts.0 == owner))
-    };
-    let mut found: Vec<_> = variables(context, inputs_only)
-        .filter(matches)
+    let query = words.join(" ");
+    let is_owned = |path: &str| owner.is_none_or(|owner| Path::from(path).owner() == Some(owner));
+    let mut found: Vec<Listed> = variables(context, offered)
+        .filter(|variable| variable.has_words(&query) && is_owned(&variable.name))
         .take(MOST_LISTED)
         .collect();
-    let query_text = &words.join(" ");
-    found.sort_by_key(|(path, _)| {
-        ![
-            path.as_str(),
-            path.split_once('.').map_or("", |parts| parts.1),
-        ]
-        .iter()
-        .any(|name| name.eq_ignore_ascii_case(query_text))
+    // Those whose path or key is exactly the query come first.
+    found.sort_by_key(|Listed { name: path, .. }| {
+        let path = Path::from(path.as_str());
+        !path.eq_ignore_ascii_case(&query) && !path.key().eq_ignore_ascii_case(&query)
     });
     if found.is_empty() {
-        let hint = if inputs_only {
+        let hint = if offered == Variables::Inputs {
             " Only specified values can be set; a unit's options say which those are."
         } else {
             ""
@@ -97,13 +102,17 @@ pub fn variable_list(
     let mut picked = found
         .first()
         .filter(|_| ui.input(|input| input.key_pressed(Key::Enter)))
-        .map(|first| first.0.clone());
+        .map(|first| first.name.clone());
     ScrollArea::vertical()
         .min_scrolled_height(size::PICKER.y)
         .max_height(size::PICKER.y)
         .auto_shrink(false)
         .show(ui, |ui| {
-            for (path, label) in found {
+            for Listed {
+                name: path,
+                note: label,
+            } in found
+            {
                 let item = Button::new(&path)
                     .right_text(theme::note(label))
                     .frame_when_inactive(false)
@@ -117,5 +126,8 @@ pub fn variable_list(
                 }
             }
         });
-    picked.inspect(|_| ui.close())
+    if picked.is_some() {
+        ui.close();
+    }
+    picked
 }

@@ -2,7 +2,7 @@
 
 use egui_plot::{AxisHints, GridMark, HoverPosition, Plot};
 
-use crate::app::theme::{self, colours, size};
+use crate::app::look::theme::{self, colours, size};
 use crate::measure::{format_digits, format_number};
 use crate::report::round_marks;
 

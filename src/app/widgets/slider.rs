@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use egui::emath::{remap_clamp, smart_aim::best_in_range_f64};
 use egui::{Key, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use crate::app::theme::{colours, size};
+use crate::app::look::theme::{colours, size};
 
 /// An arrow key moves the handle by this share of the range.
 const KEY_STEP: f64 = 0.01;
@@ -30,15 +30,16 @@ pub fn slider(ui: &mut Ui, name: &str, value: f64, range: RangeInclusive<f64>) -
     let keys = ui.input(|input| {
         input.num_presses(Key::ArrowRight) as f64 - input.num_presses(Key::ArrowLeft) as f64
     });
-    let by_key = (response.has_focus() && keys != 0.0)
-        .then(|| place(value) + keys * KEY_STEP * (track.end() - track.start()));
-    let pointer = response
-        .interact_pointer_pos()
-        .filter(|_| response.dragged() || response.clicked());
-    let moved = pointer
-        .map(|pointer| f64::from(pointer.x))
-        .or(by_key)
-        .map(roundest);
+    let moved = match response.interact_pointer_pos() {
+        Some(pointer) if response.dragged() || response.clicked() => {
+            Some(roundest(f64::from(pointer.x)))
+        }
+        _ if response.has_focus() && keys != 0.0 => {
+            let step = keys * KEY_STEP * (track.end() - track.start());
+            Some(roundest(place(value) + step))
+        }
+        _ => None,
+    };
 
     let handle = pos2(place(moved.unwrap_or(value)) as f32, rect.center().y);
     let rail = Rect::from_center_size(rect.center(), vec2(rect.width(), size::DOT));

@@ -1,11 +1,14 @@
 //! How far something is from being solved, told by shape as well as by colour.
 
-use egui::{Color32, Frame, Margin, Painter, Pos2, Sense, Shape, Stroke, Ui, Vec2, vec2};
+use egui::{
+    Color32, Frame, Label, Margin, Painter, Pos2, Response, RichText, Sense, Shape, Stroke, Ui,
+    Vec2, vec2,
+};
 
-use crate::app::editor::Editor;
-use crate::app::theme::{self, colours, size};
+use super::text::sentence;
+use crate::app::look::theme::{self, colours, size};
 use crate::model::{Severity, Subject};
-use crate::solve::Status;
+use crate::solve::{Solution, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum State {
@@ -30,33 +33,26 @@ impl From<Severity> for State {
     }
 }
 
-impl State {
-    pub fn of_project(editor: &Editor) -> Self {
-        match editor.snapshot.solution.status() {
-            _ if editor.is_stale() => Self::Stale,
+impl From<Status> for State {
+    fn from(status: Status) -> Self {
+        match status {
             Status::Solved => Self::Solved,
             Status::Incomplete => Self::Incomplete,
             Status::Invalid => Self::Invalid,
             Status::Failed => Self::Failed,
         }
     }
+}
 
-    pub fn of_item(editor: &Editor, name: &str) -> Self {
-        let solution = &editor.snapshot.solution;
-        let related = solution
-            .problems
-            .iter()
-            .find(|problem| problem.related_items().any(|item| item == name));
-        match solution
-            .problems
-            .iter()
-            .find(|problem| matches!(&problem.subject, Subject::Item(item) if item == name))
-        {
-            _ if editor.is_stale() => Self::Stale,
-            Some(problem) if problem.is_error() => problem.severity.into(),
-            _ if related.is_some() => {
-                related.map_or(Self::Waiting, |problem| problem.severity.into())
-            }
+impl State {
+    /// Of a unit or stream. Its own error counts first, then a problem elsewhere that involves it,
+    /// and then its own warning.
+    pub fn of_item(solution: &Solution, name: &str) -> Self {
+        let problems = || solution.problems.iter();
+        let own = problems()
+            .find(|problem| matches!(&problem.subject, Subject::Item(item) if item == name));
+        let related = problems().find(|problem| problem.related_items().any(|item| item == name));
+        match own.filter(|problem| problem.is_error()).or(related).or(own) {
             Some(problem) => problem.severity.into(),
             None if solution.values.is_empty() || solution.unsolved.contains(name) => Self::Waiting,
             None => Self::Solved,
@@ -127,4 +123,21 @@ impl State {
             )
         });
     }
+}
+
+/// A remark in a tinted box.
+pub fn remark(ui: &mut Ui, state: State, text: &str) -> Response {
+    let frame = Frame::NONE
+        .fill(colours().tint(state.colour()))
+        .corner_radius(size::RADIUS)
+        .inner_margin(size::GAP * 0.75);
+    let shown = frame.show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.add(
+            Label::new(RichText::new(sentence(text)).size(size::SMALL_TEXT + 0.5))
+                .wrap()
+                .sense(Sense::CLICK),
+        )
+    });
+    shown.inner
 }

@@ -1,14 +1,28 @@
 //! A table of the report, of any length, under a heading that stays in view.
 
+use std::ops::RangeInclusive;
+
 use egui::{
     Align2, Color32, FontId, Rect, Response, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2,
 };
 
-use crate::app::theme::{self, colours, size};
+use crate::app::look::theme::{self, colours, size};
+use crate::expr::Path;
 use crate::report::{Cell, Table};
 
 /// Columns are as wide as so many of their first rows need.
 const ROWS_MEASURED: usize = 40;
+
+struct Column {
+    /// From the table's left edge.
+    span: RangeInclusive<f32>,
+    is_numeric: bool,
+}
+
+/// A table whose cells cannot be clicked.
+pub fn plain_table(ui: &mut Ui, name: &str, contents: &Table) {
+    table(ui, name, contents, |_, _| None, |_, _, _| {});
+}
 
 /// `about` may give a cell, by its row below the heading and its column, a path and a colour. Those
 /// that have one can be clicked, and `respond` is told of them.
@@ -16,7 +30,7 @@ pub fn table(
     ui: &mut Ui,
     name: &str,
     Table(all): &Table,
-    about: impl Fn(usize, usize) -> Option<(String, Color32)>,
+    about: impl Fn(usize, usize) -> Option<(Path, Color32)>,
     mut respond: impl FnMut(&str, usize, Response),
 ) {
     let Some((titles, rows)) = all.split_first() else {
@@ -30,7 +44,8 @@ pub fn table(
                 .x
         })
     };
-    let (mut columns, mut edge) = (Vec::new(), 0.0);
+    let mut columns = Vec::new();
+    let mut edge = 0.0;
     for k in 0..titles.len() {
         let cells = || rows.iter().take(ROWS_MEASURED).map(|row| row.get(k));
         let is_numeric = cells().any(|cell| matches!(cell, Some(Cell::Number(_))));
@@ -42,7 +57,10 @@ pub fn table(
             );
         let width =
             (widest + 2.0 * size::GAP).max(if is_numeric { size::TABLE_COLUMN } else { 0.0 });
-        columns.push((edge..=edge + width, is_numeric));
+        columns.push(Column {
+            span: edge..=edge + width,
+            is_numeric,
+        });
         edge += width;
     }
     ScrollArea::both()
@@ -53,15 +71,16 @@ pub fn table(
                 .allocate_exact_size(vec2(edge, all.len() as f32 * size::ROW), Sense::hover())
                 .0
                 .min;
-            let (view, painter) = (viewport.translate(origin.to_vec2()), ui.painter().clone());
+            let view = viewport.translate(origin.to_vec2());
+            let painter = ui.painter().clone();
             let place = |k: usize, top: f32| {
                 Rect::from_min_max(
-                    pos2(origin.x + columns[k].0.start(), top),
-                    pos2(origin.x + columns[k].0.end(), top + size::ROW),
+                    pos2(origin.x + columns[k].span.start(), top),
+                    pos2(origin.x + columns[k].span.end(), top + size::ROW),
                 )
             };
             let write = |k: usize, top: f32, text: &str, font: FontId, ink: Color32| {
-                let align = if columns[k].1 {
+                let align = if columns[k].is_numeric {
                     Align2::RIGHT_CENTER
                 } else {
                     Align2::LEFT_CENTER
@@ -100,13 +119,14 @@ pub fn table(
                     .take(columns.len())
                     .filter(|(k, _)| view.intersects(place(*k, top)))
                 {
-                    let (text, about) = (cell.text(), about(row, k));
+                    let text = cell.text();
+                    let about = about(row, k);
                     write(
                         k,
                         top,
                         &text,
                         theme::regular(size::TEXT),
-                        about.as_ref().map_or(colours().ink, |it| it.1),
+                        about.as_ref().map_or(colours().ink, |(_, ink)| *ink),
                     );
                     if let Some((path, _)) = about {
                         let response = ui.interact(
@@ -126,14 +146,14 @@ pub fn table(
                 0.0,
                 colours().paper,
             );
-            titles.iter().enumerate().for_each(|(k, title)| {
+            for (k, title) in titles.iter().enumerate() {
                 write(
                     k,
                     view.top(),
                     &title.text(),
                     theme::bold(size::SMALL_TEXT),
                     colours().ink,
-                )
-            });
+                );
+            }
         });
 }

@@ -12,9 +12,11 @@ pub fn pressure() -> Var {
     var("P", "Pressure", PRESSURE, "Absolute pressure.")
 }
 
+pub const VAPOUR_FRACTION: &str = "vapour_fraction";
+
 pub fn vapour_fraction() -> Var {
     var(
-        "vapour_fraction",
+        VAPOUR_FRACTION,
         "Vapour fraction",
         PHASE_FRACTION,
         "By moles: 0 at the bubble point, and 1 at the dew point.",
@@ -94,4 +96,13 @@ pub fn concentrations() -> Var {
         "Moles of one compound in each unit of volume.",
     )
     .non_negative()
+}
+
+pub fn enthalpy() -> Var {
+    var(
+        "h",
+        "Molar enthalpy",
+        MOLAR_ENERGY,
+        "From the elements at 25 °C, where heats of formation are given.",
+    )
 }

@@ -1,7 +1,8 @@
 //! A unit's declarations as plain data: all that the editor, the command line and the manual know
 //! of it.
 
-use super::Range;
+use super::{InputError, Range, Var};
+use crate::expr::Key;
 use crate::measure::{Measure, Quantity, UnitSet, parse_value, split_value};
 
 /// The fields of this section are also shown on the dashboard.
@@ -21,6 +22,19 @@ pub struct Form {
     pub partial: bool,
     pub charts: Vec<Chart>,
     pub profile: Option<Profile>,
+    pub bars: Vec<Bar>,
+}
+
+/// A bar under one field of a faceplate. It names the unit's variables by their keys.
+#[derive(Debug, Clone, Copy)]
+pub struct Bar {
+    pub value: &'static str,
+    /// Its two ends, while both are finite.
+    pub limits: Option<[&'static str; 2]>,
+    /// Without limits, it reaches equally far each way from this.
+    pub middle: &'static str,
+    /// The middle is what the value should be, and is marked.
+    pub middle_is_target: bool,
 }
 
 /// The fields of this tab are shown by the unit's [`Profile`], and in the inspector only singly.
@@ -117,38 +131,39 @@ pub struct Input {
     pub default: Option<f64>,
 }
 
+impl Var {
+    /// What may be entered for it.
+    pub(in crate::model) fn as_input(&self) -> Input {
+        Input {
+            quantity: self.quantity,
+            range: self.range,
+            default: self.default,
+        }
+    }
+}
+
 impl Input {
     /// The first guess in what follows [`FREE`].
-    pub fn guess(&self, text: &str) -> Result<Option<f64>, String> {
-        (!text.trim().is_empty())
-            .then(|| self.read(text))
-            .transpose()
+    pub fn guess(&self, text: &str) -> Result<Option<f64>, InputError> {
+        if text.trim().is_empty() {
+            return Ok(None);
+        }
+        self.read(text).map(Some)
     }
 
     /// The SI value of an entry that is not a formula.
-    pub fn read(&self, text: &str) -> Result<f64, String> {
-        let value = parse_value(text, self.quantity).map_err(|error| error.to_string())?;
+    pub fn read(&self, text: &str) -> Result<f64, InputError> {
+        let value = parse_value(text, self.quantity)?;
         if self.range.contains(value) {
             return Ok(value);
         }
         let typed = split_value(text).and_then(|(_, unit)| Measure::parse_for(unit, self.quantity));
         let measure = typed.unwrap_or_else(|_| UnitSet::Si.measure(self.quantity));
-        Err(format!(
-            "it must be {}, not {}",
-            self.range.describe(&measure),
-            text.trim()
-        ))
-    }
-}
-
-/// The part, name and index of `reaction1.order[A]`.
-pub fn split_key(key: &str) -> (Option<&str>, &str, Option<&str>) {
-    let indexed = key.strip_suffix(']').and_then(|key| key.split_once('['));
-    let (stem, index) = indexed.map_or((key, None), |(stem, index)| (stem, Some(index)));
-    stem.split_once('.')
-        .map_or((None, stem, index), |(part, name)| {
-            (Some(part), name, index)
+        Err(InputError::OutOfRange {
+            allowed: self.range.describe(&measure),
+            typed: text.trim().to_owned(),
         })
+    }
 }
 
 impl Field {
@@ -168,10 +183,10 @@ impl Field {
 
     /// The label, with the compound or stream if it has one.
     pub fn title(&self) -> String {
-        split_key(&self.key).2.map_or_else(
-            || self.label.to_owned(),
-            |index| format!("{}, {index}", self.label),
-        )
+        match Key::of(&self.key).index {
+            Some(index) => format!("{}, {index}", self.label),
+            None => self.label.to_owned(),
+        }
     }
 }
 

@@ -5,13 +5,15 @@
 //! wrong, and where.
 
 pub mod common;
+mod error;
 mod form;
 mod problem;
 mod variable;
 
+pub use error::{InputError, NoSuchItem, ReferenceError};
 pub use form::{
-    Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Profile,
-    TextKind, split_key,
+    Bar, Chart, FACEPLATE, FILL, FREE, Field, FieldKind, Form, Input, OPERATION, PROFILE, Profile,
+    TextKind,
 };
-pub use problem::{Problem, Severity, Subject};
+pub use problem::{Problem, ProblemKind, Severity, Subject};
 pub use variable::{Range, Var, entry, var};

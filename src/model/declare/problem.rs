@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::expr::Path;
 use crate::thermo::Gap;
 
 /// In order of precedence: the first that a flowsheet has decides its status.
@@ -30,8 +31,17 @@ pub enum Subject {
     Named(String),
 }
 
+/// Marks the problems that other code must tell from the rest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ProblemKind {
+    General,
+    /// The steady state would not last.
+    Unstable,
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Problem {
+    pub kind: ProblemKind,
     pub severity: Severity,
     pub subject: Subject,
     /// The field of a unit, if one is to blame.
@@ -39,7 +49,7 @@ pub struct Problem {
     pub message: String,
     /// The paths of values that could be given instead of a missing one, or freed to end a
     /// conflict.
-    pub related: Vec<String>,
+    pub related: Vec<Path>,
 }
 
 impl Subject {
@@ -54,6 +64,7 @@ impl Subject {
 impl Problem {
     pub fn new(severity: Severity, subject: Subject, message: impl Into<String>) -> Self {
         Self {
+            kind: ProblemKind::General,
             severity,
             subject,
             key: None,
@@ -67,21 +78,19 @@ impl Problem {
     }
 
     /// About the variable of this name or path.
-    pub fn of_path(severity: Severity, path: &str, message: impl Into<String>) -> Self {
-        match path.split_once('.') {
+    pub fn of_path(severity: Severity, path: &Path, message: impl Into<String>) -> Self {
+        match path.owner_and_key() {
             Some((owner, key)) => Self {
                 key: Some(key.to_owned()),
                 ..Self::of_item(severity, owner, message)
             },
-            None => Self::new(severity, Subject::Named(path.to_owned()), message),
+            None => Self::new(severity, Subject::Named(path.to_string()), message),
         }
     }
 
     /// The units and streams that its related values belong to.
     pub fn related_items(&self) -> impl Iterator<Item = &str> {
-        self.related
-            .iter()
-            .filter_map(|path| Some(path.split_once('.')?.0))
+        self.related.iter().filter_map(Path::owner)
     }
 
     /// Whether `other` says the same of the same subject, apart from its numbers.
@@ -101,30 +110,24 @@ impl Problem {
 }
 
 impl From<Gap> for Problem {
-    fn from(
-        Gap {
-            compound,
-            message,
-            blocks,
-        }: Gap,
-    ) -> Self {
-        let subject = compound.map_or(Subject::Method, |name| Subject::Compound(Some(name)));
-        Self::new(
-            if blocks {
-                Severity::Missing
-            } else {
-                Severity::Warning
-            },
-            subject,
-            message,
-        )
+    fn from(gap: Gap) -> Self {
+        let subject = match gap.compound {
+            Some(name) => Subject::Compound(Some(name)),
+            None => Subject::Method,
+        };
+        let severity = if gap.blocks {
+            Severity::Missing
+        } else {
+            Severity::Warning
+        };
+        Self::new(severity, subject, gap.message)
     }
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.subject.name(), &self.key) {
-            (Some(name), Some(key)) => write!(f, "{name}.{key}: {}", self.message),
+            (Some(name), Some(key)) => write!(f, "{}: {}", Path::of(name, key), self.message),
             (Some(name), None) => write!(f, "{name}: {}", self.message),
             (None, _) => f.write_str(&self.message),
         }

@@ -90,6 +90,20 @@ impl Var {
         self.name
     }
 
+    pub fn label(&self) -> &'static str {
+        self.label
+    }
+
+    /// The label as it reads within a sentence. `UA` stays as it is.
+    pub(in crate::model) fn label_in_sentence(&self) -> String {
+        match self.label.split_at_checked(1) {
+            Some((first, rest)) if !rest.starts_with(char::is_uppercase) => {
+                first.to_lowercase() + rest
+            }
+            _ => self.label.to_owned(),
+        }
+    }
+
     /// One of a family, by compound or by stream: `name[index]`.
     pub fn of(&self, index: &str) -> Self {
         Self {
@@ -103,6 +117,14 @@ impl Var {
     pub fn default(self, value: f64) -> Self {
         Self {
             default: Some(value),
+            ..self
+        }
+    }
+
+    /// The same, if there is such a value.
+    pub fn default_if(self, value: Option<f64>) -> Self {
+        Self {
+            default: value.or(self.default),
             ..self
         }
     }

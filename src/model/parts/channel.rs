@@ -95,11 +95,10 @@ pub fn falling(inlet: Expr, drop: Expr, count: usize) -> Vec<Expr> {
 impl Duct<'_> {
     /// The temperature and molar volume of `contents`, and the moles of it that fit in a cell.
     fn state(&self, u: &Writer, contents: &Material) -> [Expr; 3] {
-        let (temperature, count) = (
-            self.temperature
-                .unwrap_or_else(|| contents.temperature(u.fluid)),
-            self.pressures.len() - 1,
-        );
+        let temperature = self
+            .temperature
+            .unwrap_or_else(|| contents.temperature(u.fluid));
+        let count = self.pressures.len() - 1;
         let [volume, total] = match self.room {
             Room::Volume(volume) => [contents.molar_volume(u.fluid), volume],
             Room::IdealGas(volume) => [GAS_CONSTANT * temperature / contents.pressure, volume],
@@ -155,8 +154,10 @@ impl Duct<'_> {
         });
         let [temperature, molar_volume, fitting] = self.state(u, &contents);
         // What it holds in a run may be far from what it started with.
-        amounts.iter().for_each(|&n| u.resize(n, moles));
-        energy.inspect(|&(total, _)| u.resize(total, moles * ENERGY_SPAN));
+        for &n in &amounts {
+            u.equations.resize(n, moles);
+        }
+        energy.inspect(|&(total, _)| u.equations.resize(total, moles * ENERGY_SPAN));
         Cell {
             contents,
             temperature,
@@ -207,10 +208,8 @@ impl Channel {
     fn dispersed(u: &Writer, [here, next]: [&Cell; 2], dispersion: Dispersion) -> Production {
         let exchange =
             dispersion.mass.unwrap_or(Expr::ZERO) * 2.0 / (here.molar_volume + next.molar_volume);
-        let (temperature, pressure) = (
-            (here.temperature + next.temperature) / 2.0,
-            here.contents.pressure,
-        );
+        let temperature = (here.temperature + next.temperature) / 2.0;
+        let pressure = here.contents.pressure;
         let enthalpy = |cell: &Cell| {
             u.fluid
                 .enthalpy(&cell.contents.fractions, temperature, pressure)
@@ -247,10 +246,10 @@ impl Channel {
                 };
                 u.equation(
                     "outflow",
-                    flow - u.in_run(passed.max(least), passed),
+                    flow - u.timing().in_run(passed.max(least), passed),
                     Expr::ZERO,
                 );
-                u.resize(flow, 1e3 * fed.abs());
+                u.equations.resize(flow, 1e3 * fed.abs());
                 flows.push(flow);
             });
         }
@@ -279,19 +278,17 @@ impl Channel {
             let message = format!(
                 "its cells are too few: the {name} that leaves may be off by {{%}}. Use more cells"
             );
-            let margin = u.in_run(Expr::ZERO, MATTERS - matters);
+            let margin = u.timing().in_run(Expr::ZERO, MATTERS - matters);
             u.check(Severity::Warning, margin, message, (error, NUMBER));
         }
     }
 
     /// States the balances, with what each cell `gains` from reactions, walls or another phase.
     pub fn balance(&self, u: &mut Writer, gains: &[Production], dispersion: Dispersion) -> Passing {
-        let (fluid, feed, first, last) = (
-            u.fluid,
-            &self.feed,
-            &self.cells[0],
-            &self.cells[self.cells.len() - 1],
-        );
+        let fluid = u.fluid;
+        let feed = &self.feed;
+        let first = &self.cells[0];
+        let last = &self.cells[self.cells.len() - 1];
         u.heading(PROFILE, "");
         let flows = self.flows(u, gains);
         let carried =
@@ -383,7 +380,7 @@ impl Channel {
                         entering.heat + gain.heat - leaving.heat,
                     )
                 });
-                u.account(
+                u.ledger.add(
                     Term::Source,
                     -1.0,
                     &cell.rates,

@@ -6,7 +6,7 @@ use crate::expr::Expr;
 use crate::measure::quantity::NUMBER;
 use crate::model::Material;
 use crate::model::declare::{Severity, Subject, common, entry, var};
-use crate::model::writing::{Term, Writer};
+use crate::model::writing::{Term, Writer, describe};
 use crate::thermo::flash::{Fixed, Output};
 use crate::thermo::{Formula, REFERENCE_TEMPERATURE};
 
@@ -16,7 +16,8 @@ const COKING: f64 = 700.0;
 /// Sends out what `inlet` becomes when `reactions`, each a coefficient for every compound, run to
 /// equilibrium.
 pub fn write(u: &mut Writer, inlet: &Material, reactions: &[Vec<f64>]) {
-    let (fluid, z) = (u.fluid, &inlet.fractions);
+    let fluid = u.fluid;
+    let z = &inlet.fractions;
     let mut has_data = true;
     for (_, compound) in fluid
         .compounds
@@ -31,7 +32,7 @@ pub fn write(u: &mut Writer, inlet: &Material, reactions: &[Vec<f64>]) {
             .is_none()
         {
             has_data = false;
-            u.need(
+            u.entries.need(
                 Subject::Compound(Some(compound.name.clone())),
                 "give the heat and the Gibbs energy of formation: it reacts to equilibrium",
             );
@@ -84,14 +85,14 @@ pub fn write(u: &mut Writer, inlet: &Material, reactions: &[Vec<f64>]) {
         || u.output(heat::duty(), outlet.enthalpy_flow() - inlet.enthalpy_flow()),
         |(duty, _)| duty,
     );
-    u.describe_state(&outlet);
+    describe::state(u, &outlet);
     let made: Vec<Expr> = outlet
         .flows
         .iter()
         .zip(&inlet.flows)
         .map(|(&out, &fed)| out - fed)
         .collect();
-    u.account(Term::Source, 1.0, &made, duty);
+    u.ledger.add(Term::Source, 1.0, &made, duty);
     u.heading("Results", "");
     let conversions = var(
         "conversion",

@@ -37,10 +37,11 @@ pub fn ask(
         let solvent = if names.len() == 1 {
             Some(0)
         } else {
-            u.pick(solvent, "Choose…", &names)
+            u.entries.pick(solvent, "Choose…", &names)
         };
         if solvent.is_none() {
-            u.refuse(Severity::Missing, "solvent", "choose the solvent");
+            u.entries
+                .refuse(Severity::Missing, "solvent", "choose the solvent");
         }
         (name(common::concentrations()), solvent)
     } else {
@@ -54,7 +55,7 @@ pub fn ask(
             "Remainder",
             "The compound whose fraction makes the sum 1.",
         );
-        (name(family), u.pick(rest, "None", &names))
+        (name(family), u.entries.pick(rest, "None", &names))
     };
     // Each compound's share of the whole is its entry times `weight`, and its moles are its entry
     // times `moles`.
@@ -119,7 +120,7 @@ pub fn ask(
 /// Shares by volume are mole fractions only in a gas.
 fn check_shares_by_volume(u: &mut Writer, family: &Var, fractions: &[Expr]) {
     let is_by_volume = |name: &str| {
-        let entry = u.data.get(&u.key_of(&family.of(name)));
+        let entry = u.entries.typed(&family.of(name));
         let unit = entry.and_then(|text| Measure::parse(split_value(text).ok()?.1).ok());
         unit.is_some_and(|unit| unit.basis == Some(Basis::Volume))
     };
@@ -133,4 +134,14 @@ fn check_shares_by_volume(u: &mut Writer, family: &Var, fractions: &[Expr]) {
     let liquid: Expr = liquids.map(|(&x, _)| x).sum();
     let message = "its shares by volume are taken as mole fractions, which is right only for a gas. For a liquid, give mole or mass fractions";
     u.check(Severity::Warning, 0.9 - liquid, message, (liquid, NUMBER));
+}
+
+/// Asks on `basis` for the contents that a run starts with, and gives their mole fractions.
+pub fn ask_initial(u: &mut Writer, basis: &str) -> Vec<Expr> {
+    let (name, label) = match basis {
+        _ if basis == CONCENTRATIONS.0 => ("initial_C", "Initial concentrations"),
+        _ if basis == MOLE_FRACTIONS.0 => ("initial_x", "Initial mole fractions"),
+        _ => ("initial_w", "Initial mass fractions"),
+    };
+    ask(u, basis, None, |family| family.named(name, label))
 }

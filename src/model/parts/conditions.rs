@@ -5,7 +5,7 @@ use crate::expr::Expr;
 use crate::measure::quantity::{NUMBER, POWER, PRESSURE, VISCOSITY};
 use crate::model::Material;
 use crate::model::declare::{Severity, Var, common, entry, var};
-use crate::model::writing::Writer;
+use crate::model::writing::{Writer, describe};
 use crate::thermo::flash::{Fixed, Output};
 
 pub const OUTLET_PRESSURE: (&str, &str) = ("outlet", "Outlet pressure");
@@ -110,8 +110,12 @@ pub fn ask_heating(
 ) -> Material {
     let fluid = u.fluid;
     let mut ways = vec![("balance", "Duty"), ("given", "Outlet temperature")];
-    ways.rotate_left(usize::from(temperature_first));
-    ways.extend(fluid.is_real().then_some(("saturated", "Vapour fraction")));
+    if temperature_first {
+        ways.reverse();
+    }
+    if fluid.is_real() {
+        ways.push(("saturated", "Vapour fraction"));
+    }
     let outlet = Material { pressure, ..outlet };
     let (outlet, duty) = match u.choice(
         entry(
@@ -148,7 +152,7 @@ pub fn ask_heating(
             (outlet, duty)
         }
     };
-    u.account_heat(duty);
-    u.describe_state(&outlet);
+    u.ledger.add_heat(duty);
+    describe::state(u, &outlet);
     outlet
 }

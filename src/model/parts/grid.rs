@@ -20,7 +20,8 @@ const STEEPEST: f64 = 100.0;
 pub fn ask_cells(u: &mut Writer, default: usize) -> usize {
     let help = "Twice as many cut the error about fourfold. One is a mixed volume.";
     let most = MOST_CELLS.min(MOST_STATES / u.fluid.compounds.len().max(1));
-    u.count(entry("cells", "Cells", help), default, 1..=most)
+    u.entries
+        .count(entry("cells", "Cells", help), default, 1..=most)
         .unwrap_or(1)
 }
 
@@ -36,7 +37,8 @@ pub fn ask_cells(u: &mut Writer, default: usize) -> usize {
 pub fn carried(inlet: Expr, cells: &[Expr], rises: &[Expr], least: f64) -> Vec<Expr> {
     let squares = |[a, b]: [Expr; 2]| a * a + b * b;
     let inner = (0..cells.len() - 1).map(|k| {
-        let (rise, noise) = (rises[k], (NOISE * cells[k]).pow(2.0) + least * least);
+        let rise = rises[k];
+        let noise = (NOISE * cells[k]).pow(2.0) + least * least;
         let [behind, rise_behind] = match k {
             0 => [2.0 * (cells[0] - inlet), rise],
             _ => [cells[k] - cells[k - 1], (rises[k - 1] + rise) / 2.0],
@@ -206,13 +208,13 @@ pub fn plot(
     for k in 0..count {
         u.in_part(&format!("point{k}"), |u| {
             u.output(position.clone(), length * (k as f64 / (count - 1) as f64));
-            traces
-                .iter()
-                .for_each(|trace| _ = u.output(trace.declared.clone(), trace.points[k]));
+            for trace in traces {
+                u.output(trace.declared.clone(), trace.points[k]);
+            }
         });
     }
     let position = Some(position.name());
-    u.profile(Profile {
+    u.entries.add_profile(Profile {
         stem: "point",
         label: "Point",
         numbers: 0..count,
@@ -231,9 +233,9 @@ pub fn publish(
     plots: Vec<Vec<&'static str>>,
 ) {
     ask_probes(u, |u, share| {
-        traces
-            .iter()
-            .for_each(|trace| _ = u.output(trace.declared.clone(), read(&trace.points, share)))
+        for trace in traces {
+            u.output(trace.declared.clone(), read(&trace.points, share));
+        }
     });
     summarise(u, traces);
     plot(u, position, traces, plots, false);

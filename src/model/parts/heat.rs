@@ -5,6 +5,8 @@ use crate::measure::Quantity;
 use crate::measure::quantity::*;
 use crate::model::declare::{Severity, Var, entry, var};
 use crate::model::writing::{Port, Term, Writer};
+use crate::model::{Material, SATURATED};
+use crate::thermo::flash::Output;
 
 pub const JACKET_PORTS: [Port; 2] = [
     Port::inlet("jacket_inlet").auxiliary(),
@@ -32,119 +34,104 @@ fn conductance() -> Var {
     .non_negative()
 }
 
+/// U, which an area makes into a conductance.
+pub fn ask_coefficient(u: &mut Writer) -> Expr {
+    let help = "Heat flow per area and degree.";
+    u.input(var("U", "Overall coefficient", HEAT_TRANSFER, help).non_negative())
+}
+
+/// Asks for U and the area, and gives their product.
+pub fn ask_surface(u: &mut Writer, area_help: &'static str) -> Expr {
+    let coefficient = ask_coefficient(u);
+    coefficient * u.input(var("area", "Area", AREA, area_help).non_negative())
+}
+
+pub fn ask_if_wall_is_thin(u: &mut Writer) -> bool {
+    let kinds = [("thin", "Stores no heat"), ("thick", "Stores heat")];
+    let help = "Whether the wall has a temperature of its own.";
+    u.choice(entry("wall", "Wall", help), &kinds) == "thin"
+}
+
+pub fn ask_wall_capacity(u: &mut Writer) -> Expr {
+    let quantity = Quantity::of(ENERGY.dimension / TEMPERATURE.dimension);
+    let help = "Its mass times its specific heat.";
+    u.input(var("wall_capacity", "Wall's heat capacity", quantity, help).positive())
+}
+
+/// The heat through a wall. The two flows differ while the wall warms.
+#[derive(Clone, Copy)]
+pub struct WallHeat {
+    /// By the side that heats.
+    pub given: Expr,
+    /// By the side that is heated.
+    pub received: Expr,
+}
+
+impl WallHeat {
+    /// Through a wall that stores none, from the temperature `hot` to the temperature `cold`.
+    pub fn thin(conductance: Expr, hot: Expr, cold: Expr) -> Self {
+        let heat = conductance * (hot - cold);
+        Self {
+            given: heat,
+            received: heat,
+        }
+    }
+}
+
 /// Asks for any number of surfaces and for the jacket, and gives the heat that they bring to
 /// contents at `temperature`.
 pub fn ask(u: &mut Writer, temperature: Expr, wetted_area: Expr) -> Expr {
-    let surfaces = u.parts(
-        entry(
-            "surface",
-            "Heat surface",
-            "A coil, a heater, or a jacket at a known temperature.",
-        ),
-        |u| {
-            let kinds = [
-                ("ua", "UA to a utility"),
-                ("area", "U and area to a utility"),
-                ("wetted", "Wetted wall to a utility"),
-                ("duty", "Given duty"),
-            ];
-            let conductance =
-                match u.choice(entry("kind", "Kind", "What sets the flow of heat."), &kinds) {
-                    "duty" => return u.input(duty()),
-                    "ua" => u.input(conductance()),
-                    kind => {
-                        let coefficient = u.input(
-                            var(
-                                "U",
-                                "Overall coefficient",
-                                HEAT_TRANSFER,
-                                "Heat flow per area and degree.",
-                            )
-                            .non_negative(),
-                        );
-                        let area = var(
-                            "area",
-                            "Area",
-                            AREA,
-                            "Given, or that of the vessel's wall below the level.",
-                        );
-                        coefficient
-                            * if kind == "area" {
-                                u.input(area.non_negative())
-                            } else {
-                                u.output(area, wetted_area)
-                            }
-                    }
-                };
-            let utility = u.input(var(
-                "utility_T",
-                "Utility temperature",
-                TEMPERATURE,
-                "Of the jacket or coil.",
-            ));
-            let [gained, _] = through_wall(u, conductance, [temperature, utility]);
-            u.output(duty(), gained)
-        },
-    );
+    let help = "A coil, a heater, or a jacket at a known temperature.";
+    let surfaces = u.parts(entry("surface", "Heat surface", help), |u| {
+        ask_one(u, temperature, wetted_area)
+    });
     surfaces.into_iter().map(|(_, heat)| heat).sum::<Expr>() + jacket(u, Some(temperature))
 }
 
-/// The heat that reaches the contents, and the heat that leaves the other side. They differ while a
-/// wall warms.
-fn through_wall(u: &mut Writer, inner: Expr, [contents, outside]: [Expr; 2]) -> [Expr; 2] {
-    if u.choice(
-        entry(
-            "wall",
-            "Wall",
-            "Whether the wall has a temperature of its own.",
-        ),
-        &[("thin", "Stores no heat"), ("thick", "Stores heat")],
-    ) == "thin"
-    {
-        return [inner * (outside - contents); 2];
+fn ask_one(u: &mut Writer, temperature: Expr, wetted_area: Expr) -> Expr {
+    let kinds = [
+        ("ua", "UA to a utility"),
+        ("area", "U and area to a utility"),
+        ("wetted", "Wetted wall to a utility"),
+        ("duty", "Given duty"),
+    ];
+    let area_help = "Given, or that of the vessel's wall below the level.";
+    let conductance = match u.choice(entry("kind", "Kind", "What sets the flow of heat."), &kinds) {
+        "duty" => return u.input(duty()),
+        "ua" => u.input(conductance()),
+        "area" => ask_surface(u, area_help),
+        _ => ask_coefficient(u) * u.output(var("area", "Area", AREA, area_help), wetted_area),
+    };
+    let help = "Of the jacket or coil.";
+    let utility = u.input(var("utility_T", "Utility temperature", TEMPERATURE, help));
+    let heat = through_wall(u, conductance, utility, temperature);
+    u.output(duty(), heat.received)
+}
+
+/// From the temperature `outside` to that of the `contents`. `inner` is the conductance of the
+/// inner film, or of all of a thin wall.
+fn through_wall(u: &mut Writer, inner: Expr, outside: Expr, contents: Expr) -> WallHeat {
+    if ask_if_wall_is_thin(u) {
+        return WallHeat::thin(inner, outside, contents);
     }
-    let outer = u.input(
-        var(
-            "outer_UA",
-            "Outer film",
-            CONDUCTANCE,
-            "Coefficient times area, between the wall and the other side.",
-        )
-        .non_negative(),
+    let help = "Coefficient times area, between the wall and the other side.";
+    let outer = u.input(var("outer_UA", "Outer film", CONDUCTANCE, help).non_negative());
+    let capacity = ask_wall_capacity(u);
+    let help = "Empty: that of the other side.";
+    let initial = var(
+        "initial_wall_T",
+        "Initial wall temperature",
+        TEMPERATURE,
+        help,
     );
-    let capacity = var(
-        "wall_capacity",
-        "Wall's heat capacity",
-        Quantity::of(ENERGY.dimension / TEMPERATURE.dimension),
-        "Its mass times its specific heat.",
-    );
-    let capacity = u.input(capacity.positive());
-    let start = u
-        .optional(var(
-            "initial_wall_T",
-            "Initial wall temperature",
-            TEMPERATURE,
-            "Empty: that of the other side.",
-        ))
-        .unwrap_or(outside);
-    let (wall, rate) = u.state(
-        var(
-            "wall_T",
-            "Wall temperature",
-            TEMPERATURE,
-            "It is taken as uniform.",
-        ),
-        start,
-        start,
-        RANK,
-    );
-    let flows = [inner * (wall - contents), outer * (outside - wall)];
-    u.equation(
-        "wall's energy balance",
-        rate,
-        (flows[1] - flows[0]) / capacity,
-    );
-    flows
+    let start = u.optional(initial).unwrap_or(outside);
+    let help = "It is taken as uniform.";
+    let declared = var("wall_T", "Wall temperature", TEMPERATURE, help);
+    let (wall, rate) = u.state(declared, start, start, RANK);
+    let received = inner * (wall - contents);
+    let given = outer * (outside - wall);
+    u.equation("wall's energy balance", rate, (given - received) / capacity);
+    WallHeat { given, received }
 }
 
 /// A well-mixed liquid of constant volume, if its streams are connected. Without a `temperature` it
@@ -159,65 +146,48 @@ pub fn jacket(u: &mut Writer, temperature: Option<Expr>) -> Expr {
     };
     u.need_volumes();
     u.heading("Heat", "Jacket");
-    let (fluid, x) = (u.fluid, &inlet.fractions);
-    let volume = u.input(
-        var(
-            "jacket_volume",
-            "Jacket volume",
-            VOLUME,
-            "Of the liquid in it.",
-        )
-        .positive(),
-    );
+    let fluid = u.fluid;
+    let help = "Of the liquid in it.";
+    let volume = u.input(var("jacket_volume", "Jacket volume", VOLUME, help).positive());
     let inner = u.input(conductance());
-    let start = u
-        .optional(var(
-            "initial_jacket_T",
-            "Initial jacket temperature",
-            TEMPERATURE,
-            "Empty: that of its inlet.",
-        ))
-        .unwrap_or(inlet.temperature(fluid));
-    let (own, rate) = u.state(
-        var(
-            "jacket_T",
-            "Jacket temperature",
-            TEMPERATURE,
-            "Of its contents and its outlet.",
-        ),
-        start,
-        start,
-        RANK,
+    let help = "Empty: that of its inlet.";
+    let initial = var(
+        "initial_jacket_T",
+        "Initial jacket temperature",
+        TEMPERATURE,
+        help,
     );
-    let [gained, lost] = through_wall(u, inner, [contents, own]);
-    let liquid = |shift: f64| fluid.liquid(x, own + shift, inlet.pressure);
-    let outlet = crate::model::Material {
-        enthalpy: liquid(0.0)[0],
+    let start = u.optional(initial).unwrap_or(inlet.temperature(fluid));
+    let help = "Of its contents and its outlet.";
+    let declared = var("jacket_T", "Jacket temperature", TEMPERATURE, help);
+    let (own, rate) = u.state(declared, start, start, RANK);
+    let heat = through_wall(u, inner, own, contents);
+
+    let liquid = |temperature| fluid.liquid(&inlet.fractions, temperature, inlet.pressure);
+    let [enthalpy, molar_volume] = liquid(own);
+    let outlet = Material {
+        enthalpy,
         ..inlet.clone()
     };
-    let capacity = volume / liquid(0.0)[1] * (liquid(0.5)[0] - liquid(-0.5)[0]);
-    u.equation(
-        "jacket's energy balance",
-        rate,
-        (inlet.enthalpy_flow() - outlet.enthalpy_flow() - lost) / capacity,
-    );
+    // The molar heat capacity is the change in enthalpy over one kelvin.
+    let [warmer, _] = liquid(own + 0.5);
+    let [cooler, _] = liquid(own + -0.5);
+    let capacity = volume / molar_volume * (warmer - cooler);
+    let gain = inlet.enthalpy_flow() - outlet.enthalpy_flow() - heat.given;
+    u.equation("jacket's energy balance", rate, gain / capacity);
     if fluid.is_real() {
-        let vapour = outlet
-            .state(fluid)
-            .get(crate::thermo::flash::Output::VAPOUR_FRACTION);
+        let vapour = outlet.state(fluid).get(Output::VAPOUR_FRACTION);
+        let message = "its jacket would boil at {}, and holds only liquid";
         u.check(
             Severity::Failed,
-            super::machine::SATURATED - vapour,
-            "its jacket would boil at {}, and holds only liquid",
+            SATURATED - vapour,
+            message,
             (own, TEMPERATURE),
         );
     }
     u.send("jacket_outlet", &outlet);
-    u.account(
-        Term::Source,
-        -1.0,
-        &vec![Expr::ZERO; x.len()],
-        capacity * rate + lost,
-    );
-    u.output(duty().named("jacket_duty", "Jacket duty"), gained)
+    let nothing = vec![Expr::ZERO; fluid.compounds.len()];
+    u.ledger
+        .add(Term::Source, -1.0, &nothing, capacity * rate + heat.given);
+    u.output(duty().named("jacket_duty", "Jacket duty"), heat.received)
 }

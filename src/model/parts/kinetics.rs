@@ -4,11 +4,14 @@ use std::collections::BTreeMap;
 
 use super::reaction::{self, Production, Reaction};
 use crate::expr::formula::{self, Scope};
-use crate::expr::{Expr, lexer::Path, substitute};
+use crate::expr::{Cause, Key, Path};
+use crate::expr::{Expr, substitute};
+use crate::measure::Hint;
 use crate::measure::quantity::*;
 use crate::measure::{
     Dimension, Measure, Quantity, UnitSet, format_number, parse_number, suggestion,
 };
+use crate::model::declare::ReferenceError;
 use crate::model::declare::{Severity, TextKind, entry, var};
 use crate::model::writing::Writer;
 use crate::thermo::GAS_CONSTANT;
@@ -99,9 +102,12 @@ pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Ve
         );
         (reaction, extents)
     });
-    u.model.guess_decides |= !reactions.is_empty();
+    if !reactions.is_empty() {
+        u.equations.may_have_several_answers();
+    }
     if reactions.is_empty() && needed {
-        u.refuse(Severity::Missing, "reaction", "add a reaction");
+        u.entries
+            .refuse(Severity::Missing, "reaction", "add a reaction");
     }
     (0..places.len())
         .map(|k| {
@@ -153,7 +159,8 @@ fn one_way(
     at: &Conditions,
     [orders, k, energy]: [(&'static str, &'static str); 3],
 ) -> [Expr; 2] {
-    let (mut product, mut overall) = (Expr::ONE, 0.0);
+    let mut product = Expr::ONE;
+    let mut overall = 0.0;
     for (&i, &coefficient) in used {
         let order = entry(
             orders.0,
@@ -172,7 +179,8 @@ fn one_way(
                     .ok_or(format!("it must be from -{MAX_ORDER} to {MAX_ORDER}"))
             },
         );
-        let (order, c) = (order.unwrap_or(coefficient), at.concentrations[i]);
+        let order = order.unwrap_or(coefficient);
+        let c = at.concentrations[i];
         product = product * c * (c * c + TRACE * TRACE).pow((order - 1.0) / 2.0);
         overall += order;
     }
@@ -244,7 +252,7 @@ fn monod(u: &mut Writer, reaction: &Reaction, at: &Conditions) -> Expr {
             .iter()
             .map(|&i| fluid.compounds[i].name.as_str())
             .collect();
-        (!among.is_empty()).then(|| among[u.pick_one(entry(name, label, help), &names)])
+        (!among.is_empty()).then(|| among[u.entries.pick_one(entry(name, label, help), &names)])
     };
     let roles = pick(
         "substrate",
@@ -372,60 +380,78 @@ struct RateScope<'s, 'w> {
     pressure: Option<Measure>,
 }
 
+/// Why a rate law cannot use a name.
+#[derive(Debug, thiserror::Error)]
+enum SymbolError {
+    #[error("`{name}` is not one of the compounds{hint}")]
+    NoSuchCompound { name: String, hint: Hint },
+    #[error("partial pressures need a gas vessel, a drum or a tube of gas")]
+    NoGas,
+    #[error(
+        "a rate takes {name} as a plain number, so it needs a named variable with a unit of its own"
+    )]
+    NoUnitOfItsOwn { name: String },
+    #[error("a rate cannot use {path} directly; give it a name and a unit on the dashboard")]
+    NotNamed { path: Path },
+    #[error(transparent)]
+    Reference(#[from] ReferenceError),
+}
+
+/// Each of these gives a plain number, in the unit that the rate law is written for.
+impl RateScope<'_, '_> {
+    fn compound(&self, name: &str) -> Result<usize, SymbolError> {
+        let fluid = self.u.fluid;
+        let found = fluid.names().position(|known| known == name);
+        found.ok_or_else(|| SymbolError::NoSuchCompound {
+            name: name.to_owned(),
+            hint: suggestion(name, fluid.names()),
+        })
+    }
+
+    fn concentration_of(&self, name: &str) -> Result<Expr, SymbolError> {
+        let i = self.compound(name)?;
+        let per_mole = if self.concentration.dimension == DENSITY.dimension {
+            self.u.fluid.compounds[i].molar_mass
+        } else {
+            1.0
+        };
+        let concentration = self.at.concentrations[i].max(0.0) * per_mole;
+        Ok(self.concentration.express(concentration))
+    }
+
+    fn partial_pressure_of(&self, name: &str) -> Result<Expr, SymbolError> {
+        let i = self.compound(name)?;
+        match (self.at.partial_pressures, &self.pressure) {
+            (Some(pressures), Some(unit)) => Ok(unit.express(pressures[i])),
+            _ => Err(SymbolError::NoGas),
+        }
+    }
+
+    fn named(&mut self, name: &str) -> Result<Expr, SymbolError> {
+        let named = self.u.around.reference(name)?;
+        if !named.is_own_unit && named.quantity.dimension != Dimension::NONE {
+            return Err(SymbolError::NoUnitOfItsOwn {
+                name: name.to_owned(),
+            });
+        }
+        let value = self.u.equations.read(self.key, name, named.quantity);
+        Ok(named.measure.express(value))
+    }
+}
+
 impl Scope for RateScope<'_, '_> {
     fn is_owner(&self, name: &str) -> bool {
         self.u.around.is_owner(name)
     }
 
-    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
-        let fluid = self.u.fluid;
-        let number = match (&path.owner, path.name.as_str(), &path.index) {
+    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), Cause> {
+        let Key { name, index, .. } = Key::of(path.key());
+        let number = match (path.owner(), name, index) {
             (None, "T", None) => self.at.temperature,
-            (None, symbol @ ("C" | "p"), Some(name)) => {
-                let unknown = || {
-                    format!(
-                        "`{name}` is not one of the compounds{}",
-                        suggestion(name, fluid.names())
-                    )
-                };
-                let i = fluid
-                    .names()
-                    .position(|known| known == name)
-                    .ok_or_else(unknown)?;
-                let per_mole = if self.concentration.dimension == DENSITY.dimension {
-                    fluid.compounds[i].molar_mass
-                } else {
-                    1.0
-                };
-                match self.at.partial_pressures.zip(self.pressure.as_ref()) {
-                    _ if symbol == "C" => self
-                        .concentration
-                        .express(self.at.concentrations[i].max(0.0) * per_mole),
-                    Some((pressures, unit)) => unit.express(pressures[i]),
-                    None => {
-                        return Err(
-                            "partial pressures need a gas vessel, a drum or a tube of gas"
-                                .to_owned(),
-                        );
-                    }
-                }
-            }
-            (None, name, None) => {
-                let named = self.u.around.reference(name)?;
-                if !named.is_own_unit && named.quantity.dimension != Dimension::NONE {
-                    return Err(format!(
-                        "a rate takes {name} as a plain number, so it needs a named variable with a unit of its own"
-                    ));
-                }
-                named
-                    .measure
-                    .express(self.u.read(self.key, name, named.quantity))
-            }
-            _ => {
-                return Err(format!(
-                    "a rate cannot use {path} directly; give it a name and a unit on the dashboard"
-                ));
-            }
+            (None, "C", Some(compound)) => self.concentration_of(compound)?,
+            (None, "p", Some(compound)) => self.partial_pressure_of(compound)?,
+            (None, name, None) => self.named(name)?,
+            _ => return Err(Box::new(SymbolError::NotNamed { path: path.clone() })),
         };
         Ok((number, NUMBER))
     }

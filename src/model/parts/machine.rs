@@ -3,13 +3,10 @@
 use super::conditions::{self, OUTLET_PRESSURE, PRESSURE_DROP, PRESSURE_RATIO, PRESSURE_RISE};
 use crate::expr::Expr;
 use crate::measure::quantity::{NUMBER, POWER, TEMPERATURE};
-use crate::model::Material;
 use crate::model::declare::{Range, Severity, var};
-use crate::model::writing::Writer;
+use crate::model::writing::{Writer, describe};
+use crate::model::{Material, SATURATED};
 use crate::thermo::flash::{Fixed, Output};
-
-/// A vapour fraction this near to 0 or 1 is a saturated stream.
-pub const SATURATED: f64 = 1e-6;
 
 pub fn ask_efficiency(u: &mut Writer, help: &'static str) -> Expr {
     u.input(
@@ -39,14 +36,15 @@ pub fn discharge(u: &mut Writer, inlet: Material, pressure: Expr, work: Expr) {
         enthalpy: inlet.enthalpy + work,
         ..inlet
     };
-    u.account_heat(power);
-    u.describe_state(&outlet);
+    u.ledger.add_heat(power);
+    describe::state(u, &outlet);
     u.send("outlet", &outlet);
 }
 
 /// A compressor or, if it `expands`, an expander, with an isentropic efficiency.
 pub fn write_gas_machine(u: &mut Writer, expands: bool) {
-    let (fluid, inlet) = (u.fluid, u.receive("inlet"));
+    let fluid = u.fluid;
+    let inlet = u.receive("inlet");
     if !fluid.has_energy() || !u.need_phases(true) {
         return u.send("outlet", &inlet);
     }

@@ -1,10 +1,12 @@
 //! Reactions as they are typed: `N2 + 3 H2 -> 2 NH3`.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::Range;
 
 use super::reaction_heat;
 use crate::expr::Expr;
+use crate::measure::Hint;
 use crate::measure::{format_digits, split_value, suggestion};
 use crate::model::declare::{TextKind, Var, entry};
 use crate::model::writing::{Term, Writer};
@@ -17,6 +19,46 @@ const BOTH_WAYS: usize = 3;
 const MASS_ROUNDING: f64 = 2e-4;
 const MASS_TOLERANCE: f64 = 5e-3;
 
+/// What is wrong with a reaction as it is typed.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum ReactionError {
+    #[error("write it with an arrow, as in N2 + 3 H2 -> 2 NH3")]
+    NoArrow,
+    #[error("a compound is missing beside an arrow or a plus sign")]
+    MissingCompound,
+    #[error("`{name}` is not one of the compounds{hint}")]
+    UnknownCompound { name: String, hint: Hint },
+    #[error("{0}")]
+    UnreadableCoefficient(String),
+    #[error("a coefficient must be above zero")]
+    CoefficientNotPositive,
+    #[error("the reaction uses nothing up")]
+    NoReactant,
+    #[error("it does not balance: {} {element} on the left, {} on the right", format_digits(*left, 10), format_digits(*right, 10))]
+    ElementUnbalanced {
+        element: String,
+        left: f64,
+        right: f64,
+    },
+    #[error("it does not balance: {0}; check the coefficients and molar masses")]
+    MassUnbalanced(Masses),
+}
+
+/// g, on each side of one mole of reaction.
+#[derive(Debug, PartialEq)]
+pub struct Masses {
+    left: f64,
+    right: f64,
+}
+
+impl fmt::Display for Masses {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let left = format_digits(self.left, 6);
+        let right = format_digits(self.right, 6);
+        write!(f, "{left} g on the left become {right} g on the right")
+    }
+}
+
 /// One compound in a reaction's text.
 pub struct Participant {
     pub compound: usize,
@@ -26,11 +68,11 @@ pub struct Participant {
     pub span: Range<usize>,
 }
 
-pub fn parse(text: &str, names: &[&str]) -> Result<Vec<Participant>, String> {
+pub fn parse(text: &str, names: &[&str]) -> Result<Vec<Participant>, ReactionError> {
     let arrow = ARROWS
         .iter()
         .find_map(|arrow| Some((text.find(arrow)?, arrow.len())));
-    let (at, length) = arrow.ok_or("write it with an arrow, as in N2 + 3 H2 -> 2 NH3")?;
+    let (at, length) = arrow.ok_or(ReactionError::NoArrow)?;
     let mut participants = side(text, 0..at, -1.0, names)?;
     participants.extend(side(text, at + length..text.len(), 1.0, names)?);
     Ok(participants)
@@ -42,7 +84,7 @@ fn side(
     span: Range<usize>,
     sign: f64,
     names: &[&str],
-) -> Result<Vec<Participant>, String> {
+) -> Result<Vec<Participant>, ReactionError> {
     let name_at = |rest: &str| {
         let ends_term = |after: &str| {
             after
@@ -63,19 +105,18 @@ fn side(
             .unwrap_or(rest.len());
         let mut count = 1.0;
         if digits > 0 && name_at(rest).is_none() {
-            count = split_value(&rest[..digits])
-                .map_err(|error| error.to_string())?
-                .0;
+            (count, _) = split_value(&rest[..digits])
+                .map_err(|error| ReactionError::UnreadableCoefficient(error.to_string()))?;
             rest = rest[digits..].trim_start_matches([' ', '*']);
         }
         let Some(compound) = name_at(rest).filter(|_| count > 0.0) else {
             return Err(match rest.split('+').next().unwrap_or(rest).trim() {
-                "" => "a compound is missing beside an arrow or a plus sign".to_owned(),
-                _ if count <= 0.0 => "a coefficient must be above zero".to_owned(),
-                name => format!(
-                    "`{name}` is not one of the compounds{}",
-                    suggestion(name, names)
-                ),
+                "" => ReactionError::MissingCompound,
+                _ if count <= 0.0 => ReactionError::CoefficientNotPositive,
+                name => ReactionError::UnknownCompound {
+                    name: name.to_owned(),
+                    hint: suggestion(name, names),
+                },
             });
         };
         let start = span.end - rest.len();
@@ -132,36 +173,50 @@ impl Reaction {
             "Such as N2 + 3 H2 -> 2 NH3, with the compounds' names. With <-> a rate law runs both ways.",
         );
         let key = u.text(equation, TextKind::Reaction, "", |u, key, text| {
-            reaction.is_reversible = ARROWS[..BOTH_WAYS].iter().any(|arrow| text.contains(arrow));
-            let terms = parse(text, &fluid.names().collect::<Vec<_>>())?;
-            let moles =
-                |term: &Participant| term.coefficient / fluid.compounds[term.compound].molar_mass;
-            for term in &terms {
-                let coefficient = if by_mass {
-                    -moles(term) / moles(&terms[0])
-                } else {
-                    term.coefficient
-                };
-                reaction.coefficients[term.compound] += coefficient;
-                let side = if coefficient < 0.0 {
-                    &mut reaction.reactants
-                } else {
-                    &mut reaction.products
-                };
-                *side.entry(term.compound).or_default() += coefficient.abs();
-                reaction.written.push(term.compound);
+            reaction.read(text, &fluid.compounds, by_mass)?;
+            if let Some(masses) = check_balance(&reaction.coefficients, &fluid.compounds)? {
+                u.warn(format!("in {text}, {masses}"));
             }
-            if let Some(remark) = check_balance(&reaction.coefficients, &fluid.compounds)? {
-                u.warn(format!("in {text}, {remark}"));
-            }
-            Ok(key.replace("equation", "heat"))
+            Ok::<_, ReactionError>(key.replace("equation", "heat"))
         });
         if key.is_none() {
             // Orders and key reactants belong to the equation, and must outlast a slip in typing
             // it.
-            u.keep_other_entries();
+            u.entries.keep_others();
         }
         (reaction, key)
+    }
+
+    /// Fills in what `text` says. `by_mass` is whether its coefficients are masses.
+    fn read(
+        &mut self,
+        text: &str,
+        compounds: &[Compound],
+        by_mass: bool,
+    ) -> Result<(), ReactionError> {
+        let names: Vec<&str> = compounds
+            .iter()
+            .map(|compound| compound.name.as_str())
+            .collect();
+        self.is_reversible = ARROWS[..BOTH_WAYS].iter().any(|arrow| text.contains(arrow));
+        let terms = parse(text, &names)?;
+        let moles = |term: &Participant| term.coefficient / compounds[term.compound].molar_mass;
+        for term in &terms {
+            let coefficient = if by_mass {
+                -moles(term) / moles(&terms[0])
+            } else {
+                term.coefficient
+            };
+            self.coefficients[term.compound] += coefficient;
+            let side = if coefficient < 0.0 {
+                &mut self.reactants
+            } else {
+                &mut self.products
+            };
+            *side.entry(term.compound).or_default() += coefficient.abs();
+            self.written.push(term.compound);
+        }
+        Ok(())
     }
 
     /// Asks for the equation and, with energy balances, its heat.
@@ -174,8 +229,11 @@ impl Reaction {
     }
 }
 
-/// An error if elements or mass do not balance; a remark if the mass only nearly does.
-fn check_balance(coefficients: &[f64], compounds: &[Compound]) -> Result<Option<String>, String> {
+/// An error if elements or mass do not balance; the masses, if they only nearly do.
+fn check_balance(
+    coefficients: &[f64],
+    compounds: &[Compound],
+) -> Result<Option<Masses>, ReactionError> {
     let involved = || {
         coefficients
             .iter()
@@ -183,7 +241,7 @@ fn check_balance(coefficients: &[f64], compounds: &[Compound]) -> Result<Option<
             .filter(|(nu, _)| **nu != 0.0)
     };
     if !coefficients.iter().any(|&nu| nu < 0.0) {
-        return Err("the reaction uses nothing up".to_owned());
+        return Err(ReactionError::NoReactant);
     }
     if involved().all(|(_, compound)| compound.formula.is_some()) {
         let mut atoms: BTreeMap<&str, [f64; 2]> = BTreeMap::new();
@@ -192,14 +250,15 @@ fn check_balance(coefficients: &[f64], compounds: &[Compound]) -> Result<Option<
                 atoms.entry(element).or_default()[usize::from(nu > 0.0)] += nu.abs() * count;
             }
         }
-        if let Some((element, sides)) = atoms
-            .iter()
-            .find(|(_, [left, right])| (left - right).abs() > 1e-9 * left)
-        {
-            let [left, right] = sides.map(|atoms| format_digits(atoms, 10));
-            return Err(format!(
-                "it does not balance: {left} {element} on the left, {right} on the right"
-            ));
+        for (element, [left, right]) in atoms {
+            if (left - right).abs() > 1e-9 * left {
+                let element = element.to_owned();
+                return Err(ReactionError::ElementUnbalanced {
+                    element,
+                    left,
+                    right,
+                });
+            }
         }
     }
     let grams = |sign: f64| {
@@ -208,17 +267,14 @@ fn check_balance(coefficients: &[f64], compounds: &[Compound]) -> Result<Option<
             .map(|(nu, c)| nu.abs() * c.molar_mass * 1e3)
             .sum::<f64>()
     };
-    let (left, right) = (grams(-1.0), grams(1.0));
-    let remark = format!(
-        "{} g on the left become {} g on the right",
-        format_digits(left, 6),
-        format_digits(right, 6)
-    );
-    match (right / left - 1.0).abs() {
-        gap if gap > MASS_TOLERANCE => Err(format!(
-            "it does not balance: {remark}; check the coefficients and molar masses"
-        )),
-        gap => Ok((gap > MASS_ROUNDING).then_some(remark)),
+    let masses = Masses {
+        left: grams(-1.0),
+        right: grams(1.0),
+    };
+    match (masses.right / masses.left - 1.0).abs() {
+        gap if gap > MASS_TOLERANCE => Err(ReactionError::MassUnbalanced(masses)),
+        gap if gap > MASS_ROUNDING => Ok(Some(masses)),
+        _ => Ok(None),
     }
 }
 
@@ -243,11 +299,11 @@ impl Production {
                 .iter()
                 .map(|&nu| extent * nu)
                 .collect();
-            u.account(Term::Source, 1.0, &flows, extent * reaction.extra_heat);
-            made.flows
-                .iter_mut()
-                .zip(flows)
-                .for_each(|(sum, flow)| *sum += flow);
+            u.ledger
+                .add(Term::Source, 1.0, &flows, extent * reaction.extra_heat);
+            for (sum, flow) in made.flows.iter_mut().zip(flows) {
+                *sum += flow;
+            }
             made.heat += extent * reaction.extra_heat;
         }
         made
@@ -259,11 +315,11 @@ mod tests {
     use super::*;
     use crate::thermo::CompoundEntry;
 
-    fn coefficients(text: &str, names: &[&str]) -> Result<Vec<f64>, String> {
+    fn coefficients(text: &str, names: &[&str]) -> Result<Vec<f64>, ReactionError> {
         let mut net = vec![0.0; names.len()];
-        parse(text, names)?
-            .iter()
-            .for_each(|term| net[term.compound] += term.coefficient);
+        for term in parse(text, names)? {
+            net[term.compound] += term.coefficient;
+        }
         Ok(net)
     }
 
@@ -289,7 +345,8 @@ mod tests {
         ] {
             let error = coefficients(text, &names)
                 .and_then(|net| check_balance(&net, &compounds))
-                .unwrap_err();
+                .unwrap_err()
+                .to_string();
             assert!(error.contains(cause), "{text}: {error}");
         }
     }
@@ -307,6 +364,7 @@ mod tests {
         assert!(
             check_balance(&[-1.0, 1.0], &[compound(0.03), compound(0.06)])
                 .unwrap_err()
+                .to_string()
                 .contains("30 g on the left")
         );
     }

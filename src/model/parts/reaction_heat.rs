@@ -39,7 +39,7 @@ pub fn ask(u: &mut Writer, coefficients: &[f64], key: Option<String>) -> Expr {
                 "give the heat of reaction, or the heat of formation of {}",
                 compound.name
             );
-            u.refuse(Severity::Missing, &key, message);
+            u.entries.refuse(Severity::Missing, &key, message);
         }
         for compound in involved() {
             check_formation_data(u, compound, AGREEMENT * by_formation.abs());
@@ -47,7 +47,7 @@ pub fn ask(u: &mut Writer, coefficients: &[f64], key: Option<String>) -> Expr {
         if let Some(acid) =
             involved().find(|it| it.associated_liquid_formation.is_some() && fluid.is_real())
         {
-            let name = u.prefix.trim_end_matches('.');
+            let name = u.entries.part.as_deref().unwrap_or_default();
             let error = association_error(fluid, coefficients, LIQUIDS.0);
             let true_heat = by_formation - latent_change(fluid, coefficients, LIQUIDS.0) - error;
             let message = format!(
@@ -70,7 +70,7 @@ pub fn ask(u: &mut Writer, coefficients: &[f64], key: Option<String>) -> Expr {
         "That heat is between",
         "The phases that the table of the heat has.",
     );
-    let is_chosen = u.is_entered(&declared);
+    let is_chosen = u.entries.is_entered(&declared);
     let phases = if fluid.is_real() {
         u.choice(declared, &PHASES)
     } else {
@@ -80,7 +80,7 @@ pub fn ask(u: &mut Writer, coefficients: &[f64], key: Option<String>) -> Expr {
     let disagreement =
         |phases: &str| extra(phases) - association_error(fluid, coefficients, phases);
     let allowed = (AGREEMENT * given.abs()).max(LEAST_DISAGREEMENT);
-    let name = u.prefix.trim_end_matches('.').to_owned();
+    let name = u.entries.part.clone().unwrap_or_default();
     if lacking.is_none() && key.is_some() {
         let expected = (given + disagreement(phases), MOLAR_ENERGY);
         let start = format!(

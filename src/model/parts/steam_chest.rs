@@ -1,11 +1,12 @@
 //! A space in which a pure vapour condenses, and from which a trap takes the condensate as it
 //! forms.
 
+use super::holdup::{AMOUNT_RANK, ENERGY_RANK};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::model::ENERGY_SPAN;
 use crate::model::Material;
-use crate::model::declare::{Severity, common, var};
+use crate::model::declare::{Severity, common, entry, var};
 use crate::model::writing::{Term, Writer};
 use crate::thermo::Equilibrium;
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
@@ -24,41 +25,17 @@ pub struct SteamChest {
     pure: Vec<Expr>,
     saturated: Equilibrium,
     /// How fast moles and energy accumulate.
-    rates: [Expr; 2],
+    mole_rate: Expr,
+    energy_rate: Expr,
 }
 
 impl SteamChest {
     /// The fluid must be real.
     pub fn ask(u: &mut Writer, port: &str) -> Self {
-        let (fluid, supply) = (u.fluid, u.gather(port));
+        let fluid = u.fluid;
+        let supply = u.gather(port);
         u.heading("Design", "Steam");
-        let names: Vec<&str> = fluid.names().collect();
-        let usual = fluid
-            .compounds
-            .iter()
-            .position(|compound| compound.is_water())
-            .unwrap_or(0);
-        let help = "The one compound that is in the vapour.";
-        let key = u
-            .pick(
-                crate::model::declare::entry("steam_compound", "Vapour of", help),
-                names[usual],
-                &names,
-            )
-            .unwrap_or(usual);
-        let pure: Vec<Expr> = (0..names.len())
-            .map(|i| f64::from(i == key).into())
-            .collect();
-        let message = format!(
-            "only pure {} can condense in it, and a share of {{}} of its supply is something else",
-            names[key]
-        );
-        u.check(
-            Severity::Failed,
-            supply.flows[key] - (1.0 - IMPURE) * supply.total(),
-            message,
-            (1.0 - supply.fractions[key], NUMBER),
-        );
+        let pure = ask_compound(u, &supply);
 
         let boiling = |spec| fluid.flash(&pure, [spec, (Fixed::VapourFraction, 0.5.into())]);
         let guess = boiling((Fixed::Pressure, supply.pressure)).get(Output::Temperature);
@@ -76,8 +53,7 @@ impl SteamChest {
             common::pressure().named("steam_P", "Steam pressure"),
             saturated.get(Output::Pressure),
         );
-        let vapour = |output| saturated.get(Output::Phase(0, output));
-        u.hold_back(port, pressure, &supply);
+        u.lines().hold_back(port, pressure, &supply);
         let message =
             "its steam would have to condense at {}, which is above the pressure of its supply";
         u.check(
@@ -87,44 +63,39 @@ impl SteamChest {
             (pressure, PRESSURE),
         );
 
-        let mut rates = [Expr::ZERO; 2];
-        let volume = var(
-            "steam_volume",
-            "Steam volume",
-            VOLUME,
-            "The vapour in it makes its pressure lag. Empty: it holds none.",
-        );
-        if let Some(volume) = u.optional(volume.positive()) {
-            u.heading("Results", "Steam");
-            let moles = volume / vapour(PhaseOutput::Volume);
-            let held = [
-                (
-                    var("steam_moles", "Steam held", AMOUNT, "As saturated vapour."),
-                    moles,
-                    moles,
-                    2,
-                ),
-                (
-                    var("steam_energy", "Its energy", ENERGY, "The internal energy."),
-                    moles * vapour(PhaseOutput::Enthalpy) - pressure * volume,
-                    moles * ENERGY_SPAN,
-                    1,
-                ),
-            ];
-            rates = held.map(|(declared, value, size, rank)| {
-                let name = declared.name().replace('_', " ");
-                let (state, rate) = u.state(declared, value, size, rank);
-                u.equation(name, state, value);
-                rate
-            });
-        }
-        Self {
+        let mut chest = Self {
             temperature,
             supply,
             pure,
             saturated,
-            rates,
+            mole_rate: Expr::ZERO,
+            energy_rate: Expr::ZERO,
+        };
+        let help = "The vapour in it makes its pressure lag. Empty: it holds none.";
+        let volume = var("steam_volume", "Steam volume", VOLUME, help);
+        if let Some(volume) = u.optional(volume.positive()) {
+            chest.hold_vapour(u, volume);
         }
+        chest
+    }
+
+    /// Makes states of the moles and the energy of the saturated vapour that fills `volume`.
+    fn hold_vapour(&mut self, u: &mut Writer, volume: Expr) {
+        u.heading("Results", "Steam");
+        let vapour = |output| self.saturated.get(Output::Phase(0, output));
+        let moles = volume / vapour(PhaseOutput::Volume);
+        let energy =
+            moles * vapour(PhaseOutput::Enthalpy) - self.saturated.get(Output::Pressure) * volume;
+
+        let declared = var("steam_moles", "Steam held", AMOUNT, "As saturated vapour.");
+        let (state, rate) = u.state(declared, moles, moles, AMOUNT_RANK);
+        u.equation("steam moles", state, moles);
+        self.mole_rate = rate;
+
+        let declared = var("steam_energy", "Its energy", ENERGY, "The internal energy.");
+        let (state, rate) = u.state(declared, energy, moles * ENERGY_SPAN, ENERGY_RANK);
+        u.equation("steam energy", state, energy);
+        self.energy_rate = rate;
     }
 
     /// States the balances, with `heat` given off, and sends the condensate.
@@ -132,7 +103,7 @@ impl SteamChest {
         let stored: Vec<Expr> = self
             .pure
             .iter()
-            .map(|&share| share * self.rates[0])
+            .map(|&share| share * self.mole_rate)
             .collect();
         let condensate = Material {
             flows: self
@@ -148,7 +119,7 @@ impl SteamChest {
         };
         u.equation(
             "steam's energy balance",
-            self.supply.enthalpy_flow() - condensate.enthalpy_flow() - self.rates[1],
+            self.supply.enthalpy_flow() - condensate.enthalpy_flow() - self.energy_rate,
             heat,
         );
         let message = "its steam, at {}, is colder than what it is to heat";
@@ -158,7 +129,41 @@ impl SteamChest {
             message,
             (self.temperature, TEMPERATURE),
         );
-        u.account(Term::Source, -1.0, &stored, self.rates[1]);
+        u.ledger.add(Term::Source, -1.0, &stored, self.energy_rate);
         u.send(port, &condensate);
     }
+}
+
+/// Asks which compound condenses, checks that the supply has no other, and gives its mole fractions.
+fn ask_compound(u: &mut Writer, supply: &Material) -> Vec<Expr> {
+    let fluid = u.fluid;
+    let names: Vec<&str> = fluid.names().collect();
+    let usual = fluid
+        .compounds
+        .iter()
+        .position(|compound| compound.is_water())
+        .unwrap_or(0);
+    let help = "The one compound that is in the vapour.";
+    let key = u
+        .entries
+        .pick(
+            entry("steam_compound", "Vapour of", help),
+            names[usual],
+            &names,
+        )
+        .unwrap_or(usual);
+    let pure: Vec<Expr> = (0..names.len())
+        .map(|i| f64::from(i == key).into())
+        .collect();
+    let message = format!(
+        "only pure {} can condense in it, and a share of {{}} of its supply is something else",
+        names[key]
+    );
+    u.check(
+        Severity::Failed,
+        supply.flows[key] - (1.0 - IMPURE) * supply.total(),
+        message,
+        (1.0 - supply.fractions[key], NUMBER),
+    );
+    pure
 }

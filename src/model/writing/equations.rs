@@ -1,156 +1,178 @@
-//! Everything that the units of a flowsheet have written.
+//! Adds one unit's slots, first guesses, equations and links to the model.
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
-use super::{Explainer, Junction, Observation, Timing};
+use super::{Check, Inquiry, Link, LinkKind, Model};
 use crate::expr::Expr;
 use crate::measure::Quantity;
-use crate::measure::quantity::NUMBER;
-use crate::model::declare::{Input, Problem};
-use crate::numerics::{Slot, System};
+use crate::measure::quantity::TEMPERATURE;
+use crate::model::declare::{Problem, Severity, Var};
+use crate::numerics::{Equation, EquationKind, Slot};
 
-/// A value with a path.
-#[derive(Debug, Clone)]
-pub struct Variable {
-    pub expr: Expr,
-    pub quantity: Quantity,
-    /// For an input: its slot, and what may be entered.
-    pub input: Option<(usize, Input)>,
+/// K. Rates grow exponentially with temperature, so Newton's method may not change one by more.
+const MAX_TEMPERATURE_STEP: f64 = 25.0;
+
+pub struct Equations<'a> {
+    pub(super) model: &'a mut Model,
+    pub(super) owner: Arc<str>,
+    /// Where this unit's equations start among all.
+    first: usize,
 }
 
-/// A reference to another unit's variable, which is resolved once all units have been written.
-#[derive(Debug, Clone)]
-pub struct Link {
-    pub owner: Arc<str>,
-    /// The entry that holds the reference.
-    pub key: String,
-    pub text: String,
-    pub kind: LinkKind,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub enum LinkKind {
-    /// The slot takes the value of the formula. `guess` is its place in [`Model::guesses`].
-    Read { slot: usize, guess: usize },
-    /// The input of this path takes the value. Until that is known it takes the guess.
-    Drive {
-        value: Expr,
-        quantity: Quantity,
-        guess: Expr,
-    },
-}
-
-/// A condition on the answer.
-#[derive(Debug, Clone)]
-pub struct Check {
-    /// The condition holds where this is not negative.
-    pub margin: Expr,
-    /// What to report otherwise. `{}` in its message stands for `shown`.
-    pub problem: Problem,
-    pub shown: (Expr, Quantity),
-}
-
-/// How material or energy reaches a unit.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Term {
-    /// In a stream from another unit.
-    Stream,
-    /// With material that crosses the edge of the flowsheet.
-    Boundary,
-    /// By reaction or heating, or out of the unit's own holdup.
-    Source,
-}
-
-/// One unit's gains, signed. At any answer they add up to nothing.
-#[derive(Debug, Clone)]
-pub struct Ledger {
-    pub owner: Arc<str>,
-    /// Each has a mole flow for every compound, then an energy flow.
-    pub entries: Vec<(Term, Vec<Expr>)>,
-}
-
-/// An input that has no value, so that specifications may fix it. Its slot is given, as NaN.
-#[derive(Debug, Clone)]
-pub struct Open {
-    pub slot: usize,
-    pub guess: Option<f64>,
-    /// What to report if nothing fixes it.
-    pub problem: Problem,
-}
-
-/// A value that a calculated variable must have at steady state.
-#[derive(Debug, Clone)]
-pub struct Specification {
-    pub path: String,
-    pub variable: Expr,
-    /// The slot of the value, and what may be entered for it.
-    pub value: (usize, Input),
-    /// The slot of a shift of that value, which is zero except on the way to the answer.
-    pub offset: usize,
-}
-
-impl Specification {
-    pub fn miss(&self) -> Expr {
-        self.variable - Expr::slot(self.value.0)
-    }
-}
-
-pub struct Model {
-    pub system: System,
-    /// By path.
-    pub variables: IndexMap<String, Variable>,
-    /// First guesses, to be made in order. A state's guess is also its initial value.
-    pub guesses: Vec<(usize, Expr)>,
-    pub links: Vec<Link>,
-    pub open: Vec<Open>,
-    pub specifications: Vec<Specification>,
-    pub checks: Vec<Check>,
-    pub observations: Vec<Observation>,
-    pub junctions: Vec<Junction>,
-    pub explainers: Vec<Explainer>,
-    pub ledgers: Vec<Ledger>,
-    pub problems: Vec<Problem>,
-    /// A slot that is 1 while the steady solver looks for an answer as if nothing had limits, and
-    /// otherwise 0.
-    pub unlimited: usize,
-    /// There may be several steady states, so the answer must come from the first guesses and not
-    /// from an earlier one.
-    pub guess_decides: bool,
-    /// Some input is set by a controller.
-    pub is_controlled: bool,
-    pub timing: Timing,
-    /// The units that have a profile.
-    pub profiled: Vec<String>,
-}
-
-impl Default for Model {
-    fn default() -> Self {
-        let mut system = System::default();
-        let unlimited = system.add_slot(Slot {
-            given: true,
-            ..Slot::unknown("".into(), "unlimited".into(), NUMBER)
-        });
-        let timing = Timing::new(&mut system);
+impl<'a> Equations<'a> {
+    pub(super) fn new(model: &'a mut Model, owner: Arc<str>) -> Self {
+        let first = model.system.equations.len();
         Self {
-            system,
-            variables: IndexMap::new(),
-            guesses: Vec::new(),
-            links: Vec::new(),
-            open: Vec::new(),
-            specifications: Vec::new(),
-            checks: Vec::new(),
-            observations: Vec::new(),
-            junctions: Vec::new(),
-            explainers: Vec::new(),
-            ledgers: Vec::new(),
-            problems: Vec::new(),
-            unlimited,
-            guess_decides: false,
-            is_controlled: false,
-            timing,
-            profiled: Vec::new(),
+            model,
+            owner,
+            first,
         }
+    }
+
+    /// An unknown slot with the bounds of `var`.
+    pub(super) fn add_slot(&mut self, key: String, var: &Var) -> usize {
+        let mut slot = Slot::unknown(self.owner.clone(), key, var.quantity);
+        slot.lower = var.range.lower;
+        slot.upper = var.range.upper;
+        slot.start = if var.range.open {
+            var.quantity.typical()
+        } else {
+            0.0
+        };
+        if var.quantity == TEMPERATURE {
+            slot.max_step = MAX_TEMPERATURE_STEP;
+        }
+        self.model.system.add_slot(slot)
+    }
+
+    pub(super) fn slot(&mut self, index: usize) -> &mut Slot {
+        &mut self.model.system.slots[index]
+    }
+
+    /// Makes a slot a given one.
+    pub(super) fn give(&mut self, index: usize, value: f64) {
+        let slot = self.slot(index);
+        slot.given = true;
+        slot.start = value;
+    }
+
+    /// Adds a slot's first guess, and returns its place among the guesses.
+    pub(super) fn guess(&mut self, slot: usize, guess: Expr) -> usize {
+        self.model.guesses.push((slot, guess));
+        self.model.guesses.len() - 1
+    }
+
+    pub(super) fn add(&mut self, kind: EquationKind, name: String, left: Expr, right: Expr) {
+        let owner = self.owner.clone();
+        self.model.system.equations.push(Equation {
+            owner,
+            name,
+            kind,
+            left,
+            right,
+        });
+    }
+
+    pub(super) fn check(
+        &mut self,
+        severity: Severity,
+        margin: Expr,
+        message: String,
+        shown: (Expr, Quantity),
+    ) {
+        let problem = Problem::of_item(severity, &self.owner, message);
+        self.model.checks.push(Check {
+            margin,
+            problem,
+            shown,
+        });
+    }
+
+    /// Makes the unit's equations give no numbers. They keep their shape.
+    pub(super) fn blank(&mut self) {
+        for equation in &mut self.model.system.equations[self.first..] {
+            equation.right += Expr::UNKNOWN;
+        }
+    }
+
+    /// Gives a state a natural size that was not known when it was declared.
+    pub fn resize(&mut self, state: Expr, size: Expr) {
+        if let Some(slot) = state.as_slot() {
+            self.slot(slot).size = Some(size);
+        }
+    }
+
+    /// `limited`, except in the steady solver's first attempt: a limit is flat, and would give
+    /// Newton's method nothing to follow.
+    pub fn limit(&self, unlimited: impl Into<Expr>, limited: Expr) -> Expr {
+        Expr::slot(self.model.unlimited).select(unlimited, limited)
+    }
+
+    /// Says that this unit feeds back, and so may hold a state that would not last without it.
+    pub fn closes_a_loop(&mut self) {
+        self.model.is_controlled = true;
+    }
+
+    /// Says that the unit may have several steady states, so that the first guesses must decide.
+    pub(in crate::model) fn may_have_several_answers(&mut self) {
+        self.model.guess_decides = true;
+    }
+
+    /// The value of the variable at `path`, on behalf of the entry `key`.
+    pub fn read(&mut self, key: &str, path: &str, quantity: Quantity) -> Expr {
+        let slot = Slot::unknown(self.owner.clone(), key.to_owned(), quantity);
+        let slot = self.model.system.add_slot(slot);
+        self.read_into(slot, key, path);
+        Expr::slot(slot)
+    }
+
+    /// Gives a slot the value of a formula, once all units have been written.
+    pub(super) fn read_into(&mut self, slot: usize, key: &str, formula: &str) {
+        let guess = self.guess(slot, Expr::UNKNOWN);
+        self.link(key, formula, LinkKind::Read { slot, guess });
+    }
+
+    /// Sets the input at `path` to `value`, on behalf of the entry `key`. Vessels start as if it
+    /// were `guess`.
+    pub fn drive(
+        &mut self,
+        key: &str,
+        path: &str,
+        (value, quantity): (Expr, Quantity),
+        guess: Expr,
+    ) {
+        self.link(
+            key,
+            path,
+            LinkKind::Drive {
+                value,
+                quantity,
+                guess,
+            },
+        );
+    }
+
+    fn link(&mut self, key: &str, text: &str, kind: LinkKind) {
+        self.model.links.push(Link {
+            owner: self.owner.clone(),
+            key: key.to_owned(),
+            text: text.to_owned(),
+            kind,
+        });
+    }
+
+    /// `account` is asked only after a failure, and must speak only if it is sure of the cause.
+    pub fn explain(&mut self, account: impl Fn(&Inquiry) -> Option<String> + 'static) {
+        self.model
+            .explainers
+            .push((self.owner.clone(), Box::new(account)));
+    }
+
+    /// Whether an input is left for a specification to fix.
+    pub fn is_open(&self, input: Expr) -> bool {
+        self.model
+            .open
+            .iter()
+            .any(|open| input.as_slot() == Some(open.slot))
     }
 }

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Writer;
-use crate::expr::{Expr, Tape};
+use crate::expr::{Expr, Path, Tape};
 use crate::measure::{Quantity, UnitSet};
 
 pub struct Inquiry<'a> {
@@ -12,7 +11,7 @@ pub struct Inquiry<'a> {
     pub unit_set: UnitSet,
     /// The path and the value of a specification that is out of reach. The values are then the
     /// nearest to it.
-    pub unmet: Option<(&'a str, f64)>,
+    pub unmet: Option<(&'a Path, f64)>,
 }
 
 /// A unit's name, and its account of what cannot be done, if it has one.
@@ -25,22 +24,5 @@ impl Inquiry<'_> {
 
     pub fn show(&self, si: f64, quantity: Quantity) -> String {
         self.unit_set.measure(quantity).show(si)
-    }
-}
-
-impl Writer<'_> {
-    /// `account` is asked only after a failure, and must speak only if it is sure of the cause.
-    pub fn explain(&mut self, account: impl Fn(&Inquiry) -> Option<String> + 'static) {
-        self.model
-            .explainers
-            .push((self.owner.clone(), Box::new(account)));
-    }
-
-    /// Whether an input is left for a specification to fix.
-    pub fn is_open(&self, input: Expr) -> bool {
-        self.model
-            .open
-            .iter()
-            .any(|open| input.as_slot() == Some(open.slot))
     }
 }

@@ -36,62 +36,53 @@ pub struct Junction {
     pub inlets: Vec<(Expr, Arrival)>,
 }
 
-impl Writer<'_> {
-    pub(super) fn junction_pressure(&mut self, streams: &[&Stream]) -> Expr {
-        let inlets: Vec<(Expr, Arrival)> = streams
-            .iter()
-            .map(|it| (it.material.pressure, it.arrival))
-            .collect();
-        if self.fluid.has_energy()
-            && inlets
+/// The pressure after `streams` have joined.
+pub(super) fn pressure(u: &mut Writer, streams: &[&Stream]) -> Expr {
+    let is_in_shared_loop = streams
+        .iter()
+        .any(|stream| matches!(stream.arrival, Arrival::SharedLoop { .. }));
+    if u.fluid.has_energy() && is_in_shared_loop {
+        let declared = common::pressure().named("joined_P", "");
+        let slot = u.new_slot(&declared.of(&streams[0].name));
+        let junction = Junction {
+            owner: u.equations.owner.clone(),
+            slot,
+            guess: u.equations.guess(slot, Expr::UNKNOWN),
+            inlets: streams
                 .iter()
-                .any(|(_, arrival)| matches!(arrival, Arrival::SharedLoop { .. }))
-        {
-            let slot = self.new_slot(
-                &common::pressure()
-                    .named("joined_P", "")
-                    .of(&streams[0].name),
-            );
-            let guess = self.model.guesses.len();
-            self.model.guesses.push((slot, Expr::UNKNOWN));
-            self.model.junctions.push(Junction {
-                owner: self.owner.clone(),
-                slot,
-                guess,
-                inlets,
-            });
-            return Expr::slot(slot);
-        }
-        let fresh = inlets
-            .iter()
-            .filter(|(_, arrival)| *arrival == Arrival::Fresh);
-        fresh
-            .map(|&(pressure, _)| pressure)
-            .reduce(Expr::min)
-            .unwrap_or(inlets[0].0)
+                .map(|stream| (stream.material.pressure, stream.arrival))
+                .collect(),
+        };
+        u.equations.model.junctions.push(junction);
+        return Expr::slot(slot);
     }
+    streams
+        .iter()
+        .filter(|stream| stream.arrival == Arrival::Fresh)
+        .map(|stream| stream.material.pressure)
+        .reduce(Expr::min)
+        .unwrap_or(streams[0].material.pressure)
+}
 
-    /// Warns of a recycle that could not flow into `pressure`.
-    pub fn check_recycle_pressures(&mut self, port: &str, pressure: Expr) {
-        if !self.fluid.has_energy() {
-            return;
+/// Warns of a recycle that could not flow into `pressure`.
+pub fn check_recycle_pressures(u: &mut Writer, port: &str, pressure: Expr) {
+    if !u.fluid.has_energy() {
+        return;
+    }
+    for stream in u.ports.streams(port) {
+        if stream.arrival == Arrival::Fresh {
+            continue;
         }
-        for stream in self
-            .streams(port)
-            .into_iter()
-            .filter(|stream| stream.arrival != Arrival::Fresh)
-        {
-            let lack = pressure - stream.material.pressure;
-            let message = format!(
-                "the recycle {} arrives {{}} too low in pressure to enter unaided",
-                stream.name
-            );
-            self.check(
-                Severity::Warning,
-                pressure * ROUNDING - lack,
-                message,
-                (lack, PRESSURE.difference()),
-            );
-        }
+        let lack = pressure - stream.material.pressure;
+        let message = format!(
+            "the recycle {} arrives {{}} too low in pressure to enter unaided",
+            stream.name
+        );
+        u.check(
+            Severity::Warning,
+            pressure * ROUNDING - lack,
+            message,
+            (lack, PRESSURE.difference()),
+        );
     }
 }

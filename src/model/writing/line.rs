@@ -7,9 +7,6 @@ use crate::expr::Expr;
 use crate::model::Material;
 use crate::model::declare::{Range, Var, common};
 
-const FORTH: usize = 0;
-const BACK: usize = 1;
-
 /// How a stream stands in a line whose flow is set by a control valve.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Line {
@@ -22,156 +19,135 @@ pub struct Line {
     pub returns_contents: bool,
 }
 
-impl<'a> Writer<'a> {
-    pub fn is_driven(&self, port: &str) -> bool {
-        self.streams(port)
-            .iter()
-            .any(|stream| stream.line.is_driven)
-    }
+/// One mole of what would flow each way along a stream whose line can reverse into a vessel.
+#[derive(Debug, Clone)]
+pub struct Ways {
+    pub(super) forth: Material,
+    pub(super) back: Material,
+}
 
-    /// The streams at an inlet that wait for this unit to fix their pressure.
-    pub(super) fn ending_at(&self, port: &str) -> Vec<&'a Stream> {
-        self.streams(port)
-            .into_iter()
-            .filter(|stream| stream.line.is_driven && stream.line.ends && self.fluid.has_energy())
-            .collect()
-    }
+#[derive(Clone, Copy)]
+enum Way {
+    Forth,
+    Back,
+}
 
+/// Writes a unit's share of the lines that start at it, pass through it or end at it.
+pub struct Lines<'w, 'a> {
+    pub(super) u: &'w mut Writer<'a>,
+}
+
+impl Lines<'_, '_> {
     /// Sends out as much of `contents`, which is one mole, as the line takes, and returns it.
     pub fn send_as_drawn(&mut self, port: &str, contents: &Material, declared: Var) -> Material {
-        let flow = self.unknown(declared.within(Range::ANY), Expr::ONE);
-        // The pressures say which way it flows. The flow itself would tie the composition, which
-        // jumps, into the valve's law.
-        let stream = self.streams(port).first().copied();
-        stream.inspect(|stream| self.pass(stream, FORTH, contents));
-        let back = stream.and_then(|stream| Some(&stream.ways.as_ref()?[BACK]));
-        let moving = back.map_or_else(
-            || contents.clone(),
-            |back| Material::select(back.pressure - contents.pressure, back, contents),
-        );
+        let flow = self.u.unknown(declared.within(Range::ANY), Expr::ONE);
+        let mut moving = contents.clone();
+        if let Some(stream) = self.u.ports.streams(port).first()
+            && let Some(Ways { back, .. }) = &stream.ways
+        {
+            self.pass(stream, Way::Forth, contents);
+            // The pressures say which way it flows. The flow itself would tie the composition,
+            // which jumps, into the valve's law.
+            moving = Material::select(back.pressure - contents.pressure, back, contents);
+        }
         let sent = Material {
             pressure: contents.pressure,
             enthalpy: moving.enthalpy,
             ..Material::of_fractions(flow, moving.fractions)
         };
-        self.send(port, &sent);
+        self.u.send(port, &sent);
         sent
     }
 
     /// Fixes the pressure of the lines that end at `port`, and says what would flow back into them.
     pub fn hold_back(&mut self, port: &str, pressure: Expr, contents: &Material) {
-        self.streams(port)
-            .into_iter()
-            .for_each(|stream| self.hold_back_stream(stream, pressure, contents));
+        for stream in self.u.ports.streams(port) {
+            self.hold_back_stream(stream, pressure, contents);
+        }
     }
 
     /// The same for one stream, if a line ends with it.
     pub fn hold_back_stream(&mut self, stream: &Stream, pressure: Expr, contents: &Material) {
-        if stream.line.is_driven && stream.line.ends && self.fluid.has_energy() {
-            self.equation(
-                format!("pressure of {}", stream.name),
-                stream.material.pressure,
+        if self.ends_a_line(stream) {
+            let name = format!("pressure of {}", stream.name);
+            self.u.equation(name, stream.material.pressure, pressure);
+            let returning = Material {
                 pressure,
-            );
-            self.pass(
-                stream,
-                BACK,
-                &Material {
-                    pressure,
-                    ..contents.clone()
-                },
-            );
+                ..contents.clone()
+            };
+            self.pass(stream, Way::Back, &returning);
         }
+    }
+
+    /// Ends the lines at an inlet that has no pressure of its own. They take that of the other
+    /// streams there, or else one that is asked for.
+    pub(super) fn end_at(&mut self, port: &str, mixed: &Material) {
+        let streams = self.u.ports.streams(port);
+        let Some(first) = streams.iter().find(|stream| self.ends_a_line(stream)) else {
+            return;
+        };
+        let lowest = streams
+            .iter()
+            .filter(|stream| !stream.line.is_driven)
+            .filter(|stream| {
+                matches!(
+                    stream.arrival,
+                    Arrival::Fresh | Arrival::SharedLoop { is_nearest: true }
+                )
+            })
+            .map(|stream| stream.material.pressure)
+            .reduce(Expr::min);
+        let declared = common::pressure().named("inlet_P", "Inlet pressure");
+        let pressure = match lowest {
+            Some(pressure) => pressure,
+            None => self.u.input(declared.of(&first.name)),
+        };
+        self.hold_back(port, pressure, mixed);
     }
 
     /// Hands what would flow each way through a valve.
     pub fn pass_both_ways(&mut self, before: &Stream, after: &Stream) {
-        if let Some(([forth, _], [_, back])) = before.ways.as_ref().zip(after.ways.as_ref()) {
-            self.pass(after, FORTH, forth);
-            self.pass(before, BACK, back);
+        if let Some(upstream) = &before.ways
+            && let Some(downstream) = &after.ways
+        {
+            self.pass(after, Way::Forth, &upstream.forth);
+            self.pass(before, Way::Back, &downstream.back);
         }
     }
 
     /// What enters a vessel. A line that can reverse lends it the state of its forward flow, which
     /// does not jump, and does not depend on the vessel.
     pub fn gather_into_vessel(&mut self, port: &str) -> Material {
-        let mixed = self.gather(port);
-        let forth = self
-            .streams(port)
-            .into_iter()
-            .find_map(|stream| Some(stream.ways.as_ref()?[FORTH].clone()));
-        forth.map_or(mixed.clone(), |forth| Material {
-            fractions: forth.fractions,
-            enthalpy: forth.enthalpy,
-            ..mixed
-        })
-    }
-
-    fn pass(&mut self, stream: &Stream, way: usize, material: &Material) {
-        let Some(slots) = stream.ways.as_ref().map(|ways| &ways[way]) else {
-            return;
-        };
-        let names = self
-            .fluid
-            .names()
-            .map(|name| format!("fraction of {name}"))
-            .chain(["enthalpy", "pressure"].map(str::to_owned));
-        let parts = |material: &Material| {
-            material
-                .fractions
-                .clone()
-                .into_iter()
-                .chain([material.enthalpy, material.pressure])
-        };
-        for (what, (slot, value)) in names.zip(parts(slots).zip(parts(material))) {
-            self.model
-                .guesses
-                .extend(slot.as_slot().map(|slot| (slot, value)));
-            self.equation(
-                format!(
-                    "{what} that would {} in {}",
-                    ["go", "return"][way],
-                    stream.name
-                ),
-                slot,
-                value,
-            );
-        }
-    }
-
-    /// All that enters at a port, mixed. Lines that end there take the pressure of the other
-    /// inlets, or one that is asked for.
-    pub fn receive(&mut self, port: &str) -> Material {
-        let mixed = self.gather(port);
-        if !self.ending_at(port).is_empty() {
-            let sets_pressure = |stream: &&Stream| {
-                !stream.line.is_driven
-                    && matches!(
-                        stream.arrival,
-                        Arrival::Fresh | Arrival::SharedLoop { is_nearest: true }
-                    )
-            };
-            let others = self.streams(port).into_iter().filter(sets_pressure);
-            let pressure = others
-                .map(|stream| stream.material.pressure)
-                .reduce(Expr::min);
-            let pressure = pressure.unwrap_or_else(|| {
-                self.input(
-                    common::pressure()
-                        .named("inlet_P", "Inlet pressure")
-                        .of(&self.ending_at(port)[0].name),
-                )
-            });
-            self.hold_back(port, pressure, &mixed);
+        let mut mixed = self.u.gather(port);
+        let streams = self.u.ports.streams(port);
+        if let Some(ways) = streams.iter().find_map(|stream| stream.ways.as_ref()) {
+            mixed.fractions = ways.forth.fractions.clone();
+            mixed.enthalpy = ways.forth.enthalpy;
         }
         mixed
     }
 
-    /// W. Unlike that of the mixed inlets, it is right when some flow back.
-    pub fn enthalpy_entering(&self, port: &str) -> Expr {
-        self.streams(port)
-            .iter()
-            .map(|stream| stream.material.enthalpy_flow())
-            .sum()
+    /// Whether a stream waits for the unit that it enters to fix its pressure.
+    fn ends_a_line(&self, stream: &Stream) -> bool {
+        stream.line.is_driven && stream.line.ends && self.u.fluid.has_energy()
+    }
+
+    /// Says what would flow one way along a stream, if its line can reverse into a vessel.
+    fn pass(&mut self, stream: &Stream, way: Way, material: &Material) {
+        let Some(ways) = &stream.ways else { return };
+        let (slots, verb) = match way {
+            Way::Forth => (&ways.forth, "go"),
+            Way::Back => (&ways.back, "return"),
+        };
+        let name = |what: &str| format!("{what} that would {verb} in {}", stream.name);
+        for (i, compound) in self.u.fluid.names().enumerate() {
+            let name = name(&format!("fraction of {compound}"));
+            self.u
+                .assign_fraction(name, slots.fractions[i], material.fractions[i]);
+        }
+        self.u
+            .assign(name("enthalpy"), slots.enthalpy, material.enthalpy);
+        self.u
+            .assign(name("pressure"), slots.pressure, material.pressure);
     }
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Writer;
+use super::equations::Equations;
 use crate::expr::Expr;
 use crate::model::Material;
 use crate::thermo::flash::{Output, PhaseOutput};
-use crate::thermo::{Equilibrium, Method, PhaseKind};
+use crate::thermo::{Equilibrium, Fluid, Method, PhaseKind};
 
 /// One phase in a stream or a vessel.
 pub struct Observation {
@@ -20,13 +21,11 @@ pub struct Observation {
     pub fractions: Vec<Expr>,
 }
 
-impl Writer<'_> {
+impl Equations<'_> {
     /// Observes each phase of `state`, where `is_there` is above zero.
-    pub fn observe_phases(&mut self, state: Equilibrium, is_there: Expr) {
-        for (k, kind) in [PhaseKind::Vapour, PhaseKind::Liquid, PhaseKind::Liquid]
-            .into_iter()
-            .enumerate()
-        {
+    pub fn observe_phases(&mut self, fluid: &Fluid, state: Equilibrium, is_there: Expr) {
+        let kinds = [PhaseKind::Vapour, PhaseKind::Liquid, PhaseKind::Liquid];
+        for (k, kind) in kinds.into_iter().enumerate() {
             let get = |output| state.get(Output::Phase(k, output));
             self.model.observations.push(Observation {
                 owner: self.owner.clone(),
@@ -35,24 +34,28 @@ impl Writer<'_> {
                 share: is_there.select(get(PhaseOutput::Share), 0.0),
                 temperature: state.get(Output::Temperature),
                 pressure: state.get(Output::Pressure),
-                fractions: (0..self.fluid.compounds.len())
+                fractions: (0..fluid.compounds.len())
                     .map(|i| get(PhaseOutput::Fraction(i)))
                     .collect(),
             });
         }
     }
+}
 
-    /// The same for material, under any method that has temperatures.
+impl Writer<'_> {
+    /// Observes material where `is_there` is above zero, under any method that has temperatures.
     pub fn observe(&mut self, material: &Material, is_there: Expr) {
-        if self.fluid.is_real() {
-            self.observe_phases(material.state(self.fluid), is_there);
-        } else if self.fluid.method == Method::Constant {
-            self.model.observations.push(Observation {
-                owner: self.owner.clone(),
+        let fluid = self.fluid;
+        if fluid.is_real() {
+            self.equations
+                .observe_phases(fluid, material.state(fluid), is_there);
+        } else if fluid.method == Method::Constant {
+            self.equations.model.observations.push(Observation {
+                owner: self.equations.owner.clone(),
                 kind: PhaseKind::Liquid,
                 is_second_liquid: false,
                 share: is_there.select(1.0, 0.0),
-                temperature: material.temperature(self.fluid),
+                temperature: material.temperature(fluid),
                 pressure: material.pressure,
                 fractions: material.fractions.clone(),
             });

@@ -1,15 +1,17 @@
-//! Streams: how units take and send them, and what is shown of them.
+//! Streams: how they are made, and how units receive and send them.
 
 use std::sync::Arc;
 
-use super::{Arrival, Direction, Line, Port, Term, Writer};
+use super::line::Ways;
+use super::{Arrival, Direction, Line, Port, Term, Writer, describe, junction};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::model::Material;
-use crate::model::declare::{Range, Severity, Subject, Var, common, var};
+use crate::model::declare::{Range, Severity, Subject, Var, common};
 use crate::model::material::{NO_FLOW, share_of_flow};
+use crate::numerics::EquationKind;
 use crate::thermo::ATMOSPHERE;
-use crate::thermo::flash::{Output, PURE, PhaseOutput};
+use crate::thermo::flash::PURE;
 
 /// A negative flow of less than this share of the total is rounding.
 const ROUNDING: f64 = 1e-9;
@@ -23,213 +25,146 @@ pub struct Stream {
     pub recycle: bool,
     pub arrival: Arrival,
     pub line: Line,
-    /// If its line can reverse into a vessel: one mole of what would flow forwards, and of what
-    /// would come back.
-    pub ways: Option<[Material; 2]>,
+    /// Only if its line can reverse into a vessel.
+    pub(super) ways: Option<Ways>,
 }
 
-impl<'a> Writer<'a> {
-    /// Makes this writer's owner a stream. Unless `sent`, no unit gives its values and they stay
-    /// unknown.
-    pub fn stream(&mut self, sent: bool, recycle: bool, line: Line) -> Stream {
-        let fluid = self.fluid;
-        let mut slot = |var: Var, start: f64| {
-            let index = self.new_slot(&var);
-            let slot = &mut self.model.system.slots[index];
-            (slot.given, slot.start) = (!sent, if sent { start } else { f64::NAN });
-            Expr::slot(index)
-        };
-        let even = 1.0 / fluid.compounds.len() as f64;
-        let family = if line.is_driven {
-            common::mole_flows().within(Range::ANY)
+/// Makes the slots of a stream.
+struct Slots<'w, 'a> {
+    u: &'w mut Writer<'a>,
+    /// Some unit gives their values. Otherwise they are given, as not known.
+    is_sent: bool,
+}
+
+impl Slots<'_, '_> {
+    fn one(&mut self, var: Var, start: f64) -> Expr {
+        let slot = self.u.new_slot(&var);
+        if self.is_sent {
+            self.u.equations.slot(slot).start = start;
         } else {
-            common::mole_flows()
-        };
-        let flows = fluid
+            self.u.equations.give(slot, f64::NAN);
+        }
+        Expr::slot(slot)
+    }
+
+    fn by_compound(&mut self, family: Var, start: f64) -> Vec<Expr> {
+        self.u
+            .fluid
             .names()
-            .map(|name| slot(family.of(name), 0.0))
-            .collect();
-        let fractions = fluid
-            .names()
-            .map(|name| slot(common::mole_fractions().of(name), even))
-            .collect();
+            .map(|name| self.one(family.of(name), start))
+            .collect()
+    }
+
+    fn fractions(&mut self, family: Var) -> Vec<Expr> {
+        self.by_compound(family, 1.0 / self.u.fluid.compounds.len() as f64)
+    }
+
+    fn material(&mut self, line: Line) -> Material {
+        let fluid = self.u.fluid;
+        let mut flows = common::mole_flows();
+        if line.is_driven {
+            flows = flows.within(Range::ANY);
+        }
         let mut material = Material {
-            flows,
-            fractions,
+            flows: self.by_compound(flows, 0.0),
+            fractions: self.fractions(common::mole_fractions()),
             pressure: Expr::ZERO,
             enthalpy: Expr::ZERO,
         };
         if fluid.has_energy() {
-            material.pressure = slot(common::pressure(), ATMOSPHERE);
-            material.enthalpy = slot(
-                enthalpy(),
-                fluid
-                    .formation(&Material::nothing(fluid).fractions)
-                    .as_constant()
-                    .unwrap_or(0.0),
-            );
+            material.pressure = self.one(common::pressure(), ATMOSPHERE);
+            let formation = fluid.formation(&Material::nothing(fluid).fractions);
+            material.enthalpy =
+                self.one(common::enthalpy(), formation.as_constant().unwrap_or(0.0));
         }
-        let way = |[x, p, h]: [&'static str; 3]| {
-            let fractions = fluid
-                .names()
-                .map(|name| slot(common::mole_fractions().named(x, "").of(name), even))
-                .collect();
-            let pressure = slot(common::pressure().named(p, ""), crate::thermo::ATMOSPHERE);
-            Material {
-                pressure,
-                enthalpy: slot(enthalpy().named(h, ""), 0.0),
-                ..Material::of_fractions(Expr::ONE, fractions)
-            }
-        };
-        let ways = (line.returns_contents && fluid.has_energy()).then(|| {
-            [
-                ["x_forth", "P_forth", "h_forth"],
-                ["x_back", "P_back", "h_back"],
-            ]
-            .map(way)
-        });
-        Stream {
-            name: self.owner.clone(),
-            material,
-            recycle,
-            arrival: Arrival::Fresh,
-            line,
-            ways,
-        }
+        material
     }
 
-    /// All that enters at a port, mixed.
-    pub fn gather(&mut self, port: &str) -> Material {
-        let streams = self.streams(port);
-        let inlets: Vec<&Material> = streams.iter().map(|stream| &stream.material).collect();
-        inlets
-            .iter()
-            .for_each(|inlet| self.account(Term::Stream, 1.0, &inlet.flows, inlet.enthalpy_flow()));
-        match inlets[..] {
-            [] => return Material::nothing(self.fluid),
-            [only] => return only.clone(),
-            _ => {}
-        }
-        let weights: Vec<Expr> = inlets.iter().map(|inlet| inlet.total()).collect();
-        let fresh: Vec<&Material> = streams
-            .iter()
-            .filter(|stream| !stream.recycle)
-            .map(|stream| &stream.material)
-            .collect();
-        let fresh = if fresh.is_empty() { &inlets } else { &fresh };
-        let mean = |value: &dyn Fn(&Material) -> Expr| {
-            let weighted = inlets
-                .iter()
-                .zip(&weights)
-                .map(|(inlet, &weight)| weight * value(inlet))
-                .sum();
-            let plain = fresh.iter().map(|inlet| value(inlet)).sum::<Expr>() / fresh.len() as f64;
-            share_of_flow(weighted, weights.iter().sum(), plain)
-        };
-        let compounds = 0..self.fluid.compounds.len();
+    /// One mole, with these names for its fractions, pressure and enthalpy.
+    fn one_mole(&mut self, x: &'static str, p: &'static str, h: &'static str) -> Material {
+        let fractions = self.fractions(common::mole_fractions().named(x, ""));
         Material {
-            flows: compounds
-                .clone()
-                .map(|i| inlets.iter().map(|inlet| inlet.flows[i]).sum())
-                .collect(),
-            fractions: compounds
-                .map(|i| mean(&|inlet| inlet.fractions[i]))
-                .collect(),
-            pressure: self.junction_pressure(&streams),
-            enthalpy: mean(&|inlet| inlet.enthalpy),
+            pressure: self.one(common::pressure().named(p, ""), ATMOSPHERE),
+            enthalpy: self.one(common::enthalpy().named(h, ""), 0.0),
+            ..Material::of_fractions(Expr::ONE, fractions)
+        }
+    }
+}
+
+/// The everyday dealings of a unit with its streams.
+impl Writer<'_> {
+    /// All that enters at a port, mixed. Lines that end there take the pressure of the other
+    /// inlets, or one that is asked for.
+    pub fn receive(&mut self, port: &str) -> Material {
+        let mixed = self.gather(port);
+        self.lines().end_at(port, &mixed);
+        mixed
+    }
+
+    /// The same, for a unit that itself fixes the pressure of the lines that end there.
+    pub fn gather(&mut self, port: &str) -> Material {
+        let streams = self.ports.streams(port);
+        for Stream { material, .. } in &streams {
+            self.ledger
+                .add(Term::Stream, 1.0, &material.flows, material.enthalpy_flow());
+        }
+        match streams[..] {
+            [] => Material::nothing(self.fluid),
+            [only] => only.material.clone(),
+            _ => mix(self, &streams),
         }
     }
 
     /// What enters by an optional inlet, if it or the outlet that goes with it is connected. Then
     /// both must be.
-    pub fn paired(&mut self, ports: [&str; 2]) -> Option<Material> {
-        let loose: Vec<&str> = ports
-            .into_iter()
-            .filter(|port| self.streams(port).is_empty())
-            .collect();
-        if let [port] = loose[..] {
-            self.need(
-                Subject::Item(self.owner.to_string()),
-                &format!("connect a stream to its {port}"),
-            );
+    pub fn paired(&mut self, [inlet, outlet]: [&str; 2]) -> Option<Material> {
+        if !self.ports.is_connected(inlet) && !self.ports.is_connected(outlet) {
+            return None;
         }
-        (loose.len() < 2).then(|| self.receive(ports[0]))
-    }
-
-    /// The steam tables and the method give the same water different enthalpies, so none may pass
-    /// from one to the other.
-    pub fn check_steam_tables(&mut self, ports: &[Port]) {
-        let has = |direction| ports.iter().any(|port| port.direction == direction);
-        let Some(water) = self
-            .fluid
-            .tabled_water()
-            .filter(|_| has(Direction::In) && has(Direction::Out))
-        else {
-            return;
-        };
-        let (mut joining, mut pure, mut mixed) = (Expr::ZERO, Expr::ZERO, Expr::ZERO);
-        for (port, stream) in ports.iter().flat_map(|port| {
-            self.streams(port.name)
-                .into_iter()
-                .map(move |stream| (port, stream))
-        }) {
-            let (flow, is_pure) = (
-                stream.material.total(),
-                stream.material.fractions[water] - (1.0 - PURE),
-            );
-            joining += is_pure.select(
-                if port.direction == Direction::In {
-                    flow
-                } else {
-                    -flow
-                },
-                0.0,
-            );
-            (pure, mixed) = (
-                pure + is_pure.select(flow, 0.0),
-                mixed + is_pure.select(0.0, flow),
-            );
+        for port in [inlet, outlet] {
+            if !self.ports.is_connected(port) {
+                let subject = Subject::Item(self.owner().to_owned());
+                self.entries
+                    .need(subject, &format!("connect a stream to its {port}"));
+            }
         }
-        let message = "{} of pure water joins or leaves a mixture here, where the steam tables would give a false temperature. Switch them off";
-        self.check(
-            Severity::Failed,
-            mixed.select(1e-6 * pure - joining.abs(), 0.0),
-            message,
-            (joining.abs(), MOLE_FLOW),
-        );
+        Some(self.receive(inlet))
     }
 
     /// Sends `material` out of a port that takes one stream.
     pub fn send(&mut self, port: &str, material: &Material) {
-        self.streams(port)
-            .into_iter()
-            .for_each(|stream| self.send_into(stream, material));
+        for stream in self.ports.streams(port) {
+            self.send_into(stream, material);
+        }
     }
 
     pub fn send_into(&mut self, stream: &Stream, material: &Material) {
-        let (fluid, outlet) = (self.fluid, &stream.material);
-        let mut set = |what: &str, slot: Expr, value: Expr| {
-            self.model
-                .guesses
-                .extend(slot.as_slot().map(|slot| (slot, value)));
-            self.equation(format!("{what} {}", stream.name), slot, value);
-        };
-        for (i, name) in fluid.names().enumerate() {
-            set(
-                &format!("flow of {name} in"),
+        let outlet = &stream.material;
+        let name = &stream.name;
+        for (i, compound) in self.fluid.names().enumerate() {
+            self.assign(
+                format!("flow of {compound} in {name}"),
                 outlet.flows[i],
                 material.flows[i],
             );
-            set(
-                &format!("fraction of {name} in"),
+            self.assign_fraction(
+                format!("fraction of {compound} in {name}"),
                 outlet.fractions[i],
                 material.fractions[i],
             );
         }
-        if fluid.has_energy() {
-            set("pressure of", outlet.pressure, material.pressure);
-            set("enthalpy of", outlet.enthalpy, material.enthalpy);
-            let (temperature, name) = (outlet.temperature(fluid), &stream.name);
+        if self.fluid.has_energy() {
+            self.assign(
+                format!("pressure of {name}"),
+                outlet.pressure,
+                material.pressure,
+            );
+            self.assign(
+                format!("enthalpy of {name}"),
+                outlet.enthalpy,
+                material.enthalpy,
+            );
+            let temperature = outlet.temperature(self.fluid);
             let cold = format!(
                 "{name} would leave at {{}}, below absolute zero; check the duty and the heat of reaction"
             );
@@ -249,7 +184,57 @@ impl<'a> Writer<'a> {
                 (outlet.pressure, PRESSURE),
             );
         }
-        self.account(Term::Stream, -1.0, &outlet.flows, outlet.enthalpy_flow());
+        self.ledger
+            .add(Term::Stream, -1.0, &outlet.flows, outlet.enthalpy_flow());
+    }
+
+    /// Gives one of a stream's slots its value, as an equation and as its first guess.
+    pub(super) fn assign(&mut self, name: String, slot: Expr, value: Expr) {
+        self.assign_as(EquationKind::Physics, name, slot, value);
+    }
+
+    pub(super) fn assign_fraction(&mut self, name: String, slot: Expr, value: Expr) {
+        self.assign_as(EquationKind::MoleFraction, name, slot, value);
+    }
+
+    fn assign_as(&mut self, kind: EquationKind, name: String, slot: Expr, value: Expr) {
+        if let Some(index) = slot.as_slot() {
+            self.equations.guess(index, value);
+        }
+        let name = self.entries.within_part(name);
+        self.equations.add(kind, name, slot, value);
+    }
+}
+
+/// What the flowsheet writes for every stream and every unit.
+impl Writer<'_> {
+    /// Makes this writer's owner a stream. Unless `is_sent`, no unit gives its values and they stay
+    /// unknown.
+    pub fn stream(&mut self, is_sent: bool, recycle: bool, line: Line) -> Stream {
+        let name = self.equations.owner.clone();
+        let has_ways = line.returns_contents && self.fluid.has_energy();
+        let mut slots = Slots { u: self, is_sent };
+        let material = slots.material(line);
+        let mut ways = None;
+        if has_ways {
+            ways = Some(Ways {
+                forth: slots.one_mole("x_forth", "P_forth", "h_forth"),
+                back: slots.one_mole("x_back", "P_back", "h_back"),
+            });
+        }
+        Stream {
+            name,
+            material,
+            recycle,
+            arrival: Arrival::Fresh,
+            line,
+            ways,
+        }
+    }
+
+    /// Declares every result that a stream has.
+    pub fn describe(&mut self, material: &Material) {
+        describe::stream(self, material);
     }
 
     /// Fails the answer if a compound's flow is negative by more than the rounding of `throughput`,
@@ -263,144 +248,80 @@ impl<'a> Writer<'a> {
         for (name, &flow) in self.fluid.names().zip(flows) {
             self.check(
                 Severity::Failed,
-                flow + ROUNDING * throughput.abs() + NO_FLOW + self.flow_noise(),
+                flow + ROUNDING * throughput.abs() + NO_FLOW + self.timing().flow_noise(),
                 message(name),
                 (flow, MOLE_FLOW),
             );
         }
     }
 
-    /// Declares the temperature, pressure and vapour fraction, as far as the flowsheet has them.
-    pub fn describe_state(&mut self, material: &Material) {
-        if self.fluid.has_energy() {
-            self.output(common::temperature(), material.temperature(self.fluid));
-            self.output(common::pressure(), material.pressure);
+    /// The steam tables and the method give the same water different enthalpies, so none may pass
+    /// from one to the other.
+    pub fn check_steam_tables(&mut self, ports: &[Port]) {
+        let has = |direction| ports.iter().any(|port| port.direction == direction);
+        let Some(water) = self.fluid.tabled_water() else {
+            return;
+        };
+        if !has(Direction::In) || !has(Direction::Out) {
+            return;
         }
-        if self.fluid.is_real() {
-            self.output(
-                common::vapour_fraction(),
-                material.state(self.fluid).get(Output::VAPOUR_FRACTION),
-            );
+        // The flows of pure water and of mixtures through all ports, and the net gain of the first.
+        let mut pure = Expr::ZERO;
+        let mut mixed = Expr::ZERO;
+        let mut joining = Expr::ZERO;
+        for port in ports {
+            for stream in self.ports.streams(port.name) {
+                let flow = stream.material.total();
+                let is_pure = stream.material.fractions[water] - (1.0 - PURE);
+                let entering = match port.direction {
+                    Direction::In => flow,
+                    Direction::Out => -flow,
+                };
+                joining += is_pure.select(entering, 0.0);
+                pure += is_pure.select(flow, 0.0);
+                mixed += is_pure.select(0.0, flow);
+            }
         }
-    }
-
-    /// Declares every result that a stream has.
-    pub fn describe(&mut self, material: &Material) {
-        let (fluid, x) = (self.fluid, &material.fractions);
-        self.describe_state(material);
-        self.output(common::mole_flow(), material.total());
-        self.output(common::mass_flow(), fluid.mass(&material.flows));
-        // With phases but no temperatures, a stream may be a vapour of any volume.
-        let volume = (fluid.has_volumes() && fluid.is_real() == fluid.method.has_phases())
-            .then(|| material.molar_volume(fluid));
-        if let Some(volume) = volume {
-            self.output(common::volume_flow(), material.total() * volume);
-            self.output(
-                var("density", "Density", DENSITY, "Of all its phases together."),
-                fluid.mass(x) / volume,
-            );
-        }
-        self.output(
-            var(
-                "molar_mass",
-                "Molar mass",
-                MOLAR_MASS,
-                "The mean of the mixture.",
-            ),
-            fluid.mass(x),
+        let message = "{} of pure water joins or leaves a mixture here, where the steam tables would give a false temperature. Switch them off";
+        self.check(
+            Severity::Failed,
+            mixed.select(1e-6 * pure - joining.abs(), 0.0),
+            message,
+            (joining.abs(), MOLE_FLOW),
         );
-        if fluid.has_energy() {
-            self.output(enthalpy(), material.enthalpy);
-            let flow = var(
-                "enthalpy_flow",
-                "Enthalpy flow",
-                POWER,
-                "Mole flow times molar enthalpy.",
-            );
-            self.output(flow, material.enthalpy_flow());
-        }
-        let state = fluid.is_real().then(|| material.state(fluid));
-        if let Some(state) = state {
-            self.output(
-                var(
-                    "s",
-                    "Molar entropy",
-                    MOLAR_HEAT_CAPACITY,
-                    "From the elements at 25 °C.",
-                ),
-                state.get(Output::Entropy),
-            );
-            let second = var(
-                "second_liquid",
-                "Second liquid",
-                NUMBER,
-                "The share of the moles in liquids other than that of the lowest molar mass.",
-            );
-            self.output(second, state.get(Output::Phase(2, PhaseOutput::Share)));
-        }
-        self.outputs(common::mole_flows(), |i| material.flows[i]);
-        self.outputs(common::mass_flows(), |i| {
-            material.flows[i] * fluid.compounds[i].molar_mass
-        });
-        self.describe_composition(x, volume);
-        let phases = [
-            ("x_vapour", "Vapour mole fractions"),
-            ("x_liquid", "Liquid mole fractions"),
-            ("x_second_liquid", "Second liquid's mole fractions"),
-        ];
-        for ((k, (name, label)), state) in phases.into_iter().enumerate().zip(state.iter().cycle())
-        {
-            let get = |output| state.get(Output::Phase(k, output));
-            self.outputs(var(name, label, MOLE_FRACTION, "Within that phase."), |i| {
-                get(PhaseOutput::Share).select(get(PhaseOutput::Fraction(i)), Expr::UNKNOWN)
-            });
-        }
-    }
-
-    /// Declares the mole fractions `x` on every basis.
-    pub fn describe_composition(&mut self, x: &[Expr], molar_volume: Option<Expr>) {
-        let (fluid, mass) = (self.fluid, self.fluid.mass(x));
-        self.outputs(common::mole_fractions(), |i| x[i]);
-        self.outputs(common::mass_fractions(), |i| {
-            x[i] * fluid.compounds[i].molar_mass / mass
-        });
-        let Some(volume) = molar_volume else { return };
-        self.outputs(common::concentrations(), |i| x[i] / volume);
-        if let Some(ph) = fluid.ph(&x.iter().map(|&x| x / volume).collect::<Vec<_>>()) {
-            self.output(
-                var(
-                    "pH",
-                    "pH",
-                    NUMBER,
-                    "As a dilute solution in water at 25 °C.",
-                ),
-                ph,
-            );
-        }
-    }
-
-    /// One input for each compound.
-    pub fn inputs(&mut self, family: Var) -> Vec<Expr> {
-        self.fluid
-            .names()
-            .map(|name| self.input(family.of(name)))
-            .collect()
-    }
-
-    /// One result for each compound.
-    pub fn outputs(&mut self, family: Var, value: impl Fn(usize) -> Expr) {
-        self.fluid
-            .names()
-            .enumerate()
-            .for_each(|(i, name)| _ = self.output(family.of(name), value(i)));
     }
 }
 
-fn enthalpy() -> Var {
-    var(
-        "h",
-        "Molar enthalpy",
-        MOLAR_ENERGY,
-        "From the elements at 25 °C, where heats of formation are given.",
-    )
+/// Several streams as one. Where none flows, the mixture is the plain mean of those that are not
+/// recycles.
+fn mix(u: &mut Writer, streams: &[&Stream]) -> Material {
+    let inlets: Vec<&Material> = streams.iter().map(|stream| &stream.material).collect();
+    let weights: Vec<Expr> = inlets.iter().map(|inlet| inlet.total()).collect();
+    let fresh: Vec<&Material> = streams
+        .iter()
+        .filter(|stream| !stream.recycle)
+        .map(|stream| &stream.material)
+        .collect();
+    let fresh = if fresh.is_empty() { &inlets } else { &fresh };
+    let mean = |value: &dyn Fn(&Material) -> Expr| {
+        let weighted = inlets
+            .iter()
+            .zip(&weights)
+            .map(|(inlet, &weight)| weight * value(inlet))
+            .sum();
+        let plain = fresh.iter().map(|inlet| value(inlet)).sum::<Expr>() / fresh.len() as f64;
+        share_of_flow(weighted, weights.iter().sum(), plain)
+    };
+    let compounds = 0..u.fluid.compounds.len();
+    Material {
+        flows: compounds
+            .clone()
+            .map(|i| inlets.iter().map(|inlet| inlet.flows[i]).sum())
+            .collect(),
+        fractions: compounds
+            .map(|i| mean(&|inlet| inlet.fractions[i]))
+            .collect(),
+        pressure: junction::pressure(u, streams),
+        enthalpy: mean(&|inlet| inlet.enthalpy),
+    }
 }

@@ -6,7 +6,6 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Writer;
 use crate::expr::{Dual, Expr, Invocation, Smooth};
 use crate::measure::Quantity;
 use crate::measure::quantity::{NUMBER, TIME};
@@ -30,9 +29,17 @@ pub struct Timing {
     pub delays: Vec<Delay>,
     pub samplers: Vec<Sampler>,
     pub lags: Vec<Lag>,
-    /// For each of the flowsheet's events: its time, or else what is above zero once its condition
-    /// holds.
-    pub triggers: Vec<Result<f64, Expr>>,
+    /// One for each of the flowsheet's events.
+    pub triggers: Vec<Trigger>,
+}
+
+/// What sets off an event.
+#[derive(Debug, Clone, Copy)]
+pub enum Trigger {
+    /// A time, in seconds.
+    At(f64),
+    /// A condition, which holds once this is above zero.
+    When(Expr),
 }
 
 pub struct Delay {
@@ -70,105 +77,91 @@ fn given(system: &mut System, owner: Arc<str>, name: &str, quantity: Quantity) -
 
 impl Timing {
     pub(in crate::model) fn new(system: &mut System) -> Self {
-        let [clock, running, starting, flow_noise] = [
-            ("time", TIME),
-            ("running", NUMBER),
-            ("starting", NUMBER),
-            ("flow_noise", NUMBER),
-        ]
-        .map(|(name, quantity)| given(system, "".into(), name, quantity));
+        let clock = given(system, "".into(), "time", TIME);
+        let running = given(system, "".into(), "running", NUMBER);
+        let starting = given(system, "".into(), "starting", NUMBER);
+        let flow_noise = given(system, "".into(), "flow_noise", NUMBER);
         system.clock = Some(clock);
-        let (breaks, longest_steps, delays, samplers, lags, triggers) = Default::default();
         Self {
             clock,
             running,
             starting,
             flow_noise,
             is_read: false,
-            breaks,
-            longest_steps,
-            delays,
-            samplers,
-            lags,
-            triggers,
+            breaks: Vec::new(),
+            longest_steps: Vec::new(),
+            delays: Vec::new(),
+            samplers: Vec::new(),
+            lags: Vec::new(),
+            triggers: Vec::new(),
         }
     }
-}
 
-impl Writer<'_> {
     /// Seconds since the start of the run, and zero at steady state.
     pub fn time(&self) -> Expr {
-        Expr::slot(self.model.timing.clock)
+        Expr::slot(self.clock)
     }
 
     /// mol/s. A flow that dies away may pass zero by this much.
     pub fn flow_noise(&self) -> Expr {
-        Expr::slot(self.model.timing.flow_noise)
+        Expr::slot(self.flow_noise)
     }
 
     pub fn in_run(&self, running: Expr, steady: Expr) -> Expr {
-        Expr::slot(self.model.timing.running).select(running, steady)
+        Expr::slot(self.running).select(running, steady)
     }
 
     /// A guess that differs between the start of a run from initial values and the search for a
     /// steady state.
     pub fn at_start(&self, initial: Expr, steady: Expr) -> Expr {
-        Expr::slot(self.model.timing.starting).select(initial, steady)
+        Expr::slot(self.starting).select(initial, steady)
     }
+}
 
+/// Adds to the model's [`Timing`] on behalf of one unit.
+pub struct Schedule<'w> {
+    pub(super) owner: &'w Arc<str>,
+    pub(super) timing: &'w mut Timing,
+    pub(super) system: &'w mut System,
+}
+
+impl Schedule<'_> {
     /// `after` from the time `at` of a run onwards. The integrator stops there and starts afresh.
     pub fn switch(&mut self, at: Expr, before: Expr, after: Expr) -> Expr {
-        self.model.timing.breaks.push(at);
-        self.in_run((at - self.time()).select(before, after), before)
+        self.timing.breaks.push(at);
+        self.timing
+            .in_run((at - self.timing.time()).select(before, after), before)
     }
 
     pub fn limit_steps(&mut self, longest: Expr) {
-        self.model.timing.longest_steps.push(longest);
+        self.timing.longest_steps.push(longest);
     }
 
     /// What `input` was `length` ago.
     pub fn delayed(&mut self, input: Expr, length: Expr) -> Expr {
         let history = Rc::<RefCell<VecDeque<[f64; 2]>>>::default();
-        self.model.timing.delays.push(Delay {
+        self.timing.delays.push(Delay {
             owner: self.owner.clone(),
             input,
             length,
             history: history.clone(),
         });
         self.limit_steps(length);
-        let recall = move |then: &[Dual]| {
-            let history = history.borrow();
-            let next = history.partition_point(|point| point[0] <= then[0].0);
-            Ok(vec![
-                match (history.get(next.wrapping_sub(1)), history.get(next)) {
-                    (Some(&[t0, v0]), Some(&[t1, v1])) => {
-                        (then[0] - t0) * ((v1 - v0) / (t1 - t0)) + v0
-                    }
-                    (one, other) => one.or(other).map_or(0.0, |point| point[1]).into(),
-                },
-            ])
-        };
-        let past = Invocation::new(
-            Smooth(format!("past of {}", self.owner), recall),
-            vec![self.time()],
-        )
-        .result(0);
+        let recall = move |now: &[Dual]| Ok(vec![interpolate(&history.borrow(), now[0])]);
+        let recall = Smooth(format!("past of {}", self.owner), recall);
+        let past = Invocation::new(recall, vec![self.timing.time()]).result(0);
         self.lagging(past, input, length)
     }
 
+    /// `running` in a run. Otherwise it is `input`, which a linear model sees `length` late.
     fn lagging(&mut self, running: Expr, input: Expr, length: Expr) -> Expr {
-        let slot = given(
-            &mut self.model.system,
-            self.owner.clone(),
-            "lag of its input",
-            NUMBER,
-        );
-        self.model.timing.lags.push(Lag {
+        let slot = given(self.system, self.owner.clone(), "lag of its input", NUMBER);
+        self.timing.lags.push(Lag {
             slot,
             input,
             length,
         });
-        self.in_run(running, input + Expr::slot(slot))
+        self.timing.in_run(running, input + Expr::slot(slot))
     }
 
     /// `input` as it was at the last multiple of `period`, with noise.
@@ -178,13 +171,8 @@ impl Writer<'_> {
         period: Expr,
         noise: [Expr; 2],
     ) -> Expr {
-        let held = given(
-            &mut self.model.system,
-            self.owner.clone(),
-            "sample",
-            quantity,
-        );
-        self.model.timing.samplers.push(Sampler {
+        let held = given(self.system, self.owner.clone(), "sample", quantity);
+        self.timing.samplers.push(Sampler {
             held,
             input,
             period,
@@ -192,5 +180,15 @@ impl Writer<'_> {
         });
         // A held sample is on average half a period old.
         self.lagging(Expr::slot(held), input, period / 2.0)
+    }
+}
+
+/// The value at `time` on the line through the points of `history`. Beyond them, the nearest holds.
+fn interpolate(history: &VecDeque<[f64; 2]>, time: Dual) -> Dual {
+    let next = history.partition_point(|&[then, _]| then <= time.0);
+    match (history.get(next.wrapping_sub(1)), history.get(next)) {
+        (Some(&[t0, v0]), Some(&[t1, v1])) => (time - t0) * ((v1 - v0) / (t1 - t0)) + v0,
+        (Some(&[_, value]), None) | (None, Some(&[_, value])) => value.into(),
+        (None, None) => 0.0.into(),
     }
 }

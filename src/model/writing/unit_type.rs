@@ -30,8 +30,15 @@ pub struct Port {
     /// Such as a jacket's: it is offered only when the pointer is near it.
     pub auxiliary: bool,
     pub passage: Passage,
-    /// Other passages, each with the key and the word of the option that calls for it.
-    pub otherwise: &'static [(&'static str, &'static str, Passage)],
+    pub otherwise: &'static [Alternative],
+}
+
+/// The passage that a port has instead of its usual one, when the option `key` is set to `word`.
+#[derive(Debug, Clone, Copy)]
+pub struct Alternative {
+    pub key: &'static str,
+    pub word: &'static str,
+    pub passage: Passage,
 }
 
 /// What a port does in a line whose flow is set by a control valve.
@@ -87,20 +94,20 @@ impl Port {
         Self { passage, ..self }
     }
 
-    pub const fn or(self, otherwise: &'static [(&'static str, &'static str, Passage)]) -> Self {
+    pub const fn or(self, otherwise: &'static [Alternative]) -> Self {
         Self { otherwise, ..self }
     }
 
     /// In a unit with these entries.
     pub fn passage_for(&self, data: &Data) -> Passage {
-        let is_chosen = |(key, word, _): &&(&str, &str, Passage)| {
-            data.get(*key)
-                .is_some_and(|text| text.trim().eq_ignore_ascii_case(word))
-        };
-        self.otherwise
-            .iter()
-            .find(is_chosen)
-            .map_or(self.passage, |other| other.2)
+        for other in self.otherwise {
+            if let Some(text) = data.get(other.key)
+                && text.trim().eq_ignore_ascii_case(other.word)
+            {
+                return other.passage;
+            }
+        }
+        self.passage
     }
 
     pub const fn auxiliary(self) -> Self {
@@ -159,6 +166,11 @@ impl UnitType {
             ("", _) => format!("{} {number}", self.label),
             (letters, _) => format!("{letters}-{}", 100 + number),
         })
+    }
+
+    /// Whether the entry of this key names a variable that it reads or sets.
+    pub fn has_signal(&self, key: &str) -> bool {
+        self.signals.iter().any(|&(signal, _)| signal == key)
     }
 
     /// The inlet or outlet that a stream takes unless another is chosen.

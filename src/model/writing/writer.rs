@@ -1,92 +1,35 @@
-//! The pen with which a unit declares its variables and states its equations.
+//! What a unit declares its variables and states its equations with.
+//!
+//! A variable is both a field of the unit's form and an expression in the model, so most methods
+//! here tell [`Entries`] of the one and [`Equations`] of the other.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
-use super::{Check, Ledger, Link, LinkKind, Model, Open, Stream, Term, Variable};
-use crate::expr::{Expr, lexer::Path};
-use crate::measure::quantity::{NUMBER, TEMPERATURE};
-use crate::measure::{Measure, Quantity, suggestion};
-use crate::model::declare::{
-    Chart, FREE, Field, FieldKind, Form, Input, Problem, Profile, Range, Severity, Subject, Var,
-};
-use crate::numerics::{Equation, Slot};
+use super::entries::{Entries, Source};
+use super::equations::Equations;
+use super::line::Lines;
+use super::ports::Ports;
+use super::timing::Schedule;
+use super::{Data, Ledger, Model, Open, Stream, Surroundings, Timing, Variable};
+use crate::expr::{Expr, Path};
+use crate::measure::Quantity;
+use crate::measure::quantity::NUMBER;
+use crate::model::declare::{FieldKind, Form, Input, Range, Severity, Subject, TextKind, Var};
+use crate::numerics::EquationKind;
 use crate::thermo::Fluid;
-
-/// K. Rates grow exponentially with temperature, so Newton's method may not change one by more.
-const MAX_TEMPERATURE_STEP: f64 = 25.0;
 
 /// The rank of a holdup that its inputs set outright, such as the enthalpy of a vessel whose
 /// temperature is held. It is the first to be given up as a state, and may jump when they do.
 pub const FOLLOWS_INPUTS: u8 = 0;
 
-/// A unit's entries by key, as the user typed them. One that starts with `=` is a formula.
-pub type Data = IndexMap<String, String>;
-
-/// What a unit may know about a variable elsewhere.
-#[derive(Debug, Clone)]
-pub struct Reference {
-    pub quantity: Quantity,
-    /// The unit that it is shown in.
-    pub measure: Measure,
-    /// That unit stays when the project's units are changed.
-    pub is_own_unit: bool,
-    /// The values that it can have.
-    pub range: Range,
-    /// If it is an input: what may be entered.
-    pub input: Option<Input>,
-    /// The number that is entered for it, or its default.
-    pub entered: Option<f64>,
-}
-
-impl Reference {
-    /// Of a result that may have any value of its kind.
-    pub fn calculated(quantity: Quantity, measure: Measure) -> Self {
-        Self {
-            quantity,
-            measure,
-            is_own_unit: false,
-            range: Range::natural(quantity),
-            input: None,
-            entered: None,
-        }
-    }
-
-    /// What it can be specified as, if it is calculated.
-    pub fn as_specification(&self) -> Input {
-        Input {
-            quantity: self.quantity,
-            range: self.range,
-            default: None,
-        }
-    }
-}
-
-/// The rest of the flowsheet.
-pub trait Surroundings {
-    fn is_owner(&self, name: &str) -> bool;
-    fn reference(&self, path: &str) -> Result<Reference, String>;
-    /// As [`crate::expr::formula::Scope::has_offset`].
-    fn is_on_a_scale(&self, path: &Path) -> Option<bool>;
-    /// Whether a controller sets the input of this path.
-    fn is_driven(&self, path: &str) -> bool;
-}
-
 pub struct Writer<'a> {
     pub fluid: &'a Fluid,
     pub around: &'a dyn Surroundings,
-    pub(in crate::model) model: &'a mut Model,
-    pub(in crate::model) owner: Arc<str>,
-    pub(in crate::model) data: &'a Data,
-    ports: &'a [(&'static str, Stream)],
-    form: Form,
-    ledger: Vec<(Term, Vec<Expr>)>,
-    pub(in crate::model) heading: (&'static str, &'static str),
-    /// `reaction1.` while a part is being written.
-    pub(in crate::model) prefix: String,
-    first_equation: usize,
-    broken: bool,
+    pub entries: Entries<'a>,
+    pub equations: Equations<'a>,
+    pub ports: Ports<'a>,
+    pub ledger: Ledger,
 }
 
 impl<'a> Writer<'a> {
@@ -98,330 +41,199 @@ impl<'a> Writer<'a> {
         data: &'a Data,
         ports: &'a [(&'static str, Stream)],
     ) -> Self {
+        let owner: Arc<str> = owner.into();
         Self {
-            first_equation: model.system.equations.len(),
             fluid,
             around,
-            model,
-            owner: owner.into(),
-            data,
-            ports,
-            form: Form::default(),
-            ledger: Vec::new(),
-            heading: ("Design", ""),
-            prefix: String::new(),
-            broken: false,
+            entries: Entries::new(owner.clone(), data, around),
+            equations: Equations::new(model, owner.clone()),
+            ports: Ports { connected: ports },
+            ledger: Ledger::new(owner, fluid.compounds.len()),
         }
     }
 
-    /// Reports entries that the unit did not ask for, and gives its form.
+    /// Hands the unit's problems and ledger to the model, and gives its form.
     pub fn finish(mut self) -> Form {
-        for key in self
-            .data
-            .keys()
-            .filter(|_| !self.form.partial)
-            .collect::<Vec<_>>()
-        {
-            let message = match self.form.field(key) {
-                Some(field) if field.is_stored() => continue,
-                Some(_) => {
-                    "with the options chosen it is calculated, so it cannot be given".to_owned()
-                }
-                None => {
-                    let stored = self.form.fields.iter().filter(|field| field.is_stored());
-                    format!(
-                        "with the options chosen there is no such field{}",
-                        suggestion(key, stored.map(|f| &f.key))
-                    )
-                }
-            };
-            self.refuse(Severity::Invalid, key, message);
+        let outcome = self.entries.finish();
+        if outcome.has_given_up {
+            self.equations.blank();
         }
-        if self.broken {
-            // The equations keep their shape and give no numbers.
-            self.model.system.equations[self.first_equation..]
-                .iter_mut()
-                .for_each(|e| e.right += Expr::UNKNOWN);
+        let model = self.equations.model;
+        if outcome.form.profile.is_some() {
+            model.profiled.push(self.equations.owner.to_string());
         }
-        self.model.ledgers.push(Ledger {
-            owner: self.owner,
-            entries: self.ledger,
-        });
-        self.form
+        model.problems.extend(outcome.problems);
+        model.ledgers.push(self.ledger);
+        outcome.form
     }
 
-    /// Says that the unit stopped before it had asked for all its entries, so the rest are not
-    /// strays.
-    pub fn keep_other_entries(&mut self) {
-        self.form.partial = true;
-    }
-
+    /// The name of the unit or stream that is being written.
     pub fn owner(&self) -> &str {
-        &self.owner
+        &self.equations.owner
+    }
+
+    /// For reading the time, and for telling a run from a steady state.
+    pub fn timing(&self) -> &Timing {
+        &self.equations.model.timing
+    }
+
+    /// For switches, dead times and samples.
+    pub fn schedule(&mut self) -> Schedule<'_> {
+        let model = &mut *self.equations.model;
+        Schedule {
+            owner: &self.equations.owner,
+            timing: &mut model.timing,
+            system: &mut model.system,
+        }
+    }
+
+    /// For pressure-driven flow.
+    pub fn lines(&mut self) -> Lines<'_, 'a> {
+        Lines { u: self }
     }
 
     /// Where the fields that follow are shown.
     pub fn heading(&mut self, tab: &'static str, section: &'static str) {
-        self.heading = (tab, section);
+        self.entries.heading = (tab, section);
     }
 
-    fn key(&self, name: &str, index: Option<&str>) -> String {
-        index.map_or_else(
-            || format!("{}{name}", self.prefix),
-            |index| format!("{}{name}[{index}]", self.prefix),
-        )
+    /// One of some fixed options, as pairs of stored word and label. The first is the default.
+    pub fn choice(&mut self, var: Var, options: &[(&'static str, &'static str)]) -> &'static str {
+        let (word, _) = options[self.entries.choice(var, options)];
+        word
     }
 
-    pub(in crate::model) fn key_of(&self, var: &Var) -> String {
-        self.key(var.name, var.index.as_deref())
-    }
-
-    pub(super) fn add_field(
-        &mut self,
-        key: &str,
-        label: &'static str,
-        help: &'static str,
-        kind: FieldKind,
-    ) {
-        let (tab, section) = self.heading;
-        self.form.fields.push(Field {
-            key: key.to_owned(),
-            label,
-            help,
-            tab,
-            section,
-            kind,
-            range: Range::ANY,
-        });
-    }
-
-    fn publish(&mut self, var: &Var, expr: Expr, input: Option<(usize, Input)>) -> Expr {
-        let key = self.key_of(var);
-        let kind = input.map_or(FieldKind::Output(var.quantity), |(_, input)| {
-            FieldKind::Input(input)
-        });
-        self.add_field(&key, var.label, var.help, kind);
-        self.form
-            .fields
-            .last_mut()
-            .into_iter()
-            .for_each(|field| field.range = var.range);
-        self.model.variables.insert(
-            format!("{}.{key}", self.owner),
-            Variable {
-                expr,
-                quantity: var.quantity,
-                input,
-            },
-        );
-        expr
-    }
-
-    pub(super) fn new_slot(&mut self, var: &Var) -> usize {
-        let mut slot = Slot::unknown(self.owner.clone(), self.key_of(var), var.quantity);
-        (slot.lower, slot.upper) = (var.range.lower, var.range.upper);
-        slot.start = if var.range.open {
-            var.quantity.typical()
-        } else {
-            0.0
-        };
-        if var.quantity == TEMPERATURE {
-            slot.max_step = MAX_TEMPERATURE_STEP;
-        }
-        self.model.system.add_slot(slot)
+    /// The same, where each option is a value with its stored word and its label.
+    pub fn choice_of<T: Copy>(&mut self, var: Var, options: &[(T, &str, &str)]) -> T {
+        let words: Vec<_> = options
+            .iter()
+            .map(|&(_, word, label)| (word, label))
+            .collect();
+        let (value, _, _) = options[self.entries.choice(var, &words)];
+        value
     }
 
     /// A value that the user specifies. A formula or a controller may stand in for the number.
     pub fn input(&mut self, var: Var) -> Expr {
-        let (key, slot) = (self.key_of(&var), self.new_slot(&var));
-        let input = Input {
-            quantity: var.quantity,
-            range: var.range,
-            default: var.default,
-        };
-        let entry = self.data.get(&key);
-        if let Some(formula) = entry.and_then(|text| text.strip_prefix('=')) {
-            self.link(&key, formula, slot);
-        } else {
-            let path = format!("{}.{key}", self.owner);
-            let guess = entry
-                .and_then(|text| text.strip_prefix(FREE))
-                .map(|text| input.guess(text));
-            let value = match (
-                guess,
-                entry.map(|text| input.read(text)).or(var.default.map(Ok)),
-            ) {
-                (None, Some(Ok(value))) => value,
-                (Some(Err(cause)), _) | (None, Some(Err(cause))) => {
-                    self.report(Severity::Invalid, &key, cause)
-                }
-                _ if self.around.is_driven(&path) => self.model.system.slots[slot].start,
-                (guess, _) => {
-                    let problem = Problem::of_path(
-                        Severity::Missing,
-                        &path,
-                        format!("give the {}", lower_first(var.label)),
-                    );
-                    self.model.open.push(Open {
-                        slot,
-                        guess: guess.and_then(Result::ok).flatten(),
-                        problem,
-                    });
-                    f64::NAN
-                }
-            };
-            let slot = &mut self.model.system.slots[slot];
-            (slot.given, slot.start) = (true, value);
+        let slot = self.new_slot(&var);
+        match self.entries.source_of(&var) {
+            Source::Number(value) => self.equations.give(slot, value),
+            Source::Formula(formula) => {
+                self.equations
+                    .read_into(slot, &self.entries.key_of(&var), formula)
+            }
+            Source::Controller => self.equations.slot(slot).given = true,
+            Source::Open { guess, problem } => {
+                self.equations.give(slot, f64::NAN);
+                self.equations.model.open.push(Open {
+                    slot,
+                    guess,
+                    problem,
+                });
+            }
         }
-        self.publish(&var, Expr::slot(slot), Some((slot, input)))
+        self.publish(&var, Expr::slot(slot), Some((slot, var.as_input())))
+    }
+
+    /// One input for each compound.
+    pub fn inputs(&mut self, family: Var) -> Vec<Expr> {
+        self.fluid
+            .names()
+            .map(|name| self.input(family.of(name)))
+            .collect()
     }
 
     /// An input that the unit can do without.
     pub fn optional(&mut self, var: Var) -> Option<Expr> {
-        let key = self.key_of(&var);
         let var = var.default(f64::NAN);
-        if self.data.contains_key(&key) {
+        if self.entries.typed(&var).is_some() {
             return Some(self.input(var));
         }
-        let input = Input {
-            quantity: var.quantity,
-            range: var.range,
-            default: var.default,
-        };
-        self.add_field(&key, var.label, var.help, FieldKind::Input(input));
+        let key = self.entries.key_of(&var);
+        self.entries
+            .add_field(key, &var, FieldKind::Input(var.as_input()), Range::ANY);
         None
+    }
+
+    /// An entry that `read` makes sense of, from its key and its text. With an empty `default` it
+    /// must be given.
+    pub fn text<T, E: Display>(
+        &mut self,
+        var: Var,
+        kind: TextKind,
+        default: &str,
+        read: impl FnOnce(&mut Self, &str, &str) -> Result<T, E>,
+    ) -> Option<T> {
+        let key = self.entries.key_of(&var);
+        let text = self.entries.required_text(&var, kind, default)?;
+        match read(self, &key, text) {
+            Ok(value) => Some(value),
+            Err(cause) => {
+                self.entries
+                    .refuse(Severity::Invalid, &key, cause.to_string());
+                None
+            }
+        }
     }
 
     /// A variable that the unit's equations determine.
     pub fn unknown(&mut self, var: Var, guess: Expr) -> Expr {
         let slot = self.new_slot(&var);
-        self.model.guesses.push((slot, guess));
+        self.equations.guess(slot, guess);
         self.publish(&var, Expr::slot(slot), None)
+    }
+
+    /// One unknown for each compound.
+    pub fn unknowns(&mut self, family: Var, guesses: &[Expr]) -> Vec<Expr> {
+        let names = self.fluid.names().zip(guesses);
+        names
+            .map(|(name, &guess)| self.unknown(family.of(name), guess))
+            .collect()
     }
 
     /// An unknown with the equation that gives it.
     pub fn define(&mut self, var: Var, value: Expr) -> Expr {
-        let name = lower_first(var.label);
+        let name = var.label_in_sentence();
         let unknown = self.unknown(var, value);
         self.equation(name, unknown, value);
         unknown
+    }
+
+    /// An unknown that accumulates, and its rate of change, which is zero at steady state.
+    /// Index reduction gives up the states of the lowest `rank` first.
+    pub fn state(&mut self, var: Var, initial: Expr, size: Expr, rank: u8) -> (Expr, Expr) {
+        let slot = self.equations.model.system.slots.len();
+        let state = self.unknown(var, initial);
+        let system = &mut self.equations.model.system;
+        system.slots[slot].size = Some(size);
+        system.slots[slot].state_rank = rank;
+        (state, Expr::slot(system.derivative(slot)))
     }
 
     /// A result that costs the solver nothing. It is left out if the unit has a variable of that
     /// name.
     pub fn output(&mut self, var: Var, value: Expr) -> Expr {
         if self
+            .equations
             .model
             .variables
-            .contains_key(&format!("{}.{}", self.owner, self.key_of(&var)))
+            .contains_key(&self.entries.path_of(&var))
         {
             return value;
         }
         self.publish(&var, value, None)
     }
 
-    /// An unknown that accumulates, and its rate of change, which is zero at steady state.
-    /// Index reduction gives up the states of the lowest `rank` first.
-    pub fn state(&mut self, var: Var, initial: Expr, size: Expr, rank: u8) -> (Expr, Expr) {
-        let slot = self.model.system.slots.len();
-        let state = self.unknown(var, initial);
-        let system = &mut self.model.system;
-        (system.slots[slot].size, system.slots[slot].state_rank) = (Some(size), rank);
-        (state, Expr::slot(system.derivative(slot)))
-    }
-
-    /// Gives a state a natural size that was not known when it was declared.
-    pub fn resize(&mut self, state: Expr, size: Expr) {
-        state
-            .as_slot()
-            .inspect(|&slot| self.model.system.slots[slot].size = Some(size));
+    /// One result for each compound.
+    pub fn outputs(&mut self, family: Var, value: impl Fn(usize) -> Expr) {
+        for (i, name) in self.fluid.names().enumerate() {
+            self.output(family.of(name), value(i));
+        }
     }
 
     pub fn equation(&mut self, name: impl Into<String>, left: Expr, right: Expr) {
-        let name = format!("{}{}", self.prefix.replace('.', " "), name.into());
-        self.model.system.equations.push(Equation {
-            owner: self.owner.clone(),
-            name,
-            left,
-            right,
-        });
-    }
-
-    /// `limited`, except in the steady solver's first attempt: a limit is flat, and would give
-    /// Newton's method nothing to follow.
-    pub fn limit(&self, unlimited: impl Into<Expr>, limited: Expr) -> Expr {
-        Expr::slot(self.model.unlimited).select(unlimited, limited)
-    }
-
-    /// Says that this unit feeds back, and so may hold a state that would not last without it.
-    pub fn closes_a_loop(&mut self) {
-        self.model.is_controlled = true;
-    }
-
-    /// The value of the variable at `path`, on behalf of the entry `key`.
-    pub fn read(&mut self, key: &str, path: &str, quantity: Quantity) -> Expr {
-        let slot =
-            self.model
-                .system
-                .add_slot(Slot::unknown(self.owner.clone(), key.to_owned(), quantity));
-        self.link(key, path, slot);
-        Expr::slot(slot)
-    }
-
-    fn link(&mut self, key: &str, formula: &str, slot: usize) {
-        let kind = LinkKind::Read {
-            slot,
-            guess: self.model.guesses.len(),
-        };
-        self.model.guesses.push((slot, Expr::UNKNOWN));
-        self.model.links.push(Link {
-            owner: self.owner.clone(),
-            key: key.to_owned(),
-            text: formula.to_owned(),
-            kind,
-        });
-    }
-
-    /// Sets the input at `path` to `value`, on behalf of the entry `key`. Vessels start as if it
-    /// were `guess`.
-    pub fn drive(
-        &mut self,
-        key: &str,
-        path: &str,
-        (value, quantity): (Expr, Quantity),
-        guess: Expr,
-    ) {
-        let kind = LinkKind::Drive {
-            value,
-            quantity,
-            guess,
-        };
-        self.model.links.push(Link {
-            owner: self.owner.clone(),
-            key: key.to_owned(),
-            text: path.to_owned(),
-            kind,
-        });
-    }
-
-    /// Reports a fault of one entry, and gives the number that stands for "not known".
-    fn report(&mut self, severity: Severity, key: &str, message: String) -> f64 {
-        self.model.problems.push(Problem {
-            key: Some(key.to_owned()),
-            ..Problem::of_item(severity, &self.owner, message)
-        });
-        f64::NAN
-    }
-
-    /// Reports a fault that leaves the whole unit without an answer.
-    pub fn refuse(&mut self, severity: Severity, key: &str, message: impl Into<String>) {
-        self.report(severity, key, message.into());
-        self.give_up();
-    }
-
-    /// Leaves the unit without an answer, for a reason that has been reported.
-    pub fn give_up(&mut self) {
-        self.broken = true;
+        let name = self.entries.within_part(name.into());
+        self.equations.add(EquationKind::Physics, name, left, right);
     }
 
     /// Reports `message`, with `shown` in place of its `{}`, if `margin` comes out negative. `{%}`
@@ -433,75 +245,57 @@ impl<'a> Writer<'a> {
         message: impl Into<String>,
         shown: (Expr, Quantity),
     ) {
-        self.model.checks.push(Check {
-            margin,
-            problem: Problem::of_item(severity, &self.owner, message),
-            shown,
-        });
+        self.equations
+            .check(severity, margin, message.into(), shown);
     }
 
     /// A remark that does not depend on the answer.
     pub fn warn(&mut self, message: impl Into<String>) {
-        self.check(
-            Severity::Warning,
-            Expr::from(-1.0),
-            message,
-            (Expr::ZERO, NUMBER),
-        );
+        let always = Expr::from(-1.0);
+        self.check(Severity::Warning, always, message, (Expr::ZERO, NUMBER));
     }
 
-    /// The streams at a port, in the order in which they were connected.
-    pub fn streams(&self, port: &str) -> Vec<&'a Stream> {
-        self.ports
-            .iter()
-            .filter(|(name, _)| *name == port)
-            .map(|(_, stream)| stream)
-            .collect()
+    /// Writes each part that the user has added under `list`: `reaction1`, `reaction2`, and so on.
+    pub fn parts<T>(
+        &mut self,
+        list: Var,
+        mut write: impl FnMut(&mut Self) -> T,
+    ) -> Vec<(String, T)> {
+        let heading = self.entries.heading;
+        let mut written = Vec::new();
+        for part in self.entries.parts(&list) {
+            self.entries
+                .add_field(part.to_owned(), &list, FieldKind::Part, Range::ANY);
+            written.push((part.to_owned(), self.in_part(part, &mut write)));
+            self.entries.heading = heading;
+        }
+        self.entries.part = None;
+        self.entries
+            .add_field(list.name.to_owned(), &list, FieldKind::List, Range::ANY);
+        written
     }
 
-    /// Enters a gain in the unit's balances, which are checked apart from its equations.
-    pub fn account(&mut self, term: Term, sign: f64, flows: &[Expr], energy: Expr) {
-        self.ledger.push((
-            term,
-            flows
-                .iter()
-                .chain([&energy])
-                .map(|&gain| gain * sign)
-                .collect(),
-        ));
-    }
-
-    /// Enters heat or work that the unit receives.
-    pub fn account_heat(&mut self, heat: Expr) {
-        self.account(
-            Term::Source,
-            1.0,
-            &vec![Expr::ZERO; self.fluid.compounds.len()],
-            heat,
-        );
-    }
-
-    /// Asks for something that belongs to another part of the project.
-    pub fn need(&mut self, subject: Subject, message: &str) {
-        self.model
-            .problems
-            .push(Problem::new(Severity::Missing, subject, message));
+    /// Writes within one part, whose name then starts every key. Parts do not nest.
+    pub fn in_part<T>(&mut self, part: &str, write: impl FnOnce(&mut Self) -> T) -> T {
+        self.entries.part = Some(part.to_owned());
+        let written = write(self);
+        self.entries.part = None;
+        written
     }
 
     /// Asks for the density of any compound that lacks one.
     pub fn need_volumes(&mut self) {
-        for compound in self
-            .fluid
-            .compounds
-            .iter()
-            .filter(|compound| self.fluid.lacks_volume(compound))
-        {
+        for compound in self.fluid.compounds.iter() {
+            if !self.fluid.lacks_volume(compound) {
+                continue;
+            }
             let message = if compound.is_gas && !self.fluid.is_real() {
                 "it is a gas at 25 °C and 1 atm, and volumes are in use. Choose a method with phases and energy balances, or give its density"
             } else {
                 "give the liquid density: volumes are in use"
             };
-            self.need(Subject::Compound(Some(compound.name.clone())), message);
+            self.entries
+                .need(Subject::Compound(Some(compound.name.clone())), message);
         }
     }
 
@@ -518,32 +312,33 @@ impl<'a> Writer<'a> {
                 "it needs a property method with phases{}; choose one on the Compounds page",
                 if energy { " and energy balances" } else { "" }
             );
-            self.need(Subject::Item(self.owner.to_string()), &message);
-            (self.broken, self.form.partial) = (true, true);
+            self.entries
+                .need(Subject::Item(self.owner().to_string()), &message);
+            self.entries.give_up();
+            self.entries.keep_others();
         }
         met
     }
 
-    /// Whether the user has typed something for an input, or a controller sets it.
-    pub fn is_entered(&self, var: &Var) -> bool {
-        let key = self.key_of(var);
-        self.data.contains_key(&key) || self.around.is_driven(&format!("{}.{key}", self.owner))
+    pub(super) fn new_slot(&mut self, var: &Var) -> usize {
+        self.equations.add_slot(self.entries.key_of(var), var)
     }
 
-    pub fn profile(&mut self, profile: Profile) {
-        self.model.profiled.push(self.owner.to_string());
-        self.form.profile = Some(profile);
-    }
-
-    pub fn chart(&mut self, chart: Chart) {
-        self.form.charts.push(chart);
-    }
-}
-
-/// A label as it reads within a sentence. `UA` stays as it is.
-pub(super) fn lower_first(label: &str) -> String {
-    match label.split_at_checked(1) {
-        Some((first, rest)) if !rest.starts_with(char::is_uppercase) => first.to_lowercase() + rest,
-        _ => label.to_owned(),
+    /// Gives `expr` a field in the form and a path in the model.
+    fn publish(&mut self, var: &Var, expr: Expr, input: Option<(usize, Input)>) -> Expr {
+        let kind = match input {
+            Some((_, input)) => FieldKind::Input(input),
+            None => FieldKind::Output(var.quantity),
+        };
+        let key = self.entries.key_of(var);
+        let path = Path::of(self.owner(), &key);
+        self.entries.add_field(key, var, kind, var.range);
+        let variable = Variable {
+            expr,
+            quantity: var.quantity,
+            input,
+        };
+        self.equations.model.variables.insert(path, variable);
+        expr
     }
 }

@@ -1,4 +1,8 @@
 //! How some results of a solved system respond to each of its known values, by the adjoint method.
+//!
+//! The residuals F(u, p) stay zero as the known values p change, so a result r(u, p) has the slopes
+//! dr/dp = ∂r/∂p - λᵀ ∂F/∂p, where the adjoint λ solves (∂F/∂u)ᵀ λ = ∂r/∂u. One solve for each result
+//! gives its slopes by every known value.
 
 use std::cell::OnceCell;
 
@@ -12,6 +16,10 @@ use crate::numerics::linear::sparse::Jacobian;
 
 /// An adjoint larger than this, after scaling, is that of a singular system.
 const SINGULAR: f64 = 1e12;
+/// An unknown's scale is at least this share of what is typical of its quantity.
+const SHARE_OF_TYPICAL: f64 = 1e-3;
+/// A result's size is at least this share of what a change of one scale in its unknowns would do.
+const LEAST_SIZE: f64 = 1e-9;
 
 /// One result at one point.
 pub struct Response {
@@ -29,40 +37,50 @@ pub struct Sensitivity {
     /// Those that the results depend on.
     residuals: Vec<Expr>,
     unknowns: Vec<usize>,
-    /// The residuals' slopes and the results', with the results' values. They are compiled when
-    /// first needed.
-    compiled: OnceCell<([Slopes; 2], Jacobian, Tape)>,
+    /// They are compiled when first needed.
+    tapes: OnceCell<Tapes>,
 }
 
-/// The gradients of some expressions: the slots of each, and a tape for all their entries.
-struct Slopes(Vec<Vec<usize>>, Tape);
+struct Tapes {
+    residual_slopes: Slopes,
+    result_slopes: Slopes,
+    /// Only its pattern is used.
+    jacobian: Jacobian,
+    results: Tape,
+}
+
+/// An expression's slopes, each with its slot.
+type Gradient = Vec<(usize, f64)>;
+
+/// The gradients of some expressions.
+struct Slopes {
+    /// Those that each expression reads.
+    slots: Vec<Vec<usize>>,
+    /// All the entries, one gradient after another.
+    tape: Tape,
+}
 
 impl Slopes {
     fn new(rows: &[Expr]) -> Self {
         let gradients = gradients(rows, |slot| Some((slot, Expr::ONE)));
-        let tape = Tape::new(
-            &gradients
+        let entries: Vec<Expr> = gradients
+            .iter()
+            .flatten()
+            .map(|&(_, slope)| slope)
+            .collect();
+        Self {
+            slots: gradients
                 .iter()
-                .flatten()
-                .map(|entry| entry.1)
-                .collect::<Vec<_>>(),
-        );
-        Self(
-            gradients
-                .iter()
-                .map(|row| row.iter().map(|entry| entry.0).collect())
+                .map(|row| row.iter().map(|&(slot, _)| slot).collect())
                 .collect(),
-            tape,
-        )
+            tape: Tape::new(&entries),
+        }
     }
 
-    fn at(&self, values: &[f64]) -> Vec<Vec<(usize, f64)>> {
-        let mut slopes = self
-            .1
-            .values(values)
-            .into_iter()
-            .map(|slope| if slope.is_finite() { slope } else { 0.0 });
-        self.0
+    fn at(&self, values: &[f64]) -> Vec<Gradient> {
+        let finite = |slope: f64| if slope.is_finite() { slope } else { 0.0 };
+        let mut slopes = self.tape.values(values).into_iter().map(finite);
+        self.slots
             .iter()
             .map(|row| row.iter().copied().zip(&mut slopes).collect())
             .collect()
@@ -82,11 +100,15 @@ impl Sensitivity {
             .collect();
         let giver = Matching::maximum(&incidence, known.len()).equation_of;
         let reach = |result: &Expr| {
-            let (mut reached, mut stack) = (vec![false; known.len()], result.slots());
+            let mut reached = vec![false; known.len()];
+            let mut stack = result.slots();
             while let Some(slot) = stack.pop() {
-                if !std::mem::replace(&mut reached[slot], true) {
-                    stack.extend(giver[slot].iter().flat_map(|&equation| &reads[equation]));
+                if !reached[slot]
+                    && let Some(equation) = giver[slot]
+                {
+                    stack.extend(&reads[equation]);
                 }
+                reached[slot] = true;
             }
             reached
         };
@@ -100,7 +122,7 @@ impl Sensitivity {
             results,
             residuals,
             unknowns,
-            compiled: OnceCell::new(),
+            tapes: OnceCell::new(),
         }
     }
 
@@ -122,86 +144,112 @@ impl Sensitivity {
         values: &[f64],
         keep: impl Fn(Vec<f64>) -> Vec<f64>,
     ) -> Option<Vec<Response>> {
-        let scale = |slot: usize| {
+        let tapes = self.tapes.get_or_init(|| Tapes {
+            residual_slopes: Slopes::new(&self.residuals),
+            result_slopes: Slopes::new(&self.results),
+            jacobian: Jacobian::new(&self.residuals, &self.unknowns),
+            results: Tape::new(&self.results),
+        });
+        let mut linearised = Linearised::new(&self.unknowns, tapes, system, values)?;
+        let gradients = tapes.result_slopes.at(values);
+        let mut responses = Vec::with_capacity(gradients.len());
+        for (gradient, value) in gradients.iter().zip(tapes.results.values(values)) {
+            let mut response = linearised.respond(gradient, value)?;
+            response.slopes = keep(response.slopes);
+            responses.push(response);
+        }
+        Some(responses)
+    }
+}
+
+/// The residuals about one point, with ∂F/∂u scaled and factored.
+struct Linearised<'a> {
+    values: &'a [f64],
+    column_of: FxHashMap<usize, usize>,
+    scales: Vec<f64>,
+    rows: Vec<Gradient>,
+    row_sizes: Vec<f64>,
+    /// `None` if there are no unknowns.
+    lu: Option<Lu>,
+}
+
+impl<'a> Linearised<'a> {
+    fn new(unknowns: &[usize], tapes: &Tapes, system: &System, values: &'a [f64]) -> Option<Self> {
+        let scale = |&slot: &usize| {
             values[slot]
                 .abs()
-                .max(1e-3 * system.slots[slot].quantity.typical())
+                .max(SHARE_OF_TYPICAL * system.slots[slot].quantity.typical())
         };
-        let ([of_residuals, of_results], jacobian, results) = self.compiled.get_or_init(|| {
-            let slopes = [&self.residuals, &self.results].map(|rows| Slopes::new(rows));
-            (
-                slopes,
-                Jacobian::new(&self.residuals, &self.unknowns),
-                Tape::new(&self.results),
-            )
-        });
-        let place: FxHashMap<usize, usize> = self.unknowns.iter().copied().zip(0..).collect();
-        let rows = of_residuals.at(values);
-        let size = |row: &Vec<(usize, f64)>| {
-            row.iter()
-                .filter(|entry| place.contains_key(&entry.0))
-                .map(|&(slot, slope)| (slope * scale(slot)).abs())
-                .sum()
-        };
-        let sizes: Vec<f64> = rows.iter().map(size).collect();
-
-        let scaled = |&(row, column): &(usize, usize)| {
-            let slot = self.unknowns[column];
-            rows[row]
-                .iter()
-                .find(|entry| entry.0 == slot)
-                .map_or(0.0, |entry| entry.1 * scale(slot) / sizes[row])
-        };
-        let entries: Vec<f64> = jacobian.entries.iter().map(scaled).collect();
-        let mut lu = if entries.is_empty() {
-            None
-        } else {
-            Some(Lu::new(jacobian.pattern.as_ref())?)
-        };
-        if !lu
-            .iter_mut()
-            .all(|lu| lu.factor(jacobian.pattern.as_ref(), &entries))
+        let scales: Vec<f64> = unknowns.iter().map(scale).collect();
+        let column_of: FxHashMap<usize, usize> = unknowns.iter().copied().zip(0..).collect();
+        let rows = tapes.residual_slopes.at(values);
+        let scaled_size =
+            |(slot, slope): &(usize, f64)| Some((slope * scales[*column_of.get(slot)?]).abs());
+        let row_sizes: Vec<f64> = rows
+            .iter()
+            .map(|row| row.iter().filter_map(scaled_size).sum())
+            .collect();
+        let entry = |&(row, column): &(usize, usize)| match rows[row]
+            .iter()
+            .find(|&&(slot, _)| slot == unknowns[column])
         {
-            return None;
-        }
-
-        let respond = |(gradient, value): (Vec<(usize, f64)>, f64)| {
-            let (mut slopes, mut adjoint) =
-                (vec![0.0; values.len()], vec![0.0; self.unknowns.len()]);
-            for &(slot, slope) in &gradient {
-                slopes[slot] = slope;
-                place
-                    .get(&slot)
-                    .inspect(|&&i| adjoint[i] = slope * scale(slot));
-            }
-            let least =
-                1e-9 * adjoint.iter().map(|entry| entry.abs()).sum::<f64>() + f64::MIN_POSITIVE;
-            let size = gradient
-                .iter()
-                .map(|&(slot, slope)| (slope * values[slot]).abs())
-                .filter(|term| term.is_finite())
-                .sum::<f64>()
-                .max(least);
-            lu.iter_mut()
-                .for_each(|lu| lu.solve_transposed(&mut adjoint));
-            for ((row, weight), row_size) in rows.iter().zip(&adjoint).zip(&sizes) {
-                row.iter()
-                    .for_each(|&(slot, slope)| slopes[slot] -= weight * slope / row_size);
-            }
-            let is_regular = adjoint
-                .iter()
-                .all(|weight| weight.abs() <= SINGULAR * size.max(1e9 * least));
-            (is_regular && value.is_finite()).then(|| Response {
-                value,
-                size,
-                slopes: keep(slopes),
-            })
+            Some((_, slope)) => slope * scales[column] / row_sizes[row],
+            None => 0.0,
         };
-        of_results
-            .at(values)
-            .into_iter()
-            .zip(results.values(values))
-            .map(respond)
-            .collect()
+        let entries: Vec<f64> = tapes.jacobian.entries.iter().map(entry).collect();
+        let mut lu = None;
+        if !entries.is_empty() {
+            let pattern = tapes.jacobian.pattern.as_ref();
+            let mut factors = Lu::new(pattern)?;
+            if !factors.factor(pattern, &entries) {
+                return None;
+            }
+            lu = Some(factors);
+        }
+        Some(Self {
+            values,
+            column_of,
+            scales,
+            rows,
+            row_sizes,
+            lu,
+        })
+    }
+
+    /// The response of a result that has this gradient and value.
+    fn respond(&mut self, gradient: &Gradient, value: f64) -> Option<Response> {
+        let mut slopes = vec![0.0; self.values.len()];
+        let mut adjoint = vec![0.0; self.scales.len()];
+        for &(slot, slope) in gradient {
+            slopes[slot] = slope;
+            if let Some(&column) = self.column_of.get(&slot) {
+                adjoint[column] = slope * self.scales[column];
+            }
+        }
+        let least =
+            LEAST_SIZE * adjoint.iter().map(|entry| entry.abs()).sum::<f64>() + f64::MIN_POSITIVE;
+        let terms = gradient
+            .iter()
+            .map(|&(slot, slope)| (slope * self.values[slot]).abs());
+        let size = terms
+            .filter(|term| term.is_finite())
+            .sum::<f64>()
+            .max(least);
+        if let Some(lu) = &mut self.lu {
+            lu.solve_transposed(&mut adjoint);
+        }
+        for ((row, weight), row_size) in self.rows.iter().zip(&adjoint).zip(&self.row_sizes) {
+            for &(slot, slope) in row {
+                slopes[slot] -= weight * slope / row_size;
+            }
+        }
+        // The adjoint is measured against the result, or against its right-hand side.
+        let limit = SINGULAR * size.max(1e9 * least);
+        let is_regular = adjoint.iter().all(|weight| weight.abs() <= limit);
+        (is_regular && value.is_finite()).then_some(Response {
+            value,
+            size,
+            slopes,
+        })
     }
 }

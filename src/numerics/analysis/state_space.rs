@@ -7,6 +7,8 @@ const ROUNDING: f64 = 1e-12;
 /// The order of Padé's approximation to a dead time. Its phase is right to a degree for one whole
 /// turn.
 const PADE_ORDER: usize = 6;
+/// 1/s. The fastest rate counts as at least this.
+const LEAST_FASTEST: f64 = 1e-3;
 
 #[derive(Clone)]
 pub struct StateSpace {
@@ -22,7 +24,9 @@ pub struct Poles(pub Vec<c64>);
 
 /// A system in Hessenberg form, whose response at a frequency takes n² work and not n³ (Laub,
 /// 1981).
-pub struct Transfer(StateSpace);
+pub struct Transfer {
+    hessenberg: StateSpace,
+}
 
 impl Poles {
     pub fn is_unstable(&self) -> bool {
@@ -60,15 +64,15 @@ impl StateSpace {
     /// The same system with states scaled so that each one's row and column are alike in size
     /// (Parlett and Reinsch).
     fn balanced(&self) -> Self {
-        let (n, mut m) = (self.states, self.matrix.clone());
-        for _ in 0..50 {
+        const MAX_SWEEPS: usize = 50;
+        let n = self.states;
+        let mut m = self.matrix.clone();
+        for _ in 0..MAX_SWEEPS {
             let mut is_settled = true;
             for i in 0..n {
                 let others = || (0..n).filter(move |&j| j != i);
-                let [column, row] = [
-                    others().map(|j| m[(j, i)].abs()).sum::<f64>(),
-                    others().map(|j| m[(i, j)].abs()).sum(),
-                ];
+                let column: f64 = others().map(|j| m[(j, i)].abs()).sum();
+                let row: f64 = others().map(|j| m[(i, j)].abs()).sum();
                 // A state that only gives, or only takes, is matched to its own rate.
                 let own = m[(i, i)].abs();
                 let factor = match (column > 0.0, row > 0.0) {
@@ -77,10 +81,15 @@ impl StateSpace {
                     (true, false) if own > 0.0 => (own / column).min(1.0),
                     _ => 1.0,
                 };
+                // A power of two scales without rounding.
                 let factor = factor.log2().trunc().exp2();
                 if factor != 1.0 && factor.is_normal() {
-                    (0..m.ncols()).for_each(|j| m[(i, j)] /= factor);
-                    (0..m.nrows()).for_each(|j| m[(j, i)] *= factor);
+                    for j in 0..m.ncols() {
+                        m[(i, j)] /= factor;
+                    }
+                    for j in 0..m.nrows() {
+                        m[(j, i)] *= factor;
+                    }
                     is_settled = false;
                 }
             }
@@ -105,10 +114,19 @@ impl StateSpace {
                 .eigenvalues()
                 .ok()?
         };
-        let least = ROUNDING * poles.iter().map(|pole| pole.norm()).fold(1e-3, f64::max);
+        let fastest = poles
+            .iter()
+            .map(|pole| pole.norm())
+            .fold(LEAST_FASTEST, f64::max);
+        let rounded = |part: f64| {
+            if part.abs() > ROUNDING * fastest {
+                part
+            } else {
+                0.0
+            }
+        };
         for pole in &mut poles {
-            [pole.re, pole.im] =
-                [pole.re, pole.im].map(|part| if part.abs() > least { part } else { 0.0 });
+            *pole = c64::new(rounded(pole.re), rounded(pole.im));
         }
         poles.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
         Some(Poles(poles))
@@ -116,84 +134,116 @@ impl StateSpace {
 
     /// Takes away the last input and output, by making that input what a dead time of this `length`
     /// adds to that output.
+    ///
+    /// Padé's approximation to the dead time is q(-s) / q(s), in the time over the length. Its states
+    /// follow the system's own, in companion form: each is the rate of the one before.
     pub fn with_last_delayed(&self, length: f64) -> Self {
-        let (n, k, m) = (self.states, PADE_ORDER, &self.matrix);
-        // The approximation is q(-s) / q(s), here in companion form, in the time over the length.
-        let mut q = vec![1.0; k + 1];
-        (0..k)
-            .rev()
-            .for_each(|j| q[j] = q[j + 1] * ((2 * k - j) * (j + 1)) as f64 / (k - j) as f64);
-        // Of even order it passes a step straight through, so it adds only what its odd terms give.
-        let added = |j: usize| if j % 2 == 1 { -2.0 * q[j] } else { 0.0 };
-        let (z, w) = (m.nrows() - 1, m.ncols() - 1);
-        let old = |i: usize| {
+        /// What a row or a column of the new matrix is.
+        enum Place {
+            Old(usize),
+            Delay(usize),
+        }
+        let n = self.states;
+        let m = &self.matrix;
+        let last_output = m.nrows() - 1;
+        let last_input = m.ncols() - 1;
+        let place = |i: usize| {
             if i < n {
-                Some(i)
+                Place::Old(i)
+            } else if i < n + PADE_ORDER {
+                Place::Delay(i - n)
             } else {
-                i.checked_sub(k).filter(|&i| i >= n)
+                Place::Old(i - PADE_ORDER)
             }
         };
-        let entry = |row: usize, j: usize| {
-            old(j).map_or_else(|| m[(row, w)] * added(j - n), |j| m[(row, j)])
+        let q = pade_denominator();
+        // Of even order it passes a step straight through, so it adds only what its odd terms give.
+        let added = |k: usize| if k % 2 == 1 { -2.0 * q[k] } else { 0.0 };
+        let old_row = |row: usize, j: usize| match place(j) {
+            Place::Old(column) => m[(row, column)],
+            Place::Delay(k) => m[(row, last_input)] * added(k),
         };
-        let matrix = Mat::from_fn(z + k, w + k, |i, j| match old(i) {
-            Some(row) => entry(row, j),
-            None if i < n + k - 1 => f64::from(j == i + 1) / length,
-            None => (entry(z, j) - if old(j).is_none() { q[j - n] } else { 0.0 }) / length,
-        });
+        let entry = |i: usize, j: usize| match (place(i), place(j)) {
+            (Place::Old(row), _) => old_row(row, j),
+            (Place::Delay(k), _) if k < PADE_ORDER - 1 => f64::from(j == i + 1) / length,
+            // The last is driven by the output that is delayed.
+            (Place::Delay(_), Place::Old(_)) => old_row(last_output, j) / length,
+            (Place::Delay(_), Place::Delay(k)) => (old_row(last_output, j) - q[k]) / length,
+        };
         Self {
-            matrix,
-            states: n + k,
+            matrix: Mat::from_fn(last_output + PADE_ORDER, last_input + PADE_ORDER, entry),
+            states: n + PADE_ORDER,
         }
     }
 
     /// The system whose input is this one's `output`, which its first input must reach at once.
     pub fn driven_by(&self, output: usize) -> Self {
-        let (n, m) = (self.states, &self.matrix);
-        let share = |j: usize| if j < n { -m[(n + output, j)] } else { 1.0 } / m[(n + output, n)];
+        let n = self.states;
+        let m = &self.matrix;
+        // From y = C x + d u, the old input is u = (y - C x) / d.
+        let d = m[(n + output, n)];
+        let entry = |i: usize, j: usize| {
+            let input = if j < n {
+                -m[(n + output, j)] / d
+            } else {
+                1.0 / d
+            };
+            let direct = if j < n { m[(i, j)] } else { 0.0 };
+            m[(i, n)] * input + direct
+        };
         Self {
-            matrix: Mat::from_fn(m.nrows(), n + 1, |i, j| {
-                m[(i, n)] * share(j) + if j < n { m[(i, j)] } else { 0.0 }
-            }),
+            matrix: Mat::from_fn(m.nrows(), n + 1, entry),
             states: n,
         }
     }
 
     /// Each output by each input at `count` + 1 even times up to `end`, after a unit step. It is
     /// exact at those times.
+    ///
+    /// With the inputs as further states that stay still, one interval multiplies the states by the
+    /// exponential of `[A B; 0 0]` times its length. That is found by scaling and squaring: Taylor's
+    /// series gives it for a short step, which is then doubled again and again.
     pub fn step_responses(&self, end: f64, count: usize) -> Vec<Mat<f64>> {
-        let (n, m, balanced) = (self.states, self.inputs(), self.balanced().matrix);
-        let reach = (0..n)
+        /// The short step times the norm of A is at most one over this.
+        const SHORTNESS: f64 = 16.0;
+        const TAYLOR_TERMS: u32 = 8;
+        const MAX_HALVINGS: f64 = 200.0;
+        let n = self.states;
+        let size = n + self.inputs();
+        let balanced = self.balanced().matrix;
+        let norm = (0..n)
             .map(|i| (0..n).map(|j| balanced[(i, j)].abs()).sum::<f64>())
             .fold(0.0, f64::max);
-        let halvings = (16.0 * reach * end / count as f64)
+        let halvings = (SHORTNESS * norm * end / count as f64)
             .log2()
             .ceil()
-            .clamp(0.0, 200.0) as i32;
+            .clamp(0.0, MAX_HALVINGS) as i32;
         let step = end / count as f64 / 2f64.powi(halvings);
-        let scaled = Mat::from_fn(n + m, n + m, |i, j| {
+        let scaled = Mat::from_fn(size, size, |i, j| {
             if i < n { balanced[(i, j)] * step } else { 0.0 }
         });
         // The exponential less the identity, which keeps slow modes from being rounded away beside
         // fast ones.
-        let mut change = Mat::<f64>::zeros(n + m, n + m);
-        for power in (1..=8).rev() {
+        let mut change = Mat::<f64>::zeros(size, size);
+        for power in (1..=TAYLOR_TERMS).rev() {
             change = (&scaled + &scaled * &change) / f64::from(power);
         }
         for _ in 0..halvings {
             change = &change * &change + &change * 2.0;
         }
-        let start = Mat::from_fn(n + m, m, |i, j| f64::from(i == n + j));
-        let states = std::iter::successors(Some(start), |now| Some(now + &change * now));
-        states
-            .take(count + 1)
-            .map(|now| balanced.subrows(n, self.outputs()) * now)
-            .collect()
+        let mut states = Mat::from_fn(size, self.inputs(), |i, j| f64::from(i == n + j));
+        let mut responses = Vec::with_capacity(count + 1);
+        for _ in 0..=count {
+            responses.push(balanced.subrows(n, self.outputs()) * &states);
+            states = &states + &change * &states;
+        }
+        responses
     }
 
-    /// By Householder's reflections.
+    /// Brings A to Hessenberg form by Householder's reflections I - v vᵀ.
     pub fn transfer(&self) -> Transfer {
-        let (n, mut m) = (self.states, self.balanced().matrix);
+        let n = self.states;
+        let mut m = self.balanced().matrix;
         for k in 1..n.saturating_sub(1) {
             let mut v = m.submatrix(k, k - 1, n - k, 1).to_owned();
             v[(0, 0)] += v.norm_l2().copysign(v[(0, 0)]);
@@ -208,17 +258,31 @@ impl StateSpace {
                 part -= columns;
             }
         }
-        Transfer(Self {
-            matrix: m,
-            states: n,
-        })
+        Transfer {
+            hessenberg: Self {
+                matrix: m,
+                states: n,
+            },
+        }
     }
+}
+
+/// The coefficients of q(s), from the constant up. The last is 1.
+fn pade_denominator() -> [f64; PADE_ORDER + 1] {
+    let k = PADE_ORDER;
+    let mut q = [1.0; PADE_ORDER + 1];
+    for j in (0..k).rev() {
+        q[j] = q[j + 1] * ((2 * k - j) * (j + 1)) as f64 / (k - j) as f64;
+    }
+    q
 }
 
 impl Transfer {
     /// `C (s I - A)⁻¹ B + D`, by output and then by input.
     pub fn at(&self, s: c64) -> Vec<Vec<c64>> {
-        let (n, m) = (self.0.states, &self.0.matrix);
+        let n = self.hessenberg.states;
+        let m = &self.hessenberg.matrix;
+        // Gaussian elimination on [s I - A, B] has only one entry to clear in each column.
         let entry = |i: usize, j: usize| {
             if j >= n {
                 m[(i, j)].into()
@@ -235,11 +299,9 @@ impl Transfer {
             }
             let (above, below) = rows.split_at_mut(k);
             let factor = below[0][k - 1] / above[k - 1][k - 1];
-            below[0]
-                .iter_mut()
-                .zip(&above[k - 1])
-                .skip(k)
-                .for_each(|(entry, pivot)| *entry -= factor * pivot);
+            for (entry, pivot) in below[0].iter_mut().zip(&above[k - 1]).skip(k) {
+                *entry -= factor * pivot;
+            }
         }
         let state = |input: usize| {
             let mut x = vec![c64::default(); n];
@@ -271,12 +333,14 @@ pub fn frequencies([from, to]: [f64; 2], in_a_decade: f64) -> Vec<f64> {
 /// The phase of each response, in degrees, without jumps of a whole turn. The first is from -225 to
 /// 135.
 pub fn unwrapped(responses: impl IntoIterator<Item = c64>) -> Vec<f64> {
-    let onward = |last: &mut f64, response: c64| {
+    let mut phases = Vec::new();
+    let mut last = -45.0;
+    for response in responses {
         let phase = response.arg().to_degrees();
-        *last = phase + 360.0 * ((*last - phase) / 360.0).round();
-        Some(*last)
-    };
-    responses.into_iter().scan(-45.0, onward).collect()
+        last = phase + 360.0 * ((last - phase) / 360.0).round();
+        phases.push(last);
+    }
+    phases
 }
 
 #[cfg(test)]

@@ -4,12 +4,14 @@
 //! An equation that ties states together, such as a fixed volume, is differentiated. For each one,
 //! a state becomes an ordinary unknown, so that the original equation still holds exactly.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expr::{Expr, Tape, gradients};
-use crate::numerics::equations::structure::Matching;
+use crate::numerics::equations::structure::{Augmented, Matching};
 use crate::numerics::equations::{Equation, System};
 
 /// Process models need one; an equation that needs more than this is taken to be surplus.
@@ -35,12 +37,15 @@ pub fn reduce_index(original: &System, values: &[f64]) -> Result<Reduced, Equati
     let parent = differentiate_constraints(&mut system)?;
     let mut values = values.to_vec();
     values.resize(system.slots.len(), 0.0);
+    // For each rate, the slot of which it is the rate.
     let integral: FxHashMap<usize, usize> = system
         .accumulating()
         .into_iter()
         .map(|(x, rate)| (rate, x))
         .collect();
 
+    // The first round takes the equations that were differentiated last, and the highest
+    // derivatives. Each later round goes one differentiation back.
     let differentiated: FxHashSet<usize> = parent.values().copied().collect();
     let mut equations: Vec<usize> = parent
         .keys()
@@ -54,22 +59,23 @@ pub fn reduce_index(original: &System, values: &[f64]) -> Result<Reduced, Equati
         .collect();
     let mut dummies = FxHashSet::default();
     while !equations.is_empty() {
-        // Of equal ranks the largest holdup is demoted, since it is the one best found by
-        // difference.
-        let preference = |rate: usize| {
-            (
-                system.slots[integral[&rate]].state_rank,
-                -values[integral[&rate]].abs(),
-                rate,
-            )
-        };
+        // The lowest rank is demoted first. Of equal ranks it is the largest holdup, since that is
+        // the one best found by difference.
+        let rank = |rate: usize| system.slots[integral[&rate]].state_rank;
+        let preference = |rate: usize| (rank(rate), -values[integral[&rate]].abs(), rate);
         candidates.sort_by(|&a, &b| {
             preference(a)
                 .partial_cmp(&preference(b))
-                .unwrap_or(std::cmp::Ordering::Equal)
+                .unwrap_or(Ordering::Equal)
         });
-        let ranks: Vec<u8> = candidates.iter().map(|&rate| preference(rate).0).collect();
-        let chosen = pivot_columns(&system, &equations, (&candidates, &ranks), &values)?;
+        let ranked: Vec<Candidate> = candidates
+            .iter()
+            .map(|&rate| Candidate {
+                rate,
+                rank: rank(rate),
+            })
+            .collect();
+        let chosen = choose_dummies(&system, &equations, &ranked, &values)?;
         candidates = chosen
             .iter()
             .map(|rate| integral[rate])
@@ -115,123 +121,136 @@ fn differentiate_constraints(system: &mut System) -> Result<BTreeMap<usize, usiz
         .collect();
     let mut parent = BTreeMap::new();
     for first in unmatched {
-        let (mut equation, mut times) = (first, 0);
-        while let Err(tried) = matching.augment(&incidence, equation, |slot| highest(system, slot))
+        let mut equation = first;
+        let mut times = 0;
+        while let Augmented::Blocked { tried } =
+            matching.augment(&incidence, equation, |slot| highest(system, slot))
         {
             times += 1;
             if times > MAX_DIFFERENTIATIONS {
                 return Err(system.equations[first].clone());
             }
+            // The unknowns that were tried are over-determined by their equations and this one.
+            // All of those are differentiated, and the derivatives are matched in the same way.
             let rates: Vec<usize> = tried.iter().map(|&slot| system.derivative(slot)).collect();
             matching.equation_of.resize(system.slots.len(), None);
-            let holders = tried
-                .iter()
-                .zip(rates)
-                .filter_map(|(&slot, rate)| Some((matching.equation_of[slot]?, Some(rate))));
-            for (source, rate) in holders.chain([(equation, None)]).collect::<Vec<_>>() {
+            let mut differentiate = |source: usize, matching: &mut Matching| {
                 let added = system.equations.len();
                 let derived = time_derivative(system, &system.equations[source]);
                 incidence.push(unknowns(system, &derived));
                 system.equations.push(derived);
                 matching.unknown_of.push(None);
                 parent.insert(added, source);
-                match rate {
-                    Some(rate) => matching.pair(added, rate),
-                    None => equation = added,
+                added
+            };
+            for (&slot, rate) in tried.iter().zip(rates) {
+                if let Some(holder) = matching.equation_of[slot] {
+                    let added = differentiate(holder, &mut matching);
+                    matching.pair(added, rate);
                 }
             }
+            equation = differentiate(equation, &mut matching);
         }
     }
     Ok(parent)
 }
 
 fn time_derivative(system: &System, equation: &Equation) -> Equation {
+    // The gradients have one direction, which is time.
     let sides = gradients(&[equation.left, equation.right], |slot| {
-        Some((
-            0,
-            if system.clock == Some(slot) {
-                Expr::ONE
-            } else {
-                Expr::slot(system.slots[slot].derivative?)
-            },
-        ))
+        let rate = if system.clock == Some(slot) {
+            Expr::ONE
+        } else {
+            Expr::slot(system.slots[slot].derivative?)
+        };
+        Some((0, rate))
     });
-    let [left, right] = [0, 1].map(|side| sides[side].first().map_or(Expr::ZERO, |entry| entry.1));
+    let rate_of = |side: &[(usize, Expr)]| side.first().map_or(Expr::ZERO, |&(_, rate)| rate);
     Equation {
         owner: equation.owner.clone(),
         name: format!("rate of change of {}", equation.name),
-        left,
-        right,
+        kind: equation.kind,
+        left: rate_of(&sides[0]),
+        right: rate_of(&sides[1]),
     }
 }
 
-/// The earliest `candidates` for which `equations` can be solved, by Gaussian elimination.
-fn pivot_columns(
+/// A rate that may become a dummy derivative, with the rank of its state.
+struct Candidate {
+    rate: usize,
+    rank: u8,
+}
+
+/// The entries of a sparse row, by their places among the candidates.
+type Row = BTreeMap<usize, f64>;
+
+/// The rates of the earliest `candidates` for which `equations` can be solved, by Gaussian
+/// elimination. The error is an equation that has no pivot.
+fn choose_dummies(
     system: &System,
     equations: &[usize],
-    (candidates, ranks): (&[usize], &[u8]),
+    candidates: &[Candidate],
     values: &[f64],
 ) -> Result<Vec<usize>, Equation> {
-    let column: FxHashMap<usize, usize> = candidates.iter().copied().zip(0..).collect();
+    let quantity = |column: usize| system.slots[candidates[column].rate].quantity;
+    let column_of: FxHashMap<usize, usize> = candidates.iter().map(|it| it.rate).zip(0..).collect();
     let residuals: Vec<Expr> = equations
         .iter()
         .map(|&i| system.equations[i].residual())
         .collect();
-    let mut pivots: indexmap::IndexMap<usize, BTreeMap<usize, f64>> = Default::default();
-    for (gradient, &equation) in
-        gradients(&residuals, |slot| Some((*column.get(&slot)?, Expr::ONE)))
-            .iter()
-            .zip(equations)
-    {
-        let slopes =
-            Tape::new(&gradient.iter().map(|entry| entry.1).collect::<Vec<_>>()).values(values);
-        let scaled = |(entry, slope): (&(usize, Expr), f64)| {
-            (
-                entry.0,
-                slope * system.slots[candidates[entry.0]].quantity.typical(),
-            )
-        };
-        let mut row: BTreeMap<usize, f64> = gradient.iter().zip(slopes).map(scaled).collect();
-        let size = row
-            .values()
-            .fold(0.0, |size: f64, entry| size.max(entry.abs()));
-        while let Some(oldest) = row
-            .keys()
-            .filter_map(|column| pivots.get_index_of(column))
-            .min()
-        {
-            let entry = pivots
-                .get_index(oldest)
-                .and_then(|(column, _)| row.remove(column))
-                .unwrap_or(0.0);
-            pivots[oldest]
-                .iter()
-                .for_each(|(&column, ratio)| *row.entry(column).or_default() -= entry * ratio);
+    let gradients = gradients(&residuals, |slot| Some((*column_of.get(&slot)?, Expr::ONE)));
+    let mut pivots: IndexMap<usize, Row> = IndexMap::new();
+    for (gradient, &equation) in gradients.iter().zip(equations) {
+        let slopes: Vec<Expr> = gradient.iter().map(|&(_, slope)| slope).collect();
+        let mut row = Row::new();
+        let mut size: f64 = 0.0;
+        for (&(column, _), slope) in gradient.iter().zip(Tape::new(&slopes).values(values)) {
+            let entry = slope * quantity(column).typical();
+            size = size.max(entry.abs());
+            row.insert(column, entry);
         }
-        let is_strong = |&(&column, entry): &(&usize, &f64)| {
-            let kind = |column: usize| (ranks[column], system.slots[candidates[column]].quantity);
-            let mut peers = row
-                .iter()
-                .filter(|(other, _)| ranks[column] > 0 && kind(**other) == kind(column));
+        eliminate(&mut row, &pivots);
+
+        let are_peers = |a: usize, b: usize| {
+            let rank = candidates[a].rank;
+            rank > 0 && rank == candidates[b].rank && quantity(a) == quantity(b)
+        };
+        let is_strong = |column: usize, entry: f64| {
+            let mut peers = row.iter().filter(|&(&other, _)| are_peers(column, other));
             entry.abs() > SMALLEST_PIVOT * size
                 && peers.all(|(_, other)| entry.abs() > WEAK_PIVOT * other.abs())
         };
-        let (&column, &entry) = row
+        let Some((&column, &pivot)) = row
             .iter()
-            .find(is_strong)
-            .ok_or_else(|| system.equations[equation].clone())?;
+            .find(|&(&column, &entry)| is_strong(column, entry))
+        else {
+            return Err(system.equations[equation].clone());
+        };
         row.remove(&column);
-        pivots.insert(
-            column,
-            row.into_iter()
-                .map(|(column, other)| (column, other / entry))
-                .collect(),
-        );
+        for entry in row.values_mut() {
+            *entry /= pivot;
+        }
+        pivots.insert(column, row);
     }
     Ok(pivots
         .into_keys()
-        .map(|column| candidates[column])
+        .map(|column| candidates[column].rate)
         .collect())
+}
+
+/// Clears the columns of earlier pivots from `row`, the oldest first. `pivots` has the rest of each
+/// pivot's row, divided by the pivot.
+fn eliminate(row: &mut Row, pivots: &IndexMap<usize, Row>) {
+    while let Some((_, column, pivot_row)) = row
+        .keys()
+        .filter_map(|column| pivots.get_full(column))
+        .min_by_key(|&(age, ..)| age)
+    {
+        let entry = row.remove(column).unwrap_or(0.0);
+        for (&column, ratio) in pivot_row {
+            *row.entry(column).or_default() -= entry * ratio;
+        }
+    }
 }
 
 #[cfg(test)]
@@ -259,8 +278,11 @@ mod tests {
                 (x * x + y * y, Expr::ONE),
             ],
         );
-        (0..4).for_each(|state| pendulum.slots[state].derivative = Some(state + 5));
-        (pendulum.slots[0].state_rank, pendulum.slots[2].state_rank) = (1, 1);
+        for state in 0..4 {
+            pendulum.slots[state].derivative = Some(state + 5);
+        }
+        pendulum.slots[0].state_rank = 1;
+        pendulum.slots[2].state_rank = 1;
         let Reduced { system, states } = reduce_index(&pendulum, &pendulum.start_values()).unwrap();
         assert_eq!(states.len(), 2);
 

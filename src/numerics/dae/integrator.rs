@@ -1,24 +1,15 @@
 //! diffsol's stiff solvers behind a small interface, for systems of index one.
 
-use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use diffsol::{
-    Bdf, BdfState, ConstantOp, FaerContext, FaerSparseMat, FaerVec, LaError, LaLinearOp, LinearOp,
-    Matrix, MatrixCommon, NonLinearOp, NonLinearOpJacobian, OdeBuilder, OdeEquations,
-    OdeEquationsRef, OdeSolverMethod, OdeSolverProblem, OdeSolverState, Op, RkState, Sdirk,
-    Vector as _, VectorCommon,
+    Bdf, BdfState, DiffsolError, OdeBuilder, OdeSolverMethod, OdeSolverProblem, OdeSolverState,
+    OdeSolverStopReason, RkState, Sdirk,
 };
-use faer::sparse::SymbolicSparseColMat;
-use rustc_hash::FxHashMap;
 
 use super::Scheme;
-use crate::expr::{Expr, Tape, substitute};
-use crate::numerics::equations::System;
-use crate::numerics::linear::lu::Lu;
-use crate::numerics::linear::sparse::Jacobian;
-use crate::numerics::nonlinear::Plan;
-use crate::numerics::nonlinear::plan::Step;
+use super::adapter::{Equations, Factors, Sparse};
+use super::semi_explicit::Dae;
 
 /// The relative tolerance, unless a project has its own.
 pub const TOLERANCE: f64 = 1e-8;
@@ -28,157 +19,17 @@ const STATE_TOLERANCE: f64 = 1e-11;
 const ALGEBRAIC_TOLERANCE: f64 = 1e-7;
 /// In seconds. The step grows or shrinks from here.
 const FIRST_STEP: f64 = 1e-3;
-
-/// `d(states)/dt = f`, `0 = g`, with every explicit equation substituted away.
-pub struct Dae {
-    /// The states, then the algebraic unknowns.
-    pub(in crate::numerics) unknowns: Vec<usize>,
-    pub(in crate::numerics) states: usize,
-    clock: Option<usize>,
-    rows: Tape,
-    pub(in crate::numerics) jacobian: Jacobian,
-    pub(in crate::numerics) sizes: Tape,
-}
-
-impl Dae {
-    /// `plan` solves `system` when the states are known.
-    pub fn new(system: &System, states: &[(usize, usize)], plan: &Plan) -> Self {
-        let mut explicit = FxHashMap::default();
-        let mut unknowns: Vec<usize> = states.iter().map(|state| state.0).collect();
-        let mut rows: Vec<Expr> = states.iter().map(|state| Expr::slot(state.1)).collect();
-        for step in &plan.steps {
-            match step {
-                Step::Assign(assignments, _) => {
-                    for assignment in assignments {
-                        let value = substitute(assignment.value, &mut explicit);
-                        explicit.insert(Expr::slot(assignment.slot), value);
-                    }
-                }
-                Step::Solve(block) => {
-                    unknowns.extend(&block.unknowns);
-                    rows.extend(
-                        block
-                            .equations
-                            .iter()
-                            .map(|&i| system.equations[i].residual()),
-                    );
-                }
-            }
-        }
-        let rows: Vec<Expr> = rows
-            .into_iter()
-            .map(|row| substitute(row, &mut explicit))
-            .collect();
-        let size = |&slot: &usize| {
-            let typical = system.slots[slot].quantity.typical();
-            system.slots[slot]
-                .size
-                .map_or(typical.into(), |size| size.select(size, typical))
-        };
-        Self {
-            states: states.len(),
-            clock: system.clock,
-            rows: Tape::new(&rows),
-            jacobian: Jacobian::new(&rows, &unknowns),
-            sizes: Tape::new(&unknowns.iter().map(size).collect::<Vec<_>>()),
-            unknowns,
-        }
-    }
-
-    /// The natural size of each state, and then of each algebraic unknown.
-    pub fn sizes(&self, values: &[f64]) -> Vec<f64> {
-        self.sizes.values(values)
-    }
-}
-
-/// The equations as diffsol sees them. The given values in `values` stay fixed while it runs.
-struct Equations {
-    dae: Rc<Dae>,
-    values: RefCell<Vec<f64>>,
-    context: FaerContext,
-    /// The solver's own clock starts at zero, so that short first steps are not lost in rounding.
-    origin: f64,
-    /// The equations see no later time than this, since they may jump just after it.
-    latest: Cell<f64>,
-}
-
-struct Rows<'a>(&'a Equations);
-struct Mass<'a>(&'a Equations);
-
-type Vector = FaerVec<f64>;
-type Sparse = FaerSparseMat<f64>;
-
-/// The matrix of the implicit step, the scales of its rows, and its factors.
-#[derive(Default)]
-struct Factors(Option<(Sparse, Vec<f64>, RefCell<Lu>)>);
-
-impl diffsol_la::LinearSolver<Sparse> for Factors {
-    fn set_sparsity<C: LaLinearOp<V = Vector, T = f64, M = Sparse, C = FaerContext>>(
-        &mut self,
-        op: &C,
-    ) {
-        let matrix =
-            Sparse::new_from_sparsity(op.nrows(), op.ncols(), op.sparsity(), *op.context());
-        self.0 = Lu::new(matrix.inner()[0].parts().0)
-            .map(|lu| (matrix, vec![1.0; op.nrows()], lu.into()));
-    }
-
-    fn set_linearisation<C: LaLinearOp<V = Vector, T = f64, M = Sparse, C = FaerContext>>(
-        &mut self,
-        op: &C,
-    ) {
-        let Some((matrix, scales, lu)) = &mut self.0 else {
-            return;
-        };
-        op.matrix_inplace(matrix);
-        let (pattern, values) = matrix.inner()[0].parts();
-        scales.fill(f64::MIN_POSITIVE);
-        pattern
-            .row_idx()
-            .iter()
-            .zip(values)
-            .for_each(|(&row, value)| scales[row] = scales[row].max(value.abs()));
-        let scaled: Vec<f64> = pattern
-            .row_idx()
-            .iter()
-            .zip(values)
-            .map(|(&row, value)| value / scales[row])
-            .collect();
-        lu.get_mut().factor(pattern, &scaled);
-    }
-
-    fn solve_in_place(&self, side: &mut Vector) -> Result<(), LaError> {
-        let (_, scales, lu) = self
-            .0
-            .as_ref()
-            .ok_or_else(|| LaError::Other("there is not enough memory".to_owned()))?;
-        let side = side.inner_mut().col_as_slice_mut(0);
-        side.iter_mut()
-            .zip(scales)
-            .for_each(|(entry, scale)| *entry /= scale);
-        lu.borrow_mut().solve(side);
-        Ok(())
-    }
-
-    fn solve_transpose_in_place(&self, side: &mut Vector) -> Result<(), LaError> {
-        let (_, scales, lu) = self
-            .0
-            .as_ref()
-            .ok_or_else(|| LaError::Other("there is not enough memory".to_owned()))?;
-        let side = side.inner_mut().col_as_slice_mut(0);
-        lu.borrow_mut().solve_transposed(side);
-        side.iter_mut()
-            .zip(scales)
-            .for_each(|(entry, scale)| *entry /= scale);
-        Ok(())
-    }
-}
+/// In seconds: a finite time in place of a stop that never comes.
+const NEVER: f64 = 1e300;
+/// The solver gives up after its Newton iteration has failed this often.
+const MAX_NEWTON_FAILURES: usize = 40;
 
 enum Solver<'a> {
     Bdf(Box<Bdf<'a, Equations, Factors>>),
     RungeKutta(Box<Sdirk<'a, Equations, Factors>>),
 }
 
+/// Does the same with either solver. Their trait cannot be made into an object.
 macro_rules! either {
     ($solver:expr, |$name:ident| $body:expr) => {
         match $solver {
@@ -188,147 +39,50 @@ macro_rules! either {
     };
 }
 
-impl Equations {
-    fn evaluate(&self, tape: &Tape, y: &Vector, t: f64, outputs: &mut [f64]) {
-        let mut values = self.values.borrow_mut();
-        self.dae
-            .clock
-            .inspect(|&slot| values[slot] = (self.origin + t).min(self.latest.get()));
-        self.dae
-            .unknowns
-            .iter()
-            .zip(y.inner().col_as_slice(0))
-            .for_each(|(&slot, &y)| values[slot] = y);
-        tape.evaluate(&values, outputs);
-    }
-}
-
-macro_rules! operator {
-    ($type:ty, |$this:ident| $equations:expr) => {
-        impl Op for $type {
-            type T = f64;
-            type V = Vector;
-            type M = Sparse;
-            type C = FaerContext;
-            fn context(&self) -> &FaerContext {
-                let $this = self;
-                &$equations.context
+impl<'a> Solver<'a> {
+    /// The start is consistent already, so diffsol's own search for one is left out. The algebraic
+    /// unknowns start with no slope.
+    fn new(problem: &'a OdeSolverProblem<Equations>, scheme: Scheme) -> Result<Self, DiffsolError> {
+        let dae = &problem.eqn.dae;
+        let algebraic = dae.states..dae.unknowns.len();
+        if scheme == Scheme::Bdf {
+            let mut state = BdfState::new_without_initialise(problem)?;
+            for i in algebraic {
+                state.as_mut().dy[i] = 0.0;
             }
-            fn nstates(&self) -> usize {
-                let $this = self;
-                $equations.dae.unknowns.len()
-            }
-            fn nout(&self) -> usize {
-                self.nstates()
-            }
-            fn nparams(&self) -> usize {
-                0
-            }
+            return Ok(Self::Bdf(Box::new(problem.bdf_solver(state)?)));
         }
-    };
-}
-
-operator!(Equations, |this| this);
-operator!(Rows<'_>, |this| this.0);
-operator!(Mass<'_>, |this| this.0);
-
-impl NonLinearOp for Rows<'_> {
-    fn call_inplace(&self, y: &Vector, t: f64, f: &mut Vector) {
-        self.0
-            .evaluate(&self.0.dae.rows, y, t, f.inner_mut().col_as_slice_mut(0));
-    }
-}
-
-impl NonLinearOpJacobian for Rows<'_> {
-    fn jac_mul_inplace(&self, y: &Vector, t: f64, v: &Vector, product: &mut Vector) {
-        self.jacobian(y, t).gemv(1.0, v, 0.0, product);
+        let mut state = RkState::new_without_initialise(problem)?;
+        for i in algebraic {
+            state.as_mut().dy[i] = 0.0;
+        }
+        let solver = if scheme == Scheme::TrBdf2 {
+            problem.tr_bdf2_solver(state)?
+        } else {
+            problem.esdirk34_solver(state)?
+        };
+        Ok(Self::RungeKutta(Box::new(solver)))
     }
 
-    fn jacobian_sparsity(&self) -> Option<SymbolicSparseColMat<usize>> {
-        Some(self.0.dae.jacobian.pattern.clone())
-    }
-
-    fn jacobian_inplace(&self, y: &Vector, t: f64, matrix: &mut Sparse) {
-        let entries = matrix.inner_mut()[0].val_mut();
-        self.0.evaluate(&self.0.dae.jacobian.tape, y, t, entries);
-        // The Jacobian only steers the iteration, and an infinite slope would end it.
-        entries
-            .iter_mut()
-            .filter(|entry| !entry.is_finite())
-            .for_each(|entry| *entry = 0.0);
-    }
-}
-
-impl ConstantOp for Rows<'_> {
-    fn call_inplace(&self, _: f64, y: &mut Vector) {
-        let values = self.0.values.borrow();
-        self.0
-            .dae
-            .unknowns
-            .iter()
-            .enumerate()
-            .for_each(|(i, &slot)| y[i] = values[slot]);
-    }
-}
-
-impl LinearOp for Mass<'_> {
-    fn gemv_inplace(&self, x: &Vector, _: f64, beta: f64, y: &mut Vector) {
-        for (i, (y, &x)) in y
-            .inner_mut()
-            .col_as_slice_mut(0)
-            .iter_mut()
-            .zip(x.inner().col_as_slice(0))
-            .enumerate()
-        {
-            *y = if i < self.0.dae.states { x } else { 0.0 }
-                + if beta == 0.0 { 0.0 } else { beta * *y };
+    /// Takes one step, and gives the time at its end. `origin` is the time at which the solver's
+    /// own clock reads zero.
+    fn step(&mut self, origin: f64, stop: f64) -> Result<f64, DiffsolError> {
+        // It refuses only a stop that is within rounding of where it is.
+        if either!(self, |it| it.set_stop_time((stop - origin).min(NEVER))).is_err() {
+            return Ok(stop);
+        }
+        match either!(self, |it| it.step())? {
+            OdeSolverStopReason::TstopReached => Ok(stop),
+            _ => Ok((origin + self.clock()).min(stop)),
         }
     }
 
-    fn matrix_inplace(&self, _: f64, matrix: &mut Sparse) {
-        matrix.inner_mut()[0].val_mut().fill(1.0);
-    }
-
-    fn sparsity(&self) -> Option<SymbolicSparseColMat<usize>> {
-        let (n, states) = (self.nstates(), self.0.dae.states);
-        let starts = (0..=n).map(|column| column.min(states)).collect();
-        Some(SymbolicSparseColMat::new_checked(
-            n,
-            n,
-            starts,
-            None,
-            (0..states).collect(),
-        ))
+    fn clock(&self) -> f64 {
+        either!(self, |it| it.state().t)
     }
 }
 
-impl<'a> OdeEquationsRef<'a> for Equations {
-    type Mass = Mass<'a>;
-    type Rhs = Rows<'a>;
-    type Init = Rows<'a>;
-    type Root = Rows<'a>;
-    type Out = Rows<'a>;
-    type Reset = Rows<'a>;
-}
-
-impl OdeEquations for Equations {
-    fn rhs(&self) -> Rows<'_> {
-        Rows(self)
-    }
-
-    fn mass(&self) -> Option<Mass<'_>> {
-        Some(Mass(self))
-    }
-
-    fn init(&self) -> Rows<'_> {
-        Rows(self)
-    }
-
-    fn set_params(&mut self, _: &Vector) {}
-
-    fn get_params(&self, _: &mut Vector) {}
-}
-
+// A solver borrows its problem, so the two are kept together.
 self_cell::self_cell!(
     struct Running {
         owner: OdeSolverProblem<Equations>,
@@ -351,7 +105,7 @@ impl Integrator {
         values: &[f64],
         time: f64,
         (scheme, tolerance): (Scheme, f64),
-    ) -> Result<Self, diffsol::DiffsolError> {
+    ) -> Result<Self, DiffsolError> {
         let share = |i: usize| {
             if i < dae.states {
                 STATE_TOLERANCE
@@ -366,58 +120,23 @@ impl Integrator {
             .enumerate()
             .map(|(i, size)| size * share(i) * tolerance / TOLERANCE)
             .collect();
-        let equations = Equations {
-            dae: dae.clone(),
-            values: values.to_vec().into(),
-            context: FaerContext::new(),
-            origin: time,
-            latest: f64::INFINITY.into(),
-        };
+        let equations = Equations::new(dae.clone(), values.to_vec(), time);
         let builder = OdeBuilder::<Sparse>::new()
             .rtol(tolerance)
             .atol(tolerances)
             .h0(FIRST_STEP);
         let mut problem = builder.build_from_eqn(equations)?;
         problem.ode_options.max_number_timesteps = usize::MAX;
-        problem.ode_options.max_nonlinear_solver_failures = 40;
-        let running = Running::try_new(problem, |problem| {
-            if scheme == Scheme::Bdf {
-                let mut state = BdfState::new_without_initialise(problem)?;
-                (dae.states..dae.unknowns.len()).for_each(|i| state.as_mut().dy[i] = 0.0);
-                return problem
-                    .bdf_solver(state)
-                    .map(|solver| Solver::Bdf(Box::new(solver)));
-            }
-            let mut state = RkState::new_without_initialise(problem)?;
-            (dae.states..dae.unknowns.len()).for_each(|i| state.as_mut().dy[i] = 0.0);
-            let solver = if scheme == Scheme::TrBdf2 {
-                problem.tr_bdf2_solver(state)
-            } else {
-                problem.esdirk34_solver(state)
-            };
-            solver.map(|solver| Solver::RungeKutta(Box::new(solver)))
-        })?;
+        problem.ode_options.max_nonlinear_solver_failures = MAX_NEWTON_FAILURES;
+        let running = Running::try_new(problem, |problem| Solver::new(problem, scheme))?;
         Ok(Self { running, time })
     }
 
     /// Takes one step, which ends at `stop` if it would pass it.
-    pub fn step(&mut self, stop: f64) -> Result<(), diffsol::DiffsolError> {
+    pub fn step(&mut self, stop: f64) -> Result<(), DiffsolError> {
         self.time = self.running.with_dependent_mut(|problem, solver| {
-            let Equations { origin, latest, .. } = &problem.eqn;
-            latest.set(stop.next_down());
-            either!(solver, |solver| {
-                // It refuses only a stop that is within rounding of where it is.
-                if solver.set_stop_time((stop - origin).min(1e300)).is_err() {
-                    return Ok(stop);
-                }
-                let has_stopped =
-                    matches!(solver.step()?, diffsol::OdeSolverStopReason::TstopReached);
-                Ok::<_, diffsol::DiffsolError>(if has_stopped {
-                    stop
-                } else {
-                    (origin + solver.state().t).min(stop)
-                })
-            })
+            problem.eqn.latest.set(stop.next_down());
+            solver.step(problem.eqn.origin, stop)
         })?;
         Ok(())
     }
@@ -431,17 +150,13 @@ impl Integrator {
     }
 
     /// Writes the unknowns at `time`, which must lie within the last step.
-    pub fn read(&self, time: f64, values: &mut [f64]) -> Result<(), diffsol::DiffsolError> {
+    pub fn read(&self, time: f64, values: &mut [f64]) -> Result<(), DiffsolError> {
         self.running.with_dependent(|problem, solver| {
-            let y = either!(solver, |solver| solver
-                .interpolate((time - problem.eqn.origin).min(solver.state().t)))?;
-            problem
-                .eqn
-                .dae
-                .unknowns
-                .iter()
-                .enumerate()
-                .for_each(|(i, &slot)| values[slot] = y[i]);
+            let clock = (time - problem.eqn.origin).min(solver.clock());
+            let y = either!(solver, |it| it.interpolate(clock))?;
+            for (i, &slot) in problem.eqn.dae.unknowns.iter().enumerate() {
+                values[slot] = y[i];
+            }
             Ok(())
         })
     }

@@ -1,4 +1,6 @@
 //! Whether a steady state would last.
+//!
+//! It would if no eigenvalue of the linearised equations has a positive real part.
 
 use faer::Mat;
 use faer::linalg::solvers::Solve;
@@ -7,23 +9,23 @@ use super::Dae;
 
 /// A growth rate below this share of the fastest rate is rounding.
 const ROUNDING: f64 = 1e-10;
+/// 1/s. So is one below this.
+const SLOWEST: f64 = 1e-12;
 
 impl Dae {
     /// Whether some small disturbance of the steady state `values` would grow. The test is dense.
     pub fn is_unstable(&self, values: &[f64]) -> bool {
-        let (all, n) = (self.unknowns.len(), self.states);
+        let all = self.unknowns.len();
+        let n = self.states;
         if n == 0 {
             return false;
         }
         // At this size a second thread only spins.
         faer::set_global_parallelism(faer::Par::Seq);
-        let (mut jacobian, sizes) = (Mat::<f64>::zeros(all, all), self.sizes.values(values));
-        for (&(row, column), entry) in self
-            .jacobian
-            .entries
-            .iter()
-            .zip(self.jacobian.tape.values(values))
-        {
+        let sizes = self.sizes.values(values);
+        let entries = self.jacobian.tape.values(values);
+        let mut jacobian = Mat::<f64>::zeros(all, all);
+        for (&(row, column), entry) in self.jacobian.entries.iter().zip(entries) {
             jacobian[(row, column)] = entry * sizes[column] / sizes[row];
         }
         // With the algebraic unknowns eliminated, A = f_x - f_z g_z⁻¹ g_x.
@@ -44,6 +46,6 @@ impl Dae {
             .fold(0.0, f64::max);
         rates
             .iter()
-            .any(|rate| rate.re > ROUNDING * fastest + 1e-12)
+            .any(|rate| rate.re > ROUNDING * fastest + SLOWEST)
     }
 }

@@ -8,4 +8,4 @@ pub(super) mod structure;
 mod system;
 pub mod tearing;
 
-pub use system::{Equation, Slot, System};
+pub use system::{Equation, EquationKind, Slot, System};

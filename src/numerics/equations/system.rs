@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::expr::Expr;
+use crate::expr::{Expr, Path};
 use crate::measure::Quantity;
 use crate::measure::quantity::TIME;
 
@@ -30,12 +30,8 @@ pub struct Slot {
 }
 
 impl Slot {
-    pub fn path(&self) -> String {
-        if self.name.is_empty() {
-            self.owner.to_string()
-        } else {
-            format!("{}.{}", self.owner, self.name)
-        }
+    pub fn path(&self) -> Path {
+        Path::of(&self.owner, &self.name)
     }
 
     pub fn unknown(owner: Arc<str>, name: String, quantity: Quantity) -> Self {
@@ -60,9 +56,23 @@ impl Slot {
 #[derive(Debug, Clone)]
 pub struct Equation {
     pub owner: Arc<str>,
+    /// For messages alone.
     pub name: String,
+    pub kind: EquationKind,
     pub left: Expr,
     pub right: Expr,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EquationKind {
+    /// A balance, a rate law, or anything else that a unit states.
+    Physics,
+    /// It defines a mole fraction of a stream from the flows.
+    MoleFraction,
+    /// It gives an input the value of a formula or of a controller's output.
+    Link,
+    /// A design specification.
+    Specification,
 }
 
 impl Equation {
@@ -119,7 +129,9 @@ impl System {
     /// Marks the given slots and those in `also`.
     pub fn known(&self, also: impl IntoIterator<Item = usize>) -> Vec<bool> {
         let mut known: Vec<bool> = self.slots.iter().map(|slot| slot.given).collect();
-        also.into_iter().for_each(|slot| known[slot] = true);
+        for slot in also {
+            known[slot] = true;
+        }
         known
     }
 

@@ -1,9 +1,14 @@
 //! The partitions and cycles of a directed graph, and the fewest edges that break them.
+//!
+//! A partition is a strongly connected component. All its simple cycles are listed, and the edges
+//! to tear are a smallest set that meets every one, found by branch and bound. Both steps can take
+//! exponential time, so each has a limit, past which a greedy heuristic chooses the tears.
 
 use std::collections::{BTreeSet, HashMap};
 
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::{DiGraph, Edges, NodeIndex};
 use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashSet;
 
 /// Past these limits on one partition, its tears are chosen greedily.
 const MOST_CYCLES: usize = 2000;
@@ -48,78 +53,108 @@ pub fn decompose(
 ) -> Vec<Partition> {
     let groups = petgraph::algo::kosaraju_scc(&graph_of(count, edges.iter().copied().enumerate()));
     let mut group_of = vec![0; count];
-    groups
+    let mut components = Vec::with_capacity(groups.len());
+    for (k, group) in groups.iter().enumerate() {
+        let mut nodes: Vec<usize> = group.iter().map(|node| node.index()).collect();
+        nodes.sort_unstable();
+        for &node in &nodes {
+            group_of[node] = k;
+        }
+        components.push(Component {
+            nodes,
+            inner: Vec::new(),
+            edges,
+        });
+    }
+    for (edge, &[from, to]) in edges.iter().enumerate() {
+        if group_of[from] == group_of[to] {
+            components[group_of[from]].inner.push(edge);
+        }
+    }
+    // Kosaraju's algorithm gives the components downstream first.
+    components
         .iter()
-        .enumerate()
-        .for_each(|(k, group)| group.iter().for_each(|node| group_of[node.index()] = k));
-    let mut inner = vec![Vec::new(); groups.len()];
-    (0..edges.len())
-        .filter(|&e| group_of[edges[e][0]] == group_of[edges[e][1]])
-        .for_each(|e| inner[group_of[edges[e][0]]].push(e));
+        .rev()
+        .map(|component| component.tear(chosen, preferred))
+        .collect()
+}
 
-    let partition = |(group, inner): (Vec<NodeIndex>, Vec<usize>)| {
-        let nodes: Vec<usize> = group
-            .into_iter()
-            .map(NodeIndex::index)
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .collect();
-        let local = |e: usize| {
-            (
-                e,
-                edges[e].map(|node| nodes.partition_point(|&other| other < node)),
-            )
-        };
-        let without = |torn: &[usize]| {
-            graph_of(
-                nodes.len(),
-                inner
-                    .iter()
-                    .copied()
-                    .filter(|e| !torn.contains(e))
-                    .map(local),
-            )
-        };
-        let chosen: Vec<usize> = inner
+/// A partition before it is torn.
+struct Component<'a> {
+    /// In rising order.
+    nodes: Vec<usize>,
+    /// The edges between them.
+    inner: Vec<usize>,
+    /// The ends of every edge of the whole graph.
+    edges: &'a [[usize; 2]],
+}
+
+impl Component<'_> {
+    fn tear(&self, chosen: &[usize], preferred: &[usize]) -> Partition {
+        let chosen: Vec<usize> = self
+            .inner
             .iter()
             .copied()
-            .filter(|e| chosen.contains(e))
+            .filter(|edge| chosen.contains(edge))
             .collect();
-        let cycles = cycles_of(&without(&[]));
-        let best_sets = |torn: &[usize]| {
-            let mut sets = cycles
-                .as_ref()
-                .map(|cycles| Cover::smallest(cycles, torn))
-                .unwrap_or_default();
-            let unwanted = |set: &[usize]| set.iter().filter(|e| !preferred.contains(e)).count();
-            sets.sort_by_cached_key(|set| {
-                (
-                    cuts(cycles.as_deref().unwrap_or_default(), set),
-                    unwanted(set),
-                    set.clone(),
-                )
-            });
-            sets
+        let cycles = cycles_of(&self.without(&[]));
+        let sets_with = |torn: &[usize]| match &cycles {
+            Some(cycles) => ranked_tear_sets(cycles, torn, preferred),
+            None => Vec::new(),
         };
-        let smallest = best_sets(&[]);
+        let smallest = sets_with(&[]);
         let best = if chosen.is_empty() {
             smallest.first().cloned()
         } else {
-            best_sets(&chosen).into_iter().next()
+            sets_with(&chosen).into_iter().next()
         };
-        let tears = best.unwrap_or_else(|| greedy(chosen, without));
-        let order = in_order(&without(&tears))
-            .into_iter()
-            .map(|i| nodes[i])
-            .collect();
+        let tears = best.unwrap_or_else(|| self.greedy_tears(chosen));
+        let order = in_order(&self.without(&tears));
         Partition {
-            nodes: order,
+            nodes: order.into_iter().map(|i| self.nodes[i]).collect(),
             cycles: cycles.unwrap_or_default(),
             tears,
             smallest,
         }
-    };
-    groups.into_iter().zip(inner).rev().map(partition).collect()
+    }
+
+    /// Its own graph, less some edges. Nodes go by their places in `nodes`.
+    fn without(&self, torn: &[usize]) -> Graph {
+        let place = |node: usize| self.nodes.partition_point(|&other| other < node);
+        let kept = self.inner.iter().filter(|edge| !torn.contains(edge));
+        graph_of(
+            self.nodes.len(),
+            kept.map(|&edge| (edge, self.edges[edge].map(place))),
+        )
+    }
+
+    /// Completes `tears` by the heuristic of Eades, Lin and Smyth (1993), less any tear that proves
+    /// needless.
+    fn greedy_tears(&self, mut tears: Vec<usize>) -> Vec<usize> {
+        const MOST_PRUNED: usize = 200;
+        let chosen = tears.len();
+        let rest = self.without(&tears);
+        tears.extend(petgraph::algo::greedy_feedback_arc_set(&rest).map(|edge| *edge.weight()));
+        for i in (chosen..tears.len()).rev().take(MOST_PRUNED) {
+            let tear = tears.remove(i);
+            let has_cycle = in_order(&self.without(&tears)).len() < self.nodes.len();
+            if has_cycle {
+                tears.insert(i, tear);
+            }
+        }
+        tears.sort_unstable();
+        tears
+    }
+}
+
+/// The smallest tear sets that include `torn`, the best first.
+fn ranked_tear_sets(cycles: &[Vec<usize>], torn: &[usize], preferred: &[usize]) -> Vec<Vec<usize>> {
+    let mut sets = Cover::smallest(cycles, torn);
+    sets.sort_by_cached_key(|set| {
+        let unwanted = set.iter().filter(|edge| !preferred.contains(edge)).count();
+        (cuts(cycles, set), unwanted, set.clone())
+    });
+    sets
 }
 
 /// Each edge carries its place in the whole graph.
@@ -127,10 +162,12 @@ type Graph = DiGraph<(), usize>;
 
 fn graph_of(count: usize, edges: impl Iterator<Item = (usize, [usize; 2])>) -> Graph {
     let mut graph = Graph::default();
-    (0..count).for_each(|_| _ = graph.add_node(()));
-    edges.for_each(|(id, [from, to])| {
-        _ = graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), id)
-    });
+    for _ in 0..count {
+        graph.add_node(());
+    }
+    for (id, [from, to]) in edges {
+        graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), id);
+    }
     graph
 }
 
@@ -148,64 +185,60 @@ fn in_order(graph: &Graph) -> Vec<usize> {
         order.push(node);
         for next in graph.neighbors(NodeIndex::new(node)).map(NodeIndex::index) {
             waiting[next] -= 1;
-            ready.extend((waiting[next] == 0).then_some(next));
+            if waiting[next] == 0 {
+                ready.insert(next);
+            }
         }
     }
     order
 }
 
-/// Each cycle is found from its lowest node.
+/// A node on the path of a depth-first search, with the edges out of it that are yet to be tried.
+struct Visit<'g> {
+    node: NodeIndex,
+    outlets: Edges<'g, usize, petgraph::Directed>,
+}
+
+/// Every simple cycle, the shortest first, or `None` if there are too many. Each is found from its
+/// lowest node.
 fn cycles_of(graph: &Graph) -> Option<Vec<Vec<usize>>> {
-    let (mut cycles, mut steps, mut on_path) = (Vec::new(), 0, vec![false; graph.node_count()]);
-    for start in graph.node_indices().filter(|&node| {
-        graph
-            .neighbors_directed(node, petgraph::Incoming)
-            .any(|from| from >= node)
-    }) {
-        let mut path = vec![(start, usize::MAX, graph.edges(start))];
-        while let Some((node, _, outlets)) = path.last_mut() {
+    let visit = |node| Visit {
+        node,
+        outlets: graph.edges(node),
+    };
+    let mut cycles: Vec<Vec<usize>> = Vec::new();
+    let mut steps = 0;
+    let mut on_path = vec![false; graph.node_count()];
+    for start in graph.node_indices() {
+        let mut sources = graph.neighbors_directed(start, petgraph::Incoming);
+        if sources.all(|from| from < start) {
+            continue;
+        }
+        let mut path = vec![visit(start)];
+        let mut path_edges = Vec::new();
+        while let Some(Visit { node, outlets }) = path.last_mut() {
             steps += 1;
-            let is_within_limits = steps < MOST_STEPS / 4 && cycles.len() <= MOST_CYCLES;
-            if !is_within_limits {
+            if steps >= MOST_STEPS / 4 || cycles.len() > MOST_CYCLES {
                 return None;
             }
             on_path[node.index()] = true;
-            match outlets.next() {
-                Some(edge) if edge.target() == start => cycles.push(
-                    path[1..]
-                        .iter()
-                        .map(|step| step.1)
-                        .chain([*edge.weight()])
-                        .collect::<Vec<_>>(),
-                ),
-                Some(edge) if edge.target() > start && !on_path[edge.target().index()] => {
-                    path.push((edge.target(), *edge.weight(), graph.edges(edge.target())))
-                }
-                Some(_) => {}
-                None => {
-                    on_path[node.index()] = false;
-                    path.pop();
-                }
+            let Some(edge) = outlets.next() else {
+                on_path[node.index()] = false;
+                path.pop();
+                path_edges.pop();
+                continue;
+            };
+            let target = edge.target();
+            if target == start {
+                cycles.push([&path_edges[..], &[*edge.weight()]].concat());
+            } else if target > start && !on_path[target.index()] {
+                path.push(visit(target));
+                path_edges.push(*edge.weight());
             }
         }
     }
-    cycles.sort_by_key(|cycle| (cycle.len(), cycle.clone()));
+    cycles.sort_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
     Some(cycles)
-}
-
-/// The heuristic of Eades, Lin and Smyth (1993), less any tear that proves needless.
-fn greedy(mut tears: Vec<usize>, without: impl Fn(&[usize]) -> Graph) -> Vec<usize> {
-    const MOST_PRUNED: usize = 200;
-    let (kept, rest) = (tears.len(), without(&tears));
-    tears.extend(petgraph::algo::greedy_feedback_arc_set(&rest).map(|edge| *edge.weight()));
-    for i in (kept..tears.len()).rev().take(MOST_PRUNED) {
-        let tear = tears.remove(i);
-        if in_order(&without(&tears)).len() < rest.node_count() {
-            tears.insert(i, tear);
-        }
-    }
-    tears.sort_unstable();
-    tears
 }
 
 /// A branch-and-bound search for the smallest sets of edges that meet every cycle.
@@ -232,56 +265,64 @@ impl Cover {
         cover.found
     }
 
-    /// `open` has the cycles that are still whole, less the edges that this branch may not tear.
+    fn is_exhausted(&self) -> bool {
+        self.steps > MOST_STEPS || self.found.len() >= MOST_SETS
+    }
+
+    /// Finds the ways to finish `torn` with `more` edges. `open` has the cycles that are still
+    /// whole, less the edges that this branch may not tear.
     fn extend(&mut self, torn: &mut Vec<usize>, mut open: Vec<Vec<usize>>, more: usize) {
         self.steps += open.iter().map(Vec::len).sum::<usize>();
-        if self.steps > MOST_STEPS || self.found.len() >= MOST_SETS {
+        if self.is_exhausted() {
             return;
         }
         open.sort_by_key(Vec::len);
         let Some(mut shortest) = open.first().cloned() else {
-            return self.found.push(
-                torn.iter()
-                    .copied()
-                    .collect::<BTreeSet<_>>()
-                    .into_iter()
-                    .collect(),
-            );
+            let mut set = torn.clone();
+            set.sort_unstable();
+            self.found.push(set);
+            return;
         };
-        // Cycles that share no edge each need a tear of their own.
-        let mut used = rustc_hash::FxHashSet::default();
-        let apart = open.iter().filter(|cycle| {
-            cycle.iter().all(|e| !used.contains(e)) && {
-                used.extend(cycle.iter().copied());
-                true
-            }
-        });
-        if apart.count() > more {
+        if tears_needed(&open) > more {
             return;
         }
-        let mut shares: HashMap<usize, usize> = HashMap::new();
-        open.iter()
-            .flatten()
-            .for_each(|&e| *shares.entry(e).or_default() += 1);
-        shortest.sort_by_key(|e| std::cmp::Reverse(shares[e]));
+        // One edge of the shortest cycle must be torn. Those in the most cycles are tried first.
+        let mut cycles_through: HashMap<usize, usize> = HashMap::new();
+        for &edge in open.iter().flatten() {
+            *cycles_through.entry(edge).or_default() += 1;
+        }
+        shortest.sort_by_key(|edge| std::cmp::Reverse(cycles_through[edge]));
         for edge in shortest {
+            let rest = open
+                .iter()
+                .filter(|cycle| !cycle.contains(&edge))
+                .cloned()
+                .collect();
             torn.push(edge);
-            self.extend(
-                torn,
-                open.iter()
-                    .filter(|cycle| !cycle.contains(&edge))
-                    .cloned()
-                    .collect(),
-                more - 1,
-            );
+            self.extend(torn, rest, more - 1);
             torn.pop();
-            if self.steps > MOST_STEPS || self.found.len() >= MOST_SETS {
+            if self.is_exhausted() {
                 return;
             }
-            open.iter_mut()
-                .for_each(|cycle| cycle.retain(|&e| e != edge));
+            // Every set with this edge has been found.
+            for cycle in &mut open {
+                cycle.retain(|&other| other != edge);
+            }
         }
     }
+}
+
+/// A lower bound: cycles that share no edge each need a tear of their own.
+fn tears_needed(cycles: &[Vec<usize>]) -> usize {
+    let mut used = FxHashSet::default();
+    let mut count = 0;
+    for cycle in cycles {
+        if cycle.iter().all(|edge| !used.contains(edge)) {
+            used.extend(cycle.iter().copied());
+            count += 1;
+        }
+    }
+    count
 }
 
 #[cfg(test)]
@@ -300,13 +341,11 @@ mod tests {
                 .into_iter()
                 .filter(|s| !s["from"].is_null() && !s["to"].is_null())
                 .collect();
-            let (units, ids) = (
-                list(&graph["units"]),
-                streams
-                    .iter()
-                    .map(|stream| stream["id"].clone())
-                    .collect::<Vec<_>>(),
-            );
+            let units = list(&graph["units"]);
+            let ids = streams
+                .iter()
+                .map(|stream| stream["id"].clone())
+                .collect::<Vec<_>>();
             let place = |among: &[Value], name: &Value| {
                 among.iter().position(|known| known == name).unwrap()
             };

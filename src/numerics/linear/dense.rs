@@ -3,48 +3,52 @@
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
-/// A factored matrix whose rows were first scaled to unit size. At a flash's sizes, faer's costs
-/// more to call than to run.
+/// The LU factors, by partial pivoting, of a matrix whose rows were first scaled to unit size. At a
+/// flash's sizes, faer's costs more to call than to run.
 pub struct DenseLu {
     /// Column by column.
     factors: Vec<f64>,
+    /// The row that each step swapped with its own.
     swaps: Vec<usize>,
-    sizes: Vec<f64>,
+    row_sizes: Vec<f64>,
 }
 
 fn subtract(from: &mut [f64], column: &[f64], times: f64) {
-    from.iter_mut()
-        .zip(column)
-        .for_each(|(entry, other)| *entry -= other * times);
+    for (entry, other) in from.iter_mut().zip(column) {
+        *entry -= other * times;
+    }
 }
 
 impl DenseLu {
     pub fn of_columns(columns: &[Vec<f64>]) -> Self {
-        let (n, mut factors, mut swaps) = (columns.len(), columns.concat(), Vec::new());
-        let mut sizes = vec![f64::MIN_POSITIVE; n];
-        columns.iter().for_each(|column| {
-            sizes
-                .iter_mut()
-                .zip(column)
-                .for_each(|(size, it)| *size = size.max(it.abs()))
-        });
-        factors.chunks_mut(n.max(1)).for_each(|column| {
-            column
-                .iter_mut()
-                .zip(&sizes)
-                .for_each(|(it, size)| *it /= size)
-        });
+        let n = columns.len();
+        let mut row_sizes = vec![f64::MIN_POSITIVE; n];
+        for column in columns {
+            for (size, entry) in row_sizes.iter_mut().zip(column) {
+                *size = size.max(entry.abs());
+            }
+        }
+        let mut factors = columns.concat();
+        for column in factors.chunks_mut(n.max(1)) {
+            for (entry, size) in column.iter_mut().zip(&row_sizes) {
+                *entry /= size;
+            }
+        }
+        let mut swaps = Vec::with_capacity(n);
         for k in 0..n {
+            // The bits of numbers without a sign are in the same order as the numbers.
             let best = (k..n)
                 .max_by_key(|&i| factors[k * n + i].abs().to_bits())
                 .unwrap_or(k);
-            factors
-                .chunks_mut(n)
-                .for_each(|column| column.swap(k, best));
+            for column in factors.chunks_mut(n) {
+                column.swap(k, best);
+            }
             swaps.push(best);
             let (own, later) = factors[k * n..].split_at_mut(n);
             let pivot = own[k];
-            own[k + 1..].iter_mut().for_each(|entry| *entry /= pivot);
+            for entry in &mut own[k + 1..] {
+                *entry /= pivot;
+            }
             for column in later.chunks_mut(n) {
                 let times = column[k];
                 subtract(&mut column[k + 1..], &own[k + 1..], times);
@@ -53,22 +57,21 @@ impl DenseLu {
         Self {
             factors,
             swaps,
-            sizes,
+            row_sizes,
         }
     }
 
-    /// The step that cancels `residuals`. It is not finite if the matrix is singular.
+    /// The step that cancels `residuals`: -A⁻¹ r. It is not finite if the matrix is singular.
     pub fn cancel(&self, residuals: &[f64]) -> Vec<f64> {
         let mut side: Vec<f64> = residuals
             .iter()
-            .zip(&self.sizes)
+            .zip(&self.row_sizes)
             .map(|(residual, size)| -residual / size)
             .collect();
-        self.swaps
-            .iter()
-            .enumerate()
-            .for_each(|(k, &other)| side.swap(k, other));
-        let columns = || self.factors.chunks(self.sizes.len().max(1)).enumerate();
+        for (k, &other) in self.swaps.iter().enumerate() {
+            side.swap(k, other);
+        }
+        let columns = || self.factors.chunks(self.row_sizes.len().max(1)).enumerate();
         for (k, column) in columns() {
             let times = side[k];
             subtract(&mut side[k + 1..], &column[k + 1..], times);
@@ -89,6 +92,9 @@ pub fn descent_step(
     slopes: &[f64],
     sizes: &[f64],
 ) -> Option<Vec<f64>> {
+    /// The diagonal is raised by this, and then by four times as much each time, up to about 100.
+    const FIRST_SHIFT: f64 = 1e-13;
+    const MAX_SHIFTS: i32 = 26;
     let n = slopes.len();
     let scaled = Mat::from_fn(n, n, |i, j| curvature(i, j) * sizes[i] * sizes[j]);
     let raised = |shift: f64| {
@@ -96,8 +102,11 @@ pub fn descent_step(
             scaled[(i, j)] + if i == j { shift } else { 0.0 }
         })
     };
-    let factors =
-        (0..26).find_map(|power| raised(1e-13 * 4f64.powi(power)).llt(faer::Side::Lower).ok())?;
+    let factors = (0..MAX_SHIFTS).find_map(|power| {
+        raised(FIRST_SHIFT * 4f64.powi(power))
+            .llt(faer::Side::Lower)
+            .ok()
+    })?;
     let step = factors.solve(Mat::from_fn(n, 1, |i, _| -slopes[i] * sizes[i]));
     Some((0..n).map(|i| step[(i, 0)] * sizes[i]).collect())
 }
@@ -124,11 +133,10 @@ pub fn reduce_rows(
             .collect();
         for row in rows.iter_mut() {
             let factor = row[column];
-            row.iter_mut().zip(&pivot).for_each(|(entry, p)| {
-                *entry = Some(*entry - factor * p)
-                    .filter(|e| e.abs() > NOTHING)
-                    .unwrap_or(0.0)
-            });
+            for (entry, p) in row.iter_mut().zip(&pivot) {
+                let left = *entry - factor * p;
+                *entry = if left.abs() > NOTHING { left } else { 0.0 };
+            }
         }
         rows[done] = pivot;
         pivots.push(column);
@@ -142,10 +150,9 @@ pub fn null_space(mut rows: Vec<Vec<f64>>, length: usize) -> Vec<Vec<f64>> {
     let pivots = reduce_rows(&mut rows, 0..length);
     let vector = |free: usize| {
         let mut vector: Vec<f64> = (0..length).map(|i| f64::from(i == free)).collect();
-        pivots
-            .iter()
-            .zip(&rows)
-            .for_each(|(&pivot, row)| vector[pivot] = -row[free]);
+        for (&pivot, row) in pivots.iter().zip(&rows) {
+            vector[pivot] = -row[free];
+        }
         vector
     };
     (0..length)

@@ -1,6 +1,12 @@
-//! Sparse LU factors by Gilbert and Peierls's (1988) method, on one of faer's orderings. The next
-//! matrix of the same pattern is factored on the same pivots, with no search, for as long as they
-//! stay large enough.
+//! Sparse LU factors by Gilbert and Peierls's (1988) method, on one of faer's orderings.
+//!
+//! Each step factors one column. A depth-first walk through the earlier columns of L finds the
+//! entries that will not be zero, so the work is in proportion to the arithmetic. Even so, that walk
+//! and the choice of pivots cost more than the arithmetic does. So the next matrix of the same
+//! pattern is factored on the same pivots, with no search, for as long as they stay large enough.
+
+use std::mem::take;
+use std::ops::Range;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
@@ -12,16 +18,63 @@ const CHOSEN: f64 = 0.1;
 const KEPT: f64 = 1e-3;
 /// With more multiplications than this for each entry of the matrix, the other ordering is tried.
 const DEAR: usize = 50;
+/// In place of a step.
 const NONE: u32 = u32::MAX;
 
 type Pattern<'a> = SymbolicSparseColMatRef<'a, usize>;
 
 /// Columns without their diagonal.
-#[derive(Default)]
 struct Triangle {
     starts: Vec<usize>,
     rows: Vec<u32>,
     values: Vec<f64>,
+}
+
+impl Triangle {
+    fn new() -> Self {
+        Self {
+            starts: vec![0],
+            rows: Vec::new(),
+            values: Vec::new(),
+        }
+    }
+
+    /// Where a column's entries are.
+    #[inline]
+    fn span(&self, k: usize) -> Range<usize> {
+        self.starts[k]..self.starts[k + 1]
+    }
+
+    /// Subtracts a multiple of column `k` from a full vector.
+    #[inline]
+    fn subtract(&self, k: usize, times: f64, from: &mut [f64]) {
+        if times != 0.0 {
+            let span = self.span(k);
+            for (&row, value) in self.rows[span.clone()].iter().zip(&self.values[span]) {
+                from[row as usize] -= value * times;
+            }
+        }
+    }
+
+    /// The product of column `k` and a full vector.
+    #[inline]
+    fn dot(&self, k: usize, vector: &[f64]) -> f64 {
+        let span = self.span(k);
+        let entries = self.rows[span.clone()].iter().zip(&self.values[span]);
+        entries
+            .map(|(&row, value)| value * vector[row as usize])
+            .sum()
+    }
+
+    #[inline]
+    fn push(&mut self, row: u32, value: f64) {
+        self.rows.push(row);
+        self.values.push(value);
+    }
+
+    fn end_column(&mut self) {
+        self.starts.push(self.rows.len());
+    }
 }
 
 #[derive(PartialEq)]
@@ -30,13 +83,12 @@ enum Ordering {
     Columns,
     /// AMD's, for pivots on the diagonal. Where most are there, as in a run, it can be many times
     /// better.
-    Both,
+    Symmetric,
 }
 
 pub struct Lu {
     ordering: Ordering,
-    /// Both orderings have been tried.
-    is_settled: bool,
+    has_tried_both_orderings: bool,
     /// The column of each step, its pivot's row, and the step of each row.
     columns: Vec<usize>,
     rows: Vec<u32>,
@@ -49,33 +101,6 @@ pub struct Lu {
     work: Vec<f64>,
 }
 
-impl Triangle {
-    #[inline]
-    fn column(&self, k: usize) -> impl Iterator<Item = (usize, f64)> {
-        let span = self.starts[k]..self.starts[k + 1];
-        self.rows[span.clone()]
-            .iter()
-            .zip(&self.values[span])
-            .map(|(&row, &value)| (row as usize, value))
-    }
-
-    #[inline]
-    fn subtract(&self, k: usize, times: f64, from: &mut [f64]) {
-        if times != 0.0 {
-            self.column(k)
-                .for_each(|(row, value)| from[row] -= value * times);
-        }
-    }
-
-    fn push(&mut self, entries: impl Iterator<Item = (u32, f64)>) {
-        for (row, value) in entries {
-            self.rows.push(row);
-            self.values.push(value);
-        }
-        self.starts.push(self.rows.len());
-    }
-}
-
 impl Lu {
     /// `None` if there is not enough memory.
     pub fn new(pattern: Pattern) -> Option<Self> {
@@ -83,42 +108,28 @@ impl Lu {
     }
 
     fn ordered(pattern: Pattern, ordering: Ordering) -> Option<Self> {
-        let (n, entries) = (pattern.ncols(), pattern.row_idx().len());
-        let (mut columns, mut places) = (vec![0; n], vec![0; n]);
+        let n = pattern.ncols();
+        let entries = pattern.row_idx().len();
         let room = colamd::order_scratch::<usize>(n, n, entries)
             .or(amd::order_scratch::<usize>(n, entries));
-        let mut scratch = MemBuffer::try_new(room).ok()?;
-        let scratch = MemStack::new(&mut scratch);
-        match ordering {
-            Ordering::Columns => colamd::order(
-                &mut columns,
-                &mut places,
-                pattern,
-                Default::default(),
-                scratch,
-            )
-            .ok()?,
-            Ordering::Both => {
-                _ = amd::order(
-                    &mut columns,
-                    &mut places,
-                    pattern,
-                    Default::default(),
-                    scratch,
-                )
-                .ok()?
-            }
+        let mut buffer = MemBuffer::try_new(room).ok()?;
+        let scratch = MemStack::new(&mut buffer);
+        let mut columns = vec![0; n];
+        let inverse = &mut vec![0; n];
+        if ordering == Ordering::Columns {
+            colamd::order(&mut columns, inverse, pattern, Default::default(), scratch).ok()?;
+        } else {
+            amd::order(&mut columns, inverse, pattern, Default::default(), scratch).ok()?;
         }
-        let (rows, steps, lower, upper, pivots) = Default::default();
         Some(Self {
             ordering,
-            is_settled: false,
+            has_tried_both_orderings: false,
             columns,
-            rows,
-            steps,
-            lower,
-            upper,
-            pivots,
+            rows: Vec::new(),
+            steps: Vec::new(),
+            lower: Triangle::new(),
+            upper: Triangle::new(),
+            pivots: Vec::new(),
             work: vec![0.0; n],
         })
     }
@@ -126,21 +137,22 @@ impl Lu {
     /// False if the matrix is singular in its very pattern. A zero pivot shows later, as a solution
     /// that is not finite.
     pub fn factor(&mut self, pattern: Pattern, values: &[f64]) -> bool {
-        if self.pivots.len() == self.columns.len() && self.refactor(pattern, values) {
+        if self.pivots.len() == self.columns.len() && self.factor_on_old_pivots(pattern, values) {
             return true;
         }
-        let is_factored = self.search(pattern, values);
-        if is_factored && !self.is_settled && self.cost() > DEAR * values.len() {
-            let better = |mut other: Self| {
-                (other.search(pattern, values) && other.cost() < self.cost()).then_some(other)
-            };
-            Self::ordered(pattern, Ordering::Both)
-                .and_then(better)
-                .into_iter()
-                .for_each(|other| *self = other);
-            self.is_settled = true;
+        if !self.factor_afresh(pattern, values) {
+            return false;
         }
-        is_factored
+        if !self.has_tried_both_orderings && self.cost() > DEAR * values.len() {
+            if let Some(mut other) = Self::ordered(pattern, Ordering::Symmetric)
+                && other.factor_afresh(pattern, values)
+                && other.cost() < self.cost()
+            {
+                *self = other;
+            }
+            self.has_tried_both_orderings = true;
+        }
+        true
     }
 
     /// The multiplications that these factors take.
@@ -148,37 +160,31 @@ impl Lu {
         self.upper
             .rows
             .iter()
-            .map(|&step| self.lower.starts[step as usize + 1] - self.lower.starts[step as usize])
+            .map(|&step| self.lower.span(step as usize).len())
             .sum()
     }
 
-    fn refactor(&mut self, pattern: Pattern, values: &[f64]) -> bool {
-        let Self {
-            columns,
-            steps,
-            lower,
-            upper,
-            pivots,
-            work,
-            ..
-        } = self;
-        for (k, &column) in columns.iter().enumerate() {
-            pattern
-                .col_range(column)
-                .for_each(|at| work[steps[pattern.row_idx()[at]] as usize] = values[at]);
-            for at in upper.starts[k]..upper.starts[k + 1] {
+    /// False if a pivot has become too small.
+    fn factor_on_old_pivots(&mut self, pattern: Pattern, values: &[f64]) -> bool {
+        let work = &mut self.work[..];
+        let lower = &mut self.lower;
+        let upper = &mut self.upper;
+        for (k, &column) in self.columns.iter().enumerate() {
+            for at in pattern.col_range(column) {
+                work[self.steps[pattern.row_idx()[at]] as usize] = values[at];
+            }
+            for at in upper.span(k) {
                 let step = upper.rows[at] as usize;
-                upper.values[at] = std::mem::take(&mut work[step]);
+                upper.values[at] = take(&mut work[step]);
                 lower.subtract(step, upper.values[at], work);
             }
-            pivots[k] = std::mem::take(&mut work[k]);
-            let (span, share, mut is_sound) = (
-                lower.starts[k]..lower.starts[k + 1],
-                pivots[k].recip(),
-                pivots[k].is_normal(),
-            );
+            let pivot = take(&mut work[k]);
+            self.pivots[k] = pivot;
+            let inverse = pivot.recip();
+            let mut is_sound = pivot.is_normal();
+            let span = lower.span(k);
             for (value, &row) in lower.values[span.clone()].iter_mut().zip(&lower.rows[span]) {
-                *value = std::mem::take(&mut work[row as usize]) * share;
+                *value = take(&mut work[row as usize]) * inverse;
                 is_sound &= value.abs() <= 1.0 / KEPT;
             }
             if !is_sound {
@@ -188,157 +194,210 @@ impl Lu {
         true
     }
 
-    /// Of the pivots that are large enough, it takes the one that the ordering expects, or whose
-    /// row has the fewest entries.
-    fn search(&mut self, pattern: Pattern, values: &[f64]) -> bool {
-        let (
-            Self {
-                ordering,
-                columns,
-                rows,
-                steps,
-                lower,
-                upper,
-                pivots,
-                work,
-                ..
-            },
-            n,
-        ) = (self, pattern.ncols());
-        let empty = || Triangle {
-            starts: vec![0],
-            ..Triangle::default()
-        };
-        (*lower, *upper, *rows, *steps, *pivots) =
-            (empty(), empty(), Vec::new(), vec![NONE; n], Vec::new());
-        let (mut counts, mut met) = (vec![0usize; n], vec![NONE; n]);
-        pattern.row_idx().iter().for_each(|&row| counts[row] += 1);
-        // How much of each lower column a walk must follow: Eisenstat and Liu's (1992) pruning.
-        let mut ends: Vec<(usize, bool)> = Vec::with_capacity(n);
-        let (mut path, mut taken, mut free): (Vec<(u32, usize)>, Vec<u32>, Vec<u32>) =
-            Default::default();
-        for (&column, k) in columns.iter().zip(0u32..) {
+    /// Chooses new pivots. Until the end, the rows of `lower` are those of the matrix.
+    fn factor_afresh(&mut self, pattern: Pattern, values: &[f64]) -> bool {
+        let n = pattern.ncols();
+        self.lower = Triangle::new();
+        self.upper = Triangle::new();
+        self.rows.clear();
+        self.pivots.clear();
+        self.steps = vec![NONE; n];
+        let mut row_lengths = vec![0; n];
+        for &row in pattern.row_idx() {
+            row_lengths[row] += 1;
+        }
+        let mut walk = Walk::new(n);
+        for k in 0..n {
+            let column = self.columns[k];
             for at in pattern.col_range(column) {
-                let mut next = Some(pattern.row_idx()[at] as u32);
-                work[pattern.row_idx()[at]] = values[at];
-                loop {
-                    match next.filter(|&row| std::mem::replace(&mut met[row as usize], k) != k) {
-                        Some(row) if steps[row as usize] == NONE => free.push(row),
-                        Some(row) => path.push((
-                            steps[row as usize],
-                            lower.starts[steps[row as usize] as usize],
-                        )),
-                        None => {}
-                    }
-                    let Some((step, place)) = path.last_mut() else {
-                        break;
-                    };
-                    next = (*place < ends[*step as usize].0).then(|| lower.rows[*place]);
-                    *place += 1;
-                    taken.extend(path.pop_if(|_| next.is_none()).map(|done| done.0));
-                }
+                let row = pattern.row_idx()[at];
+                self.work[row] = values[at];
+                walk.explore(row as u32, &self.lower, &self.steps);
             }
-            upper.push(taken.iter().rev().map(|&step| {
-                let value = std::mem::take(&mut work[rows[step as usize] as usize]);
-                lower.subtract(step as usize, value, work);
-                (step, value)
-            }));
-            let largest = free
-                .iter()
-                .map(|&row| work[row as usize].abs())
-                .fold(0.0, f64::max);
-            let is_small = |row: u32| {
-                work[row as usize].abs() < CHOSEN * largest || work[row as usize].is_nan()
-            };
-            let is_expected = |row: u32| *ordering == Ordering::Both && row as usize == column;
-            let rank = |row: u32| (is_small(row), !is_expected(row), counts[row as usize]);
-            let Some(best) = (0..free.len()).min_by_key(|&i| rank(free[i])) else {
+            for &step in walk.finished.iter().rev() {
+                let value = take(&mut self.work[self.rows[step as usize] as usize]);
+                self.lower.subtract(step as usize, value, &mut self.work);
+                self.upper.push(step, value);
+            }
+            self.upper.end_column();
+
+            let Some(best) = self.choose_pivot(column, &walk.free_rows, &row_lengths) else {
                 return false;
             };
-            let row = free.swap_remove(best);
-            let pivot = std::mem::take(&mut work[row as usize]);
-            lower.push(
-                free.drain(..)
-                    .map(|row| (row, std::mem::take(&mut work[row as usize]) / pivot)),
-            );
-            steps[row as usize] = k;
-            rows.push(row);
-            pivots.push(pivot);
-            ends.push((lower.rows.len(), false));
-            for step in taken.drain(..).map(|step| step as usize) {
-                let (start, (end, is_pruned)) = (lower.starts[step], ends[step]);
-                if !is_pruned && lower.rows[start..end].contains(&row) {
-                    let mut kept = start;
-                    for at in start..end {
-                        if steps[lower.rows[at] as usize] != NONE {
-                            lower.rows.swap(kept, at);
-                            lower.values.swap(kept, at);
-                            kept += 1;
-                        }
-                    }
-                    ends[step] = (kept, true);
-                }
+            let pivot_row = walk.free_rows.swap_remove(best);
+            let pivot = take(&mut self.work[pivot_row as usize]);
+            for row in walk.free_rows.drain(..) {
+                self.lower
+                    .push(row, take(&mut self.work[row as usize]) / pivot);
             }
+            self.lower.end_column();
+            self.steps[pivot_row as usize] = k as u32;
+            self.rows.push(pivot_row);
+            self.pivots.push(pivot);
+            walk.end_step(pivot_row, &mut self.lower, &self.steps);
         }
-        lower
-            .rows
-            .iter_mut()
-            .for_each(|row| *row = steps[*row as usize]);
+        for row in &mut self.lower.rows {
+            *row = self.steps[*row as usize];
+        }
         true
+    }
+
+    /// A place in `candidates`. Of the pivots that are large enough, it takes the one that the
+    /// ordering expects, or else the one whose row has the fewest entries.
+    fn choose_pivot(
+        &self,
+        column: usize,
+        candidates: &[u32],
+        row_lengths: &[usize],
+    ) -> Option<usize> {
+        let size = |row: usize| self.work[row].abs();
+        let largest = candidates
+            .iter()
+            .map(|&row| size(row as usize))
+            .fold(0.0, f64::max);
+        (0..candidates.len()).min_by_key(|&i| {
+            let row = candidates[i] as usize;
+            let is_small = size(row) < CHOSEN * largest || size(row).is_nan();
+            let is_expected = self.ordering == Ordering::Symmetric && row == column;
+            (is_small, !is_expected, row_lengths[row])
+        })
     }
 
     /// Replaces the right-hand side by the solution.
     pub fn solve(&mut self, side: &mut [f64]) {
-        let Self {
-            columns,
-            rows,
-            lower,
-            upper,
-            pivots,
-            work,
-            ..
-        } = self;
-        if pivots.len() < side.len() {
+        if self.pivots.len() < side.len() {
             return side.fill(f64::NAN);
         }
-        work.iter_mut()
-            .zip(&*rows)
-            .for_each(|(entry, &row)| *entry = side[row as usize]);
-        (0..side.len()).for_each(|k| lower.subtract(k, work[k], work));
+        let work = &mut self.work[..];
+        for (entry, &row) in work.iter_mut().zip(&self.rows) {
+            *entry = side[row as usize];
+        }
+        for k in 0..side.len() {
+            self.lower.subtract(k, work[k], work);
+        }
         for k in (0..side.len()).rev() {
-            side[columns[k]] = std::mem::take(&mut work[k]) / pivots[k];
-            upper.subtract(k, side[columns[k]], work);
+            let x = take(&mut work[k]) / self.pivots[k];
+            side[self.columns[k]] = x;
+            self.upper.subtract(k, x, work);
         }
     }
 
     /// The same for the transposed matrix.
     pub fn solve_transposed(&mut self, side: &mut [f64]) {
-        let Self {
-            columns,
-            rows,
-            lower,
-            upper,
-            pivots,
-            work,
-            ..
-        } = self;
-        if pivots.len() < side.len() {
+        if self.pivots.len() < side.len() {
             return side.fill(f64::NAN);
         }
-        let known = |triangle: &Triangle, k, work: &[f64]| {
-            triangle
-                .column(k)
-                .map(|(row, value)| value * work[row])
-                .sum::<f64>()
-        };
-        (0..side.len())
-            .for_each(|k| work[k] = (side[columns[k]] - known(upper, k, work)) / pivots[k]);
-        (0..side.len())
-            .rev()
-            .for_each(|k| work[k] -= known(lower, k, work));
-        work.iter_mut()
-            .zip(&*rows)
-            .for_each(|(entry, &row)| side[row as usize] = std::mem::take(entry));
+        let work = &mut self.work[..];
+        for k in 0..side.len() {
+            work[k] = (side[self.columns[k]] - self.upper.dot(k, work)) / self.pivots[k];
+        }
+        for k in (0..side.len()).rev() {
+            work[k] -= self.lower.dot(k, work);
+        }
+        for (entry, &row) in work.iter_mut().zip(&self.rows) {
+            side[row as usize] = take(entry);
+        }
+    }
+}
+
+/// The depth-first walk that finds the rows in which one column of the factors has entries.
+struct Walk {
+    /// The step that is being factored.
+    step: u32,
+    /// For each row, the last step whose walk met it.
+    met_in: Vec<u32>,
+    /// For each earlier step, how much of its column of L a walk must follow.
+    extents: Vec<Extent>,
+    path: Vec<Cursor>,
+    /// The earlier steps that were reached, each after all that it leads to. They give the entries
+    /// of U.
+    finished: Vec<u32>,
+    /// The rows that were reached and have had no pivot. They give the pivot and the entries of L.
+    free_rows: Vec<u32>,
+}
+
+struct Extent {
+    end: usize,
+    is_pruned: bool,
+}
+
+/// A column of L, and the next of its entries to follow.
+struct Cursor {
+    step: u32,
+    next: usize,
+}
+
+impl Walk {
+    fn new(n: usize) -> Self {
+        Self {
+            step: 0,
+            met_in: vec![NONE; n],
+            extents: Vec::with_capacity(n),
+            path: Vec::new(),
+            finished: Vec::new(),
+            free_rows: Vec::new(),
+        }
+    }
+
+    /// Finds all that an entry in `row` leads to.
+    #[inline]
+    fn explore(&mut self, row: u32, lower: &Triangle, steps: &[u32]) {
+        self.meet(row, lower, steps);
+        while let Some(cursor) = self.path.last_mut() {
+            if cursor.next < self.extents[cursor.step as usize].end {
+                let row = lower.rows[cursor.next];
+                cursor.next += 1;
+                self.meet(row, lower, steps);
+            } else {
+                self.finished.push(cursor.step);
+                self.path.pop();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn meet(&mut self, row: u32, lower: &Triangle, steps: &[u32]) {
+        if self.met_in[row as usize] == self.step {
+            return;
+        }
+        self.met_in[row as usize] = self.step;
+        match steps[row as usize] {
+            NONE => self.free_rows.push(row),
+            step => self.path.push(Cursor {
+                step,
+                next: lower.starts[step as usize],
+            }),
+        }
+    }
+
+    /// Makes ready for the next step, with Eisenstat and Liu's (1992) pruning. If a column that was
+    /// reached holds the new pivot's row, its free rows are all in the new column too. Later walks
+    /// reach them that way, so they are moved to the end and are not followed.
+    fn end_step(&mut self, pivot_row: u32, lower: &mut Triangle, steps: &[u32]) {
+        self.step += 1;
+        self.extents.push(Extent {
+            end: lower.rows.len(),
+            is_pruned: false,
+        });
+        for step in self.finished.drain(..) {
+            let start = lower.starts[step as usize];
+            let extent = &mut self.extents[step as usize];
+            if extent.is_pruned || !lower.rows[start..extent.end].contains(&pivot_row) {
+                continue;
+            }
+            let mut kept = start;
+            for at in start..extent.end {
+                if steps[lower.rows[at] as usize] != NONE {
+                    lower.rows.swap(kept, at);
+                    lower.values.swap(kept, at);
+                    kept += 1;
+                }
+            }
+            *extent = Extent {
+                end: kept,
+                is_pruned: true,
+            };
+        }
     }
 }
 
@@ -377,13 +436,13 @@ mod tests {
             let (mut lu, mut values) =
                 (Lu::new(pattern.as_ref()).unwrap(), vec![0.0; entries.len()]);
             for round in 0..12 {
-                values.iter_mut().for_each(|it| {
+                for it in &mut values {
                     *it = if round % 3 == 0 {
                         random.f64() - 0.5
                     } else {
                         *it * (1.0 + 0.01 * random.f64())
-                    }
-                });
+                    };
+                }
                 assert!(lu.factor(pattern.as_ref(), &values));
                 let (mut x, mut y, mut left) =
                     (vec![1.0; n], vec![1.0; n], vec![[(1.0, 1.0); 2]; n]);

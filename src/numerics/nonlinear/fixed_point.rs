@@ -1,14 +1,21 @@
 //! Ways to find x = g(x) from values of g alone.
+//!
+//! Direct substitution takes g as the next x. Wegstein's (1958) method extrapolates each variable
+//! by itself, along the secant through its last two values. Broyden's (1965) learns how the
+//! variables act on one another, and keeps that as a sum of corrections in place of a matrix.
 
 use crate::expr::dot;
 
 /// Wegstein's factor is kept within these, which lets it speed an iteration sixfold and never slow
 /// it.
-const WEGSTEIN_BOUNDS: [f64; 2] = [-5.0, 0.0];
+const MIN_WEGSTEIN_FACTOR: f64 = -5.0;
+const MAX_WEGSTEIN_FACTOR: f64 = 0.0;
 /// Broyden's method starts afresh after this many updates, or when the residual has grown by this
 /// factor.
 const MOST_UPDATES: usize = 200;
 const MOST_GROWTH: f64 = 100.0;
+/// It also does if the update's denominator is below this share of the step's square.
+const SINGULAR: f64 = 1e-12;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Update {
@@ -19,11 +26,20 @@ pub enum Update {
 
 pub struct FixedPoint {
     update: Update,
-    /// x and g of the pass before.
-    last: Option<(Vec<f64>, Vec<f64>)>,
+    last: Option<Pass>,
     /// The inverse Jacobian of g - x is -I + Σ u vᵀ, in variables that are divided by `scales`.
-    corrections: Vec<(Vec<f64>, Vec<f64>)>,
+    corrections: Vec<Correction>,
     scales: Vec<f64>,
+}
+
+struct Pass {
+    x: Vec<f64>,
+    g: Vec<f64>,
+}
+
+struct Correction {
+    u: Vec<f64>,
+    v: Vec<f64>,
 }
 
 impl FixedPoint {
@@ -38,84 +54,90 @@ impl FixedPoint {
 
     /// The next x. `scales` are the variables' natural sizes. The first step is always direct.
     pub fn next(&mut self, x: &[f64], g: &[f64], scales: &[f64]) -> Vec<f64> {
-        match (self.update, self.last.replace((x.to_vec(), g.to_vec()))) {
-            (Update::Wegstein, Some((old_x, old_g))) => {
-                let one = |i: usize| {
-                    let slope = (g[i] - old_g[i]) / (x[i] - old_x[i]);
-                    let q = Some(slope / (slope - 1.0))
-                        .filter(|q| q.is_finite())
-                        .unwrap_or(0.0);
-                    g[i] + q.clamp(WEGSTEIN_BOUNDS[0], WEGSTEIN_BOUNDS[1]) * (x[i] - g[i])
-                };
-                (0..x.len()).map(one).collect()
-            }
-            (Update::Broyden, Some(last)) => self
-                .broyden(x, g, last)
-                .unwrap_or_else(|| self.restart(g, scales)),
-            _ => self.restart(g, scales),
+        let last = self.last.replace(Pass {
+            x: x.to_vec(),
+            g: g.to_vec(),
+        });
+        let accelerated = match (self.update, last) {
+            (Update::Wegstein, Some(last)) => Some(wegstein(x, g, &last)),
+            (Update::Broyden, Some(last)) => self.broyden(x, g, &last),
+            _ => None,
+        };
+        if let Some(next) = accelerated {
+            return next;
         }
-    }
-
-    fn restart(&mut self, g: &[f64], scales: &[f64]) -> Vec<f64> {
-        (self.corrections, self.scales) = (Vec::new(), scales.to_vec());
+        self.corrections.clear();
+        self.scales = scales.to_vec();
         g.to_vec()
     }
 
-    fn inverse_times(&self, vector: &[f64], transposed: bool) -> Vec<f64> {
-        let mut product: Vec<f64> = vector.iter().map(|entry| -entry).collect();
-        for (u, v) in self
-            .corrections
-            .iter()
-            .map(|(u, v)| if transposed { (v, u) } else { (u, v) })
-        {
-            let weight: f64 = dot(v, vector);
-            product
-                .iter_mut()
-                .zip(u)
-                .for_each(|(entry, u)| *entry += weight * u);
-        }
-        product
-    }
-
-    /// Broyden's (1965) first update, by the Sherman-Morrison formula.
-    fn broyden(
-        &mut self,
-        x: &[f64],
-        g: &[f64],
-        (old_x, old_g): (Vec<f64>, Vec<f64>),
-    ) -> Option<Vec<f64>> {
-        let gap = |a: &[f64], b: &[f64]| -> Vec<f64> {
+    /// Broyden's first update, by the Sherman-Morrison formula. `None` if it should start afresh.
+    fn broyden(&mut self, x: &[f64], g: &[f64], last: &Pass) -> Option<Vec<f64>> {
+        let scaled_difference = |a: &[f64], b: &[f64]| -> Vec<f64> {
             (0..a.len())
                 .map(|i| (a[i] - b[i]) / self.scales[i])
                 .collect()
         };
-        let (step, f, old_f) = (gap(x, &old_x), gap(g, x), gap(&old_g, &old_x));
-        let predicted = self.inverse_times(
-            &f.iter()
-                .zip(&old_f)
-                .map(|(new, old)| new - old)
-                .collect::<Vec<_>>(),
-            false,
-        );
-        let along: f64 = dot(&step, &predicted);
-        let is_sound = along.abs() > 1e-12 * dot(&step, &step)
-            && dot(&f, &f) < MOST_GROWTH.powi(2) * dot(&old_f, &old_f);
-        let can_update = is_sound && self.corrections.len() < MOST_UPDATES;
+        let step = scaled_difference(x, &last.x);
+        let f = scaled_difference(g, x);
+        let old_f = scaled_difference(&last.g, &last.x);
+        let change: Vec<f64> = f.iter().zip(&old_f).map(|(new, old)| new - old).collect();
+        let predicted = self.inverse_times(&change);
+        let denominator: f64 = dot(&step, &predicted);
+        let can_update = denominator.abs() > SINGULAR * dot(&step, &step)
+            && dot(&f, &f) < MOST_GROWTH.powi(2) * dot(&old_f, &old_f)
+            && self.corrections.len() < MOST_UPDATES;
         if !can_update {
             return None;
         }
         let u = step
             .iter()
             .zip(&predicted)
-            .map(|(step, predicted)| (step - predicted) / along)
+            .map(|(step, predicted)| (step - predicted) / denominator)
             .collect();
-        self.corrections.push((u, self.inverse_times(&step, true)));
+        let v = self.transposed_inverse_times(&step);
+        self.corrections.push(Correction { u, v });
+        let back = self.inverse_times(&f);
         Some(
-            self.inverse_times(&f, false)
-                .iter()
-                .enumerate()
-                .map(|(i, back)| x[i] - back * self.scales[i])
+            (0..x.len())
+                .map(|i| x[i] - back[i] * self.scales[i])
                 .collect(),
         )
     }
+
+    fn inverse_times(&self, vector: &[f64]) -> Vec<f64> {
+        let mut product: Vec<f64> = vector.iter().map(|entry| -entry).collect();
+        for Correction { u, v } in &self.corrections {
+            add_multiple(&mut product, dot(v, vector), u);
+        }
+        product
+    }
+
+    fn transposed_inverse_times(&self, vector: &[f64]) -> Vec<f64> {
+        let mut product: Vec<f64> = vector.iter().map(|entry| -entry).collect();
+        for Correction { u, v } in &self.corrections {
+            add_multiple(&mut product, dot(u, vector), v);
+        }
+        product
+    }
+}
+
+fn add_multiple(sum: &mut [f64], weight: f64, vector: &[f64]) {
+    for (sum, entry) in sum.iter_mut().zip(vector) {
+        *sum += weight * entry;
+    }
+}
+
+fn wegstein(x: &[f64], g: &[f64], last: &Pass) -> Vec<f64> {
+    let next = |i: usize| {
+        let slope = (g[i] - last.g[i]) / (x[i] - last.x[i]);
+        let q = slope / (slope - 1.0);
+        let q = if q.is_finite() {
+            q.clamp(MIN_WEGSTEIN_FACTOR, MAX_WEGSTEIN_FACTOR)
+        } else {
+            0.0
+        };
+        g[i] + q * (x[i] - g[i])
+    };
+    (0..x.len()).map(next).collect()
 }

@@ -1,13 +1,18 @@
 //! A system put in order for one choice of known slots, and solved block by block.
 //!
+//! Each equation is matched to the unknown that it gives. Equations that need one another's unknowns
+//! form a block, and the blocks are put in an order in which each needs only those before it: the
+//! block triangular form. Most blocks are one equation that gives its unknown outright, and a run of
+//! those is computed by one tape. The rest go to Newton's method.
+//!
 //! NaN means "not known". A block that lacks an input, or fails, leaves NaN in its unknowns, so
 //! everything that does not depend on it is still solved.
 
-use super::newton::{Block, Stop};
+use super::newton::{Block, Solved, Stop, Stopped};
 use crate::expr::{Expr, Tape};
 use crate::numerics::Budget;
-use crate::numerics::equations::System;
-use crate::numerics::equations::structure::Matching;
+use crate::numerics::equations::structure::{Augmented, Matching};
+use crate::numerics::equations::{Equation, System};
 
 /// An equation that gives its unknown outright.
 #[derive(Clone, Copy)]
@@ -20,6 +25,15 @@ pub(in crate::numerics) struct Assignment {
 pub(in crate::numerics) enum Step {
     Assign(Vec<Assignment>, Box<Tape>),
     Solve(Box<Block>),
+}
+
+impl Step {
+    fn iterated(&self) -> &[usize] {
+        match self {
+            Self::Assign(..) => &[],
+            Self::Solve(block) => &block.unknowns,
+        }
+    }
 }
 
 /// The first block that had all its inputs and still could not be solved.
@@ -53,26 +67,23 @@ impl Plan {
             .iter()
             .map(|equation| equation.residual().slots())
             .collect();
-        let mut incidence: Vec<Vec<usize>> = Vec::with_capacity(reads.len());
-        for (slots, equation) in reads.iter().zip(&system.equations) {
-            let mut unknowns: Vec<usize> =
-                slots.iter().copied().filter(|&slot| !known[slot]).collect();
-            let left = equation.left.as_slot();
-            unknowns.sort_by_key(|&slot| Some(slot) != left);
-            incidence.push(unknowns);
-        }
+        let incidence = incidence(system, &reads, known);
         let mut matching = Matching::maximum(&incidence, known.len());
         let undetermined = (0..known.len())
             .filter(|&i| !known[i] && matching.equation_of[i].is_none())
             .collect();
 
+        // An equation that is left over conflicts with all those whose unknowns it could have had.
+        // None of them is solved, since the choice among them would be arbitrary.
         let mut conflicting: Vec<usize> = (0..reads.len())
             .filter(|&i| matching.unknown_of[i].is_none())
             .collect();
-        let tried = conflicting
-            .iter()
-            .filter_map(|&equation| matching.augment(&incidence, equation, |_| true).err());
-        let contested: Vec<usize> = tried.flatten().collect();
+        let mut contested = Vec::new();
+        for &equation in &conflicting {
+            if let Augmented::Blocked { tried } = matching.augment(&incidence, equation, |_| true) {
+                contested.extend(tried);
+            }
+        }
         for &slot in &contested {
             if let Some(equation) = matching.equation_of[slot].take() {
                 matching.unknown_of[equation] = None;
@@ -80,27 +91,8 @@ impl Plan {
             }
         }
 
-        let mut steps = Vec::new();
-        let mut run: Vec<Assignment> = Vec::new();
-        for equations in matching.blocks(&incidence) {
-            let unknowns: Vec<usize> = equations
-                .iter()
-                .filter_map(|&i| matching.unknown_of[i])
-                .collect();
-            if let ([equation], [slot]) = (&equations[..], &unknowns[..])
-                && let Some(assignment) = as_assignment(system, *equation, *slot)
-            {
-                run.push(assignment);
-            } else {
-                steps.extend(compile(std::mem::take(&mut run)));
-                steps.push(Step::Solve(Box::new(Block::new(
-                    system, equations, unknowns,
-                ))));
-            }
-        }
-        steps.extend(compile(run));
         Self {
-            steps,
+            steps: steps(system, &matching, &incidence),
             reads,
             undetermined,
             conflicting,
@@ -127,16 +119,7 @@ impl Plan {
 
     /// The unknowns that need a first guess.
     pub fn iterated(&self) -> impl Iterator<Item = usize> {
-        self.steps
-            .iter()
-            .flat_map(|step| {
-                if let Step::Solve(block) = step {
-                    &block.unknowns[..]
-                } else {
-                    &[]
-                }
-            })
-            .copied()
+        self.steps.iter().flat_map(Step::iterated).copied()
     }
 
     /// Whether any equation depends on this slot.
@@ -152,97 +135,87 @@ impl Plan {
         bounded: bool,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
-        self.undetermined
-            .iter()
-            .chain(&self.contested)
-            .for_each(|&slot| values[slot] = f64::NAN);
+        for &slot in self.undetermined.iter().chain(&self.contested) {
+            values[slot] = f64::NAN;
+        }
         self.not_unique.clear();
         let mut first_failure = None;
-        // Only the largest block's iterations are kept, so that they read as one convergence.
-        let size = |step: &Step| {
-            if let Step::Solve(block) = step {
-                block.unknowns.len()
-            } else {
-                0
-            }
+        // Only one block's iterations are kept, so that they read as one convergence. It is the
+        // first of the largest.
+        let mut size_to_record = match budget.history {
+            Some(_) => self.steps.iter().map(|step| step.iterated().len()).max(),
+            None => None,
         };
-        let mut largest = self
-            .steps
-            .iter()
-            .map(size)
-            .max()
-            .filter(|_| budget.history.is_some());
         for step in &mut self.steps {
-            match step {
+            let block = match step {
                 Step::Assign(assignments, tape) => {
                     tape.assign(values, |_, _| true);
-                    let culprit = assignments.iter().find(|assignment| {
-                        let sound =
-                            |&slot: &usize| slot == assignment.slot || !values[slot].is_nan();
-                        !values[assignment.slot].is_finite()
-                            && self.reads[assignment.equation].iter().all(sound)
-                    });
-                    if let Some(&Assignment { equation, slot, .. }) = culprit {
-                        first_failure.get_or_insert(Failure {
-                            stop: Stop::NotFinite,
-                            equation,
-                            unknowns: vec![slot],
-                        });
+                    if first_failure.is_none() {
+                        first_failure = first_not_finite(assignments, &self.reads, values);
+                    }
+                    continue;
+                }
+                Step::Solve(block) => block,
+            };
+            for &slot in &block.unknowns {
+                if !values[slot].is_finite() {
+                    values[slot] = system.slots[slot].start;
+                }
+            }
+            let mut inputs = block
+                .equations
+                .iter()
+                .flat_map(|&equation| &self.reads[equation]);
+            if inputs.any(|&slot| values[slot].is_nan()) {
+                forget(block, values);
+                continue;
+            }
+            if self.is_tracking && block.solve_on_old_factors(values) {
+                continue;
+            }
+
+            let size = block.unknowns.len();
+            let outcome = if size_to_record == Some(size) {
+                size_to_record = None;
+                block.solve(&system.slots, values, bounded, budget)
+            } else {
+                let history = budget.history.take();
+                let outcome = block.solve(&system.slots, values, bounded, budget);
+                budget.history = history;
+                outcome
+            };
+            match outcome {
+                Ok(Solved {
+                    convergence,
+                    is_unique,
+                }) => {
+                    let first = &system.equations[block.equations[0]];
+                    log::trace!("solved a block of {size} unknowns, with {first}: {convergence:?}");
+                    if !is_unique {
+                        self.not_unique
+                            .push(failure(Stop::Singular, block.equations[0], block));
                     }
                 }
-                Step::Solve(block) => {
-                    for &slot in &block.unknowns {
-                        if !values[slot].is_finite() {
-                            values[slot] = system.slots[slot].start;
-                        }
+                Err(Stopped { stop, equation }) => {
+                    let worst = &system.equations[equation];
+                    log::debug!("a block of {size} unknowns stopped at {worst}: {stop:?}");
+                    if first_failure.is_none() {
+                        first_failure = Some(failure(stop, equation, block));
                     }
-                    let mut inputs = block
-                        .equations
-                        .iter()
-                        .flat_map(|&equation| &self.reads[equation]);
-                    if inputs.all(|&slot| !values[slot].is_nan()) {
-                        if self.is_tracking && block.solve_on_old_factors(values) {
-                            continue;
-                        }
-                        let paused = largest
-                            .take_if(|size| *size == block.unknowns.len())
-                            .is_none()
-                            .then(|| budget.history.take())
-                            .flatten();
-                        let outcome = block.solve(&system.slots, values, bounded, budget);
-                        budget.history = budget.history.take().or(paused);
-                        match outcome {
-                            Ok(unique) => {
-                                let first = &system.equations[block.equations[0]];
-                                log::trace!(
-                                    "solved a block of {} unknowns, with {first}",
-                                    block.unknowns.len()
-                                );
-                                self.not_unique.extend(
-                                    (!unique).then(|| {
-                                        failure(Stop::Singular, block.equations[0], block)
-                                    }),
-                                );
-                                continue;
-                            }
-                            Err((stop, equation)) => {
-                                let worst = &system.equations[equation];
-                                log::debug!(
-                                    "a block of {} unknowns stopped at {worst}: {stop:?}",
-                                    block.unknowns.len()
-                                );
-                                first_failure.get_or_insert(failure(stop, equation, block));
-                            }
-                        }
-                    }
-                    block
-                        .unknowns
-                        .iter()
-                        .for_each(|&slot| values[slot] = f64::NAN);
+                    forget(block, values);
                 }
             }
         }
-        first_failure.map_or(Ok(()), Err)
+        match first_failure {
+            Some(failure) => Err(failure),
+            None => Ok(()),
+        }
+    }
+}
+
+fn forget(block: &Block, values: &mut [f64]) {
+    for &slot in &block.unknowns {
+        values[slot] = f64::NAN;
     }
 }
 
@@ -254,35 +227,95 @@ fn failure(stop: Stop, equation: usize, block: &Block) -> Failure {
     }
 }
 
+/// The first assignment that had all its inputs and still gave no finite value.
+fn first_not_finite(
+    assignments: &[Assignment],
+    reads: &[Vec<usize>],
+    values: &[f64],
+) -> Option<Failure> {
+    for &Assignment { equation, slot, .. } in assignments {
+        let is_known = |&input: &usize| input == slot || !values[input].is_nan();
+        if !values[slot].is_finite() && reads[equation].iter().all(is_known) {
+            return Some(Failure {
+                stop: Stop::NotFinite,
+                equation,
+                unknowns: vec![slot],
+            });
+        }
+    }
+    None
+}
+
+/// Each equation's unknowns. One that stands alone on the left comes first, so that the matching
+/// prefers it.
+fn incidence(system: &System, reads: &[Vec<usize>], known: &[bool]) -> Vec<Vec<usize>> {
+    let mut incidence = Vec::with_capacity(reads.len());
+    for (slots, equation) in reads.iter().zip(&system.equations) {
+        let mut unknowns: Vec<usize> = slots.iter().copied().filter(|&slot| !known[slot]).collect();
+        let left = equation.left.as_slot();
+        unknowns.sort_by_key(|&slot| Some(slot) != left);
+        incidence.push(unknowns);
+    }
+    incidence
+}
+
+fn steps(system: &System, matching: &Matching, incidence: &[Vec<usize>]) -> Vec<Step> {
+    let mut steps = Vec::new();
+    let mut run = Vec::new();
+    for equations in matching.blocks(incidence) {
+        let unknowns: Vec<usize> = equations
+            .iter()
+            .filter_map(|&i| matching.unknown_of[i])
+            .collect();
+        if let ([equation], [slot]) = (&equations[..], &unknowns[..])
+            && let Some(assignment) = as_assignment(system, *equation, *slot)
+        {
+            run.push(assignment);
+            continue;
+        }
+        if !run.is_empty() {
+            steps.push(compile(std::mem::take(&mut run)));
+        }
+        steps.push(Step::Solve(Box::new(Block::new(
+            system, equations, unknowns,
+        ))));
+    }
+    if !run.is_empty() {
+        steps.push(compile(run));
+    }
+    steps
+}
+
+/// `None` unless the slot stands alone on one side of the equation, and is not on the other.
 fn as_assignment(system: &System, equation: usize, slot: usize) -> Option<Assignment> {
-    let (left, right) = (
-        system.equations[equation].left,
-        system.equations[equation].right,
-    );
-    let (_, value) = [(left, right), (right, left)]
-        .into_iter()
-        .find(|(side, _)| side.as_slot() == Some(slot))?;
-    (!value.slots().contains(&slot)).then_some(Assignment {
+    let Equation { left, right, .. } = system.equations[equation];
+    let value = if left.as_slot() == Some(slot) {
+        right
+    } else if right.as_slot() == Some(slot) {
+        left
+    } else {
+        return None;
+    };
+    if value.slots().contains(&slot) {
+        return None;
+    }
+    Some(Assignment {
         equation,
         slot,
         value,
     })
 }
 
-fn compile(run: Vec<Assignment>) -> Option<Step> {
-    let tape = Tape::definitions(
-        &run.iter()
-            .map(|assignment| (assignment.slot, assignment.value))
-            .collect::<Vec<_>>(),
-    );
-    (!run.is_empty()).then_some(Step::Assign(run, tape.into()))
+fn compile(run: Vec<Assignment>) -> Step {
+    let definitions: Vec<(usize, Expr)> = run.iter().map(|it| (it.slot, it.value)).collect();
+    Step::Assign(run, Box::new(Tape::definitions(&definitions)))
 }
 
 #[cfg(test)]
 pub(in crate::numerics) mod tests {
     use super::*;
     use crate::measure::quantity::NUMBER;
-    use crate::numerics::equations::{Equation, Slot};
+    use crate::numerics::equations::Slot;
 
     /// A system of unknowns with these first guesses, and these equations as pairs of sides.
     pub fn system(starts: &[f64], equations: &[(Expr, Expr)]) -> System {
@@ -293,6 +326,7 @@ pub(in crate::numerics) mod tests {
         let equation = |&(left, right)| Equation {
             owner: "test".into(),
             name: String::new(),
+            kind: crate::numerics::EquationKind::Physics,
             left,
             right,
         };

@@ -1,15 +1,23 @@
 //! Backward-Euler steps of growing length, which lead a hard start towards a steady state.
+//!
+//! This is pseudo-transient continuation. A short step is an easy problem, since its answer is near
+//! its start, and a long one is the steady problem itself. No error is controlled, because only the
+//! end of the path matters.
 
 use super::{Plan, Stop};
 use crate::expr::Expr;
 use crate::measure::quantity::TIME;
 use crate::numerics::Budget;
+use crate::numerics::equations::EquationKind;
 use crate::numerics::equations::{Equation, Slot, System};
 
 /// In seconds.
 const FIRST_STEP: f64 = 1.0;
 const SHORTEST_STEP: f64 = 1e-9;
 const LONGEST_STEP: f64 = 1e16;
+/// A step grows by the first after a success, and shrinks by the second after a failure.
+const STEP_GROWTH: f64 = 2.0;
+const STEP_CUT: f64 = 4.0;
 const MAX_STEPS: usize = 400;
 /// Steps to where the equations have no value are dear, and many of them mean that the plant has
 /// run into a wall.
@@ -21,6 +29,7 @@ const STEPS_BETWEEN_TRIES: usize = 4;
 pub struct PseudoTime {
     system: System,
     plan: Plan,
+    /// The slot of the step's length.
     step: usize,
     /// Each accumulating slot, with the slot of its value one step ago.
     history: Vec<(usize, usize)>,
@@ -30,10 +39,9 @@ impl PseudoTime {
     /// `None` if nothing in the system accumulates.
     pub fn new(original: &System) -> Option<Self> {
         let mut system = original.clone();
-        system
-            .slots
-            .iter_mut()
-            .for_each(|slot| slot.derivative = None);
+        for slot in &mut system.slots {
+            slot.derivative = None;
+        }
         let step = system.add_slot(Slot {
             given: true,
             ..Slot::unknown("".into(), "time step".to_owned(), TIME)
@@ -49,11 +57,15 @@ impl PseudoTime {
             system.equations.push(Equation {
                 owner: original.slots[slot].owner.clone(),
                 name: original.slots[rate].name.clone(),
+                kind: EquationKind::Physics,
                 left: Expr::slot(rate) * Expr::slot(step),
                 right: Expr::slot(slot) - Expr::slot(before),
             });
         }
-        (!history.is_empty()).then(|| Self {
+        if history.is_empty() {
+            return None;
+        }
+        Some(Self {
             plan: Plan::new(&system, &system.known([])),
             system,
             step,
@@ -71,7 +83,9 @@ impl PseudoTime {
     ) -> Option<T> {
         let mut values = start.to_vec();
         values.resize(self.system.slots.len(), 0.0);
-        let (mut length, mut taken, mut first) = (FIRST_STEP, 0, None);
+        let mut length = FIRST_STEP;
+        let mut taken = 0;
+        let mut first = None;
         let mut failures = 0;
         for _ in 0..MAX_STEPS {
             if budget.cancel.is_cancelled()
@@ -82,16 +96,20 @@ impl PseudoTime {
             }
             let mut trial = values.clone();
             trial[self.step] = length;
-            self.history
-                .iter()
-                .for_each(|&(slot, before)| trial[before] = values[slot]);
+            for &(slot, before) in &self.history {
+                trial[before] = values[slot];
+            }
             budget.work.time_steps += 1;
             if let Err(failure) = self.plan.solve(&self.system, &mut trial, true, budget) {
-                failures += usize::from(failure.stop == Stop::NotFinite);
-                length /= 4.0;
+                if failure.stop == Stop::NotFinite {
+                    failures += 1;
+                }
+                length /= STEP_CUT;
                 continue;
             }
-            (values, length, taken) = (trial, length * 2.0, taken + 1);
+            values = trial;
+            length *= STEP_GROWTH;
+            taken += 1;
             if taken % STEPS_BETWEEN_TRIES == 0
                 && let Some(answer) = finish(values[..start.len()].to_vec(), budget)
             {

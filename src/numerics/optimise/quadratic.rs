@@ -13,33 +13,47 @@ pub struct Row {
     pub is_equality: bool,
 }
 
-/// The x at which `½ xᵀ curvature x + slopes · x` is least, and each row's multiplier: how fast
-/// that least value rises as the row's constant falls. `curvature` may have fewer rows than there
-/// are variables.
-pub fn minimise(
-    curvature: &[Vec<f64>],
-    slopes: &[f64],
-    rows: &[Row],
-) -> Option<(Vec<f64>, Vec<f64>)> {
-    let matrix = |height: usize, entries: Vec<(usize, usize, f64)>| {
-        let (i, (j, values)) = entries
-            .into_iter()
-            .filter(|it| it.2 != 0.0)
-            .map(|(i, j, it)| (i, (j, it)))
-            .unzip();
-        CscMatrix::new_from_triplets(height, slopes.len(), i, j, values)
-    };
-    let upper = curvature
-        .iter()
-        .enumerate()
-        .flat_map(|(i, row)| (i..row.len()).map(move |j| (i, j, row[j])));
-    let entries = rows
-        .iter()
-        .enumerate()
-        .flat_map(|(i, row)| row.slopes.iter().map(move |&(j, it)| (i, j, -it)));
-    let cone = |alike: &[Row]| match alike[0].is_equality {
-        true => SupportedConeT::ZeroConeT(alike.len()),
-        false => SupportedConeT::NonnegativeConeT(alike.len()),
+impl Row {
+    pub fn inequality(slopes: Vec<(usize, f64)>, constant: f64) -> Self {
+        Self {
+            slopes,
+            constant,
+            is_equality: false,
+        }
+    }
+}
+
+pub struct Minimum {
+    pub x: Vec<f64>,
+    /// For each row, how fast the least value rises as the row's constant falls.
+    pub multipliers: Vec<f64>,
+}
+
+/// Where `½ xᵀ curvature x + slopes · x` is least. `curvature` may have fewer rows than there are
+/// variables.
+pub fn minimise(curvature: &[Vec<f64>], slopes: &[f64], rows: &[Row]) -> Option<Minimum> {
+    // Clarabel takes the upper triangle P of the curvature, and constraints as b - A x in a cone.
+    let mut p = Triplets::default();
+    for (i, row) in curvature.iter().enumerate() {
+        for (j, &entry) in row.iter().enumerate().skip(i) {
+            p.push(i, j, entry);
+        }
+    }
+    let mut a = Triplets::default();
+    for (i, row) in rows.iter().enumerate() {
+        for &(j, slope) in &row.slopes {
+            a.push(i, j, -slope);
+        }
+    }
+    let p = p.into_matrix(slopes.len(), slopes.len());
+    let a = a.into_matrix(rows.len(), slopes.len());
+    let b: Vec<f64> = rows.iter().map(|row| row.constant).collect();
+    let cone = |alike: &[Row]| {
+        if alike[0].is_equality {
+            SupportedConeT::ZeroConeT(alike.len())
+        } else {
+            SupportedConeT::NonnegativeConeT(alike.len())
+        }
     };
     let cones: Vec<_> = rows
         .chunk_by(|a, b| a.is_equality == b.is_equality)
@@ -52,17 +66,36 @@ pub fn minimise(
         tol_feas: TOLERANCE,
         ..DefaultSettings::default()
     };
-    let constants: Vec<f64> = rows.iter().map(|row| row.constant).collect();
-    let (p, a) = (
-        matrix(slopes.len(), upper.collect()),
-        matrix(rows.len(), entries.collect()),
-    );
-    let mut solver = DefaultSolver::new(&p, slopes, &a, &constants, &cones, settings).ok()?;
+    let mut solver = DefaultSolver::new(&p, slopes, &a, &b, &cones, settings).ok()?;
     solver.solve();
     let found = solver.solution;
-    matches!(
-        found.status,
-        SolverStatus::Solved | SolverStatus::AlmostSolved
-    )
-    .then_some((found.x, found.z))
+    match found.status {
+        SolverStatus::Solved | SolverStatus::AlmostSolved => Some(Minimum {
+            x: found.x,
+            multipliers: found.z,
+        }),
+        _ => None,
+    }
+}
+
+/// The entries of a matrix that are not zero.
+#[derive(Default)]
+struct Triplets {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+    values: Vec<f64>,
+}
+
+impl Triplets {
+    fn push(&mut self, row: usize, column: usize, value: f64) {
+        if value != 0.0 {
+            self.rows.push(row);
+            self.columns.push(column);
+            self.values.push(value);
+        }
+    }
+
+    fn into_matrix(self, height: usize, width: usize) -> CscMatrix {
+        CscMatrix::new_from_triplets(height, width, self.rows, self.columns, self.values)
+    }
 }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::linker::Linker;
 use super::{Catalog, loop_pressures, size};
-use crate::expr::{Call, Expr, Graph, Invocation, Tape};
-use crate::flowsheet::{Context, Difference, Flowsheet};
+use crate::expr::{Call, Expr, Graph, Invocation, Path, Tape};
+use crate::flowsheet::{Context, Difference, Flowsheet, analysis};
 use crate::model::*;
 use crate::numerics::{Sensitivity, System};
 use crate::solve::checks::cautions::Observer;
@@ -22,7 +22,20 @@ const GUESS_PASSES: usize = 3;
 /// In nodes of the expression graph, before any is differentiated.
 const LARGEST: usize = 5_000_000;
 
-type OwnedCall = (Arc<str>, Rc<Call>);
+/// Every procedure that the equations call, such as a flash.
+pub struct Calls {
+    /// Each with the first unit or stream that needs it.
+    owned: Vec<(Arc<str>, Rc<Call>)>,
+    /// Calls them all.
+    tape: Tape,
+}
+
+/// One check, evaluated.
+pub struct CheckResult {
+    pub margin: f64,
+    /// The value that its message shows.
+    pub shown: f64,
+}
 
 pub struct StreamSlots {
     pub flows: Vec<usize>,
@@ -43,13 +56,11 @@ pub struct Assembly {
     /// Every variable of the catalog.
     pub variables: Tape,
     /// Each check's margin, then the value that it shows.
-    pub checks: Tape,
+    checks: Tape,
     pub balances: Balances,
     pub observer: Observer,
     pub fluid: Fluid,
-    /// Every procedure that is called, with the first unit or stream that needs it, and a tape that
-    /// calls them.
-    pub calls: (Vec<OwnedCall>, Tape),
+    pub calls: Calls,
     guesses: Tape,
     /// The slots of the flows in recycles.
     recycled: HashSet<usize>,
@@ -78,39 +89,14 @@ impl Assembly {
             problems: diagnosis::of_document(&context),
             ..Model::default()
         };
-        let mut streams: HashMap<&str, Stream> = HashMap::new();
+        let mut streams = HashMap::new();
         if !sheet.lacks_compounds() {
             // Few flowsheets come to a fiftieth of the limit, and only those are measured
             // beforehand.
             let surely_exceeds = LazyCell::new(|| size::surely_exceeds(&context, limit));
             let is_too_large =
                 || graph.size() > limit || graph.size() > limit / 50 && *surely_exceeds;
-            let order = sheet.flow_order();
-            let arrivals = sheet.arrivals();
-            for name in sheet.streams().map(|stream| stream.name) {
-                let (mut stream, _) =
-                    context.write_stream(&mut model, name, order.recycles.contains(name));
-                stream.arrival = arrivals.get(name).copied().unwrap_or_default();
-                streams.insert(name, stream);
-                if is_too_large() {
-                    return None;
-                }
-            }
-            for unit in order.units {
-                context.write_unit(&mut model, unit, |_, name| streams[name].clone());
-                if is_too_large() {
-                    return None;
-                }
-            }
-            loop_pressures::close(&mut model, streams.values());
-            check_streams(
-                &mut model,
-                &context,
-                sheet
-                    .streams()
-                    .map(|stream| &streams[stream.name])
-                    .filter(|stream| !stream.line.reverses),
-            );
+            streams = write_plant(&context, &mut model, is_too_large)?;
         }
         Linker {
             model: &mut model,
@@ -159,7 +145,7 @@ impl Assembly {
             balances: Balances::new(&model.ledgers, &context.fluid),
             observer: Observer::new(&model.observations),
             fluid: context.fluid.clone(),
-            calls: calls_of(&model),
+            calls: Calls::new(&model),
             guesses: Tape::assignments(&model.guesses),
             recycled: streams
                 .values()
@@ -171,31 +157,48 @@ impl Assembly {
         })
     }
 
+    /// The slot of the input or the specification at `path`, and what may be entered there.
+    pub fn entered_at(&self, path: &Path) -> Option<(usize, Input)> {
+        if let Some(input) = self.model.variables.get(path)?.input {
+            return Some(input);
+        }
+        let mut specifications = self.model.specifications.iter();
+        Some(specifications.find(|it| it.path == *path)?.value)
+    }
+
     /// The slots and values that turn `old` into `new`, or `None` if the equations must be written
     /// again.
     pub fn changes(&self, old: &Flowsheet, new: &Flowsheet) -> Option<Vec<(usize, f64)>> {
-        let change = |(path, text): (String, Option<String>)| {
-            let specified = || {
-                Some(
-                    self.model
-                        .specifications
-                        .iter()
-                        .find(|specification| specification.path == path)?
-                        .value,
-                )
-            };
-            let (slot, input) = self.model.variables.get(&path)?.input.or_else(specified)?;
-            let value = text
-                .map_or(input.default, |text| input.read(&text).ok())
-                .filter(|value| !value.is_nan())?;
-            let known = &self.model.system.slots[slot];
-            (known.given && !known.start.is_nan()).then_some((slot, value))
+        let entries = match Difference::between(old, new) {
+            Difference::None => Vec::new(),
+            Difference::Entries(entries) => entries,
+            Difference::Structure => return None,
         };
-        match new.difference_from(old) {
-            Difference::None => Some(Vec::new()),
-            Difference::Entries(entries) => entries.into_iter().map(change).collect(),
-            Difference::Structure => None,
+        let mut changes = Vec::new();
+        for entry in entries {
+            let (index, input) = self.entered_at(&entry.path)?;
+            let value = match &entry.text {
+                Some(text) => input.read(text).ok()?,
+                None => input.default?,
+            };
+            let slot = &self.model.system.slots[index];
+            if !slot.given || slot.start.is_nan() || value.is_nan() {
+                return None;
+            }
+            changes.push((index, value));
         }
+        Some(changes)
+    }
+
+    /// In the order of the model's checks.
+    pub fn check_results(&self, values: &[f64]) -> impl Iterator<Item = CheckResult> + use<> {
+        let mut results = self.checks.values(values).into_iter();
+        std::iter::from_fn(move || {
+            Some(CheckResult {
+                margin: results.next()?,
+                shown: results.next()?,
+            })
+        })
     }
 
     /// mol/s, of any stream.
@@ -218,18 +221,22 @@ impl Assembly {
     pub fn guess_only(&self, values: &mut [f64], wanted: impl Fn(usize) -> bool) {
         let slots = &self.model.system.slots;
         // Vessels take their initial contents while nothing is recycled, so "as the feed" means the
-        // fresh feed.
-        let held = [&|slot| self.recycled.contains(&slot), &|slot: usize| {
-            slots[slot].derivative.is_some()
-        }] as [&dyn Fn(usize) -> bool; 2];
-        for is_held in held
-            .into_iter()
-            .take(1 + usize::from(!self.recycled.is_empty()))
-            .flat_map(|is_held| [is_held; GUESS_PASSES])
-        {
+        // fresh feed. The recycles are guessed afterwards, with those contents left alone.
+        self.make_guesses(values, |slot| {
+            wanted(slot) && !self.recycled.contains(&slot)
+        });
+        if !self.recycled.is_empty() {
+            self.make_guesses(values, |slot| {
+                wanted(slot) && slots[slot].derivative.is_none()
+            });
+        }
+    }
+
+    fn make_guesses(&self, values: &mut [f64], wanted: impl Fn(usize) -> bool) {
+        let slots = &self.model.system.slots;
+        for _ in 0..GUESS_PASSES {
             self.guesses.assign(values, |slot, value| {
                 wanted(slot)
-                    && !is_held(slot)
                     && value.is_finite()
                     && (slots[slot].lower..=slots[slot].upper).contains(&value)
             });
@@ -237,47 +244,83 @@ impl Assembly {
     }
 }
 
+/// Has every stream write itself, and then every unit in the order of flow. Gives the streams by
+/// name, or `None` as soon as the model `is_too_large`.
+fn write_plant<'c>(
+    context: &'c Context,
+    model: &mut Model,
+    is_too_large: impl Fn() -> bool,
+) -> Option<HashMap<&'c str, Stream>> {
+    let plant = &context.sheet.plant;
+    let order = analysis::flow_order(plant);
+    let arrivals = analysis::arrivals(plant);
+    let mut streams = HashMap::new();
+    for name in plant.streams().map(|stream| stream.name) {
+        let (mut stream, _) = context.write_stream(model, name, order.recycles.contains(name));
+        stream.arrival = arrivals.get(name).copied().unwrap_or_default();
+        streams.insert(name, stream);
+        if is_too_large() {
+            return None;
+        }
+    }
+    for unit in order.units {
+        context.write_unit(model, unit, |_, name| streams[name].clone());
+        if is_too_large() {
+            return None;
+        }
+    }
+    loop_pressures::close(model, streams.values());
+    let in_order = plant.streams().map(|stream| &streams[stream.name]);
+    check_streams(
+        model,
+        context,
+        in_order.filter(|stream| !stream.line.reverses),
+    );
+    Some(streams)
+}
+
 /// The slots that are known at steady state: what is given, and every rate of change.
 pub fn known_at_rest(system: &System) -> Vec<bool> {
     system.known(system.accumulating().into_iter().map(|(_, rate)| rate))
 }
 
-fn calls_of(model: &Model) -> (Vec<OwnedCall>, Tape) {
-    let variables = model
-        .variables
-        .iter()
-        .filter_map(|(path, variable)| Some((path.split_once('.')?.0, variable.expr)));
-    let equations = model
-        .system
-        .equations
-        .iter()
-        .map(|equation| (&*equation.owner, equation.residual()));
-    let checks = model
-        .checks
-        .iter()
-        .filter_map(|check| Some((check.problem.subject.name()?, check.margin)));
-    let mut seen = Default::default();
-    let mut calls = Vec::new();
-    for (owner, root) in variables.chain(equations).chain(checks) {
-        calls.extend(
-            Invocation::within(root, &mut seen)
-                .into_iter()
-                .map(|call| (owner, call)),
-        );
-    }
-    let tape = Tape::new(
-        &calls
+impl Calls {
+    fn new(model: &Model) -> Self {
+        let variables = model
+            .variables
             .iter()
-            .map(|(_, call)| call.result(0))
-            .collect::<Vec<_>>(),
-    );
-    (
-        calls
-            .into_iter()
-            .map(|(owner, call)| (owner.into(), call.call()))
-            .collect(),
-        tape,
-    )
+            .filter_map(|(path, variable)| Some((path.owner()?, variable.expr)));
+        let equations = model
+            .system
+            .equations
+            .iter()
+            .map(|equation| (&*equation.owner, equation.residual()));
+        let checks = model
+            .checks
+            .iter()
+            .filter_map(|check| Some((check.problem.subject.name()?, check.margin)));
+        let mut seen = Default::default();
+        let mut owned = Vec::new();
+        let mut results = Vec::new();
+        for (owner, root) in variables.chain(equations).chain(checks) {
+            for invocation in Invocation::within(root, &mut seen) {
+                results.push(invocation.result(0));
+                owned.push((owner.into(), invocation.call()));
+            }
+        }
+        Self {
+            owned,
+            tape: Tape::new(&results),
+        }
+    }
+
+    /// Why the first that fails at `values` does so.
+    pub fn first_fault(&self, values: &[f64]) -> Option<Problem> {
+        self.tape.values(values);
+        self.owned.iter().find_map(|(owner, call)| {
+            Some(Problem::of_item(Severity::Failed, owner, call.fault()?))
+        })
+    }
 }
 
 /// Comes after the units' own checks, which can say more about the cause.

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use crate::expr::Path;
 use crate::measure::Quantity;
 use crate::model::Model;
 
@@ -15,7 +16,7 @@ struct Entry {
 #[derive(Debug, Default)]
 pub struct Catalog {
     /// By path.
-    variables: IndexMap<String, Entry>,
+    variables: IndexMap<Path, Entry>,
     /// The units that have a profile.
     profiled: Vec<String>,
 }
@@ -46,8 +47,8 @@ impl Catalog {
         self.profiled.iter().any(|known| known == unit)
     }
 
-    pub fn paths(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.variables.keys().map(String::as_str)
+    pub fn paths(&self) -> impl ExactSizeIterator<Item = &Path> {
+        self.variables.keys()
     }
 
     pub fn quantities(&self) -> impl Iterator<Item = Quantity> {

@@ -51,34 +51,48 @@ impl InTime {
     }
 }
 
-/// The equations with their number of slots, made when they are first needed. `None` if they cannot
-/// be tested.
+/// The equations in time, for the test of stability.
+struct Testable {
+    dae: Dae,
+    /// With those that index reduction has added.
+    slots: usize,
+}
+
+impl Testable {
+    /// `None` if they are too many, or cannot be run.
+    fn new(original: &System, values: &[f64]) -> Option<Self> {
+        // Index reduction never takes away nearly so many states.
+        if original.accumulating().len() > 4 * MOST_UNKNOWNS {
+            return None;
+        }
+        let (Reduced { system, states }, plan) = InTime::order(original, values).ok()?;
+        if states.len() + plan.iterated().count() > MOST_UNKNOWNS {
+            return None;
+        }
+        Some(Self {
+            dae: Dae::new(&system, &states, &plan),
+            slots: system.slots.len(),
+        })
+    }
+}
+
+/// Its equations are made when they are first needed.
 #[derive(Default)]
-pub(in crate::solve) struct Stability(OnceCell<Option<(Dae, usize)>>);
+pub(in crate::solve) struct Stability(OnceCell<Option<Testable>>);
 
 impl Stability {
+    /// Only kinetics and controllers are taken to make a plant unstable. One that cannot be tested
+    /// passes.
     pub fn is_unstable(&self, Assembly { model, .. }: &Assembly, values: &[f64]) -> bool {
-        if !(model.guess_decides || model.is_controlled)
-            || values.iter().any(|value| value.is_nan())
-        {
+        let may_be = model.guess_decides || model.is_controlled;
+        if !may_be || values.iter().any(|value| value.is_nan()) {
             return false;
         }
-        let write = || {
-            // Index reduction never takes away nearly so many states.
-            if model.system.accumulating().len() > 4 * MOST_UNKNOWNS {
-                return None;
-            }
-            let (Reduced { system, states }, plan) = InTime::order(&model.system, values).ok()?;
-            (states.len() + plan.iterated().count() <= MOST_UNKNOWNS)
-                .then(|| (Dae::new(&system, &states, &plan), system.slots.len()))
+        let Some(testable) = self.0.get_or_init(|| Testable::new(&model.system, values)) else {
+            return false;
         };
-        self.0
-            .get_or_init(write)
-            .as_ref()
-            .is_some_and(|(dae, slots)| {
-                let mut values = values.to_vec();
-                values.resize(*slots, 0.0);
-                dae.is_unstable(&values)
-            })
+        let mut values = values.to_vec();
+        values.resize(testable.slots, 0.0);
+        testable.dae.is_unstable(&values)
     }
 }

@@ -1,15 +1,36 @@
 //! References between units: named variables, formulas, signals and specifications.
 
-use crate::expr::formula::{self, Scope};
-use crate::expr::{Expr, lexer::Path};
+use crate::expr::formula::{self, FormulaError, Misfit, Scope};
+use crate::expr::{Cause, Expr, Path};
 use crate::flowsheet::{Context, Source};
 use crate::measure::quantity::{Basis, TIME};
 use crate::measure::{Measure, Quantity, split_value, with_unit};
 use crate::model::*;
-use crate::numerics::{Equation, Slot};
+use crate::numerics::{Equation, EquationKind, Slot};
 
 /// A formula's value may pass the end of an input's range by this share of its typical size.
 const RANGE_ROUNDING: f64 = 1e-9;
+
+/// Why a reference cannot be resolved.
+#[derive(Debug, thiserror::Error)]
+enum LinkError {
+    #[error("`{text}` is not a path")]
+    NotAPath { text: String },
+    #[error("it is an input, and takes its value in its own field")]
+    SpecifiesAnInput,
+    #[error("{text} is not an input that has a value")]
+    DrivesAResult { text: String },
+    #[error("{text} is already set by a formula or by another controller")]
+    DrivenTwice { text: String },
+    #[error(transparent)]
+    Reference(#[from] ReferenceError),
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(transparent)]
+    Formula(#[from] FormulaError),
+    #[error(transparent)]
+    Misfit(#[from] Misfit),
+}
 
 /// Resolves named variables, formulas and signals, once every unit has declared its variables.
 pub struct Linker<'a> {
@@ -21,43 +42,33 @@ impl Linker<'_> {
     pub fn link_all(&mut self) {
         for name in self.context.sheet.named.keys() {
             if let Err(cause) = self.named(name) {
+                let subject = Subject::Named(name.clone());
                 self.model.problems.push(Problem::new(
                     Severity::Invalid,
-                    Subject::Named(name.clone()),
-                    cause,
+                    subject,
+                    cause.to_string(),
                 ));
             }
         }
         for (path, text) in &self.context.sheet.specifications {
-            let fault = self.specification(path, text).err();
-            self.model.problems.extend(fault.map(|cause| {
-                Problem::of_path(
-                    Severity::Invalid,
-                    path,
-                    format!("it cannot be specified: {cause}"),
-                )
-            }));
+            if let Err(cause) = self.specification(path, text) {
+                let message = format!("it cannot be specified: {cause}");
+                self.model
+                    .problems
+                    .push(Problem::of_path(Severity::Invalid, path, message));
+            }
         }
+        // A driven input's first guess comes before all others, which may read it.
         let mut driven = Vec::new();
         for link in std::mem::take(&mut self.model.links) {
-            let outcome = match link.kind {
-                LinkKind::Read { slot, guess } => self.read(&link, slot, guess),
-                LinkKind::Drive {
-                    value,
-                    quantity,
-                    guess,
-                } => self
-                    .drive(&link, value, quantity)
-                    .map(|slot| driven.push((slot, guess))),
-            };
-            let problem = |cause| {
-                Problem::of_path(
+            if let Err(cause) = self.resolve(&link, &mut driven) {
+                let path = Path::of(&link.owner, &link.key);
+                self.model.problems.push(Problem::of_path(
                     Severity::Invalid,
-                    format!("{}.{}", link.owner, link.key).trim_end_matches('.'),
-                    cause,
-                )
-            };
-            self.model.problems.extend(outcome.err().map(problem));
+                    &path,
+                    cause.to_string(),
+                ));
+            }
         }
         self.link_events();
         self.model
@@ -66,29 +77,40 @@ impl Linker<'_> {
         self.model.guesses.splice(0..0, driven);
     }
 
-    fn specification(&mut self, text_of_path: &str, text: &str) -> Result<(), String> {
-        let reference = self.context.reference(text_of_path)?;
-        let path = self
-            .context
-            .sheet
-            .path(text_of_path)
-            .ok_or("it is not a name or a path")?;
+    /// Adds the slot and the first guess of any input that the link drives to `driven`.
+    fn resolve(&mut self, link: &Link, driven: &mut Vec<(usize, Expr)>) -> Result<(), LinkError> {
+        match link.kind {
+            LinkKind::Read { slot, guess } => self.read(link, slot, guess)?,
+            LinkKind::Drive {
+                value,
+                quantity,
+                guess,
+            } => driven.push((self.drive(link, value, quantity)?, guess)),
+        }
+        Ok(())
+    }
+
+    fn path(&self, text: &str) -> Result<Path, LinkError> {
+        let path = self.context.sheet.path(text);
+        path.ok_or_else(|| LinkError::NotAPath { text: text.into() })
+    }
+
+    fn specification(&mut self, path: &Path, text: &str) -> Result<(), LinkError> {
+        let reference = self.context.reference(path)?;
         let Variable {
             expr,
             quantity,
             input: None,
-        } = self.variable(&path)?
+        } = self.variable(&self.path(path)?)?
         else {
-            return Err("it is an input, and takes its value in its own field".to_owned());
+            return Err(LinkError::SpecifiesAnInput);
         };
-        let (owner, key) = text_of_path.split_once('.').unwrap_or((text_of_path, ""));
-        let (input, formula) = (
-            Input {
-                quantity,
-                ..reference.as_specification()
-            },
-            text.strip_prefix('='),
-        );
+        let (owner, key) = path.owner_and_key().unwrap_or((path, ""));
+        let input = Input {
+            quantity,
+            ..reference.as_specification()
+        };
+        let formula = text.strip_prefix('=');
         let start = if formula.is_some() {
             quantity.typical()
         } else {
@@ -114,7 +136,8 @@ impl Linker<'_> {
                 ..Slot::unknown(owner.into(), key.to_owned(), quantity)
             })
         };
-        let (slot, offset) = (add(formula.is_none(), start), add(true, 0.0));
+        let slot = add(formula.is_none(), start);
+        let offset = add(true, 0.0);
         if let Some(formula) = formula {
             let kind = LinkKind::Read {
                 slot,
@@ -129,7 +152,7 @@ impl Linker<'_> {
             });
         }
         self.model.specifications.push(Specification {
-            path: text_of_path.to_owned(),
+            path: path.clone(),
             variable: expr,
             value: (slot, input),
             offset,
@@ -137,7 +160,7 @@ impl Linker<'_> {
         Ok(())
     }
 
-    fn named(&mut self, name: &str) -> Result<Variable, String> {
+    fn named(&mut self, name: &str) -> Result<Variable, LinkError> {
         if let Some(variable) = self.model.variables.get(name) {
             return Ok(variable.clone());
         }
@@ -161,7 +184,8 @@ impl Linker<'_> {
                     ..Slot::unknown(name.into(), String::new(), quantity)
                 });
                 if let Some((guess, input)) = text.strip_prefix(FREE).zip(reference.input) {
-                    let problem = Problem::of_path(Severity::Missing, name, "give its value");
+                    let problem =
+                        Problem::of_path(Severity::Missing, &name.into(), "give its value");
                     self.model.open.push(Open {
                         slot,
                         guess: input.guess(&with_unit(guess, &reference.measure))?,
@@ -177,61 +201,57 @@ impl Linker<'_> {
             Source::Formula(text) => match self.context.sheet.path(text) {
                 Some(path) => self.variable(&path)?,
                 None => Variable {
-                    expr: formula::parse(text, self).map_err(|e| e.to_string())?.0,
+                    expr: formula::parse(text, self)?.0,
                     quantity,
                     input: None,
                 },
             },
         };
-        self.model
-            .variables
-            .insert(name.to_owned(), variable.clone());
+        self.model.variables.insert(name.into(), variable.clone());
         Ok(variable)
     }
 
-    fn variable(&mut self, path: &Path) -> Result<Variable, String> {
-        let text = path.to_string();
-        if let Some(variable) = self.model.variables.get(&text) {
+    fn variable(&mut self, path: &Path) -> Result<Variable, LinkError> {
+        if let Some(variable) = self.model.variables.get(path) {
             return Ok(variable.clone());
         }
-        let quantity = self.context.reference(&text)?.quantity;
+        let quantity = self.context.reference(path)?.quantity;
         // What is declared and not in the model is an optional input that is left empty.
-        if path.owner.is_some() {
+        if path.owner().is_some() {
             Ok(Variable {
                 expr: Expr::UNKNOWN,
                 quantity,
                 input: None,
             })
         } else {
-            self.named(&text)
+            self.named(path)
         }
     }
 
-    fn read(&mut self, link: &Link, slot: usize, guess: usize) -> Result<(), String> {
-        let wanted = self.model.system.slots[slot].quantity;
-        let value = formula::parse(&link.text, self)
-            .map_err(|error| error.to_string())
-            .and_then(|(value, given)| formula::check_fit(given, wanted).map(|()| value));
-        self.model.guesses[guess].1 = value.clone().unwrap_or(Expr::UNKNOWN);
-        self.equate(link, slot, self.model.guesses[guess].1);
-        value.map(drop)
+    fn read(&mut self, link: &Link, slot: usize, guess: usize) -> Result<(), LinkError> {
+        let outcome = self.formula(&link.text, self.model.system.slots[slot].quantity);
+        // The slot needs its equation even if the formula is wrong.
+        let value = *outcome.as_ref().unwrap_or(&Expr::UNKNOWN);
+        self.model.guesses[guess].1 = value;
+        self.equate(link, slot, value);
+        outcome?;
+        Ok(())
     }
 
-    fn drive(&mut self, link: &Link, value: Expr, quantity: Quantity) -> Result<usize, String> {
-        let text = &link.text;
-        let path = self
-            .context
-            .sheet
-            .path(text)
-            .ok_or_else(|| format!("`{text}` is not a path"))?;
-        let (slot, _) = self
-            .variable(&path)?
-            .input
-            .ok_or_else(|| format!("{text} is not an input that has a value"))?;
+    fn formula(&mut self, text: &str, wanted: Quantity) -> Result<Expr, LinkError> {
+        let (value, given) = formula::parse(text, self)?;
+        formula::check_fit(given, wanted)?;
+        Ok(value)
+    }
+
+    /// Returns the slot of the input that is driven.
+    fn drive(&mut self, link: &Link, value: Expr, quantity: Quantity) -> Result<usize, LinkError> {
+        let text = link.text.clone();
+        let Some((slot, _)) = self.variable(&self.path(&text)?)?.input else {
+            return Err(LinkError::DrivesAResult { text });
+        };
         if !self.model.system.slots[slot].given {
-            return Err(format!(
-                "{text} is already set by a formula or by another controller"
-            ));
+            return Err(LinkError::DrivenTwice { text });
         }
         formula::check_fit(quantity, self.model.system.slots[slot].quantity)?;
         self.model.system.slots[slot].given = false;
@@ -242,11 +262,9 @@ impl Linker<'_> {
     /// A value that arrives by a link must keep to the range that a typed one would.
     fn equate(&mut self, link: &Link, slot: usize, value: Expr) {
         let target = &mut self.model.system.slots[slot];
-        let (left, quantity, slack) = (
-            Expr::slot(slot),
-            target.quantity,
-            RANGE_ROUNDING * target.quantity.typical(),
-        );
+        let left = Expr::slot(slot);
+        let quantity = target.quantity;
+        let slack = RANGE_ROUNDING * quantity.typical();
         if target.lower.is_finite() {
             let message = format!(
                 "{}.{} would be {{}}, which is out of its range",
@@ -266,6 +284,7 @@ impl Linker<'_> {
         let name = format!("value of {}", target.name);
         self.model.system.equations.push(Equation {
             owner: link.owner.clone(),
+            kind: EquationKind::Link,
             name,
             left,
             right: value,
@@ -275,12 +294,12 @@ impl Linker<'_> {
 
 impl Scope for Linker<'_> {
     fn is_owner(&self, name: &str) -> bool {
-        self.context.sheet.has_item(name)
+        self.context.sheet.plant.has_item(name)
     }
 
-    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
-        self.variable(path)
-            .map(|variable| (variable.expr, variable.quantity))
+    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), Cause> {
+        let variable = self.variable(path)?;
+        Ok((variable.expr, variable.quantity))
     }
 
     fn has_offset(&self, path: &Path) -> Option<bool> {

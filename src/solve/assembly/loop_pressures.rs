@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::expr::{Expr, substitute};
 use crate::model::{Arrival, Junction, Model, Stream};
-use crate::numerics::Equation;
+use crate::numerics::{Equation, EquationKind};
 
 /// The ways through a tangle of loops can be very many. For one junction, this many streams are
 /// followed.
@@ -79,9 +79,11 @@ impl Tracer<'_> {
                 Arrival::Recycle => {}
                 // The inlets that are nearest to the feeds form no circle, so they can stand as
                 // they are.
-                Arrival::SharedLoop { is_nearest } => {
-                    pressures.extend(self.trace(pressure).or(is_nearest.then_some(pressure)))
-                }
+                Arrival::SharedLoop { is_nearest } => match self.trace(pressure) {
+                    Some(traced) => pressures.push(traced),
+                    None if is_nearest => pressures.push(pressure),
+                    None => {}
+                },
             }
         }
         pressures
@@ -118,9 +120,11 @@ pub fn close<'s>(model: &mut Model, streams: impl Iterator<Item = &'s Stream>) {
         };
         match (stream.arrival, sent.get(&slot)) {
             (Arrival::SharedLoop { .. }, Some(&pressure)) => {
-                _ = tracer.streams.insert(slot, pressure)
+                tracer.streams.insert(slot, pressure);
             }
-            _ => _ = tracer.settled.insert(slot),
+            _ => {
+                tracer.settled.insert(slot);
+            }
         }
     }
     for junction in &junctions {
@@ -128,6 +132,7 @@ pub fn close<'s>(model: &mut Model, streams: impl Iterator<Item = &'s Stream>) {
         model.guesses[junction.guess].1 = pressure;
         model.system.equations.push(Equation {
             owner: junction.owner.clone(),
+            kind: EquationKind::Physics,
             name: "pressure of its inlets together".to_owned(),
             left: Expr::slot(junction.slot),
             right: pressure,

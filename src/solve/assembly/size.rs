@@ -39,7 +39,7 @@ fn shape_of<'a>(context: &Context, unit: &'a Unit) -> Shape<'a> {
             .kind
             .ports
             .iter()
-            .map(|port| context.sheet.streams_at(&unit.name, port.name).len())
+            .map(|port| context.sheet.plant.streams_at(&unit.name, port.name).len())
             .collect(),
         entries: unit.data.iter().map(entry).collect(),
     }
@@ -73,8 +73,8 @@ fn terms_of_unit(context: &Context, unit: &Unit) -> usize {
 pub fn surely_exceeds(context: &Context, limit: usize) -> bool {
     let limit = limit + limit / 20;
     let mut shapes: HashMap<Shape, usize> = HashMap::new();
-    let mut terms = terms_of_stream(context) * context.sheet.streams().count();
-    for unit in context.sheet.units() {
+    let mut terms = terms_of_stream(context) * context.sheet.plant.streams().count();
+    for unit in context.sheet.plant.units() {
         if terms > limit {
             break;
         }

@@ -1,89 +1,103 @@
 //! When each event happens.
 
 use super::linker::Linker;
-use crate::expr::{Expr, formula};
-use crate::flowsheet::{Event, Flowsheet, Role};
-use crate::measure::parse_value;
+use crate::expr::Expr;
+use crate::expr::formula::{self, FormulaError};
+use crate::flowsheet::edit::values::operate;
+use crate::flowsheet::{EditError, Event, Flowsheet, Role};
 use crate::measure::quantity::TIME;
-use crate::model::{Problem, Severity, Subject};
+use crate::measure::{MeasureError, parse_value};
+use crate::model::{Problem, ReferenceError, Severity, Subject, Trigger};
+
+/// Why an event never happens.
+#[derive(Debug, thiserror::Error)]
+enum EventError {
+    #[error("it is not filled in, and so never happens")]
+    Unfinished,
+    #[error("{name} is a specification, which holds only at steady state")]
+    SetsSpecification { name: String },
+    #[error("its time is before the start of the run")]
+    BeforeStart,
+    #[error("{0}. Give a time such as 10 min, or a condition such as T-101.level > 2 [m]")]
+    NotATime(#[from] MeasureError),
+    #[error("`{text}` needs a < or a >")]
+    NotACondition { text: String },
+    #[error(transparent)]
+    Formula(#[from] FormulaError),
+    #[error(transparent)]
+    Reference(#[from] ReferenceError),
+    #[error(transparent)]
+    Edit(#[from] EditError),
+}
 
 impl Linker<'_> {
     pub(super) fn link_events(&mut self) {
-        let mut plant = Flowsheet::clone(&self.context.sheet);
-        // An earlier event may change an option, and so make a result an input.
-        let has_options = std::mem::take(&mut plant.events)
+        let events = &self.context.sheet.events;
+        let mut unscheduled = Flowsheet::clone(&self.context.sheet);
+        unscheduled.events.clear();
+        let has_options = events
             .iter()
             .any(|event| self.context.is_option(&event.set));
-        for (number, event) in (1..).zip(&self.context.sheet.events) {
-            let trigger = match [&event.when, &event.set, &event.to]
-                .iter()
-                .any(|text| text.is_empty())
-            {
-                true => Err((
-                    Severity::Warning,
-                    "it is not filled in, and so never happens".to_owned(),
-                )),
-                false => self
-                    .trigger(event, &plant, has_options)
-                    .map_err(|cause| (Severity::Invalid, cause)),
+        for (number, event) in (1..).zip(events) {
+            let checked = self.check_action(event, &unscheduled, has_options);
+            let trigger = match checked.and_then(|()| self.trigger(&event.when)) {
+                Ok(trigger) => trigger,
+                Err(cause) => {
+                    let severity = match cause {
+                        EventError::Unfinished => Severity::Warning,
+                        _ => Severity::Invalid,
+                    };
+                    let message = format!("event {number}: {cause}");
+                    self.model
+                        .problems
+                        .push(Problem::new(severity, Subject::Events, message));
+                    Trigger::At(f64::INFINITY)
+                }
             };
-            let problem = |(severity, cause)| {
-                Problem::new(
-                    severity,
-                    Subject::Events,
-                    format!("event {number}: {cause}"),
-                )
-            };
-            self.model
-                .problems
-                .extend(trigger.clone().err().map(problem));
-            self.model
-                .timing
-                .triggers
-                .push(trigger.unwrap_or(Ok(f64::INFINITY)));
+            self.model.timing.triggers.push(trigger);
         }
     }
 
-    /// A time, or else an expression that turns positive.
-    fn trigger(
-        &mut self,
+    /// Tries what an event does on a copy of `sheet`. Where events change options, an earlier one
+    /// may make a result an input, so that is left to the run.
+    fn check_action(
+        &self,
         Event { when, set, to }: &Event,
-        plant: &Flowsheet,
+        sheet: &Flowsheet,
         has_options: bool,
-    ) -> Result<Result<f64, Expr>, String> {
-        match (!self.context.is_option(set))
-            .then(|| self.context.setting(set))
-            .transpose()?
-            .map(|it| it.role)
-        {
-            Some(Role::Specified) => {
-                return Err(format!(
-                    "{set} is a specification, which holds only at steady state"
-                ));
-            }
-            Some(Role::Calculated) if has_options => {}
-            _ => plant.clone().operate(set, to, |_| None)?,
+    ) -> Result<(), EventError> {
+        if when.is_empty() || set.is_empty() || to.is_empty() {
+            return Err(EventError::Unfinished);
         }
+        if !self.context.is_option(set) {
+            match self.context.setting(set)?.role {
+                Role::Specified => return Err(EventError::SetsSpecification { name: set.clone() }),
+                Role::Calculated if has_options => return Ok(()),
+                _ => {}
+            }
+        }
+        Ok(operate(&mut sheet.clone(), set, to, |_| None)?)
+    }
+
+    fn trigger(&mut self, when: &str) -> Result<Trigger, EventError> {
         if !when.contains(['<', '>']) {
             if when.starts_with('-') {
-                return Err("its time is before the start of the run".to_owned());
+                return Err(EventError::BeforeStart);
             }
-            return parse_value(when, TIME).map(Ok).map_err(|error| {
-                format!("{error}. Give a time such as 10 min, or a condition such as T-101.level > 2 [m]")
-            });
+            return Ok(Trigger::At(parse_value(when, TIME)?));
         }
-        let mut condition = |text: &str| match formula::parse(text, self) {
-            Ok(_) if !text.contains(['<', '>']) => {
-                Err(format!("`{}` needs a < or a >", text.trim()))
+        let mut margins = Vec::new();
+        for text in when.split(" and ") {
+            let (margin, _) = formula::parse(text, self)?;
+            if !text.contains(['<', '>']) {
+                return Err(EventError::NotACondition {
+                    text: text.trim().into(),
+                });
             }
-            parsed => parsed
-                .map(|(condition, _)| condition)
-                .map_err(|error| error.to_string()),
-        };
-        let all: Vec<Expr> = when
-            .split(" and ")
-            .map(&mut condition)
-            .collect::<Result<_, _>>()?;
-        Ok(Err(all.into_iter().reduce(Expr::min).unwrap_or(Expr::ZERO)))
+            margins.push(margin);
+        }
+        Ok(Trigger::When(
+            margins.into_iter().reduce(Expr::min).unwrap_or(Expr::ZERO),
+        ))
     }
 }

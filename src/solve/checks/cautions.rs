@@ -76,7 +76,8 @@ impl Observer {
             .iter()
             .zip(results.chunks(CONDITIONS + fluid.compounds.len()))
         {
-            let ([share, t, p], x) = ([numbers[0], numbers[1], numbers[2]], &numbers[CONDITIONS..]);
+            let [share, t, p] = [numbers[0], numbers[1], numbers[2]];
+            let x = &numbers[CONDITIONS..];
             let is_there =
                 share > LEAST_SHARE && t > 0.0 && p > 0.0 && !unsolved.contains(&observation.owner);
             if !is_there {
@@ -96,14 +97,14 @@ impl Observer {
                 lone_phases.insert(&observation.owner, state);
             }
         }
-        for unit in sheet.units() {
+        for unit in sheet.plant.units() {
             let at = |direction: Direction| {
                 let ports = unit
                     .kind
                     .ports
                     .iter()
                     .filter(|port| port.direction == direction);
-                let streams = ports.flat_map(|port| sheet.streams_at(&unit.name, port.name));
+                let streams = ports.flat_map(|port| sheet.plant.streams_at(&unit.name, port.name));
                 streams
                     .filter_map(|stream| lone_phases.get(stream.name))
                     .collect::<Vec<_>>()

@@ -44,6 +44,12 @@ struct Sum {
 }
 
 impl Sum {
+    /// Adds `weight` times another balance.
+    fn add_weighted(&mut self, other: Self, weight: f64) {
+        self.net += weight * other.net;
+        self.gross += weight * other.gross;
+    }
+
     fn error(self, least: f64) -> f64 {
         let error = self.net.abs() / (self.gross / 2.0).max(least);
         if error.is_nan() { f64::INFINITY } else { error }
@@ -51,9 +57,10 @@ impl Sum {
 }
 
 fn add(sums: &mut [Sum], gains: &[f64]) {
-    sums.iter_mut()
-        .zip(gains)
-        .for_each(|(sum, gain)| (sum.net, sum.gross) = (sum.net + gain, sum.gross + gain.abs()));
+    for (sum, gain) in sums.iter_mut().zip(gains) {
+        sum.net += gain;
+        sum.gross += gain.abs();
+    }
 }
 
 impl Balances {
@@ -82,45 +89,43 @@ impl Balances {
         let width = self.fluid.compounds.len() + 1;
         let gains = self.tape.values(values);
         let mut entries = gains.chunks(width);
-        let (mut overall, mut boundary) =
-            (vec![Sum::default(); width], vec![Sum::default(); width]);
+        let mut overall = vec![Sum::default(); width];
+        let mut boundary = vec![Sum::default(); width];
         let mut closure = Closure {
             energy: self.fluid.has_energy().then_some(0.0),
             ..Closure::default()
         };
-        let mut open = None;
+        let mut first_open = None;
+        let mut report = |subject: Subject, balance: String| {
+            let message = format!("the {balance} does not close");
+            first_open.get_or_insert(Problem::new(Severity::Failed, subject, message));
+        };
         for (owner, terms) in &self.units {
             let mut sums = vec![Sum::default(); width];
             for (&term, gains) in terms.iter().zip(&mut entries) {
                 add(&mut sums, gains);
-                add(&mut overall, if term == Term::Stream { &[] } else { gains });
-                add(
-                    &mut boundary,
-                    if term == Term::Boundary { gains } else { &[] },
-                );
+                if term != Term::Stream {
+                    add(&mut overall, gains);
+                }
+                if term == Term::Boundary {
+                    add(&mut boundary, gains);
+                }
             }
-            open = open.or(self
-                .judge(&sums, &mut closure)
-                .map(|what| (Subject::Item(owner.to_string()), what)));
+            if let Some(balance) = self.judge(&sums, &mut closure) {
+                report(Subject::Item(owner.to_string()), balance);
+            }
         }
-        open = open.or(self
-            .judge(&overall, &mut closure)
-            .map(|what| (Subject::Project, format!("overall {what}"))));
-        if steady {
-            open = open.or(self
-                .judge_conserved(&boundary, &mut closure)
-                .map(|what| (Subject::Project, what)));
+        if let Some(balance) = self.judge(&overall, &mut closure) {
+            report(Subject::Project, format!("overall {balance}"));
         }
-        let problem = |(subject, what)| {
-            Problem::new(
-                Severity::Failed,
-                subject,
-                format!("the {what} does not close"),
-            )
-        };
-        (closure, open.map(problem))
+        if steady && let Some(balance) = self.judge_conserved(&boundary, &mut closure) {
+            report(Subject::Project, balance);
+        }
+        (closure, first_open)
     }
 
+    /// Adds the errors of the compounds and of energy to `closure`, and names the first balance
+    /// that does not close.
     fn judge(&self, sums: &[Sum], closure: &mut Closure) -> Option<String> {
         let (energy, compounds) = sums.split_last()?;
         let total = compounds
@@ -132,26 +137,30 @@ impl Balances {
         for (sum, name) in compounds.iter().zip(self.fluid.names()) {
             let error = sum.error((TRACE * total).max(NEGLIGIBLE_FLOW / TOLERANCE));
             closure.compounds = closure.compounds.max(error);
-            open = open.or((error > TOLERANCE).then(|| format!("{name} balance")));
+            if error > TOLERANCE && open.is_none() {
+                open = Some(format!("{name} balance"));
+            }
         }
         let error = energy.error(SENSIBLE_HEAT * total);
         closure.energy = closure.energy.map(|worst| worst.max(error));
-        open.or((error > TOLERANCE).then(|| "energy balance".to_owned()))
+        if error > TOLERANCE && open.is_none() {
+            open = Some("energy balance".to_owned());
+        }
+        open
     }
 
+    /// The same for mass and the elements.
     fn judge_conserved(&self, boundary: &[Sum], closure: &mut Closure) -> Option<String> {
         let mut mass = Sum::default();
         let mut elements: BTreeMap<&str, Sum> = BTreeMap::new();
         for (sum, compound) in boundary.iter().zip(&self.fluid.compounds) {
-            let weigh = |total: &mut Sum, weight: f64| {
-                (total.net, total.gross) = (
-                    total.net + weight * sum.net,
-                    total.gross + weight * sum.gross,
-                )
-            };
-            weigh(&mut mass, compound.molar_mass);
-            let atoms = compound.formula.iter().flat_map(|formula| &formula.0);
-            atoms.for_each(|(element, &count)| weigh(elements.entry(element).or_default(), count));
+            mass.add_weighted(*sum, compound.molar_mass);
+            for (element, &count) in compound.formula.iter().flat_map(|formula| &formula.0) {
+                elements
+                    .entry(element)
+                    .or_default()
+                    .add_weighted(*sum, count);
+            }
         }
         closure.mass = mass.error(NEGLIGIBLE_FLOW);
         if !self

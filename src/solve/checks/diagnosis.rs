@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use crate::expr::{Key, Path};
 use crate::flowsheet::{Context, Flowsheet};
 use crate::measure::quantity::MOLE_FLOW;
-use crate::model::{Problem, Severity, Subject, split_key};
+use crate::model::{Problem, Severity, Subject};
 use crate::numerics::{Failure, Plan, Stop, System};
 
 /// Lists in messages are cut after this many items.
@@ -22,14 +23,14 @@ pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
             "Add the compounds",
         ));
     }
-    if sheet.units().next().is_none() {
+    if sheet.plant.units().next().is_none() {
         problems.push(Problem::new(
             Severity::Missing,
             Subject::Project,
             "Add units: drag them from the palette",
         ));
     }
-    for (entry, compound) in sheet.compounds.iter().zip(&fluid.compounds) {
+    for (entry, compound) in sheet.properties.compounds.iter().zip(&fluid.compounds) {
         let problem = |severity, message: &str| {
             Problem::new(
                 severity,
@@ -37,12 +38,9 @@ pub fn of_document(Context { sheet, fluid, .. }: &Context) -> Vec<Problem> {
                 message,
             )
         };
-        problems.extend(
-            entry
-                .faults()
-                .iter()
-                .map(|fault| problem(Severity::Invalid, fault)),
-        );
+        for fault in entry.faults() {
+            problems.push(problem(Severity::Invalid, &fault));
+        }
         if compound.molar_mass.is_nan()
             && !["molar_mass", "formula", "databank"]
                 .iter()
@@ -82,23 +80,37 @@ pub fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
         }
 }
 
-fn paths<'a>(system: &'a System, slots: &'a [usize]) -> impl Iterator<Item = String> + 'a {
+fn paths<'a>(system: &'a System, slots: &'a [usize]) -> impl Iterator<Item = Path> + 'a {
     slots.iter().map(|&slot| system.slots[slot].path())
 }
 
 /// Equations that compete, and unknowns that nothing fixes.
 pub fn of_structure(system: &System, plan: &Plan) -> Vec<Problem> {
-    let conflict = plan.conflicting.first().map(|&first| {
-        let equations = list(plan.conflicting.iter().map(|&i| system.equations[i].to_string()));
-        let message =
-            format!("these cannot all hold: {equations}. Check that each controller can move what it measures");
-        Problem::of_item(Severity::Failed, &system.equations[first].owner, message)
-    });
-    let loose = plan.undetermined.first().map(|&first| {
+    let mut problems = Vec::new();
+    if let Some(&first) = plan.conflicting.first() {
+        let equations = list(
+            plan.conflicting
+                .iter()
+                .map(|&i| system.equations[i].to_string()),
+        );
+        let message = format!(
+            "these cannot all hold: {equations}. Check that each controller can move what it measures"
+        );
+        problems.push(Problem::of_item(
+            Severity::Failed,
+            &system.equations[first].owner,
+            message,
+        ));
+    }
+    if let Some(&first) = plan.undetermined.first() {
         let message = format!("nothing fixes {}", list(paths(system, &plan.undetermined)));
-        Problem::of_item(Severity::Failed, &system.slots[first].owner, message)
-    });
-    conflict.into_iter().chain(loose).collect()
+        problems.push(Problem::of_item(
+            Severity::Failed,
+            &system.slots[first].owner,
+            message,
+        ));
+    }
+    problems
 }
 
 fn has_only_flows(system: &System, sheet: &Flowsheet, failure: &Failure) -> bool {
@@ -106,7 +118,7 @@ fn has_only_flows(system: &System, sheet: &Flowsheet, failure: &Failure) -> bool
         .unknowns
         .iter()
         .map(|&slot| &system.slots[slot])
-        .all(|slot| slot.quantity == MOLE_FLOW && sheet.stream(&slot.owner).is_some())
+        .all(|slot| slot.quantity == MOLE_FLOW && sheet.plant.stream(&slot.owner).is_some())
 }
 
 /// Whether the failure proves that something has no way out.
@@ -117,10 +129,11 @@ pub fn is_closed_loop(system: &System, sheet: &Flowsheet, failure: &Failure) -> 
 pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Problem {
     let equation = &system.equations[failure.equation];
     let slots = || failure.unknowns.iter().map(|&slot| &system.slots[slot]);
-    let compounds = || list(slots().filter_map(|slot| split_key(&slot.name).2));
+    let compounds = || list(slots().filter_map(|slot| Key::of(&slot.name).index));
     let is_stuck = matches!(failure.stop, Stop::Singular | Stop::NotConverged);
     let is_controller = |owner: &&Arc<str>| {
         sheet
+            .plant
             .unit(owner)
             .is_some_and(|unit| crate::units::is_tunable(unit.kind))
     };

@@ -89,8 +89,8 @@ fn compare_at(
 }
 
 pub(super) fn check_jacobian(title: &str, solver: &Solver) {
-    let _entered = solver.assembly.graph.enter();
-    let system = &solver.assembly.model.system;
+    let _entered = solver.case.assembly.graph.enter();
+    let system = &solver.case.assembly.model.system;
     let points = points_near(system, solver.answer.as_ref().unwrap());
     let residuals: Vec<Expr> = system
         .equations

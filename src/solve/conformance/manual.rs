@@ -6,9 +6,10 @@ use std::sync::LazyLock;
 use indexmap::{IndexMap, IndexSet};
 
 use super::rigs::{fields, variants};
+use crate::expr::Key;
 use crate::flowsheet::Flowsheet;
 use crate::measure::UnitSet;
-use crate::model::{Field, FieldKind, Port, UnitType, split_key};
+use crate::model::{Field, FieldKind, Port, UnitType};
 use crate::project::examples;
 use crate::units;
 
@@ -18,11 +19,15 @@ const PROMISED: &str = "tests/formats/names.txt";
 #[test]
 fn every_field_has_help_and_a_key_that_the_file_format_can_nest() {
     for (title, sheet) in variants() {
-        for field in sheet.units().flat_map(|unit| fields(sheet, &unit.name)) {
+        for field in sheet
+            .plant
+            .units()
+            .flat_map(|unit| fields(sheet, &unit.name))
+        {
             assert!(field.help.ends_with('.'), "{title}: {}", field.key);
             assert_eq!(
-                split_key(&field.key)
-                    .1
+                Key::of(&field.key)
+                    .name
                     .ends_with(|c: char| c.is_ascii_digit()),
                 field.kind == FieldKind::Part,
                 "{}",
@@ -47,17 +52,19 @@ fn rows(kind: &UnitType) -> Rows {
         .iter()
         .rev()
         .filter(|(title, _)| title.split(' ').next() == Some(kind.key));
-    let rigs = rigs.map(|(_, sheet)| (sheet, sheet.units().nth(3).unwrap()));
+    let rigs = rigs.map(|(_, sheet)| (sheet, sheet.plant.units().nth(3).unwrap()));
     let drawn = EXAMPLES.iter().flat_map(|sheet| {
         sheet
+            .plant
             .units()
             .filter(|it| it.kind == kind)
             .map(move |it| (sheet, it))
     });
-    let (mut rows, mut defaults) = (Rows::new(), Vec::new());
+    let mut rows = Rows::new();
+    let mut defaults = Vec::new();
     for (sheet, unit) in rigs.chain(drawn) {
         for field in fields(sheet, &unit.name) {
-            let (part, name, index) = split_key(&field.key);
+            let Key { part, name, index } = Key::of(&field.key);
             let part = part.map_or(String::new(), |part| {
                 let stem = part.trim_end_matches(char::is_numeric);
                 format!("{stem}{}.", if stem == part { "" } else { "N" })
@@ -113,7 +120,7 @@ fn rows(kind: &UnitType) -> Rows {
     rows.sort_by_cached_key(|key, (_, entries)| {
         (
             entries.len() == 1 && entries[0] == "calculated",
-            split_key(key).0.map(str::to_owned),
+            Key::of(key).part.map(str::to_owned),
         )
     });
     rows
@@ -123,10 +130,8 @@ fn rows(kind: &UnitType) -> Rows {
 #[test]
 fn the_manual_lists_every_unit_as_it_is_declared_and_no_released_name_has_gone() {
     let current = fs::read_to_string("docs/units.md").unwrap();
-    let (mut page, mut names) = (
-        current.split("\n## ").next().unwrap().to_owned(),
-        Vec::new(),
-    );
+    let mut page = current.split("\n## ").next().unwrap().to_owned();
+    let mut names = Vec::new();
     for kind in units::ALL {
         let port = |port: &Port| {
             format!(

@@ -212,14 +212,19 @@ fn every_unit_takes_zero_flow() {
         let rig = sheet.clone();
         // Steam is drawn as it condenses, so it is stopped by stopping the heat.
         let is_steam = |feed: &str| {
-            rig.streams_at(&name, "steam")
+            rig.plant
+                .streams_at(&name, "steam")
                 .iter()
                 .any(|stream| stream.from.0.name == feed)
         };
-        rig.units()
+        for path in rig
+            .plant
+            .units()
             .filter(|unit| unit.name.starts_with("Feed") && !is_steam(&unit.name))
             .flat_map(|feed| ["A", "B", "W"].map(|c| format!("{}.f[{c}]", feed.name)))
-            .for_each(|path| sheet.set(&path, "0").unwrap());
+        {
+            sheet.set(&path, "0").unwrap();
+        }
         // A column's draws, side duties and reactions need something to act on, and so does an
         // evaporator's heat.
         let is_idle = |key: &&String| match kind.key {
@@ -231,14 +236,18 @@ fn every_unit_takes_zero_flow() {
             }
             other => other == "evaporator" && *key == "U",
         };
-        for key in rig.unit(&name).unwrap().data.keys().filter(is_idle) {
+        for key in rig.plant.unit(&name).unwrap().data.keys().filter(is_idle) {
             sheet.set(&format!("{name}.{key}"), "0").unwrap();
         }
         if is_closed(kind.key) {
             return check_filling(kind.key, &sheet);
         }
         let (mut solver, solution) = solved(kind.key, &sheet);
-        for stream in sheet.streams().filter(|stream| stream.from.0.name == name) {
+        for stream in sheet
+            .plant
+            .streams()
+            .filter(|stream| stream.from.0.name == name)
+        {
             let value = |key| solution.value(&format!("{}.{key}", stream.name));
             assert!(
                 value("F").unwrap() < 1e-10 && value("x[W]").is_some(),
@@ -259,7 +268,7 @@ fn every_unit_takes_zero_flow() {
         ];
         let drawn = started
             .into_iter()
-            .filter(|(path, _)| path.starts_with(&name) && rig.entry(path).is_some());
+            .filter(|(path, _)| path.starts_with(&name) && rig.entry(&(*path).into()).is_some());
         check_run(
             kind.key,
             &mut solver,

@@ -1,12 +1,15 @@
 //! A flowsheet round each unit, built from its ports and filled in from its form.
 
+use crate::flowsheet::edit::entries;
+use crate::flowsheet::edit::wiring;
 use std::collections::HashSet;
 use std::sync::{Arc, LazyLock};
 
+use crate::expr::Key;
 use crate::flowsheet::{Context, Flowsheet, Start};
 use crate::measure::quantity::CONCENTRATION;
 use crate::measure::{UnitSet, with_unit};
-use crate::model::{Direction, Field, FieldKind, TextKind, UnitType, split_key};
+use crate::model::{Direction, Field, FieldKind, TextKind, UnitType};
 use crate::project::from_json;
 use crate::solve::Solution;
 use crate::thermo::Method;
@@ -111,11 +114,12 @@ pub fn lacks(solution: &Solution, start: &str) -> bool {
 
 fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, String) {
     let mut sheet = from_json(PLANT).unwrap().sheet;
-    sheet.method = method;
+    sheet.properties.method = method;
     if is_closed(kind.key) {
         sheet.dynamics.start = Start::InitialValues;
     }
     for (entry, name) in sheet
+        .properties
         .compounds
         .iter_mut()
         .zip(REAL)
@@ -123,7 +127,7 @@ fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, Stri
     {
         entry.data = [("databank".to_owned(), name.to_owned())].into();
     }
-    let name = sheet.add_unit(kind, [0.0; 2]).unwrap();
+    let name = wiring::add_unit(&mut sheet, kind, [0.0; 2]).unwrap();
     for (i, port) in kind
         .ports
         .iter()
@@ -132,10 +136,9 @@ fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, Stri
         .enumerate()
     {
         if port.direction == Direction::In {
-            let feed = sheet
-                .add_unit(units::find("feed").unwrap(), [0.0; 2])
-                .unwrap();
-            sheet.connect((&feed, ""), (&name, port.name)).unwrap();
+            let feed =
+                wiring::add_unit(&mut sheet, units::find("feed").unwrap(), [0.0; 2]).unwrap();
+            wiring::connect(&mut sheet, (&feed, ""), (&name, port.name)).unwrap();
             sheet
                 .set(
                     &format!("{feed}.f[A]"),
@@ -151,13 +154,12 @@ fn rig(kind: &'static UnitType, method: Method, whole: bool) -> (Flowsheet, Stri
                 .ok();
             sheet.set(&format!("{feed}.P"), "1 bar").ok();
         } else {
-            let product = sheet
-                .add_unit(units::find("product").unwrap(), [0.0; 2])
-                .unwrap();
-            sheet.connect((&name, port.name), (&product, "")).unwrap();
+            let product =
+                wiring::add_unit(&mut sheet, units::find("product").unwrap(), [0.0; 2]).unwrap();
+            wiring::connect(&mut sheet, (&name, port.name), (&product, "")).unwrap();
         }
     }
-    if !sheet.streams_at(&name, "condensate").is_empty() && kind.key == "column" {
+    if !sheet.plant.streams_at(&name, "condensate").is_empty() && kind.key == "column" {
         sheet.store(&name, "condenser", "partial").unwrap();
     }
     (sheet, name)
@@ -194,10 +196,8 @@ fn fits(field: &Field, text: &str) -> bool {
 
 /// Gives every list two parts, and every empty field a plausible entry.
 fn fill(sheet: &mut Flowsheet, name: &str) {
-    let (kind, has_energy) = (
-        sheet.unit(name).unwrap().kind.key,
-        sheet.method != Method::Material,
-    );
+    let kind = sheet.plant.unit(name).unwrap().kind.key;
+    let has_energy = sheet.properties.method != Method::Material;
     let own = |field: &Field| {
         ENTRIES
             .iter()
@@ -245,7 +245,7 @@ fn fill(sheet: &mut Flowsheet, name: &str) {
         FieldKind::Input(_) if field.key == "alpha[A]" => Some("0.6".to_owned()),
         FieldKind::Input(input)
             if input.default.is_none()
-                || input.default == Some(0.0) && split_key(&field.key).2.is_some() =>
+                || input.default == Some(0.0) && Key::of(&field.key).index.is_some() =>
         {
             let share = match input.quantity {
                 _ if input.quantity.is_number() => 0.25,
@@ -260,17 +260,18 @@ fn fill(sheet: &mut Flowsheet, name: &str) {
         _ => None,
     };
     loop {
-        let (all, data) = (fields(sheet, name), sheet.unit(name).unwrap().data.clone());
+        let all = fields(sheet, name);
+        let data = sheet.plant.unit(name).unwrap().data.clone();
         if let Some(list) = all.iter().find(|field| {
             field.kind == FieldKind::List && !data.contains_key(&format!("{}2", field.key))
         }) {
-            sheet.add_part(name, &list.key).unwrap();
+            entries::add_part(sheet, name, &list.key).unwrap();
         } else if let Some((key, text)) = all
             .iter()
             .filter(|field| !data.contains_key(&field.key))
             .find_map(|f| Some((&f.key, entry(f)?)))
         {
-            sheet.configure(name, key, &text, |_| None).unwrap();
+            entries::configure(sheet, name, key, &text, |_| None).unwrap();
         } else {
             return;
         }
@@ -314,10 +315,8 @@ fn prepare(sheet: &mut Flowsheet, name: &str, key: &str, word: &str) {
 fn vary() -> Vec<(String, Flowsheet)> {
     let mut all = Vec::new();
     for (kind, method, sheet, name) in rigs() {
-        let (mut queue, mut tried) = (
-            vec![(format!("{} {method:?}", kind.key), sheet)],
-            HashSet::new(),
-        );
+        let mut queue = vec![(format!("{} {method:?}", kind.key), sheet)];
+        let mut tried = HashSet::new();
         while let Some((title, sheet)) = queue.pop() {
             let solution = solve(&sheet);
             for field in fields(&sheet, &name) {
@@ -333,9 +332,10 @@ fn vary() -> Vec<(String, Flowsheet)> {
                     .filter(|(word, _)| tried.insert((field.key.clone(), word.clone())))
                 {
                     let mut changed = sheet.clone();
-                    changed
-                        .configure(&name, &field.key, word, |path| solution.value(path))
-                        .unwrap();
+                    entries::configure(&mut changed, &name, &field.key, word, |path| {
+                        solution.value(path)
+                    })
+                    .unwrap();
                     if let Some(part) = field.key.strip_suffix("coefficients") {
                         changed
                             .store(&name, &format!("{part}equation"), "A -> B")
@@ -343,15 +343,15 @@ fn vary() -> Vec<(String, Flowsheet)> {
                     }
                     prepare(&mut changed, &name, &field.key, word);
                     // A value of one basis is no value on another.
-                    let unfit = |f: &&Field| matches!((&f.kind, changed.unit(&name).unwrap().data.get(&f.key)), (FieldKind::Input(i), Some(t)) if i.read(t).is_err());
+                    let unfit = |f: &&Field| matches!((&f.kind, changed.plant.unit(&name).unwrap().data.get(&f.key)), (FieldKind::Input(i), Some(t)) if i.read(t).is_err());
                     let stale: Vec<Field> = fields(&changed, &name)
                         .iter()
                         .filter(unfit)
                         .cloned()
                         .collect();
-                    stale
-                        .iter()
-                        .for_each(|field| changed.store(&name, &field.key, "").unwrap());
+                    for field in stale.iter() {
+                        changed.store(&name, &field.key, "").unwrap();
+                    }
                     fill(&mut changed, &name);
                     let title = format!("{title} {}={word}", field.key);
                     changed.dynamics.start = if is_closed(&title) {

@@ -5,15 +5,19 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 use crate::expr::{Expr, Tape};
-use crate::model::Timing;
+use crate::model::{Timing, Trigger};
 
 /// A dead time's input is recorded at least this often within it.
 const RECORDS: f64 = 20.0;
 const RECORDS_IN_STEP: usize = 4;
 /// While a formula reads the time, no step is longer than this many seconds, or this share of the
 /// run so far.
-const WATCHFUL: (f64, f64) = (1.0, 0.02);
+const WATCHFUL_STEP: f64 = 1.0;
+const WATCHFUL_SHARE: f64 = 0.02;
+/// A dead time's input has a corner where its slope changes by more than this share.
+const SHARP_BEND: f64 = 0.2;
 
+/// For each dead time, by its unit: the times at which values come out of it, with those values.
 pub type Histories = HashMap<Arc<str>, VecDeque<[f64; 2]>>;
 
 pub struct Clock {
@@ -24,6 +28,21 @@ pub struct Clock {
     delays: Tape,
     samplers: Tape,
     conditions: Tape,
+}
+
+/// A dead time, evaluated.
+struct DelayNow {
+    input: f64,
+    length: f64,
+}
+
+/// A sampler, evaluated.
+struct SamplerNow {
+    input: f64,
+    period: f64,
+    /// The standard deviation of its noise.
+    deviation: f64,
+    seed: f64,
 }
 
 /// The number of the last sample at or before `time`.
@@ -62,7 +81,8 @@ fn next_corner(history: &VecDeque<[f64; 2]>, now: f64) -> Option<f64> {
         };
         let [was, is] = [slope(before, left), slope(right, after)];
         is_instant(left[0], right[0])
-            && (!is_level(left[1], right[1]) || (was - is).abs() > 0.2 * was.abs().max(is.abs()))
+            && (!is_level(left[1], right[1])
+                || (was - is).abs() > SHARP_BEND * was.abs().max(is.abs()))
     };
     (coming..history.len())
         .take(2 * RECORDS_IN_STEP)
@@ -72,61 +92,77 @@ fn next_corner(history: &VecDeque<[f64; 2]>, now: f64) -> Option<f64> {
 
 impl Clock {
     pub fn new(timing: &Timing) -> Self {
-        let tape = |exprs: Vec<Expr>| Tape::new(&exprs);
+        let mut delays = Vec::new();
+        for delay in &timing.delays {
+            delays.extend([delay.input, delay.length]);
+        }
+        let mut samplers = Vec::new();
+        for sampler in &timing.samplers {
+            let [deviation, seed] = sampler.noise;
+            samplers.extend([sampler.input, sampler.period, deviation, seed]);
+        }
+        let condition = |trigger: &Trigger| match *trigger {
+            Trigger::When(margin) => margin,
+            Trigger::At(_) => Expr::ZERO,
+        };
+        let conditions: Vec<Expr> = timing.triggers.iter().map(condition).collect();
         Self {
             breaks: Tape::new(&timing.breaks),
             longest_steps: Tape::new(&timing.longest_steps),
-            delays: tape(
-                timing
-                    .delays
-                    .iter()
-                    .flat_map(|delay| [delay.input, delay.length])
-                    .collect(),
-            ),
-            samplers: tape(
-                timing
-                    .samplers
-                    .iter()
-                    .flat_map(|it| [it.input, it.period, it.noise[0], it.noise[1]])
-                    .collect(),
-            ),
-            conditions: tape(
-                timing
-                    .triggers
-                    .iter()
-                    .map(|trigger| trigger.err().unwrap_or(Expr::ZERO))
-                    .collect(),
-            ),
+            delays: Tape::new(&delays),
+            samplers: Tape::new(&samplers),
+            conditions: Tape::new(&conditions),
         }
+    }
+
+    fn delays_at(&self, values: &[f64]) -> Vec<DelayNow> {
+        let results = self.delays.values(values);
+        let (delays, _) = results.as_chunks();
+        delays
+            .iter()
+            .map(|&[input, length]| DelayNow { input, length })
+            .collect()
+    }
+
+    fn samplers_at(&self, values: &[f64]) -> Vec<SamplerNow> {
+        let results = self.samplers.values(values);
+        let (samplers, _) = results.as_chunks();
+        samplers
+            .iter()
+            .map(|&[input, period, deviation, seed]| SamplerNow {
+                input,
+                period,
+                deviation,
+                seed,
+            })
+            .collect()
     }
 
     /// The first time after `now` at which something jumps.
     pub fn next_break(&self, timing: &Timing, values: &[f64], now: f64) -> f64 {
-        let samples: Vec<f64> = self
-            .samplers
-            .values(values)
-            .chunks(4)
-            .map(|it| (sample_number(now, it[1]) + 1.0) * it[1])
-            .collect();
-        let events = timing.triggers.iter().filter_map(|trigger| trigger.ok());
-        self.breaks
-            .values(values)
+        let mut times = self.breaks.values(values);
+        for SamplerNow { period, .. } in self.samplers_at(values) {
+            times.push((sample_number(now, period) + 1.0) * period);
+        }
+        for trigger in &timing.triggers {
+            if let Trigger::At(time) = *trigger {
+                times.push(time);
+            }
+        }
+        for delay in &timing.delays {
+            if let Some(time) = next_corner(&delay.history.borrow(), now) {
+                times.push(time);
+            }
+        }
+        times
             .into_iter()
-            .chain(samples)
-            .chain(events)
-            .chain(
-                timing
-                    .delays
-                    .iter()
-                    .filter_map(|delay| next_corner(&delay.history.borrow(), now)),
-            )
             .filter(|&time| time > now)
             .fold(f64::INFINITY, f64::min)
     }
 
     pub fn longest_step(&self, timing: &Timing, values: &[f64], now: f64) -> f64 {
         let watchful = if timing.is_read {
-            WATCHFUL.0.max(WATCHFUL.1 * now)
+            WATCHFUL_STEP.max(WATCHFUL_SHARE * now)
         } else {
             f64::INFINITY
         };
@@ -145,38 +181,31 @@ impl Clock {
 
     /// How long the run may go before its dead times need another record.
     pub fn record_interval(&self, values: &[f64]) -> f64 {
-        self.delays
-            .values(values)
-            .chunks(2)
-            .map(|delay| delay[1] / RECORDS)
+        let delays = self.delays_at(values).into_iter();
+        delays
+            .map(|delay| delay.length / RECORDS)
             .fold(f64::INFINITY, f64::min)
     }
 
     pub fn record(&self, timing: &Timing, values: &[f64], now: f64) {
-        for (delay, found) in timing
-            .delays
-            .iter()
-            .zip(self.delays.values(values).chunks(2))
+        for (delay, DelayNow { input, length }) in timing.delays.iter().zip(self.delays_at(values))
         {
             let mut history = delay.history.borrow_mut();
-            let (count, arrival) = (
-                history.len(),
-                history
-                    .back()
-                    .map_or(0.0, |last| last[0])
-                    .max(now + found[1]),
-            );
+            let count = history.len();
+            // Nothing overtakes what went in before it, even if the dead time has become shorter.
+            let last_arrival = history.back().map_or(0.0, |&[time, _]| time);
+            let arrival = last_arrival.max(now + length);
             // A level stretch needs only its ends.
             if count > 1
-                && (count - 2..count).all(|i| is_level(history[i][1], found[0]))
+                && (count - 2..count).all(|i| is_level(history[i][1], input))
                 && !is_instant(history[count - 1][0], arrival)
                 && !is_instant(history[count - 2][0], history[count - 1][0])
             {
                 history.pop_back();
             }
-            history.push_back([arrival, found[0]]);
+            history.push_back([arrival, input]);
             let outdated = history
-                .partition_point(|point| point[0] < now - found[1])
+                .partition_point(|point| point[0] < now - length)
                 .saturating_sub(1);
             history.drain(..outdated);
         }
@@ -192,15 +221,12 @@ impl Clock {
 
     /// A dead time that has no history starts as if its input had always been what it is.
     pub fn restore(&self, timing: &Timing, histories: &Histories, values: &[f64], now: f64) {
-        for (delay, found) in timing
-            .delays
-            .iter()
-            .zip(self.delays.values(values).chunks(2))
+        for (delay, DelayNow { input, length }) in timing.delays.iter().zip(self.delays_at(values))
         {
             *delay.history.borrow_mut() = histories
                 .get(&delay.owner)
                 .cloned()
-                .unwrap_or([[now + found[1], found[0]]].into());
+                .unwrap_or([[now + length, input]].into());
         }
     }
 
@@ -212,28 +238,21 @@ impl Clock {
         now: f64,
         fresh: impl Fn(usize) -> bool,
     ) {
-        for (sampler, found) in timing
-            .samplers
-            .iter()
-            .zip(self.samplers.values(values).chunks(4))
-        {
-            let number = sample_number(now, found[1]);
-            if fresh(sampler.held) || now <= number * found[1] * (1.0 + 1e-12) {
-                values[sampler.held] = found[0] + found[2] * deviate(found[3], number);
+        for (sampler, found) in timing.samplers.iter().zip(self.samplers_at(values)) {
+            let number = sample_number(now, found.period);
+            if fresh(sampler.held) || now <= number * found.period * (1.0 + 1e-12) {
+                values[sampler.held] = found.input + found.deviation * deviate(found.seed, number);
             }
         }
     }
 
     /// The places of the events whose time has come or whose condition holds.
     pub fn due(&self, timing: &Timing, values: &[f64], now: f64) -> Vec<usize> {
-        let holds = timing
-            .triggers
-            .iter()
-            .zip(self.conditions.values(values))
-            .map(|(trigger, condition)| trigger.map_or(condition > 0.0, |time| time <= now));
-        holds
-            .enumerate()
-            .filter_map(|(i, holds)| holds.then_some(i))
-            .collect()
+        let margins = self.conditions.values(values);
+        let is_due = |&i: &usize| match timing.triggers[i] {
+            Trigger::At(time) => time <= now,
+            Trigger::When(_) => margins[i] > 0.0,
+        };
+        (0..timing.triggers.len()).filter(is_due).collect()
     }
 }

@@ -6,7 +6,7 @@ use faer::Mat;
 use crate::expr::{Expr, Tape};
 use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
 use crate::numerics::state_space::StateSpace;
-use crate::numerics::{Budget, Integrator, Scheme, Sensitivity};
+use crate::numerics::{Budget, Integrator, Reduced, Scheme, Sensitivity};
 use crate::solve::assembly::in_time::InTime;
 use crate::solve::steady::Probe;
 
@@ -19,8 +19,9 @@ pub struct Motion {
     equations: InTime,
     inputs: Vec<usize>,
     outputs: Tape,
-    /// Each dead time's slot and owner, and their lengths.
-    delays: (Vec<(usize, String)>, Tape),
+    /// The slot of what comes out of each dead time.
+    delayed: Vec<usize>,
+    delay_lengths: Tape,
     /// The holdups that the states and inputs fix between them.
     tied: Vec<usize>,
     /// Of the rates, the outputs, what enters each dead time, and the tied holdups.
@@ -42,13 +43,10 @@ impl Motion {
         inputs: &[usize],
         outputs: &[Expr],
     ) -> Result<Self, Vec<Problem>> {
-        let model = &probe.solver.assembly.model;
+        let model = &probe.solver.case.assembly.model;
         let equations = InTime::new(&model.system, values)?;
-        let (system, states, lags) = (
-            &equations.reduced.system,
-            &equations.reduced.states,
-            &model.timing.lags,
-        );
+        let Reduced { system, states } = &equations.reduced;
+        let lags = &model.timing.lags;
         if states.len() > MOST_STATES {
             let message = format!(
                 "It has {} states, and a linear model may have {MOST_STATES}. Use fewer cells or stages",
@@ -80,12 +78,8 @@ impl Motion {
                 &system.known(states.iter().map(|state| state.0)),
                 results.collect(),
             ),
-            delays: (
-                lags.iter()
-                    .map(|lag| (lag.slot, system.slots[lag.slot].owner.to_string()))
-                    .collect(),
-                Tape::new(&lags.iter().map(|lag| lag.length).collect::<Vec<_>>()),
-            ),
+            delayed: lags.iter().map(|lag| lag.slot).collect(),
+            delay_lengths: Tape::new(&lags.iter().map(|lag| lag.length).collect::<Vec<_>>()),
             inputs: inputs.to_vec(),
             outputs: Tape::new(outputs),
             tied,
@@ -110,17 +104,10 @@ impl Motion {
 
     /// In SI. `None` if the equations have no slopes there.
     pub fn linear(&self, values: &[f64]) -> Option<Linear> {
-        let (values, system, states) = (
-            self.widened(values),
-            &self.equations.reduced.system,
-            self.states(),
-        );
-        let columns: Vec<usize> = states
-            .iter()
-            .chain(&self.inputs)
-            .copied()
-            .chain(self.delays.0.iter().map(|it| it.0))
-            .collect();
+        let values = self.widened(values);
+        let system = &self.equations.reduced.system;
+        let states = self.states();
+        let columns = [&states[..], &self.inputs, &self.delayed].concat();
         let rows = self.slopes.by(&columns, system, &values)?;
         let (rows, tied) = rows.split_at(rows.len() - self.tied.len());
         let size = |slot: usize| {
@@ -140,21 +127,18 @@ impl Motion {
         };
         let mut names: Vec<String> = states
             .iter()
-            .map(|&slot| system.slots[slot].path())
+            .map(|&slot| system.slots[slot].path().into())
             .collect();
-        for ((_, owner), length) in self
-            .delays
-            .0
+        for (&slot, length) in self
+            .delayed
             .iter()
-            .zip(self.delays.1.values(&values))
+            .zip(self.delay_lengths.values(&values))
             .rev()
         {
             model = model.with_last_delayed(length);
-            names.extend(
-                (1..=model.states - names.len())
-                    .map(|k| format!("{owner} dead time {k}"))
-                    .collect::<Vec<_>>(),
-            );
+            for k in 1..=model.states - names.len() {
+                names.push(format!("{} dead time {k}", system.slots[slot].owner));
+            }
         }
         let abrupt = (0..self.inputs.len()).filter(is_abrupt).collect();
         model.matrix.is_all_finite().then_some(Linear {

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::Run;
+use crate::expr::Path;
 use crate::flowsheet::Flowsheet;
 use crate::model::Problem;
 
@@ -22,7 +23,7 @@ pub struct Schedule<'a> {
     pub times: &'a [f64],
     pub end: f64,
     /// What is sampled.
-    pub paths: &'a [String],
+    pub paths: &'a [Path],
 }
 
 #[derive(Debug, Default)]
@@ -92,7 +93,7 @@ impl Recorder<'_> {
             self.advance(time)?;
             if i < schedule.times.len() {
                 let sample = self.run.sample();
-                let value = |path: &String| {
+                let value = |path: &Path| {
                     self.run
                         .catalog()
                         .position(path)

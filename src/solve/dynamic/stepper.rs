@@ -8,6 +8,14 @@ use crate::solve::assembly::in_time::InTime;
 /// The states of a method whose Jacobian is dense.
 const MOST_DENSE: usize = 500;
 
+#[derive(Debug, thiserror::Error)]
+pub enum StepperError {
+    #[error("implicit Euler takes {MOST_DENSE} states, and there are {states}. Use BDF")]
+    TooManyStates { states: usize },
+    #[error(transparent)]
+    Integrator(#[from] diffsol::DiffsolError),
+}
+
 pub enum Stepper {
     Adaptive(Integrator),
     Fixed(FixedStep, Box<TrueCourse>),
@@ -26,29 +34,30 @@ impl Stepper {
             tolerance,
             ..
         }: Dynamics,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, StepperError> {
         let states = &equations.reduced.states;
         Ok(match integrator {
             _ if states.is_empty() => Self::Still(time),
             Scheme::ImplicitEuler if states.len() > MOST_DENSE => {
-                return Err(format!(
-                    "implicit Euler takes {MOST_DENSE} states, and there are {}. Use BDF",
-                    states.len()
-                ));
+                return Err(StepperError::TooManyStates {
+                    states: states.len(),
+                });
             }
             scheme if scheme.is_fixed() => {
                 let fixed = FixedStep::new(
                     scheme,
                     step,
                     time,
-                    states.iter().map(|state| values[state.0]).collect(),
+                    states.iter().map(|&(state, _)| values[state]).collect(),
                 );
                 Self::Fixed(fixed, Box::new(TrueCourse::start(equations, values, time)))
             }
-            scheme => Self::Adaptive(
-                Integrator::start(&equations.dae, values, time, (scheme, tolerance))
-                    .map_err(|error| error.to_string())?,
-            ),
+            scheme => Self::Adaptive(Integrator::start(
+                &equations.dae,
+                values,
+                time,
+                (scheme, tolerance),
+            )?),
         })
     }
 
@@ -89,18 +98,21 @@ impl Stepper {
             Self::Fixed(fixed, true_course) => {
                 let mut trial = values.to_vec();
                 let mut rates = |time: f64, x: &[f64]| {
-                    reduced
-                        .states
-                        .iter()
-                        .zip(x)
-                        .for_each(|(state, &x)| trial[state.0] = x);
-                    reduced
-                        .system
-                        .clock
-                        .inspect(|&clock| trial[clock] = time.min(stop.next_down()));
+                    for (&(state, _), &x) in reduced.states.iter().zip(x) {
+                        trial[state] = x;
+                    }
+                    if let Some(clock) = reduced.system.clock {
+                        trial[clock] = time.min(stop.next_down());
+                    }
                     plan.solve(&reduced.system, &mut trial, false, budget)
                         .ok()?;
-                    Some(reduced.states.iter().map(|state| trial[state.1]).collect())
+                    Some(
+                        reduced
+                            .states
+                            .iter()
+                            .map(|&(_, rate)| trial[rate])
+                            .collect(),
+                    )
                 };
                 fixed.step(stop, &mut rates).ok_or(trial)?;
                 true_course.compare(fixed.time(), &fixed.read(fixed.time()), stop, longest);
@@ -118,19 +130,19 @@ impl Stepper {
     }
 
     /// Writes the states at `time`, which must lie within the last step.
-    pub fn read(&self, equations: &InTime, time: f64, values: &mut [f64]) -> Result<(), String> {
+    pub fn read(
+        &self,
+        equations: &InTime,
+        time: f64,
+        values: &mut [f64],
+    ) -> Result<(), StepperError> {
         match self {
-            Self::Adaptive(integrator) => {
-                return integrator
-                    .read(time, values)
-                    .map_err(|error| error.to_string());
+            Self::Adaptive(integrator) => integrator.read(time, values)?,
+            Self::Fixed(fixed, _) => {
+                for (&(state, _), x) in equations.reduced.states.iter().zip(fixed.read(time)) {
+                    values[state] = x;
+                }
             }
-            Self::Fixed(fixed, _) => equations
-                .reduced
-                .states
-                .iter()
-                .zip(fixed.read(time))
-                .for_each(|(state, x)| values[state.0] = x),
             Self::Still(_) => {}
         }
         Ok(())

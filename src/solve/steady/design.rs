@@ -1,21 +1,33 @@
-//! Specifications, met by solving for the open inputs together with everything else.
+//! Design specifications, met by solving for the open inputs together with everything else.
+//!
+//! The flowsheet is first rated with the open inputs at a guess. From there, Newton's method solves
+//! the system that has the specifications in their place. If that fails, the specified values are
+//! moved by stages from what the guess gave to what is wanted. If that fails too, another guess is
+//! tried. The sequential strategies adjust the inputs in an outer loop instead, as the textbooks do.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
-use super::Solver;
-use super::search::{Attempt, Search};
-use super::starts::STARTS;
+use super::case::Case;
+use super::rating::{LastAnswer, Rating};
+use super::search::{Attempt, Search, Shifted};
+use super::{reach, starts};
 use crate::expr::{Expr, Tape};
 use crate::flowsheet::Strategy;
-use crate::model::{Model, Open, Problem, Severity};
+use crate::model::{Model, Problem, Severity, Specification};
 use crate::numerics::dense::DenseLu;
-use crate::numerics::{Budget, Equation, Failure, Response, Slot};
+use crate::numerics::{Budget, Equation, EquationKind, Response};
 use crate::solve::checks::diagnosis;
 use crate::solve::verdict::Freedom;
 
-/// A specification is met to this share of its size, where the recycles are converged inside it.
+/// The outer loop meets a specification to this share of its size, within so many iterations.
 const TOLERANCE: f64 = 3e-8;
 const MOST_ITERATIONS: usize = 40;
+/// A step of the outer loop that would cross a bound goes this share of the way to it.
+const TOWARDS_BOUND: f64 = 0.8;
+/// The least share of a step that counts.
+const LEAST_SHARE: f64 = 1e-6;
+const MOST_HALVINGS: i32 = 8;
 
 pub struct Outcome {
     pub attempt: Attempt,
@@ -23,45 +35,302 @@ pub struct Outcome {
     pub problems: Vec<Problem>,
 }
 
+impl Outcome {
+    pub fn of(case: &Case, attempt: Attempt) -> Self {
+        Self {
+            attempt,
+            freedom: case.freedom.clone(),
+            problems: Vec::new(),
+        }
+    }
+}
+
 /// The steady equations with the specifications in place of the open inputs, if there are any
 /// specifications.
-pub fn search(model: &Model) -> Option<Search> {
-    let mut system = (!model.specifications.is_empty()).then(|| model.system.clone())?;
-    model
-        .open
-        .iter()
-        .for_each(|open| system.slots[open.slot].given = false);
-    for specification in &model.specifications {
-        let Slot { owner, name, .. } = &system.slots[specification.offset];
-        let (owner, name) = (
-            owner.clone(),
-            format!(
-                "specification of {}",
-                if name.is_empty() {
-                    owner
-                } else {
-                    name.as_str()
-                }
-            ),
-        );
-        let right = Expr::slot(specification.value.0) + Expr::slot(specification.offset);
-        system.equations.push(Equation {
-            owner,
-            name,
-            left: specification.variable,
-            right,
-        });
+pub fn with_specifications(model: &Model) -> Option<Search> {
+    if model.specifications.is_empty() {
+        return None;
     }
-    let numbers = model
-        .specifications
-        .iter()
-        .filter(|it| it.value.1.quantity.is_number() && system.slots[it.value.0].given);
-    let fractions = numbers.map(|it| [it.value.0, it.offset]).collect();
+    let mut system = model.system.clone();
+    for open in &model.open {
+        system.slots[open.slot].given = false;
+    }
+    let mut fractions = Vec::new();
+    for specification in &model.specifications {
+        let (value, input) = specification.value;
+        let offset = specification.offset;
+        system.equations.push(Equation {
+            owner: system.slots[offset].owner.clone(),
+            kind: EquationKind::Specification,
+            name: format!("specification of {}", specification.path.key()),
+            left: specification.variable,
+            right: Expr::slot(value) + Expr::slot(offset),
+        });
+        if input.quantity.is_number() && system.slots[value].given {
+            fractions.push(Shifted { value, offset });
+        }
+    }
     let mut search = Search::new(system, model.unlimited);
     search.fractions = fractions;
     Some(search)
 }
 
+/// One search for the values of the open inputs.
+pub struct Design<'a> {
+    pub case: &'a Case,
+    pub rating: &'a mut Rating,
+    /// From [`with_specifications`].
+    pub designed: &'a mut Search,
+    pub strategy: Strategy,
+}
+
+/// What the starts so far have led to, short of an answer.
+#[derive(Default)]
+struct Evidence {
+    /// The ratings that gave a value for everything.
+    rated: Vec<Vec<f64>>,
+    /// The first start at which the degrees of freedom did not balance.
+    unbalanced: Option<(Arc<Freedom>, Attempt)>,
+    /// They did balance at some rating.
+    was_balanced: bool,
+    /// The sound states at which continuation stopped.
+    nearest: Vec<Vec<f64>>,
+    first_failure: Option<Attempt>,
+}
+
+impl Design<'_> {
+    pub fn meet_specifications(mut self, last: Option<LastAnswer>, budget: &mut Budget) -> Outcome {
+        let case = self.case;
+        log::debug!(
+            "meeting {} design specifications",
+            case.assembly.model.specifications.len()
+        );
+        if let Some(last) = last.filter(|last| last.comes_first) {
+            let start = self.designed.with_inputs(last.values, &case.start);
+            let found = self.designed.newton(start, budget);
+            if case.is_isolated_answer(&found) {
+                return Outcome::of(case, found);
+            }
+        }
+        let mut evidence = Evidence::default();
+        // If the structure does not balance, one start is enough to say what is lacking or too much.
+        let is_square = case.freedom.is_balanced();
+        for round in 0..if is_square { starts::ROUNDS } else { 1 } {
+            if let Some(found) = self.try_from(starts::guessed(case, round), &mut evidence, budget)
+            {
+                return Outcome::of(case, found);
+            }
+        }
+        if is_square
+            && let Some(start) = starts::between(case, self.rating, &evidence.rated, budget)
+            && let Some(found) = self.try_from(start, &mut evidence, budget)
+        {
+            return Outcome::of(case, found);
+        }
+        self.explain(evidence, budget)
+    }
+
+    /// `None` if another start is to be tried.
+    fn try_from(
+        &mut self,
+        start: Vec<f64>,
+        evidence: &mut Evidence,
+        budget: &mut Budget,
+    ) -> Option<Attempt> {
+        let case = self.case;
+        let rated = self.rating.solve(case, &start, None, self.strategy, budget);
+        if !rated.values.iter().any(|value| value.is_nan()) {
+            evidence.rated.push(rated.values.clone());
+        }
+        if !matches!(self.strategy, Strategy::Auto | Strategy::Simultaneous) {
+            let found = self.adjust_in_outer_loop(rated, budget)?;
+            return case.imbalance(&found.values).is_none().then_some(found);
+        }
+        let is_rated = rated.failure.is_none();
+        let mut from = rated.values.clone();
+        if !is_rated {
+            from = start;
+            case.assembly.guess(&mut from);
+        }
+        let mut found = self.designed.newton(from.clone(), budget);
+        let is_met = case.freedom.is_balanced() && case.is_answer(&found);
+        if let Some(freedom) = case.imbalance(if is_met { &found.values } else { &from }) {
+            evidence.unbalanced.get_or_insert((freedom, found));
+            return None;
+        }
+        evidence.was_balanced |= is_rated;
+        if !case.is_answer(&found)
+            && is_rated
+            && self.strategy == Strategy::Auto
+            && let Some(reached) = self.by_stages(from, evidence, budget)
+        {
+            found = reached;
+        }
+        if case.is_answer(&found) || budget.cancel.is_cancelled() {
+            return Some(found);
+        }
+        let is_rating_sound = case.is_sound(&rated.values) && is_rated;
+        evidence
+            .first_failure
+            .get_or_insert(if is_rating_sound { found } else { rated });
+        None
+    }
+
+    /// Moves the specified values from what the rating `from` gives to what is wanted.
+    fn by_stages(
+        &mut self,
+        mut from: Vec<f64>,
+        evidence: &mut Evidence,
+        budget: &mut Budget,
+    ) -> Option<Attempt> {
+        let case = self.case;
+        let specifications = &case.assembly.model.specifications;
+        let misses: Vec<Expr> = specifications.iter().map(Specification::miss).collect();
+        for (specification, miss) in specifications.iter().zip(Tape::new(&misses).values(&from)) {
+            from[specification.offset] = miss;
+        }
+        // A start that fails a check may pass through other states that do, until it reaches one
+        // that does not.
+        let has_been_sound = Cell::new(case.is_sound(&from));
+        let accept = |found: &Attempt| {
+            if case.is_answer(found) {
+                has_been_sound.set(true);
+                return true;
+            }
+            !has_been_sound.get() && case.out_of_range(&found.values).is_none()
+        };
+        match self
+            .designed
+            .continuation(&from, &case.start, budget, accept)
+        {
+            Ok(reached) => Some(reached),
+            Err(nearest) => {
+                if has_been_sound.get() {
+                    evidence.nearest.push(nearest);
+                }
+                None
+            }
+        }
+    }
+
+    /// Says why no start led to an answer.
+    fn explain(mut self, evidence: Evidence, budget: &mut Budget) -> Outcome {
+        let case = self.case;
+        if let Some((freedom, found)) = evidence.unbalanced
+            && !evidence.was_balanced
+        {
+            let is_as_structure_says =
+                freedom.surplus == 0 && freedom.lacking == case.freedom.lacking;
+            let attempt = if is_as_structure_says {
+                found
+            } else {
+                self.without_open_inputs(budget)
+            };
+            return Outcome {
+                attempt,
+                freedom,
+                problems: Vec::new(),
+            };
+        }
+        let problem = reach::out_of_reach(case, self.designed, evidence.nearest, budget)
+            .or_else(|| self.cause_of(&evidence.first_failure?))
+            .unwrap_or_else(|| {
+                let path = &case.assembly.model.specifications[0].path;
+                Problem::of_path(Severity::Failed, path, "no way to meet it was found")
+            });
+        Outcome {
+            problems: vec![problem],
+            ..Outcome::of(case, self.without_open_inputs(budget))
+        }
+    }
+
+    fn cause_of(&self, failed: &Attempt) -> Option<Problem> {
+        if let Some(problem) = self.case.first_error(&failed.values) {
+            return Some(problem);
+        }
+        let failure = failed.failure.as_ref()?;
+        Some(diagnosis::of_failure(
+            &self.designed.system,
+            &self.case.sheet,
+            failure,
+        ))
+    }
+
+    /// Solves what does not depend on the open inputs. No number may be shown that rests on a guess.
+    fn without_open_inputs(&mut self, budget: &mut Budget) -> Attempt {
+        self.rating
+            .solve(self.case, &self.case.start, None, Strategy::Auto, budget)
+    }
+
+    /// Newton's method on the open inputs alone, with the recycles converged for each trial.
+    fn adjust_in_outer_loop(&mut self, mut here: Attempt, budget: &mut Budget) -> Option<Attempt> {
+        let case = self.case;
+        for _ in 0..MOST_ITERATIONS {
+            let responses = case.responses(&here.values)?;
+            if distance(&responses, &responses) < TOLERANCE {
+                return case.is_answer(&here).then_some(here);
+            }
+            let slopes_by = |slot: usize| responses.iter().map(|it| it.slopes[slot]).collect();
+            let open = &case.assembly.model.open;
+            let columns: Vec<Vec<f64>> = open.iter().map(|open| slopes_by(open.slot)).collect();
+            let misses: Vec<f64> = responses.iter().map(|it| it.value).collect();
+            let step = DenseLu::of_columns(&columns).cancel(&misses);
+            here = self.line_search(&here.values, &responses, &step, budget)?;
+        }
+        None
+    }
+
+    /// Halves `step` until it brings the specifications nearer without failing a check.
+    fn line_search(
+        &mut self,
+        values: &[f64],
+        responses: &[Response],
+        step: &[f64],
+        budget: &mut Budget,
+    ) -> Option<Attempt> {
+        let case = self.case;
+        let model = &case.assembly.model;
+        let longest = share_within_bounds(model, values, step);
+        if longest <= LEAST_SHARE || !step.iter().all(|step| step.is_finite()) {
+            return None;
+        }
+        let error = distance(responses, responses);
+        let was_sound = case.is_sound(values);
+        for halvings in 0..MOST_HALVINGS {
+            let mut start = case.start.clone();
+            for (open, step) in model.open.iter().zip(step) {
+                start[open.slot] = values[open.slot] + step * longest * 0.5f64.powi(halvings);
+            }
+            let trial = self.rating.solve(case, &start, None, self.strategy, budget);
+            let is_nearer = case
+                .responses(&trial.values)
+                .is_some_and(|new| distance(&new, responses) < error);
+            if is_nearer && (!was_sound || case.is_sound(&trial.values)) {
+                return Some(trial);
+            }
+        }
+        None
+    }
+}
+
+/// The share of a step in the open inputs that keeps them within their ranges.
+fn share_within_bounds(model: &Model, values: &[f64], step: &[f64]) -> f64 {
+    let mut longest: f64 = 1.0;
+    for (open, &step) in model.open.iter().zip(step) {
+        let slot = &model.system.slots[open.slot];
+        let bound = if step < 0.0 { slot.lower } else { slot.upper };
+        let share = (bound - values[open.slot]) / step;
+        let would_cross = share < 1.0 - LEAST_SHARE;
+        longest = longest.min(if would_cross {
+            TOWARDS_BOUND * share
+        } else {
+            share
+        });
+    }
+    longest
+}
+
+/// The norm of the misses, each as a share of its size in `sizes`.
 fn distance(responses: &[Response], sizes: &[Response]) -> f64 {
     responses
         .iter()
@@ -69,303 +338,4 @@ fn distance(responses: &[Response], sizes: &[Response]) -> f64 {
         .map(|(response, scale)| (response.value / scale.size).powi(2))
         .sum::<f64>()
         .sqrt()
-}
-
-impl Solver {
-    pub(in crate::solve) fn design(&mut self, strategy: Strategy, budget: &mut Budget) -> Outcome {
-        if let Some(found) = self.picked(budget) {
-            return self.outcome(found);
-        }
-        let Some(mut designed) = self.designed.take() else {
-            let attempt = self.solve_rating(
-                &self.start.clone(),
-                self.answer.clone().as_deref(),
-                strategy,
-                budget,
-            );
-            return self.outcome(attempt);
-        };
-        let outcome = self.meet_specifications(&mut designed, strategy, budget);
-        self.designed = Some(designed);
-        outcome
-    }
-
-    /// The answer that follows on from the steady state that the user has picked, if there is one.
-    fn picked(&mut self, budget: &mut Budget) -> Option<Attempt> {
-        let has_picked_state = !self.sheet.solver.near.is_empty() && self.freedom.is_balanced();
-        if !has_picked_state {
-            return None;
-        }
-        let mut values = self.guessed(0);
-        self.assembly.guess(&mut values);
-        let search = self.designed.as_mut().unwrap_or(&mut self.plain);
-        for (value, slot) in values
-            .iter_mut()
-            .zip(&search.system.slots)
-            .filter(|(_, slot)| !slot.given)
-        {
-            *value = self
-                .sheet
-                .solver
-                .near
-                .get(&slot.path())
-                .map_or(*value, |near| near.max(slot.lower).min(slot.upper));
-        }
-        Some(search.solve(values, true, budget))
-            .filter(|found| self.is_answer(found) && found.not_unique.is_empty())
-    }
-
-    fn outcome(&self, attempt: Attempt) -> Outcome {
-        Outcome {
-            attempt,
-            freedom: self.freedom.clone(),
-            problems: Vec::new(),
-        }
-    }
-
-    fn responses(&self, values: &[f64]) -> Option<Vec<Response>> {
-        self.assembly
-            .sensitivity
-            .as_ref()?
-            .at(&self.assembly.model.system, values)
-    }
-
-    /// The degrees of freedom by the numbers at `values`, if they do not balance.
-    pub(super) fn imbalance(&self, values: &[f64]) -> Option<Arc<Freedom>> {
-        let by_numbers = |responses: Vec<Response>| {
-            Arc::new(Freedom::new(
-                &self.assembly,
-                &self.sheet,
-                Some((values, &responses)),
-            ))
-        };
-        Some(
-            self.responses(values)
-                .map_or_else(|| self.freedom.clone(), by_numbers),
-        )
-        .filter(|freedom| !freedom.is_balanced())
-    }
-
-    /// The first open input that is out of its range.
-    pub(super) fn strayed(&self, values: &[f64]) -> Option<usize> {
-        let model = &self.assembly.model;
-        let is_out = |&slot: &usize| {
-            let Slot {
-                lower,
-                upper,
-                quantity,
-                ..
-            } = &model.system.slots[slot];
-            let slack = 1e-12 * quantity.typical();
-            values[slot] < lower - slack || values[slot] > upper + slack
-        };
-        model.open.iter().map(|open| open.slot).find(is_out)
-    }
-
-    pub(super) fn is_answer(&self, found: &Attempt) -> bool {
-        let is_specification = |block: &Failure| {
-            self.assembly
-                .model
-                .open
-                .iter()
-                .any(|open| block.unknowns.contains(&open.slot))
-        };
-        found.failure.is_none()
-            && !found.not_unique.iter().any(is_specification)
-            && self.strayed(&found.values).is_none()
-            && self.is_sound(&found.values)
-    }
-
-    fn meet_specifications(
-        &mut self,
-        designed: &mut Search,
-        strategy: Strategy,
-        budget: &mut Budget,
-    ) -> Outcome {
-        log::debug!(
-            "meeting {} design specifications",
-            self.assembly.model.specifications.len()
-        );
-        let (assembly, is_square) = (self.assembly.clone(), self.freedom.is_balanced());
-        if let Some(last) = self.answer.clone().filter(|_| self.starts_warm(strategy)) {
-            let found = designed.newton(designed.blend(&last, [&last, &self.start], 1.0), budget);
-            if self.is_answer(&found) && found.not_unique.is_empty() {
-                return self.outcome(found);
-            }
-        }
-        // What each start led to: where the degrees of freedom did not balance, how near it came,
-        // or how it failed.
-        let (mut unbalanced, mut nearest, mut failed) = (None, Vec::new(), None);
-        let (mut was_balanced, mut tried) = (false, Vec::new());
-        for round in 0..if is_square { STARTS.len() + 1 } else { 1 } {
-            let Some(start) = (if round < STARTS.len() {
-                Some(self.guessed(round))
-            } else {
-                self.between(&tried, budget)
-            }) else {
-                break;
-            };
-            let rated = self.solve_rating(&start, None, strategy, budget);
-            tried.extend(
-                Some(rated.values.clone())
-                    .filter(|values| !values.iter().any(|value| value.is_nan())),
-            );
-            if !matches!(strategy, Strategy::Auto | Strategy::Simultaneous) {
-                match self.adjust(rated, strategy, budget) {
-                    Some(found) if self.imbalance(&found.values).is_none() => {
-                        return self.outcome(found);
-                    }
-                    _ => continue,
-                }
-            }
-            let mut from = rated.values.clone();
-            if rated.failure.is_some() {
-                from = start;
-                assembly.guess(&mut from);
-            }
-            let mut found = designed.newton(from.clone(), budget);
-            let imbalance = self.imbalance(if is_square && self.is_answer(&found) {
-                &found.values
-            } else {
-                &from
-            });
-            was_balanced |= imbalance.is_none() && rated.failure.is_none();
-            if let Some(freedom) = imbalance {
-                unbalanced.get_or_insert((freedom, found));
-                continue;
-            }
-            if !self.is_answer(&found) && rated.failure.is_none() && strategy == Strategy::Auto {
-                // The specifications are moved by stages, from what this start gives to what is
-                // wanted.
-                let misses = Tape::new(
-                    &assembly
-                        .model
-                        .specifications
-                        .iter()
-                        .map(|it| it.miss())
-                        .collect::<Vec<_>>(),
-                )
-                .values(&from);
-                assembly
-                    .model
-                    .specifications
-                    .iter()
-                    .zip(misses)
-                    .for_each(|(it, miss)| from[it.offset] = miss);
-                // A start that fails a check may pass through others that do, until it reaches one
-                // that does not.
-                let is_sound = std::cell::Cell::new(self.is_sound(&from));
-                let accept = |found: &Attempt| match self.is_answer(found) {
-                    true => {
-                        is_sound.set(true);
-                        true
-                    }
-                    false => !is_sound.get() && self.strayed(&found.values).is_none(),
-                };
-                match designed.continuation(&from, &self.start, budget, accept) {
-                    Ok(reached) => found = reached,
-                    Err(values) => nearest.extend(is_sound.get().then_some(values)),
-                }
-            }
-            if self.is_answer(&found) || budget.cancel.is_cancelled() {
-                return self.outcome(found);
-            }
-            failed.get_or_insert(if self.is_sound(&rated.values) && rated.failure.is_none() {
-                found
-            } else {
-                rated
-            });
-        }
-
-        // No number may be shown that rests on a guess.
-        let unknown = |solver: &mut Self, budget: &mut Budget| {
-            solver.solve_rating(&solver.start.clone(), None, Strategy::Auto, budget)
-        };
-        if let Some((freedom, found)) = unbalanced.filter(|_| !was_balanced) {
-            let attempt = if freedom.surplus == 0 && freedom.lacking == self.freedom.lacking {
-                found
-            } else {
-                unknown(self, budget)
-            };
-            return Outcome {
-                freedom,
-                ..self.outcome(attempt)
-            };
-        }
-        let problem = self.out_of_reach(designed, nearest, budget).or_else(|| {
-            let Attempt {
-                values, failure, ..
-            } = failed?;
-            let finding = assembly
-                .findings(&self.sheet, &values)
-                .into_iter()
-                .find(Problem::is_error);
-            finding.or(failure
-                .map(|failure| diagnosis::of_failure(&designed.system, &self.sheet, &failure)))
-        });
-        let path = &assembly.model.specifications[0].path;
-        let problem = problem.unwrap_or_else(|| {
-            Problem::of_path(Severity::Failed, path, "no way to meet it was found")
-        });
-        let attempt = unknown(self, budget);
-        Outcome {
-            problems: vec![problem],
-            ..self.outcome(attempt)
-        }
-    }
-
-    /// Newton's method on the open inputs alone, with the recycles converged for each trial.
-    fn adjust(
-        &mut self,
-        mut here: Attempt,
-        strategy: Strategy,
-        budget: &mut Budget,
-    ) -> Option<Attempt> {
-        let assembly = self.assembly.clone();
-        let (open, slots) = (&assembly.model.open, &assembly.model.system.slots);
-        for _ in 0..MOST_ITERATIONS {
-            let responses = self.responses(&here.values)?;
-            let error = distance(&responses, &responses);
-            if error < TOLERANCE {
-                return Some(here).filter(|found| self.is_answer(found));
-            }
-            let columns: Vec<Vec<f64>> = open
-                .iter()
-                .map(|open| responses.iter().map(|it| it.slopes[open.slot]).collect())
-                .collect();
-            let step = DenseLu::of_columns(&columns)
-                .cancel(&responses.iter().map(|it| it.value).collect::<Vec<_>>());
-            let room = |(open, step): (&Open, &f64)| {
-                let bound = if *step < 0.0 {
-                    slots[open.slot].lower
-                } else {
-                    slots[open.slot].upper
-                };
-                let share = (bound - here.values[open.slot]) / step;
-                if share < 1.0 - 1e-6 {
-                    0.8 * share
-                } else {
-                    share
-                }
-            };
-            let longest = open.iter().zip(&step).map(room).fold(1.0, f64::min);
-            let is_usable = longest > 1e-6 && step.iter().all(|step| step.is_finite());
-            if !is_usable {
-                return None;
-            }
-            let was_sound = self.is_sound(&here.values);
-            here = (0..8).find_map(|halvings| {
-                let mut start = self.start.clone();
-                open.iter().zip(&step).for_each(|(open, step)| {
-                    start[open.slot] =
-                        here.values[open.slot] + step * longest * 0.5f64.powi(halvings)
-                });
-                let trial = self.solve_rating(&start, None, strategy, budget);
-                (distance(&self.responses(&trial.values)?, &responses) < error
-                    && (!was_sound || self.is_sound(&trial.values)))
-                .then_some(trial)
-            })?;
-        }
-        None
-    }
 }

@@ -6,17 +6,49 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::Solver;
-use super::search::Attempt;
-use crate::expr::formula::{self, Scope};
-use crate::expr::{Expr, Graph, Tape, lexer::Path};
+use super::solver::Purpose;
+use super::{Solver, starts};
+use crate::expr::formula::{self, FormulaError, Scope};
+use crate::expr::{Cause, Expr, Graph, Path, Tape};
 use crate::flowsheet::{Context, Flowsheet, Role, Strategy};
 use crate::measure::{Measure, Quantity};
-use crate::model::{Problem, Range, Severity, Subject, Surroundings};
+use crate::model::{Problem, Range, ReferenceError, Severity, Subject, Surroundings};
 use crate::numerics::{Budget, Sensitivity, System};
 use crate::solve::assembly::build::known_at_rest;
 use crate::solve::checks::diagnosis;
 use crate::solve::verdict::{Solution, Status};
+
+/// Newton's method leaves a trace of what is absent. Below this it is taken as nothing.
+const ABSENT: f64 = 1e-60;
+
+/// Why a study cannot read or vary what it names.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum ProbeError {
+    #[error("{path} has no value at steady state")]
+    NoSteadyValue { path: Path },
+    #[error("{name} is set by {controller}; choose one of that unit's inputs")]
+    Driven { name: String, controller: String },
+    #[error("{name} is calculated; choose an input or a specification")]
+    Calculated { name: String },
+    #[error("{name} follows a formula; choose what that formula reads")]
+    FollowsFormula { name: String },
+    #[error("{name} is calculated to meet a specification; choose the specification")]
+    Freed { name: String },
+    #[error("{name} is left empty; give it a value first")]
+    Empty { name: String },
+    #[error(transparent)]
+    Reference(#[from] ReferenceError),
+    #[error(transparent)]
+    Formula(#[from] FormulaError),
+}
+
+/// Why there is no steady state for some values of the inputs.
+#[derive(Clone)]
+pub struct Unsolved {
+    pub problem: Problem,
+    /// If the equations do have an answer there, the margin of the check that it fails.
+    pub margin: Option<Expr>,
+}
 
 /// A variable or a formula.
 #[derive(Clone)]
@@ -29,10 +61,10 @@ pub struct Term {
 
 /// An input, or the value of a specification.
 #[derive(Clone)]
-pub struct Knob {
+pub struct Parameter {
     pub term: Term,
     /// Where its entry is kept.
-    pub path: String,
+    pub path: Path,
     pub slot: usize,
     pub range: Range,
 }
@@ -45,19 +77,11 @@ pub struct Probe {
 
 impl Scope for &Probe {
     fn is_owner(&self, name: &str) -> bool {
-        self.context.sheet.has_item(name)
+        self.context.sheet.plant.has_item(name)
     }
 
-    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), String> {
-        let (text, variables) = (path.to_string(), &self.solver.assembly.model.variables);
-        let quantity = self.context.reference(&text)?.quantity;
-        Ok((
-            variables
-                .get(&text)
-                .ok_or(format!("{text} has no value at steady state"))?
-                .expr,
-            quantity,
-        ))
+    fn lookup(&mut self, path: &Path) -> Result<(Expr, Quantity), Cause> {
+        Ok(self.variable(path)?)
     }
 
     fn has_offset(&self, path: &Path) -> Option<bool> {
@@ -74,7 +98,7 @@ impl Probe {
     }
 
     pub fn graph(&self) -> Graph {
-        self.solver.assembly.graph.clone()
+        self.solver.case.assembly.graph.clone()
     }
 
     /// The steady equations, with the specifications in place of the open inputs.
@@ -88,9 +112,9 @@ impl Probe {
 
     /// Why nothing can be solved, whatever the values of the inputs.
     pub fn faults(&self) -> Vec<Problem> {
-        let is_open = !self.open().is_empty() && self.solver.plain.plan.is_square();
+        let is_open = !self.open().is_empty() && self.solver.rating.search.plan.is_square();
         let problems = if is_open {
-            self.solver.assembly.model.problems.clone()
+            self.solver.case.assembly.model.problems.clone()
         } else {
             self.solver.check().problems
         };
@@ -98,27 +122,38 @@ impl Probe {
     }
 
     /// The inputs that have no value and that no specification fixes, by path, each with a guess.
-    pub fn open(&self) -> Vec<(String, f64)> {
-        let (model, guessed) = (&self.solver.assembly.model, self.solver.guessed(0));
-        let open = model
-            .open
-            .iter()
-            .filter(|_| model.specifications.is_empty());
-        open.map(|open| (model.system.slots[open.slot].path(), guessed[open.slot]))
+    pub fn open(&self) -> Vec<(Path, f64)> {
+        let model = &self.solver.case.assembly.model;
+        if !model.specifications.is_empty() {
+            return Vec::new();
+        }
+        let guessed = starts::guessed(&self.solver.case, 0);
+        let slots = model.open.iter().map(|open| open.slot);
+        slots
+            .map(|slot| (model.system.slots[slot].path(), guessed[slot]))
             .collect()
     }
 
-    pub fn term(&self, text: &str) -> Result<Term, String> {
+    fn variable(&self, path: &Path) -> Result<(Expr, Quantity), ProbeError> {
+        let quantity = self.context.reference(path)?.quantity;
+        match self.solver.case.assembly.model.variables.get(path) {
+            Some(variable) => Ok((variable.expr, quantity)),
+            None => Err(ProbeError::NoSteadyValue { path: path.clone() }),
+        }
+    }
+
+    pub fn term(&self, text: &str) -> Result<Term, ProbeError> {
         let text = text.trim().trim_start_matches('=').trim();
         let (expr, quantity) = match self.context.sheet.path(text) {
-            Some(path) => Scope::lookup(&mut &*self, &path)?,
-            None => formula::parse(text, &mut &*self).map_err(|error| error.to_string())?,
+            Some(path) => self.variable(&path)?,
+            None => formula::parse(text, &mut &*self)?,
         };
+        let (_, measure) = self.context.measure_of(text)?;
         Ok(Term {
             text: text.to_owned(),
             expr,
             quantity,
-            measure: self.context.measure_of(text)?.1,
+            measure,
         })
     }
 
@@ -132,78 +167,65 @@ impl Probe {
             .collect()
     }
 
-    pub fn knob(&self, name: &str) -> Result<Knob, String> {
-        let (name, model) = (name.trim(), &self.solver.assembly.model);
-        let setting = self.context.setting(name)?;
-        let specified = || {
-            Some(
-                model
-                    .specifications
-                    .iter()
-                    .find(|it| it.path == setting.path)?
-                    .value,
-            )
-        };
-        let input = model
-            .variables
-            .get(&setting.path)
-            .and_then(|variable| variable.input)
-            .or_else(specified);
-        match (setting.role, input) {
-            (Role::Driven(controller), _) => Err(format!(
-                "{name} is set by {controller}; choose one of that unit's inputs"
-            )),
-            (Role::Calculated, _) => Err(format!(
-                "{name} is calculated; choose an input or a specification"
-            )),
-            (_, Some((slot, input))) if self.system().slots[slot].given => {
-                let term = Term {
-                    text: name.to_owned(),
-                    expr: Expr::slot(slot),
-                    quantity: input.quantity,
-                    measure: setting.measure,
-                };
-                Ok(Knob {
-                    term,
-                    path: setting.path,
-                    slot,
-                    range: input.range,
-                })
-            }
-            (_, Some(_)) if setting.entry.is_some_and(|entry| entry.starts_with('=')) => Err(
-                format!("{name} follows a formula; choose what that formula reads"),
-            ),
-            (_, Some(_)) => Err(format!(
-                "{name} is calculated to meet a specification; choose the specification"
-            )),
-            (_, None) => Err(format!("{name} is left empty; give it a value first")),
+    pub fn parameter(&self, name: &str) -> Result<Parameter, ProbeError> {
+        let name = name.trim().to_owned();
+        let setting = self.context.setting(&name)?;
+        match setting.role {
+            Role::Driven(controller) => return Err(ProbeError::Driven { name, controller }),
+            Role::Calculated => return Err(ProbeError::Calculated { name }),
+            Role::Given | Role::Freed | Role::Specified => {}
         }
+        let Some((slot, input)) = self.solver.case.assembly.entered_at(&setting.path) else {
+            return Err(ProbeError::Empty { name });
+        };
+        if !self.system().slots[slot].given {
+            let is_formula = setting.entry.is_some_and(|entry| entry.starts_with('='));
+            return Err(if is_formula {
+                ProbeError::FollowsFormula { name }
+            } else {
+                ProbeError::Freed { name }
+            });
+        }
+        let term = Term {
+            text: name,
+            expr: Expr::slot(slot),
+            quantity: input.quantity,
+            measure: setting.measure,
+        };
+        Ok(Parameter {
+            term,
+            path: setting.path,
+            slot,
+            range: input.range,
+        })
     }
 
     /// Every input that has a value and every specification, once, and by its name if it has one.
-    pub fn knobs(&self) -> Vec<Knob> {
-        let (model, mut seen) = (&self.solver.assembly.model, HashSet::new());
+    pub fn parameters(&self) -> Vec<Parameter> {
+        let model = &self.solver.case.assembly.model;
+        let named = self.context.sheet.named.keys().map(String::as_str);
         let inputs = model
             .variables
             .iter()
-            .filter(|(_, variable)| variable.input.is_some())
-            .map(|(path, _)| path);
-        let names = self
-            .context
-            .sheet
-            .named
-            .keys()
-            .chain(inputs)
-            .chain(model.specifications.iter().map(|it| &it.path));
-        names
-            .filter_map(|name| self.knob(name).ok())
-            .filter(|knob| self.entered(knob).is_finite() && seen.insert(knob.slot))
-            .collect()
+            .filter(|(_, it)| it.input.is_some())
+            .map(|(path, _)| path.as_str());
+        let specified = model.specifications.iter().map(|it| it.path.as_str());
+        let mut seen = HashSet::new();
+        let mut parameters = Vec::new();
+        for name in named.chain(inputs).chain(specified) {
+            if let Ok(parameter) = self.parameter(name)
+                && self.entered(&parameter).is_finite()
+                && seen.insert(parameter.slot)
+            {
+                parameters.push(parameter);
+            }
+        }
+        parameters
     }
 
     /// NaN if it is open.
-    pub fn entered(&self, knob: &Knob) -> f64 {
-        self.solver.start[knob.slot]
+    pub fn entered(&self, parameter: &Parameter) -> f64 {
+        self.solver.case.start[parameter.slot]
     }
 
     /// The value of what depends on inputs alone.
@@ -213,7 +235,7 @@ impl Probe {
             .slots()
             .iter()
             .all(|&slot| self.system().slots[slot].given);
-        Some(Tape::new(&[term.expr]).values(&self.solver.start)[0])
+        Some(Tape::new(&[term.expr]).values(&self.solver.case.start)[0])
             .filter(|value| is_given && !value.is_nan())
     }
 
@@ -236,105 +258,99 @@ impl Probe {
     }
 
     pub fn is_sound(&self, values: &[f64]) -> bool {
-        self.solver.is_sound(values)
+        self.solver.case.is_sound(values)
     }
 
     pub fn verdict(&self, values: &[f64]) -> Solution {
-        let (assembly, sheet) = (&self.solver.assembly, &self.context.sheet);
+        let assembly = &self.solver.case.assembly;
+        let sheet = &self.context.sheet;
         assembly.conclude(sheet, values, true, assembly.findings(sheet, values))
     }
 
     /// The isolated steady state that Newton's method finds from `values`, whose inputs count too.
     pub fn polish(&mut self, values: Vec<f64>, budget: &mut Budget) -> Option<Vec<f64>> {
         let mut found = self.solver.whole_mut().solve(values, true, budget);
-        // Newton's method leaves a trace of what is absent.
-        found
-            .values
-            .iter_mut()
-            .filter(|value| value.abs() < 1e-60)
-            .for_each(|value| *value = 0.0);
-        (self.solver.is_answer(&found)
-            && found.not_unique.is_empty()
-            && self.verdict(&found.values).status() == Status::Solved)
-            .then_some(found.values)
+        for value in &mut found.values {
+            if value.abs() < ABSENT {
+                *value = 0.0;
+            }
+        }
+        let is_solved = self.solver.case.is_isolated_answer(&found)
+            && self.verdict(&found.values).status() == Status::Solved;
+        is_solved.then_some(found.values)
     }
 
-    /// The first check that `values` fail, with its margin.
-    fn wall(&self, values: &[f64]) -> Option<(Problem, Option<Expr>)> {
-        let assembly = &self.solver.assembly;
-        let margins = assembly.checks.values(values);
-        let failed = assembly
+    /// The first check that `values` fail.
+    fn failed_check(&self, values: &[f64]) -> Option<Unsolved> {
+        let case = &self.solver.case;
+        let mut checks = case
+            .assembly
             .model
             .checks
             .iter()
-            .zip(margins.chunks(2))
-            .find(|(check, it)| check.problem.is_error() && it[0] < 0.0)?;
-        Some((
-            assembly
-                .findings(&self.context.sheet, values)
-                .into_iter()
-                .find(Problem::is_error)?,
-            Some(failed.0.margin),
-        ))
+            .zip(case.assembly.check_results(values));
+        let (failed, _) =
+            checks.find(|(check, result)| check.problem.is_error() && result.margin < 0.0)?;
+        Some(Unsolved {
+            problem: case.first_error(values)?,
+            margin: Some(failed.margin),
+        })
     }
 
     /// The steady state for other values of some inputs: that which follows on from `near`, if
-    /// there is one. The error has the margin of a check, if that state goes on but fails it.
+    /// there is one.
     pub fn solve_with(
         &mut self,
         changes: &[(usize, f64)],
         near: Option<&[f64]>,
         budget: &mut Budget,
-    ) -> Result<Vec<f64>, (Problem, Option<Expr>)> {
-        let mut start = self.solver.start.clone();
-        changes
-            .iter()
-            .for_each(|&(slot, value)| start[slot] = value);
+    ) -> Result<Vec<f64>, Unsolved> {
+        let mut start = self.solver.case.start.clone();
+        for &(slot, value) in changes {
+            start[slot] = value;
+        }
         if let Some(near) = near {
-            let search = self.solver.whole_mut();
-            let near = search.blend(near, [near, &start], 1.0);
+            let near = self.solver.whole().with_inputs(near, &start);
             if let Some(values) = self.polish(near.clone(), budget) {
                 return Ok(values);
             }
-            let beyond = self.solver.whole_mut().solve(near, false, budget).ok();
-            if let Some(wall) = beyond.and_then(|beyond| self.wall(&beyond.values)) {
-                return Err(wall);
+            if let Some(unbounded) = self.solver.whole_mut().solve(near, false, budget).ok()
+                && let Some(unsolved) = self.failed_check(&unbounded.values)
+            {
+                return Err(unsolved);
             }
         }
-        let entered = std::mem::replace(&mut self.solver.start, start);
-        let outcome = self.solver.design(Strategy::Auto, budget);
-        self.solver.start = entered;
-        let (
-            Attempt {
-                values, failure, ..
-            },
-            sheet,
-        ) = (outcome.attempt, &self.context.sheet);
-        let failure = failure.map(|failure| diagnosis::of_failure(self.system(), sheet, &failure));
-        let findings = self.solver.assembly.findings(sheet, &values);
-        let problems = outcome
-            .problems
-            .into_iter()
-            .chain(findings)
-            .chain(failure)
-            .chain(self.verdict(&values).problems);
-        let unknown = || {
-            Problem::new(
+        let entered = std::mem::replace(&mut self.solver.case.start, start);
+        let outcome = self.solver.search(Strategy::Auto, Purpose::Final, budget);
+        self.solver.case.start = entered;
+
+        let sheet = &self.context.sheet;
+        let values = outcome.attempt.values;
+        let mut problems = outcome.problems;
+        problems.extend(self.solver.case.assembly.findings(sheet, &values));
+        if let Some(failure) = &outcome.attempt.failure {
+            problems.push(diagnosis::of_failure(self.system(), sheet, failure));
+        }
+        problems.extend(self.verdict(&values).problems);
+        if values.iter().any(|value| value.is_nan()) {
+            problems.push(Problem::new(
                 Severity::Failed,
                 Subject::Project,
                 "there is no steady state",
-            )
-        };
-        match { problems }.find(Problem::is_error) {
-            None if values.iter().any(|value| value.is_nan()) => Err((unknown(), None)),
+            ));
+        }
+        match problems.into_iter().find(Problem::is_error) {
+            Some(problem) => Err(Unsolved {
+                problem,
+                margin: None,
+            }),
             None => Ok(values),
-            Some(problem) => Err((problem, None)),
         }
     }
 
     /// What a project keeps so that it is solved to this steady state: the unknowns that are
     /// iterated on, by path.
-    pub fn seeds(&self, values: &[f64]) -> IndexMap<String, f64> {
+    pub fn seeds(&self, values: &[f64]) -> IndexMap<Path, f64> {
         let search = self.solver.whole();
         search
             .plan

@@ -1,6 +1,6 @@
 //! What to say of specifications that cannot be met.
 
-use super::Solver;
+use super::case::Case;
 use super::search::Search;
 use crate::expr::{Expr, Tape};
 use crate::flowsheet::Context;
@@ -9,113 +9,147 @@ use crate::model::{Problem, Severity, Surroundings};
 use crate::numerics::Budget;
 use crate::solve::checks::diagnosis;
 
-impl Solver {
-    /// Says how near the best of `reached` comes, and what it would take to go the whole way.
-    pub(super) fn out_of_reach(
-        &self,
-        designed: &mut Search,
-        reached: Vec<Vec<f64>>,
-        budget: &mut Budget,
-    ) -> Option<Problem> {
-        let (model, context) = (&self.assembly.model, Context::new(self.sheet.clone()));
-        let sides = Tape::new(
-            &model
-                .specifications
-                .iter()
-                .flat_map(|it| [it.variable, Expr::slot(it.value.0)])
-                .collect::<Vec<_>>(),
-        );
-        let gaps = |values: &[f64]| -> Vec<f64> {
-            sides
-                .values(values)
-                .chunks(2)
-                .map(|pair| (pair[0] - pair[1]).abs() / pair[1].abs().max(1e-12))
-                .collect()
-        };
-        let mut values = reached
-            .into_iter()
-            .min_by(|a, b| gaps(a).iter().sum::<f64>().total_cmp(&gaps(b).iter().sum()))?;
-        // Each is then taken as far as it will go alone, so that only those at fault are left
-        // unmet.
-        for specification in model
-            .specifications
-            .iter()
-            .cycle()
-            .take(2 * model.specifications.len())
-            .filter(|_| model.specifications.len() > 1)
-        {
-            let mut target = values.clone();
-            target[specification.offset] = 0.0;
-            values = designed
-                .continuation(&values, &target, budget, |found| self.is_answer(found))
-                .map_or_else(|nearest| nearest, |met| met.values);
-        }
-        let show = |path: &str, si: f64| {
-            let reference = context.reference(path).ok()?;
-            let typed = self.sheet.specifications.get(path).and_then(|text| {
-                Measure::parse_for(split_value(text).ok()?.1, reference.quantity).ok()
-            });
-            let unit = typed.unwrap_or(reference.measure);
-            Some(
-                format!("{} {}", format_digits(unit.express(si), 4), unit.symbol())
-                    .trim()
-                    .to_owned(),
-            )
-        };
-        let equals =
-            |path: &str, si: f64| format!("{path} = {}", show(path, si).unwrap_or_default());
-        let (sides, gaps) = (sides.values(&values), gaps(&values));
-        let worst = (0..gaps.len()).max_by(|&a, &b| gaps[a].total_cmp(&gaps[b]))?;
-        let path = &model.specifications[worst].path;
+/// A specification that is missed by more than this share is listed as unmet.
+const UNMET: f64 = 1e-6;
+const DIGITS: usize = 4;
 
-        let account =
-            self.assembly
-                .inquire(&self.sheet, &values, Some((path, sides[2 * worst + 1])));
-        let cause = account
-            .map(|account| format!("{}. ", account.message))
-            .or_else(|| {
-                let beyond = designed
-                    .solve(
-                        designed.blend(&values, [&values, &self.start], 1.0),
-                        false,
-                        budget,
-                    )
-                    .ok()?
-                    .values;
-                match self
-                    .strayed(&beyond)
-                    .map(|slot| (&model.system.slots[slot], beyond[slot]))
-                {
-                    Some((slot, value)) if slot.quantity.is_flow() => Some(format!(
-                        "It would need a negative flow: {}. ",
-                        equals(&slot.path(), value)
-                    )),
-                    Some((slot, value)) => Some(format!(
-                        "It would need {}, which is out of range. ",
-                        equals(&slot.path(), value)
-                    )),
-                    None => self
-                        .assembly
-                        .findings(&self.sheet, &beyond)
-                        .into_iter()
-                        .find(Problem::is_error)
-                        .map(|problem| format!("There, {problem}. ")),
-                }
-            });
-        let unmet = (0..gaps.len())
-            .filter(|&i| i != worst && gaps[i] > 1e-6)
-            .map(|i| equals(&model.specifications[i].path, sides[2 * i]));
-        let inputs = model
-            .open
-            .iter()
-            .map(|open| equals(&model.system.slots[open.slot].path(), values[open.slot]));
-        let [wanted, nearest] =
-            [1, 0].map(|side| show(path, sides[2 * worst + side]).unwrap_or_default());
-        let message = format!(
-            "{wanted} is out of reach. {}The nearest reached is {nearest}, with {}",
-            cause.unwrap_or_default(),
-            diagnosis::list(unmet.chain(inputs))
-        );
-        Some(Problem::of_path(Severity::Failed, path, message))
+/// How near one specification is to being met.
+struct Standing {
+    reached: f64,
+    wanted: f64,
+}
+
+impl Standing {
+    fn gap(&self) -> f64 {
+        (self.reached - self.wanted).abs() / self.wanted.abs().max(1e-12)
     }
+}
+
+/// Says how near the best of `reached` comes, and what it would take to go the whole way.
+pub fn out_of_reach(
+    case: &Case,
+    designed: &mut Search,
+    reached: Vec<Vec<f64>>,
+    budget: &mut Budget,
+) -> Option<Problem> {
+    let model = &case.assembly.model;
+    let specifications = &model.specifications;
+    let sides: Vec<Expr> = specifications
+        .iter()
+        .flat_map(|it| [it.variable, Expr::slot(it.value.0)])
+        .collect();
+    let sides = Tape::new(&sides);
+    let standings_at = |values: &[f64]| -> Vec<Standing> {
+        let standing = |pair: &[f64]| Standing {
+            reached: pair[0],
+            wanted: pair[1],
+        };
+        sides.values(values).chunks(2).map(standing).collect()
+    };
+    let total_gap = |values: &[f64]| standings_at(values).iter().map(Standing::gap).sum::<f64>();
+    let best = reached
+        .into_iter()
+        .min_by(|a, b| total_gap(a).total_cmp(&total_gap(b)))?;
+    let values = each_as_far_as_it_goes(case, designed, best, budget);
+
+    let standings = standings_at(&values);
+    let worst =
+        (0..standings.len()).max_by(|&a, &b| standings[a].gap().total_cmp(&standings[b].gap()))?;
+    let path = &specifications[worst].path;
+    let Standing { reached, wanted } = standings[worst];
+    let context = Context::new(case.sheet.clone());
+    let cause = match case
+        .assembly
+        .inquire(&case.sheet, &values, Some((path, wanted)))
+    {
+        Some(explanation) => format!("{}. ", explanation.message),
+        None => what_it_would_need(case, &context, designed, &values, budget).unwrap_or_default(),
+    };
+    let mut there = Vec::new();
+    for (i, (specification, standing)) in specifications.iter().zip(&standings).enumerate() {
+        if i != worst && standing.gap() > UNMET {
+            there.push(equals(&context, &specification.path, standing.reached));
+        }
+    }
+    for open in &model.open {
+        there.push(equals(
+            &context,
+            &model.system.slots[open.slot].path(),
+            values[open.slot],
+        ));
+    }
+    let message = format!(
+        "{} is out of reach. {cause}The nearest reached is {}, with {}",
+        show(&context, path, wanted),
+        show(&context, path, reached),
+        diagnosis::list(there)
+    );
+    Some(Problem::of_path(Severity::Failed, path, message))
+}
+
+/// Moves the specifications one at a time, twice round, so that only those at fault are left unmet.
+fn each_as_far_as_it_goes(
+    case: &Case,
+    designed: &mut Search,
+    mut values: Vec<f64>,
+    budget: &mut Budget,
+) -> Vec<f64> {
+    let specifications = &case.assembly.model.specifications;
+    if specifications.len() == 1 {
+        return values;
+    }
+    for specification in specifications.iter().chain(specifications) {
+        let mut target = values.clone();
+        target[specification.offset] = 0.0;
+        values =
+            match designed.continuation(&values, &target, budget, |found| case.is_answer(found)) {
+                Ok(met) => met.values,
+                Err(nearest) => nearest,
+            };
+    }
+    values
+}
+
+/// Meets the specifications without bounds, and says what is wrong with that answer.
+fn what_it_would_need(
+    case: &Case,
+    context: &Context,
+    designed: &mut Search,
+    nearest: &[f64],
+    budget: &mut Budget,
+) -> Option<String> {
+    let start = designed.with_inputs(nearest, &case.start);
+    let beyond = designed.solve(start, false, budget).ok()?.values;
+    let Some(index) = case.out_of_range(&beyond) else {
+        return Some(format!("There, {}. ", case.first_error(&beyond)?));
+    };
+    let slot = &case.assembly.model.system.slots[index];
+    let needed = equals(context, &slot.path(), beyond[index]);
+    Some(if slot.quantity.is_flow() {
+        format!("It would need a negative flow: {needed}. ")
+    } else {
+        format!("It would need {needed}, which is out of range. ")
+    })
+}
+
+fn equals(context: &Context, path: &str, si: f64) -> String {
+    format!("{path} = {}", show(context, path, si))
+}
+
+/// A value, in the unit in which its specification was typed, if it has one.
+fn show(context: &Context, path: &str, si: f64) -> String {
+    let Ok(reference) = context.reference(path) else {
+        return String::new();
+    };
+    let typed = context.sheet.specifications.get(path).and_then(|text| {
+        let (_, unit) = split_value(text).ok()?;
+        Measure::parse_for(unit, reference.quantity).ok()
+    });
+    let unit = typed.unwrap_or(reference.measure);
+    let text = format!(
+        "{} {}",
+        format_digits(unit.express(si), DIGITS),
+        unit.symbol()
+    );
+    text.trim().to_owned()
 }

@@ -9,6 +9,8 @@ const MOST_STRIDES: usize = 120;
 /// An end that lies on a bound can only be approached. This near to it is as good as there, if
 /// nothing still moves.
 const AS_GOOD: f64 = 1e-11;
+/// A value that changes by less than this share has not moved.
+const STILL: f64 = 1e-6;
 
 /// Where an attempt ended, with NaN for what it could not find.
 #[derive(Clone, Default)]
@@ -24,9 +26,11 @@ impl Attempt {
     /// balances.
     pub fn has_run_away(&self, assembly: &Assembly) -> bool {
         let is_whole = !self.values.iter().any(|value| value.is_nan());
-        !self.not_unique.is_empty()
-            && is_whole
-            && assembly.balances.close(&self.values, true).1.is_some()
+        if self.not_unique.is_empty() || !is_whole {
+            return false;
+        }
+        let (_, open_balance) = assembly.balances.close(&self.values, true);
+        open_balance.is_some()
     }
 
     pub fn ok(self) -> Option<Self> {
@@ -34,11 +38,18 @@ impl Attempt {
     }
 }
 
+/// The slots of a specification's value, and of the shift that it has on the way to the answer.
+#[derive(Clone, Copy)]
+pub struct Shifted {
+    pub value: usize,
+    pub offset: usize,
+}
+
 pub struct Search {
     pub system: System,
     pub plan: Plan,
-    /// The slots of the value and the offset of each specification that may be of a fraction.
-    pub fractions: Vec<[usize; 2]>,
+    /// The specifications that may be of a fraction.
+    pub fractions: Vec<Shifted>,
     /// The slot that switches limits off.
     unlimited: usize,
     /// Made when it is first needed.
@@ -56,24 +67,39 @@ impl Search {
         }
     }
 
+    /// The unknowns of `values`, with the given values of `inputs`.
+    pub fn with_inputs(&self, values: &[f64], inputs: &[f64]) -> Vec<f64> {
+        let slots = self.system.slots.iter().enumerate();
+        slots
+            .map(|(i, slot)| if slot.given { inputs[i] } else { values[i] })
+            .collect()
+    }
+
     /// The unknowns of `values`, with the given values `share` of the way from those of `from` to
     /// those of `to`.
-    pub fn blend(&self, values: &[f64], [from, to]: [&[f64]; 2], share: f64) -> Vec<f64> {
-        let given = |i: usize| {
-            Some(from[i] + share * (to[i] - from[i])).filter(|v| share < 1.0 && v.is_finite())
-        };
-        self.system
-            .slots
-            .iter()
-            .enumerate()
-            .map(|(i, slot)| {
-                if slot.given {
-                    given(i).unwrap_or(to[i])
-                } else {
-                    values[i]
-                }
-            })
-            .collect()
+    fn part_way(&self, values: &[f64], from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
+        let mut trial = self.with_inputs(values, to);
+        if share >= 1.0 {
+            return trial;
+        }
+        for (i, slot) in self.system.slots.iter().enumerate() {
+            let between = from[i] + share * (to[i] - from[i]);
+            if slot.given && between.is_finite() {
+                trial[i] = between;
+            }
+        }
+        // A purity x moves in equal steps of ln(x / (1 - x)), since going from 0.99 to 0.999 is
+        // about as hard as going from 0.9 to 0.99.
+        for &Shifted { value, offset } in &self.fractions {
+            let [first, last] = [from, to]
+                .map(|end| end[value] + end[offset])
+                .map(|x| (x / (1.0 - x)).ln());
+            if first.is_finite() && last.is_finite() {
+                let fraction = 1.0 / (1.0 + (-first - share * (last - first)).exp());
+                trial[offset] = fraction - trial[value];
+            }
+        }
+        trial
     }
 
     /// Without `bounded`, unknowns may leave their ranges.
@@ -98,11 +124,7 @@ impl Search {
             values[self.unlimited] = 1.0;
             values = self.solve(values, true, budget).values;
             values[self.unlimited] = 0.0;
-            values
-                .iter_mut()
-                .zip(&start)
-                .filter(|(value, _)| value.is_nan())
-                .for_each(|(value, start)| *value = *start);
+            fill_gaps(&mut values, &start);
             if let Some(found) = self.solve(values, true, budget).ok() {
                 return found;
             }
@@ -121,30 +143,25 @@ impl Search {
         let mut failed_at: Option<Vec<usize>> = None;
         loop {
             let found = self.newton(start.clone(), budget);
-            let place = found
-                .failure
-                .as_ref()
-                .map(|failure| failure.unknowns.clone());
-            let Some(unknowns) =
-                place.filter(|place| failed_at.as_ref().is_none_or(|last| last < place))
-            else {
+            let Some(failure) = &found.failure else {
                 return (found, start);
             };
-            let mut fresh: Vec<f64> = found
-                .values
-                .iter()
-                .zip(&start)
-                .map(|(&new, &old)| if new.is_nan() { old } else { new })
-                .collect();
+            // Each round must get further, to a later block.
+            let unknowns = failure.unknowns.clone();
+            if failed_at.is_some_and(|earlier| earlier >= unknowns) {
+                return (found, start);
+            }
+            let mut fresh = found.values.clone();
+            fill_gaps(&mut fresh, &start);
             assembly.guess_only(&mut fresh, |slot| found.values[slot].is_nan());
-            if unknowns
-                .iter()
-                .all(|&slot| (fresh[slot] - start[slot]).abs() <= 1e-6 * start[slot].abs())
-            {
+            let is_as_before =
+                |&slot: &usize| (fresh[slot] - start[slot]).abs() <= STILL * start[slot].abs();
+            if unknowns.iter().all(is_as_before) {
                 return (found, start);
             }
             log::debug!("guessing again from what has been solved");
-            (start, failed_at) = (fresh, Some(unknowns));
+            start = fresh;
+            failed_at = Some(unknowns);
         }
     }
 
@@ -162,7 +179,9 @@ impl Search {
         log::debug!("following the transient in pseudo-time");
         let rates = self.system.accumulating();
         let found = pseudo_time.follow(start, budget, |mut values, budget| {
-            rates.iter().for_each(|&(_, rate)| values[rate] = 0.0);
+            for &(_, rate) in &rates {
+                values[rate] = 0.0;
+            }
             self.solve(values, true, budget).ok().filter(&accept)
         });
         self.pseudo_time = Some(pseudo_time);
@@ -178,48 +197,49 @@ impl Search {
         budget: &mut Budget,
         accept: impl Fn(&Attempt) -> bool,
     ) -> Result<Attempt, Vec<f64>> {
-        let (mut values, mut done, mut stride, mut may_grow) = (from.to_vec(), 0.0, 0.5_f64, false);
-        let is_still = |before: &[f64], after: &[f64]| {
-            !before
-                .iter()
-                .zip(after)
-                .any(|(a, b)| (a - b).abs() > 1e-6 * (a.abs() + 1.0))
-        };
+        let mut values = from.to_vec();
+        let mut done = 0.0;
+        let mut stride: f64 = 0.5;
+        // The stride doubles only after two successes in a row.
+        let mut may_grow = false;
         for _ in 0..MOST_STRIDES {
             let next = f64::min(done + stride, 1.0);
             log::debug!("continuation from {done:.4} to {next:.4} of the way");
-            let mut trial = self.blend(&values, [from, to], next);
-            // A purity x moves in equal steps of ln(x / (1 - x)), since going from 0.99 to 0.999 is
-            // about as hard as going from 0.9 to 0.99.
-            for &[value, offset] in self.fractions.iter().filter(|_| next < 1.0) {
-                let [first, last] = [from, to]
-                    .map(|end| end[value] + end[offset])
-                    .map(|x| (x / (1.0 - x)).ln());
-                let fraction = 1.0 / (1.0 + (-first - next * (last - first)).exp());
-                if first.is_finite() && last.is_finite() {
-                    trial[offset] = fraction - trial[value];
+            let trial = self.part_way(&values, from, to, next);
+            let Some(found) = self.solve(trial, true, budget).ok().filter(&accept) else {
+                if stride <= SHORTEST_STRIDE && next < 1.0 {
+                    break;
                 }
+                stride = (next - done) / 2.0;
+                may_grow = false;
+                continue;
+            };
+            if next == 1.0 || next > 1.0 - AS_GOOD && !has_moved(&values, &found.values) {
+                return Ok(found);
             }
-            match self.solve(trial, true, budget).ok().filter(&accept) {
-                Some(found)
-                    if next == 1.0 || next > 1.0 - AS_GOOD && is_still(&values, &found.values) =>
-                {
-                    return Ok(found);
-                }
-                Some(found) => {
-                    (values, done, stride, may_grow) = (
-                        found.values,
-                        next,
-                        if may_grow { 2.0 * stride } else { stride },
-                        true,
-                    )
-                }
-                None if stride > SHORTEST_STRIDE || next == 1.0 => {
-                    (stride, may_grow) = ((next - done) / 2.0, false)
-                }
-                None => break,
+            values = found.values;
+            done = next;
+            if may_grow {
+                stride *= 2.0;
             }
+            may_grow = true;
         }
         Err(values)
     }
+}
+
+/// Gives each value that was not found its value in `start`.
+fn fill_gaps(values: &mut [f64], start: &[f64]) {
+    for (value, &start) in values.iter_mut().zip(start) {
+        if value.is_nan() {
+            *value = start;
+        }
+    }
+}
+
+fn has_moved(before: &[f64], after: &[f64]) -> bool {
+    before
+        .iter()
+        .zip(after)
+        .any(|(a, b)| (a - b).abs() > STILL * (a.abs() + 1.0))
 }

@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 
 use super::search::{Attempt, Search};
 use crate::expr::Expr;
-use crate::flowsheet::Flowsheet;
+use crate::flowsheet::{Decomposition, Flowsheet};
 use crate::model::ENERGY_SPAN;
 use crate::numerics::fixed_point::{FixedPoint, Update};
-use crate::numerics::{Budget, Progress};
+use crate::numerics::{Budget, Progress, System};
 use crate::solve::assembly::Assembly;
 
 /// The balances must close to this, well within what an answer is held to.
@@ -16,11 +16,72 @@ const TOLERANCE: f64 = 1e-9;
 /// The passes end when this many of them have not cut the least error by a hundredth.
 const PATIENCE: usize = 300;
 
-/// A torn stream's slots, each as that of its guess and that of the value which a pass gives.
+/// A torn flow that grows by this factor is building up.
+const BUILDING_UP: f64 = 8.0;
+
+/// One value of a torn stream, in two slots: as it is guessed, and as a pass finds it.
+#[derive(Clone, Copy)]
+struct Cut {
+    guessed: usize,
+    found: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Side {
+    Guessed,
+    Found,
+}
+
+impl Cut {
+    fn value(self, values: &[f64], side: Side) -> f64 {
+        match side {
+            Side::Guessed => values[self.guessed],
+            Side::Found => values[self.found],
+        }
+    }
+
+    /// What a pass has changed it by, as a share.
+    fn gap(self, values: &[f64]) -> f64 {
+        let found = values[self.found];
+        (found - values[self.guessed]).abs() / found.abs().max(f64::MIN_POSITIVE)
+    }
+}
+
 struct Tear {
-    flows: Vec<[usize; 2]>,
-    fractions: Vec<[usize; 2]>,
-    state: Vec<[usize; 2]>,
+    flows: Vec<Cut>,
+    fractions: Vec<Cut>,
+    /// Pressure and enthalpy, if it has them.
+    state: Vec<Cut>,
+}
+
+/// What is iterated on: each tear's flows, then its pressure and sensible enthalpy.
+#[derive(Default)]
+struct Iterate {
+    values: Vec<f64>,
+    /// Their natural sizes.
+    scales: Vec<f64>,
+}
+
+impl Iterate {
+    fn push(&mut self, value: f64, scale: f64) {
+        self.values.push(value);
+        self.scales.push(scale);
+    }
+}
+
+/// Makes `slot` given, and has the unit that sends the stream write to a new slot instead.
+fn cut(system: &mut System, slot: usize, sender: &str) -> Cut {
+    let found = system.add_slot(system.slots[slot].clone());
+    system.slots[slot].given = true;
+    let mut equations = system.equations.iter_mut();
+    if let Some(sent) = equations.find(|it| it.left.as_slot() == Some(slot) && *it.owner == *sender)
+    {
+        sent.left = Expr::slot(found);
+    }
+    Cut {
+        guessed: slot,
+        found,
+    }
 }
 
 /// With its tears given, the system falls apart into the units' own blocks, in the order of
@@ -36,35 +97,26 @@ pub struct Torn {
 impl Torn {
     pub fn new(assembly: &Assembly, sheet: &Flowsheet) -> Self {
         let mut system = assembly.model.system.clone();
-        let mut tear = |name: &str| {
-            let (slots, sender) = (
-                assembly.streams.get(name)?,
-                &sheet.stream(name)?.from.0.name,
-            );
-            let mut cut = |&slot: &usize| {
-                let found = system.add_slot(system.slots[slot].clone());
-                system.slots[slot].given = true;
-                let sent = system.equations.iter_mut().find(|equation| {
-                    equation.left.as_slot() == Some(slot) && *equation.owner == **sender
-                });
-                sent.into_iter()
-                    .for_each(|equation| equation.left = Expr::slot(found));
-                [slot, found]
+        let mut tears = Vec::new();
+        for name in Decomposition::new(sheet).tears() {
+            let (Some(slots), Some(stream)) =
+                (assembly.streams.get(name), sheet.plant.stream(name))
+            else {
+                continue;
             };
-            let [flows, fractions, state] = [&slots.flows, &slots.fractions, &slots.state]
-                .map(|slots| slots.iter().map(&mut cut).collect());
-            Some(Tear {
-                flows,
-                fractions,
-                state,
-            })
-        };
-        let tears = sheet
-            .decompose()
-            .tears()
-            .into_iter()
-            .filter_map(&mut tear)
-            .collect();
+            let (sender, _) = stream.from;
+            let mut cut_all = |slots: &[usize]| {
+                slots
+                    .iter()
+                    .map(|&slot| cut(&mut system, slot, &sender.name))
+                    .collect()
+            };
+            tears.push(Tear {
+                flows: cut_all(&slots.flows),
+                fractions: cut_all(&slots.fractions),
+                state: cut_all(&slots.state),
+            });
+        }
         let formation = assembly
             .fluid
             .compounds
@@ -78,14 +130,17 @@ impl Torn {
         }
     }
 
-    /// The slots of the torn flows that are many times larger in `late` than in `early`.
-    pub fn grown(&self, early: &[f64], late: &[f64]) -> Vec<usize> {
-        const MANY: f64 = 8.0;
+    fn flows(&self) -> impl Iterator<Item = Cut> {
         self.tears
             .iter()
-            .flat_map(|tear| &tear.flows)
-            .map(|slots| slots[0])
-            .filter(|&slot| late[slot] > MANY * early[slot].abs() + 1e-12)
+            .flat_map(|tear| tear.flows.iter().copied())
+    }
+
+    /// The slots of the torn flows that are many times larger in `late` than in `early`.
+    pub fn grown(&self, early: &[f64], late: &[f64]) -> Vec<usize> {
+        let slots = self.flows().map(|flow| flow.guessed);
+        slots
+            .filter(|&slot| late[slot] > BUILDING_UP * early[slot].abs() + 1e-12)
             .collect()
     }
 
@@ -93,72 +148,69 @@ impl Torn {
         !self.tears.is_empty()
     }
 
-    fn formation(&self, tear: &Tear, values: &[f64], side: usize) -> f64 {
-        tear.fractions
-            .iter()
-            .zip(&self.formation)
-            .map(|(slots, heat)| values[slots[side]] * heat)
+    fn heat_of_formation(&self, tear: &Tear, values: &[f64], side: Side) -> f64 {
+        let compounds = tear.fractions.iter().zip(&self.formation);
+        compounds
+            .map(|(fraction, heat)| fraction.value(values, side) * heat)
             .sum()
     }
 
-    /// What is iterated on, as guessed (0) or as found (1), and its natural sizes.
-    fn read(&self, values: &[f64], side: usize) -> (Vec<f64>, Vec<f64>) {
-        let mut entries = Vec::new();
+    fn read(&self, values: &[f64], side: Side) -> Iterate {
+        let mut iterate = Iterate::default();
         for tear in &self.tears {
             let total: f64 = tear
                 .flows
                 .iter()
-                .map(|slots| values[slots[side]].abs())
+                .map(|flow| flow.value(values, side).abs())
                 .sum();
-            entries.extend(
-                tear.flows
-                    .iter()
-                    .map(|slots| (values[slots[side]], if total > 0.0 { total } else { 1.0 })),
-            );
-            if let [p, h] = tear.state[..] {
-                entries.extend([
-                    (values[p[side]], values[p[side]]),
-                    (
-                        values[h[side]] - self.formation(tear, values, side),
-                        ENERGY_SPAN,
-                    ),
-                ]);
+            for flow in &tear.flows {
+                iterate.push(
+                    flow.value(values, side),
+                    if total > 0.0 { total } else { 1.0 },
+                );
+            }
+            if let [pressure, enthalpy] = tear.state[..] {
+                let pressure = pressure.value(values, side);
+                let sensible =
+                    enthalpy.value(values, side) - self.heat_of_formation(tear, values, side);
+                iterate.push(pressure, pressure);
+                iterate.push(sensible, ENERGY_SPAN);
             }
         }
-        entries.into_iter().unzip()
+        iterate
     }
 
-    /// Takes `x` as the next guess. A flow is never extrapolated to below zero.
-    fn write(&self, mut values: Vec<f64>, x: &[f64]) -> Vec<f64> {
-        let mut x = x.iter().copied();
+    /// Takes `next`, in the order of an [`Iterate`], as the guess. A flow is never extrapolated to
+    /// below zero.
+    fn write(&self, mut values: Vec<f64>, next: &[f64]) -> Vec<f64> {
+        let mut next = next.iter().copied();
         for tear in &self.tears {
-            for (&[guess, found], flow) in tear.flows.iter().zip(&mut x) {
-                values[guess] = if flow < 0.0 && values[found] >= 0.0 {
-                    values[found]
+            for (flow, proposed) in tear.flows.iter().zip(&mut next) {
+                let found = values[flow.found];
+                values[flow.guessed] = if proposed < 0.0 && found >= 0.0 {
+                    found
                 } else {
-                    flow
+                    proposed
                 };
             }
             let total: f64 = tear
                 .flows
                 .iter()
-                .map(|slots| values[slots[0]].max(0.0))
+                .map(|flow| values[flow.guessed].max(0.0))
                 .sum();
-            let is_flowing = total > 0.0 && tear.flows.iter().any(|slots| values[slots[1]] > 0.0);
-            for (&[guess, found], flow) in tear.fractions.iter().zip(&tear.flows) {
-                values[guess] = if is_flowing {
-                    values[flow[0]].max(0.0) / total
+            let is_flowing = total > 0.0 && tear.flows.iter().any(|flow| values[flow.found] > 0.0);
+            for (fraction, flow) in tear.fractions.iter().zip(&tear.flows) {
+                values[fraction.guessed] = if is_flowing {
+                    values[flow.guessed].max(0.0) / total
                 } else {
-                    values[found]
+                    values[fraction.found]
                 };
             }
-            for ((&[guess, _], added), value) in tear
-                .state
-                .iter()
-                .zip([0.0, self.formation(tear, &values, 0)])
-                .zip(&mut x)
-            {
-                values[guess] = value + added;
+            for (cut, proposed) in tear.state.iter().zip(&mut next) {
+                values[cut.guessed] = proposed;
+            }
+            if let [_, enthalpy] = tear.state[..] {
+                values[enthalpy.guessed] += self.heat_of_formation(tear, &values, Side::Guessed);
             }
         }
         values
@@ -171,19 +223,41 @@ impl Torn {
         budget: &mut Budget,
     ) -> Option<Attempt> {
         budget.work.passes += 1;
+        // The history is of the passes, and not of the iterations within one.
         let history = budget.history.take();
-        let (found, values) = self.search.newton_afresh(assembly, values, budget);
+        let (found, start) = self.search.newton_afresh(assembly, values, budget);
         let found = found
             .ok()
-            .or_else(|| self.search.pseudo_transient(&values, budget, |_| true));
+            .or_else(|| self.search.pseudo_transient(&start, budget, |_| true));
         budget.history = history;
-        found.filter(|found| {
-            self.read(&found.values, 1)
-                .0
-                .iter()
-                .all(|value| value.is_finite())
-                && !budget.cancel.is_cancelled()
-        })
+        let found = found?;
+        let is_finite = self
+            .read(&found.values, Side::Found)
+            .values
+            .iter()
+            .all(|it| it.is_finite());
+        (is_finite && !budget.cancel.is_cancelled()).then_some(found)
+    }
+
+    /// The error is that of the balances, since a tight recycle changes little in a pass while it is
+    /// still far from its answer.
+    fn progress(&self, assembly: &Assembly, values: &[f64]) -> Progress {
+        let (closure, _) = assembly.balances.close(values, true);
+        // No balance would show a pressure that is still moving.
+        let pressures = self.tears.iter().filter_map(|tear| tear.state.first());
+        let error = pressures
+            .map(|pressure| pressure.gap(values))
+            .chain(closure.energy)
+            .chain(closure.elements)
+            .fold(closure.compounds, f64::max);
+        let change = self
+            .flows()
+            .map(|flow| flow.gap(values))
+            .fold(0.0, f64::max);
+        Progress {
+            error,
+            change: Some(change),
+        }
     }
 
     /// Starts with no flow in the tears. After each pass, `shortcut` is given its number and its
@@ -196,77 +270,58 @@ impl Torn {
         budget: &mut Budget,
         mut shortcut: impl FnMut(usize, &[f64], &mut Budget) -> ControlFlow<Option<Attempt>>,
     ) -> Option<Attempt> {
+        let untorn = guess.len();
         let mut start = guess.to_vec();
         start.resize(self.search.system.slots.len(), 0.0);
         let mut empty = start.clone();
-        self.tears
-            .iter()
-            .flat_map(|tear| &tear.flows)
-            .for_each(|slots| empty[slots[0]] = 0.0);
+        for flow in self.flows() {
+            empty[flow.guessed] = 0.0;
+        }
         let mut here = self
             .pass(assembly, empty, budget)
             .or_else(|| self.pass(assembly, start, budget))?;
-        let (mut method, mut best) = (FixedPoint::new(update), (0, f64::INFINITY));
+        let mut method = FixedPoint::new(update);
+        let mut least_error = f64::INFINITY;
+        let mut best_pass = 0;
         for pass in 1.. {
-            let ((x, _), (g, scales)) = (self.read(&here.values, 0), self.read(&here.values, 1));
-            let closure = assembly.balances.close(&here.values, true).0;
-            let gap = |&[guess, found]: &[usize; 2]| {
-                (here.values[found] - here.values[guess]).abs()
-                    / here.values[found].abs().max(f64::MIN_POSITIVE)
-            };
-            let change = self
-                .tears
-                .iter()
-                .flat_map(|tear| &tear.flows)
-                .map(gap)
-                .fold(0.0, f64::max);
-            // No balance would show a pressure that is still moving.
-            let pressures = self
-                .tears
-                .iter()
-                .filter_map(|tear| tear.state.first())
-                .map(gap);
-            let error = pressures
-                .chain(closure.energy)
-                .chain(closure.elements)
-                .fold(closure.compounds, f64::max);
-            budget.history.iter_mut().for_each(|history| {
-                history.push(Progress {
-                    error,
-                    change: Some(change),
-                })
-            });
-            best = if error < 0.99 * best.1 {
-                (pass, error)
-            } else {
-                best
-            };
+            let progress = self.progress(assembly, &here.values);
+            let error = progress.error;
+            if let Some(history) = &mut budget.history {
+                history.push(progress);
+            }
+            if error < 0.99 * least_error {
+                least_error = error;
+                best_pass = pass;
+            }
             if error < TOLERANCE || self.tears.is_empty() {
                 break;
             }
-            if pass >= best.0 + PATIENCE {
+            if pass >= best_pass + PATIENCE {
                 return None;
             }
-            if let ControlFlow::Break(outcome) = shortcut(pass, &here.values[..guess.len()], budget)
-            {
+            if let ControlFlow::Break(outcome) = shortcut(pass, &here.values[..untorn], budget) {
                 return outcome;
             }
+            let guessed = self.read(&here.values, Side::Guessed);
+            let found = self.read(&here.values, Side::Found);
+            let accelerated = method.next(&guessed.values, &found.values, &found.scales);
             here = match self.pass(
                 assembly,
-                self.write(here.values.clone(), &method.next(&x, &g, &scales)),
+                self.write(here.values.clone(), &accelerated),
                 budget,
             ) {
                 Some(next) => next,
                 None => {
+                    log::debug!("pass {pass} failed, so it is made again by direct substitution");
                     method = FixedPoint::new(update);
-                    self.pass(assembly, self.write(here.values, &g), budget)?
+                    self.pass(assembly, self.write(here.values, &found.values), budget)?
                 }
             };
         }
-        here.values.truncate(guess.len());
-        here.not_unique
-            .iter_mut()
-            .for_each(|block| block.unknowns.retain(|&slot| slot < guess.len()));
+        here.values.truncate(untorn);
+        for block in &mut here.not_unique {
+            block.unknowns.retain(|&slot| slot < untorn);
+        }
         Some(here)
     }
 }

@@ -1,125 +1,114 @@
-//! The steady state: every rate of change is zero.
+//! Solving one flowsheet again and again as it is edited, and giving the verdict.
 
-use std::ops::ControlFlow;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::design;
+use super::case::Case;
+use super::design::{self, Design, Outcome};
+use super::rating::{LastAnswer, Rating};
 use super::search::{Attempt, Search};
-use super::sequential::Torn;
-use crate::expr::Tape;
+use super::starts;
+use crate::expr::{Expr, Tape};
 use crate::flowsheet::{Flowsheet, Strategy};
-use crate::model::{Problem, Severity, Subject};
-use crate::numerics::fixed_point::Update;
-use crate::numerics::{Budget, Stop, Work};
+use crate::model::{Problem, ProblemKind, Severity, Subject};
+use crate::numerics::{Budget, Work};
 use crate::solve::assembly::Assembly;
-use crate::solve::assembly::in_time::Stability;
 use crate::solve::checks::diagnosis;
 use crate::solve::verdict::{Freedom, Solution, Status, Structure};
 
-/// When Newton's method fails from the first guesses, it is tried again after so many passes
-/// through the units.
-const NEWTON_AFTER: [usize; 6] = [4, 10, 20, 40, 80, 160];
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// Something to show while the final answer is being found.
+    Preview,
+    Final,
+}
 
-/// Solves one flowsheet again and again as it is edited.
+/// A steady state: the value of every slot, and its warnings.
+#[derive(Clone)]
+pub struct SteadyState {
+    pub values: Vec<f64>,
+    pub warnings: Vec<Problem>,
+}
+
 pub struct Solver {
-    pub(in crate::solve) sheet: Arc<Flowsheet>,
-    pub(in crate::solve) assembly: Rc<Assembly>,
-    /// The specified values, and a neutral start for every unknown.
-    pub(in crate::solve) start: Vec<f64>,
+    pub(in crate::solve) case: Case,
     /// With every input given.
-    pub(super) plain: Search,
+    pub(super) rating: Rating,
     /// With the specifications in place of the open inputs, if there are any.
-    pub(in crate::solve) designed: Option<Search>,
-    torn: Option<Torn>,
-    stability: Stability,
-    /// As the structure alone shows it.
-    pub(in crate::solve) freedom: Arc<Freedom>,
-    structure: (Arc<Structure>, Tape),
+    designed: Option<Search>,
+    structure: Arc<Structure>,
+    /// The left and right side of each equation of the structure.
+    sides: Tape,
     /// The last sound answer.
     pub(in crate::solve) answer: Option<Vec<f64>>,
-    is_previewing: bool,
     /// The last solve, if it found an answer and nothing has changed since.
-    shown: Option<(Vec<f64>, Vec<Problem>)>,
+    shown: Option<SteadyState>,
 }
 
 impl Solver {
     pub fn new(sheet: Arc<Flowsheet>) -> Self {
         let assembly = Rc::new(Assembly::new(&sheet));
         let _entered = assembly.graph.enter();
-        let model = &assembly.model;
-        let plain = Search::new(model.system.clone(), model.unlimited);
-        let designed = design::search(model);
-        let whole = designed.as_ref().unwrap_or(&plain);
-        let sides: Vec<_> = whole
-            .system
-            .equations
-            .iter()
-            .flat_map(|equation| [equation.left, equation.right])
-            .collect();
+        let rating = Rating::new(&assembly.model);
+        let designed = design::with_specifications(&assembly.model);
+        let whole = designed.as_ref().unwrap_or(&rating.search);
+        let equations = whole.system.equations.iter();
+        let sides: Vec<Expr> = equations.flat_map(|it| [it.left, it.right]).collect();
         Self {
-            structure: (
-                Arc::new(Structure::new(&whole.system, &whole.plan)),
-                Tape::new(&sides),
-            ),
-            freedom: Arc::new(Freedom::new(&assembly, &sheet, None)),
-            start: model.system.start_values(),
-            assembly: assembly.clone(),
-            sheet,
-            plain,
+            structure: Arc::new(Structure::new(&whole.system, &whole.plan)),
+            sides: Tape::new(&sides),
+            case: Case {
+                freedom: Arc::new(Freedom::of_structure(&assembly, &sheet)),
+                start: assembly.model.system.start_values(),
+                assembly: assembly.clone(),
+                sheet,
+            },
+            rating,
             designed,
-            torn: None,
-            stability: Stability::default(),
             answer: None,
-            is_previewing: false,
             shown: None,
         }
     }
 
     /// Follows an edit. If only numbers changed, nothing is rebuilt.
     pub fn update(&mut self, sheet: Arc<Flowsheet>) {
-        match self.assembly.changes(&self.sheet, &sheet) {
-            Some(changes) => {
-                self.shown.take_if(|_| !changes.is_empty());
-                changes
-                    .into_iter()
-                    .for_each(|(slot, value)| self.start[slot] = value);
-                self.sheet = sheet;
-            }
-            None => {
-                log::debug!("the edit changes the equations, so they are written again");
-                *self = Self::new(sheet);
-            }
+        let Some(changes) = self.case.assembly.changes(&self.case.sheet, &sheet) else {
+            log::debug!("the edit changes the equations, so they are written again");
+            *self = Self::new(sheet);
+            return;
+        };
+        for (slot, value) in changes {
+            self.case.start[slot] = value;
+            self.shown = None;
         }
+        self.case.sheet = sheet;
     }
 
     /// With the specifications, if there are any.
     pub(in crate::solve) fn whole(&self) -> &Search {
-        self.designed.as_ref().unwrap_or(&self.plain)
+        self.designed.as_ref().unwrap_or(&self.rating.search)
     }
 
     pub(super) fn whole_mut(&mut self) -> &mut Search {
-        self.designed.as_mut().unwrap_or(&mut self.plain)
+        self.designed.as_mut().unwrap_or(&mut self.rating.search)
     }
 
     /// Makes the next solve start from cold.
     pub fn forget(&mut self) {
-        (self.answer, self.shown) = (None, None);
-        self.assembly.graph.forget_calls();
+        self.answer = None;
+        self.shown = None;
+        self.case.assembly.graph.forget_calls();
     }
 
     /// All that can be said without solving.
     pub fn check(&self) -> Solution {
-        let structural = diagnosis::of_structure(&self.plain.system, &self.plain.plan);
-        let problems = [
-            &self.assembly.model.problems[..],
-            &self.freedom.problems,
-            &structural,
-        ]
-        .concat();
+        let rating = &self.rating.search;
+        let mut problems = self.case.assembly.model.problems.clone();
+        problems.extend_from_slice(&self.case.freedom.problems);
+        problems.extend(diagnosis::of_structure(&rating.system, &rating.plan));
         Solution {
-            freedom: self.freedom.clone(),
-            structure: self.structure.0.clone(),
+            freedom: self.case.freedom.clone(),
+            structure: self.structure.clone(),
             ..Solution::of_problems(problems)
         }
     }
@@ -128,83 +117,85 @@ impl Solver {
     /// give the same one for the same file. This is the one next to the last answer, to show
     /// meanwhile. Its stability is not tested.
     pub fn preview(&mut self, budget: &mut Budget) -> Option<Solution> {
-        self.is_previewing = true;
-        (self.assembly.model.guess_decides
+        let is_of_use = self.case.assembly.model.guess_decides
             && self.answer.is_some()
-            && self.sheet.solver.method == Strategy::Auto)
-            .then(|| self.find(budget))
-            .filter(|solution| solution.status() == Status::Solved)
-    }
-
-    pub(super) fn starts_warm(&self, strategy: Strategy) -> bool {
-        strategy == Strategy::Auto && (self.is_previewing || !self.assembly.model.guess_decides)
+            && self.case.sheet.solver.method == Strategy::Auto;
+        if !is_of_use {
+            return None;
+        }
+        let solution = self.solve_as_chosen(Purpose::Preview, budget);
+        (solution.status() == Status::Solved).then_some(solution)
     }
 
     pub fn solve(&mut self, budget: &mut Budget) -> Solution {
-        (self.is_previewing, self.shown) = (false, None);
-        let solution = self.find(budget);
-        let is_final = solution.status() == Status::Solved && !budget.cancel.is_cancelled();
-        self.shown = self
-            .answer
-            .clone()
-            .filter(|_| is_final)
-            .map(|it| (it, solution.problems.clone()));
+        self.shown = None;
+        let solution = self.solve_as_chosen(Purpose::Final, budget);
+        if solution.status() == Status::Solved
+            && !budget.cancel.is_cancelled()
+            && let Some(values) = self.answer.clone()
+        {
+            self.shown = Some(SteadyState {
+                values,
+                warnings: solution.problems.clone(),
+            });
+        }
         solution
     }
 
-    /// The steady state that is on show, with its warnings. Of a whole family of them, another
-    /// solve might find another.
+    /// The steady state that is on show. Of a whole family of them, another solve might find
+    /// another.
     pub(in crate::solve) fn at_rest(
         &mut self,
         budget: &mut Budget,
-    ) -> Result<(Vec<f64>, Vec<Problem>), Box<Solution>> {
-        let fresh = self.shown.is_none().then(|| self.solve(budget));
-        self.shown
-            .clone()
-            .ok_or_else(|| fresh.unwrap_or_default().into())
+    ) -> Result<SteadyState, Box<Solution>> {
+        if let Some(shown) = &self.shown {
+            return Ok(shown.clone());
+        }
+        let solution = self.solve(budget);
+        self.shown.clone().ok_or_else(|| Box::new(solution))
     }
 
-    fn find(&mut self, budget: &mut Budget) -> Solution {
-        let _entered = self.assembly.graph.enter();
+    /// Solves by the strategy that the user has chosen. The automatic one is run beside any other,
+    /// since it can tell a fault of the flowsheet from one of the method.
+    fn solve_as_chosen(&mut self, purpose: Purpose, budget: &mut Budget) -> Solution {
+        let assembly = self.case.assembly.clone();
+        let _entered = assembly.graph.enter();
         // An unfinished flowsheet has no balances to judge passes by.
-        let is_finished = self.freedom.is_balanced()
-            && !self.assembly.model.problems.iter().any(Problem::is_error);
+        let is_finished = self.case.freedom.is_balanced()
+            && !assembly.model.problems.iter().any(Problem::is_error);
         let strategy = if is_finished {
-            self.sheet.solver.method
+            self.case.sheet.solver.method
         } else {
             Strategy::Auto
         };
         // Passes could take very long to find that a specification is out of reach.
         if strategy != Strategy::Auto && self.designed.is_some() {
-            let automatic = self.solve_by(
-                Strategy::Auto,
-                &mut Budget {
-                    cancel: budget.cancel.clone(),
-                    ..Budget::default()
-                },
-            );
+            let mut uncounted = Budget {
+                cancel: budget.cancel.clone(),
+                ..Budget::default()
+            };
+            let automatic = self.solve_by(Strategy::Auto, purpose, &mut uncounted);
             if automatic.status() != Status::Solved {
                 return Solution {
-                    structure: self.structure.0.clone(),
+                    structure: self.structure.clone(),
                     ..automatic
                 };
             }
         }
         budget.history = Some(Vec::new());
-        let mut solution = self.solve_by(strategy, budget);
-        let (history, work) = (budget.history.take().unwrap_or_default(), budget.work);
+        let mut solution = self.solve_by(strategy, purpose, budget);
+        let history = budget.history.take().unwrap_or_default();
+        let work = budget.work;
         if strategy != Strategy::Auto && solution.status() != Status::Solved {
-            // The automatic search can tell a fault of the flowsheet from one of the method.
-            solution = self.solve_by(Strategy::Auto, budget);
+            solution = self.solve_by(Strategy::Auto, purpose, budget);
             if solution.status() == Status::Solved {
                 let problem = Problem::new(
                     Severity::Failed,
                     Subject::Project,
                     not_converged(strategy, work),
                 );
-                let blank = self
-                    .assembly
-                    .conclude(&self.sheet, &self.start, true, vec![problem]);
+                let blank =
+                    assembly.conclude(&self.case.sheet, &self.case.start, true, vec![problem]);
                 solution = Solution {
                     freedom: solution.freedom,
                     ..blank
@@ -214,73 +205,32 @@ impl Solver {
         Solution {
             work,
             history,
-            structure: self.structure.0.clone(),
-            equations: self.structure.0.equations.len(),
+            structure: self.structure.clone(),
+            equations: self.structure.equations.len(),
             ..solution
         }
     }
 
-    fn solve_by(&mut self, strategy: Strategy, budget: &mut Budget) -> Solution {
-        let assembly = self.assembly.clone();
-        let design::Outcome {
+    fn solve_by(&mut self, strategy: Strategy, purpose: Purpose, budget: &mut Budget) -> Solution {
+        let Outcome {
             attempt,
             freedom,
             mut problems,
-        } = self.design(strategy, budget);
-        let Attempt {
-            values,
-            failure,
-            not_unique,
-        } = &attempt;
-        let system = &self.whole().system;
-        problems.extend(
-            freedom
-                .problems
-                .iter()
-                .cloned()
-                .chain(diagnosis::of_structure(system, &self.plain.plan)),
-        );
-        let account = failure
-            .as_ref()
-            .and_then(|_| assembly.inquire(&self.sheet, values, None));
-        problems.extend(account.map_or_else(
-            || assembly.findings(&self.sheet, values),
-            |account| vec![account],
-        ));
-        if !problems
-            .iter()
-            .chain(&assembly.model.problems)
-            .any(Problem::is_error)
-        {
-            match failure.as_ref().or_else(|| {
-                not_unique
-                    .first()
-                    .filter(|_| attempt.has_run_away(&assembly))
-            }) {
-                Some(failure) => problems.push(diagnosis::of_failure(system, &self.sheet, failure)),
-                None => problems.extend(
-                    not_unique
-                        .iter()
-                        .map(|block| diagnosis::of_free_solution(system, block)),
-                ),
-            }
-            if failure.is_none()
-                && !self.is_previewing
-                && self.stability.is_unstable(&assembly, values)
-            {
-                let message = "This steady state is unstable: in a run, the least disturbance grows. Check any controller's action and gain";
-                problems.push(Problem::new(Severity::Warning, Subject::Project, message));
-            }
-        }
+        } = self.search(strategy, purpose, budget);
+        problems.extend_from_slice(&freedom.problems);
+        self.diagnose(&attempt, purpose, &mut problems);
         let solution = Solution {
             freedom,
-            sides: self.structure.1.values(values),
-            ..assembly.conclude(&self.sheet, values, true, problems)
+            sides: self.sides.values(&attempt.values),
+            ..self
+                .case
+                .assembly
+                .conclude(&self.case.sheet, &attempt.values, true, problems)
         };
         log::debug!(
             "{:?}, with {} equations, after {:?}",
             solution.status(),
-            system.equations.len(),
+            self.structure.equations.len(),
             budget.work
         );
         if solution.status() == Status::Solved {
@@ -289,141 +239,98 @@ impl Solver {
         solution
     }
 
-    /// Whether no check fails at `values`.
-    pub(in crate::solve) fn is_sound(&self, values: &[f64]) -> bool {
-        !self
-            .assembly
-            .findings(&self.sheet, values)
-            .iter()
-            .any(Problem::is_error)
-    }
-
-    /// Solves for the inputs in `start`, from the answer `last` if there is one.
-    pub(in crate::solve) fn solve_rating(
+    /// Looks for the values, without judging them.
+    pub(super) fn search(
         &mut self,
-        start: &[f64],
-        last: Option<&[f64]>,
         strategy: Strategy,
+        purpose: Purpose,
         budget: &mut Budget,
-    ) -> Attempt {
-        let (assembly, mut guess) = (self.assembly.clone(), start.to_vec());
-        if let Some(last) = last.filter(|_| self.starts_warm(strategy))
-            && let Some(found) = self
-                .plain
-                .newton(self.plain.blend(last, [last, start], 1.0), budget)
-                .ok()
-            && found.not_unique.is_empty()
-            && self.is_sound(&found.values)
-        {
-            log::debug!("solved from the last answer");
-            return found;
+    ) -> Outcome {
+        if let Some(found) = self.near_the_picked_state(budget) {
+            return Outcome::of(&self.case, found);
         }
-        log::debug!("starting from the units' first guesses, by the strategy {strategy:?}");
-        assembly.guess(&mut guess);
-        let update = match strategy {
-            Strategy::Auto => return self.search(guess, last, budget),
-            Strategy::Simultaneous => {
-                // Newton's method stalls on the near side of an ignition, as it does within one
-                // unit in the passes.
-                let first = self.plain.newton(guess.clone(), budget);
-                return first
-                    .clone()
-                    .ok()
-                    .or_else(|| self.plain.pseudo_transient(&guess, budget, |_| true))
-                    .unwrap_or(first);
-            }
-            Strategy::Direct => Update::Direct,
-            Strategy::Wegstein => Update::Wegstein,
-            Strategy::Broyden => Update::Broyden,
-        };
-        let torn = self
-            .torn
-            .get_or_insert_with(|| Torn::new(&assembly, &self.sheet));
-        let found = torn.converge(&assembly, &guess, update, budget, |_, _, _| {
-            ControlFlow::Continue(())
+        let case = &self.case;
+        let may_start_warm = purpose == Purpose::Preview || !case.assembly.model.guess_decides;
+        let last = self.answer.as_deref().map(|values| LastAnswer {
+            values,
+            comes_first: strategy == Strategy::Auto && may_start_warm,
         });
-        found.unwrap_or_else(|| Attempt {
-            values: vec![f64::NAN; start.len()],
-            ..Attempt::default()
-        })
+        let rating = &mut self.rating;
+        match &mut self.designed {
+            Some(designed) => Design {
+                case,
+                rating,
+                designed,
+                strategy,
+            }
+            .meet_specifications(last, budget),
+            None => Outcome::of(
+                case,
+                rating.solve(case, &case.start, last, strategy, budget),
+            ),
+        }
     }
 
-    fn search(&mut self, guess: Vec<f64>, last: Option<&[f64]>, budget: &mut Budget) -> Attempt {
-        let Self {
-            assembly,
-            sheet,
-            plain,
-            torn,
-            stability,
-            ..
-        } = self;
-        let is_stable = |found: &Attempt| !stability.is_unstable(assembly, &found.values);
-        let is_sound = |found: &Attempt| {
-            !assembly
-                .findings(sheet, &found.values)
-                .iter()
-                .any(Problem::is_error)
-        };
-        let (mut first, guess) = plain.newton_afresh(assembly, guess, budget);
-        if first.failure.is_some() && assembly.inquire(sheet, &first.values, None).is_some() {
-            return first;
+    /// The answer that follows on from the steady state that the user has picked, if there is one.
+    fn near_the_picked_state(&mut self, budget: &mut Budget) -> Option<Attempt> {
+        let picked = &self.case.sheet.solver.near;
+        if picked.is_empty() || !self.case.freedom.is_balanced() {
+            return None;
         }
-        if first.has_run_away(assembly) {
-            first.failure = first.not_unique.first().cloned();
-        }
-        if first.failure.is_none() && (assembly.model.is_controlled || is_stable(&first))
-            || budget.cancel.is_cancelled()
-        {
-            return first;
-        }
-        // Left to itself a plant would not stay at an unstable state, so the one that it would go
-        // to is preferred.
-        let earliest = std::cell::OnceCell::new();
-        let keep = |found: &Attempt| {
-            earliest.get_or_init(|| found.clone());
-            is_stable(found)
-        };
-        let found = plain
-            .pseudo_transient(&guess, budget, keep)
-            .or_else(|| first.clone().ok())
-            .or(earliest.into_inner());
-        let found = found.or_else(|| {
-            let torn = Some(torn.get_or_insert_with(|| Torn::new(assembly, sheet)))
-                .filter(|torn| torn.has_tears())?;
-            log::debug!("passing through the flowsheet with its recycles torn");
-            let mut tried = Vec::new();
-            let shortcut = |pass: usize, values: &[f64], budget: &mut Budget| {
-                if !NEWTON_AFTER.contains(&pass) {
-                    return ControlFlow::Continue(());
-                }
-                tried.push(values.to_vec());
-                let found = plain.newton(values.to_vec(), budget).ok();
-                if found.is_some() || Some(&pass) == NEWTON_AFTER.last() {
-                    ControlFlow::Break(found)
-                } else {
-                    ControlFlow::Continue(())
-                }
-            };
-            let found = torn.converge(assembly, &guess, Update::Wegstein, budget, shortcut);
-            if let (Some(failure), [_, early, .., late]) = (
-                first
-                    .failure
-                    .as_mut()
-                    .filter(|it| !diagnosis::is_closed_loop(&plain.system, sheet, it)),
-                &tried[..],
-            ) {
-                let grown = torn.grown(early, late);
-                if !grown.is_empty() {
-                    (failure.stop, failure.unknowns) = (Stop::NotConverged, grown);
-                }
+        let mut values = starts::guessed(&self.case, 0);
+        self.case.assembly.guess(&mut values);
+        for (value, slot) in values.iter_mut().zip(&self.whole().system.slots) {
+            if !slot.given
+                && let Some(near) = picked.get(&slot.path())
+            {
+                *value = near.max(slot.lower).min(slot.upper);
             }
-            plain.newton(found?.values, budget).ok()
-        });
-        let found = found.or_else(|| plain.continuation(last?, &guess, budget, |_| true).ok());
-        // An answer outside the bounds is no answer, but its checks can say what runs short.
-        found
-            .or_else(|| Some(plain.solve(guess, false, budget)).filter(|found| !is_sound(found)))
-            .unwrap_or(first)
+        }
+        let found = self.whole_mut().solve(values, true, budget);
+        self.case.is_isolated_answer(&found).then_some(found)
+    }
+
+    /// Adds what is wrong with an attempt, or is worth knowing of it. What the solver has to say is
+    /// given only if nothing else explains it.
+    fn diagnose(&self, attempt: &Attempt, purpose: Purpose, problems: &mut Vec<Problem>) {
+        let Case {
+            assembly, sheet, ..
+        } = &self.case;
+        let system = &self.whole().system;
+        let values = &attempt.values;
+        problems.extend(diagnosis::of_structure(system, &self.rating.search.plan));
+        if attempt.failure.is_some()
+            && let Some(explanation) = assembly.inquire(sheet, values, None)
+        {
+            problems.push(explanation);
+        } else {
+            problems.extend(assembly.findings(sheet, values));
+        }
+        if problems
+            .iter()
+            .chain(&assembly.model.problems)
+            .any(Problem::is_error)
+        {
+            return;
+        }
+        if let Some(failure) = &attempt.failure {
+            problems.push(diagnosis::of_failure(system, sheet, failure));
+            return;
+        }
+        if attempt.has_run_away(assembly) {
+            problems.push(diagnosis::of_failure(system, sheet, &attempt.not_unique[0]));
+        } else {
+            for block in &attempt.not_unique {
+                problems.push(diagnosis::of_free_solution(system, block));
+            }
+        }
+        if purpose == Purpose::Final && self.rating.stability.is_unstable(assembly, values) {
+            let message = "This steady state is unstable: in a run, the least disturbance grows. Check any controller's action and gain";
+            problems.push(Problem {
+                kind: ProblemKind::Unstable,
+                ..Problem::new(Severity::Warning, Subject::Project, message)
+            });
+        }
     }
 }
 

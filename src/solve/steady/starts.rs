@@ -1,150 +1,206 @@
 //! Where a search for specifications starts its open inputs.
 
-use super::Solver;
-use crate::expr::Tape;
+use super::case::Case;
+use super::rating::Rating;
+use crate::expr::{Expr, Tape};
 use crate::flowsheet::Strategy;
 use crate::measure::quantity::TEMPERATURE;
+use crate::model::{Open, Specification, VAPOUR_FRACTION};
 use crate::numerics::{Budget, Slot};
 
-/// Each start is at a place in an input's range. Without one, it is at a place among the given
-/// values of its kind, from the least at 0 to the greatest at 1, and a multiple of that.
-pub const STARTS: [(f64, f64); 6] = [
-    (0.3, 1.0),
-    (0.7, 3.0),
-    (0.05, -0.3),
-    (0.95, 30.0),
-    (0.005, 0.01),
-    (0.5, -3.0),
+struct Start {
+    /// In the input's range, from 0 to 1. Without a range, it is a place among the given values of
+    /// the same quantity, from the least to the greatest.
+    place: f64,
+    /// What that value is then multiplied by.
+    multiple: f64,
+}
+
+const STARTS: [Start; 6] = [
+    Start {
+        place: 0.3,
+        multiple: 1.0,
+    },
+    Start {
+        place: 0.7,
+        multiple: 3.0,
+    },
+    Start {
+        place: 0.05,
+        multiple: -0.3,
+    },
+    Start {
+        place: 0.95,
+        multiple: 30.0,
+    },
+    Start {
+        place: 0.005,
+        multiple: 0.01,
+    },
+    Start {
+        place: 0.5,
+        multiple: -3.0,
+    },
 ];
+pub const ROUNDS: usize = STARTS.len();
+
+/// A temperature takes this power of the multiple, which keeps it within 0.57 to 1.5 of the usual.
+const TEMPERATURE_POWER: f64 = 0.12;
+/// Guesses that are just alike could look dependent, so each is lowered by up to this share.
+/// Multiples of the golden ratio spread those shares evenly.
+const VARIETY: f64 = 0.05;
+const GOLDEN_RATIO: f64 = 0.618;
+/// A start between two others is looked for in so many pairs, each halved so often.
+const MOST_PAIRS: usize = 3;
 const HALVINGS: usize = 24;
 
-impl Solver {
-    /// The inputs, with a guess for each open one: the user's own first. No two are quite alike,
-    /// which could make them look dependent.
-    pub(super) fn guessed(&self, round: usize) -> Vec<f64> {
-        let (model, mut start) = (&self.assembly.model, self.start.clone());
-        let given = || {
-            model
-                .system
-                .slots
-                .iter()
-                .zip(&self.start)
-                .filter(|(slot, value)| slot.given && value.is_normal())
+/// The inputs, with a guess for each open one. In round 0 that is the user's own, if there is one.
+pub fn guessed(case: &Case, round: usize) -> Vec<f64> {
+    let model = &case.assembly.model;
+    let slots = &model.system.slots;
+    let Start { place, multiple } = STARTS[round];
+    let mut start = case.start.clone();
+    for (k, open) in model.open.iter().enumerate() {
+        let Slot {
+            lower,
+            upper,
+            quantity,
+            owner,
+            ..
+        } = &slots[open.slot];
+        let variety = 1.0 - VARIETY * (k as f64 * GOLDEN_RATIO).fract();
+        let usual = usual_value(case, open, place);
+        let width = upper - lower;
+        let guess = match open.guess {
+            Some(guess) if round == 0 => guess / variety,
+            // The first start lets a unit's shares add up to less than 1, and later ones set them
+            // far apart.
+            _ if width.is_finite() && round == 0 => {
+                let siblings = model
+                    .open
+                    .iter()
+                    .filter(|other| slots[other.slot].owner == *owner);
+                lower + width * place / siblings.count() as f64
+            }
+            _ if width.is_finite() => lower + width * if k % 2 == 0 { place } else { 1.0 - place },
+            _ if *quantity == TEMPERATURE => usual * multiple.abs().powf(TEMPERATURE_POWER),
+            _ if lower.is_finite() => lower / variety + usual * multiple.abs(),
+            _ => usual * multiple,
         };
-        let flows = given()
-            .filter(|(slot, _)| slot.quantity.is_flow())
-            .map(|(slot, value)| value / slot.quantity.typical());
-        let size = flows.reduce(f64::max).unwrap_or(1.0);
-        for (k, open) in model.open.iter().enumerate() {
-            let Slot {
-                lower,
-                upper,
-                quantity,
-                owner,
-                ..
-            } = &model.system.slots[open.slot];
-            let ((place, multiple), variety) =
-                (STARTS[round], 1.0 - 0.05 * (k as f64 * 0.618).fract());
-            let siblings = model
-                .open
-                .iter()
-                .filter(|other| model.system.slots[other.slot].owner == *owner)
-                .count();
-            let peers = given()
-                .filter(|(slot, _)| slot.quantity == *quantity && !quantity.is_number())
-                .map(|(_, value)| value.abs());
-            let (least, most) = (peers.clone().reduce(f64::min), peers.reduce(f64::max));
-            let peer = least
-                .zip(most)
-                .map(|(least, most)| least * (most / least).powf(place));
-            let usual = open
-                .guess
-                .filter(|&guess| guess != 0.0)
-                .or(peer)
-                .unwrap_or(quantity.typical() * size.powi(quantity.extent()));
-            start[open.slot] = variety
-                * match open.guess {
-                    Some(guess) if round == 0 => guess / variety,
-                    // The first start lets a unit's shares add up to less than 1, and later ones
-                    // set them far apart.
-                    _ if (upper - lower).is_finite() && round == 0 => {
-                        lower + (upper - lower) * place / siblings as f64
-                    }
-                    _ if (upper - lower).is_finite() => {
-                        lower + (upper - lower) * if k % 2 == 0 { place } else { 1.0 - place }
-                    }
-                    _ if *quantity == TEMPERATURE => usual * multiple.abs().powf(0.12),
-                    _ if lower.is_finite() => lower / variety + usual * multiple.abs(),
-                    _ => usual * multiple,
-                };
+        start[open.slot] = variety * guess;
+    }
+    start
+}
+
+/// The user's guess; or a value at `place` among the given ones of its quantity; or the typical
+/// value for a plant with flows as large as this one's.
+fn usual_value(case: &Case, open: &Open, place: f64) -> f64 {
+    if let Some(guess) = open.guess.filter(|&guess| guess != 0.0) {
+        return guess;
+    }
+    let slots = &case.assembly.model.system.slots;
+    let quantity = slots[open.slot].quantity;
+    let given = slots
+        .iter()
+        .zip(&case.start)
+        .filter(|(slot, value)| slot.given && value.is_normal());
+    let peers = given
+        .clone()
+        .filter(|(slot, _)| slot.quantity == quantity && !quantity.is_number())
+        .map(|(_, value)| value.abs());
+    if let Some(least) = peers.clone().reduce(f64::min)
+        && let Some(most) = peers.reduce(f64::max)
+    {
+        return least * (most / least).powf(place);
+    }
+    let flows = given
+        .filter(|(slot, _)| slot.quantity.is_flow())
+        .map(|(slot, value)| value / slot.quantity.typical());
+    let size = flows.reduce(f64::max).unwrap_or(1.0);
+    quantity.typical() * size.powi(quantity.extent())
+}
+
+/// Which side a rating is on: of each specification, and then of half vapour in each stream.
+struct Sides(Tape);
+
+impl Sides {
+    fn new(case: &Case) -> Self {
+        let model = &case.assembly.model;
+        let mut margins: Vec<Expr> = model
+            .specifications
+            .iter()
+            .map(Specification::miss)
+            .collect();
+        for (path, variable) in &model.variables {
+            if path.owner().is_some() && path.key() == VAPOUR_FRACTION {
+                margins.push(variable.expr - 0.5);
+            }
         }
-        start
+        Self(Tape::new(&margins))
     }
 
-    /// Where the specifications respond at none of the `tried` answers, as outside a two-phase
-    /// range, a start at which they do. It is looked for between two that differ in which side of a
-    /// specification, or of boiling, they are on.
-    pub(in crate::solve) fn between(
-        &mut self,
-        tried: &[Vec<f64>],
-        budget: &mut Budget,
-    ) -> Option<Vec<f64>> {
-        let assembly = self.assembly.clone();
-        let vapour = assembly
-            .model
-            .variables
-            .iter()
-            .filter(|(path, _)| path.ends_with(".vapour_fraction"))
-            .map(|(_, it)| it.expr - 0.5);
-        let sides = Tape::new(
-            &assembly
-                .model
-                .specifications
-                .iter()
-                .map(|it| it.miss())
-                .chain(vapour)
-                .collect::<Vec<_>>(),
-        );
-        let side = |values: &[f64]| {
-            sides
-                .values(values)
-                .into_iter()
-                .map(|margin| margin > 0.0)
-                .collect::<Vec<_>>()
-        };
-        let own = side(tried.first()?);
-        tried
-            .iter()
-            .filter(|far| side(far) != own)
-            .take(3)
-            .find_map(|far| {
-                let (mut near, mut far) = (tried[0].clone(), far.clone());
-                // A lone specification that is bracketed is followed to the end, since it may
-                // change almost in a step.
-                let is_bracketed =
-                    assembly.model.specifications.len() == 1 && side(&far)[0] != own[0];
-                for left in (0..HALVINGS).rev() {
-                    let mut start = self.start.clone();
-                    assembly.model.open.iter().for_each(|open| {
-                        start[open.slot] = (near[open.slot] + far[open.slot]) / 2.0
-                    });
-                    let middle = self
-                        .solve_rating(&start, None, Strategy::Auto, budget)
-                        .ok()?
-                        .values;
-                    if is_bracketed && left == 0
-                        || !is_bracketed && self.imbalance(&middle).is_none()
-                    {
-                        return Some(start);
-                    }
-                    let compared = if is_bracketed { 1 } else { own.len() };
-                    if side(&middle)[..compared] == own[..compared] {
-                        near = middle;
-                    } else {
-                        far = middle;
-                    }
-                }
-                None
-            })
+    fn of(&self, values: &[f64]) -> Vec<bool> {
+        self.0
+            .values(values)
+            .into_iter()
+            .map(|margin| margin > 0.0)
+            .collect()
     }
+}
+
+/// Where the specifications respond at none of the `rated` answers, as outside a two-phase range, a
+/// start at which they do. It is looked for between two that are on different [`Sides`].
+pub fn between(
+    case: &Case,
+    rating: &mut Rating,
+    rated: &[Vec<f64>],
+    budget: &mut Budget,
+) -> Option<Vec<f64>> {
+    let sides = Sides::new(case);
+    let near = rated.first()?;
+    let near_side = sides.of(near);
+    let others = rated.iter().filter(|far| sides.of(far) != near_side);
+    others
+        .take(MOST_PAIRS)
+        .find_map(|far| halve(case, rating, &sides, [near, far], budget))
+}
+
+fn halve(
+    case: &Case,
+    rating: &mut Rating,
+    sides: &Sides,
+    ends: [&[f64]; 2],
+    budget: &mut Budget,
+) -> Option<Vec<f64>> {
+    let model = &case.assembly.model;
+    let [mut near, mut far] = ends.map(<[f64]>::to_vec);
+    let near_side = sides.of(&near);
+    // A lone specification that is bracketed is followed to the end, since it may change almost in a
+    // step.
+    let is_bracketed = model.specifications.len() == 1 && sides.of(&far)[0] != near_side[0];
+    let compared = if is_bracketed { 1 } else { near_side.len() };
+    for halving in 1..=HALVINGS {
+        let mut start = case.start.clone();
+        for open in &model.open {
+            start[open.slot] = (near[open.slot] + far[open.slot]) / 2.0;
+        }
+        let middle = rating
+            .solve(case, &start, None, Strategy::Auto, budget)
+            .ok()?
+            .values;
+        let will_do = if is_bracketed {
+            halving == HALVINGS
+        } else {
+            case.imbalance(&middle).is_none()
+        };
+        if will_do {
+            return Some(start);
+        }
+        if sides.of(&middle)[..compared] == near_side[..compared] {
+            near = middle;
+        } else {
+            far = middle;
+        }
+    }
+    None
 }

@@ -1,6 +1,7 @@
 //! Material and energy balances, with recycles.
 
 use super::*;
+use crate::flowsheet::edit::wiring;
 
 #[test]
 fn cold_warm_and_repeated_solves_agree() {
@@ -11,10 +12,11 @@ fn cold_warm_and_repeated_solves_agree() {
             for end in [named.max, named.min] {
                 let mut moved = sheet.clone();
                 moved.set(name, &end.unwrap().to_string()).unwrap();
-                let (assembly, cold) = (solver.assembly.clone(), solve(&moved));
+                let assembly = solver.case.assembly.clone();
+                let cold = solve(&moved);
                 solver.update(Arc::new(moved));
                 assert!(
-                    std::rc::Rc::ptr_eq(&assembly, &solver.assembly),
+                    std::rc::Rc::ptr_eq(&assembly, &solver.case.assembly),
                     "{name} rebuilt the equations"
                 );
                 for warm in [(); 2].map(|()| solver.solve(&mut Budget::default())) {
@@ -80,7 +82,7 @@ fn an_unfinished_drawing_says_what_is_missing_and_solves_the_rest() {
     );
 
     let mut sheet = edited("ammonia-loop", &[]);
-    sheet.remove(&["S2"]).unwrap();
+    wiring::remove(&mut sheet, &["S2"]).unwrap();
     assert_problem(
         &solve(&sheet),
         Status::Incomplete,
@@ -113,7 +115,7 @@ fn a_recycle_without_a_way_out_has_no_answer() {
     assert_problem(&solution, Status::Failed, "CH4 cannot leave");
     // Shares of 0.3 and 0.7 make the loop closed only to within rounding.
     let mut sheet = edited("tight-recycle", &[("SP-101.fraction[S3]", "0.3")]);
-    sheet.connect(("SP-101", ""), ("M-101", "")).unwrap();
+    wiring::connect(&mut sheet, ("SP-101", ""), ("M-101", "")).unwrap();
     sheet.set("SP-101.fraction[S4]", "0").unwrap();
     assert_problem(&solve(&sheet), Status::Failed, "water cannot leave");
 }
@@ -147,10 +149,8 @@ fn answers_do_not_depend_on_the_scale_of_the_plant() {
                 .unwrap(),
             1e-10,
         );
-        let (flow, volume) = (
-            format!("{} m3/h", 10.0 * scale),
-            format!("{} m3", 10.0 * scale),
-        );
+        let flow = format!("{} m3/h", 10.0 * scale);
+        let volume = format!("{} m3", 10.0 * scale);
         let conductance = format!("{} kcal/(h K)", 1500.0 * scale);
         let sheet = edited(
             "cstr-control",

@@ -1,6 +1,8 @@
 //! The staged column against closed forms and other units, and what it says of the impossible.
 
 use super::*;
+use crate::flowsheet::edit::entries;
+use crate::flowsheet::edit::wiring;
 
 /// Benzene and toluene at a relative volatility of 2.5, with these entries for the column.
 fn binary(entries: &str) -> Flowsheet {
@@ -32,9 +34,9 @@ fn column(method: &str, compounds: &str, feeds: &[&str], entries: &str) -> Flows
 }
 
 fn with(mut sheet: Flowsheet, values: &[(&str, &str)]) -> Solution {
-    values
-        .iter()
-        .for_each(|(name, text)| sheet.specify(name, text).unwrap());
+    for (name, text) in values.iter() {
+        sheet.specify(name, text).unwrap();
+    }
     solve(&sheet)
 }
 
@@ -84,12 +86,14 @@ fn every_pair_of_given_values_gives_the_same_column() {
     ];
     for (first, second) in top.into_iter().zip(others) {
         let mut changed = edited("ethanol-water-column", &[("Feed.P", "101.325 kPa")]);
-        changed
-            .configure("T-101", "first", first, |path| answer.value(path))
-            .unwrap();
-        changed
-            .configure("T-101", "second", second, |path| answer.value(path))
-            .unwrap();
+        entries::configure(&mut changed, "T-101", "first", first, |path| {
+            answer.value(path)
+        })
+        .unwrap();
+        entries::configure(&mut changed, "T-101", "second", second, |path| {
+            answer.value(path)
+        })
+        .unwrap();
         assert_near(
             &solve(&changed),
             "S3.x[ethanol]",
@@ -101,10 +105,8 @@ fn every_pair_of_given_values_gives_the_same_column() {
 
 #[test]
 fn a_reboiler_alone_is_a_flash() {
-    let (compounds, feed) = (
-        r#""propane", "n-hexane""#,
-        r#""f": {"propane": "1 mol/s", "n-hexane": "2 mol/s"}, "P": "5 bar""#,
-    );
+    let compounds = r#""propane", "n-hexane""#;
+    let feed = r#""f": {"propane": "1 mol/s", "n-hexane": "2 mol/s"}, "P": "5 bar""#;
     let still = solve(&column(
         "pr",
         compounds,
@@ -185,10 +187,9 @@ fn a_side_duty_and_a_side_draw_act_on_their_stages() {
             ("T-101.heater1.duty", "-800 kW"),
         ],
     );
-    let product = sheet
-        .add_unit(crate::units::find("product").unwrap(), [0.0; 2])
-        .unwrap();
-    let side = sheet.connect(("T-101", "side"), (&product, "")).unwrap();
+    let product =
+        wiring::add_unit(&mut sheet, crate::units::find("product").unwrap(), [0.0; 2]).unwrap();
+    let side = wiring::connect(&mut sheet, ("T-101", "side"), (&product, "")).unwrap();
     sheet
         .set(&format!("T-101.side_flow[{side}]"), "40 kmol/h")
         .unwrap();
@@ -217,7 +218,7 @@ fn a_simple_batch_still_follows_rayleigh() {
     let mut sheet = binary(
         r#""service": "batch", "condenser": "none", "trays": 0, "boilup": "1 mol/s", "initial_base_holdup": "1000 mol", "initial_x": {"A": 0.5, "B": 0.5}"#,
     );
-    sheet.remove(&["Feed0"]).unwrap();
+    wiring::remove(&mut sheet, &["Feed0"]).unwrap();
     sheet.dynamics.start = Start::InitialValues;
     let mut run = start(&sheet);
     let solution = run_to(&mut run, 600.0);
@@ -254,7 +255,8 @@ fn events_send_each_cut_to_its_own_receiver() {
 fn a_plant_under_control_runs_to_its_new_steady_state() {
     let mut run = start(&examples::sheet("reactor-column"));
     step(&mut run, "feed_flow", "22");
-    let (later, steady) = (run_to(&mut run, 1e6), solve(run.document()));
+    let later = run_to(&mut run, 1e6);
+    let steady = solve(run.document());
     for name in ["purity", "recycle", "heat"] {
         assert_near(&later, name, steady.value(name).unwrap(), 1e-4);
     }

@@ -14,7 +14,7 @@ fn assert_second_order_from(fewest: usize, sheet: &Flowsheet, unit: &str, path: 
     let errors = [fewest, 2 * fewest, 4 * fewest].map(|cells| {
         let mut sheet = sheet.clone();
         sheet.store(unit, "cells", &cells.to_string()).unwrap();
-        if sheet.unit(unit).unwrap().data.contains_key("rings") {
+        if sheet.plant.unit(unit).unwrap().data.contains_key("rings") {
             sheet
                 .store(unit, "rings", &(cells / 4).to_string())
                 .unwrap();
@@ -79,7 +79,8 @@ fn halving_the_cells_cuts_the_error_fourfold() {
         "gas_out",
         1e-6 * 0.4 / ((4.5 * 0.4f64).exp() - 0.6),
     );
-    let (ntu, ratio) = (1.0f64 / (1.0 / 7.2 + 1.0 / 15.0) / 6.3, 6.3 / 8.4);
+    let ntu = 1.0f64 / (1.0 / 7.2 + 1.0 / 15.0) / 6.3;
+    let ratio = 6.3 / 8.4;
     let decay = (-ntu * (1.0 - ratio)).exp();
     assert_second_order(
         &examples::sheet("counter-current-exchanger"),
@@ -235,10 +236,8 @@ fn a_gas_in_a_bed_loses_pressure_as_the_root_of_the_length() {
         r#""f": {"nitrogen": "0.25 mol/s"}, "T": "300 K", "P": "5 bar""#,
         &[("tubular_reactor", bed)],
     );
-    let (flux, per_pascal) = (
-        0.25 * 0.028_013_4 / (std::f64::consts::FRAC_PI_4 * 0.0025),
-        0.028_013_4 / (crate::thermo::GAS_CONSTANT * 300.0),
-    );
+    let flux = 0.25 * 0.028_013_4 / (std::f64::consts::FRAC_PI_4 * 0.0025);
+    let per_pascal = 0.028_013_4 / (crate::thermo::GAS_CONSTANT * 300.0);
     let constant =
         flux / per_pascal * 0.6 / (0.004 * 0.064) * (150.0 * 1.8e-5 * 0.6 / 0.004 + 1.75 * flux);
     assert_near(
@@ -289,7 +288,8 @@ fn a_pipe_has_the_friction_of_moodys_chart_and_the_head_of_its_rise() {
     let value = |path: &str| solution.value(path).unwrap();
     // Water at 20 °C has a viscosity of 1.002 cP.
     assert_near(&solution, "U1.reynolds", 1e5, 0.02);
-    let (root, reynolds) = (value("U1.friction_factor").sqrt(), value("U1.reynolds"));
+    let root = value("U1.friction_factor").sqrt();
+    let reynolds = value("U1.reynolds");
     assert!((1.0 / root + 2.0 * (1e-3 / 3.7 + 2.51 / (reynolds * root)).log10()).abs() < 1e-7);
     assert_near(
         &solution,

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::expr::Procedure;
+use crate::flowsheet::edit::wiring;
 use crate::thermo::flash::Fixed;
 use crate::thermo::{CompoundEntry, databank};
 
@@ -134,10 +135,8 @@ fn machines_follow_the_ideal_gas_and_refuse_the_wrong_phase() {
 
 #[test]
 fn equilibrium_and_gibbs_reactors_agree_with_each_other_and_with_tables() {
-    let (compounds, feed) = (
-        r#""CO", "H2O", "CO2", "H2", "N2""#,
-        r#""f": {"CO": "1 mol/s", "H2O": "2 mol/s", "N2": "1 mol/s"}, "T": "700 K""#,
-    );
+    let compounds = r#""CO", "H2O", "CO2", "H2", "N2""#;
+    let feed = r#""f": {"CO": "1 mol/s", "H2O": "2 mol/s", "N2": "1 mol/s"}, "T": "700 K""#;
     let shift = r#""reaction1": {"equation": "CO + H2O <-> CO2 + H2"}"#;
     let hot = solve(&train(
         "ideal",
@@ -161,17 +160,15 @@ fn equilibrium_and_gibbs_reactors_agree_with_each_other_and_with_tables() {
         feed,
         &[("gibbs_reactor", adiabatic)],
     ));
-    ["S2.T", "S2.f[CO]"]
-        .iter()
-        .for_each(|path| assert_near(&by_elements, path, by_reaction.value(path).unwrap(), 1e-8));
+    for path in ["S2.T", "S2.f[CO]"].iter() {
+        assert_near(&by_elements, path, by_reaction.value(path).unwrap(), 1e-8);
+    }
 }
 
 #[test]
 fn methane_burns_to_its_adiabatic_flame_temperature() {
-    let (compounds, feed) = (
-        r#""CH4", "O2", "N2", "CO2", "H2O", "CO", "H2""#,
-        r#""f": {"CH4": "1 mol/s", "O2": "4 mol/s", "N2": "15.05 mol/s"}"#,
-    );
+    let compounds = r#""CH4", "O2", "N2", "CO2", "H2O", "CO", "H2""#;
+    let feed = r#""f": {"CH4": "1 mol/s", "O2": "4 mol/s", "N2": "15.05 mol/s"}"#;
     let burner = r#""reaction1": {"equation": "CH4 + 2 O2 -> CO2 + 2 H2O", "conversion": 1}"#;
     for unit in [
         ("conversion_reactor", burner),
@@ -244,7 +241,9 @@ fn a_drum_at_a_given_temperature_and_duty_boils_rather_than_being_compressed() {
 }
 
 fn fluid_at(method: &str, compound: &str, specs: [(Fixed, f64); 2]) -> Vec<f64> {
-    let fluid = train(method, &format!("{compound:?}"), "", &[]).fluid();
+    let fluid = train(method, &format!("{compound:?}"), "", &[])
+        .properties
+        .fluid();
     fluid
         .procedure(specs.map(|spec| spec.0))
         .evaluate(&[specs[0].1, specs[1].1, 1.0], None)
@@ -261,35 +260,36 @@ fn steam_tables_serve_a_utility_and_refuse_to_be_mixed() {
             databank::find("N2").unwrap(),
         ))
         .unwrap();
-    (sheet.method, sheet.options.steam_tables) = (Method::Pr, true);
-    [
+    sheet.properties.method = Method::Pr;
+    sheet.properties.options.steam_tables = true;
+    for (path, text) in [
         ("Water.f[water]", "0"),
         ("Water.f[N2]", "50 mol/s"),
         ("Water.T", "-5 degC"),
     ]
     .iter()
-    .for_each(|(path, text)| sheet.set(path, text).unwrap());
+    {
+        sheet.set(path, text).unwrap();
+    }
     assert_eq!(
         solve(&sheet).status(),
         Status::Solved,
         "{:?}",
         solve(&sheet).problems
     );
-    ["Hot", "Cold"]
-        .iter()
-        .for_each(|name| sheet.remove(&[name]).unwrap());
+    for name in ["Hot", "Cold"].iter() {
+        wiring::remove(&mut sheet, &[name]).unwrap();
+    }
     let [mixer, product] = ["mixer", "product"].map(|kind| {
-        sheet
-            .add_unit(crate::units::find(kind).unwrap(), [0.0; 2])
-            .unwrap()
+        wiring::add_unit(&mut sheet, crate::units::find(kind).unwrap(), [0.0; 2]).unwrap()
     });
-    [
+    for (from, to) in [
         (("E", "hot_outlet"), &mixer),
         (("E", "cold_outlet"), &mixer),
         ((&mixer, ""), &product),
-    ]
-    .into_iter()
-    .for_each(|(from, to)| _ = sheet.connect(from, (to, "")).unwrap());
+    ] {
+        wiring::connect(&mut sheet, from, (to, "")).unwrap();
+    }
     assert_problem(
         &solve(&sheet),
         Status::Failed,

@@ -97,10 +97,8 @@ fn a_valve_follows_its_characteristic_with_a_lag() {
     let mut run = start(&edited("tank-between-valves", &valve));
     step(&mut run, "CV-102.opening", "0.5");
     let solution = run_to(&mut run, 10.0);
-    let (stem, drop) = (
-        0.5 + 0.5 / 1.0_f64.exp(),
-        solution.value("CV-102.pressure_drop").unwrap() / 1e5,
-    );
+    let stem = 0.5 + 0.5 / 1.0_f64.exp();
+    let drop = solution.value("CV-102.pressure_drop").unwrap() / 1e5;
     assert_near(
         &solution,
         "S3.volume_flow",

@@ -1,6 +1,8 @@
 //! The choice of solver.
 
 use super::*;
+use crate::flowsheet::edit::entries;
+use crate::flowsheet::edit::wiring;
 use crate::units;
 
 fn by(method: Strategy, sheet: &Flowsheet) -> Solution {
@@ -17,6 +19,7 @@ fn agrees(method: Strategy, sheet: &Flowsheet, answer: &Solution, title: &str) -
         assert_problem(&solution, Status::Failed, "did not converge");
         assert!(
             sheet
+                .plant
                 .streams()
                 .all(|stream| solution.value(&format!("{}.F", stream.name)).is_none())
         );
@@ -135,16 +138,14 @@ fn a_gas_that_a_drum_keeps_sending_back_is_named() {
         r#""f": {"water": "1 mol/s", "Ar": "0.1 mol/s"}"#,
         &[("mixer", "")],
     );
-    sheet.remove(&["S2"]).unwrap();
-    let drum = sheet
-        .add_unit(units::find("flash_drum").unwrap(), [0.0; 2])
-        .unwrap();
+    wiring::remove(&mut sheet, &["S2"]).unwrap();
+    let drum = wiring::add_unit(&mut sheet, units::find("flash_drum").unwrap(), [0.0; 2]).unwrap();
     for (from, to) in [
         (("U1", ""), drum.as_str()),
         ((&drum, "vapour"), "U1"),
         ((&drum, "liquid"), "U2"),
     ] {
-        sheet.connect(from, (to, "")).unwrap();
+        wiring::connect(&mut sheet, from, (to, "")).unwrap();
     }
     assert_problem(
         &solve(&sheet),
@@ -163,29 +164,29 @@ fn random_plant(random: &mut fastrand::Rng) -> Flowsheet {
     );
     let mut sheet = from_json(&head).unwrap().sheet;
     let add = |sheet: &mut Flowsheet, kind: &str, from: Option<(&str, &str)>| {
-        let name = sheet
-            .add_unit(units::find(kind).unwrap(), [0.0; 2])
-            .unwrap();
+        let name = wiring::add_unit(sheet, units::find(kind).unwrap(), [0.0; 2]).unwrap();
         (
             name.clone(),
-            from.map(|from| sheet.connect(from, (&name, "")).unwrap()),
+            from.map(|from| wiring::connect(sheet, from, (&name, "")).unwrap()),
         )
     };
     let names: Vec<String> = sheet
+        .properties
         .compounds
         .iter()
         .map(|compound| compound.name.clone())
         .collect();
-    let (mut last, mut mixers) = (add(&mut sheet, "feed", None).0, Vec::new());
-    names.iter().for_each(|name| {
+    let mut last = add(&mut sheet, "feed", None).0;
+    let mut mixers = Vec::new();
+    for name in names.iter() {
         sheet
             .store(
                 &last,
                 &format!("f[{name}]"),
                 &format!("{} mol/s", 0.01 + random.f64()),
             )
-            .unwrap()
-    });
+            .unwrap();
+    }
     for _ in 0..random.usize(2..if real { 4 } else { 9 }) {
         let mixer = add(&mut sheet, "mixer", Some((&last, "outlet"))).0;
         let kind = [
@@ -226,19 +227,22 @@ fn random_plant(random: &mut fastrand::Rng) -> Flowsheet {
                 entries.extend(
                     reaction.map(|(key, text)| (format!("reaction1.{key}"), text.to_owned())),
                 );
-                sheet.add_part(&unit, "reaction").unwrap();
+                entries::add_part(&mut sheet, &unit, "reaction").unwrap();
                 ("outlet", None)
             }
         };
-        entries
-            .iter()
-            .for_each(|(key, text)| sheet.store(&unit, key, text).unwrap());
+        for (key, text) in entries.iter() {
+            sheet.store(&unit, key, text).unwrap();
+        }
         last = add(&mut sheet, "splitter", Some((&unit, onward))).0;
         let side = back.map(|port| add(&mut sheet, "splitter", Some((&unit, port))).0);
         for splitter in side.iter().chain([&last]) {
-            let recycle = sheet
-                .connect((splitter, ""), (random.choice(&mixers).unwrap(), ""))
-                .unwrap();
+            let recycle = wiring::connect(
+                &mut sheet,
+                (splitter, ""),
+                (random.choice(&mixers).unwrap(), ""),
+            )
+            .unwrap();
             let share = if side.as_ref() == Some(splitter) {
                 0.9
             } else {
@@ -274,10 +278,10 @@ fn random_plants_with_nested_recycles_solve_from_cold_and_the_methods_agree() {
             "seed {seed}: {:?}",
             answer.problems
         );
-        Strategy::ALL.into_iter().for_each(|method| {
+        for method in Strategy::ALL {
             converged[method as usize] +=
-                u64::from(agrees(method, &sheet, &answer, &format!("seed {seed}")))
-        });
+                u64::from(agrees(method, &sheet, &answer, &format!("seed {seed}")));
+        }
     }
     println!(
         "of {plants} plants, {:?} converged by {:?}",

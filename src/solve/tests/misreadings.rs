@@ -2,6 +2,8 @@
 
 use super::*;
 use crate::flowsheet::Event;
+use crate::flowsheet::edit::display;
+use crate::flowsheet::edit::wiring;
 use crate::measure::UnitSet;
 
 fn event(set: &str, to: &str) -> Event {
@@ -20,11 +22,12 @@ fn name(sheet: &mut Flowsheet, name: &str, source: Source, unit: &str) {
 fn other_display_units_change_no_event_study_or_slider() {
     let mut sheet = edited("cstr-control", &[]);
     name(&mut sheet, "warmth", Source::Formula("Feed.T".into()), "");
-    (sheet.unit_set, sheet.named[0].max) = (UnitSet::Metric, Some(100.0));
+    sheet.unit_set = UnitSet::Metric;
+    sheet.named[0].max = Some(100.0);
     sheet.events.push(event("Feed.T", "30"));
     sheet.studies.optimization.constraints = vec!["20 <= R-101.T <= 90".into()];
     sheet.studies.sweep.cases = Arc::new(vec![vec!["warmth".into()], vec!["25".into()]]);
-    sheet.set_unit_set(UnitSet::Us);
+    display::set_unit_set(&mut sheet, UnitSet::Us);
     assert_near(&run_to(&mut start(&sheet), 2.0), "Feed.T", 303.15, 1e-12);
     assert_eq!(
         (sheet.named[0].max, sheet.studies.sweep.cases[1][0].as_str()),
@@ -89,9 +92,8 @@ fn a_temperature_keeps_its_scale_in_brackets_and_is_not_added_as_a_difference() 
     );
     let mut sheet = examples::sheet("cstr-control");
     name(&mut sheet, "rise", Source::Value("5".into()), "degC");
-    let unit = sheet
-        .add_unit(crate::units::find("formula").unwrap(), [0.0; 2])
-        .unwrap();
+    let unit =
+        wiring::add_unit(&mut sheet, crate::units::find("formula").unwrap(), [0.0; 2]).unwrap();
     sheet.store(&unit, "formula", "Feed.T + rise").unwrap();
     assert_problem(&solve(&sheet), Status::Invalid, "difference");
 }
@@ -105,9 +107,13 @@ fn a_specification_keeps_to_the_range_of_its_variable() {
         ("S2.F", "-1"),
         ("S2.T", "-300 degC"),
     ] {
-        let path = path.replace("[A]", &format!("[{}]", sheet.compounds[0].name));
+        let path = path.replace("[A]", &format!("[{}]", sheet.properties.compounds[0].name));
         assert!(
-            sheet.specify(&path, text).unwrap_err().contains("must be"),
+            sheet
+                .specify(&path, text)
+                .unwrap_err()
+                .to_string()
+                .contains("must be"),
             "{path}"
         );
     }
@@ -118,12 +124,15 @@ fn values_that_do_not_balance_are_never_called_solved() {
     let sheet = Arc::new(examples::sheet("gas-plant-chiller"));
     let mut solver = Solver::new(sheet.clone());
     solver.solve(&mut Budget::default());
-    for slots in solver.assembly.streams.values() {
+    for slots in solver.case.assembly.streams.values() {
         for slot in [slots.flows[2], slots.state[1]] {
             let mut values = solver.answer.clone().unwrap();
             values[slot] *= 1.0001;
             assert_problem(
-                &solver.assembly.conclude(&sheet, &values, true, Vec::new()),
+                &solver
+                    .case
+                    .assembly
+                    .conclude(&sheet, &values, true, Vec::new()),
                 Status::Failed,
                 "does not close",
             );
@@ -174,11 +183,9 @@ fn what_once_overflowed_or_never_ended_is_refused() {
     }
     assert_problem(&solve(&sheet), Status::Invalid, "nested");
     let mut rod = examples::sheet("heated-rod-2d");
-    let name = rod.units().next().unwrap().name.clone();
-    (rod.dynamics.integrator, _) = (
-        crate::numerics::Scheme::ImplicitEuler,
-        rod.store(&name, "cells", "60"),
-    );
+    let name = rod.plant.units().next().unwrap().name.clone();
+    rod.dynamics.integrator = crate::numerics::Scheme::ImplicitEuler;
+    _ = rod.store(&name, "cells", "60");
     assert!(
         start(&rod)
             .step_towards(1.0)
@@ -193,9 +200,14 @@ fn what_once_overflowed_or_never_ended_is_refused() {
         .chain(super::super::conformance::sheets())
     {
         let mut bare = example.clone();
-        bare.compounds.clear();
+        bare.properties.compounds.clear();
         let context = crate::flowsheet::Context::new(Arc::new(bare));
-        assert!(example.units().all(|unit| context.form(&unit.name).is_ok()));
+        assert!(
+            example
+                .plant
+                .units()
+                .all(|unit| context.form(&unit.name).is_ok())
+        );
     }
 }
 
@@ -246,6 +258,7 @@ fn a_share_by_mass_is_refused_wherever_one_by_moles_is_asked_for() {
         sheet
             .specify("S1.w[ethanol]", "10 mol %")
             .unwrap_err()
+            .to_string()
             .contains("a share by moles")
     );
     name(

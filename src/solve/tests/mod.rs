@@ -19,6 +19,7 @@ mod specifications;
 mod vessels;
 mod work;
 
+use crate::flowsheet::edit::entries;
 use std::sync::Arc;
 
 use super::*;
@@ -35,8 +36,8 @@ fn edited(id: &str, entries: &[(&str, &str)]) -> Flowsheet {
     for (path, text) in entries {
         let (unit, key) = path.split_once('.').unwrap();
         match text {
-            &"+" => sheet.add_part(unit, key).unwrap(),
-            _ => sheet.configure(unit, key, text, |_| None).unwrap(),
+            &"+" => entries::add_part(&mut sheet, unit, key).unwrap(),
+            _ => entries::configure(&mut sheet, unit, key, text, |_| None).unwrap(),
         }
     }
     sheet
@@ -45,9 +46,9 @@ fn edited(id: &str, entries: &[(&str, &str)]) -> Flowsheet {
 /// An example with some values set or specified.
 fn specified(id: &str, values: &[(&str, &str)]) -> Flowsheet {
     let mut sheet = examples::sheet(id);
-    values
-        .iter()
-        .for_each(|(name, text)| sheet.specify(name, text).unwrap());
+    for (name, text) in values.iter() {
+        sheet.specify(name, text).unwrap();
+    }
     sheet
 }
 

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::flowsheet::Event;
+use crate::flowsheet::edit::wiring;
 use crate::numerics::Scheme;
 
 fn scheduled(id: &str, events: &[[&str; 3]]) -> Flowsheet {
@@ -21,7 +22,12 @@ fn in_every_example_accumulation_is_in_minus_out_plus_generation() {
     const PIECES: u32 = 600;
     for example in examples::ALL {
         let sheet = examples::sheet(example.id);
-        let has = |kinds: &[&str]| sheet.units().any(|unit| kinds.contains(&unit.kind.key));
+        let has = |kinds: &[&str]| {
+            sheet
+                .plant
+                .units()
+                .any(|unit| kinds.contains(&unit.kind.key))
+        };
         // A column holds its liquid by stages, and has a test of its own.
         if !has(&[
             "tank",
@@ -44,11 +50,13 @@ fn in_every_example_accumulation_is_in_minus_out_plus_generation() {
         // The total mass, and each compound that no reaction names.
         let equations = || {
             sheet
+                .plant
                 .units()
                 .flat_map(|unit| unit.data.iter())
                 .filter(|(key, _)| key.ends_with(".equation"))
         };
         let inert = sheet
+            .properties
             .compounds
             .iter()
             .filter(|compound| equations().all(|(_, text)| !text.contains(&compound.name)));
@@ -58,6 +66,7 @@ fn in_every_example_accumulation_is_in_minus_out_plus_generation() {
             .collect();
         let read = |solution: &Solution, [held, flow]: &[String; 2]| {
             let held = sheet
+                .plant
                 .units()
                 .filter_map(|unit| solution.value(&format!("{}.{held}", unit.name)))
                 .sum::<f64>();
@@ -68,6 +77,7 @@ fn in_every_example_accumulation_is_in_minus_out_plus_generation() {
             [
                 held,
                 sheet
+                    .plant
                     .streams()
                     .map(|stream| {
                         sign(&stream) * solution.value(&format!("{}.{flow}", stream.name)).unwrap()
@@ -168,9 +178,9 @@ fn a_run_that_returns_to_a_snapshot_goes_the_same_way_again() {
     let bookmark = run.bookmark();
     let first = run_to(&mut run, 1850.0);
     let again = run_to(&mut Run::resume(&bookmark).unwrap(), 1850.0);
-    ["V-101.P", "V-101.T", "V-101.level"]
-        .into_iter()
-        .for_each(|path| assert_near(&again, path, first.value(path).unwrap(), 1e-4));
+    for path in ["V-101.P", "V-101.T", "V-101.level"] {
+        assert_near(&again, path, first.value(path).unwrap(), 1e-4);
+    }
     assert!(first.value("V-101.T").unwrap() < 300.0, "a blowdown chills");
 }
 
@@ -179,20 +189,21 @@ fn a_drum_at_rest_splits_its_feed_as_a_flash_does() {
     let drum = solve(&examples::sheet("separator-control"));
     let mut sheet = examples::sheet("separator-control");
     (sheet.named, sheet.events) = Default::default();
-    ["PC-101", "LC-101", "PV-101", "LV-101", "V-101"]
-        .into_iter()
-        .for_each(|name| sheet.remove(&[name]).unwrap());
-    let flash = sheet
-        .add_unit(crate::units::find("flash_drum").unwrap(), [0.0; 2])
-        .unwrap();
-    sheet.connect(("Well", ""), (&flash, "inlet")).unwrap();
-    let gas = sheet.connect((&flash, "vapour"), ("Gas", "")).unwrap();
-    sheet
-        .connect((&flash, "liquid"), ("Condensate", ""))
-        .unwrap();
-    ["Gas", "Condensate"]
-        .into_iter()
-        .for_each(|name| sheet.store(name, "P", "").unwrap());
+    for name in ["PC-101", "LC-101", "PV-101", "LV-101", "V-101"] {
+        wiring::remove(&mut sheet, &[name]).unwrap();
+    }
+    let flash = wiring::add_unit(
+        &mut sheet,
+        crate::units::find("flash_drum").unwrap(),
+        [0.0; 2],
+    )
+    .unwrap();
+    wiring::connect(&mut sheet, ("Well", ""), (&flash, "inlet")).unwrap();
+    let gas = wiring::connect(&mut sheet, (&flash, "vapour"), ("Gas", "")).unwrap();
+    wiring::connect(&mut sheet, (&flash, "liquid"), ("Condensate", "")).unwrap();
+    for name in ["Gas", "Condensate"] {
+        sheet.store(name, "P", "").unwrap();
+    }
     sheet.store(&flash, "P", "40 bar").unwrap();
     sheet.store(&flash, "duty", "0 kW").unwrap();
     sheet.store(&flash, "first", "P").unwrap();

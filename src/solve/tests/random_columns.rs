@@ -4,6 +4,7 @@
 //! given two of that answer's results as specifications instead, so that those are known to be
 //! feasible too.
 
+use crate::flowsheet::edit::entries;
 use fastrand::Rng;
 use serde_json::{Value, json};
 
@@ -74,8 +75,9 @@ fn rated(rng: &mut Rng, family: &str) -> Flowsheet {
         _ => (&WIDE[..9], &["pr", "srk"], (5.0, 50.0)),
     };
     let mut names = pool.to_vec();
-    (rng.usize(2..=pool.len())..pool.len())
-        .for_each(|_| _ = names.remove(rng.usize(..names.len())));
+    for _ in rng.usize(2..=pool.len())..pool.len() {
+        names.remove(rng.usize(..names.len()));
+    }
     // Hydrogen alone would need a cryogenic condenser, and an absorber needs a gas.
     names.retain(|name| !["hydrogen", "methane"].contains(name) || family == "absorber");
     if family == "wide-boiling" || family == "absorber" {
@@ -136,7 +138,8 @@ fn rated(rng: &mut Rng, family: &str) -> Flowsheet {
     if rng.usize(..4) == 0 {
         set(json!({"efficiency": between(rng, 0.4, 0.9)}), false);
     }
-    let (mut units, mut streams) = (Vec::new(), Vec::new());
+    let mut units = Vec::new();
+    let mut streams = Vec::new();
     if is_absorber {
         names.push("n-dodecane");
         // More oil than this could dissolve all the gas.
@@ -156,12 +159,11 @@ fn rated(rng: &mut Rng, family: &str) -> Flowsheet {
                 1
             }..names.len(),
         );
-        let (sharp, spread) = (
-            weights[..cut].iter().sum::<f64>() / total,
-            if family == "high-purity" { 1.001 } else { 1.3 },
-        );
+        let sharp = weights[..cut].iter().sum::<f64>() / total;
+        let spread = if family == "high-purity" { 1.001 } else { 1.3 };
         let odds = sharp / (1.0 - sharp) * between(rng, 1.0 / spread, spread);
-        let (share, reflux) = (odds / (1.0 + odds), between(rng, 0.6, 12.0));
+        let share = odds / (1.0 + odds);
+        let reflux = between(rng, 0.6, 12.0);
         let stage = (trays as f64 * (0.3 + 0.4 * rng.f64())).round();
         set(
             json!({"feed_stage": {"F": stage}, "reflux_ratio": reflux, "distillate_share": share}),
@@ -204,11 +206,13 @@ fn feed_pressure(bar: f64) -> String {
 
 /// The same column, with other values of its `answer` specified.
 fn respecified(rng: &mut Rng, sheet: &Flowsheet, answer: &Solution) -> Option<Flowsheet> {
-    let (mut sheet, value) = (sheet.clone(), |path: &str| answer.value(path));
+    let mut sheet = sheet.clone();
+    let value = |path: &str| answer.value(path);
     value("C.reflux_ratio")?;
     // The keys are those that split most evenly each way. A trace below one in a million is no
     // specification.
     let names: Vec<String> = sheet
+        .properties
         .compounds
         .iter()
         .map(|compound| compound.name.clone())
@@ -220,7 +224,8 @@ fn respecified(rng: &mut Rng, sheet: &Flowsheet, answer: &Solution) -> Option<Fl
             .filter(|name| (0.5..1.0 - 1e-6).contains(&recovery(name)))
             .min_by(|a, b| recovery(a).total_cmp(&recovery(b)))
     };
-    let (kind, mut targets) = (rng.usize(..7), Vec::new());
+    let kind = rng.usize(..7);
+    let mut targets = Vec::new();
     match (kind, key("top"), key("bottom")) {
         (0, Some(light), Some(heavy)) => targets.extend([
             format!("C.top_recovery[{light}]"),
@@ -231,15 +236,17 @@ fn respecified(rng: &mut Rng, sheet: &Flowsheet, answer: &Solution) -> Option<Fl
         }
         (2, Some(light), _) => targets.push(format!("B.x[{light}]")),
         (2, _, Some(heavy)) => targets.push(format!("D.x[{heavy}]")),
-        (3, Some(_), _) => targets.push(format!("C.stage{}.T", sheet.unit("C")?.data["trays"])),
+        (3, Some(_), _) => {
+            targets.push(format!("C.stage{}.T", sheet.plant.unit("C")?.data["trays"]))
+        }
         (4..=6, ..) => {
             let pair = [
                 ["reflux", "boilup"],
                 ["reflux", "reboiler_duty"],
                 ["boilup_ratio", "distillate"],
             ][kind - 4];
-            sheet.configure("C", "first", pair[0], value).unwrap();
-            sheet.configure("C", "second", pair[1], value).unwrap();
+            entries::configure(&mut sheet, "C", "first", pair[0], value).unwrap();
+            entries::configure(&mut sheet, "C", "second", pair[1], value).unwrap();
         }
         _ => return None,
     }
@@ -254,10 +261,8 @@ fn respecified(rng: &mut Rng, sheet: &Flowsheet, answer: &Solution) -> Option<Fl
 /// there.
 fn failures(seeds: std::ops::Range<u64>) -> Vec<u64> {
     let fails = |&seed: &u64| {
-        let (mut rng, family) = (
-            Rng::with_seed(seed),
-            FAMILIES[seed as usize % FAMILIES.len()],
-        );
+        let mut rng = Rng::with_seed(seed);
+        let family = FAMILIES[seed as usize % FAMILIES.len()];
         let mut sheet = rated(&mut rng, family);
         let mut answer = solve(&sheet);
         let first = answer.work.newton_iterations;
@@ -265,16 +270,13 @@ fn failures(seeds: std::ops::Range<u64>) -> Vec<u64> {
             .then(|| respecified(&mut rng, &sheet, &answer))
             .flatten()
         {
-            (answer, sheet) = (solve(&changed), changed);
+            answer = solve(&changed);
+            sheet = changed;
         }
-        let (status, problem) = (
-            answer.status(),
-            answer.problems.iter().find(|problem| problem.is_error()),
-        );
-        let (iterations, specified) = (
-            answer.work.newton_iterations,
-            sheet.specifications.keys().collect::<Vec<_>>(),
-        );
+        let status = answer.status();
+        let problem = answer.problems.iter().find(|problem| problem.is_error());
+        let iterations = answer.work.newton_iterations;
+        let specified = sheet.specifications.keys().collect::<Vec<_>>();
         println!(
             "{seed} {family} {specified:?}: {status:?}, {first} then {iterations} iterations {}",
             problem.map(ToString::to_string).unwrap_or_default()

@@ -1,6 +1,8 @@
 //! Runs in which nothing should happen, and flows that die away.
 
 use super::*;
+use crate::flowsheet::edit::values;
+use crate::flowsheet::edit::wiring;
 use crate::flowsheet::{Event, Role};
 use crate::measure::{format_digits, with_unit};
 use crate::numerics::Scheme;
@@ -11,14 +13,16 @@ const TEN_HOURS: f64 = 36_000.0;
 fn left_alone(mut sheet: Flowsheet) -> Flowsheet {
     sheet.events.clear();
     let sources: Vec<String> = sheet
+        .plant
         .units()
         .filter(|it| {
             it.kind.key == "source" && it.data.get("amplitude").is_none_or(|size| size != "0")
         })
         .map(|it| it.name.clone())
         .collect();
-    sheet.remove(&sources).unwrap();
+    wiring::remove(&mut sheet, &sources).unwrap();
     let noisy: Vec<String> = sheet
+        .plant
         .units()
         .filter(|it| it.data.contains_key("noise"))
         .map(|it| it.name.clone())
@@ -45,7 +49,8 @@ fn nudged(mut sheet: Flowsheet, seed: u64) -> Flowsheet {
             .and_then(|text| setting.input.read(text).ok());
         if let Some(value) = entered.filter(|_| setting.role == Role::Given) {
             let moved = setting.measure.express(value * (1.0 - 1e-9 * random.f64()));
-            sheet.restore(
+            values::restore(
+                &mut sheet,
                 &setting.path,
                 Some(&with_unit(&format_digits(moved, 16), &setting.measure)),
             );
@@ -61,7 +66,8 @@ fn faults_at_rest(sheet: Flowsheet) -> Vec<String> {
         Ok(run) => run,
         Err(solution) => return vec![format!("{:?}", solution.problems)],
     };
-    let (start, first) = (run.bookmark(), run.solution());
+    let start = run.bookmark();
+    let first = run.solution();
     let is_unstable = first
         .problems
         .iter()
@@ -101,7 +107,10 @@ fn every_example_that_starts_from_a_steady_state_stays_there_for_ten_hours() {
     for example in examples::ALL {
         let sheet = left_alone(examples::sheet(example.id));
         if sheet.dynamics.start != Start::SteadyState
-            || !Solver::new(Arc::new(sheet.clone())).freedom.is_balanced()
+            || !Solver::new(Arc::new(sheet.clone()))
+                .case
+                .freedom
+                .is_balanced()
         {
             continue;
         }

@@ -2,6 +2,7 @@
 //! forms.
 
 use super::*;
+use crate::flowsheet::edit::entries;
 
 /// An example with more units. Each has a name, a type and its data as JSON.
 fn with(id: &str, units: &[[&str; 3]]) -> Flowsheet {
@@ -158,9 +159,7 @@ fn a_cascade_holds_its_outer_set_point() {
 fn each_kind_of_anti_windup_gives_its_own_overshoot() {
     for (remedy, expected) in [("none", 368.20), ("freeze", 361.55)] {
         let mut sheet = examples::sheet("batch-reactor");
-        sheet
-            .configure("TC-101", "anti_windup", remedy, |_| None)
-            .unwrap();
+        entries::configure(&mut sheet, "TC-101", "anti_windup", remedy, |_| None).unwrap();
         assert_near(
             &run_to(&mut start(&sheet), 300.0),
             "R-101.T",

@@ -1,6 +1,9 @@
 //! Specifications, degrees of freedom, and what is said when they cannot be met.
 
 use super::*;
+use crate::flowsheet::edit::properties;
+use crate::flowsheet::edit::scale;
+use crate::flowsheet::edit::wiring;
 
 #[test]
 fn any_input_can_be_swapped_for_a_result_that_depends_on_it() {
@@ -29,14 +32,16 @@ fn any_input_can_be_swapped_for_a_result_that_depends_on_it() {
                 &format!("{:e}", measure.express(before.value(result).unwrap())),
             )
             .unwrap();
-        let path = sheet.target(input).unwrap().to_string();
+        let path = sheet.target(input).unwrap();
         let offered = solve(&sheet)
             .problems
             .iter()
             .any(|problem| problem.related.contains(&path));
         assert!(offered, "{id}: {:?}", solve(&sheet).problems);
         // Emptying it first leaves no guess behind.
-        ["", "?"].iter().for_each(|text| _ = sheet.set(input, text));
+        for text in ["", "?"] {
+            _ = sheet.set(input, text);
+        }
         let after = solve(&sheet);
         assert!(after.value(input).is_some(), "{id}: {:?}", after.problems);
         assert_near(&after, input, before.value(input).unwrap(), 1e-6);
@@ -225,8 +230,9 @@ fn scaling_changes_every_flow_and_nothing_else() {
         "level-control",
         "draining-tank",
     ] {
-        let (before, mut sheet) = (solve(&examples::sheet(id)), examples::sheet(id));
-        sheet.scale(2.5).unwrap();
+        let before = solve(&examples::sheet(id));
+        let mut sheet = examples::sheet(id);
+        scale::scale(&mut sheet, 2.5).unwrap();
         let after = solve(&sheet);
         for path in before
             .catalog
@@ -246,9 +252,9 @@ fn scaling_changes_every_flow_and_nothing_else() {
 #[test]
 fn a_specification_goes_with_what_it_is_about() {
     let mut sheet = examples::sheet("salt-mixing");
-    sheet.remove_compound("MgCl2").unwrap();
+    properties::remove_compound(&mut sheet, "MgCl2").unwrap();
     assert_eq!(sheet.specifications.len(), 2);
-    sheet.remove(&["Seawater"]).unwrap();
+    wiring::remove(&mut sheet, &["Seawater"]).unwrap();
     assert!(sheet.specifications.is_empty());
 }
 

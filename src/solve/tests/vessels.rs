@@ -1,6 +1,8 @@
 //! Tanks, stirred reactors and controllers.
 
 use super::*;
+use crate::flowsheet::edit::properties;
+use crate::flowsheet::edit::wiring;
 
 #[test]
 fn a_typed_rate_is_in_its_stated_units() {
@@ -136,7 +138,7 @@ fn a_reactor_held_at_a_temperature_needs_the_duty_that_a_jacket_would_give() {
         "cstr-control",
         &[("R-101.temperature_law", "given"), ("R-101.T", "339.1 K")],
     );
-    sheet.remove(&["TC-101"]).unwrap();
+    wiring::remove(&mut sheet, &["TC-101"]).unwrap();
     let mut run = start(&sheet);
     assert_near(
         &run.solution(),
@@ -201,11 +203,11 @@ fn retuning_or_rebuilding_during_a_run_keeps_the_state() {
         )
         .unwrap();
     run.update(Arc::new(sheet.clone())).unwrap();
-    ["TC-101.OP", "R-101.T", "R-101.C[A]"]
-        .iter()
-        .for_each(|path| assert_near(&run.solution(), path, before.value(path).unwrap(), 1e-12));
+    for path in ["TC-101.OP", "R-101.T", "R-101.C[A]"].iter() {
+        assert_near(&run.solution(), path, before.value(path).unwrap(), 1e-12);
+    }
     assert_eq!(run.time(), 3600.0);
-    sheet.set_method(Method::Material).unwrap();
+    properties::set_method(&mut sheet, Method::Material).unwrap();
     assert!(run.update(Arc::new(sheet)).is_err());
 }
 
@@ -248,7 +250,7 @@ fn a_held_temperature_can_be_stepped() {
         "cstr-control",
         &[("R-101.temperature_law", "given"), ("R-101.T", "339.1 K")],
     );
-    sheet.remove(&["TC-101"]).unwrap();
+    wiring::remove(&mut sheet, &["TC-101"]).unwrap();
     let mut run = start(&sheet);
     step(&mut run, "R-101.T", "320 K");
     assert_near(

@@ -59,11 +59,13 @@ fn four_times_the_plant_takes_four_times_the_expressions_and_iterations() {
             let solution = solver.solve(&mut Budget::default());
             assert_eq!(solution.status(), Status::Solved);
             [
-                solver.assembly.graph.size(),
+                solver.case.assembly.graph.size(),
                 solution.work.newton_iterations,
             ]
         });
-        (0..2).for_each(|k| assert_within(large[k], 5 * small[k]));
+        for k in 0..2 {
+            assert_within(large[k], 5 * small[k]);
+        }
     }
 }
 
@@ -90,10 +92,8 @@ fn a_solve_that_is_interrupted_anywhere_leaves_the_solver_sound() {
         .iter()
         .flat_map(|sheet| [0, 5, 50, 200, 500, 2000].map(|count| (sheet, count)))
     {
-        let (mut solver, left) = (
-            Solver::new(Arc::default()),
-            std::cell::Cell::new(checkpoints),
-        );
+        let mut solver = Solver::new(Arc::default());
+        let left = std::cell::Cell::new(checkpoints);
         let outcome = crate::expr::interruptible(
             move || left.replace(left.get() - 1) <= 0,
             || {

@@ -1,19 +1,12 @@
-//! Degrees of freedom: which open inputs the specifications fix, and which specifications conflict.
-//!
-//! Both follow from the rank of the specifications' derivatives by the inputs. Before anything is
-//! solved, arbitrary numbers stand for the derivatives that are not zero by structure.
+//! Degrees of freedom: the count for each unit, and whether the whole is exactly specified.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use crate::expr::Tape;
-use crate::flowsheet::Flowsheet;
-use crate::model::{Problem, Severity};
-use crate::numerics::Response;
+use super::dependence::{Dependence, Point};
+use crate::flowsheet::{Flowsheet, Plant};
+use crate::model::{Model, Problem};
+use crate::numerics::{EquationKind, Response};
 use crate::solve::assembly::Assembly;
-use crate::solve::checks::diagnosis::list;
-
-/// A relative response to a relative change that is below this is rounding.
-const NO_EFFECT: f64 = 1e-8;
 
 /// One unit's count, with its inlets taken as known. A stream's mole fractions follow from its
 /// flows, and are left out.
@@ -41,57 +34,6 @@ pub struct Freedom {
     pub lacking: usize,
     pub surplus: usize,
     pub problems: Vec<Problem>,
-}
-
-/// One specification's responses, to the open inputs and then to the given ones, and its make-up
-/// from the specifications.
-struct Row {
-    responses: Vec<f64>,
-    made_of: Vec<f64>,
-}
-
-impl Row {
-    fn subtract(&mut self, other: &Self, column: usize) {
-        let factor = self.responses[column] / other.responses[column];
-        for (own, others) in [
-            (&mut self.responses, &other.responses),
-            (&mut self.made_of, &other.made_of),
-        ] {
-            for (entry, other) in own.iter_mut().zip(others) {
-                *entry = Some(*entry - factor * other)
-                    .filter(|left| left.abs() > NO_EFFECT * entry.abs())
-                    .unwrap_or(0.0);
-            }
-        }
-    }
-}
-
-/// Gauss-Jordan elimination in the order of the rows, with pivots from the first `open` columns.
-/// Gives each row's pivot.
-fn eliminate(rows: &mut [Row], open: usize) -> Vec<Option<usize>> {
-    let mut pivots = Vec::new();
-    for i in 0..rows.len() {
-        let (before, [row, after @ ..]) = rows.split_at_mut(i) else {
-            break;
-        };
-        let size = |column: &usize| row.responses[*column].abs();
-        let pivot = (0..open)
-            .max_by(|a, b| size(a).total_cmp(&size(b)))
-            .filter(|column| size(column) > 0.0);
-        pivot.inspect(|&column| {
-            before
-                .iter_mut()
-                .chain(after)
-                .for_each(|other| other.subtract(row, column))
-        });
-        pivots.push(pivot);
-    }
-    pivots
-}
-
-/// From 1 to 2, with no pattern that could make a matrix singular.
-fn arbitrary(row: usize, column: usize) -> f64 {
-    1.5 + (((row * 7919 + column + 1) as f64).powf(1.3).sin() * 43_758.5).fract() / 2.0
 }
 
 impl Freedom {
@@ -159,244 +101,88 @@ impl Freedom {
         }
     }
 
-    /// By structure, or with `numbers` by the specifications' responses at a solved point.
-    pub(in crate::solve) fn new(
+    /// As far as can be told before anything is solved.
+    pub(in crate::solve) fn of_structure(assembly: &Assembly, sheet: &Flowsheet) -> Self {
+        Self::new(assembly, sheet, None)
+    }
+
+    /// By the specifications' `responses` at a solved point.
+    pub(in crate::solve) fn at(
         assembly: &Assembly,
         sheet: &Flowsheet,
-        numbers: Option<(&[f64], &[Response])>,
+        values: &[f64],
+        responses: &[Response],
     ) -> Self {
-        let (model, slots) = (&assembly.model, &assembly.model.system.slots);
-        let own_inputs = model.variables.iter().filter_map(|(path, variable)| {
-            variable
-                .input
-                .filter(|input| slots[input.0].path() == *path)
-        });
-        let inputs: Vec<usize> = own_inputs.map(|input| input.0).collect();
-        let given = inputs
-            .iter()
-            .copied()
-            .filter(|&slot| slots[slot].given && slots[slot].start.is_finite());
-        let (open, columns) = (
-            model.open.len(),
-            model
-                .open
-                .iter()
-                .map(|open| open.slot)
-                .chain(given)
-                .collect::<Vec<_>>(),
-        );
-        let response = |i: usize, slot: usize| match numbers {
-            _ if !assembly
-                .sensitivity
-                .as_ref()
-                .is_some_and(|it| it.reaches[i][slot]) =>
-            {
-                0.0
-            }
-            None => arbitrary(i, slot),
-            Some((values, responses)) => {
-                let size = if values[slot] == 0.0 {
-                    slots[slot].quantity.typical()
-                } else {
-                    values[slot].abs()
-                };
-                Some(responses[i].slopes[slot] * size / responses[i].size)
-                    .filter(|it| it.abs() > NO_EFFECT)
-                    .unwrap_or(0.0)
-            }
-        };
-        let count = model.specifications.len();
-        let row = |i| Row {
-            responses: columns.iter().map(|&slot| response(i, slot)).collect(),
-            made_of: (0..count).map(|k| f64::from(k == i)).collect(),
-        };
-        let mut rows: Vec<Row> = (0..count).map(row).collect();
-        let pivots = eliminate(&mut rows, open);
-        let rank = pivots.iter().flatten().count();
+        Self::new(assembly, sheet, Some(Point { values, responses }))
+    }
 
-        let mut problems = shortfalls(assembly, &rows, &pivots, &columns[open..]);
-        for (i, row) in rows
-            .iter()
-            .enumerate()
-            .filter(|(i, _)| pivots[*i].is_none())
-        {
-            let mut levers: Vec<usize> = (open..columns.len())
-                .filter(|&j| row.responses[j] != 0.0)
-                .collect();
-            // First come those with the most effect in the room that they have: a split of 0.999
-            // has little.
-            let effect = |j: usize| {
-                numbers.map_or(0.0, |(values, _)| {
-                    let (value, upper) = (values[columns[j]], slots[columns[j]].upper);
-                    row.responses[j].abs()
-                        * if value == 0.0 {
-                            0.0
-                        } else {
-                            ((upper - value) / value.abs()).min(1.0)
-                        }
-                })
-            };
-            levers.sort_by(|&a, &b| effect(b).total_cmp(&effect(a)));
-            let others: Vec<String> = (0..i)
-                .filter(|&k| row.made_of[k] != 0.0)
-                .map(|k| model.specifications[k].path.clone())
-                .collect();
-            let related: Vec<String> = others
-                .iter()
-                .cloned()
-                .chain(levers.into_iter().map(|j| slots[columns[j]].path()))
-                .collect();
-            let specification = &model.specifications[i];
-            let message = match numbers {
-                _ if related.is_empty() => "no input was found that changes it".to_owned(),
-                Some(_) if count <= open && !others.is_empty() => {
-                    format!(
-                        "it is not independent: it is already fixed by {}, and so repeats or contradicts that. Specify something else",
-                        list(&related)
-                    )
-                }
-                Some(_) if count <= open => format!(
-                    "the inputs to be calculated changed it at none of the values tried. Give a better guess, or free one of these instead: {}",
-                    list(&related)
-                ),
-                Some((values, _)) if open == 0 && others.is_empty() => {
-                    let _entered = assembly.graph.enter();
-                    let value = sheet
-                        .unit_set
-                        .measure(specification.value.1.quantity)
-                        .show(Tape::new(&[specification.variable]).values(values)[0]);
-                    format!(
-                        "it is over-specified: the other values make it {value}. Free one of them: {}",
-                        list(&related)
-                    )
-                }
-                _ => format!(
-                    "it is over-specified. Free one of the values that fix it: {}",
-                    list(&related)
-                ),
-            };
-            problems.push(Problem {
-                related,
-                ..Problem::of_path(Severity::Failed, &specification.path, message)
-            });
-        }
+    fn new(assembly: &Assembly, sheet: &Flowsheet, point: Option<Point>) -> Self {
+        let model = &assembly.model;
+        let inputs = input_slots(model);
+        let dependence = Dependence::new(assembly, &inputs, point);
+        let mut problems = dependence.shortfalls();
+        problems.extend(dependence.conflicts(&sheet.unit_set));
         Self {
-            units: counts(assembly, sheet, &inputs),
-            lacking: open - rank,
-            surplus: count - rank,
+            units: counts(model, &sheet.plant, &inputs),
+            lacking: model.open.len() - dependence.rank(),
+            surplus: model.specifications.len() - dependence.rank(),
             problems,
         }
     }
 }
 
-/// A problem for each open input that the specifications leave loose. `given` has the slots of the
-/// other inputs.
-fn shortfalls(
-    Assembly { model, .. }: &Assembly,
-    rows: &[Row],
-    pivots: &[Option<usize>],
-    given: &[usize],
-) -> Vec<Problem> {
-    let slots = &model.system.slots;
-    let spare: Vec<usize> = (0..model.open.len())
-        .filter(|&j| !pivots.contains(&Some(j)))
-        .collect();
-    // An input that has a specification is still loose while that also depends on a spare one.
-    let tied = |j: usize| {
-        rows.iter()
-            .zip(pivots)
-            .filter(move |(row, _)| row.responses[j] != 0.0)
-            .filter_map(|(_, pivot)| *pivot)
-    };
-    let groups: Vec<Vec<usize>> = spare
-        .iter()
-        .map(|&j| tied(j).chain([j]).collect())
-        .collect();
-    let mut flows = given
-        .iter()
-        .chain(model.specifications.iter().map(|it| &it.value.0))
-        .map(|&slot| &slots[slot]);
-    let has_basis = flows.any(|slot| slot.quantity.is_flow() && slot.given && slot.start != 0.0);
-
-    let (mut problems, mut seen) = (Vec::new(), HashSet::new());
-    for (group, &j) in groups.iter().zip(&spare) {
-        let (open, others) = (&model.open[j], group.iter().filter(|&&other| other != j));
-        let related: Vec<String> = others
-            .map(|&other| slots[model.open[other].slot].path())
-            .collect();
-        let mut message = open.problem.message.clone();
-        if !has_basis
-            && group
-                .iter()
-                .any(|&member| slots[model.open[member].slot].quantity.is_flow())
+/// Each input once, however many other names it has.
+fn input_slots(model: &Model) -> Vec<usize> {
+    let mut slots = Vec::new();
+    for (path, variable) in &model.variables {
+        if let Some((slot, _)) = variable.input
+            && model.system.slots[slot].path() == *path
         {
-            message = "no flow is given anywhere, so the problem lacks a basis. Give any one flow"
-                .to_owned();
-        } else if !related.is_empty() {
-            message += &format!(
-                ", or one of {}; or specify a result that depends on them",
-                list(&related)
-            );
-        } else if open.guess.is_some() || !model.specifications.is_empty() {
-            message += ", or specify a result that depends on it";
-        }
-        if seen.insert((open.problem.subject.clone(), message.clone())) {
-            problems.push(Problem {
-                message,
-                related,
-                ..open.problem.clone()
-            });
+            slots.push(slot);
         }
     }
-    problems
+    slots
 }
 
-fn counts(
-    Assembly { model, .. }: &Assembly,
-    sheet: &Flowsheet,
-    inputs: &[usize],
-) -> Vec<(String, Count)> {
-    let slots = &model.system.slots;
-    let place: HashMap<&str, usize> = sheet
+fn counts(model: &Model, plant: &Plant, inputs: &[usize]) -> Vec<(String, Count)> {
+    let rows: HashMap<&str, usize> = plant
         .units()
         .map(|unit| unit.name.as_str())
         .zip(0..)
         .collect();
-    let of = |owner: &str| {
-        place
-            .get(
-                sheet
-                    .stream(owner)
-                    .map_or(owner, |stream| &stream.from.0.name),
-            )
-            .copied()
-            .unwrap_or(place.len())
+    let named_variables = rows.len();
+    // A stream is counted with the unit that sends it.
+    let row_of = |owner: &str| {
+        let unit = plant
+            .stream(owner)
+            .map_or(owner, |stream| &stream.from.0.name);
+        rows.get(unit).copied().unwrap_or(named_variables)
     };
-    let mut counts = vec![Count::default(); place.len() + 1];
-    // The equation of a formula or a signal is counted as the value that it gives.
-    for equation in model
-        .system
-        .equations
-        .iter()
-        .filter(|equation| !equation.name.starts_with("value of "))
-    {
-        let counted = usize::from(!equation.name.starts_with("fraction of "));
-        let count = &mut counts[of(&equation.owner)];
-        (count.variables, count.equations) = (count.variables + counted, count.equations + counted);
+    let row_of_slot = |slot: usize| row_of(&model.system.slots[slot].owner);
+    let mut counts = vec![Count::default(); rows.len() + 1];
+    for equation in &model.system.equations {
+        // A link is counted as the value that it gives, and mole fractions are left out.
+        if !matches!(
+            equation.kind,
+            EquationKind::Link | EquationKind::MoleFraction
+        ) {
+            let count = &mut counts[row_of(&equation.owner)];
+            count.variables += 1;
+            count.equations += 1;
+        }
     }
     for &slot in inputs {
-        let count = &mut counts[of(&slots[slot].owner)];
-        (count.variables, count.given) = (count.variables + 1, count.given + 1);
+        let count = &mut counts[row_of_slot(slot)];
+        count.variables += 1;
+        count.given += 1;
     }
-    model
-        .open
-        .iter()
-        .for_each(|open| counts[of(&slots[open.slot].owner)].given -= 1);
-    model
-        .specifications
-        .iter()
-        .for_each(|it| counts[of(&slots[it.offset].owner)].specifications += 1);
-    let names = sheet
+    for open in &model.open {
+        counts[row_of_slot(open.slot)].given -= 1;
+    }
+    for specification in &model.specifications {
+        counts[row_of_slot(specification.offset)].specifications += 1;
+    }
+    let names = plant
         .units()
         .map(|unit| unit.name.clone())
         .chain([String::new()]);

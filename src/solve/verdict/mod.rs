@@ -1,10 +1,12 @@
 //! An answer as the rest of the program sees it.
 //!
-//! `solution` turns the solved slots into values, problems and a status. At steady state it also
-//! carries the degrees of freedom, from `freedom`, and the order in which the equations were
-//! solved, from `structure`.
+//! `judging` turns the solved slots into a `solution`: values, problems and a status. At steady state
+//! that also carries the degrees of freedom, which `freedom` counts and `dependence` explains, and
+//! the order in which the equations were solved, from `structure`.
 
+mod dependence;
 mod freedom;
+mod judging;
 mod solution;
 mod structure;
 

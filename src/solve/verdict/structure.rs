@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use crate::expr::Path;
 use crate::numerics::{Plan, System};
 use crate::solve::assembly::build::known_at_rest;
 
@@ -10,7 +11,7 @@ use crate::solve::assembly::build::known_at_rest;
 pub struct Structure {
     /// Each equation's owner and name.
     pub equations: Vec<(Arc<str>, String)>,
-    pub unknowns: Vec<String>,
+    pub unknowns: Vec<Path>,
     /// The unknowns of each equation.
     pub incidence: Vec<Vec<usize>>,
     /// The equations and the unknowns in the order of solution. Those that could not be matched
@@ -29,7 +30,8 @@ impl Structure {
                 .filter_map(|slot| slots.binary_search(slot).ok())
                 .collect()
         };
-        let (mut order, mut blocks) = ([Vec::new(), Vec::new()], Vec::new());
+        let mut order = [Vec::new(), Vec::new()];
+        let mut blocks = Vec::new();
         for (equations, unknowns) in plan.blocks() {
             blocks.push(equations.len());
             order[0].extend(equations);
@@ -37,7 +39,9 @@ impl Structure {
         }
         for (order, count) in order.iter_mut().zip([system.equations.len(), slots.len()]) {
             let mut is_left = vec![true; count];
-            order.iter().for_each(|&i| is_left[i] = false);
+            for &i in order.iter() {
+                is_left[i] = false;
+            }
             order.extend((0..count).filter(|&i| is_left[i]));
         }
         Self {

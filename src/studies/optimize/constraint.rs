@@ -3,6 +3,7 @@
 use crate::expr::Expr;
 use crate::flowsheet::studies::{is_value, sides};
 use crate::solve::{Probe, Term};
+use crate::studies::SetupError;
 use crate::studies::entries;
 
 pub struct Constraint {
@@ -32,13 +33,13 @@ impl Constraint {
     }
 
     /// `a <= b <= c` gives two.
-    pub fn read(probe: &Probe, text: &str) -> Result<Vec<Self>, String> {
+    pub fn read(probe: &Probe, text: &str) -> Result<Vec<Self>, SetupError> {
         let pair = |pair: &[(&str, &str)]| {
             let sense = match pair[0].1 {
                 "<" | "<=" | "≤" | "=<" => -1,
                 ">" | ">=" | "≥" | "=>" => 1,
                 "=" | "==" => 0,
-                other => return Err(format!("`{other}` must be <=, >= or =")),
+                other => return Err(SetupError::UnknownComparison { sign: other.into() }),
             };
             let (texts, sense) = if is_value(pair[0].0) {
                 ([pair[1].0, pair[0].0], -sense)
@@ -59,11 +60,10 @@ impl Constraint {
                 false => probe.term(texts[1])?,
             };
             if first.quantity.dimension != second.quantity.dimension {
-                return Err(format!(
-                    "one side is {}, and the other {}",
-                    first.quantity.name(),
-                    second.quantity.name()
-                ));
+                return Err(SetupError::UnlikeSides {
+                    first: first.quantity,
+                    second: second.quantity,
+                });
             }
             Ok(Self {
                 sides: [first, second],
@@ -73,9 +73,9 @@ impl Constraint {
         let all: Vec<Self> = sides(text)
             .windows(2)
             .map(pair)
-            .collect::<Result<_, String>>()?;
+            .collect::<Result<_, SetupError>>()?;
         if all.is_empty() {
-            Err("it needs <=, >= or =".to_owned())
+            Err(SetupError::NoComparison)
         } else {
             Ok(all)
         }

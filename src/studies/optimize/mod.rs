@@ -14,7 +14,9 @@ use crate::expr::{Expr, Tape};
 use crate::flowsheet::studies::Studies;
 use crate::model::{Problem, Severity};
 use crate::numerics::sqp::{End, Optimum, Program, Sample};
-use crate::solve::{Knob, Probe};
+use crate::solve::Unsolved;
+use crate::solve::{Parameter, Probe};
+use crate::studies::SetupError;
 
 /// The flowsheet's own limits that a search runs into become constraints, up to this many.
 const MOST_WALLS: usize = 6;
@@ -39,7 +41,8 @@ fn search(
     let mut found: Vec<Optimum> = Vec::new();
     for round in 0..STARTS {
         let scattered = |i: usize| {
-            let ([lower, upper], reach) = (program.bounds[i], 2.0 * program.scales[i]);
+            let [lower, upper] = program.bounds[i];
+            let reach = 2.0 * program.scales[i];
             let [lower, upper] = [lower.max(start[i] - reach), upper.min(start[i] + reach)];
             lower
                 + (upper - lower) * (((round + shifts[i]) % (STARTS - 1)) as f64 + random.f64())
@@ -107,10 +110,10 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
         .decisions
         .iter()
         .filter(|span| !span.input.trim().is_empty());
-    let (knobs, typed): (Vec<Knob>, Vec<_>) = spans
+    let (parameters, typed): (Vec<Parameter>, Vec<_>) = spans
         .map(|span| entries::span(probe, span))
         .collect::<Result<_, _>>()?;
-    if setup.objective.trim().is_empty() || knobs.is_empty() {
+    if setup.objective.trim().is_empty() || parameters.is_empty() {
         return refuse(
             Severity::Missing,
             "give an objective, and at least one input to decide",
@@ -118,9 +121,10 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
     }
     let objective = probe
         .term(&setup.objective)
-        .map_err(|cause| format!("the objective: {cause}"))?;
+        .map_err(|cause| SetupError::within("the objective", cause))?;
     let read = |text| {
-        Constraint::read(probe, text).map_err(|cause| format!("the constraint `{text}`: {cause}"))
+        Constraint::read(probe, text)
+            .map_err(|cause| SetupError::within(format!("the constraint `{text}`"), cause))
     };
     let mut constraints: Vec<Constraint> = filled(&setup.constraints)
         .map(read)
@@ -128,26 +132,28 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
         .into_iter()
         .flatten()
         .collect();
-    let (bounds, (start, scales)): (Vec<_>, (Vec<_>, Vec<_>)) = knobs
+    let (bounds, (start, scales)): (Vec<_>, (Vec<_>, Vec<_>)) = parameters
         .iter()
         .zip(typed)
-        .map(|(knob, typed)| limits(probe, knob, typed))
+        .map(|(parameter, typed)| limits(probe, parameter, typed))
         .map(|(a, b, c)| (a, (b, c)))
         .unzip();
-    for (k, (knob, [lower, upper])) in knobs.iter().zip(&bounds).enumerate() {
-        if lower > upper || knobs[..k].iter().any(|earlier| earlier.slot == knob.slot) {
-            let fault = if lower > upper {
-                "has a lower bound above its upper one"
-            } else {
-                "is listed twice"
-            };
-            return Err(format!("the decision {} {fault}", knob.term.text).into());
+    for (k, (parameter, [lower, upper])) in parameters.iter().zip(&bounds).enumerate() {
+        let name = parameter.term.text.clone();
+        if lower > upper {
+            return Err(SetupError::CrossedBounds { name }.into());
+        }
+        if parameters[..k]
+            .iter()
+            .any(|earlier| earlier.slot == parameter.slot)
+        {
+            return Err(SetupError::RepeatedDecision { name }.into());
         }
     }
     if let Some((path, _)) = probe
         .open()
         .into_iter()
-        .find(|open| knobs.iter().all(|knob| knob.path != open.0))
+        .find(|open| parameters.iter().all(|parameter| parameter.path != open.0))
     {
         return Err(vec![Problem::of_path(
             Severity::Missing,
@@ -161,7 +167,7 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
             .slopes_of(vec![expr])
             .reaches
             .iter()
-            .any(|reached| knobs.iter().any(|knob| reached[knob.slot]))
+            .any(|reached| parameters.iter().any(|parameter| reached[parameter.slot]))
     };
     for constraint in constraints
         .iter_mut()
@@ -188,7 +194,7 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
         .collect();
     let mut walls: Vec<(Expr, Problem)> = Vec::new();
     let (found, counts, Ending { values, excuse, .. }) = loop {
-        let mut trials = Trials::new(probe, &knobs, results.clone(), watch);
+        let mut trials = Trials::new(probe, &parameters, results.clone(), watch);
         let mut endings = Vec::new();
         let best = search(&program, &start, watch, |start| {
             let (found, ending) = descend(&program, start, &mut trials)?;
@@ -234,7 +240,7 @@ pub fn run(probe: &mut Probe, setup: &Studies, watch: &Watch) -> Result<Findings
     let mut findings = Outcome {
         objective,
         goal,
-        knobs,
+        parameters,
         start,
         constraints,
         program,
@@ -270,9 +276,12 @@ fn descend(program: &Program, start: &[f64], trials: &mut Trials) -> Option<(Opt
         })
     })?;
     trials.at(&found.x)?;
-    let wall = trials.fault.clone().and_then(|(problem, margin)| {
-        Some((margin?, problem, Tape::new(&[margin?]).values(&first)[0]))
-    });
+    let wall = trials
+        .fault
+        .clone()
+        .and_then(|Unsolved { problem, margin }| {
+            Some((margin?, problem, Tape::new(&[margin?]).values(&first)[0]))
+        });
     let ending = Ending {
         x: found.x.clone(),
         values: trials.values.clone()?,

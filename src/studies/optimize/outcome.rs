@@ -8,7 +8,7 @@ use crate::measure::format_number;
 use crate::model::{Problem, Severity};
 use crate::numerics::sqp::{End, Optimum, Program};
 use crate::report::{Cell, Exhibit, Table};
-use crate::solve::{Knob, Probe, Term};
+use crate::solve::{Parameter, Probe, Term};
 use crate::studies::entries::{self, change, heading, ratio_unit};
 use crate::studies::trials::{applying, other_state};
 use crate::studies::{Findings, Watch, counted, remark};
@@ -17,7 +17,7 @@ pub struct Outcome {
     pub objective: Term,
     /// -1 to maximise.
     pub goal: f64,
-    pub knobs: Vec<Knob>,
+    pub parameters: Vec<Parameter>,
     pub start: Vec<f64>,
     pub constraints: Vec<Constraint>,
     pub program: Program,
@@ -39,12 +39,12 @@ impl Outcome {
     fn fault(&self, excuse: &str) -> Option<String> {
         let Self {
             found,
-            knobs,
+            parameters,
             objective,
             ..
         } = self;
         let travel = |&i: &usize| (found.x[i] - self.start[i]).abs() / self.program.scales[i];
-        let furthest = (0..knobs.len()).max_by(|a, b| travel(a).total_cmp(&travel(b)))?;
+        let furthest = (0..parameters.len()).max_by(|a, b| travel(a).total_cmp(&travel(b)))?;
         let unmet: Vec<String> = self
             .constraints
             .iter()
@@ -56,7 +56,7 @@ impl Outcome {
             End::Optimal => return None,
             End::Unbounded => format!(
                 "the problem is unbounded: {} goes on improving as {} goes on. Give that a bound",
-                objective.text, knobs[furthest].term.text
+                objective.text, parameters[furthest].term.text
             ),
             End::Infeasible => format!(
                 "the problem is infeasible from every start. The nearest point is shown, and it misses {}.{excuse}",
@@ -77,16 +77,14 @@ impl Outcome {
     ) -> Findings {
         let Self {
             objective,
-            knobs,
+            parameters,
             found,
             values,
             ..
         } = self;
         let mut rows = vec![heading(["", "value", "unit", "limit", "shadow price", ""])];
-        let (best, mut entries) = (
-            self.goal * found.sample.objective.value,
-            [Vec::new(), Vec::new()],
-        );
+        let best = self.goal * found.sample.objective.value;
+        let mut entries = [Vec::new(), Vec::new()];
         rows.push(vec![
             objective.text.as_str().into(),
             objective.measure.express(best).into(),
@@ -98,7 +96,8 @@ impl Outcome {
                        term: &Term,
                        value: f64,
                        (state, price): (&str, f64)| {
-            let (is_held, price) = (!["", "slack"].contains(&state), self.price(price, term));
+            let is_held = !["", "slack"].contains(&state);
+            let price = self.price(price, term);
             rows.push(vec![
                 text.as_str().into(),
                 value.into(),
@@ -109,15 +108,17 @@ impl Outcome {
                 price.into(),
                 Cell::Text(ratio_unit(&objective.measure, &term.measure)),
             ];
-            rows.last_mut()
-                .filter(|_| is_held && price.is_finite())
-                .into_iter()
-                .for_each(|row| row.extend(priced.clone()));
+            if is_held
+                && price.is_finite()
+                && let Some(row) = rows.last_mut()
+            {
+                row.extend(priced);
+            }
             entries[list].push(
                 json!({"name": text, "value": value, "active": is_held && state != "missed", "shadow_price": price}),
             );
         };
-        for (i, Knob { term, .. }) in knobs.iter().enumerate() {
+        for (i, Parameter { term, .. }) in parameters.iter().enumerate() {
             let state = self.program.bounds[i]
                 .iter()
                 .position(|&bound| bound == found.x[i])
@@ -148,7 +149,8 @@ impl Outcome {
             );
         }
 
-        let (fault, applied) = (self.fault(excuse), applying(knobs, &found.x));
+        let fault = self.fault(excuse);
+        let applied = applying(parameters, &found.x);
         let mut problems: Vec<Problem> = fault
             .iter()
             .map(|fault| remark(Severity::Failed, fault))

@@ -2,10 +2,12 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::expr::Path;
 use crate::flowsheet::Context;
 use crate::measure::split_value;
 use crate::model::Surroundings;
 use crate::project::table::split_unit;
+use crate::studies::ImportError;
 use crate::studies::cells::{self, Note, at, completed, is_number};
 
 /// What the titles of columns start with, in lower case.
@@ -96,7 +98,8 @@ fn meter_title(context: &Context, name: &str) -> Option<String> {
         .find(|meter| meter.measures.trim() == name && !name.is_empty())
     {
         Some(meter) => Some(meter.title().to_owned()),
-        None => (name.contains('.') && context.reference(name).is_ok()).then(|| name.to_owned()),
+        None => (Path::from(name).owner().is_some() && context.reference(name).is_ok())
+            .then(|| name.to_owned()),
     }
 }
 
@@ -116,7 +119,7 @@ fn tag(context: &Context, cell: &str) -> Option<Tag> {
     })
 }
 
-pub(super) fn find(context: &Context, rows: &[Vec<String>]) -> Result<Readings, String> {
+pub(super) fn find(context: &Context, rows: &[Vec<String>]) -> Result<Readings, ImportError> {
     let Some(top) = rows
         .iter()
         .position(|row| row.iter().any(|cell| tag(context, cell).is_some()))
@@ -148,7 +151,7 @@ fn read_across(
     above: &[Vec<String>],
     rows: &[Vec<String>],
     tags: &[(usize, Tag)],
-) -> Result<Readings, String> {
+) -> Result<Readings, ImportError> {
     let has_reading =
         |row: &Vec<String>| tags.iter().any(|(column, _)| is_number(at(row, *column)));
     let labels = |row: &Vec<String>| -> Vec<String> {
@@ -221,9 +224,7 @@ fn read_across(
             .cloned()
             .collect::<Vec<_>>()
             .join(", ");
-        return Err(format!(
-            "the row that starts with `{start}` has no time or label as the others do, and may be a summary of them. Remove it, or give it one"
-        ));
+        return Err(ImportError::OddRow { start });
     }
 
     if moments.len() > 1 && !is_stamped(moments[0]) {
@@ -286,7 +287,7 @@ fn read_down(
     rows: &[Vec<String>],
     top: usize,
     left: usize,
-) -> Result<Readings, String> {
+) -> Result<Readings, ImportError> {
     let (heading, body) = rows.split_at(top);
     // The column whose title starts with one of `words`, and the unit in that title.
     let titled = |words: &[&str]| {
@@ -299,7 +300,8 @@ fn read_down(
         })
     };
     let title_of = |column: usize| heading.last().map_or("", |row| at(row, column));
-    let (unit_column, sigma_column) = (titled(&UNIT), titled(&SIGMA));
+    let unit_column = titled(&UNIT);
+    let sigma_column = titled(&SIGMA);
     let width = body.iter().map(Vec::len).max().unwrap_or(0);
     let has_numbers = |column: &usize| body.iter().any(|row| is_plain_number(at(row, *column)));
     let moments: Vec<usize> = (left + 1..width)
@@ -316,9 +318,9 @@ fn read_down(
                 .filter(|&column| !cells::is_summary(title_of(column)));
             if let (None, [first, _, ..]) = (candidates.clone().next(), &numeric[..]) {
                 let title = title_of(*first);
-                return Err(format!(
-                    "`{title}` and the other columns are summaries. Title the one to read `value`"
-                ));
+                return Err(ImportError::OnlySummaries {
+                    title: title.into(),
+                });
             }
             let Some(column) = candidates.next().or(numeric.first().copied()) else {
                 return Ok(Readings::default());

@@ -6,6 +6,7 @@ use super::counted;
 use crate::flowsheet::studies::Meter;
 use crate::flowsheet::{Context, Flowsheet};
 use crate::measure::{format_digits, parse_value, with_unit};
+use crate::studies::ImportError;
 use layouts::{Found, Readings, find};
 
 /// The note on an import names no more rows than this.
@@ -14,7 +15,7 @@ const MOST_NAMED: usize = 8;
 /// Enters the readings in `rows`, and says what was done. Several for one meter are averaged. A
 /// meter for which there is no number is left without a reading, since an old one would not be of
 /// the same moment.
-pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, String> {
+pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, ImportError> {
     let context = Context::new(sheet.clone().into());
     let Readings {
         meters: found,
@@ -24,8 +25,7 @@ pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, Str
     } = find(&context, rows)?;
     let mut meters = sheet.studies.reconciliation.meters.clone();
     if found.values().all(|it| it.values.is_empty()) {
-        return Err("it has no reading for any meter. A meter is found by its name, or by a path such as S1.mass_flow"
-            .to_owned());
+        return Err(ImportError::NoReadings);
     }
     let new: Vec<&String> = found
         .keys()
@@ -49,10 +49,10 @@ pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, Str
         };
         let (quantity, measure) = context
             .measure_of(&meter.measures)
-            .map_err(|cause| format!("{title}: {cause}"))?;
+            .map_err(|cause| ImportError::of(&title, cause))?;
         let read = |text: &String| {
             parse_value(&with_unit(text, &measure), quantity)
-                .map_err(|error| format!("{title}: {error}"))
+                .map_err(|error| ImportError::of(&title, error))
         };
         let mean = values.iter().map(read).sum::<Result<f64, _>>()? / values.len() as f64;
         let text = with_unit(
@@ -68,12 +68,12 @@ pub fn import(sheet: &mut Flowsheet, rows: &[Vec<String>]) -> Result<String, Str
         match sheet.named.contains_key(slider) {
             true => sheet
                 .set(slider, &text)
-                .map_err(|cause| format!("{title}: {cause}"))?,
+                .map_err(|cause| ImportError::of(&title, cause))?,
             false => meter.reading = text,
         }
-        sigma
-            .iter()
-            .for_each(|sigma| meter.sigma = with_unit(sigma, &measure));
+        for sigma in sigma.iter() {
+            meter.sigma = with_unit(sigma, &measure);
+        }
     }
     sheet.studies.reconciliation.meters = meters;
     let mut note = format!(

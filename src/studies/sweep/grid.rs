@@ -3,7 +3,8 @@
 use crate::flowsheet::studies::Span;
 use crate::measure::{parse_value, with_unit};
 use crate::model::Input;
-use crate::solve::{Knob, Probe};
+use crate::solve::{Parameter, Probe};
+use crate::studies::SetupError;
 use crate::studies::entries;
 
 const MOST_ROWS: usize = 1_000_000;
@@ -11,7 +12,7 @@ pub const USUAL_POINTS: usize = 21;
 
 /// Inputs that change together: the table of cases, or one input's range.
 pub struct Dimension {
-    pub knobs: Vec<Knob>,
+    pub parameters: Vec<Parameter>,
     pub steps: Vec<Point>,
 }
 
@@ -23,27 +24,30 @@ pub struct Point {
     pub fault: Option<String>,
 }
 
-fn read_case(probe: &Probe, knobs: &[Knob], number: usize, cells: &[String]) -> Point {
+fn read_case(probe: &Probe, parameters: &[Parameter], number: usize, cells: &[String]) -> Point {
     let mut point = Point::default();
-    if cells.len() > knobs.len() {
+    if cells.len() > parameters.len() {
         point.fault = Some(format!(
             "case {number} has more values than there are inputs"
         ));
     }
-    for (k, knob) in knobs.iter().enumerate() {
-        let text = with_unit(cells.get(k).map_or("", String::as_str), &knob.term.measure);
+    for (k, parameter) in parameters.iter().enumerate() {
+        let text = with_unit(
+            cells.get(k).map_or("", String::as_str),
+            &parameter.term.measure,
+        );
         let input = Input {
-            quantity: knob.term.quantity,
-            range: knob.range,
+            quantity: parameter.term.quantity,
+            range: parameter.range,
             default: None,
         };
         let value = match input.read(&text) {
-            _ if text.is_empty() => probe.entered(knob),
+            _ if text.is_empty() => probe.entered(parameter),
             Ok(value) => value,
             Err(cause) => {
                 point
                     .fault
-                    .get_or_insert(format!("case {number}, {}: {cause}", knob.term.text));
+                    .get_or_insert(format!("case {number}, {}: {cause}", parameter.term.text));
                 parse_value(&text, input.quantity).unwrap_or(f64::NAN)
             }
         };
@@ -53,23 +57,21 @@ fn read_case(probe: &Probe, knobs: &[Knob], number: usize, cells: &[String]) -> 
 }
 
 /// `rows` is how many the sweep has without it.
-fn read_span(probe: &Probe, span: &Span, rows: usize) -> Result<Dimension, String> {
-    let (knob, [from, to]) = entries::whole_span(probe, span)?;
+fn read_span(probe: &Probe, span: &Span, rows: usize) -> Result<Dimension, SetupError> {
+    let (parameter, [from, to]) = entries::whole_span(probe, span)?;
     let count = if span.points.trim().is_empty() {
         Some(USUAL_POINTS)
     } else {
         span.points.trim().parse().ok()
     };
     let Some(count) = count.filter(|count| (1..=MOST_ROWS).contains(count)) else {
-        return Err(format!(
-            "the points of {} must be a whole number from 1 to {MOST_ROWS}",
-            span.input
-        ));
+        return Err(SetupError::Points {
+            name: span.input.clone(),
+            most: MOST_ROWS,
+        });
     };
     if rows.saturating_mul(count) > MOST_ROWS {
-        return Err(format!(
-            "a sweep may have {MOST_ROWS} rows; use fewer points"
-        ));
+        return Err(SetupError::TooManyRows { most: MOST_ROWS });
     }
     let step = |k: usize| {
         let value = if k + 1 == count && k > 0 {
@@ -83,13 +85,13 @@ fn read_span(probe: &Probe, span: &Span, rows: usize) -> Result<Dimension, Strin
         }
     };
     Ok(Dimension {
-        knobs: vec![knob],
+        parameters: vec![parameter],
         steps: (0..count).map(step).collect(),
     })
 }
 
 /// The table of cases comes first, if there is one.
-pub fn dimensions(probe: &Probe) -> Result<Vec<Dimension>, String> {
+pub fn dimensions(probe: &Probe) -> Result<Vec<Dimension>, SetupError> {
     let setup = &probe.context.sheet.studies.sweep;
     let mut all = Vec::new();
     if let Some((names, cases)) = setup
@@ -97,15 +99,15 @@ pub fn dimensions(probe: &Probe) -> Result<Vec<Dimension>, String> {
         .split_first()
         .filter(|(names, _)| !names.is_empty())
     {
-        let knobs: Vec<Knob> = names
+        let parameters: Vec<Parameter> = names
             .iter()
-            .map(|name| probe.knob(name))
+            .map(|name| probe.parameter(name))
             .collect::<Result<_, _>>()?;
         let steps = (1..)
             .zip(cases)
-            .map(|(number, cells)| read_case(probe, &knobs, number, cells))
+            .map(|(number, cells)| read_case(probe, &parameters, number, cells))
             .collect();
-        all.push(Dimension { knobs, steps });
+        all.push(Dimension { parameters, steps });
     }
     for span in setup
         .vary
@@ -114,13 +116,15 @@ pub fn dimensions(probe: &Probe) -> Result<Vec<Dimension>, String> {
     {
         all.push(read_span(probe, span, count_rows(&all).max(1))?);
     }
-    let knobs: Vec<&Knob> = all.iter().flat_map(|it| &it.knobs).collect();
-    match (0..knobs.len()).find(|&k| {
-        knobs[..k]
+    let parameters: Vec<&Parameter> = all.iter().flat_map(|it| &it.parameters).collect();
+    match (0..parameters.len()).find(|&k| {
+        parameters[..k]
             .iter()
-            .any(|earlier| earlier.slot == knobs[k].slot)
+            .any(|earlier| earlier.slot == parameters[k].slot)
     }) {
-        Some(k) => Err(format!("{} is varied twice", knobs[k].term.text)),
+        Some(k) => Err(SetupError::VariedTwice {
+            name: parameters[k].term.text.clone(),
+        }),
         None => Ok(all),
     }
 }

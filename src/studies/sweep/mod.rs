@@ -14,6 +14,7 @@ use crate::flowsheet::{Flowsheet, Named, Source};
 use crate::model::{Problem, Severity, Surroundings};
 use crate::report::{Cell, Exhibit, MOST_VALUES, Table};
 use crate::solve::{Probe, Term};
+use crate::studies::SetupError;
 pub use grid::USUAL_POINTS;
 use solving::Task;
 
@@ -79,7 +80,7 @@ fn name_outputs(
     probe: &Probe,
     sheet: &mut Flowsheet,
     outputs: &[Term],
-) -> Result<Vec<String>, String> {
+) -> Result<Vec<String>, SetupError> {
     let mut paths = Vec::new();
     for Term { text, .. } in outputs {
         if let Some(path) = sheet
@@ -118,8 +119,8 @@ fn sweep(
     };
     let inputs = dimensions
         .iter()
-        .flat_map(|dimension| &dimension.knobs)
-        .map(|knob| &knob.term);
+        .flat_map(|dimension| &dimension.parameters)
+        .map(|parameter| &parameter.term);
     let terms: Vec<&Term> = inputs.chain(&outputs).collect();
     if dimensions.is_empty() || total == 0 {
         return refuse(Severity::Missing, "choose an input to vary");
@@ -128,9 +129,7 @@ fn sweep(
         return refuse(Severity::Missing, "choose an output");
     }
     if total * terms.len() > MOST_VALUES {
-        return Err(
-            format!("a sweep may give {MOST_VALUES} values; use fewer points or outputs").into(),
-        );
+        return Err(SetupError::TooManyValues.into());
     }
     let (headings, cases) = match setup.labels.split_first() {
         Some((headings, cases)) if !setup.cases.is_empty() => (&headings[..], cases),

@@ -15,11 +15,9 @@ pub fn plots(
     outputs: &[Term],
     rows: &[Row],
 ) -> Vec<(&'static str, Exhibit)> {
-    let is_grid = dimensions.iter().all(|it| it.knobs.len() == 1) && dimensions.len() <= 2;
-    let (last, width) = (
-        &dimensions[dimensions.len() - 1].knobs[0].term,
-        dimensions[dimensions.len() - 1].steps.len(),
-    );
+    let is_grid = dimensions.iter().all(|it| it.parameters.len() == 1) && dimensions.len() <= 2;
+    let last = &dimensions[dimensions.len() - 1].parameters[0].term;
+    let width = dimensions[dimensions.len() - 1].steps.len();
     let is_rising = |values: &[f64]| {
         values.len() > 1 && (values.is_sorted_by(|a, b| a < b) || values.is_sorted_by(|a, b| a > b))
     };
@@ -46,7 +44,8 @@ pub fn plots(
             .enumerate()
             .map(|it| [place(it), it.1.outputs[k]])
             .collect();
-        let (outer, thinning) = (&dimensions[0].knobs[0].term, up.len().div_ceil(MOST_LINES));
+        let outer = &dimensions[0].parameters[0].term;
+        let thinning = up.len().div_ceil(MOST_LINES);
         let line = |(ink, (points, at)): (usize, (&[[f64; 2]], &f64))| {
             let name = format!(
                 "{} {}",
@@ -95,7 +94,11 @@ pub fn plots(
         )
     };
     let map = |(k, output): (usize, &Term)| report::Map {
-        titles: [axis(output), axis(last), axis(&dimensions[0].knobs[0].term)],
+        titles: [
+            axis(output),
+            axis(last),
+            axis(&dimensions[0].parameters[0].term),
+        ],
         rows: rows
             .chunks(width)
             .map(|line| line.iter().map(|row| row.outputs[k]).collect())

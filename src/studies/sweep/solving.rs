@@ -8,8 +8,9 @@ use std::sync::{Arc, mpsc};
 use super::Row;
 use super::grid::{Dimension, point_of};
 use crate::flowsheet::Flowsheet;
+use crate::flowsheet::edit::values;
 use crate::measure::{format_digits, with_unit};
-use crate::solve::{Knob, Solver, Status};
+use crate::solve::{Parameter, Solver, Status};
 use crate::studies::Watch;
 
 /// Each run of rows starts cold, so that no answer depends on how the cores shared the work.
@@ -40,18 +41,19 @@ impl Task<'_> {
             return row;
         }
         let mut sheet = self.sheet.clone();
-        let knobs = self
+        let parameters = self
             .dimensions
             .iter()
-            .flat_map(|dimension| &dimension.knobs);
-        for (Knob { path, term, .. }, &value) in
-            knobs.zip(&row.inputs).filter(|(_, value)| !value.is_nan())
+            .flat_map(|dimension| &dimension.parameters);
+        for (Parameter { path, term, .. }, &value) in parameters
+            .zip(&row.inputs)
+            .filter(|(_, value)| !value.is_nan())
         {
             let text = with_unit(
                 &format_digits(term.measure.express(value), 15),
                 &term.measure,
             );
-            sheet.restore(path, Some(&text));
+            values::restore(&mut sheet, path, Some(&text));
         }
         let sheet = Arc::new(sheet);
         let solver = solver.get_or_insert_with(|| Solver::new(sheet.clone()));
@@ -115,7 +117,9 @@ impl Task<'_> {
                     due += 1;
                 }
             }
-            waiting.into_values().for_each(take);
+            for row in waiting.into_values() {
+                take(row);
+            }
         });
     }
 }

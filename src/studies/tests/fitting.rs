@@ -1,6 +1,7 @@
 //! Reconciliation, and the reading of plant data.
 
 use super::*;
+use crate::flowsheet::edit::values;
 use crate::project::table;
 
 #[test]
@@ -29,9 +30,9 @@ fn the_bad_meter_is_marked_and_without_it_the_others_are_averaged() {
 #[test]
 fn what_the_readings_do_not_fix_gets_no_number() {
     let mut sheet = examples::sheet("recycle-reconciliation");
-    [3, 4]
-        .into_iter()
-        .for_each(|k| sheet.studies.reconciliation.meters[k].off = true);
+    for k in [3, 4] {
+        sheet.studies.reconciliation.meters[k].off = true;
+    }
     let data = found(Study::Reconciliation, &sheet);
     assert!(data["meters"][7]["redundant"] == false && data["named"]["flow_7"].is_number());
     assert_near(&data["named"]["flow_9"], 29.6, 1e-8);
@@ -55,8 +56,9 @@ fn inputs_that_are_open_are_estimated_from_no_guess() {
     let wanted = found(Study::Reconciliation, &sheet)["chi_square"]
         .as_f64()
         .unwrap();
-    open.iter()
-        .for_each(|(path, _)| sheet.restore(path, Some("?")));
+    for (path, _) in open.iter() {
+        values::restore(&mut sheet, &(*path).into(), Some("?"));
+    }
     sheet.studies.reconciliation.estimate.clear();
     assert_near(
         &found(Study::Reconciliation, &sheet)["chi_square"],
@@ -79,7 +81,8 @@ fn readings_are_found_however_a_plant_lays_them_out() {
         utf16("\u{feff}Shift report\ntime\treading_1\treading_2 (lb/min)\treading_3\n08:00\t10100\t\t#N/A\n09:00\t10101,0\t165\t\n"),
         utf16("time,reading_1,reading_2\n,[lb/h],[lb/min]\n2026-12-23,\"10,100.5\",165\n"),
     ] {
-        let (path, mut sheet) = (folder.path().join("readings.csv"), examples::sheet("meter-reconciliation"));
+let path = folder.path().join("readings.csv");
+let mut sheet = examples::sheet("meter-reconciliation");
         std::fs::write(&path, bytes).unwrap();
         let note = readings::import(&mut sheet, &table::open(&path).unwrap()).unwrap();
         assert!(note.ends_with("no reading for reading_3"), "{note}");
@@ -93,10 +96,16 @@ fn readings_are_found_however_a_plant_lays_them_out() {
         .unwrap_err()
     };
     assert!(
-        import("reading_1;10,050").contains("ambiguous")
-            && import("reading_1;10;bar").contains("not a unit of mass flow")
+        import("reading_1;10,050").to_string().contains("ambiguous")
+            && import("reading_1;10;bar")
+                .to_string()
+                .contains("not a unit of mass flow")
     );
-    assert!(import("FI-7;10").contains("no reading for any meter"));
+    assert!(
+        import("FI-7;10")
+            .to_string()
+            .contains("no reading for any meter")
+    );
 }
 
 #[test]
@@ -121,7 +130,8 @@ fn a_pasted_table_can_add_meters_by_their_paths() {
 
 fn readings_of(text: &str) -> Result<Vec<f64>, String> {
     let mut sheet = examples::sheet("meter-reconciliation");
-    readings::import(&mut sheet, &table::parse(text).unwrap())?;
+    readings::import(&mut sheet, &table::parse(text).unwrap())
+        .map_err(|error| error.to_string())?;
     Ok(["reading_1", "reading_2"]
         .map(|name| solved(&sheet, name) * 3600.0 / 0.453_592_37)
         .into())

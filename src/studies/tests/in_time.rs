@@ -1,5 +1,7 @@
 //! Steady states and their stability, linear models, and tuning.
 
+use crate::flowsheet::edit::values;
+use crate::flowsheet::edit::wiring;
 use std::f64::consts::PI;
 
 use super::*;
@@ -68,10 +70,8 @@ fn the_mixing_tank_has_the_bode_plot_of_one_lag() {
         Study::Linearization,
         &examples::sheet("mixing-tank-response"),
     );
-    let (response, frequencies) = (
-        &data["bode"]["x_out / feed_fraction"],
-        data["frequencies"].as_array().unwrap(),
-    );
+    let response = &data["bode"]["x_out / feed_fraction"];
+    let frequencies = data["frequencies"].as_array().unwrap();
     assert!(frequencies.len() > 100);
     for (k, turn) in frequencies
         .iter()
@@ -113,10 +113,10 @@ fn delayed_loop() -> Flowsheet {
         &[],
         json!({"linearization": {"controller": "C-101"}}),
     );
-    sheet.remove(&["SG-101"]).unwrap();
-    ["feed_fraction", "amplitude", "period"]
-        .into_iter()
-        .for_each(|name| sheet.remove_named(name).unwrap());
+    wiring::remove(&mut sheet, &["SG-101"]).unwrap();
+    for name in ["feed_fraction", "amplitude", "period"] {
+        values::remove_named(&mut sheet, name).unwrap();
+    }
     for (kind, entries) in [
         (
             "transmitter",
@@ -133,12 +133,11 @@ fn delayed_loop() -> Flowsheet {
             ],
         ),
     ] {
-        let name = sheet
-            .add_unit(crate::units::find(kind).unwrap(), [0.0; 2])
-            .unwrap();
-        entries
-            .iter()
-            .for_each(|(key, text)| sheet.store(&name, key, text).unwrap());
+        let name =
+            wiring::add_unit(&mut sheet, crate::units::find(kind).unwrap(), [0.0; 2]).unwrap();
+        for (key, text) in entries.iter() {
+            sheet.store(&name, key, text).unwrap();
+        }
     }
     sheet
 }
@@ -189,7 +188,7 @@ fn a_loop_with_dead_time_has_the_margins_and_settings_of_the_closed_forms() {
             .summary
             .contains("unstable")
     );
-    sheet.operate("C-101.mode", "manual", |_| None).unwrap();
+    values::operate(&mut sheet, "C-101.mode", "manual", |_| None).unwrap();
     assert_near(
         &found(Study::Linearization, &sheet)["settings"][0]["gain"],
         5.0,

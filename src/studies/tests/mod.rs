@@ -4,6 +4,8 @@ mod fitting;
 mod in_time;
 mod searching;
 
+use crate::flowsheet::edit::rename;
+use crate::flowsheet::edit::values;
 use serde_json::{Value, json};
 
 use super::*;
@@ -12,9 +14,9 @@ use crate::project::examples;
 /// An example with other inputs, and with another set-up if one is given.
 fn example(id: &str, changes: &[(&str, &str)], studies: Value) -> Flowsheet {
     let mut sheet = examples::sheet(id);
-    changes
-        .iter()
-        .for_each(|(name, text)| sheet.operate(name, text, |_| None).unwrap());
+    for (name, text) in changes.iter() {
+        values::operate(&mut sheet, name, text, |_| None).unwrap();
+    }
     if !studies.is_null() {
         sheet.studies = serde_json::from_value(studies).unwrap();
     }
@@ -69,12 +71,13 @@ fn every_stored_study_runs_and_survives_renaming() {
             .filter(|study| study.is_set_up(&sheet))
             .collect();
         let items: Vec<String> = sheet
+            .plant
             .units()
             .map(|it| it.name.clone())
-            .chain(sheet.streams().map(|it| it.name.to_owned()))
+            .chain(sheet.plant.streams().map(|it| it.name.to_owned()))
             .collect();
         for name in items.iter().filter(|_| !studies.is_empty()) {
-            sheet.rename_item(name, &format!("{name}x")).unwrap();
+            rename::item(&mut sheet, name, &format!("{name}x")).unwrap();
         }
         for name in sheet
             .named
@@ -83,11 +86,11 @@ fn every_stored_study_runs_and_survives_renaming() {
             .cloned()
             .collect::<Vec<_>>()
         {
-            sheet.rename_variable(&name, &format!("{name}_x")).unwrap();
+            rename::variable(&mut sheet, &name, &format!("{name}_x")).unwrap();
         }
-        studies
-            .into_iter()
-            .for_each(|study| assert!(found(study, &sheet).is_object(), "{}", example.id));
+        for study in studies {
+            assert!(found(study, &sheet).is_object(), "{}", example.id);
+        }
     }
 }
 

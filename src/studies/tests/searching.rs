@@ -67,10 +67,8 @@ fn a_point_that_fails_is_marked_and_the_sweep_goes_on() {
 fn sensitivities_are_the_slopes_of_the_steady_state_through_recycles_and_specifications() {
     for (id, output) in [("ammonia-loop-spec", "S7.F"), ("gas-plant-chiller", "S5.T")] {
         let sheet = example(id, &[], json!({"sensitivity": {"output": output}}));
-        let (ranked, context) = (
-            found(Study::Sensitivity, &sheet),
-            crate::flowsheet::Context::new(Arc::new(sheet.clone())),
-        );
+        let ranked = found(Study::Sensitivity, &sheet);
+        let context = crate::flowsheet::Context::new(Arc::new(sheet.clone()));
         let inputs = ranked["inputs"].as_array().unwrap();
         assert!(
             inputs.len() > 3
@@ -80,7 +78,8 @@ fn sensitivities_are_the_slopes_of_the_steady_state_through_recycles_and_specifi
                     .is_sorted()
         );
         for entry in &inputs[..3] {
-            let (name, mut moved) = (entry["input"].as_str().unwrap(), sheet.clone());
+            let name = entry["input"].as_str().unwrap();
+            let mut moved = sheet.clone();
             let value = context
                 .setting(name)
                 .unwrap()

@@ -1,15 +1,26 @@
-//! Flashes and liquids as procedures that a flowsheet's equations can call.
+//! The results of a flash as the list of numbers that a flowsheet's equations read.
 
+use std::ops::Range;
 use std::rc::Rc;
 
-use super::conditions::{Conditions, Layout, Tables};
-use super::{Fixed, Phase, Spec, State};
-use crate::expr::{Evaluation, Model, Procedure, Scalar};
+use super::conditions::{Conditions, LN_T, Layout, Tables};
+use super::{Phase, Spec, State};
+use crate::expr::{Evaluation, Scalar};
 use crate::thermo::phase::{Kind, Mixture};
 use crate::thermo::{ATMOSPHERE, GAS_CONSTANT as R};
 
-/// A feed with less than this of everything but water is pure water.
-pub const PURE: f64 = 1e-14;
+/// The groups into which phases fall, as [`Output::Phase`] numbers them.
+const VAPOUR: usize = 0;
+const FIRST_LIQUID: usize = 1;
+const OTHER_LIQUIDS: usize = 2;
+const GROUPS: usize = 3;
+/// The groups that each [`Output::Phase`] takes in.
+const REPORTED: [Range<usize>; 4] = [
+    VAPOUR..FIRST_LIQUID,
+    FIRST_LIQUID..OTHER_LIQUIDS,
+    OTHER_LIQUIDS..GROUPS,
+    FIRST_LIQUID..GROUPS,
+];
 
 /// The results of a flash. All are per mole, in SI.
 #[derive(Debug, Clone, Copy)]
@@ -38,10 +49,11 @@ pub enum PhaseOutput {
 }
 
 impl Output {
-    pub const VAPOUR_FRACTION: Self = Self::Phase(0, PhaseOutput::Share);
+    pub const VAPOUR_FRACTION: Self = Self::Phase(VAPOUR, PhaseOutput::Share);
 
     /// Its place among the results, for so many compounds.
     pub fn place(self, compounds: usize) -> usize {
+        // Six results are of the whole. Each phase has three, and then its mole fractions.
         let phase = |k: usize| 6 + k * (3 + compounds);
         match self {
             Self::Temperature => 0,
@@ -54,20 +66,29 @@ impl Output {
             Self::Phase(k, PhaseOutput::Enthalpy) => phase(k) + 1,
             Self::Phase(k, PhaseOutput::Volume) => phase(k) + 2,
             Self::Phase(k, PhaseOutput::Fraction(i)) => phase(k) + 3 + i,
-            Self::Potential(i) => phase(4) + i,
+            Self::Potential(i) => phase(REPORTED.len()) + i,
         }
+    }
+
+    /// The number of results, for so many compounds.
+    pub(super) fn count(compounds: usize) -> usize {
+        Self::Potential(compounds).place(compounds)
     }
 }
 
-/// Every result, in the order of [`Output::place`]. `groups` gives each phase's group, 0 to 2.
+/// Every result, in the order of [`Output::place`]. `groups` gives each phase's group.
 fn results<S: Scalar>(tables: &Tables<S>, layout: &Layout<S>, groups: &[usize], z: &[S]) -> Vec<S> {
-    let (t, count) = (tables.isotherm.t, groups.len());
+    let t = tables.isotherm.t;
+    let count = groups.len();
     let caloric: Vec<[S; 2]> = (0..count).map(|k| layout.caloric(tables, k)).collect();
+    let enthalpy = |k: usize| caloric[k][0];
+    let entropy = |k: usize| caloric[k][1];
     let volumes: Vec<S> = (0..count).map(|k| layout.volume(tables, k)).collect();
-    let [h, s] = [0, 1].map(|part| layout.total(|k| caloric[k][part]));
+    let h = layout.total(enthalpy);
+    let s = layout.total(entropy);
     let v = layout.total(|k| volumes[k]);
     let mut results = vec![t, layout.p, h, s, v, (count as f64).into()];
-    for wanted in [0..1, 1..2, 2..3, 1..3] {
+    for wanted in REPORTED {
         let members: Vec<usize> = (0..count)
             .filter(|&k| wanted.contains(&groups[k]))
             .collect();
@@ -79,24 +100,38 @@ fn results<S: Scalar>(tables: &Tables<S>, layout: &Layout<S>, groups: &[usize], 
             [first, ..] if members.len() == 1 || share.value() <= 0.0 => of(first),
             _ => members.iter().map(|&k| layout.shares[k] * of(k)).sum::<S>() / share,
         };
-        results.extend([share, mean(&|k| caloric[k][0], h), mean(&|k| volumes[k], v)]);
+        results.extend([share, mean(&enthalpy, h), mean(&|k| volumes[k], v)]);
         results.extend((0..z.len()).map(|i| mean(&|k| layout.x[k][i], z[i])));
     }
-    let ln_phi = tables
-        .isotherm
-        .fugacity(layout.p, &layout.x[0], layout.phases[0].kind)
-        .0;
-    let standard = |i: usize| {
-        tables.caloric.as_ref().map_or(f64::NAN.into(), |c| {
-            c.ideal[i][0] / (t * R) - c.ideal[i][1] / R
-        })
-    };
-    results.extend(
-        (0..z.len()).map(|i| {
-            standard(i) + ln_phi[i] + (layout.enrichment[0][i] * layout.p / ATMOSPHERE).ln()
-        }),
-    );
+    for (i, ln_phi) in layout.ln_phi(tables, 0).into_iter().enumerate() {
+        // The ideal gas's Gibbs energy at 1 atm, over RT.
+        let standard = match &tables.caloric {
+            Some(caloric) => {
+                let [h, s] = caloric.ideal[i];
+                h / (t * R) - s / R
+            }
+            None => f64::NAN.into(),
+        };
+        results.push(standard + ln_phi + (layout.enrichment[0][i] * layout.p / ATMOSPHERE).ln());
+    }
     results
+}
+
+fn groups_of(mixture: &Mixture, layout: &Layout<f64>) -> Vec<usize> {
+    let mass = |k: usize| mixture.mass(&layout.x[k]);
+    let first_liquid = (0..layout.x.len())
+        .filter(|&k| !layout.phases[k].is_vapour)
+        .min_by(|&a, &b| mass(a).total_cmp(&mass(b)));
+    let group = |k: usize| {
+        if layout.phases[k].is_vapour {
+            VAPOUR
+        } else if Some(k) == first_liquid {
+            FIRST_LIQUID
+        } else {
+            OTHER_LIQUIDS
+        }
+    };
+    (0..layout.x.len()).map(group).collect()
 }
 
 /// The results of a flash, and the means to their derivatives by its two values and its feed's mole
@@ -108,23 +143,6 @@ pub(super) fn evaluation(
     state: State,
     caloric: bool,
 ) -> Evaluation {
-    let groups_of = |mixture: &Mixture, layout: &Layout<f64>| -> Vec<usize> {
-        let mass = |k: &usize| mixture.mass(&layout.x[*k]);
-        let first_liquid = (0..layout.x.len())
-            .filter(|&k| !layout.phases[k].is_vapour)
-            .min_by(|a, b| mass(a).total_cmp(&mass(b)));
-        (0..layout.x.len())
-            .map(|k| {
-                if layout.phases[k].is_vapour {
-                    0
-                } else if Some(k) == first_liquid {
-                    1
-                } else {
-                    2
-                }
-            })
-            .collect()
-    };
     let conditions = Conditions::new(&mixture, &z, &state, specs);
     let mut layout = conditions.layout(&conditions.unknowns, &z);
     layout.p = state.p;
@@ -138,7 +156,7 @@ pub(super) fn evaluation(
     let slopes = move || {
         let conditions = Conditions::new(&mixture, &z, &state, specs);
         conditions.slopes(|unknowns, z| {
-            let tables = Tables::new(&mixture, unknowns[0].exp(), caloric);
+            let tables = Tables::new(&mixture, unknowns[LN_T].exp(), caloric);
             results(&tables, &conditions.layout(unknowns, z), &groups, z)
         })
     };
@@ -148,208 +166,48 @@ pub(super) fn evaluation(
     }
 }
 
-/// The phases that have a share in some results.
-fn state_of(results: &[f64], count: usize) -> Option<State> {
-    let phase = |k: usize| {
-        let place = |output| Output::Phase(k, output).place(count);
-        let (share, x) = (
-            results[place(PhaseOutput::Share)],
-            &results[place(PhaseOutput::Fraction(0))..][..count],
-        );
-        let kind = if k == 0 { Kind::Vapour } else { Kind::Liquid };
-        (share > 0.0).then(|| Phase {
-            kind,
-            is_vapour: k == 0,
-            share,
-            x: x.to_vec(),
-        })
-    };
-    let phases: Vec<Phase> = (0..3).filter_map(phase).collect();
-    (!phases.is_empty()).then_some(State {
-        t: results[0],
-        p: results[1],
-        phases,
-    })
+/// The list of a flash's results, read by name.
+#[derive(Clone, Copy)]
+pub(super) struct Results<'r> {
+    pub values: &'r [f64],
+    pub compounds: usize,
 }
 
-/// Amounts as mole fractions, and their total. A negative amount, which an iteration may try,
-/// counts as none.
-pub(super) fn fractions(amounts: &[f64]) -> (Vec<f64>, f64) {
-    let total: f64 = amounts.iter().map(|amount| amount.max(0.0)).sum();
-    let fraction = |amount: &f64| {
-        if total > 0.0 {
-            amount.max(0.0) / total
-        } else {
-            1.0 / amounts.len() as f64
-        }
-    };
-    (
-        amounts.iter().map(fraction).collect(),
-        if total > 0.0 { total } else { 1.0 },
-    )
-}
-
-/// A flash whose arguments are its two values, then the amounts in the feed.
-#[derive(Clone)]
-pub struct Flash {
-    pub mixture: Rc<Mixture>,
-    /// The place of water, and the tables to use when there is nothing else.
-    pub steam: Option<(usize, Rc<Mixture>)>,
-    pub fixed: [Fixed; 2],
-    pub caloric: bool,
-    /// Where there is no such state it gives zeros, and so no phases, instead of failing.
-    pub optional: bool,
-}
-
-impl Flash {
-    fn mixture_for(&self, z: &[f64]) -> &Rc<Mixture> {
-        self.steam
-            .as_ref()
-            .filter(|(water, _)| z[*water] > 1.0 - PURE)
-            .map_or(&self.mixture, |(_, tables)| tables)
-    }
-}
-
-impl Procedure for Flash {
-    fn name(&self) -> String {
-        format!("flash {:?} {}", self.fixed, self.optional)
+impl Results<'_> {
+    pub fn get(self, output: Output) -> f64 {
+        self.values[output.place(self.compounds)]
     }
 
-    fn evaluate(&self, arguments: &[f64], last: Option<&[f64]>) -> Result<Evaluation, String> {
-        let count = arguments.len() - 2;
-        self.find(arguments, last).or_else(|cause| {
-            let zeros = self
-                .optional
-                .then(|| vec![0.0; Output::Potential(count).place(count)])
-                .ok_or(cause)?;
-            Ok(Evaluation {
-                results: zeros.clone(),
-                slopes: Box::new(move || vec![zeros.clone(); count + 2]),
-            })
-        })
+    /// The groups of phases that have a share.
+    fn present(self) -> impl Iterator<Item = usize> {
+        (0..GROUPS).filter(move |&k| self.get(Output::Phase(k, PhaseOutput::Share)) > 0.0)
     }
 
-    fn forget(&self) {
-        self.mixture.known.clear();
-    }
-}
-
-impl Flash {
-    fn find(&self, arguments: &[f64], last: Option<&[f64]>) -> Result<Evaluation, String> {
-        let (specs, (z, total)) = (
-            [0, 1].map(|k| (self.fixed[k], arguments[k])),
-            fractions(&arguments[2..]),
-        );
-        let (mixture, count) = (self.mixture_for(&z), z.len());
-        let last = last.filter(|last| last[0] > 0.0);
-        let start = mixture
-            .known
-            .like(&z, specs)
-            .or_else(|| state_of(last?, count));
-        let near = last.map(|last| (last[0], last[1]));
-        let state = start
-            .and_then(|start| mixture.flash_from(&z, specs, start))
-            .map_or_else(|| mixture.flash(&z, specs, near), Ok)?;
-        let Evaluation { results, slopes } =
-            evaluation(mixture.clone(), z, specs, state, self.caloric);
-        // What leaves a unit is often flashed again, by its pressure and enthalpy.
-        if let Some(state) = state_of(&results, count).filter(|_| self.caloric && !self.optional) {
-            let groups = (0..3)
-                .filter(|&k| results[Output::Phase(k, PhaseOutput::Share).place(count)] > 0.0);
-            let enthalpies =
-                groups.map(|k| results[Output::Phase(k, PhaseOutput::Enthalpy).place(count)]);
-            mixture
-                .known
-                .add(state, results[Output::Enthalpy.place(count)], enthalpies);
-        }
-        if self.caloric && !results[Output::Enthalpy.place(count)].is_finite() {
-            return Err(format!(
-                "the method has no enthalpy at {} K and {} Pa",
-                crate::measure::format_number(results[0]),
-                crate::measure::format_number(results[1])
-            ));
-        }
-        let per_amount = move || {
-            let mut slopes = slopes();
-            slopes[2..]
-                .iter_mut()
-                .flatten()
-                .for_each(|slope| *slope /= total);
-            slopes
+    /// The state of the phases that have a share, if any has.
+    pub fn state(self) -> Option<State> {
+        let phase = |k: usize| {
+            let share = self.get(Output::Phase(k, PhaseOutput::Share));
+            let fraction = |i| self.get(Output::Phase(k, PhaseOutput::Fraction(i)));
+            Phase::new(
+                Kind::of(k == VAPOUR),
+                share,
+                (0..self.compounds).map(fraction).collect(),
+            )
         };
-        Ok(Evaluation {
-            results,
-            slopes: Box::new(per_amount),
+        let phases: Vec<Phase> = self.present().map(phase).collect();
+        if phases.is_empty() {
+            return None;
+        }
+        Some(State {
+            t: self.get(Output::Temperature),
+            p: self.get(Output::Pressure),
+            phases,
         })
     }
-}
 
-/// Properties of some amounts as one phase, stable or not. The arguments are T, P and the amounts.
-#[derive(Clone)]
-pub enum OnePhase {
-    /// The enthalpy and the volume of them all.
-    Liquid(Flash),
-    /// Each compound's ln φ, and then the molar enthalpy.
-    Fugacities(Flash, Kind),
-}
-
-impl Model for OnePhase {
-    fn name(&self) -> String {
-        if let Self::Fugacities(_, kind) = self {
-            format!("{kind:?} phase")
-        } else {
-            "liquid".to_owned()
-        }
+    /// The enthalpies of the phases of [`Self::state`].
+    pub fn phase_enthalpies(self) -> impl Iterator<Item = f64> {
+        self.present()
+            .map(move |k| self.get(Output::Phase(k, PhaseOutput::Enthalpy)))
     }
-
-    fn apply<S: Scalar>(&self, arguments: &[S]) -> Vec<S> {
-        let (t, p, amounts) = (arguments[0], arguments[1], &arguments[2..]);
-        let x = composition(amounts);
-        match self {
-            Self::Liquid(flash) => {
-                let mixture = flash.mixture_for(&x.iter().map(|x| x.value()).collect::<Vec<_>>());
-                let h = if flash.caloric {
-                    mixture.caloric(t).enthalpy(p, &x, Kind::Liquid).2
-                } else {
-                    0.0.into()
-                };
-                let v = mixture.at(t).volume(p, &x, Kind::Liquid);
-                [h, v]
-                    .map(|molar| molar * amounts.iter().copied().sum::<S>())
-                    .into()
-            }
-            Self::Fugacities(flash, kind) => {
-                let (mut results, _, h) = match flash.caloric {
-                    true => flash.mixture.caloric(t).enthalpy(p, &x, *kind),
-                    false => (flash.mixture.at(t).fugacity(p, &x, *kind).0, p, 0.0.into()),
-                };
-                results.push(h);
-                results
-            }
-        }
-    }
-}
-
-/// An empty vessel has no composition, and then any will do. An amount that is negative only by
-/// rounding keeps its slopes, on which the rates of change depend once that compound begins to
-/// form.
-fn composition<S: Scalar>(amounts: &[S]) -> Vec<S> {
-    let rounding = 1e-6
-        * amounts
-            .iter()
-            .map(|amount| amount.value().abs())
-            .sum::<f64>();
-    let counted = |&amount: &S| match amount.value() {
-        value if value < -rounding => 0.0.into(),
-        value => amount - value.min(0.0),
-    };
-    let mut present: Vec<S> = amounts
-        .iter()
-        .map(|amount| counted(amount) + 1e-60)
-        .collect();
-    let share = present.iter().copied().sum::<S>().recip();
-    present
-        .iter_mut()
-        .for_each(|amount| *amount = *amount * share);
-    present
 }

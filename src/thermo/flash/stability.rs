@@ -1,262 +1,106 @@
 //! The tangent-plane test: is there a phase that would lower the Gibbs energy?
+//!
+//! Phases in equilibrium share one tangent plane to the Gibbs energy, with the height
+//! dᵢ = ln(xᵢ φᵢ) for each compound. They are stable if no composition w lies below it, that is, if
+//! the tangent-plane distance Σ wᵢ (ln wᵢ + ln φᵢ(w) - dᵢ) is nowhere negative. The test starts
+//! from several trial phases, and follows each downhill by the substitution ln wᵢ = dᵢ - ln φᵢ(w)
+//! (Michelsen, 1982, "The isothermal flash problem. Part I"). Most trials run into a phase that is
+//! already there, so they are dropped as soon as that is plain.
 
-use super::{Phase, largest};
-use crate::thermo::phase::{Isotherm, Kind, Mixture};
+use super::Phase;
+use super::point::{ACCELERATE, Fugacity, Identity, Point, extrapolation, softmax};
+use crate::numerics::largest;
+use crate::thermo::phase::Kind;
 
 /// A trial phase counts if it lies this far below the tangent plane, in units of RT.
 const UNSTABLE: f64 = -1e-9;
+/// A trial has converged when no mole fraction moves by more than this.
 const CONVERGED: f64 = 1e-9;
+/// This will do for a trial that is below the plane, and this share of the distance for one above.
+const ROUGHLY_CONVERGED: f64 = 1e-4;
+/// A rise in the distance that is put down to rounding.
+const ROUNDING: f64 = 1e-13;
 /// A trial this close to a phase that is already there is on its way to being that phase.
 const TRIVIAL: f64 = 2e-3;
-/// So is one that comes within this of it in ln x, by a step that leaves less than this share of
-/// the way.
+/// So is one that comes within `NEAR` of it in ln x, by a step that leaves less than the share
+/// `CLOSING` of the way.
 const NEAR: f64 = 0.25;
 const CLOSING: f64 = 0.3;
 /// The logarithm of the least mole fraction.
 const LEAST: f64 = -690.0;
+/// A step is not halved below this: in mole fraction for the first, as a share for the others.
+const SHORTEST_STEP: f64 = 1e-3;
 const MAX_ITERATIONS: usize = 400;
-/// Successive substitution is extrapolated along its dominant eigenvalue this often.
-pub(super) const ACCELERATE: usize = 5;
+/// Trials start from each phase's composition times these powers of the rough K values. The small
+/// powers find the phases near a critical point.
+const EQUATION_OF_STATE_POWERS: [f64; 4] = [1.0, -1.0, 0.3, -0.3];
+/// An ideal gas needs no such trial, so other methods only look for a liquid.
+const SOLUTION_POWERS: [f64; 1] = [-1.0];
 
-/// A mixture at one temperature and pressure.
-pub(super) struct Point<'m> {
-    pub mixture: &'m Mixture,
-    pub isotherm: Isotherm<'m, f64>,
-    pub p: f64,
-}
-
-/// The factor by which to lengthen `step`, if it and the step before it shrink as a geometric
-/// series.
-pub(super) fn extrapolation(step: &[f64], before: &[f64]) -> f64 {
-    let ratio = crate::expr::dot(step, step) / crate::expr::dot(step, before);
-    if (0.0..1.0).contains(&ratio) {
-        (1.0 / (1.0 - ratio))
-            .min(5.0 / largest(step.iter().copied()))
-            .clamp(1.0, 200.0)
-    } else {
-        1.0
-    }
-}
-
-impl<'m> Point<'m> {
-    pub fn new(mixture: &'m Mixture, t: f64, p: f64) -> Self {
-        Self {
-            mixture,
-            isotherm: mixture.at(t),
-            p,
-        }
-    }
-
-    pub fn fugacity(&self, x: &[f64], kind: Kind) -> (Vec<f64>, f64) {
-        self.isotherm.fugacity(self.p, x, kind)
-    }
-
-    /// Whether two phases, each with its kind, composition and volume, differ by less than
-    /// `margin`.
-    pub fn alike(&self, a: (Kind, &[f64], f64), b: (Kind, &[f64], f64), margin: f64) -> bool {
-        let same_root = if self.mixture.is_equation_of_state() {
-            (a.2 / b.2 - 1.0).abs() < 3.0 * margin
-        } else {
-            a.0 == b.0
-        };
-        same_root
-            && a.1
-                .iter()
-                .zip(b.1)
-                .all(|(a, b)| (a - b).abs() <= margin * (a + b) + 1e-12)
-    }
-
-    /// A new phase that `phases`, which are in equilibrium, would form.
+impl Point<'_> {
+    /// A new phase that `phases`, which are in equilibrium, would form. `None` if they are stable.
     pub fn new_phase(&self, phases: &[Phase]) -> Option<Phase> {
-        let known: Vec<(Vec<f64>, f64)> = phases
-            .iter()
-            .map(|phase| self.fugacity(&phase.x, phase.kind))
-            .collect();
-        // Each compound's potential is taken from the phase that is richest in it, where it is most
-        // precise.
-        let potential = |i: usize| {
-            let richest = (0..phases.len())
-                .max_by(|&a, &b| phases[a].x[i].total_cmp(&phases[b].x[i]))
-                .unwrap_or(0);
-            phases[richest].x[i].ln() + known[richest].0[i]
-        };
-        let plane: Vec<f64> = (0..phases[0].x.len()).map(potential).collect();
-        let present: Vec<usize> = (0..plane.len())
-            .filter(|&i| plane[i] > f64::NEG_INFINITY)
-            .collect();
-        let is_known = |kind, x: &[f64], volume| {
-            phases.iter().zip(&known).any(|(phase, known)| {
-                self.alike((kind, x, volume), (phase.kind, &phase.x, known.1), TRIVIAL)
-            })
-        };
+        let plane = TangentPlane::new(self, phases);
 
-        let logarithms: Vec<Vec<f64>> = phases
-            .iter()
-            .map(|phase| phase.x.iter().map(|x| x.ln()).collect())
-            .collect();
-        let is_closing = |kind, volume: f64, [from, to]: [&[f64]; 2]| {
-            phases
-                .iter()
-                .zip(&known)
-                .zip(&logarithms)
-                .any(|((phase, known), own)| {
-                    let gap = |ln_x: &[f64]| largest(present.iter().map(|&i| ln_x[i] - own[i]));
-                    let same_root = if self.mixture.is_equation_of_state() {
-                        (volume / known.1 - 1.0).abs() < NEAR
-                    } else {
-                        kind == phase.kind
-                    };
-                    same_root && gap(to) < NEAR.min(CLOSING * gap(from).min(1.0))
-                })
-        };
+        // The ideal gas that has the phases' fugacities.
+        if let Some(found) = plane.descend(Kind::Vapour, plane.heights.clone()) {
+            return Some(found);
+        }
 
         let ln_k = self.mixture.rough_ln_k(self.isotherm.t, self.p);
-        let shifted = |ln_x: &[f64], by: f64| {
-            ln_x.iter()
-                .zip(&ln_k)
-                .map(|(ln_x, ln_k)| ln_x + by * ln_k)
-                .collect()
+        let powers: &[f64] = if self.mixture.is_equation_of_state() {
+            &EQUATION_OF_STATE_POWERS
+        } else {
+            &SOLUTION_POWERS
         };
-        let mut trials = vec![(Kind::Vapour, plane.clone())];
-        for (Phase { kind, .. }, x) in phases.iter().zip(&logarithms) {
-            trials.push((
-                if *kind == Kind::Vapour {
-                    Kind::Liquid
-                } else {
-                    Kind::Vapour
-                },
-                x.clone(),
-            ));
-            let shifts: &[f64] = if self.mixture.is_equation_of_state() {
-                &[1.0, -1.0, 0.3, -0.3]
-            } else {
-                &[-1.0]
-            };
-            trials.extend(shifts.iter().map(|&by| {
-                (
-                    if by > 0.0 { Kind::Vapour } else { Kind::Liquid },
-                    shifted(x, by),
-                )
-            }));
-        }
-        let pure = |&pure: &usize| {
-            (
-                Kind::Liquid,
-                (0..plane.len())
-                    .map(|i| if i == pure { 0.0 } else { f64::NEG_INFINITY })
-                    .collect(),
-            )
-        };
-        let pure = present
-            .iter()
-            .filter(|_| self.mixture.can_form_two_liquids() && present.len() > 1)
-            .map(pure);
-        trials.into_iter().chain(pure).find_map(|(kind, ln_x)| {
-            let x = self.descend(&plane, &present, (kind, ln_x), &is_known, &is_closing)?;
-            Some(Phase {
-                kind,
-                is_vapour: kind == Kind::Vapour,
-                share: 0.0,
-                x,
-            })
-        })
-    }
-
-    /// Follows a trial phase downhill from the logarithms of its amounts, and returns it if it ends
-    /// below the tangent plane.
-    fn descend(
-        &self,
-        plane: &[f64],
-        present: &[usize],
-        (kind, ln_amounts): (Kind, Vec<f64>),
-        is_known: &impl Fn(Kind, &[f64], f64) -> bool,
-        is_closing: &impl Fn(Kind, f64, [&[f64]; 2]) -> bool,
-    ) -> Option<Vec<f64>> {
-        let mut here = Trial::of(ln_amounts);
-        let (mut best, mut lowest) = (
-            Trial {
-                x: Vec::new(),
-                ln_x: Vec::new(),
-            },
-            f64::INFINITY,
-        );
-        let (mut step, mut length) = (Vec::new(), 1.0);
-        for iteration in 1..=MAX_ITERATIONS {
-            let ((mut ln_phi, volume), Trial { x, ln_x }) = (self.fugacity(&here.x, kind), &here);
-            let distance: f64 = present
-                .iter()
-                .filter(|&&i| x[i] > 0.0)
-                .map(|&i| x[i] * (ln_x[i] + ln_phi[i] - plane[i]))
-                .sum();
-            if distance <= lowest + 1e-13 {
-                if distance >= UNSTABLE && is_known(kind, x, volume) {
-                    return None;
-                }
-                ln_phi
-                    .iter_mut()
-                    .zip(plane)
-                    .for_each(|(it, plane)| *it = plane - *it);
-                let next = Trial::of(ln_phi);
-                if distance >= UNSTABLE
-                    && iteration > 1
-                    && is_closing(kind, volume, [ln_x, &next.ln_x])
-                {
-                    return None;
-                }
-                if iteration == 1 {
-                    (best, lowest, here, length) = (here, distance, next, f64::NAN);
-                    continue;
-                }
-                let before = std::mem::replace(&mut step, vec![0.0; x.len()]);
-                present
-                    .iter()
-                    .for_each(|&i| step[i] = next.ln_x[i] - ln_x[i].max(LEAST));
-                (lowest, best) = (distance, here);
-                let moved = largest(present.iter().map(|&i| next.x[i] - best.x[i]));
-                if moved < CONVERGED
-                    || distance < UNSTABLE && moved < 1e-4
-                    || distance > 0.0 && moved < 1e-4 * distance
-                {
-                    break;
-                }
-                length = if iteration % ACCELERATE == 0 && length == 1.0 {
-                    extrapolation(&step, &before)
-                } else {
-                    1.0
-                };
-                if length == 1.0 {
-                    here = next;
-                    continue;
-                }
-            } else if best.x.is_empty() {
-                break;
-            } else if length.is_nan() {
-                // The first step, from a composition that may have zeros, has no logarithm to
-                // shorten.
-                here = Trial::of(x.iter().zip(&best.x).map(|(a, b)| (a + b).ln()).collect());
-                if largest(here.x.iter().zip(&best.x).map(|(a, b)| a - b)) < 1e-3 {
-                    lowest = f64::INFINITY;
-                }
-                continue;
-            } else if length < 1e-3 {
-                break;
-            } else {
-                length = if length > 1.0 { 1.0 } else { length / 2.0 };
+        for Existing { identity, ln_x, .. } in &plane.existing {
+            let other_kind = Kind::of(identity.kind != Kind::Vapour);
+            if let Some(found) = plane.descend(other_kind, ln_x.clone()) {
+                return Some(found);
             }
-            let moved = |i: usize| {
-                if plane[i].is_finite() {
-                    best.ln_x[i].max(LEAST) + length * step[i]
-                } else {
-                    f64::NEG_INFINITY
+            for &power in powers {
+                let shifted = ln_x
+                    .iter()
+                    .zip(&ln_k)
+                    .map(|(ln_x, ln_k)| ln_x + power * ln_k);
+                if let Some(found) = plane.descend(Kind::of(power > 0.0), shifted.collect()) {
+                    return Some(found);
                 }
-            };
-            here = Trial::of((0..plane.len()).map(moved).collect());
+            }
         }
-        (lowest < UNSTABLE).then_some(best.x)
+
+        // Each compound as a pure liquid.
+        if self.mixture.can_form_two_liquids() && plane.present.len() > 1 {
+            for &i in &plane.present {
+                let mut pure = vec![f64::NEG_INFINITY; plane.heights.len()];
+                pure[i] = 0.0;
+                if let Some(found) = plane.descend(Kind::Liquid, pure) {
+                    return Some(found);
+                }
+            }
+        }
+        None
     }
 }
 
-/// Mole fractions, and their logarithms.
+/// A phase that is already there.
+struct Existing<'a> {
+    identity: Identity<'a>,
+    ln_x: Vec<f64>,
+    ln_phi: Vec<f64>,
+}
+
+struct TangentPlane<'a> {
+    point: &'a Point<'a>,
+    existing: Vec<Existing<'a>>,
+    /// Each compound's ln(x φ).
+    heights: Vec<f64>,
+    /// The compounds that are in the feed.
+    present: Vec<usize>,
+}
+
+/// The composition of a trial phase.
+#[derive(Default)]
 struct Trial {
     x: Vec<f64>,
     ln_x: Vec<f64>,
@@ -265,7 +109,9 @@ struct Trial {
 impl Trial {
     fn of(mut ln_amounts: Vec<f64>) -> Self {
         let (x, ln_total) = softmax(&ln_amounts);
-        ln_amounts.iter_mut().for_each(|it| *it -= ln_total);
+        for ln_amount in &mut ln_amounts {
+            *ln_amount -= ln_total;
+        }
         Self {
             x,
             ln_x: ln_amounts,
@@ -273,25 +119,177 @@ impl Trial {
     }
 }
 
-/// The fractions in proportion to the exponentials of `logarithms`, and the logarithm of their sum.
-pub(super) fn softmax(logarithms: &[f64]) -> (Vec<f64>, f64) {
-    let top = logarithms.iter().fold(
-        f64::NEG_INFINITY,
-        |top, &value| if value > top { value } else { top },
-    );
-    let mut amounts: Vec<f64> = logarithms
-        .iter()
-        .map(|value| {
-            if *value == f64::NEG_INFINITY {
-                0.0
-            } else {
-                (value - top).exp()
+/// The step that led from the best trial so far to the present one.
+#[derive(Clone, Copy, PartialEq)]
+enum Stride {
+    /// The first, from a composition that may have zeros. It has no logarithm to shorten.
+    First,
+    /// This multiple of a substitution.
+    Times(f64),
+}
+
+impl<'a> TangentPlane<'a> {
+    fn new(point: &'a Point<'a>, phases: &'a [Phase]) -> Self {
+        let mut existing = Vec::with_capacity(phases.len());
+        for phase in phases {
+            let Fugacity { ln_phi, volume } = point.fugacity_of(phase);
+            existing.push(Existing {
+                identity: Identity::of(phase, volume),
+                ln_x: phase.x.iter().map(|x| x.ln()).collect(),
+                ln_phi,
+            });
+        }
+        // Each height is taken from the phase that is richest in the compound, where it is most
+        // precise.
+        let height = |i: usize| {
+            let richest = (0..phases.len())
+                .max_by(|&a, &b| phases[a].x[i].total_cmp(&phases[b].x[i]))
+                .unwrap_or(0);
+            existing[richest].ln_x[i] + existing[richest].ln_phi[i]
+        };
+        let heights: Vec<f64> = (0..phases[0].x.len()).map(height).collect();
+        let present = (0..heights.len())
+            .filter(|&i| heights[i] > f64::NEG_INFINITY)
+            .collect();
+        Self {
+            point,
+            existing,
+            heights,
+            present,
+        }
+    }
+
+    /// Follows a trial phase downhill from the logarithms of its amounts, and returns it if it ends
+    /// below the plane.
+    fn descend(&self, kind: Kind, ln_amounts: Vec<f64>) -> Option<Phase> {
+        let mut here = Trial::of(ln_amounts);
+        let mut best = Trial::default();
+        let mut lowest = f64::INFINITY;
+        // The substitution from `best`, in ln x.
+        let mut step = Vec::new();
+        let mut stride = Stride::First;
+        for iteration in 1..=MAX_ITERATIONS {
+            let Fugacity { ln_phi, volume } = self.point.fugacity(&here.x, kind);
+            let distance = self.distance(&here, &ln_phi);
+
+            let is_downhill = distance <= lowest + ROUNDING;
+            if !is_downhill {
+                match stride {
+                    Stride::First if iteration == 1 => break,
+                    Stride::First => {
+                        let halfway = here.x.iter().zip(&best.x).map(|(a, b)| (a + b).ln());
+                        here = Trial::of(halfway.collect());
+                        let gaps = here.x.iter().zip(&best.x).map(|(a, b)| a - b);
+                        if largest(gaps) < SHORTEST_STEP {
+                            // The descent starts afresh from here.
+                            lowest = f64::INFINITY;
+                        }
+                    }
+                    Stride::Times(length) if length < SHORTEST_STEP => break,
+                    Stride::Times(length) => {
+                        let shorter = if length > 1.0 { 1.0 } else { length / 2.0 };
+                        stride = Stride::Times(shorter);
+                        here = self.stepped(&best, &step, shorter);
+                    }
+                }
+                continue;
             }
+
+            let is_above = distance >= UNSTABLE;
+            let identity = Identity {
+                kind,
+                x: &here.x,
+                volume,
+            };
+            if is_above && self.is_existing(identity) {
+                return None;
+            }
+            let next = self.substituted(ln_phi);
+            if is_above && iteration > 1 && self.is_closing(identity, &here, &next) {
+                return None;
+            }
+            best = here;
+            lowest = distance;
+            if iteration == 1 {
+                here = next;
+                continue;
+            }
+
+            let before = std::mem::replace(&mut step, vec![0.0; best.x.len()]);
+            for &i in &self.present {
+                step[i] = next.ln_x[i] - best.ln_x[i].max(LEAST);
+            }
+            let moved = largest(self.present.iter().map(|&i| next.x[i] - best.x[i]));
+            if has_converged(moved, distance) {
+                break;
+            }
+            let length = if iteration % ACCELERATE == 0 && stride == Stride::Times(1.0) {
+                extrapolation(&step, &before)
+            } else {
+                1.0
+            };
+            stride = Stride::Times(length);
+            here = if length == 1.0 {
+                next
+            } else {
+                self.stepped(&best, &step, length)
+            };
+        }
+        (lowest < UNSTABLE).then_some(Phase::new(kind, 0.0, best.x))
+    }
+
+    /// How far a trial lies above the plane, in units of RT.
+    fn distance(&self, Trial { x, ln_x }: &Trial, ln_phi: &[f64]) -> f64 {
+        let held = self.present.iter().filter(|&&i| x[i] > 0.0);
+        held.map(|&i| x[i] * (ln_x[i] + ln_phi[i] - self.heights[i]))
+            .sum()
+    }
+
+    /// The trial that would touch the plane, or one parallel to it, if it had these coefficients.
+    fn substituted(&self, ln_phi: Vec<f64>) -> Trial {
+        let mut ln_amounts = ln_phi;
+        for (entry, height) in ln_amounts.iter_mut().zip(&self.heights) {
+            *entry = height - *entry;
+        }
+        Trial::of(ln_amounts)
+    }
+
+    fn stepped(&self, from: &Trial, step: &[f64], length: f64) -> Trial {
+        let ln_amount = |i: usize| {
+            if self.heights[i].is_finite() {
+                from.ln_x[i].max(LEAST) + length * step[i]
+            } else {
+                f64::NEG_INFINITY
+            }
+        };
+        Trial::of((0..self.heights.len()).map(ln_amount).collect())
+    }
+
+    fn is_existing(&self, trial: Identity) -> bool {
+        self.existing
+            .iter()
+            .any(|phase| self.point.alike(trial, phase.identity, TRIVIAL))
+    }
+
+    /// Whether the step between two trials closes in fast on a phase that is already there.
+    fn is_closing(&self, trial: Identity, from: &Trial, to: &Trial) -> bool {
+        self.existing.iter().any(|phase| {
+            let same_root = if self.point.mixture.is_equation_of_state() {
+                (trial.volume / phase.identity.volume - 1.0).abs() < NEAR
+            } else {
+                trial.kind == phase.identity.kind
+            };
+            let gap = |trial: &Trial| {
+                largest(self.present.iter().map(|&i| trial.ln_x[i] - phase.ln_x[i]))
+            };
+            same_root && gap(to) < NEAR.min(CLOSING * gap(from).min(1.0))
         })
-        .collect();
-    let total: f64 = amounts.iter().sum();
-    amounts
-        .iter_mut()
-        .for_each(|amount| *amount *= total.recip());
-    (amounts, top + total.ln())
+    }
+}
+
+/// Only the sign of the distance matters, so a trial far from the plane need not be precise.
+fn has_converged(moved: f64, distance: f64) -> bool {
+    moved < CONVERGED
+        || (distance < UNSTABLE && moved < ROUGHLY_CONVERGED)
+        || (distance > 0.0 && moved < ROUGHLY_CONVERGED * distance)
 }

@@ -8,116 +8,116 @@ use crate::thermo::{Compound, GAS_CONSTANT as R};
 
 /// A0, B0, C0, a, b, c, α and γ each mix as the mean of this root.
 const ROOTS: [i32; 8] = [2, 1, 2, 3, 3, 3, 3, 2];
-/// Densities are searched in this many steps up to this multiple of 1/√γ, which is beyond any
-/// liquid's.
-const SEARCH: (u32, f64) = (64, 4.0);
+/// The place of γ among them.
+const GAMMA: usize = 7;
+/// Densities are searched in `STEPS` steps up to `DENSEST` times 1/√γ, which is beyond any liquid's.
+const STEPS: u32 = 64;
+const DENSEST: f64 = 4.0;
+/// A vapour's search takes no step longer than this share of its density.
+const VAPOUR_STEP: f64 = 0.25;
+/// Below this γρ², a series keeps the exponential term precise.
+const DILUTE: f64 = 1e-4;
 /// These narrow a bracket to less than 1e-7 of the density.
 const HALVINGS: usize = 26;
 
-/// For each constant, its root for each compound.
-pub struct Bwr([Vec<f64>; 8]);
+pub struct Bwr {
+    /// For each constant, its root for each compound.
+    roots: [Vec<f64>; 8],
+}
 
-/// The residual Helmholtz energy in J/mol, at the molar density `d`.
-fn helmholtz<S: Scalar>(means: [S; 8], t: S, d: S) -> S {
+/// The residual Helmholtz energy in J/mol, at the molar density `rho`. `means` are the means of the
+/// constants' roots.
+fn helmholtz<S: Scalar>(means: [S; 8], t: S, rho: S) -> S {
     let [a0, b0, c0, a, b, c, alpha, gamma] =
         std::array::from_fn(|k| (1..ROOTS[k]).fold(means[k], |power, _| power * means[k]));
-    let (rt, t2, g) = (t * R, t * t, gamma * d * d);
-    // The series keeps the last term precise in a dilute gas.
-    let bump = if g.value() < 1e-4 {
+    let rt = t * R;
+    let t2 = t * t;
+    let g = gamma * rho * rho;
+    let exponential = if g.value() < DILUTE {
         g * (g * g * (g / 24.0 - 1.0 / 12.0) + 0.5)
     } else {
         -(g / 2.0 + 1.0) * (-g).exp() + 1.0
     };
-    (b0 * rt - a0 - c0 / t2) * d
-        + (b * rt - a) * d * d / 2.0
-        + a * alpha * (d * d).squared() * d / 5.0
-        + c / (gamma * t2) * bump
+    (b0 * rt - a0 - c0 / t2) * rho
+        + (b * rt - a) * rho * rho / 2.0
+        + a * alpha * (rho * rho).squared() * rho / 5.0
+        + c / (gamma * t2) * exponential
 }
 
-fn pressure<S: Scalar>(means: [S; 8], t: S, d: S) -> S {
-    (helmholtz(
+/// P = ρ (ρ ∂a/∂ρ + RT).
+fn pressure<S: Scalar>(means: [S; 8], t: S, rho: S) -> S {
+    let a = helmholtz(
         means.map(Dual::constant),
         Dual::constant(t),
-        Dual::variable(d),
-    )
-    .1 * d
-        + t * R)
-        * d
+        Dual::variable(rho),
+    );
+    (a.slope() * rho + t * R) * rho
+}
+
+/// The lowest density that gives `p` for a vapour, and the highest for a liquid. There can be five.
+fn density(means: [f64; 8], t: f64, p: f64, kind: Kind) -> f64 {
+    let step = DENSEST / means[GAMMA] / f64::from(STEPS);
+    let is_too_thin = |rho: f64| pressure(means, t, rho) - p < 0.0;
+    let bracket = match kind {
+        Kind::Liquid => {
+            let mut downwards = (0..STEPS).rev().map(|i| f64::from(i) * step);
+            let low = downwards.find(|&rho| is_too_thin(rho)).unwrap_or(0.0);
+            [low, low + step]
+        }
+        Kind::Vapour => {
+            let ideal = p / (R * t);
+            let mut low = 0.0;
+            let mut high = ideal.min(step);
+            while is_too_thin(high) && high < step * f64::from(STEPS) {
+                low = high;
+                high += (VAPOUR_STEP * high).min(step);
+            }
+            [low, high]
+        }
+    };
+    let [_, high] = bisect(bracket, HALVINGS, is_too_thin);
+    high
 }
 
 impl Bwr {
     pub fn new(compounds: &[Compound]) -> Self {
-        Self(std::array::from_fn(|k| {
-            compounds
-                .iter()
-                .map(|c| {
-                    c.bwr
-                        .map_or(f64::NAN, |all| all[k].powf(1.0 / f64::from(ROOTS[k])))
-                })
-                .collect()
-        }))
-    }
-
-    /// The lowest density that gives `p` for a vapour, and the highest for a liquid. There can be
-    /// five.
-    fn density(means: [f64; 8], t: f64, p: f64, kind: Kind) -> f64 {
-        let step = SEARCH.1 / means[7] / f64::from(SEARCH.0);
-        let excess = |d: f64| pressure(means, t, d) - p;
-        let ideal = p / (R * t);
-        let (low, high) = match kind {
-            Kind::Liquid => (0..SEARCH.0)
-                .rev()
-                .map(|i| f64::from(i) * step)
-                .find(|&d| excess(d) < 0.0)
-                .map_or((0.0, step), |d| (d, d + step)),
-            Kind::Vapour => {
-                let mut d = (0.0, ideal.min(step));
-                while excess(d.1) < 0.0 && d.1 < step * f64::from(SEARCH.0) {
-                    d = (d.1, d.1 + (0.25 * d.1).min(step));
-                }
-                d
-            }
+        let root = |compound: &Compound, k: usize| match compound.bwr {
+            Some(constants) => constants[k].powf(1.0 / f64::from(ROOTS[k])),
+            None => f64::NAN,
         };
-        let [_, high] = bisect([low, high], HALVINGS, |density| excess(density) < 0.0);
-        high
+        Self {
+            roots: std::array::from_fn(|k| compounds.iter().map(|it| root(it, k)).collect()),
+        }
     }
 
-    /// The logarithms of the fugacity coefficients, and the molar volume.
+    /// The logarithms of the fugacity coefficients, and the molar volume. With the residual
+    /// Helmholtz energy a and the means m,
+    /// ln φᵢ = a/RT + Z - 1 - ln Z + Σₖ (∂a/∂mₖ) (mₖᵢ - mₖ) / RT.
     pub fn fugacity<S: Scalar>(&self, t: S, p: S, x: &[S], kind: Kind) -> (Vec<S>, S) {
-        let means: [S; 8] = self.0.each_ref().map(|roots| dot(x, roots));
-        let mut d = S::from(Self::density(
-            means.map(S::value),
-            t.value(),
-            p.value(),
-            kind,
-        ));
+        let means: [S; 8] = self.roots.each_ref().map(|roots| dot(x, roots));
+        let mut rho = S::from(density(means.map(S::value), t.value(), p.value(), kind));
         // Newton steps finish the root, and carry the derivatives.
         for _ in 0..3 {
             let Dual(reached, slope) = pressure(
                 means.map(Dual::constant),
                 Dual::constant(t),
-                Dual::variable(d),
+                Dual::variable(rho),
             );
-            d = d - (reached - p) / slope;
+            rho = rho - (reached - p) / slope;
         }
-        let by_mean = |k: usize| {
-            helmholtz(
-                std::array::from_fn(|j| Dual(means[j], f64::from(j == k).into())),
-                Dual::constant(t),
-                Dual::constant(d),
-            )
-        };
-        let (slopes, rt) = (std::array::from_fn::<_, 8, _>(by_mean), t * R);
-        let z = p / (d * rt);
-        let common = slopes[0].0 / rt + z - 1.0 - z.ln();
+        // Each is a, with its slope by one mean.
+        let a: [Dual<S>; 8] = std::array::from_fn(|k| {
+            let varied = std::array::from_fn(|j| Dual(means[j], f64::from(j == k).into()));
+            helmholtz(varied, Dual::constant(t), Dual::constant(rho))
+        });
+        let rt = t * R;
+        let z = p / (rho * rt);
+        let common = a[0].primal() / rt + z - 1.0 - z.ln();
         let ln_phi = |i: usize| {
-            (0..8)
-                .map(|k| slopes[k].1 * (-means[k] + self.0[k][i]))
-                .sum::<S>()
-                / rt
-                + common
+            let terms = (0..a.len()).map(|k| a[k].slope() * (-means[k] + self.roots[k][i]));
+            terms.sum::<S>() / rt + common
         };
-        ((0..x.len()).map(ln_phi).collect(), d.recip())
+        ((0..x.len()).map(ln_phi).collect(), rho.recip())
     }
 }
 
@@ -126,8 +126,11 @@ impl EquationOfState for Bwr {
         let potential = |i: usize| {
             let amounts = lift(amounts, Some(i));
             let total: Dual<S> = amounts.iter().copied().sum();
-            let means = self.0.each_ref().map(|roots| dot(&amounts, roots) / total);
-            (helmholtz(means, t.into(), total / volume) * total).1 / (R * t)
+            let means = self
+                .roots
+                .each_ref()
+                .map(|roots| dot(&amounts, roots) / total);
+            (helmholtz(means, t.into(), total / volume) * total).slope() / (R * t)
         };
         (0..amounts.len()).map(potential).collect()
     }

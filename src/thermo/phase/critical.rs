@@ -23,6 +23,10 @@ const TRACE: f64 = 1e-9;
 /// A point further than these factors from the estimate is not the one between vapour and liquid.
 const TEMPERATURE_REACH: f64 = 1.6;
 const VOLUME_REACH: f64 = 3.5;
+/// The limit of stability is followed from this multiple of the estimate's volume, and is found to
+/// this tolerance in ln T.
+const START_VOLUME: f64 = 1.2;
+const ROUGH_TOLERANCE: f64 = 1e-3;
 
 pub trait EquationOfState {
     /// Each compound's residual chemical potential over RT, for these `amounts` in `volume`.
@@ -46,7 +50,7 @@ fn conditions(model: &impl EquationOfState, x: &[f64], t: f64, volume: f64) -> O
     // Scaled by the roots of the fractions, as Michelsen does, the ideal gas's part is the
     // identity.
     let matrix = Mat::from_fn(present.len(), present.len(), |a, b| {
-        f64::from(a == b) + (x[present[a]] * x[present[b]]).sqrt() * columns[b][present[a]].1
+        f64::from(a == b) + (x[present[a]] * x[present[b]]).sqrt() * columns[b][present[a]].slope()
     });
     if !matrix.is_all_finite() {
         return None;
@@ -65,8 +69,9 @@ fn conditions(model: &impl EquationOfState, x: &[f64], t: f64, volume: f64) -> O
     let mut third = 0.0;
     let mut attraction = 0.0;
     for (a, &i) in present.iter().enumerate() {
-        third += direction[i] * potentials[i].1.1 - direction[i].powi(3) / (x[i] * x[i]);
-        attraction -= direction[i] * columns[a][i].0;
+        third +=
+            direction[i] * potentials[i].slope().slope() - direction[i].powi(3) / (x[i] * x[i]);
+        attraction -= direction[i] * columns[a][i].value();
     }
     // An eigenvector has either sign. The one that is taken adds the compounds that are most
     // attracted.
@@ -121,7 +126,7 @@ fn follow_the_limit_of_stability(
     estimate: CriticalPoint,
 ) -> Outcome {
     let mut point = CriticalPoint {
-        volume: 1.2 * estimate.volume,
+        volume: START_VOLUME * estimate.volume,
         ..estimate
     };
     let mut outcome = Outcome::Unknown;
@@ -153,7 +158,7 @@ fn move_to_the_limit(
         let step =
             (-eigenvalue * DIFFERENCE / (warmer - eigenvalue)).clamp(-LONGEST_STEP, LONGEST_STEP);
         point.temperature *= step.exp();
-        if step.abs() < 1e-3 {
+        if step.abs() < ROUGH_TOLERANCE {
             return Some(third);
         }
     }

@@ -15,9 +15,21 @@ const CELSIUS_ZERO: f64 = 273.15;
 const STEP: f64 = 1e-4;
 /// Pa. The vapour is taken as an ideal gas here, near the lowest pressure of the formulation.
 const DILUTE: f64 = 620.0;
+/// A pressure within this share of the saturation pressure is on the line.
+const ON_THE_LINE: f64 = 1e-9;
 
 /// What turns the formulation's enthalpy and entropy into those from the elements.
-pub struct Steam([f64; 2]);
+pub struct Steam {
+    enthalpy_offset: f64,
+    entropy_offset: f64,
+}
+
+/// Per mole, in SI.
+pub struct Properties<S> {
+    pub enthalpy: S,
+    pub entropy: S,
+    pub volume: S,
+}
 
 /// The crate signals a state that is out of its range by a large negative number.
 fn checked(value: f64) -> f64 {
@@ -42,26 +54,30 @@ impl Steam {
         let at =
             |p: f64, id| pt(p / 1e6, REFERENCE_TEMPERATURE - CELSIUS_ZERO, id) * 1e3 * MOLAR_MASS;
         let [h, s] = water.ideal_gas(REFERENCE_TEMPERATURE);
-        Self([
-            h - (2.0 * at(DILUTE, OH) - at(2.0 * DILUTE, OH)),
-            s - GAS_CONSTANT * (DILUTE / ATMOSPHERE).ln() - at(DILUTE, OS),
-        ])
+        // The ideal gas's enthalpy is extrapolated to zero pressure.
+        Self {
+            enthalpy_offset: h - (2.0 * at(DILUTE, OH) - at(2.0 * DILUTE, OH)),
+            entropy_offset: s - GAS_CONSTANT * (DILUTE / ATMOSPHERE).ln() - at(DILUTE, OS),
+        }
     }
 
-    /// Molar enthalpy, entropy and volume. A phase that would be metastable is taken at saturation.
-    pub fn properties<S: Scalar>(&self, t: S, p: S, kind: Kind) -> [S; 3] {
+    /// A phase that would be metastable is taken at saturation.
+    pub fn properties<S: Scalar>(&self, t: S, p: S, kind: Kind) -> Properties<S> {
         let saturation = saturation_pressure(t);
-        let margin =
-            (p.value() / saturation.value() - 1.0) * if kind == Kind::Liquid { 1.0 } else { -1.0 };
-        let saturated = margin < 1e-9 && t.value() < CRITICAL_TEMPERATURE;
-        let (celsius, p) = (
-            t.value() - CELSIUS_ZERO,
-            if saturated && margin < -1e-9 {
-                saturation
-            } else {
-                p
-            },
-        );
+        let overpressure = p.value() / saturation.value() - 1.0;
+        // How far the phase is on its own side of the line.
+        let margin = if kind == Kind::Liquid {
+            overpressure
+        } else {
+            -overpressure
+        };
+        let saturated = margin < ON_THE_LINE && t.value() < CRITICAL_TEMPERATURE;
+        let p = if saturated && margin < -ON_THE_LINE {
+            saturation
+        } else {
+            p
+        };
+        let celsius = t.value() - CELSIUS_ZERO;
         let get = |id| {
             checked(if saturated {
                 tx(celsius, f64::from(kind == Kind::Vapour), id)
@@ -71,14 +87,14 @@ impl Steam {
         };
         let [h, s, cp] = [OH, OS, OCP].map(|id| get(id) * 1e3 * MOLAR_MASS);
         let v = get(OV) * MOLAR_MASS;
-        let by_t = v * get(OEC);
+        let dv_dt = v * get(OEC);
         // seuif97 2.3 has a wrong sign in the compressibility of steam, so that is found from the
         // speed of sound w: -∂v/∂P = v² / (M w²) + T (∂v/∂T)² / cp.
-        let by_p = -(v / get(OW)).powi(2) / MOLAR_MASS - t.value() * by_t * by_t / cp;
-        [
-            carried(h + self.0[0], [cp, v - t.value() * by_t], t, p),
-            carried(s + self.0[1], [cp / t.value(), -by_t], t, p),
-            carried(v, [by_t, by_p], t, p),
-        ]
+        let dv_dp = -(v / get(OW)).powi(2) / MOLAR_MASS - t.value() * dv_dt * dv_dt / cp;
+        Properties {
+            enthalpy: carried(h + self.enthalpy_offset, [cp, v - t.value() * dv_dt], t, p),
+            entropy: carried(s + self.entropy_offset, [cp / t.value(), -dv_dt], t, p),
+            volume: carried(v, [dv_dt, dv_dp], t, p),
+        }
     }
 }

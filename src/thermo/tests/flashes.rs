@@ -294,7 +294,12 @@ fn dew_points_are_continuous_and_end_in_an_error_above_the_envelope() {
         line.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 5.0),
         "{line:?}"
     );
-    assert!(dew(1.02).unwrap_err().contains("no state was found"));
+    assert!(
+        dew(1.02)
+            .unwrap_err()
+            .to_string()
+            .contains("no state was found")
+    );
 }
 
 #[test]
@@ -312,6 +317,7 @@ fn a_start_from_anywhere_gives_the_same_answer_and_an_impossible_duty_none() {
         oil.mixture
             .flash(&z, [(Pressure, 5e5), (Enthalpy, -1e7)], None)
             .unwrap_err()
+            .to_string()
             .contains("check the duty")
     );
 }

@@ -1,10 +1,15 @@
+//! Conduction or diffusion in a solid, by finite volumes. `axis` has the fluxes along one direction,
+//! and `boundary` the condition at each face.
+
 mod axis;
 mod boundary;
 
+use crate::expr::formula::FormulaError;
 use crate::expr::{Expr, formula, substitute};
 use crate::measure::quantity::*;
 use crate::measure::{Quantity, format_digits};
 use crate::model::grid::{self, Trace};
+use crate::model::signal::Symbol;
 use crate::model::signal::Symbols;
 use crate::model::{PROFILE, Range, Severity, TextKind, UnitType, Var, Writer, entry, var};
 use axis::Axis;
@@ -84,6 +89,16 @@ impl Field {
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+enum SourceError {
+    #[error("it must be heat flow per volume, such as W/m3")]
+    NotHeat,
+    #[error("it must be mole flow per volume, such as mol/(m3 s)")]
+    NotMoles,
+    #[error(transparent)]
+    Formula(#[from] FormulaError),
+}
+
 /// The source per volume, as a function of the field's value, z and r.
 fn ask_source(u: &mut Writer, field: &Field) -> impl Fn([Expr; 3]) -> Expr + use<> {
     let stand_ins = [0, 1, 2].map(|k| Expr::slot(usize::MAX - k));
@@ -97,28 +112,21 @@ fn ask_source(u: &mut Writer, field: &Field) -> impl Fn([Expr; 3]) -> Expr + use
             let own = names
                 .into_iter()
                 .zip(stand_ins)
-                .map(|((name, quantity), value)| (name.to_owned(), value, quantity, None))
+                .map(|((name, quantity), value)| Symbol {
+                    path: name.into(),
+                    value,
+                    quantity,
+                    rate: None,
+                })
                 .collect();
-            let (source, quantity) = formula::parse(text, &mut Symbols { u, key, own })
-                .map_err(|error| error.to_string())?;
-            let wrong = || {
-                format!(
-                    "it must be {} per volume, such as {}",
-                    if field.name == "T" {
-                        "heat flow"
-                    } else {
-                        "mole flow"
-                    },
-                    if field.name == "T" {
-                        "W/m3"
-                    } else {
-                        "mol/(m3 s)"
-                    }
-                )
-            };
-            (source == Expr::ZERO || quantity.dimension == field.source().dimension)
-                .then_some(source)
-                .ok_or_else(wrong)
+            let (source, quantity) = formula::parse(text, &mut Symbols { u, key, own })?;
+            if source == Expr::ZERO || quantity.dimension == field.source().dimension {
+                Ok(source)
+            } else if field.quantity == TEMPERATURE {
+                Err(SourceError::NotHeat)
+            } else {
+                Err(SourceError::NotMoles)
+            }
         },
     );
     move |values| {
@@ -170,12 +178,13 @@ fn ask_axes(u: &mut Writer, field: &Field) -> (Axis, Option<Axis>) {
     });
     let count = grid::ask_cells(u, 40);
     let rings = (shape == "rod").then(|| {
-        u.count(
-            entry("rings", "Rings", "The cells across the radius."),
-            10.min(MOST_CELLS / count),
-            1..=MOST_CELLS / count,
-        )
-        .unwrap_or(1)
+        u.entries
+            .count(
+                entry("rings", "Rings", "The cells across the radius."),
+                10.min(MOST_CELLS / count),
+                1..=MOST_CELLS / count,
+            )
+            .unwrap_or(1)
     });
     u.heading("Design", "Material");
     let (name, label) = if field.name == "T" {
@@ -298,10 +307,8 @@ fn write(u: &mut Writer) {
 
     // By position along the main axis, and then by ring.
     u.heading(PROFILE, "");
-    let (rings, size) = (
-        radial.as_ref().map_or(1, |axis| axis.count),
-        initial.max(outside.unwrap_or(initial)),
-    );
+    let rings = radial.as_ref().map_or(1, |axis| axis.count);
+    let size = initial.max(outside.unwrap_or(initial));
     let mut state = |k: usize| {
         u.in_part(&format!("cell{}", k + 1), |u| {
             u.state(field.declared(), initial, size, RANK)
@@ -418,7 +425,8 @@ fn write(u: &mut Writer) {
         ),
         main.length,
     );
-    let (mean, plots) = (mean(&|k| cells[k]), vec![vec![field.name]]);
+    let mean = mean(&|k| cells[k]);
+    let plots = vec![vec![field.name]];
     let Some(radial) = &radial else {
         return grid::publish(
             u,

@@ -1,295 +1,227 @@
 //! The balances that join the stages, and the products that leave.
 
-use super::design::{Condenser, Design, Law};
+use std::collections::BTreeMap;
+
+use super::design::{Condenser, Design, FlowLaw, Phase};
 use super::estimate::Guess;
+use super::holdup::{base_holdup, drum_holdup};
 use super::operation::{Operation, Totals};
-use super::sections::{Section, base_holdup, drum_holdup};
+use super::sections::Section;
 use super::stage::Stage;
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::model::reaction::Production;
-use crate::model::{Material, PROFILE, Severity, Term, Writer, heat, var};
+use crate::model::{Material, PROFILE, Writer, heat, var};
 
-/// A negative flow of less than this share of the column's traffic is rounding.
-const ROUNDING: f64 = 1e-7;
-
+/// A column whose stages have been written.
 pub struct Column<'c> {
     pub design: &'c Design,
     pub operation: &'c Operation,
     pub sections: &'c [Section],
     pub stages: &'c [Stage],
-    /// By place.
-    pub made: &'c [(usize, Production)],
+    /// By reaction, on each stage that reacts.
+    pub made: &'c BTreeMap<usize, Production>,
+}
+
+/// What leaves a column at its ends.
+pub struct Products {
+    pub top: Material,
+    pub bottom: Material,
+    /// The flow of liquid product from the drum.
+    pub condensate: Expr,
+    pub totals: Totals<Expr>,
 }
 
 impl Column<'_> {
+    pub fn top(&self) -> &Stage {
+        &self.stages[0]
+    }
+
+    pub fn bottom(&self) -> &Stage {
+        &self.stages[self.design.last_place()]
+    }
+
+    /// States every stage's balances, and sends the products. `guess` is that of the first stage.
+    pub fn write_balances(&self, u: &mut Writer, guess: &Guess) -> Products {
+        let design = self.design;
+        u.heading(PROFILE, "");
+        let condensate = self.declare_condensate(u, guess);
+
+        // Both are heat that is added.
+        let mut condenser_heat = Expr::ZERO;
+        let mut reboiler_heat = Expr::ZERO;
+        for (place, stage) in self.stages.iter().enumerate() {
+            let heat = u.in_part(&stage.part, |u| self.write_stage(u, place, condensate));
+            if design.is_condenser(place) {
+                condenser_heat = heat;
+            } else if design.is_reboiler(place) {
+                reboiler_heat = heat;
+            }
+        }
+        let (top, bottom) = self.send(u, condensate);
+
+        let net_heat = if design.flow_law == FlowLaw::Energy {
+            let side_duties = self.sections.iter().map(|section| section.duty);
+            [condenser_heat, reboiler_heat]
+                .into_iter()
+                .chain(side_duties)
+                .sum()
+        } else {
+            // Whatever the stages do not balance is put down to the reboiler.
+            let net_heat = self.heat_by_overall_balance(u);
+            reboiler_heat = net_heat - condenser_heat;
+            net_heat
+        };
+        self.describe_heat_and_holdups(u, net_heat);
+
+        let totals = Totals {
+            feed: design.mixed.total(),
+            reflux: self.top().liquid_flow,
+            distillate: condensate + self.top().vapour_flow,
+            boilup: self.bottom().vapour_flow,
+            bottoms: self.bottom().liquid_flow,
+            condenser_duty: -condenser_heat,
+            reboiler_duty: reboiler_heat,
+        };
+        Products {
+            top,
+            bottom,
+            condensate,
+            totals,
+        }
+    }
+
+    fn declare_condensate(&self, u: &mut Writer, guess: &Guess) -> Expr {
+        let vapour_distillate = self.operation.vapour_distillate;
+        if self.design.condenser != Condenser::Total && vapour_distillate.is_none() {
+            return Expr::ZERO;
+        }
+        let help = "The liquid product of the drum.";
+        let declared = var("condensate", "Condensate", MOLE_FLOW, help).non_negative();
+        let top = self.top();
+        let condensate = u.in_part(&top.part, |u| u.unknown(declared, guess.condensate));
+        if let Some(given) = vapour_distillate {
+            u.equation("vapour distillate", top.vapour_flow, given);
+        }
+        condensate
+    }
+
     /// All that enters a stage, and with negative flows all that leaves it. `condensate` is drawn
     /// from the first.
     fn exchanges(&self, place: usize, condensate: Expr) -> Vec<Material> {
-        let (stage, mut all) = (&self.stages[place], Vec::new());
-        all.extend(
-            self.design
-                .feeds
-                .iter()
-                .filter(|feed| feed.place == place)
-                .map(|feed| feed.stream.material.clone()),
-        );
-        all.extend(place.checked_sub(1).map(|above| {
-            self.stages[above]
-                .liquid
-                .scaled(self.stages[above].liquid_flow)
-        }));
-        all.extend(
-            self.stages
-                .get(place + 1)
-                .map(|below| below.vapour.scaled(below.vapour_flow)),
-        );
-        let liquid = stage.liquid_flow
-            + self.drawn(place, false)
-            + if place == 0 { condensate } else { Expr::ZERO };
-        all.extend([
-            stage.liquid.scaled(-liquid),
-            stage
-                .vapour
-                .scaled(-stage.vapour_flow - self.drawn(place, true)),
-        ]);
+        let design = self.design;
+        let mut all = Vec::new();
+        for feed in design.feeds_to(place) {
+            all.push(feed.stream.material.clone());
+        }
+        if place > 0 {
+            let above = &self.stages[place - 1];
+            all.push(above.liquid.scaled(above.liquid_flow));
+        }
+        if let Some(below) = self.stages.get(place + 1) {
+            all.push(below.vapour.scaled(below.vapour_flow));
+        }
+        let stage = &self.stages[place];
+        let mut liquid_out = stage.liquid_flow + design.drawn(place, Phase::Liquid);
+        if place == 0 {
+            liquid_out += condensate;
+        }
+        all.push(stage.liquid.scaled(-liquid_out));
+        let vapour_drawn = design.drawn(place, Phase::Vapour);
+        all.push(stage.vapour.scaled(-stage.vapour_flow - vapour_drawn));
         all
     }
 
-    fn drawn(&self, place: usize, is_vapour: bool) -> Expr {
-        self.design
-            .draws
+    /// Returns the heat that must be added to the stage, if it is the condenser or the reboiler.
+    fn write_stage(&self, u: &mut Writer, place: usize, condensate: Expr) -> Expr {
+        let stage = &self.stages[place];
+        let exchanges = self.exchanges(place, condensate);
+        let made = self.made.get(&place);
+        let mut gains = vec![Expr::ZERO; u.fluid.compounds.len()];
+        for flows in exchanges
             .iter()
-            .filter(|draw| (draw.place, draw.is_vapour) == (place, is_vapour))
-            .map(|draw| draw.flow)
-            .sum()
-    }
-
-    /// Gives the flows at the ends, and the top and bottom products.
-    pub fn write(&self, u: &mut Writer, guess: &Guess) -> (Totals<Expr>, [Material; 2]) {
-        let (design, top, bottom) = (
-            self.design,
-            &self.stages[0],
-            &self.stages[self.stages.len() - 1],
-        );
-        u.heading(PROFILE, "");
-        let mut condensate = Expr::ZERO;
-        if design.condenser == Condenser::Total || self.operation.vapour_distillate.is_some() {
-            let declared = var(
-                "condensate",
-                "Condensate",
-                MOLE_FLOW,
-                "The liquid product of the drum.",
-            )
-            .non_negative();
-            condensate = u.in_part(&top.part, |u| u.unknown(declared, guess.condensate));
-        }
-        self.operation
-            .vapour_distillate
-            .inspect(|&given| u.equation("vapour distillate", top.vapour_flow, given));
-
-        let mut duties = [Expr::ZERO; 2];
-        for (place, stage) in self.stages.iter().enumerate() {
-            let end = [design.is_condenser(place), design.is_reboiler(place)]
-                .iter()
-                .position(|&is_end| is_end);
-            let duty = u.in_part(&stage.part, |u| {
-                self.write_stage(u, place, condensate, end.is_some())
-            });
-            end.inspect(|&end| duties[end] = duty);
-        }
-        let products = self.send(u, condensate);
-        let heat = match design.law {
-            Law::Energy => duties
-                .iter()
-                .copied()
-                .chain(self.sections.iter().map(|section| section.duty))
-                .sum(),
-            // Whatever the stages do not balance is put down to the reboiler.
-            _ => {
-                let ports =
-                    ["top", "bottom", "side", "condensate"].map(|port| u.enthalpy_entering(port));
-                let made: Expr = self.made.iter().map(|(_, made)| made.heat).sum();
-                let net = ports.into_iter().sum::<Expr>() - design.mixed.enthalpy_flow() - made;
-                duties[1] = net - duties[0];
-                net
+            .map(|material| &material.flows)
+            .chain(made.map(|made| &made.flows))
+        {
+            for (gain, &flow) in gains.iter_mut().zip(flows) {
+                *gain += flow;
             }
-        };
-        u.heading("Results", "Flows");
-        if u.fluid.has_energy() {
-            u.account_heat(heat);
-            u.output(heat::duty().named("duty", "Net duty"), heat);
         }
-        u.heading("Holdup", "Drum and base");
-        design
-            .has_condenser()
-            .then(|| u.output(drum_holdup(), top.moles));
-        design
-            .has_reboiler
-            .then(|| u.output(base_holdup(), bottom.moles));
-        let totals = Totals {
-            feed: design.mixed.total(),
-            reflux: top.liquid_flow,
-            distillate: condensate + top.vapour_flow,
-            boilup: bottom.vapour_flow,
-            bottoms: bottom.liquid_flow,
-            condenser_duty: -duties[0],
-            reboiler_duty: duties[1],
-        };
-        self.check_flows(u, &totals, condensate);
-        (totals, products)
-    }
+        stage.held.balance_compounds(u, &gains, &[]);
 
-    /// Returns the duty of a condenser or reboiler.
-    fn write_stage(&self, u: &mut Writer, place: usize, condensate: Expr, is_end: bool) -> Expr {
-        let (stage, exchanges) = (&self.stages[place], self.exchanges(place, condensate));
-        let made = self
-            .made
-            .iter()
-            .find(|made| made.0 == place)
-            .map(|made| &made.1);
-        for (i, name) in u.fluid.names().enumerate() {
-            let gain: Expr = exchanges
-                .iter()
-                .map(|it| it.flows[i])
-                .chain(made.map(|made| made.flows[i]))
-                .sum();
-            u.equation(format!("{name} balance"), stage.rates[i], gain);
+        let mut gain: Expr = exchanges.iter().map(Material::enthalpy_flow).sum();
+        if let Some(made) = made {
+            gain += made.heat;
         }
-        u.account(Term::Source, -1.0, &stage.rates, stage.energy_rate);
-        let heats = exchanges
-            .iter()
-            .map(Material::enthalpy_flow)
-            .chain(made.map(|made| made.heat));
-        let gain = heats.sum::<Expr>() + self.sections[place].duty;
-        match self.design.law {
-            Law::Energy if is_end => return u.define(heat::duty(), stage.energy_rate - gain),
-            Law::Energy => u.equation("energy balance", stage.energy_rate, gain),
-            Law::Overflow if !is_end => {
-                let feeds = self.design.feeds.iter().filter(|feed| feed.place == place);
-                let fed: Expr = feeds
-                    .map(|feed| (1.0 - feed.q) * feed.stream.material.total())
-                    .sum();
-                let below = self
-                    .stages
-                    .get(place + 1)
-                    .map_or(Expr::ZERO, |below| below.vapour_flow);
-                u.equation(
-                    "constant molar overflow",
-                    stage.vapour_flow,
-                    below + fed - self.drawn(place, true),
-                );
+        gain += self.sections[place].duty;
+        let is_end = self.design.is_condenser(place) || self.design.is_reboiler(place);
+        match self.design.flow_law {
+            FlowLaw::Energy if is_end => {
+                return u.define(heat::duty(), stage.held.energy_rate - gain);
             }
-            _ => {}
+            FlowLaw::Energy => stage.held.balance_energy(u, gain),
+            FlowLaw::Overflow if !is_end => self.write_molar_overflow(u, place),
+            FlowLaw::Overflow | FlowLaw::Isothermal => {}
         }
         -gain
     }
 
-    fn send(&self, u: &mut Writer, condensate: Expr) -> [Material; 2] {
-        let (top, bottom) = (&self.stages[0], &self.stages[self.stages.len() - 1]);
-        let (liquid, vapour) = (
-            top.liquid.scaled(condensate),
-            top.vapour.scaled(top.vapour_flow),
+    fn write_molar_overflow(&self, u: &mut Writer, place: usize) {
+        let feeds = self.design.feeds_to(place);
+        let fed: Expr = feeds
+            .map(|feed| (1.0 - feed.q) * feed.stream.material.total())
+            .sum();
+        let from_below = match self.stages.get(place + 1) {
+            Some(below) => below.vapour_flow,
+            None => Expr::ZERO,
+        };
+        let rising = from_below + fed - self.design.drawn(place, Phase::Vapour);
+        u.equation(
+            "constant molar overflow",
+            self.stages[place].vapour_flow,
+            rising,
         );
-        let is_total = self.design.condenser == Condenser::Total;
-        u.send(
-            "condensate",
-            &if is_total {
-                liquid.scaled(Expr::ZERO)
-            } else {
-                liquid.clone()
-            },
-        );
-        for draw in &self.design.draws {
-            let stage = &self.stages[draw.place];
-            u.send_into(
-                &draw.stream,
-                &(if draw.is_vapour {
-                    &stage.vapour
-                } else {
-                    &stage.liquid
-                })
-                .scaled(draw.flow),
-            );
-        }
-        let products = [
-            if is_total { liquid } else { vapour },
-            bottom.liquid.scaled(bottom.liquid_flow),
-        ];
-        ["top", "bottom"]
-            .into_iter()
-            .zip(&products)
-            .for_each(|(port, product)| u.send(port, product));
-        products
     }
 
-    fn check_flows(&self, u: &mut Writer, totals: &Totals<Expr>, condensate: Expr) {
-        let slack = ROUNDING * (totals.feed + totals.boilup.abs() + totals.reflux.abs()) + 1e-12;
-        let mut check = |flow: Expr, message: String| {
-            u.check(Severity::Failed, flow + slack, message, (flow, MOLE_FLOW))
+    /// Sends every product, and returns those at the top and the bottom.
+    fn send(&self, u: &mut Writer, condensate: Expr) -> (Material, Material) {
+        let liquid = self.top().liquid.scaled(condensate);
+        let top = if self.design.condenser == Condenser::Total {
+            u.send("condensate", &liquid.scaled(Expr::ZERO));
+            liquid
+        } else {
+            u.send("condensate", &liquid);
+            self.top().vapour.scaled(self.top().vapour_flow)
         };
-        let lacks_vapour =
-            "less vapour reaches the top than is to leave the drum. Add heat, or lower the reflux";
+        for draw in &self.design.draws {
+            let phase = self.stages[draw.place].phase(draw.phase);
+            u.send_into(&draw.stream, &phase.scaled(draw.flow));
+        }
+        let bottom = self.bottom().liquid.scaled(self.bottom().liquid_flow);
+        u.send("top", &top);
+        u.send("bottom", &bottom);
+        (top, bottom)
+    }
+
+    fn heat_by_overall_balance(&self, u: &Writer) -> Expr {
+        let outlets = ["top", "bottom", "side", "condensate"];
+        let leaving: Expr = outlets.iter().map(|port| u.ports.enthalpy_flow(port)).sum();
+        let made: Expr = self.made.values().map(|made| made.heat).sum();
+        leaving - self.design.mixed.enthalpy_flow() - made
+    }
+
+    fn describe_heat_and_holdups(&self, u: &mut Writer, net_heat: Expr) {
+        u.heading("Results", "Flows");
+        if u.fluid.has_energy() {
+            u.ledger.add_heat(net_heat);
+            u.output(heat::duty().named("duty", "Net duty"), net_heat);
+        }
+        u.heading("Holdup", "Drum and base");
         if self.design.has_condenser() {
-            check(
-                totals.distillate,
-                format!("its distillate would be {{}}: {lacks_vapour}"),
-            );
-            check(
-                condensate,
-                format!("its condensate would be {{}}: {lacks_vapour}"),
-            );
+            u.output(drum_holdup(), self.top().moles);
         }
         if self.design.has_reboiler {
-            check(
-                totals.bottoms,
-                "its bottoms would be {}: more is boiled off than comes down. Lower the heat, or add reflux".to_owned(),
-            );
-        }
-        let [wetter, hotter] = if self.operation.given.is_empty() {
-            ["Feed more at the top", "Feed more at the bottom"]
-        } else {
-            ["Add reflux", "Add heat"]
-        };
-        for (place, stage) in self.stages.iter().enumerate() {
-            let number = self.design.number(place);
-            check(
-                stage.liquid_flow,
-                format!(
-                    "the liquid from stage {number} would be {{}}: it dries up there. {wetter}, or draw less"
-                ),
-            );
-            check(
-                stage.vapour_flow,
-                format!(
-                    "what rises from stage {number} would be {{}}: it dies out there. {hotter}, or draw less"
-                ),
-            );
-        }
-        // Any composition would satisfy the balances of the stages above the feed, and so seem to
-        // meet any purity.
-        let rising: Expr = self
-            .stages
-            .iter()
-            .map(|stage| stage.vapour_flow.abs())
-            .sum();
-        let idle = u.in_run(Expr::ZERO, rising - 0.1 * ROUNDING * totals.feed);
-        if !self.operation.given.is_empty() && !self.design.is_batch {
-            u.check(
-                Severity::Failed,
-                idle,
-                "no vapour rises in it, so it parts nothing. Give it a distillate or a boil-up",
-                (rising, MOLE_FLOW),
-            );
-        }
-        if self.design.is_extractor && u.fluid.has_volumes() {
-            let stage = &self.stages[0];
-            let density = |x: &[Expr]| {
-                u.fluid.mass(x) / u.fluid.liquid(x, stage.temperature, stage.liquid.pressure)[1]
-            };
-            let excess = density(&stage.vapour.fractions) - density(&stage.liquid.fractions);
-            let message = "the liquid that is to rise is the denser, by {}. In a tower the two feeds would change places";
-            u.check(Severity::Warning, -excess, message, (excess, DENSITY));
+            u.output(base_holdup(), self.bottom().moles);
         }
     }
 }

@@ -2,279 +2,359 @@
 
 use std::rc::Rc;
 
-use super::design::{Condenser, Design, Law};
-use super::operation::{Given, Operation, Totals};
-use super::sections::Section;
-use super::stage::Stage;
+use super::balances::{Column, Products};
+use super::design::FlowLaw;
+use super::operation::{Spec, SpecKind, Totals};
 use crate::expr::Expr;
+use crate::expr::Key;
+use crate::expr::Path;
 use crate::measure::format_digits;
 use crate::measure::quantity::MOLE_FLOW;
-use crate::model::{Inquiry, Material, Writer, split_key};
+use crate::model::{Inquiry, Material, Writer, reaction};
 use crate::numerics::try_bisect;
-use crate::thermo::Mixture;
 use crate::thermo::flash::{Fixed, Output};
+use crate::thermo::{Fluid, Mixture};
 
 /// Beyond this many times the feed, more reflux does nothing.
 const AS_TOTAL_REFLUX: f64 = 100.0;
+/// A smaller share of a flow, or of a mixture, is rounding.
+const ROUNDING: f64 = 1e-9;
+/// Of the span of mole fractions in which an azeotrope lies.
+const HALVINGS: usize = 20;
+
+const TOO_FEW_STAGES: &str = "The column has too few stages for it, even at total reflux";
 
 struct Explainer {
     owner: String,
+    compounds: Vec<String>,
+    /// Only if the property method gives the column's bubble points.
     mixture: Option<Rc<Mixture>>,
-    /// The streams at the top and the bottom, with their products and pressures.
-    ends: [(String, Material, Expr); 2],
+    top: End,
+    bottom: End,
     feed: Material,
     drawn: Expr,
     totals: Totals<Expr>,
-    /// What is given, with whether a specification has freed it.
-    given: Vec<(Given, Expr, bool)>,
-    /// Each stage's K values, and its share of an equilibrium stage.
-    stages: Vec<(Vec<Expr>, Expr)>,
-    reacts: bool,
+    specs: Vec<Spec>,
+    /// Those of `specs` that no design specification has freed.
+    fixed: Vec<SpecKind>,
+    /// Without a total condenser, which separates nothing.
+    stages: Vec<Contact>,
     /// Of all the feeds together, in a column that neither boils nor condenses anything itself.
     vapour_fraction: Option<Expr>,
 }
 
-pub fn offer(
-    u: &mut Writer,
-    design: &Design,
-    operation: &Operation,
-    (sections, stages): (&[Section], &[Stage]),
-    totals: Totals<Expr>,
-    [top, bottom]: [Material; 2],
-) {
-    let end = |port: &str, product, section: &Section| {
-        (
-            u.streams(port)
-                .first()
-                .map(|stream| stream.name.to_string())
-                .unwrap_or_default(),
-            product,
-            section.pressure,
-        )
+struct End {
+    /// What the column's own variables for this end start with.
+    prefix: &'static str,
+    /// The name of the product's stream.
+    stream: String,
+    product: Material,
+    pressure: Expr,
+    /// 1 at the top, where the more volatile compounds go, and -1 at the bottom.
+    sign: f64,
+}
+
+/// What one stage does for the separation.
+struct Contact {
+    k_values: Vec<Expr>,
+    efficiency: Expr,
+}
+
+/// A design specification on one compound in one product, which could not be met.
+struct Target<'e> {
+    end: &'e End,
+    compound: usize,
+    /// The compound that the product has most of, apart from that one.
+    other: usize,
+    wanted: f64,
+    /// The mole fractions in the nearest product that could be reached.
+    reached: Vec<f64>,
+    /// The compound's mole fraction in the feed.
+    in_feed: f64,
+}
+
+/// Gives the model an account of this column's failures, unless it is a batch or it reacts.
+pub fn offer(u: &mut Writer, column: &Column, products: Products) {
+    let Column {
+        design,
+        operation,
+        sections,
+        stages,
+        ..
+    } = *column;
+    if design.is_batch || u.entries.has_parts(&reaction::list()) {
+        return;
+    }
+    let stream_at = |port: &str| match u.ports.streams(port).first() {
+        Some(stream) => stream.name.to_string(),
+        None => String::new(),
     };
-    let counted = stages
-        .iter()
-        .zip(sections)
-        .skip(usize::from(design.condenser == Condenser::Total));
-    let is_passive =
-        operation.given.is_empty() && sections.iter().all(|section| section.duty == Expr::ZERO);
-    let thermal = if design.law == Law::Isothermal {
-        (Fixed::Temperature, design.temperature)
-    } else {
-        (Fixed::Enthalpy, design.mixed.enthalpy)
-    };
-    let mixed = || {
-        u.fluid
-            .flash(
-                &design.mixed.fractions,
-                [(Fixed::Pressure, sections[0].pressure), thermal],
-            )
-            .get(Output::VAPOUR_FRACTION)
-    };
-    let explainer = Explainer {
-        vapour_fraction: (is_passive && design.given.is_none() && !design.is_extractor).then(mixed),
-        owner: u.owner().to_string(),
-        mixture: (design.given.is_none() && design.has_temperatures && !design.is_extractor)
-            .then(|| u.fluid.mixture.clone()),
-        ends: [
-            end("top", top, &sections[0]),
-            end("bottom", bottom, &sections[sections.len() - 1]),
-        ],
+    let mut explainer = Explainer {
+        owner: u.owner().to_owned(),
+        compounds: u.fluid.names().map(str::to_owned).collect(),
+        mixture: None,
+        top: End {
+            prefix: "top_",
+            stream: stream_at("top"),
+            product: products.top,
+            pressure: sections[0].pressure,
+            sign: 1.0,
+        },
+        bottom: End {
+            prefix: "bottom_",
+            stream: stream_at("bottom"),
+            product: products.bottom,
+            pressure: sections[design.last_place()].pressure,
+            sign: -1.0,
+        },
         feed: design.mixed.clone(),
         drawn: design.draws.iter().map(|draw| draw.flow).sum(),
-        totals,
-        given: operation
-            .given
+        totals: products.totals,
+        specs: operation.specs.clone(),
+        fixed: operation
+            .specs
             .iter()
-            .map(|&(given, value)| (given, value, u.is_open(value)))
+            .filter(|spec| !u.equations.is_open(spec.value))
+            .map(|spec| spec.kind)
             .collect(),
-        stages: counted
-            .map(|(stage, section)| {
-                (
-                    stage.ratios.clone(),
-                    section.efficiency.unwrap_or(Expr::ONE),
-                )
-            })
-            .collect(),
-        reacts: u.has_parts(&crate::model::reaction::list()),
+        stages: Vec::new(),
+        vapour_fraction: None,
     };
-    let names: Vec<String> = u.fluid.names().map(str::to_owned).collect();
-    if !design.is_batch && !explainer.reacts {
-        u.explain(move |inquiry| match inquiry.unmet {
-            Some((path, wanted)) => explainer.of_target(inquiry, &names, path, wanted),
-            None => explainer.of_flows(inquiry),
-        });
+    for (place, (stage, section)) in stages.iter().zip(sections).enumerate() {
+        if !design.is_total_condenser(place) {
+            explainer.stages.push(Contact {
+                k_values: stage.k_values.clone(),
+                efficiency: section.efficiency.unwrap_or(Expr::ONE),
+            });
+        }
     }
+    if design.given_k.is_none() && !design.is_extractor {
+        if design.has_temperatures {
+            explainer.mixture = Some(u.fluid.mixture.clone());
+        }
+        let has_side_duty = sections.iter().any(|section| section.duty != Expr::ZERO);
+        if operation.specs.is_empty() && !has_side_duty {
+            explainer.vapour_fraction = Some(vapour_fraction_of_feeds(u.fluid, column));
+        }
+    }
+    u.equations.explain(move |inquiry| match inquiry.unmet {
+        Some((path, wanted)) => explainer.explain_target(inquiry, path, wanted),
+        None => explainer.explain_flows(inquiry),
+    });
+}
+
+fn vapour_fraction_of_feeds(fluid: &Fluid, column: &Column) -> Expr {
+    let design = column.design;
+    let pressure = (Fixed::Pressure, column.sections[0].pressure);
+    let thermal = match design.flow_law {
+        FlowLaw::Isothermal => (Fixed::Temperature, design.temperature),
+        _ => (Fixed::Enthalpy, design.mixed.enthalpy),
+    };
+    let state = fluid.flash(&design.mixed.fractions, [pressure, thermal]);
+    state.get(Output::VAPOUR_FRACTION)
+}
+
+/// ln (x / (1 − x)), which each stage changes by ln α at total reflux.
+fn log_odds(x: f64) -> f64 {
+    (x / (1.0 - x)).ln()
 }
 
 impl Explainer {
-    fn of_flows(&self, inquiry: &Inquiry) -> Option<String> {
-        match self.vapour_fraction.map(|share| inquiry.value(share)) {
-            Some(0.0) => {
-                return Some(
-                    "its feeds together are all liquid, so no vapour would leave. Feed more gas, or lower the pressure"
-                        .to_owned(),
-                );
-            }
-            Some(1.0) => return Some(
-                "its feeds together are all vapour, so no liquid would leave. Feed more liquid, or raise the pressure"
-                    .to_owned(),
-            ),
-            _ => {}
+    /// Why the column itself has no answer.
+    fn explain_flows(&self, inquiry: &Inquiry) -> Option<String> {
+        let vapour_fraction = self.vapour_fraction.map(|share| inquiry.value(share));
+        if vapour_fraction == Some(0.0) {
+            let cause = "its feeds together are all liquid, so no vapour would leave. Feed more gas, or lower the pressure";
+            return Some(cause.to_owned());
+        }
+        if vapour_fraction == Some(1.0) {
+            let cause = "its feeds together are all vapour, so no liquid would leave. Feed more liquid, or raise the pressure";
+            return Some(cause.to_owned());
         }
         let feed = inquiry.value(self.totals.feed);
-        let product = |&(given, value, _): &(Given, Expr, bool)| match given {
-            Given::DistillateShare => inquiry.value(value) * feed,
-            _ if given.is_product() => inquiry.value(value),
+        let product = |spec: &Spec| match spec.kind {
+            SpecKind::DistillateShare => inquiry.value(spec.value) * feed,
+            kind if kind.is_product() => inquiry.value(spec.value),
             _ => 0.0,
         };
-        let leaving = inquiry.value(self.drawn) + self.given.iter().map(product).sum::<f64>();
-        let [leaving_shown, fed] = [leaving, feed].map(|flow| inquiry.show(flow, MOLE_FLOW));
-        (leaving > feed * (1.0 + 1e-9))
-            .then(|| format!("it is asked for more product than feed: {leaving_shown} from {fed}"))
+        let leaving = inquiry.value(self.drawn) + self.specs.iter().map(product).sum::<f64>();
+        if leaving > feed * (1.0 + ROUNDING) {
+            let leaving = inquiry.show(leaving, MOLE_FLOW);
+            let fed = inquiry.show(feed, MOLE_FLOW);
+            return Some(format!(
+                "it is asked for more product than feed: {leaving} from {fed}"
+            ));
+        }
+        None
     }
 
-    /// The inquiry is at the nearest that could be reached.
-    fn of_target(
-        &self,
-        inquiry: &Inquiry,
-        names: &[String],
-        path: &str,
-        wanted: f64,
-    ) -> Option<String> {
-        let (owner, key) = path.split_once('.')?;
-        let (_, name, compound) = split_key(key);
-        let is_at = |end: &usize| {
-            owner == self.ends[*end].0
-                || owner == self.owner && name.starts_with(["top_", "bottom_"][*end])
+    /// Why the variable at `path` cannot be `wanted`. The inquiry is at the nearest that could be
+    /// reached.
+    fn explain_target(&self, inquiry: &Inquiry, path: &Path, wanted: f64) -> Option<String> {
+        let (owner, key) = path.owner_and_key()?;
+        let Key { name, index, .. } = Key::of(key);
+        let end = [&self.top, &self.bottom].into_iter().find(|end| {
+            owner == end.stream || owner == self.owner && name.starts_with(end.prefix)
+        })?;
+        let compound = self
+            .compounds
+            .iter()
+            .position(|name| Some(name.as_str()) == index)?;
+        let reached: Vec<f64> = end
+            .product
+            .fractions
+            .iter()
+            .map(|&x| inquiry.value(x))
+            .collect();
+        let other = (0..reached.len())
+            .filter(|&k| k != compound)
+            .max_by(|&a, &b| reached[a].total_cmp(&reached[b]))?;
+        let in_feed = inquiry.value(self.feed.fractions[compound]);
+        let target = Target {
+            end,
+            compound,
+            other,
+            wanted,
+            reached,
+            in_feed,
         };
-        let (end, i) = (
-            (0..2).find(is_at)?,
-            names
-                .iter()
-                .position(|name| Some(name.as_str()) == compound)?,
-        );
-        let values = |exprs: &[Expr]| {
-            exprs
-                .iter()
-                .map(|&expr| inquiry.value(expr))
-                .collect::<Vec<_>>()
-        };
-        let (_, product, pressure) = &self.ends[end];
-        let (x, z) = (values(&product.fractions), values(&self.feed.fractions));
-        let other = (0..x.len())
-            .filter(|&k| k != i)
-            .max_by(|&a, &b| x[a].total_cmp(&x[b]))?;
-        let is_fixed = |test: fn(Given) -> bool| {
-            self.given
-                .iter()
-                .any(|&(given, _, is_open)| !is_open && test(given))
-        };
-        let odds = |x: f64| (x / (1.0 - x)).ln();
 
-        if name == "x" || name.ends_with("_x") {
-            let (flow, feed) = (
-                inquiry.value(product.total()),
-                inquiry.value(self.totals.feed),
-            );
-            for (needed, fed, what) in [
-                (wanted, z[i], names[i].as_str()),
-                (1.0 - wanted, 1.0 - z[i], "the other compounds"),
-            ] {
-                if is_fixed(Given::is_product) && needed * flow > fed * feed {
-                    let [needed, fed] =
-                        [needed * flow, fed * feed].map(|flow| inquiry.show(flow, MOLE_FLOW));
-                    return Some(format!(
-                        "That is more product than feed: it would take {needed} of {what}, and {fed} is fed"
-                    ));
-                }
+        let is_purity = name == "x" || name.ends_with("_x");
+        if is_purity {
+            if let Some(cause) = self.too_little_fed(inquiry, &target) {
+                return Some(cause);
             }
-            if let Some(place) =
-                self.azeotrope([i, other], &x, [z[i], wanted], inquiry.value(*pressure))
-            {
-                let place = format_digits(place, 3);
-                return Some(format!(
-                    "It lies beyond the azeotrope with {}, at a mole fraction of about {place}",
-                    names[other]
-                ));
+            if let Some(cause) = self.beyond_azeotrope(inquiry, &target) {
+                return Some(cause);
             }
-            // Fenske's equation, for a product so small that the feed is left as it is.
-            let ln_alpha = |(ratios, share): &(Vec<Expr>, Expr)| {
-                inquiry.value(*share)
-                    * (inquiry.value(ratios[i]) / inquiry.value(ratios[other])).ln()
-            };
-            let reach =
-                self.stages.iter().map(ln_alpha).sum::<f64>() * if end == 0 { 1.0 } else { -1.0 };
-            let needed = odds(wanted) - odds(z[i]);
-            if reach * needed < 0.0 && !self.given.is_empty() {
-                let (first, second) = if needed > 0.0 { (other, i) } else { (i, other) };
-                return Some(format!(
-                    "More of {} than of {} goes to that end, at any reflux",
-                    names[first], names[second]
-                ));
+            if let Some(cause) = self.beyond_total_reflux(inquiry, &target) {
+                return Some(cause);
             }
-            if x.len() == 2 && needed.abs() > reach.abs() && !self.given.is_empty() {
-                return Some(
-                    "The column has too few stages for it, even at total reflux".to_owned(),
-                );
-            }
-            if (odds(wanted) - odds(x[i])) * needed < 0.0 {
+            // If the product is purer than is wanted, more reflux or stages would not help.
+            let lacking = log_odds(wanted) - log_odds(target.reached[compound]);
+            if lacking * target.separation() < 0.0 {
                 return None;
             }
         }
-        let traffic = inquiry
-            .value(self.totals.reflux)
-            .max(inquiry.value(self.totals.boilup))
-            / inquiry.value(self.totals.feed);
-        if traffic > AS_TOTAL_REFLUX {
-            return Some("The column has too few stages for it, even at total reflux".to_owned());
-        }
-        is_fixed(|given| !given.is_product()).then(|| {
-            "The reflux is below the minimum for that with these stages: raise the reflux or the boil-up".to_owned()
-        })
+        self.too_few_stages_or_little_reflux(inquiry)
     }
 
-    /// Where the two compounds change places in volatility, as the first goes between these
-    /// fractions in a liquid like `x`.
-    fn azeotrope(
-        &self,
-        [i, other]: [usize; 2],
-        x: &[f64],
-        [near, far]: [f64; 2],
-        pressure: f64,
-    ) -> Option<f64> {
-        let is_lighter = |fraction: f64| {
-            let fraction = fraction.clamp(1e-9, 1.0 - 1e-9);
-            let liquid: Vec<f64> = (0..x.len())
-                .map(|k| {
-                    if k == i {
-                        fraction
-                    } else {
-                        x[k] * (1.0 - fraction) / (1.0 - x[i])
-                    }
-                })
-                .collect();
-            let state = self
-                .mixture
-                .as_ref()?
-                .flash(
-                    &liquid,
-                    [(Fixed::Pressure, pressure), (Fixed::VapourFraction, 0.0)],
-                    None,
-                )
-                .ok()?;
-            Some(state.phases[0].x[i] / liquid[i] > state.phases[0].x[other] / liquid[other])
-        };
-        let at_feed = is_lighter(near)?;
-        if is_lighter(far)? == at_feed {
+    /// By the balance of the compound, and by that of all the others.
+    fn too_little_fed(&self, inquiry: &Inquiry, target: &Target) -> Option<String> {
+        if !self.fixed.iter().any(|kind| kind.is_product()) {
             return None;
         }
-        let is_as_at_feed = |fraction: f64| {
-            is_lighter(fraction)
-                .map(|lighter| lighter == at_feed)
-                .ok_or(())
+        let product = inquiry.value(target.end.product.total());
+        let feed = inquiry.value(self.totals.feed);
+        let Target {
+            wanted, in_feed, ..
+        } = *target;
+        for (wanted, in_feed, what) in [
+            (wanted, in_feed, self.compounds[target.compound].as_str()),
+            (1.0 - wanted, 1.0 - in_feed, "the other compounds"),
+        ] {
+            if wanted * product > in_feed * feed {
+                let needed = inquiry.show(wanted * product, MOLE_FLOW);
+                let fed = inquiry.show(in_feed * feed, MOLE_FLOW);
+                return Some(format!(
+                    "That is more product than feed: it would take {needed} of {what}, and {fed} is fed"
+                ));
+            }
+        }
+        None
+    }
+
+    /// Whether the two compounds change places in volatility between the feed and the target.
+    fn beyond_azeotrope(&self, inquiry: &Inquiry, target: &Target) -> Option<String> {
+        let mixture = self.mixture.as_ref()?;
+        let pressure = inquiry.value(target.end.pressure);
+        let is_lighter = |fraction| target.is_lighter(mixture, pressure, fraction);
+        let in_feed = is_lighter(target.in_feed)?;
+        if is_lighter(target.wanted)? == in_feed {
+            return None;
+        }
+        let is_as_in_feed = |fraction| match is_lighter(fraction) {
+            Some(is_lighter) => Ok(is_lighter == in_feed),
+            None => Err(()),
         };
-        let [near, _] = try_bisect([near, far], 20, is_as_at_feed).ok()?;
-        Some(near)
+        let [azeotrope, _] =
+            try_bisect([target.in_feed, target.wanted], HALVINGS, is_as_in_feed).ok()?;
+        Some(format!(
+            "It lies beyond the azeotrope with {}, at a mole fraction of about {}",
+            self.compounds[target.other],
+            format_digits(azeotrope, 3)
+        ))
+    }
+
+    /// By Fenske's equation, for a product so small that the feed is left as it is.
+    fn beyond_total_reflux(&self, inquiry: &Inquiry, target: &Target) -> Option<String> {
+        if self.specs.is_empty() {
+            return None;
+        }
+        let Target {
+            compound, other, ..
+        } = *target;
+        let ln_alpha = |stage: &Contact| {
+            let alpha =
+                inquiry.value(stage.k_values[compound]) / inquiry.value(stage.k_values[other]);
+            inquiry.value(stage.efficiency) * alpha.ln()
+        };
+        let reach = self.stages.iter().map(ln_alpha).sum::<f64>() * target.end.sign;
+        let needed = target.separation();
+        if reach * needed < 0.0 {
+            let (more, less) = if needed > 0.0 {
+                (other, compound)
+            } else {
+                (compound, other)
+            };
+            return Some(format!(
+                "More of {} than of {} goes to that end, at any reflux",
+                self.compounds[more], self.compounds[less]
+            ));
+        }
+        if self.compounds.len() == 2 && needed.abs() > reach.abs() {
+            return Some(TOO_FEW_STAGES.to_owned());
+        }
+        None
+    }
+
+    fn too_few_stages_or_little_reflux(&self, inquiry: &Inquiry) -> Option<String> {
+        let reflux = inquiry.value(self.totals.reflux);
+        let boilup = inquiry.value(self.totals.boilup);
+        if reflux.max(boilup) / inquiry.value(self.totals.feed) > AS_TOTAL_REFLUX {
+            return Some(TOO_FEW_STAGES.to_owned());
+        }
+        if self.fixed.iter().any(|kind| !kind.is_product()) {
+            let cause = "The reflux is below the minimum for that with these stages: raise the reflux or the boil-up";
+            return Some(cause.to_owned());
+        }
+        None
+    }
+}
+
+impl Target<'_> {
+    /// The change in [`log_odds`] from the feed to the wanted purity.
+    fn separation(&self) -> f64 {
+        log_odds(self.wanted) - log_odds(self.in_feed)
+    }
+
+    /// Whether the compound is more volatile than the other, in a boiling liquid that has this
+    /// `fraction` of it and is otherwise like the product. It is `None` if the flash fails.
+    fn is_lighter(&self, mixture: &Mixture, pressure: f64, fraction: f64) -> Option<bool> {
+        let Self {
+            compound, other, ..
+        } = *self;
+        let fraction = fraction.clamp(ROUNDING, 1.0 - ROUNDING);
+        let rest = 1.0 - self.reached[compound];
+        let mut x: Vec<f64> = self
+            .reached
+            .iter()
+            .map(|x| x * (1.0 - fraction) / rest)
+            .collect();
+        x[compound] = fraction;
+        let bubble_point = [(Fixed::Pressure, pressure), (Fixed::VapourFraction, 0.0)];
+        let state = mixture.flash(&x, bubble_point, None).ok()?;
+        let y = &state.phases[0].x;
+        Some(y[compound] / x[compound] > y[other] / x[other])
     }
 }

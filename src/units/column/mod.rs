@@ -2,24 +2,36 @@
 //! in time.
 //!
 //! Stages count from the top. The condenser is 0, the trays are 1 to N, and the reboiler is N + 1.
+//!
+//! [`write`] shows the way through. First the user is asked for the `design`, the `feeds` and
+//! draws, the `holdup`, the `operation` (its specifications) and the `sections`. From those, an
+//! `estimate` guesses the profile. Each `stage` is then written with its `equilibrium`, and the
+//! `reactions` and `balances` join them. These are the MESH equations, which Newton's method solves
+//! all at once. Last come the `checks` and the `results`, and `explain` for when there is no answer.
 
 mod balances;
+mod checks;
 mod design;
+mod equilibrium;
 mod estimate;
 mod explain;
+mod feeds;
+mod holdup;
 mod operation;
+mod reactions;
+mod results;
 mod sections;
 mod stage;
 
 use crate::expr::Expr;
-use crate::measure::quantity::*;
-use crate::model::kinetics::{self, Conditions};
-use crate::model::{FILL, Material, Port, Profile, UnitType, Writer, var};
+use crate::model::{Direction, Material, Port, UnitType, Writer};
 use balances::Column;
-use design::{Design, Law};
-use operation::Totals;
-use sections::Holdup;
-use stage::Stage;
+use design::Design;
+use estimate::Guess;
+use holdup::Vessels;
+use operation::Operation;
+use sections::Section;
+use stage::{Stage, StageWriter};
 
 pub const TYPE: UnitType = UnitType {
     key: "column",
@@ -60,67 +72,18 @@ pub const TYPE: UnitType = UnitType {
 
 fn write(u: &mut Writer) {
     let mixed = u.gather("feed");
-    let Some(mut design) = Design::ask(u, &mixed) else {
-        u.keep_other_entries();
-        let outlets: Vec<_> = TYPE.ports[1..]
-            .iter()
-            .flat_map(|port| u.streams(port.name))
-            .collect();
-        return outlets
-            .into_iter()
-            .for_each(|stream| u.send_into(stream, &mixed.scaled(Expr::UNKNOWN)));
+    let Some(mut design) = Design::ask(u, &mixed).and_then(|design| feeds::ask(u, design)) else {
+        u.entries.keep_others();
+        return send_unknown_products(u, &mixed);
     };
-    let vessels = sections::ask_vessels(u, &design);
-    let operation = operation::ask(
-        u,
-        &design,
-        vessels.map(|vessel| matches!(vessel, Some((Holdup::Free, _)))),
-    );
-    let sections = sections::ask(u, &mut design, vessels);
+    let vessels = Vessels::ask(u, &design);
+    let operation = Operation::ask(u, &design, &vessels);
+    let sections = sections::ask(u, &design, &vessels);
+    feeds::admit(u, &mut design, &sections);
+
     let guesses = estimate::guess(u, &design, &operation, &sections);
-
-    // A tray's vapour depends on what rises to it, so they are written from the bottom up.
-    let mut stages: Vec<Stage> = Vec::new();
-    for place in (0..sections.len()).rev() {
-        let rising = stages
-            .last()
-            .map(|below| below.vapour.fractions.clone())
-            .or_else(|| design.rising(u));
-        stages.push(Stage::write(
-            u,
-            &design,
-            place,
-            &sections[place],
-            &guesses[place],
-            rising,
-        ));
-    }
-    stages.reverse();
-
-    u.heading("Reactions", "");
-    let reacting = design.ask_reacting(u);
-    let volumes: Vec<Expr> = stages[reacting.clone()]
-        .iter()
-        .map(|stage| stage.volume(u))
-        .collect();
-    let concentrations: Vec<Vec<Expr>> = (stages[reacting.clone()].iter().zip(&volumes))
-        .map(|(stage, &volume)| stage.amounts.iter().map(|&n| n / volume).collect())
-        .collect();
-    let at = |(k, stage): (usize, &Stage)| Conditions {
-        volume: volumes[k],
-        temperature: stage.temperature,
-        concentrations: &concentrations[k],
-        partial_pressures: None,
-    };
-    let places: Vec<Conditions> = stages[reacting.clone()]
-        .iter()
-        .enumerate()
-        .map(at)
-        .collect();
-    let made: Vec<_> = reacting
-        .zip(kinetics::ask_everywhere(u, &places, false))
-        .collect();
-
+    let stages = write_stages(u, &design, &sections, &guesses);
+    let made = reactions::ask(u, &design, &stages);
     let column = Column {
         design: &design,
         operation: &operation,
@@ -128,105 +91,43 @@ fn write(u: &mut Writer) {
         stages: &stages,
         made: &made,
     };
-    let (totals, products) = column.write(u, &guesses[0]);
-    operation.write(u, &totals);
-    describe(u, &design, &stages, &totals, &products);
-    explain::offer(
-        u,
-        &design,
-        &operation,
-        (&sections, &stages),
-        totals,
-        products,
-    );
+    let products = column.write_balances(u, &guesses[0]);
+    checks::write(u, &column, &products);
+    operation.write(u, &products.totals);
+
+    results::describe(u, &column, &products);
+    explain::offer(u, &column, products);
 }
 
-fn describe(
+/// A tray's vapour depends on what rises to it, so the stages are written from the bottom up.
+fn write_stages(
     u: &mut Writer,
     design: &Design,
-    stages: &[Stage],
-    totals: &Totals<Expr>,
-    products: &[Material; 2],
-) {
-    let (top, bottom) = (&stages[0], &stages[stages.len() - 1]);
-    if design.has_temperatures {
-        u.heading("Design", "Products");
-        u.output(
-            var(
-                "top_T",
-                "Top temperature",
-                TEMPERATURE,
-                "Of the first stage.",
-            ),
-            top.temperature,
-        );
-        u.output(
-            var(
-                "bottom_T",
-                "Bottom temperature",
-                TEMPERATURE,
-                "Of the last stage.",
-            ),
-            bottom.temperature,
-        );
+    sections: &[Section],
+    guesses: &[Guess],
+) -> Vec<Stage> {
+    let mut stages = Vec::new();
+    let mut from_below = feeds::rising_into_bottom(u.fluid, design);
+    for place in (0..sections.len()).rev() {
+        let writer = StageWriter {
+            design,
+            place,
+            section: &sections[place],
+            guess: &guesses[place],
+            from_below,
+        };
+        let stage = writer.write(u);
+        from_below = Some(stage.vapour.fractions.clone());
+        stages.push(stage);
     }
-    let families = [
-        [
-            ("top_x", "Top mole fractions"),
-            ("top_recovery", "Top recoveries"),
-        ],
-        [
-            ("bottom_x", "Bottom mole fractions"),
-            ("bottom_recovery", "Bottom recoveries"),
-        ],
-    ];
-    for ([fractions, recoveries], product) in families.into_iter().zip(products) {
-        u.heading("Design", "Products");
-        u.outputs(
-            var(fractions.0, fractions.1, MOLE_FRACTION, "In that product."),
-            |i| product.fractions[i],
-        );
-        u.heading("Results", "");
-        let recovery = var(
-            recoveries.0,
-            recoveries.1,
-            NUMBER,
-            "The share of what is fed that leaves there.",
-        );
-        if !design.feeds.is_empty() {
-            u.outputs(recovery, |i| {
-                design.mixed.flows[i]
-                    .select(product.flows[i] / design.mixed.flows[i], Expr::UNKNOWN)
-            });
+    stages.reverse();
+    stages
+}
+
+fn send_unknown_products(u: &mut Writer, feed: &Material) {
+    for port in TYPE.ports {
+        if port.direction == Direction::Out {
+            u.send(port.name, &feed.scaled(Expr::UNKNOWN));
         }
     }
-    u.heading("Results", "Flows");
-    operation::describe(u, design, totals);
-    if let Some(full) = bottom.initial_moles.filter(|_| design.has_reboiler) {
-        let fill = var(
-            FILL,
-            "Share full",
-            NUMBER,
-            "The base's holdup over twice that at the start.",
-        );
-        u.output(fill, bottom.moles / (2.0 * full));
-    }
-    let mut plots = vec![
-        vec!["T"],
-        vec!["L", "V"],
-        vec!["x"],
-        vec!["y"],
-        vec!["holdup"],
-        vec!["P"],
-    ];
-    plots.retain(|plot| plot[0] != "T" || design.has_temperatures && design.law != Law::Isothermal);
-    u.profile(Profile {
-        stem: "stage",
-        label: "Stage",
-        numbers: design.number(0)..design.number(stages.len()),
-        position: None,
-        has_rings: false,
-        plots,
-        staircase: (design.law != Law::Isothermal).then_some(["x", "y", "V", "P"]),
-    });
 }

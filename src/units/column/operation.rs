@@ -1,10 +1,10 @@
-//! How the column is run: one given flow, ratio or duty for each end that it has.
+//! How the column is run: one specified flow, ratio or duty for each end that it has.
 
 use std::ops::Add;
 
-use super::design::{Design, Law};
+use super::design::{Condenser, Design, FlowLaw};
+use super::holdup::{Vessel, Vessels};
 use crate::expr::Expr;
-use crate::measure::Quantity;
 use crate::measure::quantity::*;
 use crate::model::{OPERATION, Var, Writer, entry, var};
 
@@ -20,8 +20,10 @@ pub struct Totals<T> {
     pub reboiler_duty: T,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Given {
+/// What can be specified, in the order in which it is offered. Where the estimate must let one of
+/// two go, it keeps the earlier.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
+pub enum SpecKind {
     RefluxRatio,
     Reflux,
     RefluxFraction,
@@ -33,88 +35,105 @@ pub enum Given {
     Boilup,
     ReboilerDuty,
 }
-use Given::*;
+use SpecKind::*;
+
+const ALL: [SpecKind; 10] = [
+    RefluxRatio,
+    Reflux,
+    RefluxFraction,
+    CondenserDuty,
+    DistillateShare,
+    Distillate,
+    Bottoms,
+    BoilupRatio,
+    Boilup,
+    ReboilerDuty,
+];
 
 /// mol/s. A flow below this is rounding, and has no ratio to another.
 const NO_FLOW: f64 = 1e-12;
 
-const ALL: [(Given, &str, &str, Quantity, &str); 10] = [
-    (
-        RefluxRatio,
-        "reflux_ratio",
-        "Reflux ratio",
-        NUMBER,
-        "Reflux over distillate.",
-    ),
-    (
-        Reflux,
-        "reflux",
-        "Reflux flow",
-        MOLE_FLOW,
-        "From the drum to the first tray.",
-    ),
-    (
-        RefluxFraction,
-        "reflux_fraction",
-        "Reflux fraction",
-        NUMBER,
-        "Of all that leaves the drum: 1 is total reflux.",
-    ),
-    (
-        CondenserDuty,
-        "condenser_duty",
-        "Condenser duty",
-        POWER,
-        "The heat that is removed.",
-    ),
-    (
-        DistillateShare,
-        "distillate_share",
-        "Distillate over feed",
-        NUMBER,
-        "By moles.",
-    ),
-    (
-        Distillate,
-        "distillate",
-        "Distillate flow",
-        MOLE_FLOW,
-        "All that leaves at the top.",
-    ),
-    (
-        Bottoms,
-        "bottoms",
-        "Bottoms flow",
-        MOLE_FLOW,
-        "What leaves at the bottom.",
-    ),
-    (
-        BoilupRatio,
-        "boilup_ratio",
-        "Boil-up ratio",
-        NUMBER,
-        "Boil-up over bottoms.",
-    ),
-    (
-        Boilup,
-        "boilup",
-        "Boil-up flow",
-        MOLE_FLOW,
-        "The vapour that leaves the reboiler.",
-    ),
-    (
-        ReboilerDuty,
-        "reboiler_duty",
-        "Reboiler duty",
-        POWER,
-        "The heat that is added.",
-    ),
-];
+#[derive(Clone, Copy)]
+pub struct Spec<T = Expr> {
+    pub kind: SpecKind,
+    pub value: T,
+}
 
-impl Given {
-    pub fn declared(self) -> Var {
-        let (_, name, label, quantity, help) = ALL[self as usize];
-        let declared = var(name, label, quantity, help);
+/// What a specification measures. Its equation is multiplied out, so that it holds at zero flow.
+struct Ratio<T> {
+    numerator: T,
+    /// A flow or a duty has none.
+    denominator: Option<T>,
+}
+
+impl SpecKind {
+    pub fn at<T>(self, value: T) -> Spec<T> {
+        Spec { kind: self, value }
+    }
+
+    fn declared(self) -> Var {
+        let declared = match self {
+            RefluxRatio => var(
+                "reflux_ratio",
+                "Reflux ratio",
+                NUMBER,
+                "Reflux over distillate.",
+            ),
+            Reflux => var(
+                "reflux",
+                "Reflux flow",
+                MOLE_FLOW,
+                "From the drum to the first tray.",
+            ),
+            RefluxFraction => var(
+                "reflux_fraction",
+                "Reflux fraction",
+                NUMBER,
+                "Of all that leaves the drum: 1 is total reflux.",
+            ),
+            CondenserDuty => var(
+                "condenser_duty",
+                "Condenser duty",
+                POWER,
+                "The heat that is removed.",
+            ),
+            DistillateShare => var(
+                "distillate_share",
+                "Distillate over feed",
+                NUMBER,
+                "By moles.",
+            ),
+            Distillate => var(
+                "distillate",
+                "Distillate flow",
+                MOLE_FLOW,
+                "All that leaves at the top.",
+            ),
+            Bottoms => var(
+                "bottoms",
+                "Bottoms flow",
+                MOLE_FLOW,
+                "What leaves at the bottom.",
+            ),
+            BoilupRatio => var(
+                "boilup_ratio",
+                "Boil-up ratio",
+                NUMBER,
+                "Boil-up over bottoms.",
+            ),
+            Boilup => var(
+                "boilup",
+                "Boil-up flow",
+                MOLE_FLOW,
+                "The vapour that leaves the reboiler.",
+            ),
+            ReboilerDuty => var(
+                "reboiler_duty",
+                "Reboiler duty",
+                POWER,
+                "The heat that is added.",
+            ),
+        };
         if matches!(self, RefluxFraction | DistillateShare) {
             declared.fraction()
         } else {
@@ -122,9 +141,8 @@ impl Given {
         }
     }
 
-    /// What it measures, and what that is divided by.
-    pub fn parts<T: Copy + Add<Output = T>>(self, of: &Totals<T>) -> (T, Option<T>) {
-        match self {
+    fn measure<T: Copy + Add<Output = T>>(self, of: &Totals<T>) -> Ratio<T> {
+        let (numerator, denominator) = match self {
             RefluxRatio => (of.reflux, Some(of.distillate)),
             Reflux => (of.reflux, None),
             RefluxFraction => (of.reflux, Some(of.reflux + of.distillate)),
@@ -135,6 +153,10 @@ impl Given {
             BoilupRatio => (of.boilup, Some(of.bottoms)),
             Boilup => (of.boilup, None),
             ReboilerDuty => (of.reboiler_duty, None),
+        };
+        Ratio {
+            numerator,
+            denominator,
         }
     }
 
@@ -145,132 +167,148 @@ impl Given {
     fn has_meaning(self, design: &Design) -> bool {
         match self {
             RefluxRatio | Reflux | RefluxFraction => design.has_condenser(),
-            CondenserDuty => design.has_condenser() && design.law == Law::Energy,
+            CondenserDuty => design.has_condenser() && design.flow_law == FlowLaw::Energy,
             Distillate => true,
             DistillateShare | Bottoms => !design.is_batch,
             BoilupRatio => design.has_reboiler && !design.is_batch,
             Boilup => design.has_reboiler,
-            ReboilerDuty => design.has_reboiler && design.law == Law::Energy,
+            ReboilerDuty => design.has_reboiler && design.flow_law == FlowLaw::Energy,
         }
     }
 
     /// Whether the two say the same at steady state.
     fn repeats(self, other: Self) -> bool {
-        let is_ratio = |given| matches!(given, RefluxRatio | RefluxFraction);
+        let is_ratio = |kind| matches!(kind, RefluxRatio | RefluxFraction);
         self == other
             || self.is_product() && other.is_product()
             || is_ratio(self) && is_ratio(other)
     }
 }
 
+impl Spec<f64> {
+    /// Zero where it is met.
+    pub fn residual(self, totals: &Totals<f64>) -> f64 {
+        let Ratio {
+            numerator,
+            denominator,
+        } = self.kind.measure(totals);
+        numerator - self.value * denominator.unwrap_or(1.0)
+    }
+}
+
 pub struct Operation {
-    /// One for the condenser and one for the reboiler.
-    pub given: Vec<(Given, Expr)>,
+    /// One for the condenser and one for the reboiler, as far as the column has them.
+    pub specs: Vec<Spec>,
     /// The flows from a drum and a base whose holdups are free.
-    pub drawn: Vec<(Given, Expr)>,
+    products: Vec<Spec>,
     /// Of a partial condenser that gives liquid too.
     pub vapour_distillate: Option<Expr>,
 }
 
-/// `is_free` is for the holdups of the drum and the base.
-pub fn ask(u: &mut Writer, design: &Design, is_free: [bool; 2]) -> Operation {
-    u.heading("Design", OPERATION);
-    let is_free = [is_free[0], is_free[1] && !design.is_batch];
-    let mut options: Vec<Given> = ALL
-        .iter()
-        .map(|row| row.0)
-        .filter(|given| given.has_meaning(design))
-        .collect();
-    options.retain(|given| !given.is_product() || !is_free[usize::from(*given == Bottoms)]);
-    let mut given = Vec::new();
-    for (name, label) in [("first", "Specify"), ("second", "And")]
-        .into_iter()
-        .take(design.count() - design.trays)
-    {
-        // The default comes first. A batch is heated at a given rate, and starts at total reflux.
-        let usual: &[Given] = match (given.is_empty() && design.has_condenser(), design.is_batch) {
-            (true, true) => &[RefluxFraction],
-            (true, false) => &[RefluxRatio],
-            (false, _) => &[DistillateShare, ReboilerDuty, Boilup],
-        };
-        options.sort_by_key(|option| {
-            (
-                usual.iter().take_while(|it| *it != option).count(),
-                *option as usize,
-            )
+impl Operation {
+    pub fn ask(u: &mut Writer, design: &Design, vessels: &Vessels) -> Self {
+        u.heading("Design", OPERATION);
+        let is_drum_free = vessels.drum.is_some_and(Vessel::is_free);
+        let is_base_free = vessels.base.is_some_and(Vessel::is_free) && !design.is_batch;
+
+        // The product of a free vessel is an input already, so it cannot be a specification too.
+        let mut options = ALL.to_vec();
+        options.retain(|kind| match kind {
+            Distillate | DistillateShare if is_drum_free => false,
+            Bottoms if is_base_free => false,
+            _ => kind.has_meaning(design),
         });
-        let words: Vec<_> = options
-            .iter()
-            .map(|&option| (ALL[option as usize].1, ALL[option as usize].2))
-            .collect();
-        let word = u.choice(
-            entry(
+        let ends = design.stage_count() - design.trays;
+        let mut specs = Vec::new();
+        for (name, label) in [("first", "Specify"), ("second", "And")]
+            .into_iter()
+            .take(ends)
+        {
+            // A batch is heated at a given rate, and starts at total reflux.
+            let usual: &[SpecKind] = if !specs.is_empty() || !design.has_condenser() {
+                &[DistillateShare, ReboilerDuty, Boilup]
+            } else if design.is_batch {
+                &[RefluxFraction]
+            } else {
+                &[RefluxRatio]
+            };
+            let field = entry(
                 name,
                 label,
                 "A value that holds at steady state and in a run.",
-            ),
-            &words,
-        );
-        let chosen = options[words.iter().take_while(|option| option.0 != word).count()];
-        given.push((chosen, u.input(chosen.declared())));
-        options.retain(|option| !option.repeats(chosen));
-    }
-    let products = [Distillate, Bottoms]
-        .into_iter()
-        .zip(is_free)
-        .filter(|product| product.1);
-    let drawn = products
-        .map(|(product, _)| (product, u.input(product.declared())))
-        .collect();
-    let vapour = var(
-        "vapour_distillate",
-        "Vapour distillate",
-        MOLE_FLOW,
-        "The rest leaves as condensate.",
-    )
-    .non_negative();
-    let has_both = design.condenser == super::design::Condenser::Partial
-        && !u.streams("condensate").is_empty();
-    Operation {
-        given,
-        drawn,
-        vapour_distillate: has_both.then(|| u.input(vapour)),
-    }
-}
+            );
+            let kind = ask_kind(u, field, &options, usual);
+            specs.push(kind.at(u.input(kind.declared())));
+            options.retain(|option| !option.repeats(kind));
+        }
 
-impl Operation {
+        let mut products = Vec::new();
+        if is_drum_free {
+            products.push(Distillate.at(u.input(Distillate.declared())));
+        }
+        if is_base_free {
+            products.push(Bottoms.at(u.input(Bottoms.declared())));
+        }
+        let mut vapour_distillate = None;
+        if design.condenser == Condenser::Partial && u.ports.is_connected("condensate") {
+            let help = "The rest leaves as condensate.";
+            let declared = var("vapour_distillate", "Vapour distillate", MOLE_FLOW, help);
+            vapour_distillate = Some(u.input(declared.non_negative()));
+        }
+        Self {
+            specs,
+            products,
+            vapour_distillate,
+        }
+    }
+
     pub fn write(&self, u: &mut Writer, totals: &Totals<Expr>) {
-        for &(given, value) in self.given.iter().chain(&self.drawn) {
-            let (part, whole) = given.parts(totals);
+        for spec in self.specs.iter().chain(&self.products) {
+            let Ratio {
+                numerator,
+                denominator,
+            } = spec.kind.measure(totals);
+            let name = spec.kind.declared().label().to_lowercase();
             u.equation(
-                ALL[given as usize].2.to_lowercase(),
-                part,
-                value * whole.unwrap_or(Expr::ONE),
+                name,
+                numerator,
+                spec.value * denominator.unwrap_or(Expr::ONE),
             );
         }
     }
 }
 
-/// Declares those that are not given.
+/// Asks for one of `options`. The `usual` ones are listed first, and the very first is the default.
+fn ask_kind(u: &mut Writer, field: Var, options: &[SpecKind], usual: &[SpecKind]) -> SpecKind {
+    let first = usual.iter().filter(|kind| options.contains(kind));
+    let rest = options.iter().filter(|kind| !usual.contains(kind));
+    let listed: Vec<_> = first
+        .chain(rest)
+        .map(|&kind| (kind, kind.declared().name(), kind.declared().label()))
+        .collect();
+    u.choice_of(field, &listed)
+}
+
+/// Declares as results all that could have been specified, and is not.
 pub fn describe(u: &mut Writer, design: &Design, totals: &Totals<Expr>) {
-    // Under constant molar overflow the duties are results, if there are enthalpies.
-    let has_duty = |given| {
-        u.fluid.is_real()
-            && (given == CondenserDuty && design.has_condenser()
-                || given == ReboilerDuty && design.has_reboiler)
-    };
-    for given in ALL
-        .map(|row| row.0)
-        .into_iter()
-        .filter(|&given| given.has_meaning(design) || has_duty(given))
-        .collect::<Vec<_>>()
-    {
-        let (part, whole) = given.parts(totals);
-        u.output(
-            given.declared(),
-            whole.map_or(part, |whole| {
-                (whole - NO_FLOW).select(part / whole, Expr::UNKNOWN)
-            }),
-        );
+    for kind in ALL {
+        // Under constant molar overflow the duties are results, if there are enthalpies.
+        let is_shown = match kind {
+            CondenserDuty if u.fluid.is_real() => design.has_condenser(),
+            ReboilerDuty if u.fluid.is_real() => design.has_reboiler,
+            _ => kind.has_meaning(design),
+        };
+        if !is_shown {
+            continue;
+        }
+        let Ratio {
+            numerator,
+            denominator,
+        } = kind.measure(totals);
+        let value = match denominator {
+            Some(flow) => (flow - NO_FLOW).select(numerator / flow, Expr::UNKNOWN),
+            None => numerator,
+        };
+        u.output(kind.declared(), value);
     }
 }

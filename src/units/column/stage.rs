@@ -1,79 +1,55 @@
 //! What one stage holds, and the two phases that leave it.
 
-use super::design::{Condenser, Design, GREATEST_K, Law};
+use super::design::{Design, FlowLaw, Phase};
+use super::equilibrium::{Conditions, Equilibrium};
 use super::estimate::Guess;
-use super::sections::{Holdup, Section};
+use super::holdup::HoldupLaw;
+use super::sections::Section;
 use crate::expr::Expr;
 use crate::measure::quantity::*;
-use crate::model::ENERGY_SPAN;
+use crate::model::holdup::Holdup;
 use crate::model::{Material, PROFILE, Severity, Var, Writer, common, var};
-use crate::thermo::flash::{Fixed, Output, PhaseOutput};
 use crate::thermo::{Fluid, PhaseKind};
 
-/// Compound holdups stay states for longer than the energy does.
-const RANKS: [u8; 2] = [2, 1];
 /// A stage that holds less than this share of its natural size is dry.
 const DRY: f64 = 1e-3;
-/// Two phases whose fugacity coefficients and volumes are this close are one.
-const MERGED: f64 = 1e-4;
 
 pub struct Stage {
+    /// What its variables' keys start with: `stage3`.
     pub part: String,
     pub temperature: Expr,
     /// Of each compound in the falling liquid, and of all.
     pub amounts: Vec<Expr>,
     pub moles: Expr,
     pub initial_moles: Option<Expr>,
-    /// How fast each compound, and the energy, accumulate.
-    pub rates: Vec<Expr>,
-    pub energy_rate: Expr,
+    /// The states. In an extractor they count the rising liquid too.
+    pub held: Holdup,
     /// One mole of each phase.
     pub liquid: Material,
     pub vapour: Material,
     /// Between the liquid and the vapour that would be in equilibrium with it.
-    pub ratios: Vec<Expr>,
+    pub k_values: Vec<Expr>,
     /// What goes on to the next stage, or at an end to the product.
     pub liquid_flow: Expr,
     pub vapour_flow: Expr,
 }
 
-/// What the methods of a stage need while it is being written.
-struct Site<'s> {
-    fluid: &'s Fluid,
-    design: &'s Design,
-    number: usize,
-    pressure: Expr,
-    temperature: Expr,
+/// All that is known of a stage before it is written.
+pub struct StageWriter<'s> {
+    pub design: &'s Design,
+    pub place: usize,
+    pub section: &'s Section,
+    pub guess: &'s Guess,
+    /// The composition of what rises into it, if anything does.
+    pub from_below: Option<Vec<Expr>>,
 }
 
-fn unknowns(u: &mut Writer, family: Var, guesses: &[Expr]) -> Vec<Expr> {
-    u.fluid
-        .names()
-        .zip(guesses)
-        .map(|(name, &guess)| u.unknown(family.of(name), guess))
-        .collect()
-}
-
-fn equations(u: &mut Writer, what: &str, left: &[Expr], right: impl Fn(usize) -> Expr) {
-    u.fluid
-        .names()
-        .enumerate()
-        .for_each(|(i, name)| u.equation(format!("{what} of {name}"), left[i], right(i)));
-}
-
-fn states(u: &mut Writer, initial: &[Expr], size: Expr) -> (Vec<Expr>, Vec<Expr>) {
-    let family = var(
-        "n",
-        "Amounts held",
-        AMOUNT,
-        "The moles of one compound on the stage.",
-    )
-    .non_negative();
-    u.fluid
-        .names()
-        .zip(initial)
-        .map(|(name, &n)| u.state(family.of(name), n, size, RANKS[0]))
-        .unzip()
+/// What is on a stage.
+struct Contents {
+    /// The mole fractions and the amounts of the falling liquid.
+    x: Vec<Expr>,
+    amounts: Vec<Expr>,
+    held: Holdup,
 }
 
 fn rising_fractions() -> Var {
@@ -96,349 +72,249 @@ fn falling_fractions() -> Var {
     .fraction()
 }
 
-impl Site<'_> {
-    fn phase(&self, kind: PhaseKind, moles: &[Expr]) -> (Vec<Expr>, Expr) {
-        self.fluid
-            .phase(kind, moles, self.temperature, self.pressure)
+/// The amounts in `mass` of a liquid with the mole fractions `x`.
+fn amounts_in(fluid: &Fluid, mass: Expr, x: &[Expr]) -> Vec<Expr> {
+    x.iter().map(|&x_i| x_i * mass / fluid.mass(x)).collect()
+}
+
+impl StageWriter<'_> {
+    /// Writes all of a stage but its balances, which need its neighbours.
+    pub fn write(&self, u: &mut Writer) -> Stage {
+        let part = format!("stage{}", self.design.number(self.place));
+        u.heading(PROFILE, "");
+        u.in_part(&part, |u| self.write_within(u, part.clone()))
     }
 
-    fn rising_kind(&self) -> PhaseKind {
-        if self.design.is_extractor {
-            PhaseKind::Liquid
-        } else {
-            PhaseKind::Vapour
+    fn write_within(&self, u: &mut Writer, part: String) -> Stage {
+        let Self {
+            design,
+            place,
+            section,
+            ..
+        } = *self;
+        let boiling = Conditions {
+            fluid: u.fluid,
+            design,
+            place,
+            pressure: section.pressure,
+            temperature: self.declare_temperature(u),
+        };
+        let cooled = Conditions {
+            temperature: boiling.temperature - section.subcooling.unwrap_or(Expr::ZERO),
+            ..boiling
+        };
+
+        let mut contents = self.declare_contents(u);
+        let moles: Expr = contents.amounts.iter().sum();
+        let Equilibrium { k_values, y_star } =
+            boiling.write_equilibrium(u, &contents.amounts, &contents.x, &self.guess.y_star);
+        let y = self.write_efficiency(u, y_star);
+        self.write_rising_holdup(u, &contents, &y, &k_values);
+        boiling.check_one_liquid(u, &contents.x);
+
+        let (liquid_flow, vapour_flow) = self.declare_flows(u);
+        self.write_outflow(u, &contents, boiling.temperature, liquid_flow);
+
+        let liquid = cooled.material(PhaseKind::Liquid, &contents.amounts, contents.x);
+        let vapour = boiling.material(design.rising_phase(), &y, y.clone());
+        if design.flow_law == FlowLaw::Energy {
+            contents.held.store_enthalpy(u, liquid.enthalpy);
+        }
+        let stage = Stage {
+            part,
+            temperature: cooled.temperature,
+            initial_moles: section.initial_moles,
+            amounts: contents.amounts,
+            moles,
+            held: contents.held,
+            liquid,
+            vapour,
+            k_values,
+            liquid_flow,
+            vapour_flow,
+        };
+        self.describe(u, &stage);
+        stage
+    }
+
+    /// That at which the phases are in equilibrium.
+    fn declare_temperature(&self, u: &mut Writer) -> Expr {
+        if !self.design.has_bubble_points() {
+            return self.design.temperature;
+        }
+        let mut declared = common::temperature();
+        if self.section.subcooling.is_some() {
+            declared = declared.named("bubble_T", "Bubble point");
+        }
+        u.unknown(declared, self.guess.temperature)
+    }
+
+    fn declare_contents(&self, u: &mut Writer) -> Contents {
+        let fluid = u.fluid;
+        let guess = self.guess;
+        let size = self.natural_size(fluid);
+        let help = "The moles of one compound on the stage.";
+        if let HoldupLaw::Liquids { falling, rising } = self.section.holdup {
+            let in_falling = amounts_in(fluid, falling, &guess.x);
+            let in_rising = amounts_in(fluid, rising, &guess.y);
+            let initial: Vec<Expr> = in_falling
+                .into_iter()
+                .zip(in_rising)
+                .map(|(a, b)| a + b)
+                .collect();
+            let held = Holdup::new(u, help, &initial, size);
+            let x = u.unknowns(falling_fractions(), &guess.x);
+            u.equation("summation of the falling liquid", x.iter().sum(), Expr::ONE);
+            let amounts = amounts_in(fluid, falling, &x);
+            return Contents { x, amounts, held };
+        }
+        let first_moles = self.first_moles(u).unwrap_or(size);
+        let initial: Vec<Expr> = guess.x.iter().map(|&x| x * first_moles).collect();
+        let held = Holdup::new(u, help, &initial, size);
+        Contents {
+            x: held.fractions(),
+            amounts: held.amounts.clone(),
+            held,
         }
     }
 
-    /// The K values for a falling phase of these amounts, and the rising phase that is in
-    /// equilibrium with it.
-    fn equilibrium(
+    fn natural_size(&self, fluid: &Fluid) -> Expr {
+        match self.section.holdup {
+            HoldupLaw::Liquids { falling, .. } => {
+                falling / fluid.mass(&self.design.mixed.fractions)
+            }
+            HoldupLaw::Constant(moles) | HoldupLaw::Lag { moles, .. } => moles,
+            HoldupLaw::Weir { area, height, .. } => area * height / MOLAR_VOLUME.typical(),
+            HoldupLaw::Free => self.section.initial_moles.unwrap_or(Expr::UNKNOWN),
+        }
+    }
+
+    /// The holdup to start from: the one that is given, or the one that passes the guessed flow.
+    fn first_moles(&self, u: &Writer) -> Option<Expr> {
+        let Self { section, guess, .. } = *self;
+        let molar_volume = || {
+            u.fluid
+                .liquid(&guess.x, guess.temperature, section.pressure)[1]
+        };
+        let steady = section.holdup.at_flow(guess.liquid_flow, molar_volume);
+        match (section.initial_moles, steady) {
+            (Some(initial), Some(steady)) if !self.design.is_batch => {
+                Some(u.timing().at_start(initial, steady))
+            }
+            _ => section.initial_moles.or(steady),
+        }
+    }
+
+    /// The composition of the vapour that leaves, by Murphree's efficiency if there is one.
+    fn write_efficiency(&self, u: &mut Writer, y_star: Vec<Expr>) -> Vec<Expr> {
+        let (Some(efficiency), Some(below)) = (self.section.efficiency, &self.from_below) else {
+            return y_star;
+        };
+        let y = u.unknowns(rising_fractions().non_negative(), &self.guess.y);
+        for (i, name) in u.fluid.names().enumerate() {
+            let reached = below[i] + efficiency * (y_star[i] - below[i]);
+            u.equation(format!("efficiency of {name}"), y[i], reached);
+        }
+        y
+    }
+
+    /// An extractor holds the rising phase too. Elsewhere that only bears on the states' sizes.
+    fn write_rising_holdup(
         &self,
         u: &mut Writer,
-        amounts: &[Expr],
-        x: &[Expr],
-        guess: &[Expr],
-    ) -> (Vec<Expr>, Vec<Expr>) {
-        let (fluid, design) = (self.fluid, self.design);
-        let needs_y = design.given.as_ref().map_or(
-            design.is_extractor || fluid.method.is_equation_of_state(),
-            |given| given.1,
-        );
-        let family = var(
-            "y_star",
-            "At equilibrium",
-            MOLE_FRACTION,
-            "The rising phase that would be in equilibrium with the liquid.",
-        );
-        let unknown = needs_y.then(|| unknowns(u, family.non_negative(), guess));
-        let mut ratios: Vec<Expr> = match (&design.given, &unknown) {
-            (Some((ratios, _)), None) => ratios.clone(),
-            (Some((ratios, _)), Some(y)) => ratios
-                .iter()
-                .map(|&k| k * fluid.mass(y) / fluid.mass(x))
-                .collect(),
-            (None, None) if !design.has_temperatures => fluid
-                .compounds
-                .iter()
-                .map(|compound| compound.relative_volatility.unwrap_or(f64::NAN).into())
-                .collect(),
-            (None, y) => {
-                let falling = self.phase(PhaseKind::Liquid, amounts).0;
-                let rising = y.as_ref().map_or(vec![Expr::ZERO; x.len()], |y| {
-                    self.phase(self.rising_kind(), y).0
-                });
-                falling
-                    .into_iter()
-                    .zip(rising)
-                    .map(|(falling, rising)| (falling - rising).min(GREATEST_K.ln()).exp())
-                    .collect()
+        contents: &Contents,
+        y: &[Expr],
+        k_values: &[Expr],
+    ) {
+        if let HoldupLaw::Liquids { rising, .. } = self.section.holdup {
+            let in_rising = amounts_in(u.fluid, rising, y);
+            for (i, name) in u.fluid.names().enumerate() {
+                let in_both = contents.amounts[i] + in_rising[i];
+                u.equation(
+                    format!("holdup of {name}"),
+                    contents.held.amounts[i],
+                    in_both,
+                );
             }
-        };
-        let sum: Expr = ratios.iter().zip(x).map(|(&k, &x)| k * x).sum();
-        let is_relative = design.given.is_none() && !design.has_temperatures;
-        ratios
-            .iter_mut()
-            .filter(|_| is_relative)
-            .for_each(|k| *k = *k / sum);
-        unknown
-            .iter()
-            .for_each(|y| equations(u, "equilibrium", y, |i| ratios[i] * x[i]));
-        let y = unknown.unwrap_or_else(|| ratios.iter().zip(x).map(|(&k, &x)| k * x).collect());
-        if !is_relative {
-            u.equation("summation", y.iter().sum(), Expr::ONE);
-        }
-        if needs_y && design.given.is_none() {
-            self.check_distinct(u, &ratios, amounts, &y);
-        }
-        (ratios, y)
-    }
-
-    /// The equations also hold, and mean nothing, where both phases are the same.
-    fn check_distinct(&self, u: &mut Writer, ratios: &[Expr], amounts: &[Expr], y: &[Expr]) {
-        let latent = (self.phase(self.rising_kind(), y).1
-            - self.phase(PhaseKind::Liquid, amounts).1)
-            / ENERGY_SPAN;
-        let apart = ratios.iter().map(|&k| (k - 1.0).abs()).sum::<Expr>() + latent.abs();
-        let cause = if self.design.is_extractor {
-            "the liquids mix fully there"
         } else {
-            "the pressure is too near the critical one"
+            // An error in what is held of a gas shows K times as large in the vapour.
+            for (&n, &k) in contents.held.amounts.iter().zip(k_values) {
+                u.equations.resize(n, contents.held.size / k.max(1.0));
+            }
+        }
+    }
+
+    /// Of the liquid, and of the vapour.
+    fn declare_flows(&self, u: &mut Writer) -> (Expr, Expr) {
+        let flow = |name, label, help| var(name, label, MOLE_FLOW, help).non_negative();
+        let liquid = flow("L", "Liquid flow", "To the stage below, or the bottoms.");
+        let vapour = flow("V", "Rising flow", "To the stage above, or the product.");
+        let liquid_flow = u.unknown(liquid, self.guess.liquid_flow);
+        let vapour_flow = if self.design.is_total_condenser(self.place) {
+            u.output(vapour, Expr::ZERO)
+        } else {
+            u.unknown(vapour, self.guess.vapour_flow)
         };
-        let message = format!("stage {} has only one phase at {{}}: {cause}", self.number);
-        u.check(
-            Severity::Failed,
-            apart - MERGED,
-            message,
-            (self.temperature, TEMPERATURE),
-        );
+        (liquid_flow, vapour_flow)
     }
 
-    /// A run tests only the ends, since the test is dear.
-    fn check_one_liquid(&self, u: &mut Writer, x: &[Expr], is_end: bool) {
-        let is_wet = self
-            .fluid
-            .compounds
-            .iter()
-            .any(|compound| compound.is_water());
-        let may_split = self.fluid.mixture.can_form_two_liquids()
-            && (is_wet || !self.fluid.method.is_equation_of_state());
-        if may_split && self.design.given.is_none() && !self.design.is_extractor {
-            let cooler = self.temperature - 0.01;
-            let cooler = if is_end {
-                cooler
-            } else {
-                u.in_run(Expr::UNKNOWN, cooler)
-            };
-            let state = self
-                .fluid
-                .try_flash(x, self.pressure, (Fixed::Temperature, cooler));
-            let second = state.get(Output::Phase(2, PhaseOutput::Share));
-            let message = "its liquid would split in two, first at {}, and its stages hold only one. The profile is in doubt";
-            u.check(
-                Severity::Warning,
-                1e-6 - second,
-                message,
-                (self.temperature, TEMPERATURE),
-            );
+    /// States what ties the flow of liquid to the holdup.
+    fn write_outflow(&self, u: &mut Writer, contents: &Contents, temperature: Expr, flow: Expr) {
+        let Self {
+            design,
+            place,
+            section,
+            ..
+        } = *self;
+        let moles: Expr = contents.amounts.iter().sum();
+        let molar_volume = || {
+            u.fluid
+                .liquid(&contents.amounts, temperature, section.pressure)[1]
+                / moles
+        };
+        if let Some(outflow) = section.holdup.outflow(moles, molar_volume) {
+            u.equation("outflow", flow, outflow);
+        } else if let HoldupLaw::Constant(given) = section.holdup {
+            u.equation("constant holdup", moles, given);
+        } else if design.is_batch && design.is_reboiler(place) {
+            u.equation("closed still", flow, Expr::ZERO);
+        }
+        if !matches!(
+            section.holdup,
+            HoldupLaw::Constant(_) | HoldupLaw::Liquids { .. }
+        ) {
+            let number = design.number(place);
+            let message = format!("stage {number} has run dry, with {{}} left on it");
+            let margin = moles - DRY * contents.held.size;
+            u.check(Severity::Failed, margin, message, (moles, AMOUNT));
         }
     }
 
-    fn material(&self, kind: PhaseKind, moles: &[Expr], fractions: Vec<Expr>) -> Material {
-        let material = Material::of_fractions(Expr::ONE, fractions);
-        match self.fluid.is_real() && self.design.given.is_none() {
-            true => Material {
-                pressure: self.pressure,
-                enthalpy: self.phase(kind, moles).1,
-                ..material
-            },
-            false => material.at(self.fluid, self.temperature, self.pressure),
+    fn describe(&self, u: &mut Writer, stage: &Stage) {
+        if self.design.has_temperatures {
+            u.output(common::temperature(), stage.temperature);
+            u.output(common::pressure(), self.section.pressure);
         }
+        let holdup = var("holdup", "Holdup", AMOUNT, "Of the falling liquid.");
+        u.output(holdup, stage.moles);
+        u.outputs(falling_fractions(), |i| stage.liquid.fractions[i]);
+        u.outputs(rising_fractions(), |i| stage.vapour.fractions[i]);
+        let k_values = var("K", "K values", NUMBER, "At equilibrium with the liquid.");
+        u.outputs(k_values, |i| stage.k_values[i]);
     }
 }
 
 impl Stage {
-    /// `rising` is the composition of what enters from below.
-    pub fn write(
-        u: &mut Writer,
-        design: &Design,
-        place: usize,
-        section: &Section,
-        guess: &Guess,
-        rising: Option<Vec<Expr>>,
-    ) -> Self {
-        let part = format!("stage{}", design.number(place));
-        u.heading(PROFILE, "");
-        u.in_part(&part, |u| {
-            Self::write_within(u, design, place, section, guess, rising)
-        })
-    }
-
-    fn write_within(
-        u: &mut Writer,
-        design: &Design,
-        place: usize,
-        section: &Section,
-        guess: &Guess,
-        rising: Option<Vec<Expr>>,
-    ) -> Self {
-        let (fluid, pressure, number) = (u.fluid, section.pressure, design.number(place));
-        let boils = design.has_temperatures && design.law != Law::Isothermal;
-        let named = |name, label| common::temperature().named(name, label);
-        let declared = if section.subcooling.is_some() {
-            named("bubble_T", "Bubble point")
-        } else {
-            common::temperature()
-        };
-        let temperature = if boils {
-            u.unknown(declared, guess.temperature)
-        } else {
-            design.temperature
-        };
-        let site = Site {
-            fluid,
-            design,
-            number,
-            pressure,
-            temperature,
-        };
-        let cooled = Site {
-            temperature: temperature - section.subcooling.unwrap_or(Expr::ZERO),
-            ..site
-        };
-
-        let molar_volume = |x: &[Expr], temperature| fluid.liquid(x, temperature, pressure)[1];
-        let steady = section.holdup.at_flow(guess.liquid_flow, || {
-            molar_volume(&guess.x, guess.temperature)
-        });
-        let size = match section.holdup {
-            Holdup::Liquids([falling, _]) => falling / fluid.mass(&design.mixed.fractions),
-            Holdup::Constant(moles) | Holdup::Lag { moles, .. } => moles,
-            Holdup::Weir { area, height, .. } => area * height / MOLAR_VOLUME.typical(),
-            Holdup::Free => section.initial_moles.unwrap_or(Expr::UNKNOWN),
-        };
-        let start = match section.initial_moles.zip(steady) {
-            Some((initial, steady)) if !design.is_batch => u.at_start(initial, steady),
-            _ => section.initial_moles.or(steady).unwrap_or(size),
-        };
-        let (x, amounts, held, rates) = if let Holdup::Liquids([falling, other]) = section.holdup {
-            let part = |mass: Expr, x: &[Expr]| {
-                x.iter()
-                    .map(|&x_i| x_i * mass / fluid.mass(x))
-                    .collect::<Vec<_>>()
-            };
-            let both: Vec<Expr> = part(falling, &guess.x)
-                .into_iter()
-                .zip(part(other, &guess.y))
-                .map(|(a, b)| a + b)
-                .collect();
-            let ((held, rates), x) = (
-                states(u, &both, size),
-                unknowns(u, falling_fractions(), &guess.x),
-            );
-            u.equation("summation of the falling liquid", x.iter().sum(), Expr::ONE);
-            (x.clone(), part(falling, &x), held, rates)
-        } else {
-            let (held, rates) = states(
-                u,
-                &guess.x.iter().map(|&x| x * start).collect::<Vec<_>>(),
-                size,
-            );
-            (
-                held.iter()
-                    .map(|&n| n / held.iter().sum::<Expr>())
-                    .collect(),
-                held.clone(),
-                held,
-                rates,
-            )
-        };
-        let moles: Expr = amounts.iter().sum();
-        let (ratios, ideal) = site.equilibrium(u, &amounts, &x, &guess.y_star);
-        let y = match section.efficiency.zip(rising) {
-            Some((efficiency, below)) => {
-                let y = unknowns(u, rising_fractions().non_negative(), &guess.y);
-                equations(u, "efficiency", &y, |i| {
-                    below[i] + efficiency * (ideal[i] - below[i])
-                });
-                y
-            }
-            None => ideal,
-        };
-        match section.holdup {
-            Holdup::Liquids([_, rising]) => equations(u, "holdup", &held, |i| {
-                amounts[i] + y[i] * rising / fluid.mass(&y)
-            }),
-            // What is held of a gas counts for K times as much in the vapour.
-            _ => held
-                .iter()
-                .zip(&ratios)
-                .for_each(|(&n, &k)| u.resize(n, size / k.max(1.0))),
-        }
-        site.check_one_liquid(u, &x, place == 0 || place + 1 == design.count());
-
-        let flow = |name, label, help| var(name, label, MOLE_FLOW, help).non_negative();
-        let liquid_flow = u.unknown(
-            flow("L", "Liquid flow", "To the stage below, or the bottoms."),
-            guess.liquid_flow,
-        );
-        let vapour = flow("V", "Rising flow", "To the stage above, or the product.");
-        let vapour_flow = match place == 0 && design.condenser == Condenser::Total {
-            true => u.output(vapour, Expr::ZERO),
-            false => u.unknown(vapour, guess.vapour_flow),
-        };
-        let outflow = section.holdup.outflow(moles, || {
-            fluid.liquid(&amounts, temperature, pressure)[1] / moles
-        });
-        match (section.holdup, outflow) {
-            (_, Some(outflow)) => u.equation("outflow", liquid_flow, outflow),
-            (Holdup::Constant(given), _) => u.equation("constant holdup", moles, given),
-            _ if design.is_batch && design.is_reboiler(place) => {
-                u.equation("closed still", liquid_flow, Expr::ZERO)
-            }
-            _ => {}
-        }
-        if !matches!(section.holdup, Holdup::Constant(_) | Holdup::Liquids(_)) {
-            let message = format!("stage {number} has run dry, with {{}} left on it");
-            u.check(
-                Severity::Failed,
-                moles - DRY * size,
-                message,
-                (moles, AMOUNT),
-            );
-        }
-
-        let (liquid, vapour) = (
-            cooled.material(PhaseKind::Liquid, &amounts, x),
-            site.material(site.rising_kind(), &y, y.clone()),
-        );
-        let mut energy_rate = Expr::ZERO;
-        if design.law == Law::Energy {
-            let (declared, value) = (
-                var(
-                    "energy",
-                    "Energy held",
-                    ENERGY,
-                    "The enthalpy of the liquid.",
-                ),
-                moles * liquid.enthalpy,
-            );
-            let (energy, rate) = u.state(declared, value, size * ENERGY_SPAN, RANKS[1]);
-            u.equation("enthalpy held", energy, value);
-            energy_rate = rate;
-        }
-        if design.has_temperatures {
-            u.output(common::temperature(), cooled.temperature);
-            u.output(common::pressure(), pressure);
-        }
-        u.output(
-            var("holdup", "Holdup", AMOUNT, "Of the falling liquid."),
-            moles,
-        );
-        u.outputs(falling_fractions(), |i| liquid.fractions[i]);
-        u.outputs(rising_fractions(), |i| vapour.fractions[i]);
-        u.outputs(
-            var("K", "K values", NUMBER, "At equilibrium with the liquid."),
-            |i| ratios[i],
-        );
-        Self {
-            part: format!("stage{number}"),
-            temperature: cooled.temperature,
-            initial_moles: section.initial_moles,
-            amounts,
-            moles,
-            rates,
-            energy_rate,
-            liquid,
-            vapour,
-            ratios,
-            liquid_flow,
-            vapour_flow,
+    /// One mole of it.
+    pub fn phase(&self, phase: Phase) -> &Material {
+        match phase {
+            Phase::Liquid => &self.liquid,
+            Phase::Vapour => &self.vapour,
         }
     }
 
     /// Of the falling liquid.
-    pub fn volume(&self, u: &Writer) -> Expr {
-        u.fluid
-            .liquid(&self.amounts, self.temperature, self.liquid.pressure)[1]
+    pub fn volume(&self, fluid: &Fluid) -> Expr {
+        fluid.liquid(&self.amounts, self.temperature, self.liquid.pressure)[1]
     }
 }

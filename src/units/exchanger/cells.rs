@@ -46,10 +46,8 @@ fn ask_side(
 /// For each cell: the heat that the hot side gives and that the cold side gets. With them come the
 /// wall's temperatures.
 fn ask_wall(u: &mut Writer, hot: &[Expr], cold: &[Expr]) -> (Vec<[Expr; 2]>, Option<Vec<Expr>>) {
-    let (count, pairs) = (
-        hot.len() as f64,
-        hot.iter().copied().zip(cold.iter().copied()),
-    );
+    let count = hot.len() as f64;
+    let pairs = hot.iter().copied().zip(cold.iter().copied());
     u.heading("Design", "Wall");
     let kinds = [("thin", "Stores no heat"), ("thick", "Stores heat")];
     let is_thin = u.choice(
@@ -95,7 +93,7 @@ fn ask_wall(u: &mut Writer, hot: &[Expr], cold: &[Expr]) -> (Vec<[Expr; 2]>, Opt
             );
             let heats = [films[0] * (hot - wall), films[1] * (wall - cold)];
             u.equation("energy balance", rate, (heats[0] - heats[1]) / capacity);
-            u.account(
+            u.ledger.add(
                 Term::Source,
                 -1.0,
                 &vec![Expr::ZERO; u.fluid.compounds.len()],

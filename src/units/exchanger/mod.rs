@@ -1,8 +1,11 @@
+//! A heat exchanger between two streams. Without holdup it is written by `steady`, and with holdup
+//! by `cells`.
+
 mod cells;
 mod steady;
 
 use crate::model::steam_chest::{AS_GIVEN, AS_TAKEN};
-use crate::model::{Passage, Port, UnitType, Writer, entry};
+use crate::model::{Alternative, Passage, Port, UnitType, Writer, entry};
 
 pub const TYPE: UnitType = UnitType {
     key: "exchanger",
@@ -33,8 +36,16 @@ pub const TYPE: UnitType = UnitType {
         Port::inlet("hot_inlet")
             .passage(Passage::Through("hot_outlet"))
             .or(&[
-                ("hot_side", AS_TAKEN.0, Passage::Draws),
-                ("hot_side", AS_GIVEN.0, Passage::Fixed),
+                Alternative {
+                    key: "hot_side",
+                    word: AS_TAKEN.0,
+                    passage: Passage::Draws,
+                },
+                Alternative {
+                    key: "hot_side",
+                    word: AS_GIVEN.0,
+                    passage: Passage::Fixed,
+                },
             ]),
         Port::outlet("hot_outlet"),
         Port::inlet("cold_inlet").passage(Passage::Through("cold_outlet")),

@@ -192,10 +192,8 @@ fn temperature(name: &'static str, label: &'static str) -> Var {
 }
 
 pub fn write(u: &mut Writer, counter_current: bool) {
-    let (fluid, inlets) = (
-        u.fluid,
-        ["hot_inlet", "cold_inlet"].map(|port| u.receive(port)),
-    );
+    let fluid = u.fluid;
+    let inlets = ["hot_inlet", "cold_inlet"].map(|port| u.receive(port));
     let ways = [
         ("UA", "UA"),
         ("duty", "Duty"),
@@ -253,7 +251,8 @@ pub fn write(u: &mut Writer, counter_current: bool) {
     let (Some(hot), Some(cold)) = (drops.next(), drops.next()) else {
         return;
     };
-    let (hot_in, cold_in) = (hot.inlet.temperature(fluid), cold.inlet.temperature(fluid));
+    let hot_in = hot.inlet.temperature(fluid);
+    let cold_in = cold.inlet.temperature(fluid);
     // Under a given UA heat flows from whichever side is the warmer.
     let direction = (cold_in - hot_in).select(-1.0, 1.0);
     let most = [
@@ -359,10 +358,9 @@ pub fn write(u: &mut Writer, counter_current: bool) {
         hot_in - cold_out_t,
         hot_out_t - cold_in,
     ];
-    declared
-        .into_iter()
-        .zip(results)
-        .for_each(|(declared, value)| _ = u.output(declared, value));
+    for (declared, value) in declared.into_iter().zip(results) {
+        u.output(declared, value);
+    }
     u.heading("Results", "");
     u.output(effectiveness, duty.abs() / least);
     u.output(
@@ -370,9 +368,9 @@ pub fn write(u: &mut Writer, counter_current: bool) {
         1.0 / per_mean,
     );
 
-    sides
-        .iter()
-        .for_each(|side| conditions::check_heat_has_flow(u, duty, &side.inlet));
+    for side in &sides {
+        conditions::check_heat_has_flow(u, duty, &side.inlet);
+    }
     let backwards = "it would pass {} from the colder side to the warmer";
     u.check(
         Severity::Failed,
@@ -442,12 +440,11 @@ fn chart(u: &mut Writer, points: &[[Expr; 3]], duty: Expr) {
         var("cold_T", "Cold side", TEMPERATURE, help),
     ];
     for (i, &[share, hot, cold]) in points.iter().enumerate() {
-        families
-            .iter()
-            .zip([share * duty, hot, cold])
-            .for_each(|(family, value)| _ = u.output(family.of(&i.to_string()), value));
+        for (family, value) in families.iter().zip([share * duty, hot, cold]) {
+            u.output(family.of(&i.to_string()), value);
+        }
     }
-    u.chart(Chart {
+    u.entries.add_chart(Chart {
         tab: "T-Q",
         across: "Q",
         lines: &["cold_T", "hot_T"],

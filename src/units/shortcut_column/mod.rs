@@ -1,3 +1,6 @@
+//! The Fenske-Underwood-Gilliland design of a column. The minimum reflux needs roots, which
+//! `underwood` finds.
+
 mod underwood;
 
 use crate::expr::Expr;
@@ -71,7 +74,7 @@ fn ln_k(fluid: &Fluid, z: &[Expr], pressure: Expr, fraction: f64) -> Vec<Expr> {
 fn ask_keys(u: &mut Writer) -> Option<[usize; 2]> {
     let names: Vec<&str> = u.fluid.names().collect();
     let keys = [("light_key", "Light key"), ("heavy_key", "Heavy key")].map(|(name, label)| {
-        let key = u.pick(
+        let key = u.entries.pick(
             entry(
                 name,
                 label,
@@ -81,7 +84,7 @@ fn ask_keys(u: &mut Writer) -> Option<[usize; 2]> {
             &names,
         );
         key.or_else(|| {
-            u.refuse(
+            u.entries.refuse(
                 Severity::Missing,
                 name,
                 format!("choose the {}", label.to_lowercase()),
@@ -90,7 +93,7 @@ fn ask_keys(u: &mut Writer) -> Option<[usize; 2]> {
         })
     });
     if keys[0].is_some() && keys[0] == keys[1] {
-        u.refuse(
+        u.entries.refuse(
             Severity::Missing,
             "heavy_key",
             "choose another compound than the light key",
@@ -103,14 +106,16 @@ fn ask_keys(u: &mut Writer) -> Option<[usize; 2]> {
 }
 
 fn write(u: &mut Writer) {
-    let (fluid, feed) = (u.fluid, u.receive("inlet"));
+    let fluid = u.fluid;
+    let feed = u.receive("inlet");
     let z = &feed.fractions;
     u.heading("Design", "Split");
     let Some([light, heavy]) = ask_keys(u) else {
-        u.keep_other_entries();
-        return ["distillate", "bottoms"]
-            .into_iter()
-            .for_each(|port| u.send(port, &feed));
+        u.entries.keep_others();
+        for port in ["distillate", "bottoms"] {
+            u.send(port, &feed);
+        }
+        return;
     };
     let [top, bottom] = [
         ("light_recovery", "Light key overhead"),
@@ -239,21 +244,25 @@ fn write(u: &mut Writer) {
             ),
         )
     });
-    let (d, b, distillate, bottoms) = (distillate.0, bottoms.0, distillate.1, bottoms.1);
+    let d = distillate.0;
+    let b = bottoms.0;
+    let distillate = distillate.1;
+    let bottoms = bottoms.1;
     if by_method && has_ends {
         let [overhead, base] = [(&distillate, 1.0), (&bottoms, 0.0)]
             .map(|(product, end)| relative(ln_k(fluid, &product.fractions, pressure, end)));
-        fluid.names().enumerate().for_each(|(i, name)| {
+        for (i, name) in fluid.names().enumerate() {
             u.equation(
                 format!("volatility of {name}"),
                 alpha[i],
                 (overhead[i] * base[i]).sqrt(),
-            )
-        });
+            );
+        }
     }
 
-    let min_reflux = underwood::minimum_reflux(&alpha, z, q, [(light, top), (heavy, bottom)]);
-    let (min_reflux, is_easy) = (min_reflux.max(0.0), -min_reflux);
+    let underwood_reflux = underwood::minimum_reflux(&alpha, z, q, [(light, top), (heavy, bottom)]);
+    // An easy split gives less than zero.
+    let min_reflux = underwood_reflux.max(0.0);
     let reflux = if by_factor {
         min_reflux.select(given * min_reflux, TOKEN_REFLUX)
     } else {
@@ -349,7 +358,7 @@ fn write(u: &mut Writer) {
     if by_factor {
         u.check(
             Severity::Warning,
-            -is_easy,
+            underwood_reflux,
             "this split needs no reflux, so a ratio of {} is taken",
             (reflux, NUMBER),
         );
@@ -385,7 +394,7 @@ fn condition(
             products.map(|product| product.at(fluid, feed.temperature(fluid), feed.pressure));
         if fluid.has_energy() {
             let duty = u.output(heat::duty(), net(&products));
-            u.account_heat(duty);
+            u.ledger.add_heat(duty);
         }
         return products;
     };
@@ -438,6 +447,6 @@ fn condition(
         ),
         net(&products) - condenser,
     );
-    u.account_heat(net(&products));
+    u.ledger.add_heat(net(&products));
     products
 }

@@ -10,7 +10,8 @@ const TRACE: f64 = 1e-9;
 /// `keys` has the light and the heavy key, each with its share to the distillate. `q` is the feed's
 /// liquid fraction.
 pub fn minimum_reflux(alpha: &[Expr], z: &[Expr], q: Expr, keys: [(usize, Expr); 2]) -> Expr {
-    let (count, places) = (z.len(), keys.map(|key| key.0));
+    let count = z.len();
+    let places = keys.map(|key| key.0);
     let solve = move |arguments: &[Dual]| {
         let (alpha, z) = arguments[3..].split_at(count);
         Ok(vec![
@@ -37,7 +38,8 @@ fn reflux(
     q: Dual,
     [(light, top), (heavy, bottom)]: [(usize, Dual); 2],
 ) -> Option<Dual> {
-    let (lowest, highest) = (alpha[heavy].0, alpha[light].0);
+    let lowest = alpha[heavy].0;
+    let highest = alpha[light].0;
     let has_root = 0.0 < lowest && lowest < highest && z[light].0 > 0.0 && z[heavy].0 > 0.0;
     if !has_root {
         return None;

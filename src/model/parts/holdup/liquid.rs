@@ -1,14 +1,15 @@
 //! A vessel that holds one liquid, at a given pressure.
 
 use super::outflow::{Outflow, Phase, hold_inlets_back};
-use super::shape::Shape;
-use super::{EMPTY, Holdup, ask_initial_fractions, ask_temperature, transfer};
+use super::shape::{Fill, Shape};
+use super::start::{Temperature, ask_initial_fractions};
+use super::transfer;
+use super::vessel::{Heating, Vessel};
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::model::kinetics::{self, Conditions};
-use crate::model::machine::SATURATED;
 use crate::model::reaction::Production;
-use crate::model::{Material, Severity, Writer, common, var};
+use crate::model::{Material, SATURATED, Severity, Writer, common, describe, var};
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 
@@ -22,7 +23,7 @@ const LEAST_MOLAR_VOLUME: f64 = 1.8e-5;
 pub fn write(u: &mut Writer, laws: &[(&'static str, &'static str)], reacts: bool) {
     let fluid = u.fluid;
     u.need_volumes();
-    let feed = u.gather_into_vessel("inlet");
+    let feed = u.lines().gather_into_vessel("inlet");
     let outflow = Outflow::ask(u, "outlet", laws);
     let shape = if let Outflow::ConstantVolume = outflow {
         Shape::ask_volume(u)
@@ -32,88 +33,57 @@ pub fn write(u: &mut Writer, laws: &[(&'static str, &'static str)], reacts: bool
     let initial = ask_initial_fractions(u).unwrap_or(feed.fractions.clone());
 
     u.heading("Design", "Contents");
-    let (pressure, (held, start)) = match fluid.has_energy() {
-        true => (
-            u.input(common::pressure().default(ATMOSPHERE)),
-            ask_temperature(u),
-        ),
-        // Only kinetics then need a temperature.
-        false if reacts => (
-            Expr::ZERO,
-            (
-                Some(u.input(common::temperature().default(REFERENCE_TEMPERATURE))),
-                None,
-            ),
-        ),
-        false => (Expr::ZERO, (Some(REFERENCE_TEMPERATURE.into()), None)),
-    };
-    let start = start.or(held).unwrap_or_else(|| feed.temperature(fluid));
+    let (pressure, given) = ask_conditions(u, reacts);
+    let start = given.initial().unwrap_or_else(|| feed.temperature(fluid));
     u.heading("Design", "Contents");
-    let temperature = held.unwrap_or_else(|| u.unknown(common::temperature(), start));
-    let liquid = |moles: &[Expr]| fluid.liquid(moles, temperature, pressure);
+    let temperature = match given {
+        Temperature::Held(held) => held,
+        Temperature::Free { .. } => u.unknown(common::temperature(), start),
+    };
 
-    let initial_moles = shape.initial_volume / fluid.liquid(&initial, start, pressure)[1];
+    let [_, initial_molar_volume] = fluid.liquid(&initial, start, pressure);
+    let initial_moles = shape.initial_volume / initial_molar_volume;
     let initial: Vec<Expr> = initial.iter().map(|&x| x * initial_moles).collect();
-    let size = shape.capacity
-        / fluid
-            .compounds
-            .iter()
-            .map(|compound| compound.molar_volume)
-            .fold(LEAST_MOLAR_VOLUME, f64::max);
-    let holdup = Holdup::new(u, &initial, size, &feed);
-    let (x, volume, [mut enthalpy, molar_volume]) = (
-        &holdup.fractions,
-        liquid(&holdup.amounts)[1],
-        liquid(&holdup.fractions),
-    );
-    let [level, wetted_area] = shape.fill(u, volume);
+    let bulkiest = fluid
+        .compounds
+        .iter()
+        .map(|compound| compound.molar_volume)
+        .fold(LEAST_MOLAR_VOLUME, f64::max);
+    let mut vessel = Vessel::new(u, &initial, shape.capacity / bulkiest, &feed);
+    let x = vessel.fractions.clone();
+    let [total_enthalpy, volume] = fluid.liquid(&vessel.holdup.amounts, temperature, pressure);
+    let [mut enthalpy, molar_volume] = fluid.liquid(&x, temperature, pressure);
+    let Fill { level, wetted_area } = shape.fill(u, volume);
 
-    let stored = fluid.has_energy().then(|| {
-        holdup.store(
-            u,
-            fluid.liquid(&initial, start, pressure)[0],
-            held.is_some(),
-        )
-    });
-    match &stored {
-        None => enthalpy = Expr::ZERO,
-        Some(stored) if stored.is_held => {
-            u.equation("enthalpy held", stored.total, liquid(&holdup.amounts)[0])
-        }
-        Some(stored) => {
-            let molar = holdup.per_mole(stored.total, &feed);
-            let [left, right] = if fluid.is_real() {
-                [enthalpy, molar]
+    let mut heating = Heating::None;
+    if fluid.has_energy() {
+        let [initial_enthalpy, _] = fluid.liquid(&initial, start, pressure);
+        let energy = vessel.store_energy(u, initial_enthalpy, given.is_held());
+        if given.is_held() {
+            u.equation("enthalpy held", energy, total_enthalpy);
+            heating = Heating::Held;
+        } else {
+            let stored = vessel.per_mole(energy, &feed);
+            if fluid.is_real() {
+                u.equation("temperature", enthalpy, stored);
             } else {
-                [temperature, fluid.temperature(x, molar, pressure)]
+                u.equation(
+                    "temperature",
+                    temperature,
+                    fluid.temperature(&x, stored, pressure),
+                );
+            }
+            enthalpy = stored;
+            heating = Heating::Surfaces {
+                temperature,
+                wetted_area,
             };
-            u.equation("temperature", left, right);
-            enthalpy = molar;
         }
+    } else {
+        enthalpy = Expr::ZERO;
     }
     if fluid.is_real() {
-        let state = fluid.flash(
-            x,
-            [
-                (Fixed::Temperature, temperature),
-                (Fixed::Pressure, pressure),
-            ],
-        );
-        u.observe_phases(state, holdup.moles - EMPTY * size);
-        let second = state.get(Output::Phase(2, PhaseOutput::Share));
-        u.check(
-            Severity::Failed,
-            SATURATED - second,
-            "a share of {} of its contents would form a second liquid, and it holds only one; use a drum",
-            (second, NUMBER),
-        );
-        let message = "its contents would boil at {}, and it holds only liquid; raise its pressure, cool it, or use a drum";
-        u.check(
-            Severity::Failed,
-            SATURATED - state.get(Output::VAPOUR_FRACTION),
-            message,
-            (temperature, TEMPERATURE),
-        );
+        check_one_liquid(u, &vessel, temperature, pressure);
     }
 
     let concentrations: Vec<Expr> = x.iter().map(|&x_i| x_i / molar_volume).collect();
@@ -133,8 +103,8 @@ pub fn write(u: &mut Writer, laws: &[(&'static str, &'static str)], reacts: bool
         enthalpy,
         ..Material::of_fractions(Expr::ONE, x.clone())
     };
-    if !fluid.is_real() && stored.as_ref().is_some_and(|stored| !stored.is_held) {
-        u.observe(&contents, holdup.moles - EMPTY * size);
+    if !fluid.is_real() && !given.is_held() {
+        u.observe(&contents, vessel.holdup.moles - vessel.least());
     }
     let phase = Phase {
         contents,
@@ -142,41 +112,70 @@ pub fn write(u: &mut Writer, laws: &[(&'static str, &'static str)], reacts: bool
         volume,
         level,
     };
-    let mut leaving = outflow.send_liquid(u, "outlet", &phase, &shape, &feed, true);
-    let (flow, residence) = (
-        leaving[0].total(),
-        var(
-            "residence_time",
-            "Residence time",
-            TIME,
-            "Liquid volume over outlet volume flow.",
-        ),
-    );
-    u.output(
-        residence,
-        (flow * LONGEST_STAY - holdup.moles)
-            .min(holdup.moles - EMPTY * size)
-            .select(holdup.moles / flow, Expr::UNKNOWN),
-    );
+    let [sent, spilt] = outflow.send_liquid(u, "outlet", &phase, &shape, &feed, true);
+    describe_residence_time(u, &vessel, sent.total());
     hold_inlets_back(u, &phase.contents, Some((&phase, &shape)), false);
+    let mut leaving = vec![sent, spilt];
     leaving.extend(transfer::ask(u, &conditions, pressure));
 
     u.heading("Results", "Composition");
-    u.describe_composition(x, Some(molar_volume));
-    let by_mass = var(
-        "rho",
-        "Mass concentrations",
-        DENSITY,
-        "The mass of one compound in each unit of volume.",
-    );
-    u.outputs(by_mass, |i| {
+    describe::composition(u, &x, Some(molar_volume));
+    let help = "The mass of one compound in each unit of volume.";
+    u.outputs(var("rho", "Mass concentrations", DENSITY, help), |i| {
         concentrations[i] * fluid.compounds[i].molar_mass
     });
-    holdup.balance(
-        u,
-        &feed,
-        &made,
-        &leaving,
-        stored.map(|stored| (stored, [temperature, wetted_area])),
+    vessel.balance(u, &feed, &made, &leaving, heating);
+}
+
+/// The pressure and the temperature. Without energy balances, only kinetics need a temperature.
+fn ask_conditions(u: &mut Writer, reacts: bool) -> (Expr, Temperature) {
+    if u.fluid.has_energy() {
+        let pressure = u.input(common::pressure().default(ATMOSPHERE));
+        return (pressure, Temperature::ask(u));
+    }
+    let temperature = if reacts {
+        u.input(common::temperature().default(REFERENCE_TEMPERATURE))
+    } else {
+        REFERENCE_TEMPERATURE.into()
+    };
+    (Expr::ZERO, Temperature::Held(temperature))
+}
+
+/// Fails the answer if the contents would boil, or split in two.
+fn check_one_liquid(u: &mut Writer, vessel: &Vessel, temperature: Expr, pressure: Expr) {
+    let fluid = u.fluid;
+    let x = &vessel.fractions;
+    let state = fluid.flash(
+        x,
+        [
+            (Fixed::Temperature, temperature),
+            (Fixed::Pressure, pressure),
+        ],
+    );
+    u.equations
+        .observe_phases(fluid, state, vessel.holdup.moles - vessel.least());
+    let second = state.get(Output::Phase(2, PhaseOutput::Share));
+    u.check(
+            Severity::Failed,
+            SATURATED - second,
+            "a share of {} of its contents would form a second liquid, and it holds only one; use a drum",
+            (second, NUMBER),
+        );
+    let message = "its contents would boil at {}, and it holds only liquid; raise its pressure, cool it, or use a drum";
+    u.check(
+        Severity::Failed,
+        SATURATED - state.get(Output::VAPOUR_FRACTION),
+        message,
+        (temperature, TEMPERATURE),
+    );
+}
+
+fn describe_residence_time(u: &mut Writer, vessel: &Vessel, outflow: Expr) {
+    let moles = vessel.holdup.moles;
+    let has_one = (outflow * LONGEST_STAY - moles).min(moles - vessel.least());
+    let help = "Liquid volume over outlet volume flow.";
+    u.output(
+        var("residence_time", "Residence time", TIME, help),
+        has_one.select(moles / outflow, Expr::UNKNOWN),
     );
 }

@@ -10,19 +10,23 @@ use crate::model::{FILL, Severity, Writer, entry, var};
 const ROUNDED_END: f64 = 1e-5;
 
 #[derive(Clone, Copy)]
-enum Lie {
-    /// With its cross-section.
-    Upright(Expr),
-    /// With its diameter and its length.
-    Level(Expr, Expr),
+enum Orientation {
+    Vertical { area: Expr },
+    Horizontal { diameter: Expr, length: Expr },
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
-    lie: Lie,
+    orientation: Orientation,
     /// m³: when full, and of the liquid at the start.
     pub capacity: Expr,
     pub initial_volume: Expr,
+}
+
+/// How far a liquid fills a vessel.
+pub(super) struct Fill {
+    pub level: Expr,
+    pub wetted_area: Expr,
 }
 
 /// The share of a circle's diameter that is covered when `share` of its area is.
@@ -51,14 +55,16 @@ impl Shape {
     /// One that is always full.
     pub fn ask_volume(u: &mut Writer) -> Self {
         u.heading("Design", "Geometry");
-        let lie = Lie::Upright(Self::ask_area(u));
+        let orientation = Orientation::Vertical {
+            area: Self::ask_area(u),
+        };
         let volume = u.input(
             var("volume", "Volume", VOLUME, "The volume of the liquid.")
                 .positive()
                 .default(1.0),
         );
         Self {
-            lie,
+            orientation,
             capacity: volume,
             initial_volume: volume,
         }
@@ -70,25 +76,16 @@ impl Shape {
         let length = |u: &mut Writer, name, label, help| {
             u.input(var(name, label, LENGTH, help).positive().default(2.0))
         };
-        let (lie, height) = if u.choice(
-            entry(
-                "orientation",
-                "Orientation",
-                "It is a cylinder with flat ends.",
-            ),
-            &ways,
-        ) == "vertical"
-        {
-            (
-                Lie::Upright(Self::ask_area(u)),
-                length(u, "height", "Height", "At this level it is full."),
-            )
+        let help = "It is a cylinder with flat ends.";
+        let is_vertical = u.choice(entry("orientation", "Orientation", help), &ways) == "vertical";
+        let (orientation, height) = if is_vertical {
+            let area = Self::ask_area(u);
+            let height = length(u, "height", "Height", "At this level it is full.");
+            (Orientation::Vertical { area }, height)
         } else {
             let diameter = length(u, "diameter", "Diameter", "At this level it is full.");
-            (
-                Lie::Level(diameter, length(u, "length", "Length", "Along its axis.")),
-                diameter,
-            )
+            let length = length(u, "length", "Length", "Along its axis.");
+            (Orientation::Horizontal { diameter, length }, diameter)
         };
         u.heading("Start", "");
         let help = "The first guess at steady state, and the level from which a run from initial values starts.";
@@ -96,7 +93,7 @@ impl Shape {
             .non_negative()
             .default(1.0);
         let level = u.input(initial.clone());
-        if u.is_entered(&initial) {
+        if u.entries.is_entered(&initial) {
             u.check(
                 Severity::Warning,
                 height - level,
@@ -105,19 +102,17 @@ impl Shape {
             );
         }
         let level = level.min(height);
-        match lie {
-            Lie::Upright(area) => Self {
-                lie,
+        match orientation {
+            Orientation::Vertical { area } => Self {
+                orientation,
                 capacity: area * height,
                 initial_volume: area * level,
             },
-            Lie::Level(diameter, length) => {
-                let (capacity, angle) = (
-                    PI / 4.0 * diameter * diameter * length,
-                    wetted_angle(level / diameter),
-                );
+            Orientation::Horizontal { diameter, length } => {
+                let capacity = PI / 4.0 * diameter * diameter * length;
+                let angle = wetted_angle(level / diameter);
                 Self {
-                    lie,
+                    orientation,
                     capacity,
                     initial_volume: capacity * (angle - angle.sin()) / TAU,
                 }
@@ -125,11 +120,13 @@ impl Shape {
         }
     }
 
-    /// Declares the level and the volume of the liquid, and gives the level and the wetted area.
-    pub fn fill(&self, u: &mut Writer, volume: Expr) -> [Expr; 2] {
-        let (level, wetted) = match self.lie {
-            Lie::Upright(area) => (volume / area, area + (4.0 * PI / area).sqrt() * volume),
-            Lie::Level(diameter, length) => {
+    /// Declares the level and the volume of the liquid.
+    pub fn fill(&self, u: &mut Writer, volume: Expr) -> Fill {
+        let (level, wetted_area) = match self.orientation {
+            Orientation::Vertical { area } => {
+                (volume / area, area + (4.0 * PI / area).sqrt() * volume)
+            }
+            Orientation::Horizontal { diameter, length } => {
                 let depth = Invocation::new(
                     Smooth("depth".to_owned(), |share: &[Dual]| {
                         Ok(vec![depth(share[0])])
@@ -161,7 +158,7 @@ impl Shape {
             ),
             volume.max(0.0) / self.capacity,
         );
-        [level, wetted]
+        Fill { level, wetted_area }
     }
 }
 

@@ -38,14 +38,50 @@ fn vented(both: &[Dual]) -> Dual {
     )
 }
 
+/// One compound's passage through the liquid film: kL a (y P / H − C).
+struct Transfer {
+    compound: usize,
+    /// mol/s, from a gas of this compound alone.
+    dissolving: Expr,
+    /// mol/s, back into the gas.
+    escaping: Expr,
+}
+
+impl Transfer {
+    fn ask(u: &mut Writer, at: &Conditions, area: Expr, pressure: Expr) -> Self {
+        let names: Vec<&str> = u.fluid.names().collect();
+        let declared = entry("compound", "Compound", "The compound that dissolves.");
+        let compound = u.entries.pick_one(declared, &names);
+        let velocity = Quantity::of(LENGTH.dimension / TIME.dimension);
+        let film =
+            u.input(var("kL", "Film coefficient", velocity, "Of the liquid side.").non_negative());
+        let help = "Partial pressure over concentration, at equilibrium.";
+        let henry = u.input(
+            var(
+                "henry",
+                "Henry's constant",
+                PRESSURE.per(CONCENTRATION),
+                help,
+            )
+            .positive(),
+        );
+        Self {
+            compound,
+            dissolving: film * area * pressure / henry,
+            escaping: film * area * at.concentrations[compound].max(0.0),
+        }
+    }
+}
+
 /// If gas is fed: sends the vent, and returns what the liquid loses by both, which is negative
 /// where it gains. The gas is well mixed, has no holdup, and leaves at the liquid's temperature.
 pub(super) fn ask(u: &mut Writer, at: &Conditions, pressure: Expr) -> Vec<Material> {
-    let (fluid, Some(gas)) = (u.fluid, u.paired(["gas_inlet", "vent"])) else {
+    let fluid = u.fluid;
+    let Some(gas) = u.paired(["gas_inlet", "vent"]) else {
         return Vec::new();
     };
     if fluid.compounds.is_empty() {
-        u.keep_other_entries();
+        u.entries.keep_others();
         return Vec::new();
     }
     u.heading("Gas", "");
@@ -64,45 +100,17 @@ pub(super) fn ask(u: &mut Writer, at: &Conditions, pressure: Expr) -> Vec<Materi
         .non_negative(),
     );
     let names: Vec<&str> = fluid.names().collect();
-    let transfers = u.parts(
-        entry(
-            "transfer",
-            "Dissolving gas",
-            "A compound that passes between the gas and the liquid.",
-        ),
-        |u| {
-            let i = u.pick_one(
-                entry("compound", "Compound", "The compound that dissolves."),
-                &names,
-            );
-            let film = u.input(
-                var(
-                    "kL",
-                    "Film coefficient",
-                    Quantity::of(LENGTH.dimension / TIME.dimension),
-                    "Of the liquid side.",
-                )
-                .non_negative(),
-            );
-            let henry = var(
-                "henry",
-                "Henry's constant",
-                PRESSURE.per(CONCENTRATION),
-                "Partial pressure over concentration, at equilibrium.",
-            );
-            let henry = u.input(henry.positive());
-            (
-                i,
-                film * area * pressure / henry,
-                film * area * at.concentrations[i].max(0.0),
-            )
-        },
-    );
+    let help = "A compound that passes between the gas and the liquid.";
+    let transfers = u.parts(entry("transfer", "Dissolving gas", help), |u| {
+        Transfer::ask(u, at, area, pressure)
+    });
     // Each compound dissolves at `uptake` times its fraction in the gas. Its `supply` is its feed
     // and what comes back out.
-    let (mut supply, mut uptake) = (gas.flows.clone(), vec![Expr::ZERO; names.len()]);
-    for &(_, (i, dissolving, escaping)) in &transfers {
-        (supply[i], uptake[i]) = (supply[i] + escaping, uptake[i] + dissolving);
+    let mut supply = gas.flows.clone();
+    let mut uptake = vec![Expr::ZERO; names.len()];
+    for (_, transfer) in &transfers {
+        supply[transfer.compound] += transfer.escaping;
+        uptake[transfer.compound] += transfer.dissolving;
     }
     let total = Invocation::new(
         Smooth("vent flow".to_owned(), |both: &[Dual]| {
@@ -112,17 +120,11 @@ pub(super) fn ask(u: &mut Writer, at: &Conditions, pressure: Expr) -> Vec<Materi
     )
     .result(0);
     let fraction = |i: usize| supply[i] / (total + uptake[i] + NONE);
-    for &(ref part, (i, dissolving, escaping)) in &transfers {
+    for (part, transfer) in &transfers {
+        let absorbed = transfer.dissolving * fraction(transfer.compound) - transfer.escaping;
+        let help = "From the gas into the liquid.";
         u.in_part(part, |u| {
-            u.output(
-                var(
-                    "absorbed",
-                    "Absorbed",
-                    MOLE_FLOW,
-                    "From the gas into the liquid.",
-                ),
-                dissolving * fraction(i) - escaping,
-            )
+            u.output(var("absorbed", "Absorbed", MOLE_FLOW, help), absorbed)
         });
     }
     let flows = (0..names.len()).map(|i| {

@@ -5,8 +5,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Bookmark, JUMP, Run, failed};
-use crate::flowsheet::{Difference, Flowsheet};
-use crate::model::{FOLLOWS_INPUTS, Problem, Severity, Subject};
+use crate::expr::Path;
+use crate::flowsheet::edit::values;
+use crate::flowsheet::{Difference, Entry, Flowsheet};
+use crate::model::{FOLLOWS_INPUTS, Open, Problem, Severity, Subject};
 use crate::solve::assembly::Assembly;
 use crate::solve::verdict::Freedom;
 
@@ -14,7 +16,7 @@ use crate::solve::verdict::Freedom;
 /// until then.
 #[derive(Clone)]
 pub(super) struct Displaced {
-    path: String,
+    path: Path,
     by_event: Option<String>,
     own: Option<String>,
 }
@@ -22,8 +24,9 @@ pub(super) struct Displaced {
 impl Run {
     /// Sets an input or an option in the run, and not in the project, as an event does.
     pub fn operate(&mut self, path: &str, text: &str) -> Result<(), Problem> {
-        let (mut sheet, solution) = (Flowsheet::clone(&self.now.sheet), self.solution());
-        if let Err(cause) = sheet.operate(path, text, |path| solution.value(path)) {
+        let mut sheet = Flowsheet::clone(&self.now.sheet);
+        let solution = self.solution();
+        if let Err(cause) = values::operate(&mut sheet, path, text, |path| solution.value(path)) {
             let problem = Problem::new(
                 Severity::Failed,
                 Subject::Events,
@@ -31,11 +34,11 @@ impl Run {
             );
             return Err(Self::at(self.now.time, problem));
         }
-        let difference = sheet.difference_from(&self.now.sheet);
+        let difference = Difference::between(&self.now.sheet, &sheet);
         self.apply_edits(Arc::new(sheet))
             .map_err(|mut problems| problems.remove(0))?;
         if let Difference::Entries(entries) = difference {
-            for (path, _) in entries {
+            for Entry { path, .. } in entries {
                 if !self.now.overridden.contains(&path) {
                     self.now.overridden.push(path);
                 }
@@ -60,21 +63,16 @@ impl Run {
     }
 
     /// Makes the user's entry at `path` count again, after an event has changed it.
-    pub fn release(&mut self, path: &str) {
-        if self
-            .now
-            .overridden
-            .extract_if(.., |overridden| overridden == path)
-            .count()
-            > 0
-        {
+    pub fn release(&mut self, path: &Path) {
+        if self.now.overridden.contains(path) {
+            self.now.overridden.retain(|overridden| overridden != path);
             self.now.displaced.push(self.displaced(path));
         }
     }
 
-    fn displaced(&self, path: &str) -> Displaced {
+    fn displaced(&self, path: &Path) -> Displaced {
         Displaced {
-            path: path.to_owned(),
+            path: path.clone(),
             by_event: self.now.sheet.entry(path),
             own: self.now.document.entry(path),
         }
@@ -94,7 +92,7 @@ impl Run {
         document: Arc<Flowsheet>,
         is_undoing: bool,
     ) -> Result<(), Vec<Problem>> {
-        let is_edited = |path: &str| document.entry(path) != self.now.document.entry(path);
+        let is_edited = |path: &Path| document.entry(path) != self.now.document.entry(path);
         let is_back = |it: &Displaced| {
             is_undoing && is_edited(&it.path) && document.entry(&it.path) == it.own
         };
@@ -106,13 +104,19 @@ impl Run {
             .iter()
             .map(|path| self.displaced(path))
             .partition(|it| is_edited(&it.path));
-        let (mut sheet, standing) = (document.clone(), [kept, back].concat());
-        standing
-            .iter()
-            .for_each(|it| Arc::make_mut(&mut sheet).restore(&it.path, it.by_event.as_deref()));
+        let standing = [kept, back].concat();
+        let mut sheet = document.clone();
+        for entry in &standing {
+            values::restore(
+                Arc::make_mut(&mut sheet),
+                &entry.path,
+                entry.by_event.as_deref(),
+            );
+        }
         self.apply_edits(sheet)?;
         displaced.extend(lost);
-        (self.now.document, self.now.displaced) = (document, displaced);
+        self.now.document = document;
+        self.now.displaced = displaced;
         self.now.overridden = standing.into_iter().map(|it| it.path).collect();
         Ok(())
     }
@@ -123,9 +127,9 @@ impl Run {
         };
         if !changes.is_empty() {
             let mut values = self.now.values.clone();
-            changes
-                .into_iter()
-                .for_each(|(slot, value)| values[slot] = value);
+            for (slot, value) in changes {
+                values[slot] = value;
+            }
             self.jump(values, self.now.time)?;
             self.checkpoint = f64::NEG_INFINITY;
         }
@@ -133,62 +137,83 @@ impl Run {
         Ok(())
     }
 
-    fn rebuild(&mut self, sheet: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
-        let (assembly, before) = (Rc::new(Assembly::new(&sheet)), self.bookmark());
-        let (old, new) = (&before.assembly.model.system, &assembly.model.system);
+    /// Whether the run can go on with the equations that `assembly` has for `sheet`.
+    fn check_can_follow(&self, sheet: &Flowsheet, assembly: &Assembly) -> Result<(), Vec<Problem>> {
+        let before = &self.now;
+        let model = &assembly.model;
+        let mut problems = model.problems.clone();
         // Specifications hold only at steady state, so in a run there cannot be too many of them.
-        let mut problems = assembly.model.problems.clone();
-        let freed = |slot: usize| before.freed.get(&new.slots[slot].path()).copied();
-        if assembly
+        // The degrees of freedom matter only to an input that is newly open.
+        let was_freed = |open: &Open| {
+            before
+                .freed
+                .contains_key(&model.system.slots[open.slot].path())
+        };
+        if !model.open.iter().all(was_freed) {
+            problems.extend(Freedom::of_structure(assembly, sheet).problems);
+        }
+        problems.retain(Problem::is_error);
+        if !problems.is_empty() {
+            return Err(problems);
+        }
+        let mut holdups = before
+            .assembly
             .model
-            .open
+            .system
+            .slots
             .iter()
-            .any(|open| freed(open.slot).is_none())
-        {
-            problems.extend(Freedom::new(&assembly, &sheet, None).problems);
-        }
-        if problems.iter().any(Problem::is_error) {
-            return Err(problems.into_iter().filter(Problem::is_error).collect());
-        }
-        let vessel_lost = old
-            .accumulating()
-            .iter()
-            .any(|&(slot, _)| sheet.unit(&old.slots[slot].owner).is_none());
-        if !sheet.has_fluid_of(&before.sheet)
-            || vessel_lost
-                && sheet
-                    .units()
-                    .any(|unit| before.sheet.unit(&unit.name).is_none())
-        {
+            .filter(|slot| slot.derivative.is_some());
+        let has_lost_a_vessel = holdups.any(|slot| sheet.plant.unit(&slot.owner).is_none());
+        let has_new_unit = sheet
+            .plant
+            .units()
+            .any(|unit| before.sheet.plant.unit(&unit.name).is_none());
+        if sheet.properties != before.sheet.properties || has_lost_a_vessel && has_new_unit {
             return Err(vec![failed(
                 "A run cannot follow new compound data, or a renamed vessel or controller. Reset, or undo",
             )]);
         }
-        let known: HashMap<_, f64> = old
+        Ok(())
+    }
+
+    /// Writes the equations again, and carries each value over to the slot of the same name.
+    fn rebuild(&mut self, sheet: Arc<Flowsheet>) -> Result<(), Vec<Problem>> {
+        let assembly = Rc::new(Assembly::new(&sheet));
+        self.check_can_follow(&sheet, &assembly)?;
+        let before = self.bookmark();
+        let slots = &assembly.model.system.slots;
+        let mut known = HashMap::new();
+        for (slot, &value) in before
+            .assembly
+            .model
+            .system
             .slots
             .iter()
             .zip(&before.values)
-            .map(|(s, &v)| ((&s.owner, &s.name, s.quantity), v))
-            .collect();
-        let carried = |slot: usize| {
+        {
+            known.insert((&slot.owner, &slot.name, slot.quantity), value);
+        }
+        let carried = |index: usize| {
+            let slot = &slots[index];
             known
-                .get(&(
-                    &new.slots[slot].owner,
-                    &new.slots[slot].name,
-                    new.slots[slot].quantity,
-                ))
+                .get(&(&slot.owner, &slot.name, slot.quantity))
                 .copied()
         };
-        let mut values = new.start_values();
-        // Freed values are held, as they were when the run started.
+        let mut values = assembly.model.system.start_values();
+        // Every value is kept but those that the new flowsheet gives.
         let timing = &assembly.model.timing;
         let kept = (0..values.len())
-            .filter(|&i| !new.slots[i].given || new.slots[i].start.is_nan())
-            .chain(timing.samplers.iter().map(|it| it.held));
-        kept.chain([timing.clock, timing.flow_noise])
-            .for_each(|i| values[i] = carried(i).unwrap_or(values[i]));
+            .filter(|&i| !slots[i].given || slots[i].start.is_nan())
+            .chain(timing.samplers.iter().map(|it| it.held))
+            .chain([timing.clock, timing.flow_noise]);
+        for slot in kept {
+            values[slot] = carried(slot).unwrap_or(values[slot]);
+        }
+        // Freed values are held, as they were when the run started.
         for open in &assembly.model.open {
-            values[open.slot] = freed(open.slot).unwrap_or(values[open.slot]);
+            if let Some(&freed) = before.freed.get(&slots[open.slot].path()) {
+                values[open.slot] = freed;
+            }
         }
         // What is new takes its first guess from the plant as it is now.
         assembly.guess_only(&mut values, |slot| carried(slot).is_none());
@@ -214,11 +239,13 @@ impl Run {
 
     /// Moves to new given values, unless that would alter a holdup.
     pub(super) fn jump(&mut self, values: Vec<f64>, time: f64) -> Result<(), Vec<Problem>> {
-        let (before, warnings) = (self.now.clone(), self.warnings.clone());
+        let before = self.now.clone();
+        let warnings = self.warnings.clone();
         self.accept(values, time)
             .map_err(|halt| vec![*halt.problem])?;
         if let Err(problems) = self.check_no_jump(|slot| Some(before.values[slot])) {
-            (self.now, self.warnings) = (before, warnings);
+            self.now = before;
+            self.warnings = warnings;
             return Err(problems);
         }
         self.stepper = None;
@@ -228,17 +255,18 @@ impl Run {
     /// A step in a value that ties holdups together, such as a fixed volume, would make matter or
     /// energy from nothing.
     fn check_no_jump(&self, before: impl Fn(usize) -> Option<f64>) -> Result<(), Vec<Problem>> {
-        let (system, values) = (&self.now.assembly.model.system, &self.now.values);
-        let jumped = |&(slot, _): &(usize, usize)| {
-            let size = values[slot]
-                .abs()
-                .max(system.slots[slot].quantity.typical() * JUMP);
-            system.slots[slot].state_rank != FOLLOWS_INPUTS
-                && before(slot).is_some_and(|before| (values[slot] - before).abs() > JUMP * size)
-        };
-        system.accumulating().into_iter().find(jumped).map_or(Ok(()), |(slot, _)| {
-            let message = "this change would alter its contents in no time, which a run cannot do. Ramp it, or make it before the run starts";
-            Err(vec![Self::at(self.now.time, Problem::of_item(Severity::Failed, &system.slots[slot].owner, message))])
-        })
+        let slots = &self.now.assembly.model.system.slots;
+        for (index, (slot, &value)) in slots.iter().zip(&self.now.values).enumerate() {
+            if slot.derivative.is_none() || slot.state_rank == FOLLOWS_INPUTS {
+                continue;
+            }
+            let size = value.abs().max(slot.quantity.typical() * JUMP);
+            if before(index).is_some_and(|before| (value - before).abs() > JUMP * size) {
+                let message = "this change would alter its contents in no time, which a run cannot do. Ramp it, or make it before the run starts";
+                let problem = Problem::of_item(Severity::Failed, &slot.owner, message);
+                return Err(vec![Self::at(self.now.time, problem)]);
+            }
+        }
+        Ok(())
     }
 }

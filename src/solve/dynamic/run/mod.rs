@@ -1,7 +1,11 @@
 //! A flowsheet in time, one step after another.
+//!
+//! This file starts a run and keeps where it is. `step` moves it on, `retry` gets it past a step that
+//! fails, and `edits` follows events and the user's changes.
 
 mod edits;
 mod retry;
+mod step;
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -11,10 +15,11 @@ use self::edits::Displaced;
 use self::retry::Retry;
 use super::clock::{Clock, Histories};
 use super::stepper::Stepper;
-use crate::flowsheet::{Event, Flowsheet, Start};
+use crate::expr::Path;
+use crate::flowsheet::{Entry, Event, Flowsheet, Start};
 use crate::measure::format_number;
 use crate::model::{Problem, Severity, Subject};
-use crate::numerics::{Budget, Work, try_bisect};
+use crate::numerics::{Budget, Work};
 use crate::solve::assembly::Assembly;
 use crate::solve::assembly::Catalog;
 use crate::solve::assembly::in_time::InTime;
@@ -22,12 +27,8 @@ use crate::solve::checks::diagnosis;
 use crate::solve::steady::Solver;
 use crate::solve::verdict::Solution;
 
-/// A run has stalled if this many steps together cover less than this many seconds.
-const STALL: (usize, f64) = (20_000, 0.01);
 /// A change of inputs may not move a holdup by more than this share of it.
 const JUMP: f64 = 1e-6;
-/// The moment at which a condition comes true is found by halving a step this often.
-const HALVINGS: usize = 36;
 /// Of the largest flow so far, the least share that the integrator's error is taken to account for.
 const LEAST_FLOW_NOISE: f64 = 1e-7;
 
@@ -40,11 +41,11 @@ pub struct Bookmark {
     pub document: Arc<Flowsheet>,
     sheet: Arc<Flowsheet>,
     /// The paths that the events have changed, and the events that are past.
-    overridden: Vec<String>,
+    overridden: Vec<Path>,
     past: Vec<Event>,
     displaced: Vec<Displaced>,
     /// The values that the design's specifications gave to the inputs that they free, by path.
-    freed: Rc<HashMap<String, f64>>,
+    freed: Rc<HashMap<Path, f64>>,
     assembly: Rc<Assembly>,
     values: Vec<f64>,
     /// Up to date only in a bookmark that has been taken.
@@ -58,7 +59,7 @@ pub struct Run {
     /// Started when it is first needed after each change.
     stepper: Option<Stepper>,
     budget: Budget,
-    /// The time at the last multiple of the steps in [`STALL`].
+    /// The time at which it was last looked at whether the run has stalled.
     checkpoint: f64,
     retry: Option<Retry>,
     /// That fixed steps have led the run astray, which stays true.
@@ -93,27 +94,31 @@ impl Run {
     /// Starts at time zero, in the way that the flowsheet asks for. The error is the solution that
     /// says why it cannot.
     pub fn start(solver: &mut Solver, budget: &mut Budget) -> Result<Self, Box<Solution>> {
-        let (assembly, sheet) = (solver.assembly.clone(), solver.sheet.clone());
-        let (model, from_rest) = (&assembly.model, sheet.dynamics.start == Start::SteadyState);
-        let (mut values, mut remarks) = (solver.start.clone(), Vec::new());
-        if from_rest
-            || !model.open.is_empty()
-            || !model.specifications.is_empty()
-            || model.problems.iter().any(Problem::is_error)
-        {
-            let (answer, problems) = solver.at_rest(budget)?;
-            remarks.extend(problems.into_iter().filter(|_| from_rest));
-            model
-                .open
-                .iter()
-                .for_each(|open| values[open.slot] = answer[open.slot]);
-            values = if from_rest { answer } else { values };
+        let assembly = solver.case.assembly.clone();
+        let sheet = solver.case.sheet.clone();
+        let model = &assembly.model;
+        let mut values = solver.case.start.clone();
+        let mut remarks = Vec::new();
+        match sheet.dynamics.start {
+            Start::SteadyState => {
+                let steady = solver.at_rest(budget)?;
+                values = steady.values;
+                remarks = steady.warnings;
+            }
+            Start::InitialValues => {
+                // Open inputs take their values from the steady state, which also says what is
+                // wrong with an unfinished flowsheet.
+                let is_designed = !model.open.is_empty() || !model.specifications.is_empty();
+                if is_designed || model.problems.iter().any(Problem::is_error) {
+                    let steady = solver.at_rest(budget)?;
+                    for open in &model.open {
+                        values[open.slot] = steady.values[open.slot];
+                    }
+                }
+                values[model.timing.starting] = 1.0;
+                assembly.guess(&mut values);
+            }
         }
-        if !from_rest {
-            values[model.timing.starting] = 1.0;
-            assembly.guess(&mut values);
-        }
-        let (overridden, past, displaced, histories) = Default::default();
         let freed = model
             .open
             .iter()
@@ -124,12 +129,12 @@ impl Run {
             freed: Rc::new(freed),
             document: sheet.clone(),
             sheet,
-            overridden,
-            past,
-            displaced,
+            overridden: Vec::new(),
+            past: Vec::new(),
+            displaced: Vec::new(),
             assembly,
             values,
-            histories,
+            histories: Histories::new(),
         };
         let mut run = Self::new(now, |_| true).map_err(Solution::of_problems)?;
         // What was said of the steady state holds until the run leaves it.
@@ -145,33 +150,32 @@ impl Run {
     /// `fresh` says which samplers have nothing held.
     fn new(mut now: Bookmark, fresh: impl Fn(usize) -> bool) -> Result<Self, Vec<Problem>> {
         let assembly = now.assembly.clone();
-        let (_entered, timing) = (assembly.graph.enter(), &assembly.model.timing);
+        let _entered = assembly.graph.enter();
+        let timing = &assembly.model.timing;
         now.values.truncate(assembly.model.system.slots.len());
-        let (equations, clock) = (
-            InTime::new(&assembly.model.system, &now.values)?,
-            Clock::new(timing),
-        );
+        let equations = InTime::new(&assembly.model.system, &now.values)?;
+        let clock = Clock::new(timing);
         now.values.resize(equations.reduced.system.slots.len(), 0.0);
         clock.restore(timing, &now.histories, &now.values, now.time);
         clock.sample(timing, &mut now.values, now.time, fresh);
-        timing
-            .delays
-            .first()
-            .inspect(|_| assembly.graph.forget_calls());
+        if !timing.delays.is_empty() {
+            // What a dead time last gave came from another history.
+            assembly.graph.forget_calls();
+        }
         now.values[timing.running] = 1.0;
-        let (values, time, (stepper, budget, warnings, happened)) =
-            (now.values.clone(), now.time, Default::default());
+        let values = now.values.clone();
+        let time = now.time;
         let mut run = Self {
             now,
             equations,
             clock,
-            stepper,
-            budget,
+            stepper: None,
+            budget: Budget::default(),
             checkpoint: f64::NEG_INFINITY,
             retry: None,
             drift: None,
-            warnings,
-            happened,
+            warnings: Vec::new(),
+            happened: Vec::new(),
         };
         run.accept(values, time)
             .map_err(|halt| vec![*halt.problem])?;
@@ -203,11 +207,14 @@ impl Run {
     }
 
     /// The entries that the events have changed, as they now are.
-    pub fn overrides(&self) -> Vec<(String, Option<String>)> {
+    pub fn overrides(&self) -> Vec<Entry> {
         self.now
             .overridden
             .iter()
-            .map(|path| (path.clone(), self.now.sheet.entry(path)))
+            .map(|path| Entry {
+                path: path.clone(),
+                text: self.now.sheet.entry(path),
+            })
             .collect()
     }
 
@@ -296,8 +303,12 @@ impl Run {
             * self.now.assembly.largest_flow(&values);
         values[timing.flow_noise] = values[timing.flow_noise].max(noise);
         self.clock.record(timing, &values, time);
-        warnings.extend(self.drift.clone());
-        (self.now.values, self.now.time, self.warnings) = (values, time, warnings);
+        if let Some(drift) = &self.drift {
+            warnings.push(drift.clone());
+        }
+        self.now.values = values;
+        self.now.time = time;
+        self.warnings = warnings;
         Ok(())
     }
 
@@ -322,94 +333,5 @@ impl Run {
         }
         self.step_with_retries(end)?;
         self.fire_events()
-    }
-
-    fn try_step(&mut self, end: f64) -> Result<(), Halt> {
-        let (assembly, start) = (self.now.assembly.clone(), self.now.time);
-        let (timing, unable) = (&assembly.model.timing, |cause: String| {
-            Self::at(start, failed(cause))
-        });
-        let stop = self.clock.next_break(timing, &self.now.values, start);
-        let mut stepper = match self.stepper.take() {
-            Some(stepper) => stepper,
-            None => Stepper::start(
-                &self.equations,
-                &self.now.values,
-                start,
-                self.now.sheet.dynamics,
-            )
-            .map_err(unable)?,
-        };
-        if stepper.time() <= start {
-            self.budget.work.time_steps += 1;
-            let checkpoint = self
-                .budget
-                .work
-                .time_steps
-                .is_multiple_of(STALL.0)
-                .then(|| std::mem::replace(&mut self.checkpoint, start));
-            if checkpoint.is_some_and(|earlier| start - earlier < STALL.1) {
-                let cause = self.retry.take().map(|retry| retry.cause);
-                return Err(cause
-                    .unwrap_or_else(|| self.blame(self.now.values.clone()))
-                    .into());
-            }
-            let longest = self.clock.longest_step(timing, &self.now.values, start);
-            let longest = longest.min(self.longest_retried_step());
-            if let Err(trial) = stepper.step(
-                &mut self.equations,
-                &self.now.values,
-                [stop, longest],
-                &mut self.budget,
-            ) {
-                let attempted = Some(trial[timing.clock]);
-                return Err(Halt {
-                    problem: Box::new(self.blame(trial)),
-                    attempted,
-                });
-            }
-            if let Some(slot) = stepper.drifted().filter(|_| self.drift.is_none()) {
-                let state = &self.equations.reduced.system.slots[slot];
-                let message = format!(
-                    "fixed steps have put {} more than 5% of its change from the true course. Shorten the step, or use BDF",
-                    state.name
-                );
-                self.drift = Some(Problem::of_item(Severity::Warning, &state.owner, message));
-            }
-        }
-        let mut time = stepper
-            .time()
-            .min(end)
-            .min(start + self.clock.record_interval(&self.now.values));
-        let read = |run: &Self, time: f64| {
-            let mut values = run.now.values.clone();
-            stepper
-                .read(&run.equations, time, &mut values)
-                .map(|()| values)
-                .map_err(unable)
-        };
-        if timing.triggers.iter().any(Result::is_err) {
-            let is_due = |run: &mut Self, time: f64| {
-                read(run, time).map(|mut values| {
-                    run.complete(&mut values, time).is_none() && !run.due(&values, start).is_empty()
-                })
-            };
-            if is_due(self, time)? {
-                [_, time] = try_bisect([start, time], HALVINGS, |middle| {
-                    is_due(self, middle).map(|due| !due)
-                })?;
-            }
-        }
-        if time < stop {
-            self.accept(read(self, time)?, time)?;
-            self.stepper = Some(stepper);
-        } else {
-            self.accept(read(self, stop)?, stop.next_down())?;
-            let mut values = self.now.values.clone();
-            self.clock.sample(timing, &mut values, stop, |_| false);
-            self.jump(values, stop)
-                .map_err(|mut problems| problems.remove(0))?;
-        }
-        Ok(())
     }
 }

@@ -122,7 +122,8 @@ impl Run {
     /// step is short enough for the integrator. One step of Euler's method, so short that the
     /// states hardly move, gets past that.
     fn step_over_jump(&mut self, end: f64) -> bool {
-        let (start, mut values) = (self.now.time, self.now.values.clone());
+        let start = self.now.time;
+        let mut values = self.now.values.clone();
         let stop = self
             .clock
             .next_break(&self.now.assembly.model.timing, &values, start);
@@ -159,7 +160,8 @@ impl Run {
                 .find(Problem::is_error);
             return Self::at(self.now.time, cause.unwrap_or(problem));
         }
-        let (Reduced { system, states }, values) = (&self.equations.reduced, &self.now.values);
+        let Reduced { system, states } = &self.equations.reduced;
+        let values = &self.now.values;
         let pace = |&(state, rate): &(usize, usize)| {
             values[rate].abs()
                 / values[state]

@@ -1,201 +1,238 @@
-//! The flows that meet the specifications when every stage's enthalpies are taken as known.
+//! The flows of liquid and vapour, from the total and the energy balances.
+//!
+//! Take every stage's molar enthalpies as known. Given the reflux and the distillate, the two
+//! balances of a stage then give the liquid that leaves it and the vapour that rises to it, so all
+//! flows follow from the top down. This is the flow step of the bubble-point method (Seader and
+//! Henley, *Separation Process Principles*, chapter 10). Every flow and duty is linear in the
+//! reflux and the distillate, so any two specifications are two linear equations for those.
 
-use super::{Data, Estimate, Guess, LEAST_FLOW};
-use crate::thermo::{Mixture, PhaseKind};
+use super::Guess;
+use super::problem::Problem;
+use crate::thermo::PhaseKind;
 use crate::units::column::design::Condenser;
-use crate::units::column::operation::{Given, Totals};
+use crate::units::column::operation::{Spec, SpecKind, Totals};
 
-/// J/mol. No vapour is taken to be nearer to the liquid above it.
-const LEAST_LATENT: f64 = 2e3;
+/// No flow is guessed to be a smaller share of the feed.
+pub const LEAST_FLOW: f64 = 1e-3;
+/// The same for a product that is not given, but follows from rough enthalpies.
+const LEAST_CALCULATED_PRODUCT: f64 = 20.0 * LEAST_FLOW;
+/// The reflux and the distillate are this share of the feed where the specifications fix neither.
+const USUAL_SHARE: f64 = 0.5;
+/// J/mol. No vapour's enthalpy is taken to be nearer to that of the liquid above it.
+const LEAST_LATENT_HEAT: f64 = 2e3;
 
-/// For each stage: the molar enthalpies of its liquid and its vapour, and the heat that its feeds
-/// and duty bring.
-pub(super) struct Heats(Vec<[f64; 3]>);
+/// What the energy balance of one stage takes as known.
+pub struct Enthalpies {
+    /// J/mol, without the heats of formation.
+    liquid: f64,
+    vapour: f64,
+    /// W, by the stage's feeds and its duty.
+    supplied: f64,
+}
 
-impl Heats {
-    /// Constant molar overflow.
-    pub fn of_overflow(data: &Data, latent: f64) -> Self {
-        Self(
-            data.vapour_fed
-                .iter()
-                .zip(data.duties)
-                .map(|(vapour, duty)| [0.0, latent, vapour * latent + duty])
-                .collect(),
-        )
+/// What goes on from a stage to its neighbours.
+#[derive(Clone, Copy)]
+pub struct Flows {
+    pub liquid: f64,
+    pub vapour: f64,
+}
+
+/// The flows that close the balances.
+struct Traffic {
+    stages: Vec<Flows>,
+    totals: Totals<f64>,
+}
+
+impl Enthalpies {
+    /// Constant molar overflow: all liquids have one enthalpy, and all vapours another.
+    pub fn of_molar_overflow(problem: &Problem, latent_heat: f64) -> Vec<Self> {
+        let stages = problem.inputs.stages.iter();
+        stages
+            .map(|given| Self {
+                liquid: 0.0,
+                vapour: latent_heat,
+                supplied: given.vapour_fed * latent_heat + given.duty,
+            })
+            .collect()
     }
 
-    pub fn of_stages(mixture: &Mixture, data: &Data, stages: &[Guess<f64>]) -> Self {
-        let heats = |(place, stage): (usize, &Guess<f64>)| {
+    /// By the property method.
+    pub fn of_stages(problem: &Problem, stages: &[Guess<f64>]) -> Vec<Self> {
+        let mixture = &problem.column.mixture;
+        let mut enthalpies = Vec::new();
+        for (stage, given) in stages.iter().zip(&problem.inputs.stages) {
             let caloric = mixture.caloric(stage.temperature);
-            let [liquid, vapour] = [(&stage.x, PhaseKind::Liquid), (&stage.y, PhaseKind::Vapour)]
-                .map(|(z, kind)| {
-                    let formation = z
-                        .iter()
-                        .zip(&mixture.compounds)
-                        .map(|(z, compound)| z * compound.heat_of_formation.unwrap_or(0.0));
-                    caloric.phase(data.pressures[place], z, kind)[0] - formation.sum::<f64>()
-                });
-            [liquid, vapour, data.heat_fed[place] + data.duties[place]]
-        };
-        Self(stages.iter().enumerate().map(heats).collect())
+            let enthalpy = |z: &[f64], kind| {
+                let formation: f64 = z
+                    .iter()
+                    .zip(&mixture.compounds)
+                    .map(|(z, compound)| z * compound.heat_of_formation.unwrap_or(0.0))
+                    .sum();
+                caloric.phase(given.pressure, z, kind)[0] - formation
+            };
+            enthalpies.push(Self {
+                liquid: enthalpy(&stage.x, PhaseKind::Liquid),
+                vapour: enthalpy(&stage.y, PhaseKind::Vapour),
+                supplied: given.heat_fed + given.duty,
+            });
+        }
+        enthalpies
     }
 }
 
-impl Estimate {
-    /// From the top down: each stage's liquid and vapour, and the totals. What the last stage lacks
-    /// counts as the reboiler's duty.
-    fn march(
-        &self,
-        data: &Data,
-        Heats(heats): &Heats,
-        [reflux, distillate]: [f64; 2],
-    ) -> (Vec<[f64; 2]>, Totals<f64>) {
-        let top_vapour = match self.condenser {
-            Condenser::Total => 0.0,
-            _ if data.vapour_distillate < 0.0 => distillate,
-            _ => data.vapour_distillate,
+/// Solves the balances from the top down. What the last stage lacks counts as the reboiler's duty.
+fn march(problem: &Problem, enthalpies: &[Enthalpies], reflux: f64, distillate: f64) -> Traffic {
+    let condenser = problem.column.condenser;
+    let vapour_distillate = match problem.inputs.vapour_distillate {
+        _ if condenser == Condenser::Total => 0.0,
+        Some(flow) if flow >= 0.0 => flow,
+        _ => distillate,
+    };
+    let mut stages: Vec<Flows> = Vec::new();
+    let mut feed = 0.0;
+    let mut condenser_duty = 0.0;
+    let mut reboiler_duty = 0.0;
+    let mut vapour = vapour_distillate;
+    for (place, (h, given)) in enthalpies.iter().zip(&problem.inputs.stages).enumerate() {
+        let fed: f64 = given.fed.iter().sum();
+        let from_above = stages.last().map_or(0.0, |above| above.liquid);
+        let h_above = enthalpies[place.saturating_sub(1)].liquid;
+        let vapour_out = vapour + given.vapour_drawn;
+        let condensate = if place == 0 {
+            distillate - vapour_distillate
+        } else {
+            0.0
         };
-        let (mut flows, mut duties, mut feed) = (Vec::<[f64; 2]>::new(), [0.0; 2], 0.0);
-        let mut vapour = top_vapour;
-        for (place, &[own, leaving, supplied]) in heats.iter().enumerate() {
-            let (fed, above) = (
-                data.fed[place].iter().sum::<f64>(),
-                flows.last().map_or(0.0, |above| above[0]),
-            );
-            let (boiled, condensate) = (
-                vapour + data.drawn[1][place],
-                if place == 0 {
-                    distillate - top_vapour
-                } else {
-                    0.0
-                },
-            );
-            let left = above + fed - boiled - data.drawn[0][place] - condensate;
-            let needed = boiled * (leaving - own)
-                - above * (heats[place.saturating_sub(1)][0] - own)
-                - (supplied - fed * own);
-            let rising = match heats
-                .get(place + 1)
-                .map(|below| (below[1] - own).max(LEAST_LATENT))
-            {
-                Some(latent) if place == 0 && self.condenser != Condenser::None => {
-                    duties[0] = (reflux - left) * latent - needed;
-                    reflux - left
-                }
-                Some(latent) => needed / latent,
-                None => {
-                    duties[1] = needed;
-                    0.0
-                }
-            };
-            flows.push([left + rising, vapour]);
-            (vapour, feed) = (rising, feed + fed);
+
+        // Without the vapour from below, this much liquid would be left, and this much heat would
+        // be lacking. Enthalpies count from the stage's own liquid.
+        let left = from_above + fed - vapour_out - given.liquid_drawn - condensate;
+        let lacking = vapour_out * (h.vapour - h.liquid)
+            - from_above * (h_above - h.liquid)
+            - (h.supplied - fed * h.liquid);
+
+        let mut from_below = 0.0;
+        if let Some(below) = enthalpies.get(place + 1) {
+            let latent_heat = (below.vapour - h.liquid).max(LEAST_LATENT_HEAT);
+            if place == 0 && condenser != Condenser::None {
+                from_below = reflux - left;
+                condenser_duty = from_below * latent_heat - lacking;
+            } else {
+                from_below = lacking / latent_heat;
+            }
+        } else {
+            reboiler_duty = lacking;
         }
-        let [bottoms, boilup] = flows[self.count - 1];
-        (
-            flows,
-            Totals {
-                feed,
-                reflux,
-                distillate,
-                boilup,
-                bottoms,
-                condenser_duty: duties[0],
-                reboiler_duty: duties[1],
-            },
-        )
+        stages.push(Flows {
+            liquid: left + from_below,
+            vapour,
+        });
+        vapour = from_below;
+        feed += fed;
+    }
+    let last = stages[stages.len() - 1];
+    let totals = Totals {
+        feed,
+        reflux,
+        distillate,
+        boilup: last.vapour,
+        bottoms: last.liquid,
+        condenser_duty,
+        reboiler_duty,
+    };
+    Traffic { stages, totals }
+}
+
+/// How far these stages are from meeting a specification.
+pub fn residual(problem: &Problem, stages: &[Guess<f64>], spec: Spec<f64>) -> f64 {
+    let top = &stages[0];
+    let reflux = match problem.column.condenser {
+        Condenser::None => 0.0,
+        _ => top.liquid_flow,
+    };
+    let enthalpies = Enthalpies::of_stages(problem, stages);
+    spec.residual(&march(problem, &enthalpies, reflux, top.distillate()).totals)
+}
+
+/// The flows that meet the specifications, as far as both products then stay positive.
+fn meet_specifications(
+    problem: &Problem,
+    enthalpies: &[Enthalpies],
+    specs: &[Spec<f64>],
+) -> Traffic {
+    // A missing condenser or reboiler acts as a specification, so there are always two.
+    let mut conditions = specs.to_vec();
+    if problem.column.condenser == Condenser::None {
+        conditions.push(SpecKind::Reflux.at(0.0));
+    }
+    if !problem.column.has_reboiler {
+        conditions.push(SpecKind::ReboilerDuty.at(0.0));
     }
 
-    /// How far a specification is from being met by these stages.
-    pub(super) fn miss(
-        &self,
-        data: &Data,
-        stages: &[Guess<f64>],
-        (given, value): (Given, f64),
-    ) -> f64 {
-        let reflux = if self.condenser == Condenser::None {
+    // With r and s the reflux and the distillate as shares of the feed, the two residuals are
+    // a r + b s + e and c r + d s + f. Three marches give the coefficients.
+    let at_zero = march(problem, enthalpies, 0.0, 0.0).totals;
+    let feed = at_zero.feed;
+    let with_reflux = march(problem, enthalpies, feed, 0.0).totals;
+    let with_distillate = march(problem, enthalpies, 0.0, feed).totals;
+    let coefficients = |spec: Spec<f64>| {
+        let constant = spec.residual(&at_zero);
+        [
+            spec.residual(&with_reflux) - constant,
+            spec.residual(&with_distillate) - constant,
+            constant,
+        ]
+    };
+    let [a, b, e] = coefficients(conditions[0]);
+    let [c, d, f] = coefficients(conditions[1]);
+    let by_cramers_rule = |numerator: f64| {
+        let share = numerator / (a * d - b * c);
+        feed * if share.is_finite() {
+            share
+        } else {
+            USUAL_SHARE
+        }
+    };
+    let reflux = by_cramers_rule(b * f - d * e);
+    let distillate = by_cramers_rule(c * e - a * f);
+
+    let is_product_given = specs.iter().any(|spec| spec.kind.is_product());
+    let least = feed
+        * if is_product_given {
+            LEAST_FLOW
+        } else {
+            LEAST_CALCULATED_PRODUCT
+        };
+    let both_products = at_zero.bottoms;
+    let distillate = distillate.min(both_products - least).max(least);
+    march(problem, enthalpies, reflux.max(least), distillate)
+}
+
+/// Moves the stages' flows by `weight` of the way to those that meet the specifications. Returns
+/// the greatest whole change in a liquid flow, as a share of its stage's flows.
+pub fn update(
+    problem: &Problem,
+    enthalpies: &[Enthalpies],
+    specs: &[Spec<f64>],
+    stages: &mut [Guess<f64>],
+    weight: f64,
+) -> f64 {
+    let traffic = meet_specifications(problem, enthalpies, specs);
+    let least = LEAST_FLOW * traffic.totals.feed;
+    let condensate = (traffic.totals.distillate - traffic.stages[0].vapour).max(0.0);
+    stages[0].condensate += weight * (condensate - stages[0].condensate);
+    let mut change: f64 = 0.0;
+    for (place, (stage, flows)) in stages.iter_mut().zip(traffic.stages).enumerate() {
+        let is_total_condenser = place == 0 && problem.column.condenser == Condenser::Total;
+        let liquid = flows.liquid.max(least);
+        let vapour = if is_total_condenser {
             0.0
         } else {
-            stages[0].liquid_flow
+            flows.vapour.max(least)
         };
-        let heats = Heats::of_stages(&self.mixture, data, stages);
-        let (part, whole) = given.parts(
-            &self
-                .march(
-                    data,
-                    &heats,
-                    [reflux, stages[0].condensate + stages[0].vapour_flow],
-                )
-                .1,
-        );
-        part - value * whole.unwrap_or(1.0)
+        change = change.max((liquid - stage.liquid_flow).abs() / (liquid + vapour));
+        stage.liquid_flow += weight * (liquid - stage.liquid_flow);
+        stage.vapour_flow += weight * (vapour - stage.vapour_flow);
     }
-
-    /// Moves the stages' flows by `weight` of the way, and returns the greatest change as a share
-    /// of the traffic.
-    pub(super) fn set_flows(
-        &self,
-        data: &Data,
-        specified: &[(Given, f64)],
-        stages: &mut [Guess<f64>],
-        heats: &Heats,
-        weight: f64,
-    ) -> f64 {
-        // Each specification is linear in the reflux and the distillate, and so is the lack of a
-        // condenser or reboiler.
-        let absent = [
-            (self.condenser == Condenser::None, Given::Reflux),
-            (!self.has_reboiler, Given::ReboilerDuty),
-        ];
-        let absent = absent
-            .into_iter()
-            .filter(|end| end.0)
-            .map(|end| (end.1, 0.0));
-        let conditions: Vec<(Given, f64)> = specified.iter().copied().chain(absent).collect();
-        let Totals {
-            feed, bottoms: net, ..
-        } = self.march(data, heats, [0.0; 2]).1;
-        let [at, by_reflux, by_distillate] = [[0.0, 0.0], [feed, 0.0], [0.0, feed]].map(|flows| {
-            let totals = self.march(data, heats, flows).1;
-            [0, 1]
-                .map(|k| conditions[k].0.parts(&totals))
-                .into_iter()
-                .zip(&conditions)
-                .map(|((part, whole), it)| part - it.1 * whole.unwrap_or(1.0))
-                .collect::<Vec<_>>()
-        });
-        let [[a, b], [c, d]] = [0, 1].map(|k| [by_reflux[k] - at[k], by_distillate[k] - at[k]]);
-        let [reflux, distillate] = [b * at[1] - d * at[0], c * at[0] - a * at[1]].map(|share| {
-            feed * Some(share / (a * d - b * c))
-                .filter(|it| it.is_finite())
-                .unwrap_or(0.5)
-        });
-        // A product that is given may be very small. One that follows from rough enthalpies may
-        // not.
-        let least = feed
-            * if specified.iter().any(|given| given.0.is_product()) {
-                LEAST_FLOW
-            } else {
-                20.0 * LEAST_FLOW
-            };
-        let distillate = distillate.min(net - least).max(least);
-        let flows = self.march(data, heats, [reflux.max(least), distillate]).0;
-        let (mut moved, condensate) = (0.0, (distillate - flows[0][1]).max(0.0));
-        stages[0].condensate += weight * (condensate - stages[0].condensate);
-        for (place, (stage, flows)) in stages.iter_mut().zip(flows).enumerate() {
-            let [liquid, vapour] = flows.map(|flow| flow.max(LEAST_FLOW * feed));
-            let vapour = if place == 0 && self.condenser == Condenser::Total {
-                0.0
-            } else {
-                vapour
-            };
-            moved = f64::max(
-                moved,
-                (liquid - stage.liquid_flow).abs() / (liquid + vapour),
-            );
-            stage.liquid_flow += weight * (liquid - stage.liquid_flow);
-            stage.vapour_flow += weight * (vapour - stage.vapour_flow);
-        }
-        moved
-    }
+    change
 }

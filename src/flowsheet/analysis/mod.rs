@@ -1,0 +1,20 @@
+//! What follows from a flowsheet's shape alone.
+//!
+//! `order` follows the material through the units, and `arrivals` tells fresh streams from recycles
+//! where they join. `decomposition` has the partitions and tear streams of a sequential solver.
+//! `lines` finds the streams whose flow a valve sets, and `signals` what each unit reads or sets.
+//! `difference` compares two snapshots, to see how much must be solved again.
+
+mod arrivals;
+mod decomposition;
+mod difference;
+mod lines;
+mod order;
+mod signals;
+
+pub use arrivals::arrivals;
+pub use decomposition::Decomposition;
+pub use difference::{Difference, Entry};
+pub use lines::{lines, with_their_lines};
+pub use order::{downstream, flow_order};
+pub use signals::signals;

@@ -1,0 +1,136 @@
+//! Everything that the units of a flowsheet have written.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::{Explainer, Junction, Ledger, Observation, Timing};
+use crate::expr::{Expr, Path};
+use crate::measure::Quantity;
+use crate::measure::quantity::NUMBER;
+use crate::model::declare::{Input, Problem};
+use crate::numerics::{Slot, System};
+
+/// A value with a path.
+#[derive(Debug, Clone)]
+pub struct Variable {
+    pub expr: Expr,
+    pub quantity: Quantity,
+    /// For an input: its slot, and what may be entered.
+    pub input: Option<(usize, Input)>,
+}
+
+/// A reference to another unit's variable, which is resolved once all units have been written.
+#[derive(Debug, Clone)]
+pub struct Link {
+    pub owner: Arc<str>,
+    /// The entry that holds the reference.
+    pub key: String,
+    pub text: String,
+    pub kind: LinkKind,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum LinkKind {
+    /// The slot takes the value of the formula. `guess` is its place in [`Model::guesses`].
+    Read { slot: usize, guess: usize },
+    /// The input of this path takes the value. Until that is known it takes the guess.
+    Drive {
+        value: Expr,
+        quantity: Quantity,
+        guess: Expr,
+    },
+}
+
+/// A condition on the answer.
+#[derive(Debug, Clone)]
+pub struct Check {
+    /// The condition holds where this is not negative.
+    pub margin: Expr,
+    /// What to report otherwise. `{}` in its message stands for `shown`.
+    pub problem: Problem,
+    pub shown: (Expr, Quantity),
+}
+
+/// An input that has no value, so that specifications may fix it. Its slot is given, as NaN.
+#[derive(Debug, Clone)]
+pub struct Open {
+    pub slot: usize,
+    pub guess: Option<f64>,
+    /// What to report if nothing fixes it.
+    pub problem: Problem,
+}
+
+/// A value that a calculated variable must have at steady state.
+#[derive(Debug, Clone)]
+pub struct Specification {
+    pub path: Path,
+    pub variable: Expr,
+    /// The slot of the value, and what may be entered for it.
+    pub value: (usize, Input),
+    /// The slot of a shift of that value, which is zero except on the way to the answer.
+    pub offset: usize,
+}
+
+impl Specification {
+    pub fn miss(&self) -> Expr {
+        self.variable - Expr::slot(self.value.0)
+    }
+}
+
+pub struct Model {
+    pub system: System,
+    pub variables: IndexMap<Path, Variable>,
+    /// First guesses, to be made in order. A state's guess is also its initial value.
+    pub guesses: Vec<(usize, Expr)>,
+    pub links: Vec<Link>,
+    pub open: Vec<Open>,
+    pub specifications: Vec<Specification>,
+    pub checks: Vec<Check>,
+    pub observations: Vec<Observation>,
+    pub junctions: Vec<Junction>,
+    pub explainers: Vec<Explainer>,
+    pub ledgers: Vec<Ledger>,
+    pub problems: Vec<Problem>,
+    /// A slot that is 1 while the steady solver looks for an answer as if nothing had limits, and
+    /// otherwise 0.
+    pub unlimited: usize,
+    /// There may be several steady states, so the answer must come from the first guesses and not
+    /// from an earlier one.
+    pub guess_decides: bool,
+    /// Some input is set by a controller.
+    pub is_controlled: bool,
+    pub timing: Timing,
+    /// The units that have a profile.
+    pub profiled: Vec<String>,
+}
+
+impl Default for Model {
+    fn default() -> Self {
+        let mut system = System::default();
+        let unlimited = system.add_slot(Slot {
+            given: true,
+            ..Slot::unknown("".into(), "unlimited".into(), NUMBER)
+        });
+        let timing = Timing::new(&mut system);
+        Self {
+            system,
+            variables: IndexMap::new(),
+            guesses: Vec::new(),
+            links: Vec::new(),
+            open: Vec::new(),
+            specifications: Vec::new(),
+            checks: Vec::new(),
+            observations: Vec::new(),
+            junctions: Vec::new(),
+            explainers: Vec::new(),
+            ledgers: Vec::new(),
+            problems: Vec::new(),
+            unlimited,
+            guess_decides: false,
+            is_controlled: false,
+            timing,
+            profiled: Vec::new(),
+        }
+    }
+}
