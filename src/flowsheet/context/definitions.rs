@@ -61,7 +61,7 @@ impl Context {
     /// Sets what was assumed in any loop of signals beside what came of it, and says whether to try
     /// again.
     fn revise_assumptions(&self) -> bool {
-        // Looking a variable up comes back to `guarded`, which must find nothing to revise.
+        // Looking a variable up comes back to `work_out`, which must find nothing to revise.
         let mut assumptions = self.assumptions.take();
         let mut has_changed = false;
         for path in assumptions.paths() {

@@ -141,15 +141,16 @@ pub struct UnitType {
     pub key: &'static str,
     pub label: &'static str,
     pub summary: &'static str,
-    /// For the manual and the inspector. Each equation starts with a label and a colon.
+    /// For the manual and the inspector.
     pub assumptions: &'static str,
+    /// As text for the same two. Each starts with a label, a colon and a space.
     pub equations: &'static [&'static str],
     /// Its heading in the palette.
     pub group: &'static str,
     /// New units are tagged `R-101`, `R-102` and so on from this. Empty, they are named after the
     /// label.
     pub tag: &'static str,
-    /// The name of its outline in `assets/symbols`.
+    /// The key of its outline in `assets/symbols/equipment.json`.
     pub symbol: &'static str,
     pub ports: &'static [Port],
     /// The keys of its entries that name a variable which it reads (`In`) or sets (`Out`).

@@ -200,7 +200,9 @@ impl<'a> Writer<'a> {
     }
 
     /// An unknown that accumulates, and its rate of change, which is zero at steady state.
-    /// Index reduction gives up the states of the lowest `rank` first.
+    /// `size` is its natural size, which scales the integrator's absolute tolerance. Index
+    /// reduction gives up the states of the lowest `rank` first: a vessel's energy has 1, its
+    /// amounts 2, and a lag or a wall 3.
     pub fn state(&mut self, var: Var, initial: Expr, size: Expr, rank: u8) -> (Expr, Expr) {
         let slot = self.equations.model.system.slots.len();
         let state = self.unknown(var, initial);

@@ -18,7 +18,7 @@ const CHOSEN: f64 = 0.1;
 const KEPT: f64 = 1e-3;
 /// With more multiplications than this for each entry of the matrix, the other ordering is tried.
 const DEAR: usize = 50;
-/// In place of a step.
+/// Stands for no step, as for a row that has not been a pivot yet.
 const NONE: u32 = u32::MAX;
 
 type Pattern<'a> = SymbolicSparseColMatRef<'a, usize>;

@@ -284,8 +284,8 @@ impl Block {
             if !reach.is_finite() {
                 return stopped(Stop::Singular, worst);
             }
-            // In rounding, the residuals hop about, and a line search takes every other hop for
-            // progress.
+            // Once the residuals are only rounding error, they rise and fall at random. The line
+            // search would take each fall for progress, so this is tested before it.
             if error > POOR_PROGRESS * last_error
                 && reach < NEARLY_THERE
                 && self.is_rounding(iterate.values, &scaling)
@@ -451,8 +451,10 @@ impl Block {
     /// Sets the unknowns to `start` plus `damping` times `step`. One that would pass a bound goes
     /// most of the way to it, or onto it if it would only just pass.
     fn advance(&self, iterate: &mut Iterate, start: &[f64], step: &[f64], damping: f64) {
-        /// As shares of the way to the bound: an overshoot that is put on it, and what is left.
+        /// An unknown that overshoots by less than this share of its distance to the bound is put
+        /// on the bound.
         const ONLY_JUST: f64 = 1e-6;
+        /// After a larger overshoot, it stops this share of that distance short of the bound.
         const LEFT: f64 = 0.05;
         for ((&slot, &from), dx) in self.unknowns.iter().zip(start).zip(step) {
             let wanted = from + damping * dx;

@@ -113,7 +113,8 @@ impl PseudoTime {
             if taken % STEPS_BETWEEN_TRIES == 0
                 && let Some(answer) = finish(values[..start.len()].to_vec(), budget)
             {
-                // The first may only just pass, and the next is much nearer to rest.
+                // The first answer may only just meet the tolerance. The second is much nearer to
+                // the steady state, so the first is used only if no second is found.
                 if first.is_some() {
                     return Some(answer);
                 }

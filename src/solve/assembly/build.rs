@@ -91,8 +91,8 @@ impl Assembly {
         };
         let mut streams = HashMap::new();
         if !sheet.lacks_compounds() {
-            // Few flowsheets come to a fiftieth of the limit, and only those are measured
-            // beforehand.
+            // The final size is estimated only once the graph has passed a fiftieth of the limit,
+            // which few flowsheets do.
             let surely_exceeds = LazyCell::new(|| size::surely_exceeds(&context, limit));
             let is_too_large =
                 || graph.size() > limit || graph.size() > limit / 50 && *surely_exceeds;

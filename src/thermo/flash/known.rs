@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Fixed, Phase, Spec, State};
 
-/// With more than this, all are dropped.
+/// When more states than this are kept, all are dropped.
 const MOST: usize = 10_000;
-/// In mole fraction.
+/// A kept state serves for a feed whose mole fractions are all within this of its own.
 const ALIKE: f64 = 1e-6;
 
 #[derive(Default)]

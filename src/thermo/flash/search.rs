@@ -15,7 +15,8 @@ use crate::thermo::phase::{Kind, Mixture};
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
 
 const MAX_TRIALS: usize = 120;
-/// Where the first trial is made, in first steps from the start, until one succeeds.
+/// The first trial is made at these offsets from the start in turn, until one succeeds. They are
+/// multiples of the axis's `first_step`.
 const FIRST_OFFSETS: [f64; 6] = [0.0, 1.0, -1.0, 5.0, -5.0, 15.0];
 /// The shares of a step that are tried, until one succeeds. A trial that fails is beyond the range
 /// of the method, or on a spot that a neighbour can stand in for.

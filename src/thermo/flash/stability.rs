@@ -16,7 +16,8 @@ use crate::thermo::phase::Kind;
 const UNSTABLE: f64 = -1e-9;
 /// A trial has converged when no mole fraction moves by more than this.
 const CONVERGED: f64 = 1e-9;
-/// This will do for a trial that is below the plane, and this share of the distance for one above.
+/// The looser tolerance for a trial below the plane. For one above the plane, it is multiplied by
+/// the trial's distance from the plane.
 const ROUGHLY_CONVERGED: f64 = 1e-4;
 /// A rise in the distance that is put down to rounding.
 const ROUNDING: f64 = 1e-13;

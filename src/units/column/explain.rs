@@ -19,7 +19,7 @@ use crate::thermo::{Fluid, Mixture};
 const AS_TOTAL_REFLUX: f64 = 100.0;
 /// A smaller share of a flow, or of a mixture, is rounding.
 const ROUNDING: f64 = 1e-9;
-/// Of the span of mole fractions in which an azeotrope lies.
+/// The bisections that locate an azeotrope between the feed's mole fraction and the wanted one.
 const HALVINGS: usize = 20;
 
 const TOO_FEW_STAGES: &str = "The column has too few stages for it, even at total reflux";

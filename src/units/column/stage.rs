@@ -137,7 +137,7 @@ impl StageWriter<'_> {
         stage
     }
 
-    /// That at which the phases are in equilibrium.
+    /// The temperature at which the phases are in equilibrium.
     fn declare_temperature(&self, u: &mut Writer) -> Expr {
         if !self.design.has_bubble_points() {
             return self.design.temperature;
@@ -244,7 +244,7 @@ impl StageWriter<'_> {
         }
     }
 
-    /// Of the liquid, and of the vapour.
+    /// The mole flows of the liquid and the vapour that leave the stage, in that order.
     fn declare_flows(&self, u: &mut Writer) -> (Expr, Expr) {
         let flow = |name, label, help| var(name, label, MOLE_FLOW, help).non_negative();
         let liquid = flow("L", "Liquid flow", "To the stage below, or the bottoms.");
@@ -305,7 +305,7 @@ impl StageWriter<'_> {
 }
 
 impl Stage {
-    /// One mole of it.
+    /// One mole of the given phase, as it leaves the stage.
     pub fn phase(&self, phase: Phase) -> &Material {
         match phase {
             Phase::Liquid => &self.liquid,

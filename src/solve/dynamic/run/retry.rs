@@ -5,8 +5,9 @@ use crate::model::{Problem, Severity};
 use crate::numerics::Reduced;
 use crate::solve::assembly::in_time::InTime;
 
-/// A step that fails is tried again this often, each time in this many times as many parts.
+/// A step that fails is tried again at most this often.
 const MOST_RETRIES: i32 = 3;
+/// Each retry divides the longest step that is allowed by this.
 const RETRY_PARTS: f64 = 4.0;
 /// A step over a jump moves no state by more than this share of its size.
 const HARDLY: f64 = 1e-7;
