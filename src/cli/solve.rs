@@ -1,5 +1,6 @@
 //! `tieline solve`
 
+use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -24,6 +25,9 @@ pub(super) struct Options {
     /// A stream to tear, in place of those that the project chooses
     #[arg(long, value_name = "STREAM")]
     tear: Vec<String>,
+    /// Print each attempt of the solver, on standard error
+    #[arg(long)]
+    trace: bool,
 }
 
 fn strategy(word: &str) -> Result<Strategy, ValueError> {
@@ -36,6 +40,7 @@ pub(super) fn run(
         common: options,
         method,
         tear,
+        trace,
     }: &Options,
 ) -> Result<Outcome, CommandError> {
     let mut sheet = options.source.flowsheet()?;
@@ -60,6 +65,13 @@ pub(super) fn run(
         let start = Instant::now();
         (solver.solve(&mut Budget::default()), start.elapsed())
     });
+    if *trace {
+        let mut errors = std::io::stderr().lock();
+        for line in &solution.trace {
+            // The answer matters more than a trace that cannot be written.
+            _ = writeln!(errors, "{line}");
+        }
+    }
     let streams = || {
         StreamTable::new(&context, &StreamTable::usual(&["f", "x"])).to_table(&context, &solution)
     };

@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -53,6 +53,15 @@ struct Nodes {
 #[derive(Clone)]
 pub struct Graph(Rc<RefCell<Nodes>>);
 
+/// A graph that is not kept alive by this, so that a procedure within it can refer to it.
+pub struct WeakGraph(Weak<RefCell<Nodes>>);
+
+impl WeakGraph {
+    pub fn upgrade(&self) -> Option<Graph> {
+        self.0.upgrade().map(Graph)
+    }
+}
+
 thread_local!(static CURRENT: RefCell<Graph> = RefCell::new(Graph::default()));
 
 /// Keeps a graph current until it is dropped.
@@ -78,6 +87,10 @@ impl Default for Graph {
 }
 
 impl Graph {
+    pub fn current() -> WeakGraph {
+        CURRENT.with_borrow(|graph| WeakGraph(Rc::downgrade(&graph.0)))
+    }
+
     #[must_use = "the graph is current only while the guard lives"]
     pub fn enter(&self) -> Entered {
         Entered(CURRENT.replace(self.clone()))
@@ -193,6 +206,14 @@ pub(super) fn reachable(roots: &[Expr], done: impl Fn(Expr) -> bool) -> Vec<Expr
     nodes
 }
 
+/// Every slot that any of `roots` reads.
+pub fn slots_in(roots: &[Expr]) -> Vec<usize> {
+    reachable(roots, |_| false)
+        .into_iter()
+        .filter_map(Expr::as_slot)
+        .collect()
+}
+
 impl Expr {
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self(1);
@@ -230,10 +251,7 @@ impl Expr {
 
     /// The slots that this expression reads.
     pub fn slots(self) -> Vec<usize> {
-        reachable(&[self], |_| false)
-            .into_iter()
-            .filter_map(Self::as_slot)
-            .collect()
+        slots_in(&[self])
     }
 
     pub(super) fn unary(self, op: Unary) -> Self {

@@ -27,7 +27,7 @@ mod tape;
 
 pub use call::Call;
 pub use derivative::{gradients, substitute};
-pub use graph::{Expr, Graph, in_passing};
+pub use graph::{Expr, Graph, WeakGraph, in_passing, slots_in};
 pub use interrupt::interruptible;
 pub use invocation::Invocation;
 pub use lanes::{Lanes, Seed, slopes_of};

@@ -20,15 +20,16 @@ pub use declare::{
 };
 pub use material::{Material, SATURATED};
 pub use parts::{
-    channel, chemical_equilibrium, composition, conditions, grid, heat, holdup, kinetics, machine,
-    mass_action, reaction, signal, steam_chest,
+    channel, chemical_equilibrium, circulation, composition, conditions, grid, heat, holdup,
+    kinetics, layers, machine, march, mass_action, reaction, signal, steam_chest,
 };
 pub use writing::{
     Alternative, Arrival, Check, Data, Direction, FOLLOWS_INPUTS, Inquiry, Junction, Ledger, Line,
-    Link, LinkKind, Model, Observation, Open, Passage, Port, Reference, Specification, Stream,
-    Surroundings, Term, Timing, Trigger, UnitType, Variable, Writer, check_recycle_pressures,
-    describe,
+    Link, LinkKind, Model, Observation, Open, Passage, Port, Reference, Shortcut, Specification,
+    Stream, Surroundings, Term, Timing, Trigger, UnitType, Variable, Writer,
+    check_recycle_pressures, describe,
 };
+pub use writing::{Excerpt, Guessed, Mark};
 
 /// J/mol. The natural size of an enthalpy or an energy: the heat that warms a liquid by some 100 K.
 pub const ENERGY_SPAN: f64 = 1e4;

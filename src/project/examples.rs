@@ -5,35 +5,59 @@ use super::FileError;
 pub struct Example {
     /// The file's name without `.json`.
     pub id: &'static str,
+    /// Each topic has several groups.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
+    pub topic: &'static str,
     pub group: &'static str,
     pub json: &'static str,
 }
 
 macro_rules! examples {
-    ($($group:literal: $($id:literal)*;)*) => {
-        pub const ALL: &[Example] =
-            &[$($(Example { id: $id, group: $group, json: include_str!(concat!("../../flowsheets/", $id, ".json")) },)*)*];
+    ($($topic:literal { $($group:literal: $($id:literal)*;)* })*) => {
+        /// The tabs of the start page.
+        #[cfg(feature = "gui")]
+        pub const TOPICS: &[&str] = &[$($topic),*];
+        pub const ALL: &[Example] = &[$($($(Example {
+            id: $id,
+            topic: $topic,
+            group: $group,
+            json: include_str!(concat!("../../flowsheets/", $id, ".json")),
+        },)*)*)*];
     };
 }
 
 examples! {
-    "Material balances": "brine-mixer" "acid-neutralization" "methane-oxidation";
-    "Recycles": "tight-recycle" "ammonia-loop" "cyclohexane-loop" "cavett" "cavett-rosen";
-    "Specifications": "caustic-dilution" "salt-mixing" "isobutane-flash-balance" "ammonia-loop-spec" "methanol-loop" "ethanol-process";
-    "Shortcut columns": "fenske-split" "kremser-absorber" "shortcut-absorber" "absorber-stripper";
-    "Columns": "ethanol-water-column" "btx-train" "debutanizer" "binary-continuous-column" "compartmental-column" "ideal-binary-column" "tray-absorber" "extraction-cascade";
-    "Columns under control": "column-a" "debutanizer-control" "reactor-column";
-    "Batch columns": "binary-batch-column" "multicomponent-batch-column" "batch-cuts" "batch-reactive-column" "batch-reactive-control";
-    "Flashes": "shortcut-flash" "isothermal-flash" "isothermal-flash-srk" "adiabatic-flash" "adiabatic-flash-srk";
-    "Heat and pressure": "lmtd-heat-exchanger" "gas-plant-chiller" "pipe-flow" "laminar-profile";
-    "Exchangers and evaporators in time": "lumped-heat-exchanger" "counter-current-exchanger" "steam-heated-exchanger" "distributed-heat-exchanger" "steam-heated-tube" "double-effect-evaporator" "evaporator-control" "triple-effect-evaporator";
-    "Profiles": "isothermal-pfr" "nonisothermal-pfr" "packed-bed-reactor" "packed-absorber" "catalyst-slab" "heated-rod" "heated-rod-2d";
-    "Tanks": "draining-tank" "surge-tank" "salt-batch" "mixing-tank-response" "tank-between-valves" "steam-heated-tank" "stirred-tank-heater" "mixing-process" "ph-neutralization";
-    "Gas and two-phase vessels": "gas-holder" "dynamic-flash-drum" "vaporizer" "separator-control";
-    "Reactors": "isothermal-cstr" "jacketed-cstr" "van-de-vusse" "semi-batch-reactor" "fed-batch-bioreactor" "gas-phase-cstr" "gas-liquid-reactor" "two-phase-reactor";
-    "Control": "level-control" "gravity-tank" "stirred-tank-heater-control" "cstr-control" "batch-reactor";
-    "Blending and plant data": "salt-blend" "meter-reconciliation" "flash-reconciliation" "recycle-reconciliation";
-    "Several steady states": "cstr-multiplicity" "nonisothermal-cstr" "two-feed-cstr" "bioreactor";
+    "Whole plants" {
+        "Process plants": "hda" "turboexpander-plant" "air-separation" "ethanol-drying" "steam-reforming" "heat-pumped-splitter" "pressure-swing";
+        "Closed cycles": "refrigeration-cycle" "steam-cycle";
+    }
+    "Balances" {
+        "Material balances": "brine-mixer" "acid-neutralization" "methane-oxidation";
+        "Recycles": "tight-recycle" "ammonia-loop" "cyclohexane-loop" "cavett" "cavett-rosen";
+        "Specifications": "caustic-dilution" "salt-mixing" "isobutane-flash-balance" "ammonia-loop-spec" "methanol-loop" "ethanol-process";
+        "Blending and plant data": "salt-blend" "meter-reconciliation" "flash-reconciliation" "recycle-reconciliation";
+    }
+    "Separation" {
+        "Flashes": "shortcut-flash" "isothermal-flash" "isothermal-flash-srk" "adiabatic-flash" "adiabatic-flash-srk";
+        "Shortcut columns": "fenske-split" "kremser-absorber" "shortcut-absorber" "absorber-stripper";
+        "Columns": "ethanol-water-column" "btx-train" "debutanizer" "binary-continuous-column" "compartmental-column" "ideal-binary-column" "tray-absorber" "extraction-cascade";
+        "Batch columns": "binary-batch-column" "multicomponent-batch-column" "batch-cuts" "batch-reactive-column" "batch-reactive-control";
+    }
+    "Heat and flow" {
+        "Heat and pressure": "lmtd-heat-exchanger" "gas-plant-chiller" "pipe-flow" "laminar-profile";
+        "Exchangers and evaporators in time": "lumped-heat-exchanger" "counter-current-exchanger" "steam-heated-exchanger" "distributed-heat-exchanger" "steam-heated-tube" "double-effect-evaporator" "evaporator-control" "triple-effect-evaporator";
+    }
+    "Reactors and vessels" {
+        "Reactors": "isothermal-cstr" "jacketed-cstr" "van-de-vusse" "semi-batch-reactor" "fed-batch-bioreactor" "gas-phase-cstr" "gas-liquid-reactor" "two-phase-reactor";
+        "Profiles": "isothermal-pfr" "nonisothermal-pfr" "packed-bed-reactor" "packed-absorber" "catalyst-slab" "heated-rod" "heated-rod-2d";
+        "Several steady states": "cstr-multiplicity" "nonisothermal-cstr" "two-feed-cstr" "bioreactor";
+        "Tanks": "draining-tank" "surge-tank" "salt-batch" "mixing-tank-response" "tank-between-valves" "steam-heated-tank" "stirred-tank-heater" "mixing-process" "ph-neutralization";
+        "Gas and two-phase vessels": "gas-holder" "dynamic-flash-drum" "vaporizer" "separator-control";
+    }
+    "Process control" {
+        "Control": "level-control" "gravity-tank" "stirred-tank-heater-control" "cstr-control" "batch-reactor";
+        "Columns under control": "column-a" "debutanizer-control" "reactor-column";
+    }
 }
 
 pub fn find(id: &str) -> Result<&'static Example, FileError> {

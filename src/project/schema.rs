@@ -128,6 +128,11 @@ pub fn project() -> Shape {
         ),
         ("tears", list(Name), "Streams that are to be torn."),
         (
+            "guesses",
+            Map(Name.into()),
+            "First guesses for tear streams, by path: STREAM.f[COMPOUND], STREAM.T and STREAM.P.",
+        ),
+        (
             "near",
             Map(ANY.into()),
             "First guesses in SI, by path, that lead to a picked steady state.",

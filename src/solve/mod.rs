@@ -14,7 +14,7 @@ mod verdict;
 
 pub use assembly::Catalog;
 pub use dynamic::{Bookmark, Change, Linear, Milestone, Motion, Run, Schedule, Series};
-pub use steady::{Parameter, Probe, ProbeError, Solver, Term, Unsolved};
+pub use steady::{Parameter, Probe, ProbeError, Solver, Term, Unsolved, check_tear_guess};
 pub use verdict::{Freedom, Solution, Status, Structure};
 
 #[cfg(test)]

@@ -162,10 +162,7 @@ impl Watch {
     }
 
     pub fn budget(&self) -> Budget {
-        Budget {
-            cancel: self.cancel.clone(),
-            ..Budget::default()
-        }
+        Budget::cancelled_by(self.cancel.clone())
     }
 }
 

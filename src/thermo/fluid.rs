@@ -4,12 +4,14 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::flash::{Fixed, Flash, OnePhase, Output, PURE, Reacting};
+use super::flash::{self, Fixed, Flash, LiquidOutput, OnePhase, Output, PURE, Reacting};
 use super::method::PERMANENT_GAS;
 use super::pairs::{self, Pair, PairEntry};
 use super::phase::{Kind, Mixture};
-use super::{ATMOSPHERE, Compound, CompoundEntry, Method, REFERENCE_TEMPERATURE, Role};
-use crate::expr::{Expr, Generic, Invocation};
+use super::{
+    ATMOSPHERE, Compound, CompoundEntry, GAS_CONSTANT, Method, REFERENCE_TEMPERATURE, Role,
+};
+use crate::expr::{Dual, Expr, Generic, Invocation, Smooth};
 
 /// The choices that go with a method.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -72,6 +74,16 @@ pub struct Equilibrium(Invocation, usize);
 
 impl Equilibrium {
     pub fn get(self, output: Output) -> Expr {
+        self.0.result(output.place(self.1))
+    }
+}
+
+/// A liquid in the equations that may have split in two.
+#[derive(Debug, Clone, Copy)]
+pub struct Liquids(Invocation, usize);
+
+impl Liquids {
+    pub fn get(self, output: LiquidOutput) -> Expr {
         self.0.result(output.place(self.1))
     }
 }
@@ -356,6 +368,35 @@ impl Fluid {
             (0..moles.len()).map(|i| call.result(i)).collect(),
             call.result(moles.len()),
         )
+    }
+
+    /// These `moles` as one liquid or two, whether or not they would boil.
+    pub fn liquids(&self, moles: &[Expr], temperature: Expr, pressure: Expr) -> Liquids {
+        let procedure = flash::Liquids {
+            mixture: self.mixture.clone(),
+            caloric: self.has_energy(),
+        };
+        let arguments = self.arguments([temperature, pressure], moles);
+        Liquids(Invocation::new(procedure, arguments), moles.len())
+    }
+
+    /// −ΔG°/RT of a reaction with the coefficients `nu`, between ideal gases at 1 atm.
+    pub fn ln_equilibrium_constant(&self, nu: &[f64], temperature: Expr) -> Expr {
+        let mixture = self.mixture.clone();
+        let name = format!("equilibrium constant {nu:?}");
+        let nu = nu.to_vec();
+        let ln_k = move |arguments: &[Dual]| {
+            let t = arguments[0];
+            let mut ln_k = Dual::from(0.0);
+            for (compound, &nu) in mixture.compounds.iter().zip(&nu) {
+                if nu != 0.0 {
+                    let [h, s] = compound.ideal_gas(t);
+                    ln_k = ln_k - (h / t - s) * nu / GAS_CONSTANT;
+                }
+            }
+            Ok(vec![ln_k])
+        };
+        Invocation::new(Smooth(name, ln_k), vec![temperature]).result(0)
     }
 
     /// Each compound's ln K between the liquid `x` and the vapour `y`, whether or not they are in

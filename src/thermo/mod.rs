@@ -27,7 +27,7 @@ pub use cautions::{Caution, MATTERS, PhaseState, Topic};
 pub use compound::{Compound, CompoundEntry, Role};
 pub use elements::Formula;
 pub use error::DataError;
-pub use fluid::{Equilibrium, Fluid, Options};
+pub use fluid::{Equilibrium, Fluid, Liquids, Options};
 pub use gaps::Gap;
 pub use method::Method;
 pub use phase::{Kind as PhaseKind, Mixture};

@@ -38,6 +38,7 @@ pub const TYPE: UnitType = UnitType {
         Port::outlet("vapour").passage(Passage::Yields),
         Port::outlet("liquid").passage(Passage::Yields),
         Port::inlet("steam")
+            .kept_apart_until("condensate")
             .passage(Passage::Draws)
             .or(&[Alternative {
                 key: "steam_law",
@@ -150,7 +151,7 @@ fn write(u: &mut Writer) {
     u.heading("Results", "Holdup");
     let help = "Its holdup over twice that at the start.";
     u.output(
-        var(FILL, "Share full", NUMBER, help),
+        var(FILL, "Fraction full", NUMBER, help),
         mass / (2.0 * first_mass),
     );
     u.heading("Results", "Composition");

@@ -1,10 +1,10 @@
 use crate::expr::Expr;
 use crate::measure::quantity::{self, NUMBER};
 use crate::model::{
-    Material, Port, Severity, UnitType, Writer, common, conditions, entry, heat, var,
+    Material, Port, Severity, UnitType, Writer, common, conditions, entry, heat, layers, var,
 };
+use crate::thermo::REFERENCE_TEMPERATURE;
 use crate::thermo::flash::{Fixed, Output, PhaseOutput};
-use crate::thermo::{Compound, Equilibrium, Fluid, REFERENCE_TEMPERATURE};
 
 pub const TYPE: UnitType = UnitType {
     key: "flash_drum",
@@ -69,7 +69,7 @@ fn write(u: &mut Writer) {
         _ => state.get(Output::Pressure),
     };
     let [vapour, first, second, liquids] =
-        [0, 1, 2, 3].map(|k| phase(u, &inlet, state, pressure, k));
+        [0, 1, 2, 3].map(|k| layers::phase(fluid, &inlet, state, pressure, k));
     if !fluid.has_energy() && fluid.method.has_temperatures() {
         u.equations.observe_phases(fluid, state, inlet.is_flowing());
     }
@@ -85,27 +85,9 @@ fn write(u: &mut Writer) {
             (share(2), NUMBER),
         );
     } else {
-        let density = |k, liquid: &Material| {
-            fluid.mass(&liquid.fractions) / state.get(Output::Phase(k, PhaseOutput::Volume))
-        };
-        let aqueous = |liquid: &Material| aqueous_share(fluid, &liquid.fractions);
-        // Above zero where the first liquid is the heavy one.
-        let swapped = if fluid
-            .compounds
-            .iter()
-            .all(|compound| compound.density.is_some())
-        {
-            share(2).select(
-                density(1, &first) - density(2, &second),
-                is_heavy_alone(fluid, &inlet, &first),
-            )
-        } else {
-            let message = "without the density of every compound, the more aqueous liquid is taken for the denser. Give the densities";
-            u.check(Severity::Warning, -share(2), message, (share(2), NUMBER));
-            aqueous(&first) - share(2).select(aqueous(&second), 0.5)
-        };
-        u.send("liquid", &Material::select(swapped, &second, &first));
-        u.send("liquid2", &Material::select(swapped, &first, &second));
+        let [light, heavy] = layers::by_density(u, &inlet, state, [&first, &second], Expr::ZERO);
+        u.send("liquid", &light);
+        u.send("liquid2", &heavy);
     }
 
     if fluid.method.has_temperatures() {
@@ -143,54 +125,6 @@ fn write(u: &mut Writer) {
     });
 }
 
-/// The share of the mass that is water, or the like of it.
-fn aqueous_share(fluid: &Fluid, fractions: &[Expr]) -> Expr {
-    let aqueous = fractions
-        .iter()
-        .zip(&fluid.compounds)
-        .filter(|(_, compound)| compound.is_aqueous());
-    aqueous
-        .map(|(&x, compound)| x * compound.molar_mass)
-        .sum::<Expr>()
-        / fluid.mass(fractions)
-}
-
-/// Above zero where a lone `liquid` would be the denser if there were two, so that it keeps its
-/// port as the other comes and goes. The other liquid is made of the compounds of the other kind,
-/// aqueous or not, as they are in the `inlet`.
-fn is_heavy_alone(fluid: &Fluid, inlet: &Material, liquid: &Material) -> Expr {
-    /// A compound that is not fed counts for this mole fraction.
-    const ABSENT: f64 = 1e-12;
-    let density = |fractions: &[Expr], is_member: &dyn Fn(&Compound) -> bool| {
-        let mut mass = Expr::ZERO;
-        let mut volume = Expr::ZERO;
-        for (&x, compound) in fractions.iter().zip(&fluid.compounds) {
-            if let Some(density) = compound.liquid_density().filter(|_| is_member(compound)) {
-                mass += (x + ABSENT) * compound.molar_mass;
-                volume += (x + ABSENT) * compound.molar_mass / density;
-            }
-        }
-        // Permanent gases alone are lighter than any liquid.
-        if mass == Expr::ZERO {
-            Expr::ZERO
-        } else {
-            mass / volume
-        }
-    };
-    if fluid.compounds.iter().all(Compound::is_aqueous)
-        || !fluid.compounds.iter().any(Compound::is_aqueous)
-    {
-        return Expr::ZERO;
-    }
-    let organic = density(&inlet.fractions, &|compound| !compound.is_aqueous());
-    let aqueous = density(&inlet.fractions, &Compound::is_aqueous);
-    let is_aqueous = aqueous_share(fluid, &liquid.fractions) - 0.5;
-    is_aqueous.select(
-        aqueous - organic,
-        density(&liquid.fractions, &|compound| !compound.is_aqueous()) - aqueous,
-    )
-}
-
 fn recoveries() -> crate::model::Var {
     var(
         "recovery",
@@ -199,22 +133,6 @@ fn recoveries() -> crate::model::Var {
         "The share of a compound that leaves as vapour.",
     )
     .fraction()
-}
-
-fn phase(u: &Writer, inlet: &Material, state: Equilibrium, pressure: Expr, k: usize) -> Material {
-    let get = |output| state.get(Output::Phase(k, output));
-    let fractions = (0..inlet.flows.len())
-        .map(|i| get(PhaseOutput::Fraction(i)))
-        .collect();
-    let material = Material::of_fractions(inlet.total() * get(PhaseOutput::Share), fractions);
-    match u.fluid.has_energy() {
-        true => Material {
-            pressure,
-            enthalpy: get(PhaseOutput::Enthalpy),
-            ..material
-        },
-        false => material,
-    }
 }
 
 /// The two specifications, and the duty if it is one of them.

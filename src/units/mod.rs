@@ -1,6 +1,6 @@
 //! The unit operations. Each states its variables and equations once, in its own file.
 
-use crate::model::UnitType;
+use crate::model::{Data, UnitType, holdup};
 
 macro_rules! register {
     ($($unit:ident)*) => {
@@ -15,6 +15,7 @@ mod column;
 mod compressor;
 mod control_valve;
 mod conversion_reactor;
+mod decanter;
 mod drum;
 mod equations;
 mod equilibrium_reactor;
@@ -47,7 +48,7 @@ mod valve;
 register! {
     feed product mixer splitter
     tank gas_vessel drum stirred_reactor tubular_reactor conversion_reactor equilibrium_reactor gibbs_reactor body
-    flash_drum separator column shortcut_column kremser packed_column evaporator
+    flash_drum decanter separator column shortcut_column kremser packed_column evaporator
     heater exchanger
     valve control_valve pipe pump compressor expander
     pid transmitter source formula equations
@@ -62,4 +63,18 @@ pub fn find(key: &str) -> Option<&'static UnitType> {
 /// Whether it has the fields that a study tunes.
 pub fn is_tunable(kind: &UnitType) -> bool {
     kind.key == pid::TYPE.key
+}
+
+/// Whether it is a pump or a compressor.
+pub fn moves_fluid(kind: &UnitType) -> bool {
+    [&pump::TYPE, &compressor::TYPE].contains(&kind)
+}
+
+/// Whether it is a vessel of constant volume, which lets out whatever comes in.
+pub fn keeps_its_volume(kind: &UnitType, data: &Data) -> bool {
+    let (constant, _) = holdup::CONSTANT_VOLUME;
+    match data.get("outflow_law") {
+        Some(law) => law.trim().eq_ignore_ascii_case(constant),
+        None => *kind == stirred_reactor::TYPE,
+    }
 }

@@ -143,7 +143,7 @@ fn write(u: &mut Writer) {
         }
         limited(by_hand)
     } else {
-        u.equations.closes_a_loop();
+        u.equations.closes_a_loop(pv, sp, pv_kind);
         let size = bias.abs() + (tuning.gain * sp).abs();
         let mut rate = Expr::ZERO;
         if integral_action.is_some() {

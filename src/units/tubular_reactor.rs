@@ -7,7 +7,7 @@ use crate::model::grid::{self, Trace};
 use crate::model::kinetics::{self, Conditions};
 use crate::model::{
     Material, PROFILE, Port, Range, SATURATED, Severity, UnitType, Writer, common, conditions,
-    entry, heat, holdup, var,
+    entry, heat, holdup, march, var,
 };
 use crate::thermo::flash::Output;
 use crate::thermo::{ATMOSPHERE, REFERENCE_TEMPERATURE};
@@ -268,6 +268,7 @@ fn write(u: &mut Writer) {
             ))
         })
         .flatten();
+    let starts_as_feed = initial.is_none() && warmth.is_none();
     let start = match (initial, warmth) {
         (None, None) => feed.clone(),
         (x, t) => Material::of_fractions(Expr::ONE, x.unwrap_or(feed.fractions.clone())).at(
@@ -333,9 +334,10 @@ fn write(u: &mut Writer) {
     for (gain, &heat) in gains.iter_mut().zip(&passed) {
         gain.heat += heat;
     }
+    let flux = fluid.mass(&feed.flows) / area;
     for (k, cell) in tube.cells.iter().enumerate() {
         if let Some(bed) = &bed {
-            let gradient = bed.gradient(u, cell, fluid.mass(&feed.flows) / area, is_gas);
+            let gradient = bed.gradient(u, cell, flux, is_gas);
             u.equation(
                 format!("cell{} pressure drop", k + 1),
                 pressures[k] - pressures[k + 1],
@@ -349,6 +351,25 @@ fn write(u: &mut Writer) {
         heat: conductivity.map(|heat| heat * area / step),
     };
     let passing = tube.balance(u, &gains, dispersion);
+    // Contents that the user has given decide which of several steady states is found.
+    if starts_as_feed {
+        let drop = match &bed {
+            Some(bed) => bed.gradient(u, &tube.cells[0], flux, is_gas) * step,
+            None => pressures[0] - pressures[1],
+        };
+        let marched = march::Tube {
+            channel: &tube,
+            feed: &feed,
+            gain: &gains[0],
+            drop,
+        };
+        for (k, face) in march::guess(u, &marched).into_iter().enumerate() {
+            u.equations.guess_again(passing.flows[k + 1], face.flow);
+            if bed.is_some() {
+                u.equations.guess_again(pressures[k + 1], face.pressure);
+            }
+        }
+    }
     u.send("outlet", &passing.outlet);
 
     u.heading("Results", "");

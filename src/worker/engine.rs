@@ -1,5 +1,6 @@
 //! What the worker does with its requests.
 
+use crate::numerics::Trace;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -53,6 +54,7 @@ struct Cancelled;
 
 pub struct Engine<'a> {
     trends: &'a Mutex<Trends>,
+    trace: Trace,
     /// The newest flowsheet, and the mode that it is wanted in.
     sheet: Arc<Flowsheet>,
     mode: Mode,
@@ -73,9 +75,10 @@ pub struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(trends: &'a Mutex<Trends>) -> Self {
+    pub fn new(trends: &'a Mutex<Trends>, trace: Trace) -> Self {
         Self {
             trends,
+            trace,
             sheet: Arc::default(),
             mode: Mode::default(),
             is_pending: true,
@@ -96,7 +99,7 @@ impl<'a> Engine<'a> {
         *self = Self {
             sheet: self.sheet.clone(),
             mode: self.mode,
-            ..Self::new(self.trends)
+            ..Self::new(self.trends, self.trace.clone())
         };
     }
 
@@ -276,9 +279,11 @@ impl<'a> Engine<'a> {
 
     /// Solves the newest flowsheet, or starts a run of it.
     fn start(&mut self, show: &dyn Fn(Solution)) -> Started {
-        let budget = || Budget {
-            cancel: self.cancel.clone(),
-            ..Budget::default()
+        self.trace.clear();
+        let budget = || {
+            let mut budget = Budget::cancelled_by(self.cancel.clone());
+            budget.trace = Some(self.trace.clone());
+            budget
         };
         let solver = self
             .solver
@@ -366,7 +371,7 @@ mod tests {
     #[test]
     fn what_a_cancelled_solve_came_to_is_not_kept_for_the_next_request() {
         let trends = Mutex::default();
-        let mut engine = Engine::new(&trends);
+        let mut engine = Engine::new(&trends, Trace::default());
         // Nothing in it is iterated on or flashed, so a second solve runs to its end.
         let sheet = |id| Arc::new(crate::project::examples::sheet(id));
         let request = |cancel| {

@@ -23,7 +23,7 @@ pub use trend::Trends;
 use crate::expr::Path;
 use crate::flowsheet::{Entry, Flowsheet};
 use crate::model::{Problem, Severity, Subject};
-use crate::numerics::Cancel;
+use crate::numerics::{Cancel, Trace, TraceLine};
 use crate::project::Mode;
 use crate::solve::Solution;
 
@@ -75,6 +75,8 @@ impl Snapshot {
 struct Shared {
     snapshot: Mutex<Snapshot>,
     trends: Mutex<Trends>,
+    /// Of the solve that is under way, or else of the last.
+    trace: Trace,
 }
 
 /// What these locks guard is replaced or appended whole, so it is sound even after a panic.
@@ -130,6 +132,10 @@ impl Worker {
         snapshot.generation == self.generation
     }
 
+    pub fn trace(&self) -> Vec<TraceLine> {
+        self.shared.trace.lines()
+    }
+
     pub fn trends(&self) -> MutexGuard<'_, Trends> {
         lock(&self.shared.trends)
     }
@@ -142,7 +148,7 @@ impl Drop for Worker {
 }
 
 fn serve(requests: &Receiver<Message>, shared: &Shared, wake: &dyn Fn()) {
-    let mut engine = Engine::new(&shared.trends);
+    let mut engine = Engine::new(&shared.trends, shared.trace.clone());
     let mut generation = 0;
     // The generation stays, so the editor knows that more is to come.
     let show = |solution| {

@@ -6,6 +6,7 @@ mod cases;
 mod command_line;
 mod flashes;
 mod long_work;
+mod plants;
 mod studies;
 
 use std::process::Command;

@@ -11,11 +11,13 @@ use egui::{
 use crate::app::look::icon;
 use crate::app::look::theme::{self, colours, size};
 use crate::app::state::{Action, Actions, View};
-use crate::app::widgets;
+use crate::app::widgets::{self, Tab};
 use crate::drawing::{Diagram, Layout};
 use crate::flowsheet::Context;
 use crate::project::{self, Project, examples};
 
+/// The tab that is added during a search.
+const FOUND: &str = "Found";
 const MOST_COLUMNS: f32 = 6.0;
 /// A thumbnail is drawn at no more than this scale.
 const LARGEST: f32 = 0.55;
@@ -30,6 +32,8 @@ pub enum Choice {
 
 /// A recent file or an example.
 struct Card {
+    /// `None` for a file.
+    topic: Option<&'static str>,
     group: &'static str,
     /// Its name in the window.
     name: String,
@@ -42,6 +46,7 @@ impl Card {
     fn of_file(path: &Path) -> Self {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         Self {
+            topic: None,
             group: "Recent files",
             name: name.to_string(),
             title: name.to_string(),
@@ -53,6 +58,7 @@ impl Card {
     fn of_example(example: &'static examples::Example) -> Self {
         let (title, about) = example.summary();
         Self {
+            topic: Some(example.topic),
             group: example.group,
             name: example.id.to_owned(),
             title,
@@ -62,8 +68,10 @@ impl Card {
     }
 
     fn has_words(&self, query: &str) -> bool {
-        let text =
-            format!("{} {} {} {}", self.group, self.name, self.title, self.about).to_lowercase();
+        let topic = self.topic.unwrap_or_default();
+        let text = [topic, self.group, &self.name, &self.title, &self.about]
+            .join(" ")
+            .to_lowercase();
         query
             .split_whitespace()
             .all(|word| text.contains(&word.to_lowercase()))
@@ -81,6 +89,8 @@ type Drawings = HashMap<PathBuf, Option<Drawing>>;
 #[derive(Default)]
 pub struct StartPage {
     query: String,
+    /// The tab that has been chosen. At first it is the first.
+    topic: &'static str,
     examples: Vec<Card>,
     drawings: Drawings,
 }
@@ -112,8 +122,13 @@ impl StartPage {
                     chosen = self.heading(ui, view, actions, side);
                 });
                 ui.add_space(size::GAP);
+                ui.horizontal_wrapped(|ui| {
+                    ui.add_space(side);
+                    self.tabs(ui);
+                });
+                ui.add_space(size::GAP);
                 ScrollArea::vertical()
-                    .id_salt("start")
+                    .id_salt(("start", self.topic))
                     .auto_shrink(false)
                     .show(ui, |ui| {
                         ui.horizontal_top(|ui| {
@@ -172,10 +187,36 @@ impl StartPage {
         chosen
     }
 
+    /// A search looks in every topic, and choosing a topic ends it.
+    fn tabs(&mut self, ui: &mut Ui) {
+        let mut tabs = Vec::new();
+        let is_searching = !self.query.trim().is_empty();
+        for &topic in examples::TOPICS {
+            let cards = self.examples.iter();
+            let count = cards.filter(|card| card.topic == Some(topic)).count();
+            tabs.push(Tab::new(topic, topic).with_suffix(format!(" ({count})")));
+        }
+        if is_searching {
+            tabs.push(Tab::new(FOUND, FOUND));
+        }
+        let mut current = if is_searching { FOUND } else { self.topic };
+        let before = current;
+        let shown = widgets::tabs(ui, &mut current, &tabs);
+        if current != before {
+            self.topic = current;
+            self.query.clear();
+        } else if !is_searching {
+            self.topic = shown;
+        }
+    }
+
     fn cards(&mut self, ui: &mut Ui, recent: &[PathBuf], columns: usize) -> Option<Choice> {
         let files: Vec<Card> = recent.iter().map(|path| Card::of_file(path)).collect();
         let all = files.iter().chain(&self.examples);
-        let found: Vec<&Card> = all.filter(|card| card.has_words(&self.query)).collect();
+        let mut found: Vec<&Card> = all.filter(|card| card.has_words(&self.query)).collect();
+        if self.query.trim().is_empty() {
+            found.retain(|card| card.topic.is_none_or(|topic| topic == self.topic));
+        }
         if found.is_empty() {
             ui.label(theme::muted("Nothing has all those words."));
         }

@@ -1,5 +1,6 @@
 //! The menu bar, the toolbar and the status bar.
 
+use crate::numerics::Ending;
 use egui::{
     Align2, Button, Frame, Label, MenuBar, Pos2, ProgressBar, Sense, Shape, Stroke, Ui, vec2,
 };
@@ -228,6 +229,15 @@ pub fn status(ui: &mut Ui, view: &View, actions: &mut Actions) {
             }
             .to_owned(),
         );
+    }
+    if state == State::Stale
+        && let Some(line) = view
+            .simulation
+            .trace()
+            .iter()
+            .rfind(|line| line.ending == Ending::UnderWay)
+    {
+        parts.push(format!("{}: {}", line.title(), line.strategy));
     }
     if !solution.freedom.is_balanced() {
         parts.push(solution.freedom.verdict());

@@ -112,7 +112,7 @@ commands! {
     AlignBottom Align "Align bottom edges" [] "Line up the selected units";
     SpreadAcross Align "Distribute across" [] "Make the gaps between three or more units equal";
     SpreadDown Align "Distribute down" [] "Make the gaps between three or more units equal";
-    Reroute Draw "Route afresh" [] "Find new lines for the selected streams, or for all";
+    Reroute Draw "Reroute" [] "Find new lines for the selected streams, or for all";
     Arrange Draw "Lay out automatically" [CTRL L] "Place every unit in the order of flow";
     Renumber Draw "Renumber the tags" [] "Number units and streams in the order of flow. Your own names stay";
     Search View "Search" [CTRL K, CTRL F] "Find a unit, a variable or a command";

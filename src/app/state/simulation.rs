@@ -1,5 +1,6 @@
 //! The link to the worker: what it is asked, and its newest answer.
 
+use crate::numerics::TraceLine;
 use std::sync::{Arc, MutexGuard};
 use std::time::{Duration, Instant};
 
@@ -10,6 +11,9 @@ use crate::worker::{Request, Snapshot, Trends, Worker};
 /// An answer that is overdue by less than this is not drawn as stale, so that a drag does not
 /// flicker.
 const GRACE: Duration = Duration::from_millis(150);
+
+/// How often the progress of a slow solve is drawn.
+const PROGRESS: Duration = Duration::from_millis(200);
 
 pub struct Simulation {
     worker: Worker,
@@ -39,10 +43,8 @@ impl Simulation {
         if self.is_current() {
             self.waiting = None;
         }
-        if let Some(since) = self.waiting
-            && let Some(left) = GRACE.checked_sub(since.elapsed())
-        {
-            ctx.request_repaint_after(left);
+        if let Some(since) = self.waiting {
+            ctx.request_repaint_after(GRACE.checked_sub(since.elapsed()).unwrap_or(PROGRESS));
         }
     }
 
@@ -52,6 +54,15 @@ impl Simulation {
 
     pub fn snapshot(&self) -> &Snapshot {
         &self.snapshot
+    }
+
+    /// The solver's attempts: those so far while it is at work, and else those for the answer.
+    pub fn trace(&self) -> Vec<TraceLine> {
+        if self.is_stale() {
+            self.worker.trace()
+        } else {
+            self.snapshot.solution.trace.clone()
+        }
     }
 
     pub fn trends(&self) -> MutexGuard<'_, Trends> {

@@ -143,7 +143,7 @@ fn a_stream_is_bent_by_hand_and_others_stay_put_while_a_unit_is_dragged_across_t
     );
     assert!(
         user.click("Stream S7")
-            .command("Route afresh")
+            .command("Reroute")
             .line("S7")
             .iter()
             .all(|corner| corner.y > lane - 15.0)

@@ -86,3 +86,15 @@ fn a_tear_and_a_solver_are_chosen_and_the_equations_can_be_seen() {
                 .sees("equilibrium")
     );
 }
+
+#[test]
+fn the_trace_lists_each_attempt_and_a_tear_stream_takes_a_guess() {
+    let mut user = User::with_example("ammonia-loop");
+    assert!(user.click("Trace").sees("Newton from first guesses"));
+    user.click("Recycles")
+        .click("First guess for S7: automatic");
+    user.enter("Guess of S7.f[N2]", "5 bar");
+    assert!(user.sees("not a unit of mole flow"));
+    user.enter("Guess of S7.f[N2]", "50");
+    assert!(user.sees("First guess for S7: given") && user.sees("balances close"));
+}

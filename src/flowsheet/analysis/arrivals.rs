@@ -8,64 +8,26 @@ use std::collections::HashMap;
 
 use petgraph::algo::dominators::simple_fast;
 use petgraph::algo::{dijkstra, kosaraju_scc};
-use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::flowsheet::document::{Plant, Unit};
-use crate::model::{Arrival, Direction};
+use super::ports::{Placed, PortGraph};
+use super::rings::Ring;
+use crate::flowsheet::document::Plant;
+use crate::model::Arrival;
 
-/// The inlets of a unit whose material can leave by `outlet`. The sides of an exchanger or a jacket
-/// are kept apart.
-fn inlets_of(unit: &Unit, outlet: &str) -> Vec<&'static str> {
-    let inlets = || {
-        unit.kind
-            .ports
-            .iter()
-            .filter(|port| port.direction == Direction::In)
-    };
-    match inlets().find(|port| port.passage.outlet() == Some(outlet)) {
-        Some(port) => vec![port.name],
-        None => inlets()
-            .filter(|port| port.passage.outlet().is_none())
-            .map(|port| port.name)
-            .collect(),
-    }
-}
-
-/// By stream. One that is left out is fresh.
-pub fn arrivals(plant: &Plant) -> HashMap<&str, Arrival> {
-    let mut graph: DiGraph<(), ()> = DiGraph::new();
-    let outside = graph.add_node(());
-    let mut ports: HashMap<(&str, &str), NodeIndex> = HashMap::new();
-    for stream in plant.streams() {
-        ports
-            .entry((&stream.to.0.name, stream.to.1))
-            .or_insert_with(|| graph.add_node(()));
-    }
-    let mut streams = Vec::new();
-    for stream in plant.streams() {
-        let node = graph.add_node(());
-        let (unit, outlet) = stream.from;
-        let sources: Vec<NodeIndex> = inlets_of(unit, outlet)
-            .into_iter()
-            .filter_map(|port| ports.get(&(&*unit.name, port)).copied())
-            .collect();
-        if sources.is_empty() {
-            graph.add_edge(outside, node, ());
-        }
-        for source in sources {
-            graph.add_edge(source, node, ());
-        }
-        let port = ports[&(&*stream.to.0.name, stream.to.1)];
-        graph.add_edge(node, port, ());
-        streams.push((stream.name, node, port));
-    }
-
+/// By stream. One that is left out is fresh. The start of a ring counts as a feed.
+pub fn arrivals<'p>(plant: &'p Plant, rings: &[Ring]) -> HashMap<&'p str, Arrival> {
+    let starts: Vec<&str> = rings.iter().map(|ring| ring.start.as_str()).collect();
+    let PortGraph {
+        mut graph,
+        outside,
+        streams,
+    } = PortGraph::new(plant, &starts);
     let dominators = simple_fast(&graph, outside);
     let distances = dijkstra(&graph, outside, None, |_| 1_usize);
     let mut arrivals = HashMap::new();
-    for &(name, node, port) in streams
+    for &Placed { stream, node, port } in streams
         .iter()
-        .filter(|(_, _, port)| distances.contains_key(port))
+        .filter(|placed| distances.contains_key(&placed.port))
     {
         // Only what is further from the feeds can be dominated, which spares the walk along a
         // long train.
@@ -77,7 +39,7 @@ pub fn arrivals(plant: &Plant) -> HashMap<&str, Arrival> {
                 .strict_dominators(node)
                 .is_some_and(|mut all| all.any(|it| it == port))
         {
-            arrivals.insert(name, Arrival::Recycle);
+            arrivals.insert(stream.name, Arrival::Recycle);
             if let Some(edge) = graph.find_edge(node, port) {
                 graph.remove_edge(edge);
             }
@@ -89,16 +51,16 @@ pub fn arrivals(plant: &Plant) -> HashMap<&str, Arrival> {
             loops[member.index()] = number;
         }
     }
-    for (name, node, port) in streams {
+    for Placed { stream, node, port } in streams {
         if loops[node.index()] == loops[port.index()] {
-            // A ring that no feed reaches has no entry at all.
+            // A loop of vessels that no feed reaches has no entry at all.
             let arrival = match distances.get(&node).zip(distances.get(&port)) {
                 Some((stream, port)) => Arrival::SharedLoop {
                     is_nearest: stream < port,
                 },
                 None => Arrival::Fresh,
             };
-            arrivals.insert(name, arrival);
+            arrivals.insert(stream.name, arrival);
         }
     }
     arrivals

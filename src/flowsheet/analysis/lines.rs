@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::flowsheet::document::{Connection, Plant, Unit};
-use crate::model::{Line, Passage};
+use crate::model::{Line, Passage, circulation};
 
 fn passage((unit, port): (&Unit, &str)) -> Passage {
     unit.kind
@@ -60,7 +60,7 @@ pub fn lines(plant: &Plant) -> HashMap<String, Line> {
 }
 
 /// These units, and all those on the lines through them, whose forms depend on what else is on
-/// the line.
+/// the line. With them come those that have entries for a closed loop, which any edit may open.
 pub fn with_their_lines(plant: &Plant, units: &[&str]) -> Vec<String> {
     let may_be_on_a_line = |unit: &Unit| {
         let mut ports = unit.kind.ports.iter();
@@ -82,6 +82,11 @@ pub fn with_their_lines(plant: &Plant, units: &[&str]) -> Vec<String> {
                     }
                 }
             }
+        }
+    }
+    for unit in plant.units() {
+        if circulation::is_entered_in(&unit.data) && !found.contains(&unit.name) {
+            found.push(unit.name.clone());
         }
     }
     found

@@ -17,6 +17,15 @@ pub struct FlowOrder<'a> {
 /// A depth-first search from the feeds. A stream that leads to a unit on the search's own path is a
 /// recycle, and the reverse of the order in which the search leaves the units is the order of flow.
 pub fn flow_order(plant: &Plant) -> FlowOrder<'_> {
+    flow_order_from_main_feeds(plant, |_| false)
+}
+
+/// The same, where the search starts last from each feed that `is_make_up`. The recycles are then
+/// those that the main feeds meet, wherever the others stand in the file.
+pub fn flow_order_from_main_feeds(
+    plant: &Plant,
+    is_make_up: impl Fn(&Unit) -> bool,
+) -> FlowOrder<'_> {
     let graph = &plant.graph;
     let is_fed = |node: &NodeIndex| {
         graph
@@ -24,8 +33,9 @@ pub fn flow_order(plant: &Plant) -> FlowOrder<'_> {
             .next()
             .is_some()
     };
-    let (fed, sources): (Vec<NodeIndex>, Vec<NodeIndex>) =
+    let (fed, mut sources): (Vec<NodeIndex>, Vec<NodeIndex>) =
         plant.nodes.values().copied().partition(is_fed);
+    sources.sort_by_key(|&node| is_make_up(&graph[node]));
     // Streams are followed in the document's order, not the graph's, so that saving cannot change
     // the result.
     let outlets = |node| {

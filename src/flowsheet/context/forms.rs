@@ -10,7 +10,7 @@ use crate::flowsheet::analysis;
 use crate::flowsheet::document::Unit;
 use crate::model::{
     Data, Direction, Field, FieldKind, Form, Line, Model, Problem, ReferenceError, Severity,
-    Stream, Writer,
+    Stream, Writer, circulation,
 };
 
 impl Context {
@@ -24,7 +24,8 @@ impl Context {
             .get(name)
             .copied()
             .unwrap_or_default();
-        let stream = writer.stream(true, recycle, line);
+        let mut stream = writer.stream(true, recycle, line);
+        stream.starts_ring = self.rings().iter().any(|ring| ring.start == name);
         writer.heading("Results", "");
         writer.describe(&stream.material);
         writer.observe(&stream.material, stream.material.is_flowing());
@@ -62,6 +63,11 @@ impl Context {
         }
         let mut writer = Writer::new(model, &self.fluid, self, &unit.name, &unit.data, &ports);
         (unit.kind.write)(&mut writer);
+        if let Some(ring) = self.rings().iter().find(|ring| ring.host == unit.name)
+            && let Some((_, start)) = ports.iter().find(|(_, it)| *it.name == ring.start)
+        {
+            circulation::write(&mut writer, start, &ring.filling);
+        }
         writer.check_steam_tables(unit.kind.ports);
         writer.finish()
     }

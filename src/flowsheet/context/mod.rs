@@ -20,7 +20,7 @@ use indexmap::IndexMap;
 
 pub use setting::{Role, Setting};
 
-use super::analysis::{Decomposition, Difference};
+use super::analysis::{self, Decomposition, Difference, Ring};
 use super::document::Flowsheet;
 use crate::expr::Path;
 use crate::model::{Direction, Form, Line, Reference, ReferenceError};
@@ -40,6 +40,7 @@ pub struct Context {
     advice: OnceCell<(Vec<Method>, &'static str)>,
     decomposition: OnceCell<Decomposition>,
     lines: OnceCell<HashMap<String, Line>>,
+    rings: OnceCell<Vec<Ring>>,
     /// The definitions now being worked out, to catch one that refers to itself.
     open: RefCell<Vec<Definition>>,
     assumptions: RefCell<Assumptions>,
@@ -68,6 +69,7 @@ impl Context {
             advice: OnceCell::new(),
             decomposition: OnceCell::new(),
             lines: OnceCell::new(),
+            rings: OnceCell::new(),
             open: RefCell::default(),
             assumptions: RefCell::default(),
             hinted: RefCell::default(),
@@ -108,6 +110,11 @@ impl Context {
     pub fn decomposition(&self) -> &Decomposition {
         self.decomposition
             .get_or_init(|| Decomposition::new(&self.sheet))
+    }
+
+    /// The closed loops that no feed reaches.
+    pub fn rings(&self) -> &[Ring] {
+        self.rings.get_or_init(|| analysis::rings(&self.sheet))
     }
 
     /// The controller that sets the input at this path.

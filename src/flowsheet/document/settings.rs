@@ -115,6 +115,9 @@ pub struct SolverSettings {
     /// Streams that the user has chosen to tear. Others are added as they are needed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tears: Vec<String>,
+    /// The user's first guesses for streams in recycles, as typed, by path: `f[…]`, `T` and `P`.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub guesses: IndexMap<Path, String>,
     /// First guesses in SI, by path, which lead to the steady state that the user has picked.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub near: IndexMap<Path, f64>,

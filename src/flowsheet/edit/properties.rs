@@ -26,6 +26,10 @@ pub fn set_options(sheet: &mut Flowsheet, options: Options) -> Result<(), EditEr
 pub fn remove_compound(sheet: &mut Flowsheet, name: &str) -> Result<(), EditError> {
     let pairs = &mut sheet.properties.pairs;
     pairs.retain(|pair| !pair.compounds.iter().any(|member| member == name));
+    sheet
+        .solver
+        .guesses
+        .retain(|path, _| path.index() != Some(name));
     sheet.trends.retain(|path| path.index() != Some(name));
     for readout in &mut sheet.sketch.readouts {
         readout.show.retain(|key| Key::of(key).index != Some(name));

@@ -107,6 +107,12 @@ impl<'a> Renaming<'a> {
                 *tear = self.new.to_owned();
             }
         }
+        for (path, text) in std::mem::take(&mut sheet.solver.guesses) {
+            sheet
+                .solver
+                .guesses
+                .insert(self.in_formula(&path).into(), text);
+        }
         for (path, value) in std::mem::take(&mut sheet.solver.near) {
             sheet
                 .solver

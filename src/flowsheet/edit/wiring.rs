@@ -154,6 +154,10 @@ pub fn remove(sheet: &mut Flowsheet, names: &[impl AsRef<str>]) -> Result<(), Ed
         .sketch
         .readouts
         .retain(|readout| !gone.contains(&readout.of));
+    sheet
+        .solver
+        .guesses
+        .retain(|path, _| path.owner().is_none_or(|owner| !gone.contains(owner)));
     sheet.solver.tears.retain(|tear| !gone.contains(tear));
     reshape(sheet, &affected, |sheet| {
         sheet.plant.remove_items(&gone);

@@ -35,6 +35,8 @@ pub enum Subject {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ProblemKind {
     General,
+    /// It says no more than that a field is empty.
+    Empty,
     /// The steady state would not last.
     Unstable,
 }

@@ -56,8 +56,11 @@ pub struct Cell {
     pub contents: Material,
     pub temperature: Expr,
     pub molar_volume: Expr,
+    /// Its amounts, and then its enthalpy unless its temperature is held.
+    pub(super) states: Vec<Expr>,
     moles: Expr,
-    fitting: Expr,
+    /// The moles that fit in it.
+    pub(super) fitting: Expr,
     rates: Vec<Expr>,
     energy_rate: Option<Expr>,
 }
@@ -80,6 +83,8 @@ pub struct Dispersion {
 /// What passes the faces.
 pub struct Passing {
     pub outlet: Material,
+    /// The mole flow through each face.
+    pub flows: Vec<Expr>,
     /// By compound, and then by face.
     pub fractions: Vec<Vec<Expr>>,
     pub temperatures: Vec<Expr>,
@@ -158,7 +163,12 @@ impl Duct<'_> {
             u.equations.resize(n, moles);
         }
         energy.inspect(|&(total, _)| u.equations.resize(total, moles * ENERGY_SPAN));
+        let mut states = amounts;
+        if let Some((total, _)) = energy {
+            states.push(total);
+        }
         Cell {
+            states,
             contents,
             temperature,
             molar_volume,
@@ -407,6 +417,7 @@ impl Channel {
         let faces: Vec<Vec<Expr>> = (0..=self.cells.len()).map(at_face).collect();
         Passing {
             outlet,
+            flows,
             fractions: (0..limited.len())
                 .map(|i| faces.iter().map(|x| x[i]).collect())
                 .collect(),

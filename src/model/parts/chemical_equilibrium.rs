@@ -18,26 +18,7 @@ const COKING: f64 = 700.0;
 pub fn write(u: &mut Writer, inlet: &Material, reactions: &[Vec<f64>]) {
     let fluid = u.fluid;
     let z = &inlet.fractions;
-    let mut has_data = true;
-    for (_, compound) in fluid
-        .compounds
-        .iter()
-        .enumerate()
-        .filter(|(i, _)| reactions.iter().any(|reaction| reaction[*i] != 0.0))
-    {
-        reaction_heat::check_formation_data(u, compound, Expr::ZERO);
-        if compound
-            .heat_of_formation
-            .and(compound.gibbs_energy_of_formation)
-            .is_none()
-        {
-            has_data = false;
-            u.entries.need(
-                Subject::Compound(Some(compound.name.clone())),
-                "give the heat and the Gibbs energy of formation: it reacts to equilibrium",
-            );
-        }
-    }
+    let has_data = need_formation_data(u, reactions);
     u.heading("Design", "");
     let pressure = conditions::ask_pressure(u, inlet.pressure, &[PRESSURE_DROP, OUTLET_PRESSURE]);
     let ways = [("given", "Outlet temperature"), ("balance", "Duty")];
@@ -108,6 +89,32 @@ pub fn write(u: &mut Writer, inlet: &Material, reactions: &[Vec<f64>]) {
     }
     check_carbon(u, &outlet, temperature, reactions);
     u.send("outlet", &outlet);
+}
+
+/// Whether every compound that reacts has its formation data. Any that lacks them is asked for.
+pub fn need_formation_data(u: &mut Writer, reactions: &[Vec<f64>]) -> bool {
+    let fluid = u.fluid;
+    let mut has_data = true;
+    for (_, compound) in fluid
+        .compounds
+        .iter()
+        .enumerate()
+        .filter(|(i, _)| reactions.iter().any(|reaction| reaction[*i] != 0.0))
+    {
+        reaction_heat::check_formation_data(u, compound, Expr::ZERO);
+        if compound
+            .heat_of_formation
+            .and(compound.gibbs_energy_of_formation)
+            .is_none()
+        {
+            has_data = false;
+            u.entries.need(
+                Subject::Compound(Some(compound.name.clone())),
+                "give the heat and the Gibbs energy of formation: it reacts to equilibrium",
+            );
+        }
+    }
+    has_data
 }
 
 /// Warns where a reformer's or a gasifier's outlet would deposit carbon, by 2 CO = C + CO2 or else

@@ -9,7 +9,9 @@ use crate::model::{Material, SATURATED};
 use crate::thermo::flash::Output;
 
 pub const JACKET_PORTS: [Port; 2] = [
-    Port::inlet("jacket_inlet").auxiliary(),
+    Port::inlet("jacket_inlet")
+        .kept_apart_until("jacket_outlet")
+        .auxiliary(),
     Port::outlet("jacket_outlet").auxiliary(),
 ];
 /// A wall's or a jacket's temperature stays a state whatever else is given up.

@@ -34,9 +34,41 @@ pub fn ask(u: &mut Writer, at: &Conditions, needed: bool) -> Production {
     ask_everywhere(u, std::slice::from_ref(at), needed).remove(0)
 }
 
-/// The same for many places. Each law is written once, over stand-ins that each place's values then
-/// replace.
+/// One reaction in many places.
+pub struct Running {
+    reaction: Reaction,
+    /// mol/s, in each place.
+    pub extents: Vec<Expr>,
+    pub is_at_equilibrium: bool,
+}
+
+/// Brings a reaction to equilibrium in each place, and gives the extents that this takes.
+pub type Equilibrate<'e> = &'e mut dyn FnMut(&mut Writer, &Reaction) -> Vec<Expr>;
+
+/// The same as [`ask`], for many places.
 pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Vec<Production> {
+    let reactions = ask_extents(u, places, None);
+    if reactions.is_empty() && needed {
+        u.entries
+            .refuse(Severity::Missing, "reaction", "add a reaction");
+    }
+    productions(u, &reactions, places.len())
+}
+
+/// What some reactions make in each of so many `places`.
+pub fn productions(u: &mut Writer, reactions: &[Running], places: usize) -> Vec<Production> {
+    (0..places)
+        .map(|k| Production::of(u, reactions.iter().map(|it| (&it.reaction, it.extents[k]))))
+        .collect()
+}
+
+/// Asks for any number of reactions. Each law is written once, over stand-ins that each place's
+/// values then replace. With `equilibrate`, a reaction may be at equilibrium and have no law.
+pub fn ask_extents(
+    u: &mut Writer,
+    places: &[Conditions],
+    mut equilibrate: Option<Equilibrate>,
+) -> Vec<Running> {
     u.heading("Reactions", "");
     let count = u.fluid.compounds.len();
     let stand_ins: Vec<Expr> = (0..=2 * count)
@@ -67,13 +99,26 @@ pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Ve
             "Rate law",
             "How the rate depends on temperature and concentrations.",
         );
-        let laws = [
+        let mut laws = vec![
             ("power", "Power law"),
             ("langmuir", "Langmuir-Hinshelwood"),
             ("monod", "Monod"),
             ("formula", "Typed formula"),
         ];
-        let rate = match u.choice(law, &laws) {
+        if equilibrate.is_some() {
+            laws.push(("equilibrium", "At equilibrium"));
+        }
+        let law = u.choice(law, &laws);
+        if law == "equilibrium"
+            && let Some(equilibrate) = &mut equilibrate
+        {
+            return Running {
+                extents: equilibrate(u, &reaction),
+                reaction,
+                is_at_equilibrium: true,
+            };
+        }
+        let rate = match law {
             "power" => power_law(u, &reaction, at),
             "langmuir" => power_law(u, &reaction, at) / adsorption(u, at),
             "monod" => monod(u, &reaction, at),
@@ -100,25 +145,16 @@ pub fn ask_everywhere(u: &mut Writer, places: &[Conditions], needed: bool) -> Ve
             ),
             mean,
         );
-        (reaction, extents)
+        Running {
+            reaction,
+            extents,
+            is_at_equilibrium: false,
+        }
     });
     if !reactions.is_empty() {
         u.equations.may_have_several_answers();
     }
-    if reactions.is_empty() && needed {
-        u.entries
-            .refuse(Severity::Missing, "reaction", "add a reaction");
-    }
-    (0..places.len())
-        .map(|k| {
-            Production::of(
-                u,
-                reactions
-                    .iter()
-                    .map(|(_, (reaction, extents))| (reaction, extents[k])),
-            )
-        })
-        .collect()
+    reactions.into_iter().map(|(_, running)| running).collect()
 }
 
 /// r = k exp(-E/R (1/T - 1/T_ref)) Π C^order, less the same for the products if the reaction runs

@@ -15,10 +15,10 @@ pub fn state(u: &mut Writer, material: &Material) {
         u.output(common::pressure(), material.pressure);
     }
     if u.fluid.is_real() {
-        u.output(
-            common::vapour_fraction(),
-            material.state(u.fluid).get(Output::VAPOUR_FRACTION),
-        );
+        let fraction = material.state(u.fluid).get(Output::VAPOUR_FRACTION);
+        u.output(common::vapour_fraction(), fraction);
+        let known = &mut u.equations.model.vapour_fractions;
+        known.push((fraction, material.clone()));
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reads what the user has typed for one unit, and builds the unit's form as it does so.
 
+use crate::model::declare::ProblemKind;
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -139,6 +140,12 @@ impl<'a> Entries<'a> {
         self.typed(var).is_some() || self.around.is_driven(&self.path_of(var))
     }
 
+    /// The number that is typed for an input, in SI. It can change without the unit being written
+    /// again, so whatever is decided by it needs a check as well.
+    pub fn number(&self, var: &Var) -> Option<f64> {
+        var.as_input().read(self.typed(var)?).ok()
+    }
+
     /// Adds a field to the form, under the present heading.
     pub(super) fn add_field(&mut self, key: String, var: &Var, kind: FieldKind, range: Range) {
         let (tab, section) = self.heading;
@@ -180,12 +187,26 @@ impl<'a> Entries<'a> {
     }
 
     fn without_value(&self, var: &Var, guess: Option<f64>) -> Source<'a> {
-        let path = self.path_of(var);
-        if self.around.is_driven(&path) {
+        if self.is_driven(var) {
             return Source::Controller;
         }
-        let problem = Problem::of_path(Severity::Missing, &path, request_for(var));
-        Source::Open { guess, problem }
+        Source::Open {
+            guess,
+            problem: self.request(var),
+        }
+    }
+
+    /// Whether a controller sets it.
+    pub(super) fn is_driven(&self, var: &Var) -> bool {
+        self.around.is_driven(&self.path_of(var))
+    }
+
+    /// Asks for the value of an empty field.
+    pub(super) fn request(&self, var: &Var) -> Problem {
+        Problem {
+            kind: ProblemKind::Empty,
+            ..Problem::of_path(Severity::Missing, &self.path_of(var), request_for(var))
+        }
     }
 
     /// The position of the chosen one among fixed options. The first is the default.
@@ -202,8 +223,13 @@ impl<'a> Entries<'a> {
 
     /// One of `names`, of which there is at least one; the last by default.
     pub fn pick_one(&mut self, var: Var, names: &[&str]) -> usize {
+        self.pick_one_or(var, names, names.len() - 1)
+    }
+
+    /// The same, with the position of the default.
+    pub fn pick_one_or(&mut self, var: Var, names: &[&str], default: usize) -> usize {
         let options: Vec<_> = names.iter().map(|&name| (name, name)).collect();
-        self.choose(&var, &options, names.len() - 1, Words::Names)
+        self.choose(&var, &options, default, Words::Names)
     }
 
     /// The position of the chosen option. Each is a stored word and its label.
@@ -270,7 +296,8 @@ impl<'a> Entries<'a> {
     {
         let text = self.text_field(var, kind, default).unwrap_or(default);
         if text.is_empty() {
-            self.refuse(Severity::Missing, &self.key_of(var), request_for(var));
+            self.problems.push(self.request(var));
+            self.give_up();
             return None;
         }
         Some(text)

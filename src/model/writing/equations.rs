@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Check, Inquiry, Link, LinkKind, Model};
+use super::written::ControlLoop;
+use super::{Check, Inquiry, Link, LinkKind, Model, Shortcut};
 use crate::expr::Expr;
 use crate::measure::Quantity;
-use crate::measure::quantity::TEMPERATURE;
+use crate::measure::quantity::{NUMBER, TEMPERATURE};
 use crate::model::declare::{Problem, Severity, Var};
 use crate::numerics::{Equation, EquationKind, Slot};
 
@@ -62,6 +63,22 @@ impl<'a> Equations<'a> {
         self.model.guesses.len() - 1
     }
 
+    /// Improves on an unknown's first guess. Where `guess` is not known, the earlier one stands.
+    pub fn guess_again(&mut self, unknown: Expr, guess: Expr) {
+        if let Some(slot) = unknown.as_slot() {
+            self.guess(slot, guess);
+        }
+    }
+
+    /// Gives an input a first guess, if it is open and the user has given none.
+    pub fn suggest(&mut self, input: Expr, guess: f64) {
+        for open in &mut self.model.open {
+            if input.as_slot() == Some(open.slot) && guess.is_finite() {
+                open.guess.get_or_insert(guess);
+            }
+        }
+    }
+
     pub(super) fn add(&mut self, kind: EquationKind, name: String, left: Expr, right: Expr) {
         let owner = self.owner.clone();
         self.model.system.equations.push(Equation {
@@ -109,13 +126,18 @@ impl<'a> Equations<'a> {
     }
 
     /// Says that this unit feeds back, and so may hold a state that would not last without it.
-    pub fn closes_a_loop(&mut self) {
-        self.model.is_controlled = true;
+    pub fn closes_a_loop(&mut self, measured: Expr, set_point: Expr, quantity: Quantity) {
+        self.model.control_loops.push(ControlLoop {
+            owner: self.owner.clone(),
+            measured,
+            set_point,
+            may_hold_inventory: quantity != TEMPERATURE && !quantity.is_number(),
+        });
     }
 
     /// Says that the unit may have several steady states, so that the first guesses must decide.
     pub(in crate::model) fn may_have_several_answers(&mut self) {
-        self.model.guess_decides = true;
+        self.model.with_several_answers.push(self.owner.clone());
     }
 
     /// The value of the variable at `path`, on behalf of the entry `key`.
@@ -166,6 +188,19 @@ impl<'a> Equations<'a> {
         self.model
             .explainers
             .push((self.owner.clone(), Box::new(account)));
+    }
+
+    /// A slot for one parameter of a [`Shortcut`].
+    pub fn shortcut_parameter(&mut self, name: &str) -> usize {
+        let slot = Slot::unknown(self.owner.clone(), name.to_owned(), NUMBER);
+        self.model.system.add_slot(Slot {
+            given: true,
+            ..slot
+        })
+    }
+
+    pub fn offer_shortcut(&mut self, shortcut: Shortcut) {
+        self.model.shortcuts.push(shortcut);
     }
 
     /// Whether an input is left for a specification to fix.

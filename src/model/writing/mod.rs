@@ -15,11 +15,13 @@
 //!
 //! The rest is data. `unit_type` describes a kind of unit, `surroundings` what a unit may know of
 //! the others, and `written` all that the units have written. An `observation` is a state whose
-//! properties are checked, and an `inquiry` asks a unit to explain a failure.
+//! properties are checked, an `inquiry` asks a unit to explain a failure, and an `excerpt` hands a
+//! unit its own equations back.
 
 pub mod describe;
 mod entries;
 mod equations;
+mod excerpt;
 mod inquiry;
 mod junction;
 mod ledger;
@@ -34,6 +36,7 @@ mod writer;
 mod written;
 
 pub use entries::Data;
+pub use excerpt::{Excerpt, Guessed, Mark};
 pub use inquiry::{Explainer, Inquiry};
 pub use junction::{Arrival, Junction, check_recycle_pressures};
 pub use ledger::{Ledger, Term};
@@ -44,4 +47,4 @@ pub use surroundings::{Reference, Surroundings};
 pub use timing::{Timing, Trigger};
 pub use unit_type::{Alternative, Direction, Passage, Port, UnitType};
 pub use writer::{FOLLOWS_INPUTS, Writer};
-pub use written::{Check, Link, LinkKind, Model, Open, Specification, Variable};
+pub use written::{Check, Link, LinkKind, Model, Open, Shortcut, Specification, Variable};

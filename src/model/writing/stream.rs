@@ -25,6 +25,8 @@ pub struct Stream {
     pub recycle: bool,
     pub arrival: Arrival,
     pub line: Line,
+    /// Its flows are the inputs of a closed loop, and not what its unit sends.
+    pub starts_ring: bool,
     /// Only if its line can reverse into a vessel.
     pub(super) ways: Option<Ways>,
 }
@@ -138,7 +140,8 @@ impl Writer<'_> {
         }
     }
 
-    pub fn send_into(&mut self, stream: &Stream, material: &Material) {
+    /// Gives a stream the flows and the fractions of `material`.
+    pub(in crate::model) fn assign_flows(&mut self, stream: &Stream, material: &Material) {
         let outlet = &stream.material;
         let name = &stream.name;
         for (i, compound) in self.fluid.names().enumerate() {
@@ -152,6 +155,16 @@ impl Writer<'_> {
                 outlet.fractions[i],
                 material.fractions[i],
             );
+        }
+    }
+
+    pub fn send_into(&mut self, stream: &Stream, material: &Material) {
+        let outlet = &stream.material;
+        let name = &stream.name;
+        if stream.starts_ring {
+            self.returned = Some(material.clone());
+        } else {
+            self.assign_flows(stream, material);
         }
         if self.fluid.has_energy() {
             self.assign(
@@ -228,6 +241,7 @@ impl Writer<'_> {
             recycle,
             arrival: Arrival::Fresh,
             line,
+            starts_ring: false,
             ways,
         }
     }

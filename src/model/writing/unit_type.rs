@@ -31,6 +31,8 @@ pub struct Port {
     pub auxiliary: bool,
     pub passage: Passage,
     pub otherwise: &'static [Alternative],
+    /// For an inlet whose material is kept apart from the rest, as in a jacket: its outlet.
+    pub apart: Option<&'static str>,
 }
 
 /// The passage that a port has instead of its usual one, when the option `key` is set to `word`.
@@ -80,6 +82,7 @@ impl Port {
             auxiliary: false,
             passage: Passage::Fixed,
             otherwise: &[],
+            apart: None,
         }
     }
 
@@ -96,6 +99,18 @@ impl Port {
 
     pub const fn or(self, otherwise: &'static [Alternative]) -> Self {
         Self { otherwise, ..self }
+    }
+
+    pub const fn kept_apart_until(self, outlet: &'static str) -> Self {
+        Self {
+            apart: Some(outlet),
+            ..self
+        }
+    }
+
+    /// The outlet by which all that enters here leaves, and nothing else does.
+    pub fn only_exit(&self) -> Option<&'static str> {
+        self.passage.outlet().or(self.apart)
     }
 
     /// In a unit with these entries.

@@ -3,6 +3,8 @@
 //! A variable is both a field of the unit's form and an expression in the model, so most methods
 //! here tell [`Entries`] of the one and [`Equations`] of the other.
 
+use super::Specification;
+use crate::numerics::Slot;
 use std::fmt::Display;
 use std::sync::Arc;
 
@@ -15,6 +17,7 @@ use super::{Data, Ledger, Model, Open, Stream, Surroundings, Timing, Variable};
 use crate::expr::{Expr, Path};
 use crate::measure::Quantity;
 use crate::measure::quantity::NUMBER;
+use crate::model::Material;
 use crate::model::declare::{FieldKind, Form, Input, Range, Severity, Subject, TextKind, Var};
 use crate::numerics::EquationKind;
 use crate::thermo::Fluid;
@@ -30,6 +33,8 @@ pub struct Writer<'a> {
     pub equations: Equations<'a>,
     pub ports: Ports<'a>,
     pub ledger: Ledger,
+    /// What the unit has sent into the start of a closed loop, which has come all the way round.
+    pub(in crate::model) returned: Option<Material>,
 }
 
 impl<'a> Writer<'a> {
@@ -49,6 +54,7 @@ impl<'a> Writer<'a> {
             equations: Equations::new(model, owner.clone()),
             ports: Ports { connected: ports },
             ledger: Ledger::new(owner, fluid.compounds.len()),
+            returned: None,
         }
     }
 
@@ -133,6 +139,60 @@ impl<'a> Writer<'a> {
             }
         }
         self.publish(&var, Expr::slot(slot), Some((slot, var.as_input())))
+    }
+
+    /// An input that has no field, and is left for [`Self::specify_result`] to fix. Unless
+    /// `will_be_fixed` it only has no value, for a reason that has been reported.
+    pub fn open_input(&mut self, var: Var, will_be_fixed: bool) -> Expr {
+        let slot = self.new_slot(&var);
+        self.equations.give(slot, f64::NAN);
+        if will_be_fixed {
+            let problem = self.entries.request(&var);
+            self.equations.model.open.push(Open {
+                slot,
+                guess: None,
+                problem,
+            });
+        }
+        Expr::slot(slot)
+    }
+
+    /// A design specification: the unit's result of this `key` is to have the value of its `input`.
+    pub fn specify_result(&mut self, key: &str, input: &Var) {
+        let path = Path::of(self.owner(), key);
+        let input_path = self.entries.path_of(input);
+        if self.entries.is_driven(input) {
+            let message = "it is met only at steady state, so a controller cannot set it. Specify a flow or a duty for the controller to move";
+            return self
+                .entries
+                .refuse(Severity::Invalid, &self.entries.key_of(input), message);
+        }
+        let model = &mut *self.equations.model;
+        let (
+            Some(result),
+            Some(Variable {
+                input: Some(value), ..
+            }),
+        ) = (model.variables.get(&path), model.variables.get(&input_path))
+        else {
+            return;
+        };
+        let specification = Specification {
+            path,
+            variable: result.expr,
+            value: *value,
+            offset: model.system.slots.len(),
+        };
+        let offset = Slot::unknown(
+            self.equations.owner.clone(),
+            key.to_owned(),
+            result.quantity,
+        );
+        model.system.add_slot(Slot {
+            given: true,
+            ..offset
+        });
+        model.specifications.push(specification);
     }
 
     /// One input for each compound.

@@ -8,6 +8,7 @@ use super::{Explainer, Junction, Ledger, Observation, Timing};
 use crate::expr::{Expr, Path};
 use crate::measure::Quantity;
 use crate::measure::quantity::NUMBER;
+use crate::model::Material;
 use crate::model::declare::{Input, Problem};
 use crate::numerics::{Slot, System};
 
@@ -78,6 +79,32 @@ impl Specification {
     }
 }
 
+/// A controller in automatic.
+#[derive(Debug, Clone)]
+pub struct ControlLoop {
+    pub owner: Arc<str>,
+    pub measured: Expr,
+    pub set_point: Expr,
+    /// It measures a level, a pressure or the like, which may have no steady state without it.
+    pub may_hold_inventory: bool,
+}
+
+/// A rough model of a unit that has open inputs, from which they are estimated. It has two
+/// parameters, and the solver looks for those at which the specifications are met.
+#[derive(Debug, Clone)]
+pub struct Shortcut {
+    /// The slots of the parameters. Each goes from 0 to 1.
+    pub parameters: [usize; 2],
+    /// The values of each that are tried first.
+    pub grid: [Vec<f64>; 2],
+    /// Results of the unit, each with what the rough model has in its place.
+    pub stand_ins: Vec<(Expr, Expr)>,
+    /// The slot of each open input, with its estimate.
+    pub estimates: Vec<(usize, Expr)>,
+    /// These should be near zero too, such as the misses of the inputs that are given.
+    pub misses: Vec<Expr>,
+}
+
 pub struct Model {
     pub system: System,
     pub variables: IndexMap<Path, Variable>,
@@ -89,17 +116,19 @@ pub struct Model {
     pub checks: Vec<Check>,
     pub observations: Vec<Observation>,
     pub junctions: Vec<Junction>,
+    /// Each vapour fraction that is calculated, with the material that has it.
+    pub vapour_fractions: Vec<(Expr, Material)>,
     pub explainers: Vec<Explainer>,
     pub ledgers: Vec<Ledger>,
     pub problems: Vec<Problem>,
     /// A slot that is 1 while the steady solver looks for an answer as if nothing had limits, and
     /// otherwise 0.
     pub unlimited: usize,
-    /// There may be several steady states, so the answer must come from the first guesses and not
-    /// from an earlier one.
-    pub guess_decides: bool,
-    /// Some input is set by a controller.
-    pub is_controlled: bool,
+    /// The units that may have several steady states, so that their answers must come from the
+    /// first guesses and not from earlier ones.
+    pub with_several_answers: Vec<Arc<str>>,
+    pub control_loops: Vec<ControlLoop>,
+    pub shortcuts: Vec<Shortcut>,
     pub timing: Timing,
     /// The units that have a profile.
     pub profiled: Vec<String>,
@@ -123,12 +152,14 @@ impl Default for Model {
             checks: Vec::new(),
             observations: Vec::new(),
             junctions: Vec::new(),
+            vapour_fractions: Vec::new(),
             explainers: Vec::new(),
             ledgers: Vec::new(),
             problems: Vec::new(),
             unlimited,
-            guess_decides: false,
-            is_controlled: false,
+            with_several_answers: Vec::new(),
+            control_loops: Vec::new(),
+            shortcuts: Vec::new(),
             timing,
             profiled: Vec::new(),
         }

@@ -9,8 +9,8 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use crate::expr::{Expr, Tape, gradients};
-use crate::numerics::equations::System;
 use crate::numerics::equations::structure::Matching;
+use crate::numerics::equations::{Subsystem, System};
 use crate::numerics::linear::lu::Lu;
 use crate::numerics::linear::sparse::Jacobian;
 
@@ -89,18 +89,35 @@ impl Slopes {
 
 impl Sensitivity {
     pub fn new(system: &System, known: &[bool], results: Vec<Expr>) -> Self {
-        let reads: Vec<Vec<usize>> = system
-            .equations
-            .iter()
-            .map(|equation| equation.residual().slots())
+        Self::of_part(
+            system,
+            &system.reads(),
+            &Subsystem::whole(system, known),
+            results,
+        )
+    }
+
+    /// Every slot that is no unknown of `part` counts as known.
+    pub fn of_part(
+        system: &System,
+        reads: &[Vec<usize>],
+        part: &Subsystem,
+        results: Vec<Expr>,
+    ) -> Self {
+        let places = part.places();
+        let unknowns_of = |&equation: &usize| {
+            let slots = reads[equation].iter().copied();
+            slots.filter(|slot| places.contains_key(slot)).collect()
+        };
+        let incidence: Vec<Vec<usize>> = part.equations.iter().map(unknowns_of).collect();
+        let count = system.slots.len();
+        let matched = Matching::maximum(&incidence, count).equation_of;
+        let giver: Vec<Option<usize>> = matched
+            .into_iter()
+            .map(|place| Some(part.equations[place?]))
             .collect();
-        let incidence: Vec<Vec<usize>> = reads
-            .iter()
-            .map(|slots| slots.iter().copied().filter(|&slot| !known[slot]).collect())
-            .collect();
-        let giver = Matching::maximum(&incidence, known.len()).equation_of;
         let reach = |result: &Expr| {
-            let mut reached = vec![false; known.len()];
+            let mut reached = vec![false; count];
             let mut stack = result.slots();
             while let Some(slot) = stack.pop() {
                 if !reached[slot]
@@ -113,7 +130,7 @@ impl Sensitivity {
             reached
         };
         let reaches: Vec<Vec<bool>> = results.iter().map(reach).collect();
-        let needed = (0..known.len()).filter(|&slot| reaches.iter().any(|reached| reached[slot]));
+        let needed = (0..count).filter(|&slot| reaches.iter().any(|reached| reached[slot]));
         let (unknowns, residuals) = needed
             .filter_map(|slot| Some((slot, system.equations[giver[slot]?].residual())))
             .unzip();

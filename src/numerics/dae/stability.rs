@@ -12,13 +12,22 @@ const ROUNDING: f64 = 1e-10;
 /// 1/s. So is one below this.
 const SLOWEST: f64 = 1e-12;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stability {
+    Stable,
+    /// Some small disturbance would grow.
+    Unstable,
+    /// The test could not be made.
+    Untested,
+}
+
 impl Dae {
-    /// Whether some small disturbance of the steady state `values` would grow. The test is dense.
-    pub fn is_unstable(&self, values: &[f64]) -> bool {
+    /// Of the steady state `values`. The test is dense, and finds every eigenvalue.
+    pub fn stability(&self, values: &[f64]) -> Stability {
         let all = self.unknowns.len();
         let n = self.states;
         if n == 0 {
-            return false;
+            return Stability::Stable;
         }
         // At this size a second thread only spins.
         faer::set_global_parallelism(faer::Par::Seq);
@@ -35,17 +44,23 @@ impl Dae {
         } else {
             f_x - f_z * g_z.partial_piv_lu().solve(g_x)
         };
-        let rates = if a.is_all_finite() {
-            a.eigenvalues().unwrap_or_default()
-        } else {
-            Vec::new()
+        if !a.is_all_finite() {
+            return Stability::Untested;
+        }
+        let Ok(rates) = a.eigenvalues() else {
+            return Stability::Untested;
         };
         let fastest = rates
             .iter()
             .map(|rate| rate.re.hypot(rate.im))
             .fold(0.0, f64::max);
-        rates
+        if rates
             .iter()
             .any(|rate| rate.re > ROUNDING * fastest + SLOWEST)
+        {
+            Stability::Unstable
+        } else {
+            Stability::Stable
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Subsystem;
 use crate::expr::{Expr, Path};
 use crate::measure::Quantity;
 use crate::measure::quantity::TIME;
@@ -126,6 +127,12 @@ impl System {
             .collect()
     }
 
+    /// The same, for the unknowns of `part` alone.
+    pub fn accumulating_in(&self, part: &Subsystem) -> Vec<(usize, usize)> {
+        let with_rate = |&slot: &usize| Some((slot, self.slots[slot].derivative?));
+        part.unknowns.iter().filter_map(with_rate).collect()
+    }
+
     /// Marks the given slots and those in `also`.
     pub fn known(&self, also: impl IntoIterator<Item = usize>) -> Vec<bool> {
         let mut known: Vec<bool> = self.slots.iter().map(|slot| slot.given).collect();
@@ -133,6 +140,14 @@ impl System {
             known[slot] = true;
         }
         known
+    }
+
+    /// Every slot that each equation reads, known or not.
+    pub fn reads(&self) -> Vec<Vec<usize>> {
+        self.equations
+            .iter()
+            .map(|equation| equation.residual().slots())
+            .collect()
     }
 
     pub fn start_values(&self) -> Vec<f64> {

@@ -252,7 +252,10 @@ impl Block {
             if let Some(row) = iterate.residuals.iter().position(|r| !r.is_finite()) {
                 return stopped(Stop::NotFinite, self.equations[row]);
             }
-            budget.work.newton_iterations += 1;
+            if budget.is_spent() {
+                break;
+            }
+            budget.count_iteration(self.unknowns.len());
             let scaling = self.linearise(iterate);
             let (row, error) = scaling.worst(&iterate.residuals);
             worst = self.equations[row];

@@ -11,11 +11,10 @@
 use super::newton::{Block, Solved, Stop, Stopped};
 use crate::expr::{Expr, Tape};
 use crate::numerics::Budget;
-use crate::numerics::equations::structure::{Augmented, Matching};
-use crate::numerics::equations::{Equation, System};
+use crate::numerics::equations::{Equation, Order, Subsystem, System};
+use std::rc::Rc;
 
 /// An equation that gives its unknown outright.
-#[derive(Clone, Copy)]
 pub(in crate::numerics) struct Assignment {
     pub equation: usize,
     pub slot: usize,
@@ -47,13 +46,9 @@ pub struct Failure {
 
 pub struct Plan {
     pub(in crate::numerics) steps: Vec<Step>,
-    /// Every slot that each equation reads, known or not.
-    pub reads: Vec<Vec<usize>>,
-    /// Unknowns that no equation is left to give.
-    pub undetermined: Vec<usize>,
-    /// Equations that compete for too few unknowns, with those unknowns.
-    pub conflicting: Vec<usize>,
-    contested: Vec<usize>,
+    pub order: Order,
+    /// From [`System::reads`].
+    reads: Rc<[Vec<usize>]>,
     /// After a solve: the blocks whose solution is not the only one nearby.
     pub not_unique: Vec<Failure>,
     /// Each solve starts so near the last, as in a run, that its factors are worth trying first.
@@ -62,69 +57,36 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(system: &System, known: &[bool]) -> Self {
-        let reads: Vec<Vec<usize>> = system
-            .equations
-            .iter()
-            .map(|equation| equation.residual().slots())
-            .collect();
-        let incidence = incidence(system, &reads, known);
-        let mut matching = Matching::maximum(&incidence, known.len());
-        let undetermined = (0..known.len())
-            .filter(|&i| !known[i] && matching.equation_of[i].is_none())
-            .collect();
+        Self::of_part(
+            system,
+            system.reads().into(),
+            &Subsystem::whole(system, known),
+        )
+    }
 
-        // An equation that is left over conflicts with all those whose unknowns it could have had.
-        // None of them is solved, since the choice among them would be arbitrary.
-        let mut conflicting: Vec<usize> = (0..reads.len())
-            .filter(|&i| matching.unknown_of[i].is_none())
-            .collect();
-        let mut contested = Vec::new();
-        for &equation in &conflicting {
-            if let Augmented::Blocked { tried } = matching.augment(&incidence, equation, |_| true) {
-                contested.extend(tried);
-            }
-        }
-        for &slot in &contested {
-            if let Some(equation) = matching.equation_of[slot].take() {
-                matching.unknown_of[equation] = None;
-                conflicting.push(equation);
-            }
-        }
-
+    pub fn of_part(system: &System, reads: Rc<[Vec<usize>]>, part: &Subsystem) -> Self {
+        let order = Order::new(system, &reads, part);
         Self {
-            steps: steps(system, &matching, &incidence),
+            steps: steps(system, &order),
+            order,
             reads,
-            undetermined,
-            conflicting,
-            contested,
             not_unique: Vec::new(),
             is_tracking: false,
         }
     }
 
-    pub fn is_square(&self) -> bool {
-        self.undetermined.is_empty() && self.conflicting.is_empty()
-    }
-
-    /// Each block's equations and unknowns, in the order of solution.
-    pub fn blocks(&self) -> impl Iterator<Item = (Vec<usize>, Vec<usize>)> {
-        self.steps.iter().flat_map(|step| match step {
-            Step::Assign(assignments, _) => assignments
-                .iter()
-                .map(|one| (vec![one.equation], vec![one.slot]))
-                .collect(),
-            Step::Solve(block) => vec![(block.equations.clone(), block.unknowns.clone())],
-        })
+    /// The effort of one iteration on every block, as a [`Budget`] counts it.
+    pub fn effort_of_an_iteration(&self) -> usize {
+        let sizes = self.steps.iter().map(|step| step.iterated().len());
+        sizes
+            .filter(|&size| size > 0)
+            .map(Budget::effort_of_block)
+            .sum()
     }
 
     /// The unknowns that need a first guess.
     pub fn iterated(&self) -> impl Iterator<Item = usize> {
         self.steps.iter().flat_map(Step::iterated).copied()
-    }
-
-    /// Whether any equation depends on this slot.
-    pub fn reads(&self, slot: usize) -> bool {
-        self.reads.iter().any(|slots| slots.contains(&slot))
     }
 
     /// Solves in place, from the values there. Without `bounded`, unknowns may leave their ranges.
@@ -135,7 +97,7 @@ impl Plan {
         bounded: bool,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
-        for &slot in self.undetermined.iter().chain(&self.contested) {
+        for &slot in self.order.undetermined.iter().chain(&self.order.contested) {
             values[slot] = f64::NAN;
         }
         self.not_unique.clear();
@@ -246,27 +208,14 @@ fn first_not_finite(
     None
 }
 
-/// Each equation's unknowns. One that stands alone on the left comes first, so that the matching
-/// prefers it.
-fn incidence(system: &System, reads: &[Vec<usize>], known: &[bool]) -> Vec<Vec<usize>> {
-    let mut incidence = Vec::with_capacity(reads.len());
-    for (slots, equation) in reads.iter().zip(&system.equations) {
-        let mut unknowns: Vec<usize> = slots.iter().copied().filter(|&slot| !known[slot]).collect();
-        let left = equation.left.as_slot();
-        unknowns.sort_by_key(|&slot| Some(slot) != left);
-        incidence.push(unknowns);
-    }
-    incidence
-}
-
-fn steps(system: &System, matching: &Matching, incidence: &[Vec<usize>]) -> Vec<Step> {
+fn steps(system: &System, order: &Order) -> Vec<Step> {
     let mut steps = Vec::new();
     let mut run = Vec::new();
-    for equations in matching.blocks(incidence) {
-        let unknowns: Vec<usize> = equations
-            .iter()
-            .filter_map(|&i| matching.unknown_of[i])
-            .collect();
+    for Subsystem {
+        equations,
+        unknowns,
+    } in &order.blocks
+    {
         if let ([equation], [slot]) = (&equations[..], &unknowns[..])
             && let Some(assignment) = as_assignment(system, *equation, *slot)
         {
@@ -277,7 +226,9 @@ fn steps(system: &System, matching: &Matching, incidence: &[Vec<usize>]) -> Vec<
             steps.push(compile(std::mem::take(&mut run)));
         }
         steps.push(Step::Solve(Box::new(Block::new(
-            system, equations, unknowns,
+            system,
+            equations.clone(),
+            unknowns.clone(),
         ))));
     }
     if !run.is_empty() {
@@ -397,7 +348,10 @@ pub(in crate::numerics) mod tests {
             &[0.0; 3],
             &[(x, Expr::ONE), (x, 2.0.into()), (y, Expr::ONE)],
         ));
-        assert_eq!((plan.conflicting.len(), plan.undetermined), (2, vec![2]));
+        assert_eq!(
+            (plan.order.conflicting.len(), plan.order.undetermined),
+            (2, vec![2])
+        );
         assert!(values[0].is_nan() && values[1] == 1.0);
     }
 }

@@ -9,7 +9,7 @@ use crate::expr::Expr;
 use crate::measure::quantity::TIME;
 use crate::numerics::Budget;
 use crate::numerics::equations::EquationKind;
-use crate::numerics::equations::{Equation, Slot, System};
+use crate::numerics::equations::{Equation, Slot, Subsystem, System};
 
 /// In seconds.
 const FIRST_STEP: f64 = 1.0;
@@ -36,9 +36,15 @@ pub struct PseudoTime {
 }
 
 impl PseudoTime {
-    /// `None` if nothing in the system accumulates.
-    pub fn new(original: &System) -> Option<Self> {
+    /// `None` if nothing in `part` accumulates.
+    pub fn new(original: &System, reads: &[Vec<usize>], part: &Subsystem) -> Option<Self> {
+        let accumulating = original.accumulating_in(part);
+        if accumulating.is_empty() {
+            return None;
+        }
         let mut system = original.clone();
+        let mut reads = reads.to_vec();
+        let mut part = part.clone();
         for slot in &mut system.slots {
             slot.derivative = None;
         }
@@ -47,13 +53,16 @@ impl PseudoTime {
             ..Slot::unknown("".into(), "time step".to_owned(), TIME)
         });
         let mut history = Vec::new();
-        for (slot, rate) in original.accumulating() {
+        for (slot, rate) in accumulating {
             let before = system.add_slot(Slot {
                 given: true,
                 derivative: None,
                 ..original.slots[slot].clone()
             });
             history.push((slot, before));
+            part.unknowns.push(rate);
+            part.equations.push(system.equations.len());
+            reads.push(vec![rate, step, slot, before]);
             system.equations.push(Equation {
                 owner: original.slots[slot].owner.clone(),
                 name: original.slots[rate].name.clone(),
@@ -62,11 +71,9 @@ impl PseudoTime {
                 right: Expr::slot(slot) - Expr::slot(before),
             });
         }
-        if history.is_empty() {
-            return None;
-        }
+        part.unknowns.sort_unstable();
         Some(Self {
-            plan: Plan::new(&system, &system.known([])),
+            plan: Plan::of_part(&system, reads.into(), &part),
             system,
             step,
             history,
@@ -88,7 +95,7 @@ impl PseudoTime {
         let mut first = None;
         let mut failures = 0;
         for _ in 0..MAX_STEPS {
-            if budget.cancel.is_cancelled()
+            if budget.is_spent()
                 || failures > MAX_FAILURES
                 || !(SHORTEST_STEP..LONGEST_STEP).contains(&length)
             {

@@ -1,13 +1,12 @@
 //! One system of equations from all the units of a flowsheet.
 
-use std::cell::LazyCell;
+use std::cell::{LazyCell, OnceCell};
 use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::linker::Linker;
-use super::{Catalog, loop_pressures, size};
-use crate::expr::{Call, Expr, Graph, Invocation, Path, Tape};
+use super::{Catalog, Conditions, Guesses, OwnedCall, loop_pressures, make_up, rings, size};
+use crate::expr::{Expr, Graph, Path, Tape};
 use crate::flowsheet::{Context, Difference, Flowsheet, analysis};
 use crate::model::*;
 use crate::numerics::{Sensitivity, System};
@@ -16,26 +15,8 @@ use crate::solve::checks::closure::Balances;
 use crate::solve::checks::diagnosis;
 use crate::thermo::Fluid;
 
-/// Passes over the first guesses, so that they travel round recycles and along signals.
-const GUESS_PASSES: usize = 3;
-
 /// In nodes of the expression graph, before any is differentiated.
 const LARGEST: usize = 5_000_000;
-
-/// Every procedure that the equations call, such as a flash.
-pub struct Calls {
-    /// Each with the first unit or stream that needs it.
-    owned: Vec<(Arc<str>, Rc<Call>)>,
-    /// Calls them all.
-    tape: Tape,
-}
-
-/// One check, evaluated.
-pub struct CheckResult {
-    pub margin: f64,
-    /// The value that its message shows.
-    pub shown: f64,
-}
 
 pub struct StreamSlots {
     pub flows: Vec<usize>,
@@ -55,15 +36,15 @@ pub struct Assembly {
     pub sensitivity: Option<Sensitivity>,
     /// Every variable of the catalog.
     pub variables: Tape,
-    /// Each check's margin, then the value that it shows.
-    checks: Tape,
+    pub conditions: Conditions,
     pub balances: Balances,
     pub observer: Observer,
     pub fluid: Fluid,
-    pub calls: Calls,
-    guesses: Tape,
+    pub calls: Vec<OwnedCall>,
+    /// Made when they are first needed.
+    guesses: OnceCell<Guesses>,
     /// The slots of the flows in recycles.
-    recycled: HashSet<usize>,
+    pub recycled: HashSet<usize>,
 }
 
 impl Assembly {
@@ -103,6 +84,7 @@ impl Assembly {
             context: &context,
         }
         .link_all();
+        rings::complete(&mut model, &context, &streams);
         let mut seen = HashSet::new();
         model
             .problems
@@ -127,11 +109,7 @@ impl Assembly {
             .values()
             .map(|variable| variable.expr)
             .collect();
-        let checks: Vec<Expr> = model
-            .checks
-            .iter()
-            .flat_map(|check| [check.margin, check.shown.0])
-            .collect();
+        let calls = OwnedCall::all_in(&model);
         Some(Self {
             catalog: Arc::new(Catalog::new(&model)),
             streams: streams
@@ -141,12 +119,12 @@ impl Assembly {
             sensitivity: (!misses.is_empty())
                 .then(|| Sensitivity::new(&model.system, &known_at_rest(&model.system), misses)),
             variables: Tape::new(&variables),
-            checks: Tape::new(&checks),
+            conditions: Conditions::new(&model, (0..model.checks.len()).collect(), &calls),
             balances: Balances::new(&model.ledgers, &context.fluid),
             observer: Observer::new(&model.observations),
             fluid: context.fluid.clone(),
-            calls: Calls::new(&model),
-            guesses: Tape::assignments(&model.guesses),
+            calls,
+            guesses: OnceCell::new(),
             recycled: streams
                 .values()
                 .filter(|stream| stream.recycle)
@@ -175,7 +153,12 @@ impl Assembly {
             Difference::Structure => return None,
         };
         let mut changes = Vec::new();
+        let rings = LazyCell::new(|| analysis::rings(new));
         for entry in entries {
+            let is_specified = new.specifications.contains_key(&entry.path);
+            if is_specified && rings.iter().any(|ring| ring.is_made_up_by(&entry.path)) {
+                return None;
+            }
             let (index, input) = self.entered_at(&entry.path)?;
             let value = match &entry.text {
                 Some(text) => input.read(text).ok()?,
@@ -190,17 +173,6 @@ impl Assembly {
         Some(changes)
     }
 
-    /// In the order of the model's checks.
-    pub fn check_results(&self, values: &[f64]) -> impl Iterator<Item = CheckResult> + use<> {
-        let mut results = self.checks.values(values).into_iter();
-        std::iter::from_fn(move || {
-            Some(CheckResult {
-                margin: results.next()?,
-                shown: results.next()?,
-            })
-        })
-    }
-
     /// mol/s, of any stream.
     pub fn largest_flow(&self, values: &[f64]) -> f64 {
         let total = |stream: &StreamSlots| {
@@ -213,34 +185,12 @@ impl Assembly {
         self.streams.values().map(total).fold(0.0, f64::max)
     }
 
-    /// Puts every unknown at its first guess, and so every state at its initial value.
-    pub fn guess(&self, values: &mut [f64]) {
-        self.guess_only(values, |_| true);
-    }
-
-    pub fn guess_only(&self, values: &mut [f64], wanted: impl Fn(usize) -> bool) {
-        let slots = &self.model.system.slots;
-        // Vessels take their initial contents while nothing is recycled, so "as the feed" means the
-        // fresh feed. The recycles are guessed afterwards, with those contents left alone.
-        self.make_guesses(values, |slot| {
-            wanted(slot) && !self.recycled.contains(&slot)
-        });
-        if !self.recycled.is_empty() {
-            self.make_guesses(values, |slot| {
-                wanted(slot) && slots[slot].derivative.is_none()
-            });
-        }
-    }
-
-    fn make_guesses(&self, values: &mut [f64], wanted: impl Fn(usize) -> bool) {
-        let slots = &self.model.system.slots;
-        for _ in 0..GUESS_PASSES {
-            self.guesses.assign(values, |slot, value| {
-                wanted(slot)
-                    && value.is_finite()
-                    && (slots[slot].lower..=slots[slot].upper).contains(&value)
-            });
-        }
+    /// Those of the whole flowsheet.
+    pub fn guesses(&self) -> &Guesses {
+        self.guesses.get_or_init(|| {
+            let _entered = self.graph.enter();
+            Guesses::new(&self.model, &self.model.guesses, &self.recycled)
+        })
     }
 }
 
@@ -253,7 +203,7 @@ fn write_plant<'c>(
 ) -> Option<HashMap<&'c str, Stream>> {
     let plant = &context.sheet.plant;
     let order = analysis::flow_order(plant);
-    let arrivals = analysis::arrivals(plant);
+    let arrivals = analysis::arrivals(plant, context.rings());
     let mut streams = HashMap::new();
     for name in plant.streams().map(|stream| stream.name) {
         let (mut stream, _) = context.write_stream(model, name, order.recycles.contains(name));
@@ -271,10 +221,13 @@ fn write_plant<'c>(
     }
     loop_pressures::close(model, streams.values());
     let in_order = plant.streams().map(|stream| &streams[stream.name]);
+    make_up::ask_for_circulation(model, plant, &streams);
+    let all: Vec<&Stream> = in_order.collect();
+    make_up::warn_of_empty_loops(model, &context.fluid, all.iter().copied());
     check_streams(
         model,
         context,
-        in_order.filter(|stream| !stream.line.reverses),
+        all.into_iter().filter(|stream| !stream.line.reverses),
     );
     Some(streams)
 }
@@ -282,45 +235,6 @@ fn write_plant<'c>(
 /// The slots that are known at steady state: what is given, and every rate of change.
 pub fn known_at_rest(system: &System) -> Vec<bool> {
     system.known(system.accumulating().into_iter().map(|(_, rate)| rate))
-}
-
-impl Calls {
-    fn new(model: &Model) -> Self {
-        let variables = model
-            .variables
-            .iter()
-            .filter_map(|(path, variable)| Some((path.owner()?, variable.expr)));
-        let equations = model
-            .system
-            .equations
-            .iter()
-            .map(|equation| (&*equation.owner, equation.residual()));
-        let checks = model
-            .checks
-            .iter()
-            .filter_map(|check| Some((check.problem.subject.name()?, check.margin)));
-        let mut seen = Default::default();
-        let mut owned = Vec::new();
-        let mut results = Vec::new();
-        for (owner, root) in variables.chain(equations).chain(checks) {
-            for invocation in Invocation::within(root, &mut seen) {
-                results.push(invocation.result(0));
-                owned.push((owner.into(), invocation.call()));
-            }
-        }
-        Self {
-            owned,
-            tape: Tape::new(&results),
-        }
-    }
-
-    /// Why the first that fails at `values` does so.
-    pub fn first_fault(&self, values: &[f64]) -> Option<Problem> {
-        self.tape.values(values);
-        self.owned.iter().find_map(|(owner, call)| {
-            Some(Problem::of_item(Severity::Failed, owner, call.fault()?))
-        })
-    }
 }
 
 /// Comes after the units' own checks, which can say more about the cause.

@@ -1,5 +1,6 @@
 //! References between units: named variables, formulas, signals and specifications.
 
+use super::saturation;
 use crate::expr::formula::{self, FormulaError, Misfit, Scope};
 use crate::expr::{Cause, Expr, Path};
 use crate::flowsheet::{Context, Source};
@@ -51,6 +52,9 @@ impl Linker<'_> {
             }
         }
         for (path, text) in &self.context.sheet.specifications {
+            if self.context.rings().iter().any(|it| it.is_made_up_by(path)) {
+                continue;
+            }
             if let Err(cause) = self.specification(path, text) {
                 let message = format!("it cannot be specified: {cause}");
                 self.model
@@ -151,9 +155,11 @@ impl Linker<'_> {
                 kind,
             });
         }
+        let fluid = &self.context.fluid;
+        let variable = saturation::specified(self.model, fluid, expr, Expr::slot(slot));
         self.model.specifications.push(Specification {
             path: path.clone(),
-            variable: expr,
+            variable,
             value: (slot, input),
             offset,
         });

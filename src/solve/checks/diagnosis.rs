@@ -8,7 +8,7 @@ use crate::expr::{Key, Path};
 use crate::flowsheet::{Context, Flowsheet};
 use crate::measure::quantity::MOLE_FLOW;
 use crate::model::{Problem, Severity, Subject};
-use crate::numerics::{Failure, Plan, Stop, System};
+use crate::numerics::{Failure, Order, Slot, Stop, System};
 
 /// Lists in messages are cut after this many items.
 const LISTED: usize = 6;
@@ -85,11 +85,12 @@ fn paths<'a>(system: &'a System, slots: &'a [usize]) -> impl Iterator<Item = Pat
 }
 
 /// Equations that compete, and unknowns that nothing fixes.
-pub fn of_structure(system: &System, plan: &Plan) -> Vec<Problem> {
+pub fn of_structure(system: &System, order: &Order) -> Vec<Problem> {
     let mut problems = Vec::new();
-    if let Some(&first) = plan.conflicting.first() {
+    if let Some(&first) = order.conflicting.first() {
         let equations = list(
-            plan.conflicting
+            order
+                .conflicting
                 .iter()
                 .map(|&i| system.equations[i].to_string()),
         );
@@ -102,8 +103,8 @@ pub fn of_structure(system: &System, plan: &Plan) -> Vec<Problem> {
             message,
         ));
     }
-    if let Some(&first) = plan.undetermined.first() {
-        let message = format!("nothing fixes {}", list(paths(system, &plan.undetermined)));
+    if let Some(&first) = order.undetermined.first() {
+        let message = format!("nothing fixes {}", list(paths(system, &order.undetermined)));
         problems.push(Problem::of_item(
             Severity::Failed,
             &system.slots[first].owner,
@@ -137,6 +138,9 @@ pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Prob
             .unit(owner)
             .is_some_and(|unit| crate::units::is_tunable(unit.kind))
     };
+    // A column's stages and a tube's cells hold material too, but never more than fits.
+    let has_free_holdup =
+        |slot: &Slot| slot.derivative.is_some() && Key::of(&slot.name).part.is_none();
     let controllers = list(slots().map(|slot| &slot.owner).filter(is_controller));
     let message = match failure.stop {
         _ if is_stuck && !controllers.is_empty() => format!(
@@ -158,15 +162,18 @@ pub fn of_failure(system: &System, sheet: &Flowsheet, failure: &Failure) -> Prob
             list(slots().map(|slot| &slot.owner)),
             compounds()
         ),
-        Stop::Singular | Stop::NotConverged if slots().any(|slot| slot.derivative.is_some()) => {
-            format!(
-                "no steady state was found; its {} is furthest from holding. Check that the flows and duties given can be met together. A holdup whose flows are all given has none: let a valve or a controller set its outflow, or start a run from initial values",
-                equation.name
-            )
-        }
+        Stop::Singular | Stop::NotConverged if slots().any(has_free_holdup) => format!(
+            "no steady state was found; its {} is furthest from holding. Check that the flows and duties given can be met together. A holdup whose flows are all given has none: let a valve or a controller set its outflow, or start a run from initial values",
+            equation.name
+        ),
         Stop::Singular | Stop::NotConverged => format!(
-            "no answer was found for {}; its {} is furthest from holding. Check the data, or the initial values",
-            list(slots().map(|slot| &slot.owner)),
+            "no answer was found for {}; its {} is furthest from holding. Check that the flows, duties and pressures given can be met together",
+            list(
+                slots()
+                    .map(|slot| &slot.owner)
+                    .filter(|owner| sheet.plant.stream(owner).is_none())
+                    .chain([&equation.owner])
+            ),
             equation.name,
         ),
     };

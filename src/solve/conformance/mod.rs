@@ -128,6 +128,12 @@ fn reason_to_skip(title: &str, sheet: &Flowsheet) -> Option<&'static str> {
         Some("a condensate has no partial condenser")
     } else if lacks(&first, "only pure") {
         Some("a steam chest is fed another vapour")
+    } else if first
+        .problems
+        .iter()
+        .any(|it| matches!(it.key.as_deref(), Some("first_value" | "second_value")))
+    {
+        Some("a column's purity, recovery or temperature has no value")
     } else if title.contains("_key=") {
         Some("a shortcut column has had one key changed")
     } else if title.ends_with("Pr service=extraction") {
@@ -148,6 +154,10 @@ fn only_the_expected_variants_are_skipped() {
     assert_eq!(
         Vec::from_iter(skipped),
         [
+            (
+                "a column's purity, recovery or temperature has no value",
+                64
+            ),
             ("a condensate has no partial condenser", 14),
             ("a drum has one phase", 2),
             ("a selectivity has no partner", 8),
@@ -230,7 +240,7 @@ fn every_unit_takes_zero_flow() {
         let is_idle = |key: &&String| match kind.key {
             "column" => {
                 key.contains("side_flow")
-                    || [".duty", ".k", "distillate"]
+                    || [".duty", ".flow", ".k", "distillate"]
                         .iter()
                         .any(|end| key.ends_with(end))
             }

@@ -55,6 +55,10 @@ const ENTRIES: &[(&str, &str, &str)] = &[
     ("column", "T", "390 K"),
     ("column", "initial_base_holdup", "5 kmol"),
     ("column", "diameter", "1 m"),
+    ("column", "pump_around1.flow", "1 mol/s"),
+    ("column", "pump_around2.flow", "1 mol/s"),
+    ("column", "pump_around1.duty", "-2 kW"),
+    ("column", "pump_around2.duty", "-1 kW"),
     ("exchanger", "cells", "3"),
     ("exchanger", "steam_compound", "W"),
     ("exchanger", "UA", "200 W/K"),
@@ -194,6 +198,10 @@ fn fits(field: &Field, text: &str) -> bool {
     }
 }
 
+fn is_of_a_target(field: &Field) -> bool {
+    field.key.starts_with("first_") || field.key.starts_with("second_")
+}
+
 /// Gives every list two parts, and every empty field a plausible entry.
 fn fill(sheet: &mut Flowsheet, name: &str) {
     let kind = sheet.plant.unit(name).unwrap().kind.key;
@@ -205,6 +213,8 @@ fn fill(sheet: &mut Flowsheet, name: &str) {
     };
     let entry = |field: &Field| match &field.kind {
         _ if own(field).is_some() => own(field).map(|entry| entry.2.to_owned()),
+        // No value of a column's purity or temperature would suit every rig.
+        FieldKind::Input(_) | FieldKind::Choice { .. } if is_of_a_target(field) => None,
         FieldKind::Input(_) if kind == "formula" => {
             Some(if field.key == "from" { "0" } else { "100" }.to_owned())
         }
@@ -326,6 +336,9 @@ fn vary() -> Vec<(String, Flowsheet)> {
                 else {
                     continue;
                 };
+                if is_of_a_target(&field) {
+                    continue;
+                }
                 tried.insert((field.key.clone(), chosen.clone()));
                 for (word, _) in options
                     .iter()

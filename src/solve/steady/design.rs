@@ -1,341 +1,466 @@
 //! Design specifications, met by solving for the open inputs together with everything else.
 //!
-//! The flowsheet is first rated with the open inputs at a guess. From there, Newton's method solves
-//! the system that has the specifications in their place. If that fails, the specified values are
-//! moved by stages from what the guess gave to what is wanted. If that fails too, another guess is
-//! tried. The sequential strategies adjust the inputs in an outer loop instead, as the textbooks do.
+//! The approaches are, in order:
+//!
+//! 1. Newton's method from the last answer.
+//! 2. Where units can estimate their open inputs, Newton's method from those estimates.
+//! 3. Where there are recycles, passes in which each unit meets its own specifications.
+//! 4. The part is rated with its open inputs at a guess, and Newton's method goes on from there. If
+//!    that fails, the specified values are moved by stages from what the guess gave to what is
+//!    wanted. If that fails too, another guess is tried.
+//!
+//! A part without estimates tries its first guess before the passes, since that nearly always works.
 
 use std::cell::Cell;
-use std::sync::Arc;
+use std::ops::Range;
 
+use super::approach::{self, Approach, Setback};
 use super::case::Case;
-use super::rating::{LastAnswer, Rating};
-use super::search::{Attempt, Search, Shifted};
-use super::{reach, starts};
+use super::outer_loop::OuterLoop;
+use super::part::{Outcome, Part, Purpose};
+use super::passes::{Passed, Passes};
+use super::rating::{self, LastAnswer};
+use super::search::Attempt;
+use super::{reach, shortcut, starts};
 use crate::expr::{Expr, Tape};
 use crate::flowsheet::Strategy;
-use crate::model::{Model, Problem, Severity, Specification};
-use crate::numerics::dense::DenseLu;
-use crate::numerics::{Budget, Equation, EquationKind, Response};
+use crate::model::{Problem, Severity, Specification};
+use crate::numerics::Budget;
 use crate::solve::checks::diagnosis;
-use crate::solve::verdict::Freedom;
 
-/// The outer loop meets a specification to this share of its size, within so many iterations.
-const TOLERANCE: f64 = 3e-8;
-const MOST_ITERATIONS: usize = 40;
-/// A step of the outer loop that would cross a bound goes this share of the way to it.
-const TOWARDS_BOUND: f64 = 0.8;
-/// The least share of a step that counts.
-const LEAST_SHARE: f64 = 1e-6;
-const MOST_HALVINGS: i32 = 8;
+/// All the approaches together may take the allowance of so many.
+const ALLOWANCES: usize = 2;
+/// The iterations for a rating at one guess, where a unit has estimates.
+const RATING_ITERATIONS: usize = 150;
+/// A stage of a pass tries only so many guesses, since its inputs may not yet allow an answer.
+const ROUNDS_IN_A_PASS: usize = 2;
 
-pub struct Outcome {
-    pub attempt: Attempt,
-    pub freedom: Arc<Freedom>,
-    pub problems: Vec<Problem>,
-}
-
-impl Outcome {
-    pub fn of(case: &Case, attempt: Attempt) -> Self {
-        Self {
-            attempt,
-            freedom: case.freedom.clone(),
-            problems: Vec::new(),
-        }
-    }
-}
-
-/// The steady equations with the specifications in place of the open inputs, if there are any
-/// specifications.
-pub fn with_specifications(model: &Model) -> Option<Search> {
-    if model.specifications.is_empty() {
-        return None;
-    }
-    let mut system = model.system.clone();
-    for open in &model.open {
-        system.slots[open.slot].given = false;
-    }
-    let mut fractions = Vec::new();
-    for specification in &model.specifications {
-        let (value, input) = specification.value;
-        let offset = specification.offset;
-        system.equations.push(Equation {
-            owner: system.slots[offset].owner.clone(),
-            kind: EquationKind::Specification,
-            name: format!("specification of {}", specification.path.key()),
-            left: specification.variable,
-            right: Expr::slot(value) + Expr::slot(offset),
-        });
-        if input.quantity.is_number() && system.slots[value].given {
-            fractions.push(Shifted { value, offset });
-        }
-    }
-    let mut search = Search::new(system, model.unlimited);
-    search.fractions = fractions;
-    Some(search)
-}
-
-/// One search for the values of the open inputs.
-pub struct Design<'a> {
-    pub case: &'a Case,
-    pub rating: &'a mut Rating,
-    /// From [`with_specifications`].
-    pub designed: &'a mut Search,
-    pub strategy: Strategy,
-}
-
-/// What the starts so far have led to, short of an answer.
+/// What the approaches so far have led to, short of an answer.
 #[derive(Default)]
 struct Evidence {
     /// The ratings that gave a value for everything.
     rated: Vec<Vec<f64>>,
-    /// The first start at which the degrees of freedom did not balance.
-    unbalanced: Option<(Arc<Freedom>, Attempt)>,
-    /// They did balance at some rating.
-    was_balanced: bool,
+    /// The first state at which the specifications did not fix the open inputs.
+    dependent_at: Option<Vec<f64>>,
+    /// At some other they did.
+    was_independent: bool,
     /// The sound states at which continuation stopped.
     nearest: Vec<Vec<f64>>,
+    /// Passes came as near as can be, so that more guesses would be wasted.
+    is_conclusive: bool,
+    /// Why one stage of the passes cannot meet its own specifications.
+    of_a_stage: Option<Problem>,
     first_failure: Option<Attempt>,
 }
 
+struct Design<'a> {
+    case: &'a Case,
+    part: &'a Part,
+    /// All that is upstream, with the part's own unknowns at their neutral starts.
+    inputs: &'a [f64],
+    strategy: Strategy,
+    evidence: Evidence,
+}
+
+pub fn meet_specifications(
+    case: &Case,
+    part: &Part,
+    inputs: &[f64],
+    last: Option<LastAnswer>,
+    strategy: Strategy,
+    purpose: Purpose,
+    budget: &mut Budget,
+) -> Outcome {
+    let mut design = Design {
+        case,
+        part,
+        inputs,
+        strategy,
+        evidence: Evidence::default(),
+    };
+    if let Some(last) = last.filter(|last| last.comes_first)
+        && let Some(found) = design.near(last.values, budget)
+    {
+        return found.into();
+    }
+    let found = if strategy == Strategy::Auto {
+        let allowance = ALLOWANCES * approach::allowance(part.search().iteration());
+        budget.within(allowance, |budget| design.search(purpose, budget))
+    } else {
+        design.guess_in_turn(0..starts::ROUNDS, budget)
+    };
+    match found {
+        Some(found) => found.into(),
+        None if purpose == Purpose::Pass => design.best_effort(budget),
+        None => design.explain(budget),
+    }
+}
+
 impl Design<'_> {
-    pub fn meet_specifications(mut self, last: Option<LastAnswer>, budget: &mut Budget) -> Outcome {
-        let case = self.case;
-        log::debug!(
-            "meeting {} design specifications",
-            case.assembly.model.specifications.len()
-        );
-        if let Some(last) = last.filter(|last| last.comes_first) {
-            let start = self.designed.with_inputs(last.values, &case.start);
-            let found = self.designed.newton(start, budget);
-            if case.is_isolated_answer(&found) {
-                return Outcome::of(case, found);
-            }
-        }
-        let mut evidence = Evidence::default();
-        // If the structure does not balance, one start is enough to say what is lacking or too much.
-        let is_square = case.freedom.is_balanced();
-        for round in 0..if is_square { starts::ROUNDS } else { 1 } {
-            if let Some(found) = self.try_from(starts::guessed(case, round), &mut evidence, budget)
-            {
-                return Outcome::of(case, found);
-            }
-        }
-        if is_square
-            && let Some(start) = starts::between(case, self.rating, &evidence.rated, budget)
-            && let Some(found) = self.try_from(start, &mut evidence, budget)
-        {
-            return Outcome::of(case, found);
-        }
-        self.explain(evidence, budget)
+    fn near(&self, last: &[f64], budget: &mut Budget) -> Option<Attempt> {
+        let Self { case, part, .. } = *self;
+        let search = part.search();
+        part.attempt(Approach::LastAnswer, budget, |budget| {
+            let start = search.with_inputs(last, self.inputs);
+            part.accept_isolated(
+                case,
+                search.briefly(budget, |budget| search.newton(start, budget)),
+            )
+        })
     }
 
-    /// `None` if another start is to be tried.
-    fn try_from(
+    fn search(&mut self, purpose: Purpose, budget: &mut Budget) -> Option<Attempt> {
+        let Self {
+            case, part, inputs, ..
+        } = *self;
+        let guessed = starts::guessed(case, part, inputs, 0);
+        let mut next_round = 0;
+        if let Some(estimated) = shortcut::estimate(case, part, &guessed) {
+            let first = self.first_guesses(&estimated);
+            if let Some(found) = self.with_estimates(&first, budget) {
+                return Some(found);
+            }
+            if let Some(found) = self.by_passes(&first, budget) {
+                return Some(found);
+            }
+            if let Some(found) = self.try_from(estimated, budget) {
+                return Some(found);
+            }
+        } else {
+            next_round = 1;
+            if let Some(found) =
+                self.try_from(starts::set_apart(case, part, &guessed, budget), budget)
+            {
+                return Some(found);
+            }
+            let is_worth_passes =
+                self.evidence.dependent_at.is_none() && part.passes(case).is_some();
+            if is_worth_passes
+                && let Some(found) = self.by_passes(&self.first_guesses(&guessed), budget)
+            {
+                return Some(found);
+            }
+        }
+        if purpose == Purpose::Pass {
+            let has_come_near = !self.evidence.nearest.is_empty() && part.search().is_dear();
+            let rounds = if has_come_near { 0 } else { ROUNDS_IN_A_PASS };
+            return self.guess_in_turn(next_round..rounds, budget);
+        }
+        if let Some(found) = self.guess_in_turn(next_round..starts::ROUNDS, budget) {
+            return Some(found);
+        }
+        // One flow may have to be in excess before the specifications respond, as air must be.
+        for start in starts::each_raised(case, part, &guessed) {
+            if self.evidence.dependent_at.is_some()
+                && !self.evidence.was_independent
+                && let Some(found) = self.try_from(start, budget)
+            {
+                return Some(found);
+            }
+        }
+        if self.evidence.is_conclusive {
+            return None;
+        }
+        let between = starts::between(case, part, inputs, &self.evidence.rated, budget)?;
+        self.try_from(between, budget)
+    }
+
+    fn guess_in_turn(&mut self, rounds: Range<usize>, budget: &mut Budget) -> Option<Attempt> {
+        for round in rounds {
+            let start = starts::guessed(self.case, self.part, self.inputs, round);
+            if let Some(found) = self.try_from(start, budget) {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    /// Newton's method on everything, if it finishes soon from `start`.
+    fn finish(&self, start: &[f64], budget: &mut Budget) -> Result<Attempt, Setback> {
+        let search = self.part.search();
+        let found = search.briefly(budget, |budget| search.newton(start.to_vec(), budget));
+        self.part.accept(self.case, found)
+    }
+
+    /// `start`, with the unknowns guessed for the open inputs that it has.
+    fn first_guesses(&self, start: &[f64]) -> Vec<f64> {
+        let Self { case, part, .. } = *self;
+        // What circulates is first guessed from its make-up alone, before any column dilutes it.
+        let has_circulation = part.passes(case).is_some_and(Passes::has_circulation);
+        let idle = if has_circulation {
+            part.fits(case)
+        } else {
+            &[]
+        };
+        let mut guessed = shortcut::without_estimates(idle, start);
+        starts::guess_unknowns(case, part, &mut guessed);
+        part.rating.with_inputs(&guessed, start)
+    }
+
+    /// With kinetics this is not tried, since only a rating looks for a stable state.
+    fn with_estimates(&self, first: &[f64], budget: &mut Budget) -> Option<Attempt> {
+        if self.part.has_several_answers {
+            return None;
+        }
+        self.part.attempt(Approach::Shortcut, budget, |budget| {
+            self.finish(first, budget)
+        })
+    }
+
+    /// Any specification that the passes do not meet is approached by stages from where they end.
+    fn by_passes(&mut self, start: &[f64], budget: &mut Budget) -> Option<Attempt> {
+        let Self { case, part, .. } = *self;
+        let passes = part.passes(case)?;
+        let mut closed = None;
+        let mut unmet = None;
+        let found = part.attempt(Approach::Passes, budget, |budget| {
+            let finish = |values: &[f64], budget: &mut Budget| self.finish(values, budget).ok();
+            match passes.run(case, start, true, budget, finish) {
+                Passed::Taken(found) => Ok(found),
+                Passed::Converged(values) => {
+                    closed = Some(values);
+                    Err("not every specification is met".into())
+                }
+                Passed::Unmet(stage, values) => {
+                    unmet = Some((stage, values));
+                    Err(Setback(format!(
+                        "{} cannot meet its specifications",
+                        stage.outline.units.join(", ")
+                    )))
+                }
+                Passed::Unsettled(_) => Err("the tears did not settle".into()),
+                Passed::Stuck(why) => Err(Setback(why)),
+            }
+        });
+        if found.is_some() {
+            return found;
+        }
+        if let Some((stage, values)) = unmet {
+            // Its inputs are now about right, so what it says holds for the whole part.
+            let outcome = stage.solve(case, &values, Strategy::Auto, Purpose::Preview, budget);
+            if outcome.is_unmet && outcome.dependent_at.is_none() {
+                self.evidence.of_a_stage = outcome.problem;
+                self.evidence.is_conclusive = true;
+                return None;
+            }
+            let values = if outcome.is_unmet {
+                values
+            } else {
+                outcome.attempt.values
+            };
+            if let Some(found) = part.attempt(Approach::Specifications, budget, |budget| {
+                self.finish(&values, budget)
+            }) {
+                return Some(found);
+            }
+            closed = Some(values);
+        }
+        let stalls = self.evidence.nearest.len();
+        let found = self.by_stages(closed?, budget);
+        self.evidence.is_conclusive =
+            self.evidence.nearest.len() > stalls && part.search().is_dear();
+        found
+    }
+
+    /// Rates the part with its open inputs as in `start`, and goes on from there.
+    fn try_from(&mut self, start: Vec<f64>, budget: &mut Budget) -> Option<Attempt> {
+        if self.evidence.is_conclusive || budget.is_spent() {
+            return None;
+        }
+        let Self {
+            case,
+            part,
+            strategy,
+            ..
+        } = *self;
+        Approach::OpenInputsGuessed.record(&part.outline.units, budget, |budget| {
+            let rate =
+                |budget: &mut Budget| rating::solve(case, part, &start, None, strategy, budget);
+            // At a poor guess a column may have no answer, and the next guess is the better remedy.
+            let is_hasty = strategy == Strategy::Auto
+                && !part.has_several_answers
+                && !part.fits(case).is_empty();
+            let rated = if is_hasty {
+                budget.within(RATING_ITERATIONS * part.rating.iteration(), rate)
+            } else {
+                rate(budget)
+            };
+            if part
+                .rating
+                .part
+                .unknowns
+                .iter()
+                .all(|&slot| rated.values[slot].is_finite())
+            {
+                self.evidence.rated.push(rated.values.clone());
+            }
+            if matches!(strategy, Strategy::Auto | Strategy::Simultaneous) {
+                return self.go_on_from(rated, start, budget);
+            }
+            let found = Approach::OuterLoop.record(&part.outline.units, budget, |budget| {
+                let outer = OuterLoop {
+                    case,
+                    whole: part,
+                    strategy,
+                };
+                outer
+                    .adjust(rated, budget)
+                    .ok_or_else(|| "it came no nearer".into())
+            });
+            found.ok_or_else(|| "the specifications were not met".into())
+        })
+    }
+
+    fn go_on_from(
         &mut self,
+        rated: Attempt,
         start: Vec<f64>,
-        evidence: &mut Evidence,
         budget: &mut Budget,
-    ) -> Option<Attempt> {
-        let case = self.case;
-        let rated = self.rating.solve(case, &start, None, self.strategy, budget);
-        if !rated.values.iter().any(|value| value.is_nan()) {
-            evidence.rated.push(rated.values.clone());
-        }
-        if !matches!(self.strategy, Strategy::Auto | Strategy::Simultaneous) {
-            let found = self.adjust_in_outer_loop(rated, budget)?;
-            return case.imbalance(&found.values).is_none().then_some(found);
-        }
+    ) -> Result<Attempt, Setback> {
+        let Self { case, part, .. } = *self;
+        let search = part.search();
         let is_rated = rated.failure.is_none();
         let mut from = rated.values.clone();
         if !is_rated {
             from = start;
-            case.assembly.guess(&mut from);
+            starts::guess_unknowns(case, part, &mut from);
         }
-        let mut found = self.designed.newton(from.clone(), budget);
-        let is_met = case.freedom.is_balanced() && case.is_answer(&found);
-        if let Some(freedom) = case.imbalance(if is_met { &found.values } else { &from }) {
-            evidence.unbalanced.get_or_insert((freedom, found));
-            return None;
+        let mut found = Attempt::default();
+        let has_stages = is_rated && self.strategy == Strategy::Auto;
+        let met = Approach::Specifications.record(&part.outline.units, budget, |budget| {
+            let newton = |budget: &mut Budget| search.newton(from.clone(), budget);
+            found = if has_stages {
+                search.briefly(budget, newton)
+            } else {
+                newton(budget)
+            };
+            part.accept(case, found.clone())
+        });
+        // Rank is judged at the answer where there is one.
+        let point = if met.is_some() { &found.values } else { &from };
+        if part.is_dependent(case, point) {
+            self.evidence
+                .dependent_at
+                .get_or_insert_with(|| point.clone());
+            return Err("there the specifications do not fix the open inputs".into());
         }
-        evidence.was_balanced |= is_rated;
-        if !case.is_answer(&found)
-            && is_rated
-            && self.strategy == Strategy::Auto
-            && let Some(reached) = self.by_stages(from, evidence, budget)
-        {
-            found = reached;
+        self.evidence.was_independent |= is_rated;
+        if let Some(met) = met {
+            return Ok(met);
         }
-        if case.is_answer(&found) || budget.cancel.is_cancelled() {
-            return Some(found);
+        if has_stages && let Some(reached) = self.by_stages(from, budget) {
+            return Ok(reached);
         }
-        let is_rating_sound = case.is_sound(&rated.values) && is_rated;
-        evidence
+        let is_rating_sound = is_rated && part.is_sound(case, &rated.values);
+        self.evidence
             .first_failure
             .get_or_insert(if is_rating_sound { found } else { rated });
-        None
+        Err("the specifications were not met".into())
     }
 
     /// Moves the specified values from what the rating `from` gives to what is wanted.
-    fn by_stages(
-        &mut self,
-        mut from: Vec<f64>,
-        evidence: &mut Evidence,
-        budget: &mut Budget,
-    ) -> Option<Attempt> {
-        let case = self.case;
-        let specifications = &case.assembly.model.specifications;
-        let misses: Vec<Expr> = specifications.iter().map(Specification::miss).collect();
+    fn by_stages(&mut self, mut from: Vec<f64>, budget: &mut Budget) -> Option<Attempt> {
+        let Self {
+            case, part, inputs, ..
+        } = *self;
+        let specifications = part.specifications(case);
+        let misses: Vec<Expr> = specifications
+            .iter()
+            .copied()
+            .map(Specification::miss)
+            .collect();
         for (specification, miss) in specifications.iter().zip(Tape::new(&misses).values(&from)) {
             from[specification.offset] = miss;
         }
         // A start that fails a check may pass through other states that do, until it reaches one
         // that does not.
-        let has_been_sound = Cell::new(case.is_sound(&from));
+        let has_been_sound = Cell::new(part.is_sound(case, &from));
         let accept = |found: &Attempt| {
-            if case.is_answer(found) {
+            if part.is_answer(case, found) {
                 has_been_sound.set(true);
                 return true;
             }
-            !has_been_sound.get() && case.out_of_range(&found.values).is_none()
+            !has_been_sound.get() && part.out_of_range(case, &found.values).is_none()
         };
-        match self
-            .designed
-            .continuation(&from, &case.start, budget, accept)
-        {
-            Ok(reached) => Some(reached),
-            Err(nearest) => {
-                if has_been_sound.get() {
-                    evidence.nearest.push(nearest);
+        part.attempt(
+            Approach::SpecificationsByStages,
+            budget,
+            |budget| match part.search().continuation(&from, inputs, budget, accept) {
+                Ok(reached) => part.accept(case, reached),
+                Err(nearest) => {
+                    if has_been_sound.get() {
+                        self.evidence.nearest.push(nearest);
+                    }
+                    Err("they could not be moved further".into())
                 }
-                None
-            }
-        }
+            },
+        )
     }
 
-    /// Says why no start led to an answer.
-    fn explain(mut self, evidence: Evidence, budget: &mut Budget) -> Outcome {
-        let case = self.case;
-        if let Some((freedom, found)) = evidence.unbalanced
-            && !evidence.was_balanced
-        {
-            let is_as_structure_says =
-                freedom.surplus == 0 && freedom.lacking == case.freedom.lacking;
-            let attempt = if is_as_structure_says {
-                found
-            } else {
-                self.without_open_inputs(budget)
-            };
-            return Outcome {
-                attempt,
-                freedom,
-                problems: Vec::new(),
-            };
-        }
-        let problem = reach::out_of_reach(case, self.designed, evidence.nearest, budget)
-            .or_else(|| self.cause_of(&evidence.first_failure?))
-            .unwrap_or_else(|| {
-                let path = &case.assembly.model.specifications[0].path;
-                Problem::of_path(Severity::Failed, path, "no way to meet it was found")
-            });
+    /// For a stage of a pass: the nearest state that was reached, or any.
+    fn best_effort(mut self, budget: &mut Budget) -> Outcome {
+        let Self {
+            case, part, inputs, ..
+        } = self;
+        let nearest = reach::nearest(case, part, std::mem::take(&mut self.evidence.nearest));
+        let attempt = match nearest.or(self.evidence.rated.into_iter().next()) {
+            Some(values) => Attempt {
+                values: part.search().with_inputs(&values, inputs),
+                ..Attempt::default()
+            },
+            None => part.search().solve(inputs.to_vec(), true, budget),
+        };
         Outcome {
-            problems: vec![problem],
-            ..Outcome::of(case, self.without_open_inputs(budget))
+            is_unmet: true,
+            ..attempt.into()
         }
     }
 
-    fn cause_of(&self, failed: &Attempt) -> Option<Problem> {
-        if let Some(problem) = self.case.first_error(&failed.values) {
-            return Some(problem);
+    /// Says why no approach led to an answer. No number may be shown that rests on a guess, so only
+    /// what does not depend on the open inputs is solved.
+    fn explain(self, budget: &mut Budget) -> Outcome {
+        let Self {
+            case,
+            part,
+            inputs,
+            evidence,
+            ..
+        } = self;
+        let mut outcome = Outcome {
+            is_unmet: true,
+            ..Outcome::default()
+        };
+        if evidence.of_a_stage.is_some() {
+            outcome.problem = evidence.of_a_stage;
+        } else if evidence.dependent_at.is_some() && !evidence.was_independent {
+            outcome.dependent_at = evidence.dependent_at;
+        } else if let Some(nearest) = reach::nearest(case, part, evidence.nearest) {
+            part.attempt::<()>(Approach::Nearest, budget, |budget| {
+                outcome.problem = reach::out_of_reach(case, part, inputs, nearest, budget);
+                Err("no answer meets them all".into())
+            });
+        } else if let Some(failed) = &evidence.first_failure {
+            outcome.problem = cause_of(case, part, failed);
         }
-        let failure = failed.failure.as_ref()?;
-        Some(diagnosis::of_failure(
-            &self.designed.system,
-            &self.case.sheet,
-            failure,
-        ))
-    }
-
-    /// Solves what does not depend on the open inputs. No number may be shown that rests on a guess.
-    fn without_open_inputs(&mut self, budget: &mut Budget) -> Attempt {
-        self.rating
-            .solve(self.case, &self.case.start, None, Strategy::Auto, budget)
-    }
-
-    /// Newton's method on the open inputs alone, with the recycles converged for each trial.
-    fn adjust_in_outer_loop(&mut self, mut here: Attempt, budget: &mut Budget) -> Option<Attempt> {
-        let case = self.case;
-        for _ in 0..MOST_ITERATIONS {
-            let responses = case.responses(&here.values)?;
-            if distance(&responses, &responses) < TOLERANCE {
-                return case.is_answer(&here).then_some(here);
-            }
-            let slopes_by = |slot: usize| responses.iter().map(|it| it.slopes[slot]).collect();
-            let open = &case.assembly.model.open;
-            let columns: Vec<Vec<f64>> = open.iter().map(|open| slopes_by(open.slot)).collect();
-            let misses: Vec<f64> = responses.iter().map(|it| it.value).collect();
-            let step = DenseLu::of_columns(&columns).cancel(&misses);
-            here = self.line_search(&here.values, &responses, &step, budget)?;
+        if outcome.problem.is_none() {
+            let path = &part.specifications(case)[0].path;
+            outcome.problem = Some(Problem::of_path(
+                Severity::Failed,
+                path,
+                "no way to meet it was found",
+            ));
         }
-        None
-    }
-
-    /// Halves `step` until it brings the specifications nearer without failing a check.
-    fn line_search(
-        &mut self,
-        values: &[f64],
-        responses: &[Response],
-        step: &[f64],
-        budget: &mut Budget,
-    ) -> Option<Attempt> {
-        let case = self.case;
-        let model = &case.assembly.model;
-        let longest = share_within_bounds(model, values, step);
-        if longest <= LEAST_SHARE || !step.iter().all(|step| step.is_finite()) {
-            return None;
-        }
-        let error = distance(responses, responses);
-        let was_sound = case.is_sound(values);
-        for halvings in 0..MOST_HALVINGS {
-            let mut start = case.start.clone();
-            for (open, step) in model.open.iter().zip(step) {
-                start[open.slot] = values[open.slot] + step * longest * 0.5f64.powi(halvings);
-            }
-            let trial = self.rating.solve(case, &start, None, self.strategy, budget);
-            let is_nearer = case
-                .responses(&trial.values)
-                .is_some_and(|new| distance(&new, responses) < error);
-            if is_nearer && (!was_sound || case.is_sound(&trial.values)) {
-                return Some(trial);
-            }
-        }
-        None
+        let trace = budget.trace.take();
+        outcome.attempt = rating::solve(case, part, inputs, None, Strategy::Auto, budget);
+        budget.trace = trace;
+        outcome
     }
 }
 
-/// The share of a step in the open inputs that keeps them within their ranges.
-fn share_within_bounds(model: &Model, values: &[f64], step: &[f64]) -> f64 {
-    let mut longest: f64 = 1.0;
-    for (open, &step) in model.open.iter().zip(step) {
-        let slot = &model.system.slots[open.slot];
-        let bound = if step < 0.0 { slot.lower } else { slot.upper };
-        let share = (bound - values[open.slot]) / step;
-        let would_cross = share < 1.0 - LEAST_SHARE;
-        longest = longest.min(if would_cross {
-            TOWARDS_BOUND * share
-        } else {
-            share
-        });
+fn cause_of(case: &Case, part: &Part, failed: &Attempt) -> Option<Problem> {
+    if let Some(problem) = part.first_error(case, &failed.values) {
+        return Some(problem);
     }
-    longest
-}
-
-/// The norm of the misses, each as a share of its size in `sizes`.
-fn distance(responses: &[Response], sizes: &[Response]) -> f64 {
-    responses
-        .iter()
-        .zip(sizes)
-        .map(|(response, scale)| (response.value / scale.size).powi(2))
-        .sum::<f64>()
-        .sqrt()
+    let failure = failed.failure.as_ref()?;
+    Some(diagnosis::of_failure(case.system(), &case.sheet, failure))
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::solver::Purpose;
+use super::part::Purpose;
 use super::{Solver, starts};
 use crate::expr::formula::{self, FormulaError, Scope};
 use crate::expr::{Cause, Expr, Graph, Path, Tape};
@@ -15,7 +15,6 @@ use crate::measure::{Measure, Quantity};
 use crate::model::{Problem, Range, ReferenceError, Severity, Subject, Surroundings};
 use crate::numerics::{Budget, Sensitivity, System};
 use crate::solve::assembly::build::known_at_rest;
-use crate::solve::checks::diagnosis;
 use crate::solve::verdict::{Solution, Status};
 
 /// Newton's method leaves a trace of what is absent. Below this it is taken as nothing.
@@ -103,7 +102,7 @@ impl Probe {
 
     /// The steady equations, with the specifications in place of the open inputs.
     pub fn system(&self) -> &System {
-        &self.solver.whole().system
+        self.solver.case.system()
     }
 
     pub fn known(&self) -> Vec<bool> {
@@ -112,7 +111,7 @@ impl Probe {
 
     /// Why nothing can be solved, whatever the values of the inputs.
     pub fn faults(&self) -> Vec<Problem> {
-        let is_open = !self.open().is_empty() && self.solver.rating.search.plan.is_square();
+        let is_open = !self.open().is_empty() && self.solver.structural_problems.is_empty();
         let problems = if is_open {
             self.solver.case.assembly.model.problems.clone()
         } else {
@@ -127,7 +126,12 @@ impl Probe {
         if !model.specifications.is_empty() {
             return Vec::new();
         }
-        let guessed = starts::guessed(&self.solver.case, 0);
+        let case = &self.solver.case;
+        let open: Vec<_> = model.open.iter().collect();
+        let given: Vec<usize> = (0..case.start.len())
+            .filter(|&slot| model.system.slots[slot].given)
+            .collect();
+        let guessed = starts::guess_open(case, &open, &given, &case.start, 0);
         let slots = model.open.iter().map(|open| open.slot);
         slots
             .map(|slot| (model.system.slots[slot].path(), guessed[slot]))
@@ -258,7 +262,8 @@ impl Probe {
     }
 
     pub fn is_sound(&self, values: &[f64]) -> bool {
-        self.solver.case.is_sound(values)
+        let assembly = &self.solver.case.assembly;
+        assembly.conditions.hold(&assembly.model, values)
     }
 
     pub fn verdict(&self, values: &[f64]) -> Solution {
@@ -269,30 +274,31 @@ impl Probe {
 
     /// The isolated steady state that Newton's method finds from `values`, whose inputs count too.
     pub fn polish(&mut self, values: Vec<f64>, budget: &mut Budget) -> Option<Vec<f64>> {
-        let mut found = self.solver.whole_mut().solve(values, true, budget);
+        let _entered = self.graph().enter();
+        let whole = self.solver.whole();
+        let mut found = whole.search().solve(values, true, budget);
         for value in &mut found.values {
             if value.abs() < ABSENT {
                 *value = 0.0;
             }
         }
-        let is_solved = self.solver.case.is_isolated_answer(&found)
+        let is_solved = found.not_unique.is_empty()
+            && whole.is_answer(&self.solver.case, &found)
             && self.verdict(&found.values).status() == Status::Solved;
         is_solved.then_some(found.values)
     }
 
     /// The first check that `values` fail.
     fn failed_check(&self, values: &[f64]) -> Option<Unsolved> {
-        let case = &self.solver.case;
-        let mut checks = case
-            .assembly
-            .model
-            .checks
+        let assembly = &self.solver.case.assembly;
+        let broken = assembly.conditions.broken(values);
+        let mut checks = broken
             .iter()
-            .zip(case.assembly.check_results(values));
-        let (failed, _) =
-            checks.find(|(check, result)| check.problem.is_error() && result.margin < 0.0)?;
+            .map(|broken| &assembly.model.checks[broken.check]);
+        let failed = checks.find(|check| check.problem.is_error())?;
+        let findings = assembly.findings(&self.context.sheet, values);
         Some(Unsolved {
-            problem: case.first_error(values)?,
+            problem: findings.into_iter().find(Problem::is_error)?,
             margin: Some(failed.margin),
         })
     }
@@ -305,32 +311,30 @@ impl Probe {
         near: Option<&[f64]>,
         budget: &mut Budget,
     ) -> Result<Vec<f64>, Unsolved> {
+        let _entered = self.graph().enter();
         let mut start = self.solver.case.start.clone();
         for &(slot, value) in changes {
             start[slot] = value;
         }
         if let Some(near) = near {
-            let near = self.solver.whole().with_inputs(near, &start);
+            let near = self.solver.whole().search().with_inputs(near, &start);
             if let Some(values) = self.polish(near.clone(), budget) {
                 return Ok(values);
             }
-            if let Some(unbounded) = self.solver.whole_mut().solve(near, false, budget).ok()
+            if let Some(unbounded) = self.solver.whole().search().solve(near, false, budget).ok()
                 && let Some(unsolved) = self.failed_check(&unbounded.values)
             {
                 return Err(unsolved);
             }
         }
         let entered = std::mem::replace(&mut self.solver.case.start, start);
-        let outcome = self.solver.search(Strategy::Auto, Purpose::Final, budget);
+        let found = self.solver.search(Strategy::Auto, Purpose::Trial, budget);
         self.solver.case.start = entered;
 
-        let sheet = &self.context.sheet;
-        let values = outcome.attempt.values;
-        let mut problems = outcome.problems;
-        problems.extend(self.solver.case.assembly.findings(sheet, &values));
-        if let Some(failure) = &outcome.attempt.failure {
-            problems.push(diagnosis::of_failure(self.system(), sheet, failure));
-        }
+        let values = found.values;
+        let mut problems = found.problems;
+        // The study may have given values to inputs that the flowsheet leaves open.
+        problems.retain(|problem| problem.severity != Severity::Missing);
         problems.extend(self.verdict(&values).problems);
         if values.iter().any(|value| value.is_nan()) {
             problems.push(Problem::new(
@@ -351,11 +355,11 @@ impl Probe {
     /// What a project keeps so that it is solved to this steady state: the unknowns that are
     /// iterated on, by path.
     pub fn seeds(&self, values: &[f64]) -> IndexMap<Path, f64> {
-        let search = self.solver.whole();
-        search
-            .plan
-            .iterated()
-            .map(|slot| (search.system.slots[slot].path(), values[slot]))
+        let _entered = self.graph().enter();
+        let iterated = self.solver.whole().search().iterated();
+        iterated
+            .into_iter()
+            .map(|slot| (self.system().slots[slot].path(), values[slot]))
             .collect()
     }
 }

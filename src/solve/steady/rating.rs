@@ -1,23 +1,19 @@
-//! Solving with every input given: the attempts, in order.
+//! Solving a part with every input given: the approaches, in order.
 
 use std::cell::OnceCell;
-use std::ops::ControlFlow;
 
+use super::approach::{Approach, Setback};
 use super::case::Case;
-use super::search::{Attempt, Search};
-use super::sequential::Torn;
+use super::part::Part;
+use super::passes::Passed;
+use super::search::Attempt;
+use super::starts;
 use crate::flowsheet::Strategy;
-use crate::model::Model;
 use crate::numerics::fixed_point::Update;
-use crate::numerics::{Budget, Stop};
-use crate::solve::assembly::in_time::Stability;
+use crate::numerics::{Budget, Stability, Stop};
 use crate::solve::checks::diagnosis;
 
-/// When Newton's method fails from the first guesses, it is tried again after so many passes
-/// through the units.
-const NEWTON_AFTER: [usize; 6] = [4, 10, 20, 40, 80, 160];
-
-/// The last sound answer, for other values of the inputs.
+/// The last answer, for other values of the inputs.
 #[derive(Clone, Copy)]
 pub struct LastAnswer<'a> {
     pub values: &'a [f64],
@@ -25,186 +21,285 @@ pub struct LastAnswer<'a> {
     pub comes_first: bool,
 }
 
-pub struct Rating {
-    pub search: Search,
-    pub stability: Stability,
-    /// Made when it is first needed.
-    torn: Option<Torn>,
+/// Solves for `inputs`, in which the part's own unknowns are at their neutral starts.
+pub fn solve(
+    case: &Case,
+    part: &Part,
+    inputs: &[f64],
+    last: Option<LastAnswer>,
+    strategy: Strategy,
+    budget: &mut Budget,
+) -> Attempt {
+    let search = &part.rating;
+    if search.iteration() == 0 && strategy == Strategy::Auto {
+        return search.newton(inputs.to_vec(), budget);
+    }
+    let rating = Rating { case, part };
+    if let Some(last) = last.filter(|last| last.comes_first)
+        && let Some(found) = rating.near(last.values, inputs, budget)
+    {
+        return found;
+    }
+    let mut guess = inputs.to_vec();
+    starts::guess_unknowns(case, part, &mut guess);
+    match strategy {
+        Strategy::Auto => rating.automatically(guess, last, budget),
+        Strategy::Simultaneous => rating.simultaneously(&guess, budget),
+        Strategy::Direct => rating.sequentially(&guess, Update::Direct, budget),
+        Strategy::Wegstein => rating.sequentially(&guess, Update::Wegstein, budget),
+        Strategy::Broyden => rating.sequentially(&guess, Update::Broyden, budget),
+    }
 }
 
-impl Rating {
-    pub fn new(model: &Model) -> Self {
-        Self {
-            search: Search::new(model.system.clone(), model.unlimited),
-            stability: Stability::default(),
-            torn: None,
-        }
-    }
+/// Solves with the open inputs as they are in `values`. If `is_near`, those have an earlier answer.
+pub fn again(
+    case: &Case,
+    part: &Part,
+    values: &[f64],
+    is_near: bool,
+    budget: &mut Budget,
+) -> Attempt {
+    let inputs = part.rating.with_inputs(&case.start, values);
+    let last = is_near.then_some(LastAnswer {
+        values,
+        comes_first: true,
+    });
+    solve(case, part, &inputs, last, Strategy::Auto, budget)
+}
 
-    /// Solves for the inputs in `start`.
-    pub fn solve(
-        &mut self,
-        case: &Case,
-        start: &[f64],
-        last: Option<LastAnswer>,
-        strategy: Strategy,
+struct Rating<'a> {
+    case: &'a Case,
+    part: &'a Part,
+}
+
+impl Rating<'_> {
+    fn attempt<T>(
+        &self,
+        approach: Approach,
         budget: &mut Budget,
-    ) -> Attempt {
-        if let Some(last) = last.filter(|last| last.comes_first) {
-            let found = self
-                .search
-                .newton(self.search.with_inputs(last.values, start), budget);
-            if found.failure.is_none()
-                && found.not_unique.is_empty()
-                && case.is_sound(&found.values)
-            {
-                log::debug!("solved from the last answer");
-                return found;
-            }
-        }
-        log::debug!("starting from the units' first guesses, by the strategy {strategy:?}");
-        let mut guess = start.to_vec();
-        case.assembly.guess(&mut guess);
-        match strategy {
-            Strategy::Auto => self.automatically(case, guess, last, budget),
-            Strategy::Simultaneous => self.simultaneously(&guess, budget),
-            Strategy::Direct => self.sequentially(case, &guess, Update::Direct, budget),
-            Strategy::Wegstein => self.sequentially(case, &guess, Update::Wegstein, budget),
-            Strategy::Broyden => self.sequentially(case, &guess, Update::Broyden, budget),
-        }
+        work: impl FnOnce(&mut Budget) -> Result<T, Setback>,
+    ) -> Option<T> {
+        approach.attempt(
+            &self.part.outline.units,
+            self.part.rating.iteration(),
+            budget,
+            work,
+        )
     }
 
-    fn simultaneously(&mut self, guess: &[f64], budget: &mut Budget) -> Attempt {
-        let first = self.search.newton(guess.to_vec(), budget);
+    fn near(&self, last: &[f64], inputs: &[f64], budget: &mut Budget) -> Option<Attempt> {
+        let Self { case, part } = *self;
+        let search = &part.rating;
+        self.attempt(Approach::LastAnswer, budget, |budget| {
+            let found = search.briefly(budget, |budget| {
+                search.newton(search.with_inputs(last, inputs), budget)
+            });
+            part.accept_isolated(case, found)
+        })
+    }
+
+    fn simultaneously(&self, guess: &[f64], budget: &mut Budget) -> Attempt {
+        let mut first = Attempt::default();
+        let search = &self.part.rating;
+        Approach::FirstGuesses.record(&self.part.outline.units, budget, |budget| {
+            first = search.newton(guess.to_vec(), budget);
+            first.setback(search.system()).map_or(Ok(()), Err)
+        });
         if first.failure.is_none() {
             return first;
         }
         // Newton's method stalls on the near side of an ignition, as it does within one unit in the
         // passes.
-        self.search
-            .pseudo_transient(guess, budget, |_| true)
+        self.in_pseudo_time(guess, budget, |_| true)
             .unwrap_or(first)
     }
 
-    fn sequentially(
-        &mut self,
-        case: &Case,
-        guess: &[f64],
-        update: Update,
-        budget: &mut Budget,
-    ) -> Attempt {
-        let torn = self
-            .torn
-            .get_or_insert_with(|| Torn::new(&case.assembly, &case.sheet));
-        let go_on = |_: usize, _: &[f64], _: &mut Budget| ControlFlow::Continue(());
-        match torn.converge(&case.assembly, guess, update, budget, go_on) {
-            Some(found) => found,
-            None => Attempt {
-                values: vec![f64::NAN; guess.len()],
-                ..Attempt::default()
-            },
-        }
+    /// These methods are for the whole flowsheet.
+    fn sequentially(&self, guess: &[f64], update: Update, budget: &mut Budget) -> Attempt {
+        let torn = self.part.torn(self.case);
+        let found = Approach::Sequential.record(&self.part.outline.units, budget, |budget| {
+            let found = torn.converge(self.case, guess, update, budget);
+            found.ok_or_else(|| "the tears did not converge".into())
+        });
+        found.unwrap_or_else(|| Attempt {
+            values: vec![f64::NAN; guess.len()],
+            ..Attempt::default()
+        })
     }
 
-    /// If every way fails, the result is that of the first, which says the most of the cause.
+    /// If every approach fails, the result is that of the first, which says the most of the cause.
     fn automatically(
-        &mut self,
-        case: &Case,
+        &self,
         guess: Vec<f64>,
         last: Option<LastAnswer>,
         budget: &mut Budget,
     ) -> Attempt {
-        let assembly = &case.assembly;
-        let (mut first, guess) = self.search.newton_afresh(assembly, guess, budget);
-        if first.failure.is_some() && assembly.inquire(&case.sheet, &first.values, None).is_some() {
-            // A unit knows why there is no answer.
-            return first;
-        }
-        if first.has_run_away(assembly) {
-            first.failure = first.not_unique.first().cloned();
-        }
-        let is_stable = |found: &Attempt| !self.stability.is_unstable(assembly, &found.values);
-        let will_do =
-            first.failure.is_none() && (assembly.model.is_controlled || is_stable(&first));
-        if will_do || budget.cancel.is_cancelled() {
+        let Self { case, part } = *self;
+        let (mut first, guess) = self.with_first_guesses(guess, budget);
+        let is_explained = first.failure.is_some()
+            && case
+                .assembly
+                .inquire(&case.sheet, &part.outline.units, &first.values, None)
+                .is_some();
+        // A controller may hold a state that is unstable, and a better one would hold it stably.
+        let will_do = |found: &Attempt| part.is_controlled || self.would_last(found);
+        if is_explained || first.failure.is_none() && will_do(&first) || budget.is_spent() {
             return first;
         }
 
         // Left to itself a plant would not stay at an unstable state, so the one that it would go
-        // to is preferred.
-        let earliest = OnceCell::new();
+        // to is preferred. The first that is found is kept, in case there is no other.
+        let unstable = OnceCell::new();
+        if first.failure.is_none() {
+            unstable.get_or_init(|| first.clone());
+        } else {
+            if let Some(found) = self.with_controllers_ramped(&guess, budget) {
+                return found;
+            }
+            match self.by_passes(&guess, &mut first, budget) {
+                Some(found) if will_do(&found) => return found,
+                Some(found) => _ = unstable.set(found),
+                None => {}
+            }
+        }
         let accept = |found: &Attempt| {
-            earliest.get_or_init(|| found.clone());
-            is_stable(found)
+            unstable.get_or_init(|| found.clone());
+            self.would_last(found)
         };
-        if let Some(stable) = self.search.pseudo_transient(&guess, budget, accept) {
+        if let Some(stable) = self.in_pseudo_time(&guess, budget, accept) {
             return stable;
         }
-        if first.failure.is_none() {
-            return first;
-        }
-        if let Some(unstable) = earliest.into_inner() {
+        if let Some(unstable) = unstable.into_inner() {
             return unstable;
         }
-        if let Some(found) = self.passes_then_newton(case, &guess, &mut first, budget) {
-            return found;
-        }
         if let Some(last) = last
-            && let Ok(found) = self
-                .search
-                .continuation(last.values, &guess, budget, |_| true)
+            && let Some(found) = self.by_continuation(last.values, &guess, budget)
         {
             return found;
         }
-        // An answer outside the bounds is no answer, but its checks can say what runs short.
-        let unbounded = self.search.solve(guess, false, budget);
-        if case.is_sound(&unbounded.values) {
-            first
-        } else {
-            unbounded
-        }
+        self.out_of_bounds(guess, budget).unwrap_or(first)
     }
 
-    /// Wegstein passes through the torn flowsheet, with Newton's method tried along the way. If a
-    /// recycle keeps building up, that becomes the failure of the `first` attempt.
-    fn passes_then_newton(
-        &mut self,
-        case: &Case,
+    fn would_last(&self, found: &Attempt) -> bool {
+        self.part.stability(self.case, &found.values) != Stability::Unstable
+    }
+
+    /// Gives the attempt even if it fails, and the last guesses that it made.
+    fn with_first_guesses(&self, guess: Vec<f64>, budget: &mut Budget) -> (Attempt, Vec<f64>) {
+        let Self { case, part } = *self;
+        let mut outcome = (Attempt::default(), Vec::new());
+        Approach::FirstGuesses.record(&part.outline.units, budget, |budget| {
+            let (mut found, guess) = part.rating.newton_afresh(part.guesses(case), guess, budget);
+            if part.has_run_away(case, &found) {
+                found.failure = found.not_unique.first().cloned();
+            }
+            let setback = found.setback(case.system());
+            outcome = (found, guess);
+            setback.map_or(Ok(()), Err)
+        });
+        outcome
+    }
+
+    fn with_controllers_ramped(&self, guess: &[f64], budget: &mut Budget) -> Option<Attempt> {
+        let Self { case, part } = *self;
+        let manual = part.manual(case)?;
+        self.attempt(Approach::Controllers, budget, |budget| {
+            let found = manual.solve(&part.rating, part.guesses(case), guess, budget)?;
+            part.accept_isolated(case, found)
+        })
+    }
+
+    /// If a recycle keeps building up, that becomes the failure of the `first` attempt.
+    fn by_passes(
+        &self,
         guess: &[f64],
         first: &mut Attempt,
         budget: &mut Budget,
     ) -> Option<Attempt> {
-        let torn = self
-            .torn
-            .get_or_insert_with(|| Torn::new(&case.assembly, &case.sheet));
-        if !torn.has_tears() {
+        let Self { case, part } = *self;
+        let search = &part.rating;
+        let passes = part.passes(case)?;
+        let finish = |values: &[f64], budget: &mut Budget| {
+            let found = search.briefly(budget, |budget| search.newton(values.to_vec(), budget));
+            found.ok().filter(|found| !part.has_run_away(case, found))
+        };
+        let mut unsettled = None;
+        let found = self.attempt(Approach::Passes, budget, |budget| {
+            match passes.run(case, guess, false, budget, finish) {
+                Passed::Taken(found) => Ok(found),
+                Passed::Converged(_) | Passed::Unmet(..) => {
+                    Err("Newton's method did not finish".into())
+                }
+                Passed::Stuck(why) => Err(Setback(why)),
+                Passed::Unsettled(values) => {
+                    unsettled = Some(values);
+                    Err("the tears did not settle".into())
+                }
+            }
+        });
+        let Some(unsettled) = unsettled else {
+            return found;
+        };
+        self.attempt(Approach::Recycles, budget, |budget| {
+            match passes.fill(case, &search.part, &unsettled, budget, finish) {
+                Ok(found) => Ok(found),
+                Err(grown) if grown.is_empty() => Err("they came to no rest".into()),
+                Err(grown) => {
+                    if let Some(failure) = &mut first.failure
+                        && !diagnosis::is_closed_loop(case.system(), &case.sheet, failure)
+                    {
+                        failure.stop = Stop::NotConverged;
+                        failure.unknowns = grown;
+                    }
+                    Err("a recycle keeps building up".into())
+                }
+            }
+        })
+    }
+
+    fn in_pseudo_time(
+        &self,
+        guess: &[f64],
+        budget: &mut Budget,
+        accept: impl Fn(&Attempt) -> bool,
+    ) -> Option<Attempt> {
+        let search = &self.part.rating;
+        if !search.has_holdups() {
             return None;
         }
-        log::debug!("passing through the flowsheet with its recycles torn");
-        let mut tried = Vec::new();
-        let try_newton = |pass: usize, values: &[f64], budget: &mut Budget| {
-            if !NEWTON_AFTER.contains(&pass) {
-                return ControlFlow::Continue(());
+        self.attempt(Approach::PseudoTime, budget, |budget| {
+            let found = search.pseudo_transient(guess, budget, accept);
+            found.ok_or_else(|| "it came to no stable rest".into())
+        })
+    }
+
+    fn by_continuation(
+        &self,
+        last: &[f64],
+        inputs: &[f64],
+        budget: &mut Budget,
+    ) -> Option<Attempt> {
+        self.attempt(Approach::Continuation, budget, |budget| {
+            let found = self
+                .part
+                .rating
+                .continuation(last, inputs, budget, |_| true);
+            found.map_err(|_| "the inputs could not be moved further".into())
+        })
+    }
+
+    /// An answer outside the bounds is no answer, but its checks can say what runs short.
+    fn out_of_bounds(&self, guess: Vec<f64>, budget: &mut Budget) -> Option<Attempt> {
+        let Self { case, part } = *self;
+        let mut telling = None;
+        self.attempt::<()>(Approach::Unbounded, budget, |budget| {
+            let found = part.rating.solve(guess, false, budget);
+            let setback = part.setback(case, &found);
+            if !part.is_sound(case, &found.values) {
+                telling = Some(found);
             }
-            tried.push(values.to_vec());
-            let found = self.search.newton(values.to_vec(), budget).ok();
-            if found.is_some() || Some(&pass) == NEWTON_AFTER.last() {
-                ControlFlow::Break(found)
-            } else {
-                ControlFlow::Continue(())
-            }
-        };
-        let found = torn.converge(&case.assembly, guess, Update::Wegstein, budget, try_newton);
-        if let Some(failure) = &mut first.failure
-            && !diagnosis::is_closed_loop(&self.search.system, &case.sheet, failure)
-            && let [_, early, .., late] = &tried[..]
-        {
-            let grown = torn.grown(early, late);
-            if !grown.is_empty() {
-                failure.stop = Stop::NotConverged;
-                failure.unknowns = grown;
-            }
-        }
-        self.search.newton(found?.values, budget).ok()
+            Err(setback)
+        });
+        telling
     }
 }

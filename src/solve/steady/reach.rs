@@ -1,7 +1,7 @@
 //! What to say of specifications that cannot be met.
 
 use super::case::Case;
-use super::search::Search;
+use super::part::Part;
 use crate::expr::{Expr, Tape};
 use crate::flowsheet::Context;
 use crate::measure::{Measure, format_digits, split_value};
@@ -25,45 +25,70 @@ impl Standing {
     }
 }
 
-/// Says how near the best of `reached` comes, and what it would take to go the whole way.
-pub fn out_of_reach(
-    case: &Case,
-    designed: &mut Search,
-    reached: Vec<Vec<f64>>,
-    budget: &mut Budget,
-) -> Option<Problem> {
-    let model = &case.assembly.model;
-    let specifications = &model.specifications;
-    let sides: Vec<Expr> = specifications
-        .iter()
-        .flat_map(|it| [it.variable, Expr::slot(it.value.0)])
-        .collect();
-    let sides = Tape::new(&sides);
-    let standings_at = |values: &[f64]| -> Vec<Standing> {
+/// Gives the [`Standing`] of each of a part's specifications.
+struct Standings(Tape);
+
+impl Standings {
+    fn new(case: &Case, part: &Part) -> Self {
+        let specifications = part.specifications(case);
+        let sides: Vec<Expr> = specifications
+            .iter()
+            .flat_map(|it| [it.variable, Expr::slot(it.value.0)])
+            .collect();
+        Self(Tape::new(&sides))
+    }
+
+    fn at(&self, values: &[f64]) -> Vec<Standing> {
         let standing = |pair: &[f64]| Standing {
             reached: pair[0],
             wanted: pair[1],
         };
-        sides.values(values).chunks(2).map(standing).collect()
-    };
-    let total_gap = |values: &[f64]| standings_at(values).iter().map(Standing::gap).sum::<f64>();
-    let best = reached
-        .into_iter()
-        .min_by(|a, b| total_gap(a).total_cmp(&total_gap(b)))?;
-    let values = each_as_far_as_it_goes(case, designed, best, budget);
+        self.0.values(values).chunks(2).map(standing).collect()
+    }
+}
 
-    let standings = standings_at(&values);
+/// The one of `reached` that misses the specifications least.
+pub fn nearest(case: &Case, part: &Part, reached: Vec<Vec<f64>>) -> Option<Vec<f64>> {
+    let standings = Standings::new(case, part);
+    let total_gap = |values: &[f64]| standings.at(values).iter().map(Standing::gap).sum::<f64>();
+    reached
+        .into_iter()
+        .min_by(|a, b| total_gap(a).total_cmp(&total_gap(b)))
+}
+
+/// Names the specification at fault, and says how near it can be brought from the state `nearest`.
+/// It is called out of reach only if a cause is known, or if there is no other to blame.
+pub fn out_of_reach(
+    case: &Case,
+    part: &Part,
+    inputs: &[f64],
+    nearest: Vec<f64>,
+    budget: &mut Budget,
+) -> Option<Problem> {
+    let specifications = part.specifications(case);
+    let values = each_as_far_as_it_goes(case, part, nearest, budget);
+
+    let standings = Standings::new(case, part).at(&values);
     let worst =
         (0..standings.len()).max_by(|&a, &b| standings[a].gap().total_cmp(&standings[b].gap()))?;
     let path = &specifications[worst].path;
     let Standing { reached, wanted } = standings[worst];
     let context = Context::new(case.sheet.clone());
-    let cause = match case
-        .assembly
-        .inquire(&case.sheet, &values, Some((path, wanted)))
-    {
+    let cause = match case.assembly.inquire(
+        &case.sheet,
+        &part.outline.units,
+        &values,
+        Some((path, wanted)),
+    ) {
         Some(explanation) => format!("{}. ", explanation.message),
-        None => what_it_would_need(case, &context, designed, &values, budget).unwrap_or_default(),
+        None => what_it_would_need(
+            case,
+            &context,
+            part,
+            part.search().with_inputs(&values, inputs),
+            budget,
+        )
+        .unwrap_or_default(),
     };
     let mut there = Vec::new();
     for (i, (specification, standing)) in specifications.iter().zip(&standings).enumerate() {
@@ -71,15 +96,20 @@ pub fn out_of_reach(
             there.push(equals(&context, &specification.path, standing.reached));
         }
     }
-    for open in &model.open {
+    let verdict = if cause.is_empty() && !there.is_empty() {
+        "was not reached"
+    } else {
+        "is out of reach"
+    };
+    for open in part.open(case) {
         there.push(equals(
             &context,
-            &model.system.slots[open.slot].path(),
+            &case.system().slots[open.slot].path(),
             values[open.slot],
         ));
     }
     let message = format!(
-        "{} is out of reach. {cause}The nearest reached is {}, with {}",
+        "{} {verdict}. {cause}The nearest reached is {}, with {}",
         show(&context, path, wanted),
         show(&context, path, reached),
         diagnosis::list(there)
@@ -90,22 +120,28 @@ pub fn out_of_reach(
 /// Moves the specifications one at a time, twice round, so that only those at fault are left unmet.
 fn each_as_far_as_it_goes(
     case: &Case,
-    designed: &mut Search,
+    part: &Part,
     mut values: Vec<f64>,
     budget: &mut Budget,
 ) -> Vec<f64> {
-    let specifications = &case.assembly.model.specifications;
+    let specifications = part.specifications(case);
     if specifications.len() == 1 {
         return values;
     }
-    for specification in specifications.iter().chain(specifications) {
+    for specification in specifications.iter().chain(&specifications) {
+        if values[specification.offset] == 0.0 {
+            continue;
+        }
         let mut target = values.clone();
         target[specification.offset] = 0.0;
-        values =
-            match designed.continuation(&values, &target, budget, |found| case.is_answer(found)) {
-                Ok(met) => met.values,
-                Err(nearest) => nearest,
-            };
+        values = match part
+            .search()
+            .continuation(&values, &target, budget, |found| {
+                part.is_answer(case, found)
+            }) {
+            Ok(met) => met.values,
+            Err(nearest) => nearest,
+        };
     }
     values
 }
@@ -114,14 +150,13 @@ fn each_as_far_as_it_goes(
 fn what_it_would_need(
     case: &Case,
     context: &Context,
-    designed: &mut Search,
-    nearest: &[f64],
+    part: &Part,
+    start: Vec<f64>,
     budget: &mut Budget,
 ) -> Option<String> {
-    let start = designed.with_inputs(nearest, &case.start);
-    let beyond = designed.solve(start, false, budget).ok()?.values;
-    let Some(index) = case.out_of_range(&beyond) else {
-        return Some(format!("There, {}. ", case.first_error(&beyond)?));
+    let beyond = part.search().solve(start, false, budget).ok()?.values;
+    let Some(index) = part.out_of_range(case, &beyond) else {
+        return Some(format!("There, {}. ", part.first_error(case, &beyond)?));
     };
     let slot = &case.assembly.model.system.slots[index];
     let needed = equals(context, &slot.path(), beyond[index]);

@@ -1,13 +1,23 @@
 //! The ways of solving one system of steady equations.
 
-use crate::numerics::{Budget, Failure, Plan, PseudoTime, System};
-use crate::solve::assembly::build::{Assembly, known_at_rest};
+use std::cell::{OnceCell, RefCell};
 
+use super::approach::Setback;
+use super::case::Equations;
+use crate::numerics::{Budget, Failure, Plan, PseudoTime, Stop, Subsystem, System};
+use crate::solve::assembly::Guesses;
+
+/// From a good start, Newton's method needs fewer iterations than this. It is held to that only
+/// where they take more than the least effort, since on small systems patience is cheap.
+const FEW_ITERATIONS: usize = 16;
+const LEAST_EFFORT: usize = 1600;
 /// Continuation gives up on steps below this share of the way, or after this many.
 const SHORTEST_STRIDE: f64 = 1e-5;
 const MOST_STRIDES: usize = 120;
-/// An end that lies on a bound can only be approached. This near to it is as good as there, if
-/// nothing still moves.
+/// The same, where iterations are dear.
+const SHORTEST_DEAR_STRIDE: f64 = 2e-3;
+/// An end that lies on a bound can only be approached. Continuation has arrived if it is within
+/// this share of the way from it, and nothing still moves.
 const AS_GOOD: f64 = 1e-11;
 /// A value that changes by less than this share has not moved.
 const STILL: f64 = 1e-6;
@@ -22,19 +32,26 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    /// Values that have run away satisfy singular equations to within rounding, but not the
-    /// balances.
-    pub fn has_run_away(&self, assembly: &Assembly) -> bool {
-        let is_whole = !self.values.iter().any(|value| value.is_nan());
-        if self.not_unique.is_empty() || !is_whole {
-            return false;
-        }
-        let (_, open_balance) = assembly.balances.close(&self.values, true);
-        open_balance.is_some()
-    }
-
     pub fn ok(self) -> Option<Self> {
         self.failure.is_none().then_some(self)
+    }
+
+    pub fn converged(self, system: &System) -> Result<Self, Setback> {
+        match self.setback(system) {
+            Some(setback) => Err(setback),
+            None => Ok(self),
+        }
+    }
+
+    pub fn setback(&self, system: &System) -> Option<Setback> {
+        let Failure { stop, equation, .. } = self.failure.as_ref()?;
+        let how = match stop {
+            Stop::NotFinite => "no finite value",
+            Stop::Singular => "singular",
+            Stop::NotConverged => "not converged",
+            Stop::Cancelled => "cancelled",
+        };
+        Some(Setback(format!("{how} at {}", system.equations[*equation])))
     }
 }
 
@@ -46,45 +63,76 @@ pub struct Shifted {
 }
 
 pub struct Search {
-    pub system: System,
-    pub plan: Plan,
+    equations: Equations,
+    pub part: Subsystem,
+    /// The known slots that it reads.
+    pub inputs: Vec<usize>,
     /// The specifications that may be of a fraction.
     pub fractions: Vec<Shifted>,
-    /// The slot that switches limits off.
-    unlimited: usize,
-    /// Made when it is first needed.
-    pseudo_time: Option<PseudoTime>,
+    /// These are made when they are first needed.
+    plan: OnceCell<RefCell<Plan>>,
+    pseudo_time: OnceCell<Option<RefCell<PseudoTime>>>,
 }
 
 impl Search {
-    pub fn new(system: System, unlimited: usize) -> Self {
+    pub fn new(equations: &Equations, part: Subsystem) -> Self {
         Self {
-            plan: Plan::new(&system, &known_at_rest(&system)),
-            system,
+            inputs: part.inputs(&equations.reads),
+            equations: equations.clone(),
+            part,
             fractions: Vec::new(),
-            unlimited,
-            pseudo_time: None,
+            plan: OnceCell::new(),
+            pseudo_time: OnceCell::new(),
         }
     }
 
-    /// The unknowns of `values`, with the given values of `inputs`.
-    pub fn with_inputs(&self, values: &[f64], inputs: &[f64]) -> Vec<f64> {
-        let slots = self.system.slots.iter().enumerate();
-        slots
-            .map(|(i, slot)| if slot.given { inputs[i] } else { values[i] })
-            .collect()
+    pub fn system(&self) -> &System {
+        &self.equations.system
     }
 
-    /// The unknowns of `values`, with the given values `share` of the way from those of `from` to
-    /// those of `to`.
+    fn plan(&self) -> &RefCell<Plan> {
+        let Equations { system, reads, .. } = &self.equations;
+        self.plan
+            .get_or_init(|| Plan::of_part(system, reads.clone(), &self.part).into())
+    }
+
+    /// The unknowns that need a first guess.
+    pub fn iterated(&self) -> Vec<usize> {
+        self.plan().borrow().iterated().collect()
+    }
+
+    /// The effort of one iteration on every block. It is 0 if every equation is explicit.
+    pub fn iteration(&self) -> usize {
+        self.plan().borrow().effort_of_an_iteration()
+    }
+
+    pub fn is_square(&self) -> bool {
+        self.plan().borrow().order.is_square()
+    }
+
+    pub fn is_dear(&self) -> bool {
+        FEW_ITERATIONS * self.iteration() > LEAST_EFFORT
+    }
+
+    /// The unknowns of `values`, with all else as in `inputs`.
+    pub fn with_inputs(&self, values: &[f64], inputs: &[f64]) -> Vec<f64> {
+        let mut combined = inputs.to_vec();
+        for &slot in &self.part.unknowns {
+            combined[slot] = values[slot];
+        }
+        combined
+    }
+
+    /// The unknowns of `values`, with the inputs `share` of the way from those of `from` to those
+    /// of `to`.
     fn part_way(&self, values: &[f64], from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
         let mut trial = self.with_inputs(values, to);
         if share >= 1.0 {
             return trial;
         }
-        for (i, slot) in self.system.slots.iter().enumerate() {
+        for &i in &self.inputs {
             let between = from[i] + share * (to[i] - from[i]);
-            if slot.given && between.is_finite() {
+            if between.is_finite() {
                 trial[i] = between;
             }
         }
@@ -102,28 +150,50 @@ impl Search {
         trial
     }
 
+    /// Moves the unknowns of `trial` on along the secant from `earlier`, by `ratio` times as far
+    /// again. One that must be positive moves by factors, as traces do.
+    fn predict(&self, trial: &mut [f64], earlier: &[f64], ratio: f64) {
+        for &i in &self.part.unknowns {
+            let slot = &self.system().slots[i];
+            let next = if slot.lower == 0.0 && trial[i] > 0.0 && earlier[i] > trial[i] {
+                trial[i] * (trial[i] / earlier[i]).powf(ratio)
+            } else {
+                trial[i] + ratio * (trial[i] - earlier[i])
+            };
+            if (slot.lower..=slot.upper).contains(&next) {
+                trial[i] = next;
+            }
+        }
+    }
+
     /// Without `bounded`, unknowns may leave their ranges.
-    pub fn solve(&mut self, mut values: Vec<f64>, bounded: bool, budget: &mut Budget) -> Attempt {
-        let failure = self
-            .plan
-            .solve(&self.system, &mut values, bounded, budget)
+    pub fn solve(&self, mut values: Vec<f64>, bounded: bool, budget: &mut Budget) -> Attempt {
+        let plan = &mut *self.plan().borrow_mut();
+        let failure = plan
+            .solve(self.system(), &mut values, bounded, budget)
             .err();
         Attempt {
             values,
             failure,
-            not_unique: std::mem::take(&mut self.plan.not_unique),
+            not_unique: std::mem::take(&mut plan.not_unique),
         }
+    }
+
+    /// Gives `work` no more effort than Newton's method needs from a good start.
+    pub fn briefly<T>(&self, budget: &mut Budget, work: impl FnOnce(&mut Budget) -> T) -> T {
+        budget.within(LEAST_EFFORT.max(FEW_ITERATIONS * self.iteration()), work)
     }
 
     /// Newton's method without limits first, so that a controller holds its set point if it can,
     /// and then with them.
-    pub fn newton(&mut self, start: Vec<f64>, budget: &mut Budget) -> Attempt {
-        if self.plan.reads(self.unlimited) {
+    pub fn newton(&self, start: Vec<f64>, budget: &mut Budget) -> Attempt {
+        let unlimited = self.equations.unlimited;
+        if self.inputs.binary_search(&unlimited).is_ok() {
             log::debug!("Newton's method, first without the limits of controllers and valves");
             let mut values = start.clone();
-            values[self.unlimited] = 1.0;
+            values[unlimited] = 1.0;
             values = self.solve(values, true, budget).values;
-            values[self.unlimited] = 0.0;
+            values[unlimited] = 0.0;
             fill_gaps(&mut values, &start);
             if let Some(found) = self.solve(values, true, budget).ok() {
                 return found;
@@ -135,8 +205,8 @@ impl Search {
     /// The same, and after a failure again with new first guesses from what has been solved.
     /// Returns the last start as well.
     pub fn newton_afresh(
-        &mut self,
-        assembly: &Assembly,
+        &self,
+        guesses: &Guesses,
         mut start: Vec<f64>,
         budget: &mut Budget,
     ) -> (Attempt, Vec<f64>) {
@@ -153,7 +223,7 @@ impl Search {
             }
             let mut fresh = found.values.clone();
             fill_gaps(&mut fresh, &start);
-            assembly.guess_only(&mut fresh, |slot| found.values[slot].is_nan());
+            guesses.make_only(&mut fresh, |slot| found.values[slot].is_nan());
             let is_as_before =
                 |&slot: &usize| (fresh[slot] - start[slot]).abs() <= STILL * start[slot].abs();
             if unknowns.iter().all(is_as_before) {
@@ -167,57 +237,93 @@ impl Search {
 
     /// Lets the vessels run from `start` towards where they would come to rest.
     pub fn pseudo_transient(
-        &mut self,
+        &self,
         start: &[f64],
         budget: &mut Budget,
         accept: impl Fn(&Attempt) -> bool,
     ) -> Option<Attempt> {
-        let mut pseudo_time = self
-            .pseudo_time
-            .take()
-            .or_else(|| PseudoTime::new(&self.system))?;
-        log::debug!("following the transient in pseudo-time");
-        let rates = self.system.accumulating();
-        let found = pseudo_time.follow(start, budget, |mut values, budget| {
-            for &(_, rate) in &rates {
-                values[rate] = 0.0;
-            }
+        self.follow(start, budget, |values, budget| {
             self.solve(values, true, budget).ok().filter(&accept)
-        });
-        self.pseudo_time = Some(pseudo_time);
-        found
+        })
+    }
+
+    /// The same, where `finish` is offered points along the way, with every rate of change at zero.
+    pub fn follow(
+        &self,
+        start: &[f64],
+        budget: &mut Budget,
+        mut finish: impl FnMut(Vec<f64>, &mut Budget) -> Option<Attempt>,
+    ) -> Option<Attempt> {
+        let Equations { system, reads, .. } = &self.equations;
+        let pseudo_time = self
+            .pseudo_time
+            .get_or_init(|| PseudoTime::new(system, reads, &self.part).map(RefCell::new));
+        let rates = system.accumulating_in(&self.part);
+        pseudo_time
+            .as_ref()?
+            .borrow_mut()
+            .follow(start, budget, |mut values, budget| {
+                for &(_, rate) in &rates {
+                    values[rate] = 0.0;
+                }
+                finish(values, budget)
+            })
+    }
+
+    pub fn has_moved(&self, before: &[f64], after: &[f64]) -> bool {
+        let has_moved = |&i: &usize| (before[i] - after[i]).abs() > STILL * (before[i].abs() + 1.0);
+        self.part.unknowns.iter().any(has_moved)
+    }
+
+    pub fn has_holdups(&self) -> bool {
+        !self.system().accumulating_in(&self.part).is_empty()
     }
 
     /// Moves the given values from those of the answer `from` to those of `to` by stages. If it
     /// cannot get there, the error holds the last answer that it reached.
     pub fn continuation(
-        &mut self,
+        &self,
         from: &[f64],
         to: &[f64],
         budget: &mut Budget,
         accept: impl Fn(&Attempt) -> bool,
     ) -> Result<Attempt, Vec<f64>> {
         let mut values = from.to_vec();
-        let mut done = 0.0;
+        let mut done: f64 = 0.0;
         let mut stride: f64 = 0.5;
         // The stride doubles only after two successes in a row.
         let mut may_grow = false;
+        let shortest = if self.is_dear() {
+            SHORTEST_DEAR_STRIDE
+        } else {
+            SHORTEST_STRIDE
+        };
+        // The answer before `values`, with its share of the way.
+        let mut earlier: Option<(Vec<f64>, f64)> = None;
         for _ in 0..MOST_STRIDES {
+            if budget.is_spent() {
+                break;
+            }
             let next = f64::min(done + stride, 1.0);
-            log::debug!("continuation from {done:.4} to {next:.4} of the way");
-            let trial = self.part_way(&values, from, to, next);
-            let Some(found) = self.solve(trial, true, budget).ok().filter(&accept) else {
-                if stride <= SHORTEST_STRIDE && next < 1.0 {
+            budget.note(|| format!("{:.0}% of the way", (100.0 * done).floor()));
+            let mut trial = self.part_way(&values, from, to, next);
+            if let Some((earlier, then)) = earlier.as_ref().filter(|_| self.is_dear()) {
+                self.predict(&mut trial, earlier, (next - done) / (done - then));
+            }
+            let found = self.briefly(budget, |budget| self.solve(trial, true, budget));
+            let Some(found) = found.ok().filter(&accept) else {
+                if stride <= shortest && next < 1.0 {
                     break;
                 }
                 stride = (next - done) / 2.0;
                 may_grow = false;
                 continue;
             };
-            if next == 1.0 || next > 1.0 - AS_GOOD && !has_moved(&values, &found.values) {
+            if next == 1.0 || next > 1.0 - AS_GOOD && !self.has_moved(&values, &found.values) {
+                budget.note(String::new);
                 return Ok(found);
             }
-            values = found.values;
+            earlier = Some((std::mem::replace(&mut values, found.values), done));
             done = next;
             if may_grow {
                 stride *= 2.0;
@@ -235,11 +341,4 @@ fn fill_gaps(values: &mut [f64], start: &[f64]) {
             *value = start;
         }
     }
-}
-
-fn has_moved(before: &[f64], after: &[f64]) -> bool {
-    before
-        .iter()
-        .zip(after)
-        .any(|(a, b)| (a - b).abs() > STILL * (a.abs() + 1.0))
 }

@@ -1,73 +1,20 @@
 //! The sequential-modular methods: recycles are torn, and the flowsheet is passed through until its
 //! balances close.
 
-use std::ops::ControlFlow;
-
+use super::case::{Case, Equations};
 use super::search::{Attempt, Search};
+use super::tears::{Cut, Side, Tears};
 use crate::expr::Expr;
-use crate::flowsheet::{Decomposition, Flowsheet};
-use crate::model::ENERGY_SPAN;
+use crate::flowsheet::Decomposition;
 use crate::numerics::fixed_point::{FixedPoint, Update};
-use crate::numerics::{Budget, Progress, System};
+use crate::numerics::{Budget, Progress, Subsystem, System};
 use crate::solve::assembly::Assembly;
+use crate::solve::assembly::build::known_at_rest;
 
 /// The balances must close to this, well within what an answer is held to.
 const TOLERANCE: f64 = 1e-9;
 /// The passes end when this many of them have not cut the least error by a hundredth.
 const PATIENCE: usize = 300;
-
-/// A torn flow that grows by this factor is building up.
-const BUILDING_UP: f64 = 8.0;
-
-/// One value of a torn stream, in two slots: as it is guessed, and as a pass finds it.
-#[derive(Clone, Copy)]
-struct Cut {
-    guessed: usize,
-    found: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Side {
-    Guessed,
-    Found,
-}
-
-impl Cut {
-    fn value(self, values: &[f64], side: Side) -> f64 {
-        match side {
-            Side::Guessed => values[self.guessed],
-            Side::Found => values[self.found],
-        }
-    }
-
-    /// What a pass has changed it by, as a share.
-    fn gap(self, values: &[f64]) -> f64 {
-        let found = values[self.found];
-        (found - values[self.guessed]).abs() / found.abs().max(f64::MIN_POSITIVE)
-    }
-}
-
-struct Tear {
-    flows: Vec<Cut>,
-    fractions: Vec<Cut>,
-    /// Pressure and enthalpy, if it has them.
-    state: Vec<Cut>,
-}
-
-/// What is iterated on: each tear's flows, then its pressure and sensible enthalpy.
-#[derive(Default)]
-struct Iterate {
-    values: Vec<f64>,
-    /// Their natural sizes.
-    scales: Vec<f64>,
-}
-
-impl Iterate {
-    fn push(&mut self, value: f64, scale: f64) {
-        self.values.push(value);
-        self.scales.push(scale);
-    }
-}
 
 /// Makes `slot` given, and has the unit that sends the stream write to a new slot instead.
 fn cut(system: &mut System, slot: usize, sender: &str) -> Cut {
@@ -88,150 +35,38 @@ fn cut(system: &mut System, slot: usize, sender: &str) -> Cut {
 /// calculation.
 pub struct Torn {
     search: Search,
-    tears: Vec<Tear>,
-    /// J/mol. These are left out of a tear's enthalpy, so that a new composition does not change
-    /// its temperature.
-    formation: Vec<f64>,
+    tears: Tears,
 }
 
 impl Torn {
-    pub fn new(assembly: &Assembly, sheet: &Flowsheet) -> Self {
-        let mut system = assembly.model.system.clone();
-        let mut tears = Vec::new();
-        for name in Decomposition::new(sheet).tears() {
-            let (Some(slots), Some(stream)) =
-                (assembly.streams.get(name), sheet.plant.stream(name))
-            else {
-                continue;
-            };
-            let (sender, _) = stream.from;
-            let mut cut_all = |slots: &[usize]| {
-                slots
-                    .iter()
-                    .map(|&slot| cut(&mut system, slot, &sender.name))
-                    .collect()
-            };
-            tears.push(Tear {
-                flows: cut_all(&slots.flows),
-                fractions: cut_all(&slots.fractions),
-                state: cut_all(&slots.state),
-            });
-        }
-        let formation = assembly
-            .fluid
-            .compounds
-            .iter()
-            .map(|compound| compound.heat_of_formation.unwrap_or(0.0))
-            .collect();
+    pub fn new(case: &Case) -> Self {
+        let model = &case.assembly.model;
+        let mut system = model.system.clone();
+        let decomposition = Decomposition::new(&case.sheet);
+        let tears = Tears::new(case, &decomposition.tears(), |slot, sender| {
+            cut(&mut system, slot, sender)
+        });
+        let whole = Subsystem::whole(&system, &known_at_rest(&system));
         Self {
-            search: Search::new(system, assembly.model.unlimited),
+            search: Search::new(&Equations::new(system, model.unlimited), whole),
             tears,
-            formation,
         }
     }
 
-    fn flows(&self) -> impl Iterator<Item = Cut> {
-        self.tears
-            .iter()
-            .flat_map(|tear| tear.flows.iter().copied())
-    }
-
-    /// The slots of the torn flows that are many times larger in `late` than in `early`.
-    pub fn grown(&self, early: &[f64], late: &[f64]) -> Vec<usize> {
-        let slots = self.flows().map(|flow| flow.guessed);
-        slots
-            .filter(|&slot| late[slot] > BUILDING_UP * early[slot].abs() + 1e-12)
-            .collect()
-    }
-
-    pub fn has_tears(&self) -> bool {
-        !self.tears.is_empty()
-    }
-
-    fn heat_of_formation(&self, tear: &Tear, values: &[f64], side: Side) -> f64 {
-        let compounds = tear.fractions.iter().zip(&self.formation);
-        compounds
-            .map(|(fraction, heat)| fraction.value(values, side) * heat)
-            .sum()
-    }
-
-    fn read(&self, values: &[f64], side: Side) -> Iterate {
-        let mut iterate = Iterate::default();
-        for tear in &self.tears {
-            let total: f64 = tear
-                .flows
-                .iter()
-                .map(|flow| flow.value(values, side).abs())
-                .sum();
-            for flow in &tear.flows {
-                iterate.push(
-                    flow.value(values, side),
-                    if total > 0.0 { total } else { 1.0 },
-                );
-            }
-            if let [pressure, enthalpy] = tear.state[..] {
-                let pressure = pressure.value(values, side);
-                let sensible =
-                    enthalpy.value(values, side) - self.heat_of_formation(tear, values, side);
-                iterate.push(pressure, pressure);
-                iterate.push(sensible, ENERGY_SPAN);
-            }
-        }
-        iterate
-    }
-
-    /// Takes `next`, in the order of an [`Iterate`], as the guess. A flow is never extrapolated to
-    /// below zero.
-    fn write(&self, mut values: Vec<f64>, next: &[f64]) -> Vec<f64> {
-        let mut next = next.iter().copied();
-        for tear in &self.tears {
-            for (flow, proposed) in tear.flows.iter().zip(&mut next) {
-                let found = values[flow.found];
-                values[flow.guessed] = if proposed < 0.0 && found >= 0.0 {
-                    found
-                } else {
-                    proposed
-                };
-            }
-            let total: f64 = tear
-                .flows
-                .iter()
-                .map(|flow| values[flow.guessed].max(0.0))
-                .sum();
-            let is_flowing = total > 0.0 && tear.flows.iter().any(|flow| values[flow.found] > 0.0);
-            for (fraction, flow) in tear.fractions.iter().zip(&tear.flows) {
-                values[fraction.guessed] = if is_flowing {
-                    values[flow.guessed].max(0.0) / total
-                } else {
-                    values[fraction.found]
-                };
-            }
-            for (cut, proposed) in tear.state.iter().zip(&mut next) {
-                values[cut.guessed] = proposed;
-            }
-            if let [_, enthalpy] = tear.state[..] {
-                values[enthalpy.guessed] += self.heat_of_formation(tear, &values, Side::Guessed);
-            }
-        }
-        values
-    }
-
-    fn pass(
-        &mut self,
-        assembly: &Assembly,
-        values: Vec<f64>,
-        budget: &mut Budget,
-    ) -> Option<Attempt> {
+    fn pass(&self, assembly: &Assembly, values: Vec<f64>, budget: &mut Budget) -> Option<Attempt> {
         budget.work.passes += 1;
         // The history is of the passes, and not of the iterations within one.
         let history = budget.history.take();
-        let (found, start) = self.search.newton_afresh(assembly, values, budget);
+        let (found, start) = self
+            .search
+            .newton_afresh(assembly.guesses(), values, budget);
         let found = found
             .ok()
             .or_else(|| self.search.pseudo_transient(&start, budget, |_| true));
         budget.history = history;
         let found = found?;
         let is_finite = self
+            .tears
             .read(&found.values, Side::Found)
             .values
             .iter()
@@ -244,13 +79,14 @@ impl Torn {
     fn progress(&self, assembly: &Assembly, values: &[f64]) -> Progress {
         let (closure, _) = assembly.balances.close(values, true);
         // No balance would show a pressure that is still moving.
-        let pressures = self.tears.iter().filter_map(|tear| tear.state.first());
+        let pressures = self.tears.pressures();
         let error = pressures
             .map(|pressure| pressure.gap(values))
             .chain(closure.energy)
             .chain(closure.elements)
             .fold(closure.compounds, f64::max);
         let change = self
+            .tears
             .flows()
             .map(|flow| flow.gap(values))
             .fold(0.0, f64::max);
@@ -260,22 +96,27 @@ impl Torn {
         }
     }
 
-    /// Starts with no flow in the tears. After each pass, `shortcut` is given its number and its
-    /// values, and may end the search with an answer or with none.
+    /// Starts with no flow in the tears, unless the user has guessed one.
     pub fn converge(
-        &mut self,
-        assembly: &Assembly,
+        &self,
+        case: &Case,
         guess: &[f64],
         update: Update,
         budget: &mut Budget,
-        mut shortcut: impl FnMut(usize, &[f64], &mut Budget) -> ControlFlow<Option<Attempt>>,
     ) -> Option<Attempt> {
+        let assembly = &case.assembly;
         let untorn = guess.len();
         let mut start = guess.to_vec();
-        start.resize(self.search.system.slots.len(), 0.0);
+        start.resize(self.search.system().slots.len(), 0.0);
         let mut empty = start.clone();
-        for flow in self.flows() {
-            empty[flow.guessed] = 0.0;
+        for flow in self.tears.flows() {
+            if !case
+                .tear_guesses
+                .iter()
+                .any(|tear| tear.slots.contains(&flow.guessed))
+            {
+                empty[flow.guessed] = 0.0;
+            }
         }
         let mut here = self
             .pass(assembly, empty, budget)
@@ -289,6 +130,7 @@ impl Torn {
             if let Some(history) = &mut budget.history {
                 history.push(progress);
             }
+            budget.note(|| format!("pass {pass}, with the balances open by {error:.1e}"));
             if error < 0.99 * least_error {
                 least_error = error;
                 best_pass = pass;
@@ -299,22 +141,23 @@ impl Torn {
             if pass >= best_pass + PATIENCE {
                 return None;
             }
-            if let ControlFlow::Break(outcome) = shortcut(pass, &here.values[..untorn], budget) {
-                return outcome;
-            }
-            let guessed = self.read(&here.values, Side::Guessed);
-            let found = self.read(&here.values, Side::Found);
+            let guessed = self.tears.read(&here.values, Side::Guessed);
+            let found = self.tears.read(&here.values, Side::Found);
             let accelerated = method.next(&guessed.values, &found.values, &found.scales);
             here = match self.pass(
                 assembly,
-                self.write(here.values.clone(), &accelerated),
+                self.tears.write(here.values.clone(), &accelerated),
                 budget,
             ) {
                 Some(next) => next,
                 None => {
                     log::debug!("pass {pass} failed, so it is made again by direct substitution");
                     method = FixedPoint::new(update);
-                    self.pass(assembly, self.write(here.values, &found.values), budget)?
+                    self.pass(
+                        assembly,
+                        self.tears.write(here.values, &found.values),
+                        budget,
+                    )?
                 }
             };
         }

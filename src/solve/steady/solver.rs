@@ -1,27 +1,21 @@
 //! Solving one flowsheet again and again as it is edited, and giving the verdict.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::case::Case;
-use super::design::{self, Design, Outcome};
-use super::rating::{LastAnswer, Rating};
-use super::search::{Attempt, Search};
-use super::starts;
+use super::part::{Part, Purpose};
+use super::partition::Outline;
+use super::plant::{Found, Plant};
 use crate::expr::{Expr, Tape};
 use crate::flowsheet::{Flowsheet, Strategy};
-use crate::model::{Problem, ProblemKind, Severity, Subject};
-use crate::numerics::{Budget, Work};
+use crate::model::{Problem, Severity, Subject};
+use crate::numerics::{Budget, Subsystem, Work};
 use crate::solve::assembly::Assembly;
+use crate::solve::assembly::build::known_at_rest;
 use crate::solve::checks::diagnosis;
-use crate::solve::verdict::{Freedom, Solution, Status, Structure};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
-    /// Something to show while the final answer is being found.
-    Preview,
-    Final,
-}
+use crate::solve::verdict::{Solution, Status, Structure};
 
 /// A steady state: the value of every slot, and its warnings.
 #[derive(Clone)]
@@ -32,10 +26,11 @@ pub struct SteadyState {
 
 pub struct Solver {
     pub(in crate::solve) case: Case,
-    /// With every input given.
-    pub(super) rating: Rating,
-    /// With the specifications in place of the open inputs, if there are any.
-    designed: Option<Search>,
+    pub(super) plant: Plant,
+    /// The whole flowsheet as one part. It is made when it is first needed.
+    whole: OnceCell<Part>,
+    /// Of equations that compete, unknowns that nothing fixes, and guesses that cannot be read.
+    pub(super) structural_problems: Vec<Problem>,
     structure: Arc<Structure>,
     /// The left and right side of each equation of the structure.
     sides: Tape,
@@ -49,22 +44,37 @@ impl Solver {
     pub fn new(sheet: Arc<Flowsheet>) -> Self {
         let assembly = Rc::new(Assembly::new(&sheet));
         let _entered = assembly.graph.enter();
-        let rating = Rating::new(&assembly.model);
-        let designed = design::with_specifications(&assembly.model);
-        let whole = designed.as_ref().unwrap_or(&rating.search);
-        let equations = whole.system.equations.iter();
-        let sides: Vec<Expr> = equations.flat_map(|it| [it.left, it.right]).collect();
+        let case = Case::new(sheet, assembly.clone());
+        let system = case.system();
+        let order = case.equations.order(&case.rating());
+        let designed = if assembly.model.specifications.is_empty() {
+            None
+        } else {
+            Some(
+                case.equations
+                    .order(&Subsystem::whole(system, &known_at_rest(system))),
+            )
+        };
+        let sides: Vec<Expr> = system
+            .equations
+            .iter()
+            .flat_map(|it| [it.left, it.right])
+            .collect();
         Self {
-            structure: Arc::new(Structure::new(&whole.system, &whole.plan)),
+            structure: Arc::new(Structure::new(
+                system,
+                &case.equations.reads,
+                designed.as_ref().unwrap_or(&order),
+            )),
             sides: Tape::new(&sides),
-            case: Case {
-                freedom: Arc::new(Freedom::of_structure(&assembly, &sheet)),
-                start: assembly.model.system.start_values(),
-                assembly: assembly.clone(),
-                sheet,
-            },
-            rating,
-            designed,
+            structural_problems: [
+                diagnosis::of_structure(system, &order),
+                case.tear_guess_problems.clone(),
+            ]
+            .concat(),
+            plant: Plant::new(&case, &order),
+            whole: OnceCell::new(),
+            case,
             answer: None,
             shown: None,
         }
@@ -74,7 +84,9 @@ impl Solver {
     pub fn update(&mut self, sheet: Arc<Flowsheet>) {
         let Some(changes) = self.case.assembly.changes(&self.case.sheet, &sheet) else {
             log::debug!("the edit changes the equations, so they are written again");
-            *self = Self::new(sheet);
+            let new = Self::new(sheet);
+            new.plant.inherit(&new.case, &self.plant, &self.case);
+            *self = new;
             return;
         };
         for (slot, value) in changes {
@@ -84,28 +96,25 @@ impl Solver {
         self.case.sheet = sheet;
     }
 
-    /// With the specifications, if there are any.
-    pub(in crate::solve) fn whole(&self) -> &Search {
-        self.designed.as_ref().unwrap_or(&self.rating.search)
-    }
-
-    pub(super) fn whole_mut(&mut self) -> &mut Search {
-        self.designed.as_mut().unwrap_or(&mut self.rating.search)
+    /// The graph must have been entered.
+    pub(super) fn whole(&self) -> &Part {
+        self.whole
+            .get_or_init(|| Part::new(&self.case, Outline::whole(&self.case)))
     }
 
     /// Makes the next solve start from cold.
     pub fn forget(&mut self) {
         self.answer = None;
         self.shown = None;
+        self.plant.forget();
         self.case.assembly.graph.forget_calls();
     }
 
     /// All that can be said without solving.
     pub fn check(&self) -> Solution {
-        let rating = &self.rating.search;
         let mut problems = self.case.assembly.model.problems.clone();
         problems.extend_from_slice(&self.case.freedom.problems);
-        problems.extend(diagnosis::of_structure(&rating.system, &rating.plan));
+        problems.extend_from_slice(&self.structural_problems);
         Solution {
             freedom: self.case.freedom.clone(),
             structure: self.structure.clone(),
@@ -117,7 +126,7 @@ impl Solver {
     /// give the same one for the same file. This is the one next to the last answer, to show
     /// meanwhile. Its stability is not tested.
     pub fn preview(&mut self, budget: &mut Budget) -> Option<Solution> {
-        let is_of_use = self.case.assembly.model.guess_decides
+        let is_of_use = self.plant.has_stability_to_test()
             && self.answer.is_some()
             && self.case.sheet.solver.method == Strategy::Auto;
         if !is_of_use {
@@ -169,11 +178,8 @@ impl Solver {
             Strategy::Auto
         };
         // Passes could take very long to find that a specification is out of reach.
-        if strategy != Strategy::Auto && self.designed.is_some() {
-            let mut uncounted = Budget {
-                cancel: budget.cancel.clone(),
-                ..Budget::default()
-            };
+        if strategy != Strategy::Auto && !assembly.model.specifications.is_empty() {
+            let mut uncounted = Budget::cancelled_by(budget.cancel.clone());
             let automatic = self.solve_by(Strategy::Auto, purpose, &mut uncounted);
             if automatic.status() != Status::Solved {
                 return Solution {
@@ -183,6 +189,10 @@ impl Solver {
             }
         }
         budget.history = Some(Vec::new());
+        // The caller may have given a trace of its own, to watch.
+        let trace = budget.trace.take().unwrap_or_default();
+        trace.clear();
+        budget.trace = Some(trace.clone());
         let mut solution = self.solve_by(strategy, purpose, budget);
         let history = budget.history.take().unwrap_or_default();
         let work = budget.work;
@@ -202,7 +212,9 @@ impl Solver {
                 };
             }
         }
+        budget.trace = None;
         Solution {
+            trace: trace.lines(),
             work,
             history,
             structure: self.structure.clone(),
@@ -212,125 +224,50 @@ impl Solver {
     }
 
     fn solve_by(&mut self, strategy: Strategy, purpose: Purpose, budget: &mut Budget) -> Solution {
-        let Outcome {
-            attempt,
+        let Found {
+            values,
             freedom,
-            mut problems,
+            problems,
         } = self.search(strategy, purpose, budget);
-        problems.extend_from_slice(&freedom.problems);
-        self.diagnose(&attempt, purpose, &mut problems);
         let solution = Solution {
             freedom,
-            sides: self.sides.values(&attempt.values),
+            sides: self.sides.values(&values),
             ..self
                 .case
                 .assembly
-                .conclude(&self.case.sheet, &attempt.values, true, problems)
+                .conclude(&self.case.sheet, &values, true, problems)
         };
         log::debug!(
-            "{:?}, with {} equations, after {:?}",
+            "{:?}, with {} equations, after {} Newton iterations",
             solution.status(),
             self.structure.equations.len(),
-            budget.work
+            budget.work.newton_iterations
         );
         if solution.status() == Status::Solved {
-            self.answer = Some(attempt.values);
+            self.answer = Some(values);
         }
         solution
     }
 
-    /// Looks for the values, without judging them.
+    /// Looks for the values, and says what is wrong with them. The graph must have been entered.
     pub(super) fn search(
-        &mut self,
+        &self,
         strategy: Strategy,
         purpose: Purpose,
         budget: &mut Budget,
-    ) -> Outcome {
-        if let Some(found) = self.near_the_picked_state(budget) {
-            return Outcome::of(&self.case, found);
-        }
-        let case = &self.case;
-        let may_start_warm = purpose == Purpose::Preview || !case.assembly.model.guess_decides;
-        let last = self.answer.as_deref().map(|values| LastAnswer {
-            values,
-            comes_first: strategy == Strategy::Auto && may_start_warm,
-        });
-        let rating = &mut self.rating;
-        match &mut self.designed {
-            Some(designed) => Design {
-                case,
-                rating,
-                designed,
-                strategy,
-            }
-            .meet_specifications(last, budget),
-            None => Outcome::of(
-                case,
-                rating.solve(case, &case.start, last, strategy, budget),
-            ),
-        }
-    }
-
-    /// The answer that follows on from the steady state that the user has picked, if there is one.
-    fn near_the_picked_state(&mut self, budget: &mut Budget) -> Option<Attempt> {
-        let picked = &self.case.sheet.solver.near;
-        if picked.is_empty() || !self.case.freedom.is_balanced() {
-            return None;
-        }
-        let mut values = starts::guessed(&self.case, 0);
-        self.case.assembly.guess(&mut values);
-        for (value, slot) in values.iter_mut().zip(&self.whole().system.slots) {
-            if !slot.given
-                && let Some(near) = picked.get(&slot.path())
-            {
-                *value = near.max(slot.lower).min(slot.upper);
-            }
-        }
-        let found = self.whole_mut().solve(values, true, budget);
-        self.case.is_isolated_answer(&found).then_some(found)
-    }
-
-    /// Adds what is wrong with an attempt, or is worth knowing of it. What the solver has to say is
-    /// given only if nothing else explains it.
-    fn diagnose(&self, attempt: &Attempt, purpose: Purpose, problems: &mut Vec<Problem>) {
-        let Case {
-            assembly, sheet, ..
-        } = &self.case;
-        let system = &self.whole().system;
-        let values = &attempt.values;
-        problems.extend(diagnosis::of_structure(system, &self.rating.search.plan));
-        if attempt.failure.is_some()
-            && let Some(explanation) = assembly.inquire(sheet, values, None)
-        {
-            problems.push(explanation);
-        } else {
-            problems.extend(assembly.findings(sheet, values));
-        }
-        if problems
-            .iter()
-            .chain(&assembly.model.problems)
-            .any(Problem::is_error)
-        {
-            return;
-        }
-        if let Some(failure) = &attempt.failure {
-            problems.push(diagnosis::of_failure(system, sheet, failure));
-            return;
-        }
-        if attempt.has_run_away(assembly) {
-            problems.push(diagnosis::of_failure(system, sheet, &attempt.not_unique[0]));
-        } else {
-            for block in &attempt.not_unique {
-                problems.push(diagnosis::of_free_solution(system, block));
-            }
-        }
-        if purpose == Purpose::Final && self.rating.stability.is_unstable(assembly, values) {
-            let message = "This steady state is unstable: in a run, the least disturbance grows. Check any controller's action and gain";
-            problems.push(Problem {
-                kind: ProblemKind::Unstable,
-                ..Problem::new(Severity::Warning, Subject::Project, message)
-            });
-        }
+    ) -> Found {
+        let parts = match strategy {
+            Strategy::Auto => &self.plant.parts[..],
+            _ => std::slice::from_ref(self.whole()),
+        };
+        self.plant.solve(
+            &self.case,
+            parts,
+            &self.structural_problems,
+            strategy,
+            purpose,
+            budget,
+        )
     }
 }
 

@@ -43,6 +43,11 @@ fn agrees(method: Strategy, sheet: &Flowsheet, answer: &Solution, title: &str) -
 fn every_method_solves_every_example_alike() {
     for example in examples::steady() {
         let sheet = examples::sheet(example.id);
+        // Passes through a whole plant's columns, inside a loop for its specifications, take minutes.
+        let has_column = sheet.plant.units().any(|unit| unit.kind.key == "column");
+        if example.topic == "Whole plants" && has_column {
+            continue;
+        }
         let answer = solve(&sheet);
         for method in Strategy::ALL {
             // Its controllers act across every tear, so no unit can be solved alone, and the passes

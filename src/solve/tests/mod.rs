@@ -2,13 +2,17 @@
 
 mod balances;
 mod cautions;
+mod column_starts;
 mod columns;
+mod cycles;
 mod distributed;
 mod equipment;
+mod exchangers;
 mod holdups;
 mod methods;
 mod misreadings;
 mod operating;
+mod parts;
 mod phases;
 mod pressures;
 mod random_columns;
@@ -16,6 +20,9 @@ mod resting;
 mod shortcuts;
 mod signals;
 mod specifications;
+mod splitters;
+mod tubes;
+mod two_liquids;
 mod vessels;
 mod work;
 

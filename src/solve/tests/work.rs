@@ -74,11 +74,17 @@ fn a_preview_is_the_steady_state_next_to_the_last_and_leaves_the_answer_as_from_
     let mut solver = Solver::new(Arc::new(examples::sheet("cstr-multiplicity")));
     assert!(solver.preview(&mut Budget::default()).is_none());
     let first = solver.solve(&mut Budget::default());
+    let volume = format!("{} m3", 1.0001 * first.value("R-101.volume").unwrap());
+    let edited = specified("cstr-multiplicity", &[("R-101.volume", &volume)]);
+    solver.update(Arc::new(edited.clone()));
     let preview = solver.preview(&mut Budget::default()).unwrap();
     assert!(
         preview.is_near(&first) && preview.work.newton_iterations < first.work.newton_iterations
     );
-    assert_eq!(solver.solve(&mut Budget::default()).work, first.work);
+    assert_eq!(
+        solver.solve(&mut Budget::default()).work,
+        solve(&edited).work
+    );
 }
 
 #[test]

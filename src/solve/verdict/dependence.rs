@@ -10,7 +10,7 @@ use std::collections::HashSet;
 
 use crate::expr::{Path, Tape};
 use crate::measure::UnitSet;
-use crate::model::{Problem, Severity};
+use crate::model::{Problem, ProblemKind, Severity};
 use crate::numerics::{Response, Slot};
 use crate::solve::assembly::Assembly;
 use crate::solve::checks::diagnosis::list;
@@ -82,17 +82,41 @@ fn response(assembly: &Assembly, point: Option<Point>, specification: usize, slo
     let Some(Point { values, responses }) = point else {
         return arbitrary(specification, slot);
     };
-    let size = if values[slot] == 0.0 {
-        assembly.model.system.slots[slot].quantity.typical()
+    relative_slope(
+        &assembly.model.system.slots[slot],
+        slot,
+        values,
+        &responses[specification],
+    )
+}
+
+fn relative_slope(slot: &Slot, index: usize, values: &[f64], response: &Response) -> f64 {
+    let size = if values[index] == 0.0 {
+        slot.quantity.typical()
     } else {
-        values[slot].abs()
+        values[index].abs()
     };
-    let relative = responses[specification].slopes[slot] * size / responses[specification].size;
+    let relative = response.slopes[index] * size / response.size;
     if relative.abs() > NO_EFFECT {
         relative
     } else {
         0.0
     }
+}
+
+/// Whether specifications with these `responses` fix all of the `open` inputs, at `values`.
+pub fn fixes_all(slots: &[Slot], open: &[usize], values: &[f64], responses: &[Response]) -> bool {
+    let row = |response: &Response| Row {
+        responses: open
+            .iter()
+            .map(|&slot| relative_slope(&slots[slot], slot, values, response))
+            .collect(),
+        made_of: Vec::new(),
+        pivot: None,
+    };
+    let mut rows: Vec<Row> = responses.iter().map(row).collect();
+    eliminate(&mut rows, open.len());
+    rows.iter().filter(|row| row.pivot.is_some()).count() == open.len()
 }
 
 pub struct Dependence<'a> {
@@ -143,6 +167,29 @@ impl<'a> Dependence<'a> {
         self.rows.iter().filter(|row| row.pivot.is_some()).count()
     }
 
+    /// Whether there are as many specifications as open inputs, and one of them did not respond at
+    /// the point that was tried. Nothing is then known to be lacking.
+    pub fn is_only_unresponsive(&self) -> bool {
+        let stands_alone =
+            |(i, row): (usize, &Row)| row.made_of[..i].iter().all(|&share| share == 0.0);
+        let mut surplus = self
+            .rows
+            .iter()
+            .enumerate()
+            .filter(|(_, row)| row.pivot.is_none());
+        let can_be_reached = |i: usize| {
+            let sensitivity = self.assembly.sensitivity.as_ref();
+            sensitivity.is_some_and(|it| {
+                self.columns[..self.open]
+                    .iter()
+                    .any(|&slot| it.reaches[i][slot])
+            })
+        };
+        self.point.is_some()
+            && self.rows.len() == self.open
+            && surplus.all(|(i, row)| stands_alone((i, row)) && can_be_reached(i))
+    }
+
     fn input(&self, column: usize) -> &Slot {
         &self.assembly.model.system.slots[self.columns[column]]
     }
@@ -181,6 +228,11 @@ impl<'a> Dependence<'a> {
             };
             if seen.insert((open.problem.subject.clone(), message.clone())) {
                 problems.push(Problem {
+                    kind: if message == *request {
+                        open.problem.kind
+                    } else {
+                        ProblemKind::General
+                    },
                     message,
                     related,
                     ..open.problem.clone()

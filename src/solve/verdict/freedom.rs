@@ -120,7 +120,11 @@ impl Freedom {
         let model = &assembly.model;
         let inputs = input_slots(model);
         let dependence = Dependence::new(assembly, &inputs, point);
-        let mut problems = dependence.shortfalls();
+        let mut problems = if dependence.is_only_unresponsive() {
+            Vec::new()
+        } else {
+            dependence.shortfalls()
+        };
         problems.extend(dependence.conflicts(&sheet.unit_set));
         Self {
             units: counts(model, &sheet.plant, &inputs),

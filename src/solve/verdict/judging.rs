@@ -9,7 +9,7 @@ use crate::flowsheet::analysis::downstream;
 use crate::flowsheet::{Flowsheet, Plant};
 use crate::measure::format_digits;
 use crate::model::{Inquiry, Problem, Severity, Subject};
-use crate::solve::assembly::Assembly;
+use crate::solve::assembly::{Assembly, Conditions};
 
 /// A flow or fraction below this share of its stream's total is rounding, and is shown as zero.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -18,16 +18,36 @@ fn is_failure(problem: &Problem) -> bool {
     problem.severity == Severity::Failed
 }
 
+/// Whether one problem is downstream of the other. One of the whole project is in line with all.
+fn are_in_line(plant: &Plant, a: &Problem, b: &Problem) -> bool {
+    let (Subject::Item(a), Subject::Item(b)) = (&a.subject, &b.subject) else {
+        return true;
+    };
+    downstream(plant, a).contains(&b.as_str()) || downstream(plant, b).contains(&a.as_str())
+}
+
 impl Assembly {
-    /// The checks that `values` do not pass. Of the failures only the first counts, as the rest
-    /// follow from it.
+    /// The checks that `values` do not pass. Of the failures along one way through the plant only
+    /// the first counts, as the rest follow from it.
     pub fn findings(&self, sheet: &Flowsheet, values: &[f64]) -> Vec<Problem> {
+        self.findings_of(&self.conditions, sheet, values)
+    }
+
+    pub fn findings_of(
+        &self,
+        conditions: &Conditions,
+        sheet: &Flowsheet,
+        values: &[f64],
+    ) -> Vec<Problem> {
         let mut found: Vec<Problem> = Vec::new();
         let mut raised: Vec<&Problem> = Vec::new();
-        for (check, result) in self.model.checks.iter().zip(self.check_results(values)) {
-            let is_broken = result.margin < 0.0;
-            let follows_another = is_failure(&check.problem) && found.iter().any(is_failure);
-            if !is_broken || follows_another || raised.contains(&&check.problem) {
+        for result in conditions.broken(values) {
+            let check = &self.model.checks[result.check];
+            let follows = |earlier: &Problem| {
+                is_failure(earlier) && are_in_line(&sheet.plant, earlier, &check.problem)
+            };
+            let follows_another = is_failure(&check.problem) && found.iter().any(follows);
+            if follows_another || raised.contains(&&check.problem) {
                 continue;
             }
             raised.push(&check.problem);
@@ -45,17 +65,18 @@ impl Assembly {
             });
         }
         if !found.iter().any(Problem::is_error)
-            && let Some(fault) = self.calls.first_fault(values)
+            && let Some(fault) = conditions.first_fault(values)
         {
             found.push(fault);
         }
         found
     }
 
-    /// What a unit says of a failure, or of the specification that is `unmet`.
+    /// What one of `units` says of a failure, or of the specification that is `unmet`.
     pub fn inquire(
         &self,
         sheet: &Flowsheet,
+        units: &[Arc<str>],
         values: &[f64],
         unmet: Option<(&Path, f64)>,
     ) -> Option<Problem> {
@@ -66,7 +87,9 @@ impl Assembly {
             unmet,
         };
         for (owner, explain) in &self.model.explainers {
-            if let Some(message) = explain(&inquiry) {
+            if units.contains(owner)
+                && let Some(message) = explain(&inquiry)
+            {
                 return Some(Problem::of_item(Severity::Failed, owner, message));
             }
         }
@@ -119,12 +142,7 @@ impl Assembly {
         spread_failures(&sheet.plant, &problems, &mut unsolved);
         let mut results = self.evaluate(values);
         if problems.iter().any(is_failure) {
-            for (path, result) in self.catalog.paths().zip(&mut results) {
-                let is_sound = path.owner().is_some_and(|owner| !unsolved.contains(owner));
-                if !is_sound && !self.catalog.is_specified(path) {
-                    *result = f64::NAN;
-                }
-            }
+            self.blank(values, &unsolved, &mut results);
         }
         let cautions = self.cautions(sheet, values, &unsolved);
         let solution = Solution {
@@ -136,6 +154,28 @@ impl Assembly {
             ..Solution::of_problems(problems)
         };
         solution.with_problems(&cautions)
+    }
+
+    /// Blanks the `results` of what is `unsolved`, and every named variable that reads any of it.
+    fn blank(&self, values: &[f64], unsolved: &HashSet<Arc<str>>, results: &mut [f64]) {
+        let mut sound = values.to_vec();
+        for (value, slot) in sound.iter_mut().zip(&self.model.system.slots) {
+            let is_entered = slot.given && !slot.start.is_nan();
+            let is_named = slot.name.is_empty();
+            if !is_entered && (is_named || unsolved.contains(&slot.owner)) {
+                *value = f64::NAN;
+            }
+        }
+        let from_sound = self.variables.values(&sound);
+        for ((path, result), from_sound) in self.catalog.paths().zip(results).zip(from_sound) {
+            let is_sound = match path.owner() {
+                Some(owner) => !unsolved.contains(owner),
+                None => from_sound.is_finite(),
+            };
+            if !is_sound && !self.catalog.is_specified(path) {
+                *result = f64::NAN;
+            }
+        }
     }
 
     /// Where the property method does not suit the states at `values`.

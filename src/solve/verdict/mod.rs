@@ -10,6 +10,7 @@ mod judging;
 mod solution;
 mod structure;
 
+pub use dependence::fixes_all;
 pub use freedom::Freedom;
 pub use solution::{Solution, Status};
 pub use structure::Structure;

@@ -8,7 +8,7 @@ use crate::expr::Path;
 use crate::measure::Quantity;
 use crate::measure::quantity::TEMPERATURE;
 use crate::model::{Problem, Severity};
-use crate::numerics::{Progress, Work};
+use crate::numerics::{Progress, TraceLine, Work};
 use crate::solve::assembly::Catalog;
 use crate::solve::checks::Closure;
 
@@ -35,6 +35,7 @@ pub struct Solution {
     pub work: Work,
     /// The rest is given only for a steady state.
     pub history: Vec<Progress>,
+    pub trace: Vec<TraceLine>,
     pub freedom: Arc<Freedom>,
     pub structure: Arc<Structure>,
     /// The left and right side of each equation of the structure, in SI.

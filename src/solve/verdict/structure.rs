@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use crate::expr::Path;
-use crate::numerics::{Plan, System};
+use crate::numerics::{Order, Subsystem, System};
 use crate::solve::assembly::build::known_at_rest;
 
 #[derive(Debug, Default)]
@@ -22,7 +22,7 @@ pub struct Structure {
 }
 
 impl Structure {
-    pub(in crate::solve) fn new(system: &System, plan: &Plan) -> Self {
+    pub(in crate::solve) fn new(system: &System, reads: &[Vec<usize>], solved: &Order) -> Self {
         let known = known_at_rest(system);
         let slots: Vec<usize> = (0..known.len()).filter(|&slot| !known[slot]).collect();
         let columns = |of: &Vec<usize>| -> Vec<usize> {
@@ -32,10 +32,14 @@ impl Structure {
         };
         let mut order = [Vec::new(), Vec::new()];
         let mut blocks = Vec::new();
-        for (equations, unknowns) in plan.blocks() {
+        for Subsystem {
+            equations,
+            unknowns,
+        } in &solved.blocks
+        {
             blocks.push(equations.len());
             order[0].extend(equations);
-            order[1].extend(columns(&unknowns));
+            order[1].extend(columns(unknowns));
         }
         for (order, count) in order.iter_mut().zip([system.equations.len(), slots.len()]) {
             let mut is_left = vec![true; count];
@@ -54,7 +58,7 @@ impl Structure {
                 .iter()
                 .map(|&slot| system.slots[slot].path())
                 .collect(),
-            incidence: plan.reads.iter().map(columns).collect(),
+            incidence: reads.iter().map(columns).collect(),
             order,
             blocks,
         }

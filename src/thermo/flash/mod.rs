@@ -10,7 +10,8 @@
 //! `minimise` for hard cases. All of these work at a `point`.
 //!
 //! A flowsheet's equations call the `procedures`, which return `outputs` with exact derivatives.
-//! `reacting` adds chemical equilibrium, and `diagram` draws phase diagrams.
+//! `liquids` splits a liquid with no vapour allowed, `reacting` adds chemical equilibrium, and
+//! `diagram` draws phase diagrams.
 //!
 //! The methods are those of Michelsen and Mollerup, *Thermodynamic Models: Fundamentals and
 //! Computational Aspects* (2007).
@@ -21,6 +22,7 @@ mod diagram;
 mod error;
 mod estimate;
 mod known;
+mod liquids;
 mod minimise;
 mod outputs;
 mod point;
@@ -36,6 +38,7 @@ mod substitution;
 
 pub use diagram::{Diagram, binary_diagram, envelope};
 pub(super) use known::Known;
+pub use liquids::{Layer, LiquidOutput, Liquids, TwoLiquids, mean_ln_phi};
 pub use outputs::{Output, PhaseOutput};
 pub use procedures::{Flash, OnePhase, PURE};
 pub use reacting::Reacting;

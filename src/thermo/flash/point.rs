@@ -14,6 +14,8 @@ pub(super) struct Point<'m> {
     pub mixture: &'m Mixture,
     pub isotherm: Isotherm<'m, f64>,
     pub p: f64,
+    /// Every phase keeps its root of an equation of state, stable or not.
+    keeps_roots: bool,
 }
 
 pub(super) struct Fugacity {
@@ -46,7 +48,26 @@ impl<'m> Point<'m> {
             mixture,
             isotherm: mixture.at(t),
             p,
+            keeps_roots: false,
         }
+    }
+
+    /// A point at which no liquid boils.
+    pub fn of_liquids(mixture: &'m Mixture, t: f64, p: f64) -> Self {
+        Self {
+            keeps_roots: true,
+            ..Self::new(mixture, t, p)
+        }
+    }
+
+    /// Where an equation of state has one root, a phase that is called a liquid may be a gas.
+    pub fn is_liquid(&self, phase: &Phase) -> bool {
+        if !self.mixture.is_equation_of_state() {
+            return phase.kind == Kind::Liquid;
+        }
+        let volume = self.fugacity_of(phase).volume;
+        self.mixture
+            .is_dense(self.isotherm.t, volume, &phase.x, false)
     }
 
     pub fn fugacity(&self, x: &[f64], kind: Kind) -> Fugacity {
@@ -85,7 +106,7 @@ impl<'m> Point<'m> {
     /// Of an equation of state's roots, the one of the least Gibbs energy, or `kind` on a tie.
     pub fn stable_root(&self, x: &[f64], kind: Kind) -> Kind {
         const TIE: f64 = 1e-12;
-        if !self.mixture.is_equation_of_state() {
+        if self.keeps_roots || !self.mixture.is_equation_of_state() {
             return kind;
         }
         let vapour = self.residual_gibbs_energy(x, Kind::Vapour);

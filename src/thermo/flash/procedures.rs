@@ -192,7 +192,7 @@ impl Model for OnePhase {
 /// An empty vessel has no composition, and then any will do. An amount that is negative only by
 /// rounding keeps its slopes, on which the rates of change depend once that compound begins to
 /// form.
-fn composition<S: Scalar>(amounts: &[S]) -> Vec<S> {
+pub(super) fn composition<S: Scalar>(amounts: &[S]) -> Vec<S> {
     /// As a share of all the amounts.
     const ROUNDING: f64 = 1e-6;
     /// Added to every amount, so that their sum is never zero.

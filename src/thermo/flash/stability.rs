@@ -70,17 +70,13 @@ impl Point<'_> {
             }
         }
 
-        // Each compound as a pure liquid.
-        if self.mixture.can_form_two_liquids() && plane.present.len() > 1 {
-            for &i in &plane.present {
-                let mut pure = vec![f64::NEG_INFINITY; plane.heights.len()];
-                pure[i] = 0.0;
-                if let Some(found) = plane.descend(Kind::Liquid, pure) {
-                    return Some(found);
-                }
-            }
-        }
-        None
+        plane.liquid_from_pure(|_| true)
+    }
+
+    /// A second liquid that `liquid` would form, whether or not it would boil too.
+    pub fn new_liquid(&self, liquid: &Phase) -> Option<Phase> {
+        let plane = TangentPlane::new(self, std::slice::from_ref(liquid));
+        plane.liquid_from_pure(|found| self.is_liquid(found))
     }
 }
 
@@ -158,6 +154,21 @@ impl<'a> TangentPlane<'a> {
             heights,
             present,
         }
+    }
+
+    /// Tries each compound as a pure liquid, and gives the first new phase that `will_do`.
+    fn liquid_from_pure(&self, will_do: impl Fn(&Phase) -> bool) -> Option<Phase> {
+        if !self.point.mixture.can_form_two_liquids() || self.present.len() < 2 {
+            return None;
+        }
+        for &i in &self.present {
+            let mut pure = vec![f64::NEG_INFINITY; self.heights.len()];
+            pure[i] = 0.0;
+            if let Some(found) = self.descend(Kind::Liquid, pure).filter(&will_do) {
+                return Some(found);
+            }
+        }
+        None
     }
 
     /// Follows a trial phase downhill from the logarithms of its amounts, and returns it if it ends

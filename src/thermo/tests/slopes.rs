@@ -3,7 +3,7 @@
 use super::*;
 use crate::expr::{Generic, Procedure};
 use crate::thermo::flash::Fixed::*;
-use crate::thermo::flash::{OnePhase, Output};
+use crate::thermo::flash::{Layer, LiquidOutput, Liquids, OnePhase, Output};
 use crate::thermo::pairs::PairEntry;
 use crate::thermo::phase::Kind;
 
@@ -189,5 +189,40 @@ fn so_has_each_region_of_the_steam_tables() {
             &[t, 0.4, 1.0],
             "saturated water",
         );
+    }
+}
+
+#[test]
+fn a_liquid_that_may_split_has_exact_slopes() {
+    for (method, names, amounts, splits) in [
+        (
+            Method::Unifac,
+            ["water", "toluene", "acetone"],
+            [1.0, 0.8, 0.3],
+            true,
+        ),
+        (
+            Method::Unifac,
+            ["water", "toluene", "acetone"],
+            [0.1, 0.1, 3.0],
+            false,
+        ),
+        (
+            Method::Pr,
+            ["water", "n-hexane", "benzene"],
+            [1.0, 0.8, 0.3],
+            true,
+        ),
+    ] {
+        let liquids = Liquids {
+            mixture: fluid(method, &names).mixture,
+            caloric: true,
+        };
+        // These liquids would boil.
+        let at = [&[365.0, 1e5], &amounts[..]].concat();
+        let results = liquids.evaluate(&at, None).unwrap().results;
+        let heavy = results[LiquidOutput::Share(Layer::Heavy).place(names.len())];
+        assert_eq!(heavy > 0.0, splits, "{method:?}");
+        assert_exact_slopes(&liquids, &at, "two liquids");
     }
 }

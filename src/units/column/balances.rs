@@ -6,6 +6,7 @@ use super::design::{Condenser, Design, FlowLaw, Phase};
 use super::estimate::Guess;
 use super::holdup::{base_holdup, drum_holdup};
 use super::operation::{Operation, Totals};
+use super::pump_around::PumpAround;
 use super::sections::Section;
 use super::stage::Stage;
 use crate::expr::Expr;
@@ -21,6 +22,7 @@ pub struct Column<'c> {
     pub stages: &'c [Stage],
     /// By reaction, on each stage that reacts.
     pub made: &'c BTreeMap<usize, Production>,
+    pub pump_arounds: &'c [PumpAround],
 }
 
 /// What leaves a column at its ends.
@@ -41,7 +43,7 @@ impl Column<'_> {
         &self.stages[self.design.last_place()]
     }
 
-    /// States every stage's balances, and sends the products. `guess` is that of the first stage.
+    /// States every stage's balances. `guess` is that of the first stage.
     pub fn write_balances(&self, u: &mut Writer, guess: &Guess) -> Products {
         let design = self.design;
         u.heading(PROFILE, "");
@@ -58,13 +60,19 @@ impl Column<'_> {
                 reboiler_heat = heat;
             }
         }
-        let (top, bottom) = self.send(u, condensate);
+        let top = if design.condenser == Condenser::Total {
+            self.top().liquid.scaled(condensate)
+        } else {
+            self.top().vapour.scaled(self.top().vapour_flow)
+        };
+        let bottom = self.bottom().liquid.scaled(self.bottom().liquid_flow);
 
         let net_heat = if design.flow_law == FlowLaw::Energy {
             let side_duties = self.sections.iter().map(|section| section.duty);
             [condenser_heat, reboiler_heat]
                 .into_iter()
                 .chain(side_duties)
+                .chain(self.pump_arounds.iter().map(|it| it.duty))
                 .sum()
         } else {
             // Whatever the stages do not balance is put down to the reboiler.
@@ -106,6 +114,18 @@ impl Column<'_> {
         condensate
     }
 
+    /// All the liquid that leaves a stage, apart from what is decanted.
+    fn liquid_out(&self, place: usize, condensate: Expr) -> Expr {
+        let mut flow = self.stages[place].liquid_flow + self.design.drawn(place, Phase::Liquid);
+        if place == 0 {
+            flow += condensate;
+        }
+        for pump_around in self.pump_arounds.iter().filter(|it| it.from == place) {
+            flow += pump_around.flow;
+        }
+        flow
+    }
+
     /// All that enters a stage, and with negative flows all that leaves it. `condensate` is drawn
     /// from the first.
     fn exchanges(&self, place: usize, condensate: Expr) -> Vec<Material> {
@@ -122,11 +142,14 @@ impl Column<'_> {
             all.push(below.vapour.scaled(below.vapour_flow));
         }
         let stage = &self.stages[place];
-        let mut liquid_out = stage.liquid_flow + design.drawn(place, Phase::Liquid);
-        if place == 0 {
-            liquid_out += condensate;
-        }
+        let liquid_out = self.liquid_out(place, condensate);
         all.push(stage.liquid.scaled(-liquid_out));
+        if let Some(decanted) = &stage.decanted {
+            all.push(decanted.scaled(-liquid_out));
+        }
+        for pump_around in self.pump_arounds.iter().filter(|it| it.to == place) {
+            all.push(pump_around.returned.clone());
+        }
         let vapour_drawn = design.drawn(place, Phase::Vapour);
         all.push(stage.vapour.scaled(-stage.vapour_flow - vapour_drawn));
         all
@@ -183,28 +206,28 @@ impl Column<'_> {
         );
     }
 
-    /// Sends every product, and returns those at the top and the bottom.
-    fn send(&self, u: &mut Writer, condensate: Expr) -> (Material, Material) {
-        let liquid = self.top().liquid.scaled(condensate);
-        let top = if self.design.condenser == Condenser::Total {
-            u.send("condensate", &liquid.scaled(Expr::ZERO));
-            liquid
-        } else {
-            u.send("condensate", &liquid);
-            self.top().vapour.scaled(self.top().vapour_flow)
+    pub fn send(&self, u: &mut Writer, products: &Products) {
+        let drum = self.top();
+        let condensate = match self.design.condenser {
+            Condenser::Total => Expr::ZERO,
+            _ => products.condensate,
         };
+        u.send("condensate", &drum.liquid.scaled(condensate));
+        let decanted = match &drum.decanted {
+            Some(decanted) => decanted.scaled(self.liquid_out(0, products.condensate)),
+            None => drum.liquid.scaled(Expr::ZERO),
+        };
+        u.send("decanted", &decanted);
         for draw in &self.design.draws {
             let phase = self.stages[draw.place].phase(draw.phase);
             u.send_into(&draw.stream, &phase.scaled(draw.flow));
         }
-        let bottom = self.bottom().liquid.scaled(self.bottom().liquid_flow);
-        u.send("top", &top);
-        u.send("bottom", &bottom);
-        (top, bottom)
+        u.send("top", &products.top);
+        u.send("bottom", &products.bottom);
     }
 
     fn heat_by_overall_balance(&self, u: &Writer) -> Expr {
-        let outlets = ["top", "bottom", "side", "condensate"];
+        let outlets = ["top", "bottom", "side", "condensate", "decanted"];
         let leaving: Expr = outlets.iter().map(|port| u.ports.enthalpy_flow(port)).sum();
         let made: Expr = self.made.values().map(|made| made.heat).sum();
         leaving - self.design.mixed.enthalpy_flow() - made

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::liquids::LiquidLaw;
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::model::{Material, Stream, Var, Writer, common, entry, var};
@@ -85,6 +86,7 @@ pub struct Design {
     /// That of an isothermal column, or the one for kinetics where there is no other.
     pub temperature: Expr,
     pub given_k: Option<GivenK>,
+    pub liquids: LiquidLaw,
     pub feeds: Vec<Feed>,
     /// All the feeds together.
     pub mixed: Material,
@@ -132,7 +134,7 @@ impl Design {
         } else {
             Some(ask_k_values(u, is_extractor))
         };
-        Some(Self {
+        let mut design = Self {
             trays,
             condenser,
             has_reboiler,
@@ -142,10 +144,13 @@ impl Design {
             has_temperatures,
             temperature,
             given_k,
+            liquids: LiquidLaw::default(),
             feeds: Vec::new(),
             mixed: mixed.clone(),
             draws: Vec::new(),
-        })
+        };
+        design.liquids = LiquidLaw::ask(u, &design);
+        Some(design)
     }
 
     pub fn has_condenser(&self) -> bool {
@@ -174,6 +179,15 @@ impl Design {
 
     pub fn is_total_condenser(&self, place: usize) -> bool {
         place == 0 && self.condenser == Condenser::Total
+    }
+
+    /// Whether a liquid that splits is treated as two on that stage.
+    pub fn allows_two_liquids(&self, place: usize) -> bool {
+        if self.is_condenser(place) {
+            self.liquids.split_in_drum
+        } else {
+            self.liquids.split_on_trays
+        }
     }
 
     pub fn rising_phase(&self) -> PhaseKind {

@@ -1,11 +1,12 @@
 //! The phase equilibrium on one stage.
 
 use super::design::{Basis, Design, GREATEST_K};
+use super::liquids::may_split;
 use crate::expr::Expr;
 use crate::measure::quantity::*;
 use crate::model::{ENERGY_SPAN, Material, Severity, Writer, var};
-use crate::thermo::flash::{Fixed, Output, PhaseOutput};
-use crate::thermo::{Fluid, PhaseKind};
+use crate::thermo::flash::{Fixed, LiquidOutput, Output, PhaseOutput};
+use crate::thermo::{Fluid, Liquids, PhaseKind};
 
 /// Two phases whose K values and enthalpies are this close are one.
 const MERGED: f64 = 1e-4;
@@ -30,7 +31,21 @@ pub struct Equilibrium {
 }
 
 impl Conditions<'_> {
-    fn ln_phi(&self, kind: PhaseKind, moles: &[Expr]) -> Vec<Expr> {
+    /// The liquid of these `moles`, if the stage may hold two.
+    pub fn liquids(&self, moles: &[Expr]) -> Option<Liquids> {
+        if !self.design.allows_two_liquids(self.place) {
+            return None;
+        }
+        Some(self.fluid.liquids(moles, self.temperature, self.pressure))
+    }
+
+    pub fn ln_phi(&self, kind: PhaseKind, moles: &[Expr]) -> Vec<Expr> {
+        if kind == PhaseKind::Liquid
+            && let Some(liquids) = self.liquids(moles)
+        {
+            let of_compound = |i| liquids.get(LiquidOutput::LnPhi(i));
+            return (0..moles.len()).map(of_compound).collect();
+        }
         let (ln_phi, _) = self
             .fluid
             .phase(kind, moles, self.temperature, self.pressure);
@@ -38,6 +53,11 @@ impl Conditions<'_> {
     }
 
     fn enthalpy(&self, kind: PhaseKind, moles: &[Expr]) -> Expr {
+        if kind == PhaseKind::Liquid
+            && let Some(liquids) = self.liquids(moles)
+        {
+            return liquids.get(LiquidOutput::Enthalpy);
+        }
         let (_, enthalpy) = self
             .fluid
             .phase(kind, moles, self.temperature, self.pressure);
@@ -137,28 +157,30 @@ impl Conditions<'_> {
         );
     }
 
-    /// Warns if the liquid would split in two. A run tests only the ends, since the test is slow.
-    pub fn check_one_liquid(&self, u: &mut Writer, x: &[Expr]) {
+    /// Warns if there would be more liquids than the stage holds. The test is slow, so a run makes
+    /// it only at an end that holds one.
+    pub fn check_liquids(&self, u: &mut Writer, x: &[Expr]) {
         let Self { fluid, design, .. } = *self;
-        let has_water = fluid.compounds.iter().any(|compound| compound.is_water());
-        let may_split = fluid.mixture.can_form_two_liquids()
-            && (has_water || !fluid.method.is_equation_of_state());
-        if !may_split || design.given_k.is_some() || design.is_extractor {
+        if !may_split(fluid) || design.given_k.is_some() || design.is_extractor {
             return;
         }
         let mut temperature = self.temperature - JUST_BELOW;
-        if self.place != 0 && self.place != design.last_place() {
+        let is_end = self.place == 0 || self.place == design.last_place();
+        if !is_end || design.allows_two_liquids(self.place) {
             temperature = u.timing().in_run(Expr::UNKNOWN, temperature);
         }
         let state = fluid.try_flash(x, self.pressure, (Fixed::Temperature, temperature));
-        let second = state.get(Output::Phase(2, PhaseOutput::Share));
-        let message = "its liquid would split in two, first at {}, and its stages hold only one. The profile is in doubt";
-        u.check(
-            Severity::Warning,
-            TRACE - second,
-            message,
-            (self.temperature, TEMPERATURE),
-        );
+        let shown = (self.temperature, TEMPERATURE);
+        if design.allows_two_liquids(self.place) {
+            let vapours = state.get(Output::VAPOUR_FRACTION).select(1.0, 0.0);
+            let liquids = state.get(Output::Phases) - vapours;
+            let message = "its liquid would split in three, first at {}, and a stage holds only two. The profile is in doubt";
+            u.check(Severity::Warning, 2.0 - liquids, message, shown);
+        } else {
+            let second = state.get(Output::Phase(2, PhaseOutput::Share));
+            let message = "its liquid would split in two, first at {}, and its stages hold only one. The profile is in doubt; set `liquids` to `two`";
+            u.check(Severity::Warning, TRACE - second, message, shown);
+        }
     }
 
     /// One mole of a phase that has these amounts and these fractions.

@@ -23,18 +23,23 @@ fn ask_feeds(u: &mut Writer, design: &Design) -> Option<Vec<Feed>> {
     u.heading("Design", "Feeds");
     let streams = u.ports.streams("feed");
     let bottom = design.last_place();
+    let stage = entry("feed_stage", "Feed stages", "Counted from the top.");
+    // Of two feeds, the first takes the bottom if the second has been put at the top.
+    let is_upside_down = !design.has_reboiler
+        && matches!(streams[..], [_, second] if u.entries.number(&stage.of(&second.name)) == Some(design.number(0) as f64));
     let mut feeds = Vec::new();
     for (k, &stream) in streams.iter().enumerate() {
         // By default, an end that has no condenser or reboiler takes a feed, and the rest go to the
         // middle.
-        let usual = if k == 0 && !design.has_condenser() {
+        let usual = if k == 0 && is_upside_down {
+            bottom
+        } else if k == 0 && !design.has_condenser() {
             0
         } else if k + 1 == streams.len() && !design.has_reboiler || design.is_batch {
             bottom
         } else {
             (design.trays.div_ceil(2).max(1) - design.number(0)).min(bottom)
         };
-        let stage = entry("feed_stage", "Feed stages", "Counted from the top.");
         feeds.push(Feed {
             stream: stream.clone(),
             place: design.ask_place(u, stage.of(&stream.name), usual)?,

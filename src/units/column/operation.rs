@@ -1,5 +1,7 @@
-//! How the column is run: one specified flow, ratio or duty for each end that it has.
+//! How the column is run: one specification for each end that it has. That is a flow, a ratio or a
+//! duty, or else one of the `targets`.
 
+use super::targets::{Keys, Target, TargetKind};
 use std::ops::Add;
 
 use super::design::{Condenser, Design, FlowLaw};
@@ -48,6 +50,28 @@ const ALL: [SpecKind; 10] = [
     BoilupRatio,
     Boilup,
     ReboilerDuty,
+];
+
+/// The key and the label of each specification, and the keys that go with it if it is a target.
+const PAIR: [(&str, &str, Keys); 2] = [
+    (
+        "first",
+        "Specify",
+        Keys {
+            compound: "first_compound",
+            stage: "first_stage",
+            value: "first_value",
+        },
+    ),
+    (
+        "second",
+        "And",
+        Keys {
+            compound: "second_compound",
+            stage: "second_stage",
+            value: "second_value",
+        },
+    ),
 ];
 
 /// mol/s. A flow below this is rounding, and has no ratio to another.
@@ -160,6 +184,14 @@ impl SpecKind {
         }
     }
 
+    pub fn value_at(self, totals: &Totals<Expr>) -> Expr {
+        let Ratio {
+            numerator,
+            denominator,
+        } = self.measure(totals);
+        numerator / denominator.unwrap_or(Expr::ONE)
+    }
+
     pub fn is_product(self) -> bool {
         matches!(self, DistillateShare | Distillate | Bottoms)
     }
@@ -199,6 +231,8 @@ impl Spec<f64> {
 pub struct Operation {
     /// One for the condenser and one for the reboiler, as far as the column has them.
     pub specs: Vec<Spec>,
+    /// For each of these, one of `specs` is an open input.
+    pub targets: Vec<Target>,
     /// The flows from a drum and a base whose holdups are free.
     products: Vec<Spec>,
     /// Of a partial condenser that gives liquid too.
@@ -220,25 +254,28 @@ impl Operation {
         });
         let ends = design.stage_count() - design.trays;
         let mut specs = Vec::new();
-        for (name, label) in [("first", "Specify"), ("second", "And")]
-            .into_iter()
-            .take(ends)
-        {
+        let mut targets = Vec::new();
+        for (place, &(name, label, keys)) in PAIR.iter().enumerate().take(ends) {
             // A batch is heated at a given rate, and starts at total reflux.
-            let usual: &[SpecKind] = if !specs.is_empty() || !design.has_condenser() {
+            let usual: &[SpecKind] = if place > 0 || !design.has_condenser() {
                 &[DistillateShare, ReboilerDuty, Boilup]
             } else if design.is_batch {
                 &[RefluxFraction]
             } else {
                 &[RefluxRatio]
             };
-            let field = entry(
-                name,
-                label,
-                "A value that holds at steady state and in a run.",
-            );
-            let kind = ask_kind(u, field, &options, usual);
-            specs.push(kind.at(u.input(kind.declared())));
+            let help = "A flow, a ratio or a duty holds at steady state and in a run. A purity, a recovery or a temperature is met at steady state.";
+            match ask_kind(u, entry(name, label, help), &options, usual, design) {
+                Choice::Flow(kind) => {
+                    specs.push(kind.at(u.input(kind.declared())));
+                    options.retain(|option| !option.repeats(kind));
+                }
+                Choice::Target(kind) => targets.push(kind.ask(u, design, keys)),
+            }
+        }
+        for target in &targets {
+            let kind = in_place_of_a_target(&options, &specs);
+            specs.push(kind.at(u.open_input(kind.declared(), target.is_some())));
             options.retain(|option| !option.repeats(kind));
         }
 
@@ -257,6 +294,7 @@ impl Operation {
         }
         Self {
             specs,
+            targets: targets.into_iter().flatten().collect(),
             products,
             vapour_distillate,
         }
@@ -278,15 +316,48 @@ impl Operation {
     }
 }
 
-/// Asks for one of `options`. The `usual` ones are listed first, and the very first is the default.
-fn ask_kind(u: &mut Writer, field: Var, options: &[SpecKind], usual: &[SpecKind]) -> SpecKind {
+#[derive(Clone, Copy)]
+enum Choice {
+    Flow(SpecKind),
+    Target(TargetKind),
+}
+
+/// Asks for one of `options`, or for a target. The `usual` ones are listed first, and the very first
+/// is the default.
+fn ask_kind(
+    u: &mut Writer,
+    field: Var,
+    options: &[SpecKind],
+    usual: &[SpecKind],
+    design: &Design,
+) -> Choice {
     let first = usual.iter().filter(|kind| options.contains(kind));
     let rest = options.iter().filter(|kind| !usual.contains(kind));
-    let listed: Vec<_> = first
-        .chain(rest)
-        .map(|&kind| (kind, kind.declared().name(), kind.declared().label()))
-        .collect();
+    let mut listed = Vec::new();
+    for &kind in first.chain(rest) {
+        listed.push((
+            Choice::Flow(kind),
+            kind.declared().name(),
+            kind.declared().label(),
+        ));
+    }
+    for kind in TargetKind::options(design) {
+        listed.push((Choice::Target(kind), kind.word(), kind.label()));
+    }
     u.choice_of(field, &listed)
+}
+
+/// The flow to leave open, beside those that are `chosen`. A product's flow and a reflux or boil-up
+/// are the pair that a column is most surely solved with.
+fn in_place_of_a_target(options: &[SpecKind], chosen: &[Spec]) -> SpecKind {
+    let has_product = chosen.iter().any(|spec| spec.kind.is_product());
+    let preferred: &[SpecKind] = if has_product {
+        &[RefluxRatio, BoilupRatio]
+    } else {
+        &[DistillateShare, Bottoms, BoilupRatio, RefluxRatio, Reflux]
+    };
+    let kind = preferred.iter().find(|kind| options.contains(kind));
+    kind.copied().unwrap_or(Boilup)
 }
 
 /// Declares as results all that could have been specified, and is not.

@@ -3,14 +3,22 @@
 use std::collections::BTreeMap;
 
 use super::design::Design;
+use super::mass_action;
+use super::relaxation::Ramped;
 use super::stage::Stage;
 use crate::expr::Expr;
 use crate::model::kinetics::{self, Conditions};
-use crate::model::reaction::{self, Production};
+use crate::model::reaction::{self, Production, Reaction};
 use crate::model::{Writer, entry};
 
-/// What is made on each stage that reacts, by its place.
-pub fn ask(u: &mut Writer, design: &Design, stages: &[Stage]) -> BTreeMap<usize, Production> {
+/// What is made on each stage that reacts, by its place. The estimate leaves reactions out, so they
+/// are added to `ramped`.
+pub fn ask(
+    u: &mut Writer,
+    design: &Design,
+    stages: &[Stage],
+    ramped: &mut Vec<Ramped>,
+) -> BTreeMap<usize, Production> {
     u.heading("Reactions", "");
     let mut places = 0..0;
     if u.entries.has_parts(&reaction::list()) {
@@ -34,7 +42,15 @@ pub fn ask(u: &mut Writer, design: &Design, stages: &[Stage]) -> BTreeMap<usize,
             partial_pressures: None,
         })
         .collect();
+
+    let mut at_equilibrium = |u: &mut Writer, reaction: &Reaction| {
+        mass_action::write(u, design, reacting, reaction, ramped)
+    };
+    let reactions = kinetics::ask_extents(u, &conditions, Some(&mut at_equilibrium));
+    for reaction in reactions.iter().filter(|it| !it.is_at_equilibrium) {
+        ramped.extend(reaction.extents.iter().copied().map(Ramped::from_zero));
+    }
     places
-        .zip(kinetics::ask_everywhere(u, &conditions, false))
+        .zip(kinetics::productions(u, &reactions, reacting.len()))
         .collect()
 }

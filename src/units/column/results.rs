@@ -28,6 +28,7 @@ pub fn describe(u: &mut Writer, column: &Column, products: &Products) {
     }
 
     let fractions = |name, label| var(name, label, MOLE_FRACTION, "In that product.");
+    let by_mass = |name, label| var(name, label, MASS_FRACTION, "In that product.");
     let help = "The share of what is fed that leaves there.";
     let recoveries = |name, label| var(name, label, NUMBER, help);
     describe_product(
@@ -35,6 +36,7 @@ pub fn describe(u: &mut Writer, column: &Column, products: &Products) {
         design,
         &products.top,
         fractions("top_x", "Top mole fractions"),
+        by_mass("top_w", "Top mass fractions"),
         recoveries("top_recovery", "Top recoveries"),
     );
     describe_product(
@@ -42,6 +44,7 @@ pub fn describe(u: &mut Writer, column: &Column, products: &Products) {
         design,
         &products.bottom,
         fractions("bottom_x", "Bottom mole fractions"),
+        by_mass("bottom_w", "Bottom mass fractions"),
         recoveries("bottom_recovery", "Bottom recoveries"),
     );
 
@@ -51,7 +54,7 @@ pub fn describe(u: &mut Writer, column: &Column, products: &Products) {
         && let Some(initial) = column.bottom().initial_moles
     {
         let help = "The base's holdup over twice that at the start.";
-        let fill = var(FILL, "Share full", NUMBER, help);
+        let fill = var(FILL, "Fraction full", NUMBER, help);
         u.output(fill, column.bottom().moles / (2.0 * initial));
     }
     u.entries.add_profile(profile(design));
@@ -62,11 +65,17 @@ fn describe_product(
     design: &Design,
     product: &Material,
     fractions: Var,
+    mass_fractions: Var,
     recoveries: Var,
 ) {
     u.heading("Design", "Products");
     u.outputs(fractions, |i| product.fractions[i]);
     u.heading("Results", "");
+    let fluid = u.fluid;
+    let molar_mass = fluid.mass(&product.fractions);
+    u.outputs(mass_fractions, |i| {
+        product.fractions[i] * fluid.compounds[i].molar_mass / molar_mass
+    });
     if !design.feeds.is_empty() {
         let fed = &design.mixed.flows;
         u.outputs(recoveries, |i| {

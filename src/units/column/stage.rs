@@ -4,6 +4,7 @@ use super::design::{Design, FlowLaw, Phase};
 use super::equilibrium::{Conditions, Equilibrium};
 use super::estimate::Guess;
 use super::holdup::HoldupLaw;
+use super::liquids::{self, Decanted};
 use super::sections::Section;
 use crate::expr::Expr;
 use crate::measure::quantity::*;
@@ -18,6 +19,7 @@ pub struct Stage {
     /// What its variables' keys start with: `stage3`.
     pub part: String,
     pub temperature: Expr,
+    pub pressure: Expr,
     /// Of each compound in the falling liquid, and of all.
     pub amounts: Vec<Expr>,
     pub moles: Expr,
@@ -27,6 +29,10 @@ pub struct Stage {
     /// One mole of each phase.
     pub liquid: Material,
     pub vapour: Material,
+    /// What is decanted for each mole of `liquid` that leaves.
+    pub decanted: Option<Material>,
+    /// Of all the liquid that is held. It is empty where the K values are given.
+    pub ln_phi: Vec<Expr>,
     /// Between the liquid and the vapour that would be in equilibrium with it.
     pub k_values: Vec<Expr>,
     /// What goes on to the next stage, or at an end to the product.
@@ -110,18 +116,26 @@ impl StageWriter<'_> {
             boiling.write_equilibrium(u, &contents.amounts, &contents.x, &self.guess.y_star);
         let y = self.write_efficiency(u, y_star);
         self.write_rising_holdup(u, &contents, &y, &k_values);
-        boiling.check_one_liquid(u, &contents.x);
+        boiling.check_liquids(u, &contents.x);
 
         let (liquid_flow, vapour_flow) = self.declare_flows(u);
         self.write_outflow(u, &contents, boiling.temperature, liquid_flow);
 
-        let liquid = cooled.material(PhaseKind::Liquid, &contents.amounts, contents.x);
+        let mut liquid = cooled.material(PhaseKind::Liquid, &contents.amounts, contents.x);
         let vapour = boiling.material(design.rising_phase(), &y, y.clone());
         if design.flow_law == FlowLaw::Energy {
             contents.held.store_enthalpy(u, liquid.enthalpy);
         }
+        let decanted = self.decant(u, &cooled, &contents.amounts, &mut liquid);
+        let mut ln_phi = Vec::new();
+        if design.given_k.is_none() {
+            ln_phi = cooled.ln_phi(PhaseKind::Liquid, &contents.amounts);
+        }
         let stage = Stage {
             part,
+            pressure: section.pressure,
+            decanted,
+            ln_phi,
             temperature: cooled.temperature,
             initial_moles: section.initial_moles,
             amounts: contents.amounts,
@@ -135,6 +149,25 @@ impl StageWriter<'_> {
         };
         self.describe(u, &stage);
         stage
+    }
+
+    /// Takes from `liquid` what a drum decants, and gives that.
+    fn decant(
+        &self,
+        u: &mut Writer,
+        cooled: &Conditions,
+        amounts: &[Expr],
+        liquid: &mut Material,
+    ) -> Option<Material> {
+        let design = self.design;
+        let decanting = design.liquids.decanting.filter(|_| self.place == 0);
+        let Some(liquids) = cooled.liquids(amounts) else {
+            return decanting.map(|_| liquid.scaled(Expr::ZERO));
+        };
+        liquids::describe(u, design, liquids);
+        let Decanted { kept, taken } = decanting?.part(u, liquids, liquid);
+        *liquid = kept;
+        Some(taken)
     }
 
     /// The temperature at which the phases are in equilibrium.
@@ -248,7 +281,7 @@ impl StageWriter<'_> {
     fn declare_flows(&self, u: &mut Writer) -> (Expr, Expr) {
         let flow = |name, label, help| var(name, label, MOLE_FLOW, help).non_negative();
         let liquid = flow("L", "Liquid flow", "To the stage below, or the bottoms.");
-        let vapour = flow("V", "Rising flow", "To the stage above, or the product.");
+        let vapour = flow("V", "Upward flow", "To the stage above, or the product.");
         let liquid_flow = u.unknown(liquid, self.guess.liquid_flow);
         let vapour_flow = if self.design.is_total_condenser(self.place) {
             u.output(vapour, Expr::ZERO)

@@ -1,8 +1,10 @@
-//! A heat exchanger between two streams. Without holdup it is written by `steady`, and with holdup
-//! by `cells`.
+//! A heat exchanger between two streams. Without holdup it is written by `steady`, which follows
+//! each `side` through the `zones`. With holdup it is written by `cells`.
 
 mod cells;
+mod side;
 mod steady;
+mod zones;
 
 use crate::model::steam_chest::{AS_GIVEN, AS_TAKEN};
 use crate::model::{Alternative, Passage, Port, UnitType, Writer, entry};
@@ -12,13 +14,15 @@ pub const TYPE: UnitType = UnitType {
     label: "Exchanger",
     summary: "Passes heat between two streams, following their boiling and condensing along the way. With cells it holds fluid, and lags in a run.",
     assumptions: "The sides run purely counter-current or co-current, with one U throughout and no loss of heat. \
-        Each is at phase equilibrium, and its pressure falls evenly. Without holdup, a method with phases \
-        cuts the duty into 10 equal parts and again at each bubble and dew point, and follows ΔT in \
-        each by a parabola through its ends and middle; any other method takes the duty whole. With holdup, each side is a row of finite-volume cells of equal volume, and a single cell \
-        is well mixed.",
+        Each is at phase equilibrium, and its pressure falls evenly. Heat passes from whichever side is the warmer, \
+        and a calculated duty is below zero if that is the cold side. Without holdup, a method with phases \
+        cuts the duty into 10 equal zones and again at each bubble and dew point, at the pressure there, and \
+        follows ΔT in each by a parabola through its ends and middle. Where one of those sags by more than \
+        1% of ΔT, 16 zones are fitted to the curves instead. Any other method takes the duty whole. With \
+        holdup, each side is a row of finite-volume cells of equal volume, and a single cell is well mixed.",
     equations: &[
         "Energy, without holdup: duty = F_hot (h_hot,in − h_hot,out) = F_cold (h_cold,out − h_cold,in)",
-        "Rating: UA = Σ ΔQ / ΔT_lm over 4 pieces of each part, and mean_difference = duty / UA",
+        "Rating: UA = Σ ΔQ / ΔT_lm over 4 pieces of each zone, and mean_difference = duty / UA",
         "Each piece: ΔT_lm = (ΔT1 − ΔT2) / ln(ΔT1 / ΔT2), with ΔT = T_hot − T_cold at its two ends",
         "Approach: approach = the least ΔT anywhere",
         "Effectiveness: duty / the lesser heat that would bring one side to the other's inlet temperature",

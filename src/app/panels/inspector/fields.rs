@@ -1,5 +1,6 @@
 //! A unit's form, field by field, from its declarations.
 
+use crate::model::ProblemKind;
 use egui::{Align, Ui};
 
 use crate::app::controls::{FieldRow, problem};
@@ -9,7 +10,7 @@ use crate::app::widgets::{self, Entry, State, Variables};
 use crate::expr::Key;
 use crate::expr::Path;
 use crate::flowsheet::edit::entries;
-use crate::model::{Field, FieldKind, OPERATION, Problem, Severity, TextKind};
+use crate::model::{Field, FieldKind, OPERATION, Problem, TextKind};
 
 /// The part of the unit that a field belongs to, such as a reaction, and its family, such as the
 /// fractions of all compounds.
@@ -112,16 +113,12 @@ pub fn show(
         }
         Entry::show_error(ui, &path);
         if let Some(problem) = problem
-            && !is_only_empty(problem)
+            // An empty field shows by itself that its value is missing.
+ && problem.kind != ProblemKind::Empty
         {
             problem::remark(ui, actions, problem);
         }
     }
-}
-
-/// An empty field shows by itself that its value is missing.
-fn is_only_empty(problem: &Problem) -> bool {
-    problem.severity == Severity::Missing && !problem.message.contains(',')
 }
 
 fn text(

@@ -11,6 +11,7 @@ mod profiles;
 mod recycles;
 mod streams;
 mod summary;
+mod trace;
 
 use egui::Ui;
 
@@ -35,6 +36,7 @@ pub enum Page {
     Profiles,
     Freedom,
     Recycles,
+    Trace,
     Matrix,
     Events,
     Pairs,
@@ -93,6 +95,7 @@ impl Results {
             Page::Profiles => self.profiles.show(ui, view, actions, zoom),
             Page::Freedom => freedom::show(ui, view, actions),
             Page::Recycles => self.recycles.show(ui, view, actions),
+            Page::Trace => trace::show(ui, view, actions),
             Page::Matrix => self.matrix.show(ui, view, actions),
             Page::Events => events::show(ui, view, actions),
             Page::Pairs => pairs::show(ui, view, actions),
@@ -158,6 +161,7 @@ fn tabs(view: &View) -> Vec<Tab<Page>> {
         }
         tabs.push(freedom);
         tabs.push(Tab::new(Page::Recycles, "Recycles"));
+        tabs.push(Tab::new(Page::Trace, "Trace"));
         tabs.push(Tab::new(Page::Matrix, "Matrix"));
     }
     if view.mode == Mode::Dynamics || !view.sheet().events.is_empty() {

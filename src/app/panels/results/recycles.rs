@@ -1,15 +1,20 @@
 //! Partitions, cycles and tears; the choice of solver, and how it converged.
 
 use egui::{Button, CentralPanel, Panel, ScrollArea, Ui};
+use indexmap::IndexSet;
 
 use crate::app::controls::export;
 use crate::app::look::theme::{self, colours, size};
 use crate::app::state::{Actions, View};
-use crate::app::widgets;
+use crate::app::widgets::{self, Entry};
+use crate::expr::Path;
 use crate::flowsheet::{Decomposition, Strategy};
+use crate::measure::quantity::{MOLE_FLOW, PRESSURE, TEMPERATURE};
+use crate::measure::with_unit;
 use crate::numerics::Progress;
 use crate::numerics::tearing::Partition;
 use crate::report::{Curve, Exhibit, Figure, Part, Style};
+use crate::solve::check_tear_guess;
 
 const MOST_LISTED: usize = 30;
 /// An error of zero is drawn at this.
@@ -68,7 +73,17 @@ impl RecyclesPage {
             ui.label(theme::strong(format!("Partition {number}: {units}")));
             tears(ui, view, actions, parts, partition, number);
             ui.horizontal_wrapped(|ui| self.cycles(ui, parts, partition));
+            for stream in parts.stream_names(&partition.tears) {
+                first_guess(ui, view, actions, stream);
+            }
             ui.add_space(size::GAP);
+        }
+        // A guess still counts after its stream has stopped being a tear.
+        let guessed = view.sheet().solver.guesses.keys().filter_map(Path::owner);
+        for stream in guessed.collect::<IndexSet<&str>>() {
+            if !parts.tears().contains(&stream) {
+                first_guess(ui, view, actions, stream);
+            }
         }
         let order = parts.order().join(", ");
         ui.label(theme::note(format!("Order of calculation: {order}")));
@@ -191,6 +206,62 @@ fn tears(
     }
 }
 
+/// The fields in which a tear stream may be given a first guess.
+fn first_guess(ui: &mut Ui, view: &View, actions: &mut Actions, stream: &str) {
+    let sheet = view.sheet();
+    let fluid = &view.context.fluid;
+    let mut fields = Vec::new();
+    if fluid.has_energy() {
+        fields.push(("T".to_owned(), "Temperature", TEMPERATURE));
+        fields.push(("P".to_owned(), "Pressure", PRESSURE));
+    }
+    fields.extend(
+        fluid
+            .names()
+            .map(|name| (format!("f[{name}]"), name, MOLE_FLOW)),
+    );
+    let is_guessed = sheet
+        .solver
+        .guesses
+        .keys()
+        .any(|path| path.owner() == Some(stream));
+    let title = format!(
+        "First guess for {stream}: {}",
+        if is_guessed { "given" } else { "automatic" }
+    );
+    egui::CollapsingHeader::new(theme::note(title))
+        .id_salt(("first guess", stream))
+        .show(ui, |ui| {
+            for (key, label, quantity) in fields {
+                let path = Path::of(stream, &key);
+                let measure = sheet.unit_set.measure(quantity);
+                let name = format!("Guess of {path}");
+                let text = sheet.solver.guesses.get(&path).cloned().unwrap_or_default();
+                let store = |text: &str| {
+                    actions.enter(|sheet| {
+                        if text.trim().is_empty() {
+                            sheet.solver.guesses.shift_remove(&path);
+                        } else {
+                            let text = with_unit(text, &measure);
+                            check_tear_guess(sheet, &path, &text)?;
+                            sheet.solver.guesses.insert(path.clone(), text);
+                        }
+                        Ok(())
+                    })
+                };
+                let help = "Where the solver starts this stream. It is seldom needed";
+                let entry =
+                    Entry::text(&name, text, size::CHOICE - 2.0 * size::GAP).hint(measure.symbol());
+                widgets::row(
+                    ui,
+                    |ui| entry.show(ui, help, store),
+                    |ui| _ = ui.label(label),
+                );
+                Entry::show_error(ui, &name);
+            }
+        });
+}
+
 fn convergence(ui: &mut Ui, view: &View, actions: &mut Actions) {
     let history = &view.solution().history;
     let work = view.solution().work;
@@ -211,7 +282,7 @@ fn convergence(ui: &mut Ui, view: &View, actions: &mut Actions) {
     };
     let count;
     let mut figure;
-    if work.passes == 0 {
+    if history.iter().all(|progress| progress.change.is_none()) {
         count = format!("{} Newton iterations", work.newton_iterations);
         let residual = curve("Largest residual", 0, |it| Some(it.error));
         figure = Figure::new("Newton iteration", "Error", vec![residual]);

@@ -152,7 +152,7 @@ impl Shape {
         u.output(
             var(
                 FILL,
-                "Share full",
+                "Fraction full",
                 NUMBER,
                 "The liquid's share of the vessel.",
             ),

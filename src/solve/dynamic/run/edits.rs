@@ -216,7 +216,9 @@ impl Run {
             }
         }
         // What is new takes its first guess from the plant as it is now.
-        assembly.guess_only(&mut values, |slot| carried(slot).is_none());
+        assembly
+            .guesses()
+            .make_only(&mut values, |slot| carried(slot).is_none());
         let run = Self::new(
             Bookmark {
                 sheet,

@@ -116,7 +116,7 @@ impl Run {
                     }
                 }
                 values[model.timing.starting] = 1.0;
-                assembly.guess(&mut values);
+                assembly.guesses().make(&mut values);
             }
         }
         let freed = model

@@ -15,6 +15,8 @@ pub struct Guess<T = Expr> {
     pub y_star: Vec<T>,
     /// Those of the vapour that leaves.
     pub y: Vec<T>,
+    /// Above zero if the profile is too rough to be left to Newton's method.
+    pub unsettled: T,
 }
 
 impl<T> Guess<T> {
@@ -28,11 +30,13 @@ impl<T> Guess<T> {
             x,
             y_star,
             y,
+            unsettled,
         } = self;
         let mut list = vec![temperature, liquid_flow, vapour_flow, condensate];
         list.extend(x);
         list.extend(y_star);
         list.extend(y);
+        list.push(unsettled);
         list
     }
 
@@ -46,6 +50,7 @@ impl<T> Guess<T> {
             x: (0..compounds).map(|_| next()).collect(),
             y_star: (0..compounds).map(|_| next()).collect(),
             y: (0..compounds).map(|_| next()).collect(),
+            unsettled: next(),
         }
     }
 }

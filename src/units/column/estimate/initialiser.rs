@@ -5,16 +5,19 @@
 //! 3. [`first_flows`]: by constant molar overflow, or else as in that flash.
 //! 4. [`sweeps::converge`]: compositions, temperatures and flows are improved in turn.
 //! 5. [`search_for_distillate`]: only if the sweeps do not settle, and no product flow is given.
+//!
+//! An extractor whose sweeps fail has a [`cascade`] in place of the last step.
 
 use super::Guess;
+use super::cascade;
 use super::flows::{self, Enthalpies};
 use super::guess::normalised;
 use super::k_values::ln_k;
 use super::problem::Problem;
 use super::sweeps::{self, Method, Profile};
-use crate::numerics::bisect;
+use crate::numerics::{bisect, largest};
 use crate::thermo::flash::Fixed;
-use crate::thermo::{GAS_CONSTANT, REFERENCE_TEMPERATURE};
+use crate::thermo::{GAS_CONSTANT, PhaseKind, REFERENCE_TEMPERATURE};
 use crate::units::column::design::FlowLaw;
 use crate::units::column::operation::{Spec, SpecKind};
 
@@ -24,6 +27,8 @@ const VAPOUR_FRACTIONS: [f64; 5] = [0.5, 0.2, 0.8, 0.02, 0.98];
 const TRACE: f64 = 1e-12;
 /// Phases that differ by more than this, from 0 to 1, are a gas and a solvent.
 const FAR_APART: f64 = 0.7;
+/// Liquids whose mole fractions all differ by less are about to become one.
+const MERGED: f64 = 0.05;
 /// J/mol, for constant molar overflow.
 const LEAST_LATENT_HEAT: f64 = 5e3;
 /// A profile that changes by less in a sweep is near enough for Newton's method.
@@ -54,6 +59,7 @@ impl Flashed {
             x: self.x.clone(),
             y_star: self.y.clone(),
             y: self.y.clone(),
+            unsettled: 0.0,
         }
     }
 }
@@ -61,15 +67,31 @@ impl Flashed {
 pub fn initialise(problem: &Problem) -> Vec<Guess<f64>> {
     let specs = &problem.inputs.specs;
     let profile = profile_for(problem, specs);
-    if profile.change < NEARLY_SETTLED || problem.column.flow_law != FlowLaw::Energy {
+    let column = problem.column;
+    let has_two_liquids = column.rising_phase == PhaseKind::Liquid && column.given_k.is_none();
+    if has_two_liquids
+        && (!profile.has_settled || profile.stages.iter().any(has_merged))
+        && let Some(stages) = cascade::profile(problem)
+    {
+        log::debug!("{}: a cascade of flashes gives the profile", column.name);
+        return stages;
+    }
+    if profile.has_settled {
         return profile.stages;
     }
-    match specs[..] {
-        [first, second] if !first.kind.is_product() && !second.kind.is_product() => {
-            search_for_distillate(problem, first, second).unwrap_or(profile.stages)
-        }
-        _ => profile.stages,
+    let mut stages = profile.stages;
+    if profile.change >= NEARLY_SETTLED {
+        stages = search_for_distillate(problem).unwrap_or(stages);
     }
+    for stage in &mut stages {
+        stage.unsettled = 1.0;
+    }
+    stages
+}
+
+/// Whether an extractor's liquids have become all but the same.
+fn has_merged(stage: &Guess<f64>) -> bool {
+    largest(stage.x.iter().zip(&stage.y_star).map(|(x, y)| x - y)) < MERGED
 }
 
 /// Steps 1 to 4.
@@ -83,6 +105,7 @@ fn profile_for(problem: &Problem, specs: &[Spec<f64>]) -> Profile {
         return Profile {
             stages: flat,
             change: 0.0,
+            has_settled: true,
         };
     }
     let method = choose_method(problem, &flashed);
@@ -195,11 +218,14 @@ fn first_flows(
 /// the sweeps can swing. They are steadier with the distillate held. So it takes the place of one
 /// specification, and is varied until that one is met: by a scan for a change of sign, and then by
 /// bisection.
-fn search_for_distillate(
-    problem: &Problem,
-    first: Spec<f64>,
-    second: Spec<f64>,
-) -> Option<Vec<Guess<f64>>> {
+fn search_for_distillate(problem: &Problem) -> Option<Vec<Guess<f64>>> {
+    let [first, second] = problem.inputs.specs[..] else {
+        return None;
+    };
+    let is_product_given = first.kind.is_product() || second.kind.is_product();
+    if is_product_given || problem.column.flow_law != FlowLaw::Energy {
+        return None;
+    }
     let name = &problem.column.name;
     let (kept, replaced) = if first.kind < second.kind {
         (first, second)
@@ -210,9 +236,9 @@ fn search_for_distillate(
         "{name}: searching for the distillate that meets its {:?}",
         replaced.kind
     );
-    let stages_at =
-        |share: f64| profile_for(problem, &[kept, SpecKind::DistillateShare.at(share)]).stages;
-    let is_over = |share: f64| flows::residual(problem, &stages_at(share), replaced) > 0.0;
+    let profile_at =
+        |share: f64| profile_for(problem, &[kept, SpecKind::DistillateShare.at(share)]);
+    let is_over = |share: f64| flows::residual(problem, &profile_at(share).stages, replaced) > 0.0;
 
     let starts_over = is_over(LEAST_SHARE);
     for step in 1..=STEPS {
@@ -221,8 +247,13 @@ fn search_for_distillate(
             let low = LEAST_SHARE.max(high - SPAN / f64::from(STEPS));
             let [low, high] = bisect([low, high], HALVINGS, |share| is_over(share) == starts_over);
             let share = (low + high) / 2.0;
+            let profile = profile_at(share);
+            if profile.change > NEARLY_SETTLED {
+                // The change of sign may be only that of sweeps which swing.
+                break;
+            }
             log::debug!("{name}: the distillate is {share:.4} of the feed");
-            return Some(stages_at(share));
+            return Some(profile.stages);
         }
     }
     log::debug!("{name}: no distillate meets it, so the unsettled profile is kept");

@@ -4,6 +4,7 @@ use super::Guess;
 use super::problem::Problem;
 use crate::expr::{Dual, lift};
 use crate::thermo::PhaseKind;
+use crate::thermo::flash::{TwoLiquids, mean_ln_phi};
 use crate::units::column::design::{Basis, GREATEST_K};
 
 /// A K value that is given as zero counts as this, so that it has a logarithm.
@@ -53,7 +54,21 @@ pub fn ln_k(problem: &Problem, place: usize, stage: &Guess<f64>) -> Vec<LnK> {
     let t = stage.temperature;
     let p = problem.inputs.stages[place].pressure;
     let isotherm = mixture.at(Dual::variable(t));
-    let (ln_phi_liquid, _) = isotherm.fugacity(p.into(), &lift(&stage.x, None), PhaseKind::Liquid);
+    let in_liquid = |x: &[f64]| {
+        let (ln_phi, _) = isotherm.fugacity(p.into(), &lift(x, None), PhaseKind::Liquid);
+        ln_phi
+    };
+    let may_split = column.splits_below || place == 0 && column.splits_at_top;
+    let ln_phi_liquid = if may_split
+        && let Some(TwoLiquids { light, heavy }) = mixture.split_liquid(&stage.x, t, p)
+    {
+        let in_both = in_liquid(&light.x).into_iter().zip(in_liquid(&heavy.x));
+        in_both
+            .map(|(in_light, in_heavy)| mean_ln_phi(in_light, in_heavy, heavy.share.into()))
+            .collect()
+    } else {
+        in_liquid(&stage.x)
+    };
     let (ln_phi_rising, _) =
         isotherm.fugacity(p.into(), &lift(&stage.y_star, None), column.rising_phase);
     let mut ln_k = Vec::new();

@@ -5,8 +5,10 @@
 //! procedure. This file makes that call, with `inputs` as its arguments and a [`Guess`] for each
 //! stage as its results. The work starts in `initialiser`, which lists its steps. They use
 //! `k_values`, the energy balances in `flows`, the compound balances in `compounds`, and the
-//! iteration between those in `sweeps`.
+//! iteration between those in `sweeps`. Where those do not settle, an extractor has a `cascade` of
+//! flashes.
 
+mod cascade;
 mod compounds;
 mod flows;
 mod guess;
@@ -19,6 +21,7 @@ mod sweeps;
 pub use guess::Guess;
 
 use super::design::Design;
+use super::liquids;
 use super::operation::Operation;
 use super::sections::Section;
 use crate::expr::Cause;
@@ -59,7 +62,9 @@ pub fn guess(
     operation: &Operation,
     sections: &[Section],
 ) -> Vec<Guess> {
-    let (layout, arguments) = Inputs::of(u.fluid, design, operation, sections).pack();
+    let mut inputs = Inputs::of(u.fluid, design, operation, sections);
+    liquids::lower_reflux(design, &mut inputs.specs);
+    let (layout, arguments) = inputs.pack();
     let column = Configuration::of(u, design);
     let call = Invocation::new(Estimate { column, layout }, arguments);
     let mut index = 0;
@@ -114,5 +119,6 @@ fn charged(u: &Writer, design: &Design, pressure: Expr, x: &[Expr], steady: Gues
         x: each(x, &steady.x),
         y_star: each(&y, &steady.y_star),
         y: each(&y, &steady.y),
+        unsettled: steady.unsettled,
     }
 }

@@ -19,6 +19,9 @@ pub struct Configuration {
     pub given_k: Option<Basis>,
     pub has_temperatures: bool,
     pub has_enthalpies: bool,
+    /// Whether a liquid that splits is treated as two, on the first stage and on the others.
+    pub splits_at_top: bool,
+    pub splits_below: bool,
 }
 
 pub struct Problem<'c> {
@@ -38,6 +41,8 @@ impl Configuration {
             given_k: design.given_k.as_ref().map(|given| given.basis),
             has_temperatures: design.has_temperatures,
             has_enthalpies: u.fluid.is_real(),
+            splits_at_top: design.allows_two_liquids(0),
+            splits_below: design.liquids.split_on_trays,
         }
     }
 }

@@ -43,6 +43,7 @@ pub struct Profile {
     pub stages: Vec<Guess<f64>>,
     /// The change in the sweep that gave it, over that sweep's weight.
     pub change: f64,
+    pub has_settled: bool,
 }
 
 /// Sweeps until the profile settles, and gives the one that changed least. That is `fallback` if
@@ -57,6 +58,7 @@ pub fn converge(
     let mut best = Profile {
         stages: fallback,
         change: f64::INFINITY,
+        has_settled: false,
     };
     let name = &problem.column.name;
     let balances_energy =
@@ -77,10 +79,12 @@ pub fn converge(
             best = Profile {
                 stages: stages.clone(),
                 change: change / weight,
+                has_settled: false,
             };
         }
         if change < SETTLED && number >= FIRST_SWEEPS {
             log::debug!("{name}: the profile settled in {} sweeps", number + 1);
+            best.has_settled = true;
             return best;
         }
     }
